@@ -1,0 +1,1 @@
+"""What the three services share: servers, channels, errors, workers and metrics."""

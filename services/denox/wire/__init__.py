@@ -1,0 +1,1 @@
+"""Between messages and the model: checks on requests, and translation both ways."""
