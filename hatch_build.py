@@ -1,7 +1,9 @@
 """Build hook: compile the protos into Python stubs, which are never committed."""
 
+import os
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +14,11 @@ def compile_protos(root: Path) -> None:
     protos = root / "protos"
     sources = sorted(path.relative_to(protos).as_posix() for path in protos.rglob("*.proto"))
     outputs = [f"--{kind}_out=." for kind in ("python", "pyi", "grpc_python")]
+    outputs.append("--mypy_grpc_out=quiet,only_sync:.")
     command = [sys.executable, "-m", "grpc_tools.protoc", "-I.", *outputs, *sources]
-    subprocess.run(command, cwd=protos, check=True)
+    # protoc looks for its plugins on the PATH, which need not hold this interpreter's scripts.
+    path = os.pathsep.join([os.environ.get("PATH", os.defpath), sysconfig.get_path("scripts")])
+    subprocess.run(command, cwd=protos, check=True, env={**os.environ, "PATH": path})
 
 
 class ProtoHook(BuildHookInterface):  # type: ignore[type-arg]

@@ -1,0 +1,29 @@
+"""How each servicer is made. Each is imported only when it is wanted."""
+
+import grpc
+
+from denox.serving.workers import Workers
+
+SIMULATOR = "denox.v1.SimulatorService"
+GENERATOR = "denox.v1.GeneratorService"
+OPTIMIZER = "denox.v1.OptimizerService"
+
+
+def make_simulator(workers: Workers) -> object:
+    from denox.simulator.servicer import Simulator
+
+    return Simulator(workers)
+
+
+def make_generator(workers: Workers) -> object:
+    from denox.generator.servicer import Generator
+
+    return Generator(workers)
+
+
+def make_optimizer(simulator: grpc.Channel, generator: grpc.Channel) -> object:
+    from denox.optimizer.servicer import Optimizer
+    from denox.v1.generator_pb2_grpc import GeneratorServiceStub
+    from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
+
+    return Optimizer(SimulatorServiceStub(simulator), GeneratorServiceStub(generator))

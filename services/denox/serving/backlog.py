@@ -1,0 +1,66 @@
+"""The tasks of one map, shared between the calling thread and the worker processes."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+from denox.serving.deadline import Deadline
+from denox.serving.worker_process import Function, Outcome
+
+# Long enough to hide a round trip, which waits for the caller's GIL several times.
+_BATCH_SECONDS = 0.15
+
+
+class Backlog:
+    def __init__(self, function: Function, tasks: Sequence[Any], deadline: Deadline) -> None:
+        self.function, self.tasks = function, tasks
+        self.deadline = Deadline(deadline.at, lambda: self._ended or deadline.cancelled())
+        self._ended = False
+        self._waiting = deque(range(len(tasks)))
+        self._results: dict[int, Any] = {}
+        self._seconds = 0.0
+        self._error: Exception | None = None
+        self._changed = threading.Condition()
+
+    @property
+    def worth_sharing(self) -> bool:
+        """Past the deadline tasks return at once, and sending them away would only be slower."""
+        return bool(self._waiting) and not self.deadline.expired
+
+    def finish(self) -> list[Any]:
+        """Run tasks in this thread until all have a result, from here or from elsewhere."""
+        try:
+            while (index := self._next()) is not None:
+                began = time.monotonic()
+                result = self.function(self.tasks[index], self.deadline)
+                self.settle([index], Outcome([result], time.monotonic() - began, None))
+            return [self._results[index] for index in range(len(self.tasks))]
+        finally:
+            self._ended = True
+
+    def lend(self, cores: int) -> list[int]:
+        """Take a batch. Batches shrink towards the end, so that all cores finish together."""
+        with self._changed:
+            fitting = _BATCH_SECONDS * len(self._results) / max(self._seconds, 1e-9)
+            size = max(1, int(min(fitting, len(self._waiting) / (cores + 1))))
+            return [self._waiting.popleft() for _ in range(min(size, len(self._waiting)))]
+
+    def settle(self, batch: list[int], outcome: Outcome | None) -> None:
+        """Keep what a batch gave, and put back the tasks that it did not finish."""
+        results, seconds, error = outcome or Outcome([], 0.0, None)
+        with self._changed:
+            self._results.update(zip(batch, results, strict=False))
+            self._waiting.extendleft(reversed(batch[len(results) :]))
+            self._seconds += seconds
+            if error is not None and self._error is None:
+                self._error, self._ended = error, True
+            self._changed.notify()
+
+    def _next(self) -> int | None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._waiting or len(self._results) == len(self.tasks))
+            if self._error is not None:
+                raise self._error
+            return self._waiting.popleft() if self._waiting else None

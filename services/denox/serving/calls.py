@@ -1,0 +1,96 @@
+"""Calls between services: each has a timeout, and ends when its caller's call does."""
+
+import math
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import grpc
+
+from denox.serving.deadline import Deadline
+from denox.serving.direct import DirectStream, DirectUnary, check_running
+from denox.serving.errors import DownstreamError
+
+if TYPE_CHECKING:
+    from google.protobuf.message import Message
+
+LONGEST_CALL_SECONDS = 24 * 3600.0
+_POLL_SECONDS = 0.05
+
+Request = TypeVar("Request", bound="Message")
+Response = TypeVar("Response")
+
+
+def deadline_of(context: grpc.ServicerContext) -> Deadline:
+    """The deadline of the call being served. It is cancelled when the caller goes away."""
+    remaining: float | None = context.time_remaining()
+    # gRPC reports a call without a deadline as having billions of years.
+    unlimited = remaining is None or remaining > 1e9
+    at = math.inf if remaining is None or unlimited else time.monotonic() + remaining
+    return Deadline(at, lambda: not context.is_active())
+
+
+def call(
+    method: "grpc.UnaryUnaryMultiCallable[Request, Response]", request: Request, deadline: Deadline
+) -> Response:
+    """Make a unary call. Past the deadline it raises a grpc.RpcError, on either transport."""
+    deadline = deadline.within(LONGEST_CALL_SECONDS)
+    with _blaming(request, deadline):
+        check_running(deadline)
+        if isinstance(method, DirectUnary):
+            response: Response = method.until(request, deadline)
+            return response
+        future = method.future(request, timeout=deadline.remaining)
+        ended = threading.Event()
+        future.add_done_callback(lambda _: ended.set())
+        try:
+            while not ended.wait(_POLL_SECONDS):
+                check_running(deadline)
+            return future.result()
+        finally:
+            future.cancel()
+
+
+def stream(
+    method: "grpc.UnaryStreamMultiCallable[Request, Response]", request: Request, deadline: Deadline
+) -> Iterator[Response]:
+    """Make a server-streaming call. Closing the iterator cancels it."""
+    deadline = deadline.within(LONGEST_CALL_SECONDS)
+    with _blaming(request, deadline):
+        check_running(deadline)
+        if isinstance(method, DirectStream):
+            yield from method.until(request, deadline)
+            return
+        responses = method(request, timeout=deadline.remaining)
+        ended = threading.Event()
+        threading.Thread(target=_watch, args=(responses, deadline, ended), daemon=True).start()
+        try:
+            yield from responses
+        finally:
+            ended.set()
+            responses.cancel()
+
+
+def _watch(running: Any, deadline: Deadline, ended: threading.Event) -> None:
+    while not ended.wait(_POLL_SECONDS):
+        if deadline.cancelled():
+            running.cancel()
+            return
+
+
+@contextmanager
+def _blaming(request: "Message", deadline: Deadline) -> Iterator[None]:
+    """Put the name of the service that takes `request` on any error of the call."""
+    try:
+        yield
+    except grpc.RpcError as error:
+        code = error.code()
+        if code == grpc.StatusCode.CANCELLED and not deadline.expired:
+            code = grpc.StatusCode.UNAVAILABLE  # Nobody here cancelled: the other side stopped.
+        trailers: Any = error.trailing_metadata() if code == error.code() else ()
+        blamed = DownstreamError(code, error.details() or "", trailers or ())
+        for name in request.DESCRIPTOR.file.services_by_name:
+            blamed.service = name.removesuffix("Service").lower()
+        raise blamed from error
