@@ -1,0 +1,91 @@
+"""The sizes and ranges that a request may have. docs/limits.md states them for users.
+
+The ranges are far wider than any real plant's. They keep every figure finite, and every divisor
+away from zero.
+"""
+
+import math
+from typing import NamedTuple
+
+MAX_PROBLEMS = 20
+
+MAX_PLANTS = 20_000
+MAX_OUTAGES = 400
+MAX_SLOTS = 12
+MAX_CATALYSTS = 32
+MAX_WORK_PER_OUTAGE = 48
+MAX_NAME_CHARACTERS = 200
+MAX_HORIZON_YEARS = 60
+FIRST_YEAR, LAST_YEAR = 1900, 2999
+MIN_LIFE_HOURS = 100
+MAX_RP = 100  # the harmonic curve takes exp(2 RP)
+
+MAX_SCORED_SCHEDULES = 1_000_000
+MAX_TRACED_SCHEDULES = 1_000
+MAX_BRANCHES = 10_000
+
+_BELOW_100 = math.nextafter(100, 0)
+_CENTURY_DAYS = 36_525
+
+
+class Range(NamedTuple):
+    """The values that a field may take, both ends included."""
+
+    field: str
+    least: float
+    most: float
+    required: bool = False
+
+
+SETTINGS = (
+    Range("reserve_days", 0, _CENTURY_DAYS),
+    Range("window_min_days", 0, _CENTURY_DAYS),
+    Range("window_max_days", 0, _CENTURY_DAYS),
+    Range("ammonia_usd_per_ton", 0, 1e9, required=True),
+    Range("electricity_usd_per_mwh", 0, 1e9, required=True),
+    Range("disposal_usd_per_m3", 0, 1e9),
+    Range("discount_rate_pct", 0, 100),
+    Range("budget_usd", 0, 1e18),
+    Range("min_generation_mwh", 0, 1e18),
+    Range("min_fleet_removal_pct", 0, 100),
+)
+CATALYST = (
+    Range("activity_pct", 0.001, 1e4, required=True),
+    Range("life_pct", 0.001, 1e4, required=True),
+    Range("price_usd_per_m3", 0, 1e9, required=True),
+    Range("labor_usd", 0, 1e12),
+    Range("work_days", 0, _CENTURY_DAYS),
+)
+PLANT = (
+    Range("capacity_mw", 0, 1e6, required=True),
+    Range("operating_pct", 0.001, 100),
+    Range("flue_gas_nm3_per_h", 1, 1e9, required=True),
+    Range("inlet_nox_ppm", 0.001, 1e6),
+    Range("inlet_nox_lb_per_h", 0.001, 1e9),
+    Range("slip_ppm", 0.001, 1e6, required=True),
+    Range("max_slip_ppm", 0.001, 1e6, required=True),
+    Range("min_removal_pct", 0, _BELOW_100),
+    Range("min_avg_removal_pct", 0, _BELOW_100, required=True),
+    Range("max_removal_pct", 0, _BELOW_100, required=True),
+    Range("fan_kw_per_layer", 0, 1e6),
+    Range("max_cost_usd", 0, 1e18),
+)
+SLOT = (
+    Range("volume_m3", 0.001, 1e6, required=True),
+    Range("area_m2_per_m3", 0.001, 1e6, required=True),
+    Range("k0_m_per_h", 0.001, 1e6, required=True),
+    Range("decay_hours", 1, 1e15, required=True),
+    Range("blockage_pct_per_1000h", 0, 99),
+    Range("age_hours", 0, 1e7),
+)
+
+SOLVE_OPTIONS = (Range("gap", 0, 1), Range("time_limit_seconds", 1e-9, 1e9))
+SEARCH = (Range("max_schedules", 0, 100_000), Range("time_limit_seconds", 0, math.inf))
+PLANT_SEARCH = (Range("ceiling", -math.inf, math.inf), Range("effort", 0, 5))
+PRICES = (
+    Range("cost_usd", 0, 1e20),
+    Range("nox_removed_tons", 0, 1e20),
+    Range("generation_mwh", 0, 1e20),
+    Range("avg_rp", 0, 1e20),
+    Range("nox_inlet_tons", 0, 1e20),
+)

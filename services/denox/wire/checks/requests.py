@@ -1,0 +1,76 @@
+"""One check for each request of the API."""
+
+from denox.v1.fleet_pb2 import OUTAGE_RULE_POOLED, Fleet
+from denox.v1.generator_pb2 import Figure, SearchRequest
+from denox.v1.optimizer_pb2 import EvaluateRequest, SolveRequest
+from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
+from denox.wire.checks import limits
+from denox.wire.checks.fields import Findings, collecting
+from denox.wire.checks.fleet import check_fleet
+from denox.wire.checks.schedules import check_batch, check_branches
+
+_FIGURES = {price.field: Figure.Value(f"FIGURE_{price.field.upper()}") for price in limits.PRICES}
+
+
+def check_simulate(request: SimulateRequest) -> None:
+    with collecting() as found:
+        check_fleet(found, request.fleet)
+
+
+def check_evaluate(request: EvaluateRequest) -> None:
+    with collecting() as found:
+        check_fleet(found, request.fleet)
+
+
+def check_solve(request: SolveRequest) -> None:
+    with collecting() as found:
+        check_fleet(found, request.fleet)
+        if request.fleet.settings.outage_rule == OUTAGE_RULE_POOLED:
+            complaint = 'Solving with pooled outages is not supported. Use "own".'
+            found.add(("fleet", "settings"), "outage_rule", complaint)
+        found.choices(("options",), request.options, "method")
+        found.numbers(("options",), request.options, limits.SOLVE_OPTIONS)
+
+
+def check_score(request: ScoreRequest) -> None:
+    with collecting() as found:
+        shapes = check_fleet(found, request.fleet)
+        if not _one_for_each_plant(found, "batches", len(request.batches), request.fleet):
+            return
+        most = limits.MAX_TRACED_SCHEDULES if request.trace else limits.MAX_SCORED_SCHEDULES
+        things = "schedules with traces" if request.trace else "schedules"
+        schedules = sum(len(batch.setpoints) for batch in request.batches)
+        if found.count((), "batches", schedules, most, things):
+            for index, batch in enumerate(request.batches):
+                check_batch(found, ("batches", index), batch, shapes[index] if shapes else None)
+
+
+def check_search(request: SearchRequest) -> None:
+    with collecting() as found:
+        shapes = check_fleet(found, request.fleet)
+        found.numbers((), request, limits.SEARCH)
+        found.numbers(("prices",), request.prices, limits.PRICES)
+        _check_list_by(found, request)
+        if _one_for_each_plant(found, "searches", len(request.searches), request.fleet):
+            for index, search in enumerate(request.searches):
+                path = ("searches", index)
+                found.numbers(path, search, limits.PLANT_SEARCH)
+                check_branches(found, path, search, shapes[index] if shapes else None)
+
+
+def _one_for_each_plant(found: Findings, field: str, count: int, fleet: Fleet) -> bool:
+    plants = len(fleet.plants)
+    if count != plants:
+        found.add((), field, f"One is needed for each plant: {plants:,}, not {count:,}.")
+    return count == plants <= limits.MAX_PLANTS
+
+
+def _check_list_by(found: Findings, request: SearchRequest) -> None:
+    if not request.list_by or not found.count((), "list_by", len(request.list_by), 100, "figures"):
+        return
+    for index, listed in enumerate(request.list_by):
+        if listed not in _FIGURES.values():
+            found.add(("list_by",), index, f"{listed} is not a figure.")
+    for price, figure in _FIGURES.items():
+        if getattr(request.prices, price) and figure not in request.list_by:
+            found.add((), "list_by", f"It must include {Figure.Name(figure)}, which has a price.")

@@ -1,0 +1,72 @@
+"""Checks of what refers to a plant by index: batches of schedules, and branches."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from denox.v1.generator_pb2 import PlantSearch
+from denox.v1.schedule_pb2 import ScheduleBatch
+from denox.wire.checks import limits
+from denox.wire.checks.fields import Findings, Path
+from denox.wire.checks.plant import Shape
+
+_SETPOINTS = "setpoints"
+_OUTAGES = "outages in this plant's horizon"
+_SLOTS = "slots in this plant"
+_CATALYSTS = "catalysts in this fleet"
+_WORK_COLUMNS = ("work_outages", "work_slots", "work_catalysts", "work_changes")
+
+
+def check_batch(found: Findings, path: Path, batch: ScheduleBatch, shape: Shape | None) -> None:
+    """`shape` is None if the fleet is at fault, and so cannot be compared with."""
+    schedules, counts = len(batch.setpoints), len(batch.work_counts)
+    if counts != schedules:
+        found.add(path, "work_counts", f"It has {counts:,} entries for {schedules:,} setpoints.")
+    work_counts = np.asarray(batch.work_counts, dtype=np.int64)
+    most = limits.MAX_OUTAGES * limits.MAX_SLOTS
+    longest = int(work_counts.max(initial=0))
+    found.count(path, "work_counts", longest, most, "pieces of work in one schedule")
+    pieces = int(work_counts.sum())
+    for column in _WORK_COLUMNS:
+        if (entries := len(getattr(batch, column))) != pieces:
+            complaint = f"It has {entries:,} entries, but work_counts add up to {pieces:,}."
+            found.add(path, column, complaint)
+    _check_column(found, (*path, "setpoints"), batch.setpoints, 2, _SETPOINTS)
+    if shape is not None:
+        _check_column(found, (*path, "work_outages"), batch.work_outages, shape.outages, _OUTAGES)
+        _check_column(found, (*path, "work_slots"), batch.work_slots, shape.slots, _SLOTS)
+        catalysts = batch.work_catalysts
+        _check_column(found, (*path, "work_catalysts"), catalysts, shape.catalysts, _CATALYSTS)
+
+
+def check_branches(found: Findings, path: Path, search: PlantSearch, shape: Shape | None) -> None:
+    if not found.count(path, "branches", len(search.branches), limits.MAX_BRANCHES, "branches"):
+        return
+    for index, branch in enumerate(search.branches):
+        here = (*path, "branches", index)
+        subject = branch.WhichOneof("subject")
+        if subject is None:
+            found.add(here, "subject", "A branch needs a setpoint or a piece of work.")
+        elif subject == "setpoint":
+            _check_index(found, here, "setpoint", branch.setpoint, 2, _SETPOINTS)
+        elif shape is not None:
+            here, work = (*here, "work"), branch.work
+            _check_index(found, here, "outage", work.outage, shape.outages, _OUTAGES)
+            _check_index(found, here, "slot", work.slot, shape.slots, _SLOTS)
+            _check_index(found, here, "catalyst", work.catalyst, shape.catalysts, _CATALYSTS)
+
+
+def _check_column(
+    found: Findings, path: Path, column: Sequence[int], count: int, things: str
+) -> None:
+    """Names the first entry at fault: one slip in a caller's code usually spoils them all."""
+    if column:
+        first = int((np.asarray(column) >= count).argmax())
+        _check_index(found, path, first, column[first], count, things)
+
+
+def _check_index(
+    found: Findings, path: Path, field: str | int, index: int, count: int, things: str
+) -> None:
+    if index >= count:
+        found.add(path, field, f"{index} is out of range: {count} {things}, counted from 0.")
