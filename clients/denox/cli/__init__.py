@@ -1,0 +1,1 @@
+"""The denox command. A module per command; `main` registers them."""

@@ -1,0 +1,26 @@
+"""denox evaluate: score the plan in a folder."""
+
+import argparse
+
+from denox.cli.fleet_input import add_fleet_arguments, connect, load
+from denox.cli.output import ExitStatus, as_json, show
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "evaluate",
+        help="score the plan in a fleet folder",
+        description="Say what the plan in a fleet folder costs, and which limits it breaks.",
+    )
+    add_fleet_arguments(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from denox.report import evaluation_text
+
+    loaded = load(args)
+    with connect(args, loaded.sources) as client:
+        response = client.evaluate(loaded.fleet)
+    show(as_json(response) if args.json else evaluation_text(loaded.fleet, response))
+    return ExitStatus.NO_PLAN if response.plan.violations else ExitStatus.OK

@@ -1,0 +1,75 @@
+"""The entry point. Commands import what is heavy only when they run, so that help is instant."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from denox.cli.output import CommandError, ExitStatus, say
+
+# Modules of this package. Each has add_parser(subparsers), which sets run=fn(args) -> exit status.
+COMMANDS = ("evaluate", "solve", "serve")
+
+_EXIT_STATUSES = """exit status:
+  0  a plan within its limits
+  1  any other failure
+  2  bad input
+  3  no plan, or the evaluated plan breaks a limit"""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # Starting a BLAS thread per core slows numpy's import, and nothing here uses them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        args = _parser().parse_args(argv)
+        return int(args.run(args))
+    except CommandError as error:
+        for line in error.lines:
+            say(line)
+        return error.status
+    except KeyboardInterrupt:
+        say("denox: interrupted")
+    except Exception as error:
+        if os.environ.get("DENOX_TRACEBACK"):
+            raise
+        say(f"denox: {type(error).__name__}: {error} (DENOX_TRACEBACK=1 shows where)")
+    return ExitStatus.FAILED
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="denox",
+        description="Plan SCR catalyst work for a fleet, with proof that no plan is better.",
+        epilog=_EXIT_STATUSES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        importlib.import_module(f"denox.cli.{command}").add_parser(subparsers)
+    return parser
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation in a user's script would break when a later option shares it.
+        super().__init__(**{"allow_abbrev": False, **options})
+
+    def error(self, message: str) -> NoReturn:
+        from denox.report import printable
+
+        super().error(printable(message))
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *unused: object, **also: object) -> None:
+        from importlib.metadata import version  # slow to import
+
+        print(f"denox {version('denox')}")
+        parser.exit()

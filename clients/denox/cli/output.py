@@ -1,0 +1,62 @@
+"""Results to standard output, messages to standard error, and the exit status."""
+
+import contextlib
+import os
+import sys
+from enum import IntEnum
+from typing import TYPE_CHECKING, TextIO
+
+if TYPE_CHECKING:
+    from google.protobuf.message import Message
+
+
+class ExitStatus(IntEnum):
+    OK = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    NO_PLAN = 3
+
+
+class CommandError(Exception):
+    """Ends a command with these lines on standard error."""
+
+    def __init__(self, status: ExitStatus, *lines: str) -> None:
+        super().__init__(*lines)
+        self.status = status
+        self.lines = lines
+
+
+def say(line: str) -> None:
+    from denox.report import printable
+
+    with contextlib.suppress(OSError):  # there is nowhere left to complain
+        _write(sys.stderr, printable(line))
+
+
+def show(result: str) -> None:
+    try:
+        _write(sys.stdout, result)
+    except BrokenPipeError:  # the reader, such as head, has all that it wants
+        raise CommandError(ExitStatus.FAILED) from None
+    except OSError as error:
+        line = f"denox: cannot write the result: {error.strerror}"
+        raise CommandError(ExitStatus.FAILED, line) from error
+
+
+def as_json(response: "Message") -> str:
+    from google.protobuf.json_format import MessageToJson
+
+    return MessageToJson(
+        response, preserving_proto_field_name=True, always_print_fields_with_no_presence=True
+    )
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:  # closed before the start; print would fall back on standard output
+        return
+    try:
+        print(text, file=stream, flush=True)
+    except OSError:
+        # Python flushes again at exit, and would report the same failure with a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        raise

@@ -1,0 +1,6 @@
+"""The Python API of denox. docs/python.md shows how to use it."""
+
+from denox.client.client import Client
+from denox.client.errors import DenoxError, InvalidInputError, Problem, UnavailableError
+
+__all__ = ["Client", "DenoxError", "InvalidInputError", "Problem", "UnavailableError"]

@@ -1,0 +1,28 @@
+"""Fleet folders, in and out. docs/files.md describes the format.
+
+Reading goes from bytes to text (`decode`), to tables of cells (`table`), to a fleet (`assemble`).
+It finds faults of syntax and structure. Whether the figures make sense is for the services to say.
+"""
+
+from denox.files.destination import check_destination
+from denox.files.faults import Fault, FleetFileError, FleetFileWarning, Location
+from denox.files.notes import Notes
+from denox.files.plans import apply_plan
+from denox.files.reader import LoadedFleet, load_fleet, read_fleet
+from denox.files.sources import SourceMap
+from denox.files.writer import write_fleet
+
+__all__ = [
+    "Fault",
+    "FleetFileError",
+    "FleetFileWarning",
+    "LoadedFleet",
+    "Location",
+    "Notes",
+    "SourceMap",
+    "apply_plan",
+    "check_destination",
+    "load_fleet",
+    "read_fleet",
+    "write_fleet",
+]

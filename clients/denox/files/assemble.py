@@ -1,0 +1,156 @@
+"""From the five tables to a fleet."""
+
+from collections.abc import Mapping
+
+from google.protobuf.message import Message
+
+from denox.files.faults import Findings, Location, quoted, suggestion
+from denox.files.notes import Notes
+from denox.files.schema import CATALYSTS, LAYERS, OUTAGES, PLANTS, SETTING_NAMES, SETTINGS, Schema
+from denox.files.sources import SourceMap
+from denox.files.table import Row, Table
+from denox.files.values import CellError, format_action, keyword, parse_action, set_field
+from denox.v1 import fleet_pb2
+
+
+class Assembly:
+    """A fleet built row by row, with the source and the notes of each row."""
+
+    def __init__(
+        self, tables: Mapping[Schema, Table], overrides: Mapping[str, str], findings: Findings
+    ) -> None:
+        self.fleet = fleet_pb2.Fleet()
+        self.sources = SourceMap()
+        self.notes = Notes()
+        self._findings = findings
+        self._plants: dict[str, int] = {}
+        self._outages: dict[tuple[str, str, str], int] = {}
+        # A plant whose own row was refused would be reported again in every row that names it.
+        self._knows_every_plant = tables[PLANTS].complete
+        self.sources.add("fleet.plants", Location(PLANTS.file))
+        self.sources.add("fleet.catalysts", Location(CATALYSTS.file))
+        self.sources.add("fleet.settings", Location(SETTINGS.file))
+        for schema, add in (
+            (PLANTS, self._add_plant),
+            (LAYERS, self._add_slot),
+            (OUTAGES, self._add_outage),
+            (CATALYSTS, self._add_catalyst),
+        ):
+            for row in tables[schema].rows:
+                add(row)
+        self._add_settings(tables[SETTINGS], overrides)
+        for schema, table in tables.items():
+            self.notes.keep_columns(schema, table.note_columns)
+
+    def _add_plant(self, row: Row) -> None:
+        index = len(self.fleet.plants)
+        plant = self.fleet.plants.add()
+        self._fill(plant, row)
+        self._plants.setdefault(plant.plant, index)
+        path, whose = f"fleet.plants[{index}]", f"plant {quoted(plant.plant)}"
+        self.sources.add(path, row.location)
+        self.sources.add(f"{path}.slots", Location(LAYERS.file, column=whose))
+        self.sources.add(f"{path}.outages", Location(OUTAGES.file, column=whose))
+        self.notes.keep(row, (plant.plant,))
+
+    def _add_catalyst(self, row: Row) -> None:
+        self.sources.add(f"fleet.catalysts[{len(self.fleet.catalysts)}]", row.location)
+        catalyst = self.fleet.catalysts.add()
+        self._fill(catalyst, row)
+        self.notes.keep(row, (catalyst.catalyst,))
+
+    def _add_slot(self, row: Row) -> None:
+        plant, path = self._plant_of(row)
+        self.sources.add(f"{path}.slots[{len(plant.slots)}]", row.location)
+        slot = plant.slots.add()
+        self._fill(slot, row)
+        self.notes.keep(row, (plant.plant, slot.layer))
+
+    def _add_outage(self, row: Row) -> None:
+        plant, path = self._plant_of(row)
+        listed = fleet_pb2.Outage()
+        self._fill(listed, row)
+        work = self._work_of(row)
+        key = (plant.plant, listed.start_date, listed.end_date)
+        self.notes.keep(row, key, (format_action(work), str(work.layer)) if work else ())
+        if not path:
+            return
+        index = self._outages.setdefault(key, len(plant.outages))
+        path = f"{path}.outages[{index}]"
+        if index == len(plant.outages):
+            plant.outages.append(listed)
+            self.sources.add(path, row.location)
+        outage = plant.outages[index]
+        outage.locked |= listed.locked
+        if work:
+            self.sources.add(f"{path}.work[{len(outage.work)}]", row.location)
+            self.sources.add(f"{path}.work[{len(outage.work)}].catalyst", row.at("action"))
+            outage.work.append(work)
+
+    def _work_of(self, row: Row) -> fleet_pb2.Work | None:
+        action, layer = row.cells.get("action"), row.cells.get("layer")
+        if action is None:
+            if layer is not None:
+                self._findings.fault(row.at("action"), "is blank, but the row names a layer")
+            return None
+        try:
+            work = parse_action(action)
+        except CellError as error:
+            self._findings.fault(row.at("action"), str(error))
+            return None
+        if layer is None:
+            self._findings.fault(row.at("layer"), f"is blank, but {quoted(action)} needs a layer")
+        self._set(work, "layer", layer, row.at("layer"))
+        return work
+
+    def _plant_of(self, row: Row) -> tuple[fleet_pb2.Plant, str]:
+        """The row's plant and its path. An unknown one is in no fleet, and has no path."""
+        name = row.cells.get("plant")
+        if name is None:
+            self._findings.fault(row.at("plant"), "is blank; every row must name its plant")
+        elif name in self._plants:
+            return self.fleet.plants[self._plants[name]], f"fleet.plants[{self._plants[name]}]"
+        elif self._knows_every_plant:
+            description = f"{quoted(name)} is not in {PLANTS.file}.{suggestion(name, self._plants)}"
+            self._findings.fault(row.at("plant"), description)
+        return fleet_pb2.Plant(), ""
+
+    def _add_settings(self, table: Table, overrides: Mapping[str, str]) -> None:
+        given: dict[str, tuple[str | None, Location]] = {}
+        for row in table.rows:
+            name = self._setting_name(row.cells.get("name", ""), row.at("name"))
+            if name in given:
+                description = f"{name} is already set in row {given[name][1].row}"
+                self._findings.fault(row.at("name"), description)
+            elif name:
+                given[name] = row.cells.get("value"), row.at(name)
+                self.notes.keep(row, (name,))
+        for title, value in overrides.items():
+            location = Location(f"--set {title}")
+            if name := self._setting_name(title, location):
+                given[name] = value.strip(), location
+        self.fleet.settings.SetInParent()
+        for name, (text, location) in given.items():
+            self._set(self.fleet.settings, name, text, location)
+            self.sources.add(f"fleet.settings.{name}", location)
+
+    def _setting_name(self, title: str, location: Location) -> str:
+        if keyword(title) in SETTING_NAMES:
+            return keyword(title)
+        description = f"{quoted(title)} is not a setting.{suggestion(title, SETTING_NAMES)}"
+        self._findings.fault(location, description if title else "the setting has no name")
+        return ""
+
+    def _fill(self, message: Message, row: Row) -> None:
+        for column, text in row.cells.items():
+            if column in message.DESCRIPTOR.fields_by_name:
+                self._set(message, column, text, row.location)
+
+    def _set(self, message: Message, name: str, text: str | None, location: Location) -> None:
+        if not text:
+            return
+        try:
+            set_field(message, name, text)
+        except CellError as error:
+            in_cell = location._replace(column=name) if location.row else location
+            self._findings.fault(in_cell, str(error))

@@ -1,0 +1,50 @@
+"""The user's own columns, kept from reading a folder until writing one."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from denox.files.schema import Schema
+from denox.files.table import Row
+
+Key = tuple[str | int, ...]  # names a plant, slot, outage, catalyst or setting within its table
+
+
+class Note(NamedTuple):
+    cells: dict[int, str]  # by the column's position in the file that was read
+    work: tuple[str, ...] = ()  # tells the rows of one outage apart
+
+
+class Notes:
+    """Opaque to callers: load_fleet makes one, and write_fleet takes it."""
+
+    def __init__(self) -> None:
+        self._columns: dict[str, dict[int, str]] = defaultdict(dict)
+        self._notes: dict[tuple[str, Key], list[Note]] = defaultdict(list)
+
+    def keep_columns(self, schema: Schema, titles: dict[int, str]) -> None:
+        self._columns[schema.file] = titles
+
+    def keep(self, row: Row, key: Key, work: tuple[str, ...] = ()) -> None:
+        if row.notes:
+            self._notes[row.location.file, key].append(Note(row.notes, work))
+
+    def titles(self, schema: Schema) -> list[str]:
+        return list(self._columns[schema.file].values())
+
+    def cells(
+        self, schema: Schema, key: Key, works: Sequence[tuple[str, ...]] = ((),)
+    ) -> list[list[str]]:
+        """The notes for a key's rows, one list for each of `works` and more if any are left over.
+
+        A note stays with its piece of work. If that is gone, the note stays with the outage.
+        """
+        spare = list(self._notes.get((schema.file, key), []))
+        placed = [_take(spare, work) for work in works]
+        notes = [note or (spare.pop(0) if spare else Note({})) for note in placed] + spare
+        return [[note.cells.get(at, "") for at in self._columns[schema.file]] for note in notes]
+
+
+def _take(notes: list[Note], work: tuple[str, ...]) -> Note | None:
+    index = next((i for i, note in enumerate(notes) if note.work == work), None)
+    return None if index is None else notes.pop(index)

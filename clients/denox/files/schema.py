@@ -1,0 +1,44 @@
+"""The tables of a fleet and their columns.
+
+This is a stored format: a column may be added as optional, but never renamed or removed. A column
+that is named after a field of fleet.proto is read and written by that field's type.
+"""
+
+from typing import NamedTuple
+
+from denox.v1 import fleet_pb2
+
+
+class Schema(NamedTuple):
+    file: str
+    columns: tuple[str, ...]  # in the order in which they are written
+    required: frozenset[str]
+
+
+def _schema(file: str, columns: str) -> Schema:
+    """A question mark follows each column that may be left out."""
+    names = columns.split()
+    required = frozenset(name for name in names if not name.endswith("?"))
+    return Schema(file, tuple(name.removesuffix("?") for name in names), required)
+
+
+PLANTS = _schema(
+    "plants.csv",
+    """plant capacity_mw operating_pct? flue_gas_nm3_per_h inlet_nox_ppm? inlet_nox_lb_per_h?
+    slip_ppm max_slip_ppm min_removal_pct? min_avg_removal_pct max_removal_pct fan_kw_per_layer?
+    max_cost_usd? curve? setpoint?""",
+)
+LAYERS = _schema(
+    "layers.csv",
+    """plant layer volume_m3 area_m2_per_m3 k0_m_per_h decay_hours blockage_pct_per_1000h?
+    catalyst? installed? age_hours?""",
+)
+OUTAGES = _schema("outages.csv", "start_date end_date plant action? layer? locked?")
+CATALYSTS = _schema(
+    "catalysts.csv", "catalyst activity_pct life_pct price_usd_per_m3 labor_usd? work_days?"
+)
+SETTINGS = _schema("settings.csv", "name value")
+
+SCHEMAS = (PLANTS, LAYERS, OUTAGES, CATALYSTS, SETTINGS)
+SETTING_NAMES: tuple[str, ...] = tuple(fleet_pb2.Settings.DESCRIPTOR.fields_by_name)
+DATE_FIELDS = frozenset({"horizon_start", "horizon_end", "installed", "start_date", "end_date"})

@@ -1,0 +1,27 @@
+"""From the path of a field in a request back to the cell that it came from."""
+
+import re
+
+from denox.files.faults import Location
+
+_LAST_STEP = re.compile(r"(.+?)(?:\.(\w+)|\[\d+\])")
+
+
+class SourceMap:
+    """Says where each part of a fleet was read."""
+
+    def __init__(self) -> None:
+        self._locations: dict[str, Location] = {}
+
+    def add(self, path: str, location: Location) -> None:
+        self._locations[path] = location
+
+    def locate(self, path: str) -> Location | None:
+        """The source of a path such as "fleet.plants[2].slots[0].volume_m3", if it has one."""
+        if path in self._locations:
+            return self._locations[path]
+        step = _LAST_STEP.fullmatch(path)
+        parent = self.locate(step[1]) if step else None
+        if step is None or parent is None or parent.column:
+            return parent
+        return parent._replace(column=step[2])

@@ -1,0 +1,105 @@
+"""From rows of cells to a table whose columns are known."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from denox.files.faults import Findings, Location, quoted, suggestion
+from denox.files.schema import Schema
+from denox.files.values import keyword
+
+MAX_ROWS = 200_000
+MAX_COLUMNS = 256
+
+
+class Row(NamedTuple):
+    location: Location
+    cells: dict[str, str]  # by known column; blank cells are left out
+    notes: dict[int, str]  # the same for the user's own columns, by position
+
+    def at(self, column: str) -> Location:
+        return self.location._replace(column=column)
+
+
+@dataclass
+class Table:
+    rows: list[Row] = field(default_factory=list)
+    note_columns: dict[int, str] = field(default_factory=dict)  # position: title
+    complete: bool = False  # whether every row of the file is here
+
+
+def build_table(schema: Schema, rows: Iterator[tuple[int, list[str]]], findings: Findings) -> Table:
+    """Take the first row as the header, and file the cells of the others under it."""
+    header_number, header = next(rows, (None, []))
+    header_at = Location(schema.file, header_number)
+    known = _known_columns(schema, header, header_at, findings)
+    if known is None:
+        return Table()
+    table = Table(complete=True)
+    for number, cells in rows:
+        location = Location(schema.file, number)
+        if len(table.rows) == MAX_ROWS:
+            findings.fault(Location(schema.file), f"has more than the limit of {MAX_ROWS:,} rows")
+            return Table()
+        if len(cells) == len(header):
+            table.rows.append(_row(location, cells, known))
+        else:
+            findings.fault(location, _ragged(len(cells), len(header)))
+            table.complete = False
+    noted = {position for row in table.rows for position in row.notes}
+    for position, title in enumerate(header):
+        if position not in known and (title or position in noted):
+            table.note_columns[position] = title
+            unused = [name for name in schema.columns if name not in known.values()]
+            findings.warn(header_at, _ignored(position, title, unused))
+    return table
+
+
+def _known_columns(
+    schema: Schema, header: list[str], location: Location, findings: Findings
+) -> dict[int, str] | None:
+    """The schema's columns by position, or None if the header will not do."""
+    if len(header) > MAX_COLUMNS:
+        findings.fault(location, f"has more than the limit of {MAX_COLUMNS} columns")
+        return None
+    names = [keyword(title) for title in header]
+    known = {position: name for position, name in enumerate(names) if name in schema.columns}
+    required = [name for name in schema.columns if name in schema.required]
+    if not known:
+        found = f"begins with {quoted(header[0])}" if header else "is empty"
+        findings.fault(location, f"{found}, but must begin with a header: {','.join(required)}")
+        return None
+    repeated = [name for name in schema.columns if names.count(name) > 1]
+    missing = [name for name in required if name not in names]
+    for name in repeated:
+        findings.fault(location._replace(column=name), "this column is there more than once")
+    for name in missing:
+        others = (title for position, title in enumerate(header) if position not in known)
+        near = suggestion(name, others, "Is it")
+        findings.fault(location._replace(column=name), f"this column is missing.{near}")
+    return None if repeated or missing else known
+
+
+def _row(location: Location, cells: list[str], known: dict[int, str]) -> Row:
+    filled = [(position, cell) for position, cell in enumerate(cells) if cell]
+    return Row(
+        location,
+        {known[position]: cell for position, cell in filled if position in known},
+        {position: cell for position, cell in filled if position not in known},
+    )
+
+
+def _ragged(cells: int, columns: int) -> str:
+    # Even blank cells count: a comma inside a number shifts the rest of its row into them.
+    mend = (
+        "Write numbers without commas, and put text that has one in quotation marks."
+        if cells > columns
+        else "Keep the comma of each blank cell."
+    )
+    return f"has {cells} {'cell' if cells == 1 else 'cells'}, but the header has {columns}. {mend}"
+
+
+def _ignored(position: int, title: str, unused: list[str]) -> str:
+    if not title:
+        return f"column {position + 1} has no name, and plays no part."
+    return f"column {quoted(title)} is not known, and plays no part.{suggestion(title, unused)}"

@@ -1,0 +1,119 @@
+"""Between the text of one cell and the value of one field."""
+
+import math
+import re
+from datetime import date
+from typing import Any
+
+from google.protobuf.message import Message
+
+from denox.files.faults import quoted, suggestion
+from denox.files.schema import DATE_FIELDS
+from denox.v1 import fleet_pb2
+
+# Stricter than float(), which also takes "nan", "1_000" and the digits of other scripts.
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_DATE = re.compile(r"([0-9]{4})-([0-9]{1,2})-([0-9]{1,2})([ T]00:00(:00)?)?")
+_ACTION = re.compile(r"(ADD|CHANGE)\s*(.*)", re.ASCII | re.IGNORECASE | re.DOTALL)
+_MAX_WHOLE_NUMBER = 2**32 - 1
+_FLAGS = {"yes": True, "true": True, "no": False, "false": False}
+
+
+class CellError(ValueError):
+    """A cell's text is not of its column's kind."""
+
+
+def keyword(text: str) -> str:
+    """A word of the format, however it is cased and spaced: "Start Date" is start_date."""
+    return re.sub(r"[\s-]+", "_", text.strip().casefold())
+
+
+def set_field(message: Message, name: str, text: str) -> None:
+    field = message.DESCRIPTOR.fields_by_name[name]
+    value: object = text
+    if field.enum_type is not None:
+        value = _choice(text, _choices(field.enum_type))
+    elif field.type == field.TYPE_DOUBLE:
+        value = _number(text)
+    elif field.type == field.TYPE_UINT32:
+        value = _whole_number(text)
+    elif field.type == field.TYPE_BOOL:
+        value = _flag(text)
+    elif name in DATE_FIELDS:
+        value = _date(text)
+    setattr(message, name, value)
+
+
+def format_field(message: Message, name: str) -> str:
+    """Text that set_field turns into the same value; blank for a field that is not given."""
+    field = message.DESCRIPTOR.fields_by_name[name]
+    value = getattr(message, name)
+    if not (message.HasField(name) if field.has_presence else value):
+        return ""
+    if field.enum_type is not None:
+        words = {number: word for word, number in _choices(field.enum_type).items()}
+        return words.get(value, str(value))
+    if field.type == field.TYPE_DOUBLE:
+        return repr(value).removesuffix(".0")
+    return "yes" if value is True else str(value)
+
+
+def parse_action(text: str) -> fleet_pb2.Work:
+    match = _ACTION.fullmatch(text)
+    if not match or not match[2]:
+        raise CellError(
+            f"{quoted(text)} is not ADD or CHANGE followed by a catalyst's name, such as ADDnew"
+        )
+    return fleet_pb2.Work(action=f"ACTION_{match[1].upper()}", catalyst=match[2].strip())
+
+
+def format_action(work: fleet_pb2.Work) -> str:
+    return format_field(work, "action").upper() + work.catalyst
+
+
+def _number(text: str) -> float:
+    if not _NUMBER.fullmatch(text):
+        raise CellError(
+            f"{quoted(text)} is not a plain number. Write it like 1234.5, with no unit or "
+            "thousands mark, or leave the cell blank."
+        )
+    if not math.isfinite(number := float(text)):
+        raise CellError(f"{quoted(text)} is too large")
+    return number
+
+
+def _whole_number(text: str) -> int:
+    if not _NUMBER.fullmatch(text) or not (number := _number(text)).is_integer():
+        raise CellError(f"{quoted(text)} is not a whole number")
+    if not 0 <= number <= _MAX_WHOLE_NUMBER:
+        raise CellError(f"{quoted(text)} is {'negative' if number < 0 else 'too large'}")
+    return int(number)
+
+
+def _date(text: str) -> str:
+    match = _DATE.fullmatch(text)
+    if not match:
+        raise CellError(f"{quoted(text)} is not a date as year-month-day, such as 2027-03-15")
+    try:
+        return date(int(match[1]), int(match[2]), int(match[3])).isoformat()
+    except ValueError:
+        raise CellError(f"{quoted(text)} is not a day in the calendar") from None
+
+
+def _flag(text: str) -> bool:
+    if keyword(text) not in _FLAGS:
+        raise CellError(f"must be yes, no or blank, not {quoted(text)}")
+    return _FLAGS[keyword(text)]
+
+
+def _choices(enum: Any) -> dict[str, int]:
+    """An enum's values by their words in the files: CURVE_FIRST_ORDER is first_order."""
+    prefix = enum.values_by_number[0].name.removesuffix("UNSPECIFIED")
+    return {v.name.removeprefix(prefix).lower(): v.number for v in enum.values if v.number}
+
+
+def _choice(text: str, choices: dict[str, int]) -> int:
+    if keyword(text) not in choices:
+        allowed = " or ".join(choices)
+        raise CellError(f"must be {allowed}, not {quoted(text)}.{suggestion(text, choices)}")
+    return choices[keyword(text)]

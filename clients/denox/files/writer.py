@@ -1,0 +1,94 @@
+"""Writing a fleet as a folder that reads back the same."""
+
+import os
+from collections.abc import Iterable, Iterator
+from itertools import zip_longest
+from pathlib import Path
+
+from google.protobuf.message import Message
+
+from denox.files.csv_text import format_csv
+from denox.files.destination import write_files
+from denox.files.faults import Fault, FleetFileError, Location, quoted
+from denox.files.notes import Key, Notes
+from denox.files.schema import CATALYSTS, LAYERS, OUTAGES, PLANTS, SETTING_NAMES, SETTINGS, Schema
+from denox.files.values import format_action, format_field
+from denox.v1 import fleet_pb2
+
+_Row = tuple[dict[str, str], list[str]]  # the cells by column, and the notes
+_ALWAYS_WRITTEN = frozenset({"action", "layer", "locked", "catalyst"})  # there to be filled in
+
+
+def write_fleet(
+    fleet: fleet_pb2.Fleet,
+    path: str | os.PathLike[str],
+    overwrite: bool = False,
+    *,
+    notes: Notes | None = None,
+) -> None:
+    """Write all five files or none. `notes`, from load_fleet, carries the user's own columns.
+
+    Raises FleetFileError if the folder holds a fleet's files and `overwrite` is not set, and
+    OSError if writing fails. Other files in the folder are left alone.
+    """
+    notes = notes or Notes()
+    tables: dict[Schema, Iterable[_Row]] = {
+        PLANTS: (_row(PLANTS, plant, (plant.plant,), notes) for plant in fleet.plants),
+        LAYERS: (
+            _row(LAYERS, slot, (plant.plant, slot.layer), notes, plant=plant.plant)
+            for plant in fleet.plants
+            for slot in plant.slots
+        ),
+        OUTAGES: (
+            row
+            for plant in fleet.plants
+            for outage in plant.outages
+            for row in _outage_rows(plant.plant, outage, notes)
+        ),
+        CATALYSTS: (_row(CATALYSTS, kind, (kind.catalyst,), notes) for kind in fleet.catalysts),
+        SETTINGS: _setting_rows(fleet.settings, notes),
+    }
+    files = {schema.file: _format(schema, list(rows), notes) for schema, rows in tables.items()}
+    write_files(Path(path), files, overwrite)
+
+
+def _cells(schema: Schema, message: Message) -> dict[str, str]:
+    fields = message.DESCRIPTOR.fields_by_name
+    return {column: format_field(message, column) for column in schema.columns if column in fields}
+
+
+def _row(schema: Schema, message: Message, key: Key, notes: Notes, **cells: str) -> _Row:
+    return _cells(schema, message) | cells, notes.cells(schema, key)[0]
+
+
+def _outage_rows(plant: str, outage: fleet_pb2.Outage, notes: Notes) -> Iterator[_Row]:
+    works: list[tuple[str, ...]] = [(format_action(w), str(w.layer)) for w in outage.work] or [()]
+    noted = notes.cells(OUTAGES, (plant, outage.start_date, outage.end_date), works)
+    cells = _cells(OUTAGES, outage) | {"plant": plant}
+    # A note that has no piece of work left to stand beside gets a row without work.
+    for work, note in zip_longest(works, noted):
+        yield cells | dict(zip(("action", "layer"), work or (), strict=False)), note
+
+
+def _setting_rows(settings: fleet_pb2.Settings, notes: Notes) -> Iterator[_Row]:
+    for name in SETTING_NAMES:
+        value, note = format_field(settings, name), notes.cells(SETTINGS, (name,))[0]
+        if value or any(note):
+            yield {"name": name, "value": value}, note
+
+
+def _format(schema: Schema, rows: list[_Row], notes: Notes) -> bytes:
+    used = {column for cells, _ in rows for column, cell in cells.items() if cell}
+    columns = [name for name in schema.columns if name in used | schema.required | _ALWAYS_WRITTEN]
+    for cells, _ in rows:
+        _require_readable(schema, cells)
+    body = ([*(cells.get(column, "") for column in columns), *note] for cells, note in rows)
+    return format_csv([[*columns, *notes.titles(schema)], *body])
+
+
+def _require_readable(schema: Schema, cells: dict[str, str]) -> None:
+    """Only a fleet that was built in code can fail this."""
+    for column, cell in cells.items():
+        if cell != cell.strip() or "\0" in cell:
+            description = f"{quoted(cell)} would not read back: it has outer spaces or a zero byte"
+            raise FleetFileError([Fault(Location(schema.file, column=column), description)])

@@ -1,0 +1,41 @@
+"""Text that is safe in a terminal, and columns that line up in one."""
+
+import unicodedata
+from collections.abc import Sequence
+
+
+def printable(text: str) -> str:
+    """The text on one line, with control and direction characters spelled out as escapes."""
+    if text.isprintable():
+        return text
+    return "".join(
+        c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text
+    )
+
+
+def columns(rows: Sequence[Sequence[str]], align: str) -> list[str]:
+    """Indented lines. `align` has a "<" or ">" for each column."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    return ["  " + "  ".join(map(_pad, row, widths, align)).rstrip() for row in cells]
+
+
+def dollars(usd: float) -> str:
+    whole = f"{abs(usd):,.0f}"
+    return f"-${whole}" if usd < 0 and whole != "0" else f"${whole}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _pad(cell: str, width: int, align: str) -> str:
+    padding = " " * (width - _width(cell))
+    return cell + padding if align == "<" else padding + cell
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    spacing = (c for c in text if not unicodedata.combining(c))
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in spacing)

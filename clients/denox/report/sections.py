@@ -1,0 +1,72 @@
+"""The tables of a report. Each is a list of lines that begins with its title."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from denox.report.layout import columns, dollars, printable
+from denox.v1 import fleet_pb2, plan_pb2
+
+_COSTS = {
+    "Catalyst work": "work_usd",
+    "Ammonia": "reagent_usd",
+    "Fan power": "fan_usd",
+    "Lost power": "lost_power_usd",
+    "Total cost": "cost_usd",
+}
+
+
+def work_section(plan: plan_pb2.Plan) -> list[str]:
+    rows = [("Plant", "Setpoint", "Outage", "Work")]
+    for plant in plan.plants:
+        setpoint = "high" if plant.setpoint == fleet_pb2.SETPOINT_HIGH else "low"
+        first, *rest = list(_work(plant)) or [("", "no work")]
+        rows += [(plant.plant, setpoint, *first), *(("", "", *work) for work in rest)]
+    return ["Work", *columns(rows, "<<<<")]
+
+
+def plants_section(plan: plan_pb2.Plan) -> list[str]:
+    header = ("Plant", "Cost", "Average removal", "Lowest removal", "Average RP")
+    rows = [
+        (
+            plant.plant,
+            dollars(plant.cost_usd),
+            f"{plant.avg_removal_pct:.1f} %",
+            f"{plant.lowest_removal_pct:.1f} %",
+            f"{plant.avg_rp:.2f}",
+        )
+        for plant in plan.plants
+    ]
+    return ["Plants", *columns([header, *rows], "<>>>>")]
+
+
+def totals_section(plans: Mapping[str, plan_pb2.Plan]) -> list[str]:
+    """A column for each plan, under its title."""
+    each = plans.values()
+    rows = [
+        ["", *plans],
+        *([kind, *(dollars(getattr(p, name)) for p in each)] for kind, name in _COSTS.items()),
+        ["NOx removed, tons", *(f"{plan.nox_removed_tons:,.0f}" for plan in each)],
+        ["Generation, MWh", *(f"{plan.generation_mwh:,.0f}" for plan in each)],
+    ]
+    return ["Totals", *columns(rows, "<" + ">" * len(plans))]
+
+
+def violations_section(
+    title: str, violations: Sequence[plan_pb2.Violation], most: int | None = None
+) -> list[str]:
+    if not violations:
+        return []
+    lines = [f"  {printable(violation.message)}" for violation in violations[:most]]
+    if len(lines) < len(violations):
+        lines.append(f"  And {len(violations) - len(lines):,} more: denox evaluate lists them all.")
+    return [title, *lines]
+
+
+def _work(plant: plan_pb2.PlantPlan) -> Iterator[tuple[str, str]]:
+    for outage in plant.outages:
+        dates = f"{outage.start_date} to {outage.end_date}"
+        lock = " (locked)" if outage.locked else ""
+        for work in outage.work:
+            if work.action == fleet_pb2.ACTION_ADD:
+                yield dates, f"add {work.catalyst} as layer {work.layer}{lock}"
+            else:
+                yield dates, f"change layer {work.layer} to {work.catalyst}{lock}"
