@@ -35,6 +35,8 @@ _OPTIONS = (
     ("grpc.service_config", json.dumps(_SERVICE_CONFIG)),
     # By default gRPC does not repeat a request of over 256 KiB.
     ("grpc.per_rpc_retry_buffer_size", MAX_MESSAGE_BYTES + 2**20),
+    # A proxy named in the environment is for the way out, and would hide the replicas.
+    ("grpc.enable_http_proxy", 0),
     ("grpc.initial_reconnect_backoff_ms", 200),
     ("grpc.max_reconnect_backoff_ms", 2000),
     # A long search sends nothing, so only pings can tell it from a lost machine.

@@ -11,6 +11,8 @@ from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import DecodeError, Message
 
 from denox.serving.admission import Admission
+from denox.serving.calls import deadline_of
+from denox.serving.direct import check_running
 from denox.serving.errors import translate
 from denox.wire.problems import InvalidRequestError, Problem
 
@@ -67,6 +69,9 @@ class Handler:
         try:
             with self._admission.place():
                 yield
+            # Work that the deadline cut short must not pass for an answer, though the caller's
+            # clock may have a moment left.
+            check_running(deadline_of(context))
         except Exception as error:
             if context.code() is not None:  # The servicer has aborted the call itself.
                 raise

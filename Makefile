@@ -1,0 +1,51 @@
+# Needs only Python 3.11 or later, and make. Every target sets up .venv for itself.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PROTOS := $(wildcard protos/denox/v1/*.proto)
+
+.NOTPARALLEL:
+.PHONY: run test test-installs lint bench constraints clean
+
+run: .venv/.installed
+	$(BIN)/denox solve examples/six-plant $(ARGS)
+
+test: .venv/.dev .venv/.installed
+	$(BIN)/pytest $(ARGS)
+
+test-installs: .venv/.dev .venv/.installed
+	$(BIN)/pytest -m installs tests/packaging $(ARGS)
+
+lint: .venv/.dev .venv/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint protos
+
+bench: .venv/.dev .venv/.installed
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+# Pins the newest versions that the oldest supported Python can use: run it with Python 3.11.
+constraints:
+	$(PYTHON) -m venv --clear .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev]'
+	echo '# The versions that make and CI use. Written by `make constraints`.' > constraints.txt
+	$(BIN)/python -m pip freeze --exclude-editable >> constraints.txt
+
+clean:
+	rm -rf .venv dist protos/denox/v1/*_pb2*
+
+.venv/.created:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("denox needs Python 3.11 or later. Name one: make PYTHON=python3.11")'
+	$(PYTHON) -m venv --clear .venv
+	@touch $@
+
+# Installing compiles the protos. A change to other source needs nothing: the install is editable.
+.venv/.installed: .venv/.created pyproject.toml constraints.txt hatch_build.py $(PROTOS)
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/.dev: .venv/.created pyproject.toml constraints.txt
+	$(INSTALL) -e '.[dev]'
+	@touch $@ .venv/.installed

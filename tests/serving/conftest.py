@@ -1,0 +1,38 @@
+from contextlib import ExitStack
+
+import pytest
+
+from denox.serving.channels import open_channel
+from denox.serving.direct import DirectChannel
+from denox.serving.server import Server
+from tests.serving.toy import ANY_PORT, SERVICE, Stub, Toy
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as stack:
+        yield stack
+
+
+@pytest.fixture
+def start(stack):
+    """Starts a toy server in this process."""
+
+    def start(*answer, max_calls=4, metrics_at=None):
+        server = Server({SERVICE: Toy(*answer)}, ANY_PORT, max_calls, metrics_at)
+        stack.callback(server.stop, 0)
+        return server
+
+    return start
+
+
+@pytest.fixture(params=["direct", "network"])
+def toy(request, start, stack):
+    """Gives a stub of the toy service with a given answer, on each transport."""
+
+    def toy(*answer):
+        if request.param == "direct":
+            return Stub(DirectChannel({SERVICE: lambda: Toy(*answer)}))
+        return Stub(stack.enter_context(open_channel([start(*answer).address])))
+
+    return toy

@@ -1,0 +1,128 @@
+import signal
+import sys
+from urllib.request import urlopen
+
+import grpc
+import pytest
+from grpc import StatusCode
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+
+from denox.serving.addresses import Address
+from denox.serving.calls import call
+from denox.serving.channels import open_channel
+from denox.serving.deadline import Deadline
+from denox.serving.errors import StatusError
+from tests.serving import toy as toy_script
+from tests.serving.processes import eventually, running
+from tests.serving.toy import ANY_PORT, SERVICE, Hold, Note, Stub, code_of
+
+Health = health_pb2.HealthCheckResponse
+
+
+@pytest.fixture
+def connect(stack):
+    return lambda server: stack.enter_context(grpc.insecure_channel(str(server.address)))
+
+
+def health(channel):
+    request = health_pb2.HealthCheckRequest(service=SERVICE)
+    return health_pb2_grpc.HealthStub(channel).Check(request, timeout=60).status
+
+
+def named(name):
+    return lambda request, deadline: Note(text=name)
+
+
+def test_a_full_server_refuses_calls_and_still_answers_health_checks(start, connect):
+    hold = Hold()
+    channel = connect(start(hold, max_calls=1))
+    held = Stub(channel).One.future(Note(text="held"))
+    assert hold.began.wait(60)
+    assert code_of(lambda: Stub(channel).One(Note())) == StatusCode.RESOURCE_EXHAUSTED
+    assert health(channel) == Health.SERVING
+    hold.released.set()
+    assert held.result(60).text == "held"
+    assert code_of(lambda: Stub(channel).One(Note())) == StatusCode.OK
+
+
+def test_bytes_that_are_no_request_are_bad_input(start, connect):
+    raw = connect(start()).unary_unary(f"/{SERVICE}/One")
+    assert code_of(lambda: raw(b"\xff\xff")) == StatusCode.INVALID_ARGUMENT
+
+
+def test_metrics_count_calls_by_how_they_ended(start, connect):
+    server = start(Hold(), metrics_at=ANY_PORT)
+    channel = connect(server)
+    health(channel)
+    code_of(lambda: channel.unary_unary(f"/{SERVICE}/One")(b"\xff"))
+    code_of(lambda: Stub(channel).One(Note(), timeout=0.5))
+    labels = f'grpc_method="One",grpc_service="{SERVICE}",grpc_type="unary"'
+    lines = [
+        f"grpc_server_started_total{{{labels}}} 2.0",
+        f'grpc_server_handled_total{{grpc_code="InvalidArgument",{labels}}} 1.0',
+        f'grpc_server_handled_total{{grpc_code="DeadlineExceeded",{labels}}} 1.0',
+        f"grpc_server_handling_seconds_count{{{labels}}} 2.0",
+    ]
+
+    def scraped():
+        with urlopen(f"http://{server.metrics_address}/metrics") as page:
+            return page.read().decode().splitlines()
+
+    eventually(lambda: lines[-1] in scraped())
+    assert set(lines) <= set(scraped())
+
+
+def test_replicas_share_the_calls_and_one_may_stop(start, stack):
+    first, second = start(named("first")), start(named("second"))
+    by_name = Address("localhost", second.address.port)
+    stub = Stub(stack.enter_context(open_channel([first.address, by_name])))
+
+    def answering():
+        return {call(stub.One, Note(), Deadline()).text for _ in range(4)}
+
+    eventually(lambda: answering() == {"first", "second"})
+    first.stop(0)
+    assert answering() == {"second"}
+
+
+def test_a_large_call_is_repeated_after_unavailable(start, stack):
+    attempts = []
+
+    def second_time_lucky(request, deadline):
+        attempts.append(len(request.text))
+        if len(attempts) == 1:
+            raise StatusError(StatusCode.UNAVAILABLE, "not yet")
+        return Note(text="done")
+
+    stub = Stub(stack.enter_context(open_channel([start(second_time_lucky).address])))
+    assert call(stub.One, Note(text="x" * 2**21), Deadline()).text == "done"
+    assert attempts == [2**21] * 2
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+def test_a_signal_drains_the_server_and_a_second_one_ends_it(connect, number):
+    with running(sys.executable, toy_script.__file__, "600") as server:
+        channel = connect(server)
+        endless = Stub(channel).One.future(Note(text="600"))
+        server.logged("(sleeping now)")
+        server.process.send_signal(number)
+        eventually(lambda: health(channel) == Health.NOT_SERVING)
+        assert code_of(lambda: Stub(channel).One(Note(text="0"))) == StatusCode.UNAVAILABLE
+        assert not endless.done()
+        server.process.send_signal(number)
+        assert server.process.wait(60) == 0
+        assert endless.code() == StatusCode.UNAVAILABLE
+        assert "Traceback" not in server.log
+
+
+@pytest.mark.parametrize(
+    ("grace", "work", "code"),
+    [("600", "0.5", StatusCode.OK), ("0.1", "600", StatusCode.UNAVAILABLE)],
+)
+def test_a_call_under_way_has_the_grace_to_finish(connect, grace, work, code):
+    with running(sys.executable, toy_script.__file__, grace) as server:
+        under_way = Stub(connect(server)).One.future(Note(text=work))
+        server.logged("(sleeping now)")
+        server.process.terminate()
+        assert under_way.code() == code
+        assert server.process.wait(60) == 0
