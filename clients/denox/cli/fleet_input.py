@@ -8,9 +8,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from denox.cli.output import CommandError, ExitStatus, say
+from denox.cli.output import CommandError, ExitStatus, say, wants_tracebacks
 
 if TYPE_CHECKING:
+    import logging
+
     from denox.client import Client, Problem
     from denox.files import Fault, LoadedFleet, SourceMap
 
@@ -62,8 +64,14 @@ def load(args: argparse.Namespace) -> "LoadedFleet":
 @contextmanager
 def connect(args: argparse.Namespace, sources: "SourceMap") -> Iterator["Client"]:
     """A client whose errors end the command, with fields named by file, row and column."""
+    import logging
+
     from denox.client import Client, DenoxError, InvalidInputError
 
+    if not wants_tracebacks():  # the embedded services would log them to standard error
+        handler = logging.StreamHandler()
+        handler.addFilter(_without_traceback)
+        logging.basicConfig(handlers=[handler], format="denox: %(message)s")
     try:
         with _interrupt_on_sigterm(), Client(args.server) as client:
             yield client
@@ -85,6 +93,14 @@ def _interrupt_on_sigterm() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGTERM, previous)
+
+
+def _without_traceback(record: "logging.LogRecord") -> bool:
+    from denox.report import printable
+
+    cause = f": {record.exc_info[1]!r} (DENOX_TRACEBACK=1 shows where)" if record.exc_info else ""
+    record.msg, record.args, record.exc_info = printable(record.getMessage() + cause), None, None
+    return True
 
 
 def _describe(problem: "Problem", sources: "SourceMap") -> str:

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from denox.cli.output import CommandError, ExitStatus, say
+from denox.cli.output import CommandError, ExitStatus, say, wants_tracebacks
 
 # Modules of this package. Each has add_parser(subparsers), which sets run=fn(args) -> exit status.
 COMMANDS = ("evaluate", "solve", "serve")
@@ -36,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("denox: interrupted")
     except Exception as error:
-        if os.environ.get("DENOX_TRACEBACK"):
+        if wants_tracebacks():
             raise
         say(f"denox: {type(error).__name__}: {error} (DENOX_TRACEBACK=1 shows where)")
     return ExitStatus.FAILED

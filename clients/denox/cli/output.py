@@ -26,6 +26,10 @@ class CommandError(Exception):
         self.lines = lines
 
 
+def wants_tracebacks() -> bool:
+    return bool(os.environ.get("DENOX_TRACEBACK"))
+
+
 def say(line: str) -> None:
     from denox.report import printable
 

@@ -88,5 +88,5 @@ def _writing(out: str) -> Iterator[None]:
     except FleetFileError as error:
         raise CommandError(ExitStatus.BAD_INPUT, f"--out {error}") from error
     except OSError as error:
-        line = f"--out {out}: cannot be written: {error.strerror}"
+        line = f"--out {out}: It cannot be written: {error.strerror}."
         raise CommandError(ExitStatus.FAILED, line) from error

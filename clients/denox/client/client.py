@@ -20,7 +20,7 @@ class Client:
 
     def __init__(self, server: str | None = None) -> None:
         if server is not None and not server.strip():
-            raise InvalidInputError([Problem("server", "must be HOST:PORT or None, not blank")])
+            raise InvalidInputError([Problem("server", "It is blank. Give HOST:PORT, or None.")])
         self._server = server
         self._closed = False
         self._channel = open_channel(server)
@@ -31,8 +31,7 @@ class Client:
     ) -> optimizer_pb2.EvaluateResponse:
         """Score the plan that the fleet holds. Limits that it breaks are in `plan.violations`."""
         request = optimizer_pb2.EvaluateRequest(fleet=fleet, trace=trace)
-        evaluate: Callable[..., optimizer_pb2.EvaluateResponse] = self._stub.Evaluate
-        return self._call(evaluate, request, timeout)
+        return self._call(self._stub.Evaluate, request, timeout)
 
     def solve(
         self,
@@ -53,8 +52,7 @@ class Client:
             method=_method_value(method), gap=gap, time_limit_seconds=time_limit_seconds
         )
         request = optimizer_pb2.SolveRequest(fleet=fleet, options=options, trace=trace)
-        solve: Callable[..., optimizer_pb2.SolveResponse] = self._stub.Solve
-        return self._call(solve, request, timeout)
+        return self._call(self._stub.Solve, request, timeout)
 
     def close(self) -> None:
         if not self._closed:
@@ -87,6 +85,6 @@ def _method_value(method: str | None) -> str | None:
         if number
     }
     if method not in values:
-        description = f"must be {' or '.join(values)}, not {method!r}"
+        description = f"{method!r} is not one of {', '.join(values)}."
         raise InvalidInputError([Problem("options.method", description)])
     return values[method]

@@ -1,7 +1,7 @@
 """What a call can raise, and how a gRPC status becomes that."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import grpc
 
@@ -53,12 +53,15 @@ def _problems(error: grpc.RpcError) -> list[Problem]:
     from grpc_status import rpc_status
 
     try:
-        status = rpc_status.from_call(error)
+        status = rpc_status.from_call(cast(grpc.Call, error))
     except ValueError:  # a proxy rewrote the status, and its details no longer match
         return []
     problems = []
     for detail in status.details if status else ():
         bad_request = error_details_pb2.BadRequest()
+        info = error_details_pb2.ErrorInfo()
         if detail.Unpack(bad_request):
             problems += [Problem(v.field, v.description) for v in bad_request.field_violations]
+        elif detail.Unpack(info) and info.metadata.get("left_out", "0") != "0":
+            problems.append(Problem("", f"And {info.metadata['left_out']} more."))
     return problems

@@ -91,7 +91,7 @@ class Assembly:
         action, layer = row.cells.get("action"), row.cells.get("layer")
         if action is None:
             if layer is not None:
-                self._findings.fault(row.at("action"), "is blank, but the row names a layer")
+                self._findings.fault(row.at("action"), "A row with a layer needs an action.")
             return None
         try:
             work = parse_action(action)
@@ -99,7 +99,7 @@ class Assembly:
             self._findings.fault(row.at("action"), str(error))
             return None
         if layer is None:
-            self._findings.fault(row.at("layer"), f"is blank, but {quoted(action)} needs a layer")
+            self._findings.fault(row.at("layer"), f"{quoted(action)} needs a layer number.")
         self._set(work, "layer", layer, row.at("layer"))
         return work
 
@@ -107,7 +107,7 @@ class Assembly:
         """The row's plant and its path. An unknown one is in no fleet, and has no path."""
         name = row.cells.get("plant")
         if name is None:
-            self._findings.fault(row.at("plant"), "is blank; every row must name its plant")
+            self._findings.fault(row.at("plant"), "Every row must name its plant.")
         elif name in self._plants:
             return self.fleet.plants[self._plants[name]], f"fleet.plants[{self._plants[name]}]"
         elif self._knows_every_plant:
@@ -120,7 +120,7 @@ class Assembly:
         for row in table.rows:
             name = self._setting_name(row.cells.get("name", ""), row.at("name"))
             if name in given:
-                description = f"{name} is already set in row {given[name][1].row}"
+                description = f"{name} is already set in row {given[name][1].row}."
                 self._findings.fault(row.at("name"), description)
             elif name:
                 given[name] = row.cells.get("value"), row.at(name)
@@ -138,7 +138,7 @@ class Assembly:
         if keyword(title) in SETTING_NAMES:
             return keyword(title)
         description = f"{quoted(title)} is not a setting.{suggestion(title, SETTING_NAMES)}"
-        self._findings.fault(location, description if title else "the setting has no name")
+        self._findings.fault(location, description if title else "A name is required.")
         return ""
 
     def _fill(self, message: Message, row: Row) -> None:

@@ -26,7 +26,7 @@ def parse_csv(file: str, text: str) -> Iterator[tuple[int, list[str]]]:
             if "".join(row).strip():
                 yield number, [_plain(cell) for cell in row]
     except csv.Error as error:
-        description = f"is not valid CSV ({error}). Check its quotation marks."
+        description = f"This is not valid CSV ({error}). Check its quotation marks."
         raise UnreadableError(file, description, number + 1) from error
 
 
@@ -45,7 +45,7 @@ def _require_commas(file: str, text: str) -> None:
     for separator, name in _OTHER_SEPARATORS.items():
         if separator in header and "," not in header:
             description = (
-                f"separates its cells with {name}. Save it with commas between the cells "
+                f"Its cells are separated by {name}. Save it with commas between the cells "
                 "and a point as the decimal mark."
             )
             raise UnreadableError(file, description)

@@ -22,37 +22,37 @@ def read_text(path: Path) -> str:
     """The text of a file, or UnreadableError."""
     try:
         if not path.is_file():  # opening a pipe would block
-            raise UnreadableError(path.name, "is not a file" if path.exists() else _missing(path))
+            raise UnreadableError(
+                path.name, "It is not a file." if path.exists() else _missing(path)
+            )
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise UnreadableError(path.name, f"cannot be read: {error.strerror}") from error
+        raise UnreadableError(path.name, f"It cannot be read: {error.strerror}.") from error
     if len(data) > MAX_FILE_BYTES:
-        raise UnreadableError(
-            path.name, f"is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
-        )
+        raise UnreadableError(path.name, f"It is over the limit of {MAX_FILE_BYTES >> 20} MiB.")
     return _decode(path.name, data)
 
 
 def _missing(path: Path) -> str:
     for other in path.parent.iterdir():
         if other.name.casefold().startswith(f"{path.stem}."):
-            return f"is missing from {path.parent}, which has {other.name} instead"
-    return f"is missing from {path.parent}"
+            return f"It is missing from {path.parent}, which has {other.name} instead."
+    return f"It is missing from {path.parent}."
 
 
 def _decode(file: str, data: bytes) -> str:
     if data.startswith(_WORKBOOK_MARKS):
-        raise UnreadableError(file, f"is a workbook or an archive, not text. {_MEND}")
+        raise UnreadableError(file, f"It is a workbook or an archive, not text. {_MEND}")
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         row = len((data[: error.start].decode(encoding) + ".").splitlines())
-        description = f"byte 0x{data[error.start]:02X} is not {encoding.upper()} text. {_MEND}"
+        description = f"Byte 0x{data[error.start]:02X} is not {encoding.upper()} text. {_MEND}"
         raise UnreadableError(file, description, row) from error
     if "\0" in text:
-        raise UnreadableError(file, f"holds zero bytes, so it is not text. {_MEND}")
+        raise UnreadableError(file, f"It holds zero bytes, so it is not text. {_MEND}")
     return text.lstrip("\ufeff").removesuffix(_DOS_END_OF_FILE)
 
 

@@ -15,7 +15,7 @@ def check_destination(path: str | os.PathLike[str], overwrite: bool = False) -> 
     try:
         obstacle = _obstacle(Path(path), [schema.file for schema in SCHEMAS], overwrite)
     except OSError as error:
-        obstacle = f"cannot be written: {error.strerror}"
+        obstacle = f"It cannot be written: {error.strerror}."
     if obstacle:
         raise FleetFileError([Fault(Location(str(path)), obstacle)])
 
@@ -41,23 +41,32 @@ def write_files(folder: Path, files: Mapping[str, bytes], overwrite: bool) -> No
 
 
 def _obstacle(folder: Path, names: list[str], overwrite: bool) -> str | None:
-    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    nearest = next(path for path in (folder, *folder.parents) if _exists(path))
     if not nearest.is_dir():
-        return "is not a folder" if nearest == folder else f"{nearest} is not a folder"
+        return f"{'It' if nearest == folder else nearest} is not a folder."
     taken = _present(folder, names)
     if folders := [name for name in taken if (folder / name).is_dir()]:
-        return f"holds a folder named {folders[0]}"
+        return f"It holds a folder named {folders[0]}."
     if taken and not overwrite:
         return (
-            f"already holds {', '.join(taken)}. Name another folder, or replace them with "
+            f"It already holds {', '.join(taken)}. Name another folder, or replace them with "
             "--force (overwrite=True in Python)."
         )
     _scratch_folder(nearest, "probe").rmdir()  # permissions alone do not tell
     return None
 
 
+def _exists(path: Path) -> bool:
+    """Counts a broken link, and raises where the answer cannot be known."""
+    try:
+        path.lstat()
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    return True
+
+
 def _present(folder: Path, names: Iterable[str]) -> list[str]:
-    return [name for name in names if os.path.lexists(folder / name)]
+    return [name for name in names if _exists(folder / name)]
 
 
 def _scratch_folder(parent: Path, purpose: str) -> Path:

@@ -61,7 +61,7 @@ class Findings:
 
     def fault(self, location: Location, description: str) -> None:
         if len(self.faults) == MAX_FAULTS:
-            self.faults.append(Fault(Location(location.file), "has more faults; mend these first"))
+            self.faults.append(Fault(Location(location.file), "More faults follow these."))
             self.raise_any()
         self.faults.append(Fault(location, description))
 

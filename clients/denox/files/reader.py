@@ -63,13 +63,13 @@ def _require_folder(folder: Path) -> None:
         if any((folder / schema.file).exists() for schema in SCHEMAS):
             return
         if folder.is_dir():
-            description = f"holds none of a fleet's files: {files}"
+            description = f"It holds none of a fleet's files: {files}."
         elif folder.exists():
-            description = f"is a file, but a fleet is a folder with {files}"
+            description = f"It is a file, but a fleet is a folder with {files}."
         else:
-            description = "there is no such folder"
+            description = "There is no such folder."
     except OSError as error:
-        description = f"cannot be read: {error.strerror}"
+        description = f"It cannot be read: {error.strerror}."
     raise FleetFileError([Fault(Location(str(folder)), description)])
 
 

@@ -39,7 +39,7 @@ def build_table(schema: Schema, rows: Iterator[tuple[int, list[str]]], findings:
     for number, cells in rows:
         location = Location(schema.file, number)
         if len(table.rows) == MAX_ROWS:
-            findings.fault(Location(schema.file), f"has more than the limit of {MAX_ROWS:,} rows")
+            findings.fault(Location(schema.file), f"It is over the limit of {MAX_ROWS:,} rows.")
             return Table()
         if len(cells) == len(header):
             table.rows.append(_row(location, cells, known))
@@ -60,23 +60,23 @@ def _known_columns(
 ) -> dict[int, str] | None:
     """The schema's columns by position, or None if the header will not do."""
     if len(header) > MAX_COLUMNS:
-        findings.fault(location, f"has more than the limit of {MAX_COLUMNS} columns")
+        findings.fault(location, f"It is over the limit of {MAX_COLUMNS} columns.")
         return None
     names = [keyword(title) for title in header]
     known = {position: name for position, name in enumerate(names) if name in schema.columns}
     required = [name for name in schema.columns if name in schema.required]
     if not known:
         found = f"begins with {quoted(header[0])}" if header else "is empty"
-        findings.fault(location, f"{found}, but must begin with a header: {','.join(required)}")
+        findings.fault(location, f"The file {found}. It needs a header: {','.join(required)}")
         return None
     repeated = [name for name in schema.columns if names.count(name) > 1]
     missing = [name for name in required if name not in names]
     for name in repeated:
-        findings.fault(location._replace(column=name), "this column is there more than once")
+        findings.fault(location._replace(column=name), "This column is listed twice.")
     for name in missing:
         others = (title for position, title in enumerate(header) if position not in known)
         near = suggestion(name, others, "Is it")
-        findings.fault(location._replace(column=name), f"this column is missing.{near}")
+        findings.fault(location._replace(column=name), f"This column is missing.{near}")
     return None if repeated or missing else known
 
 
@@ -96,10 +96,10 @@ def _ragged(cells: int, columns: int) -> str:
         if cells > columns
         else "Keep the comma of each blank cell."
     )
-    return f"has {cells} {'cell' if cells == 1 else 'cells'}, but the header has {columns}. {mend}"
+    return f"The header has {columns} cells, but this row has {cells}. {mend}"
 
 
 def _ignored(position: int, title: str, unused: list[str]) -> str:
     if not title:
-        return f"column {position + 1} has no name, and plays no part."
-    return f"column {quoted(title)} is not known, and plays no part.{suggestion(title, unused)}"
+        return f"Column {position + 1} has no name, and plays no part."
+    return f"Column {quoted(title)} is not known, and plays no part.{suggestion(title, unused)}"

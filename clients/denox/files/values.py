@@ -62,7 +62,7 @@ def parse_action(text: str) -> fleet_pb2.Work:
     match = _ACTION.fullmatch(text)
     if not match or not match[2]:
         raise CellError(
-            f"{quoted(text)} is not ADD or CHANGE followed by a catalyst's name, such as ADDnew"
+            f"{quoted(text)} is not ADD or CHANGE followed by a catalyst's name, such as ADDnew."
         )
     return fleet_pb2.Work(action=f"ACTION_{match[1].upper()}", catalyst=match[2].strip())
 
@@ -78,31 +78,31 @@ def _number(text: str) -> float:
             "thousands mark, or leave the cell blank."
         )
     if not math.isfinite(number := float(text)):
-        raise CellError(f"{quoted(text)} is too large")
+        raise CellError(f"{quoted(text)} is too large.")
     return number
 
 
 def _whole_number(text: str) -> int:
     if not _NUMBER.fullmatch(text) or not (number := _number(text)).is_integer():
-        raise CellError(f"{quoted(text)} is not a whole number")
+        raise CellError(f"{quoted(text)} is not a whole number.")
     if not 0 <= number <= _MAX_WHOLE_NUMBER:
-        raise CellError(f"{quoted(text)} is {'negative' if number < 0 else 'too large'}")
+        raise CellError(f"{quoted(text)} is {'negative' if number < 0 else 'too large'}.")
     return int(number)
 
 
 def _date(text: str) -> str:
     match = _DATE.fullmatch(text)
     if not match:
-        raise CellError(f"{quoted(text)} is not a date as year-month-day, such as 2027-03-15")
+        raise CellError(f"{quoted(text)} is not a date written as YYYY-MM-DD.")
     try:
         return date(int(match[1]), int(match[2]), int(match[3])).isoformat()
     except ValueError:
-        raise CellError(f"{quoted(text)} is not a day in the calendar") from None
+        raise CellError(f"{quoted(text)} is not a day of the calendar.") from None
 
 
 def _flag(text: str) -> bool:
     if keyword(text) not in _FLAGS:
-        raise CellError(f"must be yes, no or blank, not {quoted(text)}")
+        raise CellError(f"{quoted(text)} is not yes, no or blank.")
     return _FLAGS[keyword(text)]
 
 
@@ -114,6 +114,6 @@ def _choices(enum: Any) -> dict[str, int]:
 
 def _choice(text: str, choices: dict[str, int]) -> int:
     if keyword(text) not in choices:
-        allowed = " or ".join(choices)
-        raise CellError(f"must be {allowed}, not {quoted(text)}.{suggestion(text, choices)}")
+        allowed = ", ".join(choices)
+        raise CellError(f"{quoted(text)} is not one of {allowed}.{suggestion(text, choices)}")
     return choices[keyword(text)]

@@ -90,5 +90,5 @@ def _require_readable(schema: Schema, cells: dict[str, str]) -> None:
     """Only a fleet that was built in code can fail this."""
     for column, cell in cells.items():
         if cell != cell.strip() or "\0" in cell:
-            description = f"{quoted(cell)} would not read back: it has outer spaces or a zero byte"
+            description = f"{quoted(cell)} has outer spaces or a zero byte, so would not read back."
             raise FleetFileError([Fault(Location(schema.file, column=column), description)])

@@ -1,0 +1,81 @@
+import pytest
+
+from denox.report import evaluation_text, solution_text
+from denox.v1 import fleet_pb2, optimizer_pb2
+
+
+@pytest.fixture
+def fleet():
+    settings = {"horizon_start": "2027-01-01", "horizon_end": "2032-01-01"}
+    return fleet_pb2.Fleet(settings=settings, plants=[{"plant": "A"}])
+
+
+@pytest.fixture
+def response():
+    work = [{"action": "ACTION_CHANGE", "layer": 3, "catalyst": "regen"}]
+    outage = {"start_date": "2028-03-01", "end_date": "2028-03-15", "work": work}
+    plant = {"plant": "A", "setpoint": "SETPOINT_HIGH", "outages": [outage]}
+    return optimizer_pb2.SolveResponse(
+        status="STATUS_OPTIMAL",
+        bound=1500,
+        gap=0,
+        plan={"cost_usd": 1500, "work_usd": 1000, "plants": [plant]},
+        current_plan={"cost_usd": 2000, "work_usd": 1600},
+    )
+
+
+def lines(text):
+    return [" ".join(line.split()) for line in text.splitlines()]
+
+
+def test_the_answer_comes_first_and_the_caveat_last(fleet, response):
+    report = lines(solution_text(fleet, response))
+    assert report[0] == "Optimal: it is proven that no plan within the limits costs less."
+    assert report[2:4] == ["Cost $1,500", "Saving $500 (25.0 %) against the current plan"]
+    assert "A high 2028-03-01 to 2028-03-15 change layer 3 to regen" in report
+    assert "Catalyst work $1,000 $1,600" in report
+    assert "stand-ins" in report[-1]
+
+
+def test_a_gap_is_never_called_a_full_proof(fleet, response):
+    response.gap = 5e-5
+    assert "within 0.005 % of the best" in lines(solution_text(fleet, response))[0]
+
+
+def test_no_saving_is_claimed_against_a_plan_that_breaks_limits(fleet, response):
+    response.current_plan.violations.add(message="A falls below its floor.")
+    report = lines(solution_text(fleet, response))
+    assert "Saving not comparable: the current plan breaks 1 limit" in report
+    assert "A falls below its floor." in report
+
+
+def test_a_dearer_plan_for_more_removal_shows_its_extra_cost_and_a_bound_in_tons(fleet, response):
+    fleet.settings.objective = fleet_pb2.OBJECTIVE_MAX_REMOVAL
+    response.plan.cost_usd = 2200
+    report = lines(solution_text(fleet, response))
+    assert "Extra cost $200 (10.0 %) against the current plan" in report
+    assert "Bound no plan removes more than 1,500 tons" in report
+
+
+def test_an_early_stop_gives_its_reason(fleet, response):
+    response.status = optimizer_pb2.STATUS_FEASIBLE
+    response.stop_reason = optimizer_pb2.STOP_REASON_TIME_LIMIT
+    response.gap = 0.125
+    report = lines(solution_text(fleet, response))
+    assert report[0].startswith("Feasible")
+    assert {"Stopped at the time limit", "Gap 12.5 %"} <= set(report)
+
+
+@pytest.mark.parametrize("status", ["STATUS_INFEASIBLE", "STATUS_NO_PLAN"])
+def test_no_plan_shows_no_figure(fleet, status):
+    assert "$" not in solution_text(fleet, optimizer_pb2.SolveResponse(status=status))
+
+
+def test_control_characters_in_names_never_reach_the_terminal(fleet, response):
+    name = "A\x1b[2J\x9b\u202e\r\nB"
+    plan = response.plan
+    plan.plants[0].plant = plan.plants[0].outages[0].work[0].catalyst = name
+    plan.violations.add(message=f"{name} is over its budget.")
+    text = evaluation_text(fleet, optimizer_pb2.EvaluateResponse(plan=plan))
+    assert text.replace("\n", "").isprintable()
+    assert text.count(r"A\x1b[2J\x9b\u202e\r\nB") == 4
