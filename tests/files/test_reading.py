@@ -145,6 +145,11 @@ def test_an_unknown_plant_gets_the_nearest_name_and_the_spreadsheet_row(cases, f
     ]
 
 
+def test_a_row_of_totals_is_not_taken_for_a_catalyst(folder):
+    append(folder / "catalysts.csv", "Summe,257,275,10300,700000,19")
+    assert faults(folder) == ["catalysts.csv, row 5: This row adds up those above it. Remove it."]
+
+
 def test_faults_in_several_files_are_reported_together(folder):
     (folder / "catalysts.csv").unlink()
     replace(folder / "plants.csv", "750", "big")

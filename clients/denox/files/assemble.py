@@ -1,6 +1,7 @@
 """From the five tables to a fleet."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 
 from google.protobuf.message import Message
 
@@ -11,6 +12,18 @@ from denox.files.sources import SourceMap
 from denox.files.table import Row, Table
 from denox.files.values import CellError, format_action, keyword, parse_action, set_field
 from denox.v1 import fleet_pb2
+
+_MOST_ROWS_SUMMED = 100  # more than a fleet may have catalysts
+
+
+def _ends_in_totals(catalysts: Sequence[fleet_pb2.Catalyst]) -> bool:
+    """A row of totals would pass for a very active catalyst, which the best plan might buy."""
+    *above, last = catalysts
+    return len(above) > 1 and all(
+        getattr(last, figure) > 0
+        and math.isclose(getattr(last, figure), sum(getattr(kind, figure) for kind in above))
+        for figure in ("activity_pct", "life_pct", "price_usd_per_m3")
+    )
 
 
 class Assembly:
@@ -58,6 +71,8 @@ class Assembly:
         catalyst = self.fleet.catalysts.add()
         self._fill(catalyst, row)
         self.notes.keep(row, (catalyst.catalyst,))
+        if len(self.fleet.catalysts) <= _MOST_ROWS_SUMMED and _ends_in_totals(self.fleet.catalysts):
+            self._findings.fault(row.location, "This row adds up those above it. Remove it.")
 
     def _add_slot(self, row: Row) -> None:
         plant, path = self._plant_of(row)
