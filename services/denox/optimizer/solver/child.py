@@ -1,0 +1,63 @@
+"""Runs a solver's process, and ends it on time."""
+
+import os
+import signal
+import subprocess
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from denox.optimizer.solver.solution import SolverError
+from denox.serving.deadline import Deadline
+
+_CANCELLATION_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 0.7  # from the interrupt to the kill: time to write out the best solution
+
+
+class Exit(NamedTuple):
+    code: int
+    log: str
+    interrupted: bool
+
+
+def run(command: Sequence[str], folder: Path, deadline: Deadline) -> Exit:
+    """The process is gone when this returns or raises."""
+    try:
+        process = subprocess.Popen(
+            command,
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+    except OSError as error:
+        raise SolverError(f"cannot start {command[0]}: {error.strerror}") from error
+    ended, interrupted = threading.Event(), threading.Event()
+    # Waiting with a timeout would poll. With a watcher, this thread wakes as the process ends.
+    watcher = threading.Thread(
+        target=_watch, args=(process, deadline, ended, interrupted), daemon=True
+    )
+    with process:
+        try:
+            watcher.start()
+            log, _ = process.communicate()
+        finally:
+            ended.set()
+            process.kill()
+    return Exit(process.returncode, log.decode(errors="replace"), interrupted.is_set())
+
+
+def _watch(
+    process: subprocess.Popen[bytes],
+    deadline: Deadline,
+    ended: threading.Event,
+    interrupted: threading.Event,
+) -> None:
+    while remaining := deadline.remaining:
+        if ended.wait(min(remaining, _CANCELLATION_POLL_SECONDS)):
+            return
+    interrupted.set()
+    process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+    if not ended.wait(_GRACE_SECONDS):
+        process.kill()

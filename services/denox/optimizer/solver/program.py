@@ -1,0 +1,67 @@
+"""A linear or integer program, as plain data that knows no solver."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Sense = Literal["<=", ">=", "=="]
+
+
+class Row(NamedTuple):
+    terms: dict[int, float]  # each variable's coefficient; none is zero
+    sense: Sense
+    rhs: float
+
+    def excess(self, values: Sequence[float]) -> float:
+        """How far `values` are outside the row: at most 0 if it holds."""
+        over = sum(values[variable] * factor for variable, factor in self.terms.items()) - self.rhs
+        return {"<=": over, ">=": -over, "==": abs(over)}[self.sense]
+
+
+class Program:
+    """Always minimises. It can be added to and solved again.
+
+    Tolerances are absolute: scale rows to about 1, and the objective to between 1 and 10,000.
+    """
+
+    def __init__(self) -> None:
+        self.costs: list[float] = []
+        self.uppers: list[float] = []
+        self.integers: list[bool] = []
+        self.rows: list[Row] = []
+
+    def add_variable(self, cost: float, *, upper: float = 1.0, integer: bool = True) -> int:
+        """A variable from 0 to `upper`, which may be infinite. Returns its index."""
+        if not (math.isfinite(cost) and upper >= 0):
+            raise ValueError(f"a variable cannot have the cost {cost} and the upper bound {upper}")
+        self.costs.append(float(cost))
+        self.uppers.append(float(upper))
+        self.integers.append(integer)
+        return len(self.costs) - 1
+
+    def add_row(
+        self, variables: Sequence[int], coefficients: Sequence[float], sense: Sense, rhs: float
+    ) -> int:
+        """Returns the row's index. The coefficients of a repeated variable add up."""
+        terms: dict[int, float] = {}
+        for variable, factor in zip(map(int, variables), map(float, coefficients), strict=True):
+            terms[variable] = terms.get(variable, 0.0) + factor
+        if terms and not 0 <= min(terms) <= max(terms) < len(self.costs):
+            raise ValueError("a row names a variable that the program does not have")
+        if not (math.isfinite(rhs) and all(map(math.isfinite, terms.values()))):
+            raise ValueError("a row's figures must be finite")
+        nonzero = {variable: factor for variable, factor in terms.items() if factor}
+        self.rows.append(Row(nonzero, sense, float(rhs)))
+        return len(self.rows) - 1
+
+    def objective(self, values: NDArray[np.float64]) -> float:
+        return float(np.dot(self.costs, values))
+
+    def excess(self, values: NDArray[np.float64]) -> float:
+        """The most by which `values` break a row or a bound."""
+        listed = values.tolist()
+        beyond_bounds = np.maximum(values - self.uppers, -values).max(initial=0.0)
+        return max([float(beyond_bounds), *(row.excess(listed) for row in self.rows)])

@@ -1,0 +1,52 @@
+"""Seeded multiple-choice knapsacks, shaped like the master program, with their true optima."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from denox.optimizer.solver import Program
+
+
+class Knapsack(NamedTuple):
+    program: Program
+    optimum: float  # with every row held exactly; infinite if there is no solution
+    loose_optimum: float  # with the rows that a solver's tolerance may allow
+    known: list[int] | None  # the variables of one solution
+
+
+def knapsack(seed):
+    """Costs tie or nearly tie, and limits lie on or just beside what some choice weighs."""
+    rng = np.random.default_rng(seed)
+    sizes = rng.integers(1, 8, rng.integers(2, 7))
+    count, limits = sizes.sum(), rng.integers(1, 4)
+    quality = rng.random(count)
+    if rng.random() < 0.5:
+        quality = quality.round(1) + rng.choice([0, 1e-7, 1e-5, 1e-3]) * rng.random(count)
+    spread, noise = rng.choice([1, 0.1, 0.01]), rng.choice([0, 1e-4, 0.3])
+    scale = rng.choice([1, 100, 1e4]) * rng.choice([1, -1]) / len(sizes)
+    costs = scale * (1 + spread * quality)
+    weights = (1 + spread * (quality + noise * rng.random((limits, count)))) / len(sizes)
+    weights *= -np.sign(scale) * rng.choice([1, 1, 1, -1], (limits, 1))
+    groups = np.split(np.arange(count), sizes.cumsum()[:-1])
+    choices = np.stack(np.meshgrid(*groups), axis=-1).reshape(-1, len(sizes))
+    totals, loads = costs[choices].sum(axis=1), weights[:, choices].sum(axis=2)
+    margins = rng.choice([1e-9, 1e-9, -1e-8, -1e-6, 1e-6, 1e-3, 1e-2, -1e-3], limits)
+    capacities = loads[:, rng.integers(len(choices))] + margins
+
+    program = Program()
+    for cost in costs:
+        program.add_variable(cost)
+    for group in groups:
+        program.add_row(group, np.ones(len(group)), "==", 1)
+    for row, capacity in zip(weights, capacities, strict=True):
+        sign, sense = (1, "<=") if capacity > 0 else (-1, ">=")
+        program.add_row(range(count), sign * row, sense, sign * capacity)
+    excess = (loads - capacities[:, None]).max(axis=0)
+    allowed = np.flatnonzero(excess <= 0)
+    return Knapsack(
+        program,
+        totals[allowed].min(initial=math.inf),
+        totals[excess <= 1e-6].min(initial=math.inf),
+        choices[rng.choice(allowed)].tolist() if len(allowed) else None,
+    )
