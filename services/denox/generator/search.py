@@ -1,0 +1,96 @@
+"""The priced search of one plant: walks that grow wider, on bounds that grow finer."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from denox.generator.choices import open_setpoints
+from denox.generator.finds import Finds
+from denox.generator.lumps import Classes, lump
+from denox.generator.outlook import Outlook
+from denox.generator.routes import Routes
+from denox.generator.sieve import Sieve
+from denox.generator.space import Space
+from denox.generator.valuation import Valuation
+from denox.generator.walk import Walk
+from denox.model import limits
+from denox.serving.deadline import Deadline
+from denox.v1.generator_pb2 import SearchRequest, SearchResult
+from denox.wire.plants import read_plants
+
+
+class Effort(NamedTuple):
+    cells: int  # of the bound, at each stop
+    bands: int
+    widths: tuple[int, ...]  # labels kept at each stop, for each walk
+
+
+EFFORTS = (
+    Effort(256, 64, (150,)),
+    Effort(2_500, 128, (100, 2_000)),
+    Effort(25_000, 256, (300, 12_000)),
+    Effort(160_000, 512, (1_000, 50_000)),
+    Effort(700_000, 1024, (3_000, 200_000)),
+    Effort(2_500_000, 1024, (10_000, 600_000)),
+)
+# These two keep a search within about 1.5 GB.
+_MOST_TABLE_ENTRIES = 120_000_000
+_MOST_LABELS = 8_000_000
+
+
+@dataclass
+class _Part:
+    """The schedules at one setpoint."""
+
+    setpoint: int
+    valuation: Valuation
+    proven_below: float = -math.inf
+
+
+def search(request: SearchRequest, deadline: Deadline) -> SearchResult:
+    """Answer a request for one plant."""
+    if deadline.expired:
+        return SearchResult(proven_below=-math.inf)
+    (plant,), (asked,) = read_plants(request.fleet), request.searches
+    finds = Finds(request, asked.ceiling if asked.HasField("ceiling") else math.inf)
+    space = Space(plant, Routes.own(plant), asked.branches)
+    parts = [
+        _Part(setpoint, Valuation(space, plant.curves[setpoint], request.prices))
+        for setpoint in open_setpoints(plant, asked.branches)
+        if plant.curves[setpoint].target >= limits.least(max(plant.floor, plant.min_average))
+    ]
+    with suppress(TimeoutError):
+        for effort in EFFORTS[: asked.effort + 1]:
+            classes: dict[Space, list[Classes]] = {}
+            for part in parts:
+                if part.proven_below < finds.ceiling_for(part.valuation):
+                    _advance(part, effort, classes, finds, deadline)
+    complete = all(part.proven_below >= finds.ceiling_for(part.valuation) for part in parts)
+    return finds.result(min((part.proven_below for part in parts), default=math.inf), complete)
+
+
+def _advance(
+    part: _Part,
+    effort: Effort,
+    classes: dict[Space, list[Classes]],
+    finds: Finds,
+    deadline: Deadline,
+) -> None:
+    if deadline.expired:
+        raise TimeoutError
+    valuation, space = part.valuation, part.valuation.space
+    lenses = valuation.lenses(tests=effort is not EFFORTS[0] and math.isinf(finds.ceiling))
+    stops = space.routes.end
+    if space not in classes:
+        tables = stops * (2 if space.plant.settings.max_layers_per_outage > 1 else 1)
+        classes[space] = lump(space, min(effort.cells, _MOST_TABLE_ENTRIES // (5 * tables)))
+    outlook = Outlook(valuation, lenses, classes[space], effort.bands, deadline)
+    for width in effort.widths:
+        ceiling = finds.ceiling_for(valuation)
+        if part.proven_below >= ceiling:
+            return
+        sieve = Sieve(ceiling, min(width, _MOST_LABELS // stops))
+        walked = Walk(outlook, sieve, finds.list_by, deadline).run()
+        left_out = finds.add(part.setpoint, valuation, walked.finished, walked.trail)
+        part.proven_below = max(part.proven_below, min(walked.proven_below, left_out))

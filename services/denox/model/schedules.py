@@ -1,0 +1,51 @@
+"""Candidate schedules of one plant, singly and in bulk."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from denox.model.arrays import Flags, Ints
+
+
+class Piece(NamedTuple):
+    """One layer of a catalyst put into a slot in an outage, all by index."""
+
+    outage: int
+    slot: int
+    catalyst: int
+    change: bool
+
+
+class Schedule(NamedTuple):
+    setpoint: int
+    work: tuple[Piece, ...]  # by outage, then slot
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Schedules as columns."""
+
+    setpoints: Ints  # [schedules]
+    owners: Ints  # [pieces], like those below: the schedule that a piece belongs to, never falling
+    outages: Ints
+    slots: Ints
+    catalysts: Ints
+    changes: Flags
+
+    def __len__(self) -> int:
+        return len(self.setpoints)
+
+    @classmethod
+    def of(cls, schedules: Sequence[Schedule]) -> "Batch":
+        rows = [(at, *piece) for at, schedule in enumerate(schedules) for piece in schedule.work]
+        owners, outages, slots, catalysts, changes = np.array(rows, np.intp).reshape(-1, 5).T
+        setpoints = np.array([schedule.setpoint for schedule in schedules], np.intp)
+        return cls(setpoints, owners, outages, slots, catalysts, changes.astype(bool))
+
+    def select(self, chosen: Flags) -> "Batch":
+        kept = chosen[self.owners]
+        owners = (np.cumsum(chosen) - 1)[self.owners[kept]]
+        work = (self.outages[kept], self.slots[kept], self.catalysts[kept])
+        return Batch(self.setpoints[chosen], owners, *work, self.changes[kept])

@@ -1,0 +1,127 @@
+"""The set-partitioning program (3.8) to (3.13): one column for each plant, within the rows."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from denox.model.arrays import Flags, Floats
+from denox.optimizer.columns import Column, figures_of
+from denox.optimizer.problem import Problem
+from denox.optimizer.progress import Progress
+from denox.optimizer.solver import Program, Solver, Status
+
+_OBJECTIVE_SCALE = 1e4
+
+
+class Duals(NamedTuple):
+    """Prices on the rows. Without the objective they can only prove that no plan exists."""
+
+    with_objective: bool
+    rows: Floats
+
+    def prices(self, problem: Problem) -> Floats:
+        return np.asarray(problem.objective * self.with_objective + self.rows @ problem.rows)
+
+
+class Relaxation(NamedTuple):
+    duals: Duals
+    value: float  # of the objective, or without it of the rows' priced excess
+    shares: list[list[tuple[Column, float]]]  # for each plant, the columns in use
+
+
+class Master:
+    """Each plant's least entry is taken out of the objective and of every row.
+
+    What is left is what a choice can change, so the solver's tolerances apply to that, and not to
+    totals that are a thousand times larger.
+    """
+
+    def __init__(
+        self, columns: Sequence[Sequence[Column]], progress: Progress, solver: Solver
+    ) -> None:
+        self._progress, self._solver = progress, solver
+        problem = progress.problem
+        self._columns = [column for some in columns for column in some]
+        self._plant = np.repeat(np.arange(len(columns)), [len(some) for some in columns])
+        self._firsts = np.searchsorted(self._plant, np.arange(len(columns)))
+        entries = np.vstack([problem.objective, problem.rows]) @ figures_of(self._columns).T
+        least = np.minimum.reduceat(entries, self._firsts, axis=1)
+        entries -= least[:, self._plant]
+        self._costs, self._rows = entries[0], entries[1:]
+        self._constant, self._room = float(least[0].sum()), problem.limits - least[1:].sum(axis=1)
+
+    def relax(self) -> Relaxation | None:
+        """Solve the LP; if it has no solution, the one for the least excess. None when stopped."""
+        return self._relax(with_objective=True) or self._relax(with_objective=False)
+
+    def choose(self) -> float:
+        """Offer the best plan of these columns, and return a bound on all plans made of them."""
+        progress = self._progress
+        room = self._room + 1e-14 * np.abs(progress.problem.limits - self._room)
+        fits = (self._rows <= room[:, None]).all(axis=0)
+        fits &= self._constant + self._costs < progress.value
+        if not np.logical_or.reduceat(fits, self._firsts).all():
+            return progress.value
+        unit = _unit(self._costs[fits]) / _OBJECTIVE_SCALE
+        program, kept = self._one_for_each_plant(self._costs / unit, fits), np.flatnonzero(fits)
+        for row, limit in zip(self._rows[:, fits], room, strict=True):
+            program.add_row(range(len(kept)), (row / _unit(row)).tolist(), "<=", limit / _unit(row))
+        while True:
+            cutoff = (progress.value - self._constant) / unit
+            solution = self._solver.solve(
+                program,
+                progress.deadline,
+                absolute_gap=progress.tolerance / 4 / unit,
+                cutoff=cutoff if progress.plan else None,
+            )
+            bound = self._constant + max(0.0, solution.bound) * unit
+            if solution.values is None:
+                return bound
+            chosen = np.flatnonzero(solution.values > 0.5)
+            if progress.offer([self._columns[at] for at in kept[chosen]]):
+                return bound
+            # The solver's tolerance is looser than the model's.
+            program.add_row(chosen.tolist(), [1.0] * len(chosen), "<=", len(chosen) - 1)
+            progress.cuts += 1
+
+    def _relax(self, *, with_objective: bool) -> Relaxation | None:
+        count = len(self._columns)
+        unit = _unit(self._costs) / _OBJECTIVE_SCALE if with_objective else 1.0
+        costs = self._costs / unit * with_objective
+        program = self._one_for_each_plant(costs, np.ones(count, bool), upper=math.inf)
+        # Rows run to 1,000, not 1: the finer their tolerance, the stronger the bound.
+        units = (
+            np.array([_unit(np.append(*row)) for row in zip(self._rows, self._room, strict=True)])
+            / 1e3
+        )
+        for row, room in zip(self._rows / units[:, None], self._room / units, strict=True):
+            variables, factors = list(range(count)), row.tolist()
+            if not with_objective:
+                variables.append(program.add_variable(1.0, upper=math.inf))
+                factors.append(-1.0)
+            program.add_row(variables, factors, "<=", room)
+        solution = self._solver.solve(program, self._progress.deadline, relaxed=True)
+        if solution.status is not Status.OPTIMAL:
+            return None
+        assert solution.values is not None and solution.duals is not None
+        duals = np.maximum(0.0, -solution.duals[len(self._firsts) :]) * unit / units
+        shares: list[list[tuple[Column, float]]] = [[] for _ in self._firsts]
+        for at in np.flatnonzero(solution.values[:count] > 1e-9):
+            shares[self._plant[at]].append((self._columns[at], float(solution.values[at])))
+        value = solution.objective * unit + self._constant * with_objective
+        return Relaxation(Duals(with_objective, duals), value, shares)
+
+    def _one_for_each_plant(self, costs: Floats, kept: Flags, upper: float = 1.0) -> Program:
+        program = Program()
+        for cost in costs[kept].tolist():
+            program.add_variable(cost, upper=upper)
+        edges = np.searchsorted(self._plant[kept], np.arange(len(self._firsts) + 1)).tolist()
+        for first, end in zip(edges, edges[1:], strict=False):
+            program.add_row(range(first, end), [1.0] * (end - first), "==", 1.0)
+        return program
+
+
+def _unit(entries: Floats) -> float:
+    return float(np.abs(entries).max()) or 1.0

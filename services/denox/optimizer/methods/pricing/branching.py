@@ -1,0 +1,46 @@
+"""Splits the plans in two: a plant takes a setpoint or a piece of work, or it does not."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from denox.model.schedules import Schedule
+from denox.optimizer.master import Relaxation
+from denox.v1 import generator_pb2
+
+Subject = int | tuple[int, int, int]  # a setpoint, or an outage, a slot and a catalyst
+
+_WHOLE = 1e-7
+
+
+class Decision(NamedTuple):
+    plant: int
+    subject: Subject
+    taken: bool
+
+    def admits(self, schedule: Schedule) -> bool:
+        return (self.subject in _subjects(schedule)) == self.taken
+
+    def message(self) -> generator_pb2.Branch:
+        if isinstance(self.subject, int):
+            return generator_pb2.Branch(setpoint=self.subject, taken=self.taken)
+        outage, slot, catalyst = self.subject
+        work = generator_pb2.Piece(outage=outage, slot=slot, catalyst=catalyst)
+        return generator_pb2.Branch(work=work, taken=self.taken)
+
+
+def split(relaxation: Relaxation) -> tuple[Decision, ...]:
+    """Both sides of what the LP is least decided about; nothing if it is a plan already."""
+    used: dict[tuple[int, Subject], float] = defaultdict(float)
+    for plant, shares in enumerate(relaxation.shares):
+        for column, share in shares if len(shares) > 1 else ():
+            for subject in _subjects(column.schedule):
+                used[plant, subject] += share
+    undecided = [key for key, share in used.items() if _WHOLE < share < 1 - _WHOLE]
+    if not undecided:
+        return ()
+    plant, subject = min(undecided, key=lambda key: abs(used[key] - 0.5))
+    return Decision(plant, subject, True), Decision(plant, subject, False)
+
+
+def _subjects(schedule: Schedule) -> list[Subject]:
+    return [schedule.setpoint, *((p.outage, p.slot, p.catalyst) for p in schedule.work)]

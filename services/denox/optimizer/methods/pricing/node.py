@@ -1,0 +1,95 @@
+"""The plans that keep to some decisions, and the searches among them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from denox.model.arrays import Floats
+from denox.optimizer.columns import Column, Pool
+from denox.optimizer.methods.pricing.branching import Decision
+from denox.optimizer.progress import Progress
+from denox.optimizer.services import Services, allowed_columns
+from denox.v1.generator_pb2 import PlantSearch
+from denox.wire.batches import read_schedules
+
+FIRST_EFFORT, LAST_EFFORT = 1, 5
+
+
+class Found(NamedTuple):
+    """What a search proved of one plant."""
+
+    # Any schedule below this value is in the pool, or is no better than one that is.
+    proven_below: float
+    complete: bool
+    is_new: bool  # whether the pool grew
+
+
+class Node:
+    def __init__(
+        self,
+        progress: Progress,
+        services: Services,
+        pool: Pool,
+        decisions: Sequence[Decision],
+        bound: float,
+        bound_elsewhere: float,
+    ) -> None:
+        self.progress, self.problem, self.services = progress, progress.problem, services
+        self._pool, self._bound_elsewhere = pool, bound_elsewhere
+        self.bound = bound
+        self._decisions: dict[int, list[Decision]] = defaultdict(list)
+        for decision in decisions:
+            self._decisions[decision.plant].append(decision)
+
+    @property
+    def done(self) -> bool:
+        return self.progress.settles(self.bound) or self.progress.done
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+        self.progress.raise_bound(min(self.bound, self._bound_elsewhere))
+
+    def columns(self) -> list[list[Column]]:
+        """For each plant, those of the pool that keep to the decisions."""
+        columns = [self._pool.of(plant) for plant in range(self.problem.plants)]
+        for plant, decisions in self._decisions.items():
+            for decision in decisions:
+                columns[plant] = [c for c in columns[plant] if decision.admits(c.schedule)]
+        return columns
+
+    def search(
+        self,
+        prices: Floats,
+        ceilings: Mapping[int, float],
+        effort: int,
+        max_schedules: int,
+        list_by: Sequence[str] = (),
+    ) -> dict[int, Found]:
+        """Search these plants, have what is new scored, and put it into the pool."""
+        self.progress.rounds += 1
+        fleet, pool = self.problem.fleet, self._pool
+        searches = {
+            plant: PlantSearch(
+                ceiling=ceiling if ceiling < math.inf else None,
+                effort=effort,
+                branches=[decision.message() for decision in self._decisions.get(plant, ())],
+            )
+            for plant, ceiling in ceilings.items()
+        }
+        stop = self.progress.deadline
+        results = self.services.search(
+            fleet, searches, prices, stop, max_schedules=max_schedules, list_by=list_by
+        )
+        proposed = {plant: read_schedules(result.schedules) for plant, result in results.items()}
+        unseen = {p: [s for s in some if not pool.has(p, s)] for p, some in proposed.items()}
+        scores = self.services.score(fleet, {p: some for p, some in unseen.items() if some})
+        found = {}
+        for plant, result in results.items():
+            new = allowed_columns(unseen[plant], scores[plant]) if plant in scores else []
+            pool.add(plant, new)
+            # A schedule that the simulator turns down may have stood for others: no proof past it.
+            valued = zip(proposed[plant], result.values, strict=True)
+            refused = [value for schedule, value in valued if not pool.has(plant, schedule)]
+            found[plant] = Found(min([result.proven_below, *refused]), result.complete, bool(new))
+        return found

@@ -1,0 +1,54 @@
+"""Between the plan that a fleet holds and columns."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from denox.model.schedules import Piece, Schedule
+from denox.optimizer.columns import FIGURES, SIGNS, Column
+from denox.v1 import fleet_pb2
+from denox.v1.plan_pb2 import Plan
+from denox.wire.plants import SETPOINTS, outages_in_horizon
+
+
+def columns_of(plan: Plan, fleet: fleet_pb2.Fleet) -> dict[int, Column]:
+    """The schedules of the plants that are within their own limits."""
+    broken = {violation.plant for violation in plan.violations}
+    catalysts = [catalyst.catalyst for catalyst in fleet.catalysts]
+    columns = {}
+    for index, (scored, plant) in enumerate(zip(plan.plants, fleet.plants, strict=True)):
+        if plant.plant in broken:
+            continue
+        layers = sorted(slot.layer for slot in plant.slots)
+        work = sorted(
+            Piece(
+                number,
+                layers.index(piece.layer),
+                catalysts.index(piece.catalyst),
+                piece.action == fleet_pb2.ACTION_CHANGE,
+            )
+            for number, outage in enumerate(scored.outages)
+            for piece in outage.work
+        )
+        schedule = Schedule(SETPOINTS.index(scored.setpoint), tuple(work))
+        columns[index] = Column(schedule, np.array([getattr(scored, f) for f in FIGURES]) * SIGNS)
+    return columns
+
+
+def with_schedules(fleet: fleet_pb2.Fleet, schedules: Sequence[Schedule]) -> fleet_pb2.Fleet:
+    """The fleet with these schedules as its plan."""
+    planned = fleet_pb2.Fleet()
+    planned.CopyFrom(fleet)
+    for plant, schedule in zip(planned.plants, schedules, strict=True):
+        plant.setpoint = SETPOINTS[schedule.setpoint]
+        layers = sorted(slot.layer for slot in plant.slots)
+        outages = outages_in_horizon(plant, fleet.settings)
+        for outage in outages:
+            outage.ClearField("work")
+        for piece in schedule.work:
+            outages[piece.outage].work.add(
+                action=fleet_pb2.ACTION_CHANGE if piece.change else fleet_pb2.ACTION_ADD,
+                layer=layers[piece.slot],
+                catalyst=fleet.catalysts[piece.catalyst].catalyst,
+            )
+    return planned

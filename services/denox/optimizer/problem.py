@@ -1,0 +1,70 @@
+"""What is asked: one objective and a few fleet-wide rows, all linear in the plants' figures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from denox.model import limits
+from denox.model.arrays import Floats
+from denox.optimizer.columns import FIGURES, Column, figures_of
+from denox.v1 import fleet_pb2
+
+_COST, _TONS, _GENERATION, _RP, _INLET = np.eye(len(FIGURES))
+_AS_GOOD = 1e-11  # relative: objectives that differ by less are a tie
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise `objective` @ totals while `rows` @ totals <= `limits`.
+
+    Totals are the sums of the chosen columns' figures. No weight is negative.
+    """
+
+    fleet: fleet_pb2.Fleet
+    objective: Floats  # [figures]
+    rows: Floats  # [rows, figures]
+    limits: Floats  # [rows], with the model's tolerance in them
+
+    @classmethod
+    def of(cls, fleet: fleet_pb2.Fleet) -> "Problem":
+        settings = fleet.settings
+        objective = {
+            fleet_pb2.OBJECTIVE_MAX_REMOVAL: _TONS,
+            fleet_pb2.OBJECTIVE_MAX_RP: _RP / len(fleet.plants),
+        }.get(settings.objective, _COST)
+        problem = cls(fleet, objective, np.zeros((0, len(FIGURES))), np.zeros(0))
+        if settings.HasField("budget_usd"):
+            problem = problem.with_row(_COST, limits.most(settings.budget_usd))
+        if settings.min_generation_mwh:
+            problem = problem.with_row(_GENERATION, -limits.least(settings.min_generation_mwh))
+        if settings.min_fleet_removal_pct:
+            share = limits.least(settings.min_fleet_removal_pct) / 100
+            problem = problem.with_row(_TONS + share * _INLET, 0.0)
+        return problem
+
+    @property
+    def plants(self) -> int:
+        return len(self.fleet.plants)
+
+    @property
+    def is_least_cost(self) -> bool:
+        return bool(self.objective @ _COST)
+
+    def with_row(self, weights: Floats, limit: float) -> "Problem":
+        rows, row_limits = np.vstack([self.rows, weights]), np.append(self.limits, limit)
+        return replace(self, rows=rows, limits=row_limits)
+
+    def cheapest_as_good_as(self, value: float) -> "Problem":
+        as_good = self.with_row(self.objective, value + _AS_GOOD * abs(value))
+        return replace(as_good, objective=_COST)
+
+    def value(self, plan: Sequence[Column]) -> float:
+        return float(self.objective @ figures_of(plan).sum(axis=0))
+
+    def allows(self, plan: Sequence[Column]) -> bool:
+        return bool((self.rows @ figures_of(plan).sum(axis=0) <= self.limits).all())
+
+    def in_own_units(self, value: float) -> float:
+        """Undo the sign that makes a maximum a minimum."""
+        return value if self.is_least_cost else 0.0 - value

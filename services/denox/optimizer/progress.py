@@ -1,0 +1,64 @@
+"""The best plan and the best bound so far, and whether to go on."""
+
+import math
+from collections.abc import Sequence
+
+from denox.optimizer.columns import Column
+from denox.optimizer.problem import Problem
+from denox.serving.deadline import Deadline
+from denox.v1 import optimizer_pb2
+
+DEFAULT_GAP = 1e-4
+_LEAST_GAP = 1e-9  # rounding allows no finer proof
+
+
+class Progress:
+    """Values are those of the Problem, which minimises."""
+
+    def __init__(self, problem: Problem, gap: float, deadline: Deadline) -> None:
+        self.problem, self.deadline = problem, deadline
+        self.wanted_gap = max(gap, _LEAST_GAP)
+        self.plan: list[Column] | None = None
+        self.value = math.inf
+        self._bound = 0.0 if problem.is_least_cost else -math.inf
+        self.rounds = self.cuts = 0
+
+    def offer(self, plan: Sequence[Column]) -> bool:
+        """Keep a plan if it is the best so far. Returns whether the fleet's limits allow it."""
+        allowed = self.problem.allows(plan)
+        if allowed and (value := self.problem.value(plan)) < self.value:
+            self.plan, self.value = list(plan), value
+        return allowed
+
+    def raise_bound(self, bound: float) -> None:
+        """No plan that is better than the best known has a lower value. Infinite: there is none."""
+        self._bound = max(self._bound, bound)
+
+    @property
+    def bound(self) -> float:
+        return min(self._bound, self.value)
+
+    @property
+    def tolerance(self) -> float:
+        """The wanted gap in the objective's units, a little short for rounding."""
+        return 0.95 * self.wanted_gap * abs(self.value) if self.plan else 0.0
+
+    def settles(self, bound: float) -> bool:
+        """Whether plans with this bound need no closer look."""
+        return bound >= self.value - self.tolerance
+
+    @property
+    def done(self) -> bool:
+        return self.settles(self._bound) or self.deadline.expired
+
+    @property
+    def status(self) -> "optimizer_pb2.Status.ValueType":
+        if self.settles(self._bound):
+            return optimizer_pb2.STATUS_OPTIMAL if self.plan else optimizer_pb2.STATUS_INFEASIBLE
+        return optimizer_pb2.STATUS_FEASIBLE if self.plan else optimizer_pb2.STATUS_NO_PLAN
+
+
+def relative_gap(value: float, bound: float) -> float | None:
+    if value == bound:
+        return 0.0
+    return abs(value - bound) / abs(value) if value and math.isfinite(value - bound) else None

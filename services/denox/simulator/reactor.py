@@ -1,0 +1,133 @@
+"""One plant's calendar in simpy, carrying a whole batch of schedules as arrays."""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+import simpy
+
+from denox.model import costs, decay, limits
+from denox.model.arrays import Flags, Floats
+from denox.model.calendar import Outage, run_days
+from denox.model.curves import Curve
+from denox.model.limits import Limit
+from denox.model.plant import Plant
+from denox.model.runs import integrate
+from denox.model.schedules import Batch
+from denox.simulator.trace import Tracer
+
+Events = Generator[simpy.Event, None, None]
+
+
+class Breach(NamedTuple):
+    limit: Limit
+    schedules: Flags
+    outage: Outage | None = None  # for a limit on work
+
+
+class Reactor:
+    """The state and the running figures of schedules that share a setpoint. Time is in days."""
+
+    def __init__(self, plant: Plant, curve: Curve, batch: Batch, *, trace: bool = False) -> None:
+        self.plant, self.curve, self._batch = plant, curve, batch
+        count, slots = len(batch), plant.slots
+        self._rp, self._rate, self._age_hours, self._filled = (
+            np.repeat(start[:, None], count, axis=1)
+            for start in (slots.rp[:, 0], slots.rate[:, 0], slots.age_hours, slots.filled)
+        )
+        self.work_usd, self.reagent_usd, self.fan_usd, self.lost_power_usd = np.zeros((4, count))
+        self.lost_mwh, self.sag_hours, self.rp_hours, self.hours = np.zeros((4, count))
+        self.lowest_removal = np.full(count, np.inf)
+        self.lowest_day = np.zeros(count)
+        self.reserve_removal = np.zeros(count)
+        self.breaches: list[Breach] = []
+        self.tracer = Tracer(plant, curve, count) if trace else None
+
+    @property
+    def cost_usd(self) -> Floats:
+        return np.asarray(self.work_usd + self.reagent_usd + self.fan_usd + self.lost_power_usd)
+
+    @property
+    def avg_removal(self) -> Floats:
+        return np.asarray(self.curve.target - self.sag_hours / self.hours)
+
+    def simulate(self) -> "Reactor":
+        clock = simpy.Environment()
+        clock.run(clock.process(self._calendar(clock)))
+        return self
+
+    def _calendar(self, clock: simpy.Environment) -> Events:
+        horizon_days, previous = self.plant.settings.horizon_days, None
+        for index, outage in enumerate(self.plant.outages):
+            yield from self._run(clock, run_days(previous, outage, horizon_days))
+            self._work(index, outage)
+            yield clock.timeout(outage.end_day - clock.now)
+            previous = outage
+        yield from self._run(clock, run_days(previous, None, horizon_days))
+        self._close()
+
+    def _run(self, clock: simpy.Environment, days: int) -> Events:
+        if not days:
+            return
+        plant, first_day = self.plant, clock.now
+        hours = np.full(len(self._batch), days * plant.hours_per_day)
+        run = integrate(plant, self.curve, self._rp, self._rate, first_day, hours)
+        if self.tracer:
+            self.tracer.add_run(self._rp, self._rate, first_day, days, run.slip_limit_hour)
+        yield clock.timeout(days)
+        self.hours += hours
+        self.sag_hours += run.sag_hours
+        self.rp_hours += run.rp_hours
+        self.reagent_usd += run.reagent_usd
+        self.fan_usd += self._filled.sum(axis=0) * costs.fan_usd(plant, first_day, hours[:1])
+        self._rp = decay.aged(self._rp, self._rate, hours)
+        self._age_hours += hours
+        removal = self.curve.removal(run.end_rp)
+        self.lowest_day[removal < self.lowest_removal] = clock.now
+        np.minimum(self.lowest_removal, removal, out=self.lowest_removal)
+
+    def _work(self, index: int, outage: Outage) -> None:
+        plant, batch = self.plant, self._batch
+        due = np.flatnonzero(batch.outages == index)
+        if not due.size:
+            return
+        owner, slot, catalyst = batch.owners[due], batch.slots[due], batch.catalysts[due]
+        change = batch.changes[due]
+
+        def summed(values: Floats | Flags) -> Floats:
+            return np.asarray(np.bincount(owner, values, len(batch)), float)
+
+        pieces = summed(np.ones(len(due)))
+        worked = np.zeros_like(self._filled)
+        worked[slot, owner] = True
+        misfits = summed(change != self._filled[slot, owner])
+        self._note(Limit.SLOT, (misfits > 0) | (pieces > worked.sum(axis=0)), outage)
+        self._note(Limit.OUTAGE_UNDER_WAY, (pieces > 0) & outage.under_way, outage)
+        if not outage.locked:
+            most = plant.settings.max_layers_per_outage
+            self._note(Limit.LAYERS_PER_OUTAGE, pieces > most, outage)
+            if plant.settings.oldest_first:
+                passed_over = limits.breaks_oldest_first(worked, self._filled, self._age_hours)
+                self._note(Limit.CHANGE_RULE, passed_over, outage)
+
+        usd = costs.install_usd(plant, outage)[slot, catalyst]
+        self.work_usd += summed(usd + change * costs.disposal_usd(plant, outage)[slot])
+        lost_mwh = costs.lost_mwh(plant, outage, summed(plant.catalysts.work_days[catalyst]))
+        self.lost_mwh += lost_mwh
+        self.lost_power_usd += lost_mwh * costs.lost_usd_per_mwh(plant, outage)
+        self._rp[slot, owner] = plant.slots.rp[slot, 1 + catalyst]
+        self._rate[slot, owner] = plant.slots.rate[slot, 1 + catalyst]
+        self._age_hours[slot, owner] = 0.0
+        self._filled[slot, owner] = True
+
+    def _close(self) -> None:
+        plant, curve = self.plant, self.curve
+        self.reserve_removal = limits.removal_after_reserve(plant, curve, self._rp, self._rate)
+        self._note(Limit.FLOOR, limits.breaks_floor(plant, self.lowest_removal))
+        self._note(Limit.RESERVE, limits.breaks_reserve(plant, self.reserve_removal))
+        self._note(Limit.AVERAGE, limits.breaks_average(plant, curve, self.sag_hours, self.hours))
+        self._note(Limit.PLANT_BUDGET, limits.breaks_budget(plant, self.cost_usd))
+
+    def _note(self, limit: Limit, schedules: Flags, outage: Outage | None = None) -> None:
+        if schedules.any():
+            self.breaches.append(Breach(limit, schedules, outage))

@@ -1,0 +1,50 @@
+"""Schedules to and from their packed message."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from denox.model.schedules import Batch, Piece, Schedule
+from denox.v1.schedule_pb2 import ScheduleBatch
+
+
+def read_batch(message: ScheduleBatch) -> Batch:
+    counts = np.asarray(message.work_counts, np.intp)
+    return Batch(
+        setpoints=np.asarray(message.setpoints, np.intp),
+        owners=np.repeat(np.arange(len(counts)), counts),
+        outages=np.asarray(message.work_outages, np.intp),
+        slots=np.asarray(message.work_slots, np.intp),
+        catalysts=np.asarray(message.work_catalysts, np.intp),
+        changes=np.asarray(message.work_changes, bool),
+    )
+
+
+def write_batch(batch: Batch) -> ScheduleBatch:
+    return ScheduleBatch(
+        setpoints=batch.setpoints.tolist(),
+        work_counts=np.bincount(batch.owners, minlength=len(batch)).tolist(),
+        work_outages=batch.outages.tolist(),
+        work_slots=batch.slots.tolist(),
+        work_catalysts=batch.catalysts.tolist(),
+        work_changes=batch.changes.tolist(),
+    )
+
+
+def read_schedules(message: ScheduleBatch) -> list[Schedule]:
+    pieces = map(
+        Piece,
+        message.work_outages,
+        message.work_slots,
+        message.work_catalysts,
+        message.work_changes,
+    )
+    return [
+        Schedule(setpoint, tuple(islice(pieces, count)))
+        for setpoint, count in zip(message.setpoints, message.work_counts, strict=True)
+    ]
+
+
+def write_schedules(schedules: Sequence[Schedule]) -> ScheduleBatch:
+    return write_batch(Batch.of(schedules))
