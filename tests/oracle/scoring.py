@@ -1,0 +1,254 @@
+"""One plant, taken through its calendar a run and an outage at a time."""
+
+import math
+from datetime import date
+from typing import NamedTuple
+
+from denox.v1 import fleet_pb2 as pb
+from tests.oracle.chemistry import Control, integral, rp_after, run_integrals
+
+LB_PER_NM3_PPM = 1e-6 / 22.414 * 46.0055 / 0.45359237
+
+
+def at_least(figure, limit):
+    return figure >= limit - 1e-9 * abs(limit)
+
+
+def at_most(figure, limit):
+    return figure <= limit + 1e-9 * abs(limit)
+
+
+class Score(NamedTuple):
+    cost_usd: float
+    work_usd: float
+    reagent_usd: float
+    fan_usd: float
+    lost_power_usd: float
+    nox_removed_tons: float
+    nox_inlet_tons: float
+    generation_mwh: float
+    avg_removal_pct: float
+    lowest_removal_pct: float
+    avg_rp: float
+    reserve_removal_pct: float  # when the reserve ends
+    violations: frozenset  # names such as "FLOOR"
+
+
+class Piece(NamedTuple):
+    slot: int  # by rising layer
+    catalyst: int
+    change: bool
+
+
+class Stop(NamedTuple):
+    """An outage that touches the horizon."""
+
+    start: int
+    end: int
+    locked: bool
+    pieces: tuple
+    listed: int  # its index in Plant.outages
+
+
+class State(NamedTuple):
+    layers: tuple  # for each slot: None, or a catalyst's index and its age in hours
+    day: int = 0
+    hours: float = 0.0
+    removal_hours: float = 0.0
+    rp_hours: float = 0.0
+    lowest_removal: float = math.inf
+    work_usd: float = 0.0
+    reagent_usd: float = 0.0
+    fan_usd: float = 0.0
+    lost_power_usd: float = 0.0
+    lost_mwh: float = 0.0
+    violations: frozenset = frozenset()
+
+
+class Reactor:
+    """A plant at one setpoint."""
+
+    def __init__(self, fleet, plant, high):
+        self.settings, self.catalysts, self.plant = fleet.settings, list(fleet.catalysts), plant
+        settings = self.settings
+        self.slots = sorted(plant.slots, key=lambda slot: slot.layer)
+        self.hours_per_day = 24 * (plant.operating_pct or 100) / 100
+        self.days = self._day(settings.horizon_end)
+        given = settings.HasField("max_layers_per_outage")
+        self.most_pieces = settings.max_layers_per_outage if given else 1
+
+        lb_per_ppm = plant.flue_gas_nm3_per_h * LB_PER_NM3_PPM
+        ppm = plant.inlet_nox_ppm or plant.inlet_nox_lb_per_h / lb_per_ppm
+        self.tons_per_hour = (plant.inlet_nox_lb_per_h or ppm * lb_per_ppm) / 2000
+        target, slip = plant.max_removal_pct, plant.max_slip_ppm
+        if not high and settings.policy == pb.POLICY_FIXED_SLIP:
+            slip = plant.slip_ppm
+        elif not high:
+            target = plant.min_avg_removal_pct
+        self.control = Control(plant.curve == pb.CURVE_FIRST_ORDER, target / 100, slip / ppm)
+
+        self.start = State(tuple(map(self._first_layer, self.slots)))
+        stops = (self._stop(outage, listed) for listed, outage in enumerate(plant.outages))
+        self.stops = sorted(stop for stop in stops if stop.end > 0 and stop.start < self.days)
+
+    def run(self, state, until):
+        hours = (until - state.day) * self.hours_per_day
+        if hours <= 0:
+            return state
+        decays, settings = self._decays(state.layers), self.settings
+        rate = -math.log(self._discount(1 / self.hours_per_day))
+        removal, rp, ammonia = run_integrals(self.control, decays, hours, rate)
+        ammonia_usd = ammonia * self.tons_per_hour * 17.031 / 46.0055 * settings.ammonia_usd_per_ton
+        fan_mwh = len(decays) * self.plant.fan_kw_per_layer / 1000
+        fan_mwh *= integral(lambda hour: math.exp(-rate * hour), hours)
+        discount = self._discount(state.day)
+        lowest = self.control.removal(rp_after(decays, hours))
+        holds = at_least(100 * lowest, self.plant.min_removal_pct)
+        return state._replace(
+            layers=tuple(layer and (layer[0], layer[1] + hours) for layer in state.layers),
+            day=until,
+            hours=state.hours + hours,
+            removal_hours=state.removal_hours + removal,
+            rp_hours=state.rp_hours + rp,
+            lowest_removal=min(state.lowest_removal, lowest),
+            reagent_usd=state.reagent_usd + ammonia_usd * discount,
+            fan_usd=state.fan_usd + fan_mwh * settings.electricity_usd_per_mwh * discount,
+            violations=state.violations if holds else state.violations | {"FLOOR"},
+        )
+
+    def work(self, state, stop, pieces):
+        layers, usd, days = list(state.layers), 0.0, 0.0
+        for slot, index, change in pieces:
+            catalyst, volume = self.catalysts[index], self.slots[slot].volume_m3
+            usd += catalyst.price_usd_per_m3 * volume + catalyst.labor_usd
+            usd += self.settings.disposal_usd_per_m3 * volume if change else 0
+            days += catalyst.work_days
+            layers[slot] = (index, 0.0)
+        overrun_days = max(0, days - (stop.end - stop.start))
+        lost_mwh = overrun_days * self.hours_per_day * self.plant.capacity_mw
+        lost_usd = lost_mwh * self.settings.electricity_usd_per_mwh
+        return state._replace(
+            layers=tuple(layers),
+            day=stop.end,
+            work_usd=state.work_usd + usd * self._discount(stop.start),
+            lost_mwh=state.lost_mwh + lost_mwh,
+            lost_power_usd=state.lost_power_usd + lost_usd * self._discount(stop.start),
+            violations=state.violations | self._broken_rules(state.layers, stop, pieces),
+        )
+
+    def finish(self, state):
+        """Runs on to the horizon's end."""
+        state, plant = self.run(state, self.days), self.plant
+        costs = state.work_usd, state.reagent_usd, state.fan_usd, state.lost_power_usd
+        average_pct = 100 * state.removal_hours / state.hours
+        reserve_hours = self.settings.reserve_days * self.hours_per_day
+        last_pct = 100 * self.control.removal(rp_after(self._decays(state.layers), reserve_hours))
+        broken = {
+            "RESERVE": reserve_hours > 0 and not at_least(last_pct, plant.min_removal_pct),
+            "AVERAGE": not at_least(average_pct, plant.min_avg_removal_pct),
+            "PLANT_BUDGET": plant.HasField("max_cost_usd")
+            and not at_most(sum(costs), plant.max_cost_usd),
+        }
+        return Score(
+            sum(costs),
+            *costs,
+            nox_removed_tons=state.removal_hours * self.tons_per_hour,
+            nox_inlet_tons=state.hours * self.tons_per_hour,
+            generation_mwh=state.hours * plant.capacity_mw - state.lost_mwh,
+            avg_removal_pct=average_pct,
+            lowest_removal_pct=100 * state.lowest_removal,
+            avg_rp=state.rp_hours / state.hours,
+            reserve_removal_pct=last_pct,
+            violations=state.violations | _names(broken),
+        )
+
+    def _broken_rules(self, layers, stop, pieces):
+        oldest_rule = self.settings.change_rule == pb.CHANGE_RULE_OLDEST
+        broken = {
+            "SLOT": len({piece.slot for piece in pieces}) < len(pieces)
+            or any(piece.change != (layers[piece.slot] is not None) for piece in pieces),
+            "OUTAGE_UNDER_WAY": stop.start < 0 and pieces,
+            "LAYERS_PER_OUTAGE": not stop.locked and len(pieces) > self.most_pieces,
+            "CHANGE_RULE": not stop.locked and oldest_rule and not _takes_oldest(layers, pieces),
+        }
+        return _names(broken)
+
+    def _decays(self, layers):
+        decays = []
+        for slot, layer in zip(self.slots, layers, strict=True):
+            if layer is not None:
+                catalyst, age_hours = self.catalysts[layer[0]], layer[1]
+                k0 = slot.k0_m_per_h * catalyst.activity_pct / 100
+                fresh = k0 * slot.volume_m3 * slot.area_m2_per_m3 / self.plant.flue_gas_nm3_per_h
+                rate = 1 / (slot.decay_hours * catalyst.life_pct / 100)
+                rate -= math.log(1 - slot.blockage_pct_per_1000h / 100) / 1000
+                decays.append((fresh * math.exp(-rate * age_hours), rate))
+        return tuple(decays)
+
+    def _day(self, text):
+        return (date.fromisoformat(text) - date.fromisoformat(self.settings.horizon_start)).days
+
+    def _discount(self, day):
+        return (1 + self.settings.discount_rate_pct / 100) ** (-day / 365.25)
+
+    def _catalyst(self, name):
+        return [catalyst.catalyst for catalyst in self.catalysts].index(name)
+
+    def _first_layer(self, slot):
+        if not slot.catalyst:
+            return None
+        if slot.HasField("age_hours"):
+            return self._catalyst(slot.catalyst), slot.age_hours
+        return self._catalyst(slot.catalyst), -self._day(slot.installed) * self.hours_per_day
+
+    def _stop(self, outage, listed):
+        layers = [slot.layer for slot in self.slots]
+        pieces = tuple(
+            Piece(layers.index(w.layer), self._catalyst(w.catalyst), w.action == pb.ACTION_CHANGE)
+            for w in outage.work
+        )
+        start, end = self._day(outage.start_date), self._day(outage.end_date)
+        return Stop(start, end, outage.locked, pieces, listed)
+
+
+def _names(broken):
+    return frozenset(name for name, is_broken in broken.items() if is_broken)
+
+
+def _takes_oldest(layers, pieces):
+    ages = {slot: layer[1] for slot, layer in enumerate(layers) if layer is not None}
+    empty = [slot for slot in reversed(range(len(layers))) if slot not in ages]
+    # Whether a piece has the right action for its slot is the SLOT limit's affair.
+    changed = {piece.slot for piece in pieces if piece.slot in ages}
+    added = {piece.slot for piece in pieces} - changed
+    due = set()
+    for _ in changed:
+        slot = max(slot for slot, age in ages.items() if age >= max(ages.values()) - 1e-6)
+        due.add(slot)
+        del ages[slot]
+    return changed == due and added == set(empty[: len(added)])
+
+
+def score_plant(fleet, plant):
+    """The Score of the work and setpoint that the Plant message holds."""
+    reactor = Reactor(fleet, plant, plant.setpoint == pb.SETPOINT_HIGH)
+    state = reactor.start
+    for stop in reactor.stops:
+        state = reactor.work(reactor.run(state, stop.start), stop, stop.pieces)
+    return reactor.finish(state)
+
+
+def fleet_violations(fleet, scores):
+    """The names of the fleet-wide limits broken, given a Score or Schedule for each plant."""
+    settings = fleet.settings
+    cost, generation, removed, inlet = (
+        sum(getattr(score, figure) for score in scores)
+        for figure in ("cost_usd", "generation_mwh", "nox_removed_tons", "nox_inlet_tons")
+    )
+    broken = {
+        "FLEET_BUDGET": settings.HasField("budget_usd") and not at_most(cost, settings.budget_usd),
+        "GENERATION": settings.HasField("min_generation_mwh")
+        and not at_least(generation, settings.min_generation_mwh),
+        "FLEET_REMOVAL": not at_least(100 * removed / inlet, settings.min_fleet_removal_pct),
+    }
+    return _names(broken)
