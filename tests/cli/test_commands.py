@@ -1,0 +1,205 @@
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from importlib.metadata import version
+from types import SimpleNamespace
+
+import pytest
+
+from denox.cli.main import main
+from denox.client import Client
+
+
+@pytest.fixture
+def folder(cases, tmp_path):
+    return shutil.copytree(cases / "one-plant", tmp_path / "my fleet")
+
+
+@pytest.fixture
+def denox(capsys):
+    def run(*words):
+        try:
+            status = main([str(word) for word in words])
+        except SystemExit as stop:
+            status = stop.code
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture(params=["embedded", "servers"])
+def where(request):
+    remote = request.param == "servers"
+    return ["--server", request.getfixturevalue("server_address")] if remote else []
+
+
+def process(*words, stdout=subprocess.PIPE, **environment):
+    return subprocess.run(
+        [sys.executable, "-m", "denox.cli", *words],
+        stdout=stdout,
+        stderr=subprocess.PIPE,
+        env=os.environ | environment,
+        text=True,
+        timeout=120,
+    )
+
+
+def test_evaluate_prints_json_with_proto_names_and_zeros(denox, folder, where):
+    done = denox("evaluate", folder, "--json", *where)
+    plan = json.loads(done.out)["plan"]
+    assert (done.status, done.err) == (0, "")
+    assert plan["cost_usd"] == pytest.approx(13_742_753.9088, rel=1e-6)
+    assert (plan["violations"], plan["plants"][0]["lost_power_usd"]) == ([], 0)
+
+
+def test_a_plan_that_breaks_a_limit_exits_with_3(denox, folder):
+    done = denox("evaluate", folder, "--set", "budget_usd=1e6")
+    assert done.status == 3
+    assert done.out.startswith("The current plan breaks 1 limit.")
+
+
+def test_solve_shows_the_optimum_and_the_saving(denox, folder):
+    done = denox("solve", folder, "--gap", "0", "--method", "pricing", "--time-limit", "60")
+    assert done.status == 0
+    assert done.out.startswith("Optimal")
+    assert "$11,998,713" in done.out
+    assert "$1,744,041 (12.7 %)" in done.out
+
+
+@pytest.mark.parametrize("case", ["awkward", "edges"])
+def test_the_written_folder_evaluates_to_the_same_plan(denox, cases, tmp_path, where, case):
+    out = tmp_path / "plan"
+    solved = denox(
+        "solve", cases / case, "--set=discount_rate_pct=8", "--json", "--out", out, *where
+    )
+    evaluated = denox("evaluate", out, "--json", *where)
+    assert (solved.status, evaluated.status) == (0, 0)
+    assert json.loads(evaluated.out)["plan"] == json.loads(solved.out)["plan"]
+    locks = [(path / "outages.csv").read_text().count(",yes") for path in (cases / case, out)]
+    assert locks[0] == locks[1]
+
+
+def test_no_plan_exits_with_3_and_writes_nothing(denox, cases, tmp_path):
+    done = denox("solve", cases / "late-outage", "--json", "--out", tmp_path / "plan")
+    assert (done.status, json.loads(done.out)["status"]) == (3, "STATUS_INFEASIBLE")
+    assert "Infinity" not in done.out
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_taken_folder_is_refused_before_solving(denox, folder, monkeypatch):
+    monkeypatch.setattr(Client, "solve", lambda *_, **__: pytest.fail("it solved"))
+    done = denox("solve", folder, "--out", folder)
+    assert (done.status, done.out) == (2, "")
+    assert "--force" in done.err
+
+
+def test_force_plans_a_folder_in_place_and_keeps_its_notes(denox, folder):
+    catalysts = folder / "catalysts.csv"
+    catalysts.write_text(catalysts.read_text().replace("\n", ",vendor\n"))
+    done = denox("solve", folder, "--out", folder, "--force")
+    assert done.status == 0
+    assert 'warning: catalysts.csv, row 1: Column "vendor"' in done.err
+    assert catalysts.read_text().count(",vendor\n") == 4
+    assert "$11,998,713" in denox("evaluate", folder).out
+
+
+def test_the_result_is_printed_even_if_the_folder_cannot_be_written(denox, folder, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    done = denox("solve", folder, "--out", folder / "plan")
+    assert done.status == 1
+    assert done.out.startswith("Optimal") and "No space left" in done.err
+
+
+@pytest.mark.parametrize(
+    ("file", "row", "place"),
+    [
+        ("outages.csv", "2010-03-20,2010-04-02,1,,", "outages.csv, row 7, start_date: "),
+        ("outages.csv", "2012-03-20,2012-03-02,1,,", "outages.csv, row 7, end_date: "),
+        ("outages.csv", "2012-03-02,2012-03-20,1,CHANGEgold,4", "outages.csv, row 7, action: "),
+        ("outages.csv", "2012-03-02,2012-03-20,1,CHANGEnew,9", "outages.csv, row 7, layer: "),
+        ("layers.csv", "1,4,268.8,400,40,38000,0.2,,", "layers.csv, row 6, layer: "),
+        ("catalysts.csv", "gold,-3,100,1,1,1", "catalysts.csv, row 5, activity_pct: "),
+        ("plants.csv", "2,750,90,2325000,260,2,4,50,75,85,338", 'layers.csv, plant "2": '),
+        ("settings.csv", "budget_usd,-1", "settings.csv, row 10, budget_usd: "),
+    ],
+)
+def test_a_services_complaint_names_file_row_and_column(denox, folder, where, file, row, place):
+    with (folder / file).open("a") as table:
+        table.write(f"{row}\n")
+    done = denox("evaluate", folder, *where)
+    assert (done.status, done.out) == (2, "")
+    assert done.err.startswith(place)
+
+
+@pytest.mark.parametrize(
+    ("option", "message"),
+    [
+        ("--set=budget_usd=-1", "--set budget_usd: "),
+        ("--set=buget_usd=1", 'Did you mean "budget_usd"?'),
+        ("--set=budget_usd", "NAME=VALUE"),
+        ("--gap=nan", "--gap: "),
+        ("--time-limit=0", "--time-limit: "),
+        ("--method=magic", "pricing"),
+        ("--server=", "HOST:PORT"),
+        ("--out=", "blank"),
+        ("--\x1b[2J", r"--\x1b[2J"),
+    ],
+)
+def test_a_bad_option_exits_with_2_and_is_named(denox, folder, option, message):
+    done = denox("solve", folder, option)
+    assert (done.status, done.out) == (2, "")
+    assert message in done.err
+
+
+def test_a_server_that_is_not_there_exits_with_1(denox, folder):
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{reserved.getsockname()[1]}"
+        done = denox("evaluate", folder, "--server", address)
+    assert done.status == 1
+    assert f"{address} is not available" in done.err
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt(), MemoryError(), RuntimeError("a\nb")])
+def test_an_interrupt_or_a_fault_is_one_line(denox, folder, monkeypatch, fault):
+    def fail(*_, **__):
+        raise fault
+
+    monkeypatch.delenv("DENOX_TRACEBACK", raising=False)
+    monkeypatch.setattr(Client, "solve", fail)
+    done = denox("solve", folder)
+    assert (done.status, len(done.err.splitlines())) == (1, 1)
+
+
+def test_version_is_the_installed_one(denox):
+    assert denox("--version").out == f"denox {version('denox')}\n"
+
+
+def test_help_loads_neither_numpy_nor_grpc():
+    done = process("--help", PYTHONPROFILEIMPORTTIME="1")
+    modules = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "solve" in done.stdout and "argparse" in modules
+    assert not modules & {"numpy", "grpc"}
+
+
+def test_a_closed_pipe_ends_quietly(folder):
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = process("evaluate", folder, stdout=writer)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (1, "")
+
+
+def test_an_ascii_terminal_gets_escapes_for_other_letters(folder):
+    for table in folder.glob("*.csv"):
+        table.write_text(table.read_text().replace("new", "né"), "utf-8")
+    done = process("evaluate", folder, PYTHONIOENCODING="ascii")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert r"add n\xe9 as layer 2" in done.stdout
