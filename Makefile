@@ -20,7 +20,7 @@ lint: .venv/.dev .venv/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/buf lint protos
 
 bench: .venv/.dev .venv/.installed

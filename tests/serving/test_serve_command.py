@@ -47,7 +47,7 @@ def test_a_solve_shows_in_the_metrics(all_three, cases):
         families = text_string_to_metric_families(page.read().decode())
     samples = {sample.name: sample for family in families for sample in family.samples}
     assert samples["denox_solves_total"].value == 1
-    assert samples["denox_solves_total"].labels == {"method": "pricing", "status": "OPTIMAL"}
+    assert samples["denox_solves_total"].labels == {"method": "pricing", "status": "optimal"}
     assert samples["grpc_server_handled_total"].labels["grpc_code"] == "OK"
     assert samples["denox_schedules_scored_total"].value > 0
     assert samples["denox_searches_total"].value > 0
@@ -59,10 +59,10 @@ def test_an_optimizer_names_the_service_that_it_has_lost(servers, cases):
         lost = f"127.0.0.1:{silent.getsockname()[1]}"
         with serve("optimizer", "--simulator", lost, "--generator", servers.generator) as optimizer:
             done = denox("evaluate", cases / "one-plant", "--server", optimizer.address)
+            assert "Traceback" not in optimizer.log
     assert done.returncode == 1
     assert "The simulator cannot be reached" in done.stderr
     assert optimizer.process.returncode == 0
-    assert "Traceback" not in optimizer.log
 
 
 @pytest.mark.parametrize("option", ["--listen", "--metrics"])
