@@ -64,7 +64,7 @@ class Labels(NamedTuple):
         """Each slot's RP and rate of decay."""
         flat = self.origins + space.slot_column * space.rp.shape[1]
         rate = space.rate.take(flat)
-        hours = self.age_days * space.plant.hours_per_day
+        hours = np.asarray(self.age_days * space.plant.hours_per_day)
         return decay.aged(space.rp.take(flat), rate, hours), rate
 
     def same_future(self, space: Space) -> Ints:

@@ -4,6 +4,7 @@ Classes only ever merge, so a class at one stop lies within one class at every l
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +68,7 @@ def _merge(classes: list[list[int]], keys: list[float], limit: int) -> None:
         return
     spans = sorted((min(k := [keys[o] for o in c]), max(k), c) for c in classes)
     while len(spans) > limit:
-        widths = [max(a[1], b[1]) - a[0] for a, b in zip(spans, spans[1:], strict=False)]
+        widths = [max(a[1], b[1]) - a[0] for a, b in pairwise(spans)]
         at = widths.index(min(widths))
         (low, high, members), (_, other_high, others) = spans[at : at + 2]
         spans[at : at + 2] = [(low, max(high, other_high), members + others)]

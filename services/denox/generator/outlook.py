@@ -201,7 +201,7 @@ class Outlook:
         slot: int,
         catalysts: Ints,
     ) -> Singles:
-        """The bound for putting the best of these catalysts into a slot; it broadcasts to `rest`."""
+        """The bound for putting the best of these catalysts into a slot. It broadcasts."""
         classes = self.classes[stop]
         fresh = classes.of_origin[slot, self._space.first_origin(stop) + catalysts]
         along = [len(prices), *[1] * len(classes.shape)]

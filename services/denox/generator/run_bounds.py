@@ -64,7 +64,7 @@ class Bands:
         at_start = np.interp(self._ln_edges + rate * hours, self._ln_rp, self._above[row])
         # The difference is only as exact as its terms, which matters when little decays.
         margin = 1e-13 if row == 1 else -1e-13
-        return np.maximum(0.0, self._at_edges[row] * (1 + margin) - at_start) / rate
+        return np.asarray(np.maximum(0.0, self._at_edges[row] * (1 + margin) - at_start) / rate)
 
 
 def floor_rp(space: Space, curve: Curve) -> float:

@@ -20,7 +20,7 @@ from denox.serving.deadline import Deadline
 from denox.v1 import generator_pb2
 
 _DOMINANCE_ROUNDS = 8
-_TOTAL_OF = {  # among labels with the same running hours
+_TOTAL_OF: dict[int, tuple[int, float]] = {  # among labels with the same running hours
     generator_pb2.FIGURE_COST_USD: (COST, 1.0),
     generator_pb2.FIGURE_NOX_REMOVED_TONS: (SAG_HOURS, 1.0),
     generator_pb2.FIGURE_GENERATION_MWH: (LOST_MWH, 1.0),

@@ -51,11 +51,12 @@ class Curve(ABC):
 class Harmonic(Curve):
     def removal(self, rp: Floats) -> Floats:
         left = np.exp(-2 * rp)
-        return np.minimum(self.target, self.slip_limit * (1 - left) / (left + self.slip_limit))
+        within_slip: Floats = self.slip_limit * (1 - left) / (left + self.slip_limit)
+        return np.minimum(self.target, within_slip)
 
     def slip(self, rp: Floats) -> Floats:
         left = np.exp(-2 * np.maximum(rp, self.kinks[0]))
-        return self.target * left / np.maximum(1 - self.target - left, _TINY)
+        return np.asarray(self.target * left / np.maximum(1 - self.target - left, _TINY))
 
     def _rp_at(self, removal: float) -> float:
         return (math.log1p(removal / self.slip_limit) - math.log1p(-removal)) / 2

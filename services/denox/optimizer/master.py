@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -118,7 +119,7 @@ class Master:
         for cost in costs[kept].tolist():
             program.add_variable(cost, upper=upper)
         edges = np.searchsorted(self._plant[kept], np.arange(len(self._firsts) + 1)).tolist()
-        for first, end in zip(edges, edges[1:], strict=False):
+        for first, end in pairwise(edges):
             program.add_row(range(first, end), [1.0] * (end - first), "==", 1.0)
         return program
 

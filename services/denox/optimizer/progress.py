@@ -52,7 +52,7 @@ class Progress:
         return self.settles(self._bound) or self.deadline.expired
 
     @property
-    def status(self) -> "optimizer_pb2.Status.ValueType":
+    def status(self) -> optimizer_pb2.Status:
         if self.settles(self._bound):
             return optimizer_pb2.STATUS_OPTIMAL if self.plan else optimizer_pb2.STATUS_INFEASIBLE
         return optimizer_pb2.STATUS_FEASIBLE if self.plan else optimizer_pb2.STATUS_NO_PLAN

@@ -102,7 +102,7 @@ class Services:
 
 def signed_figures(scores: Scores) -> Floats:
     """[schedules, figures]"""
-    return np.array([np.asarray(getattr(scores, figure)) for figure in FIGURES]).T * SIGNS
+    return np.asarray(np.array([np.asarray(getattr(scores, f)) for f in FIGURES]).T * SIGNS)
 
 
 def allowed_columns(schedules: Sequence[Schedule], scores: Scores) -> list[Column]:

@@ -74,7 +74,7 @@ def _response(stages: list[Progress], services: Services, trace: bool) -> SolveR
     return response
 
 
-def _stop_reason(stages: list[Progress]) -> "optimizer_pb2.StopReason.ValueType":
+def _stop_reason(stages: list[Progress]) -> optimizer_pb2.StopReason:
     if all(stage.status in _PROVEN for stage in stages):
         return optimizer_pb2.STOP_REASON_FINISHED
     if stages[-1].deadline.expired:

@@ -31,10 +31,9 @@ class Reactor:
     def __init__(self, plant: Plant, curve: Curve, batch: Batch, *, trace: bool = False) -> None:
         self.plant, self.curve, self._batch = plant, curve, batch
         count, slots = len(batch), plant.slots
-        self._rp, self._rate, self._age_hours, self._filled = (
-            np.repeat(start[:, None], count, axis=1)
-            for start in (slots.rp[:, 0], slots.rate[:, 0], slots.age_hours, slots.filled)
-        )
+        self._rp, self._rate = slots.rp[:, :1].repeat(count, 1), slots.rate[:, :1].repeat(count, 1)
+        self._age_hours = slots.age_hours[:, None].repeat(count, 1)
+        self._filled = slots.filled[:, None].repeat(count, 1)
         self.work_usd, self.reagent_usd, self.fan_usd, self.lost_power_usd = np.zeros((4, count))
         self.lost_mwh, self.sag_hours, self.rp_hours, self.hours = np.zeros((4, count))
         self.lowest_removal = np.full(count, np.inf)

@@ -1,0 +1,60 @@
+import math
+
+import numpy as np
+import pytest
+
+from denox.model import decay
+from denox.model.curves import FirstOrder, Harmonic
+from denox.model.dominance import undominated
+from denox.model.limits import Limit
+from denox.v1 import plan_pb2
+
+CURVES = [
+    kind(target, slip_limit)
+    for kind in (Harmonic, FirstOrder)
+    for target in (0.0, 0.5, 0.92)
+    for slip_limit in (0.002, 0.2, 3.0)
+]
+
+
+@pytest.mark.parametrize("curve", CURVES, ids=repr)
+def test_removal_never_falls_and_slip_never_rises_with_rp(curve):
+    rp = np.concatenate([np.linspace(0, 12, 4001), [100, 1200]])
+    assert (np.diff(curve.removal(rp)) >= -1e-15).all()
+    assert (np.diff(curve.slip(rp)) <= 1e-12).all()
+
+
+@pytest.mark.parametrize("curve", CURVES, ids=repr)
+def test_needed_rp_is_the_inverse_of_removal(curve):
+    for removal in np.linspace(0, curve.target, 7):
+        assert curve.removal(np.array(curve.needed_rp(removal))) == pytest.approx(removal)
+    assert curve.needed_rp(curve.target + 1e-9) == math.inf
+
+
+def test_one_layer_reaches_a_level_when_the_logarithm_says():
+    hours = decay.hours_until(1.0, np.array([[3.0, 0.5]]), np.array([[2e-5, 2e-5]]))
+    assert hours == pytest.approx([math.log(3) / 2e-5, 0])
+
+
+def test_limits_are_numbered_as_in_the_api():
+    numbers = {f"LIMIT_{limit.name}": limit.value for limit in Limit}
+    assert {"LIMIT_UNSPECIFIED": 0, **numbers} == dict(plan_pb2.Limit.items())
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_undominated_equals_comparing_every_pair(seed):
+    rng = np.random.default_rng(seed)
+    figures = rng.integers(0, 5, (rng.integers(1, 5), 60)).astype(float)
+    groups = rng.integers(0, 3, 60)
+    points = {(group, *column) for group, column in zip(groups, figures.T, strict=True)}
+    expected = {
+        point
+        for point in points
+        if not any(
+            other != point and other[0] == point[0] and all(np.less_equal(other, point))
+            for other in points
+        )
+    }
+    kept = [(groups[at], *figures[:, at]) for at in undominated(figures, groups)]
+    assert sorted(kept) == sorted(expected)
+    assert expected <= {(groups[at], *figures[:, at]) for at in undominated(figures, groups, 1)}

@@ -1,0 +1,56 @@
+"""What a solve's response must satisfy, held against brute force."""
+
+import random
+
+import pytest
+
+from denox.v1 import fleet_pb2, optimizer_pb2
+from tests import oracle
+
+OBJECTIVES = [
+    fleet_pb2.OBJECTIVE_MIN_COST,
+    fleet_pb2.OBJECTIVE_MAX_REMOVAL,
+    fleet_pb2.OBJECTIVE_MAX_RP,
+]
+ACCURACY = 1e-7
+
+
+def limited_fleet(seed, objective, limits, **shape):
+    """A random fleet with this many fleet-wide limits, which pull against each other."""
+    fleet = oracle.random_fleet(seed, objective=objective, **{"plants": 3, **shape})
+    chosen = random.Random(seed).sample(sorted(oracle.FLEET_LIMITS), limits)
+    return oracle.add_fleet_limits(fleet, chosen, seed)
+
+
+def assert_true_claims(fleet, response, best):
+    """Holds however early the solve stopped."""
+    if response.status == optimizer_pb2.STATUS_INFEASIBLE:
+        assert best is None
+    if best and response.HasField("bound"):
+        sign = 1 if best.figure == "cost_usd" else -1
+        assert sign * (response.bound - best.value) <= ACCURACY * abs(best.value)
+    if response.status in (optimizer_pb2.STATUS_OPTIMAL, optimizer_pb2.STATUS_FEASIBLE):
+        scores = []
+        for plant, planned in zip(fleet.plants, response.plan.plants, strict=True):
+            rescored = fleet_pb2.Plant()
+            rescored.CopyFrom(plant)
+            del rescored.outages[:]
+            rescored.MergeFrom(fleet_pb2.Plant(setpoint=planned.setpoint, outages=planned.outages))
+            scores.append(oracle.score_plant(fleet, rescored))
+        assert not any(score.violations for score in scores)
+        assert not oracle.fleet_violations(fleet, scores)
+        assert response.plan.cost_usd == pytest.approx(sum(s.cost_usd for s in scores), ACCURACY)
+
+
+def assert_optimal(fleet, response, best):
+    """For a solve with a gap of 0."""
+    assert_true_claims(fleet, response, best)
+    assert response.stop_reason == optimizer_pb2.STOP_REASON_FINISHED
+    if best is None:
+        assert response.status == optimizer_pb2.STATUS_INFEASIBLE
+        return
+    value = getattr(response.plan, best.figure)
+    assert response.status == optimizer_pb2.STATUS_OPTIMAL
+    assert value == pytest.approx(best.value, ACCURACY)
+    assert response.gap <= 1e-9
+    assert response.plan.cost_usd <= best.cheapest_as_good_as(value, 1e-12) * (1 + ACCURACY)

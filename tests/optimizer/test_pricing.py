@@ -1,0 +1,97 @@
+import json
+
+import pytest
+
+from denox.client import Client
+from denox.files import read_fleet
+from denox.optimizer import solving
+from denox.optimizer.methods.pricing import listing, tree
+from denox.serving.deadline import Deadline
+from denox.v1 import fleet_pb2, optimizer_pb2
+from tests import oracle
+from tests.optimizer.proofs import OBJECTIVES, assert_optimal, assert_true_claims, limited_fleet
+
+
+@pytest.fixture(scope="module")
+def embedded():
+    with Client() as client:
+        yield client
+
+
+@pytest.mark.parametrize("limits", [0, 1, 2, 3])
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("seed", range(6))
+def test_pricing_finds_the_brute_force_optimum(embedded, seed, objective, limits):
+    fleet = limited_fleet(seed, objective, limits)
+    assert_optimal(fleet, embedded.solve(fleet, gap=0), oracle.best_plan(fleet))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_both_set_ups_find_it_with_two_limits(client, objective):
+    fleet = limited_fleet(7, objective, 2)
+    assert_optimal(fleet, client.solve(fleet, gap=0), oracle.best_plan(fleet))
+
+
+@pytest.mark.parametrize("shortfall", [1e-2, 1e-5, 1e-8])
+@pytest.mark.parametrize("seed", range(1, 4))
+def test_a_budget_just_under_the_least_cost_is_proven_infeasible(embedded, seed, shortfall):
+    fleet = oracle.add_fleet_limits(oracle.random_fleet(seed, plants=3), ["removal"], seed)
+    least = oracle.best_plan(fleet).value
+    fleet.settings.budget_usd = least * (1 - shortfall)
+    fleet.settings.objective = OBJECTIVES[seed % 3]
+    assert embedded.solve(fleet).status == optimizer_pb2.STATUS_INFEASIBLE
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_branching_alone_finds_the_optimum(embedded, monkeypatch, objective):
+    branched = []
+
+    def list_nothing_where_it_can_branch(node, priced, *, can_branch):
+        branched.append(can_branch)
+        if not can_branch:
+            listing.close_gap(node, priced, can_branch=False)
+
+    monkeypatch.setattr(tree, "close_gap", list_nothing_where_it_can_branch)
+    for seed in range(3):
+        fleet = limited_fleet(seed, objective, 2, plants=2)
+        assert_optimal(fleet, embedded.solve(fleet, gap=0), oracle.best_plan(fleet))
+    assert any(branched)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_lists_that_are_cut_short_lose_nothing(embedded, monkeypatch, seed):
+    monkeypatch.setattr(listing, "LONGEST_LIST", 1)
+    fleet = limited_fleet(seed, fleet_pb2.OBJECTIVE_MAX_RP, 3)
+    assert_optimal(fleet, embedded.solve(fleet, gap=0), oracle.best_plan(fleet))
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_solve_stopped_at_any_point_claims_only_what_is_true(embedded, monkeypatch, objective):
+    fleet = limited_fleet(1, objective, 2)
+    best, make, statuses = oracle.best_plan(fleet), solving.Progress, set()
+    for checks in (0, 1, 2, 4, 8, 16, 24, 32, 64, 10**6):
+        left = iter(range(checks))
+        deadline = Deadline(cancelled=lambda left=left: next(left, None) is None)
+        monkeypatch.setattr(solving, "Progress", lambda p, gap, _, d=deadline: make(p, gap, d))
+        response = embedded.solve(fleet)
+        assert_true_claims(fleet, response, best)
+        statuses.add(response.status)
+    assert optimizer_pb2.STATUS_OPTIMAL in statuses and len(statuses) > 1
+
+
+def test_at_its_time_limit_a_solve_returns_the_current_plan_at_worst(client, cases):
+    response = client.solve(read_fleet(cases / "six-plant"), time_limit_seconds=1e-6)
+    assert response.status == optimizer_pb2.STATUS_FEASIBLE
+    assert response.stop_reason == optimizer_pb2.STOP_REASON_TIME_LIMIT
+    assert response.plan == response.current_plan
+    assert response.bound <= 59_362_278
+
+
+@pytest.mark.parametrize("case", ["one-plant", "two-outages", "late-outage", "edges", "awkward"])
+def test_the_reference_optima_are_proven(embedded, cases, case):
+    for run in json.loads((cases / case / "expected.json").read_text())["runs"]:
+        fleet = read_fleet(cases / case, {name: str(value) for name, value in run["set"].items()})
+        response = embedded.solve(fleet, gap=0)
+        assert optimizer_pb2.Status.Name(response.status) == f"STATUS_{run['status']}"
+        if "value" in run:
+            assert getattr(response.plan, run["figure"]) == pytest.approx(run["value"], rel=1e-6)

@@ -1,0 +1,126 @@
+import json
+import math
+import random
+
+import numpy as np
+import pytest
+
+from denox.files import read_fleet
+from denox.model.schedules import Piece, Schedule
+from denox.v1 import fleet_pb2, plan_pb2
+from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
+from denox.wire.batches import write_schedules
+from denox.wire.plants import outages_in_horizon
+from tests import oracle
+
+FIGURES = [
+    "cost_usd",
+    "work_usd",
+    "reagent_usd",
+    "fan_usd",
+    "lost_power_usd",
+    "nox_removed_tons",
+    "nox_inlet_tons",
+    "generation_mwh",
+    "avg_removal_pct",
+    "lowest_removal_pct",
+    "avg_rp",
+]
+
+
+def random_schedule(fleet, rng):
+    """Work that fits the slots, but may break any other limit."""
+    plant = fleet.plants[0]
+    slots = sorted(plant.slots, key=lambda slot: slot.layer)
+    filled, work = [bool(slot.catalyst) for slot in slots], []
+    for number, outage in enumerate(outages_in_horizon(plant, fleet.settings)):
+        if outage.start_date >= fleet.settings.horizon_start:
+            for slot in sorted(rng.sample(range(len(slots)), rng.choice([0, 0, 1, 1, 2]))):
+                work.append(Piece(number, slot, rng.randrange(len(fleet.catalysts)), filled[slot]))
+                filled[slot] = True
+    return Schedule(rng.randrange(2), tuple(work))
+
+
+def strain(fleet, rng):
+    """Push a plant to where a fixed quadrature rule would fail."""
+    plant = fleet.plants[0]
+    plant.inlet_nox_ppm = rng.choice([1.5, 8, 30, 900])
+    fleet.settings.discount_rate_pct = rng.choice([0, 90])
+    for slot in plant.slots:
+        slot.decay_hours *= rng.choice([0.03, 0.2, 1, 50])
+        slot.k0_m_per_h *= rng.choice([0.2, 1, 4])
+
+
+@pytest.mark.parametrize("strained", [False, True])
+@pytest.mark.parametrize("seed", range(30))
+def test_scores_equal_adaptive_quadrature(services, seed, strained):
+    rng, fleet = random.Random(seed), oracle.random_fleet(seed, plants=1, outages=4)
+    if strained:
+        strain(fleet, rng)
+    schedules = [random_schedule(fleet, rng) for _ in range(8)]
+    request = ScoreRequest(fleet=fleet, batches=[write_schedules(schedules)])
+    (scores,) = services.simulator.Score(request, timeout=60).scores
+    for at, (setpoint, work) in enumerate(schedules):
+        plant = oracle.with_schedule(fleet, 0, setpoint, [piece[:3] for piece in work])
+        expected = oracle.score_plant(fleet, plant)
+        for figure in FIGURES:
+            wanted = pytest.approx(getattr(expected, figure), rel=1e-7, abs=1e-9)
+            assert getattr(scores, figure)[at] == wanted, figure
+        broken = {name for name, bit in plan_pb2.Limit.items() if scores.violations[at] >> bit & 1}
+        assert broken == {f"LIMIT_{name}" for name in expected.violations}
+
+
+def test_a_batch_of_several_chunks_keeps_its_order(services):
+    rng, fleet = random.Random(1), oracle.random_fleet(1, plants=1, outages=4)
+    schedules = [random_schedule(fleet, rng) for _ in range(7)]
+    request = ScoreRequest(fleet=fleet, batches=[write_schedules(schedules * 3000)])
+    costs = np.reshape(services.simulator.Score(request, timeout=60).scores[0].cost_usd, (-1, 7))
+    assert len(set(costs[0])) > 1
+    assert costs == pytest.approx(np.tile(costs[0], (3000, 1)), rel=1e-12)
+
+
+def test_an_empty_reactor_removes_nothing_and_slips_at_its_limit(services, cases):
+    fleet = read_fleet(cases / "one-plant")
+    for slot in fleet.plants[0].slots:
+        slot.catalyst = slot.installed = ""
+    del fleet.plants[0].outages[:]
+    plan = services.simulator.Simulate(SimulateRequest(fleet=fleet), timeout=60).plan
+    ammonia_tons = plan.plants[0].nox_inlet_tons * 4 / 260 * 17.031 / 46.0055
+    assert plan.nox_removed_tons == pytest.approx(0, abs=1e-6)
+    assert plan.cost_usd == pytest.approx(ammonia_tons * 600)
+
+
+def test_every_violation_is_reported_in_words(services, cases):
+    request = SimulateRequest(fleet=read_fleet(cases / "broken"))
+    violations = services.simulator.Simulate(request, timeout=60).plan.violations
+    said = {(v.plant, plan_pb2.Limit.Name(v.limit)[6:]): v.message for v in violations}
+    expected = json.loads((cases / "broken" / "expected.json").read_text())["current_violations"]
+    assert set(said) == set(map(tuple, expected))
+    assert said["3", "FLOOR"].startswith("Plant 3 falls to 50.3 % removal on ")
+    assert "2010-10-30" in said["5", "LAYERS_PER_OUTAGE"]
+
+
+@pytest.mark.parametrize("curve", [fleet_pb2.CURVE_HARMONIC, fleet_pb2.CURVE_FIRST_ORDER])
+def test_the_trace_marks_the_moment_that_slip_reaches_its_limit(services, cases, curve):
+    fleet = read_fleet(cases / "one-plant")
+    plant = fleet.plants[0]
+    plant.curve = curve
+    del plant.outages[:], plant.slots[:3]
+    plant.slots[0].installed, plant.slots[0].k0_m_per_h = "2010-01-01", 120
+    fresh = 120 * 268.8 * 400 / 2_325_000
+    rate = 1 / 38_000 - math.log(1 - 0.002) / 1000
+    share, target = 4 / 260, 0.75
+    needed = math.log(1 + target / share)
+    if curve == fleet_pb2.CURVE_HARMONIC:
+        needed = (needed - math.log(1 - target)) / 2
+    day = math.log(fresh / needed) / rate / (24 * 0.9)
+
+    request = SimulateRequest(fleet=fleet, trace=True)
+    trace = services.simulator.Simulate(request, timeout=60).plan.plants[0].trace
+    assert trace.slip_limit_days == pytest.approx([day], rel=1e-9)
+    days, slip, removal = map(np.array, (trace.day, trace.slip_ppm, trace.removal_pct))
+    assert trace.rp == pytest.approx(fresh * np.exp(-rate * 24 * 0.9 * days))
+    assert (days[0], days[-1]) == (0, 1826) and np.diff(days).max() <= 30
+    before, after = days < day - 1e-3, days > day + 1e-3
+    assert (slip[before] < 4).all() and slip[~before] == pytest.approx(4)
+    assert (removal[after] < 75).all() and removal[~after] == pytest.approx(75)
