@@ -23,7 +23,9 @@ lint: .venv/.dev .venv/.installed
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/buf lint protos
 
+# Compiled first, as pip does when it installs a wheel.
 bench: .venv/.dev .venv/.installed
+	$(BIN)/python -m compileall -q protos services clients
 	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 # Pins the newest versions that the oldest supported Python can use: run it with Python 3.11.

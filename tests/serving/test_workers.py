@@ -93,11 +93,11 @@ def test_a_result_that_cannot_be_sent_is_worked_out_at_home(mark):
         assert one_at_home_and_one_away(workers, "return a lambda", mark) == ["home", "home"]
 
 
-def test_short_work_loads_no_pool_no_grpc_and_no_prometheus(tmp_path):
+def test_short_work_loads_no_grpc_and_no_prometheus(tmp_path):
     body = (
         "from denox.serving import metrics\n"
         "metrics.count_scored(len(Workers().map(is_expired, range(9), Deadline())))\n"
-        "print({'grpc', 'loky', 'prometheus_client'} & set(sys.modules))"
+        "print({'grpc', 'prometheus_client'} & set(sys.modules))"
     )
     assert script(tmp_path, body).communicate(timeout=60) == ("set()\n", "")
 

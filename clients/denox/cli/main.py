@@ -1,6 +1,7 @@
 """The entry point. Commands import what is heavy only when they run, so that help is instant."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -23,6 +24,8 @@ _EXIT_STATUSES = """exit status:
 def main(argv: Sequence[str] | None = None) -> int:
     # Starting a BLAS thread per core slows numpy's import, and nothing here uses them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage; collecting as often as usual costs 5 % of a solve.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

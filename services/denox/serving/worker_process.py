@@ -1,30 +1,24 @@
 """One worker process: the loop that it runs, and the handle that its parent holds.
 
-They talk over one pipe. A message is a batch to run, or is empty to cancel the batch under way.
-When the pipe closes the process ends, so it never outlives its parent.
+A message is a batch to run, or is empty to cancel the batch under way.
 """
 
-import os
 import pickle
 import queue
-import signal
 import threading
 import time
 import traceback
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
+from denox.serving.child import Child, Parent
 from denox.serving.deadline import Deadline
-
-if TYPE_CHECKING:
-    from multiprocessing.connection import Connection
 
 Function = Callable[[Any, Deadline], Any]
 
 # A batch that proves slower than expected comes back unfinished, for other cores to share.
 _LONGEST_BATCH_SECONDS = 0.25
 _POLL_SECONDS = 0.02
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Outcome(NamedTuple):
@@ -35,15 +29,7 @@ class Outcome(NamedTuple):
 
 class WorkerProcess:
     def __init__(self) -> None:
-        import multiprocessing
-
-        from loky.backend.process import LokyProcess
-
-        self._pipe, far_end = multiprocessing.Pipe()
-        self._process = LokyProcess(target=_work, args=(far_end,), daemon=True, env=_ONE_THREAD)
-        with far_end:
-            _shield_from_interrupts()
-            self._process.start()
+        self._child = Child(_work)
 
     def run(self, function: Function, tasks: Sequence[Any], deadline: Deadline) -> Outcome | None:
         """Run a batch. None if it cannot cross between processes; OSError if the process died."""
@@ -51,15 +37,11 @@ class WorkerProcess:
             batch = pickle.dumps((function, tasks, deadline.at), pickle.HIGHEST_PROTOCOL)
         except Exception:
             return None
-        try:
-            self._pipe.send_bytes(batch)
-            while not self._pipe.poll(_POLL_SECONDS):
-                if deadline.cancelled():
-                    self._pipe.send_bytes(b"")
-                    break
-            answer = self._pipe.recv_bytes()
-        except EOFError as error:
-            raise BrokenPipeError("the worker process ended") from error
+        self._child.send(batch)
+        cancelled = False
+        while (answer := self._child.receive(_POLL_SECONDS)) is None:
+            if not cancelled and (cancelled := deadline.cancelled()):
+                self._child.send(b"")
         try:
             outcome: Outcome | None = pickle.loads(answer)
         except Exception:
@@ -67,46 +49,24 @@ class WorkerProcess:
         return outcome
 
     def stop(self) -> None:
-        self._process.terminate()
-        self._process.join()
+        self._child.stop()
 
 
-def _shield_from_interrupts() -> None:
-    """Ctrl-C goes to the whole process group. Children of this thread will never see it."""
-    if os.name == "posix":
-        from multiprocessing import resource_tracker
-
-        from loky.backend import resource_tracker as loky_tracker
-
-        # loky needs both trackers, and starting one unblocks the signal.
-        resource_tracker.ensure_running()
-        loky_tracker.ensure_running()
-        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-
-
-def _work(pipe: "Connection") -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+def _work(parent: Parent) -> None:
     batches: queue.SimpleQueue[tuple[bytes, threading.Event]] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(pipe, batches), daemon=True).start()
-    while True:
-        try:
-            pipe.send_bytes(_answer(*batches.get()))
-        except OSError:
-            return
-
-
-def _listen(pipe: "Connection", batches: queue.SimpleQueue[tuple[bytes, threading.Event]]) -> None:
     cancelled = threading.Event()
-    try:
-        while True:
-            if batch := pipe.recv_bytes():
-                cancelled = threading.Event()
-                batches.put((batch, cancelled))
-            else:
-                cancelled.set()
-    finally:
-        os._exit(0)
+
+    def take(batch: bytes) -> None:
+        nonlocal cancelled
+        if batch:
+            cancelled = threading.Event()
+            batches.put((batch, cancelled))
+        else:
+            cancelled.set()
+
+    parent.listen(take)
+    while True:
+        parent.send(_answer(*batches.get()))
 
 
 def _answer(batch: bytes, cancelled: threading.Event) -> bytes:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from denox.serving.backlog import Backlog
+from denox.serving.cores import usable_cores
 from denox.serving.deadline import Deadline
 from denox.serving.worker_process import Function, WorkerProcess
 
@@ -15,8 +16,9 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 # About what a process takes to start. Work that has lasted this long is likely to last as long
-# again.
-_WORTH_PROCESSES_SECONDS = 0.3
+# again, and so is work on this many plants.
+_WORTH_PROCESSES_SECONDS = 0.2
+_WORTH_PROCESSES_TASKS = 12
 _FIRST_PAUSE_SECONDS = 0.1
 _LONGEST_PAUSE_SECONDS = 60.0
 
@@ -53,7 +55,9 @@ class Workers:
             return [function(task, deadline) for task in tasks]
         backlog = Backlog(function, tasks, deadline)
         delay = max(0.0, _WORTH_PROCESSES_SECONDS - self._busy_seconds)
-        growth = threading.Timer(delay, self._grow, [len(tasks)])
+        growth = threading.Timer(
+            delay * (len(tasks) < _WORTH_PROCESSES_TASKS), self._grow, [len(tasks)]
+        )
         growth.daemon = True
         began = time.monotonic()
         with self._changed:
@@ -80,10 +84,8 @@ class Workers:
         atexit.unregister(self.close)
 
     def _grow(self, tasks: int) -> None:
-        from loky import cpu_count  # heeds CPU affinity and cgroup limits
-
         with self._changed:
-            self._cores = self._cores or cpu_count()
+            self._cores = self._cores or usable_cores()
             while self._feeders + 1 < min(tasks, self._cores) and not self._closed.is_set():
                 if not self._feeders:
                     atexit.register(self.close)
