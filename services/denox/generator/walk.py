@@ -85,7 +85,9 @@ class Walk:
             labels = labels.take(np.tile(np.arange(count), len(legs)))
         days = np.repeat([leg.days for leg in legs], count)
         hours, totals = days * plant.hours_per_day, labels.totals
-        run = integrate(plant, self._curve, *labels.layers(space), first_day, hours)
+        run = integrate(
+            plant, self._curve, *labels.layers(space), np.full(len(days), float(first_day)), hours
+        )
         fan_usd = labels.filled(space).sum(axis=0) * costs.fan_usd(plant, first_day, hours)
         totals[COST] += run.reagent_usd + fan_usd
         totals[SAG_HOURS] += run.sag_hours

@@ -15,15 +15,19 @@ def discount(plant: Plant, day: float) -> float:
     return math.exp(-plant.settings.discount_per_day * day)
 
 
+def discounts(plant: Plant, days: Floats | float) -> Floats:
+    return np.asarray(np.exp(-plant.settings.discount_per_day * days))
+
+
 def discount_per_hour(plant: Plant) -> float:
     """The rate at which the discount factor falls, in operating hours."""
     return plant.settings.discount_per_day / plant.hours_per_day
 
 
-def discounted_hours(plant: Plant, first_day: float, hours: Floats) -> Floats:
+def discounted_hours(plant: Plant, first_day: Floats | float, hours: Floats) -> Floats:
     """The integral of the discount factor over a run."""
     rate = discount_per_hour(plant)
-    return discount(plant, first_day) * (-np.expm1(-rate * hours) / rate if rate else hours)
+    return discounts(plant, first_day) * (-np.expm1(-rate * hours) / rate if rate else hours)
 
 
 def install_usd(plant: Plant, outage: Outage) -> Floats:
@@ -52,7 +56,7 @@ def reagent_usd_per_hour(plant: Plant) -> float:
     return plant.inlet_tons_per_h * _AMMONIA_PER_NOX * plant.settings.ammonia_usd_per_ton
 
 
-def fan_usd(plant: Plant, first_day: float, hours: Floats) -> Floats:
+def fan_usd(plant: Plant, first_day: Floats | float, hours: Floats) -> Floats:
     """What one layer costs in fan power over a run."""
     usd_per_hour = plant.fan_kw_per_layer / 1000 * plant.settings.electricity_usd_per_mwh
     return usd_per_hour * discounted_hours(plant, first_day, hours)

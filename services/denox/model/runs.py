@@ -1,12 +1,11 @@
 """The integrals over one run, for many reactor states at once."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from denox.model import costs, decay
-from denox.model.arrays import Floats
+from denox.model.arrays import Floats, Ints
 from denox.model.curves import Curve
 from denox.model.plant import Plant
 
@@ -32,16 +31,33 @@ class Run(NamedTuple):
 
 
 def integrate(
-    plant: Plant, curve: Curve, rp: Floats, rate: Floats, first_day: float, hours: Floats
+    plant: Plant, curve: Curve, rp: Floats, rate: Floats, first_day: Floats, hours: Floats
 ) -> Run:
-    """Run layers of this RP and decay rate, [slots, n], for `hours`, [n]."""
-    if len(hours) > _CHUNK:
-        chunks = [slice(at, at + _CHUNK) for at in range(0, len(hours), _CHUNK)]
-        parts = [integrate(plant, curve, rp[:, c], rate[:, c], first_day, hours[c]) for c in chunks]
-        return Run(*map(np.concatenate, zip(*parts, strict=True)))
+    """Run layers of this RP and decay rate, [slots, n], from `first_day` for `hours`, both [n]."""
+    panels = _panels(plant, curve, hours)
+    if len(hours) <= _CHUNK and panels.min(initial=1) == panels.max(initial=1):
+        return _integrate(plant, curve, rp, rate, first_day, hours, int(panels.max(initial=1)))
+    run = Run(*np.empty((len(Run._fields), len(hours))))
+    for count in np.flatnonzero(np.bincount(panels)).tolist():
+        alike = np.flatnonzero(panels == count)
+        for chunk in np.split(alike, range(_CHUNK, len(alike), _CHUNK)):
+            layers = rp.take(chunk, axis=1), rate.take(chunk, axis=1)
+            parts = _integrate(plant, curve, *layers, first_day[chunk], hours[chunk], count)
+            for whole, part in zip(run, parts, strict=True):
+                whole[chunk] = part
+    return run
 
+
+def _integrate(
+    plant: Plant,
+    curve: Curve,
+    rp: Floats,
+    rate: Floats,
+    first_day: Floats,
+    hours: Floats,
+    panels: int,
+) -> Run:
     end_rp = decay.aged(rp, rate, hours).sum(axis=0)
-    panels = _panels(plant, curve, float(hours.max(initial=0.0)))
     sag_hours, ammonia_hours = np.zeros((2, len(hours)))
     slip_limit_hour = np.full(len(hours), np.inf)
 
@@ -65,7 +81,7 @@ def integrate(
         layers, rates = layers[:, passing], rates[:, passing]
 
     paid_hours = costs.discounted_hours(plant, first_day, hours)
-    ammonia_hours = curve.target * paid_hours + costs.discount(plant, first_day) * ammonia_hours
+    ammonia_hours = curve.target * paid_hours + costs.discounts(plant, first_day) * ammonia_hours
     return Run(
         sag_hours=sag_hours,
         rp_hours=decay.rp_hours(rp, rate, hours).sum(axis=0),
@@ -75,11 +91,11 @@ def integrate(
     )
 
 
-def _panels(plant: Plant, curve: Curve, hours: float) -> int:
+def _panels(plant: Plant, curve: Curve, hours: Floats) -> Ints:
     """Enough panels for any state of the plant, so that no figure depends on its batch."""
     steepness = max(1.0, min(plant.slots.highest_rp, _FLAT_RP), min(1 / curve.smooth_range, 300))
     rate = plant.slots.fastest_rate * steepness / _RP_PER_PANEL
-    return max(1, math.ceil(hours * max(rate, costs.discount_per_hour(plant))))
+    return (1 + hours * max(rate, costs.discount_per_hour(plant))).astype(np.intp)
 
 
 def _stretch(

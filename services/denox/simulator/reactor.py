@@ -7,22 +7,34 @@ import numpy as np
 import simpy
 
 from denox.model import costs, decay, limits
-from denox.model.arrays import Flags, Floats
+from denox.model.arrays import Flags, Floats, Ints
 from denox.model.calendar import Outage, run_days
 from denox.model.curves import Curve
 from denox.model.limits import Limit
 from denox.model.plant import Plant
-from denox.model.runs import integrate
+from denox.model.runs import Run, integrate
 from denox.model.schedules import Batch
 from denox.simulator.trace import Tracer
 
 Events = Generator[simpy.Event, None, None]
+
+_STATES_AT_ONCE = 2048
 
 
 class Breach(NamedTuple):
     limit: Limit
     schedules: Flags
     outage: Outage | None = None  # for a limit on work
+
+
+class _Run(NamedTuple):
+    """The layers at a run's start."""
+
+    rp: Floats
+    rate: Floats
+    layers: Ints
+    first_day: float
+    days: int
 
 
 class Reactor:
@@ -39,6 +51,7 @@ class Reactor:
         self.lowest_removal = np.full(count, np.inf)
         self.lowest_day = np.zeros(count)
         self.reserve_removal = np.zeros(count)
+        self._runs: list[_Run] = []
         self.breaches: list[Breach] = []
         self.tracer = Tracer(plant, curve, count) if trace else None
 
@@ -63,27 +76,43 @@ class Reactor:
             yield clock.timeout(outage.end_day - clock.now)
             previous = outage
         yield from self._run(clock, run_days(previous, None, horizon_days))
+        self._settle_runs()
         self._close()
 
     def _run(self, clock: simpy.Environment, days: int) -> Events:
         if not days:
             return
-        plant, first_day = self.plant, clock.now
-        hours = np.full(len(self._batch), days * plant.hours_per_day)
-        run = integrate(plant, self.curve, self._rp, self._rate, first_day, hours)
-        if self.tracer:
-            self.tracer.add_run(self._rp, self._rate, first_day, days, run.slip_limit_hour)
+        self._runs.append(
+            _Run(self._rp, self._rate.copy(), self._filled.sum(axis=0), clock.now, days)
+        )
         yield clock.timeout(days)
-        self.hours += hours
-        self.sag_hours += run.sag_hours
-        self.rp_hours += run.rp_hours
-        self.reagent_usd += run.reagent_usd
-        self.fan_usd += self._filled.sum(axis=0) * costs.fan_usd(plant, first_day, hours[:1])
+        hours = days * self.plant.hours_per_day
         self._rp = decay.aged(self._rp, self._rate, hours)
         self._age_hours += hours
-        removal = self.curve.removal(run.end_rp)
-        self.lowest_day[removal < self.lowest_removal] = clock.now
-        np.minimum(self.lowest_removal, removal, out=self.lowest_removal)
+        if len(self._runs) * len(self._batch) >= _STATES_AT_ONCE:
+            self._settle_runs()
+
+    def _settle_runs(self) -> None:
+        """Integrate the runs since the last time. A small batch does all of its runs at once."""
+        if not self._runs:
+            return
+        plant, count, runs, self._runs = self.plant, len(self._batch), self._runs, []
+        rp, rate, layers, first_days, days = zip(*runs, strict=True)
+        first_day, hours = np.array(first_days, float), np.array(days) * plant.hours_per_day
+        states = np.concatenate(rp, axis=1), np.concatenate(rate, axis=1)
+        flat = integrate(plant, self.curve, *states, first_day.repeat(count), hours.repeat(count))
+        figures = Run(*(figure.reshape(-1, count) for figure in flat))  # [runs, schedules]
+        self.hours += hours.sum()
+        self.sag_hours += figures.sag_hours.sum(axis=0)
+        self.rp_hours += figures.rp_hours.sum(axis=0)
+        self.reagent_usd += figures.reagent_usd.sum(axis=0)
+        self.fan_usd += costs.fan_usd(plant, first_day, hours) @ np.array(layers)
+        removals = self.curve.removal(figures.end_rp)
+        for run, removal, limit_hour in zip(runs, removals, figures.slip_limit_hour, strict=True):
+            self.lowest_day[removal < self.lowest_removal] = run.first_day + run.days
+            np.minimum(self.lowest_removal, removal, out=self.lowest_removal)
+            if self.tracer:
+                self.tracer.add_run(run.rp, run.rate, run.first_day, run.days, limit_hour)
 
     def _work(self, index: int, outage: Outage) -> None:
         plant, batch = self.plant, self._batch
