@@ -8,7 +8,7 @@ from benchmarks.baseline_plant import UnsupportedFleetError, read_plants
 from benchmarks.fleets import Recipe, write_fleet
 from benchmarks.measure import measure
 from denox.files import read_fleet
-from denox.v1.optimizer_pb2 import SolveRequest
+from denox.v1.solve_pb2 import SolveRequest
 from denox.wire.checks import check_solve
 from tests import oracle
 

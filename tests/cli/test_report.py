@@ -1,7 +1,7 @@
 import pytest
 
 from denox.report import evaluation_text, solution_text
-from denox.v1 import fleet_pb2, optimizer_pb2
+from denox.v1 import fleet_pb2, optimizer_pb2, solve_pb2
 
 
 @pytest.fixture
@@ -15,7 +15,7 @@ def response():
     work = [{"action": "ACTION_CHANGE", "layer": 3, "catalyst": "regen"}]
     outage = {"start_date": "2028-03-01", "end_date": "2028-03-15", "work": work}
     plant = {"plant": "A", "setpoint": "SETPOINT_HIGH", "outages": [outage]}
-    return optimizer_pb2.SolveResponse(
+    return solve_pb2.SolveResponse(
         status="STATUS_OPTIMAL",
         bound=1500,
         gap=0,
@@ -58,8 +58,8 @@ def test_a_dearer_plan_for_more_removal_shows_its_extra_cost_and_a_bound_in_tons
 
 
 def test_an_early_stop_gives_its_reason(fleet, response):
-    response.status = optimizer_pb2.STATUS_FEASIBLE
-    response.stop_reason = optimizer_pb2.STOP_REASON_TIME_LIMIT
+    response.status = solve_pb2.STATUS_FEASIBLE
+    response.stop_reason = solve_pb2.STOP_REASON_TIME_LIMIT
     response.gap = 0.125
     report = lines(solution_text(fleet, response))
     assert report[0].startswith("Feasible")
@@ -68,7 +68,7 @@ def test_an_early_stop_gives_its_reason(fleet, response):
 
 @pytest.mark.parametrize("status", ["STATUS_INFEASIBLE", "STATUS_NO_PLAN"])
 def test_no_plan_shows_no_figure(fleet, status):
-    assert "$" not in solution_text(fleet, optimizer_pb2.SolveResponse(status=status))
+    assert "$" not in solution_text(fleet, solve_pb2.SolveResponse(status=status))
 
 
 def test_control_characters_in_names_never_reach_the_terminal(fleet, response):

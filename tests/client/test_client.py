@@ -7,7 +7,7 @@ import pytest
 
 from denox.client import Client, DenoxError, InvalidInputError, UnavailableError
 from denox.files import apply_plan, read_fleet
-from denox.v1 import optimizer_pb2
+from denox.v1 import solve_pb2
 
 
 @pytest.fixture
@@ -37,14 +37,14 @@ def test_evaluate_gives_the_reference_cost_and_a_trace_on_request(client, fleet,
 
 def test_solve_gives_the_reference_optimum_which_evaluates_the_same(client, fleet, expected):
     response = client.solve(fleet, method="pricing", gap=0, time_limit_seconds=60, trace=True)
-    assert response.status == optimizer_pb2.STATUS_OPTIMAL
+    assert response.status == solve_pb2.STATUS_OPTIMAL
     assert response.plan.cost_usd == pytest.approx(expected["runs"][0]["value"], rel=1e-6)
     assert client.evaluate(apply_plan(fleet, response.plan), trace=True).plan == response.plan
 
 
 def test_a_fleet_with_no_plan_is_an_answer_and_no_error(client, cases):
     response = client.solve(read_fleet(cases / "late-outage"))
-    assert response.status == optimizer_pb2.STATUS_INFEASIBLE
+    assert response.status == solve_pb2.STATUS_INFEASIBLE
     assert not response.HasField("plan")
 
 

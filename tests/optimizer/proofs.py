@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from denox.v1 import fleet_pb2, optimizer_pb2
+from denox.v1 import fleet_pb2, solve_pb2
 from tests import oracle
 
 OBJECTIVES = [
@@ -24,12 +24,12 @@ def limited_fleet(seed, objective, limits, **shape):
 
 def assert_true_claims(fleet, response, best):
     """Holds however early the solve stopped."""
-    if response.status == optimizer_pb2.STATUS_INFEASIBLE:
+    if response.status == solve_pb2.STATUS_INFEASIBLE:
         assert best is None
     if best and response.HasField("bound"):
         sign = 1 if best.figure == "cost_usd" else -1
         assert sign * (response.bound - best.value) <= ACCURACY * abs(best.value)
-    if response.status in (optimizer_pb2.STATUS_OPTIMAL, optimizer_pb2.STATUS_FEASIBLE):
+    if response.status in (solve_pb2.STATUS_OPTIMAL, solve_pb2.STATUS_FEASIBLE):
         scores = []
         for plant, planned in zip(fleet.plants, response.plan.plants, strict=True):
             rescored = fleet_pb2.Plant()
@@ -45,12 +45,12 @@ def assert_true_claims(fleet, response, best):
 def assert_optimal(fleet, response, best):
     """For a solve with a gap of 0."""
     assert_true_claims(fleet, response, best)
-    assert response.stop_reason == optimizer_pb2.STOP_REASON_FINISHED
+    assert response.stop_reason == solve_pb2.STOP_REASON_FINISHED
     if best is None:
-        assert response.status == optimizer_pb2.STATUS_INFEASIBLE
+        assert response.status == solve_pb2.STATUS_INFEASIBLE
         return
     value = getattr(response.plan, best.figure)
-    assert response.status == optimizer_pb2.STATUS_OPTIMAL
+    assert response.status == solve_pb2.STATUS_OPTIMAL
     assert value == pytest.approx(best.value, ACCURACY)
     assert response.gap <= 1e-9
     assert response.plan.cost_usd <= best.cheapest_as_good_as(value, 1e-12) * (1 + ACCURACY)

@@ -4,10 +4,10 @@ import pytest
 
 from denox.client import Client
 from denox.files import read_fleet
-from denox.optimizer import solving
+from denox.optimizer import planner
 from denox.optimizer.methods.pricing import listing, tree
 from denox.serving.deadline import Deadline
-from denox.v1 import fleet_pb2, optimizer_pb2
+from denox.v1 import fleet_pb2, solve_pb2
 from tests import oracle
 from tests.optimizer.proofs import OBJECTIVES, assert_optimal, assert_true_claims, limited_fleet
 
@@ -39,7 +39,7 @@ def test_a_budget_just_under_the_least_cost_is_proven_infeasible(embedded, seed,
     least = oracle.best_plan(fleet).value
     fleet.settings.budget_usd = least * (1 - shortfall)
     fleet.settings.objective = OBJECTIVES[seed % 3]
-    assert embedded.solve(fleet).status == optimizer_pb2.STATUS_INFEASIBLE
+    assert embedded.solve(fleet).status == solve_pb2.STATUS_INFEASIBLE
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -68,21 +68,21 @@ def test_lists_that_are_cut_short_lose_nothing(embedded, monkeypatch, seed):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_a_solve_stopped_at_any_point_claims_only_what_is_true(embedded, monkeypatch, objective):
     fleet = limited_fleet(1, objective, 2)
-    best, make, statuses = oracle.best_plan(fleet), solving.Progress, set()
+    best, make, statuses = oracle.best_plan(fleet), planner.Progress, set()
     for checks in (0, 1, 2, 4, 8, 16, 24, 32, 64, 10**6):
         left = iter(range(checks))
         deadline = Deadline(cancelled=lambda left=left: next(left, None) is None)
-        monkeypatch.setattr(solving, "Progress", lambda p, gap, _, d=deadline: make(p, gap, d))
+        monkeypatch.setattr(planner, "Progress", lambda p, gap, *_, d=deadline: make(p, gap, d))
         response = embedded.solve(fleet)
         assert_true_claims(fleet, response, best)
         statuses.add(response.status)
-    assert optimizer_pb2.STATUS_OPTIMAL in statuses and len(statuses) > 1
+    assert solve_pb2.STATUS_OPTIMAL in statuses and len(statuses) > 1
 
 
 def test_at_its_time_limit_a_solve_returns_the_current_plan_at_worst(client, cases):
     response = client.solve(read_fleet(cases / "six-plant"), time_limit_seconds=1e-6)
-    assert response.status == optimizer_pb2.STATUS_FEASIBLE
-    assert response.stop_reason == optimizer_pb2.STOP_REASON_TIME_LIMIT
+    assert response.status == solve_pb2.STATUS_FEASIBLE
+    assert response.stop_reason == solve_pb2.STOP_REASON_TIME_LIMIT
     assert response.plan == response.current_plan
     assert response.bound <= 59_362_278
 
@@ -92,6 +92,6 @@ def test_the_reference_optima_are_proven(embedded, cases, case):
     for run in json.loads((cases / case / "expected.json").read_text())["runs"]:
         fleet = read_fleet(cases / case, {name: str(value) for name, value in run["set"].items()})
         response = embedded.solve(fleet, gap=0)
-        assert optimizer_pb2.Status.Name(response.status) == f"STATUS_{run['status']}"
+        assert solve_pb2.Status.Name(response.status) == f"STATUS_{run['status']}"
         if "value" in run:
             assert getattr(response.plan, run["figure"]) == pytest.approx(run["value"], rel=1e-6)

@@ -7,8 +7,9 @@ import pytest
 
 from denox.v1 import fleet_pb2 as pb
 from denox.v1 import generator_pb2 as generator
-from denox.v1.optimizer_pb2 import EvaluateRequest, SolveRequest
+from denox.v1.optimizer_pb2 import EvaluateRequest
 from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
+from denox.v1.solve_pb2 import SolveRequest
 from denox.wire import checks
 from denox.wire.checks import limits
 from denox.wire.problems import InvalidRequestError
@@ -129,7 +130,6 @@ FLEET_FAULTS = [
     ("fleet.settings.objective", -1, "OBJECTIVE_MAX_RP"),
     ("fleet.settings.change_rule", 3, "CHANGE_RULE_ANY"),
     ("fleet.settings.outage_rule", 3, "OUTAGE_RULE_OWN"),
-    ("fleet.settings.outage_rule", pb.OUTAGE_RULE_POOLED, "not supported"),
     ("fleet.settings.electricity_usd_per_mwh", None, "required"),
     ("fleet.settings.reserve_days", 36_526, "36,525"),
     ("fleet.settings.discount_rate_pct", 100.5, "100"),

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from denox.cli.fleet_input import add_fleet_arguments, connect, folder, load
 from denox.cli.output import CommandError, ExitStatus, as_json, say, show
-from denox.v1 import optimizer_pb2
+from denox.v1 import solve_pb2
 
 if TYPE_CHECKING:
     from denox.files import LoadedFleet
 
 _METHODS = [
     name.removeprefix("METHOD_").lower().replace("_", "-")
-    for name, number in optimizer_pb2.Method.items()
+    for name, number in solve_pb2.Method.items()
     if number
 ]
 
@@ -66,9 +66,7 @@ def run(args: argparse.Namespace) -> int:
     return ExitStatus.OK if response.HasField("plan") else ExitStatus.NO_PLAN
 
 
-def _save(
-    loaded: "LoadedFleet", response: optimizer_pb2.SolveResponse, out: str, force: bool
-) -> None:
+def _save(loaded: "LoadedFleet", response: solve_pb2.SolveResponse, out: str, force: bool) -> None:
     from denox.files import apply_plan, write_fleet
 
     if not response.HasField("plan"):

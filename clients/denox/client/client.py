@@ -7,7 +7,7 @@ import grpc
 
 from denox.client.channel import open_channel
 from denox.client.errors import DenoxError, InvalidInputError, Problem, translate
-from denox.v1 import fleet_pb2, optimizer_pb2, optimizer_pb2_grpc
+from denox.v1 import fleet_pb2, optimizer_pb2, optimizer_pb2_grpc, solve_pb2
 
 _Response = TypeVar("_Response")
 
@@ -42,16 +42,16 @@ class Client:
         time_limit_seconds: float | None = None,
         trace: bool = False,
         timeout: float | None = None,
-    ) -> optimizer_pb2.SolveResponse:
+    ) -> solve_pb2.SolveResponse:
         """Find the best plan, to within the share `gap` of a proven bound.
 
         At `time_limit_seconds` the best plan so far is returned. At `timeout`, also in seconds,
         the call is abandoned with a DenoxError.
         """
-        options = optimizer_pb2.SolveOptions(
+        options = solve_pb2.SolveOptions(
             method=_method_value(method), gap=gap, time_limit_seconds=time_limit_seconds
         )
-        request = optimizer_pb2.SolveRequest(fleet=fleet, options=options, trace=trace)
+        request = solve_pb2.SolveRequest(fleet=fleet, options=options, trace=trace)
         return self._call(self._stub.Solve, request, timeout)
 
     def close(self) -> None:
@@ -81,7 +81,7 @@ def _method_value(method: str | None) -> str | None:
         return None
     values = {
         value.removeprefix("METHOD_").lower().replace("_", "-"): value
-        for value, number in optimizer_pb2.Method.items()
+        for value, number in solve_pb2.Method.items()
         if number
     }
     if method not in values:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from denox.report.layout import columns, counted, dollars
-from denox.v1 import fleet_pb2, optimizer_pb2, plan_pb2
+from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 
 _NO_GAP = 1e-9  # the tolerance with which figures are compared
 
@@ -25,8 +25,8 @@ _WORDINGS = {
     ),
 }
 _STOPS = {
-    optimizer_pb2.STOP_REASON_TIME_LIMIT: "at the time limit",
-    optimizer_pb2.STOP_REASON_SEARCH_LIMIT: "at the search's memory limit",
+    solve_pb2.STOP_REASON_TIME_LIMIT: "at the time limit",
+    solve_pb2.STOP_REASON_SEARCH_LIMIT: "at the search's memory limit",
 }
 
 
@@ -40,7 +40,7 @@ def evaluation_answer(fleet: fleet_pb2.Fleet, plan: plan_pb2.Plan) -> list[str]:
     return [verdict, "", *columns(facts, "<<")]
 
 
-def solution_answer(fleet: fleet_pb2.Fleet, response: optimizer_pb2.SolveResponse) -> list[str]:
+def solution_answer(fleet: fleet_pb2.Fleet, response: solve_pb2.SolveResponse) -> list[str]:
     wording = _WORDINGS.get(fleet.settings.objective, _LEAST_COST)
     facts = []
     if response.HasField("plan"):
@@ -59,21 +59,21 @@ def solution_answer(fleet: fleet_pb2.Fleet, response: optimizer_pb2.SolveRespons
     return [_verdict(response, wording), "", *columns([*facts, _scope(fleet)], "<<")]
 
 
-def _verdict(response: optimizer_pb2.SolveResponse, wording: _Wording) -> str:
-    if response.status == optimizer_pb2.STATUS_OPTIMAL:
+def _verdict(response: solve_pb2.SolveResponse, wording: _Wording) -> str:
+    if response.status == solve_pb2.STATUS_OPTIMAL:
         if response.gap <= _NO_GAP:
             return f"Optimal: it is proven that no plan within the limits {wording.better}."
         return f"Optimal: this plan is proven to be within {_percent(response.gap)} of the best."
-    if response.status == optimizer_pb2.STATUS_FEASIBLE:
+    if response.status == solve_pb2.STATUS_FEASIBLE:
         return "Feasible: this plan is within its limits, but is not proven to be the best."
-    if response.status == optimizer_pb2.STATUS_INFEASIBLE:
+    if response.status == solve_pb2.STATUS_INFEASIBLE:
         return "Infeasible: it is proven that no plan meets the limits."
     return "No plan: the search stopped before it found one, or proved that there is none."
 
 
-def _stop(response: optimizer_pb2.SolveResponse, wording: _Wording) -> str:
+def _stop(response: solve_pb2.SolveResponse, wording: _Wording) -> str:
     stop = _STOPS[response.stop_reason]
-    if response.status == optimizer_pb2.STATUS_OPTIMAL and wording is not _LEAST_COST:
+    if response.status == solve_pb2.STATUS_OPTIMAL and wording is not _LEAST_COST:
         return f"{stop}; a plan as good may cost less"
     return stop
 

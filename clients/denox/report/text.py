@@ -2,7 +2,7 @@
 
 from denox.report.answer import evaluation_answer, solution_answer
 from denox.report.sections import plants_section, totals_section, violations_section, work_section
-from denox.v1 import fleet_pb2, optimizer_pb2
+from denox.v1 import fleet_pb2, optimizer_pb2, solve_pb2
 
 _CAVEAT = "The removal curves are stand-ins, and have not been checked against a real reactor."
 _MOST_CURRENT_VIOLATIONS = 10
@@ -19,7 +19,7 @@ def evaluation_text(fleet: fleet_pb2.Fleet, response: optimizer_pb2.EvaluateResp
     )
 
 
-def solution_text(fleet: fleet_pb2.Fleet, response: optimizer_pb2.SolveResponse) -> str:
+def solution_text(fleet: fleet_pb2.Fleet, response: solve_pb2.SolveResponse) -> str:
     plan, current = response.plan, response.current_plan
     sections = [solution_answer(fleet, response)]
     if response.HasField("plan"):

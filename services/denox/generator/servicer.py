@@ -1,4 +1,6 @@
-"""The generator's RPCs."""
+"""The generator's RPCs. What a plain solve does not need is imported when it is first called."""
+
+from collections.abc import Iterator
 
 import grpc
 
@@ -6,10 +8,12 @@ from denox.generator.search import search
 from denox.serving import metrics
 from denox.serving.calls import deadline_of
 from denox.serving.workers import Workers
+from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
+from denox.v1.flow_pb2 import EdgesRequest, EdgesResponse
 from denox.v1.generator_pb2 import SearchRequest, SearchResponse
 from denox.v1.generator_pb2_grpc import GeneratorServiceServicer
 from denox.wire.checks import check_search
-from denox.wire.plants import each_alone
+from denox.wire.plants import with_plants
 
 
 class Generator(GeneratorServiceServicer):
@@ -22,13 +26,25 @@ class Generator(GeneratorServiceServicer):
         deadline = deadline_of(context).within(request.time_limit_seconds if limited else None)
         tasks = [
             SearchRequest(
-                fleet=fleet,
+                fleet=with_plants(request.fleet, [request.fleet.plants[asked.plant]]),
                 searches=[asked],
                 prices=request.prices,
                 list_by=request.list_by,
                 max_schedules=request.max_schedules,
             )
-            for fleet, asked in zip(each_alone(request.fleet), request.searches, strict=True)
+            for asked in request.searches
         ]
         metrics.count_searches(len(tasks))
         return SearchResponse(results=self._workers.map(search, tasks, deadline))
+
+    def Enumerate(
+        self, request: EnumerateRequest, context: grpc.ServicerContext
+    ) -> Iterator[EnumerateResponse]:
+        from denox.generator.enumeration import enumerate_schedules
+
+        yield from enumerate_schedules(request, deadline_of(context))
+
+    def Edges(self, request: EdgesRequest, context: grpc.ServicerContext) -> EdgesResponse:
+        from denox.generator.edges import edges
+
+        return edges(request, self._workers, deadline_of(context))

@@ -21,6 +21,7 @@ class Piece(NamedTuple):
 class Schedule(NamedTuple):
     setpoint: int
     work: tuple[Piece, ...]  # by outage, then slot
+    timeline: tuple[int, ...] = ()  # with pooled outages; the pieces count outages along it
 
 
 @dataclass(frozen=True)

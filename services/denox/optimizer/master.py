@@ -75,7 +75,7 @@ class Master:
                 program,
                 progress.deadline,
                 absolute_gap=progress.tolerance / 4 / unit,
-                cutoff=cutoff if progress.plan else None,
+                cutoff=cutoff if math.isfinite(cutoff) else None,
             )
             bound = self._constant + max(0.0, solution.bound) * unit
             if solution.values is None:

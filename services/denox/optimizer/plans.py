@@ -9,6 +9,7 @@ from denox.optimizer.columns import FIGURES, SIGNS, Column
 from denox.v1 import fleet_pb2
 from denox.v1.plan_pb2 import Plan
 from denox.wire.plants import SETPOINTS, outages_in_horizon
+from denox.wire.pool import is_pooled, on_timeline, own_timelines, pooled_outages
 
 
 def columns_of(plan: Plan, fleet: fleet_pb2.Fleet) -> dict[int, Column]:
@@ -16,6 +17,7 @@ def columns_of(plan: Plan, fleet: fleet_pb2.Fleet) -> dict[int, Column]:
     broken = {violation.plant for violation in plan.violations}
     catalysts = [catalyst.catalyst for catalyst in fleet.catalysts]
     columns = {}
+    timelines = own_timelines(fleet) if is_pooled(fleet) else [()] * len(fleet.plants)
     for index, (scored, plant) in enumerate(zip(plan.plants, fleet.plants, strict=True)):
         if plant.plant in broken:
             continue
@@ -30,7 +32,7 @@ def columns_of(plan: Plan, fleet: fleet_pb2.Fleet) -> dict[int, Column]:
             for number, outage in enumerate(scored.outages)
             for piece in outage.work
         )
-        schedule = Schedule(SETPOINTS.index(scored.setpoint), tuple(work))
+        schedule = Schedule(SETPOINTS.index(scored.setpoint), tuple(work), timelines[index])
         columns[index] = Column(schedule, np.array([getattr(scored, f) for f in FIGURES]) * SIGNS)
     return columns
 
@@ -39,7 +41,10 @@ def with_schedules(fleet: fleet_pb2.Fleet, schedules: Sequence[Schedule]) -> fle
     """The fleet with these schedules as its plan."""
     planned = fleet_pb2.Fleet()
     planned.CopyFrom(fleet)
+    pool = pooled_outages(fleet) if is_pooled(fleet) else None
     for plant, schedule in zip(planned.plants, schedules, strict=True):
+        if pool is not None:
+            plant.CopyFrom(on_timeline(plant, schedule.timeline, pool))
         plant.setpoint = SETPOINTS[schedule.setpoint]
         layers = sorted(slot.layer for slot in plant.slots)
         outages = outages_in_horizon(plant, fleet.settings)

@@ -66,5 +66,5 @@ class Problem:
         return bool((self.rows @ figures_of(plan).sum(axis=0) <= self.limits).all())
 
     def in_own_units(self, value: float) -> float:
-        """Undo the sign that makes a maximum a minimum."""
+        """Undo, or apply, the sign that makes a maximum a minimum."""
         return value if self.is_least_cost else 0.0 - value

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 
+from denox.model.schedules import Schedule
 from denox.optimizer.columns import Column
 from denox.optimizer.problem import Problem
 from denox.serving.deadline import Deadline
-from denox.v1 import optimizer_pb2
+from denox.v1 import solve_pb2
 
 DEFAULT_GAP = 1e-4
 _LEAST_GAP = 1e-9  # rounding allows no finer proof
@@ -15,11 +16,17 @@ _LEAST_GAP = 1e-9  # rounding allows no finer proof
 class Progress:
     """Values are those of the Problem, which minimises."""
 
-    def __init__(self, problem: Problem, gap: float, deadline: Deadline) -> None:
+    def __init__(
+        self, problem: Problem, gap: float, deadline: Deadline, cutoff: float = math.inf
+    ) -> None:
         self.problem, self.deadline = problem, deadline
         self.wanted_gap = max(gap, _LEAST_GAP)
         self.plan: list[Column] | None = None
-        self.value = math.inf
+        self.value = cutoff  # of the plan; without one, what a plan must be better than
+        # For a method that may run to its end with no proof: that it has, and a plan that breaks
+        # limits, to be shown in place of any other.
+        self.finished = False
+        self.draft: list[Schedule] | None = None
         self._bound = 0.0 if problem.is_least_cost else -math.inf
         self.rounds = self.cuts = 0
 
@@ -48,14 +55,18 @@ class Progress:
         return bound >= self.value - self.tolerance
 
     @property
-    def done(self) -> bool:
-        return self.settles(self._bound) or self.deadline.expired
+    def settled(self) -> bool:
+        return self.settles(self._bound)
 
     @property
-    def status(self) -> optimizer_pb2.Status:
-        if self.settles(self._bound):
-            return optimizer_pb2.STATUS_OPTIMAL if self.plan else optimizer_pb2.STATUS_INFEASIBLE
-        return optimizer_pb2.STATUS_FEASIBLE if self.plan else optimizer_pb2.STATUS_NO_PLAN
+    def done(self) -> bool:
+        return self.settled or self.deadline.expired
+
+    @property
+    def status(self) -> solve_pb2.Status:
+        if self.plan and not self.draft:
+            return solve_pb2.STATUS_OPTIMAL if self.settled else solve_pb2.STATUS_FEASIBLE
+        return solve_pb2.STATUS_INFEASIBLE if self.bound == math.inf else solve_pb2.STATUS_NO_PLAN
 
 
 def relative_gap(value: float, bound: float) -> float | None:

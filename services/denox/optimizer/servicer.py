@@ -1,14 +1,20 @@
-"""The optimizer's RPCs."""
+"""The optimizer's RPCs. What a plain solve does not need is imported when it is first called."""
+
+from collections.abc import Iterator
 
 import grpc
 
+from denox.optimizer.planner import Planner
 from denox.optimizer.services import Services
-from denox.optimizer.solving import solve
+from denox.optimizer.solver import Solver
 from denox.serving.calls import deadline_of
+from denox.v1.flow_pb2 import ExportRequest, ExportResponse
 from denox.v1.generator_pb2_grpc import GeneratorServiceStub
-from denox.v1.optimizer_pb2 import EvaluateRequest, EvaluateResponse, SolveRequest, SolveResponse
+from denox.v1.optimizer_pb2 import EvaluateRequest, EvaluateResponse
 from denox.v1.optimizer_pb2_grpc import OptimizerServiceServicer
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
+from denox.v1.solve_pb2 import SolveRequest, SolveResponse, SolverOptions
+from denox.v1.trade_offs_pb2 import CompareRequest, CompareResponse, ParetoRequest, ParetoResponse
 from denox.wire.checks import check_evaluate, check_solve
 
 
@@ -23,7 +29,30 @@ class Optimizer(OptimizerServiceServicer):
 
     def Solve(self, request: SolveRequest, context: grpc.ServicerContext) -> SolveResponse:
         check_solve(request)
-        return solve(request, self._services(context))
+        services = self._services(context, request.options.solver)
+        planner = Planner(request.fleet, request.options, services, trace=request.trace)
+        response = planner.solve()
+        response.current_plan.CopyFrom(planner.current_plan)
+        return response
 
-    def _services(self, context: grpc.ServicerContext) -> Services:
-        return Services(self._simulator, self._generator, deadline_of(context))
+    def Pareto(
+        self, request: ParetoRequest, context: grpc.ServicerContext
+    ) -> Iterator[ParetoResponse]:
+        from denox.optimizer.frontier import frontier
+
+        yield from frontier(request, self._services(context, request.options.solver))
+
+    def Compare(self, request: CompareRequest, context: grpc.ServicerContext) -> CompareResponse:
+        from denox.optimizer.comparison import compare
+
+        return compare(request, self._services(context, request.options.solver))
+
+    def Export(self, request: ExportRequest, context: grpc.ServicerContext) -> ExportResponse:
+        from denox.optimizer.methods.flow.export import export
+
+        return export(request, self._services(context))
+
+    def _services(
+        self, context: grpc.ServicerContext, solver: SolverOptions | None = None
+    ) -> Services:
+        return Services(self._simulator, self._generator, Solver(solver), deadline_of(context))

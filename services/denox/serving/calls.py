@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -55,7 +55,7 @@ def call(
 
 def stream(
     method: "grpc.UnaryStreamMultiCallable[Request, Response]", request: Request, deadline: Deadline
-) -> Iterator[Response]:
+) -> Generator[Response, None, None]:
     """Make a server-streaming call. Closing the iterator cancels it."""
     deadline = deadline.within(LONGEST_CALL_SECONDS)
     with _blaming(request, deadline):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from denox.serving.prometheus import Recorder
-    from denox.v1 import optimizer_pb2
+    from denox.v1 import solve_pb2
 
 _recorder: "Recorder | None" = None
 
@@ -18,7 +18,7 @@ def record_to(recorder: "Recorder | None") -> None:
 
 
 def record_solve(
-    method: str, status: str, statistics: "optimizer_pb2.Statistics", gap: float | None
+    method: str, status: str, statistics: "solve_pb2.Statistics", gap: float | None
 ) -> None:
     if _recorder:
         _recorder.record_solve(method, status, statistics, gap)

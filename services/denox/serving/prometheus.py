@@ -3,7 +3,7 @@
 import grpc
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
 
-from denox.v1 import optimizer_pb2
+from denox.v1 import solve_pb2
 
 _SECONDS = (0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 900, 3600)
 _GAPS = (0, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1)
@@ -44,7 +44,7 @@ class Recorder:
         self._handling.labels(*labels).observe(seconds)
 
     def record_solve(
-        self, method: str, status: str, statistics: optimizer_pb2.Statistics, gap: float | None
+        self, method: str, status: str, statistics: solve_pb2.Statistics, gap: float | None
     ) -> None:
         self._solves.labels(method, status).inc()
         self._seconds.labels(method).observe(statistics.seconds)

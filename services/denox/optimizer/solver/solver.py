@@ -12,6 +12,7 @@ from denox.optimizer.solver import cbc
 from denox.optimizer.solver.program import Program
 from denox.optimizer.solver.solution import Solution, Status, safely_below
 from denox.serving.deadline import Deadline
+from denox.v1.solve_pb2 import SolverOptions
 
 _ROW_TOLERANCE = 1e-9
 _CUTOFF_TOLERANCE = 2e-8  # relative: twice what CBC lets a solution exceed its cutoff by
@@ -20,7 +21,9 @@ _CUTOFF_TOLERANCE = 2e-8  # relative: twice what CBC lets a solution exceed its 
 class Solver:
     """Threads may share one: each solve has its own process and folder."""
 
-    def __init__(self) -> None:
+    def __init__(self, options: SolverOptions | None = None) -> None:
+        self._options = options or SolverOptions()
+        self.met_limit = False  # whether a limit of the options has stopped a solve
         self._lock = threading.Lock()
         self._seconds = 0.0
 

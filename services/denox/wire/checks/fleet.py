@@ -4,10 +4,10 @@ from denox.v1.fleet_pb2 import Fleet, Settings
 from denox.wire.checks import limits
 from denox.wire.checks.fields import Findings, Path
 from denox.wire.checks.plant import Context, Shape, check_plant
+from denox.wire.pool import window_days
 
 _ROOT: Path = ("fleet",)
 _SETTINGS: Path = ("fleet", "settings")
-_DEFAULT_WINDOW_DAYS = 270, 450
 
 
 def check_fleet(found: Findings, fleet: Fleet) -> list[Shape] | None:
@@ -40,13 +40,11 @@ def check_fleet(found: Findings, fleet: Fleet) -> list[Shape] | None:
 def _check_settings(found: Findings, settings: Settings) -> None:
     found.choices(_SETTINGS, settings, "policy", "objective", "change_rule", "outage_rule")
     found.numbers(_SETTINGS, settings, limits.SETTINGS)
-    has_least, has_most = settings.HasField("window_min_days"), settings.HasField("window_max_days")
-    least = settings.window_min_days if has_least else _DEFAULT_WINDOW_DAYS[0]
-    most = settings.window_max_days if has_most else _DEFAULT_WINDOW_DAYS[1]
+    least, most = window_days(settings)
     if least > most:
         found.add(
             _SETTINGS,
-            "window_max_days" if has_most else "window_min_days",
+            "window_max_days" if settings.HasField("window_max_days") else "window_min_days",
             f"window_min_days, {least:,}, is above window_max_days, {most:,}.",
         )
 

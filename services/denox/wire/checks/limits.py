@@ -79,7 +79,6 @@ SLOT = (
     Range("age_hours", 0, 1e7),
 )
 
-SOLVE_OPTIONS = (Range("gap", 0, 1), Range("time_limit_seconds", 1e-9, 1e9))
 SEARCH = (Range("max_schedules", 0, 100_000), Range("time_limit_seconds", 0, math.inf))
 PLANT_SEARCH = (Range("ceiling", -math.inf, math.inf), Range("effort", 0, 5))
 PRICES = (

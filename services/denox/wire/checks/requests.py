@@ -1,12 +1,14 @@
 """One check for each request of the API."""
 
-from denox.v1.fleet_pb2 import OUTAGE_RULE_POOLED, Fleet
+from denox.v1.fleet_pb2 import Fleet
 from denox.v1.generator_pb2 import Figure, SearchRequest
-from denox.v1.optimizer_pb2 import EvaluateRequest, SolveRequest
+from denox.v1.optimizer_pb2 import EvaluateRequest
 from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
+from denox.v1.solve_pb2 import SolveRequest
 from denox.wire.checks import limits
 from denox.wire.checks.fields import Findings, collecting
 from denox.wire.checks.fleet import check_fleet
+from denox.wire.checks.options import check_options
 from denox.wire.checks.schedules import check_batch, check_branches
 
 _FIGURES = {price.field: Figure.Value(f"FIGURE_{price.field.upper()}") for price in limits.PRICES}
@@ -25,11 +27,7 @@ def check_evaluate(request: EvaluateRequest) -> None:
 def check_solve(request: SolveRequest) -> None:
     with collecting() as found:
         check_fleet(found, request.fleet)
-        if request.fleet.settings.outage_rule == OUTAGE_RULE_POOLED:
-            complaint = 'Solving with pooled outages is not supported. Use "own".'
-            found.add(("fleet", "settings"), "outage_rule", complaint)
-        found.choices(("options",), request.options, "method")
-        found.numbers(("options",), request.options, limits.SOLVE_OPTIONS)
+        check_options(found, request.options)
 
 
 def check_score(request: ScoreRequest) -> None:

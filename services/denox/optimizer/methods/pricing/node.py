@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from denox.model.arrays import Floats
-from denox.optimizer.columns import Column, Pool
+from denox.optimizer.columns import FIGURES, Column, Pool
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services, allowed_columns
-from denox.v1.generator_pb2 import PlantSearch
+from denox.optimizer.services import Services
+from denox.v1.generator_pb2 import PlantSearch, Prices, SearchRequest
 from denox.wire.batches import read_schedules
 
 FIRST_EFFORT, LAST_EFFORT = 1, 5
@@ -69,24 +69,27 @@ class Node:
         """Search these plants, have what is new scored, and put it into the pool."""
         self.progress.rounds += 1
         fleet, pool = self.problem.fleet, self._pool
-        searches = {
-            plant: PlantSearch(
+        searches = [
+            PlantSearch(
+                plant=plant,
                 ceiling=ceiling if ceiling < math.inf else None,
                 effort=effort,
                 branches=[decision.message() for decision in self._decisions.get(plant, ())],
             )
             for plant, ceiling in ceilings.items()
-        }
-        stop = self.progress.deadline
-        results = self.services.search(
-            fleet, searches, prices, stop, max_schedules=max_schedules, list_by=list_by
+        ]
+        asked = SearchRequest(
+            prices=Prices(**dict(zip(FIGURES, prices.tolist(), strict=True))),
+            list_by=[f"FIGURE_{figure.upper()}" for figure in list_by],
+            max_schedules=max_schedules,
         )
+        answers = self.services.search(fleet, searches, asked, self.progress.deadline)
+        results = dict(zip(ceilings, answers, strict=True))
         proposed = {plant: read_schedules(result.schedules) for plant, result in results.items()}
         unseen = {p: [s for s in some if not pool.has(p, s)] for p, some in proposed.items()}
-        scores = self.services.score(fleet, {p: some for p, some in unseen.items() if some})
         found = {}
-        for plant, result in results.items():
-            new = allowed_columns(unseen[plant], scores[plant]) if plant in scores else []
+        for plant, new in self.services.allowed(fleet, unseen).items():
+            result = results[plant]
             pool.add(plant, new)
             # A schedule that the simulator turns down may have stood for others: no proof past it.
             valued = zip(proposed[plant], result.values, strict=True)

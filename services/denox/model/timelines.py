@@ -1,0 +1,74 @@
+"""Pooled outages: the sequences of them that a plant may stop in (Algorithms 1 and 2)."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from denox.model.calendar import Outage
+
+Timeline = tuple[int, ...]  # numbers in the pool, rising
+# For each outage, by rising number, those that may follow it; a timeline ends where none may.
+Graph = dict[int, list[int]]
+
+
+@dataclass(frozen=True)
+class OutagePool:
+    outages: tuple[Outage, ...]  # by first day, then by plant
+    own: tuple[Timeline, ...]  # for each plant
+    window_days: tuple[int, int]  # both included
+
+    @cached_property
+    def _ends(self) -> tuple[set[int], set[int]]:
+        """The outages that are some plant's first, and some plant's last."""
+        return {own[0] for own in self.own if own}, {own[-1] for own in self.own if own}
+
+    def graph(self, plant: int, taken: Collection[int] = (), barred: Collection[int] = ()) -> Graph:
+        """The plant's sequences within the window that have all of `taken` and none of `barred`.
+
+        They begin with the graph's first outage, and none is a dead end. The plant's own timeline
+        is among them only if it keeps to the window.
+        """
+        own, (firsts, lasts) = self.own[plant], self._ends
+        needed = sorted({*taken, *(number for number in own if self.outages[number].locked)})
+        if not own or (needed and needed[0] < own[0]):
+            return {}
+        # Every timeline of another plant has that plant's first and its locked outages.
+        held = firsts | {number for number, outage in enumerate(self.outages) if outage.locked}
+        closed = (held - set(own)) | set(barred)
+        first_days = [outage.first_day for outage in self.outages]
+        onward: Graph = {}
+        for number in reversed(range(own[0], len(self.outages))):
+            due = needed[bisect_right(needed, number) :][:1]  # no step may pass over it
+            if number in closed or (number in lasts and due):
+                continue
+            earliest, latest = (self.outages[number].end_day + days for days in self.window_days)
+            window = range(bisect_left(first_days, earliest), bisect_right(first_days, latest))
+            nexts = [n for n in window if n in onward and (not due or n <= due[0])]
+            if nexts or number in lasts:
+                onward[number] = [] if number in lasts else nexts
+        reached, graph = {own[0]}, {}
+        for number in sorted(onward):
+            if number in reached:
+                graph[number] = onward[number]
+                reached.update(onward[number])
+        return graph
+
+    def timelines(self, plant: int) -> Iterator[Timeline]:
+        """Each of them once, the plant's own first."""
+        own, graph = self.own[plant], self.graph(plant)
+        yield own
+        begun: list[Timeline] = [(own[0],)] if graph else []
+        while begun:
+            timeline = begun.pop()
+            begun.extend((*timeline, number) for number in reversed(graph[timeline[-1]]))
+            if not graph[timeline[-1]] and timeline != own:
+                yield timeline
+
+
+def holds(graph: Graph, timeline: Timeline) -> bool:
+    """Whether a timeline that begins with the graph's first outage is one of its sequences."""
+    steps = pairwise(timeline)
+    ends = bool(timeline) and graph.get(timeline[-1]) == []
+    return ends and all(following in graph.get(number, ()) for number, following in steps)

@@ -1,0 +1,106 @@
+"""Solves of one fleet that share their work, each from its settings to its response."""
+
+import math
+
+from denox.optimizer import methods
+from denox.optimizer.columns import Column, Pool
+from denox.optimizer.plans import columns_of, with_schedules
+from denox.optimizer.problem import Problem
+from denox.optimizer.progress import DEFAULT_GAP, Progress, relative_gap
+from denox.optimizer.services import Services
+from denox.serving import metrics
+from denox.serving.deadline import Deadline
+from denox.v1 import solve_pb2
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.solve_pb2 import SolveOptions, SolveResponse
+from denox.wire.pool import is_pooled
+
+
+class Planner:
+    def __init__(
+        self, fleet: Fleet, options: SolveOptions, services: Services, *, trace: bool = False
+    ) -> None:
+        self._fleet, self._options, self._services, self._trace = fleet, options, services, trace
+        self._method = options.method or solve_pb2.METHOD_PRICING
+        self.deadline = services.deadline.within(options.time_limit_seconds or None)
+        self.current_plan = services.simulate(fleet, trace=trace)
+        self._pool = Pool(len(fleet.plants))
+        # With the current plan in hand, a solve that stops early is never worse than it.
+        current = columns_of(self.current_plan, fleet)
+        for plant, column in current.items():
+            self._pool.add(plant, [column])
+        whole = len(current) == len(fleet.plants)
+        self._plans: list[list[Column]] = [list(current.values())] if whole else []
+
+    def solve(
+        self, variant: Fleet | None = None, deadline: Deadline | None = None
+    ) -> SolveResponse:
+        """`variant` is the fleet with another objective or other fleet-wide limits, and no more.
+
+        The response leaves out the current plan. Its statistics are those since the last solve.
+        """
+        problem = Problem.of(self._with_generation(variant or self._fleet))
+        solver = self._options.solver
+        cutoff = problem.in_own_units(solver.cutoff) if solver.HasField("cutoff") else math.inf
+        stages = [self._run(problem, cutoff, deadline or self.deadline)]
+        if stages[0].plan and not problem.is_least_cost:
+            cheapest = problem.cheapest_as_good_as(stages[0].value)
+            stages.append(self._run(cheapest, math.inf, stages[0].deadline))
+        response = self._response(stages)
+        metrics.record_solve(
+            solve_pb2.Method.Name(self._method).removeprefix("METHOD_").lower(),
+            solve_pb2.Status.Name(response.status).removeprefix("STATUS_").lower(),
+            response.statistics,
+            response.gap if response.HasField("gap") else None,
+        )
+        return response
+
+    def _with_generation(self, fleet: Fleet) -> Fleet:
+        """A plant that is down buys no ammonia, so pooled plants would seek out long outages."""
+        if not is_pooled(fleet) or fleet.settings.HasField("min_generation_mwh"):
+            return fleet
+        limited = Fleet()
+        limited.CopyFrom(fleet)
+        limited.settings.min_generation_mwh = max(0.0, self.current_plan.generation_mwh)
+        return limited
+
+    def _run(self, problem: Problem, cutoff: float, deadline: Deadline) -> Progress:
+        gap = self._options.gap if self._options.HasField("gap") else DEFAULT_GAP
+        progress = Progress(problem, gap, deadline, cutoff)
+        for plan in self._plans:
+            progress.offer(plan)
+        methods.load(self._method)(progress, self._services, self._pool)
+        if progress.plan:
+            self._plans.append(progress.plan)
+        return progress
+
+    def _response(self, stages: list[Progress]) -> SolveResponse:
+        """The first stage has the proof, and the last the plan."""
+        first, last, problem = stages[0], stages[-1], stages[0].problem
+        response = SolveResponse(status=first.status, stop_reason=self._stop_reason(stages))
+        bound = first.bound
+        if schedules := first.draft or [column.schedule for column in last.plan or ()]:
+            planned = with_schedules(problem.fleet, schedules)
+            response.plan.CopyFrom(self._services.simulate(planned, trace=self._trace))
+        if last.plan and not first.draft:
+            if broken := response.plan.violations:
+                raise AssertionError(f"the plan found is not allowed: {broken[0].message}")
+            value = problem.value(last.plan)
+            bound = min(bound, value)
+            if (gap := relative_gap(value, bound)) is not None:
+                response.gap = gap
+        if math.isfinite(bound):
+            response.bound = problem.in_own_units(bound)
+        response.statistics.CopyFrom(self._services.take_statistics())
+        response.statistics.rounds = sum(stage.rounds for stage in stages)
+        response.statistics.cuts = sum(stage.cuts for stage in stages)
+        return response
+
+    def _stop_reason(self, stages: list[Progress]) -> solve_pb2.StopReason:
+        if all(stage.settled or stage.finished for stage in stages):
+            return solve_pb2.STOP_REASON_FINISHED
+        if stages[-1].deadline.expired:
+            return solve_pb2.STOP_REASON_TIME_LIMIT
+        if self._services.solver.met_limit:
+            return solve_pb2.STOP_REASON_SOLVER_LIMIT
+        return solve_pb2.STOP_REASON_SEARCH_LIMIT
