@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from denox.generator import search as search_module
-from denox.generator.search import Effort, search
+from denox.generator.search import Effort, Task, search
 from denox.optimizer.columns import FIGURES, SIGNS
 from denox.serving.deadline import Deadline
 from denox.v1.generator_pb2 import Branch, Piece, PlantSearch, Prices, SearchRequest
@@ -37,7 +37,7 @@ class Case:
     def search(self, asked, deadline=None, **options):
         prices = Prices(**dict(zip(FIGURES, self.prices, strict=True)))
         request = SearchRequest(fleet=self.fleet, searches=[asked], prices=prices, **options)
-        result = search(request, deadline or Deadline())
+        result = search(Task(request), deadline or Deadline())
         keys = [
             (schedule.setpoint, tuple(piece[:3] for piece in schedule.work))
             for schedule in read_schedules(result.schedules)

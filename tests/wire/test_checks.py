@@ -176,7 +176,9 @@ SCORE_FAULTS = [
     ("batches[0].work_changes", None, "add up to 2"),
 ]
 SEARCH_FAULTS = [
-    ("searches", None, "1, not 0"),
+    ("searches", None, "At least one"),
+    ("searches[0].plant", 1, "1 plants"),
+    ("searches[0].branches[0].outage", 0, "0 pooled outages"),
     ("prices.avg_rp", math.nan, "finite"),
     ("prices.cost_usd", -1, "negative"),
     ("max_schedules", 100_001, "100,000"),

@@ -5,14 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from denox.generator.labels import Labels, Trail
+from denox.generator.labels import Labels
+from denox.generator.trail import Trail
 from denox.generator.valuation import COST, HOURS, LOST_MWH, RP_HOURS, SAG_HOURS, Valuation
 from denox.model.arrays import Floats
 from denox.model.dominance import undominated
 from denox.model.schedules import Schedule
-from denox.v1 import generator_pb2
+from denox.model.timelines import Timeline
+from denox.v1 import generator_pb2, schedule_pb2
 from denox.v1.generator_pb2 import SearchRequest, SearchResult
 from denox.wire.batches import write_schedules
+from denox.wire.pool import is_pooled
 
 
 class _Find(NamedTuple):
@@ -23,7 +26,7 @@ class _Find(NamedTuple):
 class Finds:
     def __init__(self, request: SearchRequest, ceiling: float) -> None:
         self.list_by, self._room = list(request.list_by), request.max_schedules or 1
-        self._asked_ceiling = ceiling
+        self._asked_ceiling, self._pooled = ceiling, is_pooled(request.fleet)
         self.ceiling = ceiling  # nothing from here up is wanted any more
         self._found: dict[Schedule, _Find] = {}
         self._least_crowded_out = math.inf
@@ -40,10 +43,12 @@ class Finds:
         wanted = values < self._asked_ceiling
         figures, chosen = self._figures(valuation, labels.totals), np.flatnonzero(wanted)
         if self.list_by:
-            chosen = chosen[undominated(figures[:, chosen])]
+            chosen = chosen[undominated(figures[:, chosen], labels.timelines[chosen])]
         chosen = chosen[np.argsort(values[chosen], kind="stable")[: self._room + 1]]
-        for at, work in zip(chosen, trail.work(labels.steps[chosen]), strict=True):
-            self._found[Schedule(setpoint, work)] = _Find(float(values[at]), tuple(figures[:, at]))
+        for at in chosen.tolist():
+            self._found[trail.schedule(labels, at, setpoint)] = _Find(
+                float(values[at]), tuple(figures[:, at])
+            )
         self._tidy()
         return float(values[~wanted].min(initial=math.inf))
 
@@ -54,6 +59,9 @@ class Finds:
             values=[find.value for find in self._found.values()],
             proven_below=min(proven_below, self._least_crowded_out),
             complete=complete and not crowded,
+            timelines=[schedule_pb2.Timeline(outages=s.timeline) for s in self._found]
+            if self._pooled
+            else None,
         )
 
     def _tidy(self) -> None:
@@ -61,7 +69,9 @@ class Finds:
         found = list(self._found.items())
         if self.list_by and found:
             figures = np.array([find.figures for _, find in found]).T
-            found = [found[at] for at in undominated(figures)]
+            numbers: dict[Timeline, int] = {}
+            groups = np.array([numbers.setdefault(s.timeline, len(numbers)) for s, _ in found])
+            found = [found[at] for at in undominated(figures, groups)]
         found.sort(key=lambda item: item[1].value)
         if len(found) > self._room:
             self._least_crowded_out = min(self._least_crowded_out, found[self._room][1].value)

@@ -9,20 +9,20 @@ from denox.generator.space import Space
 from denox.generator.valuation import TOTALS
 from denox.model import decay
 from denox.model.arrays import Flags, Floats, Ints
-from denox.model.schedules import Piece
 
 _MIXERS = np.array([pow(6364136223846793005, n, 2**64) for n in range(1, 64)], np.uint64)
 
 
 class Labels(NamedTuple):
     # Rows: each slot's origin, each slot's age in running days (for what it started with, since
-    # the horizon's start), the running days so far, and the last step in the Trail.
+    # the horizon's start), the running days so far, and two places in the Trail: that of the
+    # timeline so far, and that of the last piece of work.
     state: Ints
     totals: Floats
 
     @classmethod
     def start(cls, slots: int) -> "Labels":
-        return cls(np.zeros((2 * slots + 2, 1), np.intp), np.zeros((TOTALS, 1)))
+        return cls(np.zeros((2 * slots + 3, 1), np.intp), np.zeros((TOTALS, 1)))
 
     @classmethod
     def join(cls, parts: Sequence["Labels"]) -> "Labels":
@@ -37,11 +37,19 @@ class Labels(NamedTuple):
 
     @property
     def origins(self) -> Ints:
-        return self.state[: len(self.state) // 2 - 1]
+        return self.state[: self._slots]
 
     @property
     def age_days(self) -> Ints:
-        return self.state[len(self.state) // 2 - 1 : -2]
+        return self.state[self._slots : -3]
+
+    @property
+    def _slots(self) -> int:
+        return len(self.state) // 2 - 1
+
+    @property
+    def timelines(self) -> Ints:
+        return np.asarray(self.state[-2])
 
     @property
     def steps(self) -> Ints:
@@ -51,7 +59,7 @@ class Labels(NamedTuple):
         return Labels(self.state.take(chosen, axis=1), self.totals.take(chosen, axis=1))
 
     def grow_older(self, days: Ints) -> None:
-        self.state[len(self.state) // 2 - 1 : -1] += days
+        self.state[self._slots : -2] += days
 
     def filled(self, space: Space) -> Flags:
         return np.asarray((self.origins > 0) | space.plant.slots.filled[:, None])
@@ -67,9 +75,9 @@ class Labels(NamedTuple):
         hours = np.asarray(self.age_days * space.plant.hours_per_day)
         return decay.aged(space.rp.take(flat), rate, hours), rate
 
-    def same_future(self, space: Space) -> Ints:
+    def same_future(self, space: Space, *, same_timeline: bool) -> Ints:
         """Group numbers: labels share one only if their reactors and clocks are alike."""
-        key = self.state[:-1].copy()
+        key = self.state[: -1 if same_timeline else -2].copy()
         key[: len(self.origins)] = space.kind_of[self.origins]
         # The hash only brings equal columns together; the comparison decides.
         order = np.argsort((key.astype(np.uint64) * _MIXERS[: len(key), None]).sum(axis=0))
@@ -77,31 +85,3 @@ class Labels(NamedTuple):
         groups = np.zeros(self.size, np.intp)
         groups[order[1:]] = np.cumsum((key[:, 1:] != key[:, :-1]).any(axis=0))
         return groups
-
-
-class Trail:
-    """The pieces of work that led to each label, as a tree of steps. Step 0 is the start."""
-
-    def __init__(self) -> None:
-        self._blocks = [np.zeros((5, 1), np.int32)]
-        self._size = 1
-
-    def extend(
-        self, previous: Ints, outage: int, slots: Ints, catalysts: Ints, changes: Flags
-    ) -> Ints:
-        block = np.empty((5, len(previous)), np.int32)
-        block[0], block[1], block[2:] = previous, outage, (slots, catalysts, changes)
-        self._blocks.append(block)
-        self._size += len(previous)
-        return np.arange(self._size - len(previous), self._size)
-
-    def work(self, last_steps: Ints) -> list[tuple[Piece, ...]]:
-        steps = np.concatenate(self._blocks, axis=1).T
-        result = []
-        for step in last_steps.tolist():
-            pieces = []
-            while step:
-                step, outage, slot, catalyst, change = steps[step].tolist()
-                pieces.append(Piece(outage, slot, catalyst, bool(change)))
-            result.append(tuple(reversed(pieces)))
-        return result

@@ -18,7 +18,16 @@ from denox.generator.choices import Choices
 from denox.generator.lumps import Classes
 from denox.generator.routes import Leg
 from denox.generator.run_bounds import Bands, floor_rp
-from denox.generator.valuation import COST, HOURS, LOST_MWH, RP_HOURS, SAG_HOURS, Lenses, Valuation
+from denox.generator.valuation import (
+    COST,
+    HOURS,
+    LOST_MWH,
+    OUTAGE_PRICES,
+    RP_HOURS,
+    SAG_HOURS,
+    Lenses,
+    Valuation,
+)
 from denox.model import costs, decay, limits
 from denox.model.arrays import Floats, Ints
 from denox.serving.deadline import Deadline
@@ -172,6 +181,7 @@ class Outlook:
 
     def _before_work(self, stop: int, choices: Choices) -> Table:
         base, rest = self.after[stop]
+        arriving = base + self.lenses.weights[:, OUTAGE_PRICES] * self.valuation.outage_price(stop)
         prices = piece_prices(self.lenses, choices).astype(np.float32)
         with_more = [rest]  # the bound with up to 0, 1, ... further pieces
         for _ in range(choices.most_pieces - bool(choices.required)):
@@ -187,10 +197,10 @@ class Outlook:
         rest = with_more[max(0, choices.most_pieces - len(choices.required))]
         for slot, catalyst in choices.required:
             if not choices.allowed[slot, catalyst]:
-                return Table(base, np.full_like(rest, np.inf))
+                return Table(arriving, np.full_like(rest, np.inf))
             worked = self._worked(stop, choices, prices, rest, slot, np.array([catalyst]))
             rest = np.broadcast_to(worked, rest.shape)
-        return Table(base, rest)
+        return Table(arriving, rest)
 
     def _worked(
         self,

@@ -8,7 +8,7 @@ import numpy as np
 
 from denox.model.arrays import Floats
 from denox.model.calendar import Outage, run_days
-from denox.model.plant import Plant
+from denox.model.timelines import Graph
 
 
 class Leg(NamedTuple):
@@ -31,19 +31,19 @@ class Stop(NamedTuple):
 class Routes:
     """Stops by date, from the horizon's start. The stop numbered `end` is the horizon's end."""
 
-    def __init__(self, stops: Sequence[Stop]) -> None:
-        self.stops, self.end = stops, len(stops)
+    def __init__(self, outages: Sequence[Outage], graph: Graph, horizon_days: int) -> None:
+        """`graph` numbers `outages`, and begins with the outage that comes first."""
+        self.end = len(graph) + 1
+        stop_of = {number: stop for stop, number in enumerate(graph, 1)}
 
-    @classmethod
-    def own(cls, plant: Plant) -> "Routes":
-        edges = (None, *plant.outages, None)
-        horizon_days = plant.settings.horizon_days
-        return cls(
-            [
-                Stop(outage, at - 1, (Leg(at + 1, run_days(outage, edges[at + 1], horizon_days)),))
-                for at, outage in enumerate(edges[:-1])
+        def legs(outage: Outage | None, following: Sequence[int]) -> tuple[Leg, ...]:
+            onward = [
+                Leg(stop_of[n], run_days(outage, outages[n], horizon_days)) for n in following
             ]
-        )
+            return tuple(onward or [Leg(self.end, run_days(outage, None, horizon_days))])
+
+        self.stops = [Stop(None, -1, legs(None, list(graph)[:1]))]
+        self.stops += [Stop(outages[n], n, legs(outages[n], graph[n])) for n in graph]
 
     @cached_property
     def fewest_days(self) -> Floats:

@@ -9,12 +9,12 @@ from denox.generator.choices import open_setpoints
 from denox.generator.finds import Finds
 from denox.generator.lumps import Classes, lump
 from denox.generator.outlook import Outlook
-from denox.generator.routes import Routes
 from denox.generator.sieve import Sieve
-from denox.generator.space import Space
+from denox.generator.space import Space, spaces
 from denox.generator.valuation import Valuation
 from denox.generator.walk import Walk
 from denox.model import limits
+from denox.model.timelines import OutagePool
 from denox.serving.deadline import Deadline
 from denox.v1.generator_pb2 import SearchRequest, SearchResult
 from denox.wire.plants import read_plants
@@ -48,15 +48,20 @@ class _Part:
     proven_below: float = -math.inf
 
 
-def search(request: SearchRequest, deadline: Deadline) -> SearchResult:
-    """Answer a request for one plant."""
+class Task(NamedTuple):
+    request: SearchRequest  # with one search, and only its plant
+    pool: OutagePool | None = None
+
+
+def search(task: Task, deadline: Deadline) -> SearchResult:
+    request = task.request
     if deadline.expired:
         return SearchResult(proven_below=-math.inf)
     (plant,), (asked,) = read_plants(request.fleet), request.searches
     finds = Finds(request, asked.ceiling if asked.HasField("ceiling") else math.inf)
-    space = Space(plant, Routes.own(plant), asked.branches)
     parts = [
         _Part(setpoint, Valuation(space, plant.curves[setpoint], request.prices))
+        for space in spaces(plant, asked, task.pool)
         for setpoint in open_setpoints(plant, asked.branches)
         if plant.curves[setpoint].target >= limits.least(max(plant.floor, plant.min_average))
     ]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import grpc
 
-from denox.generator.search import search
+from denox.generator.search import Task, search
 from denox.serving import metrics
 from denox.serving.calls import deadline_of
 from denox.serving.workers import Workers
@@ -14,6 +14,7 @@ from denox.v1.generator_pb2 import SearchRequest, SearchResponse
 from denox.v1.generator_pb2_grpc import GeneratorServiceServicer
 from denox.wire.checks import check_search
 from denox.wire.plants import with_plants
+from denox.wire.pool import is_pooled, read_pool
 
 
 class Generator(GeneratorServiceServicer):
@@ -24,7 +25,8 @@ class Generator(GeneratorServiceServicer):
         check_search(request)
         limited = request.HasField("time_limit_seconds")
         deadline = deadline_of(context).within(request.time_limit_seconds if limited else None)
-        tasks = [
+        pool = read_pool(request.fleet) if is_pooled(request.fleet) else None
+        alone = [
             SearchRequest(
                 fleet=with_plants(request.fleet, [request.fleet.plants[asked.plant]]),
                 searches=[asked],
@@ -34,6 +36,7 @@ class Generator(GeneratorServiceServicer):
             )
             for asked in request.searches
         ]
+        tasks = [Task(one, pool) for one in alone]
         metrics.count_searches(len(tasks))
         return SearchResponse(results=self._workers.map(search, tasks, deadline))
 

@@ -13,8 +13,8 @@ from denox.model.curves import Curve
 from denox.v1.generator_pb2 import Prices
 
 # The totals that a label carries. Every figure and limit is linear in them.
-COST, SAG_HOURS, RP_HOURS, LOST_MWH, HOURS = range(5)
-TOTALS = 5
+COST, SAG_HOURS, RP_HOURS, LOST_MWH, HOURS, OUTAGE_PRICES = range(6)
+TOTALS = 6
 
 
 class Lenses(NamedTuple):
@@ -42,12 +42,17 @@ class Valuation:
         self.weights[COST] = prices.cost_usd
         self.weights[SAG_HOURS] = tons_price
         self.weights[RP_HOURS] = -prices.avg_rp / space.fewest_hours  # optimistic if hours vary
+        self.weights[OUTAGE_PRICES] = 1.0
         self.weights[LOST_MWH] = prices.generation_mwh
         self.weights[HOURS] = (
             prices.nox_inlet_tons * plant.inlet_tons_per_h
             - prices.generation_mwh * plant.capacity_mw
             - tons_price * curve.target
         )
+
+    def outage_price(self, stop: int) -> float:
+        prices = self.prices.outages
+        return prices[self.space.routes.stops[stop].number] if prices else 0.0
 
     def value(self, totals: Floats) -> Floats:
         """Of finished schedules."""

@@ -7,10 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from denox.generator.labels import Labels, Trail
+from denox.generator.labels import Labels
 from denox.generator.outlook import Outlook
 from denox.generator.sieve import Sieve
-from denox.generator.valuation import COST, HOURS, LOST_MWH, RP_HOURS, SAG_HOURS, TOTALS
+from denox.generator.trail import Trail
+from denox.generator.valuation import (
+    COST,
+    HOURS,
+    LOST_MWH,
+    OUTAGE_PRICES,
+    RP_HOURS,
+    SAG_HOURS,
+    TOTALS,
+)
 from denox.generator.work import Crew
 from denox.model import costs, limits
 from denox.model.arrays import Floats
@@ -43,7 +52,8 @@ class Walk:
         self._outlook, self._sieve, self._deadline = outlook, sieve, deadline
         self._space, self._curve = outlook.valuation.space, outlook.valuation.curve
         self._criteria = _criteria(outlook, list_by)
-        self._trail = Trail()
+        self._trail = Trail(pooled=self._space.pooled)
+        self._listing = bool(list_by)
 
     def run(self) -> Walked:
         space = self._space
@@ -58,6 +68,8 @@ class Walk:
                 raise TimeoutError
             labels = Labels.join(arrivals.pop(stop))
             if choices:
+                self._trail.note_outage(labels, space.routes.stops[stop].number)
+                labels.totals[OUTAGE_PRICES] += self._outlook.valuation.outage_price(stop)
                 labels = Labels.join([*crew.outcomes(stop, choices, labels)] or [nothing])
             self._run_on(stop, self._most_promising(stop, labels), arrivals)
         finished = self._allowed(Labels.join(arrivals[space.routes.end] or [nothing]))
@@ -66,7 +78,7 @@ class Walk:
     def _most_promising(self, stop: int, labels: Labels) -> Labels:
         outlook, space = self._outlook, self._space
         if labels.size > 1:
-            groups = labels.same_future(space)
+            groups = labels.same_future(space, same_timeline=self._listing)
             if groups.max() + 1 < labels.size:
                 criteria = self._criteria @ labels.totals
                 labels = labels.take(undominated(criteria, groups, _DOMINANCE_ROUNDS))
@@ -106,7 +118,7 @@ class Walk:
         reserve = limits.removal_after_reserve(plant, curve, *labels.layers(self._space))
         broken = limits.breaks_reserve(plant, reserve) | limits.breaks_budget(plant, totals[COST])
         broken |= limits.breaks_average(plant, curve, totals[SAG_HOURS], totals[HOURS])
-        return labels.take(np.flatnonzero(~broken))
+        return labels.take(np.flatnonzero(~broken & (totals[HOURS] > 0)))
 
 
 def _criteria(outlook: Outlook, list_by: Sequence[int]) -> Floats:

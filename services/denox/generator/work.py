@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.generator.choices import Choices
-from denox.generator.labels import Labels, Trail
+from denox.generator.labels import Labels
 from denox.generator.outlook import Outlook, Table, piece_prices
 from denox.generator.sieve import Sieve
+from denox.generator.trail import Trail
 from denox.generator.valuation import COST, LOST_MWH
 from denox.model import costs, limits
 from denox.model.arrays import Flags, Floats, Ints
@@ -116,7 +117,7 @@ class Crew:
         labels.origins[slot, each] = space.first_origin(stop) + catalyst
         labels.age_days[slot, each] = 0
         number = space.routes.stops[stop].number
-        labels.steps[:] = self._trail.extend(labels.steps, number, slot, catalyst, change)
+        self._trail.note_work(labels, number, slot, catalyst, change)
         done = open_.required_done[parent]
         for required_slot, required_catalyst in set(choices.required):
             done += (slot == required_slot) & (catalyst == required_catalyst)

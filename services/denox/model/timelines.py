@@ -67,6 +67,11 @@ class OutagePool:
                 yield timeline
 
 
+def chain(timeline: Timeline) -> Graph:
+    """The graph of this one timeline."""
+    return {number: list(timeline[at + 1 : at + 2]) for at, number in enumerate(timeline)}
+
+
 def holds(graph: Graph, timeline: Timeline) -> bool:
     """Whether a timeline that begins with the graph's first outage is one of its sequences."""
     steps = pairwise(timeline)

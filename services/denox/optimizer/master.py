@@ -1,13 +1,14 @@
 """The set-partitioning program (3.8) to (3.13): one column for each plant, within the rows."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from denox.model.arrays import Flags, Floats
+from denox.model.arrays import Flags, Floats, Ints
 from denox.optimizer.columns import Column, figures_of
 from denox.optimizer.problem import Problem
 from denox.optimizer.progress import Progress
@@ -21,9 +22,24 @@ class Duals(NamedTuple):
 
     with_objective: bool
     rows: Floats
+    outages: Floats  # on the rows (3.10), if outages are pooled
+
+    @classmethod
+    def none(cls, problem: Problem) -> "Duals":
+        return cls(True, np.zeros(len(problem.rows)), np.zeros(problem.pooled_outages))
 
     def prices(self, problem: Problem) -> Floats:
         return np.asarray(problem.objective * self.with_objective + self.rows @ problem.rows)
+
+    def values(self, problem: Problem, columns: Sequence[Column]) -> Floats:
+        values = figures_of(columns) @ self.prices(problem)
+        if self.outages.any():
+            outages = self.outages.tolist()
+            values += [sum(outages[at] for at in column.schedule.timeline) for column in columns]
+        return values
+
+    def priced_limits(self, problem: Problem) -> float:
+        return float(self.rows @ problem.limits + self.outages.sum())
 
 
 class Relaxation(NamedTuple):
@@ -69,6 +85,8 @@ class Master:
         program, kept = self._one_for_each_plant(self._costs / unit, fits), np.flatnonzero(fits)
         for row, limit in zip(self._rows[:, fits], room, strict=True):
             program.add_row(range(len(kept)), (row / _unit(row)).tolist(), "<=", limit / _unit(row))
+        for users in self._contested(kept).values():
+            program.add_row(users, [1.0] * len(users), "<=", 1.0)
         while True:
             cutoff = (progress.value - self._constant) / unit
             solution = self._solver.solve(
@@ -97,8 +115,13 @@ class Master:
             np.array([_unit(np.append(*row)) for row in zip(self._rows, self._room, strict=True)])
             / 1e3
         )
-        for row, room in zip(self._rows / units[:, None], self._room / units, strict=True):
-            variables, factors = list(range(count)), row.tolist()
+        rows = [
+            (list(range(count)), row.tolist(), room)
+            for row, room in zip(self._rows / units[:, None], self._room / units, strict=True)
+        ]
+        contested = self._contested(np.arange(count))
+        rows += [(users, [1.0] * len(users), 1.0) for users in contested.values()]
+        for variables, factors, room in rows:
             if not with_objective:
                 variables.append(program.add_variable(1.0, upper=math.inf))
                 factors.append(-1.0)
@@ -107,12 +130,25 @@ class Master:
         if solution.status is not Status.OPTIMAL:
             return None
         assert solution.values is not None and solution.duals is not None
-        duals = np.maximum(0.0, -solution.duals[len(self._firsts) :]) * unit / units
+        duals = np.maximum(0.0, -solution.duals[len(self._firsts) :]) * unit
+        on_outages = np.zeros(self._progress.problem.pooled_outages)
+        on_outages[list(contested)] = duals[len(units) :]
         shares: list[list[tuple[Column, float]]] = [[] for _ in self._firsts]
         for at in np.flatnonzero(solution.values[:count] > 1e-9):
             shares[self._plant[at]].append((self._columns[at], float(solution.values[at])))
         value = solution.objective * unit + self._constant * with_objective
-        return Relaxation(Duals(with_objective, duals), value, shares)
+        return Relaxation(
+            Duals(with_objective, duals[: len(units)] / units, on_outages), value, shares
+        )
+
+    def _contested(self, kept: Ints) -> dict[int, list[int]]:
+        """For each outage that several plants could take, the places in `kept` that use it."""
+        users: dict[int, list[int]] = defaultdict(list)
+        for place, at in enumerate(kept.tolist()):
+            for outage in self._columns[at].schedule.timeline:
+                users[outage].append(place)
+        plant = self._plant[kept]
+        return {outage: some for outage, some in users.items() if plant[some[0]] != plant[some[-1]]}
 
     def _one_for_each_plant(self, costs: Floats, kept: Flags, upper: float = 1.0) -> Program:
         program = Program()

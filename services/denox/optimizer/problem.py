@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from denox.model import limits
 from denox.model.arrays import Floats
 from denox.optimizer.columns import FIGURES, Column, figures_of
 from denox.v1 import fleet_pb2
+from denox.wire.pool import is_pooled, pooled_outages
 
 _COST, _TONS, _GENERATION, _RP, _INLET = np.eye(len(FIGURES))
 _AS_GOOD = 1e-11  # relative: objectives that differ by less are a tie
@@ -18,6 +20,7 @@ _AS_GOOD = 1e-11  # relative: objectives that differ by less are a tie
 class Problem:
     """Minimise `objective` @ totals while `rows` @ totals <= `limits`.
 
+    No pooled outage may be on two timelines (3.10).
     Totals are the sums of the chosen columns' figures. No weight is negative.
     """
 
@@ -47,6 +50,14 @@ class Problem:
     def plants(self) -> int:
         return len(self.fleet.plants)
 
+    @cached_property
+    def pooled_outages(self) -> int:
+        return len(pooled_outages(self.fleet)) if is_pooled(self.fleet) else 0
+
+    @property
+    def ties_plants(self) -> bool:
+        return bool(len(self.rows) or self.pooled_outages)
+
     @property
     def is_least_cost(self) -> bool:
         return bool(self.objective @ _COST)
@@ -63,7 +74,9 @@ class Problem:
         return float(self.objective @ figures_of(plan).sum(axis=0))
 
     def allows(self, plan: Sequence[Column]) -> bool:
-        return bool((self.rows @ figures_of(plan).sum(axis=0) <= self.limits).all())
+        outages = [outage for column in plan for outage in column.schedule.timeline]
+        within_rows = (self.rows @ figures_of(plan).sum(axis=0) <= self.limits).all()
+        return bool(within_rows) and len(set(outages)) == len(outages)
 
     def in_own_units(self, value: float) -> float:
         """Undo, or apply, the sign that makes a maximum a minimum."""

@@ -1,12 +1,12 @@
 """Schedules to and from their packed message."""
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, zip_longest
 
 import numpy as np
 
 from denox.model.schedules import Batch, Piece, Schedule
-from denox.v1.schedule_pb2 import ScheduleBatch
+from denox.v1.schedule_pb2 import ScheduleBatch, Timeline
 
 
 def read_batch(message: ScheduleBatch) -> Batch:
@@ -32,7 +32,7 @@ def write_batch(batch: Batch) -> ScheduleBatch:
     )
 
 
-def read_schedules(message: ScheduleBatch) -> list[Schedule]:
+def read_schedules(message: ScheduleBatch, timelines: Sequence[Timeline] = ()) -> list[Schedule]:
     pieces = map(
         Piece,
         message.work_outages,
@@ -41,8 +41,12 @@ def read_schedules(message: ScheduleBatch) -> list[Schedule]:
         message.work_changes,
     )
     return [
-        Schedule(setpoint, tuple(islice(pieces, count)))
-        for setpoint, count in zip(message.setpoints, message.work_counts, strict=True)
+        Schedule(
+            setpoint, tuple(islice(pieces, count)), tuple(timeline.outages) if timeline else ()
+        )
+        for setpoint, count, timeline in zip_longest(
+            message.setpoints, message.work_counts, timelines
+        )
     ]
 
 

@@ -1,5 +1,7 @@
 """One check for each request of the API."""
 
+from collections.abc import Sequence
+
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.generator_pb2 import Figure, SearchRequest
 from denox.v1.optimizer_pb2 import EvaluateRequest
@@ -9,7 +11,9 @@ from denox.wire.checks import limits
 from denox.wire.checks.fields import Findings, collecting
 from denox.wire.checks.fleet import check_fleet
 from denox.wire.checks.options import check_options
-from denox.wire.checks.schedules import check_batch, check_branches
+from denox.wire.checks.plant import Shape
+from denox.wire.checks.schedules import check_batch, check_plant_search
+from denox.wire.pool import is_pooled
 
 _FIGURES = {price.field: Figure.Value(f"FIGURE_{price.field.upper()}") for price in limits.PRICES}
 
@@ -26,7 +30,7 @@ def check_evaluate(request: EvaluateRequest) -> None:
 
 def check_solve(request: SolveRequest) -> None:
     with collecting() as found:
-        check_fleet(found, request.fleet)
+        check_pool_size(found, request.fleet, check_fleet(found, request.fleet))
         check_options(found, request.options)
 
 
@@ -49,11 +53,35 @@ def check_search(request: SearchRequest) -> None:
         found.numbers((), request, limits.SEARCH)
         found.numbers(("prices",), request.prices, limits.PRICES)
         _check_list_by(found, request)
-        if _one_for_each_plant(found, "searches", len(request.searches), request.fleet):
+        if not request.searches:
+            found.add((), "searches", "At least one is needed.")
+        if shapes and found.count(
+            (), "searches", len(request.searches), limits.MAX_PLANTS, "searches"
+        ):
+            pool = sum(shape.outages for shape in shapes) if is_pooled(request.fleet) else None
+            _check_outage_prices(found, request.prices.outages, pool or 0)
+            check_pool_size(found, request.fleet, shapes)
             for index, search in enumerate(request.searches):
-                path = ("searches", index)
-                found.numbers(path, search, limits.PLANT_SEARCH)
-                check_branches(found, path, search, shapes[index] if shapes else None)
+                check_plant_search(found, ("searches", index), search, shapes, pool)
+
+
+def check_pool_size(found: Findings, fleet: Fleet, shapes: Sequence[Shape] | None) -> None:
+    if shapes and is_pooled(fleet):
+        outages = sum(shape.outages for shape in shapes)
+        most = limits.MAX_POOLED_OUTAGES
+        found.count(("fleet", "settings"), "outage_rule", outages, most, "pooled outages")
+
+
+def _check_outage_prices(found: Findings, prices: Sequence[float], pool: int) -> None:
+    if prices and len(prices) != pool:
+        complaint = f"One is needed for each pooled outage: {pool:,}, not {len(prices):,}."
+        found.add(("prices",), "outages", complaint)
+        return
+    for index, price in enumerate(prices):
+        if not 0 <= price <= limits.MAX_OUTAGE_PRICE:
+            found.add(
+                ("prices", "outages"), index, f"{price} is not from 0 to {limits.MAX_OUTAGE_PRICE}."
+            )
 
 
 def _one_for_each_plant(found: Findings, field: str, count: int, fleet: Fleet) -> bool:

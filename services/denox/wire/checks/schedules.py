@@ -12,6 +12,7 @@ from denox.wire.checks.plant import Shape
 
 _SETPOINTS = "setpoints"
 _OUTAGES = "outages in this plant's horizon"
+_POOLED = "pooled outages"
 _SLOTS = "slots in this plant"
 _CATALYSTS = "catalysts in this fleet"
 _WORK_COLUMNS = ("work_outages", "work_slots", "work_catalysts", "work_changes")
@@ -39,19 +40,30 @@ def check_batch(found: Findings, path: Path, batch: ScheduleBatch, shape: Shape 
         _check_column(found, (*path, "work_catalysts"), catalysts, shape.catalysts, _CATALYSTS)
 
 
-def check_branches(found: Findings, path: Path, search: PlantSearch, shape: Shape | None) -> None:
+def check_plant_search(
+    found: Findings, path: Path, search: PlantSearch, shapes: Sequence[Shape], pool: int | None
+) -> None:
+    """`pool` is the number of pooled outages, if they are pooled."""
+    found.numbers(path, search, limits.PLANT_SEARCH)
+    _check_index(found, path, "plant", search.plant, len(shapes), "plants in this fleet")
+    if search.plant >= len(shapes):
+        return
+    shape = shapes[search.plant]
+    outages = (shape.outages, _OUTAGES) if pool is None else (pool, _POOLED)
     if not found.count(path, "branches", len(search.branches), limits.MAX_BRANCHES, "branches"):
         return
     for index, branch in enumerate(search.branches):
         here = (*path, "branches", index)
         subject = branch.WhichOneof("subject")
         if subject is None:
-            found.add(here, "subject", "A branch needs a setpoint or a piece of work.")
+            found.add(here, "subject", "A branch needs a setpoint, a piece of work or an outage.")
         elif subject == "setpoint":
             _check_index(found, here, "setpoint", branch.setpoint, 2, _SETPOINTS)
-        elif shape is not None:
+        elif subject == "outage":
+            _check_index(found, here, "outage", branch.outage, pool or 0, _POOLED)
+        else:
             here, work = (*here, "work"), branch.work
-            _check_index(found, here, "outage", work.outage, shape.outages, _OUTAGES)
+            _check_index(found, here, "outage", work.outage, *outages)
             _check_index(found, here, "slot", work.slot, shape.slots, _SLOTS)
             _check_index(found, here, "catalyst", work.catalyst, shape.catalysts, _CATALYSTS)
 

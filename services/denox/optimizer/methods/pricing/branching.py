@@ -1,4 +1,4 @@
-"""Splits the plans in two: a plant takes a setpoint or a piece of work, or it does not."""
+"""Splits the plans in two: a plant takes a setpoint, an outage or a piece of work, or it does not."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -7,7 +7,8 @@ from denox.model.schedules import Schedule
 from denox.optimizer.master import Relaxation
 from denox.v1 import generator_pb2
 
-Subject = int | tuple[int, int, int]  # a setpoint, or an outage, a slot and a catalyst
+# A setpoint; a pooled outage; or an outage, a slot and a catalyst.
+Subject = int | tuple[int] | tuple[int, int, int]
 
 _WHOLE = 1e-7
 
@@ -23,6 +24,8 @@ class Decision(NamedTuple):
     def message(self) -> generator_pb2.Branch:
         if isinstance(self.subject, int):
             return generator_pb2.Branch(setpoint=self.subject, taken=self.taken)
+        if len(self.subject) == 1:
+            return generator_pb2.Branch(outage=self.subject[0], taken=self.taken)
         outage, slot, catalyst = self.subject
         work = generator_pb2.Piece(outage=outage, slot=slot, catalyst=catalyst)
         return generator_pb2.Branch(work=work, taken=self.taken)
@@ -43,4 +46,6 @@ def split(relaxation: Relaxation) -> tuple[Decision, ...]:
 
 
 def _subjects(schedule: Schedule) -> list[Subject]:
-    return [schedule.setpoint, *((p.outage, p.slot, p.catalyst) for p in schedule.work)]
+    setpoint, work, timeline = schedule
+    pieces = [(timeline[p.outage] if timeline else p.outage, p.slot, p.catalyst) for p in work]
+    return [setpoint, *((outage,) for outage in timeline), *pieces]

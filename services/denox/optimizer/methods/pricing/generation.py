@@ -7,7 +7,6 @@ from itertools import islice, product
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.columns import figures_of
 from denox.optimizer.master import Duals, Master, Relaxation
 from denox.optimizer.methods.pricing.node import FIRST_EFFORT, LAST_EFFORT, Node
 
@@ -30,7 +29,7 @@ class Priced:
 
         Without the objective it bounds the rows' priced excess: above 0, there is no plan.
         """
-        return float(self.least.sum() - self.duals.rows @ node.problem.limits)
+        return float(self.least.sum() - self.duals.priced_limits(node.problem))
 
 
 def generate_columns(node: Node) -> Priced | None:
@@ -50,12 +49,12 @@ def generate_columns(node: Node) -> Priced | None:
 
 
 def _can_reprice(node: Node) -> bool:
-    return bool(len(node.problem.rows)) and all(node.columns())
+    return node.problem.ties_plants and all(node.columns())
 
 
 def _new_prices(node: Node) -> Priced | None:
     problem = node.problem
-    duals, relaxation = Duals(True, np.zeros(len(problem.rows))), None
+    duals, relaxation = Duals.none(problem), None
     if _can_reprice(node):
         relaxation = Master(node.columns(), node.progress, node.services.solver).relax()
         if not relaxation:
@@ -69,14 +68,14 @@ def _new_prices(node: Node) -> Priced | None:
 
 def _search(node: Node, priced: Priced) -> bool:
     """Look for better schedules of the unproven plants. Returns whether there were any."""
-    prices = priced.duals.prices(node.problem)
-    known = [float((figures_of(some) @ prices).min(initial=math.inf)) for some in node.columns()]
+    duals, problem = priced.duals, node.problem
+    known = [float(duals.values(problem, some).min(initial=math.inf)) for some in node.columns()]
     ceilings = {plant: known[plant] for plant in priced.unproven}
-    wanted = _COLUMNS_PER_SEARCH if len(node.problem.rows) else 1
-    found = node.search(prices, ceilings, priced.effort, wanted)
+    wanted = _COLUMNS_PER_SEARCH if problem.ties_plants else 1
+    found = node.search(duals, ceilings, priced.effort, wanted)
 
     columns = node.columns()
-    values = [figures_of(some) @ prices for some in columns]
+    values = [duals.values(problem, some) for some in columns]
     for plant, result in found.items():
         least = min(result.proven_below, values[plant].min(initial=math.inf))
         priced.least[plant] = max(priced.least[plant], least)

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.columns import FIGURES, figures_of
+from denox.optimizer.columns import FIGURES
 from denox.optimizer.master import Master
 from denox.optimizer.methods.pricing.generation import Priced
 from denox.optimizer.methods.pricing.node import FIRST_EFFORT, LAST_EFFORT, Node
@@ -65,7 +65,7 @@ def _list(
         ceilings = {int(plant): float(tops[plant]) for plant in np.flatnonzero(listed_below < tops)}
         if not ceilings or node.done:
             break
-        found = node.search(priced.duals.prices(problem), ceilings, effort, room, list_by)
+        found = node.search(priced.duals, ceilings, effort, room, list_by)
         for plant, result in found.items():
             listed_below[plant] = max(listed_below[plant], result.proven_below)
     return bool((listed_below >= tops).all())
@@ -73,9 +73,9 @@ def _list(
 
 def _choose(node: Node, priced: Priced, listed_below: Floats) -> None:
     """Find the best plan of the pool, and bound both it and the plans with unlisted schedules."""
-    prices, tops = priced.duals.prices(node.problem), priced.least + _whole_window(node, priced)
+    tops = priced.least + _whole_window(node, priced)
     columns = [
-        [some[at] for at in np.flatnonzero(figures_of(some) @ prices < top)]
+        [some[at] for at in np.flatnonzero(priced.duals.values(node.problem, some) < top)]
         for some, top in zip(node.columns(), tops, strict=True)
     ]
     of_listed = node.progress.value

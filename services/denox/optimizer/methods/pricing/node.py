@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from denox.model.arrays import Floats
 from denox.optimizer.columns import FIGURES, Column, Pool
+from denox.optimizer.master import Duals
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.progress import Progress
 from denox.optimizer.services import Services
@@ -60,7 +60,7 @@ class Node:
 
     def search(
         self,
-        prices: Floats,
+        duals: Duals,
         ceilings: Mapping[int, float],
         effort: int,
         max_schedules: int,
@@ -78,14 +78,18 @@ class Node:
             )
             for plant, ceiling in ceilings.items()
         ]
+        prices = dict(zip(FIGURES, duals.prices(self.problem).tolist(), strict=True))
         asked = SearchRequest(
-            prices=Prices(**dict(zip(FIGURES, prices.tolist(), strict=True))),
+            prices=Prices(outages=duals.outages.tolist(), **prices),
             list_by=[f"FIGURE_{figure.upper()}" for figure in list_by],
             max_schedules=max_schedules,
         )
         answers = self.services.search(fleet, searches, asked, self.progress.deadline)
         results = dict(zip(ceilings, answers, strict=True))
-        proposed = {plant: read_schedules(result.schedules) for plant, result in results.items()}
+        proposed = {
+            plant: read_schedules(result.schedules, result.timelines)
+            for plant, result in results.items()
+        }
         unseen = {p: [s for s in some if not pool.has(p, s)] for p, some in proposed.items()}
         found = {}
         for plant, new in self.services.allowed(fleet, unseen).items():
