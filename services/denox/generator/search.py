@@ -1,12 +1,14 @@
 """The priced search of one plant: walks that grow wider, on bounds that grow finer."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from denox.generator.choices import open_setpoints
 from denox.generator.finds import Finds
+from denox.generator.first_bound import first_bound
 from denox.generator.lumps import Classes, lump
 from denox.generator.outlook import Outlook
 from denox.generator.sieve import Sieve
@@ -14,6 +16,7 @@ from denox.generator.space import Space, spaces
 from denox.generator.valuation import Valuation
 from denox.generator.walk import Walk
 from denox.model import limits
+from denox.model.plant import Plant
 from denox.model.timelines import OutagePool
 from denox.serving.deadline import Deadline
 from denox.v1.generator_pb2 import SearchRequest, SearchResult
@@ -38,10 +41,12 @@ EFFORTS = (
 _MOST_TABLE_ENTRIES = 120_000_000
 _MOST_LABELS = 8_000_000
 
+_FEW_LAYERS = 2
+
 
 @dataclass
 class _Part:
-    """The schedules at one setpoint."""
+    """The schedules of one space at one setpoint."""
 
     setpoint: int
     valuation: Valuation
@@ -55,24 +60,41 @@ class Task(NamedTuple):
 
 def search(task: Task, deadline: Deadline) -> SearchResult:
     request = task.request
-    if deadline.expired:
-        return SearchResult(proven_below=-math.inf)
     (plant,), (asked,) = read_plants(request.fleet), request.searches
     finds = Finds(request, asked.ceiling if asked.HasField("ceiling") else math.inf)
-    parts = [
-        _Part(setpoint, Valuation(space, plant.curves[setpoint], request.prices))
+    proven_below, complete = -math.inf, False
+    if not deadline.expired:
+        parts = _parts(plant, task)
+        with suppress(TimeoutError):
+            if plant.settings.max_layers_per_outage > _FEW_LAYERS:
+                # A beam gets lost among so many choices, and good plans seldom need them.
+                singly = replace(plant, settings=replace(plant.settings, max_layers_per_outage=1))
+                _climb(_parts(singly, task), EFFORTS[:1], finds, deadline)
+            _climb(parts, EFFORTS[: asked.effort + 1], finds, deadline)
+        complete = all(part.proven_below >= finds.ceiling_for(part.valuation) for part in parts)
+        proven_below = min((part.proven_below for part in parts), default=math.inf)
+    if not complete:
+        pooled = task.pool is not None
+        proven_below = max(proven_below, first_bound(plant, request.prices, pooled=pooled))
+    return finds.result(proven_below, complete)
+
+
+def _parts(plant: Plant, task: Task) -> list[_Part]:
+    (asked,) = task.request.searches
+    return [
+        _Part(setpoint, Valuation(space, plant.curves[setpoint], task.request.prices))
         for space in spaces(plant, asked, task.pool)
         for setpoint in open_setpoints(plant, asked.branches)
         if plant.curves[setpoint].target >= limits.least(max(plant.floor, plant.min_average))
     ]
-    with suppress(TimeoutError):
-        for effort in EFFORTS[: asked.effort + 1]:
-            classes: dict[Space, list[Classes]] = {}
-            for part in parts:
-                if part.proven_below < finds.ceiling_for(part.valuation):
-                    _advance(part, effort, classes, finds, deadline)
-    complete = all(part.proven_below >= finds.ceiling_for(part.valuation) for part in parts)
-    return finds.result(min((part.proven_below for part in parts), default=math.inf), complete)
+
+
+def _climb(parts: list[_Part], efforts: Sequence[Effort], finds: Finds, deadline: Deadline) -> None:
+    for effort in efforts:
+        classes: dict[Space, list[Classes]] = {}
+        for part in parts:
+            if part.proven_below < finds.ceiling_for(part.valuation):
+                _advance(part, effort, classes, finds, deadline)
 
 
 def _advance(

@@ -15,6 +15,8 @@ class Sieve:
     def keep(self, bounds: Floats, width: int | None = None) -> Ints:
         """Indexes of the lowest bounds under the ceiling, as many as the width allows."""
         width = width or self.width
+        if np.isnan(bounds.min(initial=0.0)):
+            raise ArithmeticError("a bound is not a number, so no proof could rest on it")
         under = bounds < self.ceiling
         kept = np.flatnonzero(under)
         if len(kept) > width:

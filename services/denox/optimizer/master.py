@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from denox.model.arrays import Flags, Floats, Ints
+from denox.model.arrays import Floats, Ints
+from denox.optimizer.choice import Choice
 from denox.optimizer.columns import Column, figures_of
 from denox.optimizer.problem import Problem
 from denox.optimizer.progress import Progress
@@ -81,35 +82,42 @@ class Master:
         fits &= self._constant + self._costs < progress.value
         if not np.logical_or.reduceat(fits, self._firsts).all():
             return progress.value
-        unit = _unit(self._costs[fits]) / _OBJECTIVE_SCALE
-        program, kept = self._one_for_each_plant(self._costs / unit, fits), np.flatnonzero(fits)
-        for row, limit in zip(self._rows[:, fits], room, strict=True):
-            program.add_row(range(len(kept)), (row / _unit(row)).tolist(), "<=", limit / _unit(row))
+        kept = np.flatnonzero(fits)
+        entries = np.vstack([self._costs, self._rows])[:, kept]
+        units = np.array([_unit(row) for row in entries])
+        units[0] /= _OBJECTIVE_SCALE
+        scaled = (entries / units[:, None], self._plant[kept], room / units[1:])
+        choice = Choice(*scaled, grouped=not progress.problem.pooled_outages)
         for users in self._contested(kept).values():
-            program.add_row(users, [1.0] * len(users), "<=", 1.0)
+            choice.at_most(users, 1)
         while True:
-            cutoff = (progress.value - self._constant) / unit
+            cutoff = (progress.value - self._constant) / units[0]
             solution = self._solver.solve(
-                program,
+                choice.program,
                 progress.deadline,
-                absolute_gap=progress.tolerance / 4 / unit,
+                absolute_gap=progress.tolerance / 4 / units[0],
                 cutoff=cutoff if math.isfinite(cutoff) else None,
             )
-            bound = self._constant + max(0.0, solution.bound) * unit
+            bound = self._constant + max(0.0, solution.bound) * float(units[0])
             if solution.values is None:
                 return bound
-            chosen = np.flatnonzero(solution.values > 0.5)
-            if progress.offer([self._columns[at] for at in kept[chosen]]):
+            chosen = choice.chosen(solution.values)
+            if progress.offer([self._columns[kept[place]] for place in chosen]):
                 return bound
             # The solver's tolerance is looser than the model's.
-            program.add_row(chosen.tolist(), [1.0] * len(chosen), "<=", len(chosen) - 1)
+            if choice.has_groups:
+                choice = Choice(*scaled, grouped=False)
+            choice.at_most(chosen, len(chosen) - 1)
             progress.cuts += 1
 
     def _relax(self, *, with_objective: bool) -> Relaxation | None:
         count = len(self._columns)
         unit = _unit(self._costs) / _OBJECTIVE_SCALE if with_objective else 1.0
-        costs = self._costs / unit * with_objective
-        program = self._one_for_each_plant(costs, np.ones(count, bool), upper=math.inf)
+        program = Program()
+        for cost in (self._costs / unit * with_objective).tolist():
+            program.add_variable(cost, upper=math.inf)
+        for first, end in pairwise([*self._firsts.tolist(), count]):
+            program.add_row(range(first, end), [1.0] * (end - first), "==", 1.0)
         # Rows run to 1,000, not 1: the finer their tolerance, the stronger the bound.
         units = (
             np.array([_unit(np.append(*row)) for row in zip(self._rows, self._room, strict=True)])
@@ -149,15 +157,6 @@ class Master:
                 users[outage].append(place)
         plant = self._plant[kept]
         return {outage: some for outage, some in users.items() if plant[some[0]] != plant[some[-1]]}
-
-    def _one_for_each_plant(self, costs: Floats, kept: Flags, upper: float = 1.0) -> Program:
-        program = Program()
-        for cost in costs[kept].tolist():
-            program.add_variable(cost, upper=upper)
-        edges = np.searchsorted(self._plant[kept], np.arange(len(self._firsts) + 1)).tolist()
-        for first, end in pairwise(edges):
-            program.add_row(range(first, end), [1.0] * (end - first), "==", 1.0)
-        return program
 
 
 def _unit(entries: Floats) -> float:

@@ -61,7 +61,7 @@ class Reactor:
 
     @property
     def avg_removal(self) -> Floats:
-        return np.asarray(self.curve.target - self.sag_hours / self.hours)
+        return np.asarray(np.maximum(0.0, self.curve.target - self.sag_hours / self.hours))
 
     def simulate(self) -> "Reactor":
         clock = simpy.Environment()

@@ -53,7 +53,7 @@ def check_search(request: SearchRequest) -> None:
         found.numbers((), request, limits.SEARCH)
         found.numbers(("prices",), request.prices, limits.PRICES)
         _check_list_by(found, request)
-        if not request.searches:
+        if shapes and not request.searches:
             found.add((), "searches", "At least one is needed.")
         if shapes and found.count(
             (), "searches", len(request.searches), limits.MAX_PLANTS, "searches"

@@ -1,4 +1,4 @@
-"""Splits the plans in two: a plant takes a setpoint, an outage or a piece of work, or it does not."""
+"""Splits the plans in two: a plant takes a setpoint, an outage or a piece of work, or not."""
 
 from collections import defaultdict
 from typing import NamedTuple
