@@ -49,6 +49,13 @@ class Relaxation(NamedTuple):
     shares: list[list[tuple[Column, float]]]  # for each plant, the columns in use
 
 
+class Box(NamedTuple):
+    """How far the prices on outages may stray from these."""
+
+    centre: Floats
+    width: float
+
+
 class Master:
     """Each plant's least entry is taken out of the objective and of every row.
 
@@ -73,6 +80,11 @@ class Master:
     def relax(self) -> Relaxation | None:
         """Solve the LP; if it has no solution, the one for the least excess. None when stopped."""
         return self._relax(with_objective=True) or self._relax(with_objective=False)
+
+    def duals_within(self, box: Box) -> Duals | None:
+        """The best prices in the box. Only if the LP has a solution; None when stopped."""
+        relaxation = self._relax(with_objective=True, box=box)
+        return relaxation.duals if relaxation else None
 
     def choose(self) -> float:
         """Offer the best plan of these columns, and return a bound on all plans made of them."""
@@ -110,7 +122,7 @@ class Master:
             choice.at_most(chosen, len(chosen) - 1)
             progress.cuts += 1
 
-    def _relax(self, *, with_objective: bool) -> Relaxation | None:
+    def _relax(self, *, with_objective: bool, box: Box | None = None) -> Relaxation | None:
         count = len(self._columns)
         unit = _unit(self._costs) / _OBJECTIVE_SCALE if with_objective else 1.0
         program = Program()
@@ -127,8 +139,15 @@ class Master:
             (list(range(count)), row.tolist(), room)
             for row, room in zip(self._rows / units[:, None], self._room / units, strict=True)
         ]
-        contested = self._contested(np.arange(count))
-        rows += [(users, [1.0] * len(users), 1.0) for users in contested.values()]
+        contested = self._users(np.arange(count)) if box else self._contested(np.arange(count))
+        for outage, users in contested.items():
+            rows.append((users, [1.0] * len(users), 1.0))
+            if box:
+                # A use of the outage can be bought at the box's top, or sold at its bottom.
+                for sign in (1.0, -1.0):
+                    cost = (box.width + sign * box.centre[outage]) / unit
+                    rows[-1][0].append(program.add_variable(cost, upper=math.inf))
+                    rows[-1][1].append(-sign)
         for variables, factors, room in rows:
             if not with_objective:
                 variables.append(program.add_variable(1.0, upper=math.inf))
@@ -149,13 +168,17 @@ class Master:
             Duals(with_objective, duals[: len(units)] / units, on_outages), value, shares
         )
 
-    def _contested(self, kept: Ints) -> dict[int, list[int]]:
-        """For each outage that several plants could take, the places in `kept` that use it."""
+    def _users(self, kept: Ints) -> dict[int, list[int]]:
+        """For each pooled outage, the places in `kept` of the columns that use it."""
         users: dict[int, list[int]] = defaultdict(list)
         for place, at in enumerate(kept.tolist()):
             for outage in self._columns[at].schedule.timeline:
                 users[outage].append(place)
-        plant = self._plant[kept]
+        return users
+
+    def _contested(self, kept: Ints) -> dict[int, list[int]]:
+        """The users of the outages that several plants could take."""
+        plant, users = self._plant[kept], self._users(kept)
         return {outage: some for outage, some in users.items() if plant[some[0]] != plant[some[-1]]}
 
 

@@ -1,6 +1,7 @@
 """Splits the plans in two: a plant takes a setpoint, an outage or a piece of work, or not."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from denox.model.schedules import Schedule
@@ -18,9 +19,6 @@ class Decision(NamedTuple):
     subject: Subject
     taken: bool
 
-    def admits(self, schedule: Schedule) -> bool:
-        return (self.subject in _subjects(schedule)) == self.taken
-
     def message(self) -> generator_pb2.Branch:
         if isinstance(self.subject, int):
             return generator_pb2.Branch(setpoint=self.subject, taken=self.taken)
@@ -31,12 +29,24 @@ class Decision(NamedTuple):
         return generator_pb2.Branch(work=work, taken=self.taken)
 
 
+def with_consequences(decisions: Sequence[Decision], plants: int) -> list[Decision]:
+    """An outage that one plant takes is barred to all others."""
+    barred = [
+        Decision(other, subject, False)
+        for plant, subject, taken in decisions
+        if taken and isinstance(subject, tuple) and len(subject) == 1
+        for other in range(plants)
+        if other != plant
+    ]
+    return list(dict.fromkeys([*decisions, *barred]))
+
+
 def split(relaxation: Relaxation) -> tuple[Decision, ...]:
     """Both sides of what the LP is least decided about; nothing if it is a plan already."""
     used: dict[tuple[int, Subject], float] = defaultdict(float)
     for plant, shares in enumerate(relaxation.shares):
         for column, share in shares if len(shares) > 1 else ():
-            for subject in _subjects(column.schedule):
+            for subject in subjects(column.schedule):
                 used[plant, subject] += share
     undecided = [key for key, share in used.items() if _WHOLE < share < 1 - _WHOLE]
     if not undecided:
@@ -45,7 +55,7 @@ def split(relaxation: Relaxation) -> tuple[Decision, ...]:
     return Decision(plant, subject, True), Decision(plant, subject, False)
 
 
-def _subjects(schedule: Schedule) -> list[Subject]:
+def subjects(schedule: Schedule) -> list[Subject]:
     setpoint, work, timeline = schedule
     pieces = [(timeline[p.outage] if timeline else p.outage, p.slot, p.catalyst) for p in work]
     return [setpoint, *((outage,) for outage in timeline), *pieces]

@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from itertools import islice, product
+from itertools import count, islice, product
+from typing import NamedTuple
 
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.master import Duals, Master, Relaxation
-from denox.optimizer.methods.pricing.node import FIRST_EFFORT, LAST_EFFORT, Node
+from denox.optimizer.master import Box, Duals, Master, Relaxation
+from denox.optimizer.methods.pricing.node import Node
 
 _COLUMNS_PER_SEARCH = 6
+_COLUMNS_PER_POOLED_SEARCH = 20
 _MOST_ROUNDINGS = 64
+_FIRST_BOX = 4e-3  # of a plant's share of the objective
 
 
 @dataclass
@@ -19,81 +22,140 @@ class Priced:
     """What is proven at one set of prices."""
 
     duals: Duals
-    relaxation: Relaxation | None
     least: Floats  # [plants]: no schedule of the plant has a lower value
-    unproven: list[int]  # plants whose search needs more effort
-    effort: int = FIRST_EFFORT
+    known: Floats  # [plants]: the value of the best one in the pool
+    priced_limits: float
+    effort: int
+    grew: bool = False  # whether the searches added to the pool
 
-    def bound(self, node: Node) -> float:
+    @property
+    def bound(self) -> float:
         """The Lagrangian bound, which holds at any prices.
 
         Without the objective it bounds the rows' priced excess: above 0, there is no plan.
         """
-        return float(self.least.sum() - self.duals.priced_limits(node.problem))
+        return float(self.least.sum() - self.priced_limits)
+
+    @property
+    def estimate(self) -> float:
+        """What the bound would be if the searches had missed nothing."""
+        return float(self.known.sum() - self.priced_limits)
 
 
-def generate_columns(node: Node) -> Priced | None:
-    """Returns the last prices, or None if time ran out between two sets of them."""
-    priced = _new_prices(node)
-    while priced and not node.done:
-        grew = _search(node, priced)
-        if node.done:
+class Generated(NamedTuple):
+    priced: Priced  # the best prices
+    relaxation: Relaxation | None  # the last LP
+
+
+def generate_columns(
+    node: Node, start: Duals | None = None, rounds: int | None = None
+) -> Generated:
+    """`start` holds prices that were good in a node like this one."""
+    problem = node.problem
+    relaxation = None if start else _relax(node)
+    if relaxation and not problem.pooled_outages:
+        start = relaxation.duals
+    best = _price(node, start or Duals.none(problem), relaxation)
+    width = _FIRST_BOX * abs(best.estimate) / problem.plants
+    for _ in islice(count(), rounds):
+        if node.done or not (relaxation := _relax(node)) or _has_converged(node, best, relaxation):
             break
-        if grew and _can_reprice(node) and not _has_converged(node, priced):
-            priced = _new_prices(node)
-        elif priced.unproven and priced.effort < LAST_EFFORT and not _has_converged(node, priced):
-            priced.effort += 1
+        duals, steadied = _steadied(node, relaxation, best, width)
+        priced = _price(node, duals, relaxation)
+        if (
+            not (duals.with_objective and best.duals.with_objective)
+            or priced.estimate > best.estimate
+        ):
+            best, width = priced, width * 1.3
         else:
+            width *= 0.8
+        if not priced.grew:
+            if not steadied:
+                return Generated(priced if priced.bound > best.bound else best, relaxation)
+            width *= 5
+    return Generated(best, relaxation)
+
+
+def _relax(node: Node) -> Relaxation | None:
+    if node.done or not node.problem.ties_plants or not all(columns := node.columns()):
+        return None
+    relaxation = Master(columns, node.progress, node.services.solver).relax()
+    for plan in islice(product(*relaxation.shares), _MOST_ROUNDINGS) if relaxation else ():
+        node.progress.offer([column for column, _ in plan])
+    return relaxation
+
+
+def _steadied(node: Node, relaxation: Relaxation, best: Priced, width: float) -> tuple[Duals, bool]:
+    """The next prices, and whether they were held near the best ones.
+
+    Nearly every pooled outage is taken, so the LP's own prices on them are all but arbitrary.
+    """
+    boxable = relaxation.duals.with_objective and best.duals.with_objective
+    if node.problem.pooled_outages and boxable and 0 < width < abs(relaxation.value):
+        master = Master(node.columns(), node.progress, node.services.solver)
+        if duals := master.duals_within(Box(best.duals.outages, width)):
+            return duals, True
+    return relaxation.duals, False
+
+
+def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> Priced:
+    """Search every plant, and again with more effort while that is where most is to gain."""
+    problem = node.problem
+    least, known = np.full(problem.plants, -np.inf), _best_known(node, duals)
+    priced = Priced(duals, least, known, duals.priced_limits(problem), node.first_effort)
+    wanted = _COLUMNS_PER_POOLED_SEARCH if problem.pooled_outages else _COLUMNS_PER_SEARCH
+    unproven = list(range(problem.plants))
+    while not node.progress.settled:
+        ceilings = {plant: float(priced.known[plant]) for plant in unproven}
+        found = node.search(duals, ceilings, priced.effort, wanted if problem.ties_plants else 1)
+        priced.known = _best_known(node, duals)
+        priced.grew |= any(result.is_new for result in found.values())
+        for plant, result in found.items():
+            least[plant] = max(least[plant], min(result.proven_below, priced.known[plant]))
+        _raise_bound(node, priced)
+        unproven = [plant for plant, result in found.items() if not result.complete]
+        if node.done or not unproven or not _needs_effort(node, priced, relaxation):
             break
+        priced.effort += 1
     return priced
 
 
-def _can_reprice(node: Node) -> bool:
-    return node.problem.ties_plants and all(node.columns())
-
-
-def _new_prices(node: Node) -> Priced | None:
-    problem = node.problem
-    duals, relaxation = Duals.none(problem), None
-    if _can_reprice(node):
-        relaxation = Master(node.columns(), node.progress, node.services.solver).relax()
-        if not relaxation:
-            return None
-        duals = relaxation.duals
-        for plan in islice(product(*relaxation.shares), _MOST_ROUNDINGS):
-            node.progress.offer([column for column, _ in plan])
-    unknown = np.full(problem.plants, -np.inf)
-    return Priced(duals, relaxation, unknown, list(range(problem.plants)))
-
-
-def _search(node: Node, priced: Priced) -> bool:
-    """Look for better schedules of the unproven plants. Returns whether there were any."""
-    duals, problem = priced.duals, node.problem
-    known = [float(duals.values(problem, some).min(initial=math.inf)) for some in node.columns()]
-    ceilings = {plant: known[plant] for plant in priced.unproven}
-    wanted = _COLUMNS_PER_SEARCH if problem.ties_plants else 1
-    found = node.search(duals, ceilings, priced.effort, wanted)
-
+def _best_known(node: Node, duals: Duals) -> Floats:
+    """Each plant's least value in the pool. The plan of those columns is offered."""
     columns = node.columns()
-    values = [duals.values(problem, some) for some in columns]
-    for plant, result in found.items():
-        least = min(result.proven_below, values[plant].min(initial=math.inf))
-        priced.least[plant] = max(priced.least[plant], least)
-    priced.unproven = [plant for plant, result in found.items() if not result.complete]
+    values = [duals.values(node.problem, some) for some in columns]
     if all(columns):
         node.progress.offer([some[v.argmin()] for some, v in zip(columns, values, strict=True)])
+    return np.array([some.min(initial=math.inf) for some in values])
+
+
+def _raise_bound(node: Node, priced: Priced) -> None:
     if priced.least.max() == math.inf:
         node.raise_bound(math.inf)
     elif priced.duals.with_objective:
-        node.raise_bound(priced.bound(node))
-    elif priced.bound(node) > 1e-12 * np.abs(priced.least).sum():
+        node.raise_bound(priced.bound)
+    elif priced.bound > 1e-12 * np.abs(priced.least).sum():
         node.raise_bound(math.inf)
-    return any(result.is_new for result in found.values())
 
 
-def _has_converged(node: Node, priced: Priced) -> bool:
-    """Whether the bound is so near the LP's value that more rounds would add next to nothing."""
-    if not (priced.relaxation and priced.duals.with_objective):
+def _needs_effort(node: Node, priced: Priced, relaxation: Relaxation | None) -> bool:
+    if priced.effort == node.last_effort:
         return False
-    value = priced.relaxation.value
-    return value - priced.bound(node) <= node.progress.wanted_gap * abs(value) / 10
+    if math.isinf(priced.estimate) or not node.problem.ties_plants:
+        return True
+    if not relaxation:
+        return not priced.grew
+    unproven, to_gain = priced.estimate - priced.bound, relaxation.value - priced.estimate
+    if not priced.duals.with_objective:
+        return not priced.grew or priced.estimate > 0
+    return unproven > max(to_gain, _close_enough(node, relaxation) / 2)
+
+
+def _close_enough(node: Node, relaxation: Relaxation) -> float:
+    return node.progress.wanted_gap * abs(relaxation.value) / 10
+
+
+def _has_converged(node: Node, best: Priced, relaxation: Relaxation) -> bool:
+    """Whether the bound is so near the LP's value that more rounds would add next to nothing."""
+    with_objective = best.duals.with_objective and relaxation.duals.with_objective
+    return with_objective and relaxation.value - best.bound <= _close_enough(node, relaxation)

@@ -12,7 +12,7 @@ from denox.model.arrays import Floats
 from denox.optimizer.columns import FIGURES
 from denox.optimizer.master import Master
 from denox.optimizer.methods.pricing.generation import Priced
-from denox.optimizer.methods.pricing.node import FIRST_EFFORT, LAST_EFFORT, Node
+from denox.optimizer.methods.pricing.node import LAST_EFFORT, Node
 
 # Past these a list counts as too long, and branching is the better way on.
 LONGEST_LIST = 2_000
@@ -25,7 +25,7 @@ _WIDENING = 3.0
 def close_gap(node: Node, priced: Priced, *, can_branch: bool) -> None:
     """Widen the lists until the node is settled, or they grow too long."""
     listed_below = priced.least.copy()
-    if not np.isfinite(listed_below).all():
+    if node.done or not np.isfinite(listed_below).all():
         return
     _choose(node, priced, listed_below)
     window = _first_window(node, priced)
@@ -42,13 +42,13 @@ def close_gap(node: Node, priced: Priced, *, can_branch: bool) -> None:
 def _whole_window(node: Node, priced: Priced) -> float:
     """The excess beyond which a schedule is in no allowed plan better than the best known."""
     best = node.progress.value if priced.duals.with_objective else 0.0
-    return best - priced.bound(node) + 1e-11 * float(np.abs(priced.least).sum()) + 1e-300
+    return best - priced.bound + 1e-11 * float(np.abs(priced.least).sum()) + 1e-300
 
 
 def _first_window(node: Node, priced: Priced) -> float:
     whole = _whole_window(node, priced)
     if math.isinf(whole):
-        return 1e-3 * abs(priced.bound(node)) / node.problem.plants + 1e-300
+        return 1e-3 * abs(priced.bound) / node.problem.plants + 1e-300
     return max(whole * _FIRST_SHARE_OF_GAP, node.progress.tolerance)
 
 
@@ -61,7 +61,7 @@ def _list(
     list_by = [FIGURES[figure] for figure in matters]
     room = LONGEST_LIST if can_branch else 100_000
     last_effort = max(priced.effort, _EFFORT_BEFORE_BRANCHING) if can_branch else LAST_EFFORT
-    for effort in range(FIRST_EFFORT, last_effort + 1):
+    for effort in range(1, last_effort + 1):
         ceilings = {int(plant): float(tops[plant]) for plant in np.flatnonzero(listed_below < tops)}
         if not ceilings or node.done:
             break
@@ -81,7 +81,7 @@ def _choose(node: Node, priced: Priced, listed_below: Floats) -> None:
     of_listed = node.progress.value
     if all(columns):
         of_listed = Master(columns, node.progress, node.services.solver).choose()
-    of_unlisted = priced.bound(node) + float((listed_below - priced.least).min())
+    of_unlisted = priced.bound + float((listed_below - priced.least).min())
     if not priced.duals.with_objective:
         of_unlisted = math.inf if (listed_below >= tops).all() else -math.inf
     node.raise_bound(min(of_listed, of_unlisted))

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from denox.optimizer.columns import FIGURES, Column, Pool
 from denox.optimizer.master import Duals
-from denox.optimizer.methods.pricing.branching import Decision
+from denox.optimizer.methods.pricing.branching import Decision, subjects, with_consequences
 from denox.optimizer.progress import Progress
 from denox.optimizer.services import Services
 from denox.v1.generator_pb2 import PlantSearch, Prices, SearchRequest
 from denox.wire.batches import read_schedules
 
-FIRST_EFFORT, LAST_EFFORT = 1, 5
+LAST_EFFORT = 5
 
 
 class Found(NamedTuple):
@@ -38,9 +38,20 @@ class Node:
         self.progress, self.problem, self.services = progress, progress.problem, services
         self._pool, self._bound_elsewhere = pool, bound_elsewhere
         self.bound = bound
+        # Pooled plants take many rounds, of which few need a proof.
+        self.first_effort = 0 if self.problem.pooled_outages else 1
+        self.last_effort = LAST_EFFORT
+        self._given = decisions
         self._decisions: dict[int, list[Decision]] = defaultdict(list)
-        for decision in decisions:
+        for decision in with_consequences(decisions, self.problem.plants):
             self._decisions[decision.plant].append(decision)
+
+    def trial(self, decisions: Sequence[Decision]) -> "Node":
+        """A part of this node to look for plans in. Its bounds go no further."""
+        narrower = (*self._given, *decisions)
+        node = Node(self.progress, self.services, self._pool, narrower, self.bound, -math.inf)
+        node.last_effort = 1
+        return node
 
     @property
     def done(self) -> bool:
@@ -54,8 +65,13 @@ class Node:
         """For each plant, those of the pool that keep to the decisions."""
         columns = [self._pool.of(plant) for plant in range(self.problem.plants)]
         for plant, decisions in self._decisions.items():
-            for decision in decisions:
-                columns[plant] = [c for c in columns[plant] if decision.admits(c.schedule)]
+            taken = {decision.subject for decision in decisions if decision.taken}
+            barred = {decision.subject for decision in decisions if not decision.taken}
+            columns[plant] = [
+                column
+                for column in columns[plant]
+                if barred.isdisjoint(has := subjects(column.schedule)) and taken.issubset(has)
+            ]
         return columns
 
     def search(

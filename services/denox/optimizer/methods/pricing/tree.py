@@ -3,9 +3,12 @@
 import heapq
 import math
 from itertools import count
+from typing import NamedTuple
 
 from denox.optimizer.columns import Pool
+from denox.optimizer.master import Duals
 from denox.optimizer.methods.pricing.branching import Decision, split
+from denox.optimizer.methods.pricing.diving import dive, keep_own_outages
 from denox.optimizer.methods.pricing.generation import generate_columns
 from denox.optimizer.methods.pricing.listing import close_gap
 from denox.optimizer.methods.pricing.node import Node
@@ -13,27 +16,43 @@ from denox.optimizer.progress import Progress
 from denox.optimizer.services import Services
 
 
+class _Open(NamedTuple):
+    bound: float
+    order: int
+    decisions: tuple[Decision, ...] = ()
+    duals: Duals | None = None  # its parent's
+
+
 def solve(progress: Progress, services: Services, pool: Pool) -> None:
     """Take the node with the lowest bound, until no node can hold a better plan."""
     order = count()
-    open_: list[tuple[float, int, tuple[Decision, ...]]] = [(progress.bound, next(order), ())]
+    open_ = [_Open(progress.bound, next(order))]
     closed = math.inf  # the lowest bound of the nodes that are finished with
-    while open_ and not progress.done:
-        bound, _, decisions = heapq.heappop(open_)
-        elsewhere = min(closed, open_[0][0] if open_ else math.inf)
+    while open_ and not progress.settled:
+        bound, _, decisions, duals = heapq.heappop(open_)
+        elsewhere = min(closed, open_[0].bound if open_ else math.inf)
         node = Node(progress, services, pool, decisions, bound, elsewhere)
-        children = _explore(node)
-        for decision in children:
-            heapq.heappush(open_, (node.bound, next(order), (*decisions, decision)))
-        if not children:
+        branches, duals = _explore(node, duals, is_root=not decisions)
+        for branch in branches:
+            heapq.heappush(open_, _Open(node.bound, next(order), (*decisions, branch), duals))
+        if not branches:
             closed = min(closed, node.bound)
+        if progress.done:
+            return
 
 
-def _explore(node: Node) -> tuple[Decision, ...]:
-    """Bound a node as well as can be done. Returns the branches that it needs, if any."""
-    priced = generate_columns(node)
-    if node.done or not priced or not priced.relaxation:
-        return ()
-    branches = split(priced.relaxation)
+def _explore(
+    node: Node, start: Duals | None, *, is_root: bool
+) -> tuple[tuple[Decision, ...], Duals | None]:
+    """Bound a node as well as can be done. Returns the branches that it needs, and its prices."""
+    pooled_root = is_root and node.problem.pooled_outages
+    if pooled_root:
+        keep_own_outages(node)
+    priced, relaxation = generate_columns(node, start)
+    if node.done or not relaxation:
+        return (), None
+    branches = split(relaxation)
+    if pooled_root and branches and priced.duals.with_objective:
+        dive(node, priced.duals, relaxation)
     close_gap(node, priced, can_branch=bool(branches))
-    return () if node.done else branches
+    return () if node.done else branches, priced.duals if priced.duals.with_objective else None
