@@ -6,41 +6,16 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
 
-from denox.optimizer.solver import Program, Solver, SolverError, Status, child
+from denox.optimizer.solver import Program, SolverError, Status, child
 from denox.serving.deadline import Deadline
+from tests.solver.programs import cover, market_split
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-def solve(program, **options):
-    return Solver().solve(program, Deadline(), **options)
-
-
-def cover():
-    """Weights 2, 3 and 4 at costs 3, 4 and 6 must reach 4: the LP pays 5.5, whole items 6."""
-    program = Program()
-    items = [program.add_variable(cost) for cost in (3, 4, 6)]
-    program.add_row(items, [2, 3, 4], ">=", 4)
-    return program
-
-
-def market_split():
-    """Easy to satisfy with slack, and far too hard to prove. Its optimum is 1 by construction."""
-    rng = np.random.default_rng(0)
-    program = Program()
-    items = [program.add_variable(0) for _ in range(60)]
-    chosen = rng.integers(0, 2, 60)
-    for weights in rng.integers(1, 100, (7, 60)):
-        slacks = [program.add_variable(1, upper=math.inf, integer=False) for _ in range(2)]
-        program.add_row(items + slacks, [*weights, 1, -1], "==", weights @ chosen)
-    program.add_row([program.add_variable(1)], [1], "==", 1)
-    return program
-
-
-def test_a_program_can_be_added_to_and_solved_again():
+def test_a_program_can_be_added_to_and_solved_again(solve):
     program = cover()
     assert solve(program, relaxed=True).objective == pytest.approx(5.5)
     first = solve(program)
@@ -52,7 +27,7 @@ def test_a_program_can_be_added_to_and_solved_again():
     assert solve(program).objective == 1
 
 
-def test_duals_are_the_slopes_of_the_objective_to_full_precision():
+def test_duals_are_the_slopes_of_the_objective_to_full_precision(solve):
     program = Program()
     x, y, z = (program.add_variable(cost, upper=math.inf) for cost in (1 / 3, 5, -1 / 7))
     program.add_row([x, y], [1, 1], ">=", 4)
@@ -65,7 +40,7 @@ def test_duals_are_the_slopes_of_the_objective_to_full_precision():
 
 
 @pytest.mark.parametrize("relaxed", [False, True])
-def test_variables_in_no_row_and_rows_with_no_variable_keep_their_places(relaxed):
+def test_variables_in_no_row_and_rows_with_no_variable_keep_their_places(solve, relaxed):
     program = Program()
     assert solve(program, relaxed=relaxed).objective == 0
     for cost in (0, -1, 2):
@@ -78,13 +53,13 @@ def test_variables_in_no_row_and_rows_with_no_variable_keep_their_places(relaxed
     assert solve(program, relaxed=relaxed).status is Status.INFEASIBLE
 
 
-def test_an_integer_without_an_upper_bound_goes_past_one():
+def test_an_integer_without_an_upper_bound_goes_past_one(solve):
     program = Program()
     program.add_row([program.add_variable(-1, upper=math.inf)], [2], "<=", 15)
     assert solve(program).values.tolist() == [7]
 
 
-def test_a_program_can_be_infeasible_only_in_whole_numbers():
+def test_a_program_can_be_infeasible_only_in_whole_numbers(solve):
     program = cover()
     program.add_row([0, 1, 2], [2, 2, 2], "==", 3)
     assert solve(program, relaxed=True).status is Status.OPTIMAL
@@ -94,24 +69,24 @@ def test_a_program_can_be_infeasible_only_in_whole_numbers():
 
 
 @pytest.mark.parametrize(("relaxed", "optimum"), [(False, 6), (True, 5.5)])
-def test_only_solutions_below_the_cutoff_count(relaxed, optimum):
+def test_only_solutions_below_the_cutoff_count(solve, relaxed, optimum):
     assert solve(cover(), relaxed=relaxed, cutoff=optimum).status is Status.INFEASIBLE
     assert solve(cover(), relaxed=relaxed, cutoff=optimum + 1e-4).objective == optimum
 
 
 @pytest.mark.parametrize("start", [[0, 1], [2], [0], []])
-def test_a_start_never_changes_the_optimum(start):
+def test_a_start_never_changes_the_optimum(solve, start):
     found = solve(cover(), start=start)
     assert (found.status, found.objective) == (Status.OPTIMAL, 6)
 
 
-def test_with_no_time_left_the_start_comes_back_unproven():
-    found = Solver().solve(cover(), Deadline(at=0), start=[0, 1])
+def test_with_no_time_left_the_start_comes_back_unproven(solver):
+    found = solver.solve(cover(), Deadline(at=0), start=[0, 1])
     assert (found.status, found.objective, found.bound) == (Status.STOPPED, 7, -math.inf)
 
 
 @pytest.mark.parametrize("relaxed", [False, True])
-def test_an_unbounded_program_is_an_error(relaxed):
+def test_an_unbounded_program_is_an_error(solve, relaxed):
     program = cover()
     program.add_row([program.add_variable(-1, upper=math.inf)], [1], ">=", 1)
     with pytest.raises(SolverError, match="nbounded"):
@@ -127,17 +102,17 @@ def test_figures_that_cbc_would_misread_are_refused():
         cover().add_row([-1], [1], "<=", 1)
 
 
-def test_a_deadline_gives_the_best_solution_so_far_with_a_true_bound():
+def test_a_deadline_gives_the_best_solution_so_far_with_a_true_bound(solver):
     program = market_split()
-    found = Solver().solve(program, Deadline().within(2))
+    found = solver.solve(program, Deadline().within(2))
     assert found.status is Status.STOPPED
     assert program.excess(found.values) < 1e-6
     assert 0.99 < found.bound <= 1 < found.objective
 
 
-def test_cancelling_stops_a_solve_that_has_no_time_limit():
+def test_cancelling_stops_a_solve_that_has_no_time_limit(solver):
     at = time.monotonic() + 0.3
-    found = Solver().solve(market_split(), Deadline(cancelled=lambda: time.monotonic() > at))
+    found = solver.solve(market_split(), Deadline(cancelled=lambda: time.monotonic() > at))
     assert found.status is Status.STOPPED
     assert found.bound <= 1
 
@@ -151,11 +126,12 @@ def test_a_child_that_ignores_the_interrupt_is_killed(tmp_path):
     assert (ended.code, ended.interrupted) == (-9, True)
 
 
-def test_threads_share_a_solver_under_a_path_with_spaces_and_leave_nothing(tmp_path, monkeypatch):
+def test_threads_share_a_solver_under_a_path_with_spaces_and_leave_nothing(
+    solver, tmp_path, monkeypatch
+):
     folder = tmp_path / "my temp -files"
     folder.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
-    solver = Solver()
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(lambda _: solver.solve(cover(), Deadline()).objective, range(8)))
     assert found == [6] * 8

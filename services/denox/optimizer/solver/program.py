@@ -14,6 +14,7 @@ class Row(NamedTuple):
     terms: dict[int, float]  # each variable's coefficient; none is zero
     sense: Sense
     rhs: float
+    name: str = ""
 
     def excess(self, values: Sequence[float]) -> float:
         """How far `values` are outside the row: at most 0 if it holds."""
@@ -31,19 +32,29 @@ class Program:
         self.costs: list[float] = []
         self.uppers: list[float] = []
         self.integers: list[bool] = []
+        self.names: list[str] = []  # of the variables; like the rows', only for model_text
         self.rows: list[Row] = []
 
-    def add_variable(self, cost: float, *, upper: float = 1.0, integer: bool = True) -> int:
+    def add_variable(
+        self, cost: float, *, upper: float = 1.0, integer: bool = True, name: str = ""
+    ) -> int:
         """A variable from 0 to `upper`, which may be infinite. Returns its index."""
         if not (math.isfinite(cost) and upper >= 0):
             raise ValueError(f"a variable cannot have the cost {cost} and the upper bound {upper}")
         self.costs.append(float(cost))
         self.uppers.append(float(upper))
-        self.integers.append(integer)
+        self.integers.append(bool(integer))
+        self.names.append(name)
         return len(self.costs) - 1
 
     def add_row(
-        self, variables: Sequence[int], coefficients: Sequence[float], sense: Sense, rhs: float
+        self,
+        variables: Sequence[int],
+        coefficients: Sequence[float],
+        sense: Sense,
+        rhs: float,
+        *,
+        name: str = "",
     ) -> int:
         """Returns the row's index. The coefficients of a repeated variable add up."""
         terms: dict[int, float] = {}
@@ -54,8 +65,13 @@ class Program:
         if not (math.isfinite(rhs) and all(map(math.isfinite, terms.values()))):
             raise ValueError("a row's figures must be finite")
         nonzero = {variable: factor for variable, factor in terms.items() if factor}
-        self.rows.append(Row(nonzero, sense, float(rhs)))
+        self.rows.append(Row(nonzero, sense, float(rhs), name))
         return len(self.rows) - 1
+
+    def copy(self) -> "Program":
+        twin = Program()
+        vars(twin).update({field: list(entries) for field, entries in vars(self).items()})
+        return twin
 
     def objective(self, values: NDArray[np.float64]) -> float:
         return float(np.dot(self.costs, values))

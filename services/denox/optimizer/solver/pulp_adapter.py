@@ -7,35 +7,58 @@ would read back only eight digits. It is imported on first use: many solves need
 import math
 import os
 import shutil
+import tempfile
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
+from typing import Any, Literal
 
+from denox.optimizer.solver.names import portable
 from denox.optimizer.solver.program import Program
 from denox.optimizer.solver.solution import SolverError
 
 
 def write_mps(program: Program, path: Path, *, relaxed: bool) -> None:
     """Keeps the program's order of rows and variables."""
+    # PuLP sorts variables by name, hence the leading zeros.
+    variables = [f"x{index:07d}" for index in range(len(program.costs))]
+    rows = [f"r{index:07d}" for index in range(len(program.rows))]
+    _problem(program, variables, rows).writeMPS(str(path), mip=not relaxed)
+
+
+def model_text(program: Program, form: Literal["lp", "mps"]) -> str:
+    """The program as a CPLEX LP or a free MPS file, to 12 digits, with its names made portable."""
+    rows = portable([row.name for row in program.rows], "r")
+    problem = _problem(program, portable(program.names, "x"), rows)
+    try:
+        with tempfile.TemporaryDirectory(prefix="denox-") as folder:
+            path = Path(folder, "model")
+            {"lp": problem.writeLP, "mps": problem.writeMPS}[form](str(path))
+            return path.read_text()
+    except OSError as error:
+        raise SolverError(f"cannot use a temporary folder for the model: {error}") from error
+
+
+def _problem(program: Program, names: Sequence[str], row_names: Sequence[str]) -> Any:
     import pulp
 
     problem = pulp.LpProblem("denox", pulp.LpMinimize)
-    # PuLP sorts variables by name, hence the leading zeros.
     variables = [
         problem.add_variable(
-            f"x{index:07d}",
+            name,
             0,
             upper if upper < math.inf else None,
             pulp.LpInteger if integer else pulp.LpContinuous,
         )
-        for index, (upper, integer) in enumerate(zip(program.uppers, program.integers, strict=True))
+        for name, upper, integer in zip(names, program.uppers, program.integers, strict=True)
     ]
     # Zero costs stay in, or a variable that is in no row would be left out of the file.
     problem.setObjective(pulp.LpAffineExpression(zip(variables, program.costs, strict=True)))
     senses = {"<=": pulp.LpConstraintLE, ">=": pulp.LpConstraintGE, "==": pulp.LpConstraintEQ}
-    for index, row in enumerate(program.rows):
+    for name, row in zip(row_names, program.rows, strict=True):
         terms = pulp.LpAffineExpression((variables[at], factor) for at, factor in row.terms.items())
-        problem.addConstraint(pulp.LpConstraint(terms, senses[row.sense], f"r{index:07d}", row.rhs))
-    problem.writeMPS(str(path), mip=not relaxed)
+        problem.addConstraint(pulp.LpConstraint(terms, senses[row.sense], name, row.rhs))
+    return problem
 
 
 @cache

@@ -14,7 +14,7 @@ class SolverError(RuntimeError):
 
 class Status(Enum):
     OPTIMAL = auto()  # to within the gap
-    STOPPED = auto()  # by the deadline, with or without values
+    STOPPED = auto()  # by the deadline or a limit of the options, with or without values
     INFEASIBLE = auto()  # with a cutoff: nothing below it
 
 

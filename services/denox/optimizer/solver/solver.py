@@ -5,24 +5,29 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from importlib.util import find_spec
 
 import numpy as np
 
 from denox.optimizer.solver import cbc
 from denox.optimizer.solver.program import Program
-from denox.optimizer.solver.solution import Solution, Status, safely_below
+from denox.optimizer.solver.solution import Solution, SolverError, Status, safely_below
+from denox.optimizer.solver.task import TOLERANCE, Task
 from denox.serving.deadline import Deadline
-from denox.v1.solve_pb2 import SolverOptions
+from denox.v1.solve_pb2 import SOLVER_HIGHS, SolverOptions
+from denox.wire.problems import InvalidRequestError, Problem
 
-_ROW_TOLERANCE = 1e-9
 _CUTOFF_TOLERANCE = 2e-8  # relative: twice what CBC lets a solution exceed its cutoff by
+_NO_HIGHS = "HiGHS is not installed where the optimizer runs. Install the extra denox[highs] there."
 
 
 class Solver:
-    """Threads may share one: each solve has its own process and folder."""
+    """Threads may share one: solves have nothing in common."""
 
     def __init__(self, options: SolverOptions | None = None) -> None:
         self._options = options or SolverOptions()
+        if self._options.solver == SOLVER_HIGHS and not find_spec("highspy"):
+            raise InvalidRequestError([Problem("options.solver.solver", _NO_HIGHS)])
         self.met_limit = False  # whether a limit of the options has stopped a solve
         self._lock = threading.Lock()
         self._seconds = 0.0
@@ -41,72 +46,103 @@ class Solver:
         absolute_gap: float = 0.0,
         cutoff: float | None = None,
         start: Sequence[int] | None = None,
+        cuts: bool = False,
     ) -> Solution:
         """Minimises, and returns within a second of the deadline.
 
         `relaxed` drops integrality and gives duals. Only solutions below `cutoff` are wanted.
         `start` lists the variables at 1 in a known solution, all others being 0; the answer is
-        no worse. It is ignored if it breaks a row. Raises SolverError if unbounded.
+        no worse. It is ignored if it breaks a row. `cuts` turns on those of CBC's cutting planes
+        that are safe. The options can stop it before the deadline. Raises SolverError if unbounded.
         """
         started = time.perf_counter()
         ceiling = math.inf if cutoff is None else cutoff
+        task = Task(self._options, relaxed, absolute_gap, ceiling, cuts)
         try:
-            if any(not row.terms and row.excess(()) > _ROW_TOLERANCE for row in program.rows):
-                return Solution(Status.INFEASIBLE, bound=math.inf)
-            if relaxed or not any(program.integers):
-                solution = _solve_lp(program, deadline, ceiling)
-                return solution if relaxed else replace(solution, duals=None)
-            known = _known(program, start)
-            if known.objective < ceiling:
-                return _improve(program, deadline, absolute_gap, known)
-            return _solve_below(program, deadline, absolute_gap, ceiling)
+            solution = _solve(program, deadline.within(self._options.seconds or None), task, start)
         finally:
             with self._lock:
                 self._seconds += time.perf_counter() - started
+        if solution.status is Status.STOPPED and not deadline.expired:
+            self.met_limit = True
+        return solution
 
 
-def _solve_lp(program: Program, deadline: Deadline, cutoff: float) -> Solution:
-    if not program.costs:
-        solution = Solution(Status.OPTIMAL, np.zeros(0), 0.0, 0.0, np.zeros(len(program.rows)))
-    elif deadline.expired:
-        solution = Solution(Status.STOPPED)
+def _solve(
+    program: Program, deadline: Deadline, task: Task, start: Sequence[int] | None
+) -> Solution:
+    if any(not row.terms and row.excess(()) > TOLERANCE for row in program.rows):
+        return Solution(Status.INFEASIBLE, bound=math.inf)
+    if task.relaxed or not any(program.integers):
+        solution = _solve_lp(program, deadline, task)
+        return solution if task.relaxed else replace(solution, duals=None)
+    known = _known(program, start)
+    if task.options.integer_tolerance > TOLERANCE:
+        known = _scout(program, deadline, task, known)
+    if known.objective < task.cutoff:
+        return _improve(program, deadline, task, known)
+    return _solve_below(program, deadline, task)
+
+
+def _run(program: Program, deadline: Deadline, task: Task) -> Solution:
+    if deadline.expired:
+        return Solution(Status.STOPPED)
+    if task.options.solver == SOLVER_HIGHS:
+        from denox.optimizer.solver import highs
+
+        return highs.solve(program, deadline, task)
+    return cbc.solve(program, deadline, task)
+
+
+def _solve_lp(program: Program, deadline: Deadline, task: Task) -> Solution:
+    if program.costs:
+        solution = _run(program, deadline, Task(task.options, relaxed=True))
     else:
-        solution = cbc.solve(program, deadline, relaxed=True, gap=0.0, cutoff=math.inf)
-    if solution.status is Status.OPTIMAL and solution.objective >= cutoff:
+        solution = Solution(Status.OPTIMAL, np.zeros(0), 0.0, 0.0, np.zeros(len(program.rows)))
+    if solution.status is Status.OPTIMAL and solution.objective >= task.cutoff:
         return Solution(Status.INFEASIBLE, bound=solution.bound)
     return solution
 
 
-def _solve_mip(program: Program, deadline: Deadline, gap: float, cutoff: float) -> Solution:
-    if deadline.expired:
-        return Solution(Status.STOPPED)
-    return cbc.solve(program, deadline, relaxed=False, gap=gap, cutoff=cutoff)
-
-
-def _solve_below(program: Program, deadline: Deadline, gap: float, cutoff: float) -> Solution:
-    solution = _solve_mip(program, deadline, gap, cutoff)
+def _solve_below(program: Program, deadline: Deadline, task: Task) -> Solution:
+    solution, cutoff = _run(program, deadline, task), task.cutoff
     if solution.values is None or solution.objective < cutoff:
         return solution
     if solution.status is Status.STOPPED:
         return Solution(Status.STOPPED, bound=solution.bound)
-    if not gap:
-        return Solution(Status.INFEASIBLE, bound=safely_below(cutoff))
-    # CBC took a solution that ties with the cutoff, and then looked only a whole gap lower.
-    return _solve_mip(program, deadline, gap, cutoff - _CUTOFF_TOLERANCE * (1 + abs(cutoff)))
+    if task.gap:
+        # The solver took a solution that ties with the cutoff, and looked only a whole gap lower.
+        lower = replace(task, cutoff=cutoff - _CUTOFF_TOLERANCE * (1 + abs(cutoff)))
+        return _run(program, deadline, lower)
+    return Solution(Status.INFEASIBLE, bound=safely_below(cutoff))
 
 
 def _known(program: Program, start: Sequence[int] | None) -> Solution:
     if start is not None:
         values = np.zeros(len(program.costs))
         values[list(start)] = 1.0
-        if program.excess(values) <= _ROW_TOLERANCE:
+        if program.excess(values) <= TOLERANCE:
             return Solution(Status.STOPPED, values, program.objective(values))
     return Solution(Status.STOPPED)
 
 
-def _improve(program: Program, deadline: Deadline, gap: float, known: Solution) -> Solution:
-    """The known solution goes in as a cutoff, so that it survives even if CBC is killed."""
-    found = _solve_mip(program, deadline, gap, known.objective - gap)
+def _scout(program: Program, deadline: Deadline, task: Task, known: Solution) -> Solution:
+    """Look for a better solution at the loose tolerance, in half of the time.
+
+    It proves nothing: a solver closes a node that is nearly whole, and all that lies below it.
+    """
+    cutoff = min(task.cutoff, known.objective)
+    loose = replace(task, cutoff=cutoff, integer_tolerance=task.options.integer_tolerance)
+    try:
+        found = _run(program, deadline.within(deadline.remaining / 2), loose)
+    except SolverError:  # as when its optimum, once rounded, breaks a row
+        return known
+    return found if found.objective < known.objective else known
+
+
+def _improve(program: Program, deadline: Deadline, task: Task, known: Solution) -> Solution:
+    """The known solution goes in as a cutoff, so that it survives even if the solver is killed."""
+    found = _run(program, deadline, replace(task, cutoff=known.objective - task.gap))
     status = Status.STOPPED if found.status is Status.STOPPED else Status.OPTIMAL
     best = found if found.objective < known.objective else known
     return Solution(status, best.values, best.objective, found.bound)

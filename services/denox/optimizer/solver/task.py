@@ -1,0 +1,37 @@
+"""What one run of a solver is asked for, and which of its answers count."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from denox.optimizer.solver.program import Program
+from denox.optimizer.solver.solution import Solution, Status
+from denox.v1.solve_pb2 import SolverOptions
+
+TOLERANCE = 1e-9  # of rows, duals and whole numbers, in every run that proves something
+_MOST_EXCESS = 1e-6
+
+
+@dataclass(frozen=True)
+class Task:
+    """An LP takes no gap or cutoff. A solution may lie a rounding error above the cutoff."""
+
+    options: SolverOptions
+    relaxed: bool = False
+    gap: float = 0.0
+    cutoff: float = math.inf
+    cuts: bool = False
+    integer_tolerance: float = TOLERANCE
+
+
+def checked(
+    program: Program, values: NDArray[np.float64], duals: NDArray[np.float64] | None = None
+) -> Solution:
+    """The values, if they do solve the program. Without duals, integers are rounded first."""
+    if duals is None:
+        values = np.where(program.integers, values.round(), values)
+    if not program.excess(values) <= _MOST_EXCESS:
+        return Solution(Status.STOPPED)
+    return Solution(Status.STOPPED, values, program.objective(values), duals=duals)
