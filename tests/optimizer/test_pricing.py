@@ -84,7 +84,7 @@ def test_at_its_time_limit_a_solve_returns_the_current_plan_at_worst(client, cas
     assert response.status == solve_pb2.STATUS_FEASIBLE
     assert response.stop_reason == solve_pb2.STOP_REASON_TIME_LIMIT
     assert response.plan == response.current_plan
-    assert response.bound <= 59_362_278
+    assert 40e6 < response.bound <= 59_362_278  # the reagent alone comes to more than $40M
 
 
 @pytest.mark.parametrize("case", ["one-plant", "two-outages", "late-outage", "edges", "awkward"])
@@ -95,3 +95,27 @@ def test_the_reference_optima_are_proven(embedded, cases, case):
         assert solve_pb2.Status.Name(response.status) == f"STATUS_{run['status']}"
         if "value" in run:
             assert getattr(response.plan, run["figure"]) == pytest.approx(run["value"], rel=1e-6)
+
+
+def test_a_plant_with_no_catalyst_removes_nothing_and_breaks_no_limit_by_that(embedded, cases):
+    fleet = read_fleet(cases / "one-plant")
+    plant = fleet.plants[0]
+    plant.min_removal_pct = plant.min_avg_removal_pct = 0
+    for slot in plant.slots:
+        slot.catalyst = slot.installed = ""
+    del plant.outages[:]
+    for target in range(60, 99):
+        plant.max_removal_pct, plant.setpoint = target, fleet_pb2.SETPOINT_HIGH
+        plan = embedded.evaluate(fleet).plan
+        assert not plan.violations and 0 <= plan.nox_removed_tons < 1e-9
+
+
+def test_sister_units_are_planned_as_well_as_brute_force_plans_them(embedded):
+    fleet = oracle.random_fleet(3, plants=1)
+    for number in range(3):
+        fleet.plants.add().CopyFrom(fleet.plants[0])
+        fleet.plants[-1].plant = f"sister {number}"
+    for objective in OBJECTIVES:
+        fleet.settings.objective = objective
+        limited = oracle.add_fleet_limits(fleet, ["budget", "removal"], 3)
+        assert_optimal(limited, embedded.solve(limited, gap=0), oracle.best_plan(limited))

@@ -7,6 +7,7 @@ import numpy as np
 
 from denox.model.arrays import Floats
 from denox.model.schedules import Schedule
+from denox.optimizer.proofs import Proofs
 
 # The figures that objectives and fleet-wide limits are made of, as Scores and Prices name them.
 FIGURES = ("cost_usd", "nox_removed_tons", "generation_mwh", "avg_rp", "nox_inlet_tons")
@@ -28,6 +29,7 @@ class Pool:
 
     def __init__(self, plants: int) -> None:
         self._columns: list[dict[Schedule, Column]] = [{} for _ in range(plants)]
+        self.proofs = Proofs(plants)
 
     def of(self, plant: int) -> list[Column]:
         return list(self._columns[plant].values())

@@ -101,11 +101,14 @@ def _steadied(node: Node, relaxation: Relaxation, best: Priced, width: float) ->
 def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> Priced:
     """Search every plant, and again with more effort while that is where most is to gain."""
     problem = node.problem
-    least, known = np.full(problem.plants, -np.inf), _best_known(node, duals)
+    known = _best_known(node, duals)
+    least = np.minimum(node.proven_before(duals), known)
     priced = Priced(duals, least, known, duals.priced_limits(problem), node.first_effort)
     wanted = _COLUMNS_PER_POOLED_SEARCH if problem.pooled_outages else _COLUMNS_PER_SEARCH
-    unproven = list(range(problem.plants))
-    while not node.progress.settled:
+    _raise_bound(node, priced)
+    rounding = 1e-12 * np.abs(np.nan_to_num(least, neginf=0.0))
+    unproven = np.flatnonzero(known > least + rounding).tolist()
+    while unproven and not node.progress.settled:
         ceilings = {plant: float(priced.known[plant]) for plant in unproven}
         found = node.search(duals, ceilings, priced.effort, wanted if problem.ties_plants else 1)
         priced.known = _best_known(node, duals)
@@ -117,6 +120,7 @@ def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> Priced:
         if node.done or not unproven or not _needs_effort(node, priced, relaxation):
             break
         priced.effort += 1
+    node.remember(duals, least)
     return priced
 
 

@@ -5,7 +5,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from denox.optimizer.columns import FIGURES, Column, Pool
+import numpy as np
+
+from denox.model.arrays import Floats
+from denox.optimizer.columns import FIGURES, Column, Pool, figures_of
 from denox.optimizer.master import Duals
 from denox.optimizer.methods.pricing.branching import Decision, subjects, with_consequences
 from denox.optimizer.progress import Progress
@@ -73,6 +76,16 @@ class Node:
                 if barred.isdisjoint(has := subjects(column.schedule)) and taken.issubset(has)
             ]
         return columns
+
+    def proven_before(self, duals: Duals) -> Floats:
+        """A bound on each plant's values that takes no search. Prices on outages only add."""
+        met = (self._pool.of(plant)[:1] for plant in range(self.problem.plants))
+        sizes = np.abs(figures_of([column for some in met for column in some])).sum(axis=0) + 1
+        return self._pool.proofs.least_at(duals.prices(self.problem), sizes)
+
+    def remember(self, duals: Duals, least: Floats) -> None:
+        if not self._given and not duals.outages.any():
+            self._pool.proofs.add(duals.prices(self.problem), least)
 
     def search(
         self,
