@@ -1,0 +1,39 @@
+"""Checks of the requests for a frontier and a comparison."""
+
+from denox.v1.trade_offs_pb2 import CompareRequest, ParetoRequest
+from denox.wire.checks.fields import Findings, collecting
+from denox.wire.checks.fleet import check_fleet
+from denox.wire.checks.limits import Range
+from denox.wire.checks.options import check_options
+from denox.wire.checks.wording import number
+
+_SPAN = (Range("low_usd", 0, 1e18), Range("high_usd", 0, 1e18), Range("points", 1, 200))
+
+
+def check_pareto(request: ParetoRequest) -> None:
+    with collecting() as found:
+        _check_fleet_and_options(found, request)
+        in_range = found.numbers((), request, _SPAN)
+        if in_range and request.HasField("low_usd") and request.HasField("high_usd"):
+            _check_ends(found, request)
+
+
+def check_compare(request: CompareRequest) -> None:
+    with collecting() as found:
+        _check_fleet_and_options(found, request)
+
+
+def _check_fleet_and_options(found: Findings, request: ParetoRequest | CompareRequest) -> None:
+    check_fleet(found, request.fleet)
+    check_options(found, request.options)
+    if request.options.solver.HasField("cutoff"):
+        found.add(("options", "solver"), "cutoff", "A cutoff is only for a single solve.")
+
+
+def _check_ends(found: Findings, request: ParetoRequest) -> None:
+    low, high = number(request.low_usd), number(request.high_usd)
+    if request.low_usd > request.high_usd:
+        found.add((), "low_usd", f"{low} is above the highest budget, {high}.")
+    elif request.points == 1 and request.low_usd < request.high_usd:
+        advice = "Give one budget, or two points or more."
+        found.add((), "points", f"One point cannot span {low} to {high}. {advice}")
