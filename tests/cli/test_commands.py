@@ -1,40 +1,14 @@
 import json
 import os
-import shutil
 import socket
 import subprocess
 import sys
 from importlib.metadata import version
-from types import SimpleNamespace
 
 import pytest
 
-from denox.cli.main import main
 from denox.client import Client
-
-
-@pytest.fixture
-def folder(cases, tmp_path):
-    return shutil.copytree(cases / "one-plant", tmp_path / "my fleet")
-
-
-@pytest.fixture
-def denox(capsys):
-    def run(*words):
-        try:
-            status = main([str(word) for word in words])
-        except SystemExit as stop:
-            status = stop.code
-        out, err = capsys.readouterr()
-        return SimpleNamespace(status=status, out=out, err=err)
-
-    return run
-
-
-@pytest.fixture(params=["embedded", "servers"])
-def where(request):
-    remote = request.param == "servers"
-    return ["--server", request.getfixturevalue("server_address")] if remote else []
+from denox.v1 import solve_pb2
 
 
 def process(*words, stdout=subprocess.PIPE, **environment):
@@ -146,6 +120,9 @@ def test_a_services_complaint_names_file_row_and_column(denox, folder, where, fi
         ("--set=budget_usd", "NAME=VALUE"),
         ("--gap=nan", "--gap: "),
         ("--time-limit=0", "--time-limit: "),
+        ("--max-nodes=-1", "--max-nodes: "),
+        ("--solver-seconds=0", "--solver-seconds: "),
+        ("--integer-tolerance=2", "--integer-tolerance: "),
         ("--method=magic", "pricing"),
         ("--server=", "HOST:PORT"),
         ("--out=", "blank"),
@@ -203,3 +180,48 @@ def test_an_ascii_terminal_gets_escapes_for_other_letters(folder):
     done = process("evaluate", folder, PYTHONIOENCODING="ascii")
     assert (done.returncode, done.stderr) == (0, "")
     assert r"add n\xe9 as layer 2" in done.stdout
+
+
+def test_help_guides_to_every_method_of_the_api(denox):
+    names = [name.removeprefix("METHOD_") for name in solve_pb2.Method.keys()[1:]]
+    guide = denox("solve", "--help").out.partition("methods:")[2]
+    assert [line.split()[0] for line in guide.strip().splitlines()] == [
+        name.lower().replace("_", "-") for name in names
+    ]
+
+
+def test_a_cutoff_that_no_plan_beats_is_called_so(denox, folder):
+    done = denox("solve", folder, "--cutoff=11e6")
+    assert done.status == 3
+    assert done.out.startswith("No plan beats the cutoff")
+    assert "costs less than $11,000,000" in done.out
+
+
+def test_a_relaxed_plan_that_breaks_limits_is_shown_but_not_written(denox, folder, tmp_path):
+    done = denox("solve", folder, "--method=relaxed", "--out", tmp_path / "plan")
+    assert (done.status, (tmp_path / "plan").exists()) == (3, False)
+    assert "Limits that this plan breaks" in done.out and "Saving" not in done.out
+
+
+def test_a_list_of_problems_that_is_cut_short_says_so(denox, folder):
+    with (folder / "catalysts.csv").open("a") as table:
+        table.writelines(f"kind {number},-3,100,1,1,1\n" for number in range(25))
+    assert "there may be others" in denox("evaluate", folder).err.splitlines()[-1]
+
+
+@pytest.mark.parametrize(("name", "section"), [("a.lp", "subject to"), ("a.MPS", "columns")])
+def test_export_takes_its_format_from_the_files_ending(denox, folder, where, name, section):
+    file = folder / name
+    assert denox("export", folder, "--out", file, *where).status == 0
+    assert section in file.read_text().lower().splitlines()
+    assert denox("export", folder, "--format", name[2:].lower()).out == file.read_text()
+    again = ["export", folder, "--average-rp", "--out", file]
+    before = file.read_text()
+    assert (denox(*again).status, file.read_text()) == (2, before)
+    assert denox(*again, "--force").status == 0 and len(file.read_text()) > len(before)
+
+
+@pytest.mark.parametrize("words", [["a.txt"], ["a.lp", "--format=mps"], ["no/a.lp"]])
+def test_export_refuses_a_file_that_is_unclear_or_unwritable(denox, folder, words):
+    done = denox("export", folder, "--out", folder / words[0], *words[1:])
+    assert (done.status, done.err[:5], (folder / words[0]).exists()) == (2, "--out", False)

@@ -1,7 +1,7 @@
 import pytest
 
-from denox.report import evaluation_text, solution_text
-from denox.v1 import fleet_pb2, optimizer_pb2, solve_pb2
+from denox.report import FrontierReport, evaluation_text, solution_text
+from denox.v1 import fleet_pb2, optimizer_pb2, solve_pb2, trade_offs_pb2
 
 
 @pytest.fixture
@@ -79,3 +79,36 @@ def test_control_characters_in_names_never_reach_the_terminal(fleet, response):
     text = evaluation_text(fleet, optimizer_pb2.EvaluateResponse(plan=plan))
     assert text.replace("\n", "").isprintable()
     assert text.count(r"A\x1b[2J\x9b\u202e\r\nB") == 4
+
+
+def test_a_bound_of_nothing_is_called_useless(fleet, response):
+    response.status, response.bound = solve_pb2.STATUS_FEASIBLE, 0
+    response.stop_reason = solve_pb2.STOP_REASON_SOLVER_LIMIT
+    report = lines(solution_text(fleet, response))
+    assert "Bound no useful bound yet" in report
+    assert "Stopped at the solver's limit on seconds or nodes" in report
+
+
+def test_the_effort_is_shown_service_by_service(fleet, response):
+    response.statistics.MergeFrom(
+        solve_pb2.Statistics(seconds=9, rounds=1, cuts=2, candidates_scored=3000, solver_seconds=4)
+    )
+    report = lines(solution_text(fleet, response))
+    assert "Search 1 round, 2 cuts, 3,000 candidates scored" in report
+    assert "Time 9.00 s: simulator 0.00 s, generator 0.00 s, solver 4.00 s" in report
+
+
+def test_outages_that_change_hands_or_are_dropped_are_listed(fleet, response):
+    fleet.plants[0].outages.add(start_date="2028-05-01", end_date="2028-05-09")
+    fleet.plants.add(plant="B").outages.add(start_date="2028-03-01", end_date="2028-03-15")
+    response.plan.plants.add(plant="B")
+    report = lines(solution_text(fleet, response))
+    assert "2028-03-01 to 2028-03-15 B moved to A" in report
+    assert "2028-05-01 to 2028-05-09 A dropped" in report
+
+
+def test_a_revised_point_is_marked_and_the_final_table_follows(fleet):
+    report, point = FrontierReport(), trade_offs_pb2.ParetoPoint(status="STATUS_NO_PLAN")
+    assert "revised" not in report.row(point)
+    assert report.row(point).endswith("no plan (revised)")
+    assert "All points" in report.ending(fleet, trade_offs_pb2.ParetoResponse(points=[point]))

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from denox.client import Client, DenoxError, InvalidInputError, UnavailableError
+from denox.client.options import solve_options
 from denox.files import apply_plan, read_fleet
 from denox.v1 import solve_pb2
 
@@ -90,6 +91,7 @@ def test_a_closed_client_says_so(fleet):
 def test_a_script_with_no_main_guard_solves_a_fleet(cases, tmp_path):
     script = f"""
 from denox.client import Client
+from denox.client.options import solve_options
 from denox.files import read_fleet
 
 with Client() as client:
@@ -103,6 +105,7 @@ def test_a_remote_client_loads_no_service(cases, server_address, tmp_path):
     script = f"""
 import sys
 from denox.client import Client
+from denox.client.options import solve_options
 from denox.files import read_fleet
 
 with Client({server_address!r}) as client:
@@ -110,3 +113,15 @@ with Client({server_address!r}) as client:
 print(sorted({{"numpy", "denox.embedded", "grpc_status"}} & sys.modules.keys()))
 """
     assert python(script, tmp_path) == "[]\n"
+
+
+def test_each_solver_setting_reaches_its_field():
+    settings = {"cutoff": 1, "integer_tolerance": 0.25, "cut_depth": 3, "max_nodes": 0}
+    settings |= {"cut_passes": 5, "strong_branching": 6}
+    options = solve_options({"solver": "highs", "solver_seconds": 7, **settings})
+    assert options.solver == solve_pb2.SolverOptions(solver="SOLVER_HIGHS", seconds=7, **settings)
+
+
+def test_a_misspelt_option_is_not_ignored(client, fleet):
+    with pytest.raises(TypeError, match="time_limit_seconds"):
+        client.solve(fleet, time_limit=1)

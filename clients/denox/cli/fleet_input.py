@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from denox.cli.output import CommandError, ExitStatus, say, wants_tracebacks
+from denox.cli.solve_options import FLAGS_BY_FIELD
 
 if TYPE_CHECKING:
     import logging
@@ -17,13 +18,15 @@ if TYPE_CHECKING:
     from denox.files import Fault, LoadedFleet, SourceMap
 
 _OPTIONS = {  # by the path of the request's field that each fills
-    "options.method": "--method",
-    "options.gap": "--gap",
-    "options.time_limit_seconds": "--time-limit",
+    "low_usd": "--low",
+    "high_usd": "--high",
+    "points": "--points",
+    "format": "--format",
+    **FLAGS_BY_FIELD,
 }
 
 
-def add_fleet_arguments(parser: argparse.ArgumentParser) -> None:
+def add_fleet_arguments(parser: argparse.ArgumentParser, *, json: bool = True) -> None:
     parser.add_argument("fleet", type=folder, metavar="FLEET", help="a folder of five CSV files")
     parser.add_argument(
         "--set",
@@ -34,7 +37,8 @@ def add_fleet_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="override a row of settings.csv, or clear it with NAME=; may be repeated",
     )
-    parser.add_argument("--json", action="store_true", help="print the response as JSON")
+    if json:
+        parser.add_argument("--json", action="store_true", help="print the response as JSON")
     parser.add_argument(
         "--server",
         type=_address,

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from denox.cli.output import CommandError, ExitStatus, say, wants_tracebacks
 
 # Modules of this package. Each has add_parser(subparsers), which sets run=fn(args) -> exit status.
-COMMANDS = ("evaluate", "solve", "serve")
+COMMANDS = ("evaluate", "solve", "pareto", "compare", "export", "serve")
 
 _EXIT_STATUSES = """exit status:
   0  a plan within its limits

@@ -2,5 +2,6 @@
 
 from denox.client.client import Client
 from denox.client.errors import DenoxError, InvalidInputError, Problem, UnavailableError
+from denox.client.options import Options
 
-__all__ = ["Client", "DenoxError", "InvalidInputError", "Problem", "UnavailableError"]
+__all__ = ["Client", "DenoxError", "InvalidInputError", "Options", "Problem", "UnavailableError"]

@@ -1,9 +1,11 @@
 """What a call can raise, and how a gRPC status becomes that."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, cast
 
 import grpc
+
+_MOST_PROBLEMS = 20  # at which the services stop looking
 
 
 class Problem(NamedTuple):
@@ -62,6 +64,15 @@ def _problems(error: grpc.RpcError) -> list[Problem]:
         info = error_details_pb2.ErrorInfo()
         if detail.Unpack(bad_request):
             problems += [Problem(v.field, v.description) for v in bad_request.field_violations]
-        elif detail.Unpack(info) and info.metadata.get("left_out", "0") != "0":
-            problems.append(Problem("", f"And {info.metadata['left_out']} more."))
+        elif detail.Unpack(info):
+            problems += _unlisted(info.metadata)
     return problems
+
+
+def _unlisted(counts: Mapping[str, str]) -> list[Problem]:
+    lines = []
+    if counts.get("left_out", "0") != "0":
+        lines.append(f"And {counts['left_out']} more.")
+    if counts.get("problems") == str(_MOST_PROBLEMS):
+        lines.append(f"Checking stopped at {_MOST_PROBLEMS} problems, so there may be others.")
+    return [Problem("", line) for line in lines]

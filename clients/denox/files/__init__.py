@@ -4,13 +4,13 @@ Reading goes from bytes to text (`decode`), to tables of cells (`table`), to a f
 It finds faults of syntax and structure. Whether the figures make sense is for the services to say.
 """
 
-from denox.files.destination import check_destination
+from denox.files.destination import check_destination, check_file, write_file
 from denox.files.faults import Fault, FleetFileError, FleetFileWarning, Location
 from denox.files.notes import Notes
-from denox.files.plans import apply_plan
+from denox.files.plans import Move, apply_plan, left_behind, move_notes, outage_moves
 from denox.files.reader import LoadedFleet, load_fleet, read_fleet
 from denox.files.sources import SourceMap
-from denox.files.writer import write_fleet
+from denox.files.writer import write_fleet, write_fleets
 
 __all__ = [
     "Fault",
@@ -18,11 +18,18 @@ __all__ = [
     "FleetFileWarning",
     "LoadedFleet",
     "Location",
+    "Move",
     "Notes",
     "SourceMap",
     "apply_plan",
     "check_destination",
+    "check_file",
+    "left_behind",
     "load_fleet",
+    "move_notes",
+    "outage_moves",
     "read_fleet",
+    "write_file",
     "write_fleet",
+    "write_fleets",
 ]

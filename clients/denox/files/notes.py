@@ -1,7 +1,7 @@
 """The user's own columns, kept from reading a folder until writing one."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from denox.files.schema import Schema
@@ -28,6 +28,18 @@ class Notes:
     def keep(self, row: Row, key: Key, work: tuple[str, ...] = ()) -> None:
         if row.notes:
             self._notes[row.location.file, key].append(Note(row.notes, work))
+
+    def moved(self, schema: Schema, keys: Mapping[Key, Key]) -> "Notes":
+        """A copy in which the notes of these keys are under new ones."""
+        copy = Notes()
+        copy._columns = self._columns.copy()
+        for (file, key), notes in self._notes.items():
+            copy._notes[file, keys.get(key, key) if file == schema.file else key] += notes
+        return copy
+
+    def texts(self, schema: Schema, key: Key) -> list[str]:
+        notes = self._notes.get((schema.file, key), [])
+        return [cell for note in notes for cell in note.cells.values() if cell]
 
     def titles(self, schema: Schema) -> list[str]:
         return list(self._columns[schema.file].values())

@@ -1,22 +1,123 @@
 """Putting a plan into the fleet that it was made for."""
 
-from denox.v1 import fleet_pb2, plan_pb2
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from denox.files.faults import quoted
+from denox.files.notes import Key, Notes
+from denox.files.schema import OUTAGES
+from denox.v1.fleet_pb2 import Fleet, Outage, Settings
+from denox.v1.plan_pb2 import Plan
 
 
-def apply_plan(fleet: fleet_pb2.Fleet, plan: plan_pb2.Plan) -> fleet_pb2.Fleet:
-    """A copy of the fleet whose current plan is `plan`. Outages outside the horizon are kept."""
+class Move(NamedTuple):
+    """An outage that a pooled plan takes from its plant."""
+
+    plant: str
+    outage: Outage
+    new_plant: str | None  # None if it is dropped
+
+
+def apply_plan(fleet: Fleet, plan: Plan) -> Fleet:
+    """A copy of the fleet whose current plan is `plan`, with each outage under its new plant.
+
+    Outages outside the horizon are kept, less any days that an outage of the plan now covers.
+    """
     if [plant.plant for plant in plan.plants] != [plant.plant for plant in fleet.plants]:
         raise ValueError("the plan does not list this fleet's plants; did the solve find a plan?")
-    planned = fleet_pb2.Fleet()
+    planned = Fleet()
     planned.CopyFrom(fleet)
     for plant, before, part in zip(planned.plants, fleet.plants, plan.plants, strict=True):
         outside = [outage for outage in before.outages if _is_outside(outage, fleet.settings)]
+        kept = [rest for outage in outside if (rest := _rest(outage, part.outages))]
         plant.setpoint = part.setpoint
         del plant.outages[:]
-        plant.outages.extend(sorted([*outside, *part.outages], key=lambda o: o.start_date))
+        plant.outages.extend(sorted([*kept, *part.outages], key=lambda o: o.start_date))
     return planned
 
 
-def _is_outside(outage: fleet_pb2.Outage, settings: fleet_pb2.Settings) -> bool:
+def outage_moves(fleet: Fleet, plan: Plan) -> list[Move]:
+    """By date. A plant that stops on the dates of an outage of its own has kept that one."""
+    given_up: list[tuple[str, Outage]] = []
+    takers: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for plant, part in zip(fleet.plants, plan.plants, strict=True):
+        own = {_dates(o): o for o in plant.outages if not _is_outside(o, fleet.settings)}
+        for outage in part.outages:
+            if own.pop(_dates(outage), None) is None:
+                takers[_dates(outage)].append(plant.plant)
+        given_up += [(plant.plant, outage) for outage in own.values()]
+    moves = []
+    for name, outage in sorted(given_up, key=lambda entry: _dates(entry[1])):
+        waiting = takers[_dates(outage)]
+        moves.append(Move(name, outage, waiting.pop(0) if waiting else None))
+    return moves
+
+
+def move_notes(notes: Notes, fleet: Fleet, plan: Plan) -> Notes:
+    """The notes for apply_plan's fleet: each goes with its outage, to a new plant or new dates."""
+    keys: dict[Key, Key] = {}
+    for plant, outage, new_plant in outage_moves(fleet, plan):
+        if new_plant is not None:
+            keys[_key(plant, outage)] = _key(new_plant, outage)
+    for plant, outage, rest in _covered(fleet, plan):
+        if rest:
+            keys[_key(plant, outage)] = _key(plant, rest)
+    return notes.moved(OUTAGES, keys)
+
+
+def left_behind(notes: Notes, fleet: Fleet, plan: Plan) -> list[str]:
+    """A sentence for each piece of the user's input that the plan's folder has no place for."""
+    lines = []
+    gone = [(move.plant, move.outage) for move in outage_moves(fleet, plan) if not move.new_plant]
+    for plant, outage, rest in _covered(fleet, plan):
+        fate = f"is cut to {rest.start_date} to {rest.end_date}" if rest else "is left out"
+        lines.append(f"{_named(plant, outage)} {fate}: it overlaps one that the plant takes.")
+        gone += [] if rest else [(plant, outage)]
+    for plant, outage in gone:
+        if texts := notes.texts(OUTAGES, _key(plant, outage)):
+            noted = ", ".join(map(quoted, texts))
+            lines.append(f"{_named(plant, outage)} is dropped, and with it the notes {noted}.")
+    return lines
+
+
+def _covered(fleet: Fleet, plan: Plan) -> list[tuple[str, Outage, Outage | None]]:
+    """Outages outside the horizon that one of the plan overlaps, each with what is left of it."""
+    return [
+        (plant.plant, outage, rest)
+        for plant, part in zip(fleet.plants, plan.plants, strict=True)
+        for outage in plant.outages
+        if _is_outside(outage, fleet.settings) and (rest := _rest(outage, part.outages)) != outage
+    ]
+
+
+def _rest(outside: Outage, planned: Sequence[Outage]) -> Outage | None:
+    """The plan's outage keeps its full length, on which lost power depends.
+
+    It reaches into the horizon, so it covers one end of the other and never just its middle.
+    """
+    rest = Outage()
+    rest.CopyFrom(outside)
+    for outage in planned:
+        if outage.start_date <= rest.start_date < outage.end_date:
+            rest.start_date = outage.end_date
+        elif outage.start_date < rest.end_date <= outage.end_date:
+            rest.end_date = outage.start_date
+    return rest if rest.start_date < rest.end_date else None
+
+
+def _is_outside(outage: Outage, settings: Settings) -> bool:
     # ISO dates sort as text.
     return outage.end_date <= settings.horizon_start or outage.start_date >= settings.horizon_end
+
+
+def _dates(outage: Outage) -> tuple[str, str]:
+    return outage.start_date, outage.end_date
+
+
+def _key(plant: str, outage: Outage) -> Key:
+    return plant, *_dates(outage)
+
+
+def _named(plant: str, outage: Outage) -> str:
+    return f"The outage of plant {quoted(plant)} from {outage.start_date} to {outage.end_date}"

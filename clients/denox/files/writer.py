@@ -1,7 +1,8 @@
 """Writing a fleet as a folder that reads back the same."""
 
 import os
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import zip_longest
 from pathlib import Path
 
@@ -31,7 +32,30 @@ def write_fleet(
     Raises FleetFileError if the folder holds a fleet's files and `overwrite` is not set, and
     OSError if writing fails. Other files in the folder are left alone.
     """
-    notes = notes or Notes()
+    write_files(Path(path), _files(fleet, notes or Notes()), overwrite)
+
+
+def write_fleets(
+    fleets: Mapping[str, tuple[fleet_pb2.Fleet, Notes | None]],
+    path: str | os.PathLike[str],
+    overwrite: bool = False,
+    *,
+    family: str,
+) -> None:
+    """Write each fleet with its notes to the folder of its name within `path`: all, or none.
+
+    `family` is a regular expression for the names that such a set may have. Fleets of an earlier
+    set under any of them are replaced with it, so that two sets never mix.
+    """
+    files: dict[str, bytes] = {}
+    for name, (fleet, notes) in fleets.items():
+        if not re.fullmatch(family, name) or name in ("", "..") or Path(name).name != name:
+            raise ValueError(f"{name!r} is not a folder's name that matches {family!r}")
+        files |= {f"{name}/{file}": data for file, data in _files(fleet, notes or Notes()).items()}
+    write_files(Path(path), files, overwrite, family)
+
+
+def _files(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[str, bytes]:
     tables: dict[Schema, Iterable[_Row]] = {
         PLANTS: (_row(PLANTS, plant, (plant.plant,), notes) for plant in fleet.plants),
         LAYERS: (
@@ -48,8 +72,7 @@ def write_fleet(
         CATALYSTS: (_row(CATALYSTS, kind, (kind.catalyst,), notes) for kind in fleet.catalysts),
         SETTINGS: _setting_rows(fleet.settings, notes),
     }
-    files = {schema.file: _format(schema, list(rows), notes) for schema, rows in tables.items()}
-    write_files(Path(path), files, overwrite)
+    return {schema.file: _format(schema, list(rows), notes) for schema, rows in tables.items()}
 
 
 def _cells(schema: Schema, message: Message) -> dict[str, str]:

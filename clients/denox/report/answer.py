@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from denox.report.layout import columns, counted, dollars
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
+from denox.v1.trade_offs_pb2 import ParetoPoint
 
 _NO_GAP = 1e-9  # the tolerance with which figures are compared
 
@@ -27,6 +28,7 @@ _WORDINGS = {
 _STOPS = {
     solve_pb2.STOP_REASON_TIME_LIMIT: "at the time limit",
     solve_pb2.STOP_REASON_SEARCH_LIMIT: "at the search's memory limit",
+    solve_pb2.STOP_REASON_SOLVER_LIMIT: "at the solver's limit on seconds or nodes",
 }
 
 
@@ -36,7 +38,7 @@ def evaluation_answer(fleet: fleet_pb2.Fleet, plan: plan_pb2.Plan) -> list[str]:
         if plan.violations
         else "The current plan is within its limits."
     )
-    facts = [("Cost", dollars(plan.cost_usd)), _removal(plan), _scope(fleet)]
+    facts = [("Cost", dollars(plan.cost_usd)), _removal(plan), scope(fleet)]
     return [verdict, "", *columns(facts, "<<")]
 
 
@@ -45,18 +47,18 @@ def solution_answer(fleet: fleet_pb2.Fleet, response: solve_pb2.SolveResponse) -
     facts = []
     if response.HasField("plan"):
         facts.append(("Cost", dollars(response.plan.cost_usd)))
-        if response.HasField("current_plan"):
+        if response.HasField("current_plan") and not response.plan.violations:
             facts.append(_saving(response.plan, response.current_plan))
         facts.append(_removal(response.plan))
         if fleet.settings.objective == fleet_pb2.OBJECTIVE_MAX_RP:
             facts.append(("Average RP", wording.figure(response.plan.avg_rp)))
     if response.HasField("bound"):
-        facts.append(("Bound", f"no plan {wording.beyond} {wording.figure(response.bound)}"))
+        facts.append(("Bound", _bound(response.bound, wording)))
     if response.HasField("gap"):
         facts.append(("Gap", _percent(response.gap)))
     if response.stop_reason in _STOPS:
         facts.append(("Stopped", _stop(response, wording)))
-    return [_verdict(response, wording), "", *columns([*facts, _scope(fleet)], "<<")]
+    return [_verdict(response, wording), "", *columns([*facts, scope(fleet)], "<<")]
 
 
 def _verdict(response: solve_pb2.SolveResponse, wording: _Wording) -> str:
@@ -68,7 +70,19 @@ def _verdict(response: solve_pb2.SolveResponse, wording: _Wording) -> str:
         return "Feasible: this plan is within its limits, but is not proven to be the best."
     if response.status == solve_pb2.STATUS_INFEASIBLE:
         return "Infeasible: it is proven that no plan meets the limits."
-    return "No plan: the search stopped before it found one, or proved that there is none."
+    if broken := response.plan.violations:
+        limits = counted(len(broken), "limit")
+        return f"No plan: the one below breaks {limits}. The bound still holds."
+    if response.stop_reason == solve_pb2.STOP_REASON_FINISHED and response.HasField("bound"):
+        beyond = f"{wording.beyond} {wording.figure(response.bound)}"
+        return f"No plan beats the cutoff: it is proven that none within the limits {beyond}."
+    return "No plan: the search stopped with neither a plan nor a proof that there is none."
+
+
+def _bound(bound: float, wording: _Wording) -> str:
+    if wording is _LEAST_COST and bound <= 0:
+        return "no useful bound yet"
+    return f"no plan {wording.beyond} {wording.figure(bound)}"
 
 
 def _stop(response: solve_pb2.SolveResponse, wording: _Wording) -> str:
@@ -92,15 +106,25 @@ def _removal(plan: plan_pb2.Plan) -> tuple[str, str]:
     return "NOx removed", f"{plan.nox_removed_tons:,.0f} tons ({plan.fleet_removal_pct:.1f} %)"
 
 
-def _scope(fleet: fleet_pb2.Fleet) -> tuple[str, str]:
+def scope(fleet: fleet_pb2.Fleet) -> tuple[str, str]:
     settings = fleet.settings
-    scope = f"{counted(len(fleet.plants), 'plant')}, {settings.horizon_start} to "
+    span = f"{counted(len(fleet.plants), 'plant')}, {settings.horizon_start} to "
     rate = settings.discount_rate_pct
     discount = f", dollars discounted at {rate:g} % a year" if rate else ""
-    return "Fleet", scope + settings.horizon_end + discount
+    return "Fleet", span + settings.horizon_end + discount
 
 
 def _percent(share: float) -> str:
     if share <= _NO_GAP:
         return "0 %"
     return f"{100 * share:.2g} %" if 1e-6 <= share < 0.01 else f"{max(100 * share, 1e-4):.4g} %"
+
+
+def brief_status(answer: solve_pb2.SolveResponse | ParetoPoint) -> str:
+    """How sure a plan is, for a cell of a table."""
+    words = solve_pb2.Status.Name(answer.status).removeprefix("STATUS_").lower().replace("_", " ")
+    if answer.gap > _NO_GAP:
+        words += f", gap {_percent(answer.gap)}"
+    if answer.stop_reason in _STOPS:
+        words += f", stopped {_STOPS[answer.stop_reason]}"
+    return words

@@ -17,7 +17,7 @@ def columns(rows: Sequence[Sequence[str]], align: str) -> list[str]:
     """Indented lines. `align` has a "<" or ">" for each column."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-    return ["  " + "  ".join(map(_pad, row, widths, align)).rstrip() for row in cells]
+    return [("  " + "  ".join(map(_pad, row, widths, align))).rstrip() for row in cells]
 
 
 def dollars(usd: float) -> str:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from denox.report.layout import columns, dollars, printable
-from denox.v1 import fleet_pb2, plan_pb2
+from denox.files import outage_moves
+from denox.report.layout import columns, counted, dollars, printable
+from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 
+_MOST_CURRENT_VIOLATIONS = 10
 _COSTS = {
     "Catalyst work": "work_usd",
     "Ammonia": "reagent_usd",
@@ -21,6 +23,19 @@ def work_section(plan: plan_pb2.Plan) -> list[str]:
         first, *rest = list(_work(plant)) or [("", "no work")]
         rows += [(plant.plant, setpoint, *first), *(("", "", *work) for work in rest)]
     return ["Work", *columns(rows, "<<<<")]
+
+
+def moves_section(fleet: fleet_pb2.Fleet, plan: plan_pb2.Plan) -> list[str]:
+    rows = [
+        (
+            f"{move.outage.start_date} to {move.outage.end_date}",
+            move.plant,
+            "dropped" if move.new_plant is None else f"moved to {move.new_plant}",
+        )
+        for move in outage_moves(fleet, plan)
+    ]
+    header = ("Outage", "From plant", "Change")
+    return ["Outages moved or dropped", *columns([header, *rows], "<<<")] if rows else []
 
 
 def plants_section(plan: plan_pb2.Plan) -> list[str]:
@@ -59,6 +74,27 @@ def violations_section(
     if len(lines) < len(violations):
         lines.append(f"  And {len(violations) - len(lines):,} more: denox evaluate lists them all.")
     return [title, *lines]
+
+
+def effort_section(statistics: solve_pb2.Statistics) -> list[str]:
+    if not statistics.seconds:
+        return []
+    counts = (
+        counted(statistics.rounds, "round"),
+        counted(statistics.cuts, "cut"),
+        f"{counted(statistics.candidates_scored, 'candidate')} scored",
+    )
+    services = ", ".join(
+        f"{service} {getattr(statistics, f'{service}_seconds'):,.2f} s"
+        for service in ("simulator", "generator", "solver")
+    )
+    rows = [("Search", ", ".join(counts)), ("Time", f"{statistics.seconds:,.2f} s: {services}")]
+    return ["Effort", *columns(rows, "<<")]
+
+
+def current_violations_section(current: plan_pb2.Plan) -> list[str]:
+    title = "Limits that the current plan breaks"
+    return violations_section(title, current.violations, _MOST_CURRENT_VIOLATIONS)
 
 
 def _work(plant: plan_pb2.PlantPlan) -> Iterator[tuple[str, str]]:

@@ -1,0 +1,49 @@
+"""denox compare: the current plan beside the cleanest, the cheapest, and the best at its cost."""
+
+import argparse
+
+from denox.cli.fleet_input import add_fleet_arguments, connect, load
+from denox.cli.output import ExitStatus, as_json, show
+from denox.cli.saving import Variant, add_out_arguments, check_out, save_plans
+from denox.cli.solve_options import add_solve_options, solve_options
+
+_FOLDERS = "current|most-removal|least-cost|most-removal-at-current-cost"
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "compare",
+        help="set the current plan beside the cleanest, the cheapest and the best at its cost",
+        description="Show four plans, plant by plant: the current one, the most removal, the\n"
+        "least cost, and the most removal at the current plan's cost. The fleet's\n"
+        "own objective and budget are set aside; its other limits hold.",
+    )
+    add_fleet_arguments(parser)
+    add_solve_options(parser, trade_off=True)
+    add_out_arguments(parser, "each plan as a fleet: DIR/current, DIR/least-cost, ...")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from denox.report import comparison_text
+    from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MIN_COST
+
+    loaded = load(args)
+    check_out(args, _FOLDERS)
+    with connect(args, loaded.sources) as client:
+        response = client.compare(loaded.fleet, **solve_options(args))
+    current = response.current_plan
+    solved = {
+        "most-removal": Variant(response.most_removal.plan, OBJECTIVE_MAX_REMOVAL),
+        "least-cost": Variant(response.least_cost.plan, OBJECTIVE_MIN_COST),
+        "most-removal-at-current-cost": Variant(
+            response.most_removal_at_current_cost.plan, OBJECTIVE_MAX_REMOVAL, current.cost_usd
+        ),
+    }
+    found = {name: variant for name, variant in solved.items() if variant.plan.plants}
+    try:
+        if args.out:
+            save_plans(args, loaded, found and {"current": Variant(current), **found}, _FOLDERS)
+    finally:
+        show(as_json(response) if args.json else comparison_text(loaded.fleet, response))
+    return ExitStatus.OK if found else ExitStatus.NO_PLAN

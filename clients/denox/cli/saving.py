@@ -1,0 +1,89 @@
+"""--out: refused before the work starts, and written whole after it."""
+
+import argparse
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+from denox.cli.fleet_input import folder
+from denox.cli.output import CommandError, ExitStatus, say
+
+if TYPE_CHECKING:
+    from denox.files import LoadedFleet, Notes
+    from denox.v1.fleet_pb2 import Fleet, Objective
+    from denox.v1.plan_pb2 import Plan
+
+
+class Variant(NamedTuple):
+    """A plan, and the settings under which it is the best. With no objective, the fleet's own."""
+
+    plan: "Plan"
+    objective: "Objective | None" = None
+    budget_usd: float | None = None
+
+
+def add_out_arguments(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--out", type=folder, metavar="DIR", help=f"write {what}")
+    parser.add_argument("--force", action="store_true", help="let --out replace a fleet's files")
+
+
+def check_out(args: argparse.Namespace, family: str | None = None) -> None:
+    from denox.files import check_destination
+
+    if args.out:
+        with writing(args.out):
+            check_destination(args.out, overwrite=args.force, family=family)
+
+
+def save_plan(args: argparse.Namespace, loaded: "LoadedFleet", plan: "Plan") -> None:
+    from denox.files import write_fleet
+
+    if not plan.plants or plan.violations:
+        say(f"There is no plan within the limits, so nothing was written to {args.out}")
+        return
+    fleet, notes = _planned(loaded, Variant(plan), args.out)
+    with writing(args.out):
+        write_fleet(fleet, args.out, args.force, notes=notes)
+    say(f"Wrote the plan to {args.out}")
+
+
+def save_plans(
+    args: argparse.Namespace, loaded: "LoadedFleet", variants: Mapping[str, Variant], family: str
+) -> None:
+    from denox.files import write_fleets
+    from denox.report.layout import counted
+
+    if not variants:
+        say(f"There is no plan, so nothing was written to {args.out}")
+        return
+    fleets = {name: _planned(loaded, variant, name) for name, variant in variants.items()}
+    with writing(args.out):
+        write_fleets(fleets, args.out, args.force, family=family)
+    say(f"Wrote {counted(len(fleets), 'plan')} to {args.out}")
+
+
+@contextmanager
+def writing(out: str) -> Iterator[None]:
+    from denox.files import FleetFileError
+
+    try:
+        yield
+    except FleetFileError as error:
+        raise CommandError(ExitStatus.BAD_INPUT, f"--out {error}") from error
+    except OSError as error:
+        line = f"--out {out}: It cannot be written: {error.strerror}."
+        raise CommandError(ExitStatus.FAILED, line) from error
+
+
+def _planned(loaded: "LoadedFleet", variant: Variant, name: str) -> tuple["Fleet", "Notes"]:
+    from denox.files import apply_plan, left_behind, move_notes
+
+    fleet = apply_plan(loaded.fleet, variant.plan)
+    if variant.objective is not None:
+        fleet.settings.objective = variant.objective
+        fleet.settings.ClearField("budget_usd")
+        if variant.budget_usd is not None:
+            fleet.settings.budget_usd = variant.budget_usd
+    for line in left_behind(loaded.notes, loaded.fleet, variant.plan):
+        say(f"warning: {name}: {line}")
+    return fleet, move_notes(loaded.notes, loaded.fleet, variant.plan)

@@ -1,0 +1,70 @@
+"""How to solve, from keyword arguments to the request's message."""
+
+from collections.abc import Mapping
+from typing import Any, TypedDict, TypeVar
+
+from google.protobuf.internal.enum_type_wrapper import EnumTypeWrapper
+from google.protobuf.message import Message
+
+from denox.client.errors import InvalidInputError, Problem
+from denox.v1 import solve_pb2
+
+_Message = TypeVar("_Message", bound=Message)
+
+
+class Options(TypedDict, total=False):
+    """None means the default. solve.proto says what each does."""
+
+    method: str | None
+    gap: float | None
+    time_limit_seconds: float | None
+    solver: str | None
+    cutoff: float | None
+    integer_tolerance: float | None
+    solver_seconds: float | None
+    cut_depth: int | None
+    max_nodes: int | None
+    cut_passes: int | None
+    strong_branching: int | None
+
+
+def solve_options(options: Options) -> solve_pb2.SolveOptions:
+    if unknown := options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"{min(unknown)!r} is not one of {', '.join(Options.__annotations__)}")
+    given: dict[str, Any] = dict(options)
+    given["method"] = enum_value(solve_pb2.Method, "options.method", given.get("method"))
+    given["solver"] = enum_value(solve_pb2.Solver, "options.solver.solver", given.get("solver"))
+    given["seconds"] = given.pop("solver_seconds", None)
+    outer = {name: given.pop(name, None) for name in ("method", "gap", "time_limit_seconds")}
+    message = filled(solve_pb2.SolveOptions(), outer, "options.")
+    filled(message.solver, given, "options.solver.")
+    return message
+
+
+def filled(message: _Message, values: Mapping[str, object], path: str = "") -> _Message:
+    """A value that its field cannot hold is bad input, like one that the service refuses."""
+    for name, value in values.items():
+        try:
+            if value is not None:
+                setattr(message, name, value)
+        except (TypeError, ValueError, OverflowError) as error:
+            field = message.DESCRIPTOR.fields_by_name[name]
+            kind = "a number" if field.type == field.TYPE_DOUBLE else "a whole number in its range"
+            problem = Problem(path + name, f"{value!r} is not {kind}.")
+            raise InvalidInputError([problem]) from error
+    return message
+
+
+def enum_value(enum: EnumTypeWrapper, field: str, word: str | None) -> int | None:
+    """The value that a word such as "lifted-cut" names."""
+    if word is None:
+        return None
+    prefix = enum.Name(0).removesuffix("UNSPECIFIED")
+    values = {
+        name.removeprefix(prefix).lower().replace("_", "-"): number
+        for name, number in enum.items()
+        if number
+    }
+    if word not in values:
+        raise InvalidInputError([Problem(field, f"{word!r} is not one of {', '.join(values)}.")])
+    return values[word]
