@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 PROTOS := $(wildcard protos/denox/v1/*.proto)
 
 .NOTPARALLEL:
-.PHONY: run test test-installs lint bench constraints clean
+.PHONY: run test test-installs lint bench bench-methods compiled constraints clean
 
 run: .venv/.installed
 	$(BIN)/denox solve examples/six-plant $(ARGS)
@@ -23,10 +23,15 @@ lint: .venv/.dev .venv/.installed
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/buf lint protos
 
-# Compiled first, as pip does when it installs a wheel.
-bench: .venv/.dev .venv/.installed
+# Benchmarks compile first, as pip does when it installs a wheel.
+compiled: .venv/.installed
 	$(BIN)/python -m compileall -q protos services clients
+
+bench: .venv/.dev compiled
 	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+bench-methods: .venv/.dev compiled
+	$(BIN)/python -m benchmarks.methods $(ARGS)
 
 # Pins the newest versions that the oldest supported Python can use: run it with Python 3.11.
 constraints:
