@@ -1,13 +1,15 @@
 """Every allowed schedule of a plant, and every plan of a fleet."""
 
+from collections import namedtuple
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 
 from denox.v1 import fleet_pb2 as pb
+from tests.oracle.pool import assignments, least_generation_mwh, on_timeline, timelines
 from tests.oracle.scoring import Piece, Reactor, at_least, at_most
 
 FIGURES = ("cost_usd", "nox_removed_tons", "generation_mwh", "avg_rp", "nox_inlet_tons")
@@ -22,6 +24,10 @@ class Schedule(NamedTuple):
     generation_mwh: float
     avg_rp: float
     nox_inlet_tons: float
+
+
+# Its work counts outages along its timeline.
+PooledSchedule = namedtuple("PooledSchedule", (*Schedule._fields, "timeline"))
 
 
 @dataclass(frozen=True)
@@ -53,7 +59,16 @@ def schedules(fleet, plant_index):
     return list(_schedules(alone.SerializeToString()))
 
 
-@lru_cache(maxsize=32)
+def pooled_schedules(fleet, plant_index):
+    """Every PooledSchedule within the plant's own limits, on each of its timelines."""
+    return [
+        PooledSchedule(*schedule, timeline)
+        for timeline in sorted(timelines(fleet, plant_index))
+        for schedule in schedules(on_timeline(fleet, plant_index, timeline), plant_index)
+    ]
+
+
+@lru_cache(maxsize=128)
 def _schedules(serialized):
     fleet, found = pb.Fleet.FromString(serialized), []
     for setpoint in (0, 1):
@@ -122,30 +137,42 @@ def best_plan(fleet):
 def allowed_plans(fleet, also=()):
     """Each figure of the plans within all limits, as an array.
 
-    A plant's schedule is skipped only if another matches or beats it in cost, in the objective,
-    in each figure that has a limit, and in those named in `also`.
+    A plant's schedule is skipped only if another on its timeline matches or beats it in cost, in
+    the objective, in each figure that has a limit, and in those named in `also`.
     """
     settings, matter = fleet.settings, set(also)
     if settings.objective in OBJECTIVES:
         matter.add(OBJECTIVES[settings.objective])
-    if settings.HasField("min_generation_mwh"):
+    if (least_mwh := least_generation_mwh(fleet)) is not None:
         matter.add("generation_mwh")
     if settings.HasField("min_fleet_removal_pct"):
         matter.add("nox_removed_tons")
-    totals = np.zeros((1, len(FIGURES)))
-    for index in range(len(fleet.plants)):
-        rows = np.array([schedule[2:] for schedule in schedules(fleet, index)])
-        rows = _unbeaten(rows.reshape(-1, len(FIGURES)), matter)
-        totals = (totals[:, None] + rows[None, :]).reshape(-1, len(FIGURES))
-    plans = dict(zip(FIGURES, totals.T, strict=True))
+    plans = dict(zip(FIGURES, np.concatenate(list(_totals(fleet, matter))).T, strict=True))
     plans["avg_rp"] = plans["avg_rp"] / len(fleet.plants)
     plans["removal_pct"] = 100 * plans["nox_removed_tons"] / plans["nox_inlet_tons"]
     allowed = at_least(plans["removal_pct"], settings.min_fleet_removal_pct)
     if settings.HasField("budget_usd"):
         allowed &= at_most(plans["cost_usd"], settings.budget_usd)
-    if settings.HasField("min_generation_mwh"):
-        allowed &= at_least(plans["generation_mwh"], settings.min_generation_mwh)
+    if least_mwh is not None:
+        allowed &= at_least(plans["generation_mwh"], least_mwh)
     return {figure: column[allowed] for figure, column in plans.items()}
+
+
+def _totals(fleet, matter):
+    """For each way to share out the outages: the figures of its plans, [plans, figures]."""
+
+    @cache
+    def rows(index, timeline):
+        moved = fleet if timeline is None else on_timeline(fleet, index, timeline)
+        figures = np.array([schedule[2:] for schedule in schedules(moved, index)])
+        return _unbeaten(figures.reshape(-1, len(FIGURES)), matter)
+
+    pooled = fleet.settings.outage_rule == pb.OUTAGE_RULE_POOLED
+    for chosen in assignments(fleet) if pooled else [[None] * len(fleet.plants)]:
+        totals = np.zeros((1, len(FIGURES)))
+        for index, timeline in enumerate(chosen):
+            totals = (totals[:, None] + rows(index, timeline)[None, :]).reshape(-1, len(FIGURES))
+        yield totals
 
 
 def _unbeaten(rows, more_is_better):

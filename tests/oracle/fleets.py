@@ -28,7 +28,30 @@ def random_fleet(
     plant in thirty is asked for more. Several layers go into one outage only where that leaves a
     plant at most `most` sequences of work, or under the oldest-first rule.
     """
+    return _fleet(random.Random(seed), plants, outages, slots, catalysts, objective, most)
+
+
+def random_pooled_fleet(
+    seed, plants=3, outages=3, slots=2, catalysts=2, objective=pb.OBJECTIVE_MIN_COST, most=200
+):
+    """Like random_fleet, but pooled, with the plants' outages in the same seasons.
+
+    Half of them lift the default limit on generation, so that plants vie for the long outages.
+    """
     rng = random.Random(seed)
+    fleet = _fleet(rng, plants, outages, slots, catalysts, objective, most, _add_seasonal_outages)
+    settings = fleet.settings
+    settings.outage_rule = pb.OUTAGE_RULE_POOLED
+    step = (date.fromisoformat(settings.horizon_end) - _START).days // (outages + 1)
+    # With these, some gaps fall exactly on an end of the window.
+    settings.window_min_days = max(0, step - rng.choice([67, 127, 180, 180, step]))
+    settings.window_max_days = step + rng.choice([53, 113, 113, 120, step + 53])
+    if rng.random() < 0.5:
+        settings.min_generation_mwh = 0
+    return fleet
+
+
+def _fleet(rng, plants, outages, slots, catalysts, objective, most, add_outages=None):
     days = rng.randint(300, 500) * (outages + 1)
     fleet = pb.Fleet(settings=_settings(rng, days))
     fleet.settings.objective = objective
@@ -49,7 +72,7 @@ def random_fleet(
     for index in range(plants):
         plant = _plant(rng, f"Unit {index + 1}")
         _add_slots(rng, fleet, plant, slots)
-        _add_outages(rng, plant, outages, days)
+        (add_outages or _add_outages)(rng, plant, outages, days)
         fleet.plants.append(plant)
         _add_plan(rng, fleet, index)
         _add_limits(rng, fleet, fleet.plants[index])
@@ -188,6 +211,22 @@ def _add_outages(rng, plant, count, days):
     rng.shuffle(spans)
     for start, end in spans:
         plant.outages.add(start_date=_text(start), end_date=_text(end))
+
+
+def _add_seasonal_outages(rng, plant, count, days):
+    """Few dates and lengths, so that plants share some. A plant may skip a season."""
+    step = days // (count + 1)
+    for index in range(count):
+        start, length = (index + 1) * step + rng.choice([-60, 0, 60]), rng.choice([3, 7, 21, 45])
+        edge = rng.random()
+        if index == 0 and edge < 0.12:
+            start = rng.choice([0, -2])
+        elif index == count - 1 and edge < 0.12:
+            start = days - rng.choice([2, length])
+        if edge < 0.95:
+            plant.outages.add(start_date=_text(start), end_date=_text(start + length))
+    if rng.random() < 0.3:
+        plant.outages.add(start_date=_text(days + 50), end_date=_text(days + 60))
 
 
 def _add_plan(rng, fleet, index):
