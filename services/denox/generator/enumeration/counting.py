@@ -1,0 +1,56 @@
+"""How many schedules there are at most, without listing any."""
+
+import math
+from collections.abc import Callable, Mapping
+
+from denox.model.calendar import Outage
+from denox.model.plant import Plant
+from denox.model.timelines import Graph, OutagePool, Timeline, holds
+from denox.v1.enumeration_pb2 import EnumerationCount
+from denox.wire.checks.enumeration import beyond_reach
+
+_COUNTLESS = 10**300  # still a double
+
+
+def count_schedules(plants: Mapping[int, Plant], pool: OutagePool | None) -> EnumerationCount:
+    count = EnumerationCount()
+    for index, plant in plants.items():
+        timelines, sequences = _count(plant, index, pool)
+        count.timelines += min(timelines, _COUNTLESS)
+        count.schedules += min(sequences, _COUNTLESS) * len(plant.curves)
+        if beyond_reach(count):
+            break
+    return count
+
+
+def _count(plant: Plant, index: int, pool: OutagePool | None) -> tuple[int, int]:
+    """The plant's timelines, and its sequences of work on all of them."""
+    open_choices = _choices_in_an_outage(plant)
+
+    def choices(outage: Outage) -> int:
+        return 1 if outage.locked or outage.under_way else open_choices
+
+    if pool is None:
+        return 1, math.prod(map(choices, plant.outages))
+    graph, own = pool.graph(index), pool.own[index]
+    return _paths(graph, own, lambda _: 1), _paths(graph, own, lambda n: choices(pool.outages[n]))
+
+
+def _choices_in_an_outage(plant: Plant) -> int:
+    slots, empty = len(plant.slots), int((~plant.slots.filled).sum())
+    total = 0
+    for pieces in range(min(slots, plant.settings.max_layers_per_outage) + 1):
+        places = math.comb(slots, pieces)
+        if plant.settings.oldest_first:  # only how many of the pieces are additions is open
+            places = min(places, min(pieces, empty) + 1)
+        total += places * len(plant.catalysts.names) ** pieces
+    return total
+
+
+def _paths(graph: Graph, own: Timeline, weight: Callable[[int], int]) -> int:
+    """The sum, over the graph's timelines and the plant's own, of their weights' product."""
+    onward: dict[int, int] = {}
+    for number, following in reversed(graph.items()):
+        onward[number] = weight(number) * (sum(onward[n] for n in following) if following else 1)
+    apart = 0 if holds(graph, own) else math.prod(map(weight, own))
+    return apart + (onward[own[0]] if graph else 0)

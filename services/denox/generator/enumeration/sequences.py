@@ -1,0 +1,127 @@
+"""The sequences of work on one timeline, depth first and a chunk at a time."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from denox.generator.choices import Choices, choices_at
+from denox.model import decay, limits
+from denox.model.arrays import Flags, Floats, Ints
+from denox.model.calendar import run_days
+from denox.model.curves import Curve
+from denox.model.plant import Plant
+from denox.model.schedules import Batch
+from denox.serving.deadline import Deadline
+from denox.serving.direct import check_running
+
+CHUNK = 8192
+_CHUNK_ENTRIES = 1 << 19  # outages x slots x sequences: a long timeline takes smaller chunks
+
+
+class _Branches(NamedTuple):
+    """Sequences that have come as far as the same outage. All but `work` are [slots, n]."""
+
+    rp: Floats
+    rate: Floats
+    age_hours: Floats
+    filled: Flags
+    work: NDArray[np.int8]  # [outages x slots, n]: 1 + the catalyst, negative for a change
+
+    def take(self, places: Ints) -> "_Branches":
+        return _Branches._make(array.take(places, axis=1) for array in self)
+
+
+def sequences(plant: Plant, deadline: Deadline) -> Iterator[Batch]:
+    """Those that keep to the rules of work, the floor and the reserve, at each setpoint."""
+    slots, edges = plant.slots, (None, *plant.outages, None)
+    days = [
+        run_days(edges[at], edges[at + 1], plant.settings.horizon_days)
+        for at in range(len(edges) - 1)
+    ]
+    if not any(days):  # pooled outages can fill the horizon
+        return
+    stops = [choices_at(plant, outage, at, ()) for at, outage in enumerate(plant.outages)]
+    no_work = np.zeros((len(stops) * len(slots), 1), np.int8)
+    layers = slots.rp[:, :1], slots.rate[:, :1], slots.age_hours[:, None], slots.filled[:, None]
+    for setpoint, curve in enumerate(plant.curves):
+        pending = [iter([_Branches(*layers, no_work)])]  # for each depth, the chunks still to come
+        while pending:
+            check_running(deadline)
+            if (branches := next(pending[-1], None)) is None:
+                pending.pop()
+                continue
+            depth = len(pending) - 1
+            branches = _run(plant, curve, branches, days[depth])
+            if depth < len(stops):
+                pending.append(_work(plant, stops[depth], depth, branches))
+            elif batch := _finished(plant, setpoint, branches):
+                yield batch
+
+
+def _run(plant: Plant, curve: Curve, branches: _Branches, days: int) -> _Branches:
+    """Those that hold the floor to the run's end, as they are then."""
+    if not days:
+        return branches
+    hours = days * plant.hours_per_day
+    rp = decay.aged(branches.rp, branches.rate, hours)
+    holding = np.flatnonzero(~limits.breaks_floor(plant, curve.removal(rp.sum(axis=0))))
+    return branches._replace(rp=rp, age_hours=branches.age_hours + hours).take(holding)
+
+
+def _work(plant: Plant, choices: Choices, outage: int, branches: _Branches) -> Iterator[_Branches]:
+    """Each branch with each choice of work, in chunks."""
+    sets, slots = _slot_sets(choices), len(plant.slots)
+    fitting = np.array([_fits(choices, worked, branches) for worked in sets], bool)
+    set_, parent = np.nonzero(fitting.reshape(len(sets), branches.rp.shape[1]))
+    # A child's number within its set and parent has a digit for each slot: its catalyst.
+    bases = np.where(sets, choices.allowed.sum(axis=1), 1)
+    catalysts = np.argsort(~choices.allowed, axis=1, kind="stable")
+    firsts = np.concatenate([[0], bases.prod(axis=1)[set_].cumsum()])
+    chunk = min(CHUNK, _CHUNK_ENTRIES // len(branches.work))
+    for first in range(0, firsts[-1], chunk):
+        numbers = np.arange(first, min(first + chunk, firsts[-1]))
+        pair = np.searchsorted(firsts, numbers, "right") - 1
+        numbers -= firsts[pair]
+        children, chosen = branches.take(parent[pair]), set_[pair]
+        for slot in range(slots):
+            at = np.flatnonzero(sets[chosen, slot])
+            numbers[at], digit = np.divmod(numbers[at], bases[chosen[at], slot])
+            kind = 1 + catalysts[slot, digit]
+            change = children.filled[slot, at]
+            children.work[outage * slots + slot, at] = np.where(change, -kind, kind)
+            children.rp[slot, at] = plant.slots.rp[slot, kind]
+            children.rate[slot, at] = plant.slots.rate[slot, kind]
+            children.age_hours[slot, at], children.filled[slot, at] = 0.0, True
+        yield children
+
+
+def _slot_sets(choices: Choices) -> Flags:
+    """The slots that may be worked together, [sets, slots]."""
+    workable = np.flatnonzero(choices.allowed.any(axis=1)).tolist()
+    sizes = range(len(choices.required), choices.most_pieces + 1)
+    sets = [some for size in sizes for some in combinations(workable, size)]
+    worked = np.zeros((len(sets), len(choices.allowed)), bool)
+    for row, some in zip(worked, sets, strict=True):
+        row[list(some)] = True
+    return worked
+
+
+def _fits(choices: Choices, worked: Flags, branches: _Branches) -> Flags:
+    may = np.where(branches.filled, choices.may_change[:, None], choices.may_add[:, None])
+    fits = np.asarray(may[worked].all(axis=0))
+    if choices.oldest_first:
+        fits &= ~limits.breaks_oldest_first(worked[:, None], branches.filled, branches.age_hours)
+    return fits
+
+
+def _finished(plant: Plant, setpoint: int, branches: _Branches) -> Batch:
+    curve = plant.curves[setpoint]
+    removal = limits.removal_after_reserve(plant, curve, branches.rp, branches.rate)
+    work = branches.work.T[~limits.breaks_reserve(plant, removal)]
+    owners, places = np.nonzero(work)
+    kinds = work[owners, places].astype(np.intp)
+    outages, slots = np.divmod(places, len(plant.slots))
+    return Batch(np.full(len(work), setpoint), owners, outages, slots, abs(kinds) - 1, kinds < 0)

@@ -1,0 +1,56 @@
+"""The responses of Enumerate."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from denox.generator.enumeration.counting import count_schedules
+from denox.generator.enumeration.sequences import sequences
+from denox.model.plant import Plant
+from denox.model.timelines import OutagePool
+from denox.serving.deadline import Deadline
+from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
+from denox.v1.schedule_pb2 import Timeline
+from denox.wire.batches import write_batch
+from denox.wire.checks.enumeration import beyond_reach, check_enumerate
+from denox.wire.plants import read_plants
+from denox.wire.pool import is_pooled, read_pool
+from denox.wire.problems import InvalidRequestError, Problem
+
+_PLANTS_AT_ONCE = 32  # each holds a chunk of states for each of its outages
+
+Responses = Iterator[EnumerateResponse]
+
+
+def enumerate_schedules(request: EnumerateRequest, deadline: Deadline) -> Responses:
+    check_enumerate(request)
+    every = read_plants(request.fleet)
+    plants = {index: every[index] for index in request.plants or range(len(every))}
+    pool = read_pool(request.fleet) if is_pooled(request.fleet) else None
+    count = count_schedules(plants, pool)
+    if request.count_only:
+        yield EnumerateResponse(count=count)
+    elif complaint := beyond_reach(count):
+        raise InvalidRequestError([Problem("fleet", complaint)])
+    else:
+        yield from _in_turn(_of_plant(*numbered, pool, deadline) for numbered in plants.items())
+
+
+def _in_turn(waiting: Iterator[Responses]) -> Responses:
+    """So that a caller who stops early has some schedules of every plant."""
+    turns = deque(islice(waiting, _PLANTS_AT_ONCE))
+    while turns:
+        responses = turns.popleft()
+        response = next(responses)
+        turns.extend(islice(waiting, 1) if response.last else [responses])
+        yield response
+
+
+def _of_plant(index: int, plant: Plant, pool: OutagePool | None, deadline: Deadline) -> Responses:
+    for timeline in pool.timelines(index) if pool else [()]:
+        moved = replace(plant, outages=tuple(pool.outages[n] for n in timeline)) if pool else plant
+        for batch in sequences(moved, deadline):
+            numbers = Timeline(outages=timeline) if pool else None
+            yield EnumerateResponse(plant=index, timeline=numbers, schedules=write_batch(batch))
+    yield EnumerateResponse(plant=index, last=True)

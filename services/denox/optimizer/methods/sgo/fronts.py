@@ -1,0 +1,39 @@
+"""The allowed schedules that no other on their timeline has matched or beaten so far."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from denox.model.dominance import undominated
+from denox.model.timelines import Timeline
+from denox.optimizer.columns import Column, figures_of
+from denox.optimizer.services import signed_figures
+from denox.v1.enumeration_pb2 import EnumerateResponse
+from denox.v1.simulator_pb2 import Scores
+from denox.wire.batches import read_batch, read_schedules, write_batch
+
+
+class Fronts:
+    def __init__(self, figures: list[int]) -> None:
+        self._figures = figures
+        self._fronts: dict[int, dict[Timeline, list[Column]]] = defaultdict(dict)
+
+    def of(self, plant: int) -> list[Column]:
+        return [column for front in self._fronts[plant].values() for column in front]
+
+    def add(self, response: EnumerateResponse, scores: Scores) -> None:
+        """Only the few schedules that stay are unpacked."""
+        fronts, timeline = self._fronts[response.plant], tuple(response.timeline.outages)
+        front, figures = fronts.get(timeline, []), signed_figures(scores)
+        allowed = np.flatnonzero(np.asarray(scores.violations) == 0)
+        rivals = np.vstack([figures_of(front), figures[allowed]])[:, self._figures]
+        kept = undominated(rivals.T) - len(front)  # the front's own count from its end
+        entering = np.zeros(len(figures), bool)
+        entering[allowed[kept[kept >= 0]]] = True
+        if not entering.any():
+            return
+        schedules = read_schedules(write_batch(read_batch(response.schedules).select(entering)))
+        fronts[timeline] = [front[at] for at in kept[kept < 0]] + [
+            Column(schedule._replace(timeline=timeline), row.copy())
+            for schedule, row in zip(schedules, figures[entering], strict=True)
+        ]

@@ -1,0 +1,81 @@
+"""Passes the generator's batches to the simulator, still packed and several calls at a time."""
+
+import copy
+import threading
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
+
+import grpc
+
+from denox.optimizer.services import Services
+from denox.serving.deadline import Deadline
+from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
+from denox.v1.fleet_pb2 import Fleet, Outage
+from denox.v1.simulator_pb2 import ScoreRequest, Scores
+from denox.wire.plants import with_plants
+from denox.wire.pool import is_pooled, on_timeline, pooled_outages
+
+_CALLS_IN_FLIGHT = 4
+# Calls double in size, so that a short time limit still sees some of them end.
+_FIRST_CALL_SCHEDULES, _MOST_CALL_SCHEDULES = 8_192, 65_536
+_MOST_CALL_BATCHES = 128
+
+Scored = tuple[EnumerateResponse, Scores]
+
+
+def scored_schedules(
+    request: EnumerateRequest, services: Services, stop: Deadline
+) -> Generator[Scored, None, None]:
+    """In the stream's order. At `stop`, or once closed, it cancels its calls and ends."""
+    fleet, closed = request.fleet, threading.Event()
+    services = copy.copy(services)
+    services.deadline = Deadline(services.deadline.at, lambda: closed.is_set() or stop.expired)
+    score = partial(_score, services, fleet, pooled_outages(fleet) if is_pooled(fleet) else None)
+    in_flight: deque[Future[list[Scored]]] = deque()
+    with ThreadPoolExecutor(_CALLS_IN_FLIGHT) as threads:
+        try:
+            with closing(services.enumerate(request)) as responses:
+                for some in _in_calls(responses):
+                    in_flight.append(threads.submit(score, some))
+                    while in_flight and (len(in_flight) == _CALLS_IN_FLIGHT or in_flight[0].done()):
+                        yield from in_flight.popleft().result()
+            while in_flight:
+                yield from in_flight.popleft().result()
+        except grpc.RpcError:
+            if not stop.expired:
+                raise
+        finally:
+            closed.set()
+
+
+def _in_calls(responses: Iterator[EnumerateResponse]) -> Iterator[list[EnumerateResponse]]:
+    some, schedules, wanted = [], 0, _FIRST_CALL_SCHEDULES
+    for response in responses:
+        some.append(response)
+        schedules += len(response.schedules.setpoints)
+        if schedules >= wanted or len(some) == _MOST_CALL_BATCHES:
+            yield some
+            some, schedules, wanted = [], 0, min(2 * wanted, _MOST_CALL_SCHEDULES)
+    if some:
+        yield some
+
+
+def _score(
+    services: Services,
+    fleet: Fleet,
+    pool: list[tuple[int, Outage]] | None,
+    responses: list[EnumerateResponse],
+) -> list[Scored]:
+    """The simulator spreads a request over its cores by plant, so each batch poses as one."""
+    request = ScoreRequest(fleet=with_plants(fleet, ()))
+    for response in responses:
+        if not response.last:
+            plant, timeline = fleet.plants[response.plant], tuple(response.timeline.outages)
+            request.fleet.plants.append(on_timeline(plant, timeline, pool) if pool else plant)
+            request.fleet.plants[-1].plant = str(len(request.batches))
+            request.batches.append(response.schedules)
+    scores = iter(services.score_batches(request) if request.batches else ())
+    return [(response, Scores() if response.last else next(scores)) for response in responses]
