@@ -197,8 +197,8 @@ def test_a_cutoff_that_no_plan_beats_is_called_so(denox, folder):
     assert "costs less than $11,000,000" in done.out
 
 
-def test_a_relaxed_plan_that_breaks_limits_is_shown_but_not_written(denox, folder, tmp_path):
-    done = denox("solve", folder, "--method=relaxed", "--out", tmp_path / "plan")
+def test_a_relaxed_plan_that_breaks_limits_is_shown_but_not_written(denox, cases, tmp_path):
+    done = denox("solve", cases / "six-plant", "--method=relaxed", "--out", tmp_path / "plan")
     assert (done.status, (tmp_path / "plan").exists()) == (3, False)
     assert "Limits that this plan breaks" in done.out and "Saving" not in done.out
 

@@ -3,7 +3,16 @@
 import pytest
 
 from denox.client import Client
-from denox.files import apply_plan, left_behind, load_fleet, move_notes, write_fleet
+from denox.files import (
+    apply_plan,
+    left_behind,
+    load_fleet,
+    move_notes,
+    outage_moves,
+    read_fleet,
+    write_fleet,
+)
+from tests.oracle.fleets import random_pooled_fleet
 
 # The horizon is 2010 to 2014. Plant 1 takes the first and the last of plant 2's outages.
 OUTAGES = """start_date,end_date,plant,action,layer,remark
@@ -57,3 +66,15 @@ def test_what_has_no_place_in_the_new_folder_is_named(loaded, plan):
     assert '"unwanted"' in told and '"covered"' in told and '"kept"' not in told
     assert "2015-01-10 to 2015-02-01 is cut to 2015-01-15 to 2015-02-01" in told
     assert "2015-01-02 to 2015-01-08 is left out" in told
+
+
+def test_solved_pooled_plans_read_back_with_the_same_figures(tmp_path):
+    moves = []
+    with Client() as client:
+        for seed in range(3, 6):
+            fleet = random_pooled_fleet(seed)
+            plan = client.solve(fleet, gap=1e-3).plan
+            write_fleet(apply_plan(fleet, plan), tmp_path / str(seed))
+            assert client.evaluate(read_fleet(tmp_path / str(seed))).plan == plan
+            moves += outage_moves(fleet, plan)
+    assert any(move.new_plant for move in moves)
