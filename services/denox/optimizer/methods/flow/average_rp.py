@@ -1,0 +1,25 @@
+"""Section 4.6: single cuts, on a model that asks for enough reactor potential on average."""
+
+from denox.optimizer.columns import Pool
+from denox.optimizer.methods.flow.envelope import least_avg_rp
+from denox.optimizer.methods.flow.judge import Judge
+from denox.optimizer.methods.flow.model import FlowModel
+from denox.optimizer.methods.flow.plant_loop import Cut
+from denox.optimizer.methods.flow.proof import cut_until_proven
+from denox.optimizer.methods.flow.single_cut import single_cuts
+from denox.optimizer.progress import Progress
+from denox.optimizer.services import Services
+
+
+def solve(progress: Progress, services: Services, pool: Pool) -> None:
+    cut_until_proven(single_cuts_with_average_rp, progress, services, pool)
+
+
+def single_cuts_with_average_rp(model: FlowModel, judge: Judge) -> Cut:
+    add_average_rp(model)
+    return single_cuts(model, judge)
+
+
+def add_average_rp(model: FlowModel) -> None:
+    """(4.12)"""
+    model.add_row(model.avg_rp, ">=", least_avg_rp(model.network.plant), name="average_rp")

@@ -1,0 +1,56 @@
+"""Concave envelopes: the curves are S-shaped, so their own tangents would cut through them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from denox.model import limits
+from denox.model.arrays import Floats
+from denox.model.curves import Curve
+from denox.model.plant import Plant
+from denox.optimizer.methods.flow.model import ROUNDING, floor_rp
+from denox.optimizer.methods.flow.network import HIGH
+
+_STEPS = 2048
+
+
+class Envelope:
+    """Lies above a function of RP that never falls, from `low` on. None is higher than at `high`.
+
+    It is the hull of a staircase above the function, so it holds between the steps too.
+    """
+
+    def __init__(self, function: Callable[[Floats], Floats], low: float, high: float) -> None:
+        grid = np.linspace(low, max(high, low + 1e-3), _STEPS + 1)
+        hull: list[tuple[float, float]] = []
+        for x, y in zip(grid[:-1].tolist(), (function(grid[1:]) + ROUNDING).tolist(), strict=True):
+            while len(hull) > 1:
+                (x0, y0), (x1, y1) = hull[-2:]
+                if (y1 - y0) * (x - x0) > (y - y0) * (x1 - x0):
+                    break
+                hull.pop()
+            hull.append((x, y))
+        self._rp, self._heights = np.array(hull).T
+        self._slopes = np.append(np.maximum(0.0, np.diff(self._heights) / np.diff(self._rp)), 0.0)
+
+    @classmethod
+    def of_removal(cls, curve: Curve, low: float) -> "Envelope":
+        return cls(curve.removal, low, curve.kinks[0])
+
+    def slopes_at(self, rp: Floats) -> Floats:
+        return self._slopes[np.maximum(0, np.searchsorted(self._rp, rp, "right") - 1)]
+
+    def intercepts(self, slopes: Floats) -> Floats:
+        """Of the lowest lines with these slopes that stay above it."""
+        touching = np.searchsorted(-self._slopes, -slopes)
+        return np.asarray(self._heights[touching] - slopes * self._rp[touching])
+
+    def needed_rp(self, height: float) -> float:
+        return float(np.interp(height, self._heights, self._rp))
+
+
+def least_avg_rp(plant: Plant) -> float:
+    """The right side of (4.12). By Jensen's inequality, less cannot meet the average."""
+    curve = plant.curves[HIGH]
+    envelope = Envelope.of_removal(curve, floor_rp(curve, plant.floor))
+    return envelope.needed_rp(limits.least(plant.min_average))

@@ -1,0 +1,45 @@
+"""All plants' models in one program, with the fleet-wide limits."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from denox.model.arrays import Floats, Ints
+from denox.optimizer.methods.flow.model import COST, ROUNDING, FlowModel
+from denox.optimizer.problem import Problem
+from denox.optimizer.solver import Program
+
+_LIMIT_NAMES = ("fleet_budget", "fleet_removal", "fleet_generation")  # by their first figure
+
+
+class JointModel:
+    """Its objective is in dollars, with no constant left out."""
+
+    def __init__(self, models: Sequence[FlowModel], problem: Problem) -> None:
+        self._models, self.program = models, Program()
+        self._firsts = np.cumsum([0, *(len(model.program.costs) for model in models)]).tolist()
+        figures = np.vstack([model.figures for model in models])
+        self.cost_usd = figures[:, COST]
+        for model, first in zip(models, self._firsts, strict=False):
+            self._append(model.program, first)
+        constants = sum(model.constants for model in models)
+        for weights, limit in zip(problem.rows, problem.limits, strict=True):
+            row, room = figures @ weights, limit - weights @ constants
+            unit = np.abs(row).max() or max(1.0, abs(limit))
+            name = _LIMIT_NAMES[np.flatnonzero(weights)[0]]
+            rhs = room / unit + ROUNDING
+            self.program.add_row(range(len(row)), (row / unit).tolist(), "<=", rhs, name=name)
+
+    def flows_in(self, values: Floats) -> list[Ints]:
+        parts = zip(self._models, pairwise(self._firsts), strict=True)
+        return [model.flow_in(values[first:end]) for model, (first, end) in parts]
+
+    def _append(self, part: Program, first: int) -> None:
+        for at, (upper, integer) in enumerate(zip(part.uppers, part.integers, strict=True)):
+            name = part.names[at]
+            usd = self.cost_usd[first + at]
+            self.program.add_variable(usd, upper=upper, integer=integer, name=name)
+        for row in part.rows:
+            variables, factors = [first + own for own in row.terms], list(row.terms.values())
+            self.program.add_row(variables, factors, row.sense, row.rhs, name=row.name)

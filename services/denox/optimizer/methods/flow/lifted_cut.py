@@ -1,0 +1,59 @@
+"""Chapter 5's proposal: learn from each answer about whole families of schedules."""
+
+from itertools import product
+
+import numpy as np
+
+from denox.model.arrays import Floats, Ints
+from denox.optimizer.columns import Pool
+from denox.optimizer.methods.flow.covers import Covers
+from denox.optimizer.methods.flow.judge import Judge, Verdicts
+from denox.optimizer.methods.flow.lifting import Lifting
+from denox.optimizer.methods.flow.model import FlowModel
+from denox.optimizer.methods.flow.plant_loop import Cut
+from denox.optimizer.methods.flow.proof import cut_until_proven
+from denox.optimizer.methods.flow.tangents import Tangents
+from denox.optimizer.progress import Progress
+from denox.optimizer.services import Services
+
+_LARGEST_FAMILY = 256
+
+
+def solve(progress: Progress, services: Services, pool: Pool) -> None:
+    cut_until_proven(lifted_cuts, progress, services, pool)
+
+
+def lifted_cuts(model: FlowModel, judge: Judge) -> Cut:
+    tangents, covers = Tangents(model), Covers(model)
+    lifting = Lifting(model, judge, tangents.high)
+
+    def cut(values: Floats) -> None:
+        flow, setpoint = model.flow_in(values), round(values[tangents.high])
+        verdicts = cut_family(model, judge, flow)
+        if verdicts.too_weak[0].any():
+            lifting.cut_no_stronger(flow, int(np.flatnonzero(verdicts.too_weak[0])[-1]))
+        lifting.cut_removal(flow, setpoint, verdicts.avg_removal[0, setpoint], values)
+        tangents.cut(flow, setpoint, values)
+        covers.cut_near(flow)
+
+    return cut
+
+
+def cut_family(model: FlowModel, judge: Judge, flow: Ints) -> Verdicts:
+    """Score all catalysts on the flow's dates and slots, and cut them off with one row.
+
+    The first verdict is the flow's own.
+    """
+    network, varied, size = model.network, [], 1
+    options = []
+    for edge in flow.tolist():
+        others = [twin for twin in network.twins(edge).tolist() if twin != edge]
+        if size * (1 + len(others)) > _LARGEST_FAMILY:
+            options.append([edge])
+        else:
+            size *= 1 + len(others)
+            options.append([edge, *others])
+            varied.append(edge)
+    verdicts = judge.score([network.work_of(np.array(member)) for member in product(*options)])
+    model.eliminate(flow, varied)
+    return verdicts

@@ -1,0 +1,108 @@
+"""Cuts that carry the simulator's answer for one flow over to weaker and stronger ones."""
+
+import math
+
+import numpy as np
+
+from denox.model.arrays import Flags, Floats, Ints
+from denox.model.curves import Curve
+from denox.model.schedules import Piece
+from denox.optimizer.methods.flow.judge import Judge
+from denox.optimizer.methods.flow.model import FlowModel
+from denox.optimizer.methods.flow.network import HIGH, LOW, Work
+
+_ACCURACY = 1e-6  # of the simulator's average removal
+_MOST_STEPS = 6
+_MOST_TRIALS = 200  # in a step
+
+
+class Lifting:
+    """`high` is the model's variable for the setpoint.
+
+    Two layers' RPs have a ratio that moves one way in a run, so the run's ends compare them.
+    """
+
+    def __init__(self, model: FlowModel, judge: Judge, high: int) -> None:
+        self._model, self._network, self._judge, self._high = model, model.network, judge, high
+        self._ends = [self._network.rp_at(0.0), self._network.rp_at(1.0)]
+        self._mean_rp = self._network.mean_rp()
+
+    def cut_no_stronger(self, flow: Ints, setpoint: int) -> None:
+        """The flow misses the average, and so does each whose slots never hold more RP."""
+        for _ in range(_MOST_STEPS):
+            if (stronger := self._step_up(flow, setpoint)) is None:
+                break
+            flow = stronger
+        way_out = {self._high: 1.0} if setpoint == LOW else {}
+        self._model.add_row(self._stronger_edges(flow), ">=", 1.0, way_out)
+
+    def cut_removal(self, flow: Ints, setpoint: int, simulated: float, values: Floats) -> None:
+        """Where the model's removal is not the simulator's, hold it to that around the flow.
+
+        Too much would claim tons that are not removed, and too little would save on reagent. Other
+        edges can move it by no more than their change in RP times the curve's steepest slope.
+        """
+        model, network = self._model, self._network
+        error = float(values[model.removals] @ network.run_shares - simulated)
+        if abs(error) <= 10 * _ACCURACY:
+            return
+        sign, curves = math.copysign(1.0, error), network.plant.curves
+        reach = curves[HIGH].target - simulated if error > 0 else simulated
+        moves = _steepest(curves[setpoint]) * self._rp_beyond(flow, above=error > 0)
+        others = dict(zip(model.removals, sign * network.run_shares, strict=True))
+        if (setpoint == LOW) == (error > 0):  # the other setpoint may go further this way
+            others[self._high] = -sign * reach
+        rhs = sign * simulated + _ACCURACY + (reach if error < 0 and setpoint == HIGH else 0.0)
+        model.add_row(-np.minimum(moves, reach), "<=", rhs, others)
+
+    def _rp_beyond(self, flow: Ints, *, above: bool) -> Floats:
+        """At least what each edge adds to the flow's average RP, or else takes from it."""
+        network = self._network
+
+        def pair(by_run: Floats) -> tuple[Floats, Floats]:
+            own = network.spans * network.in_slots(by_run, flow)[:, network.slots]
+            return (by_run, own) if above else (own, by_run)
+
+        shares = [
+            np.divide(more - less, more, out=np.zeros_like(more), where=more > less)
+            for more, less in map(pair, self._ends)
+        ]
+        return np.asarray(network.run_shares @ (np.maximum(*shares) * pair(self._mean_rp)[0]))
+
+    def _stronger_edges(self, flow: Ints) -> Flags:
+        network = self._network
+        above = [rp > network.in_slots(rp, flow)[:, network.slots] for rp in self._ends]
+        return np.asarray(np.any(above, axis=(0, 1)))
+
+    def _step_up(self, flow: Ints, setpoint: int) -> Ints | None:
+        """One piece more or better that still misses the average, and widens the cut most."""
+        network, stronger = self._network, self._stronger_edges(flow)
+        trials = []
+        for work in self._with_one_piece(network.work_of(flow), stronger):
+            if (trial := network.flow_of(work)) is not None:
+                left = self._stronger_edges(trial)
+                if not left[flow].any() and left.sum() < stronger.sum():
+                    trials.append((left.sum(), trial))
+        if not trials:
+            return None
+        flows = [trial for _, trial in sorted(trials, key=lambda trial: trial[0])]
+        too_weak = self._judge.score([network.work_of(trial) for trial in flows]).too_weak
+        return flows[too_weak[:, setpoint].argmax()] if too_weak[:, setpoint].any() else None
+
+    def _with_one_piece(self, work: Work, edges: Flags) -> list[Work]:
+        """The work with each piece that begins one of these edges. It may overfill an outage."""
+        network = self._network
+        edges = edges & (network.tails > 0)
+        pieces = np.array([network.tails - 1, network.slots, network.contents - 1]).T[edges]
+        return [
+            (*(old for old in work if old[:2] != (outage, slot)), Piece(outage, slot, kind, True))
+            for outage, slot, kind in np.unique(pieces, axis=0)[-_MOST_TRIALS:].tolist()
+        ]
+
+
+def _steepest(curve: Curve) -> float:
+    """At least the curve's steepest slope, which changes by at most e^2 for a unit of RP."""
+    if not curve.kinks[0]:
+        return 0.0
+    grid, step = np.linspace(0.0, curve.kinks[0], 1025, retstep=True)
+    return float(np.diff(curve.removal(grid)).max() / step * math.exp(2 * step))

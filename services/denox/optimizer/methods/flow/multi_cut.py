@@ -1,0 +1,60 @@
+"""Section 4.5: where even the best catalyst misses the average, cut off all catalysts together."""
+
+from itertools import count
+
+from denox.model.arrays import Floats
+from denox.optimizer.columns import Pool
+from denox.optimizer.methods.flow.judge import Judge
+from denox.optimizer.methods.flow.model import FlowModel
+from denox.optimizer.methods.flow.network import Work
+from denox.optimizer.methods.flow.plant_loop import Cut
+from denox.optimizer.methods.flow.proof import cut_until_proven
+from denox.optimizer.progress import Progress
+from denox.optimizer.services import Services
+from denox.v1.fleet_pb2 import Fleet
+from denox.wire.checks.limits import MAX_CATALYSTS
+
+
+def solve(progress: Progress, services: Services, pool: Pool) -> None:
+    cut_until_proven(multi_cuts, progress, services, pool)
+
+
+def multi_cuts(model: FlowModel, judge: Judge) -> Cut:
+    outages = model.network.plant.outages
+    fleet, best = _with_best_catalyst(judge.fleet)
+
+    def too_weak_at_best(work: Work) -> bool:
+        if best is None:
+            return False
+        renewed = (p if outages[p.outage].locked else p._replace(catalyst=best) for p in work)
+        return bool(judge.suppose(fleet, [tuple(renewed)]).too_weak.all())
+
+    def cut(values: Floats) -> None:
+        flow = model.flow_in(values)
+        work = model.network.work_of(flow)
+        hopeless = judge.score([work]).too_weak.all() and too_weak_at_best(work)
+        model.eliminate(flow, any_catalyst=flow.tolist() if hopeless else ())
+
+    return cut
+
+
+def _with_best_catalyst(fleet: Fleet) -> tuple[Fleet, int | None]:
+    """A fleet with a catalyst that no other beats at any age, and the index of that one.
+
+    Where the most active is not the longest lived, it is an imagined one that is both.
+    """
+    activity_pct = max((catalyst.activity_pct for catalyst in fleet.catalysts), default=0.0)
+    life_pct = max((catalyst.life_pct for catalyst in fleet.catalysts), default=0.0)
+    for index, catalyst in enumerate(fleet.catalysts):
+        if (catalyst.activity_pct, catalyst.life_pct) == (activity_pct, life_pct):
+            return fleet, index
+    if not 0 < len(fleet.catalysts) < MAX_CATALYSTS:
+        return fleet, None
+    taken = {catalyst.catalyst for catalyst in fleet.catalysts}
+    name = next(name for number in count() if (name := f"best {number}") not in taken)
+    imagined = Fleet()
+    imagined.CopyFrom(fleet)
+    imagined.catalysts.add(
+        catalyst=name, activity_pct=activity_pct, life_pct=life_pct, price_usd_per_m3=0
+    )
+    return imagined, len(fleet.catalysts)

@@ -1,0 +1,37 @@
+"""Names for variables and rows that people can read, and that LP and MPS files can hold."""
+
+import re
+
+from denox.optimizer.methods.flow.network import Network
+
+_MOST_CHARACTERS = 16
+
+
+class Names:
+    """Numbers keep them apart, whatever is left of the user's own words."""
+
+    def __init__(self, network: Network, plant_index: int) -> None:
+        self._network, plant = network, network.plant
+        self.plant = _word(f"p{plant_index + 1}", plant.name)
+        dates = (plant.settings.date_of(outage.first_day) for outage in plant.outages)
+        self.nodes = ["start", *(f"{day:%Y%m%d}" for day in dates), "end"]
+        self.slots = [f"layer{layer}" for layer in plant.slots.layers]
+        self._catalysts = [
+            _word(f"c{at}", name) for at, name in enumerate(plant.catalysts.names, 1)
+        ]
+
+    def edge(self, edge: int) -> str:
+        network = self._network
+        slot, content = network.slots[edge], network.contents[edge]
+        at_start = "kept" if network.plant.slots.filled[slot] else "empty"
+        held = self._catalysts[content - 1] if content else at_start
+        tail, head = self.nodes[network.tails[edge]], self.nodes[network.heads[edge]]
+        return f"{self.slots[slot]}_{held}_{tail}_{head}"
+
+    def run(self, run: int) -> str:
+        return f"until_{self.nodes[self._network.run_nodes[run] + 1]}"
+
+
+def _word(number: str, text: str) -> str:
+    plain = "_".join(re.findall("[A-Za-z0-9]+", text))[:_MOST_CHARACTERS]
+    return f"{number}_{plain}".rstrip("_")

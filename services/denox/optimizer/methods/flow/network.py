@@ -1,0 +1,110 @@
+"""A plant's edges, with the reactor potential that each gives at any moment."""
+
+from functools import cached_property
+
+import numpy as np
+
+from denox.model import decay
+from denox.model.arrays import Flags, Floats, Ints
+from denox.model.own_runs import own_runs
+from denox.model.plant import Plant
+from denox.model.schedules import Piece
+from denox.optimizer.services import Services
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.flow_pb2 import EdgesRequest, PlantEdges
+from denox.wire.checks.flow import beyond_flow_model
+from denox.wire.plants import read_plants
+from denox.wire.problems import InvalidRequestError, Problem
+
+Work = tuple[Piece, ...]
+LOW, HIGH = 0, 1  # the setpoints. At any RP, the high one removes at least as much.
+
+
+class Network:
+    """Nodes are numbered as in PlantEdges. A flow is the edges of one path for each slot.
+
+    Runs are those that are not empty. Arrays by run are 0 for an edge that does not span it.
+    """
+
+    def __init__(self, plant: Plant, edges: PlantEdges) -> None:
+        self.plant, self.sink = plant, len(plant.outages) + 1
+        self.slots, self.tails, self.heads, self.contents = (
+            np.asarray(column, np.intp)
+            for column in (edges.slots, edges.tails, edges.heads, edges.contents)
+        )
+        self.cost_usd = np.asarray(edges.cost_usd, float)
+        self._rp, self._rate = np.asarray(edges.rp, float), np.asarray(edges.decay_per_hour, float)
+        first_days, hours = own_runs(plant)
+        self.node_hours = np.append(0.0, np.cumsum(hours))  # operating hours until each node
+        self.run_nodes = np.flatnonzero(hours)  # the node that each run follows
+        self.run_days, self.run_hours = first_days[self.run_nodes], hours[self.run_nodes]
+        self.hours = float(hours.sum())
+        self.run_shares = self.run_hours / self.hours
+
+    def __len__(self) -> int:
+        return len(self.slots)
+
+    @cached_property
+    def spans(self) -> Flags:
+        """[runs, edges]"""
+        nodes = self.run_nodes[:, None]
+        return (self.tails <= nodes) & (nodes < self.heads)
+
+    def rp_at(self, share: float) -> Floats:
+        """When this share of each run has passed, [runs, edges]."""
+        moments = self.node_hours[self.run_nodes] + share * self.run_hours
+        ages = np.maximum(0.0, moments[:, None] - self.node_hours[self.tails])
+        return self.spans * decay.aged(self._rp, self._rate, ages)
+
+    def mean_rp(self, begin: float = 0.0, end: float = 1.0) -> Floats:
+        """Between these shares of each run, [runs, edges]."""
+        hours = (end - begin) * self.run_hours[:, None]
+        return decay.rp_hours(self.rp_at(begin), self._rate, hours) / hours
+
+    def rp_after(self, reserve_hours: float) -> Floats:
+        """This long after the horizon, [edges]."""
+        ages = self.hours + reserve_hours - self.node_hours[self.tails]
+        return np.where(self.heads == self.sink, decay.aged(self._rp, self._rate, ages), 0.0)
+
+    def in_slots(self, by_run: Floats, flow: Ints) -> Floats:
+        """What the flow has in each slot, from [runs, edges] to [runs, slots]."""
+        return np.asarray(by_run[:, flow] @ np.eye(len(self.plant.slots))[self.slots[flow]])
+
+    def twins(self, edge: int) -> Ints:
+        """The edges that differ from this one in their catalyst at most."""
+        same_dates = (self.tails == self.tails[edge]) & (self.heads == self.heads[edge])
+        return np.flatnonzero(same_dates & (self.slots == self.slots[edge]))
+
+    def work_of(self, flow: Ints) -> Work:
+        filled, work = self.plant.slots.filled.tolist(), []
+        stays = (column[flow].tolist() for column in (self.tails, self.slots, self.contents))
+        for tail, slot, content in sorted(zip(*stays, strict=True)):
+            if tail:
+                work.append(Piece(tail - 1, slot, content - 1, filled[slot]))
+                filled[slot] = True
+        return tuple(work)
+
+    def flow_of(self, work: Work) -> Ints | None:
+        """None if the work goes against a lock."""
+        heads, stays = [self.sink] * len(self.plant.slots), []
+        for outage, slot, catalyst, _ in sorted(work, reverse=True):
+            stays.append((slot, outage + 1, heads[slot], catalyst + 1))
+            heads[slot] = outage + 1
+        stays += [(slot, 0, head, 0) for slot, head in enumerate(heads)]
+        if not all(stay in self._edges for stay in stays):
+            return None
+        return np.array([self._edges[stay] for stay in stays])
+
+    @cached_property
+    def _edges(self) -> dict[tuple[int, ...], int]:
+        stays = np.array([self.slots, self.tails, self.heads, self.contents]).T.tolist()
+        return {tuple(stay): edge for edge, stay in enumerate(stays)}
+
+
+def networks_of(fleet: Fleet, services: Services) -> list[Network]:
+    """Asks the generator for the edges, or refuses the method."""
+    if problem := beyond_flow_model(fleet):
+        refusal = f"{problem.description} Use the method pricing."
+        raise InvalidRequestError([Problem("options.method", refusal)])
+    found = services.edges(EdgesRequest(fleet=fleet)).plants
+    return [Network(*pair) for pair in zip(read_plants(fleet), found, strict=True)]

@@ -1,0 +1,25 @@
+"""Algorithm 3: solve, ask the simulator, cut off that schedule, and repeat."""
+
+from denox.model.arrays import Floats
+from denox.optimizer.columns import Pool
+from denox.optimizer.methods.flow.judge import Judge
+from denox.optimizer.methods.flow.model import FlowModel
+from denox.optimizer.methods.flow.plant_loop import Cut
+from denox.optimizer.methods.flow.proof import cut_until_proven
+from denox.optimizer.progress import Progress
+from denox.optimizer.services import Services
+
+
+def solve(progress: Progress, services: Services, pool: Pool) -> None:
+    cut_until_proven(single_cuts, progress, services, pool)
+
+
+def single_cuts(model: FlowModel, judge: Judge) -> Cut:
+    """An allowed schedule is cut off too: it may cost more than the model says."""
+
+    def cut(values: Floats) -> None:
+        flow = model.flow_in(values)
+        judge.score([model.network.work_of(flow)])
+        model.eliminate(flow)
+
+    return cut

@@ -1,0 +1,102 @@
+"""Ties each run's removal and slip to the edges, by lines that touch the curves' envelopes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from denox.model import costs, limits
+from denox.model.arrays import Floats, Ints
+from denox.model.curves import Curve
+from denox.optimizer.methods.flow.envelope import Envelope
+from denox.optimizer.methods.flow.model import FlowModel, floor_rp
+from denox.optimizer.methods.flow.network import HIGH, LOW, Network
+
+_PANELS = 12  # of a run, each with a line of its own
+_FIRST_LINES = 3
+_WORTH_A_CUT = 2e-5  # as a share of the inlet NOx
+_LEAST_SLOPE = 1e-6  # a flatter line would only trouble the solver
+
+
+class _Figure(NamedTuple):
+    """`sign` times a run's variable is at most the weighted sum of the envelope over its panels."""
+
+    variables: list[int]  # [runs]
+    sign: float
+    weights: Floats  # [runs, panels]
+    envelopes: list[Envelope]  # [setpoints]
+
+
+class Tangents:
+    """Adds variables for the setpoint and for each run's slip, and the first rows on them."""
+
+    def __init__(self, model: FlowModel) -> None:
+        self._model, network = model, model.network
+        plant, bounds = network.plant, np.linspace(0.0, 1.0, _PANELS + 1)
+        self.high = model.add_variable("high_setpoint", 1.0, integer=True)
+        self.slips = [
+            model.add_variable(f"slip_{model.names.run(run)}", 1.0, cost_usd=usd)
+            for run, usd in enumerate(model.reagent_usd)
+        ]
+        model.add_budget("budget_with_slip")
+        floors = [_implied_floor_rp(network, curve) for curve in plant.curves]
+        for rp, low, high in zip(network.rp_at(1.0), *floors, strict=True):
+            model.add_row(rp, ">=", low, {self.high: low - high})
+        # [runs, panels, edges]
+        self._rp = np.stack([network.mean_rp(*bounds[at : at + 2]) for at in range(_PANELS)], 1)
+        starts = [(curve, floor.min()) for curve, floor in zip(plant.curves, floors, strict=True)]
+        even = np.full(self._rp.shape[:2], 1 / _PANELS)
+        removal = _Figure(model.removals, 1.0, even, [Envelope.of_removal(*at) for at in starts])
+        slips = [_slip_envelope(*at, plant.slots.highest_rp) for at in starts]
+        self._figures = [removal, _Figure(self.slips, -1.0, _least_discounts(network), slips)]
+        self._add_first_lines(removal, floors[HIGH])
+
+    def cut(self, flow: Ints, setpoint: int, values: Floats) -> None:
+        """Add the lines that touch at the flow's RP, where the solution lies beyond them."""
+        rp = self._rp[:, :, flow].sum(axis=2)
+        for figure in self._figures:
+            envelope = figure.envelopes[setpoint]
+            slopes = envelope.slopes_at(rp)
+            slopes[slopes < _LEAST_SLOPE] = 0.0
+            most = (figure.weights * (envelope.intercepts(slopes) + slopes * rp)).sum(axis=1)
+            for run in np.flatnonzero(figure.sign * values[figure.variables] > most + _WORTH_A_CUT):
+                self._add_line(figure, int(run), slopes[run])
+
+    def _add_first_lines(self, removal: _Figure, floors: Floats) -> None:
+        kink = self._model.network.plant.curves[HIGH].kinks[0]
+        for run, floor in enumerate(floors):
+            levels = np.linspace(floor, kink, 2 * _FIRST_LINES + 1)[1::2]
+            for slope in {0.0, *removal.envelopes[HIGH].slopes_at(levels).round(6).tolist()}:
+                self._add_line(removal, run, np.full(_PANELS, slope))
+
+    def _add_line(self, figure: _Figure, run: int, slopes: Floats) -> None:
+        weights = figure.weights[run]
+        low, high = (weights @ figure.envelopes[at].intercepts(slopes) for at in (LOW, HIGH))
+        others = {figure.variables[run]: figure.sign, self.high: low - high}
+        self._model.add_row(-(weights * slopes) @ self._rp[run], "<=", low, others)
+
+
+def _implied_floor_rp(network: Network, curve: Curve) -> Floats:
+    """The least RP at each run's end. Lower, and its last hours alone would ruin the average."""
+    plant, floors = network.plant, []
+    spare_hours = (limits.spare_removal(plant, curve) + 1e-9) * network.hours
+    for run_hours in network.run_hours.tolist():
+        least = floor_rp(curve, plant.floor)
+        for hours in (run_hours / 2**halvings for halvings in range(12)):
+            earlier = floor_rp(curve, curve.target - spare_hours / hours)
+            least = max(least, earlier * math.exp(-plant.slots.fastest_rate * hours))
+        floors.append(least)
+    return np.array(floors)
+
+
+def _slip_envelope(curve: Curve, low: float, high: float) -> Envelope:
+    """Of slip with its sign turned, as it falls with RP. Slip beyond the inlet NOx is left out."""
+    return Envelope(lambda rp: -np.minimum(1.0, curve.slip(rp)), low, high)
+
+
+def _least_discounts(network: Network) -> Floats:
+    """At most each panel's share of its run's discounted hours, [runs, panels]."""
+    plant, first_days, hours = network.plant, network.run_days[:, None], network.run_hours[:, None]
+    last_days = first_days + hours / plant.hours_per_day * np.arange(1, _PANELS + 1) / _PANELS
+    least = costs.discounts(plant, last_days) * hours / _PANELS
+    return least / costs.discounted_hours(plant, first_days, hours)
