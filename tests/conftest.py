@@ -61,6 +61,15 @@ def services(request):
         )
 
 
+@pytest.fixture(scope="session")
+def embedded():
+    """A client with no server, for tests that are about a method and not about the transport."""
+    from denox.client import Client
+
+    with Client() as client:
+        yield client
+
+
 @pytest.fixture(scope="session", params=SET_UPS)
 def client(request):
     from denox.client import Client

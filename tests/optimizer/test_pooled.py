@@ -1,0 +1,90 @@
+import json
+import random
+
+import numpy as np
+import pytest
+
+from denox.files import read_fleet
+from denox.generator import search as search_module
+from denox.generator.search import Effort, Task, search
+from denox.optimizer.columns import FIGURES, SIGNS
+from denox.optimizer.methods.pricing import listing, tree
+from denox.serving.deadline import Deadline
+from denox.v1 import solve_pb2
+from denox.v1.generator_pb2 import Branch, PlantSearch, Prices, SearchRequest
+from denox.wire.plants import with_plants
+from denox.wire.pool import read_pool
+from tests import oracle
+from tests.optimizer.proofs import OBJECTIVES, assert_optimal
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_timelines_are_those_that_the_rules_allow(seed):
+    fleet = oracle.random_pooled_fleet(seed)
+    for plant in range(len(fleet.plants)):
+        assert sorted(read_pool(fleet).timelines(plant)) == sorted(oracle.timelines(fleet, plant))
+
+
+@pytest.mark.parametrize("cells", [1, 10_000])
+@pytest.mark.parametrize("seed", range(20))
+def test_the_search_finds_the_best_timeline_at_any_prices(monkeypatch, seed, cells):
+    monkeypatch.setattr(search_module, "EFFORTS", (Effort(cells, 64, (1, 100_000)),))
+    rng, fleet = random.Random(seed), oracle.random_pooled_fleet(seed)
+    pool = read_pool(fleet)
+    prices = np.array([1, *(rng.choice([0, 1]) * rng.random() * s for s in (900, 2, 1e7, 500))])
+    on_outages = [rng.choice([0, 2e5]) * rng.random() for _ in pool.outages]
+    branch = Branch(outage=rng.randrange(len(pool.outages)), taken=rng.random() < 0.4)
+    for plant, branches in [(0, []), (1, [branch]), (2, [branch])]:
+        values = [
+            np.array([getattr(schedule, figure) for figure in FIGURES]) * SIGNS @ prices
+            + sum(on_outages[outage] for outage in schedule.timeline)
+            for schedule in oracle.pooled_schedules(fleet, plant)
+            if all((b.outage in schedule.timeline) == b.taken for b in branches)
+        ]
+        request = SearchRequest(
+            fleet=with_plants(fleet, [fleet.plants[plant]]),
+            searches=[PlantSearch(plant=plant, branches=branches)],
+            prices=Prices(outages=on_outages, **dict(zip(FIGURES, prices, strict=True))),
+        )
+        result = search(Task(request, pool), Deadline())
+        assert result.complete
+        assert list(result.values) == pytest.approx(sorted(values)[:1], abs=1)
+        stopped = search(Task(request, pool), Deadline(at=0))
+        assert stopped.proven_below <= min(values, default=np.inf)
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("seed", range(5))
+def test_pricing_finds_the_brute_force_optimum(embedded, seed, objective):
+    fleet = oracle.random_pooled_fleet(seed, objective=objective)
+    if seed % 2:
+        fleet = oracle.add_fleet_limits(fleet, ["budget", "removal"], seed)
+    assert_optimal(fleet, embedded.solve(fleet, gap=0), oracle.best_plan(fleet))
+
+
+def test_branching_on_outages_finds_it_without_lists_or_dives(embedded, monkeypatch):
+    subjects, split = [], tree.split
+
+    def noting_split(relaxation):
+        subjects.extend(decision.subject for decision in split(relaxation))
+        return split(relaxation)
+
+    def list_only_at_the_leaves(node, priced, *, can_branch):
+        if not can_branch:
+            listing.close_gap(node, priced, can_branch=False)
+
+    monkeypatch.setattr(tree, "split", noting_split)
+    monkeypatch.setattr(tree, "dive", lambda *_: None)
+    monkeypatch.setattr(tree, "close_gap", list_only_at_the_leaves)
+    for seed in (8, 41, 46):  # their first LP is no plan
+        fleet = oracle.random_pooled_fleet(seed)
+        assert_optimal(fleet, embedded.solve(fleet, gap=0), oracle.best_plan(fleet))
+    assert any(isinstance(subject, tuple) and len(subject) == 1 for subject in subjects)
+
+
+def test_the_reference_optima_are_proven_in_both_set_ups(client, cases):
+    for run in json.loads((cases / "three-plant" / "expected.json").read_text())["runs"]:
+        overrides = {name: str(value) for name, value in run["set"].items()}
+        response = client.solve(read_fleet(cases / "three-plant", overrides), gap=0)
+        assert response.status == solve_pb2.STATUS_OPTIMAL
+        assert response.plan.cost_usd == pytest.approx(run["value"], rel=1e-6)
