@@ -3,9 +3,11 @@
 import math
 import random
 from datetime import date, timedelta
+from itertools import islice
 
 from denox.v1 import fleet_pb2 as pb
 from tests.oracle.brute_force import OBJECTIVES, allowed_plans, possible_work, with_schedule
+from tests.oracle.pool import assignments
 from tests.oracle.scoring import LB_PER_NM3_PPM, Reactor, score_plant
 
 FLEET_LIMITS = ("budget", "generation", "removal")
@@ -32,13 +34,29 @@ def random_fleet(
 
 
 def random_pooled_fleet(
-    seed, plants=3, outages=3, slots=2, catalysts=2, objective=pb.OBJECTIVE_MIN_COST, most=200
+    seed,
+    plants=3,
+    outages=3,
+    slots=2,
+    catalysts=2,
+    objective=pb.OBJECTIVE_MIN_COST,
+    most=200,
+    draws=1,
 ):
     """Like random_fleet, but pooled, with the plants' outages in the same seasons.
 
     Half of them lift the default limit on generation, so that plants vie for the long outages.
+    Of up to `draws` fleets, it takes the first with 3 to 60 ways to share out the outages.
     """
     rng = random.Random(seed)
+    for _ in range(draws):
+        fleet = _pooled_fleet(rng, plants, outages, slots, catalysts, objective, most)
+        if 3 <= len(list(islice(assignments(fleet), 61))) <= 60:
+            break
+    return fleet
+
+
+def _pooled_fleet(rng, plants, outages, slots, catalysts, objective, most):
     fleet = _fleet(rng, plants, outages, slots, catalysts, objective, most, _add_seasonal_outages)
     settings = fleet.settings
     settings.outage_rule = pb.OUTAGE_RULE_POOLED

@@ -39,7 +39,7 @@ def test_the_default_limit_on_generation_is_that_of_the_current_plan(cases):
 def test_swapping_never_costs_and_often_pays_in_random_pooled_fleets():
     paid = 0
     for seed in range(12):
-        fleet = oracle.random_pooled_fleet(seed, outages=2)
+        fleet = oracle.random_pooled_fleet(seed, catalysts=1, draws=4)
         check_solve(SolveRequest(fleet=fleet))
         pooled = oracle.best_plan(fleet)
         fleet.settings.min_generation_mwh = oracle.least_generation_mwh(fleet)

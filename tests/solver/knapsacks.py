@@ -50,3 +50,32 @@ def knapsack(seed):
         totals[excess <= 1e-6].min(initial=math.inf),
         choices[rng.choice(allowed)].tolist() if len(allowed) else None,
     )
+
+
+def packing(seed):
+    """Like the flow model: conflicts, covers, weighted rows, and a cost that rows hold up."""
+    rng = np.random.default_rng(seed)
+    count = rng.integers(10, 15)
+    choices = (np.arange(2**count)[:, None] >> np.arange(count)) & 1
+    sizes = rng.random(count).round(rng.choice([1, 9])) + rng.choice([0, 1e-6]) * rng.random(count)
+    costs = rng.choice([1, 100, 1e3]) * (sizes + rng.choice([0, 1e-4, 0.3]) * rng.random(count))
+    program, excess = Program(), np.zeros(len(choices))
+    for cost in costs:
+        program.add_variable(cost)
+    for _ in range(rng.integers(3, 14)):
+        members = rng.choice(count, rng.integers(2, 4), replace=False)
+        sign = rng.choice([1, 1, -1])
+        program.add_row(members, np.ones(len(members)), "<=" if sign > 0 else ">=", 1)
+        excess = np.maximum(excess, sign * (choices[:, members].sum(axis=1) - 1))
+    met = choices[rng.choice(np.flatnonzero(excess == excess.min()))]
+    for _ in range(rng.integers(1, 4)):
+        weights = sizes * (1 + rng.choice([1e-4, 0.5]) * rng.random(count))
+        least = weights @ met - rng.choice([1e-9, -1e-8, -1e-6, 1e-6, 1e-2])
+        program.add_row(range(count), weights, ">=", least)
+        excess = np.maximum(excess, least - choices @ weights)
+    extra, slopes = program.add_variable(1, upper=math.inf, integer=False), rng.random((2, count))
+    for slope in slopes:
+        program.add_row([*range(count), extra], [*slope, 1], ">=", 3)
+    totals = choices @ costs + np.maximum(0, 3 - choices @ slopes.T).max(axis=1)
+    optima = (totals[excess <= slack].min(initial=math.inf) for slack in (0, 1.1e-6))
+    return Knapsack(program, *optima, None)

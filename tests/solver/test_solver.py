@@ -104,7 +104,7 @@ def test_figures_that_cbc_would_misread_are_refused():
 
 def test_a_deadline_gives_the_best_solution_so_far_with_a_true_bound(solver):
     program = market_split()
-    found = solver.solve(program, Deadline().within(2))
+    found = solver.solve(program, Deadline().within(1))
     assert found.status is Status.STOPPED
     assert program.excess(found.values) < 1e-6
     assert 0.99 < found.bound <= 1 < found.objective

@@ -21,7 +21,8 @@ _LEAST_INCREMENT = 1e-7
 # preprocessing always off, an "infeasible" also needs no second run to confirm it.
 _EXACT = "-presolve off -preprocess off -cuts off"
 _TOLERANCES = f"-primalTolerance {TOLERANCE} -dualTolerance {TOLERANCE}"
-_SAFE_CUTS = "-cliqueCuts ifmove"
+# Held against brute force. The knapsack generator is not here, as it cuts off an optimum at times.
+_SAFE_CUTS = "clique gomory mixedIntegerRounding probing zeroHalf twoMir flowCover"
 _AFTER_A_FAILURE = "-heuristics off -scaling off -cuts off"
 # By their names in SolverOptions.
 _SETTINGS = {
@@ -73,7 +74,7 @@ def _search(task: Task) -> str:
     if task.cutoff < math.inf:
         words.append(f"-cutoff {task.cutoff:.17g}")
     if task.cuts or options.cut_depth or options.cut_passes:
-        words.append(_SAFE_CUTS)
+        words += [f"-{generator}Cuts ifmove" for generator in _SAFE_CUTS.split()]
     given = (name for name in _SETTINGS if options.HasField(name))
     return " ".join([*words, *(f"{_SETTINGS[name]} {getattr(options, name)}" for name in given)])
 

@@ -33,4 +33,4 @@ class Solution:
 
 def safely_below(objective: float) -> float:
     """A solver's claim of a bound, less what its tolerances and least increment can hide."""
-    return objective - 2e-7 - 1e-9 * abs(objective) if math.isfinite(objective) else objective
+    return objective - 2e-7 - 1e-10 * abs(objective) if math.isfinite(objective) else objective

@@ -11,7 +11,7 @@ import numpy as np
 
 from denox.optimizer.solver import cbc
 from denox.optimizer.solver.program import Program
-from denox.optimizer.solver.solution import Solution, SolverError, Status, safely_below
+from denox.optimizer.solver.solution import Solution, SolverError, Status
 from denox.optimizer.solver.task import TOLERANCE, Task
 from denox.serving.deadline import Deadline
 from denox.v1.solve_pb2 import SOLVER_HIGHS, SolverOptions
@@ -110,11 +110,14 @@ def _solve_below(program: Program, deadline: Deadline, task: Task) -> Solution:
         return solution
     if solution.status is Status.STOPPED:
         return Solution(Status.STOPPED, bound=solution.bound)
-    if task.gap:
-        # The solver took a solution that ties with the cutoff, and looked only a whole gap lower.
-        lower = replace(task, cutoff=cutoff - _CUTOFF_TOLERANCE * (1 + abs(cutoff)))
-        return _run(program, deadline, lower)
-    return Solution(Status.INFEASIBLE, bound=safely_below(cutoff))
+    step = _CUTOFF_TOLERANCE * (1 + abs(cutoff))
+    if solution.objective - task.gap >= cutoff - step:
+        return Solution(Status.INFEASIBLE, bound=solution.bound)
+    # The solver took a solution that is not wanted, and then looked only a whole gap below it.
+    # CBC does so on a tie with the cutoff; HiGHS keeps any solution that it meets.
+    if solution.objective < cutoff + 0.75 * step:
+        return _solve_below(program, deadline, replace(task, cutoff=cutoff - step))
+    return _solve_below(program, deadline, replace(task, gap=0.0))
 
 
 def _known(program: Program, start: Sequence[int] | None) -> Solution:
