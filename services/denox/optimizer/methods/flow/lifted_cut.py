@@ -6,6 +6,7 @@ import numpy as np
 
 from denox.model.arrays import Floats, Ints
 from denox.optimizer.columns import Pool
+from denox.optimizer.methods.flow.bands import add_bands
 from denox.optimizer.methods.flow.covers import Covers
 from denox.optimizer.methods.flow.judge import Judge, Verdicts
 from denox.optimizer.methods.flow.lifting import Lifting
@@ -25,6 +26,7 @@ def solve(progress: Progress, services: Services, pool: Pool) -> None:
 
 def lifted_cuts(model: FlowModel, judge: Judge) -> Cut:
     tangents, covers = Tangents(model), Covers(model)
+    add_bands(model, tangents)
     lifting = Lifting(model, judge, tangents.high)
 
     def cut(values: Floats) -> None:

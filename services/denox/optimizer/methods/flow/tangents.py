@@ -13,7 +13,7 @@ from denox.optimizer.methods.flow.model import FlowModel, floor_rp
 from denox.optimizer.methods.flow.network import HIGH, LOW, Network
 
 _PANELS = 12  # of a run, each with a line of its own
-_FIRST_LINES = 3
+_FIRST_LINES = 2
 _WORTH_A_CUT = 2e-5  # as a share of the inlet NOx
 _LEAST_SLOPE = 1e-6  # a flatter line would only trouble the solver
 
@@ -39,7 +39,7 @@ class Tangents:
             for run, usd in enumerate(model.reagent_usd)
         ]
         model.add_budget("budget_with_slip")
-        floors = [_implied_floor_rp(network, curve) for curve in plant.curves]
+        self.floors = floors = [_implied_floor_rp(network, curve) for curve in plant.curves]
         for rp, low, high in zip(network.rp_at(1.0), *floors, strict=True):
             model.add_row(rp, ">=", low, {self.high: low - high})
         # [runs, panels, edges]
@@ -48,7 +48,10 @@ class Tangents:
         even = np.full(self._rp.shape[:2], 1 / _PANELS)
         removal = _Figure(model.removals, 1.0, even, [Envelope.of_removal(*at) for at in starts])
         slips = [_slip_envelope(*at, plant.slots.highest_rp) for at in starts]
-        self._figures = [removal, _Figure(self.slips, -1.0, _least_discounts(network), slips)]
+        self._figures = [
+            removal,
+            _Figure(self.slips, -1.0, least_discounts(network, _PANELS), slips),
+        ]
         self._add_first_lines(removal, floors[HIGH])
 
     def cut(self, flow: Ints, setpoint: int, values: Floats) -> None:
@@ -94,9 +97,9 @@ def _slip_envelope(curve: Curve, low: float, high: float) -> Envelope:
     return Envelope(lambda rp: -np.minimum(1.0, curve.slip(rp)), low, high)
 
 
-def _least_discounts(network: Network) -> Floats:
+def least_discounts(network: Network, panels: int) -> Floats:
     """At most each panel's share of its run's discounted hours, [runs, panels]."""
     plant, first_days, hours = network.plant, network.run_days[:, None], network.run_hours[:, None]
-    last_days = first_days + hours / plant.hours_per_day * np.arange(1, _PANELS + 1) / _PANELS
-    least = costs.discounts(plant, last_days) * hours / _PANELS
+    last_days = first_days + hours / plant.hours_per_day * np.arange(1, panels + 1) / panels
+    least = costs.discounts(plant, last_days) * hours / panels
     return least / costs.discounted_hours(plant, first_days, hours)
