@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from denox.generator import search as search_module
-from denox.generator.search import Effort, Task, search
+from denox.generator.efforts import Effort
+from denox.generator.search import Task, search
 from denox.optimizer.columns import FIGURES, SIGNS
 from denox.serving.deadline import Deadline
 from denox.v1.generator_pb2 import Branch, Piece, PlantSearch, Prices, SearchRequest

@@ -6,7 +6,8 @@ import pytest
 
 from denox.files import read_fleet
 from denox.generator import search as search_module
-from denox.generator.search import Effort, Task, search
+from denox.generator.efforts import Effort
+from denox.generator.search import Task, search
 from denox.optimizer.columns import FIGURES, SIGNS
 from denox.optimizer.methods.pricing import listing, tree
 from denox.serving.deadline import Deadline

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from denox.generator.choices import open_setpoints
+from denox.generator.efforts import DEFAULT_MEMORY_MB, EFFORTS, Effort, within_memory
 from denox.generator.finds import Finds
 from denox.generator.first_bound import first_bound
 from denox.generator.lumps import Classes, lump
@@ -22,25 +23,6 @@ from denox.serving.deadline import Deadline
 from denox.v1.generator_pb2 import SearchRequest, SearchResult
 from denox.wire.plants import read_plants
 
-
-class Effort(NamedTuple):
-    cells: int  # of the bound, at each stop
-    bands: int
-    widths: tuple[int, ...]  # labels kept at each stop, for each walk
-
-
-EFFORTS = (
-    Effort(256, 64, (150,)),
-    Effort(2_500, 128, (100, 2_000)),
-    Effort(25_000, 256, (300, 12_000)),
-    Effort(160_000, 512, (1_000, 50_000)),
-    Effort(700_000, 1024, (3_000, 200_000)),
-    Effort(2_500_000, 1024, (10_000, 600_000)),
-)
-# These two keep a search within about 1.5 GB.
-_MOST_TABLE_ENTRIES = 120_000_000
-_MOST_LABELS = 8_000_000
-
 _FEW_LAYERS = 2
 
 
@@ -50,12 +32,14 @@ class _Part:
 
     setpoint: int
     valuation: Valuation
+    memory_mb: float
     proven_below: float = -math.inf
 
 
 class Task(NamedTuple):
     request: SearchRequest  # with one search, and only its plant
     pool: OutagePool | None = None
+    memory_mb: float = DEFAULT_MEMORY_MB
 
 
 def search(task: Task, deadline: Deadline) -> SearchResult:
@@ -82,7 +66,9 @@ def search(task: Task, deadline: Deadline) -> SearchResult:
 def _parts(plant: Plant, task: Task) -> list[_Part]:
     (asked,) = task.request.searches
     return [
-        _Part(setpoint, Valuation(space, plant.curves[setpoint], task.request.prices))
+        _Part(
+            setpoint, Valuation(space, plant.curves[setpoint], task.request.prices), task.memory_mb
+        )
         for space in spaces(plant, asked, task.pool)
         for setpoint in open_setpoints(plant, asked.branches)
         if plant.curves[setpoint].target >= limits.least(max(plant.floor, plant.min_average))
@@ -91,7 +77,7 @@ def _parts(plant: Plant, task: Task) -> list[_Part]:
 
 def _climb(parts: list[_Part], efforts: Sequence[Effort], finds: Finds, deadline: Deadline) -> None:
     for effort in efforts:
-        classes: dict[Space, list[Classes]] = {}
+        classes: dict[tuple[Space, int], list[Classes]] = {}
         for part in parts:
             if part.proven_below < finds.ceiling_for(part.valuation):
                 _advance(part, effort, classes, finds, deadline)
@@ -100,7 +86,7 @@ def _climb(parts: list[_Part], efforts: Sequence[Effort], finds: Finds, deadline
 def _advance(
     part: _Part,
     effort: Effort,
-    classes: dict[Space, list[Classes]],
+    classes: dict[tuple[Space, int], list[Classes]],
     finds: Finds,
     deadline: Deadline,
 ) -> None:
@@ -108,16 +94,15 @@ def _advance(
         raise TimeoutError
     valuation, space = part.valuation, part.valuation.space
     lenses = valuation.lenses(tests=effort is not EFFORTS[0] and math.isinf(finds.ceiling))
-    stops = space.routes.end
-    if space not in classes:
-        tables = stops * (2 if space.plant.settings.max_layers_per_outage > 1 else 1)
-        classes[space] = lump(space, min(effort.cells, _MOST_TABLE_ENTRIES // (5 * tables)))
-    outlook = Outlook(valuation, lenses, classes[space], effort.bands, deadline)
+    effort = within_memory(effort, space, len(lenses.offsets), part.memory_mb)
+    if (space, effort.cells) not in classes:
+        classes[space, effort.cells] = lump(space, effort.cells)
+    outlook = Outlook(valuation, lenses, classes[space, effort.cells], effort.bands, deadline)
     for width in effort.widths:
         ceiling = finds.ceiling_for(valuation)
         if part.proven_below >= ceiling:
             return
-        sieve = Sieve(ceiling, min(width, _MOST_LABELS // stops))
+        sieve = Sieve(ceiling, width)
         walked = Walk(outlook, sieve, finds.list_by, deadline).run()
         left_out = finds.add(part.setpoint, valuation, walked.finished, walked.trail)
         part.proven_below = max(part.proven_below, min(walked.proven_below, left_out))

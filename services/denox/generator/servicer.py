@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import grpc
 
+from denox.generator.efforts import DEFAULT_MEMORY_MB
 from denox.generator.search import Task, search
 from denox.serving import metrics
 from denox.serving.calls import deadline_of
@@ -18,8 +19,8 @@ from denox.wire.pool import is_pooled, read_pool
 
 
 class Generator(GeneratorServiceServicer):
-    def __init__(self, workers: Workers) -> None:
-        self._workers = workers
+    def __init__(self, workers: Workers, search_memory_mb: float = DEFAULT_MEMORY_MB) -> None:
+        self._workers, self._search_memory_mb = workers, search_memory_mb
 
     def Search(self, request: SearchRequest, context: grpc.ServicerContext) -> SearchResponse:
         check_search(request)
@@ -36,7 +37,7 @@ class Generator(GeneratorServiceServicer):
             )
             for asked in request.searches
         ]
-        tasks = [Task(one, pool) for one in alone]
+        tasks = [Task(one, pool, self._search_memory_mb) for one in alone]
         metrics.count_searches(len(tasks))
         return SearchResponse(results=self._workers.map(search, tasks, deadline))
 

@@ -1,18 +1,22 @@
 """Solves of one fleet that share their work, each from its settings to its response."""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 
 from denox.optimizer import methods
 from denox.optimizer.columns import Column, Pool
 from denox.optimizer.plans import columns_of, with_schedules
 from denox.optimizer.problem import Problem
 from denox.optimizer.progress import DEFAULT_GAP, Progress, relative_gap
+from denox.optimizer.reporter import reporting
 from denox.optimizer.services import Services
 from denox.serving import metrics
 from denox.serving.deadline import Deadline
 from denox.v1 import solve_pb2
 from denox.v1.fleet_pb2 import Fleet
-from denox.v1.solve_pb2 import SolveOptions, SolveResponse
+from denox.v1.plan_pb2 import Plan
+from denox.v1.solve_pb2 import SolveOptions, SolveRequest, SolveResponse
 from denox.wire.pool import is_pooled
 
 
@@ -22,7 +26,7 @@ class Planner:
     ) -> None:
         self._fleet, self._options, self._services, self._trace = fleet, options, services, trace
         self._method = options.method or solve_pb2.METHOD_PRICING
-        self.deadline = services.deadline.within(options.time_limit_seconds or None)
+        self.deadline = services.limit_time(options.time_limit_seconds or None)
         self.current_plan = services.simulate(fleet, trace=trace)
         self._pool = Pool(len(fleet.plants))
         # With the current plan in hand, a solve that stops early is never worse than it.
@@ -42,10 +46,11 @@ class Planner:
         problem = Problem.of(self._with_generation(variant or self._fleet))
         solver = self._options.solver
         cutoff = problem.in_own_units(solver.cutoff) if solver.HasField("cutoff") else math.inf
-        stages = [self._run(problem, cutoff, deadline or self.deadline)]
-        if stages[0].plan and not problem.is_least_cost:
-            cheapest = problem.cheapest_as_good_as(stages[0].value)
-            stages.append(self._run(cheapest, math.inf, stages[0].deadline))
+        stages: list[Progress] = []
+        with reporting(self._services.overseer, stages, partial(self._plan_of, problem)):
+            best = self._run(stages, problem, cutoff, deadline or self.deadline)
+            if best.plan and not problem.is_least_cost:
+                self._run(stages, problem.cheapest_as_good_as(best.value), math.inf, best.deadline)
         response = self._response(stages)
         metrics.record_solve(
             solve_pb2.Method.Name(self._method).removeprefix("METHOD_").lower(),
@@ -64,15 +69,22 @@ class Planner:
         limited.settings.min_generation_mwh = max(0.0, self.current_plan.generation_mwh)
         return limited
 
-    def _run(self, problem: Problem, cutoff: float, deadline: Deadline) -> Progress:
+    def _run(
+        self, stages: list[Progress], problem: Problem, cutoff: float, deadline: Deadline
+    ) -> Progress:
         gap = self._options.gap if self._options.HasField("gap") else DEFAULT_GAP
         progress = Progress(problem, gap, deadline, cutoff)
         for plan in self._plans:
             progress.offer(plan)
+        stages.append(progress)
         methods.load(self._method)(progress, self._services, self._pool)
         if progress.plan:
             self._plans.append(progress.plan)
         return progress
+
+    def _plan_of(self, problem: Problem, columns: Sequence[Column]) -> Plan:
+        planned = with_schedules(problem.fleet, [column.schedule for column in columns])
+        return self._services.simulate(planned)
 
     def _response(self, stages: list[Progress]) -> SolveResponse:
         """The first stage has the proof, and the last the plan."""
@@ -99,8 +111,17 @@ class Planner:
     def _stop_reason(self, stages: list[Progress]) -> solve_pb2.StopReason:
         if all(stage.settled or stage.finished for stage in stages):
             return solve_pb2.STOP_REASON_FINISHED
+        if self._services.overseer.stopped():
+            return solve_pb2.STOP_REASON_CANCELLED
         if stages[-1].deadline.expired:
             return solve_pb2.STOP_REASON_TIME_LIMIT
         if self._services.solver.met_limit:
             return solve_pb2.STOP_REASON_SOLVER_LIMIT
         return solve_pb2.STOP_REASON_SEARCH_LIMIT
+
+
+def solve(request: SolveRequest, services: Services) -> SolveResponse:
+    planner = Planner(request.fleet, request.options, services, trace=request.trace)
+    response = planner.solve()
+    response.current_plan.CopyFrom(planner.current_plan)
+    return response

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import grpc
 
-from denox.optimizer.planner import Planner
+from denox.optimizer.planner import solve
 from denox.optimizer.services import Services
 from denox.optimizer.solver import Solver
 from denox.serving.calls import deadline_of
@@ -29,11 +29,7 @@ class Optimizer(OptimizerServiceServicer):
 
     def Solve(self, request: SolveRequest, context: grpc.ServicerContext) -> SolveResponse:
         check_solve(request)
-        services = self._services(context, request.options.solver)
-        planner = Planner(request.fleet, request.options, services, trace=request.trace)
-        response = planner.solve()
-        response.current_plan.CopyFrom(planner.current_plan)
-        return response
+        return solve(request, self._services(context, request.options.solver))
 
     def Pareto(
         self, request: ParetoRequest, context: grpc.ServicerContext

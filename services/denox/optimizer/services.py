@@ -2,9 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
+from functools import partial
 
+import grpc
 import numpy as np
 
 from denox.model.arrays import Floats
@@ -12,13 +14,17 @@ from denox.model.schedules import Schedule
 from denox.model.timelines import Timeline
 from denox.optimizer.columns import FIGURES, SIGNS, Column
 from denox.optimizer.meter import Meter
+from denox.optimizer.overseer import Overseer
+from denox.optimizer.retries import Retries
 from denox.optimizer.solver import Solver
-from denox.serving.calls import call, stream
+from denox.optimizer.spreading import spread
+from denox.serving.calls import Request, Response, call, stream
 from denox.serving.deadline import Deadline
+from denox.serving.direct import DirectUnary
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.flow_pb2 import EdgesRequest, EdgesResponse
-from denox.v1.generator_pb2 import PlantSearch, SearchRequest, SearchResult
+from denox.v1.generator_pb2 import PlantSearch, SearchRequest, SearchResponse, SearchResult
 from denox.v1.generator_pb2_grpc import GeneratorServiceStub
 from denox.v1.plan_pb2 import Plan
 from denox.v1.simulator_pb2 import ScoreRequest, Scores, SimulateRequest
@@ -28,8 +34,9 @@ from denox.wire.batches import write_schedules
 from denox.wire.plants import with_plants
 from denox.wire.pool import is_pooled, on_timeline, pooled_outages
 
-_SCHEDULES_PER_CALL = 500_000
-_PLANTS_PER_CALL = 5_000
+_CALLS_AT_ONCE = 8
+# Fewer are not worth a call of their own.
+_FEWEST_SEARCHED_PLANTS, _FEWEST_SCORED_PLANTS = 3, 24
 
 
 class Services:
@@ -44,33 +51,44 @@ class Services:
         generator: GeneratorServiceStub,
         solver: Solver,
         deadline: Deadline,
+        overseer: Overseer | None = None,
     ) -> None:
         self._simulator, self._generator = simulator, generator
-        self.solver, self.deadline = solver, deadline
-        self._meter = Meter()
+        self.solver, self.deadline, self.overseer = solver, deadline, overseer or Overseer()
+        # A service in this process spreads one call over the cores by itself.
+        self._calls_at_once = 1 if isinstance(simulator.Score, DirectUnary) else _CALLS_AT_ONCE
+        self._meter, self._retries = Meter(), Retries(self.overseer)
         self._solver_seconds = 0.0
 
+    def limit_time(self, seconds: float | None) -> Deadline:
+        """When the solve must stop, and make do with what it has."""
+        call_ended, stopped = self.deadline.cancelled, self.overseer.stopped
+        limit = Deadline(self.deadline.at, lambda: call_ended() or stopped()).within(seconds)
+        self._retries.give_up_at = limit
+        return limit
+
     def simulate(self, fleet: Fleet, *, trace: bool = False) -> Plan:
-        with self._meter.waiting("simulator"):
-            request = SimulateRequest(fleet=fleet, trace=trace)
-            return call(self._simulator.Simulate, request, self.deadline).plan
+        request = SimulateRequest(fleet=fleet, trace=trace)
+        return self._call("simulator", self._simulator.Simulate, request, self.deadline).plan
 
     def score_batches(self, request: ScoreRequest) -> Sequence[Scores]:
-        with self._meter.waiting("simulator"):
-            scores = call(self._simulator.Score, request, self.deadline).scores
+        scores = self._call("simulator", self._simulator.Score, request, self.deadline).scores
         self._meter.count_scored(sum(len(batch.setpoints) for batch in request.batches))
         return scores
 
     def score(self, fleet: Fleet, schedules: Mapping[int, Sequence[Schedule]]) -> dict[int, Scores]:
         """Each plant's schedules, in its own outages."""
-        scores: dict[int, Scores] = {}
-        for plants in _in_calls({plant: len(some) for plant, some in schedules.items()}):
+
+        def score_some(plants: list[int]) -> Sequence[Scores]:
             request = ScoreRequest(
                 fleet=with_plants(fleet, (fleet.plants[plant] for plant in plants)),
                 batches=[write_schedules(schedules[plant]) for plant in plants],
             )
-            scores.update(zip(plants, self.score_batches(request), strict=True))
-        return scores
+            return self.score_batches(request)
+
+        sizes = {plant: len(some) for plant, some in schedules.items()}
+        scores = spread(score_some, sizes, _FEWEST_SCORED_PLANTS, self._calls_at_once)
+        return dict(zip(schedules, scores, strict=True))
 
     def allowed(
         self, fleet: Fleet, schedules: Mapping[int, Sequence[Schedule]]
@@ -96,30 +114,36 @@ class Services:
         self, fleet: Fleet, searches: Sequence[PlantSearch], asked: SearchRequest, stop: Deadline
     ) -> list[SearchResult]:
         """`asked` has all of the request but its fleet, its searches and its time limit."""
-        results: list[SearchResult] = []
-        for part in _in_calls(dict.fromkeys(range(len(searches)), asked.max_schedules)):
-            request = SearchRequest(searches=[searches[at] for at in part])
-            request.MergeFrom(asked)
-            if is_pooled(fleet):
-                request.fleet.CopyFrom(fleet)
-            else:
-                plants = [fleet.plants[search.plant] for search in request.searches]
-                request.fleet.CopyFrom(with_plants(fleet, plants))
-                for index, search in enumerate(request.searches):
-                    search.plant = index
-            if math.isfinite(left := stop.remaining):
-                request.time_limit_seconds = left
-            with self._meter.waiting("generator"):
-                results += call(self._generator.Search, request, self.deadline).results
-        return results
+        # At its time limit a search answers by itself; only a cancellation has to break it off.
+        call_ended = self.deadline.cancelled
+        deadline = Deadline(self.deadline.at, lambda: call_ended() or stop.cancelled())
+
+        def search_some(part: list[int]) -> Sequence[SearchResult]:
+            request = _search_request(fleet, [searches[at] for at in part], asked)
+
+            def attempt() -> SearchResponse:
+                if math.isfinite(left := stop.remaining):
+                    request.time_limit_seconds = left
+                return call(self._generator.Search, request, deadline)
+
+            try:
+                with self._meter.waiting("generator"):
+                    return self._retries.call(attempt, deadline).results
+            except grpc.RpcError:
+                if self.deadline.expired or not stop.expired:
+                    raise
+                return [SearchResult(proven_below=-math.inf)] * len(part)
+
+        sizes = dict.fromkeys(range(len(searches)), asked.max_schedules)
+        return spread(search_some, sizes, _FEWEST_SEARCHED_PLANTS, self._calls_at_once)
 
     def edges(self, request: EdgesRequest) -> EdgesResponse:
-        with self._meter.waiting("generator"):
-            return call(self._generator.Edges, request, self.deadline)
+        return self._call("generator", self._generator.Edges, request, self.deadline)
 
     def enumerate(self, request: EnumerateRequest) -> Generator[EnumerateResponse, None, None]:
         """Closing the iterator cancels the call."""
-        with closing(stream(self._generator.Enumerate, request, self.deadline)) as responses:
+        attempt = partial(stream, self._generator.Enumerate, request, self.deadline)
+        with closing(self._retries.stream(attempt, self.deadline)) as responses:
             while True:
                 with self._meter.waiting("generator"):
                     response = next(responses, None)
@@ -134,6 +158,16 @@ class Services:
         self._solver_seconds = self.solver.seconds
         return statistics
 
+    def _call(
+        self,
+        service: str,
+        method: "grpc.UnaryUnaryMultiCallable[Request, Response]",
+        request: Request,
+        deadline: Deadline,
+    ) -> Response:
+        with self._meter.waiting(service):
+            return self._retries.call(partial(call, method, request, deadline), deadline)
+
 
 def signed_figures(scores: Scores) -> Floats:
     """[schedules, figures]"""
@@ -145,15 +179,16 @@ def allowed_columns(schedules: Sequence[Schedule], scores: Scores) -> list[Colum
     return [Column(schedule, figures) for schedule, figures, broken in scored if not broken]
 
 
-def _in_calls(schedules: Mapping[int, int]) -> Iterator[list[int]]:
-    """The plants, in groups whose schedules fit one message."""
-    plants: list[int] = []
-    room = _SCHEDULES_PER_CALL
-    for plant, count in schedules.items():
-        if plants and (count > room or len(plants) == _PLANTS_PER_CALL):
-            yield plants
-            plants, room = [], _SCHEDULES_PER_CALL
-        plants.append(plant)
-        room -= count
-    if plants:
-        yield plants
+def _search_request(
+    fleet: Fleet, searches: Sequence[PlantSearch], asked: SearchRequest
+) -> SearchRequest:
+    """With only the plants that the searches need."""
+    request = SearchRequest(searches=searches)
+    request.MergeFrom(asked)
+    if is_pooled(fleet):
+        request.fleet.CopyFrom(fleet)
+    else:
+        request.fleet.CopyFrom(with_plants(fleet, [fleet.plants[s.plant] for s in searches]))
+        for index, search in enumerate(request.searches):
+            search.plant = index
+    return request

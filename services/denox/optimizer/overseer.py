@@ -1,0 +1,22 @@
+"""Whoever runs a solve: what it may tell the solve, and what it wants to hear."""
+
+from denox.v1.solve_pb2 import SolveProgress
+
+
+class Overseer:
+    """That of a plain call. Its methods may be called from any thread."""
+
+    # Whether to wait for a simulator or generator that is down, instead of failing.
+    patient = False
+    # Whether `report` is called. Each better plan then costs a call to the simulator.
+    wants_reports = False
+
+    def stopped(self) -> bool:
+        """True ends the solve as its time limit would, with the best plan so far."""
+        return False
+
+    def report(self, progress: SolveProgress) -> None:
+        """Of the solve under way. The plan is set only when it has changed."""
+
+    def waiting(self, reason: str) -> None:
+        """Why the solve cannot go on; empty once it can."""

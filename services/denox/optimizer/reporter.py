@@ -1,0 +1,62 @@
+"""Tells an Overseer how a solve stands, from a thread of its own."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+
+import grpc
+
+from denox.optimizer.columns import Column
+from denox.optimizer.overseer import Overseer
+from denox.optimizer.progress import Progress, relative_gap
+from denox.v1.plan_pb2 import Plan
+from denox.v1.solve_pb2 import SolveProgress
+
+_EVERY_SECONDS = 0.25
+_SHARE_FOR_PLANS = 0.1  # of the time, at most, goes into simulating plans for reports
+
+Simulate = Callable[[Sequence[Column]], Plan]
+
+
+@contextmanager
+def reporting(overseer: Overseer, stages: list[Progress], simulate: Simulate) -> Iterator[None]:
+    """The first of `stages` has the proof. The last report is the solve's own response."""
+    ended = threading.Event()
+    if overseer.wants_reports:
+        arguments = (overseer, stages, simulate, ended)
+        threading.Thread(target=_report, args=arguments, daemon=True).start()
+    try:
+        yield
+    finally:
+        ended.set()
+
+
+def _report(
+    overseer: Overseer, stages: list[Progress], simulate: Simulate, ended: threading.Event
+) -> None:
+    shown: Sequence[Column] | None = None
+    last, next_plan_at = SolveProgress(), 0.0
+    while not ended.wait(_EVERY_SECONDS):
+        if not stages:
+            continue
+        first, best, plan = stages[0], stages[-1].plan, None
+        if best and best is not shown and (began := time.monotonic()) >= next_plan_at:
+            with suppress(grpc.RpcError):  # the solve meets the same fault, and deals with it
+                plan, shown = simulate(best), best
+            next_plan_at = began + (time.monotonic() - began) / _SHARE_FOR_PLANS
+        progress = SolveProgress(rounds=sum(stage.rounds for stage in stages))
+        bound = first.bound
+        if math.isfinite(bound):
+            progress.bound = first.problem.in_own_units(bound)
+        if shown:
+            value = first.problem.value(shown)
+            progress.objective = first.problem.in_own_units(value)
+            if (gap := relative_gap(value, bound)) is not None:
+                progress.gap = gap
+        if (plan or progress != last) and not ended.is_set():
+            last.CopyFrom(progress)
+            if plan:
+                progress.plan.CopyFrom(plan)
+            overseer.report(progress)
