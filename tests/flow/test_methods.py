@@ -28,6 +28,13 @@ def test_a_cut_method_finds_the_brute_force_optimum(embedded, method, seed, limi
     assert_optimal(fleet, embedded.solve(fleet, method=method, gap=0), oracle.best_plan(fleet))
 
 
+@pytest.mark.parametrize("method", ["single-cut", "lifted-cut"])
+@pytest.mark.parametrize("seed", [112, 153])
+def test_a_plant_whose_every_schedule_gets_cut_off_is_proven(embedded, method, seed):
+    fleet = oracle.random_fleet(seed, plants=1, outages=1, slots=1, catalysts=1)
+    assert_optimal(fleet, embedded.solve(fleet, method=method, gap=0), oracle.best_plan(fleet))
+
+
 def test_both_set_ups_find_the_optimum_through_all_three_services(client, cases):
     response = client.solve(read_fleet(cases / "two-outages"), method="lifted-cut")
     assert response.status == solve_pb2.STATUS_OPTIMAL

@@ -44,12 +44,17 @@ class FlowModel:
         paid_hours = costs.discounted_hours(plant, network.run_days, network.run_hours)
         self.reagent_usd = costs.reagent_usd_per_hour(plant) * paid_hours
         self.removals = self._add_removals()
-        self.add_budget()
+        self.limit_cost(plant.max_cost_usd, "budget")
 
     @property
     def figures(self) -> Floats:
         """Signed as a Column's, [variables, figures]."""
         return np.array(self._figures)
+
+    def least(self, prices: Floats) -> float:
+        """A bound on a solution's value that looks at no row."""
+        gains = np.minimum(0.0, self.figures @ prices) @ self.program.uppers
+        return float(self.constants @ prices + gains)
 
     def add_variable(
         self, name: str, upper: float, *, integer: bool = False, **figures: float
@@ -74,8 +79,8 @@ class FlowModel:
         name = name and f"{self.names.plant}_{name}"
         self.program.add_row(list(terms), list(terms.values()), sense, rhs, name=name)
 
-    def add_budget(self, name: str = "budget") -> None:
-        if math.isfinite(budget := self.network.plant.max_cost_usd):
+    def limit_cost(self, budget: float, name: str = "") -> None:
+        if math.isfinite(budget):
             usd = self.figures[:, COST]
             unit = max(budget, usd.max(), 1.0)
             self.add_row(usd / unit, "<=", limits.most(budget) / unit + ROUNDING, name=name)

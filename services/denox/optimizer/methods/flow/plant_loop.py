@@ -9,10 +9,11 @@ import numpy as np
 from denox.model.arrays import Floats
 from denox.optimizer.columns import FIGURES, Column, Pool, figures_of
 from denox.optimizer.methods.flow.judge import Judge
-from denox.optimizer.methods.flow.model import FlowModel
+from denox.optimizer.methods.flow.model import COST, FlowModel
 from denox.optimizer.methods.flow.network import Network
+from denox.optimizer.methods.flow.solving import set_objective, solve_up_to
 from denox.optimizer.services import Services
-from denox.optimizer.solver import Program, Solution, Solver, Status
+from denox.optimizer.solver import Status
 from denox.serving.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
 
@@ -22,11 +23,9 @@ Cut = Callable[[Floats], None]
 # Prepares a plant's model for a method.
 Cutter = Callable[[FlowModel, Judge], Cut]
 
-_LARGEST_COST = 1e3
-
 
 class PlantLoop:
-    """Each allowed schedule is in the pool, or has a value of at least `rest` at the prices."""
+    """An allowed schedule is no better than one in the pool, or has a value of at least `rest`."""
 
     def __init__(
         self,
@@ -71,13 +70,11 @@ class PlantLoop:
         """Look for the lowest value below the ceiling."""
         model, cut = self.model, self._cut
         constant = float(model.constants @ self._prices)
-        weights = model.figures @ self._prices
-        unit = set_objective(model.program, weights, constant)
-        without_rows = constant + float(np.minimum(0.0, weights) @ model.program.uppers)
-        self.rest = max(self.rest, without_rows)
+        unit = set_objective(model.program, model.figures @ self._prices, constant)
+        self.rest = max(self.rest, model.least(self._prices))
         if self.rest >= ceiling:
             return
-        solution = _solve_up_to(self._solver, model.program, (ceiling - constant) / unit, deadline)
+        solution = solve_up_to(self._solver, model.program, (ceiling - constant) / unit, deadline)
         self.rounds += 1
         self.cut_short = solution.status is Status.STOPPED
         self.out_of_time = self.cut_short and deadline.expired
@@ -92,6 +89,17 @@ class PlantLoop:
         self.cuts += len(model.program.rows) - rows
         self._find_best()
 
+    def cut_dominated(self, rows: Floats) -> int:
+        """If none can do more for the fleet's rows than a scored schedule, none should cost more.
+
+        Returns the number of cuts.
+        """
+        figures, rows = figures_of(self.columns), rows[rows[:, COST] == 0]
+        ideals = np.array([self.model.least(row) for row in rows])
+        ideal = (figures @ rows.T <= ideals + 1e-14 * np.abs(ideals)).all(axis=1)
+        self.model.limit_cost(figures[ideal, COST].min(initial=math.inf))
+        return int(ideal.any())
+
     @cached_property
     def _cut(self) -> Cut:
         return self._cutter(self.model, self._judge)
@@ -100,16 +108,3 @@ class PlantLoop:
         if columns := self.columns:
             values = figures_of(columns) @ self._prices
             self.best, self.best_value = columns[values.argmin()], float(values.min())
-
-
-def set_objective(program: Program, weights: Floats, constant: float = 0.0) -> float:
-    """Scales the weights for the solver, and returns what one unit of its objective is worth."""
-    unit = max(float(np.abs(weights).max()), 1e-6 * abs(constant)) / _LARGEST_COST or 1.0
-    program.costs = (weights / unit).tolist()
-    return unit
-
-
-def _solve_up_to(solver: Solver, program: Program, ceiling: float, deadline: Deadline) -> Solution:
-    """The cutoff is higher by the solver's tolerances, so that "infeasible" proves the ceiling."""
-    cutoff = ceiling + 1e-6 + 2e-9 * abs(ceiling)
-    return solver.solve(program, deadline, cutoff=cutoff if cutoff < math.inf else None)

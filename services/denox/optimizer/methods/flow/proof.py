@@ -76,6 +76,7 @@ def _close_gap(fleet: FleetLoop, duals: Duals) -> None:
     progress = fleet.progress
     priced_limits = duals.priced_limits(progress.problem)
     fleet.set_prices(duals.prices(progress.problem))
+    progress.cuts += sum(plant.cut_dominated(progress.problem.rows) for plant in fleet.plants)
     margin = 0.0
 
     def ceiling(plant: PlantLoop) -> float:

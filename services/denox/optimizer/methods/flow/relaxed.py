@@ -11,7 +11,8 @@ from denox.optimizer.methods.flow.joint import JointModel
 from denox.optimizer.methods.flow.judge import Judge
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.network import HIGH, LOW
-from denox.optimizer.methods.flow.plant_loop import Cut, set_objective
+from denox.optimizer.methods.flow.plant_loop import Cut
+from denox.optimizer.methods.flow.solving import set_objective, solve_up_to
 from denox.optimizer.progress import Progress
 from denox.optimizer.services import Services
 from denox.optimizer.solver import Status
@@ -41,7 +42,7 @@ def solve(progress: Progress, services: Services, pool: Pool) -> None:
 
 def _solve_together(joint: JointModel, fleet: FleetLoop) -> list[Ints] | None:
     unit = set_objective(joint.program, joint.cost_usd)
-    solution = fleet.solver.solve(joint.program, fleet.progress.deadline)
+    solution = solve_up_to(fleet.solver, joint.program, math.inf, fleet.progress.deadline)
     fleet.progress.rounds += 1
     fleet.progress.finished = solution.status is not Status.STOPPED
     fleet.raise_bound(solution.bound * unit)

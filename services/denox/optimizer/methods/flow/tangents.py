@@ -38,7 +38,7 @@ class Tangents:
             model.add_variable(f"slip_{model.names.run(run)}", 1.0, cost_usd=usd)
             for run, usd in enumerate(model.reagent_usd)
         ]
-        model.add_budget("budget_with_slip")
+        model.limit_cost(plant.max_cost_usd, "budget_with_slip")
         self.floors = floors = [_implied_floor_rp(network, curve) for curve in plant.curves]
         for rp, low, high in zip(network.rp_at(1.0), *floors, strict=True):
             model.add_row(rp, ">=", low, {self.high: low - high})
