@@ -16,8 +16,9 @@ _BATCH_SECONDS = 0.15
 class Backlog:
     def __init__(self, function: Function, tasks: Sequence[Any], deadline: Deadline) -> None:
         self.function, self.tasks = function, tasks
-        self.deadline = Deadline(deadline.at, lambda: self._ended or deadline.cancelled())
-        self._ended = False
+        # The deadline must not refer to self: that cycle would keep every task and result alive.
+        self._ended = ended = threading.Event()
+        self.deadline = Deadline(deadline.at, lambda: ended.is_set() or deadline.cancelled())
         self._waiting = deque(range(len(tasks)))
         self._results: dict[int, Any] = {}
         self._seconds = 0.0
@@ -38,7 +39,7 @@ class Backlog:
                 self.settle([index], Outcome([result], time.monotonic() - began, None))
             return [self._results[index] for index in range(len(self.tasks))]
         finally:
-            self._ended = True
+            self._ended.set()
 
     def lend(self, cores: int) -> list[int]:
         """Take a batch. Batches shrink towards the end, so that all cores finish together."""
@@ -55,7 +56,8 @@ class Backlog:
             self._waiting.extendleft(reversed(batch[len(results) :]))
             self._seconds += seconds
             if error is not None and self._error is None:
-                self._error, self._ended = error, True
+                self._error = error
+                self._ended.set()
             self._changed.notify()
 
     def _next(self) -> int | None:
