@@ -142,3 +142,15 @@ def test_threads_share_a_solver_under_a_path_with_spaces_and_leave_nothing(
 def test_pulp_is_not_imported_until_a_program_is_solved():
     script = "import sys, denox.optimizer.solver; sys.exit('pulp' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_a_program_that_only_whole_numbers_make_infeasible_is_infeasible(solve):
+    program = Program()
+    for cost in (1e4, 3444, 0):
+        program.add_variable(cost)
+    program.add_row([0], [1], "==", 1)
+    program.add_row([1, 2], [1, 1], "==", 1)
+    program.add_row([0, 1], [1, 0.344], "<=", 1.148)
+    program.add_row([0, 2], [1, 0.299], "<=", 1.255)
+    assert solve(program, relaxed=True).status is Status.OPTIMAL
+    assert solve(program).status is Status.INFEASIBLE

@@ -24,6 +24,9 @@ _TOLERANCES = f"-primalTolerance {TOLERANCE} -dualTolerance {TOLERANCE}"
 # Held against brute force. The knapsack generator is not here, as it cuts off an optimum at times.
 _SAFE_CUTS = "clique gomory mixedIntegerRounding probing zeroHalf twoMir flowCover"
 _AFTER_A_FAILURE = "-heuristics off -scaling off -cuts off"
+# The binary file has every digit; the text file is there for its first line.
+_OUTPUT = "-solution out.txt -saveS out.bin"
+_RULED_OUT_BY_BOUNDS = "Problem is infeasible - tightenPrimalBounds"
 # By their names in SolverOptions.
 _SETTINGS = {
     "cut_depth": "-cutDepth",
@@ -43,16 +46,20 @@ def solve(program: Program, deadline: Deadline, task: Task) -> Solution:
 
 def _attempt(program: Program, deadline: Deadline, task: Task, extra: str) -> Solution:
     action = f"{extra} -initialSolve" if task.relaxed else f"{_search(task)} {extra} -solve"
-    # Names are relative to the folder, so that its path never passes through CBC's parser. The
-    # binary file has every digit; the text file is there for its first line.
-    arguments = f"in.mps {_EXACT} {_TOLERANCES} {action} -solution out.txt -saveS out.bin"
+    # Names are relative to the folder, so that its path never passes through CBC's parser.
+    command = [pulp_adapter.cbc_executable(), *f"in.mps {_EXACT} {_TOLERANCES} {action}".split()]
     try:
         with tempfile.TemporaryDirectory(prefix="denox-") as name:
             folder = Path(name)
             pulp_adapter.write_mps(program, folder / "in.mps", relaxed=task.relaxed)
             if deadline.expired:
                 return Solution(Status.STOPPED)
-            ended = child.run([pulp_adapter.cbc_executable(), *arguments.split()], folder, deadline)
+            ended = child.run([*command, *_OUTPUT.split()], folder, deadline)
+            if ended.code == -signal.SIGSEGV:
+                # CBC crashes as it writes its verdict if bounds alone rule out every solution.
+                ended = child.run(command, folder, deadline)
+                if not ended.code and _RULED_OUT_BY_BOUNDS in ended.log:
+                    return Solution(Status.INFEASIBLE, bound=safely_below(task.cutoff))
             signalled = ended.interrupted or ended.code == -signal.SIGINT or "ctrl-c" in ended.log
             if signalled and (task.relaxed or ended.code):
                 return Solution(Status.STOPPED)
