@@ -74,6 +74,16 @@ class DownstreamError(StatusError):
     service = "service"
 
 
+def busy(message: str, retry_seconds: float) -> StatusError:
+    """RESOURCE_EXHAUSTED, with the delay after which the call is worth repeating."""
+    code = grpc.StatusCode.RESOURCE_EXHAUSTED
+    return _with_details(code, message, "BUSY", {}, retry_seconds=retry_seconds)
+
+
+def unauthenticated(message: str) -> StatusError:
+    return _with_details(grpc.StatusCode.UNAUTHENTICATED, message, "UNAUTHENTICATED", {})
+
+
 def translate(error: Exception, method: str) -> StatusError:
     """The status that the caller of `method` gets when its servicer raises `error`."""
     if isinstance(error, InvalidRequestError):
@@ -84,6 +94,11 @@ def translate(error: Exception, method: str) -> StatusError:
         service = error.service if isinstance(error, DownstreamError) else "service called"
         message = f"The {service} {_DOWNSTREAM_FAULTS[error.code()]}: {error.details()}"
         return _with_details(error.code(), message, "DOWNSTREAM_FAILED", {"service": service})
+    if isinstance(error, DownstreamError) and error.code() == grpc.StatusCode.UNAUTHENTICATED:
+        # Passed on as it is, it would blame the caller's own token.
+        message = f"The {error.service} refuses the optimizer, which needs a valid --replica-token."
+        code = grpc.StatusCode.FAILED_PRECONDITION
+        return _with_details(code, message, "DOWNSTREAM_FAILED", {"service": error.service})
     _log.error("%s failed", method, exc_info=error)
     message = f"{method} met a fault in denox ({type(error).__name__}). The log has the cause."
     return _with_details(grpc.StatusCode.INTERNAL, message, "INTERNAL", {})
@@ -115,6 +130,7 @@ def _with_details(
     reason: str,
     facts: dict[str, str],
     problems: Sequence[Problem] = (),
+    retry_seconds: float | None = None,
 ) -> StatusError:
     # Imported here, so that a call that succeeds never pays for them.
     from google.rpc import error_details_pb2, status_pb2
@@ -126,6 +142,10 @@ def _with_details(
         for field, description in problems:
             bad_request.field_violations.add(field=field, description=description)
         status.details.add().Pack(bad_request)
+    if retry_seconds is not None:
+        retry = error_details_pb2.RetryInfo()
+        retry.retry_delay.FromMilliseconds(round(1000 * retry_seconds))
+        status.details.add().Pack(retry)
     info = error_details_pb2.ErrorInfo(reason=reason, domain=ERROR_DOMAIN, metadata=facts)
     status.details.add().Pack(info)
     return StatusError(code, status.message, rpc_status.to_status(status).trailing_metadata)
