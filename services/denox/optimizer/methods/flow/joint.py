@@ -31,6 +31,13 @@ class JointModel:
             rhs = room / unit + ROUNDING
             self.program.add_row(range(len(row)), (row / unit).tolist(), "<=", rhs, name=name)
 
+    def with_flows(self, flows: Sequence[Ints]) -> Program:
+        """A copy in which the plants must take these flows."""
+        fixed = self.program.copy()
+        for flow, first in zip(flows, self._firsts, strict=False):
+            fixed.add_row((first + flow).tolist(), [1.0] * len(flow), ">=", len(flow))
+        return fixed
+
     def flows_in(self, values: Floats) -> list[Ints]:
         parts = zip(self._models, pairwise(self._firsts), strict=True)
         return [model.flow_in(values[first:end]) for model, (first, end) in parts]

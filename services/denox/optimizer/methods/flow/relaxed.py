@@ -9,13 +9,15 @@ from denox.optimizer.master import Master
 from denox.optimizer.methods.flow.fleet_loop import FleetLoop
 from denox.optimizer.methods.flow.joint import JointModel
 from denox.optimizer.methods.flow.judge import Judge
-from denox.optimizer.methods.flow.model import FlowModel
+from denox.optimizer.methods.flow.model import COST, FlowModel
 from denox.optimizer.methods.flow.network import HIGH, LOW
 from denox.optimizer.methods.flow.plant_loop import Cut
 from denox.optimizer.methods.flow.solving import set_objective, solve_up_to
 from denox.optimizer.progress import Progress
 from denox.optimizer.services import Services
 from denox.optimizer.solver import Status
+
+_TIE = 3e-8  # relative: more than rounding takes off the plants' bounds
 
 
 def solve(progress: Progress, services: Services, pool: Pool) -> None:
@@ -35,18 +37,36 @@ def solve(progress: Progress, services: Services, pool: Pool) -> None:
     totals = sum(model.constants + solutions[model] @ model.figures for model in models)
     progress.finished = not any(plant.cut_short for plant in fleet.plants)
     if (progress.problem.rows @ totals > progress.problem.limits).any():
-        flows = _solve_together(JointModel(models, progress.problem), fleet)
+        flows = _solve_together(fleet, solutions)
     if flows is not None:
         _judge(models, flows, progress, services, pool)
 
 
-def _solve_together(joint: JointModel, fleet: FleetLoop) -> list[Ints] | None:
+def _solve_together(fleet: FleetLoop, solutions: dict[FlowModel, Floats]) -> list[Ints] | None:
+    """Try the same work with more reagent first. Then look only for something cheaper."""
+    progress = fleet.progress
+    for plant in fleet.plants:
+        _hold_work_cost(plant.model, solutions[plant.model], plant.rest)
+    joint = JointModel([plant.model for plant in fleet.plants], progress.problem)
     unit = set_objective(joint.program, joint.cost_usd)
-    solution = solve_up_to(fleet.solver, joint.program, math.inf, fleet.progress.deadline)
-    fleet.progress.rounds += 1
-    fleet.progress.finished = solution.status is not Status.STOPPED
-    fleet.raise_bound(solution.bound * unit)
-    return None if solution.values is None else joint.flows_in(solution.values)
+    same_work = joint.with_flows([p.model.flow_in(solutions[p.model]) for p in fleet.plants])
+    known = solve_up_to(fleet.solver, same_work, math.inf, progress.deadline)
+    ceiling = known.objective * (1 - _TIE)
+    found = solve_up_to(fleet.solver, joint.program, ceiling, progress.deadline)
+    progress.rounds += 2
+    progress.finished = found.status is not Status.STOPPED
+    fleet.raise_bound(found.bound * unit)
+    values = known.values if found.values is None else found.values
+    return None if values is None else joint.flows_in(values)
+
+
+def _hold_work_cost(model: FlowModel, values: Floats, bound_usd: float) -> None:
+    """Spare the solver from proving again what the plant must spend on all but reagent."""
+    usd = model.figures[:, COST]
+    least = bound_usd - usd[model.removals] @ values[model.removals]
+    usd[model.removals] = 0.0
+    if least > 0:
+        model.add_row(usd / usd.max(), ">=", least / usd.max())
 
 
 def _judge(
@@ -58,7 +78,7 @@ def _judge(
     allowed: list[list[Column]] = list(services.allowed(progress.problem.fleet, both).values())
     for plant, columns in enumerate(allowed):
         pool.add(plant, columns)
-    cheapest = [min(some, key=lambda c: c.figures[0]) if some else None for some in allowed]
+    cheapest = [min(some, key=lambda c: c.figures[COST]) if some else None for some in allowed]
     if all(cheapest):
         if progress.offer([column for column in cheapest if column]):
             return
