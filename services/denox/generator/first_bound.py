@@ -1,9 +1,7 @@
 """A bound on a plant's value that needs no search, for when there is no time for one."""
 
-import numpy as np
-
 from denox.model import costs, limits
-from denox.model.calendar import run_days
+from denox.model.own_runs import own_runs
 from denox.model.plant import Plant
 from denox.v1.generator_pb2 import Prices
 
@@ -13,10 +11,7 @@ def first_bound(plant: Plant, prices: Prices, *, pooled: bool) -> float:
     horizon_days = plant.settings.horizon_days
     hours, cost_usd, inlet_tons = horizon_days * plant.hours_per_day, 0.0, 0.0
     if not pooled:
-        starts, ends = (None, *plant.outages), (*plant.outages, None)
-        first_days = np.array([outage.end_day if outage else 0 for outage in starts], float)
-        days = [run_days(*edges, horizon_days) for edges in zip(starts, ends, strict=True)]
-        runs = np.array(days, float) * plant.hours_per_day
+        first_days, runs = own_runs(plant)
         hours = float(runs.sum())
         inlet_tons = hours * plant.inlet_tons_per_h
         # The floor holds at all times; what the average asks beyond it is cheapest at the end.
