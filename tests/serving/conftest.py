@@ -18,8 +18,9 @@ def stack():
 def start(stack):
     """Starts a toy server in this process."""
 
-    def start(*answer, max_calls=4, metrics_at=None):
-        server = Server({SERVICE: Toy(*answer)}, ANY_PORT, max_calls, metrics_at)
+    def start(*answer, listen=ANY_PORT, max_calls=4, ready=None, also=(), **options):
+        server = Server(listen, max_calls, **options)
+        server.start({SERVICE: Toy(*answer), **dict(also)}, ready)
         stack.callback(server.stop, 0)
         return server
 

@@ -1,5 +1,7 @@
 """Real `denox serve` processes on loopback, for any test that needs one."""
 
+import json
+import os
 import re
 import subprocess
 import sysconfig
@@ -24,8 +26,10 @@ def eventually(condition):
 class ServerProcess:
     def __init__(self, command, log):
         self._log = log
+        # Keeps the default store out of the user's state folder.
+        environment = {**os.environ, "XDG_STATE_HOME": str(log.parent)}
         with log.open("w") as output:
-            self.process = subprocess.Popen(command, stdout=output, stderr=output)
+            self.process = subprocess.Popen(command, stdout=output, stderr=output, env=environment)
 
     @property
     def log(self):
@@ -33,11 +37,20 @@ class ServerProcess:
 
     @property
     def address(self):
-        return self.logged(r"listening on (\S+)\n")
+        return self.logged(r'"listening on ([^"]+)"')
 
     @property
     def metrics_url(self):
-        return self.logged(r"metrics at (\S+)\n")
+        return self.logged(r'"metrics at ([^"]+)"')
+
+    @property
+    def health_address(self):
+        return self.logged(r'"health at ([^"]+)"')
+
+    @property
+    def records(self):
+        """The log's whole lines, parsed."""
+        return [json.loads(line) for line in self.log.split("\n")[:-1]]
 
     def logged(self, pattern):
         eventually(lambda: re.search(pattern, self.log) or self.process.poll() is not None)
@@ -60,5 +73,13 @@ def running(*command):
                 server.process.kill()
 
 
+@contextmanager
 def serve(service, *options):
-    return running(DENOX, "serve", service, "--listen", "127.0.0.1:0", *options)
+    """An optimizer gets a temporary store, unless the options name one."""
+    with TemporaryDirectory() as folder:
+        keeps_jobs = service in ("optimizer", "all")
+        store = ["--store", f"sqlite:///{folder}/jobs.db"] if keeps_jobs else []
+        with running(
+            DENOX, "serve", service, "--listen", "127.0.0.1:0", *store, *options
+        ) as server:
+            yield server

@@ -65,12 +65,12 @@ def test_an_optimizer_names_the_service_that_it_has_lost(servers, cases):
     assert optimizer.process.returncode == 0
 
 
-@pytest.mark.parametrize("option", ["--listen", "--metrics"])
+@pytest.mark.parametrize("option", ["--listen", "--metrics", "--health"])
 def test_a_port_in_use_is_named(all_three, option):
     done = denox("serve", "simulator", "--listen", "0", option, all_three.address)
     assert done.returncode == 1
-    assert done.stderr.endswith(f"on {all_three.address}: the port is in use\n")
-    assert done.stderr.count("\n") == 1
+    message = json.loads(done.stderr)["message"]
+    assert message.endswith(f"on {all_three.address}: the port is in use")
 
 
 @pytest.mark.parametrize(

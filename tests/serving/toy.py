@@ -11,6 +11,7 @@ import time
 import grpc
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory, text_format
 
+from denox.serving import logs
 from denox.serving.addresses import Address
 from denox.serving.calls import deadline_of
 from denox.serving.server import Server
@@ -77,7 +78,7 @@ def code_of(action):
 
 
 def _sleep(request, deadline):
-    logging.info("sleeping now")
+    logging.getLogger("denox").info("sleeping now")
     end = deadline.within(float(request.text))
     while not end.expired:
         time.sleep(0.01)
@@ -85,5 +86,7 @@ def _sleep(request, deadline):
 
 
 if __name__ == "__main__":
-    logging.basicConfig(level=logging.INFO)
-    Server({SERVICE: Toy(_sleep)}, ANY_PORT, max_calls=4).run(float(sys.argv[1]))
+    logs.configure("toy")
+    server = Server(ANY_PORT, max_calls=4)
+    server.start({SERVICE: Toy(_sleep)})
+    server.run(float(sys.argv[1]))

@@ -8,13 +8,15 @@ from denox.serving.workers import Workers
 class EmbeddedChannel(DirectChannel):
     """Any of the three stubs works on it. `cores` defaults to all that this process may use."""
 
-    def __init__(self, cores: int | None = None) -> None:
+    def __init__(self, cores: int | None = None, search_memory_mb: int | None = None) -> None:
         # A solve waits for one service at a time, so the two share their processes.
         self._workers = Workers(cores)
         super().__init__(
             {
                 servicers.SIMULATOR: lambda: servicers.make_simulator(self._workers),
-                servicers.GENERATOR: lambda: servicers.make_generator(self._workers),
+                servicers.GENERATOR: lambda: servicers.make_generator(
+                    self._workers, search_memory_mb
+                ),
                 servicers.OPTIMIZER: lambda: servicers.make_optimizer(self, self),
             }
         )

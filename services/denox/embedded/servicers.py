@@ -7,6 +7,7 @@ from denox.serving.workers import Workers
 SIMULATOR = "denox.v1.SimulatorService"
 GENERATOR = "denox.v1.GeneratorService"
 OPTIMIZER = "denox.v1.OptimizerService"
+JOBS = "denox.v1.JobService"
 
 
 def make_simulator(workers: Workers) -> object:
@@ -15,10 +16,11 @@ def make_simulator(workers: Workers) -> object:
     return Simulator(workers)
 
 
-def make_generator(workers: Workers) -> object:
+def make_generator(workers: Workers, search_memory_mb: int | None = None) -> object:
+    from denox.generator.efforts import DEFAULT_MEMORY_MB
     from denox.generator.servicer import Generator
 
-    return Generator(workers)
+    return Generator(workers, search_memory_mb or DEFAULT_MEMORY_MB)
 
 
 def make_optimizer(simulator: grpc.Channel, generator: grpc.Channel) -> object:

@@ -3,15 +3,18 @@
 import math
 import threading
 import time
-from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import grpc
 
+from denox.serving import logs
 from denox.serving.deadline import Deadline
 from denox.serving.direct import DirectStream, DirectUnary, check_running
 from denox.serving.errors import DownstreamError
+from denox.serving.replicas import ReplicatedMethod
 
 if TYPE_CHECKING:
     from google.protobuf.message import Message
@@ -41,16 +44,9 @@ def call(
         check_running(deadline)
         if isinstance(method, DirectUnary):
             response: Response = method.until(request, deadline)
-            return response
-        future = method.future(request, timeout=deadline.remaining)
-        ended = threading.Event()
-        future.add_done_callback(lambda _: ended.set())
-        try:
-            while not ended.wait(_POLL_SECONDS):
-                check_running(deadline)
-            return future.result()
-        finally:
-            future.cancel()
+        else:
+            response = _on_a_replica(method, lambda one: _await(one, request, deadline))
+        return response
 
 
 def stream(
@@ -63,14 +59,51 @@ def stream(
         if isinstance(method, DirectStream):
             yield from method.until(request, deadline)
             return
-        responses = method(request, timeout=deadline.remaining)
-        ended = threading.Event()
-        threading.Thread(target=_watch, args=(responses, deadline, ended), daemon=True).start()
-        try:
-            yield from responses
-        finally:
-            ended.set()
-            responses.cancel()
+
+        def begin(one: Any) -> tuple[list[Response], Generator[Response, None, None]]:
+            responses = _receive(one, request, deadline)
+            return list(islice(responses, 1)), responses
+
+        first, rest = _on_a_replica(method, begin)
+        with closing(rest):
+            yield from first
+            yield from rest
+
+
+def _on_a_replica(method: object, attempt: Callable[[Any], Response]) -> Response:
+    if isinstance(method, ReplicatedMethod):
+        return method.first_available(attempt)
+    return attempt(method)
+
+
+def _options(deadline: Deadline) -> dict[str, Any]:
+    job_id = logs.current_job()
+    sendable = job_id and job_id.isascii() and job_id.isprintable()
+    metadata = [(logs.JOB_METADATA_KEY, job_id)] if sendable else []
+    return {"timeout": deadline.remaining, "metadata": metadata}
+
+
+def _await(method: Any, request: "Message", deadline: Deadline) -> Any:
+    future = method.future(request, **_options(deadline))
+    ended = threading.Event()
+    future.add_done_callback(lambda _: ended.set())
+    try:
+        while not ended.wait(_POLL_SECONDS):
+            check_running(deadline)
+        return future.result()
+    finally:
+        future.cancel()
+
+
+def _receive(method: Any, request: "Message", deadline: Deadline) -> Generator[Any, None, None]:
+    responses = method(request, **_options(deadline))
+    ended = threading.Event()
+    threading.Thread(target=_watch, args=(responses, deadline, ended), daemon=True).start()
+    try:
+        yield from responses
+    finally:
+        ended.set()
+        responses.cancel()
 
 
 def _watch(running: Any, deadline: Deadline, ended: threading.Event) -> None:

@@ -1,12 +1,17 @@
 """The optimizer's channels to the replicas of another service."""
 
 import json
-import socket
 from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import grpc
 
-from denox.serving.addresses import Address, AddressError
+from denox.serving.addresses import Lookup, Replica
+from denox.serving.replicas import Replicas
+
+if TYPE_CHECKING:
+    from denox.serving.security import ChannelSecurity
 
 MAX_MESSAGE_BYTES = 256 * 2**20
 MESSAGE_LIMITS = (
@@ -14,59 +19,57 @@ MESSAGE_LIMITS = (
     ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
 )
 
-_SERVICE_CONFIG = {
+# A long search sends nothing, so only pings can tell it from a lost machine. gRPC's own threads
+# answer them, however busy Python is.
+_PING_EVERY_MS, _PING_PATIENCE_MS = 5000, 10_000
+
+_BALANCING = {
     "loadBalancingConfig": [{"round_robin": {}}],
     "healthCheckConfig": {"serviceName": ""},  # A draining replica leaves the rotation.
-    "methodConfig": [
-        {
-            "name": [{}],
-            "retryPolicy": {
-                "maxAttempts": 5,
-                "initialBackoff": "0.2s",
-                "maxBackoff": "2s",
-                "backoffMultiplier": 2,
-                "retryableStatusCodes": ["UNAVAILABLE"],
-            },
-        }
-    ],
 }
-_OPTIONS = (
-    *MESSAGE_LIMITS,
-    ("grpc.service_config", json.dumps(_SERVICE_CONFIG)),
-    # By default gRPC does not repeat a request of over 256 KiB.
-    ("grpc.per_rpc_retry_buffer_size", MAX_MESSAGE_BYTES + 2**20),
-    # A proxy named in the environment is for the way out, and would hide the replicas.
-    ("grpc.enable_http_proxy", 0),
-    ("grpc.initial_reconnect_backoff_ms", 200),
-    ("grpc.max_reconnect_backoff_ms", 2000),
-    # A long search sends nothing, so only pings can tell it from a lost machine.
-    ("grpc.keepalive_time_ms", 30_000),
-    ("grpc.http2.max_pings_without_data", 0),
-)
+_RETRY_POLICY = {
+    "maxAttempts": 5,
+    "initialBackoff": "0.2s",
+    "maxBackoff": "2s",
+    "backoffMultiplier": 2,
+    "retryableStatusCodes": ["UNAVAILABLE"],
+}
 
 
-def open_channel(replicas: Sequence[Address]) -> grpc.Channel:
+def open_channel(
+    replicas: Sequence[Replica], security: "ChannelSecurity | None" = None
+) -> grpc.Channel:
     """A channel that takes the replicas in turn, and tries again when one is unavailable."""
-    return grpc.insecure_channel(_target(replicas), _OPTIONS)
+    distinct = dict.fromkeys(replicas)
+    options = _options(alone=len(distinct) == 1)
+    return Replicas([partial(_open, replica, options, security) for replica in distinct])
 
 
-def _target(replicas: Sequence[Address]) -> str:
-    if len(replicas) == 1:
-        return f"dns:///{replicas[0]}"
-    # gRPC takes a list only as numbers, all of one family.
-    numeric = list(dict.fromkeys(found for replica in replicas for found in _resolve(replica)))
-    if not any(":" in host for host, _ in numeric):
-        return "ipv4:" + ",".join(map(str, numeric))
-    mapped = (Address(host if ":" in host else f"::ffff:{host}", port) for host, port in numeric)
-    return "ipv6:" + ",".join(map(str, mapped))
+def _open(
+    replica: Replica, options: Sequence[tuple[str, Any]], security: "ChannelSecurity | None"
+) -> grpc.Channel:
+    target = str(replica) if isinstance(replica, Lookup) else f"dns:///{replica}"
+    if security is None:
+        return grpc.insecure_channel(target, options)
+    return grpc.secure_channel(target, security.credentials(), options)
 
 
-def _resolve(replica: Address) -> list[Address]:
-    """A name's IPv4 addresses, or its IPv6 ones if it has no others."""
-    try:
-        found = socket.getaddrinfo(*replica, type=socket.SOCK_STREAM)
-    except (OSError, UnicodeError) as error:
-        raise AddressError(f"cannot find {replica}: {error}") from error
-    hosts = [str(entry[4][0]) for entry in found]
-    ipv4 = [host for host in hosts if ":" not in host]
-    return [Address(host, replica.port) for host in ipv4 or hosts]
+def _options(alone: bool) -> list[tuple[str, Any]]:
+    # In a list, the next entry is a better bet than the same one after a pause.
+    retries = {"methodConfig": [{"name": [{}], "retryPolicy": _RETRY_POLICY}]} if alone else {}
+    return [
+        *MESSAGE_LIMITS,
+        ("grpc.service_config", json.dumps({**_BALANCING, **retries})),
+        # By default gRPC does not repeat a request of over 256 KiB.
+        ("grpc.per_rpc_retry_buffer_size", MAX_MESSAGE_BYTES + 2**20),
+        # A proxy named in the environment is for the way out, and would hide the replicas.
+        ("grpc.enable_http_proxy", 0),
+        ("grpc.initial_reconnect_backoff_ms", 200),
+        ("grpc.max_reconnect_backoff_ms", 2000),
+        ("grpc.min_reconnect_backoff_ms", 5000),  # despite its name, the time to connect in
+        ("grpc.dns_min_time_between_resolutions_ms", 1000),
+        ("grpc.keepalive_time_ms", _PING_EVERY_MS),
+        ("grpc.keepalive_timeout_ms", _PING_PATIENCE_MS),
+        ("grpc.http2.ping_timeout_ms", _PING_PATIENCE_MS),
+        ("grpc.http2.max_pings_without_data", 0),
+    ]

@@ -41,7 +41,8 @@ class ProcessTreeCollector(Collector):
 
 
 def _tree(root: int) -> list[_Process]:
-    tree, children = [], defaultdict(list)
+    tree: list[_Process] = []
+    children: dict[int, list[_Process]] = defaultdict(list)
     for process in _processes():
         (tree if process.pid == root else children[process.parent]).append(process)
     for process in tree:  # grows as it is walked

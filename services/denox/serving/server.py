@@ -1,9 +1,7 @@
 """A gRPC server with health, reflection, metrics and a clean stop."""
 
-import errno
 import logging
 import signal
-import socket
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -11,14 +9,16 @@ from typing import TYPE_CHECKING
 
 import grpc
 from google.protobuf import descriptor_pool
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
 
 from denox.serving import metrics
 from denox.serving.addresses import Address, AddressError
 from denox.serving.admission import Admission
 from denox.serving.channels import MESSAGE_LIMITS
 from denox.serving.handlers import Handler
+from denox.serving.health import Health
+from denox.serving.ports import bind, reason_of
+from denox.serving.reflection import add_reflection
+from denox.serving.security import ServerSecurity
 
 if TYPE_CHECKING:
     from denox.serving.prometheus import Recorder
@@ -26,87 +26,94 @@ if TYPE_CHECKING:
 _SPARE_THREADS = 32  # for health, reflection and refusals
 _POLL_SECONDS = 0.05
 _FLUSH_SECONDS = 1.0  # for the last responses to leave
+# Clients look a name up again as they reconnect, and so find new replicas. Calls run on.
+_CONNECTION_AGE_MS = 20_000
 _OPTIONS = (
     *MESSAGE_LIMITS,
     ("grpc.so_reuseport", 0),
-    # Well under the 30 s at which clients ping.
-    ("grpc.http2.min_ping_interval_without_data_ms", 10_000),
+    ("grpc.http2.min_ping_interval_without_data_ms", 500),  # well under what clients keep to
     ("grpc.keepalive_permit_without_calls", 1),
-    # Clients look a name up again as they reconnect, and so find new replicas. Calls run on.
-    ("grpc.max_connection_age_ms", 300_000),
+    # The calls of a machine that is lost give their places back.
+    ("grpc.keepalive_time_ms", 60_000),
+    ("grpc.http2.max_pings_without_data", 0),
 )
 
 _log = logging.getLogger(__name__)
 
 
 class Server:
-    """Serves each servicer under its service's full name, from the moment it is made."""
+    """Binds its ports as it is made, and serves from `start`."""
 
     def __init__(
         self,
-        servicers: Mapping[str, object],
         listen: Address,
         max_calls: int,
         metrics_at: Address | None = None,
+        health_at: Address | None = None,
+        security: ServerSecurity | None = None,
     ) -> None:
-        self._admission = Admission(max_calls)
-        self._threads = ThreadPoolExecutor(max_calls + _SPARE_THREADS)
-        self._server = grpc.server(self._threads, options=_OPTIONS)
-        self._health = health.HealthServicer()
+        security = security or ServerSecurity()
+        self._tokens, self._admission = security.tokens, Admission(max_calls)
+        self._threads = ThreadPoolExecutor(self._admission.places + _SPARE_THREADS)
+        options = [*_OPTIONS, ("grpc.max_connection_age_ms", _CONNECTION_AGE_MS)]
+        self._server = grpc.server(self._threads, options=options)
+        self._health = Health()
         self._recorder: Recorder | None = None
-        self.address = self._bind(listen)
+        self.address = bind(self._server, listen, security.credentials())
+        self.health_address = self._health.bind_alone(health_at) if health_at else None
         self.metrics_address = self._serve_metrics(metrics_at) if metrics_at else None
+
+    def start(
+        self, servicers: Mapping[str, object], ready: Callable[[], bool] | None = None
+    ) -> None:
+        """Serve each servicer under its service's full name. `ready` must not block."""
         for service, servicer in servicers.items():
             self._add(service, servicer)
-        health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
-        names = [*servicers, health.SERVICE_NAME, reflection.SERVICE_NAME]
-        reflection.enable_server_reflection(names, self._server)
+        add_reflection(self._server, servicers, self._tokens)
+        self._health.add_to(self._server)
+        self._health.start(servicers, ready)
         self._server.start()
 
-    def run(self, grace_seconds: float) -> None:
-        """Serve until SIGTERM or SIGINT, then stop. A second signal ends the grace."""
+    def run(self, grace_seconds: float, drain: Callable[[], None] = lambda: None) -> None:
+        """Wait for SIGTERM or SIGINT, then `drain` and stop. A second signal ends the grace."""
         signals: list[int] = []
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, lambda received, _: signals.append(received))
         if self.metrics_address:
             _log.info("metrics at http://%s/metrics", self.metrics_address)
+        if self.health_address:
+            _log.info("health at %s", self.health_address)
         _log.info("listening on %s", self.address)
         while not signals:
             time.sleep(_POLL_SECONDS)
         _log.info("stopping, with %d calls under way", self._admission.running)
+        drain()
         self.stop(grace_seconds, hurried=lambda: len(signals) > 1)
-        _log.info("stopped")
 
     def stop(self, grace_seconds: float, hurried: Callable[[], bool] = lambda: False) -> None:
         """Refuse new calls, let those under way finish within the grace, and cancel the rest."""
         # gRPC's own grace would refuse health checks too, which must say NOT_SERVING.
         self._admission.drain()
-        self._health.enter_graceful_shutdown()
+        self._health.drain()
         end = time.monotonic() + grace_seconds
         while self._admission.running and time.monotonic() < end and not hurried():
             time.sleep(_POLL_SECONDS)
         self._server.stop(0 if self._admission.running else _FLUSH_SECONDS).wait()
         self._threads.shutdown()
+        self._health.close()
         if self._recorder:
             metrics.record_to(None)
             self._metrics_server.shutdown()
             self._metrics_server.server_close()
 
     def _add(self, service: str, servicer: object) -> None:
-        handlers = {
-            method.name: Handler(method, servicer, self._admission, self._recorder).for_grpc()
-            for method in descriptor_pool.Default().FindServiceByName(service).methods
-        }
+        handlers = {}
+        for method in descriptor_pool.Default().FindServiceByName(service).methods:
+            lane = self._admission.lane_of(method)
+            handler = Handler(method, servicer, lane, self._tokens, self._recorder)
+            handlers[method.name] = handler.for_grpc()
         generic = grpc.method_handlers_generic_handler(service, handlers)
         self._server.add_generic_rpc_handlers([generic])
-        self._health.set(service, health_pb2.HealthCheckResponse.SERVING)
-
-    def _bind(self, listen: Address) -> Address:
-        try:
-            _probe(listen)
-            return listen._replace(port=self._server.add_insecure_port(str(listen)))
-        except (OSError, RuntimeError, UnicodeError) as error:
-            raise AddressError(f"cannot listen on {listen}: {_reason(error)}") from error
 
     def _serve_metrics(self, listen: Address) -> Address:
         from prometheus_client import start_http_server
@@ -119,27 +126,6 @@ class Server:
                 listen.port, listen.host, self._recorder.registry
             )
         except (OSError, UnicodeError) as error:
-            raise AddressError(f"cannot serve metrics on {listen}: {_reason(error)}") from error
+            raise AddressError(f"cannot serve metrics on {listen}: {reason_of(error)}") from error
         metrics.record_to(self._recorder)
         return listen._replace(port=self._metrics_server.server_port)
-
-
-def _probe(listen: Address) -> None:
-    """gRPC hides why it cannot bind, and settles for some of a name's addresses in silence."""
-    found = socket.getaddrinfo(*listen, type=socket.SOCK_STREAM)
-    failures = []
-    for family, _, _, _, address in found:
-        try:
-            socket.create_server(address, family=family).close()
-        except OSError as error:
-            if error.errno == errno.EADDRINUSE:
-                raise
-            failures.append(error)
-    if len(failures) == len(found):
-        raise failures[0]
-
-
-def _reason(error: Exception) -> str:
-    if isinstance(error, OSError) and error.errno == errno.EADDRINUSE:
-        return "the port is in use"
-    return str(getattr(error, "strerror", None) or error).partition(" (while")[0]
