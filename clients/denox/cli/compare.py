@@ -1,13 +1,19 @@
 """denox compare: the current plan beside the cleanest, the cheapest, and the best at its cost."""
 
 import argparse
+from typing import TYPE_CHECKING
 
-from denox.cli.fleet_input import add_fleet_arguments, connect, load
+from denox.cli.connection import connect
+from denox.cli.fleet_input import add_fleet_arguments, load
 from denox.cli.output import ExitStatus, as_json, show
 from denox.cli.saving import Variant, add_out_arguments, check_out, save_plans
 from denox.cli.solve_options import add_solve_options, solve_options
 
-_FOLDERS = "current|most-removal|least-cost|most-removal-at-current-cost"
+if TYPE_CHECKING:
+    from denox.files import LoadedFleet
+    from denox.v1.trade_offs_pb2 import CompareResponse
+
+FOLDERS = "current|most-removal|least-cost|most-removal-at-current-cost"
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -25,13 +31,17 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run(args: argparse.Namespace) -> int:
+    loaded = load(args)
+    check_out(args, FOLDERS)
+    with connect(args, loaded.sources) as client:
+        response = client.compare(loaded.fleet, **solve_options(args))
+    return present(args, loaded, response)
+
+
+def present(args: argparse.Namespace, loaded: "LoadedFleet", response: "CompareResponse") -> int:
     from denox.report import comparison_text
     from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MIN_COST
 
-    loaded = load(args)
-    check_out(args, _FOLDERS)
-    with connect(args, loaded.sources) as client:
-        response = client.compare(loaded.fleet, **solve_options(args))
     current = response.current_plan
     solved = {
         "most-removal": Variant(response.most_removal.plan, OBJECTIVE_MAX_REMOVAL),
@@ -43,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
     found = {name: variant for name, variant in solved.items() if variant.plan.plants}
     try:
         if args.out:
-            save_plans(args, loaded, found and {"current": Variant(current), **found}, _FOLDERS)
+            save_plans(args, loaded, found and {"current": Variant(current), **found}, FOLDERS)
     finally:
         show(as_json(response) if args.json else comparison_text(loaded.fleet, response))
     return ExitStatus.OK if found else ExitStatus.NO_PLAN

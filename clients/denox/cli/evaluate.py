@@ -2,7 +2,8 @@
 
 import argparse
 
-from denox.cli.fleet_input import add_fleet_arguments, connect, load
+from denox.cli.connection import connect
+from denox.cli.fleet_input import add_fleet_arguments, load
 from denox.cli.output import ExitStatus, as_json, show
 
 

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from denox.cli.fleet_input import add_fleet_arguments, connect, load
+from denox.cli.connection import connect
+from denox.cli.fleet_input import add_fleet_arguments, load
 from denox.cli.output import CommandError, ExitStatus, say, show
 from denox.cli.saving import writing
 

@@ -7,12 +7,12 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn
 
 from denox.cli.output import CommandError, ExitStatus, say, wants_tracebacks
+from denox.cli.parser import Parser
 
 # Modules of this package. Each has add_parser(subparsers), which sets run=fn(args) -> exit status.
-COMMANDS = ("evaluate", "solve", "pareto", "compare", "export", "serve")
+COMMANDS = ("evaluate", "solve", "pareto", "compare", "export", "jobs", "serve")
 
 _EXIT_STATUSES = """exit status:
   0  a plan within its limits
@@ -30,7 +30,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        args = _parser().parse_args(argv)
+        words = list(sys.argv[1:] if argv is None else argv)
+        # Building the parser of only the command in hand keeps its start quick.
+        args = build_parser([word for word in words[:1] if word in COMMANDS]).parse_args(words)
         return int(args.run(args))
     except CommandError as error:
         for line in error.lines:
@@ -45,8 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     return ExitStatus.FAILED
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+def build_parser(commands: Sequence[str] = ()) -> argparse.ArgumentParser:
+    parser = Parser(
         prog="denox",
         description="Plan SCR catalyst work for a fleet, with proof that no plan is better.",
         epilog=_EXIT_STATUSES,
@@ -54,20 +56,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in COMMANDS:
+    for command in commands or COMMANDS:
         importlib.import_module(f"denox.cli.{command}").add_parser(subparsers)
     return parser
-
-
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, **options: Any) -> None:
-        # An abbreviation in a user's script would break when a later option shares it.
-        super().__init__(**{"allow_abbrev": False, **options})
-
-    def error(self, message: str) -> NoReturn:
-        from denox.report import printable
-
-        super().error(printable(message))
 
 
 class _Version(argparse.Action):

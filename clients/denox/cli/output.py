@@ -1,5 +1,6 @@
 """Results to standard output, messages to standard error, and the exit status."""
 
+import argparse
 import contextlib
 import os
 import sys
@@ -47,11 +48,18 @@ def show(result: str) -> None:
         raise CommandError(ExitStatus.FAILED, line) from error
 
 
-def as_json(response: "Message") -> str:
+def add_json_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the response as JSON")
+
+
+def as_json(response: "Message", *, one_line: bool = False) -> str:
     from google.protobuf.json_format import MessageToJson
 
     return MessageToJson(
-        response, preserving_proto_field_name=True, always_print_fields_with_no_presence=True
+        response,
+        preserving_proto_field_name=True,
+        always_print_fields_with_no_presence=True,
+        indent=None if one_line else 2,
     )
 
 

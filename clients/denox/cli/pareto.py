@@ -1,13 +1,20 @@
 """denox pareto: the most NOx removed at each of several budgets."""
 
 import argparse
+from typing import TYPE_CHECKING
 
-from denox.cli.fleet_input import add_fleet_arguments, connect, load
+from denox.cli.connection import connect
+from denox.cli.fleet_input import add_fleet_arguments, load
 from denox.cli.output import ExitStatus, as_json, show
 from denox.cli.saving import Variant, add_out_arguments, check_out, save_plans
 from denox.cli.solve_options import add_solve_options, solve_options
 
-_FOLDERS = r"point-[0-9]{2,3}"
+if TYPE_CHECKING:
+    from denox.files import LoadedFleet
+    from denox.report import FrontierReport
+    from denox.v1.trade_offs_pb2 import ParetoResponse
+
+FOLDERS = r"point-[0-9]{2,3}"
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -18,23 +25,26 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "place of the fleet's own objective and budget; its other limits hold.",
     )
     add_fleet_arguments(parser)
+    add_budget_arguments(parser)
+    add_solve_options(parser, trade_off=True)
+    add_out_arguments(parser, "each point's plan as a fleet: DIR/point-01, DIR/point-02, ...")
+    parser.set_defaults(run=run)
+
+
+def add_budget_arguments(parser: "argparse._ActionsContainer") -> None:
     for flag, kind, metavar, text in (
         ("--low", float, "USD", "the lowest budget (default: the cost of the cheapest plan)"),
         ("--high", float, "USD", "the highest budget (default: the cost of the cleanest plan)"),
         ("--points", int, "N", "how many budgets, up to 200 (default: 10)"),
     ):
         parser.add_argument(flag, type=kind, metavar=metavar, help=text)
-    add_solve_options(parser, trade_off=True)
-    add_out_arguments(parser, "each point's plan as a fleet: DIR/point-01, DIR/point-02, ...")
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     from denox.report import FrontierReport
-    from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL
 
     loaded, report = load(args), FrontierReport()
-    check_out(args, _FOLDERS)
+    check_out(args, FOLDERS)
     with connect(args, loaded.sources) as client:
         response = client.pareto(
             loaded.fleet,
@@ -44,6 +54,17 @@ def run(args: argparse.Namespace) -> int:
             on_point=None if args.json else lambda point: show(report.row(point)),
             **solve_options(args),
         )
+    return present(args, loaded, response, report)
+
+
+def present(
+    args: argparse.Namespace,
+    loaded: "LoadedFleet",
+    response: "ParetoResponse",
+    report: "FrontierReport",
+) -> int:
+    from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL
+
     digits = max(2, len(str(len(response.points))))
     variants = {
         f"point-{point.index + 1:0{digits}}": Variant(
@@ -54,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
     }
     try:
         if args.out:
-            save_plans(args, loaded, variants, _FOLDERS)
+            save_plans(args, loaded, variants, FOLDERS)
     finally:
         show(as_json(response) if args.json else report.ending(loaded.fleet, response))
     return ExitStatus.OK if variants else ExitStatus.NO_PLAN

@@ -1,11 +1,17 @@
 """denox solve: find the best plan for a folder."""
 
 import argparse
+from typing import TYPE_CHECKING
 
-from denox.cli.fleet_input import add_fleet_arguments, connect, load
+from denox.cli.connection import connect
+from denox.cli.fleet_input import add_fleet_arguments, load
 from denox.cli.output import ExitStatus, as_json, show
 from denox.cli.saving import add_out_arguments, check_out, save_plan
 from denox.cli.solve_options import add_solve_options, solve_options
+
+if TYPE_CHECKING:
+    from denox.files import LoadedFleet
+    from denox.v1.solve_pb2 import SolveResponse
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -21,12 +27,16 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run(args: argparse.Namespace) -> int:
-    from denox.report import solution_text
-
     loaded = load(args)
     check_out(args)
     with connect(args, loaded.sources) as client:
         response = client.solve(loaded.fleet, **solve_options(args))
+    return present(args, loaded, response)
+
+
+def present(args: argparse.Namespace, loaded: "LoadedFleet", response: "SolveResponse") -> int:
+    from denox.report import solution_text
+
     try:
         if args.out:
             save_plan(args, loaded, response.plan)

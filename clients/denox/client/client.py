@@ -1,45 +1,62 @@
 """The client of the optimizer service."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Self, Unpack
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Self, Unpack
 
-import grpc
+from denox.client.attempts import Answer, Attempts, CallOptions
+from denox.client.connection import Connection
+from denox.client.credentials import File, tls_credentials
+from denox.client.options import Options, enum_value, filled, pareto_request, solve_options
+from denox.v1 import fleet_pb2, flow_pb2, optimizer_pb2, solve_pb2
+from denox.v1.optimizer_pb2_grpc import OptimizerServiceStub
+from denox.v1.trade_offs_pb2 import CompareRequest, CompareResponse, ParetoPoint, ParetoResponse
 
-from denox.client.channel import open_channel
-from denox.client.errors import DenoxError, InvalidInputError, Problem, translate
-from denox.client.options import Options, enum_value, filled, solve_options
-from denox.v1 import fleet_pb2, flow_pb2, optimizer_pb2, optimizer_pb2_grpc, solve_pb2
-from denox.v1.trade_offs_pb2 import (
-    CompareRequest,
-    CompareResponse,
-    ParetoPoint,
-    ParetoRequest,
-    ParetoResponse,
-)
+if TYPE_CHECKING:
+    from denox.client.jobs import Jobs
+
+# Someone is waiting on a plain call, and a mistyped address should not cost them a minute.
+_PLAIN_OUTAGE_SECONDS = 2.0
 
 
 class Client:
     """Scores and plans fleets, at the optimizer on `server` ("HOST:PORT") or in this process.
 
-    Close it when done, best with a `with` block. Calls raise DenoxError or one of its kinds.
+    `server` may list optimizers that share a store, with commas between. `ca` is a PEM file of
+    the authorities to trust; `tls` alone trusts the public ones. `cert` and `key` are this client's
+    own. A call that meets a full or absent server is repeated for up to `retry_seconds`.
+
+    Threads may share a client. Close it when done, best with a `with` block. Calls raise
+    DenoxError or one of its kinds.
     """
 
-    def __init__(self, server: str | None = None) -> None:
-        if server is not None and not server.strip():
-            raise InvalidInputError([Problem("server", "It is blank. Give HOST:PORT, or None.")])
-        self._server = server
-        self._closed = False
-        self._channel = open_channel(server)
-        self._stub = optimizer_pb2_grpc.OptimizerServiceStub(self._channel)
+    def __init__(
+        self,
+        server: str | None = None,
+        *,
+        tls: bool = False,
+        ca: File | None = None,
+        cert: File | None = None,
+        key: File | None = None,
+        token: str | None = None,
+        retry_seconds: float = 60.0,
+    ) -> None:
+        secure = tls or any(file is not None for file in (ca, cert, key))
+        credentials = tls_credentials(ca, cert, key) if secure else None
+        self._connection = Connection(server, credentials, token, retry_seconds)
+
+    @property
+    def jobs(self) -> "Jobs":
+        """Work that outlives the call. It needs a server."""
+        from denox.client.jobs import Jobs  # a plain solve does not pay for its messages
+
+        return Jobs(self._connection)
 
     def evaluate(
         self, fleet: fleet_pb2.Fleet, *, trace: bool = False, timeout: float | None = None
     ) -> optimizer_pb2.EvaluateResponse:
         """Score the plan that the fleet holds. Limits that it breaks are in `plan.violations`."""
         request = optimizer_pb2.EvaluateRequest(fleet=fleet, trace=trace)
-        with self._calling():
-            return self._stub.Evaluate(request, timeout=timeout)
+        return self._call(lambda stub, call: stub.Evaluate(request, **call), timeout)
 
     def solve(
         self,
@@ -52,11 +69,10 @@ class Client:
         """Find the best plan, to within the share `gap` of a proven bound.
 
         At `time_limit_seconds` the best plan so far is returned. At `timeout`, also in seconds,
-        the call is abandoned with a DenoxError.
+        the call is abandoned with a TimedOutError.
         """
         request = solve_pb2.SolveRequest(fleet=fleet, options=solve_options(options), trace=trace)
-        with self._calling():
-            return self._stub.Solve(request, timeout=timeout)
+        return self._call(lambda stub, call: stub.Solve(request, **call), timeout)
 
     def pareto(
         self,
@@ -74,11 +90,11 @@ class Client:
         `on_point` is given each point as it finishes, and again if it is improved on. The result
         has the last of each, by rising budget.
         """
-        request = ParetoRequest(fleet=fleet, options=solve_options(options))
-        filled(request, {"low_usd": low_usd, "high_usd": high_usd, "points": points})
-        whole, latest = ParetoResponse(), {}
-        with self._calling():
-            parts = self._stub.Pareto(request, timeout=timeout)
+        request = pareto_request(fleet, low_usd, high_usd, points, options)
+
+        def gather(stub: OptimizerServiceStub, call: CallOptions) -> ParetoResponse:
+            whole, latest = ParetoResponse(), {}
+            parts = stub.Pareto(request, **call)
             try:
                 for part in parts:
                     whole.MergeFrom(part)
@@ -89,16 +105,17 @@ class Client:
                             on_point(point)
             finally:
                 parts.cancel()
-        whole.points.extend(latest[index] for index in sorted(latest))
-        return whole
+            whole.points.extend(latest[index] for index in sorted(latest))
+            return whole
+
+        return self._call(gather, timeout)
 
     def compare(
         self, fleet: fleet_pb2.Fleet, *, timeout: float | None = None, **options: Unpack[Options]
     ) -> CompareResponse:
         """Find the most removal, the least cost, and the most removal at the current cost."""
         request = CompareRequest(fleet=fleet, options=solve_options(options))
-        with self._calling():
-            return self._stub.Compare(request, timeout=timeout)
+        return self._call(lambda stub, call: stub.Compare(request, **call), timeout)
 
     def export(
         self,
@@ -111,13 +128,10 @@ class Client:
         """The flow model for another solver, as the text of an "lp" or "mps" file."""
         request = flow_pb2.ExportRequest(fleet=fleet, average_rp=average_rp)
         filled(request, {"format": enum_value(flow_pb2.ModelFormat, "format", format)})
-        with self._calling():
-            return self._stub.Export(request, timeout=timeout).model
+        return self._call(lambda stub, call: stub.Export(request, **call), timeout).model
 
     def close(self) -> None:
-        if not self._closed:
-            self._closed = True
-            self._channel.close()
+        self._connection.close()
 
     def __enter__(self) -> Self:
         return self
@@ -125,11 +139,8 @@ class Client:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    @contextmanager
-    def _calling(self) -> Iterator[None]:
-        if self._closed:
-            raise DenoxError("this client is closed")
-        try:
-            yield
-        except grpc.RpcError as error:
-            raise translate(error, self._server) from error
+    def _call(
+        self, send: Callable[[OptimizerServiceStub, CallOptions], Answer], timeout: float | None
+    ) -> Answer:
+        attempts = Attempts(self._connection, timeout, outage_seconds=_PLAIN_OUTAGE_SECONDS)
+        return attempts.run(lambda channel, call: send(OptimizerServiceStub(channel), call))

@@ -1,9 +1,13 @@
 """What a call can raise, and how a gRPC status becomes that."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple, cast
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import grpc
+
+if TYPE_CHECKING:
+    from denox.v1.jobs_pb2 import Job
 
 _MOST_PROBLEMS = 20  # at which the services stop looking
 
@@ -34,7 +38,51 @@ class InvalidInputError(DenoxError):
 
 
 class UnavailableError(DenoxError):
-    """The server, or a service behind it, cannot be reached. The call is safe to repeat."""
+    """The server, or a service behind it, is full or out of reach. It is safe to call again."""
+
+
+class NotAuthenticatedError(DenoxError):
+    """The token is missing or wrong, or a certificate was not accepted."""
+
+
+class JobNotFoundError(DenoxError):
+    """The caller has no such job: it never was, has expired, was deleted, or is another's."""
+
+
+class RequestIdConflictError(DenoxError):
+    """The request_id belongs to a job that was submitted with another request."""
+
+
+class JobNotEndedError(DenoxError):
+    """The job is still under way, so it cannot be deleted."""
+
+
+class TimedOutError(DenoxError):
+    """The caller's timeout passed. A job goes on regardless."""
+
+
+class JobFailedError(DenoxError):
+    """A job ended with no result. `job.reason` says why."""
+
+    def __init__(self, job: "Job") -> None:
+        super().__init__(job)
+        self.job = job
+
+    def __str__(self) -> str:
+        return f"job {self.job.job_id} failed: {self.job.reason}"
+
+
+_KINDS: dict[grpc.StatusCode, tuple[type[DenoxError], str]] = {
+    grpc.StatusCode.UNAVAILABLE: (UnavailableError, "is not available"),
+    grpc.StatusCode.CANCELLED: (UnavailableError, "was stopped"),
+    grpc.StatusCode.DEADLINE_EXCEEDED: (TimedOutError, "did not answer within the timeout"),
+    grpc.StatusCode.UNAUTHENTICATED: (NotAuthenticatedError, "does not know the caller"),
+    grpc.StatusCode.NOT_FOUND: (JobNotFoundError, "found no such job"),
+    grpc.StatusCode.ALREADY_EXISTS: (RequestIdConflictError, "refused the request id"),
+    grpc.StatusCode.FAILED_PRECONDITION: (JobNotEndedError, "refused"),
+}
+# gRPC gives a refused handshake the code of a server that is down. Only its words differ.
+_TLS_REFUSALS = "CERTIFICATE_|UNKNOWN_CA|WRONG_VERSION_NUMBER|[Vv]erification|in peer certificate"
 
 
 def translate(error: grpc.RpcError, server: str | None) -> DenoxError:
@@ -42,14 +90,26 @@ def translate(error: grpc.RpcError, server: str | None) -> DenoxError:
     who = f"the optimizer at {server}" if server else "the optimizer"
     if code == grpc.StatusCode.INVALID_ARGUMENT:
         return InvalidInputError(_problems(error) or [Problem("", details)])
-    if code == grpc.StatusCode.UNAVAILABLE:
-        return UnavailableError(f"{who} is not available: {details}")
-    if code == grpc.StatusCode.DEADLINE_EXCEEDED:
-        return DenoxError(f"{who} did not answer within the timeout: {details}")
-    return DenoxError(f"{who} answered {code.name}: {details}")
+    if code == grpc.StatusCode.UNAVAILABLE and _is_tls_refusal(details):
+        return NotAuthenticatedError(f"TLS with {who} failed: {details}")
+    if code == grpc.StatusCode.RESOURCE_EXHAUSTED and retry_delay_seconds(error) is not None:
+        return UnavailableError(f"{who} is full: {details}")
+    kind, words = _KINDS.get(code, (DenoxError, f"answered {code.name}"))
+    return kind(f"{who} {words}: {details}")
 
 
-def _problems(error: grpc.RpcError) -> list[Problem]:
+def retry_delay_seconds(error: grpc.RpcError) -> float | None:
+    """How long the server asks its caller to stay away, if it does."""
+    for info in _details(error, "RetryInfo"):
+        return float(info.retry_delay.ToNanoseconds() / 1e9)
+    return None
+
+
+def _is_tls_refusal(details: str) -> bool:
+    return details.startswith("failed to connect") and bool(re.search(_TLS_REFUSALS, details))
+
+
+def _details(error: grpc.RpcError, kind: str) -> Iterator[Any]:
     # Slow to import, and needed only here.
     from google.rpc import error_details_pb2
     from grpc_status import rpc_status
@@ -57,15 +117,18 @@ def _problems(error: grpc.RpcError) -> list[Problem]:
     try:
         status = rpc_status.from_call(cast(grpc.Call, error))
     except ValueError:  # a proxy rewrote the status, and its details no longer match
-        return []
+        return
+    for packed in status.details if status else ():
+        if packed.Unpack(detail := getattr(error_details_pb2, kind)()):
+            yield detail
+
+
+def _problems(error: grpc.RpcError) -> list[Problem]:
     problems = []
-    for detail in status.details if status else ():
-        bad_request = error_details_pb2.BadRequest()
-        info = error_details_pb2.ErrorInfo()
-        if detail.Unpack(bad_request):
-            problems += [Problem(v.field, v.description) for v in bad_request.field_violations]
-        elif detail.Unpack(info):
-            problems += _unlisted(info.metadata)
+    for bad_request in _details(error, "BadRequest"):
+        problems += [Problem(v.field, v.description) for v in bad_request.field_violations]
+    for info in _details(error, "ErrorInfo"):
+        problems += _unlisted(info.metadata)
     return problems
 
 

@@ -8,6 +8,8 @@ from google.protobuf.message import Message
 
 from denox.client.errors import InvalidInputError, Problem
 from denox.v1 import solve_pb2
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.trade_offs_pb2 import ParetoRequest
 
 _Message = TypeVar("_Message", bound=Message)
 
@@ -39,6 +41,17 @@ def solve_options(options: Options) -> solve_pb2.SolveOptions:
     message = filled(solve_pb2.SolveOptions(), outer, "options.")
     filled(message.solver, given, "options.solver.")
     return message
+
+
+def pareto_request(
+    fleet: Fleet,
+    low_usd: float | None,
+    high_usd: float | None,
+    points: int | None,
+    options: Options,
+) -> ParetoRequest:
+    request = ParetoRequest(fleet=fleet, options=solve_options(options))
+    return filled(request, {"low_usd": low_usd, "high_usd": high_usd, "points": points})
 
 
 def filled(message: _Message, values: Mapping[str, object], path: str = "") -> _Message:

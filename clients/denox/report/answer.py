@@ -29,6 +29,7 @@ _STOPS = {
     solve_pb2.STOP_REASON_TIME_LIMIT: "at the time limit",
     solve_pb2.STOP_REASON_SEARCH_LIMIT: "at the search's memory limit",
     solve_pb2.STOP_REASON_SOLVER_LIMIT: "at the solver's limit on seconds or nodes",
+    solve_pb2.STOP_REASON_CANCELLED: "when its job was cancelled",
 }
 
 
@@ -55,7 +56,7 @@ def solution_answer(fleet: fleet_pb2.Fleet, response: solve_pb2.SolveResponse) -
     if response.HasField("bound"):
         facts.append(("Bound", _bound(response.bound, wording)))
     if response.HasField("gap"):
-        facts.append(("Gap", _percent(response.gap)))
+        facts.append(("Gap", percent(response.gap)))
     if response.stop_reason in _STOPS:
         facts.append(("Stopped", _stop(response, wording)))
     return [_verdict(response, wording), "", *columns([*facts, scope(fleet)], "<<")]
@@ -65,7 +66,7 @@ def _verdict(response: solve_pb2.SolveResponse, wording: _Wording) -> str:
     if response.status == solve_pb2.STATUS_OPTIMAL:
         if response.gap <= _NO_GAP:
             return f"Optimal: it is proven that no plan within the limits {wording.better}."
-        return f"Optimal: this plan is proven to be within {_percent(response.gap)} of the best."
+        return f"Optimal: this plan is proven to be within {percent(response.gap)} of the best."
     if response.status == solve_pb2.STATUS_FEASIBLE:
         return "Feasible: this plan is within its limits, but is not proven to be the best."
     if response.status == solve_pb2.STATUS_INFEASIBLE:
@@ -114,7 +115,7 @@ def scope(fleet: fleet_pb2.Fleet) -> tuple[str, str]:
     return "Fleet", span + settings.horizon_end + discount
 
 
-def _percent(share: float) -> str:
+def percent(share: float) -> str:
     if share <= _NO_GAP:
         return "0 %"
     return f"{100 * share:.2g} %" if 1e-6 <= share < 0.01 else f"{max(100 * share, 1e-4):.4g} %"
@@ -124,7 +125,7 @@ def brief_status(answer: solve_pb2.SolveResponse | ParetoPoint) -> str:
     """How sure a plan is, for a cell of a table."""
     words = solve_pb2.Status.Name(answer.status).removeprefix("STATUS_").lower().replace("_", " ")
     if answer.gap > _NO_GAP:
-        words += f", gap {_percent(answer.gap)}"
+        words += f", gap {percent(answer.gap)}"
     if answer.stop_reason in _STOPS:
         words += f", stopped {_STOPS[answer.stop_reason]}"
     return words

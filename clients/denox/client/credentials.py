@@ -1,0 +1,56 @@
+"""Whom a client trusts, and how it says who it is."""
+
+import os
+from pathlib import Path
+
+import grpc
+
+from denox.client.errors import InvalidInputError, Problem
+
+File = str | os.PathLike[str]
+
+_MOST_TOKEN_CHARACTERS = 4096
+
+
+def tls_credentials(
+    ca: File | None, cert: File | None, key: File | None
+) -> grpc.ChannelCredentials:
+    """Files are checked here, since gRPC would report a bad one as a server that is down."""
+    import ssl
+
+    if (cert is None) != (key is None):
+        raise refusal("key" if cert else "cert", "A certificate and its key are needed together.")
+    files = {"ca": ca, "cert": cert, "key": key}
+    pem = {field: _read(field, path) for field, path in files.items() if path is not None}
+    trial = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    for field in sorted(pem.keys() - {"key"}):
+        try:
+            trial.load_verify_locations(files[field])
+        except ssl.SSLError:
+            raise refusal(field, "The file holds no certificate in PEM form.") from None
+    if cert is not None:
+        try:
+            trial.load_cert_chain(cert, key, password="")  # or OpenSSL would prompt for one
+        except ssl.SSLError:
+            raise refusal("key", "It is not the certificate's key, as unencrypted PEM.") from None
+    return grpc.ssl_channel_credentials(pem.get("ca"), pem.get("key"), pem.get("cert"))
+
+
+def bearer(token: str) -> tuple[str, str]:
+    """The metadata for a token. Checked here, since gRPC would quote a bad one in its error."""
+    token = token.strip()
+    if not 0 < len(token) <= _MOST_TOKEN_CHARACTERS or not all("!" <= c <= "~" for c in token):
+        limit = f"1 to {_MOST_TOKEN_CHARACTERS:,} ASCII characters"
+        raise refusal("token", f"It must be the token alone: {limit}, with no spaces.")
+    return "authorization", f"Bearer {token}"
+
+
+def refusal(field: str, description: str) -> InvalidInputError:
+    return InvalidInputError([Problem(field, description)])
+
+
+def _read(field: str, path: File) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:  # The path is left out: it may be a key, pasted in by mistake.
+        raise refusal(field, f"The file cannot be read: {error.strerror}.") from None

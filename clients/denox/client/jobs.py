@@ -1,0 +1,163 @@
+"""Solves, frontiers and comparisons that outlive the call."""
+
+import contextlib
+import time
+import uuid
+from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import Unpack
+
+import grpc
+
+from denox.client.attempts import Answer, Attempts, CallOptions
+from denox.client.connection import Connection
+from denox.client.credentials import refusal
+from denox.client.errors import InvalidInputError, JobFailedError, JobNotFoundError, Problem
+from denox.client.options import Options, enum_value, pareto_request, solve_options
+from denox.v1 import jobs_pb2
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.jobs_pb2 import Job, JobState, SubmitJobRequest
+from denox.v1.jobs_pb2_grpc import JobServiceStub
+from denox.v1.solve_pb2 import SolveRequest
+from denox.v1.trade_offs_pb2 import CompareRequest
+
+ENDS = (jobs_pb2.JOB_STATE_SUCCEEDED, jobs_pb2.JOB_STATE_FAILED, jobs_pb2.JOB_STATE_CANCELLED)
+
+_ATTEMPT_SECONDS = 30.0  # after which an optimizer is taken to hang
+_HELD_SECONDS = 10.0  # a watch that lasted this long may have been sound, and only silent
+_REOPEN_SECONDS = 0.2
+
+
+class Jobs:
+    """The caller's jobs, from `Client.jobs`.
+
+    A repeat of a submission with the same `request_id` gives the same job. Without one, each
+    submission makes its own, so that the client's own retries never make a second job.
+    """
+
+    def __init__(self, connection: Connection) -> None:
+        if connection.embedded:
+            raise refusal("server", "Jobs are kept by a server: give Client its HOST:PORT.")
+        self._connection = connection
+
+    def submit_solve(
+        self,
+        fleet: Fleet,
+        *,
+        request_id: str | None = None,
+        trace: bool = False,
+        **options: Unpack[Options],
+    ) -> Job:
+        """Queue `Client.solve`. The result will be the job's `solve`."""
+        solve = SolveRequest(fleet=fleet, options=solve_options(options), trace=trace)
+        return self._submit(SubmitJobRequest(solve=solve), request_id)
+
+    def submit_pareto(
+        self,
+        fleet: Fleet,
+        *,
+        request_id: str | None = None,
+        low_usd: float | None = None,
+        high_usd: float | None = None,
+        points: int | None = None,
+        **options: Unpack[Options],
+    ) -> Job:
+        """Queue `Client.pareto`. The result will be the job's `pareto`."""
+        pareto = pareto_request(fleet, low_usd, high_usd, points, options)
+        return self._submit(SubmitJobRequest(pareto=pareto), request_id)
+
+    def submit_compare(
+        self, fleet: Fleet, *, request_id: str | None = None, **options: Unpack[Options]
+    ) -> Job:
+        """Queue `Client.compare`. The result will be the job's `compare`."""
+        compare = CompareRequest(fleet=fleet, options=solve_options(options))
+        return self._submit(SubmitJobRequest(compare=compare), request_id)
+
+    def get(self, job_id: str) -> Job:
+        """The job as it stands, with its result if it has one."""
+        return self._get(job_id).job
+
+    def submitted(self, job_id: str) -> SubmitJobRequest:
+        """The request that made the job, with its fleet."""
+        return self._get(job_id, with_request=True).submitted
+
+    def list(self, states: Iterable[str] = (), *, page_size: int = 200) -> Iterator[Job]:
+        """Newest first, without results. `states` are words such as "queued"; none means all."""
+        words = [states] if isinstance(states, str) else states
+        names = [JobState.Name(enum_value(JobState, "states", word) or 0) for word in words]
+        request = jobs_pb2.ListJobsRequest(page_size=page_size, states=names)
+        while True:
+            page = self._call(lambda stub, call: stub.ListJobs(request, **call))
+            yield from page.jobs
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def watch(self, job_id: str, *, timeout: float | None = None) -> Generator[Job, None, None]:
+        """The job as it stands and after each change, through restarts, until it has ended."""
+        request = jobs_pb2.WatchJobRequest(job_id=_text("job_id", job_id))
+        attempts = Attempts(self._connection, timeout)
+        while True:
+            channel, call = attempts.next()
+            changes, opened = JobServiceStub(channel).WatchJob(request, **call), time.monotonic()
+            try:
+                for change in changes:
+                    request.cursor = change.cursor
+                    yield change.job
+                    if change.job.state in ENDS:
+                        return
+                    attempts.renew()
+                time.sleep(_REOPEN_SECONDS)  # something between has ended the stream early
+            except grpc.RpcError as error:
+                if time.monotonic() - opened > _HELD_SECONDS:
+                    self._get(job_id, timeout=attempts.seconds_left())
+                    attempts.renew()
+                attempts.recover(error)
+            finally:
+                changes.cancel()
+
+    def wait(self, job_id: str, *, timeout: float | None = None) -> Job:
+        """The job once it has succeeded or been cancelled. If it fails, raises JobFailedError."""
+        for job in self.watch(job_id, timeout=timeout):
+            if job.state == jobs_pb2.JOB_STATE_FAILED:
+                raise JobFailedError(job)
+        return job
+
+    def cancel(self, job_id: str) -> Job:
+        """Ask the job to stop, and return at once. `wait` then gives its best plan so far."""
+        request = jobs_pb2.CancelJobRequest(job_id=_text("job_id", job_id))
+        return self._call(lambda stub, call: stub.CancelJob(request, **call)).job
+
+    def delete(self, job_id: str) -> None:
+        """Remove a job that has ended."""
+        # Asking first tells a job that never was from one that an unanswered attempt removed.
+        request = jobs_pb2.DeleteJobRequest(job_id=self.get(job_id).job_id)
+        with contextlib.suppress(JobNotFoundError):
+            self._call(lambda stub, call: stub.DeleteJob(request, **call))
+
+    def _submit(self, request: SubmitJobRequest, request_id: str | None) -> Job:
+        request.request_id = _text("request_id", request_id or str(uuid.uuid4()))
+        try:
+            return self._call(lambda stub, call: stub.SubmitJob(request, **call)).job
+        except InvalidInputError as error:  # Fields are named as the plain call names them.
+            within = f"{request.WhichOneof('request')}."
+            problems = [Problem(field.removeprefix(within), why) for field, why in error.problems]
+            raise InvalidInputError(problems) from error.__cause__
+
+    def _get(
+        self, job_id: str, *, with_request: bool = False, timeout: float | None = None
+    ) -> jobs_pb2.GetJobResponse:
+        request = jobs_pb2.GetJobRequest(job_id=_text("job_id", job_id), with_request=with_request)
+        return self._call(lambda stub, call: stub.GetJob(request, **call), timeout)
+
+    def _call(
+        self, send: Callable[[JobServiceStub, CallOptions], Answer], timeout: float | None = None
+    ) -> Answer:
+        each_seconds = max(_ATTEMPT_SECONDS, self._connection.retry_seconds / 2)
+        attempts = Attempts(self._connection, timeout, each_seconds=each_seconds)
+        return attempts.run(lambda channel, call: send(JobServiceStub(channel), call))
+
+
+def _text(field: str, text: str) -> str:
+    if not text.isascii():  # protobuf would raise on bytes that were not UTF-8
+        raise refusal(field, "It must be ASCII.")
+    return text
