@@ -1,0 +1,82 @@
+import pytest
+
+from benchmarks import fleets
+from denox.files import read_fleet
+from denox.generator.servicer import Generator
+from denox.optimizer.overseer import Overseer
+from denox.optimizer.planner import solve
+from denox.optimizer.services import Services
+from denox.optimizer.solver import Solver
+from denox.serving.deadline import Deadline
+from denox.serving.direct import DirectChannel
+from denox.serving.workers import Workers
+from denox.simulator.servicer import Simulator
+from denox.v1 import solve_pb2
+from denox.v1.generator_pb2_grpc import GeneratorServiceStub
+from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
+from denox.wire.checks import check_solve
+
+
+def solved(fleet, overseer=None, **generator_options):
+    channel = DirectChannel(
+        {
+            "denox.v1.SimulatorService": lambda: Simulator(Workers(1)),
+            "denox.v1.GeneratorService": lambda: Generator(Workers(1), **generator_options),
+        }
+    )
+    stubs = SimulatorServiceStub(channel), GeneratorServiceStub(channel)
+    services = Services(*stubs, Solver(), Deadline(), overseer)
+    return solve(solve_pb2.SolveRequest(fleet=fleet), services)
+
+
+def generated(folder, **recipe):
+    fleets.write_fleet(fleets.Recipe(**recipe), folder)
+    return read_fleet(folder)
+
+
+def test_a_search_that_would_outgrow_its_memory_gives_a_plan_and_a_true_bound(tmp_path):
+    fleet = generated(tmp_path, plants=1, years=12)
+    best, cramped = solved(fleet), solved(fleet, search_memory_mb=0.05)
+    assert best.status == solve_pb2.STATUS_OPTIMAL
+    assert cramped.status == solve_pb2.STATUS_FEASIBLE
+    assert cramped.stop_reason == solve_pb2.STOP_REASON_SEARCH_LIMIT
+    assert 0.7 * best.bound < cramped.bound <= best.plan.cost_usd <= cramped.plan.cost_usd
+
+
+def test_a_stopped_solve_keeps_the_plan_that_it_reported(tmp_path):
+    class StopAtFirstBound(Overseer):
+        wants_reports = True
+
+        def __init__(self):
+            self.reports = []
+
+        def report(self, progress):
+            self.reports.append(progress)
+
+        def stopped(self):
+            return any(progress.bound for progress in self.reports)
+
+    fleet = generated(tmp_path, plants=3, years=25, outages_per_year=2, slots=5, catalysts=5)
+    response = solved(fleet, overseer := StopAtFirstBound())
+    plans = [report.plan for report in overseer.reports if report.HasField("plan")]
+    assert response.stop_reason == solve_pb2.STOP_REASON_CANCELLED
+    assert response.status == solve_pb2.STATUS_FEASIBLE
+    assert overseer.reports[-1].bound <= response.bound < response.plan.cost_usd
+    assert response.plan.cost_usd <= plans[-1].cost_usd
+    assert plans[-1].cost_usd == pytest.approx(overseer.reports[-1].objective)
+
+
+def test_the_largest_fleet_that_must_be_served_is_accepted(tmp_path):
+    fleet = generated(tmp_path, plants=1, years=40, slots=8, catalysts=16)
+    plant = fleet.plants[0]
+    del plant.outages[:]
+    start = int(fleet.settings.horizon_start[:4])
+    for year in range(start, start + 40):
+        for month in (2, 4, 6, 8, 10):
+            plant.outages.add(start_date=f"{year}-{month:02}-01", end_date=f"{year}-{month:02}-09")
+    for number in range(4_999):
+        fleet.plants.add().CopyFrom(plant)
+        fleet.plants[-1].plant = f"copy {number}"
+    request = solve_pb2.SolveRequest(fleet=fleet)
+    check_solve(request)
+    assert request.ByteSize() < 256 * 2**20
