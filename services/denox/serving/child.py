@@ -9,7 +9,7 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from importlib import import_module
 from typing import IO
@@ -47,17 +47,24 @@ class Parent:
 
 
 class Child:
-    """Runs `main`, a module-level function, in a new process."""
+    """Runs `main`, a module-level function, in a new process that leads its own group."""
 
-    def __init__(self, main: Callable[[Parent], None]) -> None:
+    def __init__(
+        self,
+        main: Callable[[Parent], None],
+        environment: Mapping[str, str] | None = None,
+        pass_fds: tuple[int, ...] = (),
+    ) -> None:
         path = os.pathsep.join(entry or os.curdir for entry in sys.path)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, main.__module__, main.__name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": path},
+            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": path, **(environment or {})},
+            pass_fds=pass_fds,
             start_new_session=True,  # Ctrl-C is for the parent to act on
         )
+        self.pid = self._process.pid
         self._received: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         threading.Thread(target=self._read, daemon=True).start()
 
@@ -80,12 +87,14 @@ class Child:
             raise BrokenPipeError("the process ended")
         return message
 
-    def stop(self) -> None:
+    def stop(self) -> int:
+        """Returns its exit status, or minus the signal that ended it."""
         assert self._process.stdin
         self._process.kill()
         self._process.wait()
         with suppress(OSError):
             self._process.stdin.close()
+        return self._process.returncode
 
     def _read(self) -> None:
         assert self._process.stdout

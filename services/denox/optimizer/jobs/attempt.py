@@ -1,0 +1,169 @@
+"""One run of a request in a worker, which is held to its time limit and its memory."""
+
+import logging
+import math
+import pickle
+import time
+from collections.abc import Callable, Generator
+from dataclasses import replace
+from typing import Any
+
+import grpc
+
+from denox.optimizer.jobs.messages import STOP, News, Task
+from denox.optimizer.jobs.pool import Worker, WorkerPool
+from denox.optimizer.jobs.results import Standing, is_whole, kind_of, merged, salvage
+from denox.serving import metrics
+from denox.serving.deadline import Deadline
+from denox.serving.errors import StatusError
+from denox.v1 import solve_pb2
+from denox.v1.jobs_pb2 import Job, SubmitJobRequest
+from denox.v1.solve_pb2 import SolveProgress
+
+# From asking a worker to stop to killing it. A cancel has first had to come through the store.
+_CANCEL_GRACE_SECONDS, _TIME_LIMIT_GRACE_SECONDS = 1.2, 1.7
+_POLL_SECONDS = 0.05
+_MEMORY_POLL_SECONDS = 0.1
+_CLOCK_SLACK_SECONDS = 0.5
+_START_SECONDS = 60
+_FALSE_STARTS = 3  # workers that may die before they begin, at no cost to the task
+_OUTAGES = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.RESOURCE_EXHAUSTED)
+
+_log = logging.getLogger(__name__)
+
+
+class CrashError(Exception):
+    """Its text follows the words "The worker"."""
+
+
+class AbandonedError(Exception):
+    pass
+
+
+class Attempt:
+    def __init__(
+        self, pool: WorkerPool, request: SubmitJobRequest, deadline: Deadline, job_id: str = ""
+    ) -> None:
+        """When `deadline` expires, the worker is asked to stop."""
+        self._pool, self._deadline, self._kind = pool, deadline, kind_of(request)
+        self._task = Task(request.SerializeToString(), job_id, deadline.at)
+        self._seconds = getattr(request, self._kind).options.time_limit_seconds or math.inf
+        self._began_at = self._asked_at = math.inf
+        self._next_weighing = 0.0
+        self.standing = Standing()
+        self.abandoned = False  # Set it to have the worker killed at once.
+        self.salvaged = False
+
+    def result(self, on_news: Callable[[], None] = lambda: None) -> Job:
+        for _ in self.parts(on_news):
+            pass
+        return self.standing.draft
+
+    def parts(self, on_news: Callable[[], None] = lambda: None) -> Generator[Job, None, None]:
+        """The plain call's responses. If `salvaged`, the last one is the whole result.
+
+        Raises StatusError as that call would, CrashError or AbandonedError.
+        """
+        for tries_left in reversed(range(_FALSE_STARTS)):
+            try:
+                yield from self._in_a_worker(on_news)
+                return
+            except CrashError as crash:
+                _log.warning("a worker %s", crash)
+                metrics.count_worker_crash()
+                if self._began_at < math.inf or not tries_left:
+                    raise
+
+    def _in_a_worker(self, on_news: Callable[[], None]) -> Generator[Job, None, None]:
+        try:
+            worker = self._pool.take()
+        except OSError as error:
+            raise CrashError(f"could not be started: {error.strerror}") from error
+        sound = False
+        try:
+            for news, content in self._listen(worker):
+                if sound := news in (News.DONE, News.FAILED):
+                    break
+                if part := self._note(news, content, worker):
+                    yield part
+                # The current plan can wait, and for a short job is then never written twice.
+                if news in (News.WAITING, News.PROGRESS, News.PART):
+                    on_news()
+        except OSError:
+            raise CrashError(worker.stop()) from None
+        finally:
+            self._pool.give_back(worker, sound=sound)
+        if sound and news is News.FAILED and not self._gave_up_waiting(content[0]):
+            raise StatusError(*content)
+        if not sound or news is News.FAILED:
+            yield from self._salvage()
+
+    def _listen(self, worker: Worker) -> Generator[tuple[News, Any], None, None]:
+        """Ends when the worker has had its time."""
+        worker.child.send(pickle.dumps(self._task))
+        start_by, asked = time.monotonic() + _START_SECONDS, False
+        while not self.abandoned:
+            if (message := worker.child.receive(_POLL_SECONDS)) is not None:
+                yield pickle.loads(message)
+            now = time.monotonic()
+            if not asked and (asked := self._deadline.expired):
+                self._asked_at = min(self._asked_at, now)
+                worker.child.send(STOP)
+            limit_at = self._began_at + self._seconds + _TIME_LIMIT_GRACE_SECONDS
+            if now > min(limit_at, self._asked_at + _CANCEL_GRACE_SECONDS):
+                while (message := worker.child.receive(0)) is not None:
+                    yield pickle.loads(message)
+                _log.warning("worker %d has not stopped in time, and is killed", worker.child.pid)
+                return
+            if self._began_at == math.inf and now > start_by:
+                raise CrashError(f"did not start within {_START_SECONDS} s")
+            self._weigh(worker, now)
+        raise AbandonedError
+
+    def _weigh(self, worker: Worker, now: float) -> None:
+        if (most_mb := self._pool.memory_mb) and now >= self._next_weighing:
+            self._next_weighing = now + _MEMORY_POLL_SECONDS
+            if worker.resident_mb() > most_mb:
+                raise CrashError(f"ran out of memory: it is allowed {most_mb:,} MB")
+
+    def _note(self, news: News, content: Any, worker: Worker) -> Job | None:
+        """Returns the response, if the news is one."""
+        if news is News.BEGAN:
+            self._began_at = time.monotonic()
+            level = logging.INFO if self._task.job_id else logging.DEBUG
+            _log.log(level, "running in worker %d", worker.child.pid)
+        elif news is News.METRIC:
+            metrics.replay(content)
+        elif news is News.WAITING:
+            self.standing = replace(self.standing, waiting=content)
+        elif news is News.PROGRESS:
+            progress, plan = SolveProgress.FromString(content), self.standing.plan
+            if progress.HasField("plan"):
+                plan = SolveProgress.FromString(content).plan
+                progress.ClearField("plan")
+            self.standing = replace(self.standing, progress=progress, plan=plan)
+        elif news is News.OUT_OF_MEMORY:
+            raise CrashError("ran out of memory")
+        else:
+            part = Job.FromString(content)
+            self.standing = replace(self.standing, draft=merged(self.standing.draft, part))
+            return part if news is News.PART else None
+        return None
+
+    def _gave_up_waiting(self, code: grpc.StatusCode) -> bool:
+        """A job that is stopped while it waits for a service still has its best plan."""
+        # The worker's clock began a moment before ours.
+        late = time.monotonic() + _CLOCK_SLACK_SECONDS > self._began_at + self._seconds
+        stopped = late or self._deadline.expired
+        return bool(self._task.job_id) and code in _OUTAGES and stopped
+
+    def _salvage(self) -> Generator[Job, None, None]:
+        if is_whole(self.standing.draft):
+            return
+        cancelled = self._asked_at < self._began_at + self._seconds
+        why = solve_pb2.STOP_REASON_CANCELLED if cancelled else solve_pb2.STOP_REASON_TIME_LIMIT
+        result = salvage(self._kind, self.standing, why)
+        seconds = max(0.0, time.monotonic() - self._began_at)
+        getattr(result, self._kind).statistics.seconds = seconds
+        self.standing, self.salvaged = replace(self.standing, draft=result), True
+        yield result

@@ -1,0 +1,48 @@
+"""The store, the workers and the two servicers of one optimizer, put together."""
+
+from contextlib import ExitStack, closing
+
+from denox.optimizer.jobs.errors import StoreDownError
+from denox.optimizer.jobs.messages import Connect
+from denox.optimizer.jobs.options import JobOptions
+from denox.optimizer.jobs.plain import PooledOptimizer
+from denox.optimizer.jobs.pool import WorkerPool
+from denox.optimizer.jobs.runner import Runner
+from denox.optimizer.jobs.servicer import JobServicer
+from denox.optimizer.jobs.store.database import Database
+from denox.serving.cores import usable_cores
+
+
+class Jobs:
+    def __init__(self, options: JobOptions, connect: Connect) -> None:
+        places = options.workers or usable_cores()
+        with ExitStack() as stack:
+            database = stack.enter_context(closing(Database(options.store_url)))
+            simulator, generator = stack.enter_context(connect())
+            pool = WorkerPool(connect, 2 * places, options.worker_memory_mb)
+            stack.callback(pool.close)
+            self._runner = Runner(database, options, pool, places)
+            self._runner.start(_prepare(database))
+            stack.callback(self._runner.close)
+            self.job_servicer = JobServicer(self._runner)
+            self.optimizer_servicer = PooledOptimizer(simulator, generator, pool, places)
+            self._resources = stack.pop_all()
+
+    def ready(self) -> bool:
+        """Whether the store answers. Never blocks."""
+        return self._runner.ready()
+
+    def drain(self) -> None:
+        """Start no more jobs, and send watchers elsewhere. Jobs under way go on until `close`."""
+        self._runner.drain()
+
+    def close(self) -> None:
+        self._resources.close()
+
+
+def _prepare(database: Database) -> bool:
+    try:
+        database.prepare()
+    except StoreDownError:
+        return False  # The runner keeps trying, and logs why.
+    return True

@@ -1,0 +1,73 @@
+"""A server's OptimizerService, which solves in worker processes."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import grpc
+
+from denox.optimizer.jobs.attempt import Attempt, CrashError
+from denox.optimizer.jobs.pool import WorkerPool
+from denox.optimizer.jobs.results import kind_of
+from denox.optimizer.servicer import Optimizer
+from denox.serving.calls import deadline_of
+from denox.serving.errors import StatusError, busy
+from denox.v1.generator_pb2_grpc import GeneratorServiceStub
+from denox.v1.jobs_pb2 import SubmitJobRequest
+from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
+from denox.v1.solve_pb2 import SolveRequest, SolveResponse
+from denox.v1.trade_offs_pb2 import CompareRequest, CompareResponse, ParetoRequest, ParetoResponse
+from denox.wire.checks.jobs import CHECKS
+
+_WAIT_SECONDS = 2.0  # for a place, so that a burst of short solves is served
+_RETRY_SECONDS = 1.0
+
+
+class PooledOptimizer(Optimizer):
+    """Its calls have places of their own, which jobs never take."""
+
+    def __init__(
+        self, simulator: grpc.Channel, generator: grpc.Channel, pool: WorkerPool, places: int
+    ) -> None:
+        super().__init__(SimulatorServiceStub(simulator), GeneratorServiceStub(generator))
+        self._pool, self._places, self._free = pool, places, threading.Semaphore(places)
+
+    def Solve(self, request: SolveRequest, context: grpc.ServicerContext) -> SolveResponse:
+        with self._attempt(SubmitJobRequest(solve=request), context) as attempt:
+            return attempt.result().solve
+
+    def Compare(self, request: CompareRequest, context: grpc.ServicerContext) -> CompareResponse:
+        with self._attempt(SubmitJobRequest(compare=request), context) as attempt:
+            return attempt.result().compare
+
+    def Pareto(
+        self, request: ParetoRequest, context: grpc.ServicerContext
+    ) -> Iterator[ParetoResponse]:
+        with self._attempt(SubmitJobRequest(pareto=request), context) as attempt:
+            parts, has_begun = attempt.parts(), False
+            try:
+                for part in parts:
+                    whole = part.pareto
+                    if attempt.salvaged and has_begun:
+                        yield ParetoResponse(status=whole.status, statistics=whole.statistics)
+                    else:
+                        yield whole
+                    has_begun = True
+            finally:
+                parts.close()
+
+    @contextmanager
+    def _attempt(
+        self, request: SubmitJobRequest, context: grpc.ServicerContext
+    ) -> Iterator[Attempt]:
+        kind, deadline = kind_of(request), deadline_of(context)
+        CHECKS[kind](getattr(request, kind))
+        if not self._free.acquire(timeout=deadline.within(_WAIT_SECONDS).remaining):
+            message = f"The optimizer is at its limit of {self._places} solves at once."
+            raise busy(f"{message} Try again later, or submit a job.", _RETRY_SECONDS)
+        try:
+            yield Attempt(self._pool, request, deadline)
+        except CrashError as crash:
+            raise StatusError(grpc.StatusCode.INTERNAL, f"The solve's worker {crash}.") from None
+        finally:
+            self._free.release()

@@ -1,0 +1,93 @@
+"""A result from its parts, or from what a worker had reported when it was stopped.
+
+A result of any kind travels as a Job that has nothing else set.
+"""
+
+from dataclasses import dataclass, field
+
+from denox.v1 import fleet_pb2, solve_pb2
+from denox.v1.jobs_pb2 import Job, SubmitJobRequest
+from denox.v1.plan_pb2 import Plan
+from denox.v1.solve_pb2 import SolveProgress, SolveResponse, StopReason
+
+_OBJECTIVES = {
+    fleet_pb2.OBJECTIVE_MAX_REMOVAL: "nox_removed_tons",
+    fleet_pb2.OBJECTIVE_MAX_RP: "avg_rp",
+}
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What a worker has reported so far. Its messages are replaced, never changed."""
+
+    progress: SolveProgress = field(default_factory=SolveProgress)  # without its plan
+    plan: Plan | None = None
+    draft: Job = field(default_factory=Job)  # the parts of the result
+    waiting: str = ""
+
+
+def kind_of(request: SubmitJobRequest) -> str:
+    """The name of the request's field, which is also that of its result's field in Job."""
+    return str(request.WhichOneof("request"))
+
+
+def merged(draft: Job, part: Job) -> Job:
+    whole = Job()
+    whole.CopyFrom(draft)
+    for kind, response in part.ListFields():
+        if response.HasField("current_plan"):
+            getattr(whole, kind.name).ClearField("current_plan")
+    whole.MergeFrom(part)
+    if points := whole.pareto.points:
+        again = {point.index for point in part.pareto.points}
+        for place in reversed(range(len(draft.pareto.points))):
+            if points[place].index in again:
+                del points[place]
+        points.sort(key=lambda point: point.index)
+    return whole
+
+
+def is_whole(draft: Job) -> bool:
+    return bool(draft.solve.status or draft.pareto.status or draft.compare.least_cost.status)
+
+
+def salvage(kind: str, standing: Standing, why: StopReason) -> Job:
+    """It claims no more than was reported, and so is never OPTIMAL or INFEASIBLE."""
+    result, plan, progress = merged(standing.draft, Job()), standing.plan, standing.progress
+    if kind == "solve":
+        result.solve.MergeFrom(_unproven(plan, why))
+        result.solve.statistics.rounds = progress.rounds
+        if progress.HasField("bound"):
+            result.solve.bound = progress.bound
+        if progress.HasField("gap") and plan is not None:
+            result.solve.gap = progress.gap
+    elif kind == "pareto":
+        planned = any(point.HasField("plan") for point in result.pareto.points)
+        result.pareto.status = solve_pb2.STATUS_FEASIBLE if planned else solve_pb2.STATUS_NO_PLAN
+    else:
+        # The bound may be of any of the three solves. The plan is allowed whichever found it.
+        answer = result.compare
+        answer.most_removal.CopyFrom(_unproven(plan, why))
+        answer.least_cost.CopyFrom(_unproven(plan, why))
+        affordable = plan is not None and plan.cost_usd <= answer.current_plan.cost_usd
+        answer.most_removal_at_current_cost.CopyFrom(_unproven(plan if affordable else None, why))
+    return result
+
+
+def last_progress(request: SubmitJobRequest, result: Job, standing: Standing) -> SolveProgress:
+    """A solve's own response is later than any report."""
+    if not result.HasField("solve"):
+        return standing.progress
+    solved = result.solve
+    progress = SolveProgress(rounds=solved.statistics.rounds)
+    for name in filter(solved.HasField, ("bound", "gap")):
+        setattr(progress, name, getattr(solved, name))
+    if solved.status in (solve_pb2.STATUS_OPTIMAL, solve_pb2.STATUS_FEASIBLE):
+        figure = _OBJECTIVES.get(request.solve.fleet.settings.objective, "cost_usd")
+        progress.objective = getattr(solved.plan, figure)
+    return progress
+
+
+def _unproven(plan: Plan | None, why: StopReason) -> SolveResponse:
+    status = solve_pb2.STATUS_NO_PLAN if plan is None else solve_pb2.STATUS_FEASIBLE
+    return SolveResponse(status=status, plan=plan, stop_reason=why)

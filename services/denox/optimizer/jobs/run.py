@@ -1,0 +1,95 @@
+"""A job under this optimizer's lease, from its claim until the store knows how it went."""
+
+import logging
+import threading
+from collections.abc import Callable
+from functools import partial
+
+import grpc
+
+from denox.optimizer.jobs.attempt import AbandonedError, Attempt, CrashError
+from denox.optimizer.jobs.errors import StoreDownError
+from denox.optimizer.jobs.pool import WorkerPool
+from denox.optimizer.jobs.results import is_whole, last_progress
+from denox.optimizer.jobs.store.queue import Claim, Queue
+from denox.serving import logs
+from denox.serving.deadline import Deadline
+from denox.serving.errors import translate
+from denox.v1.jobs_pb2 import SubmitJobRequest
+
+_RETRY_SECONDS = 0.2
+
+_log = logging.getLogger(__name__)
+
+
+class Run:
+    def __init__(
+        self, claim: Claim, queue: Queue, pool: WorkerPool, wake: Callable[[], None]
+    ) -> None:
+        """`wake` is called when there is news to report, and when it has ended."""
+        self.lease, self._queue, self._wake = claim.lease, queue, wake
+        self._request = SubmitJobRequest.FromString(claim.request)
+        self.cancelled = self.draining = self.ended = False
+        deadline = Deadline(cancelled=lambda: self.cancelled)
+        self._attempt = Attempt(pool, self._request, deadline, self.lease.job_id)
+        self._reported = self._attempt.standing
+        self._abandoned, self._solving = threading.Event(), True
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def report(self) -> None:
+        """Called from another thread, so that a slow store never delays the killing of a worker."""
+        standing = self._attempt.standing
+        if standing is not self._reported and self._solving and not is_whole(standing.draft):
+            self._queue.report(self.lease, standing, self._reported)
+            self._reported = standing
+
+    def abandon(self) -> None:
+        """Kill its worker, and give the job back if it is still ours."""
+        self._attempt.abandoned = True
+        self._abandoned.set()
+
+    def join(self) -> None:
+        self._thread.join()
+
+    def _run(self) -> None:
+        try:
+            with logs.job(self.lease.job_id):
+                write = self._solve()
+                self._solving = False
+                self._persist(write)
+        finally:
+            self.ended = True
+            self._wake()
+
+    def _solve(self) -> Callable[[], None]:
+        """Returns the write that ends this attempt."""
+        queue, lease = self._queue, self.lease
+        try:
+            result = self._attempt.result(self._wake)
+        except AbandonedError:
+            return partial(queue.release, lease)
+        except CrashError as crash:
+            if self.draining:  # A service manager may signal every process at once.
+                return partial(queue.release, lease)
+            return partial(queue.crash, lease, str(crash))
+        except Exception as error:
+            status: grpc.Call = translate(error, "The job")
+            return partial(queue.fail, lease, status.code().value[0], status.details())
+        progress = last_progress(self._request, result, self._attempt.standing)
+        return partial(queue.finish, lease, result, progress)
+
+    def _persist(self, write: Callable[[], None]) -> None:
+        """A repeat is harmless: a write that was made has also ended the lease."""
+        warned = False
+        while True:
+            try:
+                write()
+                return
+            except StoreDownError:
+                if self._abandoned.is_set():
+                    return
+                if not warned:
+                    _log.warning("holding the job's outcome until the store is back")
+                warned = True
+                self._abandoned.wait(_RETRY_SECONDS)

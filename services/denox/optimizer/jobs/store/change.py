@@ -1,0 +1,81 @@
+"""The moves of one job from state to state, while its row is locked."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from denox.optimizer.jobs.results import Standing, kind_of, salvage
+from denox.optimizer.jobs.store.schema import QUEUED, contents, jobs
+from denox.v1 import jobs_pb2
+from denox.v1.jobs_pb2 import Job, SubmitJobRequest
+from denox.v1.plan_pb2 import Plan
+from denox.v1.solve_pb2 import STOP_REASON_CANCELLED, SolveProgress
+
+
+class Change:
+    """Once a job is asked to stop, it neither runs again nor fails: it ends as cancelled."""
+
+    def __init__(self, connection: sa.Connection, row: Any, keep_seconds: float) -> None:
+        self._connection, self._keep_seconds = connection, keep_seconds
+        self.row = row  # as it was, with the database's time in `now`
+        self.state: int = row.state
+
+    def set(self, **values: Any) -> None:
+        self.state = values.get("state", self.state)
+        if "reason" in values:
+            values["reason"] = values["reason"].replace("\0", "")  # PostgreSQL's text has none
+        update = jobs.update().where(jobs.c.number == self.row.number)
+        self._connection.execute(update.values(version=self.row.version + 1, **values))
+
+    def read(self, column: "sa.Column[bytes]") -> bytes:
+        query = sa.select(column).where(contents.c.number == self.row.number)
+        return self._connection.scalar(query) or b""
+
+    def report(self, standing: Standing, before: Standing) -> None:
+        """What an earlier attempt has found stands until this one has a plan too."""
+        values: dict[str, Any] = {"reason": standing.waiting, "state": jobs_pb2.JOB_STATE_RUNNING}
+        if standing.waiting:
+            values["state"] = jobs_pb2.JOB_STATE_WAITING
+        if standing.plan is not None or not self.row.plan_version:
+            values["progress"] = standing.progress.SerializeToString()
+        if standing.plan is not None and standing.plan is not before.plan:
+            values["plan_version"] = self.row.version + 1
+            self._write(plan=standing.plan.SerializeToString())
+        if standing.draft is not before.draft:
+            self._write(result=standing.draft.SerializeToString())
+        self.set(**values)
+
+    def requeue(self, reason: str, **counts: int) -> None:
+        if self.row.cancelled_at is not None:
+            self.cancel()
+        else:
+            self.set(state=QUEUED, reason=reason, leased_until=None, **counts)
+
+    def fail(self, code: int, reason: str) -> None:
+        if self.row.cancelled_at is not None:
+            self.cancel()
+        else:
+            self.end(jobs_pb2.JOB_STATE_FAILED, None, error_code=code, reason=reason)
+
+    def cancel(self) -> None:
+        """With what the store has of its result."""
+        result = None
+        if self.row.attempts:
+            plan = self.read(contents.c.plan)
+            standing = Standing(
+                SolveProgress.FromString(self.row.progress or b""),
+                Plan.FromString(plan) if plan else None,
+                Job.FromString(self.read(contents.c.result)),
+            )
+            kind = kind_of(SubmitJobRequest.FromString(self.read(contents.c.request)))
+            result = salvage(kind, standing, STOP_REASON_CANCELLED)
+        self.end(jobs_pb2.JOB_STATE_CANCELLED, result)
+
+    def end(self, state: int, result: Job | None, reason: str = "", **values: Any) -> None:
+        self._write(plan=None, result=None if result is None else result.SerializeToString())
+        times = {"ended_at": self.row.now, "expires_at": self.row.now + self._keep_seconds}
+        self.set(state=state, reason=reason, leased_until=None, **times, **values)
+
+    def _write(self, **values: bytes | None) -> None:
+        update = contents.update().where(contents.c.number == self.row.number)
+        self._connection.execute(update.values(**values))

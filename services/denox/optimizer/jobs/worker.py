@@ -1,0 +1,136 @@
+"""Inside a worker process: solves one task after another, and tells the server how each goes."""
+
+import pickle
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from denox.optimizer import methods
+from denox.optimizer.comparison import compare
+from denox.optimizer.frontier import frontier
+from denox.optimizer.jobs.messages import STOP, Connect, News, Task
+from denox.optimizer.jobs.results import kind_of
+from denox.optimizer.overseer import Overseer
+from denox.optimizer.planner import solve
+from denox.optimizer.services import Services
+from denox.optimizer.solver import Solver
+from denox.serving import logs, metrics
+from denox.serving.child import Parent
+from denox.serving.deadline import Deadline
+from denox.serving.errors import translate
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.generator_pb2_grpc import GeneratorServiceStub
+from denox.v1.jobs_pb2 import Job, SubmitJobRequest
+from denox.v1.plan_pb2 import Plan
+from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
+from denox.v1.solve_pb2 import METHOD_PRICING, SolveProgress
+
+Send = Callable[[News, object], None]
+Stubs = tuple[SimulatorServiceStub, GeneratorServiceStub]
+
+
+def work(parent: Parent) -> None:
+    inbox: queue.SimpleQueue[tuple[bytes, threading.Event]] = queue.SimpleQueue()
+    stops = [threading.Event()]
+
+    def take(message: bytes) -> None:
+        if message == STOP:
+            stops[0].set()
+        else:
+            stops[0] = threading.Event()
+            inbox.put((message, stops[0]))
+
+    def send(news: News, content: object) -> None:
+        parent.send(pickle.dumps((news, content)))
+
+    parent.listen(take)
+    connect: Connect = pickle.loads(inbox.get()[0])
+    logs.configure("optimizer")
+    metrics.forward_to(partial(send, News.METRIC))
+    methods.load(METHOD_PRICING)
+    with connect() as (simulator, generator):
+        stubs = SimulatorServiceStub(simulator), GeneratorServiceStub(generator)
+        while True:
+            message, stop = inbox.get()
+            _run(pickle.loads(message), stubs, _Link(send, stop))
+
+
+class _Link(Overseer):
+    """Of one task. Once that has ended, a thread that lingers from it is not heard."""
+
+    def __init__(self, send: Send, stop: threading.Event) -> None:
+        self._send, self._stop, self._lock = send, stop, threading.Lock()
+        self.ended = False
+
+    def stopped(self) -> bool:
+        return self.ended or self._stop.is_set()
+
+    def report(self, progress: SolveProgress) -> None:
+        self.tell(News.PROGRESS, progress.SerializeToString())
+
+    def waiting(self, reason: str) -> None:
+        self.tell(News.WAITING, reason)
+
+    def tell(self, news: News, content: object = None, *, last: bool = False) -> None:
+        with self._lock:
+            if not self.ended:
+                self._send(news, content)
+                self.ended = last
+
+
+class _ReportingServices(Services):
+    """Passes on the first plan that it scores, which is the current one."""
+
+    on_current_plan: Callable[[Plan], None] | None = None
+
+    def simulate(self, fleet: Fleet, *, trace: bool = False) -> Plan:
+        plan = super().simulate(fleet, trace=trace)
+        tell, self.on_current_plan = self.on_current_plan, None
+        if tell:
+            tell(plan)
+        return plan
+
+
+def _run(task: Task, stubs: Stubs, link: _Link) -> None:
+    logs.set_process_job(task.job_id)
+    link.tell(News.BEGAN)
+    request = SubmitJobRequest.FromString(task.request)
+    kind = kind_of(request)
+    try:
+        for response in _responses(task, request, stubs, link):
+            link.tell(News.PART, _as_result(kind, response))
+    except MemoryError:
+        link.tell(News.OUT_OF_MEMORY, last=True)
+    except Exception as error:
+        status = translate(error, f"/denox.v1.OptimizerService/{kind.title()}")
+        trailers = [tuple(trailer) for trailer in status.trailing_metadata()]
+        link.tell(News.FAILED, (status.code(), status.details(), trailers), last=True)
+    else:
+        link.tell(News.DONE, last=True)
+    logs.set_process_job("")
+
+
+def _responses(task: Task, request: SubmitJobRequest, stubs: Stubs, link: _Link) -> Iterator[Any]:
+    kind = kind_of(request)
+    options = getattr(request, kind).options
+    link.patient = bool(task.job_id)
+    link.wants_reports = link.patient or options.HasField("time_limit_seconds")
+    # A job that is stopped still makes calls, to score its best plan. A plain call's is unwanted.
+    deadline = Deadline(task.deadline_at, (lambda: link.ended) if link.patient else link.stopped)
+    services = _ReportingServices(*stubs, Solver(options.solver), deadline, link)
+    if link.wants_reports:
+        services.on_current_plan = lambda plan: link.tell(
+            News.CURRENT_PLAN, _as_result(kind, {"current_plan": plan})
+        )
+    if kind == "solve":
+        yield solve(request.solve, services)
+    elif kind == "pareto":
+        yield from frontier(request.pareto, services)
+    else:
+        yield compare(request.compare, services)
+
+
+def _as_result(kind: str, response: Any) -> bytes:
+    return Job(**{kind: response}).SerializeToString()
