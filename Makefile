@@ -5,16 +5,20 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 PROTOS := $(wildcard protos/denox/v1/*.proto)
 
 .NOTPARALLEL:
-.PHONY: run test test-installs lint bench bench-methods compiled constraints clean
+.PHONY: run stack test test-installs lint bench bench-methods bench-service compiled dashboard constraints clean
 
 run: .venv/.installed
 	$(BIN)/denox solve examples/six-plant $(ARGS)
 
+stack: .venv/.installed
+	$(BIN)/python deploy/stack.py $(ARGS)
+
+# A module's tests stay in one process, which starts their servers once.
 test: .venv/.dev .venv/.installed
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
 
 test-installs: .venv/.dev .venv/.installed
-	$(BIN)/pytest -m installs tests/packaging $(ARGS)
+	$(BIN)/pytest --numprocesses=2 -m installs tests/packaging $(ARGS)
 
 lint: .venv/.dev .venv/.installed
 	$(BIN)/ruff check .
@@ -32,6 +36,12 @@ bench: .venv/.dev compiled
 
 bench-methods: .venv/.dev compiled
 	$(BIN)/python -m benchmarks.methods $(ARGS)
+
+bench-service: .venv/.dev compiled
+	$(BIN)/python -m benchmarks.service $(ARGS)
+
+dashboard: .venv/.dev
+	$(BIN)/python -m deploy.grafana.dashboard deploy/grafana/dashboards/denox.json
 
 # Pins the newest versions that the oldest supported Python can use: run it with Python 3.11.
 constraints:
