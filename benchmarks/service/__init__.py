@@ -1,0 +1,1 @@
+"""The services as real processes on loopback: jobs under random kills, and scale-out."""
