@@ -1,5 +1,6 @@
 from contextlib import ExitStack
 
+import grpc
 import pytest
 
 from denox.serving.channels import open_channel
@@ -25,6 +26,12 @@ def start(stack):
         return server
 
     return start
+
+
+@pytest.fixture
+def dial(stack):
+    """Opens a plain channel to an address."""
+    return lambda address: stack.enter_context(grpc.insecure_channel(str(address)))
 
 
 @pytest.fixture(params=["direct", "network"])

@@ -14,6 +14,10 @@ DENOX = str(Path(sysconfig.get_path("scripts")) / "denox")
 PATIENCE_SECONDS = 60
 
 
+def denox(*words):
+    return subprocess.run([DENOX, *words], capture_output=True, text=True, timeout=120)
+
+
 def eventually(condition):
     """The first true value of `condition()`."""
     end = time.monotonic() + PATIENCE_SECONDS

@@ -2,23 +2,18 @@
 
 import json
 import socket
-import subprocess
 from urllib.request import urlopen
 
 import grpc
 import pytest
-from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
 from prometheus_client.parser import text_string_to_metric_families
 
 from denox.serving.addresses import parse_address
-from tests.serving.processes import DENOX, serve
-
-
-def denox(*words):
-    return subprocess.run([DENOX, *words], capture_output=True, text=True, timeout=120)
+from tests.serving.processes import denox, eventually, serve
+from tests.serving.toy import health_of
 
 
 @pytest.fixture(scope="module")
@@ -32,9 +27,7 @@ def test_each_service_has_health_and_reflection(servers, all_three, name):
     service = f"denox.v1.{name}Service"
     for address in (getattr(servers, name.lower()), all_three.address):
         with grpc.insecure_channel(address) as channel:
-            request = health_pb2.HealthCheckRequest(service=service)
-            answer = health_pb2_grpc.HealthStub(channel).Check(request, timeout=60)
-            assert answer.status == answer.SERVING
+            eventually(lambda: health_of(channel, service) == "SERVING")
             reflected = ProtoReflectionDescriptorDatabase(channel)
             assert service in reflected.get_services()
             assert reflected.FindFileContainingSymbol(service).service[0].method

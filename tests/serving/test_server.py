@@ -2,10 +2,8 @@ import signal
 import sys
 from urllib.request import urlopen
 
-import grpc
 import pytest
 from grpc import StatusCode
-from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from denox.serving.addresses import Address
 from denox.serving.calls import call
@@ -14,46 +12,30 @@ from denox.serving.deadline import Deadline
 from denox.serving.errors import StatusError
 from tests.serving import toy as toy_script
 from tests.serving.processes import eventually, running
-from tests.serving.toy import ANY_PORT, SERVICE, Hold, Note, Stub, code_of
-
-Health = health_pb2.HealthCheckResponse
+from tests.serving.toy import ANY_PORT, SERVICE, Hold, Note, Stub, code_of, health_of, named
 
 
-@pytest.fixture
-def connect(stack):
-    return lambda server: stack.enter_context(grpc.insecure_channel(str(server.address)))
-
-
-def health(channel):
-    request = health_pb2.HealthCheckRequest(service=SERVICE)
-    return health_pb2_grpc.HealthStub(channel).Check(request, timeout=60).status
-
-
-def named(name):
-    return lambda request, deadline: Note(text=name)
-
-
-def test_a_full_server_refuses_calls_and_still_answers_health_checks(start, connect):
+def test_a_full_server_refuses_calls_and_still_answers_health_checks(start, dial):
     hold = Hold()
-    channel = connect(start(hold, max_calls=1))
+    channel = dial(start(hold, max_calls=1).address)
     held = Stub(channel).One.future(Note(text="held"))
     assert hold.began.wait(60)
     assert code_of(lambda: Stub(channel).One(Note())) == StatusCode.RESOURCE_EXHAUSTED
-    assert health(channel) == Health.SERVING
+    assert health_of(channel, SERVICE) == "SERVING"
     hold.released.set()
     assert held.result(60).text == "held"
     assert code_of(lambda: Stub(channel).One(Note())) == StatusCode.OK
 
 
-def test_bytes_that_are_no_request_are_bad_input(start, connect):
-    raw = connect(start()).unary_unary(f"/{SERVICE}/One")
+def test_bytes_that_are_no_request_are_bad_input(start, dial):
+    raw = dial(start().address).unary_unary(f"/{SERVICE}/One")
     assert code_of(lambda: raw(b"\xff\xff")) == StatusCode.INVALID_ARGUMENT
 
 
-def test_metrics_count_calls_by_how_they_ended(start, connect):
+def test_metrics_count_calls_by_how_they_ended(start, dial):
     server = start(Hold(), metrics_at=ANY_PORT)
-    channel = connect(server)
-    health(channel)
+    channel = dial(server.address)
+    health_of(channel, SERVICE)
     code_of(lambda: channel.unary_unary(f"/{SERVICE}/One")(b"\xff"))
     code_of(lambda: Stub(channel).One(Note(), timeout=0.5))
     labels = f'grpc_method="One",grpc_service="{SERVICE}",grpc_type="unary"'
@@ -100,13 +82,14 @@ def test_a_large_call_is_repeated_after_unavailable(start, stack):
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
-def test_a_signal_drains_the_server_and_a_second_one_ends_it(connect, number):
+def test_a_signal_drains_the_server_and_a_second_one_ends_it(dial, number):
     with running(sys.executable, toy_script.__file__, "600") as server:
-        channel = connect(server)
+        channel = dial(server.address)
         endless = Stub(channel).One.future(Note(text="600"))
         server.logged("(sleeping now)")
         server.process.send_signal(number)
-        eventually(lambda: health(channel) == Health.NOT_SERVING)
+        eventually(lambda: health_of(channel, SERVICE) == "NOT_SERVING")
+        assert health_of(channel, "liveness") == "SERVING"
         assert code_of(lambda: Stub(channel).One(Note(text="0"))) == StatusCode.UNAVAILABLE
         assert not endless.done()
         server.process.send_signal(number)
@@ -119,9 +102,9 @@ def test_a_signal_drains_the_server_and_a_second_one_ends_it(connect, number):
     ("grace", "work", "code"),
     [("600", "0.5", StatusCode.OK), ("0.1", "600", StatusCode.UNAVAILABLE)],
 )
-def test_a_call_under_way_has_the_grace_to_finish(connect, grace, work, code):
+def test_a_call_under_way_has_the_grace_to_finish(dial, grace, work, code):
     with running(sys.executable, toy_script.__file__, grace) as server:
-        under_way = Stub(connect(server)).One.future(Note(text=work))
+        under_way = Stub(dial(server.address)).One.future(Note(text=work))
         server.logged("(sleeping now)")
         server.process.terminate()
         assert under_way.code() == code

@@ -10,6 +10,8 @@ import time
 
 import grpc
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory, text_format
+from grpc_health.v1.health_pb2 import HealthCheckRequest
+from grpc_health.v1.health_pb2_grpc import HealthStub
 
 from denox.serving import logs
 from denox.serving.addresses import Address
@@ -67,6 +69,16 @@ class Hold:
                 self.expired.set()
                 break
         return request
+
+
+def named(name):
+    return lambda request, deadline: Note(text=name)
+
+
+def health_of(channel, service=""):
+    request = HealthCheckRequest(service=service)
+    answer = HealthStub(channel).Check(request, timeout=60)
+    return answer.ServingStatus.Name(answer.status)
 
 
 def code_of(action):

@@ -146,8 +146,10 @@ def _address(text: str) -> Address:
 
 
 def _replicas(text: str) -> list[Replica]:
+    # Cut at a comma, a store's URL given by mistake would no longer look like one to hide.
+    parts = [text] if "@" in text else text.split(",")
     try:
-        return [parse_replica(part) for part in text.split(",")]
+        return [parse_replica(part) for part in parts]
     except AddressError as error:
         raise ArgumentTypeError(str(error)) from error
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from denox.serving.deadline import Deadline
+from denox.serving.turns import Turns
 from denox.serving.worker_process import Function, Outcome
 
 # Long enough to hide a round trip, which waits for the caller's GIL several times.
@@ -30,13 +31,13 @@ class Backlog:
         """Past the deadline tasks return at once, and sending them away would only be slower."""
         return bool(self._waiting) and not self.deadline.expired
 
-    def finish(self) -> list[Any]:
+    def finish(self, turns: Turns) -> list[Any]:
         """Run tasks in this thread until all have a result, from here or from elsewhere."""
         try:
-            while (index := self._next()) is not None:
-                began = time.monotonic()
-                result = self.function(self.tasks[index], self.deadline)
-                self.settle([index], Outcome([result], time.monotonic() - began, None))
+            while self._await_task():
+                # The task is picked only then, so that a process may take it in the meantime.
+                with turns.turn():
+                    self._run_one()
             return [self._results[index] for index in range(len(self.tasks))]
         finally:
             self._ended.set()
@@ -60,9 +61,19 @@ class Backlog:
                 self._ended.set()
             self._changed.notify()
 
-    def _next(self) -> int | None:
+    def _await_task(self) -> bool:
+        """False once every task has its result."""
         with self._changed:
             self._changed.wait_for(lambda: self._waiting or len(self._results) == len(self.tasks))
             if self._error is not None:
                 raise self._error
-            return self._waiting.popleft() if self._waiting else None
+            return bool(self._waiting)
+
+    def _run_one(self) -> None:
+        with self._changed:
+            if self._error is not None or not self._waiting:
+                return
+            index = self._waiting.popleft()
+        began = time.monotonic()
+        result = self.function(self.tasks[index], self.deadline)
+        self.settle([index], Outcome([result], time.monotonic() - began, None))

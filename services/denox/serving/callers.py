@@ -43,7 +43,7 @@ def identify(context: grpc.ServicerContext, tokens: Tokens | None) -> str:
 
 def _certificate_holder(context: grpc.ServicerContext) -> str:
     """Always has an "=", which no token's name has. A subject may be empty, as with SPIFFE."""
-    facts = context.auth_context()
+    facts: Any = context.auth_context()
 
     def fact(name: str) -> bytes:
         return b",".join(sorted(facts.get(name, ())))

@@ -22,6 +22,7 @@ MESSAGE_LIMITS = (
 # A long search sends nothing, so only pings can tell it from a lost machine. gRPC's own threads
 # answer them, however busy Python is.
 _PING_EVERY_MS, _PING_PATIENCE_MS = 5000, 10_000
+_CONNECT_PATIENCE_MS = 5000
 
 _BALANCING = {
     "loadBalancingConfig": [{"round_robin": {}}],
@@ -29,8 +30,8 @@ _BALANCING = {
 }
 _RETRY_POLICY = {
     "maxAttempts": 5,
-    "initialBackoff": "0.2s",
-    "maxBackoff": "2s",
+    "initialBackoff": "0.1s",
+    "maxBackoff": "0.5s",
     "backoffMultiplier": 2,
     "retryableStatusCodes": ["UNAVAILABLE"],
 }
@@ -66,7 +67,7 @@ def _options(alone: bool) -> list[tuple[str, Any]]:
         ("grpc.enable_http_proxy", 0),
         ("grpc.initial_reconnect_backoff_ms", 200),
         ("grpc.max_reconnect_backoff_ms", 2000),
-        ("grpc.min_reconnect_backoff_ms", 5000),  # despite its name, the time to connect in
+        ("grpc.min_reconnect_backoff_ms", _CONNECT_PATIENCE_MS),  # despite its name
         ("grpc.dns_min_time_between_resolutions_ms", 1000),
         ("grpc.keepalive_time_ms", _PING_EVERY_MS),
         ("grpc.keepalive_timeout_ms", _PING_PATIENCE_MS),

@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import grpc
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
@@ -48,7 +49,7 @@ def _watch(service: str, channel: grpc.Channel, ended: threading.Event) -> None:
         ended.wait(_EVERY_SECONDS)
 
 
-def _trouble(stub: HealthStub, deadline: Deadline) -> str | None:
+def _trouble(stub: Any, deadline: Deadline) -> str | None:
     try:
         status = call(stub.Check, HealthCheckRequest(), deadline).status
     except grpc.RpcError as error:

@@ -14,7 +14,8 @@ from denox.serving.tokens import Tokens
 
 def add_reflection(server: grpc.Server, services: Iterable[str], tokens: Tokens | None) -> None:
     names = [*services, health.SERVICE_NAME, reflection.SERVICE_NAME]
-    reflection_pb2_grpc.add_ServerReflectionServicer_to_server(_Guarded(names, tokens), server)
+    add: Any = reflection_pb2_grpc.add_ServerReflectionServicer_to_server
+    add(_Guarded(names, tokens), server)
 
 
 class _Guarded(reflection.ReflectionServicer):

@@ -87,6 +87,7 @@ class Server:
         while not signals:
             time.sleep(_POLL_SECONDS)
         _log.info("stopping, with %d calls under way", self._admission.running)
+        self._admission.drain()  # first, or a watcher sent away could come straight back
         drain()
         self.stop(grace_seconds, hurried=lambda: len(signals) > 1)
 

@@ -10,6 +10,7 @@ from typing import TypeVar
 from denox.serving.backlog import Backlog
 from denox.serving.cores import usable_cores
 from denox.serving.deadline import Deadline
+from denox.serving.turns import Turns
 from denox.serving.worker_process import Function, WorkerProcess
 
 Task = TypeVar("Task")
@@ -34,6 +35,7 @@ class Workers:
         self._cores = cores
         self._busy_seconds = 0.0
         self._feeders = 0
+        self._turns = Turns()  # of the callers, at this process's one core
         self._backlogs: list[Backlog] = []
         self._changed = threading.Condition()
         self._closed = threading.Event()
@@ -51,9 +53,9 @@ class Workers:
         The first exception cancels the other tasks and is raised here. A task is run again if its
         process dies, so it must have no side effects.
         """
-        if len(tasks) < 2 or self._cores == 1 or self._closed.is_set():
-            return [function(task, deadline) for task in tasks]
         backlog = Backlog(function, tasks, deadline)
+        if len(tasks) < 2 or self._cores == 1 or self._closed.is_set():
+            return backlog.finish(self._turns)
         delay = max(0.0, _WORTH_PROCESSES_SECONDS - self._busy_seconds)
         growth = threading.Timer(
             delay * (len(tasks) < _WORTH_PROCESSES_TASKS), self._grow, [len(tasks)]
@@ -66,7 +68,7 @@ class Workers:
         try:
             if self._feeders + 1 < min(len(tasks), self._cores or len(tasks)):
                 growth.start()
-            return backlog.finish()
+            return backlog.finish(self._turns)
         finally:
             growth.cancel()
             with self._changed:
