@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.service import durability, scale_out
+from benchmarks.service import FORK_SUPPORT
 
 
 def main() -> int:
@@ -28,6 +28,11 @@ def main() -> int:
     for name in [name for name in os.environ if name.startswith("DENOX_")]:
         del os.environ[name]  # the user's own store or certificates have no place here
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Restarting PostgreSQL under another account forks this process while its clients are in
+    # calls. The child only runs exec, but gRPC's fork handlers would abort it first.
+    os.environ[FORK_SUPPORT] = "0"
+    from benchmarks.service import durability, scale_out  # gRPC reads that as it loads
+
     sound = True
     with TemporaryDirectory(prefix="denox-") as folder:
         if args.part != "scale-out":

@@ -17,8 +17,9 @@ from denox.client import Client, DenoxError
 from denox.files import read_fleet
 
 _FLEETS = 36
-_SECONDS_TO_FIRST_KILL = (0.5, 3.0)
-_SECONDS_BETWEEN_KILLS = (3.0, 9.0)  # of one kind, from when its last victim is back
+# Between two kills of one kind. Counting jobs keeps a slow machine from doing nothing but restart.
+_JOBS_BETWEEN_KILLS = (15, 55)
+_FURTHER_SECONDS = (0.2, 2.0)
 # A restart would hide a leak, so one replica of each service lives until its memory has been read
 # at both of these shares of the jobs.
 _EARLY, _LATE = 0.2, 0.8
@@ -95,10 +96,12 @@ def _kill_until_done(
     done = threading.Event()
 
     def keep_killing(victim: str) -> int:
-        rng, kills, pause = random.Random(f"{seed} {victim}"), 0, _SECONDS_TO_FIRST_KILL
-        while not done.wait(rng.uniform(*pause)):
+        rng, kills = random.Random(f"{seed} {victim}"), 0
+        while not done.wait(rng.uniform(*_FURTHER_SECONDS)):
             kills += cluster.kill(victim, rng, spare_first=len(memory) < 2)
-            pause = _SECONDS_BETWEEN_KILLS
+            due = _ended(orders) + rng.randint(*_JOBS_BETWEEN_KILLS)
+            while _ended(orders) < due and not done.is_set():
+                time.sleep(0.1)
         return kills
 
     with ThreadPoolExecutor(len(VICTIMS)) as threads:
@@ -107,13 +110,17 @@ def _kill_until_done(
             while any(thread.is_alive() for thread in clients):
                 if wait(killers.values(), 0.2, FIRST_COMPLETED).done:
                     break  # a victim did not come back, and its result says why
-                ended = sum(order.ended is not None for order in orders)
+                ended = _ended(orders)
                 if len(memory) < 2 and ended >= (_EARLY, _LATE)[len(memory)] * len(orders):
                     mb = {name: cluster.replicas[name][0].resident_mb() for name in SERVICES}
                     memory.append(_Memory(ended, mb))
         finally:
             done.set()
     return {victim: killer.result() for victim, killer in killers.items()}, memory
+
+
+def _ended(orders: Sequence[Order]) -> int:
+    return sum(order.ended is not None for order in orders)
 
 
 def _report(

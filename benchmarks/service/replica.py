@@ -12,6 +12,8 @@ from typing import Self
 
 import psutil
 
+from benchmarks.service import FORK_SUPPORT
+
 _PATIENCE_SECONDS = 60
 # Below those that Linux gives to outgoing connections, which could take a dead replica's port.
 _PORTS = iter(range(20_000 + os.getpid() % 100 * 100, 32_000))
@@ -27,7 +29,8 @@ class Replica:
     def start(self) -> None:
         with self._log.open("w") as log, _pinned(self._core):
             command = [*self._command, "--listen", self.address]
-            self._process = subprocess.Popen(command, stdout=log, stderr=log)
+            usual = {name: value for name, value in os.environ.items() if name != FORK_SUPPORT}
+            self._process = subprocess.Popen(command, stdout=log, stderr=log, env=usual)
 
     def wait_until_listening(self) -> None:
         end = time.monotonic() + _PATIENCE_SECONDS

@@ -10,12 +10,10 @@ from typing import Any, NoReturn
 _TRUE, _FALSE = ("1", "true", "yes", "on"), ("0", "false", "no", "off")
 _WITHOUT_VARIABLE = ("--help", "--version")
 _REPEATABLE = (argparse._AppendAction,)  # "extend" is a kind of it
-_HELP = """
-environment:
-  Every option has a variable: --some-option is DENOX_SOME_OPTION. The option
-  wins, and an empty variable counts as not set. A switch takes 1 or 0. An
-  option that may be repeated takes its values with spaces between.
-"""
+_HELP = """\
+Every option has a variable: --some-option is DENOX_SOME_OPTION. The option
+wins, and an empty variable counts as not set. A switch takes 1 or 0. An
+option that may be repeated takes its values with spaces between."""
 
 
 def variable(flag: str) -> str:
@@ -34,6 +32,7 @@ class Parser(argparse.ArgumentParser):
         # An abbreviation in a user's script would break when a later option shares it.
         super().__init__(**{"allow_abbrev": False, **options})
         self._from_environment: set[str] = set()
+        self.add_argument_group("environment", _HELP)
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         words = list(sys.argv[1:] if args is None else args)
@@ -47,9 +46,6 @@ class Parser(argparse.ArgumentParser):
         inner: set[str] = getattr(namespace, "from_environment", set())
         namespace.from_environment = inner | self._from_environment
         return namespace, rest
-
-    def format_help(self) -> str:
-        return super().format_help() + _HELP
 
     def error(self, message: str) -> NoReturn:
         from denox.report import printable
