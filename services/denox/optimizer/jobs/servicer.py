@@ -104,7 +104,7 @@ class JobServicer(JobServiceServicer):
             job = self._catalogue.ask_to_cancel(*own)
             self._runner.cancel(job.job_id)
             if job.state == QUEUED:
-                self._runner.queue.end_cancelled(job.job_id)
+                self._runner.queue.end_if_queued(job.job_id)
                 job = self._catalogue.get(*own).job
                 job.ClearField("result")
         return api.CancelJobResponse(job=job)

@@ -148,7 +148,8 @@ class Catalogue:
     def _next_turn(self, connection: sa.Connection, caller: str) -> int:
         """A caller has one job in each turn, so its long queue holds nobody else up."""
         own_turn = sa.case((jobs.c.caller == caller, jobs.c.turn))
-        query = sa.select(sa.func.count(), sa.func.min(jobs.c.turn), sa.func.max(own_turn))
+        any_turn = sa.func.nullif(jobs.c.turn, 0)
+        query = sa.select(sa.func.count(), sa.func.min(any_turn), sa.func.max(own_turn))
         queued, current, own_last = connection.execute(query.where(jobs.c.state == QUEUED)).one()
         if queued >= self._max_queued:
             raise QueueFullError

@@ -49,7 +49,7 @@ class Change:
         if self.row.cancelled_at is not None:
             self.cancel()
         else:
-            self.set(state=QUEUED, reason=reason, leased_until=None, **counts)
+            self.set(state=QUEUED, turn=0, reason=reason, leased_until=None, **counts)
 
     def fail(self, code: int, reason: str) -> None:
         if self.row.cancelled_at is not None:

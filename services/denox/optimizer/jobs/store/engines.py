@@ -15,7 +15,13 @@ _POOL: dict[str, Any] = {"pool_size": 8, "max_overflow": 0, "pool_timeout": PATI
 _SQLITE_SETTINGS = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON")
 # The second frees the locks of an optimizer that is paused within a transaction.
 _POSTGRES_TIMEOUTS = ("statement_timeout", "idle_in_transaction_session_timeout")
-_POSTGRES_DEFAULTS = {"connect_timeout": "3", "application_name": "denox"}
+_POSTGRES_DEFAULTS = {
+    "application_name": "denox",
+    "connect_timeout": "3",
+    "keepalives_idle": "5",
+    "keepalives_interval": "2",
+    "keepalives_count": "3",
+}
 
 
 def open_engine(text: str) -> sa.Engine:

@@ -47,10 +47,12 @@ class Queue:
         self._now = database.now
 
     def claim(self) -> Claim | None:
-        waiting = (jobs.c.state == QUEUED) & jobs.c.cancelled_at.is_(None)
-        with self._changing(waiting, most=1, skip_locked=True) as changes:
+        with self._changing(jobs.c.state == QUEUED, most=1, skip_locked=True) as changes:
             for change in changes:
                 row = change.row
+                if row.cancelled_at is not None:  # Whoever asked has not lived to end it.
+                    change.cancel()
+                    break
                 change.set(
                     state=jobs_pb2.JOB_STATE_RUNNING,
                     reason="",
@@ -107,14 +109,17 @@ class Queue:
                     reason = f"Its worker ended {crashes} times. The last one {cause}."
                     change.fail(_INTERNAL, reason)
 
-    def end_cancelled(self, job_id: str | None = None) -> None:
-        """End the cancelled jobs that no worker is about to end."""
+    def end_if_queued(self, job_id: str) -> None:
+        """Of a job that is to be cancelled."""
+        with self._changing((jobs.c.job_id == job_id) & (jobs.c.state == QUEUED)) as changes:
+            for change in changes:
+                change.cancel()
+
+    def end_cancelled(self) -> None:
+        """End the cancelled jobs that their own optimizers should have ended by now."""
         overdue = jobs.c.state.in_(HELD) & (jobs.c.cancelled_at < self._now - CANCEL_SECONDS)
-        due = overdue if job_id is None else jobs.c.job_id == job_id
-        if job_id is not None:
-            due &= (jobs.c.state == QUEUED) & jobs.c.cancelled_at.is_not(None)
-        if job_id is not None or self._any(due):
-            with self._changing(due, skip_locked=job_id is None) as changes:
+        if self._any(overdue):
+            with self._changing(overdue, skip_locked=True) as changes:
                 for change in changes:
                     change.cancel()
 

@@ -20,7 +20,7 @@ jobs = sa.Table(
     sa.Column("digest", sa.LargeBinary, nullable=False),  # SHA-256 of the request
     sa.Column("kind", sa.Integer, nullable=False),
     sa.Column("state", sa.Integer, nullable=False),
-    sa.Column("turn", sa.BigInteger, nullable=False),  # the queue is in this order
+    sa.Column("turn", sa.BigInteger, nullable=False),  # the queue's order; 0 to run again
     sa.Column("reason", sa.Text, nullable=False, default=""),
     sa.Column("error_code", sa.Integer, nullable=False, default=0),
     sa.Column("progress", sa.LargeBinary),  # a SolveProgress, without its plan

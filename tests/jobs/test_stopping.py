@@ -1,0 +1,94 @@
+"""A cancel or a time limit ends a job with its best plan, wherever the solve is."""
+
+import socket
+
+import psutil
+
+from denox.optimizer.jobs.results import Standing, merged, salvage
+from denox.v1 import jobs_pb2 as api
+from denox.v1 import solve_pb2
+from denox.v1.plan_pb2 import Plan
+from denox.v1.solve_pb2 import STOP_REASON_CANCELLED, STOP_REASON_TIME_LIMIT, SolveRequest
+from tests.jobs.optimizers import has_plan, optimizer_process
+from tests.postgres import is_alive
+from tests.serving.processes import eventually
+
+
+def assert_stopped(job, why):
+    state = api.JOB_STATE_CANCELLED if why == STOP_REASON_CANCELLED else api.JOB_STATE_SUCCEEDED
+    solved = job.solve
+    assert (job.state, job.attempts, solved.stop_reason) == (state, 1, why)
+    assert solved.status == solve_pb2.STATUS_FEASIBLE
+    assert not solved.plan.violations
+    assert solved.HasField("bound")
+    assert solved.bound <= solved.plan.cost_usd <= solved.current_plan.cost_usd
+
+
+def test_a_cancel_inside_cbc_keeps_the_plan_and_leaves_nothing(optimizer, long_in_cbc):
+    job_id = optimizer.submit(long_in_cbc)
+    optimizer.until(job_id, has_plan)
+    worker = optimizer.worker_of(job_id)
+    cbc = worker.frozen_cbc()
+    optimizer.cancel(job_id)
+    assert_stopped(optimizer.wait(job_id), STOP_REASON_CANCELLED)
+    eventually(lambda: not is_alive(cbc) and not list(worker.folder.glob("*")))
+
+
+def test_a_cancel_inside_a_long_search_keeps_the_plan(optimizer, long_in_search):
+    job_id = optimizer.submit(long_in_search)
+    shown = optimizer.until(job_id, has_plan).job.progress
+    assert shown.objective == shown.plan.cost_usd
+    optimizer.cancel(job_id)
+    job = optimizer.wait(job_id)
+    assert_stopped(job, STOP_REASON_CANCELLED)
+    assert job.solve.plan.cost_usd <= shown.objective
+
+
+def test_a_worker_that_overruns_its_time_limit_is_killed_and_its_plan_kept(optimizer, long_in_cbc):
+    request = SolveRequest(options={"time_limit_seconds": 2})
+    request.MergeFrom(long_in_cbc)
+    job_id = optimizer.submit(request)
+    worker = optimizer.worker_of(job_id)
+    optimizer.until(job_id, has_plan)
+    worker.suspend()
+    assert_stopped(optimizer.wait(job_id), STOP_REASON_TIME_LIMIT)
+    worker.assert_vanishes()
+
+
+def test_a_cancelled_plain_call_ends_its_cbc(optimizer, long_in_cbc):
+    before = len(optimizer.said("", "running in worker"))
+    call = optimizer.plain.Solve.future(long_in_cbc)
+    cbc = optimizer.worker_of("", before + 1).frozen_cbc()
+    assert cbc.status() == psutil.STATUS_STOPPED
+    call.cancel()
+    eventually(lambda: not is_alive(cbc))
+
+
+def test_a_job_without_a_generator_says_so_and_can_be_cancelled(backends, long_in_search):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        nobody = type("Nobody", (), {"address": f"127.0.0.1:{closed.getsockname()[1]}"})
+        with optimizer_process([backends[0], nobody]) as optimizer:
+            job_id = optimizer.submit(long_in_search)
+            waiting = optimizer.until(job_id, lambda job: job.state == api.JOB_STATE_WAITING)
+            assert waiting.job.reason == "No generator can be reached."
+            optimizer.cancel(job_id)
+            assert_stopped(optimizer.wait(job_id), STOP_REASON_CANCELLED)
+
+
+def test_a_stopped_frontier_has_the_last_of_each_point_so_far():
+    draft = api.Job(pareto={"point_count": 3})
+    for index, cost_usd in [(2, 9), (0, 5), (2, 8)]:
+        point = {"index": index, "plan": {"cost_usd": cost_usd}}
+        draft = merged(draft, api.Job(pareto={"points": [point]}))
+    frontier = salvage("pareto", Standing(draft=draft), STOP_REASON_CANCELLED).pareto
+    assert [(point.index, point.plan.cost_usd) for point in frontier.points] == [(0, 5), (2, 8)]
+    assert frontier.status == solve_pb2.STATUS_FEASIBLE
+
+
+def test_a_stopped_comparison_offers_no_plan_above_the_current_cost_as_within_it():
+    draft = api.Job(compare={"current_plan": {"cost_usd": 5}})
+    standing = Standing(plan=Plan(cost_usd=6), draft=draft)
+    answer = salvage("compare", standing, STOP_REASON_CANCELLED).compare
+    assert answer.most_removal.status == solve_pb2.STATUS_FEASIBLE
+    assert answer.most_removal_at_current_cost.status == solve_pb2.STATUS_NO_PLAN
