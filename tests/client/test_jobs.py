@@ -5,12 +5,14 @@ import traceback
 
 import pytest
 
+from denox.cli.main import main
 from denox.client import (
     Client,
     InvalidInputError,
     JobNotFoundError,
     NotAuthenticatedError,
     RequestIdConflictError,
+    UnavailableError,
 )
 from denox.files import read_fleet
 from tests.certificates import Authority
@@ -125,3 +127,21 @@ def test_a_bad_tls_file_is_named_before_any_call(authority, tmp_path):
     ]:
         with pytest.raises(InvalidInputError, match=f"^{field}: "):
             Client("127.0.0.1:1", **files)
+
+
+def test_a_client_with_no_certificate_is_turned_away(guarded):
+    bare = Client(**guarded | {"cert": None, "key": None}, retry_seconds=0)
+    # Under TLS 1.3 the server's alert races with its closing of the connection.
+    with bare, pytest.raises((NotAuthenticatedError, UnavailableError)):
+        bare.jobs.get("a")
+
+
+def test_the_command_line_passes_its_credentials_on(guarded, tmp_path, monkeypatch):
+    words = ["jobs", "list", "--server", guarded["server"]]
+    words += [f"--tls-{name}={guarded[name]}" for name in ("ca", "cert", "key")]
+    monkeypatch.setenv("DENOX_TOKEN", TOKEN)
+    assert main(words) == 0
+    monkeypatch.setenv("DENOX_TOKEN", "stale")
+    assert main(words) == 1
+    (tmp_path / "token").write_text(TOKEN + "\n")
+    assert main([*words, f"--token-file={tmp_path / 'token'}"]) == 0
