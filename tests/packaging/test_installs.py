@@ -2,14 +2,23 @@
 
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
+from denox.client import Client
+from tests.deploy.containers import (
+    IMAGE,
+    ROOT,
+    check_a_job_is_solved,
+    container,
+    is_healthy,
+    rewritten,
+)
+from tests.serving.processes import eventually
 
 pytestmark = pytest.mark.installs
 
@@ -66,3 +75,34 @@ def test_an_installed_denox_finds_the_known_optimum(source, checkout, cases, tmp
     known = next(known for known in runs if not known["set"])
     assert answer["status"].endswith("OPTIMAL")
     assert answer["plan"]["cost_usd"] == pytest.approx(known["value"], rel=1e-4)
+
+
+def build_first_stage(checkout, folder, places):
+    """Its COPY and RUN steps, in `folder` and with this Python for the base image's."""
+    allowed = (checkout / ".dockerignore").read_text().split()
+    second = [instruction for instruction, _ in IMAGE.steps].index("FROM", 2)
+    for instruction, value in IMAGE.steps[:second]:
+        if instruction == "RUN":
+            run("sh", "-c", rewritten(value, places), cwd=folder)
+        elif instruction == "COPY":
+            *sources, target = shlex.split(rewritten(value, places))
+            for source in sources:
+                assert f"!{source}" in allowed
+                copy = shutil.copytree if (checkout / source).is_dir() else shutil.copy
+                copy(checkout / source, folder / target)
+
+
+def test_the_dockerfiles_commands_build_a_server_that_solves_a_job(checkout, cases, tmp_path):
+    source, installed = tmp_path / "src", tmp_path / "opt"
+    source.mkdir()
+    places = {"/opt/denox": installed, "python -m": f"{sys.executable} -m"}
+    build_first_stage(checkout, source, places)
+    shutil.rmtree(source)
+    python, script = json.loads(rewritten(IMAGE.last["HEALTHCHECK"].partition("CMD")[2], places))
+    python = installed / "bin" / python
+    run(python, "-c", "import psycopg", cwd=tmp_path)
+
+    with container(json.loads(IMAGE.last["CMD"]), {}, {}, tmp_path, installed / "bin") as server:
+        with Client(server.address) as client:
+            check_a_job_is_solved(client, cases)
+        eventually(lambda: is_healthy(server, script, python))

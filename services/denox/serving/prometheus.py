@@ -23,8 +23,9 @@ from denox.v1 import generator_pb2, jobs_pb2, optimizer_pb2, simulator_pb2, solv
 _SECONDS = (0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 900, 3600)
 _GAPS = (0, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.1, 1)
 _CALL_LABELS = ("grpc_type", "grpc_service", "grpc_method")
-_CODE_NAMES = {"OK": "OK", "CANCELLED": "Canceled"}
-_WATCHED_CODES = ("Internal", "Unknown", "Unavailable", "ResourceExhausted", "OK")
+# Shared dashboards expect the codes as Go spells them: InvalidArgument.
+_CODE_NAMES = {code: code.name.title().replace("_", "") for code in reversed(grpc.StatusCode)}
+_CODE_NAMES |= {grpc.StatusCode.OK: "OK", grpc.StatusCode.CANCELLED: "Canceled"}
 _PARTS = ("simulator", "generator", "solver")
 _END_STATES = ("succeeded", "failed", "cancelled")
 
@@ -112,9 +113,7 @@ class Recorder(_Series):
     def call_ended(
         self, labels: tuple[str, str, str], code: grpc.StatusCode, seconds: float
     ) -> None:
-        # Shared dashboards expect the codes as Go spells them: InvalidArgument.
-        name = _CODE_NAMES.get(code.name, code.name.title().replace("_", ""))
-        self._handled.labels(*labels, name).inc()
+        self._handled.labels(*labels, _CODE_NAMES[code]).inc()
         self._handling.labels(*labels).observe(seconds)
 
     def count_scored(self, schedules: int) -> None:
@@ -171,5 +170,5 @@ class Recorder(_Series):
                     labels = (kind, service.full_name, method.name)
                     self._started.labels(*labels)
                     self._handling.labels(*labels)
-                    for code in _WATCHED_CODES:
+                    for code in _CODE_NAMES.values():
                         self._handled.labels(*labels, code)
