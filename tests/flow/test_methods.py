@@ -93,3 +93,11 @@ def test_a_solver_that_is_given_no_time_ends_the_solve(backend, monkeypatch, met
     response = Planner(fleet, solve_pb2.SolveOptions(method=method), backend).solve()
     assert response.stop_reason == solve_pb2.STOP_REASON_SOLVER_LIMIT
     assert_true_claims(fleet, response, oracle.best_plan(fleet))
+
+
+@pytest.mark.parametrize("method", ["single-cut", "lifted-cut"])
+def test_limits_that_only_a_mix_of_plans_meets_are_proven_infeasible(embedded, method):
+    fleet = oracle.random_fleet(8003, plants=1, outages=2, slots=2)
+    fleet.settings.min_generation_mwh, fleet.settings.min_fleet_removal_pct = 15_085_204.68, 42.3262
+    assert oracle.best_plan(fleet) is None
+    assert_optimal(fleet, embedded.solve(fleet, method=method, time_limit_seconds=120), None)

@@ -89,3 +89,18 @@ def test_the_reference_optima_are_proven_in_both_set_ups(client, cases):
         response = client.solve(read_fleet(cases / "three-plant", overrides), gap=0)
         assert response.status == solve_pb2.STATUS_OPTIMAL
         assert response.plan.cost_usd == pytest.approx(run["value"], rel=1e-6)
+
+
+def test_the_six_plant_example_is_proven_optimal_when_pooled(embedded, cases):
+    response = embedded.solve(read_fleet(cases / "six-plant", {"outage_rule": "pooled"}))
+    assert response.status == solve_pb2.STATUS_OPTIMAL
+    assert response.plan.cost_usd <= 59_362_278.24  # the optimum with own outages is allowed too
+
+
+def test_a_pooled_frontier_has_the_brute_force_removal_at_each_budget(embedded):
+    fleet = oracle.random_pooled_fleet(1, objective=OBJECTIVES[1])
+    points = embedded.pareto(fleet, points=3, gap=0).points
+    assert len(points) == 3
+    for point in points:
+        fleet.settings.budget_usd = point.budget_usd
+        assert point.plan.nox_removed_tons == pytest.approx(oracle.best_plan(fleet).value, 1e-7)

@@ -84,3 +84,9 @@ def test_a_count_beyond_reach_is_refused_in_favour_of_pricing(client, cases):
     with pytest.raises(InvalidInputError, match="use pricing") as refusal:
         client.solve(fleet, method="sgo")
     assert [problem.field for problem in refusal.value.problems] == ["options.method"]
+
+
+def test_columns_that_the_budget_rules_out_do_not_blur_the_proof(embedded):
+    fleet = limited_fleet(7002, OBJECTIVES[1], 0, plants=2, outages=2, slots=2)
+    fleet.settings.budget_usd = 1_601_930
+    assert_optimal(fleet, embedded.solve(fleet, method="sgo", gap=0), oracle.best_plan(fleet))

@@ -96,6 +96,9 @@ class Master:
             return progress.value
         kept = np.flatnonzero(fits)
         entries = np.vstack([self._costs, self._rows])[:, kept]
+        least = np.minimum.reduceat(entries[0], np.searchsorted(kept, self._firsts))
+        entries[0] -= least[self._plant[kept]]
+        constant = self._constant + float(least.sum())
         units = np.array([_unit(row) for row in entries])
         units[0] /= _OBJECTIVE_SCALE
         scaled = (entries / units[:, None], self._plant[kept], room / units[1:])
@@ -103,14 +106,14 @@ class Master:
         for users in self._contested(kept).values():
             choice.at_most(users, 1)
         while True:
-            cutoff = (progress.value - self._constant) / units[0]
+            cutoff = (progress.value - constant) / units[0]
             solution = self._solver.solve(
                 choice.program,
                 progress.deadline,
                 absolute_gap=progress.tolerance / 4 / units[0],
                 cutoff=cutoff if math.isfinite(cutoff) else None,
             )
-            bound = self._constant + max(0.0, solution.bound) * float(units[0])
+            bound = constant + max(0.0, solution.bound) * float(units[0])
             if solution.values is None:
                 return bound
             chosen = choice.chosen(solution.values)

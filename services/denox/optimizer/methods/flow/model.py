@@ -56,6 +56,10 @@ class FlowModel:
         gains = np.minimum(0.0, self.figures @ prices) @ self.program.uppers
         return float(self.constants @ prices + gains)
 
+    def most(self, prices: Floats) -> float:
+        """No solution has a higher value."""
+        return -self.least(-prices)
+
     def add_variable(
         self, name: str, upper: float, *, integer: bool = False, **figures: float
     ) -> int:

@@ -74,6 +74,8 @@ class PlantLoop:
         self.rest = max(self.rest, model.least(self._prices))
         if self.rest >= ceiling:
             return
+        if ceiling > model.most(self._prices):
+            ceiling = math.inf  # so that "infeasible" says that no schedule is left
         solution = solve_up_to(self._solver, model.program, (ceiling - constant) / unit, deadline)
         self.rounds += 1
         self.cut_short = solution.status is Status.STOPPED
