@@ -1,12 +1,12 @@
 """Simulators and generators are killed while they are at work on a job."""
 
+import signal
 import socket
+import time
 from contextlib import ExitStack, contextmanager
-from urllib.request import ProxyHandler, build_opener
 
 import grpc
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
 from denox.files import read_fleet
 from denox.v1 import jobs_pb2, solve_pb2
@@ -15,11 +15,11 @@ from denox.v1.optimizer_pb2_grpc import OptimizerServiceStub
 from tests.serving.processes import eventually, serve
 
 
-def calls_under_way(server):
-    with build_opener(ProxyHandler({})).open(server.metrics_url, timeout=30) as page:
-        families = text_string_to_metric_families(page.read().decode())
-    signs = {"grpc_server_started_total": 1, "grpc_server_handled_total": -1}
-    return sum(signs.get(s.name, 0) * s.value for family in families for s in family.samples)
+def freeze_once_called(replicas):
+    """The job's next call to the frozen replica hangs, so the job cannot end before it dies."""
+    called = eventually(lambda: [server for server in replicas if '"job_id"' in server.log])[0]
+    called.process.send_signal(signal.SIGSTOP)
+    return called.process
 
 
 @contextmanager
@@ -61,18 +61,18 @@ def test_losing_a_simulator_and_a_generator_changes_nothing_in_the_result(
     options = solve_pb2.SolveOptions(method=f"METHOD_{method.upper()}")
     with ExitStack() as stack:
         generators, simulators = (
-            [
-                stack.enter_context(serve(service, "--workers", "1", "--metrics", "127.0.0.1:0"))
-                for _ in range(2)
-            ]
+            [stack.enter_context(serve(service, "--workers", "1")) for _ in range(2)]
             for service in ("generator", "simulator")
         )
         addresses = ([server.address for server in some] for some in (simulators, generators))
         jobs, _ = stack.enter_context(optimizer(*addresses))
         asked = submit(jobs, solve_pb2.SolveRequest(fleet=fleet, options=options))
-        for replicas in (generators, simulators):
-            at_work = eventually(lambda some=replicas: [s for s in some if calls_under_way(s)])
-            at_work[0].process.kill()
+        for replicas in (simulators, generators):
+            frozen = freeze_once_called(replicas)
+            time.sleep(0.3)
+            state = jobs.GetJob(asked, timeout=60).job.state
+            frozen.kill()
+            assert state == jobs_pb2.JOB_STATE_RUNNING
         assert result_of(jobs, asked) == expected
 
 
