@@ -1,5 +1,6 @@
 """Fixtures that run one suite against both set-ups: embedded, and three server processes."""
 
+import os
 from contextlib import ExitStack, closing
 from pathlib import Path
 from types import SimpleNamespace
@@ -7,6 +8,9 @@ from types import SimpleNamespace
 import pytest
 
 from tests.serving.processes import serve
+
+# Starting PostgreSQL as another user forks, and gRPC's fork handlers would abort that child.
+os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 
 SET_UPS = ["embedded", "servers"]
 

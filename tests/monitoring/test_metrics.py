@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from denox.files import read_fleet
 from denox.serving import metrics
 from denox.serving.prometheus import Recorder
 from denox.v1.solve_pb2 import Statistics
@@ -34,6 +35,14 @@ def test_a_workers_reports_count_in_its_server(recorder):
     assert value("denox_solve_cuts_total", sgo) == 7
     assert value("denox_solve_wait_seconds_total", {**sgo, "part": "solver"}) == 1.5
     assert value("denox_schedules_scored_total") == 40
+
+
+def test_a_frontiers_metrics_are_those_of_its_result(recorder, embedded, cases):
+    metrics.record_to(recorder)
+    done = embedded.pareto(read_fleet(cases / "one-plant"), points=4).statistics
+    value, pricing = recorder.registry.get_sample_value, {"method": "pricing"}
+    assert value("denox_solve_rounds_total", pricing) == done.rounds > 0
+    assert value("denox_solve_candidates_total", pricing) == done.candidates_scored > 0
 
 
 def test_gauges_set_before_the_server_starts_are_kept(recorder):

@@ -1,12 +1,16 @@
+from contextlib import ExitStack
+
 import pytest
 
 from benchmarks import fleets
 from denox.files import read_fleet
+from denox.generator.efforts import EFFORTS, room_for
 from denox.generator.servicer import Generator
 from denox.optimizer.overseer import Overseer
 from denox.optimizer.planner import solve
 from denox.optimizer.services import Services
 from denox.optimizer.solver import Solver
+from denox.serving.cores import usable_cores
 from denox.serving.deadline import Deadline
 from denox.serving.direct import DirectChannel
 from denox.serving.workers import Workers
@@ -41,6 +45,15 @@ def test_a_search_that_would_outgrow_its_memory_gives_a_plan_and_a_true_bound(tm
     assert cramped.status == solve_pb2.STATUS_FEASIBLE
     assert cramped.stop_reason == solve_pb2.STOP_REASON_SEARCH_LIMIT
     assert 0.7 * best.bound < cramped.bound <= best.plan.cost_usd <= cramped.plan.cost_usd
+
+
+def test_a_large_step_waits_for_room_but_a_small_one_does_not():
+    with ExitStack() as full:
+        for _ in range(usable_cores()):
+            full.enter_context(room_for(EFFORTS[-1], Deadline()))
+        full.enter_context(room_for(EFFORTS[0], Deadline(at=0)))
+        with pytest.raises(TimeoutError):
+            full.enter_context(room_for(EFFORTS[-1], Deadline(at=0)))
 
 
 def test_a_stopped_solve_keeps_the_plan_that_it_reported(tmp_path):

@@ -3,7 +3,7 @@ from itertools import permutations
 
 import pytest
 
-from denox.client import Client, InvalidInputError
+from denox.client import InvalidInputError
 from denox.files import read_fleet
 from denox.optimizer import budgets
 from denox.v1 import fleet_pb2
@@ -14,12 +14,6 @@ from tests.optimizer.proofs import assert_optimal, assert_true_claims, limited_f
 TABLE_3_4 = """67000000 69631600 72263200 74894700 77526300 80157900 82789500 85421100 88052600
 90684200 93315800 95947400 98578900 101211000 103842000 106474000 109105000 111737000 114368000
 117000000"""
-
-
-@pytest.fixture(scope="module")
-def embedded():
-    with Client() as client:
-        yield client
 
 
 @pytest.fixture

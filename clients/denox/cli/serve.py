@@ -1,6 +1,7 @@
 """denox serve: run one service, or all three, as a gRPC server."""
 
 import argparse
+import gc
 
 from denox.cli.serve_options import add_options
 
@@ -27,6 +28,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def run(args: argparse.Namespace) -> int:
     from denox.serving import logs
 
+    gc.set_threshold(700)  # Python's own: a server lives too long to put off collecting
     logs.configure(args.service, args.log_level)  # before gRPC is imported
 
     from denox.cli.serve_wiring import serve

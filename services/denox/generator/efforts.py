@@ -1,8 +1,13 @@
 """How fine a bound and how wide a walk each step of a search may use."""
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from denox.generator.space import Space
+from denox.serving.cores import usable_cores
+from denox.serving.deadline import Deadline
 
 DEFAULT_MEMORY_MB = 1500
 
@@ -22,6 +27,10 @@ EFFORTS = (
     Effort(2_500_000, 1024, (10_000, 600_000)),
 )
 
+_SMALL_CELLS = EFFORTS[1].cells
+_LARGE_AT_ONCE = threading.BoundedSemaphore(usable_cores())
+_POLL_SECONDS = 0.05
+
 _TABLES_AT_WORK = 8  # beside those that are kept
 _COPIES_AT_WORK = 16  # of each label: its children, and the arrays that sort them
 _TRAIL_BYTES = 64  # for each label, stop and piece of work
@@ -39,3 +48,18 @@ def within_memory(effort: Effort, space: Space, lenses: int, memory_mb: float) -
     label_bytes = copies * (16 * len(space.plant.slots) + 72) + _TRAIL_BYTES * len(stops) * pieces
     widths = {min(width, max(1, int(half / label_bytes))) for width in effort.widths}
     return Effort(min(effort.cells, int(half / cell_bytes)), effort.bands, tuple(sorted(widths)))
+
+
+@contextmanager
+def room_for(effort: Effort, deadline: Deadline) -> Iterator[None]:
+    """Each call searches in its own thread, so large steps take turns to keep memory bounded."""
+    if effort.cells <= _SMALL_CELLS:
+        yield
+        return
+    while not _LARGE_AT_ONCE.acquire(timeout=_POLL_SECONDS):
+        if deadline.expired:
+            raise TimeoutError
+    try:
+        yield
+    finally:
+        _LARGE_AT_ONCE.release()

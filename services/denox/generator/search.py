@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from denox.generator.choices import open_setpoints
-from denox.generator.efforts import DEFAULT_MEMORY_MB, EFFORTS, Effort, within_memory
+from denox.generator.efforts import DEFAULT_MEMORY_MB, EFFORTS, Effort, room_for, within_memory
 from denox.generator.finds import Finds
 from denox.generator.first_bound import first_bound
 from denox.generator.lumps import Classes, lump
@@ -80,7 +80,8 @@ def _climb(parts: list[_Part], efforts: Sequence[Effort], finds: Finds, deadline
         classes: dict[tuple[Space, int], list[Classes]] = {}
         for part in parts:
             if part.proven_below < finds.ceiling_for(part.valuation):
-                _advance(part, effort, classes, finds, deadline)
+                with room_for(effort, deadline):
+                    _advance(part, effort, classes, finds, deadline)
 
 
 def _advance(

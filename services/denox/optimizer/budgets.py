@@ -10,6 +10,7 @@ from denox.optimizer.plans import with_schedules
 from denox.optimizer.progress import DEFAULT_GAP
 from denox.optimizer.services import Services
 from denox.optimizer.staircases import Survey
+from denox.serving import metrics
 from denox.serving.deadline import Deadline
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.plan_pb2 import Plan
@@ -45,7 +46,7 @@ class Budgets:
             return
         survey = Survey(fleet, self._services, self._share(1 / 2))
         is_whole = survey.run()
-        self._statistics.rounds += survey.rounds
+        self._count_own(Statistics(rounds=survey.rounds))
         self._staircase = add_up(survey.staircases, self._share(1 / 2))
         if self._staircase and is_whole:
             self._staircase_is_whole = True
@@ -99,7 +100,7 @@ class Budgets:
         return self._ledger.answer(budget_usd)
 
     def statistics(self) -> Statistics:
-        self._count(self._services.take_statistics())
+        self._count_own(self._services.take_statistics())
         return self._statistics
 
     def _needs_time(self, budget_usd: float) -> bool:
@@ -161,6 +162,11 @@ class Budgets:
         if solved.status in (solve_pb2.STATUS_OPTIMAL, solve_pb2.STATUS_FEASIBLE):
             self._ledger.add_plan(solved.plan, is_cheapest=solved.stop_reason == _FINISHED)
         return solved
+
+    def _count_own(self, work: Statistics) -> None:
+        """Work outside any solve, which the planner does not record."""
+        metrics.record_work(self._planner.method_name, work)
+        self._count(work)
 
     def _count(self, more: Statistics) -> None:
         for field, value in more.ListFields():

@@ -26,6 +26,7 @@ class Planner:
     ) -> None:
         self._fleet, self._options, self._services, self._trace = fleet, options, services, trace
         self._method = options.method or solve_pb2.METHOD_PRICING
+        self.method_name = solve_pb2.Method.Name(self._method).removeprefix("METHOD_").lower()
         self.deadline = services.limit_time(options.time_limit_seconds or None)
         self.current_plan = services.simulate(fleet, trace=trace)
         self._pool = Pool(len(fleet.plants))
@@ -53,7 +54,7 @@ class Planner:
                 self._run(stages, problem.cheapest_as_good_as(best.value), math.inf, best.deadline)
         response = self._response(stages)
         metrics.record_solve(
-            solve_pb2.Method.Name(self._method).removeprefix("METHOD_").lower(),
+            self.method_name,
             solve_pb2.Status.Name(response.status).removeprefix("STATUS_").lower(),
             response.statistics,
             response.gap if response.HasField("gap") else None,

@@ -44,13 +44,19 @@ def replay(message: bytes) -> None:
 def record_solve(
     method: str, status: str, statistics: "solve_pb2.Statistics", gap: float | None
 ) -> None:
+    _report("record_solve", method, status, statistics.seconds, gap)
+    record_work(method, statistics)
+
+
+def record_work(method: str, statistics: "solve_pb2.Statistics") -> None:
+    """Of a solve, or of the part of a frontier that needs none."""
     parts = {
         "simulator": statistics.simulator_seconds,
         "generator": statistics.generator_seconds,
         "solver": statistics.solver_seconds,
     }
-    _report("record_solve", method, status, statistics.seconds, gap)
-    _report("record_solve_work", method, statistics.rounds, statistics.cuts, parts)
+    counts = statistics.rounds, statistics.cuts, statistics.candidates_scored
+    _report("record_work", method, *counts, parts)
 
 
 def count_scored(schedules: int) -> None:

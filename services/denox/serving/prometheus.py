@@ -67,6 +67,7 @@ class _OptimizerSeries(_Series):
         self.gap = histogram("denox_solve_gap", "Gap at the end of a solve.", _GAPS, "method")
         self.rounds = counter("denox_solve_rounds", "Turns of a method's loop.", "method")
         self.cuts = counter("denox_solve_cuts", "Cuts added.", "method")
+        self.candidates = counter("denox_solve_candidates", "Candidates scored.", "method")
         self.waits = counter(
             "denox_solve_wait_seconds", "Time that solves spent in each part.", "method", "part"
         )
@@ -83,7 +84,7 @@ class _OptimizerSeries(_Series):
             self.waits.labels(method, part)
         for by_method, method in product((self.seconds, self.gap), _METHODS):
             by_method.labels(method)
-        for count, method in product((self.rounds, self.cuts), _METHODS):
+        for count, method in product((self.rounds, self.cuts, self.candidates), _METHODS):
             count.labels(method)
         for state in _END_STATES:
             self.ended.labels(state)
@@ -128,11 +129,17 @@ class Recorder(_Series):
         if gap is not None:
             self._optimizer.gap.labels(method).observe(gap)
 
-    def record_solve_work(
-        self, method: str, rounds: int, cuts: int, seconds_by_part: Mapping[str, float]
+    def record_work(
+        self,
+        method: str,
+        rounds: int,
+        cuts: int,
+        candidates: int,
+        seconds_by_part: Mapping[str, float],
     ) -> None:
         self._optimizer.rounds.labels(method).inc(rounds)
         self._optimizer.cuts.labels(method).inc(cuts)
+        self._optimizer.candidates.labels(method).inc(candidates)
         for part, seconds in seconds_by_part.items():
             self._optimizer.waits.labels(method, part).inc(max(0.0, seconds))
 
