@@ -34,7 +34,6 @@ spec:
             - {name: DENOX_TLS_KEY, value: /etc/denox/tls/tls.key}
             - {name: DENOX_TLS_CLIENT_CA, value: /etc/denox/tls/ca.crt}
             - {name: DENOX_WORKERS, value: "2"}
-            - {name: DENOX_MAX_CALLS, value: "4"}
             - {name: DENOX_SEARCH_MEMORY, value: "1000"}
           ports:
             - {name: grpc, containerPort: 50051}
@@ -53,9 +52,10 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 5
           resources:
-            # A search for each call and each extra worker: (4 + 2 - 1) x 1000 MB, and the server.
-            requests: {cpu: "2", memory: 5632Mi}
-            limits: {memory: 5632Mi}
+            # A large search for each core and each extra worker: (2 + 2 - 1) x 1000 MB. The rest is
+            # for the server and the small searches. The cores are counted from the CPU limit.
+            requests: {cpu: "2", memory: 4Gi}
+            limits: {cpu: "2", memory: 4Gi}
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true

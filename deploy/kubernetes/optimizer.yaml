@@ -38,7 +38,7 @@ spec:
             - {name: DENOX_SIMULATOR, value: "simulator.denox.svc:50051"}
             - {name: DENOX_GENERATOR, value: "generator.denox.svc:50051"}
             - {name: DENOX_JOBS, value: "2"}
-            - {name: DENOX_JOB_MEMORY, value: "2000"}
+            - {name: DENOX_JOB_MEMORY, value: "1100"}
             - name: DENOX_STORE
               valueFrom:
                 secretKeyRef: {name: store, key: url}
@@ -62,7 +62,7 @@ spec:
             preStop:
               sleep: {seconds: 5}  # while the Service stops sending new connections
           resources:
-            # 2 workers x 2000 MB, and the server.
+            # (2 jobs + 2 plain calls) x 1100 MB, and the server.
             requests: {cpu: "2", memory: 5Gi}
             limits: {memory: 5Gi}
           securityContext:

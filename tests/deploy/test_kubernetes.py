@@ -149,10 +149,11 @@ def test_prometheus_finds_every_pod_even_an_optimizer_that_is_not_ready():
 def test_pods_are_confined_and_have_the_memory_and_time_that_their_options_allow(pods):
     options = {name: pod.options() for name, pod in pods.items()}
     generator, optimizer = options["generator"], options["optimizer"]
+    cores = int(pods["generator"].container["resources"]["limits"]["cpu"])
     work_mb = {
         "simulator": 0,
-        "generator": (generator.max_calls + generator.workers - 1) * generator.search_memory,
-        "optimizer": optimizer.jobs * optimizer.job_memory,
+        "generator": (cores + generator.workers - 1) * generator.search_memory,
+        "optimizer": 2 * optimizer.jobs * optimizer.job_memory,
     }
     for name, pod in pods.items():
         memory = pod.container["resources"]["requests"]["memory"]

@@ -1,13 +1,23 @@
 """Processes are killed, paused and stopped in the middle of a job."""
 
+import shutil
 import signal
 
+import psutil
+import pytest
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
 from denox.v1 import jobs_pb2 as api
-from tests.jobs.optimizers import assert_solved, has_plan, paused, refused
-from tests.serving.processes import eventually
+from tests.jobs.optimizers import (
+    LEAST_COST_USD,
+    assert_solved,
+    has_plan,
+    optimizer_process,
+    paused,
+    refused,
+)
+from tests.serving.processes import eventually, serve
 
 
 def is_ready(optimizer):
@@ -129,3 +139,34 @@ def test_two_optimizers_on_one_database_stand_in_for_each_other(
     last = start(*flags[:2], "--lease=600")
     assert_solved(last.wait(job_id), attempts=4)
     assert not holder.said(job_id, "job succeeded") + other.said(job_id, "job succeeded")
+
+
+def test_jobs_stay_queued_while_no_worker_can_start(start, quick, tmp_path, monkeypatch):
+    (folder := tmp_path / "temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(folder))
+    optimizer = start("--store", f"sqlite:///{tmp_path}/jobs.db")
+    optimizer.wait(optimizer.submit(quick))
+    for worker in psutil.Process(optimizer.server.process.pid).children():
+        worker.kill()
+    eventually(lambda: shutil.rmtree(folder, ignore_errors=True) or not folder.exists())
+    job_id = optimizer.submit(quick)
+    job = optimizer.until(job_id, lambda job: job.attempts > 3 and job.reason).job
+    assert job.state == api.JOB_STATE_QUEUED and "could not be started" in job.reason
+    folder.mkdir()
+    assert optimizer.wait(job_id).solve.plan.cost_usd == pytest.approx(LEAST_COST_USD)
+
+
+def test_a_cancel_keeps_the_plan_of_an_earlier_attempt(backends, long_in_cbc):
+    with (
+        serve("simulator", "--workers=1") as simulator,
+        optimizer_process((simulator, backends[1])) as optimizer,
+    ):
+        job_id = optimizer.submit(long_in_cbc)
+        shown = optimizer.until(job_id, has_plan).job.progress.plan
+        simulator.process.kill()
+        optimizer.worker_of(job_id).kill()
+        optimizer.until(job_id, lambda job: (job.attempts, job.state) == (2, api.JOB_STATE_WAITING))
+        optimizer.cancel(job_id)
+        job = optimizer.wait(job_id)
+    assert job.state == api.JOB_STATE_CANCELLED
+    assert 0 < job.solve.plan.cost_usd <= shown.cost_usd

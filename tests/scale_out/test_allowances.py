@@ -1,3 +1,4 @@
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -7,7 +8,7 @@ from denox.files import read_fleet
 from denox.generator.efforts import EFFORTS, room_for
 from denox.generator.servicer import Generator
 from denox.optimizer.overseer import Overseer
-from denox.optimizer.planner import solve
+from denox.optimizer.planner import Planner, solve
 from denox.optimizer.services import Services
 from denox.optimizer.solver import Solver
 from denox.serving.cores import usable_cores
@@ -17,6 +18,7 @@ from denox.serving.workers import Workers
 from denox.simulator.servicer import Simulator
 from denox.v1 import solve_pb2
 from denox.v1.generator_pb2_grpc import GeneratorServiceStub
+from denox.v1.plan_pb2 import Plan, PlantPlan, Violation
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 from denox.wire.checks import check_solve
 
@@ -77,6 +79,21 @@ def test_a_stopped_solve_keeps_the_plan_that_it_reported(tmp_path):
     assert overseer.reports[-1].bound <= response.bound < response.plan.cost_usd
     assert response.plan.cost_usd <= plans[-1].cost_usd
     assert plans[-1].cost_usd == pytest.approx(overseer.reports[-1].objective)
+
+
+def test_time_is_kept_back_for_simulating_the_last_plan(cases):
+    class SlowServices:
+        def limit_time(self, seconds):
+            self.limit = Deadline().within(seconds)
+            return self.limit
+
+        def simulate(self, fleet, trace):
+            time.sleep(1)
+            return Plan(plants=[PlantPlan(plant="1")], violations=[Violation(plant="1")])
+
+    services, options = SlowServices(), solve_pb2.SolveOptions(time_limit_seconds=60)
+    planner = Planner(read_fleet(cases / "one-plant"), options, services)
+    assert 0.9 < services.limit.at - planner.deadline.at <= 20
 
 
 def test_the_largest_fleet_that_must_be_served_is_accepted(tmp_path):

@@ -6,7 +6,7 @@ from denox.optimizer.overseer import Overseer
 from denox.optimizer.retries import Retries
 from denox.optimizer.spreading import spread
 from denox.serving.deadline import Deadline
-from denox.serving.errors import DownstreamError, busy
+from denox.serving.errors import DownstreamError, asked_delay, busy, translate
 
 
 class Job(Overseer):
@@ -66,6 +66,19 @@ def test_a_full_server_is_tried_again_but_a_message_that_is_too_large_is_not():
     assert Retries(Overseer()).call(failing(full(), full()), Deadline()) == "answer"
     with pytest.raises(DownstreamError):
         Retries(Job()).call(failing(failure(grpc.StatusCode.RESOURCE_EXHAUSTED)), Deadline())
+
+
+def test_the_caller_hears_the_delay_that_a_full_replica_asked_for():
+    assert asked_delay(translate(full(), "Solve")) == pytest.approx(0.01)
+
+
+def test_a_job_waits_for_a_replica_that_refuses_the_optimizers_token(monkeypatch):
+    monkeypatch.setattr(retries, "_REFUSED_PAUSE_SECONDS", 0.001)
+    refusal, job = failure(grpc.StatusCode.UNAUTHENTICATED), Job()
+    assert Retries(job).call(failing(refusal), Deadline()) == "answer"
+    assert "--replica-token" in job.reasons[0]
+    with pytest.raises(DownstreamError):
+        Retries(Overseer()).call(failing(refusal), Deadline())
 
 
 def test_a_broken_stream_goes_on_with_nothing_lost_or_doubled():

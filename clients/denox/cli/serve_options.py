@@ -91,7 +91,8 @@ def _add_job_options(parser: ArgumentParser) -> None:
         help="sqlite:///PATH or postgresql://USER@HOST/DATABASE (default: denox/jobs.db in"
         " $XDG_STATE_HOME or ~/.local/state)",
     )
-    add("--jobs", type=_count(), metavar="N", help="solves at once (default: one a core)")
+    at_once = "jobs at once, and as many plain solves (default: one a core)"
+    add("--jobs", type=_count(), metavar="N", help=at_once)
     add(
         "--keep-jobs",
         type=_seconds(0.1, 3650 * _DAY_SECONDS),

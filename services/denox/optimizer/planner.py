@@ -1,6 +1,7 @@
 """Solves of one fleet that share their work, each from its settings to its response."""
 
 import math
+import time
 from collections.abc import Sequence
 from functools import partial
 
@@ -19,6 +20,8 @@ from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveOptions, SolveRequest, SolveResponse
 from denox.wire.pool import is_pooled
 
+_OVERTIME_SECONDS = 0.5
+
 
 class Planner:
     def __init__(
@@ -28,7 +31,12 @@ class Planner:
         self._method = options.method or solve_pb2.METHOD_PRICING
         self.method_name = solve_pb2.Method.Name(self._method).removeprefix("METHOD_").lower()
         self.deadline = services.limit_time(options.time_limit_seconds or None)
+        began = time.monotonic()
         self.current_plan = services.simulate(fleet, trace=trace)
+        if limit := options.time_limit_seconds:
+            # The last plan must be simulated too, which for a large fleet takes seconds.
+            spare = min(1.5 * (time.monotonic() - began) - _OVERTIME_SECONDS, limit / 3)
+            self.deadline = self.deadline.within(began + limit - max(0, spare) - time.monotonic())
         self._pool = Pool(len(fleet.plants))
         # With the current plan in hand, a solve that stops early is never worse than it.
         current = columns_of(self.current_plan, fleet)

@@ -15,7 +15,7 @@ from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveProgress
 
 _EVERY_SECONDS = 0.25
-_SHARE_FOR_PLANS = 0.1  # of the time, at most, goes into simulating plans for reports
+_SHARE_FOR_PLANS = 0.25  # of the time, at most, goes into simulating plans for reports
 
 Simulate = Callable[[Sequence[Column]], Plan]
 

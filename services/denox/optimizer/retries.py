@@ -12,18 +12,18 @@ import grpc
 
 from denox.optimizer.overseer import Overseer
 from denox.serving.deadline import Deadline
-from denox.serving.errors import DownstreamError
+from denox.serving.errors import DownstreamError, asked_delay
 
 Response = TypeVar("Response")
 
-_PAUSE_SECONDS = 0.2
+_PAUSE_SECONDS, _REFUSED_PAUSE_SECONDS = 0.2, 2.0
 _POLL_SECONDS = 0.05
-# How long a plain call bears with replicas that are all down, or all full. The channel has
-# already tried each of them by then.
+# How long a plain call bears with replicas that are all down, or that keep being full.
 _PLAIN_SECONDS = {grpc.StatusCode.UNAVAILABLE: 2.0, grpc.StatusCode.RESOURCE_EXHAUSTED: 30.0}
 _TROUBLES = {
     grpc.StatusCode.UNAVAILABLE: "No {} can be reached.",
-    grpc.StatusCode.RESOURCE_EXHAUSTED: "Every {} is full.",
+    grpc.StatusCode.RESOURCE_EXHAUSTED: "A {} is full.",
+    grpc.StatusCode.UNAUTHENTICATED: "The {} refuses the optimizer's --replica-token.",
 }
 
 
@@ -66,7 +66,9 @@ class Retries:
     ) -> None:
         """Pause before the next attempt, or raise the error."""
         code = error.code()
-        seconds = _PAUSE_SECONDS if code == grpc.StatusCode.UNAVAILABLE else _asked_delay(error)
+        seconds = _PAUSE_SECONDS if code == grpc.StatusCode.UNAVAILABLE else asked_delay(error)
+        if code == grpc.StatusCode.UNAUTHENTICATED and self._overseer.patient:
+            seconds = _REFUSED_PAUSE_SECONDS  # the operator's fault must not fail the whole queue
         if seconds is None:
             raise error
         if not self._overseer.patient and time.monotonic() - since > _PLAIN_SECONDS[code]:
@@ -86,16 +88,3 @@ class Retries:
             if trouble:
                 self._troubles[token] = trouble
             self._overseer.waiting(" ".join(sorted(set(self._troubles.values()))))
-
-
-def _asked_delay(error: DownstreamError) -> float | None:
-    """A full server names a delay. A message that is too large has the same code, but none."""
-    if error.code() != grpc.StatusCode.RESOURCE_EXHAUSTED:
-        return None
-    from google.rpc.error_details_pb2 import RetryInfo
-    from grpc_status import rpc_status
-
-    status, info = rpc_status.from_call(error), RetryInfo()
-    if status and any(detail.Unpack(info) for detail in status.details):
-        return float(info.retry_delay.ToTimedelta().total_seconds())
-    return None

@@ -80,6 +80,19 @@ def busy(message: str, retry_seconds: float) -> StatusError:
     return _with_details(code, message, "BUSY", {}, retry_seconds=retry_seconds)
 
 
+def asked_delay(error: StatusError) -> float | None:
+    """A full server names a delay. A message that is too large has the same code, but none."""
+    if error.code() != grpc.StatusCode.RESOURCE_EXHAUSTED:
+        return None
+    from google.rpc.error_details_pb2 import RetryInfo
+    from grpc_status import rpc_status
+
+    status, info = rpc_status.from_call(error), RetryInfo()
+    if status and any(detail.Unpack(info) for detail in status.details):
+        return float(info.retry_delay.ToTimedelta().total_seconds())
+    return None
+
+
 def unauthenticated(message: str) -> StatusError:
     return _with_details(grpc.StatusCode.UNAUTHENTICATED, message, "UNAUTHENTICATED", {})
 
@@ -93,7 +106,9 @@ def translate(error: Exception, method: str) -> StatusError:
     if isinstance(error, grpc.RpcError) and error.code() in _DOWNSTREAM_FAULTS:
         service = error.service if isinstance(error, DownstreamError) else "service called"
         message = f"The {service} {_DOWNSTREAM_FAULTS[error.code()]}: {error.details()}"
-        return _with_details(error.code(), message, "DOWNSTREAM_FAILED", {"service": service})
+        facts = {"service": service}
+        delay = asked_delay(error) if isinstance(error, StatusError) else None
+        return _with_details(error.code(), message, "DOWNSTREAM_FAILED", facts, retry_seconds=delay)
     if isinstance(error, DownstreamError) and error.code() == grpc.StatusCode.UNAUTHENTICATED:
         # Passed on as it is, it would blame the caller's own token.
         message = f"The {error.service} refuses the optimizer, which needs a valid --replica-token."

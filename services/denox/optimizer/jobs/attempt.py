@@ -14,10 +14,12 @@ from denox.optimizer.jobs.messages import STOP, News, Task
 from denox.optimizer.jobs.pool import Worker, WorkerPool
 from denox.optimizer.jobs.results import Standing, is_whole, kind_of, merged, salvage
 from denox.serving import metrics
+from denox.serving.channels import MAX_MESSAGE_BYTES
 from denox.serving.deadline import Deadline
 from denox.serving.errors import StatusError
 from denox.v1 import solve_pb2
 from denox.v1.jobs_pb2 import Job, SubmitJobRequest
+from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveProgress
 
 # From asking a worker to stop to killing it. A cancel has first had to come through the store.
@@ -27,6 +29,7 @@ _MEMORY_POLL_SECONDS = 0.1
 _CLOCK_SLACK_SECONDS = 0.5
 _START_SECONDS = 60
 _FALSE_STARTS = 3  # workers that may die before they begin, at no cost to the task
+_MOST_POINTS_BYTES = MAX_MESSAGE_BYTES * 7 // 8  # the rest is for the current plan
 _OUTAGES = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.RESOURCE_EXHAUSTED)
 
 _log = logging.getLogger(__name__)
@@ -34,6 +37,10 @@ _log = logging.getLogger(__name__)
 
 class CrashError(Exception):
     """Its text follows the words "The worker"."""
+
+
+class NoWorkerError(CrashError):
+    """This machine cannot start a worker, whatever the task."""
 
 
 class AbandonedError(Exception):
@@ -50,6 +57,8 @@ class Attempt:
         self._seconds = getattr(request, self._kind).options.time_limit_seconds or math.inf
         self._began_at = self._asked_at = math.inf
         self._next_weighing = 0.0
+        self._unmerged: list[Job] = []
+        self._result_bytes: dict[int, int] = {}  # by a frontier's point
         self.standing = Standing()
         self.abandoned = False  # Set it to have the worker killed at once.
         self.salvaged = False
@@ -78,7 +87,7 @@ class Attempt:
         try:
             worker = self._pool.take()
         except OSError as error:
-            raise CrashError(f"could not be started: {error.strerror}") from error
+            raise NoWorkerError(f"could not be started: {error.strerror}") from error
         sound = False
         try:
             for news, content in self._listen(worker):
@@ -93,6 +102,7 @@ class Attempt:
             raise CrashError(worker.stop()) from None
         finally:
             self._pool.give_back(worker, sound=sound)
+        self._merge()
         if sound and news is News.FAILED and not self._gave_up_waiting(content[0]):
             raise StatusError(*content)
         if not sound or news is News.FAILED:
@@ -105,6 +115,8 @@ class Attempt:
         while not self.abandoned:
             if (message := worker.child.receive(_POLL_SECONDS)) is not None:
                 yield pickle.loads(message)
+            else:
+                self._merge()
             now = time.monotonic()
             if not asked and (asked := self._deadline.expired):
                 self._asked_at = min(self._asked_at, now)
@@ -146,9 +158,30 @@ class Attempt:
             raise CrashError("ran out of memory")
         else:
             part = Job.FromString(content)
-            self.standing = replace(self.standing, draft=merged(self.standing.draft, part))
+            self._keep(part)
             return part if news is News.PART else None
         return None
+
+    def _keep(self, part: Job) -> None:
+        """A frontier's points each fit in a message, but a job gives them all in one."""
+        if part.pareto.points and not self._task.job_id:
+            kept = Job()  # A plain call has sent them, and needs only to know that they had plans.
+            for point in part.pareto.points:
+                plan = Plan() if point.HasField("plan") else None
+                kept.pareto.points.add(index=point.index, plan=plan)
+            part = kept
+        self._result_bytes |= {point.index: point.ByteSize() for point in part.pareto.points}
+        if sum(self._result_bytes.values()) > _MOST_POINTS_BYTES:
+            advice = "Ask for fewer points, or call Pareto, which streams them."
+            message = f"The frontier is too large for one message. {advice}"
+            raise StatusError(grpc.StatusCode.RESOURCE_EXHAUSTED, message)
+        self._unmerged.append(part)
+
+    def _merge(self) -> None:
+        """Only in a lull or at the end, since it copies the whole result."""
+        if self._unmerged:
+            draft, self._unmerged = merged(self.standing.draft, *self._unmerged), []
+            self.standing = replace(self.standing, draft=draft)
 
     def _gave_up_waiting(self, code: grpc.StatusCode) -> bool:
         """A job that is stopped while it waits for a service still has its best plan."""

@@ -31,24 +31,35 @@ def kind_of(request: SubmitJobRequest) -> str:
     return str(request.WhichOneof("request"))
 
 
-def merged(draft: Job, part: Job) -> Job:
+def merged(draft: Job, *parts: Job) -> Job:
     whole = Job()
     whole.CopyFrom(draft)
+    for part in parts:
+        _merge(whole, part)
+    return whole
+
+
+def _merge(whole: Job, part: Job) -> None:
+    earlier = len(whole.pareto.points)
     for kind, response in part.ListFields():
         if response.HasField("current_plan"):
             getattr(whole, kind.name).ClearField("current_plan")
     whole.MergeFrom(part)
     if points := whole.pareto.points:
         again = {point.index for point in part.pareto.points}
-        for place in reversed(range(len(draft.pareto.points))):
+        for place in reversed(range(earlier)):
             if points[place].index in again:
                 del points[place]
         points.sort(key=lambda point: point.index)
-    return whole
 
 
 def is_whole(draft: Job) -> bool:
     return bool(draft.solve.status or draft.pareto.status or draft.compare.least_cost.status)
+
+
+def lacks_plan(result: Job) -> bool:
+    statuses = result.solve.status, result.pareto.status, result.compare.least_cost.status
+    return solve_pb2.STATUS_NO_PLAN in statuses
 
 
 def salvage(kind: str, standing: Standing, why: StopReason) -> Job:

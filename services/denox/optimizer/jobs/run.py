@@ -2,12 +2,13 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from functools import partial
 
 import grpc
 
-from denox.optimizer.jobs.attempt import AbandonedError, Attempt, CrashError
+from denox.optimizer.jobs.attempt import AbandonedError, Attempt, CrashError, NoWorkerError
 from denox.optimizer.jobs.errors import StoreDownError
 from denox.optimizer.jobs.pool import WorkerPool
 from denox.optimizer.jobs.results import is_whole, last_progress
@@ -18,6 +19,7 @@ from denox.serving.errors import translate
 from denox.v1.jobs_pb2 import SubmitJobRequest
 
 _RETRY_SECONDS = 0.2
+_NO_WORKER_SECONDS = 1.0
 
 _log = logging.getLogger(__name__)
 
@@ -69,6 +71,8 @@ class Run:
             result = self._attempt.result(self._wake)
         except AbandonedError:
             return partial(queue.release, lease)
+        except NoWorkerError as trouble:  # Counted, it would fail the whole queue in a moment.
+            return partial(self._step_aside, f"Its worker {trouble}.")
         except CrashError as crash:
             if self.draining:  # A service manager may signal every process at once.
                 return partial(queue.release, lease)
@@ -78,6 +82,10 @@ class Run:
             return partial(queue.fail, lease, status.code().value[0], status.details())
         progress = last_progress(self._request, result, self._attempt.standing)
         return partial(queue.finish, lease, result, progress)
+
+    def _step_aside(self, why: str) -> None:
+        self._queue.release(self.lease, why)
+        time.sleep(_NO_WORKER_SECONDS)  # The place stays taken, so another optimizer gets its turn.
 
     def _persist(self, write: Callable[[], None]) -> None:
         """A repeat is harmless: a write that was made has also ended the lease."""

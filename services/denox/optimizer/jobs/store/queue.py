@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from denox.optimizer.jobs.options import JobOptions
-from denox.optimizer.jobs.results import Standing
+from denox.optimizer.jobs.results import Standing, lacks_plan
 from denox.optimizer.jobs.store.change import Change
 from denox.optimizer.jobs.store.database import Database
 from denox.optimizer.jobs.store.schema import HELD, QUEUED, contents, jobs
@@ -86,6 +86,9 @@ class Queue:
         with self._changing(_held([lease])) as changes:
             for change in changes:
                 asked = change.row.cancelled_at is not None
+                if asked and change.row.plan_version and lacks_plan(result):
+                    change.cancel()  # An earlier attempt has found one.
+                    continue
                 state = jobs_pb2.JOB_STATE_CANCELLED if asked else jobs_pb2.JOB_STATE_SUCCEEDED
                 change.end(state, result, progress=progress.SerializeToString())
 
@@ -94,10 +97,10 @@ class Queue:
             for change in changes:
                 change.fail(code, reason)
 
-    def release(self, lease: Lease) -> None:
+    def release(self, lease: Lease, why: str = "Its optimizer stopped.") -> None:
         with self._changing(_held([lease])) as changes:
             for change in changes:
-                change.requeue("Its optimizer stopped. It will run again.")
+                change.requeue(f"{why} It will run again.")
 
     def crash(self, lease: Lease, cause: str) -> None:
         """`cause` ends the sentence "Its worker ..."."""
