@@ -60,7 +60,7 @@ def test_scores_equal_adaptive_quadrature(services, seed, strained):
     schedules = [random_schedule(fleet, rng) for _ in range(8)]
     request = ScoreRequest(fleet=fleet, batches=[write_schedules(schedules)])
     (scores,) = services.simulator.Score(request, timeout=60).scores
-    for at, (setpoint, work) in enumerate(schedules):
+    for at, (setpoint, work, _) in enumerate(schedules):
         plant = oracle.with_schedule(fleet, 0, setpoint, [piece[:3] for piece in work])
         expected = oracle.score_plant(fleet, plant)
         for figure in FIGURES:
