@@ -1,6 +1,7 @@
 """The entry point. Commands import what is heavy only when they run, so that help is instant."""
 
 import argparse
+import atexit
 import gc
 import importlib
 import io
@@ -26,6 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage; collecting as often as usual costs 5 % of a solve.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # nor is the last collection, at exit, of any use
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

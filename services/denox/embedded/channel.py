@@ -1,5 +1,7 @@
 """A channel with all three services behind it."""
 
+from typing import Any
+
 from denox.embedded import servicers
 from denox.serving.direct import DirectChannel
 from denox.serving.workers import Workers
@@ -20,6 +22,10 @@ class EmbeddedChannel(DirectChannel):
                 servicers.OPTIMIZER: lambda: servicers.make_optimizer(self, self),
             }
         )
+
+    def expect(self, request: Any) -> None:
+        if hasattr(request, "fleet"):
+            self._workers.expect(len(request.fleet.plants))
 
     def close(self) -> None:
         super().close()

@@ -53,9 +53,12 @@ class _DirectMethod:
         self._channel, self._path = channel, path
 
     @contextmanager
-    def _serving(self, context: DirectContext) -> Iterator[Callable[[Any, DirectContext], Any]]:
+    def _serving(
+        self, request: Any, context: DirectContext
+    ) -> Iterator[Callable[[Any, DirectContext], Any]]:
         try:
             check_running(context.deadline)
+            self._channel.expect(request)
             yield self._channel.handler(self._path)
             check_running(context.deadline)
         except Exception as error:
@@ -75,7 +78,7 @@ class DirectUnary(_DirectMethod):
 
     def until(self, request: Any, deadline: Deadline) -> Any:
         context = DirectContext(deadline, self._channel.closed)
-        with self._serving(context) as handler:
+        with self._serving(request, context) as handler:
             return handler(request, context)
 
 
@@ -90,7 +93,7 @@ class DirectStream(_DirectMethod):
         return Responses(self._respond(request, context), context)
 
     def _respond(self, request: Any, context: DirectContext) -> Generator[Any, None, None]:
-        with self._serving(context) as handler:
+        with self._serving(request, context) as handler:
             for response in handler(request, context):
                 check_running(context.deadline)
                 yield response
@@ -128,6 +131,9 @@ class DirectChannel(grpc.Channel):
     def servicer(self, service: str) -> object:
         with self._making:
             return self._servicers[service]()
+
+    def expect(self, request: Any) -> None:
+        """Called with each request before its servicer is made, which takes a while at first."""
 
     def handler(self, path: str) -> Any:
         _, service, method = path.split("/")

@@ -9,6 +9,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Sequence
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from denox.serving.child import Child, Parent
@@ -65,6 +66,7 @@ def _work(parent: Parent) -> None:
             cancelled.set()
 
     parent.listen(take)
+    import_module("denox.wire.plants")  # every task needs it, and with it numpy and protobuf
     while True:
         parent.send(_answer(*batches.get()))
 

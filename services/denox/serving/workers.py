@@ -75,6 +75,11 @@ class Workers:
                 self._backlogs.remove(backlog)
                 self._busy_seconds += time.monotonic() - began
 
+    def expect(self, tasks: int) -> None:
+        """Start the processes now if this many tasks are worth them, while the caller prepares."""
+        if tasks >= _WORTH_PROCESSES_TASKS:
+            self._grow(tasks)
+
     def close(self) -> None:
         """End the processes. Maps still work, in their callers' threads."""
         self._closed.set()
