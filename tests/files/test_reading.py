@@ -1,9 +1,10 @@
 import random
+import re
 from datetime import date
 
 import pytest
 
-from denox.files import FleetFileError, FleetFileWarning, load_fleet, read_fleet
+from denox.files import Conventions, FleetFileError, FleetFileWarning, load_fleet, read_fleet
 from denox.v1 import fleet_pb2
 
 FILES = ["plants.csv", "layers.csv", "outages.csv", "catalysts.csv", "settings.csv"]
@@ -58,7 +59,30 @@ def reversed_columns(text):
     return "\n".join(",".join(line.split(",")[::-1]) for line in text.splitlines())
 
 
+def dated(form):
+    def rewrite(match):
+        return date.fromisoformat(match[0]).strftime(form)
+
+    return lambda text: re.sub(r"\d{4}-\d\d-\d\d", rewrite, text).encode()
+
+
+def german(text):
+    return text.replace(",", ";").replace(".", ",").replace("5300", "5.300").encode()
+
+
 FORMS = {
+    "semicolons": lambda text: text.replace(",", ";").encode(),
+    "tabs": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "decimal commas": german,
+    "dollars": lambda text: text.replace("5300", '"$5,300"').encode(),
+    "percent": lambda text: text.replace(",75,", ",75%,").encode(),
+    "title": lambda text: b"Our fleet\n\n" + german(text),
+    "month first": dated("%m/%d/%Y"),
+    "short year": dated("%m/%d/%y"),
+    "day first": dated("%d.%m.%Y"),
+    "month's name": dated("%d-%b-%y"),
+    "plant 1.0": lambda text: text.replace("\n1,750", "\n1.0,750").encode(),
+    "spaced action": lambda text: text.replace("ADDnew", "add new").encode(),
     "UTF-8 mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
     "UTF-16 unmarked": lambda text: text.encode("utf-16-be"),
@@ -88,17 +112,17 @@ def test_the_way_files_were_saved_does_not_change_the_fleet(folder, form):
         ("plants.csv", "750", "nan", 'row 2, capacity_mw: "nan" is not a plain number'),
         ("plants.csv", "750", "1e999", 'row 2, capacity_mw: "1e999" is too large'),
         ("plants.csv", "750", "7_50", 'row 2, capacity_mw: "7_50" is not a plain number'),
-        ("plants.csv", "2325000", '"2,325"', 'row 2, flue_gas_nm3_per_h: "2,325" is not'),
+        ("plants.csv", "750", "75%", 'row 2, capacity_mw: "75%" is not a plain number'),
         ("plants.csv", "capacity_mw", "capacity", "row 1, capacity_mw: This column is missing. Is"),
         ("plants.csv", "operating_pct", "Slip PPM", "row 1, slip_ppm: This column is listed twice"),
-        ("plants.csv", "plant,", "Our fleet\nplant,", 'row 1: The file begins with "Our fleet"'),
+        ("plants.csv", "plant,", "2,750,90\nplant,", "row 1: This row is above the header"),
         ("plants.csv", "750,", "", "row 2: The header has 11 cells, but this row has 10"),
         ("layers.csv", "268.8", "268,8", "row 2: The header has 9 cells, but this row has 10"),
         ("layers.csv", "1,2,", "1,2.5,", 'row 3, layer: "2.5" is not a whole number'),
         ("layers.csv", "1,2,", "1,-2,", 'row 3, layer: "-2" is negative'),
         ("layers.csv", "1,2,", "1,5000000000,", 'row 3, layer: "5000000000" is too large'),
         ("layers.csv", "1,2,", ",2,", "row 3, plant: Every row must name its plant"),
-        ("layers.csv", "2009-05-01", "05/01/2009", 'row 4, installed: "05/01/2009" is not a date'),
+        ("layers.csv", "2009-05-01", "05/01/2009", 'row 4, installed: "05/01/2009" may be 2009'),
         ("outages.csv", "2011-11-16", "2011-02-30", 'row 3, start_date: "2011-02-30" is not a day'),
         ("outages.csv", "ADDnew,2", "ADDnew,", 'row 2, layer: "ADDnew" needs a layer'),
         ("outages.csv", "ADDnew,2", ",2", "row 2, action: A row with a layer needs an action"),
@@ -119,8 +143,7 @@ def test_one_fault_gets_one_message_with_its_place(folder, file, old, new, expec
     ("content", "expected"),
     [
         (b"", "is empty"),
-        (b"name;value\nreserve_days;1.000\n", "separated by semicolons"),
-        (b"name,value\npolicy,caf\xe9\n", "row 2: Byte 0xE9 is not UTF-8"),
+        (b"\xef\xbb\xbfname,value\npolicy,caf\xe9\n", "row 2: Byte 0xE9 is not UTF-8"),
         (b"PK\x03\x04", "workbook"),
         (b"name,value\n\0\0", "zero bytes"),
         (b"name,value" + b"," * 256, "256 columns"),
@@ -227,3 +250,46 @@ def test_any_damage_gives_a_fleet_or_a_located_fault(folder):
             assert all(fault.location.file in FILES for fault in error.faults)
         path.write_bytes(clean)
     assert 200 < refused < 400
+
+
+def test_a_number_that_reads_two_ways_is_refused_until_the_option_settles_it(folder):
+    path = folder / "catalysts.csv"
+    path.write_bytes(german(path.read_text()))  # the other files' points say nothing of this one
+    (message,) = faults(folder)
+    assert "5.300 (--decimal point) or 5300 (--decimal comma)" in message
+    for mark, price in ("point", 5.3), ("comma", 5300):
+        assert read_fleet(folder, {}, Conventions(mark)).catalysts[0].price_usd_per_m3 == price
+
+
+def test_a_date_that_reads_two_ways_follows_the_option(folder):
+    replace(folder / "layers.csv", "2009-05-01", "05/01/2009")
+    for order, day in ("dmy", "2009-01-05"), ("mdy", "2009-05-01"):
+        fleet = read_fleet(folder, {}, Conventions(date_order=order))
+        assert fleet.plants[0].slots[2].installed == day
+
+
+def test_cells_that_contradict_each_other_are_refused(folder):
+    replace(folder / "outages.csv", "2010-03-15,2010-03-29", "15/03/2010,03/29/2010")
+    replace(folder / "catalysts.csv", "5300", '"5,30"')
+    places = {message.split(":")[0] for message in faults(folder) if "alike" in message}
+    assert {"outages.csv, row 2, start_date", "catalysts.csv, row 2, price_usd_per_m3"} <= places
+
+
+@pytest.mark.parametrize(("page", "name"), [("cp1252", "Lünen"), ("cp1251", "Рефтинская")])
+def test_a_code_page_is_read_with_a_warning_unless_it_is_named(folder, page, name):
+    path = folder / "catalysts.csv"
+    path.write_bytes(path.read_text().replace("regen", name).encode(page))
+    with pytest.warns(FleetFileWarning, match=f"{name}.*--encoding"):
+        assert read_fleet(folder).catalysts[1].catalyst == name
+    named = load_fleet(folder, {}, Conventions(encoding=page))
+    assert (named.fleet.catalysts[1].catalyst, named.warnings) == (name, ())
+    with pytest.raises(FleetFileError, match="--encoding"):
+        load_fleet(folder, {}, Conventions(encoding="hex"))
+
+
+def test_any_bytes_give_a_located_fault(folder):
+    rng = random.Random(2)
+    for _ in range(100):
+        start = rng.choice([b"", b"\xff\xfe", b"name;value\nbudget_usd;x"])
+        (folder / "settings.csv").write_bytes(start + rng.randbytes(rng.randint(0, 40)))
+        assert all(message.startswith("settings.csv") for message in faults(folder))

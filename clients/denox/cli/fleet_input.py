@@ -24,6 +24,21 @@ def add_fleet_arguments(
         metavar="NAME=VALUE",
         help="override a row of settings.csv, or clear it with NAME=; may be repeated",
     )
+    parser.add_argument(
+        "--decimal",
+        choices=("point", "comma"),
+        help="the files' decimal mark, if they do not show it",
+    )
+    parser.add_argument(
+        "--date-order",
+        choices=("dmy", "mdy", "ymd"),
+        help="the order of day, month and year, if the files do not show it",
+    )
+    parser.add_argument(
+        "--encoding",
+        metavar="NAME",
+        help="the code page of files that are not Unicode: cp1250, ...",
+    )
     if json:
         add_json_argument(parser)
     add_server_arguments(parser, required=needs_server)
@@ -36,10 +51,11 @@ def folder(text: str) -> str:
 
 
 def load(args: argparse.Namespace) -> "LoadedFleet":
-    from denox.files import FleetFileError, load_fleet
+    from denox.files import Conventions, FleetFileError, load_fleet
 
+    conventions = Conventions(args.decimal, args.date_order, args.encoding)
     try:
-        loaded = load_fleet(args.fleet, dict(args.overrides))
+        loaded = load_fleet(args.fleet, dict(args.overrides), conventions)
     except FleetFileError as error:
         _warn(error.warnings)
         raise CommandError(ExitStatus.BAD_INPUT, *map(str, error.faults)) from error

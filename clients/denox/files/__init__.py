@@ -4,6 +4,7 @@ Reading goes from bytes to text (`decode`), to tables of cells (`table`), to a f
 It finds faults of syntax and structure. Whether the figures make sense is for the services to say.
 """
 
+from denox.files.conventions import Conventions
 from denox.files.destination import check_destination, check_file, write_file
 from denox.files.faults import Fault, FleetFileError, FleetFileWarning, Location
 from denox.files.notes import Notes
@@ -13,6 +14,7 @@ from denox.files.sources import SourceMap
 from denox.files.writer import write_fleet, write_fleets
 
 __all__ = [
+    "Conventions",
     "Fault",
     "FleetFileError",
     "FleetFileWarning",

@@ -5,21 +5,38 @@ import io
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 from denox.files.faults import UnreadableError
+from denox.files.table import MAX_HEAD_ROWS
+from denox.files.values import keyword
 
 # A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first. Text
 # that already has such apostrophes gets one more, so that reading can always take one off.
 _FORMULA = re.compile(r"'*[=+\-@]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[+-][0-9]+)?")
 _LINE = re.compile(r"[^\r\n]+")
-_OTHER_SEPARATORS = {";": "semicolons", "\t": "tabs", "|": "vertical bars"}
+_SEPARATORS = ",;\t|"
+_HEAD_CHARACTERS = 2**16
 
 
-def parse_csv(file: str, text: str) -> Iterator[tuple[int, list[str]]]:
+def find_separator(text: str, columns: Sequence[str]) -> str:
+    """The one that splits a line near the top into the most of these columns."""
+    lines = (line[0] for line in _LINE.finditer(text, 0, _HEAD_CHARACTERS))
+    head = list(islice((line for line in lines if line.strip(_SEPARATORS + " ")), MAX_HEAD_ROWS))
+
+    def columns_found(separator: str) -> int:
+        titles = ({keyword(t.strip(' "')) for t in line.split(separator)} for line in head)
+        return max((len(names.intersection(columns)) for names in titles), default=0)
+
+    return max(_SEPARATORS, key=columns_found)
+
+
+def parse_csv(file: str, text: str, separator: str = ",") -> Iterator[tuple[int, list[str]]]:
     """Each row that is not blank, trimmed, with its number as a spreadsheet counts."""
-    _require_commas(file, text)
-    rows = csv.reader(io.StringIO(text, newline=""), strict=True, skipinitialspace=True)
+    rows = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, strict=True, skipinitialspace=True
+    )
     number = 0
     try:
         for number, row in enumerate(rows, start=1):
@@ -36,19 +53,6 @@ def format_csv(rows: Iterable[Sequence[str]]) -> bytes:
         text.write(",".join(_field(cell) for cell in row) + "\n")
     # Excel needs the mark to read UTF-8; other tools do better without it.
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
-
-
-def _require_commas(file: str, text: str) -> None:
-    """Other separators come with other decimal marks, under which 2.325 is another number."""
-    first_line = _LINE.search(text)
-    header = first_line[0].strip() if first_line else ""
-    for separator, name in _OTHER_SEPARATORS.items():
-        if separator in header and "," not in header:
-            description = (
-                f"Its cells are separated by {name}. Save it with commas between the cells "
-                "and a point as the decimal mark."
-            )
-            raise UnreadableError(file, description)
 
 
 def _plain(cell: str) -> str:

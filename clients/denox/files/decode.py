@@ -1,9 +1,11 @@
-"""From a file's bytes to its text. An encoding is recognised or refused, never guessed."""
+"""From a file's bytes to its text. A code page is never chosen without a warning."""
 
 import codecs
+import re
+from collections.abc import Iterable
 from pathlib import Path
 
-from denox.files.faults import UnreadableError
+from denox.files.faults import Findings, Location, UnreadableError, quoted
 
 MAX_FILE_BYTES = 16 * 2**20
 
@@ -15,11 +17,14 @@ _MARKS = (  # UTF-32 comes first, because its little-endian mark begins with tha
 )
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MEND = 'Save it as "CSV UTF-8".'
+_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1257)]
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+_SAMPLE_BYTES = 2**16
 _DOS_END_OF_FILE = "\x1a"
 
 
-def read_text(path: Path) -> str:
-    """The text of a file, or UnreadableError."""
+def read_bytes(path: Path) -> bytes:
+    """The content of a file, or UnreadableError."""
     try:
         if not path.is_file():  # opening a pipe would block
             raise UnreadableError(
@@ -31,7 +36,7 @@ def read_text(path: Path) -> str:
         raise UnreadableError(path.name, f"It cannot be read: {error.strerror}.") from error
     if len(data) > MAX_FILE_BYTES:
         raise UnreadableError(path.name, f"It is over the limit of {MAX_FILE_BYTES >> 20} MiB.")
-    return _decode(path.name, data)
+    return data
 
 
 def _missing(path: Path) -> str:
@@ -41,16 +46,57 @@ def _missing(path: Path) -> str:
     return f"It is missing from {path.parent}."
 
 
-def _decode(file: str, data: bytes) -> str:
+def likely_code_page(files: Iterable[bytes]) -> str:
+    """One for the whole fleet, so that a name is the same in each file."""
+    legacy = [data for data in files if _is_legacy(data)]
+    if not legacy:
+        return _CODE_PAGES[0]
+    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+
+    words = (word for data in legacy for word in _FOREIGN_WORD.findall(data[:_SAMPLE_BYTES]))
+    matches = from_bytes(b" ".join(dict.fromkeys(words)), cp_isolation=_CODE_PAGES)
+    chaos = {page: match.chaos for match in matches for page in match.could_be_from_charset}
+    # A few names tell little, so the commonest page wins a tie.
+    return min(_CODE_PAGES, key=lambda page: chaos.get(page, 1.0))
+
+
+def warn_of_code_page(file: str, data: bytes, page: str, findings: Findings) -> None:
+    if _is_legacy(data):
+        word = _FOREIGN_WORD.search(data)
+        shown = quoted(word[0].decode(page, "replace") if word else "")
+        description = f"It is not UTF-8, and was read as {page}. If {shown} is wrong, give "
+        findings.warn(Location(file), description + "--encoding, such as --encoding cp1250.")
+
+
+def _is_legacy(data: bytes) -> bool:
+    if _encoding(data) != "utf-8" or data.startswith(codecs.BOM_UTF8):
+        return False
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return True
+    return False
+
+
+def decode(file: str, data: bytes, code_page: str) -> str:
+    """The text of a file, or UnreadableError. `code_page` counts only if it is not Unicode."""
     if data.startswith(_WORKBOOK_MARKS):
         raise UnreadableError(file, f"It is a workbook or an archive, not text. {_MEND}")
-    encoding = _encoding(data)
+    encoding = code_page if _is_legacy(data) else _encoding(data)
     try:
         text = data.decode(encoding)
+        text.encode()  # some codecs let half a surrogate pair through
     except UnicodeDecodeError as error:
-        row = len((data[: error.start].decode(encoding) + ".").splitlines())
+        row = len(
+            (
+                data[: error.start].decode("latin-1" if encoding == code_page else encoding) + "."
+            ).splitlines()
+        )
         description = f"Byte 0x{data[error.start]:02X} is not {encoding.upper()} text. {_MEND}"
         raise UnreadableError(file, description, row) from error
+    except (LookupError, ValueError) as error:
+        description = f"It cannot be read with --encoding {quoted(encoding)}. Try cp1252."
+        raise UnreadableError(file, description) from error
     if "\0" in text:
         raise UnreadableError(file, f"It holds zero bytes, so it is not text. {_MEND}")
     return text.lstrip("\ufeff").removesuffix(_DOS_END_OF_FILE)

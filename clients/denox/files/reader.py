@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from denox.files.assemble import Assembly
-from denox.files.csv_text import parse_csv
-from denox.files.decode import read_text
+from denox.files.conventions import Conventions, make_plain
+from denox.files.csv_text import find_separator, parse_csv
+from denox.files.decode import decode, likely_code_page, read_bytes, warn_of_code_page
 from denox.files.faults import (
     Fault,
     Findings,
@@ -34,23 +35,33 @@ class LoadedFleet(NamedTuple):
     warnings: tuple[Fault, ...]
 
 
-def read_fleet(path: str | os.PathLike[str], overrides: Overrides | None = None) -> fleet_pb2.Fleet:
+def read_fleet(
+    path: str | os.PathLike[str],
+    overrides: Overrides | None = None,
+    conventions: Conventions | None = None,
+) -> fleet_pb2.Fleet:
     """The fleet in a folder. `overrides` replace rows of settings.csv; None clears one.
 
     Raises FleetFileError with every fault found, and warns with FleetFileWarning.
     """
-    loaded = load_fleet(path, overrides)
+    loaded = load_fleet(path, overrides, conventions)
     for warning in loaded.warnings:
         warnings.warn(str(warning), FleetFileWarning, stacklevel=2)
     return loaded.fleet
 
 
-def load_fleet(path: str | os.PathLike[str], overrides: Overrides | None = None) -> LoadedFleet:
+def load_fleet(
+    path: str | os.PathLike[str],
+    overrides: Overrides | None = None,
+    conventions: Conventions | None = None,
+) -> LoadedFleet:
     """Like read_fleet, but with all that was learned, and warnings returned instead of issued."""
     folder = Path(path)
     _require_folder(folder)
     findings = Findings()
-    tables = {schema: _read_table(folder, schema, findings) for schema in SCHEMAS}
+    conventions = conventions or Conventions()
+    tables = _read_tables(folder, conventions.encoding, findings)
+    make_plain(tables, conventions, findings)
     texts = {name: "" if value is None else str(value) for name, value in (overrides or {}).items()}
     assembly = Assembly(tables, texts, findings)
     findings.raise_any()
@@ -73,10 +84,23 @@ def _require_folder(folder: Path) -> None:
     raise FleetFileError([Fault(Location(str(folder)), description)])
 
 
-def _read_table(folder: Path, schema: Schema, findings: Findings) -> Table:
-    try:
-        rows = parse_csv(schema.file, read_text(folder / schema.file))
-        return build_table(schema, rows, findings)
-    except UnreadableError as error:
-        findings.fault(*error.fault)
-        return Table()
+def _read_tables(folder: Path, encoding: str | None, findings: Findings) -> dict[Schema, Table]:
+    tables = {schema: Table() for schema in SCHEMAS}
+    contents = {}
+    for schema in SCHEMAS:
+        try:
+            contents[schema] = read_bytes(folder / schema.file)
+        except UnreadableError as error:
+            findings.fault(*error.fault)
+    code_page = encoding or likely_code_page(contents.values())
+    for schema, data in contents.items():
+        try:
+            text = decode(schema.file, data, code_page)
+            if not encoding:
+                warn_of_code_page(schema.file, data, code_page, findings)
+            separator = find_separator(text, schema.columns)
+            tables[schema] = build_table(schema, parse_csv(schema.file, text, separator), findings)
+            tables[schema].separator = separator
+        except UnreadableError as error:
+            findings.fault(*error.fault)
+    return tables

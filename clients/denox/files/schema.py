@@ -42,3 +42,9 @@ SETTINGS = _schema("settings.csv", "name value")
 SCHEMAS = (PLANTS, LAYERS, OUTAGES, CATALYSTS, SETTINGS)
 SETTING_NAMES: tuple[str, ...] = tuple(fleet_pb2.Settings.DESCRIPTOR.fields_by_name)
 DATE_FIELDS = frozenset({"horizon_start", "horizon_end", "installed", "start_date", "end_date"})
+NUMBER_FIELDS = frozenset(
+    field.name
+    for message in (fleet_pb2.Plant, fleet_pb2.Slot, fleet_pb2.Catalyst, fleet_pb2.Settings)
+    for field in message.DESCRIPTOR.fields
+    if field.type in (field.TYPE_DOUBLE, field.TYPE_UINT32)
+)

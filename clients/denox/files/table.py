@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain, islice
 from typing import NamedTuple
 
 from denox.files.faults import Findings, Location, quoted, suggestion
@@ -10,6 +11,7 @@ from denox.files.values import keyword
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 256
+MAX_HEAD_ROWS = 20  # the header and the titles above it
 
 
 class Row(NamedTuple):
@@ -26,10 +28,12 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     note_columns: dict[int, str] = field(default_factory=dict)  # position: title
     complete: bool = False  # whether every row of the file is here
+    separator: str = ","
 
 
 def build_table(schema: Schema, rows: Iterator[tuple[int, list[str]]], findings: Findings) -> Table:
-    """Take the first row as the header, and file the cells of the others under it."""
+    """Find the header, and file the cells of the rows below under it."""
+    rows = _without_titles(schema, rows, findings)
     header_number, header = next(rows, (None, []))
     header_at = Location(schema.file, header_number)
     known = _known_columns(schema, header, header_at, findings)
@@ -53,6 +57,20 @@ def build_table(schema: Schema, rows: Iterator[tuple[int, list[str]]], findings:
             unused = [name for name in schema.columns if name not in known.values()]
             findings.warn(header_at, _ignored(position, title, unused))
     return table
+
+
+def _without_titles(
+    schema: Schema, rows: Iterator[tuple[int, list[str]]], findings: Findings
+) -> Iterator[tuple[int, list[str]]]:
+    head = list(islice(rows, MAX_HEAD_ROWS))
+    known = (set(map(keyword, cells[:MAX_COLUMNS])) & set(schema.columns) for _, cells in head)
+    start = next((index for index, names in enumerate(known) if len(names) > 1), 0)
+    for number, cells in head[:start]:
+        # Sorting a sheet can put data above its header, and that must not pass for a title.
+        if sum(map(bool, cells)) >= min(3, len(schema.required)):
+            description = "This row is above the header, but looks like data. Move or remove it."
+            findings.fault(Location(schema.file, number), description)
+    return chain(head[start:], rows)
 
 
 def _known_columns(

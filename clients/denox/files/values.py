@@ -93,7 +93,7 @@ def _whole_number(text: str) -> int:
 def _date(text: str) -> str:
     match = _DATE.fullmatch(text)
     if not match:
-        raise CellError(f"{quoted(text)} is not a date written as YYYY-MM-DD.")
+        raise CellError(f"{quoted(text)} is not a date. Write it as YYYY-MM-DD.")
     try:
         return date(int(match[1]), int(match[2]), int(match[3])).isoformat()
     except ValueError:

@@ -1,0 +1,117 @@
+"""Deciding a fleet's decimal mark and order of dates, and rewriting its cells in plain form."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from denox.files.faults import Findings, quoted
+from denox.files.schema import DATE_FIELDS, NUMBER_FIELDS, PLANTS, SETTINGS, Schema
+from denox.files.spellings import Readings, date_readings, number_readings
+from denox.files.table import Row, Table
+from denox.files.values import keyword
+
+_NEEDS_NO_CONVENTION = re.compile(r"[0-9]+|[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_WHOLE_WITH_FRACTION = re.compile(r"([0-9]+)[.,]0")
+
+
+class Conventions(NamedTuple):
+    """How the files are written. What is left out is decided from them."""
+
+    decimal: str | None = None  # "point" or "comma"
+    date_order: str | None = None  # "dmy", "mdy" or "ymd"
+    encoding: str | None = None  # of files that are not Unicode, such as "cp1250"
+
+
+class _Cell(NamedTuple):
+    row: Row
+    column: str
+    field: str
+    readings: Readings
+
+
+def make_plain(tables: Mapping[Schema, Table], given: Conventions, findings: Findings) -> None:
+    """Files saved by different programs may differ, so only those with one separator are pooled."""
+    groups: dict[tuple[str, str], list[_Cell]] = defaultdict(list)
+    for schema, table in tables.items():
+        for cell in _cells(schema, table):
+            option = "--date-order" if cell.field in DATE_FIELDS else "--decimal"
+            groups[option, table.separator].append(cell)
+    for (option, separator), cells in groups.items():
+        stated = given.decimal if option == "--decimal" else given.date_order
+        fitting = _fitting(cells)
+        is_plain = (option, separator) == ("--decimal", ",") and _are_all_plain(cells)
+        # Files in the format's own form may stand beside one that needs the option.
+        if is_plain and (not stated or fitting == {"point"}):
+            fitting = {"point"}
+        elif stated:
+            fitting = {stated}
+        against = {} if fitting else _witnesses(cells)
+        for cell in cells:
+            _settle(cell, fitting, against, option, findings)
+    _unify_plant_names(tables)
+
+
+def _cells(schema: Schema, table: Table) -> Iterator[_Cell]:
+    """Those that some convention fits. The others are refused when their field is set."""
+    for row in table.rows:
+        for column, text in row.cells.items():
+            if _NEEDS_NO_CONVENTION.fullmatch(text):
+                continue
+            is_setting = schema is SETTINGS and column == "value"
+            field = keyword(row.cells.get("name", "")) if is_setting else column
+            readings = date_readings(text) if field in DATE_FIELDS else {}
+            if field in NUMBER_FIELDS:
+                readings = number_readings(text, field)
+            if readings:
+                yield _Cell(row, column, field, readings)
+
+
+def _fitting(cells: list[_Cell]) -> set[str]:
+    return set(cells[0].readings).intersection(*(cell.readings for cell in cells))
+
+
+def _witnesses(cells: list[_Cell]) -> dict[str, _Cell]:
+    """For each convention, the first cell that it does not fit."""
+    names = {name for cell in cells for name in cell.readings}
+    return {name: next(cell for cell in cells if name not in cell.readings) for name in names}
+
+
+def _are_all_plain(cells: list[_Cell]) -> bool:
+    return all("point" in c.readings and "," not in c.row.cells[c.column] for c in cells)
+
+
+def _settle(
+    cell: _Cell, fitting: set[str], against: dict[str, _Cell], option: str, findings: Findings
+) -> None:
+    text = quoted(cell.row.cells[cell.column])
+    # Where the cells contradict each other, nothing fits, and each has only its own readings.
+    values = {name: v for name, v in cell.readings.items() if name in fitting or not fitting}
+    # If "5,30" stands among points, it is as likely a slip for 5,300 as a decimal comma.
+    is_odd = not fitting and len(cell.readings) == 1
+    cell.row.cells[cell.column] = next(iter((values or cell.readings).values()))
+    if not values:
+        description = f"{text} does not fit {option} {min(fitting)}."
+    elif len(set(values.values())) > 1:
+        choices = " or ".join(f"{value} ({option} {name})" for name, value in values.items())
+        description = f"{text} may be {choices}. The fleet does not show which: give the option."
+    elif is_odd:
+        other = against[min(values)]
+        description = (
+            f"{text} needs {option} {min(values)}, but {other.row.at(other.field)} "
+            "is written another way. Write them alike."
+        )
+    else:
+        return
+    findings.fault(cell.row.at(cell.field), description)
+
+
+def _unify_plant_names(tables: Mapping[Schema, Table]) -> None:
+    """A plant that is 1 in one file and 1.0 in another is 1, unless both are listed as plants."""
+    rows = [row for table in tables.values() for row in table.rows if "plant" in row.cells]
+    spelt = {row.cells["plant"] for row in rows}
+    listed = {row.cells.get("plant") for row in tables[PLANTS].rows}
+    for row in rows:
+        match = _WHOLE_WITH_FRACTION.fullmatch(row.cells["plant"])
+        if match and match[1] in spelt and not {match[0], match[1]} <= listed:
+            row.cells["plant"] = match[1]
