@@ -14,7 +14,12 @@ if TYPE_CHECKING:
 def add_fleet_arguments(
     parser: argparse.ArgumentParser, *, json: bool = True, needs_server: bool = False
 ) -> None:
-    parser.add_argument("fleet", type=folder, metavar="FLEET", help="a folder of five CSV files")
+    parser.add_argument(
+        "fleet",
+        type=folder,
+        metavar="FLEET",
+        help="a folder of five CSV files, an .xlsx workbook or a .json file",
+    )
     parser.add_argument(
         "--set",
         type=_setting,

@@ -23,7 +23,7 @@ class Variant(NamedTuple):
 
 
 def add_out_arguments(parser: argparse.ArgumentParser, what: str) -> None:
-    parser.add_argument("--out", type=folder, metavar="DIR", help=f"write {what}")
+    parser.add_argument("--out", type=folder, metavar="PATH", help=f"write {what}")
     parser.add_argument("--force", action="store_true", help="let --out replace a fleet's files")
 
 
@@ -36,7 +36,7 @@ def check_out(args: argparse.Namespace, family: str | None = None) -> None:
 
 
 def save_plan(args: argparse.Namespace, loaded: "LoadedFleet", plan: "Plan") -> None:
-    from denox.files import write_fleet
+    from denox.files import file_form, write_fleet
 
     if not plan.plants or plan.violations:
         say(f"There is no plan within the limits, so nothing was written to {args.out}")
@@ -44,6 +44,8 @@ def save_plan(args: argparse.Namespace, loaded: "LoadedFleet", plan: "Plan") -> 
     fleet, notes = _planned(loaded, Variant(plan), args.out)
     with writing(args.out):
         write_fleet(fleet, args.out, args.force, notes=notes)
+    if file_form(args.out) == ".json" and notes.has_columns():
+        say(f"warning: {args.out}: JSON has no place for your own columns, so they are left out.")
     say(f"Wrote the plan to {args.out}")
 
 

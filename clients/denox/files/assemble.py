@@ -36,6 +36,7 @@ class Assembly:
         self.sources = SourceMap()
         self.notes = Notes()
         self._findings = findings
+        self._plant_list = PLANTS.file if tables[PLANTS].separator else "the sheet of plants"
         self._plants: dict[str, int] = {}
         self._outages: dict[tuple[str, str, str], int] = {}
         # A plant whose own row was refused would be reported again in every row that names it.
@@ -126,7 +127,9 @@ class Assembly:
         elif name in self._plants:
             return self.fleet.plants[self._plants[name]], f"fleet.plants[{self._plants[name]}]"
         elif self._knows_every_plant:
-            description = f"{quoted(name)} is not in {PLANTS.file}.{suggestion(name, self._plants)}"
+            description = (
+                f"{quoted(name)} is not in {self._plant_list}.{suggestion(name, self._plants)}"
+            )
             self._findings.fault(row.at("plant"), description)
         return fleet_pb2.Plant(), ""
 

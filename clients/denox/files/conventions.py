@@ -9,7 +9,7 @@ from denox.files.faults import Findings, quoted
 from denox.files.schema import DATE_FIELDS, NUMBER_FIELDS, PLANTS, SETTINGS, Schema
 from denox.files.spellings import Readings, date_readings, number_readings
 from denox.files.table import Row, Table
-from denox.files.values import keyword
+from denox.files.values import Stored, keyword
 
 _NEEDS_NO_CONVENTION = re.compile(r"[0-9]+|[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _WHOLE_WITH_FRACTION = re.compile(r"([0-9]+)[.,]0")
@@ -60,6 +60,9 @@ def _cells(schema: Schema, table: Table) -> Iterator[_Cell]:
                 continue
             is_setting = schema is SETTINGS and column == "value"
             field = keyword(row.cells.get("name", "")) if is_setting else column
+            if isinstance(text, Stored):
+                row.cells[column] = text.removesuffix("%") if "_pct" in field else text
+                continue
             readings = date_readings(text) if field in DATE_FIELDS else {}
             if field in NUMBER_FIELDS:
                 readings = number_readings(text, field)
@@ -97,8 +100,9 @@ def _settle(
         description = f"{text} may be {choices}. The fleet does not show which: give the option."
     elif is_odd:
         other = against[min(values)]
+        table = other.row.location.file.removesuffix(".csv")
         description = (
-            f"{text} needs {option} {min(values)}, but {other.row.at(other.field)} "
+            f"{text} needs {option} {min(values)}, but row {other.row.location.row} of {table} "
             "is written another way. Write them alike."
         )
     else:

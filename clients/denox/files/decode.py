@@ -40,6 +40,8 @@ def read_bytes(path: Path) -> bytes:
 
 
 def _missing(path: Path) -> str:
+    if not path.parent.is_dir():
+        return f"There is no folder {path.parent}."
     for other in path.parent.iterdir():
         if other.name.casefold().startswith(f"{path.stem}."):
             return f"It is missing from {path.parent}, which has {other.name} instead."
@@ -92,7 +94,8 @@ def decode(file: str, data: bytes, code_page: str) -> str:
                 data[: error.start].decode("latin-1" if encoding == code_page else encoding) + "."
             ).splitlines()
         )
-        description = f"Byte 0x{data[error.start]:02X} is not {encoding.upper()} text. {_MEND}"
+        mend = f"{_MEND} Or name its code page with --encoding." if _is_legacy(data) else _MEND
+        description = f"Byte 0x{data[error.start]:02X} is not {encoding.upper()} text. {mend}"
         raise UnreadableError(file, description, row) from error
     except (LookupError, ValueError) as error:
         description = f"It cannot be read with --encoding {quoted(encoding)}. Try cp1252."

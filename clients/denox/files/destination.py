@@ -7,10 +7,18 @@ import shutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from denox.files.faults import Fault, FleetFileError, Location
+from denox.files.decode import read_bytes
+from denox.files.faults import Fault, FleetFileError, Location, UnreadableError, quoted
 from denox.files.schema import SCHEMAS
 
 _WITH_FORCE = "with --force (overwrite=True in Python)"
+
+
+def file_form(path: str | os.PathLike[str]) -> str | None:
+    """The ending, .xlsx or .json, if the name is that of a fleet in one file."""
+    ending = Path(path).suffix.lower()
+    is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir may raise)
+    return ending if ending in (".xlsx", ".json") and not is_folder else None
 
 
 def check_destination(
@@ -21,7 +29,13 @@ def check_destination(
     With `family`, that of write_fleets.
     """
     try:
-        obstacle = _obstacle(Path(path), overwrite, family)
+        if not file_form(path):
+            obstacle = _obstacle(Path(path), overwrite, family)
+        elif family is None:
+            check_file(path, overwrite)
+            obstacle = _sheets_at_risk(Path(path))
+        else:
+            obstacle = "Several plans need a folder, not one file."
     except OSError as error:
         obstacle = f"It cannot be written: {error.strerror}."
     if obstacle:
@@ -76,6 +90,18 @@ def write_file(path: str | os.PathLike[str], data: bytes, overwrite: bool = Fals
         (staging / file.name).replace(file)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
+
+
+def _sheets_at_risk(file: Path) -> str | None:
+    if file_form(file) != ".xlsx" or not file.exists():
+        return None
+    from denox.files.workbook import other_sheets
+
+    try:
+        titles = other_sheets(file.name, read_bytes(file))
+    except UnreadableError:
+        return "It cannot be read, so what it holds would be lost. Name another file."
+    return f"Its sheet {quoted(titles[0])} would be lost. Name another file." if titles else None
 
 
 def _write_new(path: Path, data: bytes) -> None:

@@ -22,6 +22,9 @@ class Notes:
         self._columns: dict[str, dict[int, str]] = defaultdict(dict)
         self._notes: dict[tuple[str, Key], list[Note]] = defaultdict(list)
 
+    def has_columns(self) -> bool:
+        return any(self._columns.values())
+
     def keep_columns(self, schema: Schema, titles: dict[int, str]) -> None:
         self._columns[schema.file] = titles
 

@@ -1,8 +1,8 @@
-"""Reading a fleet folder."""
+"""Reading a fleet: a folder, a workbook or JSON."""
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from denox.files.assemble import Assembly
 from denox.files.conventions import Conventions, make_plain
 from denox.files.csv_text import find_separator, parse_csv
 from denox.files.decode import decode, likely_code_page, read_bytes, warn_of_code_page
+from denox.files.destination import file_form
 from denox.files.faults import (
     Fault,
     Findings,
@@ -23,6 +24,7 @@ from denox.files.notes import Notes
 from denox.files.schema import SCHEMAS, Schema
 from denox.files.sources import SourceMap
 from denox.files.table import Table, build_table
+from denox.files.values import keyword
 from denox.v1 import fleet_pb2
 
 Overrides = Mapping[str, str | float | date | None]
@@ -40,7 +42,7 @@ def read_fleet(
     overrides: Overrides | None = None,
     conventions: Conventions | None = None,
 ) -> fleet_pb2.Fleet:
-    """The fleet in a folder. `overrides` replace rows of settings.csv; None clears one.
+    """The fleet in a folder, .xlsx or .json file. `overrides` replace settings; None clears one.
 
     Raises FleetFileError with every fault found, and warns with FleetFileWarning.
     """
@@ -56,16 +58,67 @@ def load_fleet(
     conventions: Conventions | None = None,
 ) -> LoadedFleet:
     """Like read_fleet, but with all that was learned, and warnings returned instead of issued."""
-    folder = Path(path)
-    _require_folder(folder)
-    findings = Findings()
-    conventions = conventions or Conventions()
-    tables = _read_tables(folder, conventions.encoding, findings)
-    make_plain(tables, conventions, findings)
+    path, conventions, findings = Path(path), conventions or Conventions(), Findings()
     texts = {name: "" if value is None else str(value) for name, value in (overrides or {}).items()}
+    if form := file_form(path):
+        load = _load_json if form == ".json" else _load_workbook
+        return load(path, texts, conventions)
+    _require_folder(path)
+    return _assemble(
+        _read_tables(path, conventions.encoding, findings), texts, conventions, findings
+    )
+
+
+def _assemble(
+    tables: Mapping[Schema, Table],
+    texts: dict[str, str],
+    conventions: Conventions,
+    findings: Findings,
+) -> LoadedFleet:
+    make_plain(tables, conventions, findings)
     assembly = Assembly(tables, texts, findings)
     findings.raise_any()
     return LoadedFleet(assembly.fleet, assembly.sources, assembly.notes, tuple(findings.warnings))
+
+
+def _load_json(path: Path, texts: dict[str, str], conventions: Conventions) -> LoadedFleet:
+    from denox.files.json_text import parse_json
+
+    try:
+        text = decode(path.name, read_bytes(path), conventions.encoding or "utf-8")
+        fleet = parse_json(path.name, text)
+    except UnreadableError as error:
+        raise FleetFileError([error.fault]) from error
+    overriding = _assemble({schema: Table() for schema in SCHEMAS}, texts, conventions, Findings())
+    sources = SourceMap()
+    for title in texts:
+        fleet.settings.ClearField(keyword(title))
+        fleet.settings.MergeFrom(overriding.fleet.settings)
+        sources.add(f"fleet.settings.{keyword(title)}", Location(f"--set {title}"))
+    return LoadedFleet(fleet, sources, Notes(), ())
+
+
+def _load_workbook(path: Path, texts: dict[str, str], conventions: Conventions) -> LoadedFleet:
+    from denox.files.workbook import read_workbook
+
+    sheets = {schema.file: f"{path.name}, sheet {schema.sheet}" for schema in SCHEMAS}
+
+    def in_sheet(location: Location) -> Location:
+        return location._replace(file=sheets.get(location.file, location.file))
+
+    def in_sheets(faults: Iterable[Fault]) -> tuple[Fault, ...]:
+        return tuple(Fault(in_sheet(location), description) for location, description in faults)
+
+    findings = Findings()
+    try:
+        tables = read_workbook(path.name, read_bytes(path), findings)
+        loaded = _assemble(tables, texts, conventions, findings)
+    except UnreadableError as error:
+        raise FleetFileError(in_sheets([error.fault])) from error
+    except FleetFileError as error:
+        raise FleetFileError(in_sheets(error.faults), in_sheets(error.warnings)) from None
+    loaded.sources.relocate(in_sheet)
+    return loaded._replace(warnings=in_sheets(loaded.warnings))
 
 
 def _require_folder(folder: Path) -> None:
@@ -76,7 +129,7 @@ def _require_folder(folder: Path) -> None:
         if folder.is_dir():
             description = f"It holds none of a fleet's files: {files}."
         elif folder.exists():
-            description = f"It is a file, but a fleet is a folder with {files}."
+            description = f"It is a file, but a fleet is .xlsx, .json or a folder with {files}."
         else:
             description = "There is no such folder."
     except OSError as error:

@@ -14,6 +14,10 @@ class Schema(NamedTuple):
     columns: tuple[str, ...]  # in the order in which they are written
     required: frozenset[str]
 
+    @property
+    def sheet(self) -> str:
+        return self.file.removesuffix(".csv")
+
 
 def _schema(file: str, columns: str) -> Schema:
     """A question mark follows each column that may be left out."""

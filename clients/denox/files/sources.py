@@ -1,6 +1,7 @@
 """From the path of a field in a request back to the cell that it came from."""
 
 import re
+from collections.abc import Callable
 
 from denox.files.faults import Location
 
@@ -15,6 +16,9 @@ class SourceMap:
 
     def add(self, path: str, location: Location) -> None:
         self._locations[path] = location
+
+    def relocate(self, move: Callable[[Location], Location]) -> None:
+        self._locations = {path: move(place) for path, place in self._locations.items()}
 
     def locate(self, path: str) -> Location | None:
         """The source of a path such as "fleet.plants[2].slots[0].volume_m3", if it has one."""

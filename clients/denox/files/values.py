@@ -23,6 +23,10 @@ class CellError(ValueError):
     """A cell's text is not of its column's kind."""
 
 
+class Stored(str):
+    """A number or a date that a workbook stores as one, so that no convention applies to it."""
+
+
 def keyword(text: str) -> str:
     """A word of the format, however it is cased and spaced: "Start Date" is start_date."""
     return re.sub(r"[\s-]+", "_", text.strip().casefold())

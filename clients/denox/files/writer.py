@@ -1,4 +1,4 @@
-"""Writing a fleet as a folder that reads back the same."""
+"""Writing a fleet as a folder, a workbook or JSON that reads back the same."""
 
 import os
 import re
@@ -9,7 +9,7 @@ from pathlib import Path
 from google.protobuf.message import Message
 
 from denox.files.csv_text import format_csv
-from denox.files.destination import write_files
+from denox.files.destination import check_destination, file_form, write_file, write_files
 from denox.files.faults import Fault, FleetFileError, Location, quoted
 from denox.files.notes import Key, Notes
 from denox.files.schema import CATALYSTS, LAYERS, OUTAGES, PLANTS, SETTING_NAMES, SETTINGS, Schema
@@ -29,10 +29,24 @@ def write_fleet(
 ) -> None:
     """Write all five files or none. `notes`, from load_fleet, carries the user's own columns.
 
+    A name that ends in .xlsx or .json gets that one file instead. JSON has no place for notes.
+
     Raises FleetFileError if the folder holds a fleet's files and `overwrite` is not set, and
     OSError if writing fails. Other files in the folder are left alone.
     """
-    write_files(Path(path), _files(fleet, notes or Notes()), overwrite)
+    form = file_form(path)
+    if form is None:
+        write_files(Path(path), _files(fleet, notes or Notes()), overwrite)
+        return
+    check_destination(path, overwrite)
+    if form == ".json":
+        from denox.files.json_text import format_json
+
+        write_file(path, format_json(fleet), overwrite)
+    else:
+        from denox.files.workbook_writer import format_workbook
+
+        write_file(path, format_workbook(_tables(fleet, notes or Notes())), overwrite)
 
 
 def write_fleets(
@@ -56,6 +70,10 @@ def write_fleets(
 
 
 def _files(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[str, bytes]:
+    return {schema.file: format_csv(rows) for schema, rows in _tables(fleet, notes).items()}
+
+
+def _tables(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[Schema, list[list[str]]]:
     tables: dict[Schema, Iterable[_Row]] = {
         PLANTS: (_row(PLANTS, plant, (plant.plant,), notes) for plant in fleet.plants),
         LAYERS: (
@@ -72,7 +90,7 @@ def _files(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[str, bytes]:
         CATALYSTS: (_row(CATALYSTS, kind, (kind.catalyst,), notes) for kind in fleet.catalysts),
         SETTINGS: _setting_rows(fleet.settings, notes),
     }
-    return {schema.file: _format(schema, list(rows), notes) for schema, rows in tables.items()}
+    return {schema: _format(schema, list(rows), notes) for schema, rows in tables.items()}
 
 
 def _cells(schema: Schema, message: Message) -> dict[str, str]:
@@ -100,13 +118,13 @@ def _setting_rows(settings: fleet_pb2.Settings, notes: Notes) -> Iterator[_Row]:
             yield {"name": name, "value": value}, note
 
 
-def _format(schema: Schema, rows: list[_Row], notes: Notes) -> bytes:
+def _format(schema: Schema, rows: list[_Row], notes: Notes) -> list[list[str]]:
     used = {column for cells, _ in rows for column, cell in cells.items() if cell}
     columns = [name for name in schema.columns if name in used | schema.required | _ALWAYS_WRITTEN]
     for cells, _ in rows:
         _require_readable(schema, cells)
     body = ([*(cells.get(column, "") for column in columns), *note] for cells, note in rows)
-    return format_csv([[*columns, *notes.titles(schema)], *body])
+    return [[*columns, *notes.titles(schema)], *body]
 
 
 def _require_readable(schema: Schema, cells: dict[str, str]) -> None:
