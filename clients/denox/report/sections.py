@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from denox.files import outage_moves
 from denox.report.layout import columns, counted, dollars, printable
-from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
+from denox.v1 import diagnosis_pb2, fleet_pb2, plan_pb2, solve_pb2
 
 _MOST_CURRENT_VIOLATIONS = 10
 _COSTS = {
@@ -14,6 +14,13 @@ _COSTS = {
     "Lost power": "lost_power_usd",
     "Total cost": "cost_usd",
 }
+
+
+def diagnosis_section(diagnosis: diagnosis_pb2.Diagnosis) -> list[str]:
+    if not diagnosis.message:
+        return []
+    sentences = [*(obstacle.message for obstacle in diagnosis.obstacles), diagnosis.message]
+    return ["Why there is no plan", *(f"  {printable(sentence)}" for sentence in sentences)]
 
 
 def work_section(plan: plan_pb2.Plan) -> list[str]:

@@ -3,6 +3,7 @@
 from denox.report.answer import evaluation_answer, solution_answer
 from denox.report.sections import (
     current_violations_section,
+    diagnosis_section,
     effort_section,
     moves_section,
     plants_section,
@@ -28,7 +29,7 @@ def evaluation_text(fleet: fleet_pb2.Fleet, response: optimizer_pb2.EvaluateResp
 
 def solution_text(fleet: fleet_pb2.Fleet, response: solve_pb2.SolveResponse) -> str:
     plan, current = response.plan, response.current_plan
-    sections = [solution_answer(fleet, response)]
+    sections = [solution_answer(fleet, response), diagnosis_section(response.diagnosis)]
     if response.HasField("plan"):
         plans = {"This plan": plan}
         if response.HasField("current_plan"):

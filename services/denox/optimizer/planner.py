@@ -69,6 +69,18 @@ class Planner:
         )
         return response
 
+    def diagnose(self, response: SolveResponse) -> None:
+        """Add to the response of a solve why it has no plan, and the work of finding that out."""
+        from denox.optimizer.diagnosis import diagnose  # a solve with a plan never loads it
+
+        diagnosis = diagnose(self._fleet, self.current_plan, self._services, self.deadline)
+        response.diagnosis.CopyFrom(diagnosis)
+        work = self._services.take_statistics()
+        metrics.record_work(self.method_name, work)
+        for field, more in work.ListFields():
+            so_far = getattr(response.statistics, field.name)
+            setattr(response.statistics, field.name, so_far + more)
+
     def _with_generation(self, fleet: Fleet) -> Fleet:
         """A plant that is down buys no ammonia, so pooled plants would seek out long outages."""
         if not is_pooled(fleet) or fleet.settings.HasField("min_generation_mwh"):
@@ -132,5 +144,7 @@ class Planner:
 def solve(request: SolveRequest, services: Services) -> SolveResponse:
     planner = Planner(request.fleet, request.options, services, trace=request.trace)
     response = planner.solve()
+    if response.status == solve_pb2.STATUS_INFEASIBLE:
+        planner.diagnose(response)
     response.current_plan.CopyFrom(planner.current_plan)
     return response
