@@ -3,6 +3,8 @@
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+from typing import Any
 
 import grpc
 from grpc_health.v1.health import HealthServicer
@@ -18,11 +20,26 @@ _THREADS = 8
 _OPTIONS = (("grpc.so_reuseport", 0), ("grpc.max_receive_message_length", 4096))
 
 
+class _Servicer(HealthServicer):
+    """The library's, without its deadlock.
+
+    A watch that opens holds a lock until gRPC's one serving thread has sent its answer. A watch
+    that closes takes the same lock in a callback on that very thread. So callbacks run elsewhere.
+    """
+
+    def Watch(self, request: Any, context: Any, send_response_callback: Any = None) -> Any:
+        def add_callback(callback: Callable[[], None]) -> Any:
+            return context.add_callback(threading.Thread(target=callback, daemon=True).start)
+
+        detached: Any = SimpleNamespace(add_callback=add_callback)
+        return super().Watch(request, detached, send_response_callback)
+
+
 class Health:
     def __init__(self) -> None:
         self._names = [""]
         self._ready: Callable[[], bool] | None = None
-        self._servicer = HealthServicer()
+        self._servicer = _Servicer()
         self._servicer.set("liveness", HealthCheckResponse.SERVING)
         self._draining, self._lock = threading.Event(), threading.Lock()
         self._serving: bool | None = None
