@@ -8,7 +8,7 @@ import pytest
 
 from denox.files import read_fleet
 from denox.model.schedules import Batch, Piece, Schedule
-from denox.optimizer.columns import SIGNS, Pool
+from denox.optimizer.columns import SIGNS, ColumnPool
 from denox.optimizer.methods.flow.average_rp import add_average_rp
 from denox.optimizer.methods.flow.bands import add_bands
 from denox.optimizer.methods.flow.covers import Covers
@@ -32,7 +32,7 @@ class Bench:
 
     def __init__(self, fleet, backend):
         (self.network,) = networks_of(fleet, backend)
-        self.fleet, self.model, self.pool = fleet, FlowModel(self.network, 0), Pool(1)
+        self.fleet, self.model, self.pool = fleet, FlowModel(self.network, 0), ColumnPool(1)
         self.judge = Judge(fleet, 0, backend, self.pool)
 
     def flow(self, work):

@@ -8,7 +8,7 @@ import pytest
 from denox.model.schedules import Schedule
 from denox.optimizer.columns import Column
 from denox.optimizer.methods.pricing import listing, tree
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.optimizer.progress import Progress
 from denox.optimizer.solver import Solver
 from denox.serving.deadline import Deadline
@@ -39,7 +39,7 @@ def least_cost_fleet(seed):
 @pytest.mark.parametrize("gap", [0, 0.01])
 @pytest.mark.parametrize("seed", oracle.seeds(2))
 def test_swaps_short_lists_and_few_nodes_lose_nothing(embedded, monkeypatch, bounds, seed, gap):
-    monkeypatch.setattr(Problem, "has_many_rows", True)
+    monkeypatch.setattr(FleetProblem, "has_many_rows", True)
     for name in ("_SHORT_LIST", "_SWAPS", "_FEW_NODES"):
         monkeypatch.setattr(listing, name, 1)
     fleet, best = least_cost_fleet(seed)
@@ -87,7 +87,7 @@ def test_a_solver_that_stops_at_its_limit_on_nodes_closes_no_node(embedded, monk
         return solve(solver, program, deadline, **options)
 
     monkeypatch.setattr(Solver, "solve", giving_up)
-    monkeypatch.setattr(Problem, "has_many_rows", True)
+    monkeypatch.setattr(FleetProblem, "has_many_rows", True)
     monkeypatch.setattr(listing, "_SWAPS", 0)
     for fleet, best in map(least_cost_fleet, (1, 5)):
         bounds.clear()
@@ -99,7 +99,7 @@ def test_a_solver_that_stops_at_its_limit_on_nodes_closes_no_node(embedded, monk
 @pytest.mark.parametrize("sign", [1, -1])
 def test_only_a_bound_within_the_gap_settles_a_plan(sign):
     objective = fleet_pb2.OBJECTIVE_MIN_COST if sign > 0 else fleet_pb2.OBJECTIVE_MAX_REMOVAL
-    problem = Problem.of(oracle.random_fleet(0, plants=1, objective=objective))
+    problem = FleetProblem.of(oracle.random_fleet(0, plants=1, objective=objective))
     progress = Progress(problem, 0.01, Deadline())
     progress.offer([Column(Schedule(0, ()), np.array([1000.0, -1000.0, 0, 0, 0]))])
     progress.raise_bound(sign * 1000 - 10.01)

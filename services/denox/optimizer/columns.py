@@ -58,7 +58,7 @@ def as_list_by(figures: Iterable[int]) -> list[str]:
     return sorted({f"FIGURE_{names[min(figure, FIRST_SHARE)].upper()}" for figure in figures})
 
 
-class Pool:
+class ColumnPool:
     """Every column met so far, plant by plant."""
 
     def __init__(self, plants: int) -> None:

@@ -11,7 +11,7 @@ from denox.model.arrays import Floats, Ints
 from denox.optimizer.choice import Choice
 from denox.optimizer.columns import Column, figures_of
 from denox.optimizer.mixture import Mixture, unit_of
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.optimizer.progress import Progress
 from denox.optimizer.solver import Solver
 from denox.optimizer.swaps import better_plans
@@ -27,20 +27,20 @@ class Duals(NamedTuple):
     outages: Floats  # on the rows (3.10), if outages are pooled
 
     @classmethod
-    def none(cls, problem: Problem) -> "Duals":
+    def none(cls, problem: FleetProblem) -> "Duals":
         return cls(True, np.zeros(len(problem.rows)), np.zeros(problem.pooled_outages))
 
-    def prices(self, problem: Problem) -> Floats:
+    def prices(self, problem: FleetProblem) -> Floats:
         return np.asarray(problem.objective * self.with_objective + self.rows @ problem.rows)
 
-    def values(self, problem: Problem, columns: Sequence[Column]) -> Floats:
+    def values(self, problem: FleetProblem, columns: Sequence[Column]) -> Floats:
         values = figures_of(columns, problem.width) @ self.prices(problem)
         if self.outages.any():
             outages = self.outages.tolist()
             values += [sum(outages[at] for at in column.schedule.timeline) for column in columns]
         return values
 
-    def priced_limits(self, problem: Problem) -> float:
+    def priced_limits(self, problem: FleetProblem) -> float:
         return float(self.rows @ problem.limits + self.outages.sum())
 
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 from denox.model.schedules import Schedule
 from denox.optimizer import methods
-from denox.optimizer.columns import CHANGES, FIGURES, Column, Pool
+from denox.optimizer.columns import CHANGES, FIGURES, Column, ColumnPool
 from denox.optimizer.meter import add_statistics
 from denox.optimizer.overseer import Overseer
 from denox.optimizer.plans import columns_of, with_schedules
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.optimizer.progress import DEFAULT_GAP, Progress, relative_gap
 from denox.optimizer.reporter import reporting
 from denox.optimizer.services import Services
@@ -40,10 +40,10 @@ class Planner:
             # The last plan must be simulated too, which for a large fleet takes seconds.
             spare = min(1.5 * (time.monotonic() - began) - _OVERTIME_SECONDS, limit / 3)
             self.deadline = self.deadline.within(began + limit - max(0, spare) - time.monotonic())
-        self.pool = Pool(len(fleet.plants))
+        self.pool = ColumnPool(len(fleet.plants))
         # With the current plan in hand, a solve that stops early is never worse than it.
         current = columns_of(self.current_plan, fleet)
-        if Problem.of(fleet).width > len(FIGURES):
+        if FleetProblem.of(fleet).width > len(FIGURES):
             rescored = services.allowed(fleet, {at: [c.schedule] for at, c in current.items()})
             current = {plant: columns[0] for plant, columns in rescored.items() if columns}
         for plant, column in current.items():
@@ -98,8 +98,8 @@ class Planner:
         metrics.record_work(self.method_name, work)
         add_statistics(total, work)
 
-    def problem(self, variant: Fleet | None = None) -> Problem:
-        return Problem.of(self._with_generation(variant or self._fleet))
+    def problem(self, variant: Fleet | None = None) -> FleetProblem:
+        return FleetProblem.of(self._with_generation(variant or self._fleet))
 
     @property
     def latest_plan(self) -> list[Column]:
@@ -116,7 +116,7 @@ class Planner:
         return limited
 
     def _run(
-        self, stages: list[Progress], problem: Problem, cutoff: float, deadline: Deadline
+        self, stages: list[Progress], problem: FleetProblem, cutoff: float, deadline: Deadline
     ) -> Progress:
         progress = Progress(problem, self.gap, deadline, cutoff)
         for plan in self._plans:
@@ -127,7 +127,9 @@ class Planner:
             self._plans.append(progress.plan)
         return progress
 
-    def _plan_of(self, problem: Problem, schedules: Sequence[Schedule], *, trace: bool) -> Plan:
+    def _plan_of(
+        self, problem: FleetProblem, schedules: Sequence[Schedule], *, trace: bool
+    ) -> Plan:
         return self._services.simulate(with_schedules(problem.fleet, schedules), trace=trace)
 
     def _response(self, stages: list[Progress]) -> SolveResponse:

@@ -20,7 +20,7 @@ _AS_GOOD = 1e-11  # relative: objectives that differ by less are a tie
 
 
 @dataclass(frozen=True)
-class Problem:
+class FleetProblem:
     """Minimise `objective` @ totals while `rows` @ totals <= `limits`.
 
     No pooled outage may be on two timelines (3.10).
@@ -37,7 +37,7 @@ class Problem:
         object.__setattr__(self, "objective", self._padded(self.objective))
 
     @classmethod
-    def of(cls, fleet: fleet_pb2.Fleet) -> "Problem":
+    def of(cls, fleet: fleet_pb2.Fleet) -> "FleetProblem":
         settings, shared = fleet.settings, fleet_limits(fleet)
         width = FIRST_SHARE + len(shared) if shared or settings.change_penalty_usd else len(FIGURES)
         objective = {
@@ -93,17 +93,19 @@ class Problem:
     def is_least_cost(self) -> bool:
         return bool(self.objective[: len(_COST)] @ _COST)
 
-    def with_row(self, weights: Floats, limit: float, kind: Limit = LIMIT_UNSPECIFIED) -> "Problem":
+    def with_row(
+        self, weights: Floats, limit: float, kind: Limit = LIMIT_UNSPECIFIED
+    ) -> "FleetProblem":
         rows = np.vstack([self.rows, self._padded(weights)])
         row_limits = np.append(self.limits, limit)
         return replace(self, rows=rows, limits=row_limits, kinds=(*self.kinds, kind))
 
-    def without_rows(self, dropped: Sequence[int]) -> "Problem":
+    def without_rows(self, dropped: Sequence[int]) -> "FleetProblem":
         kept = [row for row in range(len(self.rows)) if row not in dropped]
         kinds = tuple(self.kinds[row] for row in kept)
         return replace(self, rows=self.rows[kept], limits=self.limits[kept], kinds=kinds)
 
-    def cheapest_as_good_as(self, value: float) -> "Problem":
+    def cheapest_as_good_as(self, value: float) -> "FleetProblem":
         as_good = self.with_row(self.objective, value + _AS_GOOD * abs(value))
         return replace(as_good, objective=_cost_and_penalty(self.fleet.settings))
 

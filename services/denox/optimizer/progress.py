@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from denox.model.schedules import Schedule
 from denox.optimizer.columns import Column
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.serving.deadline import Deadline
 from denox.v1 import solve_pb2
 
@@ -14,10 +14,10 @@ _LEAST_GAP = 1e-9  # rounding allows no finer proof
 
 
 class Progress:
-    """Values are those of the Problem, which minimises."""
+    """Values are those of the FleetProblem, which minimises."""
 
     def __init__(
-        self, problem: Problem, gap: float, deadline: Deadline, cutoff: float = math.inf
+        self, problem: FleetProblem, gap: float, deadline: Deadline, cutoff: float = math.inf
     ) -> None:
         self.problem, self.deadline = problem, deadline
         self.wanted_gap = max(gap, _LEAST_GAP)

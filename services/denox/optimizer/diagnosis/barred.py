@@ -4,7 +4,7 @@ import copy
 from collections.abc import Sequence
 from contextlib import suppress
 
-from denox.optimizer.columns import Pool
+from denox.optimizer.columns import ColumnPool
 from denox.optimizer.diagnosis.fleet_limits import fleet_obstacles
 from denox.optimizer.diagnosis.levers import fleet_floors, lead_times
 from denox.optimizer.diagnosis.plant_limits import limit_obstacles
@@ -40,7 +40,7 @@ def own_obstacles(
     return found
 
 
-def shared_obstacles(fleet: Fleet, solves: Solves, pool: Pool) -> list[Obstacle]:
+def shared_obstacles(fleet: Fleet, solves: Solves, pool: ColumnPool) -> list[Obstacle]:
     """Where every plant has a schedule alone. Empty if they are not all proven in time."""
     with suppress(UndecidedError):
         if late := fleet_lead_obstacles(fleet, solves):

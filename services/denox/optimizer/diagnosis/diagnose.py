@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import grpc
 
-from denox.optimizer.columns import Pool
+from denox.optimizer.columns import ColumnPool
 from denox.optimizer.diagnosis.fleet_limits import fleet_obstacles
 from denox.optimizer.diagnosis.levers import fleet_floors, lead_times
 from denox.optimizer.diagnosis.plant_limits import limit_obstacles, lock_obstacles
@@ -63,7 +63,7 @@ def _find(obstacles: list[Obstacle], fleet: Fleet, suspects: Sequence[int], solv
     if is_pooled(fleet) and are_rivals(mended, solves):
         # Each plant's change counted on outages that another needs too.
         obstacles[settled:], mended = list(rival_obstacles(unlocked, solves)), unlocked
-    obstacles.extend(fleet_obstacles(mended, solves, Pool(len(fleet.plants))))
+    obstacles.extend(fleet_obstacles(mended, solves, ColumnPool(len(fleet.plants))))
 
 
 def _of_each(

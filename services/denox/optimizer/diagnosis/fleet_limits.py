@@ -1,6 +1,6 @@
 """The fleet's obstacles. Its limits come back one by one, each as far as it can.
 
-They are rows of one Problem, so the figures of a schedule stay as they are and one pool serves all.
+They are rows of one problem, so a schedule keeps its figures and one column pool serves all.
 """
 
 from collections.abc import Iterator
@@ -8,14 +8,14 @@ from functools import partial
 
 from denox.model.arrays import Floats
 from denox.model.periods import limited
-from denox.optimizer.columns import FIGURES, Column, Pool, figures_of, weights_of
+from denox.optimizer.columns import FIGURES, Column, ColumnPool, figures_of, weights_of
 from denox.optimizer.diagnosis.halving import Halving
 from denox.optimizer.diagnosis.levers import Lever, fleet_levers
 from denox.optimizer.diagnosis.proposals import PRECISION, proposal, unfinished
 from denox.optimizer.diagnosis.questions import UndecidedError
 from denox.optimizer.diagnosis.solves import Solves
 from denox.optimizer.diagnosis.variants import set_to
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.v1 import plan_pb2
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet
@@ -30,7 +30,7 @@ _FIGURES = {
 }
 
 
-def fleet_obstacles(fleet: Fleet, solves: Solves, pool: Pool) -> Iterator[Obstacle]:
+def fleet_obstacles(fleet: Fleet, solves: Solves, pool: ColumnPool) -> Iterator[Obstacle]:
     """Without its own limits the fleet must have a plan."""
     trial = _Trial(fleet, solves, pool)
     for lever in fleet_levers(fleet):
@@ -42,9 +42,9 @@ def fleet_obstacles(fleet: Fleet, solves: Solves, pool: Pool) -> Iterator[Obstac
 
 
 class _Trial:
-    def __init__(self, fleet: Fleet, solves: Solves, pool: Pool) -> None:
+    def __init__(self, fleet: Fleet, solves: Solves, pool: ColumnPool) -> None:
         self._fleet, self._solves, self._pool = fleet, solves, pool
-        self._whole = Problem.of(fleet)
+        self._whole = FleetProblem.of(fleet)
         self.problem = self._whole.without_rows(range(len(self._whole.rows)))  # those put back
         self._tallies = [
             (row, tally)
@@ -52,8 +52,8 @@ class _Trial:
             for tally in limited(read_periods([period], fleet.settings))
         ]
 
-    def within(self, lever: Lever, value: float) -> Problem:
-        problem, whole = self.problem, Problem.of(set_to(self._fleet, lever, value))
+    def within(self, lever: Lever, value: float) -> FleetProblem:
+        problem, whole = self.problem, FleetProblem.of(set_to(self._fleet, lever, value))
         for row in self._rows(lever, whole):
             problem = problem.with_row(whole.rows[row], whole.limits[row], lever.limit)
         return problem
@@ -96,14 +96,14 @@ class _Trial:
             raise
         yield proposal(lever, "", halving.met, unmet=unmet)
 
-    def _rows(self, lever: Lever, whole: Problem) -> list[int]:
+    def _rows(self, lever: Lever, whole: FleetProblem) -> list[int]:
         rows = [row for row, kind in enumerate(whole.kinds) if kind == lever.limit]
         return [row for row in rows if lever.row is None or self._tallies[row][0] == lever.row]
 
     def _plan(self, lever: Lever, value: float) -> list[Column] | None:
         return self._solves.plan_within(self.within(lever, value), self._pool)
 
-    def _best(self, lever: Lever, objective: Floats, within: Problem) -> float | None:
+    def _best(self, lever: Lever, objective: Floats, within: FleetProblem) -> float | None:
         """The best figure in the limit's units; None if some plan is `within` it."""
         for gap in _GAPS:
             progress = self._solves.best(self.problem, objective, gap, self._pool)

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from denox.model.arrays import Floats
-from denox.optimizer.columns import Column, Pool, weights_of
+from denox.optimizer.columns import Column, ColumnPool, weights_of
 from denox.optimizer.diagnosis.questions import UndecidedError
 from denox.optimizer.methods import pricing
 from denox.optimizer.methods.pricing.alone import Ask, search_alone
 from denox.optimizer.methods.pricing.branching import Decision
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.optimizer.progress import Progress
 from denox.optimizer.services import Services
 from denox.serving.deadline import Deadline
@@ -25,7 +25,9 @@ class Solves(NamedTuple):
     deadline: Deadline
     decisions: tuple[Decision, ...] = ()  # that every plan must keep to
 
-    def best(self, problem: Problem, objective: Floats, gap: float, pool: Pool) -> Progress:
+    def best(
+        self, problem: FleetProblem, objective: Floats, gap: float, pool: ColumnPool
+    ) -> Progress:
         """Settled: with a plan, or with the proof that there is none."""
         progress = Progress(replace(problem, objective=objective), gap, self.deadline)
         pricing.solve(progress, self.services, pool, self.decisions)
@@ -33,11 +35,11 @@ class Solves(NamedTuple):
             raise UndecidedError
         return progress
 
-    def plan_within(self, problem: Problem, pool: Pool) -> list[Column] | None:
+    def plan_within(self, problem: FleetProblem, pool: ColumnPool) -> list[Column] | None:
         return self.best(problem, weights_of("cost_usd"), _ANY_GAP, pool).plan
 
     def any_plan(self, fleet: Fleet) -> list[Column] | None:
-        return self.plan_within(Problem.of(fleet), Pool(len(fleet.plants)))
+        return self.plan_within(FleetProblem.of(fleet), ColumnPool(len(fleet.plants)))
 
     def failing(self, fleet: Fleet, plants: Sequence[int]) -> list[int]:
         """Those that have no schedule even alone."""

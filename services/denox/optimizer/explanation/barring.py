@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from denox.optimizer.columns import Column, Pool
+from denox.optimizer.columns import Column, ColumnPool
 from denox.optimizer.diagnosis.barred import own_obstacles, shared_obstacles
 from denox.optimizer.diagnosis.solves import Solves
 from denox.optimizer.explanation.baseline import Baseline
@@ -126,7 +126,7 @@ class _Barring:
             plan, decisions, pool = (
                 [plan[plant]],
                 tuple(d._replace(plant=0) for d in decisions),
-                Pool(1),
+                ColumnPool(1),
             )
             pool.add(0, [*plan, *baseline.pool.of(plant)])
         progress = Progress(

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from denox.optimizer.columns import Column, Pool
+from denox.optimizer.columns import Column, ColumnPool
 from denox.optimizer.methods import pricing
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.plans import with_schedules
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.optimizer.progress import Progress
 from denox.optimizer.services import Services
 from denox.v1.fleet_pb2 import OUTAGE_RULE_OWN, Fleet
@@ -15,14 +15,14 @@ from denox.v1.fleet_pb2 import OUTAGE_RULE_OWN, Fleet
 
 @dataclass
 class Baseline:
-    problem: Problem
+    problem: FleetProblem
     plan: list[Column]
     bound: float  # in the problem's terms
     # Nothing ties the plants, and each has its best schedule: the cheapest of those as good.
     is_exact_by_plant: bool
     gap: float
     seconds: float  # that its solve took
-    pool: Pool
+    pool: ColumnPool
     services: Services
     rounds: int = 0  # of the solves since
 
@@ -37,7 +37,7 @@ class Baseline:
         return [*self.plan[:plant], column, *self.plan[plant + 1 :]]
 
     def solve(
-        self, progress: Progress, decisions: tuple[Decision, ...], pool: Pool | None = None
+        self, progress: Progress, decisions: tuple[Decision, ...], pool: ColumnPool | None = None
     ) -> None:
         if not progress.done:
             before = progress.rounds

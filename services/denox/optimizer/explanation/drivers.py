@@ -8,7 +8,7 @@ from denox.optimizer.explanation.baseline import Baseline
 from denox.optimizer.explanation.lifts import Lift, Named, lifts
 from denox.optimizer.methods.pricing.alone import Ask, Best, search_alone
 from denox.optimizer.poser import Poser
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.serving.deadline import Deadline
 from denox.v1 import plan_pb2
 from denox.v1.explanation_pb2 import LimitGain, PlantReason
@@ -43,14 +43,14 @@ def plant_reasons(baseline: Baseline, deadline: Deadline) -> list[PlantReason]:
     return [_reason(baseline, index, some) for index, some in enumerate(bests)]
 
 
-def _with_changes(best: Best, outages: int, problem: Problem) -> Best:
+def _with_changes(best: Best, outages: int, problem: FleetProblem) -> Best:
     """Outages with work that the plant has left count against every schedule."""
     if best.column:
         best.column.figures[CHANGES] += outages
     return best._replace(bound=best.bound + outages * float(problem.objective[CHANGES]))
 
 
-def _broken_by(problem: Problem, plan: list[Column]) -> Iterator[Named]:
+def _broken_by(problem: FleetProblem, plan: list[Column]) -> Iterator[Named]:
     periods = [tally.period.name for tally in fleet_limits(problem.fleet)]
     for row, total in enumerate(problem.rows @ figures_of(plan).sum(axis=0)):
         if total > problem.limits[row]:

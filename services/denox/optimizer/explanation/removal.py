@@ -3,7 +3,7 @@
 from denox.optimizer.columns import weights_of
 from denox.optimizer.explanation.baseline import Baseline
 from denox.optimizer.explanation.trial import Trial, take_turns, totals
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.optimizer.progress import Progress
 from denox.serving.deadline import Deadline
 from denox.v1.explanation_pb2 import Alternative, RemovalStep
@@ -43,7 +43,9 @@ def _trial(baseline: Baseline, tons: float, gap: float, deadline: Deadline) -> T
     fleet = with_plants(baseline.problem.fleet, baseline.problem.fleet.plants)
     fleet.settings.ClearField("budget_usd")
     fleet.settings.objective = OBJECTIVE_MIN_COST
-    problem = Problem.of(fleet).with_row(weights_of("nox_removed_tons"), -tons * (1 - _ROUNDING))
+    problem = FleetProblem.of(fleet).with_row(
+        weights_of("nox_removed_tons"), -tons * (1 - _ROUNDING)
+    )
     progress = Progress(problem, gap, deadline)
     progress.offer(baseline.plan)
     # A budget never makes the cheapest plan dearer, but may bar one that changes less.

@@ -6,12 +6,12 @@ A method that cannot serve a problem raises InvalidRequestError before it does a
 from collections.abc import Callable
 from importlib import import_module
 
-from denox.optimizer.columns import Pool
+from denox.optimizer.columns import ColumnPool
 from denox.optimizer.progress import Progress
 from denox.optimizer.services import Services
 from denox.v1 import solve_pb2
 
-Method = Callable[[Progress, Services, Pool], None]
+Method = Callable[[Progress, Services, ColumnPool], None]
 
 # Modules of this package, each with a Method called `solve`.
 METHODS: dict[int, str] = {

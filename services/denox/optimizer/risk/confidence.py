@@ -8,7 +8,7 @@ from denox.optimizer.columns import CHANGES, Column
 from denox.optimizer.overseer import Overseer
 from denox.optimizer.planner import Planner
 from denox.optimizer.plans import with_schedules
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.optimizer.progress import Progress, relative_gap
 from denox.optimizer.reporter import reporting
 from denox.optimizer.risk.assessment import risk_of
@@ -23,8 +23,7 @@ from denox.v1.risk_pb2 import PlanRisk
 from denox.v1.simulator_pb2 import RunSamplesRequest
 from denox.v1.solve_pb2 import SolveProgress, SolveRequest, SolveResponse
 from denox.wire.checks.risk import MAX_RUNS
-from denox.wire.problems import InvalidRequestError
-from denox.wire.problems import Problem as Fault
+from denox.wire.problems import InvalidRequestError, Problem
 
 _PLAIN_SHARE = 0.3  # of the time limit
 
@@ -68,7 +67,7 @@ class _SafeSearch:
         self._trials = Trials(request.fleet, request.options.confidence_pct, services)
         if (most := MAX_RUNS // self._trials.samples) < len(request.fleet.plants):
             words = f"At this confidence a fleet may have up to {most:,} plants."
-            raise InvalidRequestError([Fault("options.confidence_pct", words)])
+            raise InvalidRequestError([Problem("options.confidence_pct", words)])
         self._candidates = Candidates(request.fleet, self._trials, services, self._stop)
         self._risks: dict[tuple[object, ...], PlanRisk] = {}
 
@@ -116,13 +115,13 @@ class _SafeSearch:
             stages.append(cheapest)
             Designer(cheapest, self._candidates, self._services.solver, self._failing).run()
 
-    def _stage(self, problem: Problem, bound: float) -> Progress:
+    def _stage(self, problem: FleetProblem, bound: float) -> Progress:
         progress = Progress(problem, self._planner.gap, self._stop)
         progress.raise_bound(bound)
         return progress
 
     def _present(
-        self, response: SolveResponse, problem: Problem, plan: Sequence[Column], bound: float
+        self, response: SolveResponse, problem: FleetProblem, plan: Sequence[Column], bound: float
     ) -> None:
         response.status, confidence = solve_pb2.STATUS_FEASIBLE, response.confidence
         response.plan.CopyFrom(self._services.simulate(self._with(plan), trace=self._trace))

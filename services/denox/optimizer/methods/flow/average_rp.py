@@ -1,6 +1,6 @@
 """Section 4.6: single cuts, on a model that asks for enough reactor potential on average."""
 
-from denox.optimizer.columns import Pool
+from denox.optimizer.columns import ColumnPool
 from denox.optimizer.methods.flow.envelope import least_avg_rp
 from denox.optimizer.methods.flow.judge import Judge
 from denox.optimizer.methods.flow.model import FlowModel
@@ -11,7 +11,7 @@ from denox.optimizer.progress import Progress
 from denox.optimizer.services import Services
 
 
-def solve(progress: Progress, services: Services, pool: Pool) -> None:
+def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
     cut_until_proven(single_cuts_with_average_rp, progress, services, pool)
 
 

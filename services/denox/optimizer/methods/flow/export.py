@@ -4,7 +4,7 @@ from denox.optimizer.methods.flow.average_rp import add_average_rp
 from denox.optimizer.methods.flow.joint import JointModel
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.network import networks_of
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.optimizer.services import Services
 from denox.optimizer.solver import model_text
 from denox.v1.flow_pb2 import MODEL_FORMAT_MPS, ExportRequest, ExportResponse
@@ -20,6 +20,6 @@ def export(request: ExportRequest, services: Services) -> ExportResponse:
         models.append(FlowModel(network, index))
         if request.average_rp:
             add_average_rp(models[-1])
-    program = JointModel(models, Problem.of(request.fleet)).program
+    program = JointModel(models, FleetProblem.of(request.fleet)).program
     is_mps = request.format == MODEL_FORMAT_MPS
     return ExportResponse(model=model_text(program, "mps" if is_mps else "lp"))

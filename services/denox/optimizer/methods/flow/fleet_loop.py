@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from denox.model import limits
 from denox.model.arrays import Floats
-from denox.optimizer.columns import Pool
+from denox.optimizer.columns import ColumnPool
 from denox.optimizer.methods.flow.network import networks_of
 from denox.optimizer.methods.flow.plant_loop import Cutter, PlantLoop
 from denox.optimizer.progress import Progress
@@ -17,7 +17,9 @@ _LEAST_TURN_SECONDS = 1.0
 
 
 class FleetLoop:
-    def __init__(self, cutter: Cutter, progress: Progress, services: Services, pool: Pool) -> None:
+    def __init__(
+        self, cutter: Cutter, progress: Progress, services: Services, pool: ColumnPool
+    ) -> None:
         self.progress, self.solver = progress, services.solver
         fleet = progress.problem.fleet
         self.plants = [

@@ -7,7 +7,7 @@ import numpy as np
 
 from denox.model.arrays import Floats, Ints
 from denox.optimizer.methods.flow.model import COST, ROUNDING, FlowModel
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.optimizer.solver import Program
 
 _LIMIT_NAMES = ("fleet_budget", "fleet_removal", "fleet_generation")  # by their first figure
@@ -16,7 +16,7 @@ _LIMIT_NAMES = ("fleet_budget", "fleet_removal", "fleet_generation")  # by their
 class JointModel:
     """Its objective is in dollars, with no constant left out."""
 
-    def __init__(self, models: Sequence[FlowModel], problem: Problem) -> None:
+    def __init__(self, models: Sequence[FlowModel], problem: FleetProblem) -> None:
         self._models, self.program = models, Program()
         self._firsts = np.cumsum([0, *(len(model.program.costs) for model in models)]).tolist()
         figures = np.vstack([model.figures for model in models])

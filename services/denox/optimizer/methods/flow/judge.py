@@ -8,7 +8,7 @@ import numpy as np
 from denox.model.arrays import Flags, Floats
 from denox.model.limits import Limit
 from denox.model.schedules import Schedule
-from denox.optimizer.columns import Pool
+from denox.optimizer.columns import ColumnPool
 from denox.optimizer.methods.flow.network import HIGH, LOW, Work
 from denox.optimizer.services import Services, allowed_columns
 from denox.v1.fleet_pb2 import Fleet
@@ -23,7 +23,7 @@ class Verdicts(NamedTuple):
 
 
 class Judge:
-    def __init__(self, fleet: Fleet, plant: int, services: Services, pool: Pool) -> None:
+    def __init__(self, fleet: Fleet, plant: int, services: Services, pool: ColumnPool) -> None:
         self.fleet, self._plant, self._services, self._pool = fleet, plant, services, pool
 
     def score(self, sequences: Sequence[Work]) -> Verdicts:

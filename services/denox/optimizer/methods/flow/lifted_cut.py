@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
-from denox.optimizer.columns import Pool
+from denox.optimizer.columns import ColumnPool
 from denox.optimizer.methods.flow.bands import add_bands
 from denox.optimizer.methods.flow.covers import Covers
 from denox.optimizer.methods.flow.judge import Judge, Verdicts
@@ -20,7 +20,7 @@ from denox.optimizer.services import Services
 _LARGEST_FAMILY = 256
 
 
-def solve(progress: Progress, services: Services, pool: Pool) -> None:
+def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
     cut_until_proven(lifted_cuts, progress, services, pool)
 
 

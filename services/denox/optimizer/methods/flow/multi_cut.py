@@ -3,7 +3,7 @@
 from itertools import count
 
 from denox.model.arrays import Floats
-from denox.optimizer.columns import Pool
+from denox.optimizer.columns import ColumnPool
 from denox.optimizer.methods.flow.judge import Judge
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.network import Work
@@ -15,7 +15,7 @@ from denox.v1.fleet_pb2 import Fleet
 from denox.wire.checks.limits import MAX_CATALYSTS
 
 
-def solve(progress: Progress, services: Services, pool: Pool) -> None:
+def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
     cut_until_proven(multi_cuts, progress, services, pool)
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.columns import FIGURES, Column, Pool, figures_of
+from denox.optimizer.columns import FIGURES, Column, ColumnPool, figures_of
 from denox.optimizer.methods.flow.judge import Judge
 from denox.optimizer.methods.flow.model import COST, FlowModel
 from denox.optimizer.methods.flow.network import Network
@@ -34,7 +34,7 @@ class PlantLoop:
         cutter: Cutter,
         fleet: Fleet,
         services: Services,
-        pool: Pool,
+        pool: ColumnPool,
     ) -> None:
         self._network, self._index, self._cutter, self._pool = network, index, cutter, pool
         self._judge, self._solver = Judge(fleet, index, services, pool), services.solver

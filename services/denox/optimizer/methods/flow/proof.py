@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from denox.model.dominance import undominated
-from denox.optimizer.columns import FIGURES, Pool, figures_of
+from denox.optimizer.columns import FIGURES, ColumnPool, figures_of
 from denox.optimizer.master import Duals, Master
 from denox.optimizer.methods.flow.fleet_loop import FleetLoop
 from denox.optimizer.methods.flow.plant_loop import Cutter, PlantLoop
@@ -16,7 +16,9 @@ _TIE = 2e-8  # relative to a schedule's priced figures: a gain this small is not
 _FIRST_MARGIN = 1e-3  # of the bound
 
 
-def cut_until_proven(cutter: Cutter, progress: Progress, services: Services, pool: Pool) -> None:
+def cut_until_proven(
+    cutter: Cutter, progress: Progress, services: Services, pool: ColumnPool
+) -> None:
     """Plan each plant alone. Only if that breaks a fleet-wide limit are they brought together."""
     fleet = FleetLoop(cutter, progress, services, pool)
     fleet.offer_best()

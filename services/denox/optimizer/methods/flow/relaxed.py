@@ -4,7 +4,7 @@ import math
 
 from denox.model.arrays import Floats, Ints
 from denox.model.schedules import Schedule
-from denox.optimizer.columns import Column, Pool
+from denox.optimizer.columns import Column, ColumnPool
 from denox.optimizer.master import Master
 from denox.optimizer.methods.flow.fleet_loop import FleetLoop
 from denox.optimizer.methods.flow.joint import JointModel
@@ -20,14 +20,14 @@ from denox.optimizer.solver import Status
 _TIE = 3e-8  # relative: more than rounding takes off the plants' bounds
 
 
-def solve(progress: Progress, services: Services, pool: Pool) -> None:
+def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
     """Solve each plant alone, and all together only if that breaks a fleet-wide limit."""
     solutions: dict[FlowModel, Floats] = {}
 
     def keep_solution(model: FlowModel, _: Judge) -> Cut:
         return lambda values: solutions.update({model: values})
 
-    fleet = FleetLoop(keep_solution, progress, services, Pool(progress.problem.plants))
+    fleet = FleetLoop(keep_solution, progress, services, ColumnPool(progress.problem.plants))
     for _ in fleet.sweeps(lambda p: math.inf if p.out_of_time or not p.rounds else -math.inf):
         fleet.raise_bound(fleet.bound)
     if len(solutions) < len(fleet.plants) or fleet.bound > fleet.budget_usd:
@@ -70,7 +70,11 @@ def _hold_work_cost(model: FlowModel, values: Floats, bound_usd: float) -> None:
 
 
 def _judge(
-    models: list[FlowModel], flows: list[Ints], progress: Progress, services: Services, pool: Pool
+    models: list[FlowModel],
+    flows: list[Ints],
+    progress: Progress,
+    services: Services,
+    pool: ColumnPool,
 ) -> None:
     """Offer the work at its best setpoints, or else show it with what it breaks."""
     works = [model.network.work_of(flow) for model, flow in zip(models, flows, strict=True)]

@@ -1,7 +1,7 @@
 """Algorithm 3: solve, ask the simulator, cut off that schedule, and repeat."""
 
 from denox.model.arrays import Floats
-from denox.optimizer.columns import Pool
+from denox.optimizer.columns import ColumnPool
 from denox.optimizer.methods.flow.judge import Judge
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.plant_loop import Cut
@@ -10,7 +10,7 @@ from denox.optimizer.progress import Progress
 from denox.optimizer.services import Services
 
 
-def solve(progress: Progress, services: Services, pool: Pool) -> None:
+def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
     cut_until_proven(single_cuts, progress, services, pool)
 
 

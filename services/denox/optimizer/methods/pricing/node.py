@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.columns import Column, Pool, as_prices, figures_of
+from denox.optimizer.columns import Column, ColumnPool, as_prices, figures_of
 from denox.optimizer.master import Duals
 from denox.optimizer.methods.pricing.branching import Decision, subjects, with_consequences
 from denox.optimizer.progress import Progress
@@ -34,7 +34,7 @@ class Node:
         self,
         progress: Progress,
         services: Services,
-        pool: Pool,
+        pool: ColumnPool,
         decisions: Sequence[Decision],
         bound: float,
         bound_elsewhere: float,

@@ -5,7 +5,7 @@ import math
 from itertools import count
 from typing import NamedTuple
 
-from denox.optimizer.columns import Pool
+from denox.optimizer.columns import ColumnPool
 from denox.optimizer.master import Duals
 from denox.optimizer.methods.pricing.branching import Decision, split
 from denox.optimizer.methods.pricing.diving import dive, keep_own_outages
@@ -24,7 +24,7 @@ class _Open(NamedTuple):
 
 
 def solve(
-    progress: Progress, services: Services, pool: Pool, given: tuple[Decision, ...] = ()
+    progress: Progress, services: Services, pool: ColumnPool, given: tuple[Decision, ...] = ()
 ) -> None:
     """Take the node with the lowest bound, until no node can hold a better plan.
 

@@ -3,13 +3,13 @@
 from contextlib import closing
 from weakref import WeakKeyDictionary
 
-from denox.optimizer.columns import FIGURES, Pool
+from denox.optimizer.columns import FIGURES, ColumnPool
 from denox.optimizer.master import Master
 from denox.optimizer.methods.sgo.fronts import Fronts
 from denox.optimizer.methods.sgo.scoring import scored_schedules
 from denox.optimizer.methods.sgo.stopping import settle_early
 from denox.optimizer.poser import Poser
-from denox.optimizer.problem import Problem
+from denox.optimizer.problem import FleetProblem
 from denox.optimizer.progress import Progress
 from denox.optimizer.services import Services
 from denox.v1.enumeration_pb2 import EnumerateRequest
@@ -18,10 +18,10 @@ from denox.wire.checks.enumeration import beyond_reach
 
 # For each set of figures, the plants of which a pool has every schedule that is undominated in it.
 _Listed = dict[frozenset[int], set[int]]
-_LISTED: WeakKeyDictionary[Pool, _Listed] = WeakKeyDictionary()
+_LISTED: WeakKeyDictionary[ColumnPool, _Listed] = WeakKeyDictionary()
 
 
-def solve(progress: Progress, services: Services, pool: Pool) -> None:
+def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
     problem, listed = progress.problem, _LISTED.setdefault(pool, {})
     figures = _figures_that_matter(problem)
     if unlisted := _unlisted(problem, listed, figures):
@@ -43,19 +43,19 @@ def solve(progress: Progress, services: Services, pool: Pool) -> None:
         settle_early(progress, services, columns, unlisted)
 
 
-def _figures_that_matter(problem: Problem) -> frozenset[int]:
+def _figures_that_matter(problem: FleetProblem) -> frozenset[int]:
     """Cost always does, as it breaks ties. Inlet tons are the same throughout a timeline."""
     matter = {*problem.weighed, *problem.cheapest_as_good_as(0).weighed}
     return frozenset(matter - {FIGURES.index("nox_inlet_tons")})
 
 
-def _unlisted(problem: Problem, listed: _Listed, figures: frozenset[int]) -> list[int]:
+def _unlisted(problem: FleetProblem, listed: _Listed, figures: frozenset[int]) -> list[int]:
     """What is undominated in more figures includes a match for what is in fewer."""
     complete = (plants for covered, plants in listed.items() if figures <= covered)
     return sorted(set(range(problem.plants)).difference(*complete))
 
 
-def _check_reach(problem: Problem, services: Services) -> None:
+def _check_reach(problem: FleetProblem, services: Services) -> None:
     (response,) = services.enumerate(EnumerateRequest(fleet=problem.fleet, count_only=True))
     if complaint := beyond_reach(response.count):
         advice = f"{complaint} That is beyond sgo: use pricing, which needs no such list."
@@ -67,7 +67,7 @@ def _list(
     figures: frozenset[int],
     progress: Progress,
     services: Services,
-    pool: Pool,
+    pool: ColumnPool,
 ) -> list[int]:
     """Fill the pool. Returns the plants that were listed to their end."""
     fronts, finished = Fronts(sorted(figures), Poser(request.fleet)), []
