@@ -1,24 +1,20 @@
 """Opening a store: its URL, its format, and a database that does not answer."""
 
-import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from pathlib import Path
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from denox.optimizer.jobs import JobOptions, StoreError
+from denox.optimizer.jobs import StoreError
 from denox.optimizer.jobs.errors import StoreDownError
 from denox.optimizer.jobs.store import migrate, schema
 from denox.optimizer.jobs.store.catalogue import Catalogue
 from denox.optimizer.jobs.store.database import Database
-from denox.optimizer.jobs.store.queue import Queue
-from denox.v1 import jobs_pb2 as api
 
 
 def prepare(url):
@@ -41,18 +37,6 @@ def test_a_store_of_a_newer_release_is_refused(store_url):
         connection.exec_driver_sql("UPDATE denox_schema SET version_num = '9000'")
     with pytest.raises(StoreError, match="newer release"):
         prepare(store_url)
-
-
-def test_a_store_of_the_first_release_still_opens(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "jobs.db")) as old:
-        old.executescript(Path(__file__).with_name("store_0001.sql").read_text())
-    with closing(Database(f"sqlite:///{tmp_path}/jobs.db")) as database:
-        catalogue = Catalogue(database, max_queued=9)
-        request = api.SubmitJobRequest(request_id="ended", solve={"trace": True})
-        job = catalogue.get("planning", catalogue.submit("planning", request).job_id).job
-        assert (job.state, job.solve.bound, job.progress.rounds) == (api.JOB_STATE_SUCCEEDED, 5, 3)
-        claim = Queue(database, JobOptions(""), lambda *_: None).claim()
-        assert api.SubmitJobRequest.FromString(claim.request).pareto.points == 7
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from denox.optimizer.jobs import JobOptions
-from denox.optimizer.jobs.results import Standing
+from denox.optimizer.jobs.results import Findings
 from denox.optimizer.jobs.store import catalogue
 from denox.optimizer.jobs.store.database import Database
 from denox.optimizer.jobs.store.queue import Queue
@@ -17,15 +16,14 @@ from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveProgress
 
 TIMES = ("created_at", "leased_until", "cancelled_at", "expires_at")
-STANDING = Standing(SolveProgress(best=8, bound=6, gap=0.25), Plan(cost_usd=8))
+FINDINGS = Findings(SolveProgress(best=8, bound=6, gap=0.25), Plan(cost_usd=8))
 
 
 class Store:
     def __init__(self, database):
         self.database = database
         self.catalogue = catalogue.Catalogue(database, max_queued=20)
-        options = JobOptions("", keep_seconds=1000, lease_seconds=100)
-        self.queue = Queue(database, options, lambda *_: None)
+        self.queue = Queue(database, lease_seconds=100, keep_seconds=1000)
 
     def submit(self, caller="a", request_id="", trace=False):
         request = api.SubmitJobRequest(request_id=request_id, solve={"trace": trace})
@@ -113,7 +111,7 @@ def test_a_lease_holds_while_renewed_and_its_old_holder_then_changes_nothing(sto
     new = store.queue.claim().lease
     before = store.catalogue.get("a", job_id)
     store.finish(old, bound=1)
-    store.queue.report(old, STANDING, Standing())
+    store.queue.report(old, FINDINGS, Findings())
     store.queue.fail(old, 3, "late")
     store.queue.crash(old, "died")
     store.queue.release(old)
@@ -145,7 +143,7 @@ def test_a_job_that_always_takes_its_optimizer_down_ends_too(store):
 
 def test_a_cancelled_job_whose_optimizer_is_dead_ends_with_its_last_report(store):
     job_id, lease = store.begin()
-    store.queue.report(lease, STANDING, Standing())
+    store.queue.report(lease, FINDINGS, Findings())
     store.catalogue.ask_to_cancel("a", job_id)
     assert store.queue.still_held([lease]) == {lease: True}
     store.let_pass(2)
@@ -164,10 +162,10 @@ def test_a_queued_job_whose_cancel_was_cut_short_ends_without_running(store):
 
 def test_a_plan_is_given_only_to_who_has_not_seen_it(store):
     job_id, lease = store.begin()
-    store.queue.report(lease, STANDING, Standing())
+    store.queue.report(lease, FINDINGS, Findings())
     job, seen = store.catalogue.get("a", job_id, plan_since=0)
     assert job.progress.plan.cost_usd == 8
-    store.queue.report(lease, Standing(SolveProgress(bound=7), STANDING.plan), STANDING)
+    store.queue.report(lease, Findings(SolveProgress(bound=7), FINDINGS.plan), FINDINGS)
     assert store.catalogue.get("a", job_id, seen).job.progress == SolveProgress(bound=7)
 
 

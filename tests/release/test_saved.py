@@ -8,7 +8,6 @@ import pytest
 from google.protobuf import text_format
 
 from denox.files import load_fleet
-from denox.optimizer.jobs import JobOptions
 from denox.optimizer.jobs.store.catalogue import Catalogue
 from denox.optimizer.jobs.store.database import Database
 from denox.optimizer.jobs.store.queue import Queue
@@ -47,5 +46,5 @@ def test_a_saved_job_is_found_by_its_request_and_its_figures_still_hold(store, e
 
 
 def test_a_saved_job_that_was_queued_still_has_its_fleet(store):
-    claim = Queue(store, JobOptions(""), lambda *_: None).claim()
+    claim = Queue(store, lease_seconds=60, keep_seconds=60).claim()
     assert SubmitJobRequest.FromString(claim.request).solve.fleet == FLEET

@@ -19,7 +19,7 @@ from denox.serving.server import Server
 from denox.serving.workers import Workers
 
 if TYPE_CHECKING:
-    from denox.optimizer.jobs.jobs import Jobs
+    from denox.optimizer.jobs.system import JobSystem
 
 _log = logging.getLogger(__name__)
 
@@ -65,10 +65,10 @@ def _stateless_servicers(args: Namespace) -> dict[str, object]:
     return served
 
 
-def _open_jobs(args: Namespace, connect: Remote | InProcess, resources: ExitStack) -> "Jobs":
+def _open_jobs(args: Namespace, connect: Remote | InProcess, resources: ExitStack) -> "JobSystem":
     options = JobOptions(
         store_url=args.store or _default_store(),
-        workers=args.jobs,
+        places=args.jobs,
         keep_seconds=args.keep_jobs,
         lease_seconds=args.lease,
         worker_memory_mb=args.job_memory,

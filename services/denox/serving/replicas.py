@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 _RENEW_SECONDS = 15.0
 
 
-class _Link:
+class _Entry:
     """The channel of one entry, replaced when it keeps failing."""
 
     def __init__(self, open_channel: Callable[[], grpc.Channel]) -> None:
@@ -52,7 +52,7 @@ class ReplicatedMethod:
     """A method of a stub. Called as it is, it goes to the entry whose turn it is."""
 
     def __init__(
-        self, in_turn: Callable[[], list[_Link]], method_on: Callable[[grpc.Channel], Any]
+        self, in_turn: Callable[[], list[_Entry]], method_on: Callable[[grpc.Channel], Any]
     ) -> None:
         self._in_turn, self._method_on = in_turn, method_on
 
@@ -66,30 +66,30 @@ class ReplicatedMethod:
         """Try each entry, from the one whose turn it is. One that is down fails at once."""
         untried = self._in_turn()
         while True:
-            link = untried.pop(0)
+            entry = untried.pop(0)
             try:
-                result = attempt(self._method_on(link.channel))
+                result = attempt(self._method_on(entry.channel))
             except grpc.RpcError as error:
                 if error.code() != grpc.StatusCode.UNAVAILABLE:
                     raise
-                link.failed()
+                entry.failed()
                 if not untried:
                     raise
                 self._in_turn()  # The next entry has its turn now, and must not get two.
             else:
-                link.answered()
+                entry.answered()
                 return result
 
 
 class Replicas(grpc.Channel):
     def __init__(self, openers: Sequence[Callable[[], grpc.Channel]]) -> None:
-        self._links = [_Link(opener) for opener in openers]
+        self._entries = [_Entry(opener) for opener in openers]
         # Or every worker's first call would go to the same replica.
         self._turns = itertools.count(random.randrange(len(openers)))
 
-    def _in_turn(self) -> list[_Link]:
-        first = next(self._turns) % len(self._links)
-        return self._links[first:] + self._links[:first]
+    def _in_turn(self) -> list[_Entry]:
+        first = next(self._turns) % len(self._entries)
+        return self._entries[first:] + self._entries[:first]
 
     def unary_unary(self, *method: Any, **coding: Any) -> Any:
         return ReplicatedMethod(self._in_turn, lambda one: one.unary_unary(*method, **coding))
@@ -103,8 +103,8 @@ class Replicas(grpc.Channel):
     stream_unary = stream_stream = subscribe = unsubscribe = _unsupported
 
     def close(self) -> None:
-        for link in self._links:
-            link.close()
+        for entry in self._entries:
+            entry.close()
 
     def __enter__(self) -> Self:
         return self

@@ -8,20 +8,20 @@ from denox.optimizer.jobs.errors import StoreError
 from denox.optimizer.jobs.options import JobOptions
 
 if TYPE_CHECKING:
-    from denox.optimizer.jobs.jobs import Jobs
     from denox.optimizer.jobs.messages import Connect
+    from denox.optimizer.jobs.system import JobSystem
 
 __all__ = ["JobOptions", "StoreError", "open_jobs"]
 
 
 @contextmanager
-def open_jobs(options: JobOptions, connect: "Connect") -> Iterator["Jobs"]:
+def open_jobs(options: JobOptions, connect: "Connect") -> Iterator["JobSystem"]:
     """Run jobs until the block ends, and then put those under way back in the queue.
 
     `connect` must be picklable. Raises StoreError, but not for a store that is only down.
     """
     # Imported here, so that neither workers nor the command line load SQLAlchemy.
-    from denox.optimizer.jobs.jobs import Jobs
+    from denox.optimizer.jobs.system import JobSystem
 
-    with closing(Jobs(options, connect)) as jobs:
+    with closing(JobSystem(options, connect)) as jobs:
         yield jobs

@@ -10,9 +10,9 @@ from typing import Any
 
 import grpc
 
-from denox.optimizer.jobs.messages import STOP, News, Task
-from denox.optimizer.jobs.pool import Worker, WorkerPool
-from denox.optimizer.jobs.results import Standing, is_whole, kind_of, merged, salvage
+from denox.optimizer.jobs.crew import Crew, Worker
+from denox.optimizer.jobs.messages import STOP, Assignment, News
+from denox.optimizer.jobs.results import Findings, is_whole, kind_of, merged, salvage
 from denox.optimizer.overseer import Overseer
 from denox.serving import metrics
 from denox.serving.channels import MAX_MESSAGE_BYTES
@@ -29,7 +29,7 @@ _POLL_SECONDS = 0.05
 _MEMORY_POLL_SECONDS = 0.1
 _CLOCK_SLACK_SECONDS = 0.5
 _START_SECONDS = 60
-_FALSE_STARTS = 3  # workers that may die before they begin, at no cost to the task
+_FALSE_STARTS = 3  # workers that may die before they begin, at no cost to the assignment
 _MOST_POINTS_BYTES = MAX_MESSAGE_BYTES * 7 // 8  # the rest is for the current plan
 _OUTAGES = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.RESOURCE_EXHAUSTED)
 
@@ -41,17 +41,17 @@ class CrashError(Exception):
 
 
 class NoWorkerError(CrashError):
-    """This machine cannot start a worker, whatever the task."""
+    """This machine cannot start a worker, whatever the assignment."""
 
 
 class AbandonedError(Exception):
-    pass
+    """The optimizer is stopping, or has lost the job's lease."""
 
 
 class Attempt:
     def __init__(
         self,
-        pool: WorkerPool,
+        crew: Crew,
         request: SubmitJobRequest,
         deadline: Deadline,
         job_id: str = "",
@@ -61,22 +61,24 @@ class Attempt:
 
         A `follower` gets progress among the parts. Its stop gives the worker all the time it needs.
         """
-        self._pool, self._deadline, self._kind = pool, deadline, kind_of(request)
-        self._task = Task(request.SerializeToString(), job_id, deadline.at, follower is not None)
+        self._crew, self._deadline, self._kind = crew, deadline, kind_of(request)
+        self._assignment = Assignment(
+            request.SerializeToString(), job_id, deadline.at, follower is not None
+        )
         self._follower = follower or Overseer()
         self._seconds = getattr(request, self._kind).options.time_limit_seconds or math.inf
         self._began_at = self._asked_at = math.inf
-        self._next_weighing = 0.0
+        self._next_memory_check = 0.0
         self._unmerged: list[Job] = []
         self._result_bytes: dict[int, int] = {}  # by a frontier's point
-        self.standing = Standing()
+        self.findings = Findings()
         self.abandoned = False  # Set it to have the worker killed at once.
         self.salvaged = False
 
     def result(self, on_news: Callable[[], None] = lambda: None) -> Job:
         for _ in self.parts(on_news):
             pass
-        return self.standing.draft
+        return self.findings.draft
 
     def parts(self, on_news: Callable[[], None] = lambda: None) -> Generator[Job, None, None]:
         """The plain call's responses. If `salvaged`, the last one is the whole result.
@@ -95,7 +97,7 @@ class Attempt:
 
     def _in_a_worker(self, on_news: Callable[[], None]) -> Generator[Job, None, None]:
         try:
-            worker = self._pool.take()
+            worker = self._crew.take()
         except OSError as error:
             raise NoWorkerError(f"could not be started: {error.strerror}") from error
         sound = False
@@ -111,7 +113,7 @@ class Attempt:
         except OSError:
             raise CrashError(worker.stop()) from None
         finally:
-            self._pool.give_back(worker, sound=sound)
+            self._crew.give_back(worker, sound=sound)
         self._merge()
         if sound and news is News.FAILED and not self._gave_up_waiting(content[0]):
             raise StatusError(*content)
@@ -120,7 +122,7 @@ class Attempt:
 
     def _listen(self, worker: Worker) -> Generator[tuple[News, Any], None, None]:
         """Ends when the worker has had its time."""
-        worker.child.send(pickle.dumps(self._task))
+        worker.child.send(pickle.dumps(self._assignment))
         start_by, asked = time.monotonic() + _START_SECONDS, False
         while not self.abandoned:
             if (message := worker.child.receive(_POLL_SECONDS)) is not None:
@@ -140,12 +142,12 @@ class Attempt:
                 return
             if self._began_at == math.inf and now > start_by:
                 raise CrashError(f"did not start within {_START_SECONDS} s")
-            self._weigh(worker, now)
+            self._check_memory(worker, now)
         raise AbandonedError
 
-    def _weigh(self, worker: Worker, now: float) -> None:
-        if (most_mb := self._pool.memory_mb) and now >= self._next_weighing:
-            self._next_weighing = now + _MEMORY_POLL_SECONDS
+    def _check_memory(self, worker: Worker, now: float) -> None:
+        if (most_mb := self._crew.memory_mb) and now >= self._next_memory_check:
+            self._next_memory_check = now + _MEMORY_POLL_SECONDS
             if worker.resident_mb() > most_mb:
                 raise CrashError(f"ran out of memory: it is allowed {most_mb:,} MB")
 
@@ -153,19 +155,19 @@ class Attempt:
         """Returns the response, if the news is one."""
         if news is News.BEGAN:
             self._began_at = time.monotonic()
-            level = logging.INFO if self._task.job_id else logging.DEBUG
+            level = logging.INFO if self._assignment.job_id else logging.DEBUG
             _log.log(level, "running in worker %d", worker.child.pid)
         elif news is News.METRIC:
             metrics.replay(content)
         elif news is News.WAITING:
-            self.standing = replace(self.standing, waiting=content)
+            self.findings = replace(self.findings, waiting=content)
         elif news is News.PROGRESS:
-            progress, plan = SolveProgress.FromString(content), self.standing.plan
+            progress, plan = SolveProgress.FromString(content), self.findings.plan
             if progress.HasField("plan"):
                 plan = SolveProgress.FromString(content).plan
                 progress.ClearField("plan")
-            self.standing = replace(self.standing, progress=progress, plan=plan)
-            return Job(progress=progress) if self._task.followed else None
+            self.findings = replace(self.findings, progress=progress, plan=plan)
+            return Job(progress=progress) if self._assignment.followed else None
         elif news is News.OUT_OF_MEMORY:
             raise CrashError("ran out of memory")
         else:
@@ -176,7 +178,7 @@ class Attempt:
 
     def _keep(self, part: Job) -> None:
         """A frontier's points each fit in a message, but a job gives them all in one."""
-        if part.pareto.points and not self._task.job_id:
+        if part.pareto.points and not self._assignment.job_id:
             kept = Job()  # A plain call has sent them, and needs only to know that they had plans.
             for point in part.pareto.points:
                 plan = Plan() if point.HasField("plan") else None
@@ -190,25 +192,25 @@ class Attempt:
         self._unmerged.append(part)
 
     def _merge(self) -> None:
-        """Only in a lull or at the end, since it copies the whole result."""
+        """Add new parts to the draft. That copies it, so it is done in a lull or at the end."""
         if self._unmerged:
-            draft, self._unmerged = merged(self.standing.draft, *self._unmerged), []
-            self.standing = replace(self.standing, draft=draft)
+            draft, self._unmerged = merged(self.findings.draft, *self._unmerged), []
+            self.findings = replace(self.findings, draft=draft)
 
     def _gave_up_waiting(self, code: grpc.StatusCode) -> bool:
         """A job that is stopped while it waits for a service still has its best plan."""
         # The worker's clock began a moment before ours.
         late = time.monotonic() + _CLOCK_SLACK_SECONDS > self._began_at + self._seconds
         stopped = late or self._deadline.expired
-        return bool(self._task.job_id) and code in _OUTAGES and stopped
+        return bool(self._assignment.job_id) and code in _OUTAGES and stopped
 
     def _salvage(self) -> Generator[Job, None, None]:
-        if is_whole(self.standing.draft):
+        if is_whole(self.findings.draft):
             return
         cancelled = self._asked_at < self._began_at + self._seconds
         why = solve_pb2.STOP_REASON_CANCELLED if cancelled else solve_pb2.STOP_REASON_TIME_LIMIT
-        result = salvage(self._kind, self.standing, why)
+        result = salvage(self._kind, self.findings, why)
         seconds = max(0.0, time.monotonic() - self._began_at)
         getattr(result, self._kind).statistics.seconds = seconds
-        self.standing, self.salvaged = replace(self.standing, draft=result), True
+        self.findings, self.salvaged = replace(self.findings, draft=result), True
         yield result

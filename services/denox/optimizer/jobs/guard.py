@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from denox.serving.child import Parent
+from denox.optimizer.jobs.child import Parent
 
 LIFELINE = "_DENOX_LIFELINE"  # names a pipe that only the server holds open
 

@@ -10,10 +10,10 @@ import grpc
 # Gives the channels to the simulator and to the generator. A worker's first message.
 Connect = Callable[[], AbstractContextManager[tuple[grpc.Channel, grpc.Channel]]]
 
-STOP = b""  # to a worker: end the task under way, with the best plan so far
+STOP = b""  # to a worker: end the assignment under way, with the best plan so far
 
 
-class Task(NamedTuple):
+class Assignment(NamedTuple):
     request: bytes  # a SubmitJobRequest
     job_id: str  # empty for a plain call
     deadline_at: float  # on the monotonic clock, which processes share
@@ -21,7 +21,7 @@ class Task(NamedTuple):
 
 
 class News(Enum):
-    """A worker sends pairs of one of these and its content. The last three end a task."""
+    """A worker sends pairs of one of these and its content. The last three end an assignment."""
 
     BEGAN = auto()
     METRIC = auto()  # for metrics.replay

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 @dataclass(frozen=True)
 class JobOptions:
     store_url: str = field(repr=False)  # it may hold a password
-    workers: int | None = None  # jobs at once, and as many plain calls; None: one a core
-    keep_seconds: float = 7 * 24 * 3600  # from a job's end to its removal
-    lease_seconds: float = 15  # how long a silent optimizer keeps its jobs
-    worker_memory_mb: int | None = None  # for a worker and its solver together
-    max_queued: int = 10_000
+    places: int | None  # jobs at once, and as many plain calls; None: one a core
+    keep_seconds: float  # from a job's end to its removal
+    lease_seconds: float  # how long a silent optimizer keeps its jobs
+    worker_memory_mb: int | None  # for a worker and its solver together
+    max_queued: int

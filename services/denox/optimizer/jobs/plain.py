@@ -8,7 +8,7 @@ import grpc
 
 from denox.optimizer.following import Follower
 from denox.optimizer.jobs.attempt import Attempt, CrashError
-from denox.optimizer.jobs.pool import WorkerPool
+from denox.optimizer.jobs.crew import Crew
 from denox.optimizer.jobs.results import kind_of
 from denox.optimizer.servicer import Optimizer
 from denox.serving.calls import deadline_of
@@ -26,14 +26,14 @@ _WAIT_SECONDS = 2.0  # for a place, so that a burst of short solves is served
 _RETRY_SECONDS = 1.0
 
 
-class PooledOptimizer(Optimizer):
-    """Its calls have places of their own, which jobs never take."""
+class DelegatingOptimizer(Optimizer):
+    """Hands its solves to workers, in places of their own that jobs never take."""
 
     def __init__(
-        self, simulator: grpc.Channel, generator: grpc.Channel, pool: WorkerPool, places: int
+        self, simulator: grpc.Channel, generator: grpc.Channel, crew: Crew, places: int
     ) -> None:
         super().__init__(SimulatorServiceStub(simulator), GeneratorServiceStub(generator))
-        self._pool, self._places, self._free = pool, places, threading.Semaphore(places)
+        self._crew, self._places, self._free = crew, places, threading.Semaphore(places)
 
     def Solve(self, request: SolveRequest, context: grpc.ServicerContext) -> SolveResponse:
         with self._attempt(SubmitJobRequest(solve=request), context) as attempt:
@@ -80,7 +80,7 @@ class PooledOptimizer(Optimizer):
             message = f"The optimizer is at its limit of {self._places} solves at once."
             raise busy(f"{message} Try again later, or submit a job.", _RETRY_SECONDS)
         try:
-            yield Attempt(self._pool, request, deadline, follower=follower)
+            yield Attempt(self._crew, request, deadline, follower=follower)
         except CrashError as crash:
             raise StatusError(grpc.StatusCode.INTERNAL, f"The solve's worker {crash}.") from None
         finally:

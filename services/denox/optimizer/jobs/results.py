@@ -17,7 +17,7 @@ _OBJECTIVES = {
 
 
 @dataclass(frozen=True)
-class Standing:
+class Findings:
     """What a worker has reported so far. Its messages are replaced, never changed."""
 
     progress: SolveProgress = field(default_factory=SolveProgress)  # without its plan
@@ -66,9 +66,9 @@ def lacks_plan(result: Job) -> bool:
     return _status(result) == solve_pb2.STATUS_NO_PLAN
 
 
-def salvage(kind: str, standing: Standing, why: StopReason) -> Job:
+def salvage(kind: str, findings: Findings, why: StopReason) -> Job:
     """It claims no more than was reported, and so is never OPTIMAL or INFEASIBLE."""
-    result, plan, progress = merged(standing.draft, Job()), standing.plan, standing.progress
+    result, plan, progress = merged(findings.draft, Job()), findings.plan, findings.progress
     if kind in ("solve", "explain"):
         solved = result.solve if kind == "solve" else result.explain.best
         solved.MergeFrom(_unproven(plan, why))
@@ -90,10 +90,10 @@ def salvage(kind: str, standing: Standing, why: StopReason) -> Job:
     return result
 
 
-def last_progress(request: SubmitJobRequest, result: Job, standing: Standing) -> SolveProgress:
+def last_progress(request: SubmitJobRequest, result: Job, findings: Findings) -> SolveProgress:
     """A solve's own response is later than any report."""
     if not result.HasField("solve"):
-        return standing.progress
+        return findings.progress
     solved = result.solve
     progress = SolveProgress(rounds=solved.statistics.rounds)
     progress.objective = request.solve.fleet.settings.objective or fleet_pb2.OBJECTIVE_MIN_COST

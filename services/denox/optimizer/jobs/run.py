@@ -9,8 +9,8 @@ from functools import partial
 import grpc
 
 from denox.optimizer.jobs.attempt import AbandonedError, Attempt, CrashError, NoWorkerError
+from denox.optimizer.jobs.crew import Crew
 from denox.optimizer.jobs.errors import StoreDownError
-from denox.optimizer.jobs.pool import WorkerPool
 from denox.optimizer.jobs.results import is_whole, last_progress
 from denox.optimizer.jobs.store.queue import Claim, Queue
 from denox.serving import logs
@@ -25,26 +25,24 @@ _log = logging.getLogger(__name__)
 
 
 class Run:
-    def __init__(
-        self, claim: Claim, queue: Queue, pool: WorkerPool, wake: Callable[[], None]
-    ) -> None:
+    def __init__(self, claim: Claim, queue: Queue, crew: Crew, wake: Callable[[], None]) -> None:
         """`wake` is called when there is news to report, and when it has ended."""
         self.lease, self._queue, self._wake = claim.lease, queue, wake
         self._request = SubmitJobRequest.FromString(claim.request)
         self.cancelled = self.draining = self.ended = False
         deadline = Deadline(cancelled=lambda: self.cancelled)
-        self._attempt = Attempt(pool, self._request, deadline, self.lease.job_id)
-        self._reported = self._attempt.standing
+        self._attempt = Attempt(crew, self._request, deadline, self.lease.job_id)
+        self._reported = self._attempt.findings
         self._abandoned, self._solving = threading.Event(), True
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
     def report(self) -> None:
         """Called from another thread, so that a slow store never delays the killing of a worker."""
-        standing = self._attempt.standing
-        if standing is not self._reported and self._solving and not is_whole(standing.draft):
-            self._queue.report(self.lease, standing, self._reported)
-            self._reported = standing
+        findings = self._attempt.findings
+        if findings is not self._reported and self._solving and not is_whole(findings.draft):
+            self._queue.report(self.lease, findings, self._reported)
+            self._reported = findings
 
     def abandon(self) -> None:
         """Kill its worker, and give the job back if it is still ours."""
@@ -80,7 +78,7 @@ class Run:
         except Exception as error:
             status: grpc.Call = translate(error, "The job")
             return partial(queue.fail, lease, status.code().value[0], status.details())
-        progress = last_progress(self._request, result, self._attempt.standing)
+        progress = last_progress(self._request, result, self._attempt.findings)
         return partial(queue.finish, lease, result, progress)
 
     def _step_aside(self, why: str) -> None:

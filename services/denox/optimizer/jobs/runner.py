@@ -6,9 +6,9 @@ import threading
 import time
 from collections.abc import Callable
 
+from denox.optimizer.jobs.crew import Crew
 from denox.optimizer.jobs.errors import StoreDownError
 from denox.optimizer.jobs.options import JobOptions
-from denox.optimizer.jobs.pool import WorkerPool
 from denox.optimizer.jobs.run import Run
 from denox.optimizer.jobs.store.catalogue import Catalogue
 from denox.optimizer.jobs.store.database import Database
@@ -26,11 +26,11 @@ _log = logging.getLogger(__name__)
 
 
 class Runner:
-    def __init__(self, database: Database, options: JobOptions, pool: WorkerPool, places: int):
+    def __init__(self, database: Database, options: JobOptions, crew: Crew, places: int):
         self.catalogue, self.watchers = Catalogue(database, options.max_queued), Watchers()
-        self.queue = Queue(database, options, self._changed)
+        self.queue = Queue(database, options.lease_seconds, options.keep_seconds, self._changed)
         self.draining = False
-        self._pool, self._places, self._renewal_seconds = pool, places, options.lease_seconds / 3
+        self._crew, self._places, self._renewal_seconds = crew, places, options.lease_seconds / 3
         self._runs: list[Run] = []
         self._done_at: dict[Callable[[], None], float] = {}
         self._up_since, self._answered_at, self._trouble = math.inf, -math.inf, ""
@@ -49,7 +49,7 @@ class Runner:
         self._woken.set()
 
     def cancel(self, job_id: str) -> None:
-        """Of a job that the store has been asked to cancel."""
+        """If the job runs here, stop it now and not at the next poll of the store."""
         for run in self._runs:
             run.cancelled |= run.lease.job_id == job_id
 
@@ -73,7 +73,7 @@ class Runner:
         while not self._closed:
             self._woken.clear()
             try:
-                self._turn()
+                self._tick()
             except StoreDownError as error:
                 self._note_store(str(error) or "no reason given")
                 self.watchers.wake()
@@ -83,12 +83,12 @@ class Runner:
                 time.sleep(_CHORE_SECONDS)
             else:
                 self._note_store("")
-                self._woken.wait(self._done_at[self._look_round] + _TICK_SECONDS - time.monotonic())
+                self._woken.wait(self._done_at[self._poll_store] + _TICK_SECONDS - time.monotonic())
 
-    def _turn(self) -> None:
+    def _tick(self) -> None:
         self._runs = [run for run in self._runs if not run.ended]
         self._every(self._renewal_seconds, self._renew)
-        self._every(_TICK_SECONDS, self._look_round)
+        self._every(_TICK_SECONDS, self._poll_store)
         for run in self._runs:
             run.report()
         while len(self._runs) < self._places and not self.draining and self._take_job():
@@ -104,7 +104,8 @@ class Runner:
         if self._runs:
             self.queue.renew([run.lease for run in self._runs])
 
-    def _look_round(self) -> None:
+    def _poll_store(self) -> None:
+        """Act on what other optimizers have done, or have failed to do."""
         held = self.queue.still_held([run.lease for run in self._runs]) if self._runs else {}
         for run in self._runs:
             if run.lease not in held:
@@ -122,7 +123,7 @@ class Runner:
             return False
         if claim.lease.attempt == 1:
             metrics.record_queue_wait(claim.queued_seconds)
-        self._runs = [*self._runs, Run(claim, self.queue, self._pool, self.wake)]
+        self._runs = [*self._runs, Run(claim, self.queue, self._crew, self.wake)]
         return True
 
     def _do_chores(self) -> None:

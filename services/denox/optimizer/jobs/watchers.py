@@ -30,14 +30,14 @@ class Watchers:
                     del self._watches[job_id]
 
     def wake(self, job_id: str | None = None) -> None:
-        """Those of one job, or all."""
+        """Wake the watches of one job, or of all."""
         with self._lock:
             for watched in list(self._watches) if job_id is None else [job_id]:
                 for watch in self._watches.get(watched, ()):
                     watch.woken.set()
 
     def poll(self, versions: Callable[[Sequence[str]], dict[str, int]]) -> None:
-        """For the changes that other optimizers make."""
+        """Wake the watches that are behind the store, which other optimizers change too."""
         with self._lock:
             watches = {job_id: list(some) for job_id, some in self._watches.items()}
         latest = versions(list(watches)) if watches else {}

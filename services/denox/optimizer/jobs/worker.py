@@ -1,4 +1,4 @@
-"""Inside a worker process: solves one task after another, and tells the server how each goes."""
+"""Inside a worker process: solves each assignment, and tells the server how it goes."""
 
 import pickle
 import queue
@@ -10,13 +10,13 @@ from typing import Any
 
 from denox.optimizer import methods
 from denox.optimizer.following import responses
-from denox.optimizer.jobs.messages import STOP, Connect, News, Task
+from denox.optimizer.jobs.child import Parent
+from denox.optimizer.jobs.messages import STOP, Assignment, Connect, News
 from denox.optimizer.jobs.results import kind_of
 from denox.optimizer.overseer import Overseer
 from denox.optimizer.services import Services
 from denox.optimizer.solver import Solver
 from denox.serving import logs, metrics
-from denox.serving.child import Parent
 from denox.serving.deadline import Deadline
 from denox.serving.errors import translate
 from denox.v1.fleet_pb2 import Fleet
@@ -55,11 +55,11 @@ def work(parent: Parent) -> None:
         stubs = SimulatorServiceStub(simulator), GeneratorServiceStub(generator)
         while True:
             message, stop = inbox.get()
-            _run(pickle.loads(message), stubs, _Link(send, stop))
+            _run(pickle.loads(message), stubs, _Relay(send, stop))
 
 
-class _Link(Overseer):
-    """Of one task. Once that has ended, a thread that lingers from it is not heard."""
+class _Relay(Overseer):
+    """Passes one assignment's news to the server. After the last, lingering threads go unheard."""
 
     def __init__(self, send: Send, stop: threading.Event) -> None:
         self._send, self._stop, self._lock = send, stop, threading.Lock()
@@ -94,38 +94,40 @@ class _ReportingServices(Services):
         return plan
 
 
-def _run(task: Task, stubs: Stubs, link: _Link) -> None:
-    logs.set_process_job(task.job_id)
-    link.tell(News.BEGAN)
-    request = SubmitJobRequest.FromString(task.request)
+def _run(assignment: Assignment, stubs: Stubs, relay: _Relay) -> None:
+    logs.set_process_job(assignment.job_id)
+    relay.tell(News.BEGAN)
+    request = SubmitJobRequest.FromString(assignment.request)
     kind = kind_of(request)
     try:
-        for response in _responses(task, request, stubs, link):
-            link.tell(News.PART, _as_result(kind, response))
+        for response in _responses(assignment, request, stubs, relay):
+            relay.tell(News.PART, _as_result(kind, response))
     except MemoryError:
-        link.tell(News.OUT_OF_MEMORY, last=True)
+        relay.tell(News.OUT_OF_MEMORY, last=True)
     except Exception as error:
         status = translate(error, f"/denox.v1.OptimizerService/{kind.title()}")
         trailers = [tuple(trailer) for trailer in status.trailing_metadata()]
-        link.tell(News.FAILED, (status.code(), status.details(), trailers), last=True)
+        relay.tell(News.FAILED, (status.code(), status.details(), trailers), last=True)
     else:
-        link.tell(News.DONE, last=True)
+        relay.tell(News.DONE, last=True)
     logs.set_process_job("")
 
 
-def _responses(task: Task, request: SubmitJobRequest, stubs: Stubs, link: _Link) -> Iterator[Any]:
+def _responses(
+    assignment: Assignment, request: SubmitJobRequest, stubs: Stubs, relay: _Relay
+) -> Iterator[Any]:
     kind = kind_of(request)
     options = getattr(request, kind).options
-    link.patient = bool(task.job_id)
+    relay.patient = bool(assignment.job_id)
     # A worker that overstays is killed, and then the last plan that it reported is the answer.
-    link.wants_plans = link.patient or options.HasField("time_limit_seconds")
-    link.wants_reports = link.wants_plans or task.followed
+    relay.wants_plans = relay.patient or options.HasField("time_limit_seconds")
+    relay.wants_reports = relay.wants_plans or assignment.followed
     # A job or a followed call that is stopped still makes calls, to score its best plan.
-    goes_on = link.patient or task.followed
-    deadline = Deadline(task.deadline_at, (lambda: link.ended) if goes_on else link.stopped)
-    services = _ReportingServices(*stubs, Solver(options.solver), deadline, link)
-    if link.wants_plans:
-        services.on_current_plan = lambda plan: link.tell(
+    goes_on = relay.patient or assignment.followed
+    deadline = Deadline(assignment.deadline_at, (lambda: relay.ended) if goes_on else relay.stopped)
+    services = _ReportingServices(*stubs, Solver(options.solver), deadline, relay)
+    if relay.wants_plans:
+        services.on_current_plan = lambda plan: relay.tell(
             News.CURRENT_PLAN, _as_result(kind, {"current_plan": plan})
         )
     yield from responses(kind, getattr(request, kind), services)

@@ -4,7 +4,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from denox.optimizer.jobs.results import Standing, kind_of, salvage
+from denox.optimizer.jobs.results import Findings, kind_of, salvage
 from denox.optimizer.jobs.store.schema import QUEUED, contents, jobs
 from denox.v1 import jobs_pb2
 from denox.v1.jobs_pb2 import Job, SubmitJobRequest
@@ -31,18 +31,18 @@ class Change:
         query = sa.select(column).where(contents.c.number == self.row.number)
         return self._connection.scalar(query) or b""
 
-    def report(self, standing: Standing, before: Standing) -> None:
+    def report(self, findings: Findings, before: Findings) -> None:
         """What an earlier attempt has found stands until this one has a plan too."""
-        values: dict[str, Any] = {"reason": standing.waiting, "state": jobs_pb2.JOB_STATE_RUNNING}
-        if standing.waiting:
+        values: dict[str, Any] = {"reason": findings.waiting, "state": jobs_pb2.JOB_STATE_RUNNING}
+        if findings.waiting:
             values["state"] = jobs_pb2.JOB_STATE_WAITING
-        if standing.plan is not None or not self.row.plan_version:
-            values["progress"] = standing.progress.SerializeToString()
-        if standing.plan is not None and standing.plan is not before.plan:
+        if findings.plan is not None or not self.row.plan_version:
+            values["progress"] = findings.progress.SerializeToString()
+        if findings.plan is not None and findings.plan is not before.plan:
             values["plan_version"] = self.row.version + 1
-            self._write(plan=standing.plan.SerializeToString())
-        if standing.draft is not before.draft:
-            self._write(result=standing.draft.SerializeToString())
+            self._write(plan=findings.plan.SerializeToString())
+        if findings.draft is not before.draft:
+            self._write(result=findings.draft.SerializeToString())
         self.set(**values)
 
     def requeue(self, reason: str, **counts: int) -> None:
@@ -58,17 +58,17 @@ class Change:
             self.end(jobs_pb2.JOB_STATE_FAILED, None, error_code=code, reason=reason)
 
     def cancel(self) -> None:
-        """With what the store has of its result."""
+        """End it as cancelled, with a result made from its last report."""
         result = None
         if self.row.attempts:
             plan = self.read(contents.c.plan)
-            standing = Standing(
+            findings = Findings(
                 SolveProgress.FromString(self.row.progress or b""),
                 Plan.FromString(plan) if plan else None,
                 Job.FromString(self.read(contents.c.result)),
             )
             kind = kind_of(SubmitJobRequest.FromString(self.read(contents.c.request)))
-            result = salvage(kind, standing, STOP_REASON_CANCELLED)
+            result = salvage(kind, findings, STOP_REASON_CANCELLED)
         self.end(jobs_pb2.JOB_STATE_CANCELLED, result)
 
     def end(self, state: int, result: Job | None, reason: str = "", **values: Any) -> None:

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from denox.optimizer.jobs.options import JobOptions
-from denox.optimizer.jobs.results import Standing, lacks_plan
+from denox.optimizer.jobs.results import Findings, lacks_plan
 from denox.optimizer.jobs.store.change import Change
 from denox.optimizer.jobs.store.database import Database
 from denox.optimizer.jobs.store.schema import HELD, QUEUED, contents, jobs
@@ -40,11 +39,15 @@ class Queue:
     """A method that takes a lease does nothing if the job is no longer held under it."""
 
     def __init__(
-        self, database: Database, options: JobOptions, changed: Callable[[str, int], None]
+        self,
+        database: Database,
+        lease_seconds: float,
+        keep_seconds: float,
+        changed: Callable[[str, int], None] = lambda *_: None,
     ) -> None:
         """`changed` gets a job's id and state, after each commit that watchers should see."""
-        self._database, self._options, self._changed = database, options, changed
-        self._now = database.now
+        self._database, self._now, self._changed = database, database.now, changed
+        self._lease_seconds, self._keep_seconds = lease_seconds, keep_seconds
 
     def claim(self) -> Claim | None:
         with self._changing(jobs.c.state == QUEUED, most=1, skip_locked=True) as changes:
@@ -58,29 +61,29 @@ class Queue:
                     reason="",
                     attempts=row.attempts + 1,
                     started_at=row.started_at or self._now,
-                    leased_until=self._now + self._options.lease_seconds,
+                    leased_until=self._now + self._lease_seconds,
                 )
                 lease = Lease(row.job_id, row.attempts + 1)
                 return Claim(lease, change.read(contents.c.request), row.now - row.created_at)
         return None
 
     def renew(self, leases: Sequence[Lease]) -> None:
-        renewal = jobs.update().values(leased_until=self._now + self._options.lease_seconds)
+        renewal = jobs.update().values(leased_until=self._now + self._lease_seconds)
         with self._database.writing() as connection:
             connection.execute(renewal.where(_held(leases)))
 
     def still_held(self, leases: Sequence[Lease]) -> dict[Lease, bool]:
-        """Those that are, each with whether its job is to be cancelled."""
+        """The leases that still hold, each with whether its job is to be cancelled."""
         query = sa.select(jobs.c.job_id, jobs.c.attempts, jobs.c.cancelled_at).where(_held(leases))
         with self._database.reading() as connection:
             rows = connection.execute(query).all()
         return {Lease(row.job_id, row.attempts): row.cancelled_at is not None for row in rows}
 
-    def report(self, lease: Lease, standing: Standing, before: Standing) -> None:
+    def report(self, lease: Lease, findings: Findings, before: Findings) -> None:
         """`before` is what the store has under this lease. Unchanged parts are not written."""
         with self._changing(_held([lease])) as changes:
             for change in changes:
-                change.report(standing, before)
+                change.report(findings, before)
 
     def finish(self, lease: Lease, result: Job, progress: SolveProgress) -> None:
         with self._changing(_held([lease])) as changes:
@@ -113,7 +116,7 @@ class Queue:
                     change.fail(_INTERNAL, reason)
 
     def end_if_queued(self, job_id: str) -> None:
-        """Of a job that is to be cancelled."""
+        """End a job that has been asked to cancel, unless an optimizer has it."""
         with self._changing((jobs.c.job_id == job_id) & (jobs.c.state == QUEUED)) as changes:
             for change in changes:
                 change.cancel()
@@ -164,7 +167,7 @@ class Queue:
         query = query.order_by(jobs.c.turn, jobs.c.number).limit(most)
         with self._database.writing() as connection:
             rows = connection.execute(query.with_for_update(skip_locked=skip_locked)).all()
-            changes = [Change(connection, row, self._options.keep_seconds) for row in rows]
+            changes = [Change(connection, row, self._keep_seconds) for row in rows]
             yield changes
         for change in changes:
             self._changed(change.row.job_id, change.state)

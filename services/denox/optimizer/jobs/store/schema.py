@@ -13,6 +13,7 @@ metadata = sa.MetaData()
 jobs = sa.Table(
     "jobs",
     metadata,
+    # Rises with each submission. Callers know a job only by its job_id.
     sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
     sa.Column("job_id", sa.Text, nullable=False),
     sa.Column("caller", sa.Text, nullable=False),
@@ -25,14 +26,14 @@ jobs = sa.Table(
     sa.Column("error_code", sa.Integer, nullable=False, default=0),
     sa.Column("progress", sa.LargeBinary),  # a SolveProgress, without its plan
     sa.Column("version", sa.BigInteger, nullable=False, default=1),  # counts visible changes
-    sa.Column("plan_version", sa.BigInteger, nullable=False, default=0),
+    sa.Column("plan_version", sa.BigInteger, nullable=False, default=0),  # of its last new plan
     sa.Column("attempts", sa.Integer, nullable=False, default=0),  # also the fencing token
     sa.Column("crashes", sa.Integer, nullable=False, default=0),  # of its worker
     sa.Column("lapses", sa.Integer, nullable=False, default=0),  # of its lease
     sa.Column("created_at", sa.Double, nullable=False),
     sa.Column("started_at", sa.Double),
     sa.Column("leased_until", sa.Double),
-    sa.Column("cancelled_at", sa.Double),
+    sa.Column("cancelled_at", sa.Double),  # when the cancel was asked for
     sa.Column("ended_at", sa.Double),
     sa.Column("expires_at", sa.Double),
     sa.Index("jobs_by_id", "job_id", unique=True),

@@ -8,11 +8,11 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
+from denox.optimizer.jobs.child import Child
 from denox.optimizer.jobs.guard import LIFELINE, clear_away, start_worker
 from denox.optimizer.jobs.messages import Connect
-from denox.serving.child import Child
 
-TASKS_PER_WORKER = 100
+ASSIGNMENTS_PER_WORKER = 100
 _MOST_IDLE_MB = 512  # a worker that has grown past this is replaced
 
 
@@ -20,7 +20,7 @@ class Worker:
     """A process group with a temporary folder. Neither outlasts `stop`, or this process."""
 
     def __init__(self, setup: bytes) -> None:
-        self.tasks = 0
+        self.assignments = 0
         self._status: int | None = None
         self._folder = tempfile.mkdtemp(prefix="denox-worker-")
         far_end, self._lifeline = os.pipe()
@@ -33,11 +33,11 @@ class Worker:
             raise
         finally:
             os.close(far_end)
-        with suppress(OSError):  # whoever gives it a task will find that it has died
+        with suppress(OSError):  # whoever gives it an assignment will find that it has died
             self.child.send(setup)
 
     def resident_mb(self) -> float:
-        """Of all its processes. 0 where there is no /proc."""
+        """The sum over its process group. 0 where there is no /proc."""
         pages = 0
         for process in Path("/proc").glob("[0-9]*"):
             with suppress(OSError):
@@ -62,7 +62,7 @@ class Worker:
         return f"was killed by {names.get(-self._status, f'signal {-self._status}')}"
 
 
-class WorkerPool:
+class Crew:
     """Grows with the demand, and keeps one worker ahead of it, up to `most` in all."""
 
     def __init__(self, connect: Connect, most: int, memory_mb: int | None) -> None:
@@ -83,11 +83,15 @@ class WorkerPool:
         return worker
 
     def give_back(self, worker: Worker, *, sound: bool) -> None:
-        """`sound`: it has answered its task to the end."""
-        worker.tasks += 1
-        # What one task has left in memory must not count against the next.
+        """`sound`: it has answered its assignment to the end."""
+        worker.assignments += 1
+        # What one assignment has left in memory must not count against the next.
         most_mb = min(_MOST_IDLE_MB, (self.memory_mb or 2 * _MOST_IDLE_MB) * 0.75)
-        keep = sound and worker.tasks < TASKS_PER_WORKER and worker.resident_mb() <= most_mb
+        keep = (
+            sound
+            and worker.assignments < ASSIGNMENTS_PER_WORKER
+            and worker.resident_mb() <= most_mb
+        )
         with self._lock:
             self._lent -= 1
             if keep and not self._closed:

@@ -6,7 +6,7 @@ import pytest
 from denox.embedded.connections import InProcess
 from denox.files import read_fleet
 from denox.optimizer.jobs import attempt
-from denox.optimizer.jobs.pool import TASKS_PER_WORKER, WorkerPool
+from denox.optimizer.jobs.crew import ASSIGNMENTS_PER_WORKER, Crew
 from denox.serving.deadline import Deadline
 from denox.serving.errors import StatusError
 from denox.v1.jobs_pb2 import SubmitJobRequest
@@ -14,21 +14,21 @@ from denox.v1.trade_offs_pb2 import ParetoRequest
 
 
 def test_a_worker_is_used_again_until_it_is_retired():
-    with closing(WorkerPool(InProcess(1, None), most=1, memory_mb=None)) as pool:
+    with closing(Crew(InProcess(1, None), most=1, memory_mb=None)) as crew:
         pids = []
-        for _ in range(TASKS_PER_WORKER + 1):
-            worker = pool.take()
+        for _ in range(ASSIGNMENTS_PER_WORKER + 1):
+            worker = crew.take()
             pids.append(worker.child.pid)
-            pool.give_back(worker, sound=True)
-        assert pids.count(pids[0]) == TASKS_PER_WORKER
+            crew.give_back(worker, sound=True)
+        assert pids.count(pids[0]) == ASSIGNMENTS_PER_WORKER
     assert not any(map(psutil.pid_exists, set(pids)))
 
 
 def test_a_frontier_too_large_to_fetch_fails_with_advice(cases, monkeypatch):
     monkeypatch.setattr(attempt, "_MOST_POINTS_BYTES", 500)
     request = SubmitJobRequest(pareto=ParetoRequest(fleet=read_fleet(cases / "one-plant")))
-    with closing(WorkerPool(InProcess(1, None), most=1, memory_mb=None)) as pool:
+    with closing(Crew(InProcess(1, None), most=1, memory_mb=None)) as crew:
         with pytest.raises(StatusError, match="fewer points"):
-            attempt.Attempt(pool, request, Deadline(), "a job").result()
-        streamed = attempt.Attempt(pool, request, Deadline()).parts()
+            attempt.Attempt(crew, request, Deadline(), "a job").result()
+        streamed = attempt.Attempt(crew, request, Deadline()).parts()
         assert sum(len(part.pareto.points) for part in streamed) == 10

@@ -2,30 +2,30 @@
 
 from contextlib import ExitStack, closing
 
+from denox.optimizer.jobs.crew import Crew
 from denox.optimizer.jobs.errors import StoreDownError
 from denox.optimizer.jobs.messages import Connect
 from denox.optimizer.jobs.options import JobOptions
-from denox.optimizer.jobs.plain import PooledOptimizer
-from denox.optimizer.jobs.pool import WorkerPool
+from denox.optimizer.jobs.plain import DelegatingOptimizer
 from denox.optimizer.jobs.runner import Runner
 from denox.optimizer.jobs.servicer import JobServicer
 from denox.optimizer.jobs.store.database import Database
 from denox.serving.cores import usable_cores
 
 
-class Jobs:
+class JobSystem:
     def __init__(self, options: JobOptions, connect: Connect) -> None:
-        places = options.workers or usable_cores()
+        places = options.places or usable_cores()
         with ExitStack() as stack:
             database = stack.enter_context(closing(Database(options.store_url)))
             simulator, generator = stack.enter_context(connect())
-            pool = WorkerPool(connect, 2 * places, options.worker_memory_mb)
-            stack.callback(pool.close)
-            self._runner = Runner(database, options, pool, places)
+            crew = Crew(connect, 2 * places, options.worker_memory_mb)
+            stack.callback(crew.close)
+            self._runner = Runner(database, options, crew, places)
             self._runner.start(_prepare(database))
             stack.callback(self._runner.close)
             self.job_servicer = JobServicer(self._runner)
-            self.optimizer_servicer = PooledOptimizer(simulator, generator, pool, places)
+            self.optimizer_servicer = DelegatingOptimizer(simulator, generator, crew, places)
             self._resources = stack.pop_all()
 
     def ready(self) -> bool:
