@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from denox.client import InvalidInputError
-from denox.optimizer.fitting.estimates import student_beyond, student_reach
+from denox.optimizer.fitting.distributions import student_beyond, student_reach
 from denox.v1.fit_pb2 import MEASUREMENT_USE_OUTLIER
 from tests.fit.labs import TRUE_K0, add_samples, blank_fleet, coverage
 

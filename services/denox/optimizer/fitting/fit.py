@@ -1,6 +1,6 @@
 """Fit each plant: its layers first, and then its curve to those layers."""
 
-from denox.optimizer.fitting.estimates import CONFIDENCE
+from denox.optimizer.fitting.distributions import CONFIDENCE
 from denox.optimizer.fitting.readings import fit_readings
 from denox.optimizer.fitting.samples import fit_samples
 from denox.serving.deadline import Deadline

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from denox.model.arrays import Flags, Floats
-from denox.optimizer.fitting.estimates import student_beyond
+from denox.optimizer.fitting.distributions import student_beyond
 
 _LEAST_FOR_INTERCEPT = 3
 _MOST_INTERCEPT_VARIANCE = 9.0  # in variances of one point
@@ -19,7 +19,7 @@ _MOST_OUTLIERS = 50
 class Line:
     """Least squares through the points that are kept.
 
-    It starts from `anchor` at x = 0, unless the points can say where it starts.
+    It starts from `anchor` at x = 0, unless the points can say where it starts: then it `is_free`.
     """
 
     def __init__(self, x: Floats, y: Floats, anchor: float, kept: Flags | None = None) -> None:
@@ -41,7 +41,7 @@ class Line:
         return Line(self.x, self.y, self.anchor, kept)
 
     def worst(self, usual_slope: float) -> tuple[float, float, int]:
-        """The most that the squares fall without one point, its miss of the others, and which."""
+        """Of the worst point: the fall in squares without it, how far it misses, and its index."""
         if not self.freedom:
             return 0.0, 0.0, 0
         slack = 1 - self.is_free / self.count - self._run**2 / (self.weight or math.inf)
@@ -55,9 +55,9 @@ class Line:
 
 
 def without_outliers(lines: Sequence[Line]) -> list[Line]:
-    """Takes out the worst point again and again, and keeps that up to the last that stood out.
+    """Takes out the worst point again and again, then puts back those after the last outlier.
 
-    Stopping at the first that does not would let two outliers hide each other.
+    Stopping at the first point that is no outlier would let two outliers hide each other.
     """
     lines, count = list(lines), sum(line.count for line in lines)
     accepted = list(lines)

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.fitting.estimates import Mixture
+from denox.optimizer.fitting.distributions import Posterior
 from denox.optimizer.fitting.lines import Line
 
 # Assumed: the scales of the priors, which are half-t with four degrees of freedom.
@@ -24,7 +24,7 @@ _LEAST_SCATTER = 1e-7
 _LEAST_WEIGHT = 1e-4
 
 
-class Pool:
+class PooledRates:
     """Arrays are [grid points] or [lines, grid points]. Some line must have weight."""
 
     def __init__(self, lines: Sequence[Line]) -> None:
@@ -62,17 +62,17 @@ class Pool:
         """That the samples, taken together, fall with age."""
         deviations = self._scatter / math.sqrt(sum(line.weight for line in self._lines))
         means = np.full(len(deviations), self._common_rate)
-        return Mixture(self._weights, means, deviations).share_above_zero
+        return Posterior(self._weights, means, deviations).share_above_zero
 
-    def rate(self, at: int) -> Mixture:
-        return Mixture(self._weights, self._means[at], np.sqrt(self._variances[at]))
+    def rate(self, at: int) -> Posterior:
+        return Posterior(self._weights, self._means[at], np.sqrt(self._variances[at]))
 
-    def intercept(self, at: int) -> Mixture:
+    def intercept(self, at: int) -> Posterior:
         """Of a line that is free."""
         line = self._lines[at]
         x, y = line.pivot
         variances = x**2 * self._variances[at] + self._scatter**2 / line.count
-        return Mixture(self._weights, y + x * self._means[at], np.sqrt(variances))
+        return Posterior(self._weights, y + x * self._means[at], np.sqrt(variances))
 
     def borrowed(self, at: int) -> float:
         return float(self._borrowed[at] @ self._weights)

@@ -6,14 +6,15 @@ from datetime import date
 import numpy as np
 
 from denox.model.curves import DEFAULT_CURVE, STAND_INS, Curve
-from denox.optimizer.fitting.estimates import from_logs, student_reach
+from denox.optimizer.fitting.distributions import student_reach
+from denox.optimizer.fitting.estimates import from_logs
 from denox.optimizer.fitting.lines import Line, without_outliers
 from denox.optimizer.history import History, Layer
 from denox.v1 import fit_pb2
 from denox.v1.fleet_pb2 import Fleet, Plant, Reading
 from denox.wire.plants import PlantReader
 
-_ALL_BUT_NONE = 1 - 1e-12  # a target that never holds removal back
+_NO_TARGET = 1 - 1e-12  # a target that never holds removal back
 _USUAL_FACTORS = 0.5, 2.0
 
 
@@ -89,7 +90,7 @@ class _Reactor:
         return rp
 
     def removal_pct(self, rp: float, slip_ppm: float) -> float:
-        return 100 * float(self._curve(_ALL_BUT_NONE, slip_ppm).removal(np.array(rp)))
+        return 100 * float(self._curve(_NO_TARGET, slip_ppm).removal(np.array(rp)))
 
     def is_off_table(self, rp: float, slip_ppm: float) -> bool:
         if not (table := self._plant.table):

@@ -9,9 +9,10 @@ from statistics import median
 
 import numpy as np
 
-from denox.optimizer.fitting.estimates import CONFIDENCE, TAIL, from_logs, rounded
+from denox.optimizer.fitting.distributions import CONFIDENCE, TAIL
+from denox.optimizer.fitting.estimates import from_logs, rounded
 from denox.optimizer.fitting.lines import Line, without_outliers
-from denox.optimizer.fitting.pooling import USUAL_SCATTER, Pool
+from denox.optimizer.fitting.pooling import USUAL_SCATTER, PooledRates
 from denox.v1.fit_pb2 import MEASUREMENT_USE_OUTLIER, MEASUREMENT_USE_USED, PlantFit, SlotFit
 from denox.v1.fleet_pb2 import Catalyst, Plant, Slot
 
@@ -27,15 +28,15 @@ def fit_samples(plant: Plant, catalysts: Mapping[str, Catalyst], result: PlantFi
         return []
     lines = without_outliers([_line(slot, catalysts) for slot in plant.slots])
     fits = [result.slots.add(layer=slot.layer) for slot in plant.slots]
-    pool = Pool(lines) if any(line.weight for line in lines) else None
-    if pool and pool.chance_of_decay >= CONFIDENCE:
+    rates = PooledRates(lines) if any(line.weight for line in lines) else None
+    if rates and rates.chance_of_decay >= CONFIDENCE:
         for at, slot in enumerate(plant.slots):
-            _fit_slot(slot, lines[at], pool, at, fits[at])
+            _fit_slot(slot, lines[at], rates, at, fits[at])
         warnings = [*_doubts_of_scatter(lines), *_doubts_of_slots(lines, fits)]
     else:
         warnings = ["Its samples show no clear decay, so its layers are kept as given."]
     for slot, line, fit in zip(plant.slots, lines, fits, strict=True):
-        _set_beside(slot, line, fit)
+        _report_samples(slot, line, fit)
     return warnings
 
 
@@ -48,8 +49,8 @@ def _line(slot: Slot, catalysts: Mapping[str, Catalyst]) -> Line:
     return Line(np.round(ages, 3), np.log(activities), math.log(slot.k0_m_per_h))
 
 
-def _fit_slot(slot: Slot, line: Line, pool: Pool, at: int, fit: SlotFit) -> None:
-    rate = pool.rate(at)
+def _fit_slot(slot: Slot, line: Line, rates: PooledRates, at: int, fit: SlotFit) -> None:
+    rate = rates.rate(at)
     if (possible := rate.share_above_zero) < 0.5:
         return
     # Layers do not gain activity, so only the rates above 0 count.
@@ -57,16 +58,16 @@ def _fit_slot(slot: Slot, line: Line, pool: Pool, at: int, fit: SlotFit) -> None
     *logs, shorter, longer = (-np.log(np.maximum(1e-20, rate.quantiles(*shares)))).tolist()
     fit.decay_hours.CopyFrom(from_logs(slot.decay_hours, *logs))
     fit.decay_spread_pct = min(_MOST_SPREAD_PCT, round(100 * (longer - shorter) / 2, 2))
-    fit.borrowed_pct = rounded(100 * pool.borrowed(at))
+    fit.borrowed_pct = rounded(100 * rates.borrowed(at))
     slot.decay_hours, slot.decay_spread_pct = fit.decay_hours.value, fit.decay_spread_pct
     if line.is_free:
         log_k0 = line.pivot[1] + line.pivot[0] / slot.decay_hours
-        ends = pool.intercept(at).quantiles(TAIL, 1 - TAIL).tolist()
+        ends = rates.intercept(at).quantiles(TAIL, 1 - TAIL).tolist()
         fit.k0_m_per_h.CopyFrom(from_logs(slot.k0_m_per_h, log_k0, *ends))
         slot.k0_m_per_h = fit.k0_m_per_h.value
 
 
-def _set_beside(slot: Slot, line: Line, fit: SlotFit) -> None:
+def _report_samples(slot: Slot, line: Line, fit: SlotFit) -> None:
     misses = line.y - (math.log(slot.k0_m_per_h) - line.x / max(1.0, slot.decay_hours))
     for sample, miss, kept in zip(slot.samples, misses.tolist(), line.kept, strict=True):
         use = MEASUREMENT_USE_USED if kept else MEASUREMENT_USE_OUTLIER
