@@ -12,7 +12,6 @@ class Knapsack(NamedTuple):
     program: Program
     optimum: float  # with every row held exactly; infinite if there is no solution
     loose_optimum: float  # with the rows that a solver's tolerance may allow
-    known: list[int] | None  # the variables of one solution
 
 
 def knapsack(seed):
@@ -43,12 +42,10 @@ def knapsack(seed):
         sign, sense = (1, "<=") if capacity > 0 else (-1, ">=")
         program.add_row(range(count), sign * row, sense, sign * capacity)
     excess = (loads - capacities[:, None]).max(axis=0)
-    allowed = np.flatnonzero(excess <= 0)
     return Knapsack(
         program,
-        totals[allowed].min(initial=math.inf),
+        totals[excess <= 0].min(initial=math.inf),
         totals[excess <= 1e-6].min(initial=math.inf),
-        choices[rng.choice(allowed)].tolist() if len(allowed) else None,
     )
 
 
@@ -78,4 +75,4 @@ def packing(seed):
         program.add_row([*range(count), extra], [*slope, 1], ">=", 3)
     totals = choices @ costs + np.maximum(0, 3 - choices @ slopes.T).max(axis=1)
     optima = (totals[excess <= slack].min(initial=math.inf) for slack in (0, 1.1e-6))
-    return Knapsack(program, *optima, None)
+    return Knapsack(program, *optima)

@@ -14,8 +14,8 @@ from tests.solver.knapsacks import knapsack, packing
 SEEDS = sorted({115, 692, *range(int(os.environ.get("DENOX_KNAPSACKS", "16")))})
 
 
-def assert_true_answer(solver, case, gap=0.0, cutoff=None, **options):
-    found = solver.solve(case.program, Deadline(), absolute_gap=gap, cutoff=cutoff, **options)
+def assert_true_answer(solver, case, gap=0.0, cutoff=None):
+    found = solver.solve(case.program, Deadline(), absolute_gap=gap, cutoff=cutoff)
     ceiling = math.inf if cutoff is None else cutoff
     assert found.bound <= case.optimum
     if found.values is not None:
@@ -33,10 +33,9 @@ def assert_true_answer(solver, case, gap=0.0, cutoff=None, **options):
 def test_knapsacks_with_near_ties_get_the_brute_force_optimum(solver, seed):
     case = knapsack(seed)
     assert_true_answer(solver, case)
-    if case.known is not None:
+    if case.optimum < math.inf:
         size = abs(case.optimum)
         gap = size * (0, 1e-6, 1e-4, 1e-2)[seed % 4]
-        assert_true_answer(solver, case, gap, start=case.known)
         cutoff = case.optimum + size * (0, 1e-6, -1e-6, 1e-3, 1)[seed % 5]
         assert_true_answer(solver, case, gap, cutoff)
     assert not solver.met_limit
@@ -44,10 +43,10 @@ def test_knapsacks_with_near_ties_get_the_brute_force_optimum(solver, seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_cutting_planes_and_strong_branching_lose_no_optimum(seed):
-    settings = [{}, {"cut_depth": 1}, {"cut_passes": 50}, {"strong_branching": seed % 20}]
-    solver = Solver(SolverOptions(**settings[seed % 4]))
+    settings = [{"cut_passes": 1}, {"cut_depth": 1}, {"cut_passes": 50}, {"cut_passes": 100}]
+    solver = Solver(SolverOptions(strong_branching=seed % 20, **settings[seed % 4]))
     for case in (knapsack(seed), packing(seed)):
-        assert_true_answer(solver, case, cuts=True)
+        assert_true_answer(solver, case)
     assert not solver.met_limit
 
 
@@ -55,7 +54,7 @@ def test_cutting_planes_and_strong_branching_lose_no_optimum(seed):
 def test_a_loose_integer_tolerance_breaks_no_row_and_no_bound(kind, seed):
     solver = Solver(SolverOptions(solver=kind, integer_tolerance=(0.5, 0.2, 1e-3)[seed % 3]))
     for case in (knapsack(seed), packing(seed)):
-        assert_true_answer(solver, case)
+        assert_true_answer(solver, case, gap=(0, 1e-2)[seed % 4 // 2])
     assert not solver.met_limit
 
 

@@ -74,17 +74,6 @@ def test_only_solutions_below_the_cutoff_count(solve, relaxed, optimum):
     assert solve(cover(), relaxed=relaxed, cutoff=optimum + 1e-4).objective == optimum
 
 
-@pytest.mark.parametrize("start", [[0, 1], [2], [0], []])
-def test_a_start_never_changes_the_optimum(solve, start):
-    found = solve(cover(), start=start)
-    assert (found.status, found.objective) == (Status.OPTIMAL, 6)
-
-
-def test_with_no_time_left_the_start_comes_back_unproven(solver):
-    found = solver.solve(cover(), Deadline(at=0), start=[0, 1])
-    assert (found.status, found.objective, found.bound) == (Status.STOPPED, 7, -math.inf)
-
-
 @pytest.mark.parametrize("relaxed", [False, True])
 def test_an_unbounded_program_is_an_error(solve, relaxed):
     program = cover()

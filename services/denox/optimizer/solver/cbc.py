@@ -12,7 +12,7 @@ import numpy as np
 from denox.optimizer.solver import child, pulp_adapter
 from denox.optimizer.solver.program import Program
 from denox.optimizer.solver.solution import Solution, SolverError, Status, safely_below
-from denox.optimizer.solver.task import TOLERANCE, Task, checked
+from denox.optimizer.solver.task import TOLERANCE, SolverTask, checked
 from denox.serving.deadline import Deadline
 
 _LEAST_INCREMENT = 1e-7
@@ -37,14 +37,14 @@ _SETTINGS = {
 _LOWER_BOUND = re.compile(r"^Lower bound:\s+(-?\d+\.(\d+))\s*$", re.MULTILINE)
 
 
-def solve(program: Program, deadline: Deadline, task: Task) -> Solution:
+def solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
     try:
         return _attempt(program, deadline, task, "")
     except SolverError:
         return _attempt(program, deadline, task, _AFTER_A_FAILURE)
 
 
-def _attempt(program: Program, deadline: Deadline, task: Task, extra: str) -> Solution:
+def _attempt(program: Program, deadline: Deadline, task: SolverTask, extra: str) -> Solution:
     action = f"{extra} -initialSolve" if task.relaxed else f"{_search(task)} {extra} -solve"
     # Names are relative to the folder, so that its path never passes through CBC's parser.
     command = [pulp_adapter.cbc_executable(), *f"in.mps {_EXACT} {_TOLERANCES} {action}".split()]
@@ -70,7 +70,7 @@ def _attempt(program: Program, deadline: Deadline, task: Task, extra: str) -> So
         raise SolverError(f"cannot use a temporary folder for CBC: {error}") from error
 
 
-def _search(task: Task) -> str:
+def _search(task: SolverTask) -> str:
     """The settings of branch and bound."""
     options = task.options
     # CBC tests its allowable gap only now and then. The increment prunes at every node, but
@@ -81,13 +81,13 @@ def _search(task: Task) -> str:
     ]
     if task.cutoff < math.inf:
         words.append(f"-cutoff {task.cutoff:.17g}")
-    if task.cuts or options.cut_depth or options.cut_passes:
+    if options.cut_depth or options.cut_passes:
         words += [f"-{generator}Cuts ifmove" for generator in _SAFE_CUTS.split()]
     given = (name for name in _SETTINGS if options.HasField(name))
     return " ".join([*words, *(f"{_SETTINGS[name]} {getattr(options, name)}" for name in given)])
 
 
-def _finished(program: Program, folder: Path, ended: child.Exit, task: Task) -> Solution:
+def _finished(program: Program, folder: Path, ended: child.Exit, task: SolverTask) -> Solution:
     if ended.code or not (folder / "out.txt").exists():
         raise SolverError(f"CBC failed with exit status {ended.code}: {ended.log[-200:].strip()}")
     with (folder / "out.txt").open() as lines:
@@ -103,7 +103,7 @@ def _finished(program: Program, folder: Path, ended: child.Exit, task: Task) -> 
     return replace(found, status=Status.OPTIMAL, bound=bound)
 
 
-def _stopped(program: Program, folder: Path, log: str, task: Task) -> Solution:
+def _stopped(program: Program, folder: Path, log: str, task: SolverTask) -> Solution:
     """An LP cut short can pass for infeasible, so CBC's own verdict is not used here."""
     found = _read(program, folder, relaxed=False)
     if "Continuous objective value is" in log and (printed := _LOWER_BOUND.search(log)):

@@ -9,10 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from denox.optimizer.solver.solution import SolverError
+from denox.optimizer.solver.task import GRACE_SECONDS, POLL_SECONDS
 from denox.serving.deadline import Deadline
-
-_CANCELLATION_POLL_SECONDS = 0.05
-_GRACE_SECONDS = 0.7  # from the interrupt to the kill: time to write out the best solution
 
 
 class Exit(NamedTuple):
@@ -55,9 +53,9 @@ def _watch(
     interrupted: threading.Event,
 ) -> None:
     while remaining := deadline.remaining:
-        if ended.wait(min(remaining, _CANCELLATION_POLL_SECONDS)):
+        if ended.wait(min(remaining, POLL_SECONDS)):
             return
     interrupted.set()
     process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
-    if not ended.wait(_GRACE_SECONDS):
+    if not ended.wait(GRACE_SECONDS):
         process.kill()

@@ -10,27 +10,24 @@ import numpy as np
 
 from denox.optimizer.solver.program import Program
 from denox.optimizer.solver.solution import Solution, SolverError, Status, safely_below
-from denox.optimizer.solver.task import TOLERANCE, Task, checked
+from denox.optimizer.solver.task import GRACE_SECONDS, POLL_SECONDS, TOLERANCE, SolverTask, checked
 from denox.serving.deadline import Deadline
-
-_POLL_SECONDS = 0.05
-_GRACE_SECONDS = 0.7
 
 _Verdict = highspy.HighsModelStatus
 _CUT_SHORT = (_Verdict.kTimeLimit, _Verdict.kInterrupt, _Verdict.kSolutionLimit)
 
 
-def solve(program: Program, deadline: Deadline, task: Task) -> Solution:
+def solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
     """HiGHS hears an interrupt only between steps. If it is late, it ends in the background."""
     stop = threading.Event()
     thread = ThreadPoolExecutor(1, "highs")
     try:
         running = thread.submit(_run, program.copy(), deadline.remaining, task, stop)
         while not deadline.expired:
-            if wait([running], min(_POLL_SECONDS, deadline.remaining)).done:
+            if wait([running], min(POLL_SECONDS, deadline.remaining)).done:
                 return running.result()
         stop.set()
-        if wait([running], _GRACE_SECONDS).done:
+        if wait([running], GRACE_SECONDS).done:
             return running.result()
         return Solution(Status.STOPPED)
     finally:
@@ -38,7 +35,7 @@ def solve(program: Program, deadline: Deadline, task: Task) -> Solution:
         thread.shutdown(wait=False)
 
 
-def _run(program: Program, seconds: float, task: Task, stop: threading.Event) -> Solution:
+def _run(program: Program, seconds: float, task: SolverTask, stop: threading.Event) -> Solution:
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in _options(task, seconds).items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
@@ -54,7 +51,7 @@ def _run(program: Program, seconds: float, task: Task, stop: threading.Event) ->
         checks.clear()  # type: ignore[no-untyped-call]
 
 
-def _options(task: Task, seconds: float) -> dict[str, bool | int | float | str]:
+def _options(task: SolverTask, seconds: float) -> dict[str, bool | int | float | str]:
     options: dict[str, bool | int | float | str] = {
         "output_flag": False,
         "threads": 1,
@@ -91,7 +88,7 @@ def _model(program: Program, relaxed: bool) -> highspy.HighsLp:
     return model
 
 
-def _answer(highs: highspy.Highs, program: Program, task: Task) -> Solution:
+def _answer(highs: highspy.Highs, program: Program, task: SolverTask) -> Solution:
     verdict = highs.getModelStatus()
     if verdict in (_Verdict.kInfeasible, _Verdict.kObjectiveBound):
         return Solution(Status.INFEASIBLE, bound=safely_below(task.cutoff))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 Sense = Literal["<=", ">=", "=="]
 
 
-class Row(NamedTuple):
+class ProgramRow(NamedTuple):
     terms: dict[int, float]  # each variable's coefficient; none is zero
     sense: Sense
     rhs: float
@@ -33,7 +33,7 @@ class Program:
         self.uppers: list[float] = []
         self.integers: list[bool] = []
         self.names: list[str] = []  # of the variables; like the rows', only for model_text
-        self.rows: list[Row] = []
+        self.rows: list[ProgramRow] = []
 
     def add_variable(
         self, cost: float, *, upper: float = 1.0, integer: bool = True, name: str = ""
@@ -65,7 +65,7 @@ class Program:
         if not (math.isfinite(rhs) and all(map(math.isfinite, terms.values()))):
             raise ValueError("a row's figures must be finite")
         nonzero = {variable: factor for variable, factor in terms.items() if factor}
-        self.rows.append(Row(nonzero, sense, float(rhs), name))
+        self.rows.append(ProgramRow(nonzero, sense, float(rhs), name))
         return len(self.rows) - 1
 
     def copy(self) -> "Program":

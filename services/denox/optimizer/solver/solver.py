@@ -3,7 +3,6 @@
 import math
 import threading
 import time
-from collections.abc import Sequence
 from dataclasses import replace
 from importlib.util import find_spec
 
@@ -12,7 +11,7 @@ import numpy as np
 from denox.optimizer.solver import cbc
 from denox.optimizer.solver.program import Program
 from denox.optimizer.solver.solution import Solution, SolverError, Status
-from denox.optimizer.solver.task import TOLERANCE, Task
+from denox.optimizer.solver.task import TOLERANCE, SolverTask
 from denox.serving.deadline import Deadline
 from denox.v1.solve_pb2 import SOLVER_HIGHS, SolverOptions
 from denox.wire.problems import InvalidRequestError, Problem
@@ -45,17 +44,13 @@ class Solver:
         relaxed: bool = False,
         absolute_gap: float = 0.0,
         cutoff: float | None = None,
-        start: Sequence[int] | None = None,
-        cuts: bool = False,
         most_nodes: int | None = None,
     ) -> Solution:
         """Minimises, and returns within a second of the deadline.
 
         `relaxed` drops integrality and gives duals. Only solutions below `cutoff` are wanted.
-        `start` lists the variables at 1 in a known solution, all others being 0; the answer is
-        no worse. It is ignored if it breaks a row. `cuts` turns on those of CBC's cutting planes
-        that are safe. The options and `most_nodes` can stop it before the deadline. Raises
-        SolverError if unbounded.
+        The options and `most_nodes` can stop it before the deadline. Raises SolverError if
+        unbounded.
         """
         started = time.perf_counter()
         ceiling = math.inf if cutoff is None else cutoff
@@ -64,9 +59,9 @@ class Solver:
             options, own_limit = SolverOptions(), not options.seconds
             options.CopyFrom(self._options)
             options.max_nodes = most_nodes
-        task = Task(options, relaxed, absolute_gap, ceiling, cuts)
+        task = SolverTask(options, relaxed, absolute_gap, ceiling)
         try:
-            solution = _solve(program, deadline.within(self._options.seconds or None), task, start)
+            solution = _solve(program, deadline.within(self._options.seconds or None), task)
         finally:
             with self._lock:
                 self._seconds += time.perf_counter() - started
@@ -75,23 +70,20 @@ class Solver:
         return solution
 
 
-def _solve(
-    program: Program, deadline: Deadline, task: Task, start: Sequence[int] | None
-) -> Solution:
+def _solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
     if any(not row.terms and row.excess(()) > TOLERANCE for row in program.rows):
         return Solution(Status.INFEASIBLE, bound=math.inf)
     if task.relaxed or not any(program.integers):
         solution = _solve_lp(program, deadline, task)
         return solution if task.relaxed else replace(solution, duals=None)
-    known = _known(program, start)
     if task.options.integer_tolerance > TOLERANCE:
-        known = _scout(program, deadline, task, known)
-    if known.objective < task.cutoff:
-        return _improve(program, deadline, task, known)
+        known = _scout(program, deadline, task)
+        if known.objective < task.cutoff:
+            return _improve(program, deadline, task, known)
     return _solve_below(program, deadline, task)
 
 
-def _run(program: Program, deadline: Deadline, task: Task) -> Solution:
+def _run(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
     if deadline.expired:
         return Solution(Status.STOPPED)
     if task.options.solver == SOLVER_HIGHS:
@@ -101,9 +93,9 @@ def _run(program: Program, deadline: Deadline, task: Task) -> Solution:
     return cbc.solve(program, deadline, task)
 
 
-def _solve_lp(program: Program, deadline: Deadline, task: Task) -> Solution:
+def _solve_lp(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
     if program.costs:
-        solution = _run(program, deadline, Task(task.options, relaxed=True))
+        solution = _run(program, deadline, SolverTask(task.options, relaxed=True))
     else:
         solution = Solution(Status.OPTIMAL, np.zeros(0), 0.0, 0.0, np.zeros(len(program.rows)))
     if solution.status is Status.OPTIMAL and solution.objective >= task.cutoff:
@@ -111,7 +103,7 @@ def _solve_lp(program: Program, deadline: Deadline, task: Task) -> Solution:
     return solution
 
 
-def _solve_below(program: Program, deadline: Deadline, task: Task) -> Solution:
+def _solve_below(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
     solution, cutoff = _run(program, deadline, task), task.cutoff
     if solution.values is None or solution.objective < cutoff:
         return solution
@@ -127,30 +119,19 @@ def _solve_below(program: Program, deadline: Deadline, task: Task) -> Solution:
     return _solve_below(program, deadline, replace(task, gap=0.0))
 
 
-def _known(program: Program, start: Sequence[int] | None) -> Solution:
-    if start is not None:
-        values = np.zeros(len(program.costs))
-        values[list(start)] = 1.0
-        if program.excess(values) <= TOLERANCE:
-            return Solution(Status.STOPPED, values, program.objective(values))
-    return Solution(Status.STOPPED)
-
-
-def _scout(program: Program, deadline: Deadline, task: Task, known: Solution) -> Solution:
-    """Look for a better solution at the loose tolerance, in half of the time.
+def _scout(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
+    """Look for a solution at the loose tolerance, in half of the time.
 
     It proves nothing: a solver closes a node that is nearly whole, and all that lies below it.
     """
-    cutoff = min(task.cutoff, known.objective)
-    loose = replace(task, cutoff=cutoff, integer_tolerance=task.options.integer_tolerance)
+    loose = replace(task, integer_tolerance=task.options.integer_tolerance)
     try:
-        found = _run(program, deadline.within(deadline.remaining / 2), loose)
+        return _run(program, deadline.within(deadline.remaining / 2), loose)
     except SolverError:  # as when its optimum, once rounded, breaks a row
-        return known
-    return found if found.objective < known.objective else known
+        return Solution(Status.STOPPED)
 
 
-def _improve(program: Program, deadline: Deadline, task: Task, known: Solution) -> Solution:
+def _improve(program: Program, deadline: Deadline, task: SolverTask, known: Solution) -> Solution:
     """The known solution goes in as a cutoff, so that it survives even if the solver is killed."""
     found = _run(program, deadline, replace(task, cutoff=known.objective - task.gap))
     status = Status.STOPPED if found.status is Status.STOPPED else Status.OPTIMAL

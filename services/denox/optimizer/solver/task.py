@@ -11,18 +11,19 @@ from denox.optimizer.solver.solution import Solution, Status
 from denox.v1.solve_pb2 import SolverOptions
 
 TOLERANCE = 1e-9  # of rows, duals and whole numbers, in every run that proves something
+POLL_SECONDS = 0.05  # between looks at whether a run is cancelled
+GRACE_SECONDS = 0.7  # after an interrupt, for the solver to hand over its best solution
 _MOST_EXCESS = 1e-6
 
 
 @dataclass(frozen=True)
-class Task:
+class SolverTask:
     """An LP takes no gap or cutoff. A solution may lie a rounding error above the cutoff."""
 
     options: SolverOptions
     relaxed: bool = False
     gap: float = 0.0
     cutoff: float = math.inf
-    cuts: bool = False
     integer_tolerance: float = TOLERANCE
 
 
