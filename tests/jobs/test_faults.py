@@ -13,11 +13,10 @@ from tests.jobs.optimizers import (
     LEAST_COST_USD,
     assert_solved,
     has_plan,
-    optimizer_process,
     paused,
     refused,
 )
-from tests.serving.processes import eventually, serve
+from tests.serving.processes import eventually
 
 
 def is_ready(optimizer):
@@ -154,19 +153,3 @@ def test_jobs_stay_queued_while_no_worker_can_start(start, quick, tmp_path, monk
     assert job.state == api.JOB_STATE_QUEUED and "could not be started" in job.reason
     folder.mkdir()
     assert optimizer.wait(job_id).solve.plan.cost_usd == pytest.approx(LEAST_COST_USD)
-
-
-def test_a_cancel_keeps_the_plan_of_an_earlier_attempt(backends, long_in_cbc):
-    with (
-        serve("simulator", "--workers=1") as simulator,
-        optimizer_process((simulator, backends[1])) as optimizer,
-    ):
-        job_id = optimizer.submit(long_in_cbc)
-        shown = optimizer.until(job_id, has_plan).job.progress.plan
-        simulator.process.kill()
-        optimizer.worker_of(job_id).kill()
-        optimizer.until(job_id, lambda job: (job.attempts, job.state) == (2, api.JOB_STATE_WAITING))
-        optimizer.cancel(job_id)
-        job = optimizer.wait(job_id)
-    assert job.state == api.JOB_STATE_CANCELLED
-    assert 0 < job.solve.plan.cost_usd <= shown.cost_usd

@@ -153,6 +153,12 @@ def test_a_cancelled_job_whose_optimizer_is_dead_ends_with_its_last_report(store
     assert (job.solve.plan.cost_usd, job.solve.bound, job.solve.gap) == (8, 6, 0.25)
 
 
+def test_a_job_that_runs_again_is_handed_its_last_report(store):
+    store.queue.report(lease := store.begin()[1], FINDINGS, Findings())
+    store.queue.release(lease)
+    assert store.queue.claim().earlier == FINDINGS
+
+
 def test_a_queued_job_whose_cancel_was_cut_short_ends_without_running(store):
     job_id = store.submit()
     store.catalogue.ask_to_cancel("a", job_id)

@@ -10,11 +10,6 @@ from denox.v1.jobs_pb2 import Job, SubmitJobRequest
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveProgress, SolveResponse, StopReason
 
-_OBJECTIVES = {
-    fleet_pb2.OBJECTIVE_MAX_REMOVAL: "nox_removed_tons",
-    fleet_pb2.OBJECTIVE_MAX_RP: "avg_rp",
-}
-
 
 @dataclass(frozen=True)
 class Findings:
@@ -53,17 +48,9 @@ def _merge(whole: Job, part: Job) -> None:
         points.sort(key=lambda point: point.index)
 
 
-def _status(result: Job) -> solve_pb2.Status:
-    parts = result.solve, result.pareto, result.compare.least_cost, result.explain.best
-    return max(part.status for part in parts)  # all but one are unset
-
-
 def is_whole(draft: Job) -> bool:
-    return bool(_status(draft))
-
-
-def lacks_plan(result: Job) -> bool:
-    return _status(result) == solve_pb2.STATUS_NO_PLAN
+    parts = draft.solve, draft.pareto, draft.compare.least_cost, draft.explain.best
+    return any(part.status for part in parts)
 
 
 def salvage(kind: str, findings: Findings, why: StopReason) -> Job:
@@ -90,18 +77,19 @@ def salvage(kind: str, findings: Findings, why: StopReason) -> Job:
     return result
 
 
-def last_progress(request: SubmitJobRequest, result: Job, findings: Findings) -> SolveProgress:
-    """A solve's own response is later than any report."""
-    if not result.HasField("solve"):
-        return findings.progress
-    solved = result.solve
-    progress = SolveProgress(rounds=solved.statistics.rounds)
-    progress.objective = request.solve.fleet.settings.objective or fleet_pb2.OBJECTIVE_MIN_COST
+def progress_of(solved: SolveResponse, settings: fleet_pb2.Settings) -> SolveProgress:
+    """The report that would have gone with this response."""
+    objective = settings.objective or fleet_pb2.OBJECTIVE_MIN_COST
+    progress = SolveProgress(rounds=solved.statistics.rounds, objective=objective)
     for name in filter(solved.HasField, ("bound", "gap")):
         setattr(progress, name, getattr(solved, name))
     if solved.status in (solve_pb2.STATUS_OPTIMAL, solve_pb2.STATUS_FEASIBLE):
-        figure = _OBJECTIVES.get(request.solve.fleet.settings.objective, "cost_usd")
-        progress.best = getattr(solved.plan, figure)
+        penalty_usd = settings.change_penalty_usd * solved.changed_outages
+        progress.best = {
+            fleet_pb2.OBJECTIVE_MIN_COST: solved.plan.cost_usd + penalty_usd,
+            fleet_pb2.OBJECTIVE_MAX_REMOVAL: solved.plan.nox_removed_tons,
+            fleet_pb2.OBJECTIVE_MAX_RP: solved.plan.avg_rp,
+        }[objective]
     return progress
 
 

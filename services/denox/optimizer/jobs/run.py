@@ -11,12 +11,14 @@ import grpc
 from denox.optimizer.jobs.attempt import AbandonedError, Attempt, CrashError, NoWorkerError
 from denox.optimizer.jobs.crew import Crew
 from denox.optimizer.jobs.errors import StoreDownError
-from denox.optimizer.jobs.results import is_whole, last_progress
+from denox.optimizer.jobs.restarts import best_findings, falls_short
+from denox.optimizer.jobs.results import is_whole, kind_of, progress_of, salvage
 from denox.optimizer.jobs.store.queue import Claim, Queue
 from denox.serving import logs
 from denox.serving.deadline import Deadline
 from denox.serving.errors import translate
-from denox.v1.jobs_pb2 import SubmitJobRequest
+from denox.v1.jobs_pb2 import Job, SubmitJobRequest
+from denox.v1.solve_pb2 import STOP_REASON_CANCELLED, STOP_REASON_TIME_LIMIT, SolveProgress
 
 _RETRY_SECONDS = 0.2
 _NO_WORKER_SECONDS = 1.0
@@ -32,7 +34,8 @@ class Run:
         self.cancelled = self.draining = self.ended = False
         deadline = Deadline(cancelled=lambda: self.cancelled)
         self._attempt = Attempt(crew, self._request, deadline, self.lease.job_id)
-        self._reported = self._attempt.findings
+        self._earlier = self._stored = claim.earlier
+        self._seen = self._attempt.findings
         self._abandoned, self._solving = threading.Event(), True
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -40,9 +43,12 @@ class Run:
     def report(self) -> None:
         """Called from another thread, so that a slow store never delays the killing of a worker."""
         findings = self._attempt.findings
-        if findings is not self._reported and self._solving and not is_whole(findings.draft):
-            self._queue.report(self.lease, findings, self._reported)
-            self._reported = findings
+        if findings is self._seen or not self._solving or is_whole(findings.draft):
+            return
+        best = best_findings(kind_of(self._request), self._earlier, findings)
+        if best != self._stored:
+            self._queue.report(self.lease, best, self._stored)
+        self._seen, self._stored = findings, best
 
     def abandon(self) -> None:
         """Kill its worker, and give the job back if it is still ours."""
@@ -78,8 +84,17 @@ class Run:
         except Exception as error:
             status: grpc.Call = translate(error, "The job")
             return partial(queue.fail, lease, status.code().value[0], status.details())
-        progress = last_progress(self._request, result, self._attempt.findings)
-        return partial(queue.finish, lease, result, progress)
+        return partial(queue.finish, lease, *self._outcome(result))
+
+    def _outcome(self, result: Job) -> tuple[Job, SolveProgress]:
+        """The job's result, and the progress that goes with it."""
+        request, kind = self._request, kind_of(self._request)
+        if falls_short(request, result, self._earlier, cancelled=self.cancelled):
+            why = STOP_REASON_CANCELLED if self.cancelled else STOP_REASON_TIME_LIMIT
+            return salvage(kind, self._earlier, why), self._earlier.progress
+        if kind == "solve" and not self._attempt.salvaged:  # Its response is later than any report.
+            return result, progress_of(result.solve, request.solve.fleet.settings)
+        return result, self._attempt.findings.progress
 
     def _step_aside(self, why: str) -> None:
         self._queue.release(self.lease, why)

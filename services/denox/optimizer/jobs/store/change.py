@@ -31,13 +31,23 @@ class Change:
         query = sa.select(column).where(contents.c.number == self.row.number)
         return self._connection.scalar(query) or b""
 
+    def findings(self) -> Findings:
+        """Those of its last report."""
+        if not self.row.attempts:
+            return Findings()
+        plan = self.read(contents.c.plan)
+        return Findings(
+            SolveProgress.FromString(self.row.progress or b""),
+            Plan.FromString(plan) if plan else None,
+            Job.FromString(self.read(contents.c.result)),
+        )
+
     def report(self, findings: Findings, before: Findings) -> None:
-        """What an earlier attempt has found stands until this one has a plan too."""
-        values: dict[str, Any] = {"reason": findings.waiting, "state": jobs_pb2.JOB_STATE_RUNNING}
-        if findings.waiting:
-            values["state"] = jobs_pb2.JOB_STATE_WAITING
-        if findings.plan is not None or not self.row.plan_version:
-            values["progress"] = findings.progress.SerializeToString()
+        values: dict[str, Any] = {
+            "state": jobs_pb2.JOB_STATE_WAITING if findings.waiting else jobs_pb2.JOB_STATE_RUNNING,
+            "reason": findings.waiting,
+            "progress": findings.progress.SerializeToString(),
+        }
         if findings.plan is not None and findings.plan is not before.plan:
             values["plan_version"] = self.row.version + 1
             self._write(plan=findings.plan.SerializeToString())
@@ -61,14 +71,8 @@ class Change:
         """End it as cancelled, with a result made from its last report."""
         result = None
         if self.row.attempts:
-            plan = self.read(contents.c.plan)
-            findings = Findings(
-                SolveProgress.FromString(self.row.progress or b""),
-                Plan.FromString(plan) if plan else None,
-                Job.FromString(self.read(contents.c.result)),
-            )
             kind = kind_of(SubmitJobRequest.FromString(self.read(contents.c.request)))
-            result = salvage(kind, findings, STOP_REASON_CANCELLED)
+            result = salvage(kind, self.findings(), STOP_REASON_CANCELLED)
         self.end(jobs_pb2.JOB_STATE_CANCELLED, result)
 
     def end(self, state: int, result: Job | None, reason: str = "", **values: Any) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from denox.optimizer.jobs.results import Findings, lacks_plan
+from denox.optimizer.jobs.results import Findings
 from denox.optimizer.jobs.store.change import Change
 from denox.optimizer.jobs.store.database import Database
 from denox.optimizer.jobs.store.schema import HELD, QUEUED, contents, jobs
@@ -32,6 +32,7 @@ class Lease(NamedTuple):
 class Claim(NamedTuple):
     lease: Lease
     request: bytes
+    earlier: Findings  # of the attempts before this one
     queued_seconds: float
 
 
@@ -63,8 +64,11 @@ class Queue:
                     started_at=row.started_at or self._now,
                     leased_until=self._now + self._lease_seconds,
                 )
-                lease = Lease(row.job_id, row.attempts + 1)
-                return Claim(lease, change.read(contents.c.request), row.now - row.created_at)
+                lease, request = (
+                    Lease(row.job_id, row.attempts + 1),
+                    change.read(contents.c.request),
+                )
+                return Claim(lease, request, change.findings(), row.now - row.created_at)
         return None
 
     def renew(self, leases: Sequence[Lease]) -> None:
@@ -80,7 +84,7 @@ class Queue:
         return {Lease(row.job_id, row.attempts): row.cancelled_at is not None for row in rows}
 
     def report(self, lease: Lease, findings: Findings, before: Findings) -> None:
-        """`before` is what the store has under this lease. Unchanged parts are not written."""
+        """`before` is what the store has. Unchanged parts are not written."""
         with self._changing(_held([lease])) as changes:
             for change in changes:
                 change.report(findings, before)
@@ -89,9 +93,6 @@ class Queue:
         with self._changing(_held([lease])) as changes:
             for change in changes:
                 asked = change.row.cancelled_at is not None
-                if asked and change.row.plan_version and lacks_plan(result):
-                    change.cancel()  # An earlier attempt has found one.
-                    continue
                 state = jobs_pb2.JOB_STATE_CANCELLED if asked else jobs_pb2.JOB_STATE_SUCCEEDED
                 change.end(state, result, progress=progress.SerializeToString())
 
