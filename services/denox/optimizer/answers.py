@@ -15,7 +15,7 @@ from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveResponse
 
 
-class _Entry(NamedTuple):
+class _KnownPlan(NamedTuple):
     cost_usd: float
     tons: float
     is_cheapest: bool  # proven: no plan as good costs less
@@ -25,13 +25,13 @@ class _Entry(NamedTuple):
 class Answers:
     def __init__(self, gap: float) -> None:
         self._gap = max(gap, limits.TOLERANCE)
-        self._plans: list[_Entry] = []
+        self._plans: list[_KnownPlan] = []
         self._most_tons: dict[float, float] = {}  # by budget; -inf where there is no plan
         self.stops: dict[float, solve_pb2.StopReason] = {}  # of the budgets solved
         self.least_usd = 0.0  # no plan costs less
 
     def add_plan(self, plan: Plan, *, is_cheapest: bool) -> None:
-        self._plans.append(_Entry(plan.cost_usd, plan.nox_removed_tons, is_cheapest, plan))
+        self._plans.append(_KnownPlan(plan.cost_usd, plan.nox_removed_tons, is_cheapest, plan))
 
     def add_bound(self, budget_usd: float, tons: float) -> None:
         self._most_tons[budget_usd] = min(tons, self._most_tons.get(budget_usd, math.inf))
@@ -48,7 +48,7 @@ class Answers:
             response.plan.CopyFrom(best.plan)
         return response
 
-    def _best(self, budget_usd: float) -> _Entry | None:
+    def _best(self, budget_usd: float) -> _KnownPlan | None:
         most_usd = limits.most(budget_usd)
         within = [entry for entry in self._plans if entry.cost_usd <= most_usd]
         tons = max((entry.tons for entry in within), default=0) * (1 - SAME_TONS)
@@ -64,7 +64,7 @@ class Answers:
         above = (tons for budget, tons in self._most_tons.items() if budget >= budget_usd)
         return min(above, default=math.inf)
 
-    def _proof(self, budget_usd: float, best: _Entry | None) -> SolveResponse:
+    def _proof(self, budget_usd: float, best: _KnownPlan | None) -> SolveResponse:
         bound = self._bound(budget_usd)
         stop = self.stops.get(budget_usd, solve_pb2.STOP_REASON_TIME_LIMIT)
         response = SolveResponse(status=solve_pb2.STATUS_NO_PLAN, stop_reason=stop)

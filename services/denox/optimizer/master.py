@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
-from denox.optimizer.choice import Choice
 from denox.optimizer.columns import Column, figures_of
-from denox.optimizer.mixture import Mixture, unit_of
+from denox.optimizer.integer_master import IntegerMaster
+from denox.optimizer.linear_master import LinearMaster, unit_of
 from denox.optimizer.problem import FleetProblem
 from denox.optimizer.progress import Progress
 from denox.optimizer.solver import Solver
@@ -86,9 +86,9 @@ class Master:
 
     def duals_within(self, box: Box) -> Duals | None:
         """The best prices in the box. Only if the LP has a solution; None when stopped."""
-        mixture = self._least_value(self._users(np.arange(len(self._columns))))
-        mixture.trade(box.centre - box.width, box.centre + box.width)
-        relaxation = self._solved(mixture, with_objective=True)
+        linear = self._least_value(self._users(np.arange(len(self._columns))))
+        linear.trade(box.centre - box.width, box.centre + box.width)
+        relaxation = self._solved(linear, with_objective=True)
         return relaxation.duals if relaxation else None
 
     def swap(self, duals: Duals, steps: int) -> None:
@@ -119,13 +119,13 @@ class Master:
         units = np.array([unit_of(row) for row in entries])
         units[0] /= _OBJECTIVE_SCALE
         scaled = (entries / units[:, None], self._plant[kept], room / units[1:])
-        choice = Choice(*scaled, grouped=not progress.problem.pooled_outages)
+        integer = IntegerMaster(*scaled, grouped=not progress.problem.pooled_outages)
         for users in self._contested(kept).values():
-            choice.at_most(users, 1)
+            integer.at_most(users, 1)
         while True:
             cutoff = (progress.value - constant) / units[0]
             solution = self._solver.solve(
-                choice.program,
+                integer.program,
                 progress.deadline,
                 absolute_gap=progress.enough / units[0],
                 most_nodes=most_nodes,
@@ -134,37 +134,37 @@ class Master:
             bound = constant + max(0.0, solution.bound) * float(units[0])
             if solution.values is None:
                 return bound
-            chosen = choice.chosen(solution.values)
+            chosen = integer.chosen(solution.values)
             if progress.offer([self._columns[kept[place]] for place in chosen]):
                 return bound
             # The solver's tolerance is looser than the model's.
-            if choice.has_groups:
-                choice = Choice(*scaled, grouped=False)
-            choice.at_most(chosen, len(chosen) - 1)
+            if integer.has_groups:
+                integer = IntegerMaster(*scaled, grouped=False)
+            integer.at_most(chosen, len(chosen) - 1)
             progress.cuts += 1
 
-    def _least_value(self, users: Mapping[int, Sequence[int]]) -> Mixture:
+    def _least_value(self, users: Mapping[int, Sequence[int]]) -> LinearMaster:
         unit = unit_of(self._costs) / _OBJECTIVE_SCALE
-        mixture = Mixture(self._costs, unit, self._rows, self._room, self._firsts)
-        mixture.ration(users)
-        return mixture
+        linear = LinearMaster(self._costs, unit, self._rows, self._room, self._firsts)
+        linear.ration(users)
+        return linear
 
-    def _least_excess(self, users: Mapping[int, Sequence[int]]) -> Mixture:
-        mixture = Mixture(np.zeros_like(self._costs), 1.0, self._rows, self._room, self._firsts)
-        mixture.ration(users)
-        mixture.allow_excess()
-        return mixture
+    def _least_excess(self, users: Mapping[int, Sequence[int]]) -> LinearMaster:
+        linear = LinearMaster(np.zeros_like(self._costs), 1.0, self._rows, self._room, self._firsts)
+        linear.ration(users)
+        linear.allow_excess()
+        return linear
 
-    def _solved(self, mixture: Mixture, *, with_objective: bool) -> Relaxation | None:
-        if not (mixed := mixture.solve(self._solver, self._progress.deadline)):
+    def _solved(self, linear: LinearMaster, *, with_objective: bool) -> Relaxation | None:
+        if not (optimum := linear.solve(self._solver, self._progress.deadline)):
             return None
         on_outages = np.zeros(self._progress.problem.pooled_outages)
-        on_outages[list(mixed.outage_prices)] = list(mixed.outage_prices.values())
+        on_outages[list(optimum.outage_prices)] = list(optimum.outage_prices.values())
         shares: list[list[tuple[Column, float]]] = [[] for _ in self._firsts]
-        for at in np.flatnonzero(mixed.shares > 1e-9):
-            shares[self._plant[at]].append((self._columns[at], float(mixed.shares[at])))
-        value = mixed.value + self._constant * with_objective
-        return Relaxation(Duals(with_objective, mixed.row_prices, on_outages), value, shares)
+        for at in np.flatnonzero(optimum.shares > 1e-9):
+            shares[self._plant[at]].append((self._columns[at], float(optimum.shares[at])))
+        value = optimum.value + self._constant * with_objective
+        return Relaxation(Duals(with_objective, optimum.row_prices, on_outages), value, shares)
 
     def _users(self, kept: Ints) -> dict[int, list[int]]:
         """For each pooled outage, the places in `kept` of the columns that use it."""

@@ -40,7 +40,7 @@ def own_obstacles(
     return found
 
 
-def shared_obstacles(fleet: Fleet, solves: Solves, pool: ColumnPool) -> list[Obstacle]:
+def joint_obstacles(fleet: Fleet, solves: Solves, pool: ColumnPool) -> list[Obstacle]:
     """Where every plant has a schedule alone. Empty if they are not all proven in time."""
     with suppress(UndecidedError):
         if late := fleet_lead_obstacles(fleet, solves):

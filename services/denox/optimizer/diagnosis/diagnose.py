@@ -73,10 +73,10 @@ def _of_each(
     solves: Solves,
 ) -> Iterator[Obstacle]:
     inquiries = [(Ask(fleet, at), inquire(fleet, fleet.plants[at])) for at in plants]
-    findings = answer_together(inquiries, solves.services, solves.deadline)
-    for obstacles in findings:
+    conclusions = answer_together(inquiries, solves.services, solves.deadline)
+    for obstacles in conclusions:
         yield from obstacles or ()
-    if None in findings:
+    if None in conclusions:
         raise UndecidedError
 
 

@@ -32,16 +32,18 @@ _FIGURES = {
 
 def fleet_obstacles(fleet: Fleet, solves: Solves, pool: ColumnPool) -> Iterator[Obstacle]:
     """Without its own limits the fleet must have a plan."""
-    trial = _Trial(fleet, solves, pool)
+    put_back = _LimitsPutBack(fleet, solves, pool)
     for lever in fleet_levers(fleet):
         value = lever.required
-        for obstacle in trial.of_setting(lever) if lever.row is None else trial.of_period(lever):
+        for obstacle in (
+            put_back.of_setting(lever) if lever.row is None else put_back.of_period(lever)
+        ):
             value = obstacle.proposed
             yield obstacle
-        trial.problem = trial.within(lever, value)
+        put_back.problem = put_back.within(lever, value)
 
 
-class _Trial:
+class _LimitsPutBack:
     def __init__(self, fleet: Fleet, solves: Solves, pool: ColumnPool) -> None:
         self._fleet, self._solves, self._pool = fleet, solves, pool
         self._whole = FleetProblem.of(fleet)

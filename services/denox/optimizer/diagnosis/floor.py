@@ -7,7 +7,7 @@ from denox.model import limits
 from denox.optimizer.diagnosis.halving import Halving
 from denox.optimizer.diagnosis.levers import Lever
 from denox.optimizer.diagnosis.proposals import figure, proposal, rounded
-from denox.optimizer.diagnosis.questions import Inquiry, Question, sure
+from denox.optimizer.diagnosis.questions import Inquiry, PlantQuestion, sure
 from denox.optimizer.diagnosis.variants import set_to
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
@@ -21,7 +21,7 @@ def floor_obstacle(fleet: Fleet, plant: Plant, floor: Lever) -> Inquiry[Obstacle
     """`plant` has a schedule, but none with this floor put back."""
     (model,) = read_plants(with_plants(fleet, [plant]))
     reserve_days, wanted = model.settings.reserve_days, set_to(plant, floor, floor.required)
-    if reserve_days and (yield Question(wanted, reserve=False)):
+    if reserve_days and (yield PlantQuestion(wanted, reserve=False)):
         held = yield from _highest_floor(plant, floor, floor.required, reserve=True)
         last_day = _date(fleet.settings.horizon_end, reserve_days)
         claim = (
@@ -33,11 +33,11 @@ def floor_obstacle(fleet: Fleet, plant: Plant, floor: Lever) -> Inquiry[Obstacle
         obstacle.date = last_day
         return obstacle
     held = yield from _highest_floor(plant, floor, floor.required, reserve=False)
-    nearest = sure((yield Question(set_to(plant, floor, held), reserve=False, traced=True)))
+    nearest = sure((yield PlantQuestion(set_to(plant, floor, held), reserve=False, traced=True)))
     held = floor.from_pct(nearest.lowest_removal_pct[0])
     passed, lowest_date, claim = _decline(fleet, plant, floor, nearest)
     proposed = rounded(floor, held)
-    if reserve_days and not (yield Question(set_to(plant, floor, proposed))):
+    if reserve_days and not (yield PlantQuestion(set_to(plant, floor, proposed))):
         held = yield from _highest_floor(plant, floor, proposed, reserve=True)
         claim += f". Through the reserve it can hold only {_reached(floor, held)}"
     obstacle = proposal(floor, plant.plant, held, claim)
@@ -50,7 +50,7 @@ def _highest_floor(plant: Plant, floor: Lever, too_high: float, *, reserve: bool
     halving.record(floor.from_pct(0), is_met=True)
     halving.record(too_high, is_met=False)
     for value in halving:
-        found = yield Question(set_to(plant, floor, value), reserve=reserve)
+        found = yield PlantQuestion(set_to(plant, floor, value), reserve=reserve)
         pct = found.lowest_removal_pct[0] if found and not reserve else 0.0
         halving.record(floor.from_pct(max(pct, floor.as_pct(value))), is_met=bool(found))
     return halving.met

@@ -4,7 +4,7 @@ from denox.optimizer.diagnosis.floor import floor_obstacle
 from denox.optimizer.diagnosis.halving import Halving
 from denox.optimizer.diagnosis.levers import Lever, plant_levers
 from denox.optimizer.diagnosis.proposals import proposal
-from denox.optimizer.diagnosis.questions import Inquiry, Question, UndecidedError, sure
+from denox.optimizer.diagnosis.questions import Inquiry, PlantQuestion, UndecidedError, sure
 from denox.optimizer.diagnosis.variants import set_to, unlimited, unlocked, year_by_year
 from denox.v1 import plan_pb2
 from denox.v1.diagnosis_pb2 import Obstacle
@@ -19,7 +19,7 @@ def lock_obstacles(fleet: Fleet, plant: Plant) -> Inquiry[list[Obstacle]]:
     Lead times and the floors of the fleet's periods must be lifted.
     """
     free = unlimited(plant, fleet.settings)
-    if not _locks(fleet, plant) or (yield Question(free)):
+    if not _locks(fleet, plant) or (yield PlantQuestion(free)):
         return []
     dates = yield from _locks_in_the_way(fleet, free)
     if not dates:
@@ -34,14 +34,14 @@ def lock_obstacles(fleet: Fleet, plant: Plant) -> Inquiry[list[Obstacle]]:
 
 def limit_obstacles(fleet: Fleet, plant: Plant) -> Inquiry[list[Obstacle]]:
     """Makes each change in `plant` as it is found."""
-    if (yield Question(plant)):
+    if (yield PlantQuestion(plant)):
         return []
     trial = unlimited(plant, fleet.settings)
-    sure((yield Question(trial)))
+    sure((yield PlantQuestion(trial)))
     obstacles, instead = [], (yield from _locks_in_the_way(fleet, plant))
     for lever in plant_levers(plant, fleet.settings):
         value = lever.required
-        if not (yield Question(set_to(trial, lever, value))):
+        if not (yield PlantQuestion(set_to(trial, lever, value))):
             obstacles.append((yield from _obstacle(fleet, trial, lever)))
             value = obstacles[-1].proposed
         trial = set_to(trial, lever, value)
@@ -55,14 +55,14 @@ def limit_obstacles(fleet: Fleet, plant: Plant) -> Inquiry[list[Obstacle]]:
 def _locks_in_the_way(fleet: Fleet, plant: Plant) -> Inquiry[list[str]]:
     """Of a plant with no schedule: outages whose unlocking gives one, with none to spare."""
     dates = _locks(fleet, plant)
-    if not dates or not (yield Question(unlocked(plant, dates))):
+    if not dates or not (yield PlantQuestion(unlocked(plant, dates))):
         return []
     # A lock can also allow what the rules do not, so each one put back reopens the others.
     untried = list(dates)
     while untried and len(dates) > 1:
         kept = untried.pop(0)
         fewer = [date for date in dates if date != kept]
-        if (yield Question(unlocked(plant, fewer))):
+        if (yield PlantQuestion(unlocked(plant, fewer))):
             dates, untried = fewer, list(fewer)
     return dates
 
@@ -72,17 +72,17 @@ def _obstacle(fleet: Fleet, trial: Plant, lever: Lever) -> Inquiry[Obstacle]:
     if lever.limit == plan_pb2.LIMIT_FLOOR and lever.row is None:
         return (yield from floor_obstacle(fleet, trial, lever))
     if lever.limit == plan_pb2.LIMIT_PLANT_BUDGET:
-        least = sure((yield Question(trial, best_in="cost_usd")))
+        least = sure((yield PlantQuestion(trial, best_in="cost_usd")))
         return proposal(lever, trial.plant, least.cost_usd[0])
     # Pooled timelines differ in hours, so there the most tons is not the highest average.
     if lever.limit == plan_pb2.LIMIT_AVERAGE and not is_pooled(fleet):
-        most = sure((yield Question(trial, best_in="nox_removed_tons")))
+        most = sure((yield PlantQuestion(trial, best_in="nox_removed_tons")))
         return proposal(lever, trial.plant, lever.from_pct(most.avg_removal_pct[0]))
     halving, unmet = Halving(lever), []
     for value in halving:
-        halving.record(value, is_met=bool((yield Question(set_to(trial, lever, value)))))
+        halving.record(value, is_met=bool((yield PlantQuestion(set_to(trial, lever, value)))))
     for name, variant in year_by_year(trial, lever, fleet.settings):
-        if not (yield Question(variant)):
+        if not (yield PlantQuestion(variant)):
             unmet.append(name)
     return proposal(lever, trial.plant, halving.met, unmet=unmet)
 

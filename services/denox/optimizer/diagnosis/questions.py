@@ -22,7 +22,7 @@ class UndecidedError(Exception):
     """Time or memory ran out before a proof."""
 
 
-class Question(NamedTuple):
+class PlantQuestion(NamedTuple):
     """Has the plant a schedule within its limits? The answer is its Scores, or None."""
 
     plant: Plant
@@ -31,8 +31,8 @@ class Question(NamedTuple):
     traced: bool = False  # score it at the high setpoint, where removal is best, with a trace
 
 
-Finding = TypeVar("Finding")
-Inquiry = Generator[Question, Scores | None, Finding]
+Conclusion = TypeVar("Conclusion")
+Inquiry = Generator[PlantQuestion, Scores | None, Conclusion]
 
 
 def sure(answer: Scores | None) -> Scores:
@@ -43,13 +43,13 @@ def sure(answer: Scores | None) -> Scores:
 
 
 def answer_together(
-    inquiries: Sequence[tuple[Ask, Inquiry[Finding]]], services: Services, deadline: Deadline
-) -> list[Finding | None]:
+    inquiries: Sequence[tuple[Ask, Inquiry[Conclusion]]], services: Services, deadline: Deadline
+) -> list[Conclusion | None]:
     """What each inquiry returns; None for one with a question that could not be decided.
 
     With each inquiry comes the plant that it is about.
     """
-    findings: list[Finding | None] = [None] * len(inquiries)
+    conclusions: list[Conclusion | None] = [None] * len(inquiries)
     answers: dict[int, Scores | None] = dict.fromkeys(range(len(inquiries)))
     while answers:
         alike: dict[tuple[int, tuple[str, bool, bool]], dict[int, Ask]] = defaultdict(dict)
@@ -60,13 +60,13 @@ def answer_together(
                 asks = alike[id(about.fleet), question[1:]]
                 asks[number] = about._replace(variant=question.plant)
             except StopIteration as end:
-                findings[number] = end.value
+                conclusions[number] = end.value
             except UndecidedError:
                 continue
         answers = {}
         for (_, terms), asks in alike.items():
             answers |= _answer(asks, terms, services, deadline)
-    return findings
+    return conclusions
 
 
 def _answer(

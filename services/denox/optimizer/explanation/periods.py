@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from denox.optimizer.columns import Column, figures_of
 from denox.optimizer.explanation.baseline import Baseline
-from denox.optimizer.explanation.trial import Trial, take_turns
+from denox.optimizer.explanation.what_if import WhatIf, take_turns
 from denox.optimizer.progress import Progress
 from denox.serving.deadline import Deadline
 from denox.v1.explanation_pb2 import PeriodReason
@@ -15,15 +15,15 @@ def period_reasons(baseline: Baseline, deadline: Deadline) -> list[PeriodReason]
     problem = baseline.problem
     if not (tallies := fleet_limits(problem.fleet)):
         return []
-    rows = range(len(tallies))  # they come first in a Problem
+    rows = range(len(tallies))  # they come first in a FleetProblem
     # Where the plan is as good as the best without any of them, this one solve settles all.
-    loosest = _trial(baseline, rows, deadline)
+    loosest = _what_if(baseline, rows, deadline)
     loosest.solve(baseline, deadline.share(1 / 4))
-    trials = [_trial(baseline, [row], deadline) for row in rows]
-    for trial in trials:
-        trial.progress.raise_bound(loosest.progress.bound)
-        trial.progress.offer(loosest.plan or baseline.plan)
-    take_turns(trials, lambda trial, turn: trial.solve(baseline, turn), deadline, 0.0)
+    what_ifs = [_what_if(baseline, [row], deadline) for row in rows]
+    for what_if in what_ifs:
+        what_if.progress.raise_bound(loosest.progress.bound)
+        what_if.progress.offer(loosest.plan or baseline.plan)
+    take_turns(what_ifs, lambda what_if, turn: what_if.solve(baseline, turn), deadline, 0.0)
 
     def used(row: int, plan: Sequence[Column]) -> float:
         return float(problem.rows[row] @ figures_of(plan).sum(axis=0))
@@ -34,14 +34,14 @@ def period_reasons(baseline: Baseline, deadline: Deadline) -> list[PeriodReason]
             period=tally.period.name,
             allowed=tally.limit,
             used=used(row, baseline.plan),
-            without=trial.answer(baseline),
-            used_without=used(row, trial.plan or baseline.plan),
+            without=what_if.answer(baseline),
+            used_without=used(row, what_if.plan or baseline.plan),
         )
-        for row, tally, trial in zip(rows, tallies, trials, strict=True)
+        for row, tally, what_if in zip(rows, tallies, what_ifs, strict=True)
     ]
 
 
-def _trial(baseline: Baseline, lifted: Sequence[int], deadline: Deadline) -> Trial:
+def _what_if(baseline: Baseline, lifted: Sequence[int], deadline: Deadline) -> WhatIf:
     progress = Progress(baseline.problem.without_rows(lifted), baseline.gap, deadline)
     progress.offer(baseline.plan)
-    return Trial(progress)
+    return WhatIf(progress)

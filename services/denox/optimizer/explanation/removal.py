@@ -2,7 +2,7 @@
 
 from denox.optimizer.columns import weights_of
 from denox.optimizer.explanation.baseline import Baseline
-from denox.optimizer.explanation.trial import Trial, take_turns, totals
+from denox.optimizer.explanation.what_if import WhatIf, take_turns, totals
 from denox.optimizer.problem import FleetProblem
 from denox.optimizer.progress import Progress
 from denox.serving.deadline import Deadline
@@ -21,15 +21,15 @@ def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> 
         gaps = {0.0: baseline.gap, **gaps}
     if _LARGER_STEP * tons > 1:
         gaps[_LARGER_STEP * tons] = larger_gap
-    trials = [_trial(baseline, tons + more, gap, deadline) for more, gap in gaps.items()]
-    take_turns(trials, lambda trial, turn: trial.solve(baseline, turn), deadline, 0.0)
-    for trial in trials:
-        for other in trials:
+    what_ifs = [_what_if(baseline, tons + more, gap, deadline) for more, gap in gaps.items()]
+    take_turns(what_ifs, lambda what_if, turn: what_if.solve(baseline, turn), deadline, 0.0)
+    for what_if in what_ifs:
+        for other in what_ifs:
             if other.plan:
-                trial.progress.offer(other.plan)
+                what_if.progress.offer(other.plan)
     steps = [
-        RemovalStep(asked_tons=more, cheapest=trial.answer(baseline))
-        for more, trial in zip(gaps, trials, strict=True)
+        RemovalStep(asked_tons=more, cheapest=what_if.answer(baseline))
+        for more, what_if in zip(gaps, what_ifs, strict=True)
     ]
     origin = Alternative() if steps[0].asked_tons else steps[0].cheapest
     for step in steps:
@@ -39,7 +39,7 @@ def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> 
     return steps
 
 
-def _trial(baseline: Baseline, tons: float, gap: float, deadline: Deadline) -> Trial:
+def _what_if(baseline: Baseline, tons: float, gap: float, deadline: Deadline) -> WhatIf:
     fleet = with_plants(baseline.problem.fleet, baseline.problem.fleet.plants)
     fleet.settings.ClearField("budget_usd")
     fleet.settings.objective = OBJECTIVE_MIN_COST
@@ -54,4 +54,4 @@ def _trial(baseline: Baseline, tons: float, gap: float, deadline: Deadline) -> T
         given.change_penalty_usd and given.HasField("budget_usd")
     ):
         progress.raise_bound(baseline.bound)
-    return Trial(progress)
+    return WhatIf(progress)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from itertools import product
 
-from denox.optimizer.explanation.barring import Bars, barred_trials
+from denox.optimizer.explanation.barring import Bars, barred_what_ifs
 from denox.optimizer.explanation.baseline import Baseline
 from denox.optimizer.explanation.changes import dated_work
 from denox.optimizer.methods.pricing.branching import Decision
@@ -17,10 +17,10 @@ from denox.wire.pool import pooled_outages
 def work_reasons(baseline: Baseline, deadline: Deadline) -> list[WorkReason]:
     pieces = list(_pieces(baseline))
     pairs = [bars for _, bars in pieces if bars]
-    trials = barred_trials(baseline, {wide: narrow for narrow, wide in pairs}, deadline)
+    what_ifs = barred_what_ifs(baseline, {wide: narrow for narrow, wide in pairs}, deadline)
     for reason, bars in pieces:
         for answer, some in zip((reason.without, reason.without_substitute), bars, strict=False):
-            answer.CopyFrom(trials[some].answer(baseline))
+            answer.CopyFrom(what_ifs[some].answer(baseline))
     return [reason for reason, _ in pieces]
 
 

@@ -5,13 +5,13 @@ from itertools import pairwise, product
 from denox.model.curves import STAND_INS
 from denox.v1.fleet_pb2 import CurveTable, Fleet
 from denox.wire.checks import limits
-from denox.wire.checks.fields import Findings, Path
+from denox.wire.checks.fields import Path, ProblemList
 from denox.wire.checks.wording import number, quoted
 
 _Grid = dict[tuple[float, float], int]  # the place of each point, by its RP and slip
 
 
-def check_curves(found: Findings, fleet: Fleet) -> set[str]:
+def check_curves(found: ProblemList, fleet: Fleet) -> set[str]:
     """Returns the names that a plant may give as its curve."""
     names: set[str] = set()
     if found.count(("fleet",), "curves", len(fleet.curves), limits.MAX_PLANTS, "curves"):
@@ -25,7 +25,7 @@ def check_curves(found: Findings, fleet: Fleet) -> set[str]:
     return names | set(STAND_INS)
 
 
-def _check_table(found: Findings, path: Path, table: CurveTable) -> None:
+def _check_table(found: ProblemList, path: Path, table: CurveTable) -> None:
     before, grid = len(found.problems), _Grid()
     for index, point in enumerate(table.points):
         here = (*path, "points", index)
@@ -51,7 +51,7 @@ def _check_table(found: Findings, path: Path, table: CurveTable) -> None:
 
 
 def _check_rising(
-    found: Findings,
+    found: ProblemList,
     path: Path,
     table: CurveTable,
     grid: _Grid,

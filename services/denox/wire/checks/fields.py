@@ -18,7 +18,7 @@ Path = tuple[str | int, ...]
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
-class Findings:
+class ProblemList:
     """The problems of one request. A method that returns a bool says whether all was well."""
 
     def __init__(self, most: int = limits.MAX_PROBLEMS) -> None:
@@ -79,9 +79,9 @@ class Findings:
 
 
 @contextmanager
-def collecting() -> Iterator[Findings]:
+def collecting() -> Iterator[ProblemList]:
     """Raises InvalidRequestError at the end if anything was found."""
-    found = Findings()
+    found = ProblemList()
     yield found
     if found.problems:
         raise InvalidRequestError(found.problems)

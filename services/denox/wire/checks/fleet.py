@@ -6,7 +6,7 @@ from denox.model.packed import PackedPlant
 from denox.v1.fleet_pb2 import Fleet, Period, Settings
 from denox.wire.checks import limits
 from denox.wire.checks.curves import check_curves
-from denox.wire.checks.fields import Findings, Path
+from denox.wire.checks.fields import Path, ProblemList
 from denox.wire.checks.periods import check_periods
 from denox.wire.checks.plant import Context, Shape, check_plant
 from denox.wire.checks.wording import quoted
@@ -18,7 +18,7 @@ _ROOT: Path = ("fleet",)
 _SETTINGS: Path = ("fleet", "settings")
 
 
-def check_fleet(found: Findings, fleet: Fleet) -> list[Shape] | None:
+def check_fleet(found: ProblemList, fleet: Fleet) -> list[Shape] | None:
     """What each plant's schedules may refer to, or None if the fleet is at fault."""
     if not fleet.ListFields():
         found.add((), "fleet", "A fleet is required.")
@@ -50,7 +50,7 @@ def check_fleet(found: Findings, fleet: Fleet) -> list[Shape] | None:
     return shapes if len(found.problems) == before else None
 
 
-def _check_that_all_run(found: Findings, fleet: Fleet) -> None:
+def _check_that_all_run(found: ProblemList, fleet: Fleet) -> None:
     """Outages alone leave each plant some day, but periods may take those too."""
 
     def idles(periods: Iterable[Period]) -> bool:
@@ -68,7 +68,7 @@ def _check_that_all_run(found: Findings, fleet: Fleet) -> None:
                 found.add(("fleet", "plants", index), "operating_pct", complaint)
 
 
-def _check_settings(found: Findings, settings: Settings) -> None:
+def _check_settings(found: ProblemList, settings: Settings) -> None:
     found.choices(_SETTINGS, settings, "policy", "objective", "change_rule", "outage_rule")
     found.numbers(_SETTINGS, settings, limits.SETTINGS)
     least, most = window_days(settings)
@@ -80,7 +80,7 @@ def _check_settings(found: Findings, settings: Settings) -> None:
         )
 
 
-def _horizon(found: Findings, settings: Settings) -> range:
+def _horizon(found: ProblemList, settings: Settings) -> range:
     """The ordinals of its days; empty if it is at fault."""
     first, last = settings.horizon_start, settings.horizon_end
     start = found.day(_SETTINGS, "horizon_start", first)
@@ -96,7 +96,7 @@ def _horizon(found: Findings, settings: Settings) -> range:
     return range(start, end)
 
 
-def _check_catalysts(found: Findings, fleet: Fleet, context: Context) -> None:
+def _check_catalysts(found: ProblemList, fleet: Fleet, context: Context) -> None:
     for index, catalyst in enumerate(fleet.catalysts):
         path = ("fleet", "catalysts", index)
         found.name(path, "catalyst", catalyst.catalyst, context.catalysts)

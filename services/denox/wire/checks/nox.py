@@ -4,7 +4,7 @@ import re
 
 from denox.model.setpoints import HIGH, LOW
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Plant, Settings
-from denox.wire.checks.fields import Findings, Path
+from denox.wire.checks.fields import Path, ProblemList
 from denox.wire.checks.wording import number, quoted
 from denox.wire.nox import read_levels, read_nox
 
@@ -24,7 +24,7 @@ _NUMBER = re.compile(r"[0-9]{1,20}(\.[0-9]{1,30})?([eE][+-]?[0-9]{1,2})?")
 
 
 def check_nox(
-    found: Findings,
+    found: ProblemList,
     path: Path,
     plant: Plant,
     settings: Settings,
@@ -53,7 +53,7 @@ def check_nox(
     _check_setpoints(found, path, plant, settings)
 
 
-def _check_setpoints(found: Findings, path: Path, plant: Plant, settings: Settings) -> None:
+def _check_setpoints(found: ProblemList, path: Path, plant: Plant, settings: Settings) -> None:
     nox = read_nox(plant)
     if nox.average_pct > nox.most_pct:
         average, most = number(nox.average_pct), number(nox.most_pct)

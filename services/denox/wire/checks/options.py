@@ -1,7 +1,7 @@
 """Checks of how to solve."""
 
 from denox.v1.solve_pb2 import METHOD_PRICING, SOLVER_HIGHS, SolveOptions
-from denox.wire.checks.fields import Findings
+from denox.wire.checks.fields import ProblemList
 from denox.wire.checks.limits import Range
 
 _SOLVE_OPTIONS = (
@@ -23,7 +23,7 @@ _SOLVER_OPTIONS = (
 )
 
 
-def check_options(found: Findings, options: SolveOptions) -> None:
+def check_options(found: ProblemList, options: SolveOptions) -> None:
     found.choices(("options",), options, "method")
     found.numbers(("options",), options, _SOLVE_OPTIONS)
     path, solver = ("options", "solver"), options.solver

@@ -4,19 +4,24 @@ from datetime import date
 
 from denox.v1.fleet_pb2 import Outage, Plant
 from denox.wire.checks import limits
-from denox.wire.checks.fields import Findings, Path
+from denox.wire.checks.fields import Path, ProblemList
 from denox.wire.checks.wording import quoted, unknown_catalyst
 
-_Span = tuple[int, int, int]  # the ordinals of its start and end, and its place in the list
+_Listed = tuple[int, int, int]  # the ordinals of its start and end, and its place in the list
 
 
 def check_outages(
-    found: Findings, path: Path, plant: Plant, horizon: range, layers: set[int], catalysts: set[str]
+    found: ProblemList,
+    path: Path,
+    plant: Plant,
+    horizon: range,
+    layers: set[int],
+    catalysts: set[str],
 ) -> int:
     """Returns how many of them touch the horizon."""
     if not found.count(path, "outages", len(plant.outages), limits.MAX_OUTAGES, "outages"):
         return 0
-    spans: list[_Span] = []
+    spans: list[_Listed] = []
     for index, outage in enumerate(plant.outages):
         here = (*path, "outages", index)
         start = found.day(here, "start_date", outage.start_date)
@@ -43,7 +48,7 @@ def check_outages(
     return len(days_down)
 
 
-def _check_apart(found: Findings, path: Path, spans: list[_Span]) -> bool:
+def _check_apart(found: ProblemList, path: Path, spans: list[_Listed]) -> bool:
     blamed: set[int] = set()
     latest = (0, 0, 0)  # of the outages so far, the one that ends last
     for span in spans:
@@ -59,12 +64,12 @@ def _check_apart(found: Findings, path: Path, spans: list[_Span]) -> bool:
     return not blamed
 
 
-def _dates(span: _Span) -> str:
+def _dates(span: _Listed) -> str:
     return f"from {date.fromordinal(span[0])} to {date.fromordinal(span[1])}"
 
 
 def _check_work(
-    found: Findings, path: Path, outage: Outage, layers: set[int], catalysts: set[str]
+    found: ProblemList, path: Path, outage: Outage, layers: set[int], catalysts: set[str]
 ) -> None:
     most = limits.MAX_WORK_PER_OUTAGE
     if not found.count(path, "work", len(outage.work), most, "pieces of work in one outage"):

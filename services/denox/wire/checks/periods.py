@@ -5,11 +5,13 @@ from datetime import date
 
 from denox.v1.fleet_pb2 import Period
 from denox.wire.checks import limits
-from denox.wire.checks.fields import Findings, Path
+from denox.wire.checks.fields import Path, ProblemList
 from denox.wire.periods import occurrences
 
 
-def check_periods(found: Findings, path: Path, periods: Sequence[Period], horizon: range) -> None:
+def check_periods(
+    found: ProblemList, path: Path, periods: Sequence[Period], horizon: range
+) -> None:
     """Those of the fleet, or of one plant."""
     if not found.count(path, "periods", len(periods), limits.MAX_PERIODS, "periods"):
         return

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from denox.model.setpoints import DEFAULT_LEVELS
 from denox.v1.fleet_pb2 import Plant, Settings, Slot
 from denox.wire.checks import limits
-from denox.wire.checks.fields import Findings, Path
+from denox.wire.checks.fields import Path, ProblemList
 from denox.wire.checks.nox import check_nox
 from denox.wire.checks.outages import check_outages
 from denox.wire.checks.periods import check_periods
@@ -43,7 +43,7 @@ class Shape(NamedTuple):
 _SOUND = Memo[Shape]()
 
 
-def check_plant(found: Findings, path: Path, plant: Plant, context: Context) -> Shape:
+def check_plant(found: ProblemList, path: Path, plant: Plant, context: Context) -> Shape:
     found.name(path, "plant", plant.plant, context.plants)
     if plant.curve and plant.curve not in context.curves:
         known = ", ".join(sorted(context.curves)[:8])
@@ -56,7 +56,7 @@ def check_plant(found: Findings, path: Path, plant: Plant, context: Context) -> 
     return shape
 
 
-def _check_alone(found: Findings, path: Path, plant: Plant, context: Context) -> Shape:
+def _check_alone(found: ProblemList, path: Path, plant: Plant, context: Context) -> Shape:
     before = len(found.problems)
     found.numbers(path, plant, limits.PLANT)
     faulty = {problem.field.rpartition(".")[2] for problem in found.problems[before:]}
@@ -85,7 +85,7 @@ def _check_alone(found: Findings, path: Path, plant: Plant, context: Context) ->
     return Shape(outages, slots, len(context.catalysts), levels**2)
 
 
-def _horizon_of(found: Findings, path: Path, plant: Plant, horizon: range) -> range:
+def _horizon_of(found: ProblemList, path: Path, plant: Plant, horizon: range) -> range:
     """The plant's own; empty if it is at fault."""
     if not plant.retirement_date:
         return horizon
@@ -96,14 +96,14 @@ def _horizon_of(found: Findings, path: Path, plant: Plant, horizon: range) -> ra
     return range(horizon.start, min(horizon.stop, day))
 
 
-def _check_readings(found: Findings, path: Path, plant: Plant) -> None:
+def _check_readings(found: ProblemList, path: Path, plant: Plant) -> None:
     if found.count(path, "readings", len(plant.readings), limits.MAX_MEASUREMENTS, "readings"):
         for index, reading in enumerate(plant.readings):
             found.day((*path, "readings", index), "date", reading.date)
             found.numbers((*path, "readings", index), reading, limits.READING)
 
 
-def _check_samples(found: Findings, path: Path, slot: Slot) -> None:
+def _check_samples(found: ProblemList, path: Path, slot: Slot) -> None:
     if not slot.catalyst:
         found.add(path, "samples", f"Slot {slot.layer} is empty, so it can have no samples.")
     elif found.count(path, "samples", len(slot.samples), limits.MAX_MEASUREMENTS, "samples"):
@@ -111,7 +111,7 @@ def _check_samples(found: Findings, path: Path, slot: Slot) -> None:
             found.numbers((*path, "samples", index), sample, limits.SAMPLE)
 
 
-def _check_rp(found: Findings, path: Path, plant: Plant, full_m3_per_h: float) -> None:
+def _check_rp(found: ProblemList, path: Path, plant: Plant, full_m3_per_h: float) -> None:
     rp = full_m3_per_h / plant.flue_gas_nm3_per_h
     if rp > limits.MAX_RP:
         found.add(
@@ -123,7 +123,7 @@ def _check_rp(found: Findings, path: Path, plant: Plant, full_m3_per_h: float) -
 
 
 def _check_slot(
-    found: Findings, path: Path, slot: Slot, layers: set[int], context: Context
+    found: ProblemList, path: Path, slot: Slot, layers: set[int], context: Context
 ) -> float:
     """Returns K0 times the surface of a layer in it, or 0 if those are at fault."""
     layer = slot.layer
@@ -148,7 +148,7 @@ def _check_slot(
     return slot.k0_m_per_h * slot.volume_m3 * slot.area_m2_per_m3
 
 
-def _check_contents(found: Findings, path: Path, slot: Slot, context: Context) -> None:
+def _check_contents(found: ProblemList, path: Path, slot: Slot, context: Context) -> None:
     catalyst, installed = slot.catalyst, slot.installed
     if not catalyst:
         if installed or slot.HasField("age_hours"):

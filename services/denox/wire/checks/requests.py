@@ -9,7 +9,7 @@ from denox.v1.optimizer_pb2 import EvaluateRequest
 from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
 from denox.v1.solve_pb2 import SolveRequest
 from denox.wire.checks import limits
-from denox.wire.checks.fields import Findings, collecting
+from denox.wire.checks.fields import ProblemList, collecting
 from denox.wire.checks.fleet import check_fleet
 from denox.wire.checks.options import check_options
 from denox.wire.checks.plant import Shape
@@ -25,7 +25,7 @@ _FIGURES = {
 
 def fleet_problems(fleet: Fleet, most: int = limits.MAX_PROBLEMS) -> list[Problem]:
     """What Solve would refuse. In the caller's own process the list need not fit an error."""
-    found = Findings(most)
+    found = ProblemList(most)
     with suppress(InvalidRequestError):
         check_pool_size(found, fleet, check_fleet(found, fleet))
     return found.problems
@@ -83,7 +83,7 @@ def check_search(request: SearchRequest) -> None:
                 check_plant_search(found, ("searches", index), search, shapes, pool)
 
 
-def check_pool_size(found: Findings, fleet: Fleet, shapes: Sequence[Shape] | None) -> None:
+def check_pool_size(found: ProblemList, fleet: Fleet, shapes: Sequence[Shape] | None) -> None:
     if shapes and is_pooled(fleet):
         outages = sum(shape.outages for shape in shapes)
         most = limits.MAX_POOLED_OUTAGES
@@ -91,7 +91,7 @@ def check_pool_size(found: Findings, fleet: Fleet, shapes: Sequence[Shape] | Non
 
 
 def _check_prices(
-    found: Findings, field: str, prices: Sequence[float], count: int, thing: str
+    found: ProblemList, field: str, prices: Sequence[float], count: int, thing: str
 ) -> None:
     if prices and len(prices) != count:
         found.add(
@@ -105,14 +105,14 @@ def _check_prices(
             )
 
 
-def _one_for_each_plant(found: Findings, field: str, count: int, fleet: Fleet) -> bool:
+def _one_for_each_plant(found: ProblemList, field: str, count: int, fleet: Fleet) -> bool:
     plants = len(fleet.plants)
     if count != plants:
         found.add((), field, f"One is needed for each plant: {plants:,}, not {count:,}.")
     return count == plants <= limits.MAX_PLANTS
 
 
-def _check_list_by(found: Findings, request: SearchRequest) -> None:
+def _check_list_by(found: ProblemList, request: SearchRequest) -> None:
     if not request.list_by or not found.count((), "list_by", len(request.list_by), 100, "figures"):
         return
     for index, listed in enumerate(request.list_by):

@@ -3,7 +3,7 @@
 from denox.v1.risk_pb2 import RiskRequest
 from denox.v1.simulator_pb2 import RunSamplesRequest
 from denox.wire.checks import limits
-from denox.wire.checks.fields import Findings, collecting
+from denox.wire.checks.fields import ProblemList, collecting
 from denox.wire.checks.fleet import check_fleet
 from denox.wire.checks.limits import Range
 from denox.wire.checks.schedules import check_batch
@@ -34,7 +34,7 @@ def check_run_samples(request: RunSamplesRequest) -> None:
                 check_batch(found, ("batches", index), batch, shapes[index] if shapes else None)
 
 
-def _check_runs(found: Findings, samples: int, each: int) -> None:
+def _check_runs(found: ProblemList, samples: int, each: int) -> None:
     if samples * each > MAX_RUNS:
         runs = f"{samples:,} samples make {samples * each:,} runs of a plant"
         advice = f"Ask for {MAX_RUNS // each:,} or fewer."

@@ -7,7 +7,7 @@ import numpy as np
 from denox.v1.generator_pb2 import PlantSearch
 from denox.v1.schedule_pb2 import ScheduleBatch
 from denox.wire.checks import limits
-from denox.wire.checks.fields import Findings, Path
+from denox.wire.checks.fields import Path, ProblemList
 from denox.wire.checks.plant import Shape
 
 _SETPOINTS = "pairs of setpoints"
@@ -18,7 +18,7 @@ _CATALYSTS = "catalysts in this fleet"
 _WORK_COLUMNS = ("work_outages", "work_slots", "work_catalysts", "work_changes")
 
 
-def check_batch(found: Findings, path: Path, batch: ScheduleBatch, shape: Shape | None) -> None:
+def check_batch(found: ProblemList, path: Path, batch: ScheduleBatch, shape: Shape | None) -> None:
     """`shape` is None if the fleet is at fault, and so cannot be compared with."""
     schedules, counts = len(batch.setpoints), len(batch.work_counts)
     if counts != schedules:
@@ -41,7 +41,7 @@ def check_batch(found: Findings, path: Path, batch: ScheduleBatch, shape: Shape 
 
 
 def check_plant_search(
-    found: Findings, path: Path, search: PlantSearch, shapes: Sequence[Shape], pool: int | None
+    found: ProblemList, path: Path, search: PlantSearch, shapes: Sequence[Shape], pool: int | None
 ) -> None:
     """`pool` is the number of pooled outages, if they are pooled."""
     found.numbers(path, search, limits.PLANT_SEARCH)
@@ -71,7 +71,7 @@ def check_plant_search(
 
 
 def _check_column(
-    found: Findings, path: Path, column: Sequence[int], count: int, things: str
+    found: ProblemList, path: Path, column: Sequence[int], count: int, things: str
 ) -> None:
     """Names the first entry at fault: one slip in a caller's code usually spoils them all."""
     if column:
@@ -80,7 +80,7 @@ def _check_column(
 
 
 def _check_index(
-    found: Findings, path: Path, field: str | int, index: int, count: int, things: str
+    found: ProblemList, path: Path, field: str | int, index: int, count: int, things: str
 ) -> None:
     if index >= count:
         found.add(path, field, f"{index} is out of range: {count} {things}, counted from 0.")

@@ -3,7 +3,7 @@
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.solve_pb2 import SolveOptions
 from denox.v1.trade_offs_pb2 import CompareRequest, ParetoRequest
-from denox.wire.checks.fields import Findings, collecting
+from denox.wire.checks.fields import ProblemList, collecting
 from denox.wire.checks.fleet import check_fleet
 from denox.wire.checks.limits import Range
 from denox.wire.checks.options import check_options
@@ -25,7 +25,7 @@ def check_compare(request: CompareRequest) -> None:
         check_several_solves(found, request.fleet, request.options)
 
 
-def check_several_solves(found: Findings, fleet: Fleet, options: SolveOptions) -> None:
+def check_several_solves(found: ProblemList, fleet: Fleet, options: SolveOptions) -> None:
     check_fleet(found, fleet)
     check_options(found, options)
     if options.solver.HasField("cutoff"):
@@ -34,7 +34,7 @@ def check_several_solves(found: Findings, fleet: Fleet, options: SolveOptions) -
         found.add(("options",), "confidence_pct", "A confidence is only for a single solve.")
 
 
-def _check_ends(found: Findings, request: ParetoRequest) -> None:
+def _check_ends(found: ProblemList, request: ParetoRequest) -> None:
     low, high = number(request.low_usd), number(request.high_usd)
     if request.low_usd > request.high_usd:
         found.add((), "low_usd", f"{low} is above the highest budget, {high}.")

@@ -14,8 +14,8 @@ from denox.serving.deadline import Deadline
 _ROW_SCALE = 1e3  # rows run to this, not to 1: the finer their tolerance, the stronger the bound
 
 
-class Mixed(NamedTuple):
-    """An optimum, in the units that were given."""
+class LinearOptimum(NamedTuple):
+    """In the units that were given."""
 
     value: float
     shares: Floats  # [columns]
@@ -23,7 +23,7 @@ class Mixed(NamedTuple):
     outage_prices: dict[int, float]
 
 
-class Mixture:
+class LinearMaster:
     """Each plant's shares add up to 1. It is solved once."""
 
     def __init__(
@@ -61,7 +61,7 @@ class Mixture:
         for terms, _ in self._rows:
             terms[self._variable(1.0)] = -1.0
 
-    def solve(self, solver: Solver, deadline: Deadline) -> Mixed | None:
+    def solve(self, solver: Solver, deadline: Deadline) -> LinearOptimum | None:
         """None if there is no solution, or when stopped."""
         for terms, limit in self._rows:
             self._program.add_row(list(terms), list(terms.values()), "<=", limit)
@@ -71,7 +71,7 @@ class Mixture:
         assert solution.values is not None and solution.duals is not None
         prices = np.maximum(0.0, -solution.duals[self._plants :]) * self._unit
         on_rows, on_outages = np.split(prices, [len(self._units)])
-        return Mixed(
+        return LinearOptimum(
             solution.objective * self._unit,
             solution.values[: self._count],
             on_rows / self._units,

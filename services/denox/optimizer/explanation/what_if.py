@@ -17,7 +17,7 @@ from denox.v1.solve_pb2 import STATUS_INFEASIBLE, STATUS_OPTIMAL
 
 
 @dataclass
-class Trial:
+class WhatIf:
     progress: Progress
     decisions: tuple[Decision, ...] = ()
     cheaper: list[Column] | None = None  # a plan that is as good as the first found
@@ -75,20 +75,20 @@ def totals(plan: Sequence[Column]) -> dict[str, float]:
 
 
 def take_turns(
-    trials: Sequence[Trial],
-    work: Callable[[Trial, Deadline], None],
+    what_ifs: Sequence[WhatIf],
+    work: Callable[[WhatIf, Deadline], None],
     deadline: Deadline,
     least_seconds: float,
     *,
     again: bool = True,
 ) -> None:
     """Share out the time, and `again` give what is left over to those that ran out of theirs."""
-    while trials and not deadline.expired:
+    while what_ifs and not deadline.expired:
         unfinished = []
-        for done, trial in enumerate(trials):
-            turn = deadline.within(max(least_seconds, deadline.remaining / (len(trials) - done)))
+        for done, what_if in enumerate(what_ifs):
+            turn = deadline.within(max(least_seconds, deadline.remaining / (len(what_ifs) - done)))
             if not turn.expired:
-                work(trial, turn)
+                work(what_if, turn)
             if again and turn.expired:
-                unfinished.append(trial)
-        trials = unfinished
+                unfinished.append(what_if)
+        what_ifs = unfinished

@@ -8,7 +8,7 @@ from denox.model.arrays import Floats, Ints
 from denox.optimizer.solver import Program
 
 
-class Choice:
+class IntegerMaster:
     """One column for each plant.
 
     Plants whose columns have the same entries can be taken as one group, with a count for each
@@ -16,14 +16,14 @@ class Choice:
     """
 
     def __init__(self, entries: Floats, plant: Ints, room: Floats, *, grouped: bool) -> None:
-        """`entries` is [1 + rows, columns], the objective first; `plant` never falls."""
+        """`entries` is [1 + rows, columns], the objective first; columns are sorted by `plant`."""
         groups: dict[bytes | int, list[Ints]] = {}
-        for number, places in enumerate(np.split(np.arange(len(plant)), _edges(plant))):
+        by_plant = np.split(np.arange(len(plant)), np.flatnonzero(np.diff(plant)) + 1)
+        for number, places in enumerate(by_plant):
             if grouped:
                 places = places[np.lexsort(entries[:, places])]
-            groups.setdefault(entries[:, places].tobytes() if grouped else number, []).append(
-                places
-            )
+            key = entries[:, places].tobytes() if grouped else number
+            groups.setdefault(key, []).append(places)
         self._groups = list(groups.values())
         self.has_groups = len(self._groups) <= plant[-1]
         self.program = Program()
@@ -50,7 +50,3 @@ class Choice:
             chosen += [int(places[pick]) for places, pick in zip(members, picks, strict=True)]
             first += size
         return sorted(chosen)
-
-
-def _edges(plant: Ints) -> Ints:
-    return np.flatnonzero(np.diff(plant)) + 1
