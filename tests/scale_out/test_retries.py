@@ -6,7 +6,7 @@ from denox.optimizer.overseer import Overseer
 from denox.optimizer.retries import Retries
 from denox.optimizer.spreading import spread
 from denox.serving.deadline import Deadline
-from denox.serving.errors import DownstreamError, asked_delay, busy, translate
+from denox.serving.errors import DownstreamError, StatusError, asked_delay, busy, translate
 
 
 class Job(Overseer):
@@ -76,9 +76,25 @@ def test_a_job_waits_for_a_replica_that_refuses_the_optimizers_token(monkeypatch
     monkeypatch.setattr(retries, "_REFUSED_PAUSE_SECONDS", 0.001)
     refusal, job = failure(grpc.StatusCode.UNAUTHENTICATED), Job()
     assert Retries(job).call(failing(refusal), Deadline()) == "answer"
-    assert "--replica-token" in job.reasons[0]
+    assert "--replica-token-file" in job.reasons[0]
     with pytest.raises(DownstreamError):
         Retries(Overseer()).call(failing(refusal), Deadline())
+
+
+def dropped():
+    error = failure(grpc.StatusCode.UNAVAILABLE)
+    error.dropped = True
+    return error
+
+
+def test_a_job_fails_once_ten_replicas_have_died_on_one_call_and_then_makes_no_more(monkeypatch):
+    monkeypatch.setattr(retries, "_PAUSE_SECONDS", 1e-6)
+    job, nine = Retries(Job()), [dropped(), failure(grpc.StatusCode.UNAVAILABLE)] * 9
+    for _ in range(2):
+        assert job.call(failing(*nine), Deadline()) == "answer"
+    for attempt in (failing(*nine, dropped()), failing()):
+        with pytest.raises(StatusError, match="ABORTED: A simulator died 10 times"):
+            job.call(attempt, Deadline())
 
 
 def test_a_broken_stream_goes_on_with_nothing_lost_or_doubled():

@@ -3,16 +3,18 @@
 import signal
 import socket
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 from grpc import StatusCode
 
-from denox.serving import channels, replicas, server
+from denox.serving import channels, logs, replicas, server
 from denox.serving.addresses import Address, AddressError, parse_address, parse_replica
 from denox.serving.calls import call, stream
 from denox.serving.channels import open_channel
 from denox.serving.deadline import Deadline
+from denox.serving.errors import DownstreamError
 from denox.serving.reachability import watching
 from denox.serving.security import ChannelSecurity, ServerSecurity
 from denox.serving.tls import read_identity
@@ -95,6 +97,36 @@ def test_a_frozen_replica_loses_its_call_to_another(start, connect, monkeypatch)
             assert answering(stub) == {"awake"}
         finally:
             frozen.process.kill()
+
+
+def failure_of_a_jobs_call(stub, how):
+    with logs.job("a job"), pytest.raises(DownstreamError) as caught:
+        if how == "unary":
+            call(stub.One, Note(text="600"), Deadline().within(60))
+        else:
+            list(stream(stub.Many, Note(text="600"), Deadline().within(60)))
+    return caught.value.code(), caught.value.dropped
+
+
+def test_a_replica_that_dies_on_a_jobs_call_is_told_from_one_that_is_down(connect, vacant):
+    with running(sys.executable, toy_script.__file__, "0") as doomed, ThreadPoolExecutor() as pool:
+        # The entry after it is down, and must not hide what became of the call.
+        stubs = {"unary": connect(doomed.address, vacant), "stream": connect(doomed.address)}
+        calls = [pool.submit(failure_of_a_jobs_call, stubs[how], how) for how in stubs]
+        eventually(lambda: doomed.log.count("sleeping now") == 2)
+        doomed.process.kill()
+        assert [each.result() for each in calls] == [(StatusCode.UNAVAILABLE, True)] * 2
+        assert failure_of_a_jobs_call(stubs["unary"], "unary") == (StatusCode.UNAVAILABLE, False)
+
+
+@pytest.mark.parametrize("how", ["unary", "stream"])
+def test_a_replica_that_is_stopped_past_its_grace_has_not_dropped_the_call(start, connect, how):
+    replica = start(hold := Hold())
+    with ThreadPoolExecutor() as pool:
+        under_way = pool.submit(failure_of_a_jobs_call, connect(replica.address), how)
+        assert hold.began.wait(60)
+        replica.stop(0)
+        assert under_way.result() == (StatusCode.UNAVAILABLE, False)
 
 
 def test_each_replica_needs_the_name_that_it_is_called_by(start, stack, connect, tmp_path):

@@ -4,10 +4,9 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import grpc
 from google.protobuf.descriptor import MethodDescriptor
 
-from denox.serving.errors import StatusError, busy
+from denox.serving.errors import busy, stopping
 
 MAX_JOB_CALLS = 64
 MAX_WATCHES = 256
@@ -16,26 +15,28 @@ _JOB_SERVICE = "denox.v1.JobService"
 _RETRY_SECONDS = 0.25
 
 
-def stopping() -> StatusError:
-    return StatusError(grpc.StatusCode.UNAVAILABLE, "The server is stopping.")
-
-
 class Lane:
     """Places for one kind of call. A resumable call is ended, not waited for, at a stop."""
 
     def __init__(self, limit: int, kind: str, resumable: bool = False) -> None:
         self.limit, self._kind, self._resumable = limit, kind, resumable
         self.running = 0
-        self._draining = False
+        self._draining = self._dismissed = False
         self._lock = threading.Lock()
 
     def drain(self) -> None:
         """Refuse every call from now on."""
         with self._lock:
             self._draining = True
+        if self._resumable:
+            self.dismiss()
+
+    def dismiss(self) -> None:
+        """Tell the calls under way to end."""
+        self._dismissed = True
 
     def dismissed(self) -> bool:
-        return self._draining and self._resumable
+        return self._dismissed
 
     @contextmanager
     def place(self) -> Iterator[None]:
@@ -79,3 +80,7 @@ class Admission:
     def drain(self) -> None:
         for lane in self._lanes:
             lane.drain()
+
+    def dismiss(self) -> None:
+        for lane in self._lanes:
+            lane.dismiss()

@@ -14,6 +14,7 @@ from denox.serving import logs
 from denox.serving.deadline import Deadline
 from denox.serving.direct import DirectStream, DirectUnary, check_running
 from denox.serving.errors import DownstreamError
+from denox.serving.receipts import was_dropped
 from denox.serving.replicas import ReplicatedMethod
 
 if TYPE_CHECKING:
@@ -124,6 +125,7 @@ def _blaming(request: "Message", deadline: Deadline) -> Iterator[None]:
             code = grpc.StatusCode.UNAVAILABLE  # Nobody here cancelled: the other side stopped.
         trailers: Any = error.trailing_metadata() if code == error.code() else ()
         blamed = DownstreamError(code, error.details() or "", trailers or ())
+        blamed.dropped = was_dropped(error)
         for name in request.DESCRIPTOR.file.services_by_name:
             blamed.service = name.removesuffix("Service").lower()
         raise blamed from error

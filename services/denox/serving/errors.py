@@ -72,12 +72,17 @@ class DownstreamError(StatusError):
     """A failed call from one service to another."""
 
     service = "service"
+    dropped = False  # The replica died while at work on the call.
 
 
 def busy(message: str, retry_seconds: float) -> StatusError:
     """RESOURCE_EXHAUSTED, with the delay after which the call is worth repeating."""
     code = grpc.StatusCode.RESOURCE_EXHAUSTED
     return _with_details(code, message, "BUSY", {}, retry_seconds=retry_seconds)
+
+
+def stopping() -> StatusError:
+    return _with_details(grpc.StatusCode.UNAVAILABLE, "The server is stopping.", "STOPPING", {})
 
 
 def asked_delay(error: StatusError) -> float | None:
@@ -111,7 +116,7 @@ def translate(error: Exception, method: str) -> StatusError:
         return _with_details(error.code(), message, "DOWNSTREAM_FAILED", facts, retry_seconds=delay)
     if isinstance(error, DownstreamError) and error.code() == grpc.StatusCode.UNAUTHENTICATED:
         # Passed on as it is, it would blame the caller's own token.
-        message = f"The {error.service} refuses the optimizer, which needs a valid --replica-token."
+        message = f"The {error.service} refuses the optimizer: check its --replica-token-file."
         code = grpc.StatusCode.FAILED_PRECONDITION
         return _with_details(code, message, "DOWNSTREAM_FAILED", {"service": error.service})
     _log.error("%s failed", method, exc_info=error)

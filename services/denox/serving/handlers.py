@@ -14,12 +14,13 @@ from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import DecodeError, Message
 
 from denox.serving import logs
-from denox.serving.admission import Lane, stopping
+from denox.serving.admission import Lane
 from denox.serving.callers import CallContext, identify
 from denox.serving.calls import deadline_of
 from denox.serving.direct import check_running
-from denox.serving.errors import StatusError, translate
+from denox.serving.errors import StatusError, stopping, translate
 from denox.serving.metrics import call_type
+from denox.serving.receipts import RECEIPT
 from denox.serving.tokens import Tokens
 from denox.wire.problems import InvalidRequestError, Problem
 
@@ -86,6 +87,8 @@ class Handler:
             if self._method.client_streaming:
                 asked = chain([asked], map(self._parse, requests))
             for response in self._answer(asked, call.context):
+                if self._lane.dismissed():  # The work behind this response may have been cut short.
+                    raise stopping()
                 yield response.SerializeToString()
 
     def _receive(self, requests: Iterator[bytes]) -> Message:
@@ -109,6 +112,8 @@ class Handler:
                 call.caller = identify(context, self._tokens)
                 call.context = CallContext(context, call.caller, self._lane.dismissed)
                 with self._lane.place():
+                    if call.job_id:  # So far only its metadata can have named a job.
+                        context.send_initial_metadata([RECEIPT])
                     call.request = self._receive(requests)
                     call.note_job(call.request)
                     with logs.job(call.job_id):

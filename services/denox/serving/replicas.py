@@ -13,6 +13,8 @@ from typing import Any, NoReturn, Self, TypeVar
 
 import grpc
 
+from denox.serving.receipts import was_dropped
+
 Result = TypeVar("Result")
 
 # After failed look-ups gRPC waits up to two minutes for the next. A new channel does not.
@@ -70,7 +72,8 @@ class ReplicatedMethod:
             try:
                 result = attempt(self._method_on(entry.channel))
             except grpc.RpcError as error:
-                if error.code() != grpc.StatusCode.UNAVAILABLE:
+                # A call that may have killed one replica is not passed down the whole list.
+                if error.code() != grpc.StatusCode.UNAVAILABLE or was_dropped(error):
                     raise
                 entry.failed()
                 if not untried:

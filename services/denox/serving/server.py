@@ -14,6 +14,7 @@ from denox.serving import metrics
 from denox.serving.addresses import Address, AddressError
 from denox.serving.admission import Admission
 from denox.serving.channels import MESSAGE_LIMITS
+from denox.serving.deadline import Deadline
 from denox.serving.handlers import Handler
 from denox.serving.health import Health
 from denox.serving.ports import bind, reason_of
@@ -96,9 +97,10 @@ class Server:
         # gRPC's own grace would refuse health checks too, which must say NOT_SERVING.
         self._admission.drain()
         self._health.drain()
-        end = time.monotonic() + grace_seconds
-        while self._admission.running and time.monotonic() < end and not hurried():
-            time.sleep(_POLL_SECONDS)
+        self._await_calls(Deadline(cancelled=hurried).within(grace_seconds))
+        # Calls that were only cut off would look to their callers as if the server had died.
+        self._admission.dismiss()
+        self._await_calls(Deadline().within(_FLUSH_SECONDS))
         self._server.stop(0 if self._admission.running else _FLUSH_SECONDS).wait()
         self._threads.shutdown()
         self._health.close()
@@ -106,6 +108,10 @@ class Server:
             metrics.record_to(None)
             self._metrics_server.shutdown()
             self._metrics_server.server_close()
+
+    def _await_calls(self, deadline: Deadline) -> None:
+        while self._admission.running and not deadline.expired:
+            time.sleep(_POLL_SECONDS)
 
     def _add(self, service: str, servicer: object) -> None:
         handlers = {}

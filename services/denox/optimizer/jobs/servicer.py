@@ -15,7 +15,7 @@ from denox.optimizer.jobs.store import catalogue
 from denox.optimizer.jobs.store.schema import ENDED, QUEUED
 from denox.serving import logs
 from denox.serving.callers import caller_of
-from denox.serving.errors import StatusError, busy
+from denox.serving.errors import StatusError, busy, stopping
 from denox.v1 import jobs_pb2 as api
 from denox.v1.jobs_pb2_grpc import JobServiceServicer
 from denox.wire.checks.jobs import check_job_id, check_list, check_submit
@@ -91,8 +91,7 @@ class JobServicer(JobServiceServicer):
                 if job.state in ENDED:
                     return
                 if self._runner.draining:
-                    message = "The server is stopping. Resume the watch from its cursor."
-                    raise StatusError(StatusCode.UNAVAILABLE, message)
+                    raise stopping()
                 watch.woken.wait()
                 watch.woken.clear()
 
