@@ -9,7 +9,7 @@ import pytest
 from denox.client import Client, InvalidInputError
 from denox.files import apply_plan, read_fleet
 from denox.model.schedules import Piece, Schedule
-from denox.optimizer.risk.trials import CHECK_SERIES, DESIGN_SERIES, Trial, Trials
+from denox.optimizer.risk.sampler import CHECK_SERIES, DESIGN_SERIES, Candidate, Sampler
 from denox.serving.deadline import Deadline
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.simulator_pb2 import RunSamplesRequest
@@ -105,9 +105,9 @@ def test_no_samples_go_to_schedules_behind_the_safe_ones_that_are_wanted(simulat
     slots = sorted(fleet.plants[0].slots, key=lambda slot: slot.layer)
     column = SimpleNamespace(schedule=as_sent(next(iter(oracle.schedules(fleet, 0))), slots))
     services = SimpleNamespace(run_samples=lambda calls, _: map(simulator.RunSamples, calls))
-    queue = [Trial(0, column) for _ in range(50)]
-    Trials(fleet, 90, services).decide({0: queue}, Deadline(), wanted=3)
-    assert [trial.safe for trial in queue if trial.samples] == [True] * 3
+    queue = [Candidate(0, column) for _ in range(50)]
+    Sampler(fleet, 90, services).decide({0: queue}, Deadline(), wanted=3)
+    assert [each.safe for each in queue if each.samples] == [True] * 3
 
 
 def test_with_no_uncertainty_safety_is_free_and_still_not_called_proven(embedded, six_plants):

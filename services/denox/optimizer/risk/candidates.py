@@ -8,7 +8,7 @@ from denox.model.schedules import Schedule
 from denox.optimizer.columns import Column, as_prices
 from denox.optimizer.risk.margins import with_margin
 from denox.optimizer.risk.neighbours import neighbours
-from denox.optimizer.risk.trials import Trial, Trials
+from denox.optimizer.risk.sampler import Candidate, Sampler
 from denox.optimizer.services import Services
 from denox.serving.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
@@ -27,20 +27,20 @@ _PLANTS_AT_ONCE = 64  # a stop is noticed between such groups
 class Candidates:
     """Its searches raise TimeoutError at `stop`."""
 
-    def __init__(self, fleet: Fleet, trials: Trials, services: Services, stop: Deadline) -> None:
-        self._fleet, self._trials, self._services, self._stop = fleet, trials, services, stop
+    def __init__(self, fleet: Fleet, sampler: Sampler, services: Services, stop: Deadline) -> None:
+        self._fleet, self._sampler, self._services, self._stop = fleet, sampler, services, stop
         self._plants = read_plants(fleet)
         # None for a schedule that breaks a limit even if all goes as planned.
-        self._met: list[dict[Schedule, Trial | None]] = [{} for _ in fleet.plants]
+        self._met: list[dict[Schedule, Candidate | None]] = [{} for _ in fleet.plants]
         self._expanded: set[tuple[int, Schedule]] = set()
         self._margins: dict[int, float] = {}
 
     def safe(self) -> list[list[Column]]:
-        return [[t.column for t in met.values() if t and t.safe] for met in self._met]
+        return [[c.column for c in met.values() if c and c.safe] for met in self._met]
 
     def turn_down(self, plant: int, column: Column) -> None:
-        if trial := self._met[plant].get(column.schedule):
-            trial.safe = False
+        if candidate := self._met[plant].get(column.schedule):
+            candidate.safe = False
 
     def offer(self, schedules: Mapping[int, Iterable[Schedule]]) -> None:
         unmet = [
@@ -54,7 +54,7 @@ class Candidates:
             group = dict(unmet[first : first + _PLANTS_AT_ONCE])
             for plant, columns in self._services.allowed(self._fleet, group).items():
                 self._met[plant].update(dict.fromkeys(group[plant]))
-                self._met[plant].update((c.schedule, Trial(plant, c)) for c in columns)
+                self._met[plant].update((c.schedule, Candidate(plant, c)) for c in columns)
 
     def bisect(self, prices: Floats) -> None:
         """Close in on each plant's least margin at which the best schedule is a safe one."""
@@ -68,7 +68,7 @@ class Candidates:
             found = self._search(middles, prices)
             self.offer(found)
             tops = {at: top for at, s in found.items() if s and (top := self._met[at][s[0]])}
-            self._trials.decide({plant: [top] for plant, top in tops.items()}, self._stop)
+            self._sampler.decide({plant: [top] for plant, top in tops.items()}, self._stop)
             for plant, middle in middles.items():
                 # With no schedule at all, the margin was too wide.
                 spans[plant][plant not in tops or bool(tops[plant].safe)] = middle
@@ -79,8 +79,8 @@ class Candidates:
         """Try the neighbours of the best safe schedules and of near misses, until none is new."""
         for _ in range(_MOST_STEPS):
             queues = self.decide(prices, 1)
-            self._trials.screen(queues, self._stop, _SAFE_SEEDS)
-            seeds = {(t.plant, t.column.schedule) for q in queues.values() for t in _seeds(q)}
+            self._sampler.screen(queues, self._stop, _SAFE_SEEDS)
+            seeds = {(c.plant, c.column.schedule) for q in queues.values() for c in _seeds(q)}
             if seeds <= self._expanded:
                 return
             self.expand(seeds)
@@ -91,13 +91,13 @@ class Candidates:
             self.offer({plant: neighbours(self._plants[plant], schedule)})
             self._expanded.add((plant, schedule))
 
-    def decide(self, prices: Floats, wanted: int) -> dict[int, list[Trial]]:
-        """Find the best safe ones of those met. Returns each plant's trials, by rising value."""
+    def decide(self, prices: Floats, wanted: int) -> dict[int, list[Candidate]]:
+        """Find the best safe ones of those met. Returns all of them, by plant and rising value."""
         queues = {
-            plant: sorted(filter(None, met.values()), key=lambda t: t.column.figures @ prices)
+            plant: sorted(filter(None, met.values()), key=lambda c: c.column.figures @ prices)
             for plant, met in enumerate(self._met)
         }
-        self._trials.decide(queues, self._stop, wanted)
+        self._sampler.decide(queues, self._stop, wanted)
         return queues
 
     def _search(self, margins: Mapping[int, float], prices: Floats) -> dict[int, list[Schedule]]:
@@ -111,8 +111,8 @@ class Candidates:
         return {at: read_schedules(r.schedules) for at, r in zip(margins, results, strict=True)}
 
 
-def _seeds(queue: Sequence[Trial]) -> list[Trial]:
-    safe = [trial for trial in queue if trial.safe is not False][:_SAFE_SEEDS]
-    better = queue[: next((at for at, trial in enumerate(queue) if trial.safe), len(queue))]
-    nearest = sorted(better, key=lambda trial: trial.failures / (trial.samples or math.inf))
+def _seeds(queue: Sequence[Candidate]) -> list[Candidate]:
+    safe = [candidate for candidate in queue if candidate.safe is not False][:_SAFE_SEEDS]
+    better = queue[: next((at for at, candidate in enumerate(queue) if candidate.safe), len(queue))]
+    nearest = sorted(better, key=lambda c: c.failures / (c.samples or math.inf))
     return safe + nearest[:_UNSAFE_SEEDS]

@@ -14,7 +14,7 @@ from denox.optimizer.reporter import reporting
 from denox.optimizer.risk.assessment import risk_of
 from denox.optimizer.risk.candidates import Candidates
 from denox.optimizer.risk.design import Designer
-from denox.optimizer.risk.trials import CHECK_SERIES, Trials
+from denox.optimizer.risk.sampler import CHECK_SERIES, Sampler
 from denox.optimizer.services import Services
 from denox.v1 import solve_pb2
 from denox.v1.fleet_pb2 import Fleet
@@ -64,11 +64,11 @@ class _SafeSearch:
     def __init__(self, request: SolveRequest, planner: Planner, services: Services) -> None:
         self._fleet, self._trace = request.fleet, request.trace
         self._planner, self._services, self._stop = planner, services, planner.deadline
-        self._trials = Trials(request.fleet, request.options.confidence_pct, services)
-        if (most := MAX_RUNS // self._trials.samples) < len(request.fleet.plants):
+        self._sampler = Sampler(request.fleet, request.options.confidence_pct, services)
+        if (most := MAX_RUNS // self._sampler.samples) < len(request.fleet.plants):
             words = f"At this confidence a fleet may have up to {most:,} plants."
             raise InvalidRequestError([Problem("options.confidence_pct", words)])
-        self._candidates = Candidates(request.fleet, self._trials, services, self._stop)
+        self._candidates = Candidates(request.fleet, self._sampler, services, self._stop)
         self._risks: dict[tuple[object, ...], PlanRisk] = {}
 
     def make_safe(self, response: SolveResponse) -> None:
@@ -138,12 +138,12 @@ class _SafeSearch:
     def _failing(self, plan: Sequence[Column]) -> list[int]:
         risk = self._risk(plan)
         failures = (plant.any_limit.pct / 100 * risk.samples for plant in risk.plants)
-        return [at for at, count in enumerate(failures) if not self._trials.allows(count)]
+        return [at for at, count in enumerate(failures) if not self._sampler.allows(count)]
 
     def _risk(self, plan: Sequence[Column]) -> PlanRisk:
         key = tuple(column.schedule for column in plan)
         if key not in self._risks:
-            samples = self._trials.samples
+            samples = self._sampler.samples
             asked = RunSamplesRequest(fleet=self._with(plan), series=CHECK_SERIES, samples=samples)
             self._risks[key] = risk_of(asked, self._services, self._stop)
         return self._risks[key]

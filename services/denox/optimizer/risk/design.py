@@ -57,7 +57,7 @@ class Designer:
             self._candidates.bisect(prices)
             self._candidates.descend(prices)
             after, duals = self._least_value(prices), relaxation.duals
-            # Another round that gains as much would still leave the limits out of reach.
+            # Give up if another round that gains as much would leave the limits out of reach.
             excess = after - duals.priced_limits(self._problem)
             if not duals.with_objective and excess > before - after:
                 return None

@@ -77,7 +77,7 @@ def _least_ratios(above: Floats, below: Floats, slots: list[Ints]) -> Floats:
 
 
 def _borders(floor: float, no_sag: float, most: float) -> list[float]:
-    """None if the setpoint cannot hold its floor."""
+    """Empty if the setpoint cannot hold its floor."""
     if floor > most:
         return []
     borders = [floor]

@@ -15,7 +15,7 @@ _STEPS = 2048
 
 
 class Envelope:
-    """Lies above a function of RP that never falls, from `low` on. None is higher than at `high`.
+    """Lies above a function of RP from `low` on. The function never falls, and peaks by `high`.
 
     It is the hull of a staircase above the function, so it holds between the steps too.
     """

@@ -58,7 +58,7 @@ class FleetLoop:
         Plants take turns, so that a time limit finds a bound for all of them.
         """
         while not self.progress.done:
-            open_ = [p for p in self.plants if p.rest < ceiling(p) and not p.stalled]
+            open_ = [p for p in self.plants if p.unscored_bound < ceiling(p) and not p.stalled]
             if not open_:
                 return
             self._sweep(open_, ceiling)

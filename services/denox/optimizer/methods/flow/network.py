@@ -9,6 +9,7 @@ from denox.model.arrays import Flags, Floats, Ints
 from denox.model.own_runs import own_runs
 from denox.model.plant import Plant
 from denox.model.schedules import Piece
+from denox.optimizer.placements import as_work
 from denox.optimizer.services import Services
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.flow_pb2 import EdgesRequest, PlantEdges
@@ -77,13 +78,9 @@ class Network:
         return np.flatnonzero(same_dates & (self.slots == self.slots[edge]))
 
     def work_of(self, flow: Ints) -> Work:
-        filled, work = self.plant.slots.filled.tolist(), []
-        stays = (column[flow].tolist() for column in (self.tails, self.slots, self.contents))
-        for tail, slot, content in sorted(zip(*stays, strict=True)):
-            if tail:
-                work.append(Piece(tail - 1, slot, content - 1, filled[slot]))
-                filled[slot] = True
-        return tuple(work)
+        put_in = flow[self.tails[flow] > 0]
+        columns = self.tails[put_in] - 1, self.slots[put_in], self.contents[put_in] - 1
+        return as_work(self.plant, zip(*(column.tolist() for column in columns), strict=True))
 
     def flow_of(self, work: Work) -> Ints | None:
         """None if the work goes against a lock."""

@@ -25,7 +25,7 @@ Cutter = Callable[[FlowModel, Judge], Cut]
 
 
 class PlantLoop:
-    """An allowed schedule is no better than one in the pool, or has a value of at least `rest`."""
+    """An allowed schedule is no better than one in the pool, or than `unscored_bound`."""
 
     def __init__(
         self,
@@ -39,7 +39,7 @@ class PlantLoop:
         self._network, self._index, self._cutter, self._pool = network, index, cutter, pool
         self._judge, self._solver = Judge(fleet, index, services, pool), services.solver
         self._prices: Floats = np.zeros(len(FIGURES))
-        self.rest = -math.inf
+        self.unscored_bound = -math.inf
         self.best: Column | None = None  # of the pool
         self.best_value = math.inf
         self.stalled = False  # a limit on the solver keeps it from going on
@@ -54,15 +54,15 @@ class PlantLoop:
 
     @property
     def bound(self) -> float:
-        return min(self.rest, self.best_value)
+        return min(self.unscored_bound, self.best_value)
 
     @property
     def columns(self) -> list[Column]:
         return self._pool.of(self._index)
 
     def set_prices(self, prices: Floats) -> None:
-        if self.rest < math.inf and not np.array_equal(prices, self._prices):
-            self.rest = -math.inf if prices[1:].any() else 0.0
+        if self.unscored_bound < math.inf and not np.array_equal(prices, self._prices):
+            self.unscored_bound = -math.inf if prices[1:].any() else 0.0
         self._prices, self.stalled = prices, False
         self._find_best()
 
@@ -71,8 +71,8 @@ class PlantLoop:
         model, cut = self.model, self._cut
         constant = float(model.constants @ self._prices)
         unit = set_objective(model.program, model.figures @ self._prices, constant)
-        self.rest = max(self.rest, model.least(self._prices))
-        if self.rest >= ceiling:
+        self.unscored_bound = max(self.unscored_bound, model.least(self._prices))
+        if self.unscored_bound >= ceiling:
             return
         if ceiling > model.most(self._prices):
             ceiling = math.inf  # so that "infeasible" says that no schedule is left
@@ -80,9 +80,9 @@ class PlantLoop:
         self.rounds += 1
         self.cut_short = solution.status is Status.STOPPED
         self.out_of_time = self.cut_short and deadline.expired
-        self.rest = max(self.rest, constant + solution.bound * unit)
+        self.unscored_bound = max(self.unscored_bound, constant + solution.bound * unit)
         if solution.status is Status.INFEASIBLE:
-            self.rest = max(self.rest, ceiling)
+            self.unscored_bound = max(self.unscored_bound, ceiling)
         if solution.values is None:
             self.stalled = self.cut_short and not self.out_of_time
             return
@@ -92,7 +92,7 @@ class PlantLoop:
         self._find_best()
 
     def cut_dominated(self, rows: Floats) -> int:
-        """If none can do more for the fleet's rows than a scored schedule, none should cost more.
+        """If a scored schedule does all that any could for the fleet's rows, cut off dearer ones.
 
         Returns the number of cuts.
         """

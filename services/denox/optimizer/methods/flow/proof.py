@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from denox.model.dominance import undominated
-from denox.optimizer.columns import FIGURES, ColumnPool, figures_of
+from denox.optimizer.columns import ColumnPool, figures_of, weights_of
 from denox.optimizer.master import Duals, Master
 from denox.optimizer.methods.flow.fleet_loop import FleetLoop
 from denox.optimizer.methods.flow.plant_loop import Cutter, PlantLoop
@@ -20,93 +20,93 @@ def cut_until_proven(
     cutter: Cutter, progress: Progress, services: Services, pool: ColumnPool
 ) -> None:
     """Plan each plant alone. Only if that breaks a fleet-wide limit are they brought together."""
-    fleet = FleetLoop(cutter, progress, services, pool)
-    fleet.offer_best()
-    for _ in fleet.sweeps(lambda plant: plant.best_value * (1 - 0.9 * progress.wanted_gap)):
-        fleet.offer_best()
-        fleet.raise_bound(fleet.bound)
-    if progress.done or not all(plant.best for plant in fleet.plants):
+    loop = FleetLoop(cutter, progress, services, pool)
+    loop.offer_best()
+    for _ in loop.sweeps(lambda plant: plant.best_value * (1 - 0.9 * progress.wanted_gap)):
+        loop.offer_best()
+        loop.raise_bound(loop.bound)
+    if progress.done or not all(plant.best for plant in loop.plants):
         return
-    duals = _price_limits(fleet)
+    duals = _price_limits(loop)
     if not progress.done:
-        _close_gap(fleet, duals)
+        _close_gap(loop, duals)
     if not progress.settled and not progress.deadline.expired:
-        _choose(fleet)
+        _choose(loop)
 
 
-def _price_limits(fleet: FleetLoop) -> Duals:
+def _price_limits(loop: FleetLoop) -> Duals:
     """Price the limits by the master's LP, until no plant has a better schedule at its prices."""
-    progress, problem = fleet.progress, fleet.progress.problem
+    progress, problem = loop.progress, loop.progress.problem
     last = Duals.none(problem)
     if problem.fleet.settings.min_fleet_removal_pct:
         # The most RP is a good guess at the most removal, which a model may not yet see.
-        fleet.set_prices(1.0 * (np.array(FIGURES) == "avg_rp"))
-        next(fleet.sweeps(lambda plant: plant.best_value), None)
-    while not progress.done and (relaxation := _master(fleet).relax()):
+        loop.set_prices(weights_of("avg_rp"))
+        next(loop.sweeps(lambda plant: plant.best_value), None)
+    while not progress.done and (relaxation := _master(loop).relax()):
         if relaxation.duals.with_objective:
             last = relaxation.duals
             if not progress.plan:
-                _choose(fleet)
-        if not _improve(fleet, relaxation.duals):
+                _choose(loop)
+        if not _improve(loop, relaxation.duals):
             break
     return last
 
 
-def _improve(fleet: FleetLoop, duals: Duals) -> bool:
+def _improve(loop: FleetLoop, duals: Duals) -> bool:
     """Whether some plant has a better schedule at these prices than those scored so far."""
-    problem = fleet.progress.problem
+    problem = loop.progress.problem
     prices, priced_limits = duals.prices(problem), duals.priced_limits(problem)
-    fleet.set_prices(prices)
-    sizes = {p: float(np.abs(p.best.figures) @ prices) for p in fleet.plants if p.best}
+    loop.set_prices(prices)
+    sizes = {p: float(np.abs(p.best.figures) @ prices) for p in loop.plants if p.best}
     ceilings = {plant: plant.best_value - _TIE * size for plant, size in sizes.items()}
-    for _ in fleet.sweeps(ceilings.__getitem__):
+    for _ in loop.sweeps(ceilings.__getitem__):
         if duals.with_objective:
-            fleet.raise_bound(fleet.bound - priced_limits)
-        elif fleet.bound - priced_limits > 1e-12 * sum(sizes.values()):
-            fleet.raise_bound(math.inf)
+            loop.raise_bound(loop.bound - priced_limits)
+        elif loop.bound - priced_limits > 1e-12 * sum(sizes.values()):
+            loop.raise_bound(math.inf)
         if any(plant.best_value < ceiling for plant, ceiling in ceilings.items()):
             return True
     return False
 
 
-def _close_gap(fleet: FleetLoop, duals: Duals) -> None:
+def _close_gap(loop: FleetLoop, duals: Duals) -> None:
     """Score every schedule within a margin of its plant's best, and let the master choose.
 
     A plan with any other schedule exceeds the prices' bound by that margin, which is widened until
     it covers the gap.
     """
-    progress = fleet.progress
+    progress = loop.progress
     priced_limits = duals.priced_limits(progress.problem)
-    fleet.set_prices(duals.prices(progress.problem))
-    progress.cuts += sum(plant.cut_dominated(progress.problem.rows) for plant in fleet.plants)
+    loop.set_prices(duals.prices(progress.problem))
+    progress.cuts += sum(plant.cut_dominated(progress.problem.rows) for plant in loop.plants)
     margin = 0.0
 
     def ceiling(plant: PlantLoop) -> float:
         return plant.best_value + margin
 
-    while not progress.done and not fleet.stalled:
-        among_scored = _choose(fleet)
-        least = fleet.bound - priced_limits
-        beyond = min(plant.rest - plant.bound for plant in fleet.plants)
-        fleet.raise_bound(min(among_scored, least + beyond if math.isfinite(least) else least))
-        base = sum(plant.best_value for plant in fleet.plants) - priced_limits
-        gap = min(progress.value - progress.tolerance / 2, fleet.budget_usd * (1 + 1e-10)) - base
+    while not progress.done and not loop.stalled:
+        among_scored = _choose(loop)
+        least = loop.bound - priced_limits
+        beyond = min(plant.unscored_bound - plant.bound for plant in loop.plants)
+        loop.raise_bound(min(among_scored, least + beyond if math.isfinite(least) else least))
+        base = sum(plant.best_value for plant in loop.plants) - priced_limits
+        gap = min(progress.value - progress.tolerance / 2, loop.budget_usd * (1 + 1e-10)) - base
         if beyond == math.inf or 0 < margin >= gap:
             return
         margin = max(1e-9, min(gap, max(2 * margin, _FIRST_MARGIN * abs(base), beyond * 2, 1.0)))
-        for _ in fleet.sweeps(ceiling):
-            fleet.raise_bound(fleet.bound - priced_limits)
+        for _ in loop.sweeps(ceiling):
+            loop.raise_bound(loop.bound - priced_limits)
 
 
-def _choose(fleet: FleetLoop) -> float:
+def _choose(loop: FleetLoop) -> float:
     """Offer the best plan of the scored schedules, and return a bound on all such plans."""
-    fleet.progress.rounds += 1
-    return _master(fleet).choose()
+    loop.progress.rounds += 1
+    return _master(loop).choose()
 
 
-def _master(fleet: FleetLoop) -> Master:
-    problem = fleet.progress.problem
+def _master(loop: FleetLoop) -> Master:
+    problem = loop.progress.problem
     weights, columns = np.vstack([problem.objective, problem.rows]), []
-    for scored in (plant.columns for plant in fleet.plants):
+    for scored in (plant.columns for plant in loop.plants):
         columns.append([scored[at] for at in undominated(weights @ figures_of(scored).T)])
-    return Master(columns, fleet.progress, fleet.solver)
+    return Master(columns, loop.progress, loop.solver)

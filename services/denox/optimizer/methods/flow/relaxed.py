@@ -27,35 +27,35 @@ def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
     def keep_solution(model: FlowModel, _: Judge) -> Cut:
         return lambda values: solutions.update({model: values})
 
-    fleet = FleetLoop(keep_solution, progress, services, ColumnPool(progress.problem.plants))
-    for _ in fleet.sweeps(lambda p: math.inf if p.out_of_time or not p.rounds else -math.inf):
-        fleet.raise_bound(fleet.bound)
-    if len(solutions) < len(fleet.plants) or fleet.bound > fleet.budget_usd:
+    loop = FleetLoop(keep_solution, progress, services, ColumnPool(progress.problem.plants))
+    for _ in loop.sweeps(lambda p: math.inf if p.out_of_time or not p.rounds else -math.inf):
+        loop.raise_bound(loop.bound)
+    if len(solutions) < len(loop.plants) or loop.bound > loop.budget_usd:
         return
-    models = [plant.model for plant in fleet.plants]
+    models = [plant.model for plant in loop.plants]
     flows: list[Ints] | None = [model.flow_in(solutions[model]) for model in models]
     totals = sum(model.constants + solutions[model] @ model.figures for model in models)
-    progress.finished = not any(plant.cut_short for plant in fleet.plants)
+    progress.finished = not any(plant.cut_short for plant in loop.plants)
     if (progress.problem.rows @ totals > progress.problem.limits).any():
-        flows = _solve_together(fleet, solutions)
+        flows = _solve_together(loop, solutions)
     if flows is not None:
         _judge(models, flows, progress, services, pool)
 
 
-def _solve_together(fleet: FleetLoop, solutions: dict[FlowModel, Floats]) -> list[Ints] | None:
+def _solve_together(loop: FleetLoop, solutions: dict[FlowModel, Floats]) -> list[Ints] | None:
     """Try the same work with more reagent first. Then look only for something cheaper."""
-    progress = fleet.progress
-    for plant in fleet.plants:
-        _hold_work_cost(plant.model, solutions[plant.model], plant.rest)
-    joint = JointModel([plant.model for plant in fleet.plants], progress.problem)
+    progress = loop.progress
+    for plant in loop.plants:
+        _hold_work_cost(plant.model, solutions[plant.model], plant.unscored_bound)
+    joint = JointModel([plant.model for plant in loop.plants], progress.problem)
     unit = set_objective(joint.program, joint.cost_usd)
-    same_work = joint.with_flows([p.model.flow_in(solutions[p.model]) for p in fleet.plants])
-    known = solve_up_to(fleet.solver, same_work, math.inf, progress.deadline)
+    same_work = joint.with_flows([p.model.flow_in(solutions[p.model]) for p in loop.plants])
+    known = solve_up_to(loop.solver, same_work, math.inf, progress.deadline)
     ceiling = known.objective * (1 - _TIE)
-    found = solve_up_to(fleet.solver, joint.program, ceiling, progress.deadline)
+    found = solve_up_to(loop.solver, joint.program, ceiling, progress.deadline)
     progress.rounds += 2
     progress.finished = found.status is not Status.STOPPED
-    fleet.raise_bound(found.bound * unit)
+    loop.raise_bound(found.bound * unit)
     values = known.values if found.values is None else found.values
     return None if values is None else joint.flows_in(values)
 

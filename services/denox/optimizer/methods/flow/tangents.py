@@ -18,8 +18,8 @@ _WORTH_A_CUT = 2e-5  # as a share of the inlet NOx
 _LEAST_SLOPE = 1e-6  # a flatter line would only trouble the solver
 
 
-class _Figure(NamedTuple):
-    """`sign` times a run's variable is at most the weighted sum of the envelope over its panels."""
+class _Quantity(NamedTuple):
+    """Removal or slip. In each run, `sign` times its variable is at most the weighted envelope."""
 
     variables: list[int]  # [runs]
     sign: float
@@ -46,36 +46,38 @@ class Tangents:
         self._rp = np.stack([network.mean_rp(*bounds[at : at + 2]) for at in range(_PANELS)], 1)
         starts = [(curve, floor.min()) for curve, floor in zip(plant.curves, floors, strict=True)]
         even = np.full(self._rp.shape[:2], 1 / _PANELS)
-        removal = _Figure(model.removals, 1.0, even, [Envelope.of_removal(*at) for at in starts])
+        removal = _Quantity(model.removals, 1.0, even, [Envelope.of_removal(*at) for at in starts])
         slips = [_slip_envelope(*at, plant.slots.highest_rp) for at in starts]
-        self._figures = [
+        self._quantities = [
             removal,
-            _Figure(self.slips, -1.0, least_discounts(network, _PANELS), slips),
+            _Quantity(self.slips, -1.0, least_discounts(network, _PANELS), slips),
         ]
         self._add_first_lines(removal, floors[HIGH])
 
     def cut(self, flow: Ints, setpoint: int, values: Floats) -> None:
         """Add the lines that touch at the flow's RP, where the solution lies beyond them."""
         rp = self._rp[:, :, flow].sum(axis=2)
-        for figure in self._figures:
-            envelope = figure.envelopes[setpoint]
+        for quantity in self._quantities:
+            envelope = quantity.envelopes[setpoint]
             slopes = envelope.slopes_at(rp)
             slopes[slopes < _LEAST_SLOPE] = 0.0
-            most = (figure.weights * (envelope.intercepts(slopes) + slopes * rp)).sum(axis=1)
-            for run in np.flatnonzero(figure.sign * values[figure.variables] > most + _WORTH_A_CUT):
-                self._add_line(figure, int(run), slopes[run])
+            most = (quantity.weights * (envelope.intercepts(slopes) + slopes * rp)).sum(axis=1)
+            for run in np.flatnonzero(
+                quantity.sign * values[quantity.variables] > most + _WORTH_A_CUT
+            ):
+                self._add_line(quantity, int(run), slopes[run])
 
-    def _add_first_lines(self, removal: _Figure, floors: Floats) -> None:
+    def _add_first_lines(self, removal: _Quantity, floors: Floats) -> None:
         kink = self._model.network.plant.curves[HIGH].sag_rp
         for run, floor in enumerate(floors):
             levels = np.linspace(floor, kink, 2 * _FIRST_LINES + 1)[1::2]
             for slope in {0.0, *removal.envelopes[HIGH].slopes_at(levels).round(6).tolist()}:
                 self._add_line(removal, run, np.full(_PANELS, slope))
 
-    def _add_line(self, figure: _Figure, run: int, slopes: Floats) -> None:
-        weights = figure.weights[run]
-        low, high = (weights @ figure.envelopes[at].intercepts(slopes) for at in (LOW, HIGH))
-        others = {figure.variables[run]: figure.sign, self.high: low - high}
+    def _add_line(self, quantity: _Quantity, run: int, slopes: Floats) -> None:
+        weights = quantity.weights[run]
+        low, high = (weights @ quantity.envelopes[at].intercepts(slopes) for at in (LOW, HIGH))
+        others = {quantity.variables[run]: quantity.sign, self.high: low - high}
         self._model.add_row(-(weights * slopes) @ self._rp[run], "<=", low, others)
 
 

@@ -22,7 +22,7 @@ _SHORT_RUNS, _LONG_RUNS = (32, 256), (1024, 4096, 20_000)  # samples so far, at 
 
 
 @dataclass
-class Trial:
+class Candidate:
     """A schedule that is within its plant's limits if all goes as planned."""
 
     plant: int
@@ -32,7 +32,7 @@ class Trial:
     safe: bool | None = None  # None while in doubt
 
 
-class Trials:
+class Sampler:
     def __init__(self, fleet: Fleet, confidence_pct: float, services: Services) -> None:
         self._fleet, self._services = fleet, services
         self._risk = (100 - confidence_pct) / 100
@@ -40,31 +40,33 @@ class Trials:
         self._stages = [0, *_SHORT_RUNS, *(n for n in _LONG_RUNS if n < self.samples), self.samples]
 
     def allows(self, failures: float) -> bool:
-        """Of all the samples."""
+        """Whether so many failures, of all the samples, are few enough."""
         return failures <= self._risk * self.samples + 1e-6
 
     def decide(
-        self, queues: Mapping[int, Sequence[Trial]], stop: Deadline, wanted: int = 1
+        self, queues: Mapping[int, Sequence[Candidate]], stop: Deadline, wanted: int = 1
     ) -> None:
-        """Find the first `wanted` safe trials of each queue. Raises TimeoutError at `stop`."""
+        """Find the first `wanted` safe candidates of each queue. Raises TimeoutError at `stop`."""
         self.screen(queues, stop, wanted)
         # Long runs go from the front of a queue, as one that passes spares those behind it.
-        while due := [t for q in queues.values() for t in islice(_in_doubt(q, wanted), wanted)]:
+        while due := [c for q in queues.values() for c in islice(_in_doubt(q, wanted), wanted)]:
             self._advance(due, stop)
 
-    def screen(self, queues: Mapping[int, Sequence[Trial]], stop: Deadline, wanted: int) -> None:
+    def screen(
+        self, queues: Mapping[int, Sequence[Candidate]], stop: Deadline, wanted: int
+    ) -> None:
         """The same with short runs only, which leave close calls in doubt."""
         # Ever longer fronts of the queues, as those that pass spare the many behind them.
         front = wanted
-        while due := [t for q in queues.values() for t in islice(_unscreened(q, wanted), front)]:
+        while due := [c for q in queues.values() for c in islice(_unscreened(q, wanted), front)]:
             for samples in _SHORT_RUNS:
-                self._advance([t for t in due if t.safe is None and t.samples < samples], stop)
+                self._advance([c for c in due if c.safe is None and c.samples < samples], stop)
             front *= 2
 
-    def _advance(self, trials: list[Trial], stop: Deadline) -> None:
+    def _advance(self, candidates: list[Candidate], stop: Deadline) -> None:
         """Each by one stage."""
         stages = [
-            (first, end, [trial for trial in trials if trial.samples == first])
+            (first, end, [candidate for candidate in candidates if candidate.samples == first])
             for first, end in pairwise(self._stages)
         ]
         for first, end, due in stages:
@@ -72,38 +74,40 @@ class Trials:
             parts = (due[at : at + size] for at in range(0, len(due), size))
             calls = [self._request(part, first, end) for part in parts]
             counts = (n for each in self._services.run_samples(calls, stop) for n in each.failures)
-            for trial, failures in zip(due, counts, strict=True):
-                trial.samples, trial.failures = end, trial.failures + failures
-                trial.safe = self._verdict(trial)
+            for candidate, failures in zip(due, counts, strict=True):
+                candidate.samples, candidate.failures = end, candidate.failures + failures
+                candidate.safe = self._verdict(candidate)
 
-    def _request(self, trials: list[Trial], first: int, end: int) -> RunSamplesRequest:
-        """A plant's trials stand together."""
-        by_plant: dict[int, list[Trial]] = {}
-        for trial in trials:
-            by_plant.setdefault(trial.plant, []).append(trial)
+    def _request(self, candidates: list[Candidate], first: int, end: int) -> RunSamplesRequest:
+        """A plant's candidates stand together."""
+        by_plant: dict[int, list[Candidate]] = {}
+        for candidate in candidates:
+            by_plant.setdefault(candidate.plant, []).append(candidate)
         return RunSamplesRequest(
             fleet=with_plants(self._fleet, (self._fleet.plants[plant] for plant in by_plant)),
             series=DESIGN_SERIES,
             first_sample=first,
             samples=end - first,
-            batches=[write_schedules([t.column.schedule for t in ts]) for ts in by_plant.values()],
+            batches=[
+                write_schedules([c.column.schedule for c in some]) for some in by_plant.values()
+            ],
         )
 
-    def _verdict(self, trial: Trial) -> bool | None:
-        if trial.samples == self.samples:
-            return self.allows(trial.failures)
-        expected = self._risk * trial.samples
+    def _verdict(self, candidate: Candidate) -> bool | None:
+        if candidate.samples == self.samples:
+            return self.allows(candidate.failures)
+        expected = self._risk * candidate.samples
         doubt = 1 + _EARLY_SIGMAS * math.sqrt(expected * (1 - self._risk))
-        return trial.failures < expected if abs(trial.failures - expected) > doubt else None
+        return candidate.failures < expected if abs(candidate.failures - expected) > doubt else None
 
 
-def _in_doubt(queue: Sequence[Trial], wanted: int) -> Iterator[Trial]:
-    for trial in queue:
-        if trial.safe is None:
-            yield trial
-        elif trial.safe and not (wanted := wanted - 1):
+def _in_doubt(queue: Sequence[Candidate], wanted: int) -> Iterator[Candidate]:
+    for candidate in queue:
+        if candidate.safe is None:
+            yield candidate
+        elif candidate.safe and not (wanted := wanted - 1):
             return
 
 
-def _unscreened(queue: Sequence[Trial], wanted: int) -> Iterator[Trial]:
-    return (trial for trial in _in_doubt(queue, wanted) if trial.samples < _SHORT_RUNS[-1])
+def _unscreened(queue: Sequence[Candidate], wanted: int) -> Iterator[Candidate]:
+    return (c for c in _in_doubt(queue, wanted) if c.samples < _SHORT_RUNS[-1])
