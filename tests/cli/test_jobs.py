@@ -66,8 +66,10 @@ def test_a_fault_at_submit_is_placed_as_solve_places_it(denox, jobs, folder):
 
 def test_an_option_of_another_kind_is_refused_as_a_flag_only(jobs, folder, monkeypatch):
     assert "only for --kind pareto" in jobs("submit", folder, "--points=3").err
+    assert "--kind solve" in jobs("submit", folder, "--kind=compare", "--confidence=90").err
     monkeypatch.setenv("DENOX_POINTS", "3")
-    assert jobs("submit", folder).status == 0
+    monkeypatch.setenv("DENOX_CONFIDENCE", "90")
+    assert jobs("submit", folder, "--kind=compare").status == 0
 
 
 def test_a_job_is_watched_got_listed_and_deleted(jobs, folder):

@@ -33,8 +33,9 @@ def guarded(authority, tmp_path_factory):
     tokens.write_text(f"planning {TOKEN}\n")
     options = *authority.issue("optimizer").options, "--tls-client-ca", authority.ca
     with serve("all", *options, "--tokens", str(tokens), "--jobs", "1") as server:
-        own = authority.issue("planning")._asdict()
-        yield {"server": server.address, "ca": authority.ca, "token": TOKEN, **own}
+        own = authority.issue("planning")
+        files = {"tls_ca": authority.ca, "tls_cert": own.cert, "tls_key": own.key}
+        yield {"server": server.address, "token": TOKEN, **files}
 
 
 @pytest.fixture
@@ -95,7 +96,7 @@ def test_a_missing_or_wrong_token_is_not_authenticated(guarded, fleet, token):
 
 
 def test_a_server_that_another_authority_vouches_for_is_refused_at_once(guarded, tmp_path):
-    stranger = Client(**guarded | {"ca": Authority(tmp_path).ca})
+    stranger = Client(**guarded | {"tls_ca": Authority(tmp_path).ca})
     with stranger, pytest.raises(NotAuthenticatedError, match="TLS"):
         stranger.jobs.get("a")
 
@@ -120,17 +121,17 @@ def test_a_malformed_token_is_refused_without_being_shown(token):
 def test_a_bad_tls_file_is_named_before_any_call(authority, tmp_path):
     one, other = authority.issue("one"), authority.issue("other")
     for field, files in [
-        ("ca", {"ca": tmp_path / "absent"}),
-        ("ca", {"ca": one.key}),
-        ("key", {"cert": one.cert}),
-        ("key", {"cert": one.cert, "key": other.key}),
+        ("tls_ca", {"tls_ca": tmp_path / "absent"}),
+        ("tls_ca", {"tls_ca": one.key}),
+        ("tls_key", {"tls_cert": one.cert}),
+        ("tls_key", {"tls_cert": one.cert, "tls_key": other.key}),
     ]:
         with pytest.raises(InvalidInputError, match=f"^{field}: "):
             Client("127.0.0.1:1", **files)
 
 
 def test_a_client_with_no_certificate_is_turned_away(guarded):
-    bare = Client(**guarded | {"cert": None, "key": None}, retry_seconds=0)
+    bare = Client(**guarded | {"tls_cert": None, "tls_key": None}, retry_seconds=0)
     # Under TLS 1.3 the server's alert races with its closing of the connection.
     with bare, pytest.raises((NotAuthenticatedError, UnavailableError)):
         bare.jobs.get("a")
@@ -138,7 +139,7 @@ def test_a_client_with_no_certificate_is_turned_away(guarded):
 
 def test_the_command_line_passes_its_credentials_on(guarded, tmp_path, monkeypatch):
     words = ["jobs", "list", "--server", guarded["server"]]
-    words += [f"--tls-{name}={guarded[name]}" for name in ("ca", "cert", "key")]
+    words += [f"--tls-{name}={guarded[f'tls_{name}']}" for name in ("ca", "cert", "key")]
     monkeypatch.setenv("DENOX_TOKEN", TOKEN)
     assert main(words) == 0
     monkeypatch.setenv("DENOX_TOKEN", "stale")

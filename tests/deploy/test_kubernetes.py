@@ -184,7 +184,7 @@ def test_the_manifests_commands_solve_a_job_and_answer_their_probes(cases, tmp_p
         }
         optimizer = resources.enter_context(pods["optimizer"].run(hosts, tmp_path))
 
-        with Client(optimizer.address, ca=Path(authority.ca), token=TOKEN) as client:
+        with Client(optimizer.address, tls_ca=Path(authority.ca), token=TOKEN) as client:
             check_a_job_is_solved(client, cases)
         for name, server in {**servers, "optimizer": optimizer}.items():
             for kind in ("startupProbe", "livenessProbe", "readinessProbe"):

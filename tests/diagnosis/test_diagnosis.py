@@ -7,7 +7,7 @@ import pytest
 
 from denox.files import read_fleet
 from denox.optimizer import diagnosis as package
-from denox.report import solution_text
+from denox.report import report_text
 from denox.serving.deadline import Deadline
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from tests import oracle
@@ -131,5 +131,5 @@ def test_every_plant_in_trouble_is_named_in_the_order_of_the_fleet(embedded, cas
 def test_the_report_gives_the_obstacles_and_keeps_a_name_as_text(embedded, cases):
     fleet = read_fleet(cases / "late-outage")
     fleet.plants[0].plant = "3\u202e"
-    text = solution_text(fleet, embedded.solve(fleet))
+    text = report_text(fleet, embedded.solve(fleet))
     assert "Plant 3\\u202e passes its floor of 70 % on 2013-01-12" in text

@@ -6,21 +6,31 @@
 import argparse
 import importlib
 import inspect
+import io
+import json
+import re
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from google.protobuf.descriptor_pb2 import FieldDescriptorProto
 
 import denox.v1
-from denox.cli.main import build_parser
+from denox.cli import compare, pareto
+from denox.cli.jobs import jobs_json
+from denox.cli.main import build_parser, main
 from denox.cli.output import ExitStatus
-from denox.client.jobs import Jobs
+from denox.client.jobs import JobClient
 from denox.files.schema import SCHEMAS, UNITS
 from denox.report.rows import PlantRow, WorkRow
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
 MODULES = ("denox.client", "denox.files", "denox.report", "denox.report.page")
-# Callers get these from denox and never make one. Of each, only these methods are promised.
-RECEIVED = {"Notes": [], "SourceMap": ["locate"]}
+# Callers get these from denox and never make one. Of each, only these members are promised.
+RECEIVED = {
+    "LoadedFleet": ["fleet", "sources", "notes", "warnings"],
+    "Notes": [],
+    "SourceMap": ["locate"],
+}
 
 
 def promised():
@@ -28,7 +38,7 @@ def promised():
 
 
 def facts():
-    found = {*_python(), *_command(build_parser()), *_tables(), *_protos()}
+    found = {*_python(), *_command(build_parser()), *_outputs(), *_tables(), *_protos()}
     return found | {f"exit status {status.name} = {status.value}" for status in ExitStatus}
 
 
@@ -36,7 +46,7 @@ def _python():
     for module in map(importlib.import_module, MODULES):
         for name in module.__all__:
             yield from _exported(f"python {module.__name__}.{name}", getattr(module, name))
-    yield from _methods("python denox.client.Client.jobs", Jobs, _public(Jobs))
+    yield from _methods("python denox.client.Client.jobs", JobClient, _public(JobClient))
     for row in (WorkRow, PlantRow):
         yield from _exported(f"python denox.report {row.__name__}", row)
 
@@ -47,6 +57,7 @@ def _exported(path, thing):
         yield from signature(path, thing)
     elif issubclass(thing, Exception):
         yield from (f"{path} is a {base.__name__}" for base in thing.__mro__[1:-2])
+        yield from (f"{path}.{name}" for name in vars(thing(())))
     elif issubclass(thing, dict):
         yield from (f"{path} has the key {key}" for key in thing.__annotations__)
     elif thing.__name__ in RECEIVED:
@@ -62,8 +73,9 @@ def _public(kind):
 
 def _methods(path, kind, names):
     for name in names:
+        method = None if name in inspect.get_annotations(kind) else getattr(kind, name)
         yield f"{path}.{name}"
-        if inspect.isfunction(method := getattr(kind, name)):
+        if inspect.isfunction(method):
             yield from signature(f"{path}.{name}", method)
 
 
@@ -90,8 +102,38 @@ def _command(parser):
             repeats = ", repeatable" * isinstance(action, argparse._AppendAction)
             yield f"{path} {name} " + ("is a switch" if action.nargs == 0 else f"VALUE{repeats}")
             yield from (f"{path} {name} takes {choice}" for choice in action.choices or ())
+            if (default := _default(action)) is not None:
+                yield f"{path} {name} defaults to {default}"
             required += [name] * action.required
     yield f"{path} needs [{' '.join(required)}]"
+
+
+def _default(action):
+    """The parser's own, or else the figure or choice that the help states for the service."""
+    if action.nargs != 0 and action.default not in (None, []):
+        return action.default
+    stated = re.search(r"default: ([^\s;,)]+)", action.help or "")
+    if stated and (stated[1][0].isdigit() or stated[1] in (action.choices or ())):
+        return stated[1]
+    return None
+
+
+def _outputs():
+    """The JSON that is no message of the protos, and the names of the fleets that --out writes."""
+    faulty = ["--set", "reserve_days=-1", "--set", "discount_rate_pct=0.07"]
+    with redirect_stdout(io.StringIO()) as printed:
+        main(["check", str(SNAPSHOT.with_name("saved") / "fleet"), "--json", *faulty])
+    yield from _keys("json denox check ", json.loads(printed.getvalue()))
+    yield from _keys("json denox jobs list ", json.loads(jobs_json([])))
+    yield from (f"out denox compare writes {name}" for name in compare.FOLDERS.split("|"))
+    yield f"out denox pareto writes {pareto.FOLDERS}"
+
+
+def _keys(path, document):
+    for key, value in document.items():
+        yield f"{path}{key}" + f": {type(value).__name__}" * (value is not None)
+        for entry in value if isinstance(value, list) else ():
+            yield from _keys(f"{path}{key}[].", entry)
 
 
 def _tables():
@@ -106,6 +148,7 @@ def _protos():
     for source in Path(denox.v1.__file__).parent.glob("*.proto"):
         file = importlib.import_module(f"denox.v1.{source.stem}_pb2").DESCRIPTOR
         path = f"proto {source.stem}"
+        yield from _stated_defaults(path, source.read_text())
         for message in file.message_types_by_name.values():
             yield from _message(path, message)
         for enum in file.enum_types_by_name.values():
@@ -115,6 +158,15 @@ def _protos():
                 request = "stream " * rpc.client_streaming + rpc.input_type.name
                 response = "stream " * rpc.server_streaming + rpc.output_type.name
                 yield f"{path} {service.name}.{rpc.name}({request}) returns {response}"
+
+
+def _stated_defaults(path, source):
+    """A comment is the contract. Only a figure, a name in quotes or an enum's value is pinned."""
+    for name, body in re.findall(r"^message (\w+) \{\n(.*?)^\}", source, re.DOTALL | re.MULTILINE):
+        for comment, field in re.findall(r"((?: +//.*\n)+).* (\w+) = \d+;", body):
+            words = " ".join(comment.replace("//", "").split())
+            if stated := re.search(r'Default: ([0-9][0-9,e-]*|"\w+"|[A-Z_]+)\.', words):
+                yield f"{path} {name}.{field} defaults to {stated[1]}"
 
 
 def _message(path, message):

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from denox.files import apply_plan, outage_moves, read_fleet
-from denox.report import evaluation_text, plant_rows, solution_text, work_rows
+from denox.report import plant_rows, report_text, work_rows
 from denox.report.page import report_page
 from denox.report.periods import limit_words, listed
 from denox.v1.plan_pb2 import PeriodPlan
@@ -32,8 +32,7 @@ def real(fleet):
 
 
 def told(client, fleet, response):
-    text = solution_text if hasattr(response, "status") else evaluation_text
-    return text(fleet, response), report_page(client, fleet, response)
+    return report_text(fleet, response), report_page(client, fleet, response)
 
 
 def test_a_plain_fleet_is_told_nothing_of_what_it_lacks(embedded, fleet):
@@ -44,7 +43,7 @@ def test_a_plain_fleet_is_told_nothing_of_what_it_lacks(embedded, fleet):
 
 def test_the_text_has_setpoints_order_dates_retirement_and_periods(embedded, real):
     response = embedded.evaluate(real)
-    text = re.sub("  +", " | ", evaluation_text(real, response))
+    text = re.sub("  +", " | ", report_text(real, response))
     assert (
         "| 80 %, in season high | 2010-03-15 to 2010-03-29 | add new as layer 2 | 2010-02-13"
         in text

@@ -48,7 +48,7 @@ def site(tmp_path_factory):
         secured(
             "optimizer",
             *("--simulator", simulator.address, "--generator", generator.address),
-            *("--tls-ca", authority.ca, "--replica-token", folder / "own", "--jobs", "1"),
+            *("--tls-ca", authority.ca, "--replica-token-file", folder / "own", "--jobs", "1"),
             *("--tokens", folder / "callers", "--health", "0", "--metrics", "0"),
         ) as optimizer,
         authority.channel(optimizer.address, authority.issue("client")) as channel,

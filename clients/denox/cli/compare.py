@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def present(args: argparse.Namespace, loaded: "LoadedFleet", response: "CompareResponse") -> int:
-    from denox.report import comparison_text
+    from denox.report import report_text
     from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MIN_COST
 
     current = response.current_plan
@@ -63,5 +63,5 @@ def present(args: argparse.Namespace, loaded: "LoadedFleet", response: "CompareR
             if args.out:
                 save_plans(args, loaded, found and {"current": Variant(current), **found}, FOLDERS)
         finally:
-            show(as_json(response) if args.json else comparison_text(loaded.fleet, response))
+            show(as_json(response) if args.json else report_text(loaded.fleet, response))
     return ExitStatus.OK if found else ExitStatus.NO_PLAN

@@ -20,12 +20,12 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run(args: argparse.Namespace) -> int:
-    from denox.report import evaluation_text
+    from denox.report import report_text
 
     loaded = load(args)
     check_report(args)
     with connect(args, loaded.sources) as client:
         response = client.evaluate(loaded.fleet)
     with reporting(args, loaded, response):
-        show(as_json(response) if args.json else evaluation_text(loaded.fleet, response))
+        show(as_json(response) if args.json else report_text(loaded.fleet, response))
     return ExitStatus.NO_PLAN if response.plan.violations else ExitStatus.OK

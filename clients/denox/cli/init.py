@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
         notes.keep_columns(schema, {0: REMARK})
     guide = Path(args.path, _GUIDE)
     with writing(args.path, "denox init"):
-        write_fleet(fleet, args.path, args.force, notes=notes)
+        write_fleet(fleet, args.path, overwrite=args.force, notes=notes)
         if not form and not guide.exists():
             write_file(guide, columns_text().encode())
     path = shlex.quote(args.path)

@@ -2,14 +2,18 @@
 
 import argparse
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from denox.cli import jobs_submit, jobs_wait
 from denox.cli.connection import add_server_arguments, connect
 from denox.cli.output import ExitStatus, add_json_argument, as_json, say, show
 from denox.cli.reporting import add_report_argument
 from denox.cli.saving import add_out_arguments
+
+if TYPE_CHECKING:
+    from denox.v1.jobs_pb2 import Job
 
 _STATES = ("queued", "running", "waiting", "succeeded", "failed", "cancelled")
 
@@ -18,7 +22,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser = subparsers.add_parser(
         "jobs",
         help="submit work to a server, and fetch the result later",
-        description="Solves, frontiers and comparisons that a server keeps through restarts.",
+        description="The work of solve, pareto, compare or explain, kept through restarts.",
     )
     actions = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     jobs_submit.add_parser(actions)
@@ -36,7 +40,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         return action
 
     wait = add("wait", jobs_wait.wait, "wait for a job, and print what the plain command would")
-    add_out_arguments(wait, "what --out of solve, pareto or compare would")
+    add_out_arguments(wait, "what the plain command's --out would")
     add_report_argument(wait)
     watch = add("watch", jobs_wait.watch, "print a line for each change, until the job ends")
     for action in (wait, watch):
@@ -72,11 +76,12 @@ def _list(args: argparse.Namespace) -> int:
 
     with connect(args) as client:
         jobs = list(islice(client.jobs.list(args.state), args.limit))
-    if args.json:
-        show(json.dumps({"jobs": [json.loads(as_json(job)) for job in jobs]}, indent=2))
-    else:
-        show(jobs_text(jobs))
+    show(jobs_json(jobs) if args.json else jobs_text(jobs))
     return ExitStatus.OK
+
+
+def jobs_json(jobs: Iterable["Job"]) -> str:
+    return json.dumps({"jobs": [json.loads(as_json(job)) for job in jobs]}, indent=2)
 
 
 def _cancel(args: argparse.Namespace) -> int:

@@ -8,7 +8,13 @@ from denox.cli.output import CommandError, ExitStatus, show
 from denox.cli.pareto import add_budget_arguments
 from denox.cli.solve_options import add_solve_options, solve_options
 
-_ONLY_FOR = {"low": "pareto", "high": "pareto", "points": "pareto", "cutoff": "solve"}
+_ONLY_FOR = {  # by flag: its name among the arguments, and the kind that takes it
+    "--low": ("low", "pareto"),
+    "--high": ("high", "pareto"),
+    "--points": ("points", "pareto"),
+    "--cutoff": ("cutoff", "solve"),
+    "--confidence": ("confidence_pct", "solve"),
+}
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -57,10 +63,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _drop_options_of_other_kinds(args: argparse.Namespace) -> None:
     """A variable may be meant for another command, but a flag is a mistake."""
-    for name, kind in _ONLY_FOR.items():
+    for flag, (name, kind) in _ONLY_FOR.items():
         if getattr(args, name) is not None and kind != args.kind:
-            if f"--{name}" not in args.from_environment:
-                raise CommandError(ExitStatus.BAD_INPUT, f"--{name}: It is only for --kind {kind}.")
+            if flag not in args.from_environment:
+                raise CommandError(ExitStatus.BAD_INPUT, f"{flag}: It is only for --kind {kind}.")
             setattr(args, name, None)
 
 

@@ -67,7 +67,7 @@ def _write(args: argparse.Namespace, loaded: "LoadedFleet", response: "Response"
     try:
         with connect(args, loaded.sources) as client:
             assumed = loaded.notes.count_assumed()
-            page = report_page(client, loaded.fleet, response, name, assumed=assumed)
+            page = report_page(client, loaded.fleet, response, name, assumed_figures=assumed)
     except CommandError as error:
         line = f"--report {args.report}: It was not written, for want of the figures to draw."
         raise CommandError(ExitStatus.FAILED, *error.lines, line) from error

@@ -50,7 +50,7 @@ def save_plan(args: argparse.Namespace, loaded: "LoadedFleet", plan: "Plan") -> 
         return
     fleet, notes = _planned(loaded, Variant(plan), args.out)
     with writing(args.out):
-        write_fleet(fleet, args.out, args.force, notes=notes)
+        write_fleet(fleet, args.out, overwrite=args.force, notes=notes)
     _warn_of_lost_columns(args.out, notes)
     say(f"Wrote the plan to {args.out}")
 
@@ -67,7 +67,7 @@ def save_plans(
         return
     fleets = {name: _planned(loaded, variant, name) for name, variant in variants.items()}
     with writing(args.out):
-        write_fleets(fleets, args.out, args.force, family=family)
+        write_fleets(fleets, args.out, overwrite=args.force, family=family)
     _warn_of_lost_columns(args.out, loaded.notes)
     place = args.out
     if file_form(args.out):
@@ -88,7 +88,7 @@ def saving_fleet(
     finally:  # nor does a reader that stops early cost the folder
         if args.out:
             with writing(args.out):
-                write_fleet(fleet, args.out, args.force, notes=notes)
+                write_fleet(fleet, args.out, overwrite=args.force, notes=notes)
             _warn_of_lost_columns(args.out, notes)
         say(f"Wrote {what} to {args.out}" if args.out else f"Give --out to write {what}.")
 

@@ -27,7 +27,7 @@ def add_options(parser: ArgumentParser, service: str) -> None:
         cores = "threads for each call (default: one a core)"
         parser.add_argument("--workers", type=_count(), metavar="N", help=cores)
     if service in ("generator", "all"):
-        memory = "a search that would need more ends early, with a bound that still holds"
+        memory = "a search that needs more ends early, with a bound that holds (default: 1500)"
         parser.add_argument("--search-memory", type=_count(_MOST_MB), metavar="MB", help=memory)
     if service in ("optimizer", "all"):
         _add_job_options(parser)
@@ -133,7 +133,7 @@ def _add_security_options(parser: ArgumentParser, service: str) -> None:
             "call the simulator and generator over TLS, trust these authorities (PEM), and"
             " present --tls-cert"
         )
-        files["--replica-token"] = "send the token in this file to the simulator and generator"
+        files["--replica-token-file"] = "send the token in this file to the simulator and generator"
     for option, purpose in files.items():
         group.add_argument(option, type=Path, metavar="FILE", help=purpose)
     group.add_argument("--insecure", action="store_true", help="lift that rule")

@@ -31,9 +31,10 @@ def server_security(args: Namespace) -> ServerSecurity:
 
 
 def channel_security(args: Namespace, identity: Identity | None) -> ChannelSecurity | None:
+    token_file, flag = args.replica_token_file, "--replica-token-file"
     if not args.tls_ca:
-        if args.replica_token:
-            raise SecurityError("--replica-token needs --tls-ca: the token is sent only over TLS")
+        if token_file:
+            raise SecurityError(f"{flag} needs --tls-ca: the token is sent only over TLS")
         return None
-    token = read_token(args.replica_token, "--replica-token") if args.replica_token else None
+    token = read_token(token_file, flag) if token_file else None
     return ChannelSecurity(read_certificates(args.tls_ca, "--tls-ca"), identity, token)

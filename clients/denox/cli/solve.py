@@ -54,9 +54,6 @@ def present(args: argparse.Namespace, loaded: "LoadedFleet", response: "SolveRes
 
 
 def _as_text(loaded: "LoadedFleet", response: "SolveResponse") -> str:
-    if response.HasField("confidence"):
-        from denox.report.confidence import confidence_text as text_of
-    else:
-        from denox.report import solution_text as text_of
+    from denox.report import report_text  # not loaded for --json
 
-    return text_of(loaded.fleet, response)
+    return report_text(loaded.fleet, response)

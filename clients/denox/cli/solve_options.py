@@ -67,8 +67,6 @@ _SETTINGS = {
     }.items()
 }
 FLAGS_BY_FIELD = {
-    "samples": "--samples",
-    "seed": "--seed",
     "options.method": "--method",
     "options.solver.solver": "--solver",
     **{f"options.{flag.field}": flag.flag for flag in (_STOPS | _SETTINGS).values()},
@@ -81,7 +79,10 @@ def add_solve_options(parser: argparse.ArgumentParser, *, trade_off: bool = Fals
     guide = "".join(f"\n  {name:<12}{METHODS[name]}" for name in served)
     parser.epilog = f"methods:{guide}"
     parser.add_argument(
-        "--method", choices=METHODS, metavar="METHOD", help="how to solve; see below"
+        "--method",
+        choices=METHODS,
+        metavar="METHOD",
+        help="how to solve; see below (default: pricing)",
     )
     solver = parser.add_argument_group("the solver within a method")
     solver.add_argument(

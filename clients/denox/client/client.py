@@ -21,7 +21,7 @@ from denox.v1.risk_pb2 import RiskRequest, RiskResponse
 from denox.v1.trade_offs_pb2 import CompareRequest, CompareResponse, ParetoPoint, ParetoResponse
 
 if TYPE_CHECKING:
-    from denox.client.jobs import Jobs
+    from denox.client.jobs import JobClient
 
 # Someone is waiting on a plain call, and a mistyped address should not cost them a minute.
 _PLAIN_OUTAGE_SECONDS = 2.0
@@ -30,9 +30,9 @@ _PLAIN_OUTAGE_SECONDS = 2.0
 class Client:
     """Scores and plans fleets, at the optimizer on `server` ("HOST:PORT") or in this process.
 
-    `server` may list optimizers that share a store, with commas between. `ca` is a PEM file of
-    the authorities to trust; `tls` alone trusts the public ones. `cert` and `key` are this client's
-    own. A call that meets a full or absent server is repeated for up to `retry_seconds`.
+    `server` may list optimizers that share a store, with commas between. `tls_ca` is a PEM file of
+    the authorities to trust; `tls` alone trusts the public ones. `tls_cert` and `tls_key` are this
+    client's own. A call that meets a full or absent server is repeated for up to `retry_seconds`.
 
     The calls that solve give `on_progress` the best value, bound and gap as they change. Setting
     `stop`, from any thread, ends them with the best found so far.
@@ -46,22 +46,22 @@ class Client:
         server: str | None = None,
         *,
         tls: bool = False,
-        ca: File | None = None,
-        cert: File | None = None,
-        key: File | None = None,
+        tls_ca: File | None = None,
+        tls_cert: File | None = None,
+        tls_key: File | None = None,
         token: str | None = None,
         retry_seconds: float = 60.0,
     ) -> None:
-        secure = tls or any(file is not None for file in (ca, cert, key))
-        credentials = tls_credentials(ca, cert, key) if secure else None
+        secure = tls or any(file is not None for file in (tls_ca, tls_cert, tls_key))
+        credentials = tls_credentials(tls_ca, tls_cert, tls_key) if secure else None
         self._connection = Connection(server, credentials, token, retry_seconds)
 
     @property
-    def jobs(self) -> "Jobs":
+    def jobs(self) -> "JobClient":
         """Work that outlives the call. It needs a server."""
-        from denox.client.jobs import Jobs  # a plain solve does not pay for its messages
+        from denox.client.jobs import JobClient  # a plain solve does not pay for its messages
 
-        return Jobs(self._connection)
+        return JobClient(self._connection)
 
     def evaluate(
         self, fleet: fleet_pb2.Fleet, *, trace: bool = False, timeout: float | None = None

@@ -19,11 +19,12 @@ def tls_credentials(
     import ssl
 
     if (cert is None) != (key is None):
-        raise refusal("key" if cert else "cert", "A certificate and its key are needed together.")
-    files = {"ca": ca, "cert": cert, "key": key}
+        lacking = "tls_key" if cert else "tls_cert"
+        raise refusal(lacking, "A certificate and its key are needed together.")
+    files = {"tls_ca": ca, "tls_cert": cert, "tls_key": key}
     pem = {field: _read(field, path) for field, path in files.items() if path is not None}
     trial = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-    for field in sorted(pem.keys() - {"key"}):
+    for field in sorted(pem.keys() - {"tls_key"}):
         try:
             trial.load_verify_locations(files[field])
         except ssl.SSLError:
@@ -32,8 +33,9 @@ def tls_credentials(
         try:
             trial.load_cert_chain(cert, key, password="")  # or OpenSSL would prompt for one
         except ssl.SSLError:
-            raise refusal("key", "It is not the certificate's key, as unencrypted PEM.") from None
-    return grpc.ssl_channel_credentials(pem.get("ca"), pem.get("key"), pem.get("cert"))
+            why = "It is not the certificate's key, as unencrypted PEM."
+            raise refusal("tls_key", why) from None
+    return grpc.ssl_channel_credentials(pem.get("tls_ca"), pem.get("tls_key"), pem.get("tls_cert"))
 
 
 def bearer(token: str) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""Solves, frontiers and comparisons that outlive the call."""
+"""Solves, frontiers, comparisons and explanations that outlive the call."""
 
 import contextlib
 import time
@@ -28,7 +28,7 @@ _HELD_SECONDS = 10.0  # a watch that lasted this long may have been sound, and o
 _REOPEN_SECONDS = 0.2
 
 
-class Jobs:
+class JobClient:
     """The caller's jobs, from `Client.jobs`.
 
     A repeat of a submission with the same `request_id` gives the same job. Without one, each

@@ -3,9 +3,9 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
 from denox.files.assemble import Assembly
 from denox.files.conventions import Conventions, make_plain
@@ -40,12 +40,13 @@ from denox.v1 import fleet_pb2
 Overrides = Mapping[str, str | float | date | None]
 
 
-class LoadedFleet(NamedTuple):
+@dataclass(frozen=True)
+class LoadedFleet:
     fleet: fleet_pb2.Fleet
     sources: SourceMap  # turns the field of a service's complaint into a file, row and column
     notes: Notes  # the user's own columns, for write_fleet
     warnings: tuple[Fault, ...]
-    faults: tuple[Fault, ...] = ()  # only from salvage_fleet
+    faults: tuple[Fault, ...] = ()  # internal: only salvage_fleet leaves any
 
 
 def read_fleet(
@@ -94,7 +95,7 @@ def salvage_fleet(
         findings.faults.append(error.fault)
     except FleetFileError:  # the findings are full, and say so
         pass
-    loaded = loaded._replace(warnings=tuple(findings.warnings), faults=tuple(findings.faults))
+    loaded = replace(loaded, warnings=tuple(findings.warnings), faults=tuple(findings.faults))
     return _in_sheets(loaded, path.name) if form == ".xlsx" else loaded
 
 
@@ -156,7 +157,7 @@ def _in_sheets(loaded: LoadedFleet, workbook: str) -> LoadedFleet:
         return tuple(Fault(in_sheet(location), description) for location, description in faults)
 
     loaded.sources.relocate(in_sheet)
-    return loaded._replace(warnings=in_sheets(loaded.warnings), faults=in_sheets(loaded.faults))
+    return replace(loaded, warnings=in_sheets(loaded.warnings), faults=in_sheets(loaded.faults))
 
 
 def _require_folder(folder: Path) -> None:

@@ -42,8 +42,8 @@ _ALWAYS_WRITTEN = frozenset({"action", "layer", "locked", "catalyst"})  # there 
 def write_fleet(
     fleet: fleet_pb2.Fleet,
     path: str | os.PathLike[str],
-    overwrite: bool = False,
     *,
+    overwrite: bool = False,
     notes: Notes | None = None,
 ) -> None:
     """Write all its files or none. `notes`, from load_fleet, carries the user's own columns.
@@ -65,8 +65,8 @@ def write_fleet(
 def write_fleets(
     fleets: Mapping[str, tuple[fleet_pb2.Fleet, Notes | None]],
     path: str | os.PathLike[str],
-    overwrite: bool = False,
     *,
+    overwrite: bool = False,
     family: str,
 ) -> None:
     """Write each fleet with its notes to the folder of its name within `path`: all, or none.

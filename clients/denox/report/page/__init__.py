@@ -19,11 +19,16 @@ __all__ = ["report_page"]
 
 
 def report_page(
-    client: Client, fleet: Fleet, response: Response, name: str = "Fleet", *, assumed: int = 0
+    client: Client,
+    fleet: Fleet,
+    response: Response,
+    name: str = "Fleet",
+    *,
+    assumed_figures: int = 0,
 ) -> str:
     """The page for an answer of evaluate, solve, pareto or compare. The client traces its plans.
 
-    `assumed` is how many of the fleet's figures its files mark as assumed.
+    `assumed_figures` is how many of the fleet's figures its files mark as assumed.
     """
     subject = subject_of(client, fleet, response)
     style = (files(__name__) / "templates" / "page.css").read_text(encoding="utf-8")
@@ -31,7 +36,7 @@ def report_page(
         render(
             "page",
             name=name,
-            assumed=assumed,
+            assumed=assumed_figures,
             subject=subject,
             sections=[section for write in SECTIONS if (section := write(subject))],
             style=Markup(style),
