@@ -21,7 +21,7 @@ services:
     command: [serve, simulator]
     environment:
       <<: *plaintext
-      DENOX_WORKERS: "1"
+      DENOX_THREADS: "1"
     deploy: {replicas: 2}
 
   generator:

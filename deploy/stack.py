@@ -68,7 +68,7 @@ class Stack:
     def _start(self, optimizer_options: Sequence[str]) -> None:
         optimizer_ports = next(self._ports)
         for service in ("generator", "simulator", "simulator"):
-            options = ["--workers", "1"] if service == "simulator" else []
+            options = ["--threads", "1"] if service == "simulator" else []
             self._servers.append(Server(service, next(self._ports), options))
         if not self._await_ready():
             return

@@ -33,8 +33,8 @@ spec:
             - {name: DENOX_TLS_CERT, value: /etc/denox/tls/tls.crt}
             - {name: DENOX_TLS_KEY, value: /etc/denox/tls/tls.key}
             - {name: DENOX_TLS_CLIENT_CA, value: /etc/denox/tls/ca.crt}
-            - {name: DENOX_WORKERS, value: "2"}
-            - {name: DENOX_SEARCH_MEMORY, value: "1000"}
+            - {name: DENOX_THREADS, value: "2"}
+            - {name: DENOX_SEARCH_MEMORY, value: "1500"}
           ports:
             - {name: grpc, containerPort: 50051}
             - {name: health, containerPort: 8081}
@@ -52,8 +52,8 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 5
           resources:
-            # A large search for each core and each extra worker: (2 + 2 - 1) x 1000 MB. The rest is
-            # for the server and the small searches. The cores are counted from the CPU limit.
+            # A large search for each core of the CPU limit: 2 x 1500 MB. The rest is for the server
+            # and the small searches.
             requests: {cpu: "2", memory: 4Gi}
             limits: {cpu: "2", memory: 4Gi}
           securityContext:

@@ -33,7 +33,7 @@ spec:
             - {name: DENOX_TLS_CERT, value: /etc/denox/tls/tls.crt}
             - {name: DENOX_TLS_KEY, value: /etc/denox/tls/tls.key}
             - {name: DENOX_TLS_CLIENT_CA, value: /etc/denox/tls/ca.crt}
-            - {name: DENOX_WORKERS, value: "1"}
+            - {name: DENOX_THREADS, value: "1"}
             - {name: DENOX_MAX_CALLS, value: "8"}
           ports:
             - {name: grpc, containerPort: 50051}

@@ -152,7 +152,7 @@ def test_pods_are_confined_and_have_the_memory_and_time_that_their_options_allow
     cores = int(pods["generator"].container["resources"]["limits"]["cpu"])
     work_mb = {
         "simulator": 0,
-        "generator": (cores + generator.workers - 1) * generator.search_memory,
+        "generator": cores * generator.search_memory,
         "optimizer": 2 * optimizer.jobs * optimizer.job_memory,
     }
     for name, pod in pods.items():

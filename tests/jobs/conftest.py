@@ -26,7 +26,7 @@ def store_url(request, tmp_path):
 @pytest.fixture(scope="package")
 def backends():
     """A simulator and a generator of our own, since tests pause them."""
-    with serve("simulator", "--workers=1") as simulator, serve("generator", "--workers=1") as other:
+    with serve("simulator", "--threads=1") as simulator, serve("generator", "--threads=1") as other:
         yield simulator, other
 
 

@@ -22,6 +22,7 @@ from denox.cli.output import ExitStatus
 from denox.client.jobs import JobClient
 from denox.files.schema import SCHEMAS, UNITS
 from denox.report.rows import PlantRow, WorkRow
+from denox.serving.prometheus import Recorder
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
 MODULES = ("denox.client", "denox.files", "denox.report", "denox.report.page")
@@ -31,6 +32,7 @@ RECEIVED = {
     "Notes": [],
     "SourceMap": ["locate"],
 }
+ON_LINUX_ALONE = ("process_", "denox_cpu_", "denox_resident_")  # metrics
 
 
 def promised():
@@ -39,6 +41,7 @@ def promised():
 
 def facts():
     found = {*_python(), *_command(build_parser()), *_outputs(), *_tables(), *_protos()}
+    found |= set(_metrics())
     return found | {f"exit status {status.name} = {status.value}" for status in ExitStatus}
 
 
@@ -142,6 +145,16 @@ def _tables():
         yield from (f"table {schema.sheet} reads {a} as {name}" for a, name in schema.aliases)
         optional = set(schema.columns) - schema.required
         yield from (f"table {schema.sheet} may lack {column}" for column in optional)
+
+
+def _metrics():
+    recorder = Recorder()
+    recorder.set_jobs({}, 0)  # which makes it an optimizer's
+    recorder.set_service_up("simulator", True)
+    for family in recorder.registry.collect():
+        if not family.name.startswith(ON_LINUX_ALONE):
+            labels = {label for sample in family.samples for label in sample.labels} - {"le"}
+            yield f"metric {family.name} is a {family.type} by [{' '.join(sorted(labels))}]"
 
 
 def _protos():

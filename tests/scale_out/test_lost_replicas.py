@@ -61,7 +61,7 @@ def test_losing_a_simulator_and_a_generator_changes_nothing_in_the_result(
     options = solve_pb2.SolveOptions(method=f"METHOD_{method.upper()}")
     with ExitStack() as stack:
         generators, simulators = (
-            [stack.enter_context(serve(service, "--workers", "1")) for _ in range(2)]
+            [stack.enter_context(serve(service, "--threads", "1")) for _ in range(2)]
             for service in ("generator", "simulator")
         )
         addresses = ([server.address for server in some] for some in (simulators, generators))

@@ -18,7 +18,7 @@ from tests.serving.toy import health_of
 
 @pytest.fixture(scope="module")
 def all_three():
-    with serve("all", "--metrics", "127.0.0.1:0", "--workers", "1") as server:
+    with serve("all", "--metrics", "127.0.0.1:0", "--threads", "1") as server:
         yield server
 
 
@@ -73,7 +73,7 @@ def test_a_port_in_use_is_named(all_three, option):
         ("optimizer --simulator 127.0.0.1:0", "no server listens on port 0"),
         ("all --listen 127.0.0.1:65536", "is not HOST:PORT"),
         ("all --listen localhost", "is not HOST:PORT"),
-        ("all --workers 0", "from 1 to 1024"),
+        ("all --threads 0", "from 1 to 1024"),
         ("all --grace nan", "not a number of seconds"),
     ],
 )

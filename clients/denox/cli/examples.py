@@ -85,7 +85,7 @@ _EXAMPLES = {
     "denox jobs delete": {"remove it and its result": f"ID {_SERVER}"},
     "denox serve": {"all three services, for this machine only": "all"},
     "denox serve all": {"two jobs at once, with metrics": "--jobs 2 --metrics 127.0.0.1:9464"},
-    "denox serve simulator": {"on four cores": "--listen 127.0.0.1:50052 --workers 4"},
+    "denox serve simulator": {"on four cores": "--listen 127.0.0.1:50052 --threads 4"},
     "denox serve generator": {"with 2 GB for each search": "--search-memory 2048"},
     "denox serve optimizer": {
         "with one of each": "--simulator 127.0.0.1:50052 --generator 127.0.0.1:50053",

@@ -24,8 +24,8 @@ def add_options(parser: ArgumentParser, service: str) -> None:
     if service == "optimizer":
         _add_replica_options(parser)
     else:
-        cores = "threads for each call (default: one a core)"
-        parser.add_argument("--workers", type=_count(), metavar="N", help=cores)
+        threads = "threads for each call (default: one a core)"
+        parser.add_argument("--threads", type=_count(), metavar="N", help=threads)
     if service in ("generator", "all"):
         memory = "a search that needs more ends early, with a bound that holds (default: 1500)"
         parser.add_argument("--search-memory", type=_count(_MOST_MB), metavar="MB", help=memory)

@@ -42,7 +42,7 @@ def _serve(args: Namespace, resources: ExitStack) -> None:
     if args.service == "optimizer":
         connect = Remote(args.simulator, args.generator, channel_security(args, security.identity))
     elif args.service == "all":
-        connect = InProcess(args.workers, args.search_memory)
+        connect = InProcess(args.threads, args.search_memory)
     server = Server(args.listen, args.max_calls, args.metrics, args.health, security)
     served = {} if args.service == "optimizer" else _stateless_servicers(args)
     if connect is None:
@@ -56,7 +56,7 @@ def _serve(args: Namespace, resources: ExitStack) -> None:
 
 
 def _stateless_servicers(args: Namespace) -> dict[str, object]:
-    workers = Workers(args.workers)
+    workers = Workers(args.threads)
     served = {}
     if args.service != "generator":
         served[servicers.SIMULATOR] = servicers.make_simulator(workers)
