@@ -37,8 +37,12 @@ def read_nox(plant: fleet_pb2.Plant) -> Nox:
     return Nox(ppm, lb_per_h, inlet, floor, average, min(most, default=0.0))
 
 
+def level_count(settings: fleet_pb2.Settings) -> int:
+    return settings.setpoint_levels or DEFAULT_LEVELS
+
+
 def read_levels(plant: fleet_pb2.Plant, settings: fleet_pb2.Settings, nox: Nox) -> Levels:
-    size = settings.setpoint_levels or DEFAULT_LEVELS
+    size = level_count(settings)
     if settings.policy == fleet_pb2.POLICY_FIXED_SLIP:
         return Levels(plant.slip_ppm, plant.max_slip_ppm, size)
     return Levels(nox.average_pct, nox.most_pct, size)

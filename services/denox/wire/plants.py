@@ -158,13 +158,13 @@ def read_table(message: fleet_pb2.CurveTable) -> Table:
 
 
 def with_plants(fleet: fleet_pb2.Fleet, plants: Iterable[fleet_pb2.Plant]) -> fleet_pb2.Fleet:
-    """It has only the tables that those plants name, or with no plants all of them."""
+    """It has only the tables that those plants name."""
     part = fleet_pb2.Fleet(
         settings=fleet.settings, catalysts=fleet.catalysts, periods=fleet.periods, plants=plants
     )
     if fleet.curves:
         named = {plant.curve for plant in part.plants}
-        part.curves.extend(table for table in fleet.curves if table.curve in named or not named)
+        part.curves.extend(table for table in fleet.curves if table.curve in named)
     return part
 
 

@@ -1,21 +1,21 @@
 """Questions about single plants, answered for all plants in the same calls."""
 
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Generator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from denox.model.schedules import Schedule
-from denox.model.setpoints import DEFAULT_LEVELS
 from denox.optimizer.columns import weights_of
 from denox.optimizer.methods.pricing.alone import Ask, search_alone
+from denox.optimizer.poser import Poser, as_one_fleet
 from denox.optimizer.services import Services
 from denox.serving.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.simulator_pb2 import ScoreRequest, Scores
 from denox.wire.batches import write_schedules
-from denox.wire.plants import with_plants
-from denox.wire.pool import is_pooled, on_timeline, pooled_outages
+from denox.wire.nox import level_count
 
 
 class UndecidedError(Exception):
@@ -32,11 +32,12 @@ class PlantQuestion(NamedTuple):
 
 
 Conclusion = TypeVar("Conclusion")
+# Yields its questions one at a time, is sent each answer, and returns what it concludes.
 Inquiry = Generator[PlantQuestion, Scores | None, Conclusion]
 
 
 def sure(answer: Scores | None) -> Scores:
-    """Of a question that earlier answers imply. Only rounding at a limit can make it fail."""
+    """An answer that earlier ones imply to be yes. Only rounding at a limit can make it no."""
     if answer is None:
         raise UndecidedError
     return answer
@@ -75,36 +76,30 @@ def _answer(
     """None is a proof that the plant has no schedule. Undecided plants are left out."""
     (best_in, reserve, traced), fleet = terms, next(iter(asks.values())).fleet
     if not reserve:
-        fleet = with_plants(fleet, fleet.plants)
+        fleet = copy.deepcopy(fleet)
         fleet.settings.reserve_days = 0
-    prices, asked = (
-        weights_of(best_in or "cost_usd"),
-        [a._replace(fleet=fleet) for a in asks.values()],
-    )
+    prices = weights_of(best_in or "cost_usd")
+    asked = [ask._replace(fleet=fleet) for ask in asks.values()]
     bests = search_alone(asked, prices, services, deadline, any_will_do=not best_in)
     answers: dict[int, Scores | None] = {}
-    found: dict[int, Schedule] = {}
+    found: dict[int, tuple[Ask, Schedule]] = {}
     for number, best in zip(asks, bests, strict=True):
         if best.bound == math.inf:
             answers[number] = None
         elif best.column and (not best_in or best.is_proven(prices)):
-            found[number] = best.column.schedule
+            found[number] = asks[number], best.column.schedule
     if found and not deadline.expired:
-        plants = [asks[number].variant or Plant() for number in found]
-        request = _score_request(fleet, plants, [*found.values()], traced)
+        request = _score_request(fleet, [*found.values()], traced=traced)
         answers.update(zip(found, services.score_batches(request), strict=True))
     return answers
 
 
 def _score_request(
-    fleet: Fleet, plants: Sequence[Plant], schedules: Sequence[Schedule], traced: bool
+    fleet: Fleet, found: Sequence[tuple[Ask, Schedule]], *, traced: bool
 ) -> ScoreRequest:
-    request = ScoreRequest(fleet=with_plants(fleet, ()), trace=traced)
-    pool = pooled_outages(fleet) if is_pooled(fleet) else None
-    high = (fleet.settings.setpoint_levels or DEFAULT_LEVELS) - 1  # in the season too
-    for number, (plant, schedule) in enumerate(zip(plants, schedules, strict=True)):
-        request.fleet.plants.append(on_timeline(plant, schedule.timeline, pool) if pool else plant)
-        request.fleet.plants[-1].plant = str(number)
-        scored = schedule._replace(setpoint=high) if traced else schedule
-        request.batches.append(write_schedules([scored]))
-    return request
+    poser = Poser(fleet)
+    plants = (poser.plant(ask.plant, schedule.timeline, ask.variant) for ask, schedule in found)
+    high = level_count(fleet.settings) - 1  # in the season too
+    schedules = (schedule._replace(setpoint=high) if traced else schedule for _, schedule in found)
+    batches = [write_schedules([schedule]) for schedule in schedules]
+    return ScoreRequest(fleet=as_one_fleet([fleet], plants), batches=batches, trace=traced)

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from denox.model.setpoints import DEFAULT_LEVELS
 from denox.v1.fleet_pb2 import Plant, Settings, Slot
 from denox.wire.checks import limits
 from denox.wire.checks.fields import Path, ProblemList
@@ -13,6 +12,7 @@ from denox.wire.checks.outages import check_outages
 from denox.wire.checks.periods import check_periods
 from denox.wire.checks.wording import number, quoted, unknown_catalyst
 from denox.wire.memo import Memo
+from denox.wire.nox import level_count
 
 
 @dataclass
@@ -81,8 +81,7 @@ def _check_alone(found: ProblemList, path: Path, plant: Plant, context: Context)
         factor = 1.0 if "rp_factor" in faulty else plant.rp_factor or 1.0
         _check_rp(found, path, plant, factor * full_m3_per_h * context.most_activity_pct / 100)
     outages = check_outages(found, path, plant, horizon, layers, context.catalysts)
-    levels = context.settings.setpoint_levels or DEFAULT_LEVELS
-    return Shape(outages, slots, len(context.catalysts), levels**2)
+    return Shape(outages, slots, len(context.catalysts), level_count(context.settings) ** 2)
 
 
 def _horizon_of(found: ProblemList, path: Path, plant: Plant, horizon: range) -> range:

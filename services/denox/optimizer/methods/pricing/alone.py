@@ -1,5 +1,6 @@
 """Searches of single plants, each on its own terms, in as few calls as can be."""
 
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,12 +11,12 @@ from denox.model.schedules import Schedule
 from denox.optimizer.columns import Column, as_prices
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.node import LAST_EFFORT
+from denox.optimizer.poser import as_one_fleet
 from denox.optimizer.services import Services
 from denox.serving.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.generator_pb2 import PlantSearch, SearchRequest
 from denox.wire.batches import read_schedules
-from denox.wire.plants import with_plants
 from denox.wire.pool import is_pooled
 
 _ROUNDING = 1e-9
@@ -23,7 +24,11 @@ _PLANTS_AT_ONCE = 256  # a call is set up and checked whatever time is left
 
 
 class Ask(NamedTuple):
-    """The asks of one search have as many limits on the fleet's periods, and the same curves."""
+    """One plant to search.
+
+    Asks that go together may be of different fleets. Those must have equally many limits on their
+    periods, so that one set of prices fits all, and mean the same table by a curve's name.
+    """
 
     fleet: Fleet
     plant: int
@@ -82,7 +87,7 @@ def _batches(asks: Mapping[int, Ask]) -> Iterator[list[int]]:
 def _search(
     asks: Sequence[Ask], prices: Floats, effort: int, services: Services, deadline: Deadline
 ) -> Iterator[tuple[Best, bool]]:
-    fleet, places = _as_one_fleet(asks)
+    fleet, places = _fleet_and_places(asks)
     searches = [
         PlantSearch(plant=place, effort=effort, branches=[d.message() for d in ask.decisions])
         for place, ask in zip(places, asks, strict=True)
@@ -99,22 +104,17 @@ def _search(
         yield Best(column, min([result.proven_below, *result.values])), result.complete
 
 
-def _as_one_fleet(asks: Sequence[Ask]) -> tuple[Fleet, list[int]]:
-    """With the place of each ask's plant in it."""
+def _fleet_and_places(asks: Sequence[Ask]) -> tuple[Fleet, list[int]]:
+    """A fleet for one batch, and the place of each ask's plant in it."""
     first = asks[0]
     if is_pooled(first.fleet):
-        fleet = with_plants(first.fleet, first.fleet.plants)
+        fleet = copy.deepcopy(first.fleet)
         if first.variant:
             fleet.plants[first.plant].CopyFrom(first.variant)
         return fleet, [ask.plant for ask in asks]
-    fleet = with_plants(first.fleet, (ask.variant or ask.fleet.plants[ask.plant] for ask in asks))
-    # A fleet of one plant has only that plant's table.
-    tables = {table.curve: table for ask in asks for table in ask.fleet.curves}
-    del fleet.curves[:]
-    fleet.curves.extend(tables[name] for name in tables.keys() & {p.curve for p in fleet.plants})
-    for number, plant in enumerate(fleet.plants):
-        plant.plant = str(number)  # a plant may be there several times
-    return fleet, list(range(len(asks)))
+    sources = list({id(ask.fleet): ask.fleet for ask in asks}.values())
+    plants = (ask.variant or ask.fleet.plants[ask.plant] for ask in asks)
+    return as_one_fleet(sources, plants), list(range(len(asks)))
 
 
 def _better(one: Best, other: Best, prices: Floats) -> Best:
