@@ -28,18 +28,21 @@ def better_plans(
 ) -> Iterator[Ints]:
     """Ever cheaper choices of a column for each plant, with `rows`, [rows, columns], within `room`.
 
-    `plant` never falls. The search starts from the best columns at the prices `duals`.
+    Columns are sorted by `plant`. The search starts from the best ones at the prices `duals`.
     """
     firsts = np.flatnonzero(np.diff(plant, prepend=-1))
     values = costs + duals @ rows
     values -= np.minimum.reduceat(values, firsts)[plant]
-    kept = np.sort(np.lexsort((-_is_best(values, plant), values))[: len(firsts) + _MOST_COLUMNS])
+    least = np.flatnonzero(values == 0)
+    starts = least[np.searchsorted(least, firsts)]  # one of least value for each plant
+    values[starts] = -1.0  # so that they are kept, however many others tie with them
+    kept = np.sort(values.argsort(kind="stable")[: len(firsts) + _MOST_COLUMNS])
     unit = rows[:, kept].max(axis=1)
     unit[unit == 0] = 1.0
     # No entry is now above 1, so more room than this makes no difference, nor does less.
     costs, plant, room = costs[kept], plant[kept], np.clip(room / unit, -1, len(firsts) + 1)
     rows = rows[:, kept] / unit[:, None]
-    chosen = np.flatnonzero(_is_best(values[kept], plant))
+    chosen = np.searchsorted(kept, starts)
     typical = max(float((duals * unit).mean()), 1e-3 * float(costs.max()), 1e-300)
     prices, rough_rows = duals * unit + 0.3 * typical, rows.astype(np.float32)
     rng, tabu_until, best = random.Random(len(values)), np.zeros(len(kept)), np.inf
@@ -61,10 +64,3 @@ def better_plans(
             return
         tabu_until[chosen[plant[entering]]] = step + rng.randint(*_TABU_STEPS)
         chosen[plant[entering]] = entering
-
-
-def _is_best(values: Floats, plant: Ints) -> Ints:
-    """1 for one column of least value in each plant."""
-    order, flags = np.lexsort((values, plant)), np.zeros(len(values), np.intp)
-    flags[order[np.flatnonzero(np.diff(plant, prepend=-1))]] = 1
-    return flags
