@@ -1,5 +1,6 @@
 """Finds the most NOx that several budgets can remove, with few solves and in one time limit."""
 
+import copy
 import math
 from collections.abc import Iterator, Sequence
 
@@ -13,7 +14,6 @@ from denox.optimizer.staircases import Survey
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveOptions, SolveResponse, Statistics
-from denox.wire.plants import with_plants
 from denox.wire.pool import is_pooled
 
 ANY_COST = math.inf
@@ -24,7 +24,7 @@ _FINISHED = solve_pb2.STOP_REASON_FINISHED
 class Budgets:
     def __init__(self, fleet: fleet_pb2.Fleet, options: SolveOptions, services: Services) -> None:
         if fleet.settings.change_penalty_usd:
-            fleet = with_plants(fleet, fleet.plants)
+            fleet = copy.deepcopy(fleet)
             fleet.settings.ClearField("change_penalty_usd")
         self._fleet, self._options, self._services = fleet, options, services
         self._planner = Planner(fleet, options, services)
@@ -42,7 +42,10 @@ class Budgets:
         It takes no account of what else ties the plants together, so its bounds always hold but
         its plans may not be allowed. Budgets that it leaves open are solved one by one.
         """
-        is_pricing = self._options.method in (0, solve_pb2.METHOD_PRICING)
+        is_pricing = self._options.method in (
+            solve_pb2.METHOD_UNSPECIFIED,
+            solve_pb2.METHOD_PRICING,
+        )
         fleet = self._fleet
         if not is_pricing or is_pooled(fleet) or len(fleet.plants) > _MOST_PLANTS_SURVEYED:
             return
@@ -154,8 +157,7 @@ class Budgets:
             self._answers.add_bound(budget_usd, solved.bound)
 
     def _variant(self, objective: fleet_pb2.Objective, budget_usd: float) -> fleet_pb2.Fleet:
-        variant = fleet_pb2.Fleet()
-        variant.CopyFrom(self._fleet)
+        variant = copy.deepcopy(self._fleet)
         variant.settings.objective = objective
         variant.settings.ClearField("budget_usd")
         if budget_usd < ANY_COST:

@@ -30,7 +30,7 @@ def figures_of(columns: Sequence[Column], width: int = len(FIGURES)) -> Floats:
 
 
 def weights_of(figure: str) -> Floats:
-    """Those that pick out one figure. Weights that are left off the end count as 0."""
+    """Weights that pick out one figure. Those left off the end count as 0."""
     return np.array([float(each == figure) for each in FIGURES])
 
 

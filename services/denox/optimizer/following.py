@@ -82,7 +82,7 @@ class Follower(Overseer):
 
 
 def responses(kind: str, request: Any, services: Services) -> Iterator[Any]:
-    """Those of the plain call that `kind` names, for an overseer who may stop it."""
+    """The responses of the RPC that `kind` names, which the services' overseer may stop."""
     for response in _plain_responses(kind, request, services):
         _blame_the_stop(response, services.overseer)
         yield response
@@ -107,7 +107,11 @@ def _plain_responses(kind: str, request: Any, services: Services) -> Iterator[An
 
 
 def _blame_the_stop(response: Any, overseer: Overseer) -> None:
-    """A budget that it left no time for names the time limit, and an interrupted CBC its own."""
+    """After a stop, give that as the reason.
+
+    Otherwise a budget that was never reached would name the time limit, and an interrupted CBC the
+    solver's limit.
+    """
     if not overseer.stopped():
         return
     inner = (value for _, value in response.ListFields())

@@ -46,5 +46,6 @@ class Meter:
         with self._lock:
             before = self._waiters[service]
             self._waiters[service] += change
+            # The first to wait takes the clock off the sum, and the last to stop adds it.
             if not (before and self._waiters[service]):
                 self._seconds[service] -= change * (time.perf_counter() - self._started)

@@ -25,6 +25,7 @@ class FleetProblem:
 
     No pooled outage may be on two timelines (3.10).
     Totals are the sums of the chosen columns' figures. No weight is negative.
+    The first rows are the limits on the fleet's periods, in the order of their shares.
     """
 
     fleet: fleet_pb2.Fleet
@@ -112,10 +113,13 @@ class FleetProblem:
     def value(self, plan: Sequence[Column]) -> float:
         return float(self.objective @ figures_of(plan).sum(axis=0))
 
+    def used(self, plan: Sequence[Column]) -> Floats:
+        """[rows]: what the plan uses of each limit."""
+        return np.asarray(self.rows @ figures_of(plan).sum(axis=0))
+
     def allows(self, plan: Sequence[Column]) -> bool:
         outages = [outage for column in plan for outage in column.schedule.timeline]
-        within_rows = (self.rows @ figures_of(plan).sum(axis=0) <= self.limits).all()
-        return bool(within_rows) and len(set(outages)) == len(outages)
+        return bool((self.used(plan) <= self.limits).all()) and len(set(outages)) == len(outages)
 
     def in_own_units(self, value: float) -> float:
         """Undo, or apply, the sign that makes a maximum a minimum."""

@@ -23,10 +23,8 @@ class Progress:
         self.wanted_gap = max(gap, _LEAST_GAP)
         self.plan: list[Column] | None = None
         self.value = cutoff  # of the plan; without one, what a plan must be better than
-        # For a method that may run to its end with no proof: that it has, and a plan that breaks
-        # limits, to be shown in place of any other.
-        self.finished = False
-        self.draft: list[Schedule] | None = None
+        self.finished = False  # set by a method that has run to its end with no proof
+        self.draft: list[Schedule] | None = None  # a plan that breaks limits, to show in any case
         self._bound = 0.0 if problem.is_least_cost else -math.inf
         self.rounds = self.cuts = 0
 

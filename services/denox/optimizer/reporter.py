@@ -23,7 +23,7 @@ Simulate = Callable[[Sequence[Column]], Plan]
 
 @contextmanager
 def reporting(overseer: Overseer, stages: list[Progress], simulate: Simulate) -> Iterator[None]:
-    """The first of `stages` has the proof."""
+    """`stages` grows as the solve goes on. The first has the bound, and the last the best plan."""
     ended = threading.Event()
     if overseer.wants_reports:
         arguments = (overseer, stages, simulate, ended)

@@ -23,7 +23,7 @@ from denox.wire.pool import is_pooled
 def own_obstacles(
     asks: Sequence[Ask], services: Services, deadline: Deadline
 ) -> list[list[Obstacle]]:
-    """Of plants that have no schedule even alone. Empty for one that is undecided."""
+    """Those of each plant that has no schedule even alone. Empty for one that is undecided."""
     shared: dict[int, list[Obstacle]] = {}
     inquiries = []
     for number, ask in enumerate(asks):

@@ -42,7 +42,7 @@ def diagnose(fleet: Fleet, current: Plan, services: Services, deadline: Deadline
         _find(obstacles, fleet, suspects, Solves(services, deadline))
         complete = bool(obstacles)
     places = {plant.plant: index for index, plant in enumerate(fleet.plants)}
-    shared = (LIMIT_FLOOR, LIMIT_LEAD_TIME)
+    shared = (LIMIT_FLOOR, LIMIT_LEAD_TIME)  # of the fleet's obstacles, these precede the plants'
     obstacles.sort(key=lambda o: places.get(o.plant, -1 if o.limit in shared else len(places)))
     diagnosis = Diagnosis(obstacles=obstacles, complete=complete)
     diagnosis.message = _summary(diagnosis)

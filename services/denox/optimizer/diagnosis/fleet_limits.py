@@ -35,19 +35,20 @@ def fleet_obstacles(fleet: Fleet, solves: Solves, pool: ColumnPool) -> Iterator[
     put_back = _LimitsPutBack(fleet, solves, pool)
     for lever in fleet_levers(fleet):
         value = lever.required
-        for obstacle in (
-            put_back.of_setting(lever) if lever.row is None else put_back.of_period(lever)
-        ):
+        obstacles = put_back.of_setting if lever.row is None else put_back.of_period
+        for obstacle in obstacles(lever):
             value = obstacle.proposed
             yield obstacle
         put_back.problem = put_back.within(lever, value)
 
 
 class _LimitsPutBack:
+    """Finds the obstacle in one more limit. `problem` has those that are back so far."""
+
     def __init__(self, fleet: Fleet, solves: Solves, pool: ColumnPool) -> None:
         self._fleet, self._solves, self._pool = fleet, solves, pool
         self._whole = FleetProblem.of(fleet)
-        self.problem = self._whole.without_rows(range(len(self._whole.rows)))  # those put back
+        self.problem = self._whole.without_rows(range(len(self._whole.rows)))
         self._tallies = [
             (row, tally)
             for row, period in enumerate(fleet.periods)
@@ -55,6 +56,7 @@ class _LimitsPutBack:
         ]
 
     def within(self, lever: Lever, value: float) -> FleetProblem:
+        """The problem with this limit back too, at this value."""
         problem, whole = self.problem, FleetProblem.of(set_to(self._fleet, lever, value))
         for row in self._rows(lever, whole):
             problem = problem.with_row(whole.rows[row], whole.limits[row], lever.limit)
@@ -81,7 +83,7 @@ class _LimitsPutBack:
         halving, unmet = Halving(lever), []
 
         def worst(plan: list[Column]) -> float:
-            return float((whole.rows[rows] @ figures_of(plan).sum(axis=0)).max())
+            return float(whole.used(plan)[rows].max())
 
         try:
             if plan := self._solves.plan_within(self.problem, self._pool):

@@ -25,6 +25,8 @@ _Fields = dict[str, plan_pb2.Limit]
 
 
 class Lever(NamedTuple):
+    """One field that holds a limit. Its owner is a fleet or a plant."""
+
     limit: plan_pb2.Limit
     field: str
     required: float
@@ -52,6 +54,7 @@ class Lever(NamedTuple):
         setattr(self._holder(owner), self.field, round(value) if self.is_whole else value)
 
     def lift(self, owner: Fleet | Plant) -> None:
+        """Take the limit away. To assign a field to itself marks it as given, if only as 0."""
         holder = self._holder(owner)
         holder.ClearField(self.field)
         if isinstance(holder, Plant) and self.limit == plan_pb2.LIMIT_AVERAGE:

@@ -23,7 +23,7 @@ from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet
 from denox.wire.pool import is_pooled
 
-Test = Callable[[Fleet], object]
+_HasPlan = Callable[[Fleet], object]
 
 
 def fleet_lead_obstacles(fleet: Fleet, solves: Solves) -> list[Obstacle]:
@@ -72,7 +72,7 @@ def _bare(fleet: Fleet, plants: Iterable[int]) -> Fleet:
 
 
 def _lead_obstacles(
-    fleet: Fleet, has_plan: Test, failing: Callable[[Fleet], list[int]]
+    fleet: Fleet, has_plan: _HasPlan, failing: Callable[[Fleet], list[int]]
 ) -> Iterator[Obstacle]:
     for lever, trial, best in _put_back(fleet, lead_times(fleet), has_plan):
         who = _names(fleet, failing(set_to(trial, lever, lever.required)))
@@ -109,7 +109,7 @@ def _floor_obstacles(fleet: Fleet, suspects: Sequence[int], solves: Solves) -> I
 
 
 def _put_back(
-    fleet: Fleet, levers: Sequence[Lever], has_plan: Test
+    fleet: Fleet, levers: Sequence[Lever], has_plan: _HasPlan
 ) -> Iterator[tuple[Lever, Fleet, float]]:
     """Each that must give way, with the fleet that it comes back to, and its nearest value."""
     trial = lifted(fleet, levers)

@@ -24,7 +24,7 @@ Bars = tuple[Decision, ...]  # all on one plant
 def barred_what_ifs(
     baseline: Baseline, narrower: Mapping[Bars, Bars], deadline: Deadline
 ) -> dict[Bars, WhatIf]:
-    """A what-if for each set of bars, and for the `narrower` set that is a part of it.
+    """A what-if for each key and each value of `narrower`, which maps bars to a part of them.
 
     Every what-if gets its quick bound and plan before any gets a whole solve.
     """
@@ -66,12 +66,14 @@ class _Barring:
         self._fail_alone: set[Bars] = set()
 
     def begin(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
+        """The quick means, which search only the barred plant."""
         self._search_alone([w for w in what_ifs if w.progress.status != STATUS_OPTIMAL], deadline)
         unsettled = [what_if for what_if in what_ifs if not what_if.progress.settled]
         if unsettled and len(self._problem.rows) and not self._problem.pooled_outages:
             self._repricing.work_on(unsettled, deadline)
 
     def finish(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
+        """A diagnosis or a whole solve for each that is still open."""
         failed = [w for w in what_ifs if w.decisions in self._fail_alone and not w.obstacles]
         found = own_obstacles([what_if.ask() for what_if in failed], self._services, deadline)
         for what_if, obstacles in zip(failed, found, strict=True):
@@ -122,18 +124,12 @@ class _Barring:
         baseline, problem, plan = self._baseline, self._problem, what_if.plan or []
         plant, decisions, pool = what_if.decisions[0].plant, what_if.decisions, None
         if alone := baseline.is_exact_by_plant:
-            problem = replace(
-                problem, fleet=with_plants(problem.fleet, [problem.fleet.plants[plant]])
-            )
-            plan, decisions, pool = (
-                [plan[plant]],
-                tuple(d._replace(plant=0) for d in decisions),
-                ColumnPool(1),
-            )
+            fleet = with_plants(problem.fleet, [problem.fleet.plants[plant]])
+            problem, plan, pool = replace(problem, fleet=fleet), [plan[plant]], ColumnPool(1)
+            decisions = tuple(decision._replace(plant=0) for decision in decisions)
             pool.add(0, [*plan, *baseline.pool.of(plant)])
-        progress = Progress(
-            problem.cheapest_as_good_as(problem.value(plan)), baseline.gap, deadline
-        )
+        as_good = problem.cheapest_as_good_as(problem.value(plan))
+        progress = Progress(as_good, baseline.gap, deadline)
         progress.offer(plan)
         baseline.solve(progress, decisions, pool)
         plan = progress.plan or plan

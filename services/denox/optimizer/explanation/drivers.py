@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from denox.optimizer.columns import CHANGES, Column, figures_of
+from denox.optimizer.columns import CHANGES, Column
 from denox.optimizer.explanation.baseline import Baseline
 from denox.optimizer.explanation.lifts import Lift, Named, lifts
 from denox.optimizer.methods.pricing.alone import Ask, Best, search_alone
@@ -23,7 +23,7 @@ def plant_reasons(baseline: Baseline, deadline: Deadline) -> list[PlantReason]:
     problem, prices = baseline.problem, baseline.problem.objective
     bests: list[dict[Named, Best]] = [{} for _ in baseline.plan]
     asked: list[tuple[int, Lift]] = []
-    poser = Poser(problem.fleet)  # it keeps the current work, which the change penalty counts from
+    poser = Poser(problem.fleet)
     for index, planned in enumerate(baseline.plan):
         alone = poser.fleet_of([(index, planned.schedule.timeline)])
         alone.settings.outage_rule = OUTAGE_RULE_OWN
@@ -52,7 +52,7 @@ def _with_changes(best: Best, outages: int, problem: FleetProblem) -> Best:
 
 def _broken_by(problem: FleetProblem, plan: list[Column]) -> Iterator[Named]:
     periods = [tally.period.name for tally in fleet_limits(problem.fleet)]
-    for row, total in enumerate(problem.rows @ figures_of(plan).sum(axis=0)):
+    for row, total in enumerate(problem.used(plan)):
         if total > problem.limits[row]:
             yield problem.kinds[row], periods[row] if row < len(periods) else ""
 

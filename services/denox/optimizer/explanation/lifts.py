@@ -25,7 +25,8 @@ _AT_HIGH_SETPOINT = (Decision(0, 1, True),)
 class Lift(NamedTuple):
     named: Named
     ask: Ask
-    is_whole: bool = True  # the asks of this name between them cover all schedules without it
+    # Whether the lifts of this name together cover every schedule, so that their bound holds.
+    is_whole: bool = True
 
 
 def lifts(alone: Fleet) -> Iterator[Lift]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from denox.optimizer.columns import Column, figures_of
 from denox.optimizer.explanation.baseline import Baseline
 from denox.optimizer.explanation.what_if import WhatIf, take_turns
 from denox.optimizer.progress import Progress
@@ -15,7 +14,7 @@ def period_reasons(baseline: Baseline, deadline: Deadline) -> list[PeriodReason]
     problem = baseline.problem
     if not (tallies := fleet_limits(problem.fleet)):
         return []
-    rows = range(len(tallies))  # they come first in a FleetProblem
+    rows = range(len(tallies))
     # Where the plan is as good as the best without any of them, this one solve settles all.
     loosest = _what_if(baseline, rows, deadline)
     loosest.solve(baseline, deadline.share(1 / 4))
@@ -25,17 +24,15 @@ def period_reasons(baseline: Baseline, deadline: Deadline) -> list[PeriodReason]
         what_if.progress.offer(loosest.plan or baseline.plan)
     take_turns(what_ifs, lambda what_if, turn: what_if.solve(baseline, turn), deadline, 0.0)
 
-    def used(row: int, plan: Sequence[Column]) -> float:
-        return float(problem.rows[row] @ figures_of(plan).sum(axis=0))
-
+    used = problem.used(baseline.plan)
     return [
         PeriodReason(
             limit=problem.kinds[row],
             period=tally.period.name,
             allowed=tally.limit,
-            used=used(row, baseline.plan),
+            used=used[row],
             without=what_if.answer(baseline),
-            used_without=used(row, what_if.plan or baseline.plan),
+            used_without=problem.used(what_if.plan or baseline.plan)[row],
         )
         for row, tally, what_if in zip(rows, tallies, what_ifs, strict=True)
     ]

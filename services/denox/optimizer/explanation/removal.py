@@ -1,5 +1,7 @@
 """What more removal costs. Plans are lumpy, so a small step and a larger one are both priced."""
 
+import copy
+
 from denox.optimizer.columns import weights_of
 from denox.optimizer.explanation.baseline import Baseline
 from denox.optimizer.explanation.what_if import WhatIf, take_turns, totals
@@ -8,7 +10,6 @@ from denox.optimizer.progress import Progress
 from denox.serving.deadline import Deadline
 from denox.v1.explanation_pb2 import Alternative, RemovalStep
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_RP, OBJECTIVE_MIN_COST
-from denox.wire.plants import with_plants
 
 _LARGER_STEP = 0.01
 _ROUNDING = 1e-11
@@ -40,7 +41,7 @@ def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> 
 
 
 def _what_if(baseline: Baseline, tons: float, gap: float, deadline: Deadline) -> WhatIf:
-    fleet = with_plants(baseline.problem.fleet, baseline.problem.fleet.plants)
+    fleet = copy.deepcopy(baseline.problem.fleet)
     fleet.settings.ClearField("budget_usd")
     fleet.settings.objective = OBJECTIVE_MIN_COST
     problem = FleetProblem.of(fleet).with_row(

@@ -69,9 +69,8 @@ class WhatIf:
 
 
 def totals(plan: Sequence[Column]) -> dict[str, float]:
-    return dict(
-        zip(FIGURES, (figures_of(plan).sum(axis=0)[: len(SIGNS)] * SIGNS).tolist(), strict=True)
-    )
+    sums = figures_of(plan).sum(axis=0)[: len(FIGURES)] * SIGNS
+    return dict(zip(FIGURES, sums.tolist(), strict=True))
 
 
 def take_turns(
@@ -82,7 +81,7 @@ def take_turns(
     *,
     again: bool = True,
 ) -> None:
-    """Share out the time, and `again` give what is left over to those that ran out of theirs."""
+    """Share out the time, and with `again` what is left among those that ran out of theirs."""
     while what_ifs and not deadline.expired:
         unfinished = []
         for done, what_if in enumerate(what_ifs):

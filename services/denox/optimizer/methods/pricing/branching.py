@@ -61,13 +61,13 @@ def split(relaxation: Relaxation) -> tuple[Decision, ...]:
         plant, subject = key
         is_piece = isinstance(subject, tuple) and len(subject) == 3
         doubt = min(used[key], 1 - used[key]) * (_PIECE_WEIGHT if is_piece else 1.0)
-        return doubt * (1 + cost_of(relaxation, plant))
+        return doubt * (1 + _cost_usd(relaxation, plant))
 
     plant, subject = max(undecided, key=weight)
     return Decision(plant, subject, True), Decision(plant, subject, False)
 
 
-def cost_of(relaxation: Relaxation, plant: int) -> float:
+def _cost_usd(relaxation: Relaxation, plant: int) -> float:
     return sum(float(column.figures[0]) * share for column, share in relaxation.shares[plant])
 
 

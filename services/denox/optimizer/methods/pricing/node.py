@@ -30,6 +30,8 @@ class Found(NamedTuple):
 
 
 class Node:
+    """`bound_elsewhere` holds for all plans outside the node, so the lower of the two for all."""
+
     def __init__(
         self,
         progress: Progress,
@@ -132,9 +134,7 @@ class Node:
             # A schedule that the simulator turns down may have stood for others: no proof past it.
             valued = zip(proposed[plant], result.values, strict=True)
             refused = [value for schedule, value in valued if not pool.has(plant, schedule)]
-            proven_below, is_full = (
-                min([result.proven_below, *refused]),
-                len(result.values) == max_schedules,
-            )
+            proven_below = min([result.proven_below, *refused])
+            is_full = len(result.values) == max_schedules
             found[plant] = Found(proven_below, result.complete, bool(new), is_full)
         return found
