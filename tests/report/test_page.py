@@ -8,6 +8,7 @@ import pytest
 
 from denox.files import read_fleet, write_fleet
 from denox.report.page import report_page
+from denox.v1.explanation_pb2 import ExplainResponse
 from tests import oracle
 from tests.report.reading import figure
 
@@ -125,6 +126,30 @@ def test_a_comparison_has_four_plans_on_the_same_axes(run, reader, folder):
     assert_shows(reader, "Least cost", compared["least_cost"]["plan"])
 
 
+def test_an_explanation_has_its_plan_and_the_worth_of_each_piece(run, reader, folder):
+    explained = run("explain", folder)
+    assert_shows(reader, "This plan", explained["best"]["plan"])
+    *shown, one_ton, _ = reader.texts("#explanation .reasons > li")
+    assert len(shown) == len(explained["work"]) > 0
+    for words, reason in zip(shown, explained["work"], strict=True):
+        assert words.startswith(f"Plant 1, {reason['piece']['start_date']}: ")
+        assert f"Without it: ${reason['without']['extra_usd']:,.0f} more" in words
+    assert f"${explained['more_removal'][0]['usd_per_ton']:,.2f} a ton" in one_ton
+    (plant,) = explained["plants"]
+    assert plant["driver"] == f"LIMIT_{reader.table('#explanation')['1']['Driven by'].upper()}"
+    assert not reader.texts("#explanation .troubles")
+
+
+def test_an_unfinished_explanation_says_so_and_its_names_stay_text(embedded, cases):
+    fleet = read_fleet(cases / "one-plant")
+    solved = embedded.solve(fleet)
+    work = {"plant": NAMES[0], "without": {"changes": [{"plant": NAMES[0], "setpoint": "low"}]}}
+    response = ExplainResponse(best=solved, work=[work], plants=[{"plant": NAMES[0]}])
+    page = report_page(embedded, fleet, response)
+    assert "unfinished" in page and "<script" not in page
+    assert page.count("&lt;script&gt;") == 3
+
+
 def test_a_solve_with_no_plan_shows_its_diagnosis_and_no_cost(run, reader, cases):
     obstacles = run("solve", cases / "late-outage", status=3)["diagnosis"]["obstacles"]
     assert reader.texts("#diagnosis li") == [obstacle["message"] for obstacle in obstacles]
@@ -132,8 +157,8 @@ def test_a_solve_with_no_plan_shows_its_diagnosis_and_no_cost(run, reader, cases
     assert not reader.texts(".tiles")
 
 
-@pytest.mark.parametrize("command", ["pareto", "compare"])
-def test_a_trade_off_with_no_plan_says_so(run, reader, cases, command):
+@pytest.mark.parametrize("command", ["pareto", "compare", "explain"])
+def test_several_solves_with_no_plan_say_so(run, reader, cases, command):
     run(command, cases / "late-outage", status=3)
     assert reader.texts(".verdict")[0].startswith("Infeasible")
 

@@ -193,4 +193,5 @@ def test_the_command_writes_the_safe_plan_and_says_what_is_estimated(
     assert done.status == 0 and "Optimal" not in done.out
     for words in ("That is an estimate", "Safety costs", "All plants hold"):
         assert words in done.out and words in page.read_text()
+    assert "Spread of decay" in page.read_text()
     assert embedded.risk(read_fleet(out), samples=4000).risk.any_plant.low_pct < 10

@@ -51,12 +51,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def present(args: argparse.Namespace, loaded: "LoadedFleet", response: "ExplainResponse") -> int:
-    from denox.report.explanation import as_solved, explanation_text
+    from denox.report import report_text
 
-    with reporting(args, loaded, as_solved(response)):
+    with reporting(args, loaded, response):
         try:
             if args.out:
                 save_plan(args, loaded, response.best.plan)
         finally:
-            show(as_json(response) if args.json else explanation_text(loaded.fleet, response))
+            show(as_json(response) if args.json else report_text(loaded.fleet, response))
     return ExitStatus.OK if response.best.HasField("plan") else ExitStatus.NO_PLAN

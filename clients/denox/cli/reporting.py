@@ -13,7 +13,7 @@ from denox.cli.saving import writing
 
 if TYPE_CHECKING:
     from denox.files import LoadedFleet
-    from denox.report.page.subject import Response
+    from denox.report.responses import Response
 
 
 def add_report_argument(parser: argparse.ArgumentParser) -> None:

@@ -2,8 +2,7 @@
 
 from itertools import groupby
 
-from denox.report.layout import dollars
-from denox.report.listing import joined, listing
+from denox.report.layout import dollars, listing, paragraphs
 from denox.v1.advance_pb2 import AdvanceResponse
 
 
@@ -19,4 +18,4 @@ def advance_text(response: AdvanceResponse) -> str:
         listing(f"Plant {plant}" if plant else "The fleet", [change.message for change in group])
         for plant, group in groupby(response.changes, key=lambda change: change.plant)
     )
-    return joined(answer, listing("Warnings", response.warnings), *changes)
+    return paragraphs(answer, listing("Warnings", response.warnings), *changes)

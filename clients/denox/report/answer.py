@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from denox.report.layout import columns, counted, dollars
-from denox.report.levels import ADVICE, NO_GAP, Answer, level_words
+from denox.report.layout import columns, counted, dollars, enum_words
+from denox.report.levels import ADVICE, TOLERANCE, Answer, level_words
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 
 
@@ -94,7 +94,7 @@ def _wording(objective: fleet_pb2.Objective, penalty_usd: float) -> _Wording:
 
 def _verdict(response: solve_pb2.SolveResponse, wording: _Wording) -> str:
     if response.status == solve_pb2.STATUS_OPTIMAL:
-        if response.gap <= NO_GAP:
+        if response.gap <= TOLERANCE:
             return f"Optimal: it is proven that no plan within the limits {wording.better}."
         best = "the least cost plus change penalty" if wording is _WITH_PENALTY else "the best"
         return f"Optimal: this plan is proven to be within {percent(response.gap)} of {best}."
@@ -156,21 +156,21 @@ def scope(fleet: fleet_pb2.Fleet) -> tuple[str, str]:
 
 
 def percent(share: float) -> str:
-    if share <= NO_GAP:
+    if share <= TOLERANCE:
         return "0 %"
     return f"{100 * share:.2g} %" if 1e-6 <= share < 0.01 else f"{max(100 * share, 1e-4):.4g} %"
 
 
-def status_words(answer: Answer) -> str:
-    return solve_pb2.Status.Name(answer.status).removeprefix("STATUS_").lower().replace("_", " ")
+def status_words(status: solve_pb2.Status) -> str:
+    return enum_words(solve_pb2.Status, status)
 
 
 def brief_status(
     answer: Answer, objective: fleet_pb2.Objective = fleet_pb2.OBJECTIVE_UNSPECIFIED
 ) -> str:
     """How sure a plan is, for a cell of a table."""
-    words = status_words(answer)
-    if answer.gap > NO_GAP:
+    words = status_words(answer.status)
+    if answer.gap > TOLERANCE:
         words += f", gap {percent(answer.gap)}"
     if stop := stop_words(answer, objective):
         words += f", stopped {stop}"

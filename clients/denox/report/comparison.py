@@ -47,10 +47,10 @@ def _rows(title: str, plan: Plan) -> Iterator[tuple[str, str, str, str, str]]:
 
 
 def comparison_verdict(fleet: fleet_pb2.Fleet, response: CompareResponse) -> list[str]:
-    return [*_findings(response), *level_notice(fleet, response)]
+    return [*_conclusions(response), *level_notice(fleet, response)]
 
 
-def _findings(response: CompareResponse) -> list[str]:
+def _conclusions(response: CompareResponse) -> list[str]:
     current, cheapest = response.current_plan, response.least_cost
     at_cost, cost = response.most_removal_at_current_cost, dollars(current.cost_usd)
     if cheapest.status == solve_pb2.STATUS_INFEASIBLE:

@@ -1,8 +1,7 @@
 """What a solve for a confidence found, with what is proven kept apart from what is estimated."""
 
 from denox.report.answer import status_words
-from denox.report.layout import columns, dollars, printable
-from denox.report.listing import joined
+from denox.report.layout import columns, dollars, paragraphs, printable
 from denox.report.risk import detail_sections, opposite, share, with_interval
 from denox.report.text import solution_text
 from denox.v1 import solve_pb2
@@ -16,7 +15,7 @@ def confidence_text(fleet: Fleet, response: SolveResponse) -> str:
     sections = [confidence_verdict(response), columns(confidence_facts(response), "<<")]
     if response.confidence.HasField("risk"):
         sections += detail_sections(response.confidence.risk)
-    return joined(*sections, [solution_text(fleet, response)])
+    return paragraphs(*sections, [solution_text(fleet, response)])
 
 
 def confidence_verdict(response: SolveResponse) -> list[str]:
@@ -50,7 +49,7 @@ def confidence_facts(response: SolveResponse) -> list[tuple[str, str]]:
         part = f" ({100 * usd / plain.cost_usd:.1f} %)" if plain.cost_usd else ""
         facts.append(("Safety costs", f"{dollars(usd)}{part} against the plain plan"))
     if confidence.HasField("plain_plan"):
-        status = status_words(SolveResponse(status=confidence.plain_status))
+        status = status_words(confidence.plain_status)
         figures = f"{dollars(plain.cost_usd)}, {plain.nox_removed_tons:,.0f} tons removed"
         facts.append(("Plain plan", f"{figures} ({status}, with no regard to risk)"))
     if confidence.HasField("plain_risk"):

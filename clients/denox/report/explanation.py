@@ -1,25 +1,23 @@
-"""Why the best plan is the plan, as text."""
+"""Why the best plan is the plan, for the text and for the page."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
-from denox.report.answer import percent, solution_answer
-from denox.report.layout import columns, counted, dollars, printable
+from denox.report.alternatives import instead, outcome
+from denox.report.answer import solution_answer
+from denox.report.layout import Outline, TitledTable, counted, dollars, enum_words
 from denox.report.sections import effort_section, work_words
 from denox.report.text import solution_text, whole_report
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from denox.v1.explanation_pb2 import (
-    Alternative,
-    DatedWork,
     ExplainResponse,
     LimitGain,
     PeriodReason,
-    PlantChange,
     PlantReason,
     WorkReason,
 )
 
-_MOST_CHANGES = 3
-_NO_GAP = 1e-9
+UNFINISHED = "The explanation is unfinished: what is not proven is marked so, or left out."
+
 _GAINS: dict[int, tuple[str, Callable[[float], str]]] = {
     fleet_pb2.OBJECTIVE_MAX_REMOVAL: ("tons it could also remove", "{:,.1f}".format),
     fleet_pb2.OBJECTIVE_MAX_RP: ("what it could add to the fleet's average RP", "{:.4f}".format),
@@ -46,121 +44,57 @@ def explanation_text(fleet: fleet_pb2.Fleet, response: ExplainResponse) -> str:
     solved = as_solved(response)
     if not solved.HasField("plan"):
         return solution_text(fleet, solved)
-    unfinished = (
-        "The explanation is unfinished: what is not proven is marked so, or left out. "
-        "More time, or a wider --gap, may finish it."
-    )
+    advice = "More time, or a wider --gap, may finish it."
     return whole_report(
         solution_answer(fleet, solved),
-        [] if response.complete else [unfinished],
-        _work_section(response, fleet.settings),
-        _plants_section(response.plants, fleet.settings.objective),
-        _periods_section(response, fleet.settings),
-        _removal_section(response, fleet.settings),
+        [] if response.complete else [f"{UNFINISHED} {advice}"],
+        *(part.lines() for part in reasons(response, fleet.settings)),
         effort_section(response.statistics),
         fleet=fleet,
     )
 
 
-def _work_section(response: ExplainResponse, settings: fleet_pb2.Settings) -> list[str]:
-    if not response.work:
-        return []
-    lines = ["What each piece of work is worth, with all other work planned anew"]
-    for reason in response.work:
-        piece = reason.piece
-        lines.append(f"  Plant {reason.plant}, {piece.start_date}: {work_words(piece.work)}")
-        lines += [f"    {line}" for line in _worth(reason, response.best, settings)]
-    return [printable(line) for line in lines]
+def reasons(response: ExplainResponse, settings: fleet_pb2.Settings) -> list[Outline | TitledTable]:
+    """The parts of the explanation that have something to say, in order."""
+    parts: list[Outline | TitledTable] = []
+    if response.work:
+        title = "What each piece of work is worth, with all other work planned anew"
+        parts.append(Outline(title, [_worth(r, response.best, settings) for r in response.work]))
+    if response.plants:
+        parts.append(_drivers(response.plants, settings.objective))
+    if response.periods:
+        parts.append(_periods(response, settings))
+    if response.more_removal:
+        parts.append(_more_removal(response, settings))
+    return parts
 
 
 def _worth(
     reason: WorkReason, best: solve_pb2.SolveResponse, settings: fleet_pb2.Settings
-) -> Iterator[str]:
+) -> Outline:
+    piece = f"Plant {reason.plant}, {reason.piece.start_date}: {work_words(reason.piece.work)}"
     if reason.locked:
-        yield "Its outage is locked."
-        return
+        return Outline(piece, [Outline("Its outage is locked.")])
     cases = {"Without it": reason.without}
     if reason.without_substitute != reason.without:
         cases["With no other layer in its place"] = reason.without_substitute
-    for title, alternative in cases.items():
-        yield f"{title}: {_outcome(alternative, best, settings)}"
-        yield from (f"  {obstacle.message}" for obstacle in alternative.obstacles)
-        yield from (f"  {line}" for line in _instead(alternative.changes, reason))
+    points = [
+        Outline(f"{title}: {outcome(other, best, settings)}", instead(other, reason))
+        for title, other in cases.items()
+    ]
+    return Outline(piece, points)
 
 
-def _outcome(
-    other: Alternative, best: solve_pb2.SolveResponse, settings: fleet_pb2.Settings
-) -> str:
-    if other.status == solve_pb2.STATUS_INFEASIBLE:
-        return "no plan meets the limits."
-    if not other.HasField("cost_usd"):
-        return "not known; the search stopped with neither a plan nor a proof."
-    usd, tons = round(other.extra_usd), round(other.extra_tons, 1)
-    parts = [f"{dollars(abs(usd))} {'less' if usd < 0 else 'more'}" if usd else "the same cost"]
-    if tons:
-        parts.append(f"{abs(tons):,.1f} tons {'less' if tons < 0 else 'more'} removed")
-    if settings.objective == fleet_pb2.OBJECTIVE_MAX_RP:
-        parts.append(f"average RP {other.avg_rp - best.plan.avg_rp:+.4f}")
-    if more := other.changed_outages - best.changed_outages:
-        parts.append(f"{counted(abs(more), 'outage')} {'fewer' if more < 0 else 'more'} changed")
-    return f"{', '.join(parts)}{_doubt(other, settings)}."
-
-
-def _doubt(other: Alternative, settings: fleet_pb2.Settings) -> str:
-    if not other.HasField("gap"):
-        return " (not proven the best)"
-    doubts, objective = [], settings.objective
-    value_usd = other.cost_usd + settings.change_penalty_usd * other.changed_outages
-    if other.gap > _NO_GAP and objective in _GAINS:
-        doubts.append(f"within {percent(other.gap)} of the best")
-    elif other.gap > _NO_GAP and (slack_usd := round(value_usd - other.bound)):
-        doubts.append(f"the best may cost up to {dollars(slack_usd)} less")
-    if objective in _GAINS and not other.proven_cheapest:
-        doubts.append("a plan as good may cost less")
-    return f" ({'; '.join(doubts)})" if doubts else ""
-
-
-def _instead(changes: Sequence[PlantChange], reason: WorkReason | None = None) -> Iterator[str]:
-    """The plant whose work is in question comes first, and that work goes without saying."""
-    plant = reason.plant if reason else None
-    for change in sorted(changes, key=lambda change: change.plant != plant)[:_MOST_CHANGES]:
-        obvious = reason.piece if reason and change.plant == plant else None
-        if steps := list(_steps(change, obvious)):
-            yield f"Plant {change.plant} would {'; '.join(steps)}."
-    if len(changes) > _MOST_CHANGES:
-        others = counted(len(changes) - _MOST_CHANGES, "more plant")
-        yield f"{others} would change too: --json lists them."
-
-
-def _steps(change: PlantChange, obvious: DatedWork | None) -> Iterator[str]:
-    if change.setpoint:
-        yield f"run at {_setpoint(change.setpoint)}"
-    if change.season_setpoint:
-        yield f"run at {_setpoint(change.season_setpoint)} in the season"
-    if change.outage_dates:
-        yield f"stop on {', '.join(change.outage_dates)}"
-    for prefix, pieces in (("", change.added), ("not ", change.dropped)):
-        for piece in pieces:
-            if piece != obvious:
-                yield f"{prefix}{work_words(piece.work)} on {piece.start_date}"
-
-
-def _setpoint(name: str) -> str:
-    return f"its {name} setpoint" if name.isalpha() else f"the setpoint {float(name):.4g}"
-
-
-def _plants_section(reasons: Sequence[PlantReason], objective: int) -> list[str]:
-    if not reasons:
-        return []
+def _drivers(plants: Sequence[PlantReason], objective: int) -> TitledTable:
     meaning, figure = _GAINS.get(objective, _SAVINGS)
-    limits = sorted({gain.limit for reason in reasons for gain in reason.gains})
+    limits = sorted({gain.limit for reason in plants for gain in reason.gains})
     rows = [("Plant", "Driven by", *(_name(limit).capitalize() for limit in limits))]
-    for reason in reasons:
+    for reason in plants:
         rising = sorted(reason.gains, key=lambda gain: gain.gain)  # of periods, the greatest shows
         gains = {gain.limit: _gain(gain, figure) for gain in rising}
         rows.append((reason.plant, _driver(reason), *(gains.get(limit, "") for limit in limits)))
     title = f"What drives each plant, and {meaning} without each limit"
-    return [title, *columns(rows, "<<" + ">" * len(limits))]
+    return TitledTable(title, rows, "<<" + ">" * len(limits))
 
 
 def _driver(reason: PlantReason) -> str:
@@ -173,7 +107,7 @@ def _driver(reason: PlantReason) -> str:
 def _name(limit: plan_pb2.Limit) -> str:
     if limit in _OF_PERIODS:
         return _OF_PERIODS[limit][0]
-    return plan_pb2.Limit.Name(limit).removeprefix("LIMIT_").lower().replace("_", " ")
+    return enum_words(plan_pb2.Limit, limit)
 
 
 def _gain(gain: LimitGain, figure: Callable[[float], str]) -> str:
@@ -182,40 +116,36 @@ def _gain(gain: LimitGain, figure: Callable[[float], str]) -> str:
     return " to ".join(dict.fromkeys([figure(gain.gain), figure(gain.most_gain)]))
 
 
-def _periods_section(response: ExplainResponse, settings: fleet_pb2.Settings) -> list[str]:
-    lines, free = ["What each limit on a period of the fleet costs, with the others kept"], 0
-    for reason in response.periods:
-        if reason.without.changes or reason.without.status != solve_pb2.STATUS_OPTIMAL:
-            lines += _period_lines(reason, response.best, settings)
-        else:
-            free += 1
-    if free:
-        which = counted(free, "limit" if free == len(response.periods) else "other limit")
-        lines.append(f"  {which}: lifting any one alone gains nothing, within the gap.")
-    return [printable(line) for line in lines] if response.periods else []
+def _periods(response: ExplainResponse, settings: fleet_pb2.Settings) -> Outline:
+    points = [
+        _period(reason, response.best, settings)
+        for reason in response.periods
+        if reason.without.changes or reason.without.status != solve_pb2.STATUS_OPTIMAL
+    ]
+    if free := len(response.periods) - len(points):
+        which = counted(free, "other limit" if points else "limit")
+        points.append(Outline(f"{which}: lifting any one alone gains nothing, within the gap."))
+    return Outline("What each limit on a period of the fleet costs, with the others kept", points)
 
 
-def _period_lines(
+def _period(
     reason: PeriodReason, best: solve_pb2.SolveResponse, settings: fleet_pb2.Settings
-) -> Iterator[str]:
+) -> Outline:
     name, figure = _OF_PERIODS[reason.limit]
-    used, allowed = figure(reason.used), figure(reason.allowed)
-    yield f"  The {name} of {reason.period}: {used} of {allowed}"
-    outcome = _outcome(reason.without, best, settings)
-    yield f"    Without it, at {figure(reason.used_without)}: {outcome}"
-    yield from (f"      {line}" for line in _instead(reason.without.changes))
+    use = f"The {name} of {reason.period}: {figure(reason.used)} of {figure(reason.allowed)}"
+    lifted = f"Without it, at {figure(reason.used_without)}: "
+    lifted += outcome(reason.without, best, settings)
+    return Outline(use, [Outline(lifted, instead(reason.without))])
 
 
-def _removal_section(response: ExplainResponse, settings: fleet_pb2.Settings) -> list[str]:
-    steps, for_cost = response.more_removal, fleet_pb2.Settings()
-    for_cost.change_penalty_usd = settings.change_penalty_usd
-    lines = ["The cheapest plans that remove more, with the fleet's budget set aside"]
+def _more_removal(response: ExplainResponse, settings: fleet_pb2.Settings) -> Outline:
+    steps, points = response.more_removal, []
+    for_cost = fleet_pb2.Settings(change_penalty_usd=settings.change_penalty_usd)
     for step in steps:
-        asked = _STEPS.get(step.asked_tons, "1 % more")
-        rate = ""
+        words = _STEPS.get(step.asked_tons, "1 % more")
+        words += f": {outcome(step.cheapest, response.best, for_cost)}"
         if step.HasField("usd_per_ton"):
             origin = "That" if steps[0].asked_tons else "Counted from the first, that"
-            rate = f" {origin} is ${step.usd_per_ton:,.2f} a ton."
-        lines.append(f"  {asked}: {_outcome(step.cheapest, response.best, for_cost)}{rate}")
-        lines += [f"    {line}" for line in _instead(step.cheapest.changes)]
-    return [printable(line) for line in lines] if steps else []
+            words += f" {origin} is ${step.usd_per_ton:,.2f} a ton."
+        points.append(Outline(words, instead(step.cheapest)))
+    return Outline("The cheapest plans that remove more, with the fleet's budget set aside", points)

@@ -2,22 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
-from denox.report.layout import columns, counted
-from denox.report.listing import joined, listing
+from denox.report.layout import TitledTable, counted, listing, paragraphs
 from denox.v1 import fit_pb2
 from denox.v1.fit_pb2 import Estimate, FitResponse, PlantFit
 
-_Row = tuple[str, ...]
+_Cells = tuple[str, ...]
 
 _USED, _OUTLIER = fit_pb2.MEASUREMENT_USE_USED, fit_pb2.MEASUREMENT_USE_OUTLIER
 _REMARKS = {_OUTLIER: "outlier, left out", fit_pb2.MEASUREMENT_USE_UNUSABLE: "cannot be used"}
 
 
 def fit_text(response: FitResponse) -> str:
-    plants, figures = (
-        response.plants,
-        ("Given", "Fitted", f"{response.interval_pct:g} % interval"),
-    )
+    plants = response.plants
+    figures = "Given", "Fitted", f"{response.interval_pct:g} % interval"
     slots = [(plant.plant, slot) for plant in plants for slot in plant.slots]
     activities = [
         (name, str(slot.layer), *_cells(slot.k0_m_per_h, 2))
@@ -28,7 +25,7 @@ def fit_text(response: FitResponse) -> str:
     decay_titles = "Plant", "Layer", "Samples", *figures, "Spread", "Borrowed"
     sample_titles = "Plant", "Layer", "Age, hours", "Measured", "Fitted", "Miss", ""
     reading_titles = "Plant", "Date", "Slip, ppm", "Removal", "Fitted", ""
-    return joined(
+    return paragraphs(
         _answer(plants),
         listing("Warnings", response.warnings),
         _table("Decay, hours", decay_titles, [*_decay_rows(plants)], "<>>>>>>>"),
@@ -61,17 +58,17 @@ def _answer(plants: Sequence[PlantFit]) -> list[str]:
     return [*lines, "No outlier was found."]
 
 
-def _table(title: str, titles: _Row, rows: Sequence[_Row], align: str) -> list[str]:
-    return [title, *columns([titles, *rows], align)] if rows else []
+def _table(title: str, titles: _Cells, rows: Sequence[_Cells], align: str) -> list[str]:
+    return TitledTable(title, [titles, *rows], align).lines()
 
 
-def _cells(estimate: Estimate, decimals: int) -> _Row:
+def _cells(estimate: Estimate, decimals: int) -> _Cells:
     figures = estimate.given, estimate.value, estimate.low, estimate.high
     given, value, low, high = (f"{figure:,.{decimals}f}" for figure in figures)
     return given, value, f"{low} to {high}" if estimate.HasField("low") else "not known"
 
 
-def _decay_rows(plants: Sequence[PlantFit]) -> Iterator[_Row]:
+def _decay_rows(plants: Sequence[PlantFit]) -> Iterator[_Cells]:
     for plant in plants:
         for slot in plant.slots:
             if slot.HasField("decay_hours"):
@@ -80,7 +77,7 @@ def _decay_rows(plants: Sequence[PlantFit]) -> Iterator[_Row]:
                 yield plant.plant, str(slot.layer), str(used), *_cells(slot.decay_hours, 0), *shares
 
 
-def _sample_rows(plants: Sequence[PlantFit]) -> Iterator[_Row]:
+def _sample_rows(plants: Sequence[PlantFit]) -> Iterator[_Cells]:
     for plant in plants:
         for slot in plant.slots:
             for fit in slot.samples:
@@ -90,7 +87,7 @@ def _sample_rows(plants: Sequence[PlantFit]) -> Iterator[_Row]:
                 yield plant.plant, str(slot.layer), *figures, _REMARKS.get(fit.use, "")
 
 
-def _reading_rows(plants: Sequence[PlantFit]) -> Iterator[_Row]:
+def _reading_rows(plants: Sequence[PlantFit]) -> Iterator[_Cells]:
     for plant in plants:
         for fit in plant.readings:
             fitted = f"{fit.fitted_removal_pct:.1f} %" if fit.HasField("fitted_removal_pct") else ""

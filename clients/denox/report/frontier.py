@@ -70,10 +70,10 @@ def _lowest_budget(cost_usd: float) -> str:
 
 
 def frontier_verdict(fleet: fleet_pb2.Fleet, response: ParetoResponse) -> list[str]:
-    return [_finding(response), *level_notice(fleet, response)]
+    return [_conclusion(response), *level_notice(fleet, response)]
 
 
-def _finding(response: ParetoResponse) -> str:
+def _conclusion(response: ParetoResponse) -> str:
     if response.status == solve_pb2.STATUS_OPTIMAL:
         return (
             "Optimal: each plan is proven to remove the most that its budget can, within the gap."

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 
-from denox.report.answer import brief_status, percent
-from denox.report.layout import columns, counted, printable
+from denox.report.answer import brief_status, percent, status_words
+from denox.report.layout import columns, counted, enum_words, printable
 from denox.v1.jobs_pb2 import Job, JobKind, JobState
-from denox.v1.solve_pb2 import Status
 
 _TIMES = {
     "Submitted": "create_time",
@@ -45,11 +44,11 @@ def change_text(job: Job) -> str:
 
 
 def _kind(job: Job) -> str:
-    return JobKind.Name(job.kind).removeprefix("JOB_KIND_").lower()
+    return enum_words(JobKind, job.kind)
 
 
 def _state(job: Job) -> str:
-    return JobState.Name(job.state).removeprefix("JOB_STATE_").lower()
+    return enum_words(JobState, job.state)
 
 
 def _time(job: Job, field: str) -> str:
@@ -77,8 +76,7 @@ def _result(job: Job) -> str:
     if job.HasField("solve"):
         return brief_status(job.solve)
     if job.HasField("pareto"):
-        status = Status.Name(job.pareto.status).removeprefix("STATUS_").lower().replace("_", " ")
-        return f"{status}, {counted(len(job.pareto.points), 'point')}"
+        return f"{status_words(job.pareto.status)}, {counted(len(job.pareto.points), 'point')}"
     if job.HasField("explain"):
         return "an explanation"
     return "a comparison" if job.HasField("compare") else ""

@@ -1,7 +1,32 @@
-"""Text that is safe in a terminal, and columns that line up in one."""
+"""Text that is safe in a terminal, and the columns, lists and figures that reports are made of."""
 
 import unicodedata
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from google.protobuf.internal.enum_type_wrapper import EnumTypeWrapper
+
+
+class TitledTable(NamedTuple):
+    title: str
+    rows: Sequence[Sequence[str]]  # the first has the heads
+    align: str  # as for `columns`
+
+    def lines(self) -> list[str]:
+        """Empty if it has only heads."""
+        return [self.title, *columns(self.rows, self.align)] if self.rows[1:] else []
+
+
+class Outline(NamedTuple):
+    """A line, with the points that stand below it."""
+
+    text: str
+    points: Sequence["Outline"] = ()
+
+    def lines(self) -> list[str]:
+        below = (f"  {line}" for point in self.points for line in point.lines())
+        return [printable(self.text), *below]
 
 
 def printable(text: str) -> str:
@@ -24,6 +49,22 @@ def columns(rows: Sequence[Sequence[str]], align: str, *, sparse: bool = False) 
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     return [("  " + "  ".join(map(_pad, row, widths, align))).rstrip() for row in cells]
+
+
+def listing(title: str, sentences: Sequence[str]) -> list[str]:
+    """Empty if there are none."""
+    return Outline(title, [*map(Outline, sentences)]).lines() if sentences else []
+
+
+def paragraphs(*sections: list[str]) -> str:
+    """Each section's lines, with a blank one between sections. Empty ones are left out."""
+    return "\n\n".join("\n".join(lines) for lines in sections if any(lines))
+
+
+def enum_words(enum: "EnumTypeWrapper", number: int) -> str:
+    """STATUS_NO_PLAN is "no plan"."""
+    prefix = enum.Name(0).removesuffix("UNSPECIFIED")
+    return enum.Name(number).removeprefix(prefix).lower().replace("_", " ")
 
 
 def dollars(usd: float) -> str:

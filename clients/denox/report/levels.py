@@ -4,7 +4,7 @@ from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MIN_COST, Fleet, Objective
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoPoint, ParetoResponse
 
-NO_GAP = 1e-9  # the tolerance with which figures are compared
+TOLERANCE = 1e-9  # relative, as the services compare figures; a smaller gap is none
 ADVICE = "The current plan does better with other setpoints: keep it, or raise setpoint_levels."
 
 Answer = solve_pb2.SolveResponse | ParetoPoint
@@ -54,4 +54,4 @@ def _beats(current: plan_pb2.Plan, answer: Answer, objective: Objective) -> bool
         OBJECTIVE_MAX_REMOVAL: current.nox_removed_tons - answer.bound,
         fleet_pb2.OBJECTIVE_MAX_RP: current.avg_rp - answer.bound,
     }.get(objective, answer.bound - current.cost_usd)
-    return gain > NO_GAP * abs(answer.bound)
+    return gain > TOLERANCE * abs(answer.bound)

@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from denox.report.layout import columns, counted, dollars
+from denox.report.levels import TOLERANCE
 from denox.v1.plan_pb2 import PeriodPlan, Plan
 
 _REACHED = 0.99  # work comes in whole layers, so a limit is seldom met exactly
-_TOLERANCE = 1e-9
 _MOST_LISTED = 40
 
 
-class Kind(NamedTuple):
+class LimitKind(NamedTuple):
     field: str  # of PeriodPlan
     title: str
     limit_name: str
@@ -20,16 +20,16 @@ class Kind(NamedTuple):
 
 
 KINDS = {  # by the field of the limit
-    "max_nox_tons": Kind("nox_emitted_tons", "NOx emitted, tons", "cap", "{:,.0f}".format),
-    "max_work_usd": Kind("work_usd", "Work, not discounted", "budget", dollars),
-    "max_layers": Kind("layers", "Layers", "layer limit", "{:,.0f}".format),
+    "max_nox_tons": LimitKind("nox_emitted_tons", "NOx emitted, tons", "cap", "{:,.0f}".format),
+    "max_work_usd": LimitKind("work_usd", "Work, not discounted", "budget", dollars),
+    "max_layers": LimitKind("layers", "Layers", "layer limit", "{:,.0f}".format),
 }
 
 
 class Use(NamedTuple):
     """How much of one limit a plan takes."""
 
-    kind: Kind
+    kind: LimitKind
     used: float
     limit: float | None
 
@@ -41,7 +41,7 @@ class Use(NamedTuple):
 
     @property
     def state(self) -> str:
-        return "broken" if self.share > 1 + _TOLERANCE else "reached" * (self.share >= _REACHED)
+        return "broken" if self.share > 1 + TOLERANCE else "reached" * (self.share >= _REACHED)
 
     def __str__(self) -> str:
         limit = "" if self.limit is None else f" of {self.kind.figure(self.limit)}"

@@ -1,10 +1,9 @@
 """A plan's risk in words and tables."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from denox.report.answer import scope
-from denox.report.layout import columns, counted, dollars
+from denox.report.layout import TitledTable, columns, counted, dollars, enum_words
 from denox.report.text import whole_report
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import Limit
@@ -14,12 +13,6 @@ ESTIMATES = (
     "Chances and percentiles are estimates. The 95 % intervals cover sampling error alone, and",
     "spreads that the fleet does not state are assumed.",
 )
-
-
-class Table(NamedTuple):
-    title: str
-    rows: Sequence[Sequence[str]]  # the first has the heads
-    align: str
 
 
 def risk_text(fleet: Fleet, response: RiskResponse, seed: int = 0) -> str:
@@ -39,11 +32,10 @@ def risk_text(fleet: Fleet, response: RiskResponse, seed: int = 0) -> str:
 
 
 def detail_sections(risk: PlanRisk) -> list[list[str]]:
-    tables = [[title, *columns(rows, align)] for title, rows, align in risk_tables(risk)]
-    return [*tables, list(ESTIMATES)]
+    return [*(table.lines() for table in risk_tables(risk)), list(ESTIMATES)]
 
 
-def risk_tables(risk: PlanRisk) -> list[Table]:
+def risk_tables(risk: PlanRisk) -> list[TitledTable]:
     plants = [(p.plant, *_cells(p.any_limit), _which(p.limits)) for p in risk.plants]
     fleet = [(_name(each), *_cells(each.chance)) for each in risk.fleet_limits]
     costs = [
@@ -56,9 +48,11 @@ def risk_tables(risk: PlanRisk) -> list[Table]:
     ]
     heads = "Chance", "95 % interval"
     tables = [
-        Table("Chance that a plant breaks a limit", [("Plant", *heads, "Which"), *plants], "<>><"),
-        Table("Chance that the fleet breaks a limit", [("Limit", *heads), *fleet], "<>>"),
-        Table("Spread of cost", [("Percentile", "Cost", heads[1]), *costs], "<>>"),
+        TitledTable(
+            "Chance that a plant breaks a limit", [("Plant", *heads, "Which"), *plants], "<>><"
+        ),
+        TitledTable("Chance that the fleet breaks a limit", [("Limit", *heads), *fleet], "<>>"),
+        TitledTable("Spread of cost", [("Percentile", "Cost", heads[1]), *costs], "<>>"),
     ]
     return [table for table in tables if len(table.rows) > 1]
 
@@ -87,7 +81,7 @@ def _cells(chance: Chance) -> tuple[str, str]:
 
 
 def _name(risk: LimitRisk) -> str:
-    words = Limit.Name(risk.limit).removeprefix("LIMIT_").lower().replace("_", " ")
+    words = enum_words(Limit, risk.limit)
     return f"{words.removeprefix('period ')} in {risk.period}" if risk.period else words
 
 

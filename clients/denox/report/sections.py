@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from denox.files.plans import last_date, outage_moves
-from denox.report.layout import columns, counted, dollars
-from denox.report.listing import listing
+from denox.report.layout import TitledTable, columns, counted, dollars, listing
 from denox.report.rows import order_date
 from denox.v1 import diagnosis_pb2, fleet_pb2, plan_pb2, solve_pb2
 
@@ -69,7 +68,7 @@ def moves_section(fleet: fleet_pb2.Fleet, plan: plan_pb2.Plan) -> list[str]:
         for move in outage_moves(fleet, plan)
     ]
     header = ("Outage", "From plant", "Change")
-    return ["Outages moved or dropped", *columns([header, *rows], "<<<")] if rows else []
+    return TitledTable("Outages moved or dropped", [header, *rows], "<<<").lines()
 
 
 def plants_section(fleet: fleet_pb2.Fleet, plan: plan_pb2.Plan) -> list[str]:

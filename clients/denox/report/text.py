@@ -1,7 +1,7 @@
 """Whole reports: the answer first, then what stands behind it."""
 
 from denox.report.answer import evaluation_answer, solution_answer
-from denox.report.listing import joined
+from denox.report.layout import paragraphs
 from denox.report.periods import periods_section
 from denox.report.sections import (
     current_violations_section,
@@ -54,7 +54,7 @@ def solution_text(fleet: fleet_pb2.Fleet, response: solve_pb2.SolveResponse) -> 
 
 
 def whole_report(*sections: list[str], fleet: fleet_pb2.Fleet) -> str:
-    return joined(*sections, [stand_in_caveat(fleet)])
+    return paragraphs(*sections, [stand_in_caveat(fleet)])
 
 
 def stand_in_caveat(fleet: fleet_pb2.Fleet) -> str:

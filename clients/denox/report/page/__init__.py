@@ -12,7 +12,8 @@ from markupsafe import Markup
 from denox.client import Client
 from denox.report.page.markup import render
 from denox.report.page.sections import SECTIONS
-from denox.report.page.subject import Response, subject_of
+from denox.report.page.subject import subject_of
+from denox.report.responses import Response, check_is_response
 from denox.v1.fleet_pb2 import Fleet
 
 __all__ = ["report_page"]
@@ -26,10 +27,11 @@ def report_page(
     *,
     assumed_figures: int = 0,
 ) -> str:
-    """The page for an answer of evaluate, solve, pareto or compare. The client traces its plans.
+    """The page for a response of evaluate, solve, explain, pareto or compare.
 
-    `assumed_figures` is how many of the fleet's figures its files mark as assumed.
+    The client traces its plans. `assumed_figures` is how many figures the files mark as assumed.
     """
+    check_is_response(response)
     subject = subject_of(client, fleet, response)
     style = (files(__name__) / "templates" / "page.css").read_text(encoding="utf-8")
     return str(

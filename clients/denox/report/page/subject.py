@@ -7,7 +7,10 @@ from typing import NamedTuple
 from denox.client import Client
 from denox.files import apply_plan
 from denox.report import answer, comparison, frontier
+from denox.report.explanation import as_solved
 from denox.report.levels import level_words
+from denox.report.responses import Response
+from denox.v1.explanation_pb2 import ExplainResponse
 from denox.v1.fleet_pb2 import (
     OBJECTIVE_MAX_REMOVAL,
     OBJECTIVE_MAX_RP,
@@ -21,11 +24,11 @@ from denox.v1.plan_pb2 import Plan, PlantPlan
 from denox.v1.solve_pb2 import SolveResponse
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoPoint, ParetoResponse
 
-Response = EvaluateResponse | SolveResponse | ParetoResponse | CompareResponse
+_Unexplained = EvaluateResponse | SolveResponse | ParetoResponse | CompareResponse
 
 
-class Option(NamedTuple):
-    """One of the plans that were asked for. There may be none."""
+class Choice(NamedTuple):
+    """One of the solves that were asked for. It may have found no plan."""
 
     title: str
     result: SolveResponse | ParetoPoint
@@ -37,13 +40,14 @@ class Option(NamedTuple):
 @dataclass(frozen=True)
 class Subject:
     fleet: Fleet
-    response: Response
+    response: _Unexplained  # of an explanation, the solve within it
     verdict: list[str]
     current: Plan
-    options: list[Option]
-    chosen: Option | None = None  # without one, the current plan is shown in full
+    choices: list[Choice]
+    chosen: Choice | None = None  # without one, the current plan is shown in full
     reason: str = ""  # why that one, of several
     levels: str = ""  # what the bounds suppose of the setpoints, if the current plan beats one
+    explained: ExplainResponse | None = None
 
     @property
     def plan(self) -> Plan:
@@ -76,6 +80,8 @@ class Subject:
 
 def subject_of(client: Client, fleet: Fleet, response: Response) -> Subject:
     """Its `plan` and `baseline` have traces and ledgers."""
+    if isinstance(response, ExplainResponse):
+        return replace(subject_of(client, fleet, as_solved(response)), explained=response)
     response = type(response).FromString(response.SerializeToString())  # the caller's stays as is
     subject = _untraced(fleet, response)
     if subject.chosen:
@@ -88,7 +94,7 @@ def subject_of(client: Client, fleet: Fleet, response: Response) -> Subject:
     return replace(subject, current=client.evaluate(fleet, trace=True).plan, levels=levels)
 
 
-def _untraced(fleet: Fleet, response: Response) -> Subject:
+def _untraced(fleet: Fleet, response: _Unexplained) -> Subject:
     if isinstance(response, EvaluateResponse):
         verdict = answer.evaluation_answer(fleet, response.plan)[:1]
         return Subject(fleet, response, verdict, response.plan, [])
@@ -97,39 +103,39 @@ def _untraced(fleet: Fleet, response: Response) -> Subject:
     if isinstance(response, CompareResponse):
         return _comparison(fleet, response)
     penalty_usd = answer.change_penalty_usd(fleet.settings)
-    option = Option("This plan", response, fleet.settings.objective, penalty_usd=penalty_usd)
+    choice = Choice("This plan", response, fleet.settings.objective, penalty_usd=penalty_usd)
     verdict = answer.solution_answer(fleet, response)[:1]
-    chosen = option if response.HasField("plan") else None
-    return Subject(fleet, response, verdict, response.current_plan, [option], chosen)
+    chosen = choice if response.HasField("plan") else None
+    return Subject(fleet, response, verdict, response.current_plan, [choice], chosen)
 
 
 def _frontier(fleet: Fleet, response: ParetoResponse) -> Subject:
     current = response.current_plan
-    options = [
-        Option(f"Point {p.index + 1}", p, OBJECTIVE_MAX_REMOVAL, "within its budget")
+    choices = [
+        Choice(f"Point {p.index + 1}", p, OBJECTIVE_MAX_REMOVAL, "within its budget")
         for p in response.points
     ]
-    subject = Subject(fleet, response, frontier.frontier_verdict(fleet, response), current, options)
-    found = [option for option in options if option.result.HasField("plan")]
+    subject = Subject(fleet, response, frontier.frontier_verdict(fleet, response), current, choices)
+    found = [choice for choice in choices if choice.result.HasField("plan")]
     if affordable := [o for o in found if o.result.plan.cost_usd <= current.cost_usd]:
-        best = max(affordable, key=lambda option: option.result.plan.nox_removed_tons)
+        best = max(affordable, key=lambda choice: choice.result.plan.nox_removed_tons)
         reason = "it removes the most for no more than the current plan costs"
         return replace(subject, chosen=best, reason=reason)
-    cheapest = min(found, key=lambda option: option.result.plan.cost_usd, default=None)
+    cheapest = min(found, key=lambda choice: choice.result.plan.cost_usd, default=None)
     reason = "it is the cheapest, though it costs more than the current plan"
     return replace(subject, chosen=cheapest, reason=reason)
 
 
 def _comparison(fleet: Fleet, response: CompareResponse) -> Subject:
     at_cost = response.most_removal_at_current_cost
-    options = [
-        Option("Least cost", response.least_cost, OBJECTIVE_MIN_COST),
-        Option("Most removal at current cost", at_cost, OBJECTIVE_MAX_REMOVAL, "at that cost"),
-        Option("Most removal", response.most_removal, OBJECTIVE_MAX_REMOVAL),
+    choices = [
+        Choice("Least cost", response.least_cost, OBJECTIVE_MIN_COST),
+        Choice("Most removal at current cost", at_cost, OBJECTIVE_MAX_REMOVAL, "at that cost"),
+        Choice("Most removal", response.most_removal, OBJECTIVE_MAX_REMOVAL),
     ]
     removal_first = fleet.settings.objective in (OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MAX_RP)
-    ranked = [options[1], options[2], options[0]] if removal_first else options
-    chosen = next((option for option in ranked if option.result.HasField("plan")), None)
+    ranked = [choices[1], choices[2], choices[0]] if removal_first else choices
+    chosen = next((choice for choice in ranked if choice.result.HasField("plan")), None)
     verdict = comparison.comparison_verdict(fleet, response)
     reason = "it is the nearest to the fleet's objective"
-    return Subject(fleet, response, verdict, response.current_plan, options, chosen, reason)
+    return Subject(fleet, response, verdict, response.current_plan, choices, chosen, reason)

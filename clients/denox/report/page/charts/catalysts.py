@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from denox.v1.fleet_pb2 import ACTION_ADD, Fleet, Work
+from denox.report.sections import work_words
+from denox.v1.fleet_pb2 import Fleet, Work
 
 _TINTS = 6  # .tint0 to .tint5 in page.css
 
@@ -21,7 +22,6 @@ def catalyst_marks(fleet: Fleet) -> dict[str, Mark]:
     return {name: Mark(codes[at], f"tint{at % _TINTS}") for at, name in enumerate(names)}
 
 
-def work_words(work: Work) -> str:
-    if work.action == ACTION_ADD:
-        return f"Add {work.catalyst} as layer {work.layer}"
-    return f"Change layer {work.layer} to {work.catalyst}"
+def work_label(work: Work) -> str:
+    words = work_words(work)
+    return words[0].upper() + words[1:]

@@ -15,7 +15,7 @@ _MOST_BARS = 48  # they fill a printed page
 _LONGEST_PCT = 200
 
 
-class _Bar(NamedTuple):
+class _LimitBar(NamedTuple):
     name: str
     use: Use
     current: Use | None
@@ -23,7 +23,7 @@ class _Bar(NamedTuple):
 
 def limit_bars(plan: Plan, current: Plan | None) -> Markup | None:
     bars = [
-        _Bar(period_name(period), use, uses(current.periods[at])[kind] if current else None)
+        _LimitBar(period_name(period), use, uses(current.periods[at])[kind] if current else None)
         for at, period in enumerate(plan.periods)
         for kind, use in enumerate(uses(period))
         if use.limit is not None
@@ -49,7 +49,7 @@ def limit_bars(plan: Plan, current: Plan | None) -> Markup | None:
     return picture(y + 42, description, [*axis, *shapes, limit])
 
 
-def _bar(x: Scale, bar: _Bar, y: float) -> Iterator[Markup]:
+def _bar(x: Scale, bar: _LimitBar, y: float) -> Iterator[Markup]:
     name, use = bar.name, bar.use
     while text_width(name) > _LEFT - 8:
         name = name[:-2] + "\N{HORIZONTAL ELLIPSIS}"

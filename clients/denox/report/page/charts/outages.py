@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from markupsafe import Markup
 
 from denox.report.page.charts.axes import TimeAxis
-from denox.report.page.charts.catalysts import Mark, work_words
+from denox.report.page.charts.catalysts import Mark, work_label
 from denox.report.page.charts.shapes import box, picture, text, text_width, tooltip
 from denox.report.page.markup import element
 from denox.v1.fleet_pb2 import ACTION_ADD
@@ -55,7 +55,7 @@ def _lanes(
             lane = next((at for at, edge in enumerate(free) if edge <= x), len(free))
             free[lane : lane + 1] = [x + width]
             y = top + lane * _LANE + 2
-            hint = f"{'Current plan, ' * faint}{outage.start_date}: {work_words(work)}"
+            hint = f"{'Current plan, ' * faint}{outage.start_date}: {work_label(work)}"
             frame = box(x, y, width, _TAG, "hollow" if faint else mark.tint)
             words = text(x + width / 2, y + _TAG / 2, label, "middle" if faint else "middle strong")
             tags.append(element("g", "was" if faint else "work", *tooltip(hint), frame, words))

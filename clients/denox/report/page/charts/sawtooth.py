@@ -17,7 +17,7 @@ LEFT, RIGHT = 58, 778
 _TITLE, _GAP, _SLOT, _LABEL = 24, 12, 19, 14
 
 
-class _Limit(NamedTuple):
+class _LimitLine(NamedTuple):
     strokes: list[list[Point]]  # of days and levels
     label: str
     style: str
@@ -32,7 +32,7 @@ class _Panel(NamedTuple):
     title: str
     height: int
     steps: int
-    limits: list[_Limit]
+    limits: list[_LimitLine]
     from_zero: bool = False
 
 
@@ -61,7 +61,7 @@ def sawtooth(
 
 
 def _panels(regimes: Sequence[Regime]) -> list[_Panel]:
-    def limits(*kinds: tuple[str, str, str, str]) -> list[_Limit]:
+    def limits(*kinds: tuple[str, str, str, str]) -> list[_LimitLine]:
         return [limit for kind in kinds if (limit := _limit(regimes, *kind))]
 
     rp = limits(
@@ -81,7 +81,7 @@ def _panels(regimes: Sequence[Regime]) -> list[_Panel]:
 
 def _limit(
     regimes: Sequence[Regime], field: str, form: str, words: str, style: str
-) -> _Limit | None:
+) -> _LimitLine | None:
     """It has a gap in each regime that lacks it."""
     strokes: list[list[Point]] = []
     for regime in regimes:
@@ -95,7 +95,7 @@ def _limit(
     ends = dict.fromkeys(format(level, form) for level in (levels[0], levels[-1]))
     if len(ends) > 1:
         words = words.replace("holds the", "for")  # the margin has room for no more
-    return _Limit(strokes, "\N{EN DASH}".join(ends) + f" {words}", style)
+    return _LimitLine(strokes, "\N{EN DASH}".join(ends) + f" {words}", style)
 
 
 def _panel(

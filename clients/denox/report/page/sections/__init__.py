@@ -7,6 +7,7 @@ from denox.report.page.sections.answer import answer
 from denox.report.page.sections.assumptions import assumptions
 from denox.report.page.sections.calendar import calendar
 from denox.report.page.sections.confidence import confidence
+from denox.report.page.sections.explanation import explanation
 from denox.report.page.sections.orders import orders
 from denox.report.page.sections.periods import periods
 from denox.report.page.sections.plants import plant_charts, plant_table
@@ -23,6 +24,7 @@ SECTIONS: list[Callable[[Subject], Section | None]] = [
     broken_limits,
     warnings,
     calendar,
+    explanation,
     periods,
     spend,
     orders,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from denox.report.answer import bound_words, change_words, percent, saving, status_words, stop_words
 from denox.report.layout import dollars
 from denox.report.page.markup import Section, render
-from denox.report.page.subject import Option, Subject
+from denox.report.page.subject import Choice, Subject
 from denox.report.sections import costs_of
 from denox.report.text import stand_in_caveat
 from denox.v1.plan_pb2 import Plan
@@ -32,15 +32,15 @@ def answer(subject: Subject) -> Section:
     return Section("answer", "The answer", body)
 
 
-def _changes(option: Option) -> str:
-    result = option.result
+def _changes(choice: Choice) -> str:
+    result = choice.result
     if isinstance(result, SolveResponse) and result.HasField("changed_outages"):
-        return change_words(result.changed_outages, option.penalty_usd)
+        return change_words(result.changed_outages, choice.penalty_usd)
     return ""
 
 
 def _tiles(subject: Subject) -> Iterator[Tile]:
-    if subject.options and not subject.chosen:
+    if subject.choices and not subject.chosen:
         return  # the current plan's figures would be taken for an answer
     plan, rate = subject.plan, subject.fleet.settings.discount_rate_pct
     basis = f"discounted at {rate:g} % a year" if rate else "in all, not discounted"
@@ -64,14 +64,14 @@ def _saving(plan: Plan, current: Plan) -> Tile:
     return Tile("saving", saved.label, saved.amount, note)
 
 
-def _proof(option: Option, levels: str) -> Tile:
-    result, notes = option.result, []
+def _proof(choice: Choice, levels: str) -> Tile:
+    result, notes = choice.result, []
     if result.HasField("gap"):
         notes.append(f"gap {percent(result.gap)}")
     if result.HasField("bound"):
-        bound = bound_words(result.bound, option.objective, option.penalty_usd)
-        claim = f"{option.within} {bound}".strip()
+        bound = bound_words(result.bound, choice.objective, choice.penalty_usd)
+        claim = f"{choice.within} {bound}".strip()
         notes.append(f"{levels}, {claim}" if levels else claim)
-    if stop := stop_words(result, option.objective):
+    if stop := stop_words(result, choice.objective):
         notes.append(f"stopped {stop}")
-    return Tile("status", "How sure", status_words(result).capitalize(), "; ".join(notes))
+    return Tile("status", "How sure", status_words(result.status).capitalize(), "; ".join(notes))

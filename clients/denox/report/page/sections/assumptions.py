@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from denox.report.page.markup import Section, render
 from denox.report.page.subject import Subject
 from denox.v1 import fleet_pb2
+from denox.v1.solve_pb2 import SolveResponse
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
 
 # By field: a label, the form of a figure or the words for each choice, and what holds by default.
@@ -29,6 +30,9 @@ _SETTINGS: dict[str, tuple[str, str | tuple[str, ...], str]] = {
     "min_fleet_removal_pct": ("Least fleet removal", "{:g} %", "none"),
     "setpoint_levels": ("Setpoints to choose from", "{}", "2"),
     "change_penalty_usd": ("Penalty for changing an outage's work", "${:,.14g}", "none"),
+    "decay_spread_pct": ("Spread of decay, unless a slot has its own", "{:g} %", "15 %"),
+    "operating_spread_pct": ("Spread of hours, unless a plant has its own", "{:g} %", "5 %"),
+    "outage_delay_days": ("Mean outage delay, unless a plant has its own", "{:g} days", "14 days"),
 }
 _FOR_RISK = ("decay_spread_pct", "operating_spread_pct", "outage_delay_days")
 _SET_ASIDE = ("objective", "budget_usd", "change_penalty_usd")  # by a frontier or a comparison
@@ -41,6 +45,7 @@ def assumptions(subject: Subject) -> Section:
         "assumptions",
         fleet=subject.fleet,
         settings=list(_settings(subject)),
+        is_for_confidence=_is_for_confidence(subject),
         curves={"harmonic": used["harmonic"], "first-order": used["first_order"]},
         tables=[table for table in subject.fleet.curves if used[table.curve]],
         scaled=[plant for plant in plants if plant.rp_factor not in (0, 1)],
@@ -48,12 +53,17 @@ def assumptions(subject: Subject) -> Section:
     return Section("assumptions", "Assumptions", body)
 
 
+def _is_for_confidence(subject: Subject) -> bool:
+    return isinstance(subject.response, SolveResponse) and subject.response.HasField("confidence")
+
+
 def _settings(subject: Subject) -> Iterator[tuple[str, str]]:
     given = {field.name: value for field, value in subject.fleet.settings.ListFields()}
     pooled = subject.fleet.settings.outage_rule == fleet_pb2.OUTAGE_RULE_POOLED
     trade_off = isinstance(subject.response, ParetoResponse | CompareResponse)
+    sampled = _is_for_confidence(subject)
     for field, (label, form, default) in _SETTINGS.items():
-        if field.startswith("window_") and not pooled:
+        if (field.startswith("window_") and not pooled) or (field in _FOR_RISK and not sampled):
             continue
         if field not in given:
             words = "the current plan's" if pooled and field == "min_generation_mwh" else default
@@ -64,4 +74,4 @@ def _settings(subject: Subject) -> Iterator[tuple[str, str]]:
         set_aside = trade_off and field in _SET_ASIDE and words != "none"
         yield label, words + " (set aside here)" * set_aside
     # A setting that has no wording yet is still one that the plan rests on.
-    yield from ((name, str(v)) for name, v in given.items() if name not in (*_SETTINGS, *_FOR_RISK))
+    yield from ((name, str(v)) for name, v in given.items() if name not in _SETTINGS)

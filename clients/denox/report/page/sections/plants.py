@@ -1,7 +1,7 @@
 """The plants side by side, and then each with its chart and its work."""
 
 from denox.report.page.charts.axes import TimeAxis
-from denox.report.page.charts.catalysts import catalyst_marks, work_words
+from denox.report.page.charts.catalysts import catalyst_marks, work_label
 from denox.report.page.charts.sawtooth import LEFT, RIGHT, sawtooth
 from denox.report.page.markup import Section, render
 from denox.report.page.subject import Subject
@@ -20,7 +20,7 @@ def plant_charts(subject: Subject) -> Section:
         sawtooth(time, marks, plant, part, was, retirement(plant, subject.fleet.settings))
         for plant, part, was in subject.plants
     ]
-    body = render("plant_charts", subject=subject, charts=charts, work_words=work_words, duty=_duty)
+    body = render("plant_charts", subject=subject, charts=charts, work_label=work_label, duty=_duty)
     return Section("charts", "Plant by plant", body)
 
 

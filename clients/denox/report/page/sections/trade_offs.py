@@ -3,19 +3,19 @@
 from denox.report.answer import brief_status
 from denox.report.page.charts.scatter import scatter
 from denox.report.page.markup import Section, render
-from denox.report.page.subject import Option, Subject
+from denox.report.page.subject import Choice, Subject
 from denox.v1.trade_offs_pb2 import ParetoResponse
 
 
 def trade_offs(subject: Subject) -> Section | None:
     is_frontier = isinstance(subject.response, ParetoResponse)
-    if len(subject.options) < (1 if is_frontier else 2):
+    if len(subject.choices) < (1 if is_frontier else 2):
         return None
 
-    def label(option: Option) -> str:
-        return option.title.removeprefix("Point ")
+    def label(choice: Choice) -> str:
+        return choice.title.removeprefix("Point ")
 
-    plans = {label(o): o.result.plan for o in subject.options if o.result.HasField("plan")}
+    plans = {label(o): o.result.plan for o in subject.choices if o.result.HasField("plan")}
     chart = None
     if subject.chosen:
         chart = scatter(plans, label(subject.chosen), subject.current, linked=is_frontier)
