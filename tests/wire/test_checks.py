@@ -7,17 +7,24 @@ import pytest
 
 from denox.v1 import fleet_pb2 as pb
 from denox.v1 import generator_pb2 as generator
+from denox.v1.explanation_pb2 import ExplainRequest
 from denox.v1.optimizer_pb2 import EvaluateRequest
 from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
 from denox.v1.solve_pb2 import SolveRequest
+from denox.v1.trade_offs_pb2 import CompareRequest, ParetoRequest
 from denox.wire import checks
 from denox.wire.checks import limits
+from denox.wire.checks.explanation import check_explain
+from denox.wire.checks.trade_offs import check_compare, check_pareto
 from denox.wire.problems import InvalidRequestError
 
 CHECKS = {
     SimulateRequest: checks.check_simulate,
     EvaluateRequest: checks.check_evaluate,
     SolveRequest: checks.check_solve,
+    ParetoRequest: check_pareto,
+    CompareRequest: check_compare,
+    ExplainRequest: check_explain,
     ScoreRequest: checks.check_score,
     generator.SearchRequest: checks.check_search,
 }
@@ -137,7 +144,7 @@ FLEET_FAULTS = [
     ("fleet.catalysts[0].activity_pct", 0, "not above 0"),
     (f"{PLANT}.plant", " ", "required"),
     (f"{PLANT}.plant", "x" * 201, "200 characters"),
-    (f"{PLANT}.curve", "vendor", "first_order, harmonic"),
+    (f"{PLANT}.curve", "vendor", '"first_order", "harmonic"'),
     (f"{PLANT}.setpoint", "middle", "low, high or a target"),
     (f"{PLANT}.season_setpoint", "99.5", "low, high or a target"),
     (f"{PLANT}.operating_pct", 0, "not above 0"),
@@ -166,6 +173,7 @@ FLEET_FAULTS = [
     (f"{PLANT}.outages[0].work[0].catalyst", "OLD", 'Did you mean "old"?'),
     ("options.method", 99, "METHOD_PRICING"),
     ("options.gap", 1.5, "most allowed, 1"),
+    ("options.confidence_pct", 99.95, "most allowed, 99.9"),
     ("options.time_limit_seconds", 0, "not above 0"),
 ]
 SCORE_FAULTS = [
@@ -284,12 +292,19 @@ def test_a_list_past_its_limit_is_refused_unread(path, most):
     assert_only_fault(request, path, f"limit of {most:,}")
 
 
-def test_a_plant_may_have_400_outages():
-    request = request_of(SimulateRequest)
+@pytest.mark.parametrize("kind", [SolveRequest, ParetoRequest, CompareRequest, ExplainRequest])
+def test_each_plant_may_have_400_outages_but_a_pool_only_1000(kind):
+    request = request_of(kind)
+    plants = request.fleet.plants
     days = [str(date(2028, 4, 1) + timedelta(n)) for n in range(398)]
     for n in range(397):
-        request.fleet.plants[0].outages.add(start_date=days[n], end_date=days[n + 1])
+        plants[0].outages.add(start_date=days[n], end_date=days[n + 1])
+    for name in ("South", "West"):
+        plants.add().CopyFrom(plants[0])
+        plants[-1].plant = name
     assert problems(request) == []
+    request.fleet.settings.outage_rule = pb.OUTAGE_RULE_POOLED
+    assert_only_fault(request, "fleet.settings.outage_rule", "1,197 pooled outages")
 
 
 @pytest.mark.parametrize(("trace", "most"), [(False, 1_000_000), (True, 1_000)])

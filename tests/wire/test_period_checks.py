@@ -48,6 +48,8 @@ def test_a_fleet_with_periods_a_table_and_a_heat_rate_passes():
         (f"{PLANT}.heat_rate_btu_per_kwh", None, "need a heat rate"),
         (f"{PLANT}.heat_rate_btu_per_kwh", 10, "1,000"),
         (f"{PLANT}.capacity_mw", 0, "above 0"),
+        (f"{PLANT}.capacity_mw", 5e-324, "at least 0.001 MW"),
+        (f"{PLANT}.capacity_mw", 0.5, "290 lb/MMBtu"),  # 1,448 lb/h over 5 MMBtu/h
         (f"{PLANT}.max_nox_lb_per_mmbtu", 0, "0"),
         (f"{PLANT}.max_avg_nox_lb_per_mmbtu", 0.001, "aims for 90 % at most"),
         (f"{PLANT}.retirement_date", "2027-01-01", "horizon"),
@@ -69,6 +71,29 @@ def test_a_table_must_be_a_full_grid(kept, words):
     faulty = request()
     del faulty.fleet.curves[0].points[kept:]
     assert_only_fault(faulty, POINTS, words)
+
+
+def test_a_yearly_period_does_not_overlap_its_next_time():
+    yearly = request()
+    put(yearly, f"{PERIOD}.start_date", "2027-01-01")
+    put(yearly, f"{PERIOD}.end_date", "2028-01-01")
+    assert not problems(yearly)
+    put(yearly, f"{PERIOD}.end_date", "2028-01-02")
+    assert_only_fault(yearly, f"{PERIOD}.end_date", "not 366 days")
+
+
+def test_a_faulty_capacity_is_not_blamed_on_the_removals_that_follow_from_it():
+    faulty = request()
+    put(faulty, f"{PLANT}.min_nox_lb_per_mmbtu", 0.02)
+    put(faulty, f"{PLANT}.capacity_mw", math.inf)
+    assert_only_fault(faulty, f"{PLANT}.capacity_mw", "finite")
+
+
+def test_the_names_of_the_known_curves_stay_text():
+    faulty = request()
+    faulty.fleet.curves[0].curve = "\x1b[2J" * 50
+    ((_, description),) = problems(faulty)
+    assert description.isprintable()
 
 
 def test_a_point_listed_twice_is_named():

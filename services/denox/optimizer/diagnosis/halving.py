@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 from denox.optimizer.diagnosis.levers import Lever
 from denox.optimizer.diagnosis.proposals import PRECISION
 from denox.optimizer.diagnosis.questions import UndecidedError
+from denox.wire.checks.limits import MAX_LB_PER_MMBTU
 
 _FINEST_SHARE = 1e-11
-_MOST_LB_PER_MMBTU, _MOST = 100.0, 1e15  # that a request may give
+_MOST = 1e15  # a request may give this for any other figure that is eased upward
 
 
 class Halving:
@@ -19,7 +20,7 @@ class Halving:
         self.met = math.inf if lever.is_eased_upward else 0.0
 
     def __iter__(self) -> Iterator[float]:
-        most = _MOST_LB_PER_MMBTU if self._lever.field.endswith("_mmbtu") else _MOST
+        most = MAX_LB_PER_MMBTU if self._lever.field.endswith("_mmbtu") else _MOST
         while self.met == math.inf:
             if self.missed >= most:
                 raise UndecidedError

@@ -87,6 +87,11 @@ def collecting() -> Iterator[ProblemList]:
         raise InvalidRequestError(found.problems)
 
 
+def is_longer(first: str, last: str, *, years: int) -> bool:
+    """Whether more than that many calendar years lie between two checked dates."""
+    return (int(last[:4]) - years, last[4:]) > (int(first[:4]), first[4:])
+
+
 @lru_cache(maxsize=1 << 15)
 def _ordinal(text: str) -> int:
     # fromisoformat alone would also take week dates, such as 2027-W10-1.

@@ -1,18 +1,18 @@
 """Checks of a fleet's settings and catalysts, and through them of its plants."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from denox.model.packed import PackedPlant
 from denox.v1.fleet_pb2 import Fleet, Period, Settings
 from denox.wire.checks import limits
 from denox.wire.checks.curves import check_curves
-from denox.wire.checks.fields import Path, ProblemList
+from denox.wire.checks.fields import Path, ProblemList, is_longer
 from denox.wire.checks.periods import check_periods
 from denox.wire.checks.plant import Context, Shape, check_plant
 from denox.wire.checks.wording import quoted
 from denox.wire.memo import shared_key
 from denox.wire.plants import PlantReader
-from denox.wire.pool import window_days
+from denox.wire.pool import is_pooled, window_days
 
 _ROOT: Path = ("fleet",)
 _SETTINGS: Path = ("fleet", "settings")
@@ -48,6 +48,13 @@ def check_fleet(found: ProblemList, fleet: Fleet) -> list[Shape] | None:
     if len(found.problems) == before:
         _check_that_all_run(found, fleet)
     return shapes if len(found.problems) == before else None
+
+
+def check_pool_size(found: ProblemList, fleet: Fleet, shapes: Sequence[Shape] | None) -> None:
+    """For the requests that search. `shapes` are those from check_fleet."""
+    if shapes and is_pooled(fleet):
+        outages = sum(shape.outages for shape in shapes)
+        found.count(_SETTINGS, "outage_rule", outages, limits.MAX_POOLED_OUTAGES, "pooled outages")
 
 
 def _check_that_all_run(found: ProblemList, fleet: Fleet) -> None:
@@ -89,7 +96,7 @@ def _horizon(found: ProblemList, settings: Settings) -> range:
         return range(0)
     if end <= start:
         found.add(_SETTINGS, "horizon_end", f"{last} is not after horizon_start, {first}.")
-    elif (int(last[:4]) - limits.MAX_HORIZON_YEARS, last[4:]) > (int(first[:4]), first[4:]):
+    elif is_longer(first, last, years=limits.MAX_HORIZON_YEARS):
         years = limits.MAX_HORIZON_YEARS
         found.add(_SETTINGS, "horizon_end", f"{last} is more than {years} years after {first}.")
         return range(0)

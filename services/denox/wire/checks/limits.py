@@ -1,4 +1,4 @@
-"""The sizes and ranges that a request may have. docs/limits.md states them for users.
+"""The sizes and ranges of a fleet and a search. docs/limits.md states them for users.
 
 The ranges are far wider than any real plant's. They keep every figure finite, and every divisor
 away from zero.
@@ -23,6 +23,8 @@ MAX_PERIODS = 1_000  # of the fleet, and of each plant, with a yearly one counte
 MAX_SETPOINT_LEVELS = 51
 MAX_CURVE_POINTS = 20_000
 MAX_MEASUREMENTS = 1_000  # samples of a slot, or readings of a plant
+MIN_CAPACITY_MW = 0.001  # of a plant with figures in lb/MMBtu
+MAX_LB_PER_MMBTU = 100
 MAX_RP = 100  # the harmonic curve takes exp(2 RP)
 
 MAX_SCORED_SCHEDULES = 1_000_000
@@ -30,7 +32,7 @@ MAX_TRACED_SCHEDULES = 1_000
 MAX_BRANCHES = 10_000
 MAX_LISTED_PRICE = 1e30
 
-_BELOW_100 = math.nextafter(100, 0)
+BELOW_100 = math.nextafter(100, 0)
 _CENTURY_DAYS = 36_525
 
 
@@ -78,16 +80,16 @@ PLANT = (
     Range("inlet_nox_lb_per_h", 0.001, 1e9),
     Range("slip_ppm", 0.001, 1e6, required=True),
     Range("max_slip_ppm", 0.001, 1e6, required=True),
-    Range("min_removal_pct", 0, _BELOW_100),
-    Range("min_avg_removal_pct", 0, _BELOW_100),
-    Range("max_removal_pct", 0, _BELOW_100),
+    Range("min_removal_pct", 0, BELOW_100),
+    Range("min_avg_removal_pct", 0, BELOW_100),
+    Range("max_removal_pct", 0, BELOW_100),
     Range("fan_kw_per_layer", 0, 1e6),
     Range("max_cost_usd", 0, 1e18),
     Range("heat_rate_btu_per_kwh", 1_000, 1e5),
-    Range("inlet_nox_lb_per_mmbtu", 1e-4, 100),
-    Range("max_nox_lb_per_mmbtu", 1e-6, 100),
-    Range("max_avg_nox_lb_per_mmbtu", 1e-6, 100),
-    Range("min_nox_lb_per_mmbtu", 1e-6, 100),
+    Range("inlet_nox_lb_per_mmbtu", 1e-4, MAX_LB_PER_MMBTU),
+    Range("max_nox_lb_per_mmbtu", 1e-6, MAX_LB_PER_MMBTU),
+    Range("max_avg_nox_lb_per_mmbtu", 1e-6, MAX_LB_PER_MMBTU),
+    Range("min_nox_lb_per_mmbtu", 1e-6, MAX_LB_PER_MMBTU),
     Range("rp_factor", 0.001, 1_000),
     *_PLANT_SPREADS,
 )
@@ -105,8 +107,8 @@ PERIOD = (
     Range("allowance_usd_per_ton", 0, 1e9),
     Range("max_work_usd", 0, 1e18),
     Range("operating_pct", 0, 100),
-    Range("min_removal_pct", 0, _BELOW_100),
-    Range("max_nox_lb_per_mmbtu", 1e-6, 100),
+    Range("min_removal_pct", 0, BELOW_100),
+    Range("max_nox_lb_per_mmbtu", 1e-6, MAX_LB_PER_MMBTU),
 )
 CURVE_POINT = (
     Range("rp", 0, MAX_RP, required=True),
@@ -115,7 +117,7 @@ CURVE_POINT = (
 )
 SAMPLE = (Range("age_hours", 0, 1e7, required=True), Range("k_m_per_h", 0.001, 1e6, required=True))
 READING = (
-    Range("removal_pct", 0.001, _BELOW_100, required=True),
+    Range("removal_pct", 0.001, BELOW_100, required=True),
     Range("slip_ppm", 0.001, 1e6, required=True),
 )
 

@@ -4,19 +4,22 @@ import re
 
 from denox.model.setpoints import HIGH, LOW
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Plant, Settings
+from denox.wire.checks import limits
 from denox.wire.checks.fields import Path, ProblemList
 from denox.wire.checks.wording import number, quoted
-from denox.wire.nox import read_levels, read_nox
+from denox.wire.nox import Nox, read_levels, read_nox
 
 _INLETS = ("inlet_nox_ppm", "inlet_nox_lb_per_h", "inlet_nox_lb_per_mmbtu")
 _AVERAGES = ("min_avg_removal_pct", "max_avg_nox_lb_per_mmbtu")
 _AIMS = ("max_removal_pct", "min_nox_lb_per_mmbtu")
 _PER_MMBTU = (_INLETS[2], "max_nox_lb_per_mmbtu", _AVERAGES[1], _AIMS[1])
+# The fields that removals in percent are worked out from.
 _BEHIND_REMOVALS = {
     *_INLETS,
     *_AVERAGES,
     *_AIMS,
     *_PER_MMBTU,
+    "capacity_mw",
     "heat_rate_btu_per_kwh",
     "flue_gas_nm3_per_h",
 }
@@ -43,30 +46,38 @@ def check_nox(
     for pct, per_mmbtu in (_AVERAGES, _AIMS):
         if not (given(pct) or given(per_mmbtu)):
             found.add(path, pct, f"A value is required, here or in {per_mmbtu}.")
-    if in_periods or any(getattr(plant, field) for field in _PER_MMBTU if field not in faulty):
+    in_mmbtu = in_periods or any(getattr(plant, f) for f in _PER_MMBTU if f not in faulty)
+    if in_mmbtu:
         if not given("heat_rate_btu_per_kwh"):
             found.add(path, "heat_rate_btu_per_kwh", "Figures in lb/MMBtu need a heat rate.")
-        elif not plant.capacity_mw and "capacity_mw" not in faulty:
-            found.add(path, "capacity_mw", "Figures in lb/MMBtu need a capacity above 0.")
+        elif plant.capacity_mw < limits.MIN_CAPACITY_MW and "capacity_mw" not in faulty:
+            least = f"a capacity above 0, and at least {limits.MIN_CAPACITY_MW} MW"
+            found.add(path, "capacity_mw", f"Figures in lb/MMBtu need {least}.")
     if len(found.problems) > before or not faulty.isdisjoint(_BEHIND_REMOVALS):
         return
-    _check_setpoints(found, path, plant, settings)
-
-
-def _check_setpoints(found: ProblemList, path: Path, plant: Plant, settings: Settings) -> None:
     nox = read_nox(plant)
-    if nox.average_pct > nox.most_pct:
-        average, most = number(nox.average_pct), number(nox.most_pct)
-        if (nox.average_pct, nox.most_pct) == (plant.min_avg_removal_pct, plant.max_removal_pct):
-            found.add(
-                path, _AVERAGES[0], f"{average} is above {_AIMS[0]}, {most}. Are they swapped?"
-            )
-        else:
-            complaint = f"The average needs {average} % removal, but the plant aims for {most} %"
-            found.add(
-                path, _AVERAGES[bool(plant.max_avg_nox_lb_per_mmbtu)], f"{complaint} at most."
-            )
-        return
+    if in_mmbtu and nox.inlet_lb_per_mmbtu > limits.MAX_LB_PER_MMBTU:
+        inlet = f"{nox.inlet_lb_per_mmbtu:,.0f} lb/MMBtu, above {limits.MAX_LB_PER_MMBTU}"
+        complaint = f"At {number(plant.capacity_mw)} MW the inlet NOx comes to {inlet}."
+        found.add(path, "capacity_mw", f"{complaint} Check the units of both.")
+    elif nox.average_pct > nox.most_pct:
+        found.add(path, *_average_above_aim(plant, nox))
+    else:
+        _check_setpoints(found, path, plant, settings, nox)
+
+
+def _average_above_aim(plant: Plant, nox: Nox) -> tuple[str, str]:
+    """The field to blame, and why."""
+    average, most = number(nox.average_pct), number(nox.most_pct)
+    if (nox.average_pct, nox.most_pct) == (plant.min_avg_removal_pct, plant.max_removal_pct):
+        return _AVERAGES[0], f"{average} is above {_AIMS[0]}, {most}. Are they swapped?"
+    complaint = f"The average needs {average} % removal, but the plant aims for {most} % at most."
+    return _AVERAGES[bool(plant.max_avg_nox_lb_per_mmbtu)], complaint
+
+
+def _check_setpoints(
+    found: ProblemList, path: Path, plant: Plant, settings: Settings, nox: Nox
+) -> None:
     is_slip = settings.policy == POLICY_FIXED_SLIP
     least, what = (0.001, "a slip limit in ppm") if is_slip else (0.0, "a target in percent")
     for field in ("setpoint", "season_setpoint"):

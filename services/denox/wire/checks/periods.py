@@ -5,7 +5,7 @@ from datetime import date
 
 from denox.v1.fleet_pb2 import Period
 from denox.wire.checks import limits
-from denox.wire.checks.fields import Path, ProblemList
+from denox.wire.checks.fields import Path, ProblemList, is_longer
 from denox.wire.periods import occurrences
 
 
@@ -27,7 +27,12 @@ def check_periods(
         if start and end and end <= start:
             complaint = f"{period.end_date} is not after the period's start, {period.start_date}."
             found.add(here, "end_date", f"{complaint} Give the day after its last.")
-        elif period.repeat and start and end - start > 366:
+        elif (
+            start
+            and end
+            and period.repeat
+            and is_longer(period.start_date, period.end_date, years=1)
+        ):
             complaint = f"A yearly period lasts a year at most, not {end - start:,} days."
             found.add(here, "end_date", f"{complaint} Give the end of its first time.")
         elif start and end and horizon:

@@ -46,7 +46,7 @@ _SOUND = Memo[Shape]()
 def check_plant(found: ProblemList, path: Path, plant: Plant, context: Context) -> Shape:
     found.name(path, "plant", plant.plant, context.plants)
     if plant.curve and plant.curve not in context.curves:
-        known = ", ".join(sorted(context.curves)[:8])
+        known = ", ".join(map(quoted, sorted(context.curves)[:8]))
         found.add(path, "curve", f"{quoted(plant.curve)} is not one of the curves: {known}.")
     key, before = context.key + plant.SerializeToString(), len(found.problems)
     if not (shape := _SOUND.get(key)):

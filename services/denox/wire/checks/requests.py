@@ -1,4 +1,4 @@
-"""One check for each request of the API."""
+"""Checks of the requests that a plain solve or evaluation makes."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,10 +10,9 @@ from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
 from denox.v1.solve_pb2 import SolveRequest
 from denox.wire.checks import limits
 from denox.wire.checks.fields import ProblemList, collecting
-from denox.wire.checks.fleet import check_fleet
+from denox.wire.checks.fleet import check_fleet, check_pool_size
 from denox.wire.checks.options import check_options
-from denox.wire.checks.plant import Shape
-from denox.wire.checks.schedules import check_batch, check_plant_search
+from denox.wire.checks.schedules import check_batches, check_plant_search
 from denox.wire.periods import fleet_limits
 from denox.wire.pool import is_pooled
 from denox.wire.problems import InvalidRequestError, Problem
@@ -53,14 +52,7 @@ def check_solve(request: SolveRequest) -> None:
 def check_score(request: ScoreRequest) -> None:
     with collecting() as found:
         shapes = check_fleet(found, request.fleet)
-        if not _one_for_each_plant(found, "batches", len(request.batches), request.fleet):
-            return
-        most = limits.MAX_TRACED_SCHEDULES if request.trace else limits.MAX_SCORED_SCHEDULES
-        things = "schedules with traces" if request.trace else "schedules"
-        schedules = sum(len(batch.setpoints) for batch in request.batches)
-        if found.count((), "batches", schedules, most, things):
-            for index, batch in enumerate(request.batches):
-                check_batch(found, ("batches", index), batch, shapes[index] if shapes else None)
+        check_batches(found, request.batches, request.fleet, shapes, trace=request.trace)
 
 
 def check_search(request: SearchRequest) -> None:
@@ -83,13 +75,6 @@ def check_search(request: SearchRequest) -> None:
                 check_plant_search(found, ("searches", index), search, shapes, pool)
 
 
-def check_pool_size(found: ProblemList, fleet: Fleet, shapes: Sequence[Shape] | None) -> None:
-    if shapes and is_pooled(fleet):
-        outages = sum(shape.outages for shape in shapes)
-        most = limits.MAX_POOLED_OUTAGES
-        found.count(("fleet", "settings"), "outage_rule", outages, most, "pooled outages")
-
-
 def _check_prices(
     found: ProblemList, field: str, prices: Sequence[float], count: int, thing: str
 ) -> None:
@@ -103,13 +88,6 @@ def _check_prices(
             found.add(
                 ("prices", field), index, f"{price} is not from 0 to {limits.MAX_LISTED_PRICE}."
             )
-
-
-def _one_for_each_plant(found: ProblemList, field: str, count: int, fleet: Fleet) -> bool:
-    plants = len(fleet.plants)
-    if count != plants:
-        found.add((), field, f"One is needed for each plant: {plants:,}, not {count:,}.")
-    return count == plants <= limits.MAX_PLANTS
 
 
 def _check_list_by(found: ProblemList, request: SearchRequest) -> None:

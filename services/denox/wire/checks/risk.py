@@ -2,11 +2,10 @@
 
 from denox.v1.risk_pb2 import RiskRequest
 from denox.v1.simulator_pb2 import RunSamplesRequest
-from denox.wire.checks import limits
 from denox.wire.checks.fields import ProblemList, collecting
 from denox.wire.checks.fleet import check_fleet
 from denox.wire.checks.limits import Range
-from denox.wire.checks.schedules import check_batch
+from denox.wire.checks.schedules import check_batches
 
 DEFAULT_SAMPLES = 10_000
 MAX_SAMPLES = 1_000_000
@@ -26,12 +25,8 @@ def check_run_samples(request: RunSamplesRequest) -> None:
         plants, schedules = len(request.fleet.plants), sum(len(b.setpoints) for b in batches)
         if found.numbers((), request, [Range("samples", 1, MAX_SAMPLES, required=True)]):
             _check_runs(found, request.samples, schedules or plants)
-        if batches and len(batches) != plants:
-            complaint = f"Give none, or one for each plant: {plants:,}, not {len(batches):,}."
-            found.add((), "batches", complaint)
-        elif found.count((), "batches", schedules, limits.MAX_SCORED_SCHEDULES, "schedules"):
-            for index, batch in enumerate(batches):
-                check_batch(found, ("batches", index), batch, shapes[index] if shapes else None)
+        if batches:
+            check_batches(found, batches, request.fleet, shapes)
 
 
 def _check_runs(found: ProblemList, samples: int, each: int) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from denox.v1.fleet_pb2 import Fleet
 from denox.v1.generator_pb2 import PlantSearch
 from denox.v1.schedule_pb2 import ScheduleBatch
 from denox.wire.checks import limits
@@ -18,8 +19,26 @@ _CATALYSTS = "catalysts in this fleet"
 _WORK_COLUMNS = ("work_outages", "work_slots", "work_catalysts", "work_changes")
 
 
-def check_batch(found: ProblemList, path: Path, batch: ScheduleBatch, shape: Shape | None) -> None:
-    """`shape` is None if the fleet is at fault, and so cannot be compared with."""
+def check_batches(
+    found: ProblemList,
+    batches: Sequence[ScheduleBatch],
+    fleet: Fleet,
+    shapes: Sequence[Shape] | None,
+    *,
+    trace: bool = False,
+) -> None:
+    """`shapes` is None if the fleet is at fault, and so cannot be compared with."""
+    if (plants := len(fleet.plants)) != len(batches):
+        found.add((), "batches", f"One is needed for each plant: {plants:,}, not {len(batches):,}.")
+    elif plants <= limits.MAX_PLANTS:
+        most = limits.MAX_TRACED_SCHEDULES if trace else limits.MAX_SCORED_SCHEDULES
+        things = "schedules with traces" if trace else "schedules"
+        if found.count((), "batches", sum(len(b.setpoints) for b in batches), most, things):
+            for index, batch in enumerate(batches):
+                _check_batch(found, ("batches", index), batch, shapes[index] if shapes else None)
+
+
+def _check_batch(found: ProblemList, path: Path, batch: ScheduleBatch, shape: Shape | None) -> None:
     schedules, counts = len(batch.setpoints), len(batch.work_counts)
     if counts != schedules:
         found.add(path, "work_counts", f"It has {counts:,} entries for {schedules:,} setpoints.")

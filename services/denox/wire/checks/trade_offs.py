@@ -4,7 +4,7 @@ from denox.v1.fleet_pb2 import Fleet
 from denox.v1.solve_pb2 import SolveOptions
 from denox.v1.trade_offs_pb2 import CompareRequest, ParetoRequest
 from denox.wire.checks.fields import ProblemList, collecting
-from denox.wire.checks.fleet import check_fleet
+from denox.wire.checks.fleet import check_fleet, check_pool_size
 from denox.wire.checks.limits import Range
 from denox.wire.checks.options import check_options
 from denox.wire.checks.wording import number
@@ -26,7 +26,7 @@ def check_compare(request: CompareRequest) -> None:
 
 
 def check_several_solves(found: ProblemList, fleet: Fleet, options: SolveOptions) -> None:
-    check_fleet(found, fleet)
+    check_pool_size(found, fleet, check_fleet(found, fleet))
     check_options(found, options)
     if options.solver.HasField("cutoff"):
         found.add(("options", "solver"), "cutoff", "A cutoff is only for a single solve.")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from denox.wire.checks.limits import Range
+from denox.wire.checks.limits import BELOW_100, Range
 
 _SHOWN_CHARACTERS = 60
 
@@ -38,6 +38,6 @@ def out_of_range(value: float, allowed: Range) -> str:
         return (
             f"{number(value)} is below the least allowed, {number(allowed.least)}. Check its unit."
         )
-    if 99 < allowed.most < 100:
+    if allowed.most == BELOW_100:
         return f"{number(value)} is not below 100: no reactor removes all of its NOx."
     return f"{number(value)} is above the most allowed, {number(allowed.most)}. Check its unit."
