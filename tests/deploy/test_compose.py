@@ -6,18 +6,14 @@ from urllib.parse import urlsplit
 import jsonschema
 import pytest
 
-from denox.client import Client
 from denox.serving.secret_files import SecurityError
-from tests.deploy.compose import COMPOSE, SERVICES, compose_up, environment_of
+from tests.deploy.compose import COMPOSE, SERVICES, environment_of
 from tests.deploy.containers import (
     DEPLOY,
     IMAGE,
-    check_a_job_is_solved,
     check_options,
-    is_healthy,
     read_yaml,
 )
-from tests.serving.processes import eventually
 
 OURS = ["simulator", "generator", "optimizer"]
 
@@ -63,16 +59,3 @@ def test_the_bare_image_is_not_root_and_refuses_to_serve_unprotected():
     assert IMAGE.last["USER"] == "10001:10001"
     with pytest.raises(SecurityError, match="--insecure"):
         check_options(json.loads(IMAGE.last["CMD"]), {}, {})
-
-
-def test_the_compose_files_commands_solve_a_job(cases, tmp_path):
-    with compose_up(tmp_path) as project:
-        (optimizer,) = project.servers["optimizer"]
-        with Client(optimizer.address) as client:
-            check_a_job_is_solved(client, cases)
-        eventually(lambda: is_healthy(optimizer))
-        project.database.kill()
-        eventually(lambda: not is_healthy(optimizer))
-    assert [server.process.returncode for name in OURS for server in project.servers[name]] == [
-        0
-    ] * 4

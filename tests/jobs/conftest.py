@@ -34,12 +34,13 @@ def backends():
 def start(backends):
     """Starts an optimizer with these flags."""
     with ExitStack() as stack:
-        yield lambda *flags: stack.enter_context(optimizer_process(backends, *flags))
+        addresses = [backend.address for backend in backends]
+        yield lambda *flags: stack.enter_context(optimizer_process(*addresses, *flags))
 
 
 @pytest.fixture(scope="package")
 def optimizer(backends):
-    with optimizer_process(backends) as optimizer:
+    with optimizer_process(*(backend.address for backend in backends)) as optimizer:
         yield optimizer
 
 

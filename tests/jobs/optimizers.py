@@ -85,9 +85,8 @@ class WorkerProcess(psutil.Process):
 
 
 @contextmanager
-def optimizer_process(backends, *flags):
-    simulator, generator = (backend.address for backend in backends)
-    replicas = ["--simulator", simulator, "--generator", generator]
+def optimizer_process(simulators, generators, *flags):
+    replicas = ["--simulator", simulators, "--generator", generators]
     with (
         serve("optimizer", *replicas, "--jobs=1", "--log-level=debug", *flags) as server,
         grpc.insecure_channel(server.address) as channel,
@@ -117,6 +116,17 @@ def assert_solved(job, attempts=1):
     assert (job.state, job.attempts, job.reason) == (api.JOB_STATE_SUCCEEDED, attempts, "")
     assert job.solve.status == solve_pb2.STATUS_OPTIMAL
     assert job.solve.plan.cost_usd == pytest.approx(LEAST_COST_USD, rel=1e-7)
+
+
+def assert_stopped(job, why):
+    cancelled = why == solve_pb2.STOP_REASON_CANCELLED
+    state = api.JOB_STATE_CANCELLED if cancelled else api.JOB_STATE_SUCCEEDED
+    solved = job.solve
+    assert (job.state, job.attempts, solved.stop_reason) == (state, 1, why)
+    assert solved.status == solve_pb2.STATUS_FEASIBLE
+    assert not solved.plan.violations
+    assert solved.HasField("bound")
+    assert solved.bound <= solved.plan.cost_usd <= solved.current_plan.cost_usd
 
 
 def has_plan(job):

@@ -1,12 +1,10 @@
 """JobService and the plain calls, on an optimizer process."""
 
-import grpc
 import pytest
 
 from denox.client import Client
 from denox.v1 import jobs_pb2 as api
 from denox.v1 import solve_pb2
-from denox.v1.jobs_pb2_grpc import JobServiceStub
 from denox.v1.trade_offs_pb2 import CompareRequest, ParetoRequest
 from tests.jobs.optimizers import LEAST_COST_USD, assert_solved, paused, refused
 
@@ -100,21 +98,3 @@ def test_a_plain_call_fails_alone_when_its_worker_dies(optimizer, backends, quic
         with refused("INTERNAL", "SIGKILL"):
             call.result()
     assert optimizer.plain.Solve(quick).status == solve_pb2.STATUS_OPTIMAL
-
-
-def test_another_callers_job_is_like_one_that_never_was(start, quick, tmp_path):
-    tokens = {name: name * 8 for name in ("north", "south")}
-    (tmp_path / "tokens").write_text("".join(f"{n} {token}\n" for n, token in tokens.items()))
-    north, south = ([("authorization", f"Bearer {token}")] for token in tokens.values())
-    address = start("--tokens", tmp_path / "tokens").server.address
-    with grpc.insecure_channel(address) as channel:
-        jobs, request = JobServiceStub(channel), api.SubmitJobRequest(request_id="r", solve=quick)
-        job_id = jobs.SubmitJob(request, metadata=north).job.job_id
-        assert not jobs.ListJobs(api.ListJobsRequest(), metadata=south).jobs
-        for name in ("GetJob", "WatchJob", "CancelJob", "DeleteJob"):
-            with refused("NOT_FOUND"):
-                asked = getattr(api, f"{name}Request")(job_id=job_id)
-                list(getattr(jobs, name)(asked, metadata=south))
-        assert jobs.SubmitJob(request, metadata=south).job.job_id != job_id
-        *_, last = jobs.WatchJob(api.WatchJobRequest(job_id=job_id), metadata=north)
-        assert_solved(last.job)

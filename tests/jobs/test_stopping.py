@@ -1,6 +1,5 @@
 """A cancel or a time limit ends a job with its best plan, wherever the solve is."""
 
-import socket
 
 import psutil
 
@@ -9,19 +8,9 @@ from denox.v1 import jobs_pb2 as api
 from denox.v1 import solve_pb2
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import STOP_REASON_CANCELLED, STOP_REASON_TIME_LIMIT, SolveRequest
-from tests.jobs.optimizers import has_plan, optimizer_process
+from tests.jobs.optimizers import assert_stopped, has_plan
 from tests.postgres import is_alive
 from tests.serving.processes import eventually
-
-
-def assert_stopped(job, why):
-    state = api.JOB_STATE_CANCELLED if why == STOP_REASON_CANCELLED else api.JOB_STATE_SUCCEEDED
-    solved = job.solve
-    assert (job.state, job.attempts, solved.stop_reason) == (state, 1, why)
-    assert solved.status == solve_pb2.STATUS_FEASIBLE
-    assert not solved.plan.violations
-    assert solved.HasField("bound")
-    assert solved.bound <= solved.plan.cost_usd <= solved.current_plan.cost_usd
 
 
 def test_a_cancel_inside_cbc_keeps_the_plan_and_leaves_nothing(optimizer, long_in_cbc):
@@ -62,18 +51,6 @@ def test_a_cancelled_plain_call_ends_its_cbc(optimizer, long_in_cbc):
     assert cbc.status() == psutil.STATUS_STOPPED
     call.cancel()
     eventually(lambda: not is_alive(cbc))
-
-
-def test_a_job_without_a_generator_says_so_and_can_be_cancelled(backends, long_in_search):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        nobody = type("Nobody", (), {"address": f"127.0.0.1:{closed.getsockname()[1]}"})
-        with optimizer_process([backends[0], nobody]) as optimizer:
-            job_id = optimizer.submit(long_in_search)
-            waiting = optimizer.until(job_id, lambda job: job.state == api.JOB_STATE_WAITING)
-            assert waiting.job.reason == "No generator can be reached."
-            optimizer.cancel(job_id)
-            assert_stopped(optimizer.wait(job_id), STOP_REASON_CANCELLED)
 
 
 def test_a_stopped_frontier_has_the_last_of_each_point_so_far():

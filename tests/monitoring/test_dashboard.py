@@ -1,4 +1,4 @@
-"""The dashboard's queries, put to a real Prometheus that scrapes real servers."""
+"""The compose file's servers, and the dashboard's queries to a Prometheus that scrapes them."""
 
 import json
 import math
@@ -14,9 +14,9 @@ from denox.files import read_fleet
 from denox.v1.fleet_pb2 import Fleet
 from deploy.grafana import dashboard
 from tests.deploy.compose import compose_up
-from tests.deploy.containers import DEPLOY, read_yaml
+from tests.deploy.containers import DEPLOY, check_a_job_is_solved, is_healthy, read_yaml
 from tests.monitoring.prometheus import filled, needs_prometheus, scraping, settled
-from tests.serving.processes import PATIENCE_SECONDS
+from tests.serving.processes import PATIENCE_SECONDS, eventually
 
 SAVED = (DEPLOY / "grafana/dashboards/denox.json").read_text()
 QUERIES = {
@@ -33,10 +33,16 @@ def test_the_saved_dashboard_is_what_grafanas_sdk_builds():
 
 
 @pytest.fixture(scope="module")
-def watched(tmp_path_factory, cases):
+def project(tmp_path_factory):
+    with compose_up(tmp_path_factory.mktemp("project"), optimizer=2) as project:
+        yield project
+
+
+@pytest.fixture(scope="module")
+def watched(project, tmp_path_factory, cases):
     """Two optimizers on one store, after a plain solve, two jobs and a bad request."""
     folder, fleet = tmp_path_factory.mktemp("watched"), read_fleet(cases / "two-outages")
-    with compose_up(folder, optimizer=2) as project, scraping(project, folder) as prometheus:
+    with scraping(project, folder) as prometheus:
         # Scraped before any work, so that even the first solve must show in a rate.
         prometheus.expect("sum(denox_store_up) + sum(up)", {"": 2 + 5})
         with Client(project.servers["optimizer"][0].address) as client:
@@ -107,3 +113,17 @@ def test_a_lost_simulator_raises_its_alert_and_two_optimizers_show_one_waiting_j
         )
     watched.client.jobs.wait(job.job_id, timeout=PATIENCE_SECONDS)
     watched.prometheus.expect(*QUERIES["Services within reach"], {"simulator": 1, "generator": 1})
+
+
+# Last, since it takes the project down.
+def test_the_compose_files_servers_solve_a_job_report_their_health_and_stop(project, cases):
+    optimizer = project.servers["optimizer"][0]
+    with Client(optimizer.address) as client:
+        check_a_job_is_solved(client, cases)
+    eventually(lambda: is_healthy(optimizer))
+    project.database.kill()
+    eventually(lambda: not is_healthy(optimizer))
+    processes = [server.process for server in chain(*project.servers.values())]
+    for process in processes:
+        process.terminate()
+    assert [process.wait(PATIENCE_SECONDS) for process in processes] == [0] * 5

@@ -13,10 +13,12 @@ from grpc_reflection.v1alpha.reflection_pb2 import ServerReflectionRequest
 from grpc_reflection.v1alpha.reflection_pb2_grpc import ServerReflectionStub
 
 from denox.files import read_fleet
+from denox.v1 import jobs_pb2
 from denox.v1.jobs_pb2 import GetJobRequest, ListJobsRequest, SubmitJobRequest, WatchJobRequest
 from denox.v1.jobs_pb2_grpc import JobServiceStub
-from denox.v1.solve_pb2 import STATUS_OPTIMAL, SolveRequest
+from denox.v1.solve_pb2 import STATUS_OPTIMAL
 from tests.certificates import Authority
+from tests.jobs.optimizers import refused
 from tests.serving.processes import denox, eventually, serve
 from tests.serving.toy import code_of, health_of
 
@@ -65,9 +67,14 @@ def site(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def job(site, cases):
-    jobs, solve = JobServiceStub(site.channel), SolveRequest(fleet=read_fleet(cases / "one-plant"))
-    job_id = jobs.SubmitJob(SubmitJobRequest(solve=solve), **bearing(PLANNING)).job.job_id
+def solve(cases):
+    return SubmitJobRequest(request_id="r", solve={"fleet": read_fleet(cases / "one-plant")})
+
+
+@pytest.fixture(scope="module")
+def job(site, solve):
+    jobs = JobServiceStub(site.channel)
+    job_id = jobs.SubmitJob(solve, **bearing(PLANNING)).job.job_id
     *_, last = jobs.WatchJob(WatchJobRequest(job_id=job_id), **bearing(PLANNING))
     return last.job
 
@@ -89,9 +96,15 @@ def test_each_service_logs_the_jobs_calls_and_their_caller(site, job):
     assert calls(site.generator)[0]["caller"] == "optimizer"
 
 
-def test_another_token_does_not_see_the_job(site, job):
-    get, request = JobServiceStub(site.channel).GetJob, GetJobRequest(job_id=job.job_id)
-    assert code_of(lambda: get(request, **bearing(TRADING))) == StatusCode.NOT_FOUND
+def test_another_callers_job_is_like_one_that_never_was(site, job, solve):
+    jobs, trading = JobServiceStub(site.channel), bearing(TRADING)
+    assert not jobs.ListJobs(ListJobsRequest(), **trading).jobs
+    for name in ("GetJob", "WatchJob", "CancelJob", "DeleteJob"):
+        with refused("NOT_FOUND"):
+            asked = getattr(jobs_pb2, f"{name}Request")(job_id=job.job_id)
+            list(getattr(jobs, name)(asked, **trading))
+    assert jobs.SubmitJob(solve, **trading).job.job_id != job.job_id
+    assert jobs.GetJob(GetJobRequest(job_id=job.job_id), **bearing(PLANNING)).job == job
 
 
 @pytest.mark.parametrize(
@@ -106,10 +119,10 @@ def test_another_token_does_not_see_the_job(site, job):
     ],
 )
 def test_the_token_is_checked_before_the_request_is_parsed(site, metadata, code):
-    with pytest.raises(grpc.RpcError) as refused:
+    with pytest.raises(grpc.RpcError) as caught:
         site.channel.unary_unary(SOLVE)(b"\xff", metadata=[("authorization", m) for m in metadata])
-    assert refused.value.code() == code
-    assert SECRET not in f"{refused.value} {refused.value.trailing_metadata()}"
+    assert caught.value.code() == code
+    assert SECRET not in f"{caught.value} {caught.value.trailing_metadata()}"
 
 
 def test_reflection_needs_a_token_and_health_does_not(site):
@@ -158,14 +171,14 @@ def test_an_optimizer_whose_store_is_down_is_alive_unready_and_keeps_the_passwor
         store = f"postgresql://denox:{SECRET}@127.0.0.1:{silent.getsockname()[1]}/jobs"
         with serve("all", "--store", store, "--log-level", "debug", "--jobs", "1") as server:
             channel = dial(server.address)
-            with pytest.raises(grpc.RpcError) as refused:
+            with pytest.raises(grpc.RpcError) as caught:
                 JobServiceStub(channel).ListJobs(ListJobsRequest(), timeout=60)
-            assert refused.value.code() == StatusCode.UNAVAILABLE
+            assert caught.value.code() == StatusCode.UNAVAILABLE
             assert (health_of(channel), health_of(channel, "liveness")) == (
                 "NOT_SERVING",
                 "SERVING",
             )
-            assert SECRET not in f"{refused.value} {server.records}"
+            assert SECRET not in f"{caught.value} {server.records}"
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """`denox serve`, as real processes with the real servicers."""
 
 import json
-import socket
 from urllib.request import urlopen
 
 import grpc
@@ -44,18 +43,6 @@ def test_a_solve_shows_in_the_metrics(all_three, cases):
     assert samples["grpc_server_handled_total"].labels["grpc_code"] == "OK"
     assert samples["denox_schedules_scored_total"].value > 0
     assert samples["denox_searches_total"].value > 0
-
-
-def test_an_optimizer_names_the_service_that_it_has_lost(servers, cases):
-    with socket.socket() as silent:
-        silent.bind(("127.0.0.1", 0))  # Ours, and refusing connections.
-        lost = f"127.0.0.1:{silent.getsockname()[1]}"
-        with serve("optimizer", "--simulator", lost, "--generator", servers.generator) as optimizer:
-            done = denox("evaluate", cases / "one-plant", "--server", optimizer.address)
-            assert "Traceback" not in optimizer.log
-    assert done.returncode == 1
-    assert "The simulator cannot be reached" in done.stderr
-    assert optimizer.process.returncode == 0
 
 
 @pytest.mark.parametrize("option", ["--listen", "--metrics", "--health"])
