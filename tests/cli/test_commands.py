@@ -167,12 +167,14 @@ def test_help_loads_neither_numpy_nor_grpc():
     assert not modules & {"numpy", "grpc"}
 
 
-def test_a_closed_pipe_ends_quietly(folder):
+def test_a_closed_pipe_ends_quietly_and_does_not_cost_the_report(folder):
     reader, writer = os.pipe()
     os.close(reader)
-    done = process("evaluate", folder, stdout=writer)
+    report = folder / "plan.html"
+    done = process("evaluate", folder, "--report", report, stdout=writer)
     os.close(writer)
-    assert (done.returncode, done.stderr) == (1, "")
+    assert (done.returncode, done.stderr) == (1, f"Wrote the report to {report}\n")
+    assert report.read_text().endswith("</html>")
 
 
 def test_an_ascii_terminal_gets_escapes_for_other_letters(folder):

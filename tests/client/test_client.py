@@ -91,7 +91,6 @@ def test_a_closed_client_says_so(fleet):
 def test_a_script_with_no_main_guard_solves_a_fleet(cases, tmp_path):
     script = f"""
 from denox.client import Client
-from denox.client.options import solve_options
 from denox.files import read_fleet
 
 with Client() as client:
@@ -99,20 +98,6 @@ with Client() as client:
 """
     optimum = json.loads((cases / "six-plant" / "expected.json").read_text())["runs"][0]["value"]
     assert float(python(script, tmp_path)) == pytest.approx(optimum, rel=1e-4)
-
-
-def test_a_remote_client_loads_no_service(cases, server_address, tmp_path):
-    script = f"""
-import sys
-from denox.client import Client
-from denox.client.options import solve_options
-from denox.files import read_fleet
-
-with Client({server_address!r}) as client:
-    client.evaluate(read_fleet({str(cases / "one-plant")!r}))
-print(sorted({{"numpy", "denox.embedded", "grpc_status"}} & sys.modules.keys()))
-"""
-    assert python(script, tmp_path) == "[]\n"
 
 
 def test_each_solver_setting_reaches_its_field():

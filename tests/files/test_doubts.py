@@ -4,7 +4,7 @@ import random
 import pytest
 
 from denox.files import read_fleet
-from denox.files.plausibility import doubts
+from denox.files.doubts import doubts
 from denox.v1.fleet_pb2 import Period
 
 YEARLY = {"repeat": "REPEAT_YEARLY"}
@@ -44,7 +44,7 @@ def assert_only(fleet, expected):
         ("2010-05-01", "2010-10-01", {"min_removal_pct": 95}, "min_removal_pct...85 % at most"),
     ],
 )
-def test_a_period_is_doubted_only_for_a_likely_slip(fleet, start, end, cells, expected):
+def test_a_period_is_doubted_only_for_a_likely_mistake(fleet, start, end, cells, expected):
     fleet.periods.add(period="p", start_date=start, end_date=end, **cells)
     assert_only(fleet, expected)
     fleet.plants[0].periods.append(fleet.periods.pop())
@@ -62,7 +62,7 @@ def test_a_period_is_doubted_only_for_a_likely_slip(fleet, start, end, cells, ex
         ({"season_setpoint": "0.825"}, "season_setpoint...write 82.5"),
     ],
 )
-def test_a_plants_new_columns_are_doubted_only_for_a_likely_slip(fleet, cells, expected):
+def test_a_plants_rates_and_setpoints_are_doubted_only_for_a_likely_mistake(fleet, cells, expected):
     for column, value in cells.items():
         setattr(fleet.plants[0], column, value)
     assert_only(fleet, expected)

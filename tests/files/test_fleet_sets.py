@@ -12,7 +12,7 @@ from denox.files.writer import write_fleets
 def write(folder, tmp_path):
     def write(names, overwrite=True):
         fleets = dict.fromkeys(names, (read_fleet(folder), None))
-        write_fleets(fleets, tmp_path / "out", overwrite=overwrite, family=r"p\d")
+        write_fleets(fleets, tmp_path / "out", overwrite=overwrite, name_pattern=r"p\d")
 
     write(["p1", "p2", "p3"], overwrite=False)
     return write
@@ -58,9 +58,9 @@ def test_a_link_in_place_of_a_folder_is_not_followed(write, folder, tmp_path):
 def test_a_set_of_single_files_replaces_the_old_set_and_nothing_else(folder, tmp_path):
     fleet, out = read_fleet(folder), tmp_path / "fleet" / "a+b.json"
     (folder / "a+b-mine.json").write_text("mine")
-    write_fleets(dict.fromkeys(["p1", "p2"], (fleet, None)), out, family=r"p\d")
+    write_fleets(dict.fromkeys(["p1", "p2"], (fleet, None)), out, name_pattern=r"p\d")
     with pytest.raises(FleetFileError, match=r"a\+b-p1.json: It exists already"):
-        write_fleets({"p3": (fleet, None)}, out, family=r"p\d")
-    write_fleets({"p3": (fleet, None)}, out, overwrite=True, family=r"p\d")
+        write_fleets({"p3": (fleet, None)}, out, name_pattern=r"p\d")
+    write_fleets({"p3": (fleet, None)}, out, overwrite=True, name_pattern=r"p\d")
     assert {path.name for path in folder.glob("a+b*")} == {"a+b-mine.json", "a+b-p3.json"}
     assert read_fleet(folder / "a+b-p3.json") == read_fleet(folder) == fleet

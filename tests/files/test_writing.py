@@ -107,7 +107,7 @@ def test_a_plan_replaces_work_and_setpoint_but_not_outages_outside_the_horizon(f
 
 
 def test_an_empty_plan_cannot_be_applied(folder):
-    with pytest.raises(ValueError, match="this fleet's plants"):
+    with pytest.raises(ValueError, match="no plan"):
         apply_plan(read_fleet(folder), plan_pb2.Plan())
 
 

@@ -10,6 +10,7 @@ import io
 import json
 import re
 from contextlib import redirect_stdout
+from functools import cache
 from pathlib import Path
 
 from google.protobuf.descriptor_pb2 import FieldDescriptorProto
@@ -39,6 +40,7 @@ def promised():
     return set(SNAPSHOT.read_text().splitlines())
 
 
+@cache
 def facts():
     found = {*_python(), *_command(build_parser()), *_outputs(), *_tables(), *_protos()}
     found |= set(_metrics())
@@ -128,8 +130,8 @@ def _outputs():
         main(["check", str(SNAPSHOT.with_name("saved") / "fleet"), "--json", *faulty])
     yield from _keys("json denox check ", json.loads(printed.getvalue()))
     yield from _keys("json denox jobs list ", json.loads(jobs_json([])))
-    yield from (f"out denox compare writes {name}" for name in compare.FOLDERS.split("|"))
-    yield f"out denox pareto writes {pareto.FOLDERS}"
+    yield from (f"out denox compare writes {name}" for name in compare.NAME_PATTERN.split("|"))
+    yield f"out denox pareto writes {pareto.NAME_PATTERN}"
 
 
 def _keys(path, document):

@@ -2,8 +2,6 @@
 
 import json
 import os
-import subprocess
-import sys
 
 import pytest
 
@@ -50,15 +48,6 @@ def test_a_full_disk_costs_neither_the_result_nor_the_last_report(denox, folder,
     assert (done.status, json.loads(done.out)["status"]) == (1, "STATUS_OPTIMAL")
     assert f"--report {file}: It cannot be written: No space left" in done.err
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
-
-
-def test_a_closed_pipe_does_not_cost_the_report(folder):
-    reading, writing = os.pipe()
-    os.close(reading)
-    words = ["evaluate", folder, "--report", folder / "plan.html"]
-    subprocess.run([sys.executable, "-m", "denox.cli", *words], stdout=writing, timeout=60)
-    os.close(writing)
-    assert (folder / "plan.html").read_text().endswith("</html>")
 
 
 def test_a_job_gets_the_report_of_the_plain_command(denox, folder, server_address):

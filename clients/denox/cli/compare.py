@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from denox.files import LoadedFleet
     from denox.v1.trade_offs_pb2 import CompareResponse
 
-FOLDERS = "current|most-removal|least-cost|most-removal-at-current-cost"
+NAME_PATTERN = "current|most-removal|least-cost|most-removal-at-current-cost"
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -35,7 +35,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(args: argparse.Namespace) -> int:
     loaded = load(args)
-    check_out(args, FOLDERS)
+    check_out(args, NAME_PATTERN)
     check_report(args)
     bar = Bar(args.time_limit_seconds)
     with connect(args, loaded.sources) as client, bar.stoppable():
@@ -61,7 +61,9 @@ def present(args: argparse.Namespace, loaded: "LoadedFleet", response: "CompareR
     with reporting(args, loaded, response):
         try:
             if args.out:
-                save_plans(args, loaded, found and {"current": Variant(current), **found}, FOLDERS)
+                save_plans(
+                    args, loaded, found and {"current": Variant(current), **found}, NAME_PATTERN
+                )
         finally:
             show(as_json(response) if args.json else report_text(loaded.fleet, response))
     return ExitStatus.OK if found else ExitStatus.NO_PLAN

@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
     from denox.files.estimate import estimate_fleet
     from denox.files.glossary import columns_text
     from denox.files.schema import OPTIONAL_SCHEMAS, REMARK
-    from denox.files.units import read_units
+    from denox.files.unit_list import read_units
     from denox.report.layout import counted, printable
     from denox.wire.checks.requests import fleet_problems
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from denox.v1.fleet_pb2 import Fleet
     from denox.v1.jobs_pb2 import Job
 
-_FOLDERS = {"pareto": pareto.FOLDERS, "compare": compare.FOLDERS}
+_NAME_PATTERNS = {"pareto": pareto.NAME_PATTERN, "compare": compare.NAME_PATTERN}
 
 
 def wait(args: argparse.Namespace) -> int:
@@ -26,7 +26,7 @@ def wait(args: argparse.Namespace) -> int:
     with connect(args) as client, Bar().shown() as bar:
         submitted = client.jobs.submitted(args.job_id)
         kind = submitted.WhichOneof("request") or "solve"
-        check_out(args, _FOLDERS.get(kind))
+        check_out(args, _NAME_PATTERNS.get(kind))
         check_report(args)
         settings = getattr(submitted, kind).fleet.settings
         bar.penalised = kind in ("solve", "explain") and bool(settings.change_penalty_usd)

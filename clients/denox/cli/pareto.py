@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from denox.report.frontier import FrontierReport
     from denox.v1.trade_offs_pb2 import ParetoResponse
 
-FOLDERS = r"point-[0-9]{2,3}"
+NAME_PATTERN = r"point-[0-9]{2,3}"
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     from denox.report.frontier import FrontierReport
 
     loaded, report = load(args), FrontierReport()
-    check_out(args, FOLDERS)
+    check_out(args, NAME_PATTERN)
     check_report(args)
     bar = Bar(args.time_limit_seconds)
     with connect(args, loaded.sources) as client, bar.stoppable():
@@ -84,7 +84,7 @@ def present(
     with reporting(args, loaded, response):
         try:
             if args.out:
-                save_plans(args, loaded, variants, FOLDERS)
+                save_plans(args, loaded, variants, NAME_PATTERN)
         finally:
             show(as_json(response) if args.json else report.ending(loaded.fleet, response))
     return ExitStatus.OK if variants else ExitStatus.NO_PLAN

@@ -34,12 +34,13 @@ def add_out_arguments(parser: argparse.ArgumentParser, what: str) -> None:
     parser.add_argument("--force", action="store_true", help="let --out replace a fleet's files")
 
 
-def check_out(args: argparse.Namespace, family: str | None = None) -> None:
+def check_out(args: argparse.Namespace, name_pattern: str | None = None) -> None:
+    """`name_pattern` is for a command that writes a set of fleets, and matches their names."""
     from denox.files.destination import check_destination
 
     if args.out:
         with writing(args.out):
-            check_destination(args.out, overwrite=args.force, family=family)
+            check_destination(args.out, overwrite=args.force, name_pattern=name_pattern)
 
 
 def save_plan(args: argparse.Namespace, loaded: "LoadedFleet", plan: "Plan") -> None:
@@ -56,7 +57,10 @@ def save_plan(args: argparse.Namespace, loaded: "LoadedFleet", plan: "Plan") -> 
 
 
 def save_plans(
-    args: argparse.Namespace, loaded: "LoadedFleet", variants: Mapping[str, Variant], family: str
+    args: argparse.Namespace,
+    loaded: "LoadedFleet",
+    variants: Mapping[str, Variant],
+    name_pattern: str,
 ) -> None:
     from denox.files.destination import file_form, member_file
     from denox.files.writer import write_fleets
@@ -67,7 +71,7 @@ def save_plans(
         return
     fleets = {name: _planned(loaded, variant, name) for name, variant in variants.items()}
     with writing(args.out):
-        write_fleets(fleets, args.out, overwrite=args.force, family=family)
+        write_fleets(fleets, args.out, overwrite=args.force, name_pattern=name_pattern)
     _warn_of_lost_columns(args.out, loaded.notes)
     place = args.out
     if file_form(args.out):

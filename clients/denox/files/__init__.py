@@ -1,7 +1,8 @@
 """Fleets in folders, workbooks and JSON, in and out. docs/files.md describes the format.
 
 Reading goes from bytes to text (`decode`), to tables of cells (`table`), to a fleet (`assemble`).
-It finds faults of syntax and structure. Whether the figures make sense is for the services to say.
+It finds faults of syntax and structure. The services refuse figures that are impossible, and
+`doubts` warns of those that are only unlikely.
 """
 
 from denox.files.conventions import Conventions

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from denox.files.draft import Draft
-from denox.files.faults import Findings, Location, nearest, quoted, suggestion
+from denox.files.faults import FileFindings, Location, nearest, quoted, suggestion
 from denox.files.optional_tables import add_optional_tables
 from denox.files.schema import CATALYSTS, LAYERS, OUTAGES, PLANTS, SETTING_NAMES, SETTINGS, Schema
-from denox.files.table import Row, Table
+from denox.files.table import FileRow, FileTable
 from denox.files.values import CellError, format_action, keyword, parse_action
 from denox.v1 import fleet_pb2
 
@@ -15,7 +15,10 @@ class Assembly(Draft):
     """A fleet built row by row, with the source and the notes of each row."""
 
     def __init__(
-        self, tables: Mapping[Schema, Table], overrides: Mapping[str, str], findings: Findings
+        self,
+        tables: Mapping[Schema, FileTable],
+        overrides: Mapping[str, str],
+        findings: FileFindings,
     ) -> None:
         super().__init__(tables, findings)
         self._outages: dict[tuple[str, str, str], int] = {}
@@ -39,7 +42,8 @@ class Assembly(Draft):
             for path in self.sources.rows_of(schema.file) if table.missing else ():
                 self.sources.unread.update(f"{path}.{column}" for column in table.missing)
 
-    def _note_unread(self, tables: Mapping[Schema, Table]) -> None:
+    def _note_unread(self, tables: Mapping[Schema, FileTable]) -> None:
+        """What a table that was not read whole would have held must not be reported as missing."""
         plants = [f"fleet.plants[{index}]" for index in range(len(self.fleet.plants))]
         for schema, paths in (
             (PLANTS, ["fleet.plants"]),
@@ -51,7 +55,7 @@ class Assembly(Draft):
             if not tables[schema].complete or schema.file in self._nameless:
                 self.sources.unread.update(paths)
 
-    def _add_plant(self, row: Row) -> None:
+    def _add_plant(self, row: FileRow) -> None:
         index = len(self.fleet.plants)
         plant = self.fleet.plants.add()
         self.fill(plant, row)
@@ -62,13 +66,13 @@ class Assembly(Draft):
         self.sources.add(f"{path}.outages", Location(OUTAGES.file, column=whose))
         self.notes.keep(row, (plant.plant,))
 
-    def _add_catalyst(self, row: Row) -> None:
+    def _add_catalyst(self, row: FileRow) -> None:
         self.sources.add(f"fleet.catalysts[{len(self.fleet.catalysts)}]", row.location)
         catalyst = self.fleet.catalysts.add()
         self.fill(catalyst, row)
         self.notes.keep(row, (catalyst.catalyst,))
 
-    def _add_slot(self, row: Row) -> None:
+    def _add_slot(self, row: FileRow) -> None:
         plant, path = self.plant_of(row)
         self.sources.add(f"{path}.slots[{len(plant.slots)}]", row.location)
         slot = plant.slots.add()
@@ -77,7 +81,7 @@ class Assembly(Draft):
             self.sources.unread.add(f"{path}.slots")
         self.notes.keep(row, (plant.plant, slot.layer))
 
-    def _add_outage(self, row: Row) -> None:
+    def _add_outage(self, row: FileRow) -> None:
         plant, path = self.plant_of(row)
         listed = fleet_pb2.Outage()
         self.fill(listed, row)
@@ -101,7 +105,7 @@ class Assembly(Draft):
             self.sources.add(f"{path}.work[{len(outage.work)}].catalyst", row.at("action"))
             outage.work.append(work)
 
-    def _work_of(self, row: Row) -> fleet_pb2.Work | None:
+    def _work_of(self, row: FileRow) -> fleet_pb2.Work | None:
         action, layer = row.cells.get("action"), row.cells.get("layer")
         if action is None:
             if layer is not None:
@@ -117,7 +121,7 @@ class Assembly(Draft):
         self.put(work, "layer", layer, row.at("layer"))
         return work
 
-    def _add_settings(self, table: Table, overrides: Mapping[str, str]) -> None:
+    def _add_settings(self, table: FileTable, overrides: Mapping[str, str]) -> None:
         given: dict[str, tuple[str | None, Location]] = {}
         for row in table.rows:
             name = self._setting_name(row.cells.get("name", ""), row.at("name"))

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from denox.files.faults import Findings, quoted
+from denox.files.faults import FileFindings, quoted
 from denox.files.schema import DATE_FIELDS, NUMBER_FIELDS, SETPOINT_FIELDS, SETTINGS, Schema
-from denox.files.spellings import Readings, date_mark, date_readings, number_readings, takes_percent
+from denox.files.spellings import Parses, date_mark, date_parses, number_parses, takes_percent
 from denox.files.stray_rows import refuse_stray_rows
-from denox.files.table import Row, Table
+from denox.files.table import FileRow, FileTable
 from denox.files.values import REMEMBERED_CELLS, Stored, keyword
 
 _NEEDS_NO_CONVENTION = re.compile(r"[0-9]+|[0-9]{4}-[0-9]{2}-[0-9]{2}")
@@ -28,16 +28,19 @@ class Conventions(NamedTuple):
 
 
 class _Cell(NamedTuple):
-    row: Row
+    row: FileRow
     column: str
     field: str
-    readings: Readings
+    parses: Parses
 
 
-def make_plain(tables: Mapping[Schema, Table], given: Conventions, findings: Findings) -> None:
-    """Files saved by different programs may differ, so only those with one separator are pooled.
+def make_plain(
+    tables: Mapping[Schema, FileTable], given: Conventions, findings: FileFindings
+) -> None:
+    """Rewrite numbers as 1234.5 and dates as ISO, by the convention that a group's cells fit.
 
-    So may dates typed by different people: 03/15/2010 says nothing of 01.05.2009.
+    Files saved by different programs may differ, so a group is of files with one separator. So may
+    dates typed by different people: 03/15/2010 says nothing of 01.05.2009.
     """
     groups: dict[tuple[str, str, str], list[_Cell]] = defaultdict(list)
     for schema, table in tables.items():
@@ -61,15 +64,15 @@ def make_plain(tables: Mapping[Schema, Table], given: Conventions, findings: Fin
         against = {} if fitting else _witnesses(cells)
         only = min(fitting) if len(fitting) == 1 else None
         for cell in cells:
-            if only in cell.readings:
-                cell.row.cells[cell.column] = cell.readings[only]
+            if only in cell.parses:
+                cell.row.cells[cell.column] = cell.parses[only]
             else:
                 _settle(cell, fitting, against, option, findings)
     for table in tables.values():
         refuse_stray_rows(table, findings)
 
 
-def _cells(schema: Schema, table: Table) -> Iterator[_Cell]:
+def _cells(schema: Schema, table: FileTable) -> Iterator[_Cell]:
     """Those that some convention fits. The others are refused when their field is set."""
     texts = {text for row in table.rows for text in row.cells.values()}
     plain = set(filter(_NEEDS_NO_CONVENTION.fullmatch, texts))
@@ -81,21 +84,23 @@ def _cells(schema: Schema, table: Table) -> Iterator[_Cell]:
             field = keyword(row.cells.get("name", "")) if is_setting else column
             if isinstance(text, Stored):
                 row.cells[column] = text.removesuffix("%") if takes_percent(field) else text
-            elif readings := _readings(text, field):
-                yield _Cell(row, column, field, readings)
+            elif parses := _parses(text, field):
+                yield _Cell(row, column, field, parses)
 
 
 @lru_cache(REMEMBERED_CELLS)
-def _readings(text: str, field: str) -> Readings:
+def _parses(text: str, field: str) -> Parses:
     if field in NUMBER_FIELDS or field in SETPOINT_FIELDS:
-        return number_readings(text.translate(_FULL_WIDTH), field)
-    return date_readings(text.translate(_FULL_WIDTH)) if field in DATE_FIELDS else {}
+        return number_parses(text.translate(_FULL_WIDTH), field)
+    return date_parses(text.translate(_FULL_WIDTH)) if field in DATE_FIELDS else {}
 
 
-def _warn_of_half_converted_dates(table: Table, cells: list[_Cell], findings: Findings) -> None:
+def _warn_of_half_converted_dates(
+    table: FileTable, cells: list[_Cell], findings: FileFindings
+) -> None:
     """Given dates in the other order, Excel swaps those that it can and leaves the rest as text."""
     texts = [cell for cell in cells if cell.field in DATE_FIELDS]
-    if not texts or any({"dmy", "mdy"} <= cell.readings.keys() for cell in texts):
+    if not texts or any({"dmy", "mdy"} <= cell.parses.keys() for cell in texts):
         return
     stored = [
         (row, column, day)
@@ -115,28 +120,28 @@ def _warn_of_half_converted_dates(table: Table, cells: list[_Cell], findings: Fi
 
 
 def _fitting(cells: list[_Cell]) -> set[str]:
-    return set(cells[0].readings).intersection(*(cell.readings for cell in cells))
+    return set(cells[0].parses).intersection(*(cell.parses for cell in cells))
 
 
 def _witnesses(cells: list[_Cell]) -> dict[str, _Cell]:
     """For each convention, the first cell that it does not fit."""
-    names = {name for cell in cells for name in cell.readings}
-    return {name: next(cell for cell in cells if name not in cell.readings) for name in names}
+    names = {name for cell in cells for name in cell.parses}
+    return {name: next(cell for cell in cells if name not in cell.parses) for name in names}
 
 
 def _are_all_plain(cells: list[_Cell]) -> bool:
-    return all("point" in c.readings and "," not in c.row.cells[c.column] for c in cells)
+    return all("point" in c.parses and "," not in c.row.cells[c.column] for c in cells)
 
 
 def _settle(
-    cell: _Cell, fitting: set[str], against: dict[str, _Cell], option: str, findings: Findings
+    cell: _Cell, fitting: set[str], against: dict[str, _Cell], option: str, findings: FileFindings
 ) -> None:
     text = quoted(cell.row.cells[cell.column])
-    # Where the cells contradict each other, nothing fits, and each has only its own readings.
-    values = {name: v for name, v in cell.readings.items() if name in fitting or not fitting}
-    # If "5,30" stands among points, it is as likely a slip for 5,300 as a decimal comma.
-    is_odd = not fitting and len(cell.readings) == 1
-    cell.row.cells[cell.column] = next(iter((values or cell.readings).values()))
+    # Where the cells contradict each other, nothing fits, and each has only its own parses.
+    values = {name: v for name, v in cell.parses.items() if name in fitting or not fitting}
+    # If "5,30" stands among points, it is as likely a typo for 5,300 as a decimal comma.
+    is_odd = not fitting and len(cell.parses) == 1
+    cell.row.cells[cell.column] = next(iter((values or cell.parses).values()))
     if not values:
         description = f"{text} does not fit {option} {min(fitting)}."
     elif len(set(values.values())) > 1:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from denox.files.faults import Findings, Location, UnreadableError, quoted
+from denox.files.faults import FileFindings, Location, UnreadableError, quoted
 
 MAX_FILE_BYTES = 16 * 2**20
 
@@ -73,7 +73,7 @@ def likely_code_page(files: Iterable[bytes]) -> str:
     return min(_CODE_PAGES, key=lambda page: chaos.get(page, 1.0))
 
 
-def warn_of_code_page(file: str, data: bytes, page: str, findings: Findings) -> None:
+def warn_of_code_page(file: str, data: bytes, page: str, findings: FileFindings) -> None:
     if _is_legacy(data):
         words = list(dict.fromkeys(_FOREIGN_WORD.findall(data)))[:_WORDS_SHOWN]
         shown = " or ".join(quoted(word.decode(page, "replace")) for word in words)
@@ -110,11 +110,8 @@ def decode(file: str, data: bytes, code_page: str) -> str:
         text = data.decode(encoding)
         text.encode()  # some codecs let half a surrogate pair through
     except UnicodeDecodeError as error:
-        row = len(
-            (
-                data[: error.start].decode("latin-1" if encoding == code_page else encoding) + "."
-            ).splitlines()
-        )
+        before = data[: error.start].decode("latin-1" if encoding == code_page else encoding)
+        row = len(f"{before}.".splitlines())  # the dot stands for the byte at fault
         mend = f"{_MEND} Or name its code page with --encoding." if _is_legacy(data) else _MEND
         description = f"Byte 0x{data[error.start]:02X} is not {encoding.upper()} text. {mend}"
         raise UnreadableError(file, description, row) from error

@@ -23,20 +23,20 @@ def file_form(path: str | os.PathLike[str]) -> str | None:
 
 
 def check_destination(
-    path: str | os.PathLike[str], overwrite: bool = False, *, family: str | None = None
+    path: str | os.PathLike[str], overwrite: bool = False, *, name_pattern: str | None = None
 ) -> None:
     """Raise the FleetFileError that write_fleet would, so that a long solve is not wasted.
 
-    With `family`, that of write_fleets.
+    With `name_pattern`, that of write_fleets.
     """
     try:
         if not file_form(path):
-            obstacle = _obstacle(Path(path), overwrite, family)
-        elif family is None:
+            obstacle = _obstacle(Path(path), overwrite, name_pattern)
+        elif name_pattern is None:
             check_file(path, overwrite)
             obstacle = _sheets_at_risk(Path(path))
         else:
-            _check_members(Path(path), overwrite, family)
+            _check_members(Path(path), overwrite, name_pattern)
             obstacle = None
     except OSError as error:
         obstacle = f"It cannot be written: {error.strerror}."
@@ -45,10 +45,10 @@ def check_destination(
 
 
 def write_files(
-    folder: Path, files: Mapping[str, bytes], overwrite: bool, family: str | None = None
+    folder: Path, files: Mapping[str, bytes], overwrite: bool, name_pattern: str | None = None
 ) -> None:
-    check_destination(folder, overwrite, family=family)
-    put(folder, files, _fleet_files(folder, family))
+    check_destination(folder, overwrite, name_pattern=name_pattern)
+    put(folder, files, _fleet_files(folder, name_pattern))
 
 
 def member_file(path: str | os.PathLike[str], name: str) -> Path:
@@ -56,18 +56,22 @@ def member_file(path: str | os.PathLike[str], name: str) -> Path:
     return Path(path).with_stem(f"{Path(path).stem}-{name}")
 
 
-def write_members(path: Path, files: Mapping[str, bytes], overwrite: bool, family: str) -> None:
-    check_destination(path, overwrite, family=family)
+def write_members(
+    path: Path, files: Mapping[str, bytes], overwrite: bool, name_pattern: str
+) -> None:
+    check_destination(path, overwrite, name_pattern=name_pattern)
     named = {member_file(path, name).name: data for name, data in files.items()}
-    put(path.parent, named, _member_files(path, family))
+    put(path.parent, named, _member_files(path, name_pattern))
 
 
-def _member_files(path: Path, family: str) -> list[str]:
-    return _members(path.parent, f"{re.escape(path.stem)}-(?:{family}){re.escape(path.suffix)}")
+def _member_files(path: Path, name_pattern: str) -> list[str]:
+    return _members(
+        path.parent, f"{re.escape(path.stem)}-(?:{name_pattern}){re.escape(path.suffix)}"
+    )
 
 
-def _check_members(path: Path, overwrite: bool, family: str) -> None:
-    for name in _member_files(path, family):
+def _check_members(path: Path, overwrite: bool, name_pattern: str) -> None:
+    for name in _member_files(path, name_pattern):
         check_destination(path.with_name(name), overwrite)
         check_file(path.with_name(name), overwrite)  # a folder of that name is no member
     scratch_folder(path.parent, "probe").rmdir()
@@ -115,33 +119,35 @@ def _sheets_at_risk(file: Path) -> str | None:
     return f"Its sheet {quoted(titles[0])} would be lost. Name another file." if titles else None
 
 
-def _obstacle(folder: Path, overwrite: bool, family: str | None) -> str | None:
+def _obstacle(folder: Path, overwrite: bool, name_pattern: str | None) -> str | None:
     nearest = next(path for path in (folder, *folder.parents) if exists(path))
     if not nearest.is_dir():
         return f"{'It' if nearest == folder else nearest} is not a folder."
-    for name in _members(folder, family):
+    for name in _members(folder, name_pattern):
         if (folder / name).is_symlink() or not (folder / name).is_dir():
             return f"It holds {name}, which is not a folder."
-    taken = _fleet_files(folder, family)
+    taken = _fleet_files(folder, name_pattern)
     if folders := [name for name in taken if (folder / name).is_dir()]:
         return f"It holds a folder named {folders[0]}."
     if taken and not overwrite:
         *first, last = dict.fromkeys(Path(name).parts[0] for name in taken)
-        is_short = family is None or len(first) < len(REQUIRED_SCHEMAS)
+        is_short = name_pattern is None or len(first) < len(REQUIRED_SCHEMAS)
         held = ", ".join([*first, last]) if is_short else f"{first[0]} to {last}"
         return f"It already holds {held}. Name another folder, or replace them {_WITH_FORCE}."
     scratch_folder(nearest, "probe").rmdir()  # permissions alone do not tell
     return None
 
 
-def _members(folder: Path, family: str | None) -> list[str]:
-    if family is None or not folder.is_dir():
+def _members(folder: Path, name_pattern: str | None) -> list[str]:
+    if name_pattern is None or not folder.is_dir():
         return []
-    return sorted(path.name for path in folder.iterdir() if re.fullmatch(family, path.name))
+    return sorted(path.name for path in folder.iterdir() if re.fullmatch(name_pattern, path.name))
 
 
-def _fleet_files(folder: Path, family: str | None) -> list[str]:
+def _fleet_files(folder: Path, name_pattern: str | None) -> list[str]:
     """Those that are there now, and would have to go."""
-    places = [""] if family is None else [f"{name}/" for name in _members(folder, family)]
+    places = (
+        [""] if name_pattern is None else [f"{name}/" for name in _members(folder, name_pattern)]
+    )
     names = (p + in_any_case(folder / p / schema.file).name for p in places for schema in SCHEMAS)
     return present(folder, names)

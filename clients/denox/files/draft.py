@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 from google.protobuf.message import Message
 
-from denox.files.faults import Findings, Location, nearest, quoted
+from denox.files.faults import FileFindings, Location, nearest, quoted
 from denox.files.notes import Notes
 from denox.files.schema import LAYERS, OUTAGES, PERIODS, PLANTS, Schema
 from denox.files.sources import SourceMap
-from denox.files.table import Row, Table
+from denox.files.table import FileRow, FileTable
 from denox.files.values import CellError, parsers, set_field
 from denox.v1 import fleet_pb2
 
@@ -17,7 +17,9 @@ _PARTS = {LAYERS.file: "slots", OUTAGES.file: "outages"}
 
 
 class Draft:
-    def __init__(self, tables: Mapping[Schema, Table], findings: Findings) -> None:
+    """The fleet so far, with where each part was read, the user's notes and the faults found."""
+
+    def __init__(self, tables: Mapping[Schema, FileTable], findings: FileFindings) -> None:
         self.fleet = fleet_pb2.Fleet()
         self.sources = SourceMap()
         self.notes = Notes()
@@ -25,11 +27,11 @@ class Draft:
         self._plant_list = PLANTS.file if tables[PLANTS].separator else "the sheet of plants"
         self._plants: dict[str, tuple[fleet_pb2.Plant, str]] = {}  # each with its path
         self._nameless: set[str] = set()  # files with a row that may be of any plant
-        self._meant: dict[str, str | None] = {}
+        self._meant: dict[str, str | None] = {}  # for each unknown plant, the nearest known
         # A plant whose own row was refused would be reported again in every row that names it.
         self._knows_every_plant = tables[PLANTS].complete
 
-    def plant_of(self, row: Row) -> tuple[fleet_pb2.Plant, str]:
+    def plant_of(self, row: FileRow) -> tuple[fleet_pb2.Plant, str]:
         """The row's plant and its path. An unknown one is in no fleet, and has no path."""
         name = row.cells.get("plant")
         if name is None:
@@ -54,7 +56,8 @@ class Draft:
             self._meant[name] = nearest(name, self._plants)
         return self._meant.get(name)
 
-    def fill(self, message: Message, row: Row) -> None:
+    def fill(self, message: Message, row: FileRow) -> None:
+        """Set each field that is named like one of the row's columns."""
         parser_of = parsers(message.DESCRIPTOR)
         for column, text in row.cells.items():
             if text and column in parser_of:

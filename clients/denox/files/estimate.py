@@ -10,7 +10,7 @@ from denox.files.glossary import MEANINGS
 from denox.files.inlet import LB_PER_NM3_PPM
 from denox.files.notes import Notes
 from denox.files.schema import CATALYSTS, LAYERS, OUTAGES, PLANTS, SETTING_NAMES, SETTINGS
-from denox.files.units import Unit
+from denox.files.unit_list import Unit
 from denox.files.values import format_action
 from denox.v1.fleet_pb2 import Catalyst, Fleet, Plant, Settings, Slot, Work
 

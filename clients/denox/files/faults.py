@@ -28,7 +28,7 @@ class Fault(NamedTuple):
 
 
 class FleetFileError(ValueError):
-    """A folder cannot be read as a fleet, or must not be written."""
+    """A fleet's files cannot be read, or must not be written."""
 
     def __init__(self, faults: Sequence[Fault], warnings: Sequence[Fault] = ()) -> None:
         super().__init__(faults, warnings)
@@ -40,7 +40,7 @@ class FleetFileError(ValueError):
 
 
 class FleetFileWarning(UserWarning):
-    """A folder was read, but part of it plays no part in the fleet."""
+    """The files were read, but part of them is ignored or was open to doubt."""
 
 
 class UnreadableError(Exception):
@@ -51,7 +51,7 @@ class UnreadableError(Exception):
         self.fault = Fault(Location(file, row), description)
 
 
-class Findings:
+class FileFindings:
     """Collects faults, so that a user can mend many in one go."""
 
     def __init__(self, most: int = MAX_FAULTS) -> None:

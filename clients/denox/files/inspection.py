@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from denox.files.doubts import doubts
 from denox.files.faults import Fault, Location
-from denox.files.plausibility import doubts
 from denox.files.reader import LoadedFleet
 from denox.files.schema import SCHEMAS
 
@@ -39,14 +39,15 @@ def inspect(loaded: LoadedFleet, problems: Iterable[tuple[str, str]]) -> Inspect
         at._replace(column=_ANY) for at in refused if (at.column or "").startswith("column ")
     }
 
-    def news(found: Iterable[tuple[str, str]]) -> Iterator[Fault]:
+    def unless_echoes(found: Iterable[tuple[str, str]]) -> Iterator[Fault]:
         for field, description in found:
             place = loaded.sources.place(field)
             if not _is_echo(field, place, refused, loaded.sources.unread):
                 yield Fault(place, description)
 
-    errors = [*loaded.faults, *news(problems)]
-    return Inspection(_in_order(errors), _in_order([*loaded.warnings, *news(doubts(loaded.fleet))]))
+    errors = [*loaded.faults, *unless_echoes(problems)]
+    warnings = [*loaded.warnings, *unless_echoes(doubts(loaded.fleet))]
+    return Inspection(_in_order(errors), _in_order(warnings))
 
 
 def implausible(loaded: LoadedFleet) -> Iterator[Fault]:

@@ -7,7 +7,7 @@ from google.protobuf import json_format
 from google.protobuf.message import Message
 
 from denox.files.faults import (
-    Findings,
+    FileFindings,
     FleetFileError,
     Location,
     UnreadableError,
@@ -19,7 +19,7 @@ from denox.v1.fleet_pb2 import Fleet
 _MAX_REASON_CHARACTERS = 300
 
 
-def parse_json(file: str, text: str, findings: Findings) -> Fleet:
+def parse_json(file: str, text: str, findings: FileFindings) -> Fleet:
     """A Fleet message, alone or as the only field of a request."""
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
@@ -40,7 +40,7 @@ def parse_json(file: str, text: str, findings: Findings) -> Fleet:
         raise UnreadableError(file, f"It is not a fleet: {reason}") from error
 
 
-def _fill(message: Message, document: dict[str, Any], at: Location, findings: Findings) -> None:
+def _fill(message: Message, document: dict[str, Any], at: Location, findings: FileFindings) -> None:
     """Field by field, because protobuf's parser stops at its first fault."""
     fields = {name: f for f in message.DESCRIPTOR.fields for name in (f.name, f.json_name)}
     seen = set()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from denox.files.faults import Findings, Location
+from denox.files.faults import FileFindings, Location
 from denox.files.schema import OPTIONAL_SCHEMAS, SCHEMAS, Schema
 from denox.files.values import keyword
 
@@ -11,7 +11,7 @@ _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods")
 _LIKENESS = 0.8
 
 
-def optional_files(folder: Path, findings: Findings) -> list[Schema]:
+def optional_files(folder: Path, findings: FileFindings) -> list[Schema]:
     """Those in the folder. A broken link counts, so that reading it says what is wrong."""
     try:
         names = sorted(path.name for path in folder.iterdir())
@@ -29,7 +29,7 @@ def optional_files(folder: Path, findings: Findings) -> list[Schema]:
     return [schema for schema in OPTIONAL_SCHEMAS if schema.file in folded]
 
 
-def warn_of_misnamed(absent: str, others: Mapping[str, str], findings: Findings) -> None:
+def warn_of_misnamed(absent: str, others: Mapping[str, str], findings: FileFindings) -> None:
     """`others` are the files or sheets that are not read, each with its name in a message."""
     for name, place in others.items():
         if _resembles(keyword(name.partition(".")[0]), absent.removesuffix(".csv")):

@@ -6,13 +6,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 
 from denox.files.schema import CATALYSTS, CURVES, OUTAGES, PLANTS, Schema
-from denox.files.table import Table
+from denox.files.table import FileTable
 from denox.files.values import ACTION
 
 _WHOLE_WITH_FRACTION = re.compile(r"([0-9]+)[.,]0+")
 
 
-def unify_names(tables: Mapping[Schema, Table]) -> None:
+def unify_names(tables: Mapping[Schema, FileTable]) -> None:
     _unify_numbered_plants(tables)
     _unify_curve_rows(tables)
     plant, catalyst = _matcher(tables[PLANTS], "plant"), _matcher(tables[CATALYSTS], "catalyst")
@@ -27,7 +27,7 @@ def unify_names(tables: Mapping[Schema, Table]) -> None:
             row.cells["action"] = row.cells["action"][: match.start(2)] + catalyst(match[2].strip())
 
 
-def _matcher(table: Table, column: str) -> Callable[[str], str]:
+def _matcher(table: FileTable, column: str) -> Callable[[str], str]:
     """A name that differs from just one listed name in case, spacing or width is that name."""
     names = {row.cells[column] for row in table.rows if column in row.cells}
     alike = defaultdict(list)
@@ -43,7 +43,7 @@ def _matcher(table: Table, column: str) -> Callable[[str], str]:
     return listed
 
 
-def _unify_curve_rows(tables: Mapping[Schema, Table]) -> None:
+def _unify_curve_rows(tables: Mapping[Schema, FileTable]) -> None:
     """Rows that spell a curve's name nearly alike are one table, unless plants tell them apart."""
     named = {row.cells["curve"] for row in tables[PLANTS].rows if "curve" in row.cells}
     uses = Counter(map(_folded, named))
@@ -57,7 +57,7 @@ def _folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def _unify_numbered_plants(tables: Mapping[Schema, Table]) -> None:
+def _unify_numbered_plants(tables: Mapping[Schema, FileTable]) -> None:
     """A plant that is 1 in one file and 1.0 in another is 1, unless both are listed as plants."""
     rows = [row for table in tables.values() for row in table.rows if "plant" in row.cells]
     spelt = {row.cells["plant"] for row in rows}

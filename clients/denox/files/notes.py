@@ -1,4 +1,4 @@
-"""The user's own columns, kept from reading a folder until writing one."""
+"""The user's own columns, kept from reading a fleet until writing one."""
 
 import re
 from collections import Counter, defaultdict
@@ -8,7 +8,7 @@ from typing import NamedTuple
 from google.protobuf.message import Message
 
 from denox.files.schema import ASSUMED, CURVES, PERIODS, READINGS, REMARK, SAMPLES, Schema
-from denox.files.table import Row
+from denox.files.table import FileRow
 from denox.files.values import format_field, keyword
 
 Key = tuple[str | int, ...]  # names a plant, slot, outage, catalyst or setting within its table
@@ -55,7 +55,7 @@ class Notes:
     def keep_columns(self, schema: Schema, titles: dict[int, str]) -> None:
         self._columns[schema.file] = titles
 
-    def keep(self, row: Row, key: Key, work: tuple[str, ...] = ()) -> None:
+    def keep(self, row: FileRow, key: Key, work: tuple[str, ...] = ()) -> None:
         if row.notes:
             self._notes[row.location.file, key].append(Note(row.notes, work))
 

@@ -7,11 +7,11 @@ from denox.files.draft import Draft
 from denox.files.faults import Location, quoted
 from denox.files.notes import Key, RowKeys
 from denox.files.schema import CURVES, PERIODS, READINGS, SAMPLES, Schema
-from denox.files.table import Row, Table
+from denox.files.table import FileRow, FileTable
 from denox.v1.fleet_pb2 import Slot
 
 
-def add_optional_tables(draft: Draft, tables: Mapping[Schema, Table]) -> None:
+def add_optional_tables(draft: Draft, tables: Mapping[Schema, FileTable]) -> None:
     """The plants and their slots must be in the draft."""
     rows = _Rows(draft)
     draft.sources.add("fleet.periods", Location(PERIODS.file))
@@ -34,18 +34,18 @@ class _Rows:
         self._keys = RowKeys()
         self._curves: dict[str, int] = {}
 
-    def add_period(self, row: Row) -> None:
+    def add_period(self, row: FileRow) -> None:
         if "plant" in row.cells:
             plant, path = self._draft.plant_of(row)
             self._add(PERIODS, row, plant.periods, f"{path}.periods", (plant.plant,))
         else:
             self._add(PERIODS, row, self._draft.fleet.periods, "fleet.periods", ("",))
 
-    def add_reading(self, row: Row) -> None:
+    def add_reading(self, row: FileRow) -> None:
         plant, path = self._draft.plant_of(row)
         self._add(READINGS, row, plant.readings, f"{path}.readings", (plant.plant,))
 
-    def add_point(self, row: Row) -> None:
+    def add_point(self, row: FileRow) -> None:
         draft, name = self._draft, row.cells.get("curve")
         if name is None:
             draft.findings.fault(row.at("curve"), "Every row must name its curve.")
@@ -59,7 +59,7 @@ class _Rows:
         table = draft.fleet.curves[index]
         self._add(CURVES, row, table.points, f"{path}.points", (table.curve,))
 
-    def add_sample(self, row: Row) -> None:
+    def add_sample(self, row: FileRow) -> None:
         draft, named = self._draft, Slot()
         plant, path = draft.plant_of(row)
         faults = len(draft.findings.faults)
@@ -77,7 +77,7 @@ class _Rows:
             lacks = f"Plant {quoted(plant.plant)} has no layer {named.layer}, only {known}."
             draft.findings.fault(row.at("layer"), lacks)
 
-    def _add(self, schema: Schema, row: Row, messages: Any, path: str, owner: Key) -> None:
+    def _add(self, schema: Schema, row: FileRow, messages: Any, path: str, owner: Key) -> None:
         draft = self._draft
         if not messages and owner[0]:
             whose = f"{'curve' if schema is CURVES else 'plant'} {quoted(str(owner[0]))}"

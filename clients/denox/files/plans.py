@@ -19,13 +19,19 @@ class Move(NamedTuple):
     new_plant: str | None  # None if it is dropped
 
 
+def check_is_plan_of(fleet: Fleet, plan: Plan) -> None:
+    if not plan.plants:  # it would pass for a plan with no work
+        raise ValueError("there is no plan: the response's status and diagnosis say why")
+    if [part.plant for part in plan.plants] != [plant.plant for plant in fleet.plants]:
+        raise ValueError("the plan is that of another fleet")
+
+
 def apply_plan(fleet: Fleet, plan: Plan) -> Fleet:
     """A copy of the fleet whose current plan is `plan`, with each outage under its new plant.
 
     Outages outside a plant's horizon are kept, less any days that one of the plan now covers.
     """
-    if [plant.plant for plant in plan.plants] != [plant.plant for plant in fleet.plants]:
-        raise ValueError("the plan does not list this fleet's plants; did the solve find a plan?")
+    check_is_plan_of(fleet, plan)
     planned = Fleet()
     planned.CopyFrom(fleet)
     for plant, before, part in zip(planned.plants, fleet.plants, plan.plants, strict=True):
@@ -44,6 +50,7 @@ def apply_plan(fleet: Fleet, plan: Plan) -> Fleet:
 
 def outage_moves(fleet: Fleet, plan: Plan) -> list[Move]:
     """By date. A plant that stops on the dates of an outage of its own has kept that one."""
+    check_is_plan_of(fleet, plan)
     given_up: list[tuple[str, Outage]] = []
     takers: dict[tuple[str, str], list[str]] = defaultdict(list)
     for plant, part in zip(fleet.plants, plan.plants, strict=True):
@@ -72,7 +79,7 @@ def move_notes(notes: Notes, fleet: Fleet, plan: Plan) -> Notes:
 
 
 def left_behind(notes: Notes, fleet: Fleet, plan: Plan) -> list[str]:
-    """A sentence for each piece of the user's input that the plan's folder has no place for."""
+    """A sentence for each piece of the user's input that apply_plan's fleet has no place for."""
     lines = []
     gone = [(move.plant, move.outage) for move in outage_moves(fleet, plan) if not move.new_plant]
     for plant, outage, rest in _covered(fleet, plan):
@@ -118,10 +125,8 @@ def last_date(plant: Plant, settings: Settings) -> str:
 
 
 def _is_outside(outage: Outage, plant: Plant, settings: Settings) -> bool:
-    # ISO dates sort as text.
-    return outage.end_date <= settings.horizon_start or outage.start_date >= last_date(
-        plant, settings
-    )
+    start, end = settings.horizon_start, last_date(plant, settings)
+    return outage.end_date <= start or outage.start_date >= end  # ISO dates sort as text
 
 
 def _dates(outage: Outage) -> tuple[str, str]:

@@ -22,7 +22,7 @@ from denox.files.destination import file_form
 from denox.files.faults import (
     MAX_FAULTS,
     Fault,
-    Findings,
+    FileFindings,
     FleetFileError,
     FleetFileWarning,
     Location,
@@ -33,7 +33,7 @@ from denox.files.names import unify_names
 from denox.files.notes import Notes
 from denox.files.schema import REQUIRED_SCHEMAS, SCHEMAS, SETTING_NAMES, Schema
 from denox.files.sources import SourceMap
-from denox.files.table import Table, build_table
+from denox.files.table import FileTable, build_table
 from denox.files.values import keyword
 from denox.v1 import fleet_pb2
 
@@ -83,7 +83,11 @@ def salvage_fleet(
     most_faults: int = MAX_FAULTS,
 ) -> LoadedFleet:
     """As much as can be read, with the faults. If there are any, it is fit only to be checked."""
-    path, conventions, findings = Path(path), conventions or Conventions(), Findings(most_faults)
+    path, conventions, findings = (
+        Path(path),
+        conventions or Conventions(),
+        FileFindings(most_faults),
+    )
     texts = {name: "" if value is None else str(value) for name, value in (overrides or {}).items()}
     form = file_form(path)
     load = {".json": _load_json, ".xlsx": _load_workbook, None: _load_folder}[form]
@@ -100,10 +104,10 @@ def salvage_fleet(
 
 
 def _assemble(
-    tables: Mapping[Schema, Table],
+    tables: Mapping[Schema, FileTable],
     texts: dict[str, str],
     conventions: Conventions,
-    findings: Findings,
+    findings: FileFindings,
 ) -> LoadedFleet:
     make_plain(tables, conventions, findings)
     unify_names(tables)
@@ -112,23 +116,23 @@ def _assemble(
 
 
 def _load_folder(
-    path: Path, texts: dict[str, str], given: Conventions, findings: Findings
+    path: Path, texts: dict[str, str], given: Conventions, findings: FileFindings
 ) -> LoadedFleet:
     _require_folder(path)
     there = [*REQUIRED_SCHEMAS, *optional_files(path, findings)]
-    tables = {schema: Table(complete=True) for schema in SCHEMAS}
+    tables = {schema: FileTable(complete=True) for schema in SCHEMAS}
     tables |= read_csv_tables(path, there, given.encoding, findings)
     return _assemble(tables, texts, given, findings)
 
 
 def _load_json(
-    path: Path, texts: dict[str, str], given: Conventions, findings: Findings
+    path: Path, texts: dict[str, str], given: Conventions, findings: FileFindings
 ) -> LoadedFleet:
     from denox.files.json_text import parse_json
 
     text = decode(path.name, read_bytes(path), given.encoding or "utf-8")
     fleet = parse_json(path.name, text, findings)
-    overriding = _assemble({schema: Table() for schema in SCHEMAS}, texts, given, findings)
+    overriding = _assemble({schema: FileTable() for schema in SCHEMAS}, texts, given, findings)
     sources = SourceMap()
     sources.file = path.name
     for title in texts:
@@ -140,7 +144,7 @@ def _load_json(
 
 
 def _load_workbook(
-    path: Path, texts: dict[str, str], given: Conventions, findings: Findings
+    path: Path, texts: dict[str, str], given: Conventions, findings: FileFindings
 ) -> LoadedFleet:
     from denox.files.workbook import read_workbook
 
@@ -177,9 +181,9 @@ def _require_folder(folder: Path) -> None:
 
 
 def read_csv_tables(
-    folder: Path, schemas: Sequence[Schema], encoding: str | None, findings: Findings
-) -> dict[Schema, Table]:
-    tables = {schema: Table() for schema in schemas}
+    folder: Path, schemas: Sequence[Schema], encoding: str | None, findings: FileFindings
+) -> dict[Schema, FileTable]:
+    tables = {schema: FileTable() for schema in schemas}
     contents = {}
     for schema in schemas:
         try:

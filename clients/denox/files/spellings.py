@@ -6,7 +6,7 @@ from datetime import date
 
 from denox.files.schema import SETPOINT_FIELDS
 
-Readings = dict[str, str]  # convention: the plain text that the cell stands for under it
+Parses = dict[str, str]  # convention: the plain text that the cell stands for under it
 
 _MARKS = {"point": (".", ","), "comma": (",", ".")}  # decimal, thousands
 _NUMBERS = {
@@ -33,22 +33,22 @@ def takes_percent(name: str) -> bool:
     return "_pct" in name or name in SETPOINT_FIELDS
 
 
-def number_readings(text: str, name: str) -> Readings:
+def number_parses(text: str, name: str) -> Parses:
     """`name` is the field's. A sign of a unit is taken off only where it is the field's unit."""
     if "_usd" in name:
         text = text[1:] if text.startswith("$") else text.removesuffix("$")
     elif takes_percent(name):
         text = text.removesuffix("%")
-    readings = {}
+    parses = {}
     for convention, pattern in _NUMBERS.items():
         if (match := pattern.fullmatch(text.strip())) and (match[2] or match[4]):
             whole = match[2].replace(match[3], "") if match[3] else match[2]
             fraction = f".{match[4]}" if match[4] else ""
-            readings[convention] = match[1] + whole + fraction + (match[5] or "")
-    return readings
+            parses[convention] = match[1] + whole + fraction + (match[5] or "")
+    return parses
 
 
-def date_readings(text: str) -> Readings:
+def date_parses(text: str) -> Parses:
     match = _DATE.fullmatch(text.lower())
     if not match:
         return {}
@@ -59,12 +59,12 @@ def date_readings(text: str) -> Readings:
         own_order = "mdy" if first.isalpha() else "dmy"
     else:
         own_order = ""
-    readings = {}
+    parses = {}
     for order in ("dmy", "mdy", "ymd"):
         parts = dict(zip(own_order or order, (first, second, third), strict=True))
         with contextlib.suppress(ValueError):
-            readings[order] = _day(parts["y"], parts["m"], parts["d"]).isoformat()
-    return readings
+            parses[order] = _day(parts["y"], parts["m"], parts["d"]).isoformat()
+    return parses
 
 
 def date_mark(text: str) -> str:

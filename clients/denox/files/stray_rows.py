@@ -6,9 +6,9 @@ Totals would pass for a large unit, or for a very active catalyst that the best 
 import math
 import re
 
-from denox.files.faults import Findings
+from denox.files.faults import FileFindings
 from denox.files.schema import DATE_FIELDS, NUMBER_FIELDS
-from denox.files.table import Row, Table
+from denox.files.table import FileRow, FileTable
 from denox.files.values import CellError, keyword, parse_number
 
 _TOTAL = re.compile(r"((grand|fleet)_)?(totals?|sum|summe|gesamt):?")
@@ -18,7 +18,7 @@ _LABELS = ("plant", "catalyst", "period", "curve")
 _FOOT_ROWS = 3
 
 
-def refuse_stray_rows(table: Table, findings: Findings) -> None:
+def refuse_stray_rows(table: FileTable, findings: FileFindings) -> None:
     """Each gets one fault, and leaves the table. Its cells must be in plain form."""
     if table.rows and _holds_units(table.rows[0]):
         description = "This row holds units, but each column's name fixes its unit. Remove it."
@@ -32,12 +32,12 @@ def refuse_stray_rows(table: Table, findings: Findings) -> None:
             at += 1
 
 
-def _holds_units(row: Row) -> bool:
+def _holds_units(row: FileRow) -> bool:
     cells = [text for name, text in row.cells.items() if name in NUMBER_FIELDS | DATE_FIELDS]
     return len(cells) > 1 and not any(re.search(r"(?<![^\W\d_])\d", text) for text in cells)
 
 
-def _summary(row: Row, above: list[Row]) -> str | None:
+def _summary(row: FileRow, above: list[FileRow]) -> str | None:
     """Without a label that says so, it takes three figures and no exception."""
     if "start_date" in row.cells:  # a long period's budget may well be the sum of shorter ones
         return None
@@ -56,7 +56,7 @@ def _summary(row: Row, above: list[Row]) -> str | None:
     return "adds up" if is_sum else None
 
 
-def _figure(row: Row, name: str) -> float:
+def _figure(row: FileRow, name: str) -> float:
     try:
         return parse_number(row.cells.get(name, "0"))
     except CellError:

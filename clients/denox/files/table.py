@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NamedTuple
 
-from denox.files.faults import Findings, Location, quoted, suggestion
+from denox.files.faults import FileFindings, Location, quoted, suggestion
 from denox.files.schema import ASSUMED, REMARK, Schema
 from denox.files.values import column_name, keyword
 
@@ -18,7 +18,7 @@ _KEYS = frozenset(
 )
 
 
-class Row(NamedTuple):
+class FileRow(NamedTuple):
     location: Location
     cells: dict[str, str]  # by known column; blank cells are left out
     notes: dict[int, str]  # the same for the user's own columns, by position
@@ -28,29 +28,33 @@ class Row(NamedTuple):
 
 
 @dataclass
-class Table:
-    rows: list[Row] = field(default_factory=list)
+class FileTable:
+    rows: list[FileRow] = field(default_factory=list)
     note_columns: dict[int, str] = field(default_factory=dict)  # position: title
     complete: bool = False  # whether every row of the file is here
-    separator: str = ","
-    missing: tuple[str, ...] = ()  # required columns
+    separator: str = ","  # empty for a sheet of a workbook
+    missing: tuple[str, ...] = ()  # the required columns that it lacks
 
 
-def build_table(schema: Schema, rows: Iterator[tuple[int, list[str]]], findings: Findings) -> Table:
+def build_table(
+    schema: Schema, rows: Iterator[tuple[int, list[str]]], findings: FileFindings
+) -> FileTable:
     """Find the header, and file the cells of the rows below under it."""
     rows = _without_titles(schema, rows, findings)
     header_number, header = next(rows, (None, []))
     header_at = Location(schema.file, header_number)
     known = _known_columns(schema, header, header_at, findings)
     if known is None:
-        return Table()
+        return FileTable()
     names = known.values()
-    table = Table(complete=True, missing=tuple(n for n in schema.needed(names) if n not in names))
+    table = FileTable(
+        complete=True, missing=tuple(n for n in schema.needed(names) if n not in names)
+    )
     for number, cells in rows:
         location = Location(schema.file, number)
         if len(table.rows) == MAX_ROWS:
             findings.fault(Location(schema.file), f"It is over the limit of {MAX_ROWS:,} rows.")
-            return Table()
+            return FileTable()
         if len(cells) == len(header):
             table.rows.append(_row(location, cells, known))
         else:
@@ -67,7 +71,7 @@ def build_table(schema: Schema, rows: Iterator[tuple[int, list[str]]], findings:
 
 
 def _without_titles(
-    schema: Schema, rows: Iterator[tuple[int, list[str]]], findings: Findings
+    schema: Schema, rows: Iterator[tuple[int, list[str]]], findings: FileFindings
 ) -> Iterator[tuple[int, list[str]]]:
     head = list(islice(rows, MAX_HEAD_ROWS))
     titles = ({column_name(cell, schema) for cell in cells[:MAX_COLUMNS]} for _, cells in head)
@@ -82,7 +86,7 @@ def _without_titles(
 
 
 def _known_columns(
-    schema: Schema, header: list[str], location: Location, findings: Findings
+    schema: Schema, header: list[str], location: Location, findings: FileFindings
 ) -> dict[int, str] | None:
     """The schema's columns by position, or None if the header will not do."""
     if len(header) > MAX_COLUMNS:
@@ -108,8 +112,8 @@ def _known_columns(
     return None if repeated or _KEYS.intersection(missing) else known
 
 
-def _row(location: Location, cells: list[str], known: dict[int, str]) -> Row:
-    row = Row(location, {}, {})
+def _row(location: Location, cells: list[str], known: dict[int, str]) -> FileRow:
+    row = FileRow(location, {}, {})
     for position, cell in enumerate(cells):
         if cell and position in known:
             row.cells[known[position]] = cell

@@ -14,10 +14,10 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import get_column_letter
 
-from denox.files.faults import Findings, FleetFileError, Location, UnreadableError, suggestion
+from denox.files.faults import FileFindings, FleetFileError, Location, UnreadableError, suggestion
 from denox.files.misnamed import warn_of_misnamed
 from denox.files.schema import OPTIONAL_SCHEMAS, SCHEMAS, Schema
-from denox.files.table import Table, build_table
+from denox.files.table import FileTable, build_table
 from denox.files.values import Stored, keyword
 
 MAX_UNPACKED_BYTES = 32 * 2**20
@@ -27,8 +27,8 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # parts of a number format that only 
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+([0-9]+))""")
 
 
-def read_workbook(file: str, data: bytes, findings: Findings) -> dict[Schema, Table]:
-    tables = {schema: Table() for schema in SCHEMAS}
+def read_workbook(file: str, data: bytes, findings: FileFindings) -> dict[Schema, FileTable]:
+    tables = {schema: FileTable() for schema in SCHEMAS}
     with _opening(file, data) as archive:
         values, formulas = (_load(data, data_only=flag) for flag in (True, False))
         for schema in SCHEMAS:
@@ -48,7 +48,7 @@ def read_workbook(file: str, data: bytes, findings: Findings) -> dict[Schema, Ta
     return tables
 
 
-def read_sheet(schema: Schema, title: str, data: bytes, findings: Findings) -> Table:
+def read_sheet(schema: Schema, title: str, data: bytes, findings: FileFindings) -> FileTable:
     """The sheet of this title, or else the first."""
     with _opening(schema.file, data) as archive:
         values, formulas = (_load(data, data_only=flag) for flag in (True, False))
@@ -57,8 +57,8 @@ def read_sheet(schema: Schema, title: str, data: bytes, findings: Findings) -> T
 
 
 def _table(
-    schema: Schema, archive: zipfile.ZipFile, values: Any, formulas: Any, findings: Findings
-) -> Table:
+    schema: Schema, archive: zipfile.ZipFile, values: Any, formulas: Any, findings: FileFindings
+) -> FileTable:
     table = build_table(schema, _rows(schema.file, values, formulas, findings), findings)
     table.separator = ""  # a number typed as text may have either mark
     _refuse_merged(archive.read(values._worksheet_path), table, findings)
@@ -101,7 +101,7 @@ def _opening(file: str, data: bytes) -> Iterator[zipfile.ZipFile]:
 
 
 def _rows(
-    file: str, values: Any, formulas: Any, findings: Findings
+    file: str, values: Any, formulas: Any, findings: FileFindings
 ) -> Iterator[tuple[int, list[str]]]:
     values.reset_dimensions()  # some programs state too small a size
     formulas.reset_dimensions()
@@ -137,7 +137,7 @@ def _text(cell: Any) -> str:
     return unicodedata.normalize("NFC", str(value).strip())
 
 
-def _refuse_merged(xml: bytes, table: Table, findings: Findings) -> None:
+def _refuse_merged(xml: bytes, table: FileTable, findings: FileFindings) -> None:
     """All but the first of merged cells are stored blank, and would silently get a default."""
     for match in _MERGED.finditer(xml):
         if table.rows and int(match[2]) >= (table.rows[0].location.row or 0):

@@ -35,7 +35,7 @@ from denox.files.schema import (
 from denox.files.values import format_action, format_field
 from denox.v1 import fleet_pb2
 
-_Row = tuple[dict[str, str], list[str]]  # the cells by column, and the notes
+_WrittenRow = tuple[dict[str, str], list[str]]  # the cells by column, and the notes
 _ALWAYS_WRITTEN = frozenset({"action", "layer", "locked", "catalyst"})  # there to be filled in
 
 
@@ -67,24 +67,24 @@ def write_fleets(
     path: str | os.PathLike[str],
     *,
     overwrite: bool = False,
-    family: str,
+    name_pattern: str,
 ) -> None:
     """Write each fleet with its notes to the folder of its name within `path`: all, or none.
 
     If `path` is plans.xlsx or plans.json, each gets a file instead: plans-NAME.xlsx.
 
-    `family` is a regular expression for the names that such a set may have. Fleets of an earlier
-    set under any of them are replaced with it, so that two sets never mix.
+    `name_pattern` is a regular expression for the names that such a set may have. Fleets of an
+    earlier set under any of them are replaced with it, so that two sets never mix.
     """
     form, files = file_form(path), {}
     for name, (fleet, notes) in fleets.items():
-        if not re.fullmatch(family, name) or name in ("", "..") or Path(name).name != name:
-            raise ValueError(f"{name!r} is not a folder's name that matches {family!r}")
+        if not re.fullmatch(name_pattern, name) or name in ("", "..") or Path(name).name != name:
+            raise ValueError(f"{name!r} is not a folder's name that matches {name_pattern!r}")
         if form:
             files[name] = _one_file(fleet, notes or Notes(), form)
         else:
             files |= {f"{name}/{f}": data for f, data in _files(fleet, notes or Notes()).items()}
-    (write_members if form else write_files)(Path(path), files, overwrite, family)
+    (write_members if form else write_files)(Path(path), files, overwrite, name_pattern)
 
 
 def _one_file(fleet: fleet_pb2.Fleet, notes: Notes, form: str) -> bytes:
@@ -102,7 +102,7 @@ def _files(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[str, bytes]:
 
 
 def _tables(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[Schema, list[list[str]]]:
-    tables: dict[Schema, Iterable[_Row]] = {
+    tables: dict[Schema, Iterable[_WrittenRow]] = {
         PLANTS: (_row(PLANTS, plant, (plant.plant,), notes) for plant in fleet.plants),
         LAYERS: (
             _row(LAYERS, slot, (plant.plant, slot.layer), notes, plant=plant.plant)
@@ -124,8 +124,8 @@ def _tables(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[Schema, list[list[str]
     return {schema: _format(schema, list(rows), notes) for schema, rows in tables.items()}
 
 
-def _optional_rows(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[Schema, list[_Row]]:
-    tables: dict[Schema, list[_Row]] = {schema: [] for schema in OPTIONAL_SCHEMAS}
+def _optional_rows(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[Schema, list[_WrittenRow]]:
+    tables: dict[Schema, list[_WrittenRow]] = {schema: [] for schema in OPTIONAL_SCHEMAS}
     keys = RowKeys()
 
     def add(schema: Schema, messages: Iterable[Message], **owner: str) -> None:
@@ -149,11 +149,11 @@ def _cells(schema: Schema, message: Message) -> dict[str, str]:
     return {column: format_field(message, column) for column in schema.columns if column in fields}
 
 
-def _row(schema: Schema, message: Message, key: Key, notes: Notes, **cells: str) -> _Row:
+def _row(schema: Schema, message: Message, key: Key, notes: Notes, **cells: str) -> _WrittenRow:
     return _cells(schema, message) | cells, notes.cells(schema, key)[0]
 
 
-def _outage_rows(plant: str, outage: fleet_pb2.Outage, notes: Notes) -> Iterator[_Row]:
+def _outage_rows(plant: str, outage: fleet_pb2.Outage, notes: Notes) -> Iterator[_WrittenRow]:
     works: list[tuple[str, ...]] = [(format_action(w), str(w.layer)) for w in outage.work] or [()]
     noted = notes.cells(OUTAGES, (plant, outage.start_date, outage.end_date), works)
     cells = _cells(OUTAGES, outage) | {"plant": plant}
@@ -162,14 +162,14 @@ def _outage_rows(plant: str, outage: fleet_pb2.Outage, notes: Notes) -> Iterator
         yield cells | dict(zip(("action", "layer"), work or (), strict=False)), note
 
 
-def _setting_rows(settings: fleet_pb2.Settings, notes: Notes) -> Iterator[_Row]:
+def _setting_rows(settings: fleet_pb2.Settings, notes: Notes) -> Iterator[_WrittenRow]:
     for name in SETTING_NAMES:
         value, note = format_field(settings, name), notes.cells(SETTINGS, (name,))[0]
         if value or any(note):
             yield {"name": name, "value": value}, note
 
 
-def _format(schema: Schema, rows: list[_Row], notes: Notes) -> list[list[str]]:
+def _format(schema: Schema, rows: list[_WrittenRow], notes: Notes) -> list[list[str]]:
     used = {column for cells, _ in rows for column, cell in cells.items() if cell}
     if schema in OPTIONAL_SCHEMAS:
         used.update(["plant"] if rows else schema.columns)  # an empty table is a form to fill in

@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 from typing import TypedDict, cast
 
+from denox.files.plans import check_is_plan_of
 from denox.v1.fleet_pb2 import ACTION_ADD, Fleet, Outage, Work
 from denox.v1.plan_pb2 import Plan, PlantPlan
 
@@ -41,7 +42,7 @@ class PlantRow(TypedDict):
 
 def work_rows(fleet: Fleet, plan: Plan) -> list[WorkRow]:
     """A row for each piece of work, by plant and date. Raises ValueError if there is no plan."""
-    _check_is_of(fleet, plan)
+    check_is_plan_of(fleet, plan)
     rows = []
     for plant, part in zip(fleet.plants, plan.plants, strict=True):
         volumes_m3 = {slot.layer: slot.volume_m3 for slot in plant.slots}
@@ -71,17 +72,10 @@ def order_date(fleet: Fleet, outage: Outage, work: Work) -> date:
 
 def plant_rows(fleet: Fleet, plan: Plan) -> list[PlantRow]:
     """A row for each plant, in the fleet's order. Raises ValueError if there is no plan."""
-    _check_is_of(fleet, plan)
+    check_is_plan_of(fleet, plan)
     return [_plant_row(part) for part in plan.plants]
 
 
 def _plant_row(part: PlantPlan) -> PlantRow:
     row = {name: getattr(part, name) for name in PlantRow.__annotations__}
     return cast(PlantRow, row)
-
-
-def _check_is_of(fleet: Fleet, plan: Plan) -> None:
-    if not plan.plants:  # no rows would read as a plan with no work
-        raise ValueError("there is no plan: the response's status and diagnosis say why")
-    if [part.plant for part in plan.plants] != [plant.plant for plant in fleet.plants]:
-        raise ValueError("the plan is that of another fleet")

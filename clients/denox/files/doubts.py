@@ -43,7 +43,7 @@ def doubts(fleet: Fleet) -> Doubts:
         yield from found
         doubted = {field.rpartition(".")[2] for field, _ in found}
         for rule, inputs in _RULES:
-            if doubted.isdisjoint(inputs):  # one slip gets one warning
+            if doubted.isdisjoint(inputs):  # one mistake gets one warning
                 for field, why in rule(plant, fleet.settings):
                     doubted.add(field.rpartition(".")[2])
                     yield f"{path}.{field}", why

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from denox.files.conventions import Conventions, make_plain
 from denox.files.decode import read_bytes
 from denox.files.destination import file_form
-from denox.files.faults import Fault, Findings, Location, UnreadableError, quoted
+from denox.files.faults import Fault, FileFindings, Location, UnreadableError, quoted
 from denox.files.reader import read_csv_tables
 from denox.files.schema import UNITS
-from denox.files.table import Row, Table
+from denox.files.table import FileRow, FileTable
 from denox.files.usual import USUAL
 from denox.files.values import CellError, parse_number
 
@@ -30,7 +30,7 @@ def read_units(
     path: str | os.PathLike[str], conventions: Conventions | None = None
 ) -> tuple[list[Unit], list[Fault]]:
     """The units in a CSV file or a workbook, and the warnings. Raises FleetFileError."""
-    path, conventions, findings = Path(path), conventions or Conventions(), Findings()
+    path, conventions, findings = Path(path), conventions or Conventions(), FileFindings()
     table = _table(path, conventions, findings)
     make_plain({UNITS: table}, conventions, findings)
     units: dict[str, Unit] = {}
@@ -48,7 +48,7 @@ def read_units(
     return list(units.values()), findings.warnings
 
 
-def _table(path: Path, conventions: Conventions, findings: Findings) -> Table:
+def _table(path: Path, conventions: Conventions, findings: FileFindings) -> FileTable:
     schema = UNITS._replace(file=path.name)
     if file_form(path) != ".xlsx":
         return read_csv_tables(path.parent, [schema], conventions.encoding, findings)[schema]
@@ -58,10 +58,10 @@ def _table(path: Path, conventions: Conventions, findings: Findings) -> Table:
         return read_sheet(schema, UNITS.sheet, read_bytes(path), findings)
     except UnreadableError as error:
         findings.fault(*error.fault)
-        return Table()
+        return FileTable()
 
 
-def _figure(row: Row, column: str, findings: Findings) -> float:
+def _figure(row: FileRow, column: str, findings: FileFindings) -> float:
     """0 if it is blank or at fault."""
     if column not in row.cells:
         if column in UNITS.required:
