@@ -83,6 +83,13 @@ def test_a_failure_downstream_names_the_service(toy, theirs, ours):
     assert error.details().endswith("the cause")
 
 
+def test_a_replica_that_refuses_our_token_counts_as_unavailable(toy):
+    downstream = toy(raising(StatusError(StatusCode.UNAUTHENTICATED, "unknown")))
+    error = failure(toy(lambda request, deadline: call(downstream.One, request, deadline)))
+    assert error.code() == StatusCode.UNAVAILABLE
+    assert "--replica-token-file" in error.details()
+
+
 def test_a_request_of_ours_that_is_refused_is_not_blamed_on_the_caller(toy):
     downstream = toy(raising(InvalidRequestError([Problem("text", "is empty")])))
     error = failure(toy(lambda request, _: call(downstream.One, request, Deadline())))

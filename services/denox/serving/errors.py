@@ -117,7 +117,7 @@ def translate(error: Exception, method: str) -> StatusError:
     if isinstance(error, DownstreamError) and error.code() == grpc.StatusCode.UNAUTHENTICATED:
         # Passed on as it is, it would blame the caller's own token.
         message = f"The {error.service} refuses the optimizer: check its --replica-token-file."
-        code = grpc.StatusCode.FAILED_PRECONDITION
+        code = grpc.StatusCode.UNAVAILABLE
         return _with_details(code, message, "DOWNSTREAM_FAILED", {"service": error.service})
     _log.error("%s failed", method, exc_info=error)
     message = f"{method} met a fault in denox ({type(error).__name__}). The log has the cause."
