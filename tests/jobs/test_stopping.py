@@ -1,6 +1,5 @@
 """A cancel or a time limit ends a job with its best plan, wherever the solve is."""
 
-
 import psutil
 
 from denox.optimizer.jobs.results import Findings, merged, salvage
