@@ -2,6 +2,7 @@
 
 import copy
 import math
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -75,6 +76,15 @@ class Plans:
         return self.allowed & np.array([not plan[at][1] & barred for plan in self.plans], bool)
 
 
+def plans_of(fleet):
+    return _plans_of(fleet.SerializeToString())
+
+
+@lru_cache(maxsize=8)
+def _plans_of(serialized):
+    return Plans(fleet_pb2.Fleet.FromString(serialized))
+
+
 def bars_of(fleet, response, reason):
     """The dates and layers that `without` and `without_substitute` may not work on."""
     plant = next(plant for plant in fleet.plants if plant.plant == reason.plant)
@@ -86,7 +96,7 @@ def bars_of(fleet, response, reason):
 
 def assert_true_claims(fleet, response):
     """For a gap of 0, however early it stopped."""
-    plans, best = Plans(fleet), response.best.plan
+    plans, best = plans_of(fleet), response.best.plan
     for reason in (reason for reason in response.work if not reason.locked):
         both = reason.without, reason.without_substitute
         for answer, barred in zip(both, bars_of(fleet, response, reason), strict=True):
@@ -136,8 +146,8 @@ def _assert_obstacles(fleet, obstacles, plant, barred):
         eased.settings.ClearField("budget_usd")
         eased.settings.min_generation_mwh = eased.settings.min_fleet_removal_pct = 0
     if fleet.settings.outage_rule != fleet_pb2.OUTAGE_RULE_POOLED or not alone:
-        assert Plans(eased).without(plant, barred).any()
-    assert not Plans(changed(fleet, obstacles, obstacles[-1])).without(plant, barred).any()
+        assert plans_of(eased).without(plant, barred).any()
+    assert not plans_of(changed(fleet, obstacles, obstacles[-1])).without(plant, barred).any()
 
 
 def _assert_gains(fleet, at, planned, reason, plans):

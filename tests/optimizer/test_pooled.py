@@ -25,10 +25,8 @@ def test_the_timelines_are_those_that_the_rules_allow(seed):
         assert sorted(read_pool(fleet).timelines(plant)) == sorted(oracle.timelines(fleet, plant))
 
 
-@pytest.mark.parametrize("cells", [1, 10_000])
 @pytest.mark.parametrize("seed", range(20))
-def test_the_search_finds_the_best_timeline_at_any_prices(monkeypatch, seed, cells):
-    monkeypatch.setattr(search_module, "EFFORTS", (Effort(cells, 64, (1, 100_000)),))
+def test_the_search_finds_the_best_timeline_at_any_prices(monkeypatch, seed):
     rng, fleet = random.Random(seed), oracle.random_pooled_fleet(seed)
     pool = read_pool(fleet)
     prices = np.array([1, *(rng.choice([0, 1]) * rng.random() * s for s in (900, 2, 1e7, 500))])
@@ -46,11 +44,13 @@ def test_the_search_finds_the_best_timeline_at_any_prices(monkeypatch, seed, cel
             searches=[PlantSearch(plant=plant, branches=branches)],
             prices=Prices(outages=on_outages, **dict(zip(FIGURES, prices, strict=True))),
         )
-        result = Searches(request, Deadline()).search(request.searches[0])
-        assert result.complete
-        assert list(result.values) == pytest.approx(sorted(values)[:1], abs=1)
-        stopped = Searches(request, Deadline(at=0)).search(request.searches[0])
-        assert stopped.proven_below <= min(values, default=np.inf)
+        for cells in (1, 10_000):
+            monkeypatch.setattr(search_module, "EFFORTS", (Effort(cells, 64, (1, 100_000)),))
+            result = Searches(request, Deadline()).search(request.searches[0])
+            assert result.complete
+            assert list(result.values) == pytest.approx(sorted(values)[:1], abs=1)
+            stopped = Searches(request, Deadline(at=0)).search(request.searches[0])
+            assert stopped.proven_below <= min(values, default=np.inf)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
