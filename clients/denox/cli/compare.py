@@ -4,10 +4,11 @@ import argparse
 from typing import TYPE_CHECKING
 
 from denox.cli.connection import connect
+from denox.cli.delivery import deliver
 from denox.cli.fleet_input import add_fleet_arguments, load
-from denox.cli.output import ExitStatus, as_json, show
+from denox.cli.output import ExitStatus
 from denox.cli.progress import Bar
-from denox.cli.reporting import add_report_argument, check_report, reporting
+from denox.cli.reporting import add_report_argument, check_report
 from denox.cli.saving import Variant, add_out_arguments, check_out, save_plans
 from denox.cli.solve_options import add_solve_options, solve_options
 
@@ -46,7 +47,6 @@ def run(args: argparse.Namespace) -> int:
 
 
 def present(args: argparse.Namespace, loaded: "LoadedFleet", response: "CompareResponse") -> int:
-    from denox.report import report_text
     from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MIN_COST
 
     current = response.current_plan
@@ -58,12 +58,6 @@ def present(args: argparse.Namespace, loaded: "LoadedFleet", response: "CompareR
         ),
     }
     found = {name: variant for name, variant in solved.items() if variant.plan.plants}
-    with reporting(args, loaded, response):
-        try:
-            if args.out:
-                save_plans(
-                    args, loaded, found and {"current": Variant(current), **found}, NAME_PATTERN
-                )
-        finally:
-            show(as_json(response) if args.json else report_text(loaded.fleet, response))
+    variants = found and {"current": Variant(current), **found}
+    deliver(args, loaded, response, lambda: save_plans(args, loaded, variants, NAME_PATTERN))
     return ExitStatus.OK if found else ExitStatus.NO_PLAN

@@ -4,10 +4,11 @@ import argparse
 from typing import TYPE_CHECKING
 
 from denox.cli.connection import connect
+from denox.cli.delivery import deliver
 from denox.cli.fleet_input import add_fleet_arguments, load
-from denox.cli.output import ExitStatus, as_json, show
+from denox.cli.output import ExitStatus
 from denox.cli.progress import Bar
-from denox.cli.reporting import add_report_argument, check_report, reporting
+from denox.cli.reporting import add_report_argument, check_report
 from denox.cli.saving import add_out_arguments, check_out, save_plan
 from denox.cli.solve_options import add_solve_options, solve_options
 
@@ -51,12 +52,5 @@ def run(args: argparse.Namespace) -> int:
 
 
 def present(args: argparse.Namespace, loaded: "LoadedFleet", response: "ExplainResponse") -> int:
-    from denox.report import report_text
-
-    with reporting(args, loaded, response):
-        try:
-            if args.out:
-                save_plan(args, loaded, response.best.plan)
-        finally:
-            show(as_json(response) if args.json else report_text(loaded.fleet, response))
+    deliver(args, loaded, response, lambda: save_plan(args, loaded, response.best.plan))
     return ExitStatus.OK if response.best.HasField("plan") else ExitStatus.NO_PLAN

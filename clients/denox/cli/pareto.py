@@ -4,10 +4,11 @@ import argparse
 from typing import TYPE_CHECKING
 
 from denox.cli.connection import connect
+from denox.cli.delivery import deliver
 from denox.cli.fleet_input import add_fleet_arguments, load
-from denox.cli.output import ExitStatus, as_json, show
+from denox.cli.output import ExitStatus, show
 from denox.cli.progress import Bar
-from denox.cli.reporting import add_report_argument, check_report, reporting
+from denox.cli.reporting import add_report_argument, check_report
 from denox.cli.saving import Variant, add_out_arguments, check_out, save_plans
 from denox.cli.solve_options import add_solve_options, solve_options
 
@@ -81,10 +82,11 @@ def present(
         for point in response.points
         if point.HasField("plan")
     }
-    with reporting(args, loaded, response):
-        try:
-            if args.out:
-                save_plans(args, loaded, variants, NAME_PATTERN)
-        finally:
-            show(as_json(response) if args.json else report.ending(loaded.fleet, response))
+    deliver(
+        args,
+        loaded,
+        response,
+        save=lambda: save_plans(args, loaded, variants, NAME_PATTERN),
+        text=lambda: report.ending(loaded.fleet, response),
+    )
     return ExitStatus.OK if variants else ExitStatus.NO_PLAN
