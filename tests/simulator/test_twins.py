@@ -32,17 +32,22 @@ def simulated(plant, schedules):
     return Reactors(plant, setpoints, Batch.of(schedules), own, fleet).simulate()
 
 
-@pytest.mark.parametrize(("slots", "most_pieces"), [(2, 1), (9, 6)])
+@pytest.mark.parametrize(("slots", "most_pieces", "copies"), [(2, 1, 1), (9, 6, 2), (9, 6, 0)])
 @pytest.mark.parametrize("seed", oracle.seeds(3))
-def test_each_schedule_of_a_batch_ends_as_it_does_alone(seed, slots, most_pieces):
+def test_each_schedule_of_a_batch_ends_as_it_does_alone(seed, slots, most_pieces, copies):
     shape = {"plants": 1, "outages": 5, "slots": slots, "catalysts": 2}
     fleet = oracle.random_period_fleet(seed, ["caps", "budgets", "levels"], bind=False, **shape)
     (plant,) = read_plants(fleet)
     schedules = relatives(plant, random.Random(seed), 150, most_pieces)
+    schedules = schedules * copies or list(dict.fromkeys(schedules))
     together = simulated(plant, schedules)
     alone = [simulated(plant, [schedule]) for schedule in schedules]
     for field in together.states.dtype.names:
         expected = np.concatenate([one.states[field] for one in alone])
         assert np.array_equal(together.states[field], expected), field
     assert np.array_equal(together.tallies, np.vstack([one.tallies for one in alone]))
-    assert len(set(schedules)) <= together._struct.leader_count < len(schedules)
+    assert np.array_equal(together.figures, np.vstack([one.figures for one in alone]))
+    if copies:
+        assert len(set(schedules)) <= together._struct.leader_count < len(schedules)
+    else:  # where all differ, twins are given up on the way
+        assert together._struct.twin_count == 0 < together._struct.leader_count

@@ -1,14 +1,14 @@
 """A bound on a plant's value that needs no search, for when there is no time for one."""
 
 from denox.model import costs, limits
-from denox.model.packed import PackedPlant
+from denox.model.packed import pack
 from denox.model.plant import Plant
 from denox.v1.generator_pb2 import Prices
 
 
 def first_bound(plant: Plant, prices: Prices, *, pooled: bool) -> float:
     """Each figure is taken at its own best."""
-    packed, horizon_days = PackedPlant(plant), plant.settings.horizon_days
+    packed, horizon_days = pack(plant), plant.settings.horizon_days
     spans = packed.cut(0, horizon_days) if pooled else [s for run in packed.runs() for s in run]
     hours, cost_usd, inlet_tons = sum(span.hours for span in spans), 0.0, 0.0
     if not pooled:

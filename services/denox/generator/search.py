@@ -16,7 +16,7 @@ from denox.generator.first_bound import first_bound
 from denox.generator.routes import all_routes
 from denox.kernel import structs
 from denox.model import periods
-from denox.model.packed import PackedPlant
+from denox.model.packed import pack
 from denox.model.plant import Plant
 from denox.serving.deadline import Deadline
 from denox.v1.generator_pb2 import FIGURE_CHANGED_OUTAGES, PlantSearch, SearchRequest, SearchResult
@@ -67,7 +67,7 @@ class Searches:
             self._request.prices,
             periods.limited(plant.own_periods),
         )
-        packed = PackedPlant(plant, own, self._shared)
+        packed = pack(plant, own, self._shared)
         shared_prices = prices.period_shares or [0.0] * len(self._shared)
         tally_prices = array("d", [*[0.0] * len(own), *shared_prices])
         routes = all_routes(

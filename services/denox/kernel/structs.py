@@ -4,7 +4,7 @@ A pointer is only an address: whoever fills one must keep what it points to aliv
 """
 
 from collections.abc import Sequence
-from ctypes import Array, Structure, c_double, c_int64, c_uint8, c_uint32, c_void_p
+from ctypes import Array, Structure, c_double, c_int32, c_int64, c_uint8, c_uint32, c_void_p
 from typing import Any
 
 MAX_SLOTS = 12
@@ -66,20 +66,34 @@ class Reactor(Structure):
             "d work_usd reagent_usd fan_usd lost_power_usd allowance_usd",
             "d lost_mwh sag_hours rp_hours hours lowest_removal lowest_rp highest_rp",
             "d nearest_removal nearest_floor nearest_day reserve_removal limit_hour",
-            "i filled broken padding",
+            "d low_rp low_day",
+            "i low_spell filled broken",
         ),
-        ("born", c_double * MAX_SLOTS),
+        ("padding", c_int64 * 2),
+        ("born", c_double * 16),
         ("rp", c_double * 16),
         ("rate", c_double * 16),
     )
+
+
+class Figures(Structure):
+    _fields_ = _fields(
+        "d cost_usd work_usd reagent_usd fan_usd lost_power_usd allowance_usd",
+        "d nox_removed_tons generation_mwh avg_removal_pct lowest_removal_pct",
+        "d avg_rp nox_inlet_tons",
+    )
+
+
+class Piece(Structure):
+    _fields_ = (("owner", c_int32), ("slot", c_uint8), ("catalyst", c_uint8), ("change", c_uint8))
 
 
 class Batch(Structure):
     _fields_ = _fields(
         "p plant",
         "i count piece_count",
-        "p reactors tallies spans setpoints setpoint_of",
-        "p due owners outages slots catalysts changes",
+        "p reactors figures tallies spans setpoints due first_due",
+        "p setpoint_of owners outages slots catalysts changes",
         "p decay_factors rate_shares hours_factors delays",
         "i outage_count",
         "d full_time_factor",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.model.packed import PackedPlant
+from denox.model.packed import pack
 from denox.model.plant import Plant
 
 
@@ -18,7 +18,7 @@ class Runs(NamedTuple):
 
 
 def own_runs(plant: Plant) -> Runs:
-    runs = PackedPlant(plant).runs()
+    runs = pack(plant).runs()
     return Runs(
         np.array([0, *(outage.end_day for outage in plant.outages)], float),
         np.array([sum(span.hours for span in run) for run in runs], float),

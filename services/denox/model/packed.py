@@ -3,9 +3,10 @@
 import math
 from array import array
 from collections.abc import Sequence
-from ctypes import addressof, sizeof
+from ctypes import Array, addressof, sizeof
 from itertools import accumulate, chain
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from denox import kernel
 from denox.kernel import structs
@@ -25,11 +26,12 @@ class Span(NamedTuple):
 
 
 class PackedPlant:
-    def __init__(
-        self, plant: Plant, own: Sequence[Tally] = (), fleet: Sequence[Tally] = ()
-    ) -> None:
-        """The kernel adds up both kinds of tally, and holds the plant to the limits of its own."""
-        self._plant, slots, settings = plant, plant.slots, plant.settings
+    """Nothing writes to it, so threads may share it."""
+
+    def __init__(self, plant: Plant, own: Sequence[Tally], fleet: Sequence[Tally]) -> None:
+        slots, settings = plant.slots, plant.settings
+        self._spell_rows, self._outages = plant.spells, plant.outages
+        self._horizon_days = settings.horizon_days
         parts = (
             [*chain(*slots.rp_rows)],
             [*chain(*slots.rate_rows)],
@@ -45,7 +47,6 @@ class PackedPlant:
         rows += [_row(tally, math.inf) for tally in fleet]
         self._tallies = structs.array_of(structs.Tally, rows)
         self.tally_count = len(self._tallies)
-        self.spans = (structs.Span * len(plant.spells))()  # room for those of any run
         self._struct = structs.Plant(
             *(len(slots), len(plant.catalysts.names), slots.filled_bits),
             *accumulate([8 * len(part) for part in parts[:-1]], initial=first),
@@ -60,21 +61,37 @@ class PackedPlant:
         )
         self.address = addressof(self._struct)
 
+    def room_for_spans(self) -> "Array[structs.Span]":
+        """For those of any one run."""
+        return (structs.Span * len(self._spells))()
+
     def cut(self, first_day: float, end_day: float) -> list[Span]:
         """The spans of these days in which the plant runs."""
-        count = kernel.quick.cut_run(self.address, first_day, end_day, 1.0, self.spans)
-        spells, first, size = self._plant.spells, addressof(self._spells), sizeof(structs.Spell)
+        spans = self.room_for_spans()
+        count = kernel.quick.cut_run(self.address, first_day, end_day, 1.0, spans)
+        spells, first, size = self._spell_rows, addressof(self._spells), sizeof(structs.Spell)
         return [
             Span(s.first_day, s.days, s.hours, s.paid_hours, spells[(s.spell - first) // size])
-            for s in self.spans[:count]
+            for s in spans[:count]
         ]
 
     def runs(self) -> list[list[Span]]:
         """Before each of the plant's outages, and after the last."""
-        outages = self._plant.outages
-        firsts = [0, *(outage.end_day for outage in outages)]
-        ends = [*(outage.first_day for outage in outages), self._plant.settings.horizon_days]
+        firsts = [0, *(outage.end_day for outage in self._outages)]
+        ends = [*(outage.first_day for outage in self._outages), self._horizon_days]
         return [self.cut(first, end) for first, end in zip(firsts, ends, strict=True)]
+
+
+_WITHOUT_TALLIES: WeakKeyDictionary[Plant, PackedPlant] = WeakKeyDictionary()
+
+
+def pack(plant: Plant, own: Sequence[Tally] = (), fleet: Sequence[Tally] = ()) -> PackedPlant:
+    """The kernel adds up both kinds of tally, and holds the plant to the limits of its own."""
+    if own or fleet:
+        return PackedPlant(plant, own, fleet)
+    if not (packed := _WITHOUT_TALLIES.get(plant)):
+        packed = _WITHOUT_TALLIES[plant] = PackedPlant(plant, (), ())
+    return packed
 
 
 def _row(tally: Tally, most: float) -> tuple[int, float, float, float]:

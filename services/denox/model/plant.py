@@ -118,7 +118,7 @@ class Slots:
         return min(map(min, self.rate_rows))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plant:
     name: str
     capacity_mw: float
@@ -143,10 +143,12 @@ class Plant:
     @cached_property
     def curves(self) -> tuple[Curve, ...]:
         """One for each level."""
-        return tuple(self.curve_named(self.levels.name(at)) for at in range(self.levels.size))
+        names = map(self.levels.name, range(self.levels.size))
+        return tuple(self.curve_at(self.levels.value(name)) for name in names)
 
     def curve_named(self, setpoint: str) -> Curve:
-        return self.curve_at(self.levels.value(setpoint))
+        level = self.levels.level(setpoint)
+        return self.curve_at(float(setpoint)) if level is None else self.curves[level]
 
     def curves_of(self, setpoint: int) -> tuple[Curve, Curve]:
         """Outside the season, and in it."""

@@ -41,8 +41,8 @@ class Batch:
     @classmethod
     def of(cls, schedules: Sequence[Schedule]) -> "Batch":
         rows = [(at, *piece) for at, schedule in enumerate(schedules) for piece in schedule.work]
-        owners, outages, slots, catalysts, changes = np.array(rows, np.intp).reshape(-1, 5).T
-        setpoints = np.array([schedule.setpoint for schedule in schedules], np.intp)
+        owners, outages, slots, catalysts, changes = np.array(rows, np.int32).reshape(-1, 5).T
+        setpoints = np.array([schedule.setpoint for schedule in schedules], np.int32)
         return cls(setpoints, owners, outages, slots, catalysts, changes.astype(bool))
 
     def repeated(self, times: int) -> "Batch":
@@ -52,10 +52,16 @@ class Batch:
         return Batch(np.tile(self.setpoints, times), owners, *work, self.changes[pieces])
 
     def part(self, first: int, end: int) -> "Batch":
-        pieces = slice(*np.searchsorted(self.owners, [first, end]).tolist())
+        pieces = slice(
+            *self.owners.searchsorted(np.array([first, end], self.owners.dtype)).tolist()
+        )
         work = (self.outages[pieces], self.slots[pieces], self.catalysts[pieces])
         owners = self.owners[pieces] - first
         return Batch(self.setpoints[first:end], owners, *work, self.changes[pieces])
+
+    def parts(self, size: int) -> list["Batch"]:
+        firsts = range(0, len(self), size)
+        return [self] if len(firsts) == 1 else [self.part(at, at + size) for at in firsts]
 
     def select(self, chosen: Flags) -> "Batch":
         kept = chosen[self.owners]

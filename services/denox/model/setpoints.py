@@ -33,12 +33,13 @@ class Levels(NamedTuple):
 
     def number(self, usual: str, in_season: str) -> int | None:
         """None if either lies between levels."""
-        first, second = self._level(usual), self._level(in_season)
+        first, second = self.level(usual), self.level(in_season)
         if first is None or second is None:
             return None
         return first + self.size * ((second - first) % self.size)
 
-    def _level(self, name: str) -> int | None:
+    def level(self, name: str) -> int | None:
+        """None if it lies between two."""
         if name in (LOW, HIGH):
             return 0 if name == LOW else self.size - 1
         value = float(name)

@@ -12,7 +12,7 @@ from denox.model.schedules import Batch, Piece, Schedule
 from denox.serving.deadline import Deadline
 from denox.serving.direct import check_running
 from denox.simulator.off_table import off_the_table
-from denox.simulator.reactors import COSTS, Fortunes, Reactors
+from denox.simulator.reactors import COSTS, FIGURES, Fortunes, Reactors
 from denox.simulator.violations import fleet_violations, period_violations, plant_violations
 from denox.v1 import fleet_pb2
 from denox.v1.plan_pb2 import PeriodPlan, Plan, PlantPlan
@@ -67,8 +67,8 @@ def _describe(
     plan.plant = message.plant
     plan.setpoint, plan.season_setpoint = setpoints_of(message)
     plan.outages.extend(outages_in_horizon(message, settings))
-    for name, values in reactors.figures().items():
-        setattr(plan, name, values[0])
+    for name, figure in zip(FIGURES, reactors.figures[0].tolist(), strict=True):
+        setattr(plan, name, figure)
     if trace:
         from denox.simulator.ledger import ledger_of
         from denox.simulator.trace import traces_of

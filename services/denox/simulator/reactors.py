@@ -13,7 +13,7 @@ from denox.kernel import structs
 from denox.model.arrays import Floats
 from denox.model.calendar import Outage
 from denox.model.curves import Curve
-from denox.model.packed import PackedPlant
+from denox.model.packed import pack
 from denox.model.periods import Tally
 from denox.model.plant import Plant
 from denox.model.schedules import Batch
@@ -22,8 +22,9 @@ Events = Generator[simpy.Event, None, None]
 States = NDArray[Any]  # an entry for each schedule, with the fields of the kernel's Reactor
 
 COSTS = ("work_usd", "reagent_usd", "fan_usd", "lost_power_usd", "allowance_usd")
+FIGURES = np.dtype(structs.Figures).names or ()  # as Scores and PlantPlan name them
 
-_STATE = np.dtype(structs.Reactor)
+_STATE, _PIECE = np.dtype(structs.Reactor), np.dtype(structs.Piece)
 _WORTH_OTHER_THREADS = 256  # schedules
 _WORTH_SHARING = 16
 _CACHE_LINE = 64
@@ -58,31 +59,28 @@ class Reactors:
     ) -> None:
         """`batch` numbers `setpoints`. The tallies are added up, and `own` held to their limits."""
         self.plant, self.setpoints, self.batch = plant, setpoints, batch
-        self.packed, count = PackedPlant(plant, own, fleet), len(batch)
+        self.packed, count = pack(plant, own, fleet), len(batch)
         self.states: States = _aligned_states(count)
+        self.figures: Floats = np.empty((count, len(FIGURES)))
         self.tallies = np.zeros((count, self.packed.tally_count))
         # The limits on work that any schedule breaks, as bits, in each outage where there are any.
         self.breaches: dict[Outage, int] = {}
         self._kernel = kernel.long if count >= _WORTH_OTHER_THREADS else kernel.quick
         pairs = [(usual.address, in_season.address) for usual, in_season in setpoints]
         self._pairs = structs.array_of(structs.Setpoints, pairs)
-        pieces = (
-            np.empty_like(batch.owners),
-            batch.owners,
-            batch.outages,
-            batch.slots,
-            batch.catalysts,
-        )
+        self._spans = self.packed.room_for_spans()
+        columns = batch.setpoints, batch.owners, batch.outages, batch.slots, batch.catalysts
         self._arrays: list[NDArray[Any]] = [
-            np.ascontiguousarray(column, np.int64) for column in (batch.setpoints, *pieces)
+            np.empty(len(batch.owners), _PIECE),
+            np.empty(len(plant.outages) + 2, np.int64),
+            *(np.ascontiguousarray(column, np.int32) for column in columns),
+            np.ascontiguousarray(batch.changes, bool),
+            *(_fortune_arrays(plant, fortunes, count) if fortunes else ()),
         ]
-        self._arrays.append(np.ascontiguousarray(batch.changes, bool))
-        if fortunes:
-            self._arrays += _fortune_arrays(plant, fortunes, count)
         self._struct = structs.Batch(
             *(self.packed.address, count, len(batch.owners)),
-            *(_address(self.states), _address(self.tallies)),
-            *(addressof(self.packed.spans), addressof(self._pairs), *map(_address, self._arrays)),
+            *map(_address, (self.states, self.figures, self.tallies)),
+            *(addressof(self._spans), addressof(self._pairs), *map(_address, self._arrays)),
             outage_count=len(plant.outages),
             full_time_factor=24 / plant.hours_per_day,
         )
@@ -99,24 +97,8 @@ class Reactors:
         self._kernel.close_reactors(self._address)
         return self
 
-    def figures(self) -> dict[str, Floats]:
-        """By their names in Scores."""
-        plant, states = self.plant, self.states
-        figures = {kind: states[kind] for kind in COSTS}
-        hours = states["hours"]
-        targets = np.array([usual.target for usual, _ in self.setpoints])[self.batch.setpoints]
-        removal = np.maximum(0.0, targets - states["sag_hours"] / hours)
-        inlet_tons = hours * plant.inlet_tons_per_h
-        return {
-            "cost_usd": np.asarray(sum(figures.values())),
-            **figures,
-            "nox_removed_tons": removal * inlet_tons,
-            "generation_mwh": hours * plant.capacity_mw - states["lost_mwh"],
-            "avg_removal_pct": removal * 100,
-            "lowest_removal_pct": states["lowest_removal"] * 100,
-            "avg_rp": states["rp_hours"] / hours,
-            "nox_inlet_tons": inlet_tons,
-        }
+    def figure(self, name: str) -> Floats:
+        return self.figures[:, FIGURES.index(name)]
 
     def _calendar(self, clock: simpy.Environment) -> Events:
         restart_day, outages = 0, self.plant.outages

@@ -80,10 +80,8 @@ def _run_plan(reader: PlantReader, deadline: Deadline, draws: Draws) -> RunSampl
         plant = reader[index]
         fortunes = fortunes_of(plant, read_spreads(message, fleet.settings), draws)
         reactors = own_plan(plant, message, fortunes).simulate()
-        with np.errstate(all="ignore"):  # delays can leave a seasonal plant no hours at all
-            figures = reactors.figures()
-        for name, total in totals.items():
-            total += np.nan_to_num(figures[name])
+        for name, total in totals.items():  # delays can leave a seasonal plant no hours at all
+            total += np.nan_to_num(reactors.figure(name))
         shared += reactors.tallies[:, reactors.tallies.shape[1] - shared.shape[1] :]
         failed |= reactors.states["broken"] != 0
         response.failures.append(int(np.count_nonzero(reactors.states["broken"])))

@@ -13,14 +13,15 @@ from denox.model.schedules import Batch
 from denox.serving.deadline import Deadline
 from denox.serving.direct import check_running
 from denox.serving.workers import Workers
-from denox.simulator.reactors import Reactors
+from denox.simulator.reactors import FIGURES, Reactors
 from denox.v1.plan_pb2 import Trace
 from denox.v1.simulator_pb2 import ScoreRequest, ScoreResponse, Scores
 from denox.wire.batches import read_batch
 from denox.wire.columns import extend_column
 from denox.wire.plants import PlantReader
 
-_CHUNK = 4096  # schedules in one simpy run: their states stay in the processor's cache
+# Schedules in one simpy run. Fewer spend longer in Python, and more in waiting for memory.
+_CHUNK = 4096
 
 
 class _Chunk(NamedTuple):
@@ -35,16 +36,13 @@ class _Scored(NamedTuple):
 
 
 def score(request: ScoreRequest, workers: Workers, deadline: Deadline) -> ScoreResponse:
-    reader, chunks, schedules = PlantReader(request.fleet), [], 0
+    reader, chunks = PlantReader(request.fleet), []
     for number, message in enumerate(request.batches):
-        plant, batch = reader[number], read_batch(message)
-        schedules += len(batch)
-        firsts = range(0, len(batch), _CHUNK)
-        batches = [batch.part(at, at + _CHUNK) for at in firsts] if len(firsts) != 1 else [batch]
-        chunks += [_Chunk(number, plant, part) for part in batches]
+        plant = reader[number]
+        chunks += [_Chunk(number, plant, part) for part in read_batch(message).parts(_CHUNK)]
     scoring = partial(_score, request, deadline)
     # Small batches spend their time in Python, where threads only get in each other's way.
-    large = schedules > _CHUNK / 8 * len(chunks)
+    large = sum(len(chunk.batch) for chunk in chunks) > _CHUNK / 8 * len(chunks)
     scored = workers.map(scoring, chunks) if large else map(scoring, chunks)
     response = ScoreResponse(scores=[Scores()] * len(request.batches))
     for number, pairs in groupby(zip(chunks, scored, strict=True), lambda pair: pair[0].number):
@@ -61,17 +59,15 @@ def _score(request: ScoreRequest, deadline: Deadline, chunk: _Chunk) -> _Scored:
     setpoints = [plant.curves_of(number) for number in range(batch.setpoints.max() + 1)]
     own, fleet = periods.limited(plant.own_periods), periods.limited(plant.fleet_periods)
     reactors = Reactors(plant, setpoints, batch, own, fleet).simulate()
-    columns: dict[str, NDArray[Any]] = {
-        **reactors.figures(),
-        "violations": reactors.states["broken"],
-        "period_shares": reactors.tallies[:, len(own) :],
-    }
+    # Copies: a view would keep all of the states, and be slow to read once out of the cache.
+    columns = dict(zip(FIGURES, reactors.figures.T.copy(), strict=True))
+    columns["violations"] = reactors.states["broken"].copy()
+    if fleet:
+        columns["period_shares"] = reactors.tallies[:, len(own) :]
     if request.fleet.settings.change_penalty_usd:
         columns["changed_outages"] = changed_outages(plant.outages, batch)
-    traces = []
-    if request.trace:
-        from denox.simulator.trace import traces_of
+    if not request.trace:
+        return _Scored(columns, [])
+    from denox.simulator.trace import traces_of
 
-        traces = traces_of(reactors)
-    # Copies, as a view would keep all of the states.
-    return _Scored({name: column.copy() for name, column in columns.items()}, traces)
+    return _Scored(columns, traces_of(reactors))

@@ -86,11 +86,11 @@ def _words(reactors: Reactors, limit: Limit) -> str:
                 f"horizon, below its floor of {floor} %"
             )
         case Limit.AVERAGE:
-            average = reactors.figures()["avg_removal_pct"][0]
+            average = reactors.figure("avg_removal_pct")[0]
             removal, wanted = _apart(average, 100 * plant.min_average, 1)
             return f"averages {removal} % removal, below its minimum of {wanted} %"
         case _:
-            cost, budget = _apart(reactors.figures()["cost_usd"][0], plant.max_cost_usd, 0)
+            cost, budget = _apart(reactors.figure("cost_usd")[0], plant.max_cost_usd, 0)
             return f"costs ${cost}, above its budget of ${budget}"
 
 

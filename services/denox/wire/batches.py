@@ -5,20 +5,26 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
+from denox.model.arrays import Ints
 from denox.model.schedules import Batch, Piece, Schedule
 from denox.v1.schedule_pb2 import ScheduleBatch, Timeline
 
 
 def read_batch(message: ScheduleBatch) -> Batch:
-    counts = np.asarray(message.work_counts, np.intp)
+    counts = _column(message.work_counts)
     return Batch(
-        setpoints=np.asarray(message.setpoints, np.intp),
-        owners=np.repeat(np.arange(len(counts)), counts),
-        outages=np.asarray(message.work_outages, np.intp),
-        slots=np.asarray(message.work_slots, np.intp),
-        catalysts=np.asarray(message.work_catalysts, np.intp),
+        setpoints=_column(message.setpoints),
+        owners=np.arange(len(counts), dtype=np.int32).repeat(counts),
+        outages=_column(message.work_outages),
+        slots=_column(message.work_slots),
+        catalysts=_column(message.work_catalysts),
         changes=np.asarray(message.work_changes, bool),
     )
+
+
+def _column(checked: Sequence[int]) -> Ints:
+    """As the kernel takes it, with no conversion."""
+    return np.asarray(checked, np.uint32).view(np.int32)
 
 
 def write_batch(batch: Batch) -> ScheduleBatch:

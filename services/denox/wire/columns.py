@@ -1,6 +1,7 @@
 """Arrays as a message's columns, without a Python number for each entry."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,15 @@ def extend_column(message: Message, name: str, parts: Sequence[NDArray[Any]]) ->
 
     On the wire a packed column is a tag, a length, and then its entries end to end.
     """
-    field = message.DESCRIPTOR.fields_by_name[name]
-    is_double = field.type == field.TYPE_DOUBLE
+    tag, is_double = _field(type(message), name)
     data = [p.astype("<f8", copy=False).tobytes() if is_double else _varints(p) for p in parts]
-    head = _varint(field.number << 3 | _LENGTH_DELIMITED), _varint(sum(map(len, data)))
-    message.MergeFromString(b"".join([*head, *data]))
+    message.MergeFromString(b"".join([tag, _varint(sum(map(len, data))), *data]))
+
+
+@cache
+def _field(kind: type[Message], name: str) -> tuple[bytes, bool]:
+    field = kind.DESCRIPTOR.fields_by_name[name]
+    return _varint(field.number << 3 | _LENGTH_DELIMITED), field.type == field.TYPE_DOUBLE
 
 
 def _varint(number: int) -> bytes:

@@ -145,7 +145,8 @@ def _grown_bytes(plant: Plant) -> int:
     periods_and_spells = len(plant.fleet_periods) + len(plant.own_periods) + len(plant.spells)
     layers = (1 + len(plant.slots)) * (1 + len(plant.catalysts.names))
     curve = 700 + (plant.table.most_curve_bytes if plant.table else 0)
-    return 400 * periods_and_spells + 100 * layers + plant.levels.size * curve
+    packed = 2000 + 50 * len(plant.spells) + 25 * layers
+    return 400 * periods_and_spells + 100 * layers + packed + plant.levels.size * curve
 
 
 def read_plants(fleet: fleet_pb2.Fleet) -> list[Plant]:

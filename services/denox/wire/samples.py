@@ -7,7 +7,6 @@ import numpy as np
 
 from denox.v1.plan_pb2 import Limit
 from denox.v1.simulator_pb2 import RunSamplesResponse
-from denox.wire.columns import extend_column
 
 
 def joined(parts: Iterable[RunSamplesResponse]) -> RunSamplesResponse:
@@ -16,7 +15,7 @@ def joined(parts: Iterable[RunSamplesResponse]) -> RunSamplesResponse:
     breaches: Counter[tuple[str, Limit, str]] = Counter()
     for part in parts:
         failures = failures + np.asarray(part.failures)
-        extend_column(whole, "cost_usd", [np.asarray(part.cost_usd)])
+        whole.cost_usd.MergeFrom(part.cost_usd)
         whole.any_plant += part.any_plant
         whole.any_limit += part.any_limit
         for each in part.breaches:

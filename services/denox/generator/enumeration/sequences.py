@@ -11,7 +11,7 @@ from denox.generator.choices import Choices, choices_at
 from denox.model import decay, limits
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.curves import Curve
-from denox.model.packed import PackedPlant
+from denox.model.packed import pack
 from denox.model.plant import Plant
 from denox.model.schedules import Batch
 from denox.serving.deadline import Deadline
@@ -36,7 +36,7 @@ class _Branches(NamedTuple):
 
 def sequences(plant: Plant, deadline: Deadline) -> Iterator[Batch]:
     """Those that keep to the rules of work, the floor and the reserve, at each setpoint."""
-    slots, runs = plant.slots, PackedPlant(plant).runs()
+    slots, runs = plant.slots, pack(plant).runs()
     if not any(runs):  # pooled outages can fill the horizon
         return
     stops = [choices_at(plant, outage, at) for at, outage in enumerate(plant.outages)]

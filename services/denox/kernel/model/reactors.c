@@ -22,22 +22,39 @@ typedef struct {
     double lowest_removal, lowest_rp, highest_rp;
     double nearest_removal, nearest_floor, nearest_day; // where removal is lowest against its floor
     double reserve_removal, limit_hour;                 // the latter in the last span
-    int64_t filled, broken;                             // bits, by slot and by limit
-    int64_t padding;                                    // to a whole number of cache lines
-    double born[MAX_SLOTS];                             // `hours` when each layer went in
+    double low_rp, low_day; // the lowest RP in the latest spell, until `settle_low` judges it
+    int64_t low_spell;
+    int64_t filled, broken;           // bits, by slot and by limit
+    int64_t padding[2];               // to a whole number of cache lines
+    double born[SLOT_BLOCKS * LANES]; // `hours` when each layer went in
     Layers layers;
 } Reactor;
+
+// What a finished schedule is judged by.
+typedef struct {
+    double cost_usd, work_usd, reagent_usd, fan_usd, lost_power_usd, allowance_usd;
+    double nox_removed_tons, generation_mwh, avg_removal_pct, lowest_removal_pct;
+    double avg_rp, nox_inlet_tons;
+} Figures;
+
+typedef struct {
+    int32_t owner;
+    uint8_t slot, catalyst;
+    bool change;
+} Piece;
 
 typedef struct {
     const Plant *plant;
     int64_t count, piece_count;
     Reactor *reactors;
+    Figures *figures;
     double *tallies; // [count][plant's tallies]
     Span *spans;     // room for the plant's spells
     const Setpoints *setpoints;
-    const int64_t *setpoint_of;                          // [count]
-    int64_t *due;                                        // room for the pieces of work
-    const int64_t *owners, *outages, *slots, *catalysts; // [piece_count], by rising owner
+    Piece *due;                                          // room for the pieces of work, by outage
+    int64_t *first_due;                                  // room for [outage_count + 2] places in it
+    const int32_t *setpoint_of;                          // [count]
+    const int32_t *owners, *outages, *slots, *catalysts; // [piece_count], by rising owner
     const bool *changes;
     // All null where everything goes as planned.
     const double *decay_factors; // [count][slots], on the rate of decay
@@ -76,11 +93,14 @@ static int64_t kept_up(const Batch *batch, int64_t number) {
     return batch->twins.count ? batch->twins.leaders[number] : number;
 }
 
-// The states of a batch outgrow the fastest caches, and are not taken in order.
-enum { AHEAD = 4, CACHE_LINE = 64 };
+// The states of a batch outgrow the fastest caches, and are not taken in order. Most plants use
+// only the first block of slots.
+enum { AHEAD = 4 };
 INLINE void fetch_early(const Reactor *reactor) {
-    for (size_t at = 0; at < sizeof(Reactor); at += CACHE_LINE)
-        __builtin_prefetch((const char *)reactor + at, 1);
+    for (const double *line = &reactor->work_usd; line <= reactor->born; line += LANES)
+        __builtin_prefetch(line, 1);
+    __builtin_prefetch(reactor->layers.rp, 1);
+    __builtin_prefetch(reactor->layers.rate, 1);
 }
 
 static void copy_state(const Batch *batch, int64_t from, int64_t to) {
@@ -98,8 +118,28 @@ static void part_twins(Batch *batch) {
         copy_state(batch, twins->of[*at].former_leader, *at);
 }
 
+static void keep_up_every_state(Batch *batch) {
+    for (int64_t at = 0; at < batch->twins.count; at++)
+        if (!leads(&batch->twins, at)) copy_state(batch, batch->twins.of[at].leader, at);
+    batch->twins.count = 0;
+}
+
+// A counting sort, which keeps each outage's pieces by rising owner.
+static void sort_pieces(const Batch *batch) {
+    const Batch of = *batch; // a copy, which no store below can be taken to change
+    int64_t *first = of.first_due;
+    memset(first, 0, sizeof *first * (size_t)(of.outage_count + 2));
+    for (int64_t at = 0; at < of.piece_count; at++) first[of.outages[at] + 2]++;
+    for (int64_t outage = 0; outage < of.outage_count; outage++)
+        first[outage + 2] += first[outage + 1];
+    for (int64_t at = 0; at < of.piece_count; at++)
+        of.due[first[of.outages[at] + 1]++] = (Piece){of.owners[at], (uint8_t)of.slots[at],
+                                                      (uint8_t)of.catalysts[at], of.changes[at]};
+}
+
 EXPORT void start_reactors(Batch *batch) {
     const Plant *plant = batch->plant;
+    sort_pieces(batch);
     for (int64_t at = 0; at < batch->twins.count; at++)
         batch->twins.of[at] = (Twin){.deed = (uint64_t)batch->setpoint_of[at]};
     if (batch->twins.count) batch->twins.leader_count = 1, batch->twins.leaders[0] = 0;
@@ -108,6 +148,7 @@ EXPORT void start_reactors(Batch *batch) {
         *reactor = (Reactor){.lowest_removal = INFINITY,
                              .lowest_rp = INFINITY,
                              .nearest_removal = INFINITY,
+                             .low_rp = INFINITY,
                              .filled = plant->filled};
         for (int slot = 0; slot < plant->slots; slot++) {
             install(batch, at, slot, 0);
@@ -115,6 +156,25 @@ EXPORT void start_reactors(Batch *batch) {
         }
     }
     part_twins(batch);
+}
+
+// A spell has one curve and one floor, and removal never falls as RP rises. So only the lowest RP
+// of a spell needs to be judged.
+static void settle_low(const Batch *batch, int64_t at) {
+    Reactor *reactor = &batch->reactors[at];
+    if (reactor->low_rp == INFINITY) return;
+    const Spell *spell = &batch->plant->spells[reactor->low_spell];
+    const Curve *curve = batch->setpoints[batch->setpoint_of[at]].of[spell->in_season];
+    double removal = removal_at(curve, reactor->low_rp);
+    reactor->lowest_removal = LESSER(reactor->lowest_removal, removal);
+    reactor->lowest_rp = LESSER(reactor->lowest_rp, reactor->low_rp);
+    if (removal < least(spell->floor)) reactor->broken |= 1 << FLOOR;
+    if (removal - spell->floor < reactor->nearest_removal - reactor->nearest_floor) {
+        reactor->nearest_removal = removal;
+        reactor->nearest_floor = spell->floor;
+        reactor->nearest_day = reactor->low_day;
+    }
+    reactor->low_rp = INFINITY;
 }
 
 INLINE void run_span(const Batch *batch, int64_t at, const Span *span) {
@@ -129,16 +189,14 @@ INLINE void run_span(const Batch *batch, int64_t at, const Span *span) {
     reactor->rp_hours += passage.rp_hours;
     reactor->hours += span->hours;
     reactor->limit_hour = passage.limit_hour;
-    reactor->lowest_removal = LESSER(reactor->lowest_removal, passage.last_removal);
-    reactor->lowest_rp = LESSER(reactor->lowest_rp, passage.last_rp);
     reactor->highest_rp = GREATER(reactor->highest_rp, passage.first_rp);
-    double floor = span->spell->floor;
-    if (passage.last_removal < least(floor)) reactor->broken |= 1 << FLOOR;
-    if (passage.last_removal - floor < reactor->nearest_removal - reactor->nearest_floor) {
-        reactor->nearest_removal = passage.last_removal;
-        reactor->nearest_floor = floor;
-        reactor->nearest_day = span->first_day + span->days;
+    if (reactor->low_spell != span->spell - plant->spells) {
+        settle_low(batch, at);
+        reactor->low_spell = span->spell - plant->spells;
     }
+    double last_day = span->first_day + span->days;
+    reactor->low_day = passage.last_rp < reactor->low_rp ? last_day : reactor->low_day;
+    reactor->low_rp = LESSER(reactor->low_rp, passage.last_rp);
     add_to_tallies(plant->tallies, plant->tally_count, EMITTED_TONS, span->first_day,
                    passage.emitted_tons, batch->tallies + at * plant->tally_count);
 }
@@ -158,24 +216,21 @@ EXPORT void run_reactors(const Batch *batch, double first_day, double end_day, i
     }
 }
 
-// Lists in `due` the pieces of an outage that are done on states that are kept up.
-static int64_t list_pieces(Batch *batch, int64_t outage) {
-    int64_t count = 0, *due = batch->due;
-    // Without a branch, which the processor could not predict.
-    for (int64_t piece = 0; piece < batch->piece_count; piece++)
-        due[count] = piece, count += batch->outages[piece] == outage;
+// Leaves in `due` those of an outage's pieces that are done on states that are kept up.
+static int64_t keep_leaders_pieces(Batch *batch, Piece *due, int64_t count) {
+    // With so few twins left, tracking them costs more than it saves.
+    if (4 * batch->twins.leader_count > 3 * batch->twins.count) keep_up_every_state(batch);
     if (!batch->twins.count) return count;
-    for (int64_t *piece = due; piece < due + count; piece++) {
+    for (const Piece *piece = due; piece < due + count; piece++) {
         // A deed has eleven bits for each piece, never all 0, as long as they fit.
-        uint64_t *deed = &batch->twins.of[batch->owners[*piece]].deed;
-        int64_t bits = 1 << 10 | batch->slots[*piece] << 6 | batch->catalysts[*piece] << 1 |
-                       batch->changes[*piece];
+        uint64_t *deed = &batch->twins.of[piece->owner].deed;
+        int64_t bits = 1 << 10 | piece->slot << 6 | piece->catalyst << 1 | piece->change;
         *deed = *deed >> 44 ? LIKE_NO_OTHER : *deed << 11 | (uint64_t)bits;
     }
     part_twins(batch);
     int64_t kept = 0;
     for (int64_t at = 0; at < count; at++)
-        due[kept] = due[at], kept += leads(&batch->twins, batch->owners[due[at]]);
+        due[kept] = due[at], kept += leads(&batch->twins, due[at].owner);
     return kept;
 }
 
@@ -185,17 +240,18 @@ EXPORT int64_t work_on_reactors(Batch *batch, int64_t outage, double first_day, 
                                 int64_t most_pieces, int64_t oldest_first, int64_t too_soon) {
     const Plant *plant = batch->plant;
     Terms terms = terms_of(plant, first_day, days, 1.0);
-    int64_t broken_by_any = 0, count = list_pieces(batch, outage), *due = batch->due;
+    int64_t broken_by_any = 0, *first = batch->first_due + outage;
+    Piece *due = batch->due + *first;
+    int64_t count = keep_leaders_pieces(batch, due, first[1] - first[0]);
     for (int64_t next = 0; next < count;) {
-        if (next + AHEAD < count) fetch_early(&batch->reactors[batch->owners[due[next + AHEAD]]]);
-        int64_t at = batch->owners[due[next]], worked = 0, broken = 0;
+        if (next + AHEAD < count) fetch_early(&batch->reactors[due[next + AHEAD].owner]);
+        int64_t at = due[next].owner, worked = 0, broken = 0;
         Reactor *reactor = &batch->reactors[at];
         int pieces = 0;
         double usd = 0, work_days = 0;
-        for (; next < count && batch->owners[due[next]] == at; next++) {
-            int64_t piece = due[next];
-            int slot = (int)batch->slots[piece], catalyst = (int)batch->catalysts[piece];
-            bool change = batch->changes[piece];
+        for (; next < count && due[next].owner == at; next++) {
+            int slot = due[next].slot, catalyst = due[next].catalyst;
+            bool change = due[next].change;
             if (worked >> slot & 1 || change != (reactor->filled >> slot & 1)) broken |= 1 << SLOT;
             if (too_soon >> catalyst & 1) broken |= 1 << LEAD_TIME;
             worked |= 1 << slot;
@@ -226,15 +282,39 @@ EXPORT int64_t work_on_reactors(Batch *batch, int64_t outage, double first_day, 
     return broken_by_any;
 }
 
+static Figures figures_of(const Plant *plant, const Setpoints *setpoints, const Reactor *reactor) {
+    double removal = setpoints->of[0]->target - reactor->sag_hours / reactor->hours;
+    double inlet_tons = reactor->hours * plant->inlet_tons_per_h;
+    removal = GREATER(0.0, removal);
+    return (Figures){
+        .cost_usd = reactor->work_usd + reactor->reagent_usd + reactor->fan_usd +
+                    reactor->lost_power_usd + reactor->allowance_usd,
+        .work_usd = reactor->work_usd,
+        .reagent_usd = reactor->reagent_usd,
+        .fan_usd = reactor->fan_usd,
+        .lost_power_usd = reactor->lost_power_usd,
+        .allowance_usd = reactor->allowance_usd,
+        .nox_removed_tons = removal * inlet_tons,
+        .generation_mwh = reactor->hours * plant->capacity_mw - reactor->lost_mwh,
+        .avg_removal_pct = 100 * removal,
+        .lowest_removal_pct = 100 * reactor->lowest_removal,
+        .avg_rp = reactor->rp_hours / reactor->hours,
+        .nox_inlet_tons = inlet_tons,
+    };
+}
+
 EXPORT void close_reactors(const Batch *batch) {
     const Plant *plant = batch->plant;
     for (int64_t at = 0; at < batch->count; at++) {
         if (batch->twins.count && !leads(&batch->twins, at)) { // its leader comes before it
             copy_state(batch, batch->twins.of[at].leader, at);
+            batch->figures[at] = batch->figures[batch->twins.of[at].leader];
             continue;
         }
         Reactor *reactor = &batch->reactors[at];
         const Setpoints *setpoints = &batch->setpoints[batch->setpoint_of[at]];
+        settle_low(batch, at);
+        batch->figures[at] = figures_of(plant, setpoints, reactor);
         if (plant->reserve_hours > 0) {
             double hours = plant->reserve_hours;
             if (batch->hours_factors)
@@ -245,9 +325,8 @@ EXPORT void close_reactors(const Batch *batch) {
         }
         if (breaks_average(plant, setpoints, reactor->sag_hours, reactor->hours))
             reactor->broken |= 1 << AVERAGE;
-        double usd = reactor->work_usd + reactor->reagent_usd + reactor->fan_usd +
-                     reactor->lost_power_usd + reactor->allowance_usd;
-        if (usd > most(plant->max_cost_usd)) reactor->broken |= 1 << PLANT_BUDGET;
+        if (batch->figures[at].cost_usd > most(plant->max_cost_usd))
+            reactor->broken |= 1 << PLANT_BUDGET;
         for (int64_t tally = 0; tally < plant->tally_count; tally++)
             if (batch->tallies[at * plant->tally_count + tally] > plant->tallies[tally].most)
                 reactor->broken |= 1 << (PERIOD_EMISSIONS + plant->tallies[tally].kind);
@@ -264,6 +343,7 @@ EXPORT void check_oldest_first(int64_t count, int64_t slots, const int64_t *work
 // For the test that structs.py agrees with these.
 EXPORT void model_sizes(int64_t *sizes) {
     int64_t all[] = {sizeof(Curve),     sizeof(Spell), sizeof(Tally),   sizeof(Plant),
-                     sizeof(Setpoints), sizeof(Span),  sizeof(Reactor), sizeof(Batch)};
+                     sizeof(Setpoints), sizeof(Span),  sizeof(Reactor), sizeof(Figures),
+                     sizeof(Piece),     sizeof(Batch)};
     memcpy(sizes, all, sizeof all);
 }

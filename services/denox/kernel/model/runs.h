@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     double reagent_usd, fan_usd, allowance_usd, emitted_tons;
     double sag_hours; // against the target outside the season, so the season can make it negative
-    double rp_hours, first_rp, last_rp, last_removal, limit_hour;
+    double rp_hours, first_rp, last_rp, limit_hour;
 } Passage;
 
 // The spans of the days in which the plant runs, at most one for each spell. Returns how many.
@@ -167,7 +167,6 @@ INLINE Passage pass_span(const Plant *plant, const Setpoints *setpoints, Layers 
         .rp_hours = sums.rp_hours,
         .first_rp = sums.first_rp,
         .last_rp = sums.last_rp,
-        .last_removal = removal_at(curve, sums.last_rp),
         .limit_hour = sums.limit_hour,
     };
 }

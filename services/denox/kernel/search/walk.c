@@ -49,7 +49,8 @@ static bool run_leg(const Walk *walk, const Leg *leg, Layers layers, int filled,
     for (int at = 0; at < leg->span_count; at++) {
         const Span *span = &leg->spans[at];
         Passage passage = pass_span(plant, setpoints, &layers, filled, span);
-        if (passage.last_removal < least(span->spell->floor)) return false;
+        double removal = removal_at(curve_in(setpoints, span), passage.last_rp);
+        if (removal < least(span->spell->floor)) return false;
         totals[COST] += passage.reagent_usd + passage.fan_usd + passage.allowance_usd;
         totals[SAG_HOURS] += passage.sag_hours;
         totals[RP_HOURS] += passage.rp_hours;

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from denox.model.packed import PackedPlant
+from denox.model.packed import pack
 from denox.v1.fleet_pb2 import Fleet, Period, Settings
 from denox.wire.checks import limits
 from denox.wire.checks.curves import check_curves
@@ -70,7 +70,7 @@ def _check_that_all_run(found: ProblemList, fleet: Fleet) -> None:
     if idling:
         reader = PlantReader(fleet)
         for index in idling:
-            if not any(PackedPlant(plant := reader[index]).runs()):
+            if not any(pack(plant := reader[index]).runs()):
                 complaint = f"Plant {quoted(plant.name)} never runs: its periods leave it no hours."
                 found.add(("fleet", "plants", index), "operating_pct", complaint)
 
