@@ -22,7 +22,7 @@ class Cluster:
         self._database = stack.enter_context(postgres())
         self.replicas: dict[str, list[Replica]] = {}
         for service in SERVICES:
-            options = self._optimizer_options() if service == "optimizer" else ["--workers", "1"]
+            options = self._optimizer_options() if service == "optimizer" else ["--threads", "1"]
             pair = [stack.enter_context(Replica(service, folder, *options)) for _ in range(2)]
             self.replicas[service] = pair
         for pair in self.replicas.values():

@@ -38,10 +38,10 @@ def run(folder: Path, *, small: bool) -> bool:
     print("One simulator of one core against two", flush=True)
     with ExitStack() as stack:
         simulators = [
-            stack.enter_context(Replica("simulator", folder, "--workers=1", core=core))
+            stack.enter_context(Replica("simulator", folder, "--threads=1", core=core))
             for core in cores
         ]
-        generator = stack.enter_context(Replica("generator", folder, "--workers=1"))
+        generator = stack.enter_context(Replica("generator", folder, "--threads=1"))
         for replica in (*simulators, generator):
             replica.wait_until_listening()
         _compare_rates(simulators, _score_request(_fleet(folder, 1, _SCORED_YEARS)), small)

@@ -14,7 +14,7 @@ from denox.optimizer.solver import Solver
 from denox.serving.cores import usable_cores
 from denox.serving.deadline import Deadline
 from denox.serving.direct import DirectChannel
-from denox.serving.workers import Workers
+from denox.serving.threads import Threads
 from denox.simulator.servicer import Simulator
 from denox.v1 import solve_pb2
 from denox.v1.generator_pb2_grpc import GeneratorServiceStub
@@ -26,8 +26,8 @@ from denox.wire.checks import check_solve
 def solved(fleet, overseer=None, **generator_options):
     channel = DirectChannel(
         {
-            "denox.v1.SimulatorService": lambda: Simulator(Workers(1)),
-            "denox.v1.GeneratorService": lambda: Generator(Workers(1), **generator_options),
+            "denox.v1.SimulatorService": lambda: Simulator(Threads(1)),
+            "denox.v1.GeneratorService": lambda: Generator(Threads(1), **generator_options),
         }
     )
     stubs = SimulatorServiceStub(channel), GeneratorServiceStub(channel)

@@ -16,7 +16,7 @@ from denox.serving.addresses import AddressError
 from denox.serving.reachability import watching
 from denox.serving.secret_files import SecurityError
 from denox.serving.server import Server
-from denox.serving.workers import Workers
+from denox.serving.threads import Threads
 
 if TYPE_CHECKING:
     from denox.optimizer.jobs.system import JobSystem
@@ -56,12 +56,12 @@ def _serve(args: Namespace, resources: ExitStack) -> None:
 
 
 def _stateless_servicers(args: Namespace) -> dict[str, object]:
-    workers = Workers(args.threads)
+    threads = Threads(args.threads)
     served = {}
     if args.service != "generator":
-        served[servicers.SIMULATOR] = servicers.make_simulator(workers)
+        served[servicers.SIMULATOR] = servicers.make_simulator(threads)
     if args.service != "simulator":
-        served[servicers.GENERATOR] = servicers.make_generator(workers, args.search_memory)
+        served[servicers.GENERATOR] = servicers.make_generator(threads, args.search_memory)
     return served
 
 

@@ -2,18 +2,18 @@
 
 from denox.embedded import servicers
 from denox.serving.direct import DirectChannel
-from denox.serving.workers import Workers
+from denox.serving.threads import Threads
 
 
 class EmbeddedChannel(DirectChannel):
     """Any of the three stubs works on it. `cores` defaults to all that this process may use."""
 
     def __init__(self, cores: int | None = None, search_memory_mb: int | None = None) -> None:
-        workers = Workers(cores)
+        threads = Threads(cores)
         super().__init__(
             {
-                servicers.SIMULATOR: lambda: servicers.make_simulator(workers),
-                servicers.GENERATOR: lambda: servicers.make_generator(workers, search_memory_mb),
+                servicers.SIMULATOR: lambda: servicers.make_simulator(threads),
+                servicers.GENERATOR: lambda: servicers.make_generator(threads, search_memory_mb),
                 servicers.OPTIMIZER: lambda: servicers.make_optimizer(self, self),
             }
         )

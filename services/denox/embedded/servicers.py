@@ -2,7 +2,7 @@
 
 import grpc
 
-from denox.serving.workers import Workers
+from denox.serving.threads import Threads
 
 SIMULATOR = "denox.v1.SimulatorService"
 GENERATOR = "denox.v1.GeneratorService"
@@ -10,17 +10,17 @@ OPTIMIZER = "denox.v1.OptimizerService"
 JOBS = "denox.v1.JobService"
 
 
-def make_simulator(workers: Workers) -> object:
+def make_simulator(threads: Threads) -> object:
     from denox.simulator.servicer import Simulator
 
-    return Simulator(workers)
+    return Simulator(threads)
 
 
-def make_generator(workers: Workers, search_memory_mb: int | None = None) -> object:
+def make_generator(threads: Threads, search_memory_mb: int | None = None) -> object:
     from denox.generator.efforts import DEFAULT_MEMORY_MB
     from denox.generator.servicer import Generator
 
-    return Generator(workers, search_memory_mb or DEFAULT_MEMORY_MB)
+    return Generator(threads, search_memory_mb or DEFAULT_MEMORY_MB)
 
 
 def make_optimizer(simulator: grpc.Channel, generator: grpc.Channel) -> object:

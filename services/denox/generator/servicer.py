@@ -8,7 +8,7 @@ from denox.generator.efforts import DEFAULT_MEMORY_MB
 from denox.generator.search import Searches
 from denox.serving import metrics
 from denox.serving.calls import deadline_of
-from denox.serving.workers import Workers
+from denox.serving.threads import Threads
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
 from denox.v1.flow_pb2 import EdgesRequest, EdgesResponse
 from denox.v1.generator_pb2 import SearchRequest, SearchResponse
@@ -17,8 +17,8 @@ from denox.wire.checks import check_search
 
 
 class Generator(GeneratorServiceServicer):
-    def __init__(self, workers: Workers, search_memory_mb: float = DEFAULT_MEMORY_MB) -> None:
-        self._workers, self._search_memory_mb = workers, search_memory_mb
+    def __init__(self, threads: Threads, search_memory_mb: float = DEFAULT_MEMORY_MB) -> None:
+        self._threads, self._search_memory_mb = threads, search_memory_mb
 
     def Search(self, request: SearchRequest, context: grpc.ServicerContext) -> SearchResponse:
         check_search(request)
@@ -26,7 +26,7 @@ class Generator(GeneratorServiceServicer):
         deadline = deadline_of(context).within(request.time_limit_seconds if limited else None)
         searches = Searches(request, deadline, self._search_memory_mb)
         metrics.count_searches(len(request.searches))
-        results = self._workers.map(searches.search, request.searches, deadline, searches.stop)
+        results = self._threads.map(searches.search, request.searches, deadline, searches.stop)
         return SearchResponse(results=results)
 
     def Enumerate(

@@ -12,7 +12,7 @@ from denox.model.arrays import Floats
 from denox.optimizer.columns import FIGURES, FIRST_SHARE, Column, figures_of
 from denox.v1 import fleet_pb2, plan_pb2
 from denox.v1.plan_pb2 import LIMIT_UNSPECIFIED, Limit
-from denox.wire.periods import fleet_limits
+from denox.wire.periods import fleet_period_limits
 from denox.wire.pool import is_pooled, pooled_outages
 
 _COST, _TONS, _GENERATION, _RP, _INLET = np.eye(len(FIGURES))
@@ -39,7 +39,7 @@ class FleetProblem:
 
     @classmethod
     def of(cls, fleet: fleet_pb2.Fleet) -> "FleetProblem":
-        settings, shared = fleet.settings, fleet_limits(fleet)
+        settings, shared = fleet.settings, fleet_period_limits(fleet)
         width = FIRST_SHARE + len(shared) if shared or settings.change_penalty_usd else len(FIGURES)
         objective = {
             fleet_pb2.OBJECTIVE_MAX_REMOVAL: _TONS,

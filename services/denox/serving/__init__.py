@@ -1,1 +1,1 @@
-"""What the three services share: servers, channels, errors, workers and metrics."""
+"""What the three services share: servers, channels, errors, threads and metrics."""

@@ -10,7 +10,7 @@ from denox.model.arrays import Flags, Floats
 from denox.model.limits import Limit
 from denox.serving.deadline import Deadline
 from denox.serving.direct import check_running
-from denox.serving.workers import Workers
+from denox.serving.threads import Threads
 from denox.simulator.fortunes import Draws, fortunes_of
 from denox.simulator.plans import own_plan
 from denox.simulator.reactors import Fortunes, Reactors
@@ -30,7 +30,7 @@ Broken = Iterator[tuple[Limit, str, Flags]]  # a limit, its period, and the samp
 
 
 def run_samples(
-    request: RunSamplesRequest, workers: Workers, deadline: Deadline
+    request: RunSamplesRequest, threads: Threads, deadline: Deadline
 ) -> RunSamplesResponse:
     check_run_samples(request)
     reader, end = PlantReader(request.fleet), request.first_sample + request.samples
@@ -40,9 +40,9 @@ def run_samples(
     ]
     if request.batches:
         count = partial(_failures, request, reader, ranges, deadline)
-        failures = workers.map(count, range(len(request.batches)))
+        failures = threads.map(count, range(len(request.batches)))
         return RunSamplesResponse(failures=[each for some in failures for each in some])
-    return joined(workers.map(partial(_run_plan, reader, deadline), ranges))
+    return joined(threads.map(partial(_run_plan, reader, deadline), ranges))
 
 
 def _failures(

@@ -12,7 +12,7 @@ from denox.model.plant import Plant
 from denox.model.schedules import Batch
 from denox.serving.deadline import Deadline
 from denox.serving.direct import check_running
-from denox.serving.workers import Workers
+from denox.serving.threads import Threads
 from denox.simulator.reactors import FIGURES, Reactors
 from denox.v1.plan_pb2 import Trace
 from denox.v1.simulator_pb2 import ScoreRequest, ScoreResponse, Scores
@@ -35,7 +35,7 @@ class _Scored(NamedTuple):
     traces: list[Trace]
 
 
-def score(request: ScoreRequest, workers: Workers, deadline: Deadline) -> ScoreResponse:
+def score(request: ScoreRequest, threads: Threads, deadline: Deadline) -> ScoreResponse:
     reader, chunks = PlantReader(request.fleet), []
     for number, message in enumerate(request.batches):
         plant = reader[number]
@@ -43,7 +43,7 @@ def score(request: ScoreRequest, workers: Workers, deadline: Deadline) -> ScoreR
     scoring = partial(_score, request, deadline)
     # Small batches spend their time in Python, where threads only get in each other's way.
     large = sum(len(chunk.batch) for chunk in chunks) > _CHUNK / 8 * len(chunks)
-    scored = workers.map(scoring, chunks) if large else map(scoring, chunks)
+    scored = threads.map(scoring, chunks) if large else map(scoring, chunks)
     response = ScoreResponse(scores=[Scores()] * len(request.batches))
     for number, pairs in groupby(zip(chunks, scored, strict=True), lambda pair: pair[0].number):
         parts, scores = [part for _, part in pairs], response.scores[number]

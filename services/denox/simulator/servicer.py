@@ -4,7 +4,7 @@ import grpc
 
 from denox.serving import metrics
 from denox.serving.calls import deadline_of
-from denox.serving.workers import Workers
+from denox.serving.threads import Threads
 from denox.simulator.plans import simulate
 from denox.simulator.scores import score
 from denox.v1.simulator_pb2 import (
@@ -20,8 +20,8 @@ from denox.wire.checks import check_score, check_simulate
 
 
 class Simulator(SimulatorServiceServicer):
-    def __init__(self, workers: Workers) -> None:
-        self._workers = workers
+    def __init__(self, threads: Threads) -> None:
+        self._threads = threads
 
     def Simulate(self, request: SimulateRequest, context: grpc.ServicerContext) -> SimulateResponse:
         check_simulate(request)
@@ -31,7 +31,7 @@ class Simulator(SimulatorServiceServicer):
 
     def Score(self, request: ScoreRequest, context: grpc.ServicerContext) -> ScoreResponse:
         check_score(request)
-        response = score(request, self._workers, deadline_of(context))
+        response = score(request, self._threads, deadline_of(context))
         metrics.count_scored(sum(len(batch.setpoints) for batch in request.batches))
         return response
 
@@ -40,6 +40,6 @@ class Simulator(SimulatorServiceServicer):
     ) -> RunSamplesResponse:
         from denox.simulator.samples import run_samples  # a plain solve never loads it
 
-        response = run_samples(request, self._workers, deadline_of(context))
+        response = run_samples(request, self._threads, deadline_of(context))
         metrics.count_scored(request.samples * len(response.failures))
         return response

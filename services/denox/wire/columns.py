@@ -17,14 +17,14 @@ def extend_column(message: Message, name: str, parts: Sequence[NDArray[Any]]) ->
 
     On the wire a packed column is a tag, a length, and then its entries end to end.
     """
-    tag, is_double = _field(type(message), name)
+    tag, is_double = _field(message.DESCRIPTOR, name)
     data = [p.astype("<f8", copy=False).tobytes() if is_double else _varints(p) for p in parts]
     message.MergeFromString(b"".join([tag, _varint(sum(map(len, data))), *data]))
 
 
 @cache
-def _field(kind: type[Message], name: str) -> tuple[bytes, bool]:
-    field = kind.DESCRIPTOR.fields_by_name[name]
+def _field(descriptor: Any, name: str) -> tuple[bytes, bool]:
+    field = descriptor.fields_by_name[name]
     return _varint(field.number << 3 | _LENGTH_DELIMITED), field.type == field.TYPE_DOUBLE
 
 

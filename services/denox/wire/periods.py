@@ -17,7 +17,7 @@ def read_periods(
     return tuple(period for message in messages for period in _periods(message, settings))
 
 
-def fleet_limits(fleet: fleet_pb2.Fleet) -> list[Tally]:
+def fleet_period_limits(fleet: fleet_pb2.Fleet) -> list[Tally]:
     """The limits on periods that tie the plants together."""
     return limited(read_periods(fleet.periods, fleet.settings))
 

@@ -13,7 +13,7 @@ from denox.serving.deadline import Deadline
 from denox.v1 import plan_pb2
 from denox.v1.explanation_pb2 import LimitGain, PlantReason
 from denox.v1.fleet_pb2 import OUTAGE_RULE_OWN
-from denox.wire.periods import fleet_limits
+from denox.wire.periods import fleet_period_limits
 
 _NO_GAIN = 1e-7  # of the plant's own figure: less is rounding
 _NONE_LIFTED = plan_pb2.LIMIT_UNSPECIFIED, ""
@@ -51,7 +51,7 @@ def _with_changes(best: Best, outages: int, problem: FleetProblem) -> Best:
 
 
 def _broken_by(problem: FleetProblem, plan: list[Column]) -> Iterator[Named]:
-    periods = [tally.period.name for tally in fleet_limits(problem.fleet)]
+    periods = [tally.period.name for tally in fleet_period_limits(problem.fleet)]
     for row, total in enumerate(problem.used(plan)):
         if total > problem.limits[row]:
             yield problem.kinds[row], periods[row] if row < len(periods) else ""

@@ -7,12 +7,12 @@ from denox.optimizer.explanation.what_if import WhatIf, take_turns
 from denox.optimizer.progress import Progress
 from denox.serving.deadline import Deadline
 from denox.v1.explanation_pb2 import PeriodReason
-from denox.wire.periods import fleet_limits
+from denox.wire.periods import fleet_period_limits
 
 
 def period_reasons(baseline: Baseline, deadline: Deadline) -> list[PeriodReason]:
     problem = baseline.problem
-    if not (tallies := fleet_limits(problem.fleet)):
+    if not (tallies := fleet_period_limits(problem.fleet)):
         return []
     rows = range(len(tallies))
     # Where the plan is as good as the best without any of them, this one solve settles all.

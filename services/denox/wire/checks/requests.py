@@ -13,7 +13,7 @@ from denox.wire.checks.fields import ProblemList, collecting
 from denox.wire.checks.fleet import check_fleet, check_pool_size
 from denox.wire.checks.options import check_options
 from denox.wire.checks.schedules import check_batches, check_plant_search
-from denox.wire.periods import fleet_limits
+from denox.wire.periods import fleet_period_limits
 from denox.wire.pool import is_pooled
 from denox.wire.problems import InvalidRequestError, Problem
 
@@ -68,7 +68,7 @@ def check_search(request: SearchRequest) -> None:
         ):
             pool = sum(shape.outages for shape in shapes) if is_pooled(request.fleet) else None
             _check_prices(found, "outages", request.prices.outages, pool or 0, "pooled outage")
-            shared, shares = len(fleet_limits(request.fleet)), request.prices.period_shares
+            shared, shares = len(fleet_period_limits(request.fleet)), request.prices.period_shares
             _check_prices(found, "period_shares", shares, shared, "limit on the fleet's periods")
             check_pool_size(found, request.fleet, shapes)
             for index, search in enumerate(request.searches):

@@ -3,13 +3,13 @@ import threading
 import pytest
 
 from denox.serving.deadline import Deadline
-from denox.serving.workers import Workers
+from denox.serving.threads import Threads
 
 
 @pytest.mark.parametrize("cores", [1, 3])
 @pytest.mark.parametrize("deadline", [None, Deadline(), Deadline(at=0)])
 def test_every_task_is_done_and_results_keep_their_order(cores, deadline):
-    assert Workers(cores).map(lambda n: n * n, range(200), deadline) == [n * n for n in range(200)]
+    assert Threads(cores).map(lambda n: n * n, range(200), deadline) == [n * n for n in range(200)]
 
 
 def test_as_many_tasks_run_at_once_as_there_are_cores():
@@ -19,13 +19,13 @@ def test_as_many_tasks_run_at_once_as_there_are_cores():
         threads.add(threading.get_ident())
         together.wait()
 
-    Workers(3).map(meet, range(12))
+    Threads(3).map(meet, range(12))
     assert len(threads) == 3
 
 
 def test_the_deadline_hurries_the_tasks_under_way():
     hurry = threading.Event()
-    waits = Workers(2).map(lambda _: hurry.wait(30), range(4), Deadline().within(0.02), hurry.set)
+    waits = Threads(2).map(lambda _: hurry.wait(30), range(4), Deadline().within(0.02), hurry.set)
     assert waits == [True] * 4
 
 
@@ -39,11 +39,11 @@ def test_an_error_hurries_the_others_and_drops_those_not_begun():
         hurry.wait(30)
 
     with pytest.raises(ValueError, match="no good"):
-        Workers(2).map(task, range(100), Deadline(), hurry.set)
+        Threads(2).map(task, range(100), Deadline(), hurry.set)
     assert hurry.is_set()
     assert set(begun) <= {0, 1}
 
 
 def test_no_cores_are_refused():
     with pytest.raises(ValueError, match="at least 1"):
-        Workers(0)
+        Threads(0)

@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 _POLL_SECONDS = 0.01
 
 
-class Workers:
+class Threads:
     """Up to `cores` threads for each call. Default: the cores that we may use."""
 
     def __init__(self, cores: int | None = None) -> None:
