@@ -4,13 +4,15 @@ from collections.abc import Callable, Sequence
 
 from denox.model.arrays import Floats
 from denox.optimizer.columns import Column
-from denox.optimizer.master import Master
+from denox.optimizer.master import Duals, Master
 from denox.optimizer.progress import Progress
 from denox.optimizer.risk.candidates import Candidates
 from denox.optimizer.solver import Solver
 
 _MOST_ROUNDS = 12
 _CHOICES = 16  # safe schedules of each plant, near its best, for the integer master
+# A proof by the master is of no use here, and could take the time that the check needs.
+_MOST_SWAPS, _MOST_NODES = 1_500, 1_000
 
 # The plants whose schedules fail on fresh samples.
 Check = Callable[[Sequence[Column]], list[int]]
@@ -24,6 +26,7 @@ class Designer:
     ) -> None:
         self._progress, self._problem = progress, progress.problem
         self._candidates, self._solver, self._check = candidates, solver, check
+        self._duals = Duals.none(progress.problem)  # the latest that have the objective
 
     def run(self) -> None:
         """Offers plans to the progress as they pass the check. Raises TimeoutError if stopped."""
@@ -51,8 +54,10 @@ class Designer:
             if not relaxation or not relaxation.duals.rows.any():
                 break
             prices = relaxation.duals.prices(self._problem)
-            if relaxation.duals.with_objective and not self._progress.plan:
-                self._choose(prices)  # the first chance of a plan for a stop to return
+            if relaxation.duals.with_objective:
+                self._duals = relaxation.duals
+                if not self._progress.plan:
+                    self._choose(prices)  # the first chance of a plan for a stop to return
             before = self._least_value(prices)
             self._candidates.bisect(prices)
             self._candidates.descend(prices)
@@ -87,7 +92,11 @@ class Designer:
         unchecked.raise_bound(progress.bound)  # the wanted gap is a share of it
         best = [min(some, key=lambda column: column.figures @ problem.objective) for some in safe]
         if not unchecked.offer(best):
-            Master(safe, unchecked, self._solver).choose()
+            master = Master(safe, unchecked, self._solver)
+            if problem.has_many_rows:
+                master.swap(self._duals, min(_MOST_SWAPS, 3 * sum(map(len, safe))))
+            if not unchecked.settled:
+                master.choose(_MOST_NODES)
         if not unchecked.plan and progress.deadline.expired:
             raise TimeoutError
         return unchecked.plan
