@@ -1,4 +1,5 @@
 import json
+from functools import cache
 
 import pytest
 
@@ -17,6 +18,12 @@ def small_fleet(seed, limits):
     return limited_fleet(seed, fleet_pb2.OBJECTIVE_MIN_COST, limits, plants=2, outages=2, slots=2)
 
 
+@cache
+def solved(seed, limits):
+    fleet = small_fleet(seed, limits)
+    return fleet, oracle.best_plan(fleet)
+
+
 def least_cost(folder):
     return json.loads((folder / "expected.json").read_text())["runs"][0]["value"]
 
@@ -24,8 +31,8 @@ def least_cost(folder):
 @pytest.mark.parametrize("method", CUT_METHODS)
 @pytest.mark.parametrize(("seed", "limits"), [(0, 0), (1, 1), (4, 0), (5, 1), (6, 2), (7, 3)])
 def test_a_cut_method_finds_the_brute_force_optimum(embedded, method, seed, limits):
-    fleet = small_fleet(seed, limits)
-    assert_optimal(fleet, embedded.solve(fleet, method=method, gap=0), oracle.best_plan(fleet))
+    fleet, best = solved(seed, limits)
+    assert_optimal(fleet, embedded.solve(fleet, method=method, gap=0), best)
 
 
 @pytest.mark.parametrize("method", ["single-cut", "lifted-cut"])
@@ -59,9 +66,9 @@ def test_a_budget_just_under_the_least_cost_is_proven_infeasible(embedded, limit
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_relaxed_model_gives_a_true_bound_and_a_plan_with_its_verdict(embedded, seed):
-    fleet = small_fleet(seed, seed % 4)
+    fleet, best = solved(seed, seed % 4)
     response = embedded.solve(fleet, method="relaxed")
-    assert_true_claims(fleet, response, oracle.best_plan(fleet))
+    assert_true_claims(fleet, response, best)
     assert response.stop_reason == solve_pb2.STOP_REASON_FINISHED
     assert bool(response.plan.violations) == (response.status == solve_pb2.STATUS_NO_PLAN)
     assert response.HasField("bound") == (response.status != solve_pb2.STATUS_INFEASIBLE)
@@ -78,21 +85,21 @@ def test_the_relaxed_plan_of_six_plants_misses_an_average(embedded, cases):
 @pytest.mark.parametrize("method", ["relaxed", "single-cut", "lifted-cut"])
 @pytest.mark.parametrize("checks", [0, 12, 40, 120])
 def test_a_solve_that_is_stopped_at_any_point_claims_only_what_is_true(backend, method, checks):
-    fleet, left = small_fleet(2, 2), iter(range(checks))
+    (fleet, best), left = solved(2, 2), iter(range(checks))
     options = solve_pb2.SolveOptions(method=f"METHOD_{method.upper().replace('-', '_')}")
     stop = Deadline(cancelled=lambda: next(left, None) is None)
     response = Planner(fleet, options, backend).solve(deadline=stop)
-    assert_true_claims(fleet, response, oracle.best_plan(fleet))
+    assert_true_claims(fleet, response, best)
     assert checks or response.stop_reason == solve_pb2.STOP_REASON_TIME_LIMIT
 
 
 @pytest.mark.parametrize("method", [solve_pb2.METHOD_RELAXED, solve_pb2.METHOD_LIFTED_CUT])
 def test_a_solver_that_is_given_no_time_ends_the_solve(backend, monkeypatch, method):
-    fleet = small_fleet(2, 2)
+    fleet, best = solved(2, 2)
     monkeypatch.setattr(backend, "solver", Solver(solve_pb2.SolverOptions(seconds=1e-6)))
     response = Planner(fleet, solve_pb2.SolveOptions(method=method), backend).solve()
     assert response.stop_reason == solve_pb2.STOP_REASON_SOLVER_LIMIT
-    assert_true_claims(fleet, response, oracle.best_plan(fleet))
+    assert_true_claims(fleet, response, best)
 
 
 @pytest.mark.parametrize("method", ["single-cut", "lifted-cut"])
