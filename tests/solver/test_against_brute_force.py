@@ -41,6 +41,10 @@ def test_knapsacks_with_near_ties_get_the_brute_force_optimum(solver, seed):
     assert not solver.met_limit
 
 
+def test_a_solution_that_breaks_a_row_by_about_the_tolerance_hides_no_other(solver):
+    assert assert_true_answer(solver, packing(1655)) is Status.OPTIMAL
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_cutting_planes_and_strong_branching_lose_no_optimum(seed):
     settings = [{"cut_passes": 1}, {"cut_depth": 1}, {"cut_passes": 50}, {"cut_passes": 100}]

@@ -1,5 +1,6 @@
 import math
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -108,11 +109,10 @@ def test_cancelling_stops_a_solve_that_has_no_time_limit(solver):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def test_a_child_that_ignores_the_interrupt_is_killed(tmp_path):
-    script = "trap '' INT; touch ready; exec sleep 60"
-    ended = child.run(
-        ["sh", "-c", script], tmp_path, Deadline(cancelled=(tmp_path / "ready").exists)
-    )
-    assert (ended.code, ended.interrupted) == (-9, True)
+    script = "trap '' INT; echo Node 1; echo Result; touch ready; exec sleep 60"
+    deadline = Deadline(cancelled=(tmp_path / "ready").exists)
+    ended = child.run(["sh", "-c", script], tmp_path, deadline, re.compile("Node"))
+    assert ended == (-9, "Result\n", True)
 
 
 def test_threads_share_a_solver_under_a_path_with_spaces_and_leave_nothing(

@@ -24,6 +24,10 @@ _TOLERANCES = f"-primalTolerance {TOLERANCE} -dualTolerance {TOLERANCE}"
 # Held against brute force. The knapsack generator is not here, as it cuts off an optimum at times.
 _SAFE_CUTS = "clique gomory mixedIntegerRounding probing zeroHalf twoMir flowCover"
 _AFTER_A_FAILURE = "-heuristics off -scaling off -cuts off"
+_LOOSER = f"-primalTolerance {100 * TOLERANCE:g}"
+# Only its log at level 2 tells of a discarded solution. That has lines for each node too.
+_DISCARDED = "Cbc0021I"
+_CHATTER = re.compile(rf"Node |(?!{_DISCARDED})C\w\w\d{{4}}I")
 # The binary file has every digit; the text file is there for its first line.
 _OUTPUT = "-solution out.txt -saveS out.bin"
 _RULED_OUT_BY_BOUNDS = "Problem is infeasible - tightenPrimalBounds"
@@ -39,12 +43,29 @@ _LOWER_BOUND = re.compile(r"^Lower bound:\s+(-?\d+\.(\d+))\s*$", re.MULTILINE)
 
 def solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
     try:
-        return _attempt(program, deadline, task, "")
+        return _confirmed(program, deadline, task, "")
     except SolverError:
-        return _attempt(program, deadline, task, _AFTER_A_FAILURE)
+        return _confirmed(program, deadline, task, _AFTER_A_FAILURE)
 
 
-def _attempt(program: Program, deadline: Deadline, task: SolverTask, extra: str) -> Solution:
+def _confirmed(program: Program, deadline: Deadline, task: SolverTask, extra: str) -> Solution:
+    """CBC drops a node, and all below it, if its solution breaks a row by about the tolerance.
+
+    At a looser tolerance that solution counts, so the two runs do not lose the same node.
+    """
+    first, log = _attempt(program, deadline, task, extra)
+    if _DISCARDED not in log or task.integer_tolerance > TOLERANCE:
+        return first
+    second, _ = _attempt(program, deadline, task, f"{extra} {_LOOSER}")
+    best = min(first, second, key=lambda solution: solution.objective)
+    status = Status.STOPPED if Status.STOPPED in (first.status, second.status) else best.status
+    return replace(best, status=status, bound=min(first.bound, second.bound))
+
+
+def _attempt(
+    program: Program, deadline: Deadline, task: SolverTask, extra: str
+) -> tuple[Solution, str]:
+    """One run's answer, and its log."""
     action = f"{extra} -initialSolve" if task.relaxed else f"{_search(task)} {extra} -solve"
     # Names are relative to the folder, so that its path never passes through CBC's parser.
     command = [pulp_adapter.cbc_executable(), *f"in.mps {_EXACT} {_TOLERANCES} {action}".split()]
@@ -53,21 +74,25 @@ def _attempt(program: Program, deadline: Deadline, task: SolverTask, extra: str)
             folder = Path(name)
             pulp_adapter.write_mps(program, folder / "in.mps", relaxed=task.relaxed)
             if deadline.expired:
-                return Solution(Status.STOPPED)
-            ended = child.run([*command, *_OUTPUT.split()], folder, deadline)
+                return Solution(Status.STOPPED), ""
+            ended = child.run([*command, *_OUTPUT.split()], folder, deadline, _CHATTER)
             if ended.code == -signal.SIGSEGV:
                 # CBC crashes as it writes its verdict if bounds alone rule out every solution.
-                ended = child.run(command, folder, deadline)
+                ended = child.run(command, folder, deadline, _CHATTER)
                 if not ended.code and _RULED_OUT_BY_BOUNDS in ended.log:
-                    return Solution(Status.INFEASIBLE, bound=safely_below(task.cutoff))
-            signalled = ended.interrupted or ended.code == -signal.SIGINT or "ctrl-c" in ended.log
-            if signalled and (task.relaxed or ended.code):
-                return Solution(Status.STOPPED)
-            if signalled or "Stopped on node limit" in ended.log:
-                return _stopped(program, folder, ended.log, task)
-            return _finished(program, folder, ended, task)
+                    return Solution(Status.INFEASIBLE, bound=safely_below(task.cutoff)), ended.log
+            return _answer(program, folder, ended, task), ended.log
     except OSError as error:
         raise SolverError(f"cannot use a temporary folder for CBC: {error}") from error
+
+
+def _answer(program: Program, folder: Path, ended: child.Exit, task: SolverTask) -> Solution:
+    signalled = ended.interrupted or ended.code == -signal.SIGINT or "ctrl-c" in ended.log
+    if signalled and (task.relaxed or ended.code):
+        return Solution(Status.STOPPED)
+    if signalled or "Stopped on node limit" in ended.log:
+        return _stopped(program, folder, ended.log, task)
+    return _finished(program, folder, ended, task)
 
 
 def _search(task: SolverTask) -> str:
@@ -76,7 +101,7 @@ def _search(task: SolverTask) -> str:
     # CBC tests its allowable gap only now and then. The increment prunes at every node, but
     # also passes over solutions that are better by less, so it is smaller.
     words = [
-        f"-integerTolerance {task.integer_tolerance:.17g} -ratioGap 0",
+        f"-integerTolerance {task.integer_tolerance:.17g} -ratioGap 0 -log 2",
         f"-allowableGap {task.gap:.17g} -increment {max(task.gap / 4, _LEAST_INCREMENT):.17g}",
     ]
     if task.cutoff < math.inf:

@@ -1,10 +1,12 @@
 """Runs a solver's process, and ends it on time."""
 
 import os
+import re
 import signal
 import subprocess
 import threading
 from collections.abc import Sequence
+from itertools import filterfalse
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,8 +21,8 @@ class Exit(NamedTuple):
     interrupted: bool
 
 
-def run(command: Sequence[str], folder: Path, deadline: Deadline) -> Exit:
-    """The process is gone when this returns or raises."""
+def run(command: Sequence[str], folder: Path, deadline: Deadline, chatter: re.Pattern[str]) -> Exit:
+    """The process is gone when this returns or raises. Its log leaves out lines of `chatter`."""
     try:
         process = subprocess.Popen(
             command,
@@ -28,6 +30,7 @@ def run(command: Sequence[str], folder: Path, deadline: Deadline) -> Exit:
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
+            errors="replace",
         )
     except OSError as error:
         raise SolverError(f"cannot start {command[0]}: {error.strerror}") from error
@@ -39,15 +42,16 @@ def run(command: Sequence[str], folder: Path, deadline: Deadline) -> Exit:
     with process:
         try:
             watcher.start()
-            log, _ = process.communicate()
+            log = "".join(filterfalse(chatter.match, process.stdout or ()))
+            process.wait()
         finally:
             ended.set()
             process.kill()
-    return Exit(process.returncode, log.decode(errors="replace"), interrupted.is_set())
+    return Exit(process.returncode, log, interrupted.is_set())
 
 
 def _watch(
-    process: subprocess.Popen[bytes],
+    process: subprocess.Popen[str],
     deadline: Deadline,
     ended: threading.Event,
     interrupted: threading.Event,
