@@ -32,7 +32,8 @@ def test_a_plain_solve_loads_four_libraries_and_nothing_for_other_commands(folde
 
 
 def test_a_solve_at_a_server_loads_neither_numpy_nor_the_services(folder, server_address):
-    modules = modules_loaded_by("solve", folder, "--server", server_address)
+    unusual = "--set=discount_rate_pct=0.07"  # its warning must not need the services either
+    modules = modules_loaded_by("solve", folder, unusual, "--server", server_address)
     assert libraries(modules) == {"denox", "google", "grpc"}
     assert "grpc_status" not in modules
     ours = {name.split(".")[1] for name in modules if name.startswith("denox.")}

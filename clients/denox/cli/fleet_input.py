@@ -82,7 +82,8 @@ def load(args: argparse.Namespace) -> "LoadedFleet":
         loaded = load_fleet(args.fleet, dict(args.overrides), conventions(args))
     warn(loaded.warnings)
     doubts = list(islice(implausible(loaded), _MOST_DOUBTS + 1))
-    if doubts and not _will_be_refused(loaded):  # warnings would bury the errors
+    # Warnings would bury the errors. But a server's client must not load the services to find out.
+    if doubts and (args.server or not _will_be_refused(loaded)):
         warn(doubts[:_MOST_DOUBTS])
         if len(doubts) > _MOST_DOUBTS:
             say("warning: More figures are unusual. denox check lists them all.")
