@@ -141,7 +141,7 @@ class Case:
             outages=self.outage_prices,
         )
         request = SearchRequest(fleet=self.fleet, searches=[asked], prices=prices, **options)
-        result = Searches(request, Deadline(), most_checks=most_checks).search(asked)
+        (result,) = Searches(request, Deadline(), most_checks=most_checks).search([asked])
         timelines = (tuple(timeline.outages) for timeline in result.timelines)
         keys = [
             (schedule.setpoint, tuple(piece[:3] for piece in schedule.work), next(timelines, None))

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from benchmarks import fleets
-from denox import kernel
 from denox.files import read_fleet
+from denox.generator.climb import take_steps
 from denox.generator.search import Searches
 from denox.serving.deadline import Deadline
 from denox.v1.generator_pb2 import PlantSearch, Prices, SearchRequest
@@ -29,15 +29,15 @@ def asked(tmp_path_factory):
 
 
 def test_a_stop_from_another_thread_ends_the_search_with_a_bound(asked, monkeypatch):
-    searches, endings, climb = Searches(asked, Deadline()), [], kernel.long.climb
+    searches, endings = Searches(asked, Deadline()), []
 
-    def stopped_soon(*arguments):
+    def stopped_soon(climbs, effort):
         threading.Timer(0.05, searches.stop).start()
-        endings.append(climb(*arguments))
-        return endings[-1]
+        take_steps(climbs, effort)
+        endings.append(climbs[0]._struct.ending)
 
-    monkeypatch.setattr(kernel.long, "climb", stopped_soon)
-    result = searches.search(asked.searches[0])
+    monkeypatch.setattr("denox.generator.search.take_steps", stopped_soon)
+    (result,) = searches.search(asked.searches)
     assert endings[-1] == STOPPED and not result.complete
     assert -math.inf < result.proven_below <= min(result.values, default=math.inf)
 
@@ -60,5 +60,5 @@ def peak_mb():
 if __name__ == "__main__":
     request = SearchRequest.FromString(sys.stdin.buffer.read())
     searches, before = Searches(request, Deadline(), ALLOWANCE_MB), peak_mb()
-    assert searches.search(request.searches[0]).values
+    assert searches.search(request.searches)[0].values
     print(peak_mb() - before)

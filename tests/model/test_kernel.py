@@ -14,7 +14,7 @@ from denox.kernel import structs
     ("function", "names"),
     [
         ("model_sizes", "Curve Spell Tally Plant Setpoints Span Reactor Figures Piece Batch"),
-        ("search_sizes", "Stop Routes Question Part Effort Standing"),
+        ("search_sizes", "Stop Routes Question Part Effort Climb"),
     ],
 )
 def test_python_and_c_agree_on_the_size_of_each_structure(function, names):

@@ -46,10 +46,10 @@ def test_the_search_finds_the_best_timeline_at_any_prices(monkeypatch, seed):
         )
         for cells in (1, 10_000):
             monkeypatch.setattr(search_module, "EFFORTS", (Effort(cells, 64, (1, 100_000)),))
-            result = Searches(request, Deadline()).search(request.searches[0])
+            (result,) = Searches(request, Deadline()).search(request.searches[:1])
             assert result.complete
             assert list(result.values) == pytest.approx(sorted(values)[:1], abs=1)
-            stopped = Searches(request, Deadline(at=0)).search(request.searches[0])
+            (stopped,) = Searches(request, Deadline(at=0)).search(request.searches[:1])
             assert stopped.proven_below <= min(values, default=np.inf)
 
 

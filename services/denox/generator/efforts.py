@@ -30,15 +30,18 @@ EFFORTS = (
 # Only the bound at the horizon's start, which says in what order to take many setpoints.
 GLANCE = Effort(81, 32, (0, 0))
 
-_SMALL_CELLS = EFFORTS[1].cells
 _LARGE_AT_ONCE = threading.BoundedSemaphore(usable_cores())
 _POLL_SECONDS = 0.05
+
+
+def is_small(effort: Effort) -> bool:
+    return effort.cells <= EFFORTS[1].cells
 
 
 @contextmanager
 def room_for(effort: Effort, deadline: Deadline) -> Iterator[None]:
     """Each call searches in its own thread, so large steps take turns to keep memory bounded."""
-    if effort.cells <= _SMALL_CELLS:
+    if is_small(effort):
         yield
         return
     while not _LARGE_AT_ONCE.acquire(timeout=_POLL_SECONDS):

@@ -4,31 +4,22 @@ The bounds and the walks are in kernel/search.
 """
 
 import math
-from array import array
-from collections.abc import Sequence
-from contextlib import suppress
-from ctypes import addressof, c_int64
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, suppress
 
-from denox import kernel
-from denox.generator.choices import open_setpoints
-from denox.generator.efforts import DEFAULT_MEMORY_MB, EFFORTS, GLANCE, Effort, room_for
-from denox.generator.first_bound import first_bound
-from denox.generator.routes import all_routes
+from denox.generator.climb import Climb, Terms, take_steps
+from denox.generator.efforts import DEFAULT_MEMORY_MB, EFFORTS, GLANCE, Effort, is_small, room_for
 from denox.kernel import structs
-from denox.model import periods
-from denox.model.packed import pack
-from denox.model.plant import Plant
 from denox.serving.deadline import Deadline
-from denox.v1.generator_pb2 import FIGURE_CHANGED_OUTAGES, PlantSearch, SearchRequest, SearchResult
-from denox.wire.plants import PlantReader
-from denox.wire.pool import is_pooled, read_pool
+from denox.serving.threads import Threads
+from denox.v1.generator_pb2 import PlantSearch, SearchRequest, SearchResult
 
 _FEW_LAYERS = _FEW_SETPOINTS = 2
-_FINISHED, _STOPPED, _OUT_OF_MEMORY = range(3)
+_MOST_TOGETHER, _GROUPS_PER_THREAD = 16, 4
 
 
 class Searches:
-    """Those of one request. Threads may share it."""
+    """Those of one request."""
 
     def __init__(
         self,
@@ -38,113 +29,48 @@ class Searches:
         most_checks: int = 0,
     ) -> None:
         """With `most_checks`, a step of effort ends as if stopped after so many looks at `stop`."""
-        self._request, self._deadline = request, deadline
+        self._terms, self._deadline = Terms(request), deadline
         self._limits = memory_mb * 2**20, most_checks
-        self._plants = PlantReader(request.fleet)
-        self._pool = read_pool(request.fleet) if is_pooled(request.fleet) else None
-        self._shared = periods.limited(self._plants.periods)
-        self._outage_prices = list(request.prices.outages)
-        self._list_by = sum({1 << figure for figure in request.list_by})
-        self._count_changes = bool(
-            request.prices.changed_outages or FIGURE_CHANGED_OUTAGES in request.list_by
-        )
-        self._stop = c_int64(deadline.expired)
+        if deadline.expired:
+            self.stop()
 
     def stop(self) -> None:
-        self._stop.value = 1
+        self._terms.stop.value = 1
 
-    def search(self, asked: PlantSearch) -> SearchResult:
-        plant, result = self._plants[asked.plant], SearchResult(proven_below=-math.inf)
-        if not self._stop.value:
-            self._search(plant, asked, result)
-        if result.proven_below == -math.inf:
-            result.proven_below = first_bound(plant, self._request.prices, pooled=bool(self._pool))
-        return result
+    def run(self, threads: Threads) -> list[SearchResult]:
+        """Quick searches go to the kernel in groups, or threads would queue for Python's lock."""
+        asked, size = list(self._terms.request.searches), 1
+        if is_small(EFFORTS[max(search.effort for search in asked)]):
+            size = min(_MOST_TOGETHER, math.ceil(len(asked) / threads.cores / _GROUPS_PER_THREAD))
+        groups = [asked[first : first + size] for first in range(0, len(asked), size)]
+        results = threads.map(self.search, groups, self._deadline, self.stop)
+        return [result for some in results for result in some]
 
-    def _search(self, plant: Plant, asked: PlantSearch, result: SearchResult) -> None:
-        request, prices, own = (
-            self._request,
-            self._request.prices,
-            periods.limited(plant.own_periods),
-        )
-        packed = pack(plant, own, self._shared)
-        shared_prices = prices.period_shares or [0.0] * len(self._shared)
-        tally_prices = array("d", [*[0.0] * len(own), *shared_prices])
-        routes = all_routes(
-            plant, asked, self._pool, self._outage_prices, count_changes=self._count_changes
-        )
-        listed = [
-            (some.address, tuple(c.address for c in plant.curves_of(setpoint)), setpoint, -math.inf)
-            for some in routes
-            for setpoint in open_setpoints(plant, asked.branches)
-        ]
-        question = structs.Question(
-            *(packed.address, prices.cost_usd, prices.nox_removed_tons, prices.generation_mwh),
-            *(prices.avg_rp, prices.nox_inlet_tons, prices.changed_outages),
-            *(tally_prices.buffer_info()[0], len(own)),
-            sum(bool(outage.work) for outage in plant.outages) if self._count_changes else 0,
-            *(bool(self._pool), self._list_by, request.max_schedules or 1),
-            *(asked.ceiling if asked.HasField("ceiling") else math.inf, addressof(self._stop)),
-        )
-        if not (search := kernel.quick.open_search(addressof(question))):
-            raise MemoryError
-        try:
-            standing = self._climb(search, plant, listed, asked.effort)
-            result.proven_below = standing.proven_below
-            result.complete = bool(standing.exhausted and not standing.crowded)
-            _read_finds(search, standing.find_count, result, pooled=bool(self._pool))
-        finally:
-            kernel.quick.close_search(search)
+    def search(self, group: Sequence[PlantSearch]) -> list[SearchResult]:
+        terms = self._terms
+        if terms.stop.value:
+            bounds = (terms.without_search(terms.plants[asked.plant]) for asked in group)
+            return [SearchResult(proven_below=bound) for bound in bounds]
+        with ExitStack() as stack:
+            climbs = [stack.enter_context(closing(Climb(terms, asked))) for asked in group]
+            with suppress(TimeoutError):
+                for effort, most_pieces, takers in self._steps(climbs):
+                    if going := [climb for climb in takers if climb.goes_on]:
+                        with room_for(effort, self._deadline):
+                            take_steps(going, self._for_kernel(effort, most_pieces))
+            return [climb.result() for climb in climbs]
 
-    def _climb(
-        self, search: int, plant: Plant, listed: Sequence[object], last_effort: int
-    ) -> structs.Standing:
-        parts = structs.array_of(structs.Part, listed)
-        standing = structs.Standing(proven_below=-math.inf)
-        steps = [(effort, structs.MAX_SLOTS) for effort in EFFORTS[: last_effort + 1]]
-        if plant.settings.max_layers_per_outage > _FEW_LAYERS:
+    def _steps(self, climbs: list[Climb]) -> Iterator[tuple[Effort, int, list[Climb]]]:
+        """Each with the most pieces of work in an outage, and the climbs that take it."""
+        yield GLANCE, structs.MAX_SLOTS, [c for c in climbs if len(c.parts) > _FEW_SETPOINTS]
+        if self._terms.plants.settings.max_layers_per_outage > _FEW_LAYERS:
             # A beam gets lost among so many choices, and good plans seldom need them.
-            steps.insert(0, (EFFORTS[0], 1))
-        if len(parts) > _FEW_SETPOINTS:
-            steps.insert(0, (GLANCE, structs.MAX_SLOTS))
-        with suppress(TimeoutError):
-            for effort, most_pieces in steps:
-                terms = self._terms(effort, most_pieces)
-                with room_for(effort, self._deadline):
-                    ending = kernel.long.climb(
-                        search, parts, len(parts), addressof(terms), addressof(standing)
-                    )
-                if ending > _OUT_OF_MEMORY:
-                    raise ArithmeticError("a bound is not a number, so no proof could rest on it")
-                if ending != _FINISHED or standing.exhausted:
-                    break
-        return standing
+            yield EFFORTS[0], 1, climbs
+        for number, effort in enumerate(EFFORTS):
+            yield effort, structs.MAX_SLOTS, [c for c in climbs if c.last_effort >= number]
 
-    def _terms(self, effort: Effort, most_pieces: int) -> structs.Effort:
+    def _for_kernel(self, effort: Effort, most_pieces: int) -> structs.Effort:
         with_tests = effort not in (GLANCE, EFFORTS[0])
         return structs.Effort(
             effort.cells, effort.bands, *effort.widths, most_pieces, with_tests, *self._limits
         )
-
-
-def _read_finds(search: int, count: int, result: SearchResult, *, pooled: bool) -> None:
-    values = array("d", bytes(8 * count))
-    numbers = array("i", bytes(4 * kernel.quick.count_numbers(search)))
-    kernel.quick.write_finds(search, values.buffer_info()[0], numbers.buffer_info()[0])
-    result.values.extend(values)
-    flat, at, batch = numbers.tolist(), 0, result.schedules
-    setpoints, counts, pieces = [], [], []
-    for _ in range(count):
-        setpoint, outages, work = flat[at : at + 3]
-        if pooled:
-            result.timelines.add(outages=flat[at + 3 : at + 3 + outages])
-        at += 3 + outages + 4 * work
-        setpoints.append(setpoint)
-        counts.append(work)
-        pieces += flat[at - 4 * work : at]
-    batch.setpoints.extend(setpoints)
-    batch.work_counts.extend(counts)
-    batch.work_outages.extend(pieces[0::4])
-    batch.work_slots.extend(pieces[1::4])
-    batch.work_catalysts.extend(pieces[2::4])
-    batch.work_changes.extend(map(bool, pieces[3::4]))

@@ -24,10 +24,9 @@ class Generator(GeneratorServiceServicer):
         check_search(request)
         limited = request.HasField("time_limit_seconds")
         deadline = deadline_of(context).within(request.time_limit_seconds if limited else None)
-        searches = Searches(request, deadline, self._search_memory_mb)
         metrics.count_searches(len(request.searches))
-        results = self._threads.map(searches.search, request.searches, deadline, searches.stop)
-        return SearchResponse(results=results)
+        searches = Searches(request, deadline, self._search_memory_mb)
+        return SearchResponse(results=searches.run(self._threads))
 
     def Enumerate(
         self, request: EnumerateRequest, context: grpc.ServicerContext

@@ -22,7 +22,7 @@ _SIGNATURES = {
     "work_on_reactors": "ipiddiii",
     "close_reactors": "-p",
     "open_search": "pp",
-    "climb": "ippipp",
+    "take_steps": "-pip",
     "count_numbers": "ip",
     "write_finds": "-ppp",
     "close_search": "-p",

@@ -143,5 +143,7 @@ class Effort(Structure):
     )
 
 
-class Standing(Structure):
-    _fields_ = _fields("i exhausted crowded find_count", "d proven_below")
+class Climb(Structure):
+    _fields_ = _fields(
+        "p search parts", "i part_count ending exhausted crowded find_count", "d proven_below"
+    )

@@ -1,4 +1,4 @@
-// What generator/search.py passes to a search, and gets back. structs.py mirrors these.
+// What generator/climb.py passes to a search, and gets back. structs.py mirrors these.
 #pragma once
 #include "../model/plant.h"
 
@@ -54,13 +54,17 @@ typedef struct {
     int64_t most_checks; // if above 0, stop at this check for a stop
 } Effort;
 
-// How a search stands.
+// How a step ends.
+enum { FINISHED, STOPPED, OUT_OF_MEMORY, NOT_A_NUMBER };
+
+// A search through its steps of effort, and how it stands after the latest.
 typedef struct {
+    struct Search *search;
+    Part *parts; // those on the same routes stand together
+    int64_t part_count;
+    int64_t ending;
     int64_t exhausted; // more effort would add nothing
     int64_t crowded;   // a list had no room for all that it found
     int64_t find_count;
     double proven_below;
-} Standing;
-
-// How a climb ends.
-enum { FINISHED, STOPPED, OUT_OF_MEMORY, NOT_A_NUMBER };
+} Climb;

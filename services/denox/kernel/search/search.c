@@ -96,38 +96,41 @@ static void advance_all(Search *search, Part *parts, int64_t count, const Effort
     }
 }
 
-// Parts on the same routes stand together. Returns how it ended.
-EXPORT int64_t climb(Search *search, Part *parts, int64_t count, const Effort *effort,
-                     Standing *standing) {
+static int64_t ending_of_step(Search *search, Part *parts, int64_t count, const Effort *effort) {
     search->checks_left = effort->most_checks;
-    volatile int64_t ending = FINISHED;
     switch (setjmp(search->escape)) {
     case FINISHED:
         advance_all(search, parts, count, effort);
-        break;
+        return FINISHED;
     case STOPPED:
-        ending = STOPPED;
-        break;
+        return STOPPED;
     case OUT_OF_MEMORY:
-        ending = OUT_OF_MEMORY;
-        break;
+        return OUT_OF_MEMORY;
     default:
-        ending = NOT_A_NUMBER;
+        return NOT_A_NUMBER;
     }
+}
+
+static void take_step(Climb *climb, const Effort *effort) {
+    Search *search = climb->search;
+    climb->ending = ending_of_step(search, climb->parts, climb->part_count, effort);
     release_since(search, NULL);
     double proven_below = INFINITY;
-    for (int64_t at = 0; at < count; at++)
-        proven_below = LESSER(proven_below, parts[at].proven_below);
-    *standing = (Standing){.exhausted = proven_below >= pruning_ceiling(search),
-                           .crowded = search->asked.list_by && isfinite(search->least_crowded_out),
-                           .find_count = search->find_count,
-                           .proven_below = LESSER(proven_below, search->least_crowded_out)};
-    return ending;
+    for (int64_t at = 0; at < climb->part_count; at++)
+        proven_below = LESSER(proven_below, climb->parts[at].proven_below);
+    climb->exhausted = proven_below >= pruning_ceiling(search);
+    climb->crowded = search->asked.list_by && isfinite(search->least_crowded_out);
+    climb->find_count = search->find_count;
+    climb->proven_below = LESSER(proven_below, search->least_crowded_out);
+}
+
+EXPORT void take_steps(Climb *const *climbs, int64_t count, const Effort *effort) {
+    for (int64_t at = 0; at < count; at++) take_step(climbs[at], effort);
 }
 
 // For the test that structs.py agrees with these.
 EXPORT void search_sizes(int64_t *sizes) {
     int64_t all[] = {sizeof(Stop), sizeof(Routes), sizeof(Question),
-                     sizeof(Part), sizeof(Effort), sizeof(Standing)};
+                     sizeof(Part), sizeof(Effort), sizeof(Climb)};
     memcpy(sizes, all, sizeof all);
 }

@@ -12,7 +12,7 @@ enum { COST, SAG_HOURS, RP_HOURS, LOST_MWH, HOURS, PRICED, CHANGES, TOTALS };
 typedef struct Block Block;
 typedef struct Find Find;
 
-typedef struct {
+typedef struct Search {
     Question asked;
     int64_t carried; // the tallies that labels carry
     double ceiling;  // nothing from here up is wanted any more
@@ -20,7 +20,7 @@ typedef struct {
     double least_crowded_out;
     Find **finds;
     int64_t find_count;
-    Block *blocks; // all memory of a climb, so that it can end anywhere
+    Block *blocks; // all memory of a step, so that it can end anywhere
     int64_t checks_left;
     jmp_buf escape;
 } Search;
