@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 from denox.model.schedules import Schedule
 from denox.optimizer import methods
-from denox.optimizer.columns import CHANGES, FIGURES, Column, ColumnPool
+from denox.optimizer.columns import FIGURES, Column, ColumnPool
 from denox.optimizer.meter import add_statistics
 from denox.optimizer.overseer import Overseer
 from denox.optimizer.plans import columns_of, with_schedules
 from denox.optimizer.problem import FleetProblem
-from denox.optimizer.progress import DEFAULT_GAP, Progress, relative_gap
+from denox.optimizer.progress import DEFAULT_GAP, Progress, write_gap
 from denox.optimizer.reporter import reporting
 from denox.optimizer.services import Services
 from denox.serving import metrics
@@ -136,20 +136,12 @@ class Planner:
         """The first stage has the proof, and the last the plan."""
         first, last, problem = stages[0], stages[-1], stages[0].problem
         response = SolveResponse(status=first.status, stop_reason=self._stop_reason(stages))
-        bound = first.bound
         if schedules := first.draft or [column.schedule for column in last.plan or ()]:
             response.plan.CopyFrom(self._plan_of(problem, schedules, trace=self._trace))
-        if last.plan and not first.draft:
-            if broken := response.plan.violations:
-                raise AssertionError(f"the plan found is not allowed: {broken[0].message}")
-            if problem.fleet.settings.change_penalty_usd:
-                response.changed_outages = round(sum(c.figures[CHANGES] for c in last.plan))
-            value = problem.value(last.plan)
-            bound = min(bound, value)
-            if (gap := relative_gap(value, bound)) is not None:
-                response.gap = gap
-        if math.isfinite(bound):
-            response.bound = problem.in_own_units(bound)
+        plan = None if first.draft else last.plan
+        if plan and (broken := response.plan.violations):
+            raise AssertionError(f"the plan found is not allowed: {broken[0].message}")
+        write_gap(response, problem, plan, first.bound)
         response.statistics.CopyFrom(self._services.take_statistics())
         response.statistics.rounds = sum(stage.rounds for stage in stages)
         response.statistics.cuts = sum(stage.cuts for stage in stages)

@@ -2,12 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from denox.model.schedules import Schedule
-from denox.optimizer.columns import Column
+from denox.optimizer.columns import CHANGES, Column
 from denox.optimizer.problem import FleetProblem
 from denox.serving.deadline import Deadline
 from denox.v1 import solve_pb2
+
+if TYPE_CHECKING:
+    from denox.v1.explanation_pb2 import Alternative
 
 DEFAULT_GAP = 1e-4
 _LEAST_GAP = 1e-9  # rounding allows no finer proof
@@ -74,6 +78,23 @@ class Progress:
         if self.plan and not self.draft:
             return solve_pb2.STATUS_OPTIMAL if self.settled else solve_pb2.STATUS_FEASIBLE
         return solve_pb2.STATUS_INFEASIBLE if self.bound == math.inf else solve_pb2.STATUS_NO_PLAN
+
+
+def write_gap(
+    answer: "solve_pb2.SolveResponse | Alternative",
+    problem: FleetProblem,
+    plan: Sequence[Column] | None,
+    bound: float,
+) -> None:
+    """With the bound, and the changed outages that count in the plan's value."""
+    if plan:
+        bound = min(bound, value := problem.value(plan))
+        if (gap := relative_gap(value, bound)) is not None:
+            answer.gap = gap
+        if problem.fleet.settings.change_penalty_usd:
+            answer.changed_outages = round(sum(column.figures[CHANGES] for column in plan))
+    if math.isfinite(bound):
+        answer.bound = problem.in_own_units(bound)
 
 
 def relative_gap(value: float, bound: float) -> float | None:

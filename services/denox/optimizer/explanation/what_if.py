@@ -1,15 +1,14 @@
 """A search for the best plan on other terms, and its answer."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from denox.optimizer.columns import CHANGES, FIGURES, SIGNS, Column, figures_of
+from denox.optimizer.columns import FIGURES, SIGNS, Column, figures_of
 from denox.optimizer.explanation.baseline import Baseline
 from denox.optimizer.explanation.changes import changes
 from denox.optimizer.methods.pricing.alone import Ask
 from denox.optimizer.methods.pricing.branching import Decision
-from denox.optimizer.progress import Progress, relative_gap
+from denox.optimizer.progress import Progress, write_gap
 from denox.serving.deadline import Deadline
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.explanation_pb2 import Alternative
@@ -50,21 +49,14 @@ class WhatIf:
         progress, problem = self.progress, self.progress.problem
         answer = Alternative(status=progress.status, obstacles=self.obstacles)
         answer.proven_cheapest = answer.status == STATUS_OPTIMAL and self.is_settled
-        bound = progress.bound
+        write_gap(answer, problem, self.plan, progress.bound)
         if plan := self.plan:
-            bound = min(bound, value := problem.value(plan))
-            if (gap := relative_gap(value, bound)) is not None:
-                answer.gap = gap
             new, old = totals(plan), totals(baseline.plan)
             answer.cost_usd, answer.nox_removed_tons = new["cost_usd"], new["nox_removed_tons"]
             answer.avg_rp = new["avg_rp"] / len(plan)
             answer.extra_usd = new["cost_usd"] - old["cost_usd"]
             answer.extra_tons = new["nox_removed_tons"] - old["nox_removed_tons"]
-            if problem.fleet.settings.change_penalty_usd:
-                answer.changed_outages = round(sum(column.figures[CHANGES] for column in plan))
             answer.changes.extend(changes(baseline, plan))
-        if math.isfinite(bound):
-            answer.bound = problem.in_own_units(bound)
         return answer
 
 

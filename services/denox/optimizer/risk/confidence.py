@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 
-from denox.optimizer.columns import CHANGES, Column
+from denox.optimizer.columns import Column
 from denox.optimizer.overseer import Overseer
 from denox.optimizer.planner import Planner
 from denox.optimizer.plans import with_schedules
 from denox.optimizer.problem import FleetProblem
-from denox.optimizer.progress import Progress, relative_gap
+from denox.optimizer.progress import Progress, write_gap
 from denox.optimizer.reporter import reporting
 from denox.optimizer.risk.assessment import risk_of
 from denox.optimizer.risk.candidates import Candidates
@@ -127,11 +127,7 @@ class _SafeSearch:
         response.plan.CopyFrom(self._services.simulate(self._with(plan), trace=self._trace))
         if broken := response.plan.violations:
             raise AssertionError(f"the safe plan is not allowed: {broken[0].message}")
-        if self._fleet.settings.change_penalty_usd:
-            response.changed_outages = round(sum(column.figures[CHANGES] for column in plan))
-        value = problem.value(plan)
-        if (gap := relative_gap(value, min(bound, value))) is not None:
-            response.gap = gap
+        write_gap(response, problem, plan, bound)
         confidence.risk.CopyFrom(self._risk(plan))
         confidence.safety_cost_usd = response.plan.cost_usd - confidence.plain_plan.cost_usd
 
