@@ -1,21 +1,29 @@
 import json
+import math
 import random
 
 import numpy as np
 import pytest
 
+from denox.embedded import EmbeddedChannel
 from denox.files import read_fleet
 from denox.generator import search as search_module
 from denox.generator.efforts import Effort
 from denox.generator.search import Searches
 from denox.optimizer.columns import FIGURES, SIGNS
-from denox.optimizer.methods.pricing import listing, tree
+from denox.optimizer.methods.pricing import exchanges, listing, tree
+from denox.optimizer.services import Services
+from denox.optimizer.solver import Solver
 from denox.serving.deadline import Deadline
 from denox.v1 import solve_pb2
+from denox.v1.enumeration_pb2 import EnumerateRequest
 from denox.v1.generator_pb2 import Branch, PlantSearch, Prices, SearchRequest
+from denox.v1.generator_pb2_grpc import GeneratorServiceStub
+from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
+from denox.wire.batches import read_schedules
 from denox.wire.pool import read_pool
 from tests import oracle
-from tests.optimizer.proofs import OBJECTIVES, assert_optimal
+from tests.optimizer.proofs import OBJECTIVES, assert_optimal, assert_true_claims
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -60,6 +68,43 @@ def test_pricing_finds_the_brute_force_optimum(embedded, seed, objective):
     if seed % 2:
         fleet = oracle.add_fleet_limits(fleet, ["budget", "removal"], seed)
     assert_optimal(fleet, embedded.solve(fleet, gap=0), oracle.best_plan(fleet))
+
+
+@pytest.mark.parametrize("seed", [5, 21])  # in most, the own outages are the best
+def test_exchanges_alone_reach_a_small_optimum_and_claim_no_proof(embedded, monkeypatch, seed):
+    fleet, values = oracle.random_pooled_fleet(seed), []
+
+    def only_exchange(node):
+        values.append(node.progress.value)
+        exchanges.exchange_outages(node)
+        values.append(node.progress.value)
+        node.progress.deadline = Deadline(at=0)
+
+    monkeypatch.setattr(exchanges, "_FEW_OUTAGES", 0)
+    monkeypatch.setattr(tree, "exchange_outages", only_exchange)
+    response, best = embedded.solve(fleet, gap=0), oracle.best_plan(fleet)
+    assert_true_claims(fleet, response, best)
+    assert response.status == solve_pb2.STATUS_FEASIBLE
+    assert values[0] > values[1] == pytest.approx(best.value)
+
+
+def test_at_the_time_limit_only_each_plants_first_timeline_is_still_scored(monkeypatch):
+    fleet, channel = oracle.random_pooled_fleet(8), EmbeddedChannel()
+    stubs = SimulatorServiceStub(channel), GeneratorServiceStub(channel)
+    services = Services(*stubs, Solver(), Deadline())
+    schedules = {}
+    for plant in range(len(fleet.plants)):
+        listed = stubs[1].Enumerate(EnumerateRequest(fleet=fleet, plants=[plant]))
+        each = [
+            read_schedules(r.schedules, [r.timeline] * len(r.schedules.setpoints)) for r in listed
+        ]
+        schedules[plant] = [schedule for some in each for schedule in some]
+    monkeypatch.setattr("denox.optimizer.services._TIMELINES_AT_ONCE", 1)
+    whole, hurried = (services.allowed(fleet, schedules, Deadline(at)) for at in (math.inf, 0))
+    assert sum(map(len, whole.values())) > sum(map(len, hurried.values())) > 0
+    for plant, some in schedules.items():
+        expected = [c.schedule for c in whole[plant] if c.schedule.timeline == some[0].timeline]
+        assert [column.schedule for column in hurried[plant]] == expected
 
 
 def test_branching_on_outages_finds_it_without_lists_or_dives(embedded, monkeypatch):

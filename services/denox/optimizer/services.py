@@ -40,6 +40,7 @@ from denox.wire.plants import with_plants
 from denox.wire.pool import is_pooled
 
 _CALLS_AT_ONCE = 8
+_TIMELINES_AT_ONCE = 1_000
 # Fewer are not worth a call of their own.
 _FEWEST_SEARCHED_PLANTS, _FEWEST_SCORED_PLANTS = 3, 24
 
@@ -109,19 +110,30 @@ class Services:
         return dict(zip(schedules, scores, strict=True))
 
     def allowed(
-        self, fleet: Fleet, schedules: Mapping[int, Sequence[Schedule]]
+        self,
+        fleet: Fleet,
+        schedules: Mapping[int, Sequence[Schedule]],
+        stop: Deadline | None = None,
     ) -> dict[int, list[Column]]:
-        """Score each plant's schedules on their timelines, and keep those within its limits."""
+        """Score each plant's schedules on their timelines, and keep those within its limits.
+
+        Each plant's first timeline is always scored, and the others until `stop`.
+        """
         batches: dict[tuple[int, Timeline], list[Schedule]] = defaultdict(list)
         for plant, some in schedules.items():
             for schedule in some:
                 batches[plant, schedule.timeline].append(schedule)
-        poser = Poser(fleet)
-        scored = poser.fleet_of(batches)
-        scores = self.score(scored, dict(enumerate(batches.values())))
+        firsts = {(plant, some[0].timeline) for plant, some in schedules.items() if some}
+        places = sorted(batches, key=lambda place: place not in firsts)
+        poser, size = Poser(fleet), max(len(firsts), _TIMELINES_AT_ONCE)
         columns: dict[int, list[Column]] = {plant: [] for plant in schedules}
-        for number, ((plant, timeline), some) in enumerate(batches.items()):
-            columns[plant] += allowed_columns(some, scores[number], poser.dropped(plant, timeline))
+        for first in range(0, len(places), size):
+            lot = places[first : first + size]
+            scores = self.score(poser.fleet_of(lot), dict(enumerate(batches[p] for p in lot)))
+            for place, scored in zip(lot, scores.values(), strict=True):
+                columns[place[0]] += allowed_columns(batches[place], scored, poser.dropped(*place))
+            if stop and stop.expired:
+                break
         return columns
 
     def search(

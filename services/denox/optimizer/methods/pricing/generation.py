@@ -55,6 +55,8 @@ def generate_columns(
     relaxation = None if start else _relax(node)
     if relaxation and not problem.pooled_outages:
         start = relaxation.duals
+    elif relaxation and relaxation.duals.with_objective:  # `_steadied` says why not its outages'
+        start = Duals.none(problem)._replace(rows=relaxation.duals.rows)
     best = _price(node, start or Duals.none(problem), relaxation)
     width = _FIRST_BOX * abs(best.estimate) / problem.plants
     for _ in islice(count(), rounds):

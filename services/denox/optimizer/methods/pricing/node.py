@@ -128,10 +128,10 @@ class Node:
         }
         unseen = {p: [s for s in some if not pool.has(p, s)] for p, some in proposed.items()}
         found = {}
-        for plant, new in self.services.allowed(fleet, unseen).items():
+        for plant, new in self.services.allowed(fleet, unseen, self.progress.deadline).items():
             result = results[plant]
             pool.add(plant, new)
-            # A schedule that the simulator turns down may have stood for others: no proof past it.
+            # One that is turned down, or left unscored, may stand for others: no proof past it.
             valued = zip(proposed[plant], result.values, strict=True)
             refused = [value for schedule, value in valued if not pool.has(plant, schedule)]
             proven_below = min([result.proven_below, *refused])

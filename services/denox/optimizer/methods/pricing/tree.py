@@ -9,6 +9,7 @@ from denox.optimizer.columns import ColumnPool
 from denox.optimizer.master import Duals
 from denox.optimizer.methods.pricing.branching import Decision, split
 from denox.optimizer.methods.pricing.diving import dive, keep_own_outages
+from denox.optimizer.methods.pricing.exchanges import exchange_outages
 from denox.optimizer.methods.pricing.generation import generate_columns
 from denox.optimizer.methods.pricing.listing import close_gap
 from denox.optimizer.methods.pricing.node import Node
@@ -62,11 +63,13 @@ def _explore(
     pooled_root = is_root and node.problem.pooled_outages
     if pooled_root:
         keep_own_outages(node)
+        exchange_outages(node)
     priced, relaxation = generate_columns(node, start)
     if node.done or not relaxation:
         return (), None
     branches = split(relaxation)
     if pooled_root and branches and priced.duals.with_objective:
         dive(node, priced.duals, relaxation)
+        exchange_outages(node)
     close_gap(node, priced, can_branch=bool(branches))
     return () if node.done else branches, priced.duals if priced.duals.with_objective else None
