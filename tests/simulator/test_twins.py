@@ -42,11 +42,11 @@ def test_each_schedule_of_a_batch_ends_as_it_does_alone(seed, slots, most_pieces
     schedules = schedules * copies or list(dict.fromkeys(schedules))
     together = simulated(plant, schedules)
     alone = [simulated(plant, [schedule]) for schedule in schedules]
-    for field in together.states.dtype.names:
-        expected = np.concatenate([one.states[field] for one in alone])
-        assert np.array_equal(together.states[field], expected), field
-    assert np.array_equal(together.tallies, np.vstack([one.tallies for one in alone]))
-    assert np.array_equal(together.figures, np.vstack([one.figures for one in alone]))
+    for result in ("figures", "broken", "tallies"):
+        expected = np.concatenate([getattr(one, result) for one in alone])
+        assert np.array_equal(getattr(together, result), expected), result
+    for at in map(schedules.index, set(schedules)):  # the first of any twins has the state
+        assert together.states[at].tobytes() == alone[at].states[0].tobytes()
     if copies:
         assert len(set(schedules)) <= together._struct.leader_count < len(schedules)
     else:  # where all differ, twins are given up on the way

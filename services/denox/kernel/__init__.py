@@ -1,4 +1,4 @@
-"""The compiled inner loops: a run's integrals (`model`), and a plant's search (`search`).
+"""The compiled inner loops: a plant's `search`, its `simulation`, and the `model` of both.
 
 They are plain C with no tie to Python, built for each level of processor when denox is installed.
 """

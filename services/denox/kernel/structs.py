@@ -92,7 +92,7 @@ class Batch(Structure):
     _fields_ = _fields(
         "p plant",
         "i count piece_count",
-        "p reactors figures tallies spans setpoints due first_due",
+        "p reactors figures broken tallies spans setpoints due first_due",
         "p setpoint_of owners outages slots catalysts changes",
         "p decay_factors rate_shares hours_factors delays",
         "i outage_count",

@@ -30,7 +30,7 @@ def simulate(fleet: fleet_pb2.Fleet, deadline: Deadline, *, trace: bool = False)
         plant = reader[index]
         reactors = own_plan(plant, message).simulate()
         _describe(plan.plants.add(), reactors, message, fleet.settings, trace)
-        if reactors.states["broken"][0]:
+        if reactors.broken[0]:
             plan.violations.extend(plant_violations(reactors))
         if plant.table:
             plan.warnings.extend(off_the_table(reactors))

@@ -45,7 +45,8 @@ class Fortunes(NamedTuple):
 class Reactors:
     """The states and the running figures of some schedules. Time is in days."""
 
-    # Schedules that have done the same so far are run once. Their states are whole only at the end.
+    # Schedules that have done the same so far are run once. In a large batch, only the first of
+    # them then has a state.
     _SHARES_STATES = True
 
     def __init__(
@@ -62,6 +63,7 @@ class Reactors:
         self.packed, count = pack(plant, own, fleet), len(batch)
         self.states: States = _aligned_states(count)
         self.figures: Floats = np.empty((count, len(FIGURES)))
+        self.broken = np.empty(count, np.int32)  # bits, by limit
         self.tallies = np.zeros((count, self.packed.tally_count))
         # The limits on work that any schedule breaks, as bits, in each outage where there are any.
         self.breaches: dict[Outage, int] = {}
@@ -79,7 +81,7 @@ class Reactors:
         ]
         self._struct = structs.Batch(
             *(self.packed.address, count, len(batch.owners)),
-            *map(_address, (self.states, self.figures, self.tallies)),
+            *map(_address, (self.states, self.figures, self.broken, self.tallies)),
             *(addressof(self._spans), addressof(self._pairs), *map(_address, self._arrays)),
             outage_count=len(plant.outages),
             full_time_factor=24 / plant.hours_per_day,

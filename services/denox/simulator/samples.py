@@ -64,7 +64,7 @@ def _failures(
             part = batch.part(first, first + step)
             each = Fortunes(*(np.repeat(drawn, len(part), axis=0) for drawn in fortunes))
             reactors = Reactors(plant, setpoints, part.repeated(draws.size), own, (), each)
-            broken = reactors.simulate().states["broken"].reshape(draws.size, -1)
+            broken = reactors.simulate().broken.reshape(draws.size, -1)
             failures[first : first + step] += np.count_nonzero(broken, axis=0)
     return list(failures.tolist())
 
@@ -83,8 +83,8 @@ def _run_plan(reader: PlantReader, deadline: Deadline, draws: Draws) -> RunSampl
         for name, total in totals.items():  # delays can leave a seasonal plant no hours at all
             total += np.nan_to_num(reactors.figure(name))
         shared += reactors.tallies[:, reactors.tallies.shape[1] - shared.shape[1] :]
-        failed |= reactors.states["broken"] != 0
-        response.failures.append(int(np.count_nonzero(reactors.states["broken"])))
+        failed |= reactors.broken != 0
+        response.failures.append(int(np.count_nonzero(reactors.broken)))
         response.breaches.extend(
             _breaches(plant.name, *each) for each in _of_plant(reactors) if each[2].any()
         )
@@ -99,7 +99,7 @@ def _run_plan(reader: PlantReader, deadline: Deadline, draws: Draws) -> RunSampl
 
 
 def _of_plant(reactors: Reactors) -> Broken:
-    bits = np.ascontiguousarray(reactors.states["broken"])
+    bits = reactors.broken
     for limit in Limit:
         if limit not in limits.PERIOD_LIMITS:
             yield limit, "", bits & 1 << limit != 0

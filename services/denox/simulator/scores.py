@@ -59,9 +59,9 @@ def _score(request: ScoreRequest, deadline: Deadline, chunk: _Chunk) -> _Scored:
     setpoints = [plant.curves_of(number) for number in range(batch.setpoints.max() + 1)]
     own, fleet = periods.limited(plant.own_periods), periods.limited(plant.fleet_periods)
     reactors = Reactors(plant, setpoints, batch, own, fleet).simulate()
-    # Copies: a view would keep all of the states, and be slow to read once out of the cache.
+    # Turned into columns now, while the figures are in the processor's cache.
     columns = dict(zip(FIGURES, reactors.figures.T.copy(), strict=True))
-    columns["violations"] = reactors.states["broken"].copy()
+    columns["violations"] = reactors.broken
     if fleet:
         columns["period_shares"] = reactors.tallies[:, len(own) :]
     if request.fleet.settings.change_penalty_usd:

@@ -20,7 +20,7 @@ _OF_PERIODS = (
 
 def plant_violations(reactors: Reactors) -> list[Violation]:
     """Of one schedule. Limits on periods are left to period_violations."""
-    name, broken = reactors.plant.name, int(reactors.states["broken"][0])
+    name, broken = reactors.plant.name, int(reactors.broken[0])
     found = [
         (limit, _words_on_work(reactors, limit, outage))
         for outage, bits in reactors.breaches.items()

@@ -67,9 +67,38 @@ INLINE double share_until(const Panel *panel, double level) {
     return share > 0 ? LESSER(share, 1.0) : 0.0;
 }
 
+// The points at which a stretch is sampled, with their weights.
+typedef struct {
+    Eight rp, hours, paid_hours;
+    const Curve *curve;
+    int stretch;
+    Integrals *sums;
+} Nodes;
+
+// A curve's response is a long chain of steps that each wait for the one before. Taken back to
+// back, several chains overlap in the processor.
+enum { QUEUE_ROOM = 32 };
+typedef struct {
+    int count;
+    Nodes waiting[QUEUE_ROOM];
+} Queue;
+
+INLINE void add_nodes(const Nodes *nodes) {
+    Response response = respond(nodes->curve, nodes->stretch, nodes->rp);
+    nodes->sums->paid_slip_hours += sum_of(nodes->paid_hours * response.slip);
+    if (nodes->stretch == 0 && nodes->curve->kind != TABLE) return;
+    nodes->sums->sag_hours += sum_of(nodes->hours * response.sag);
+    nodes->sums->paid_sag_hours += sum_of(nodes->paid_hours * response.sag);
+}
+
+INLINE void clear_queue(Queue *queue) {
+    for (int at = 0; at < queue->count; at++) add_nodes(&queue->waiting[at]);
+    queue->count = 0;
+}
+
 // By eight-point Gauss-Legendre, between two shares of a panel.
 INLINE void add_stretch(const Curve *curve, int stretch, const Panel *panel, double begin,
-                        double end, Integrals *sums) {
+                        double end, Integrals *sums, Queue *queue) {
     const Eight nodes = {0.019855071751231884, 0.10166676129318664, 0.2372337950418355,
                          0.4082826787521751,   0.591717321247825,   0.7627662049581645,
                          0.8983332387068134,   0.9801449282487681};
@@ -79,15 +108,17 @@ INLINE void add_stretch(const Curve *curve, int stretch, const Panel *panel, dou
     Eight share = begin + (end - begin) * nodes, hours = weights * ((end - begin) * panel->hours);
     Eight discount_decay = panel->discount_decay * share;
     Eight paid = hours * panel->first_discount * POLYNOMIAL(gentle_series, discount_decay);
-    Response response = respond(curve, stretch, POLYNOMIAL(panel->rp_terms, share));
-    sums->paid_slip_hours += sum_of(paid * response.slip);
-    if (stretch == 0 && curve->kind != TABLE) return;
-    sums->sag_hours += sum_of(hours * response.sag);
-    sums->paid_sag_hours += sum_of(paid * response.sag);
+    Nodes sampled = {POLYNOMIAL(panel->rp_terms, share), hours, paid, curve, stretch, sums};
+    if (!queue) {
+        add_nodes(&sampled);
+        return;
+    }
+    queue->waiting[queue->count++] = sampled;
+    if (queue->count == QUEUE_ROOM) clear_queue(queue);
 }
 
 // The integrand is smooth only between kinks, so each stretch is integrated apart.
-INLINE void add_panel(const Curve *curve, const Panel *panel, Integrals *sums) {
+INLINE void add_panel(const Curve *curve, const Panel *panel, Integrals *sums, Queue *queue) {
     double begin = 0;
     for (int stretch = stretch_at(curve, panel->first_rp);; stretch++) {
         double kink = least_rp_of(curve, stretch);
@@ -96,7 +127,7 @@ INLINE void add_panel(const Curve *curve, const Panel *panel, Integrals *sums) {
         double end = passes ? share_until(panel, kink) : 1.0;
         if (kink < curve->limit_rp)
             sums->limit_hour = LESSER(sums->limit_hour, panel->first_hour + begin * panel->hours);
-        add_stretch(curve, stretch, panel, begin, end = GREATER(begin, end), sums);
+        add_stretch(curve, stretch, panel, begin, end = GREATER(begin, end), sums, queue);
         if (!passes) return;
         begin = end;
     }
@@ -111,16 +142,17 @@ INLINE int64_t panels_in(const Curve *curve, const Span *span, double rp, double
     return 1 + (int64_t)(span->hours * per_hour);
 }
 
-// Runs the layers through a span, and leaves them as they are at its end.
-INLINE Integrals integrate(const Plant *plant, const Curve *curve, Layers *layers,
-                           const Span *span) {
+// Runs the layers through a span, and leaves them as they are at its end. With a queue, the sums
+// are whole only once that is cleared.
+INLINE void integrate(const Plant *plant, const Curve *curve, Layers *layers, const Span *span,
+                      Integrals *sums, Queue *queue) {
     const int blocks = blocks_of(plant);
     const Eight mean_series =
         -__builtin_shufflevector(gentle_series, (Eight)0.0, 1, 2, 3, 4, 5, 6, 7, 8);
     double rp = sum_of(blocks > 1 ? layers->rp[0] + layers->rp[1] : layers->rp[0]);
     Eight rates = blocks > 1 ? GREATER(layers->rate[0], layers->rate[1]) : layers->rate[0];
     int64_t panels = panels_in(curve, span, rp, greatest_of(rates));
-    Integrals sums = {.first_rp = rp, .limit_hour = INFINITY};
+    *sums = (Integrals){.first_rp = rp, .limit_hour = INFINITY};
     Panel panel = {.hours = panels > 1 ? span->hours / (double)panels : span->hours,
                    .first_discount = span->first_discount,
                    .last_rp = rp};
@@ -144,17 +176,15 @@ INLINE Integrals integrate(const Plant *plant, const Curve *curve, Layers *layer
         }
         panel.rp_terms = moments * gentle_series;
         panel.first_rp = panel.last_rp, panel.last_rp = sum_of(last_sum);
-        sums.rp_hours += sum_of(mean_sum) * panel.hours;
-        add_panel(curve, &panel, &sums);
+        sums->rp_hours += sum_of(mean_sum) * panel.hours;
+        add_panel(curve, &panel, sums, queue);
     }
-    sums.last_rp = panel.last_rp;
-    return sums;
+    sums->last_rp = panel.last_rp;
 }
 
-INLINE Passage pass_span(const Plant *plant, const Setpoints *setpoints, Layers *layers, int filled,
-                         const Span *span) {
+INLINE Passage passage_of(const Plant *plant, const Setpoints *setpoints, int filled,
+                          const Span *span, Integrals sums) {
     const Curve *curve = curve_in(setpoints, span);
-    Integrals sums = integrate(plant, curve, layers, span);
     double paid_removal = curve->target * span->paid_hours - sums.paid_sag_hours;
     double allowance_usd_per_hour = span->spell->allowance_usd_per_ton * plant->inlet_tons_per_h;
     return (Passage){

@@ -48,9 +48,11 @@ static bool run_leg(const Walk *walk, const Leg *leg, Layers layers, int filled,
     double *totals = label->totals, *tallies = label->more + plant->slots;
     for (int at = 0; at < leg->span_count; at++) {
         const Span *span = &leg->spans[at];
-        Passage passage = pass_span(plant, setpoints, &layers, filled, span);
-        double removal = removal_at(curve_in(setpoints, span), passage.last_rp);
-        if (removal < least(span->spell->floor)) return false;
+        const Curve *curve = curve_in(setpoints, span);
+        Integrals sums;
+        integrate(plant, curve, &layers, span, &sums, NULL);
+        if (removal_at(curve, sums.last_rp) < least(span->spell->floor)) return false;
+        Passage passage = passage_of(plant, setpoints, filled, span, sums);
         totals[COST] += passage.reagent_usd + passage.fan_usd + passage.allowance_usd;
         totals[SAG_HOURS] += passage.sag_hours;
         totals[RP_HOURS] += passage.rp_hours;
