@@ -4,7 +4,8 @@ from datetime import date, timedelta
 
 from denox.simulator.fortunes import Draws, fortunes_of
 from denox.v1.fleet_pb2 import Fleet
-from denox.wire.plants import outages_in_horizon, read_plants
+from denox.wire.fleets import outages_in_horizon
+from denox.wire.plants import read_plants
 from denox.wire.spreads import read_spreads
 
 SPREADS = ("decay_spread_pct", "operating_spread_pct", "outage_delay_days")

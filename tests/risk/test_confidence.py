@@ -14,7 +14,7 @@ from denox.serving.deadline import Deadline
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.simulator_pb2 import RunSamplesRequest
 from denox.wire.batches import write_schedules
-from denox.wire.plants import with_plants
+from denox.wire.fleets import with_plants
 from tests import oracle
 from tests.oracle.fleets import seeds
 from tests.oracle.period_fleets import random_period_fleet

@@ -10,7 +10,7 @@ from denox.model.schedules import Piece, Schedule
 from denox.v1 import plan_pb2
 from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
 from denox.wire.batches import write_schedules
-from denox.wire.plants import outages_in_horizon
+from denox.wire.fleets import outages_in_horizon
 from tests import oracle
 
 FIGURES = [

@@ -9,7 +9,7 @@ from denox.model import costs
 from denox.model.own_runs import own_runs
 from denox.model.plant import Plant
 from denox.serving.deadline import Deadline
-from denox.serving.direct import check_running
+from denox.serving.errors import check_running
 from denox.v1.flow_pb2 import EdgesRequest, EdgesResponse, PlantEdges
 from denox.wire.checks.flow import check_edges
 from denox.wire.plants import read_plants

@@ -8,8 +8,8 @@ from denox.model.schedules import Piece, Schedule
 from denox.optimizer.columns import FIGURES, SIGNS, Column
 from denox.v1 import fleet_pb2
 from denox.v1.plan_pb2 import Plan
+from denox.wire.fleets import outages_in_horizon, setpoints_of
 from denox.wire.nox import read_levels, read_nox
-from denox.wire.plants import outages_in_horizon, setpoints_of
 from denox.wire.pool import is_pooled, on_timeline, own_timelines, pooled_outages
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from denox.model.timelines import Timeline
 from denox.v1.fleet_pb2 import Fleet, Plant
-from denox.wire.plants import outages_in_horizon, with_plants
+from denox.wire.fleets import outages_in_horizon, with_plants
 from denox.wire.pool import is_pooled, on_timeline, pooled_outages
 
 

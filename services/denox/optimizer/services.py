@@ -36,7 +36,7 @@ from denox.v1.simulator_pb2 import (
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 from denox.v1.solve_pb2 import Statistics
 from denox.wire.batches import write_schedules
-from denox.wire.plants import with_plants
+from denox.wire.fleets import with_plants
 from denox.wire.pool import is_pooled
 
 _CALLS_AT_ONCE = 8

@@ -12,8 +12,8 @@ import grpc
 
 from denox.serving import logs
 from denox.serving.deadline import Deadline
-from denox.serving.direct import DirectStream, DirectUnary, check_running
-from denox.serving.errors import DownstreamError
+from denox.serving.direct import DirectStream, DirectUnary
+from denox.serving.errors import DownstreamError, check_running
 from denox.serving.receipts import was_dropped
 from denox.serving.replicas import ReplicatedMethod
 

@@ -7,7 +7,6 @@ copied: a servicer must not change its request.
 import functools
 import math
 import threading
-import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NoReturn, Self
@@ -15,15 +14,7 @@ from typing import Any, NoReturn, Self
 import grpc
 
 from denox.serving.deadline import Deadline
-from denox.serving.errors import StatusError, translate
-
-
-def check_running(deadline: Deadline) -> None:
-    """Raise what gRPC would for a call with this deadline."""
-    if time.monotonic() >= deadline.at:
-        raise StatusError(grpc.StatusCode.DEADLINE_EXCEEDED, "Deadline Exceeded")
-    if deadline.cancelled():
-        raise StatusError(grpc.StatusCode.CANCELLED, "The call was cancelled.")
+from denox.serving.errors import StatusError, check_running, translate
 
 
 class DirectContext:

@@ -1,11 +1,13 @@
 """How a servicer's exceptions become gRPC statuses, on either transport."""
 
 import logging
+import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import grpc
 
+from denox.serving.deadline import Deadline
 from denox.wire.problems import InvalidRequestError, Problem
 
 ERROR_DOMAIN = "denox"
@@ -73,6 +75,14 @@ class DownstreamError(StatusError):
 
     service = "service"
     dropped = False  # The replica died while at work on the call.
+
+
+def check_running(deadline: Deadline) -> None:
+    """Raise what gRPC would for a call with this deadline."""
+    if time.monotonic() >= deadline.at:
+        raise StatusError(grpc.StatusCode.DEADLINE_EXCEEDED, "Deadline Exceeded")
+    if deadline.cancelled():
+        raise StatusError(grpc.StatusCode.CANCELLED, "The call was cancelled.")
 
 
 def busy(message: str, retry_seconds: float) -> StatusError:

@@ -17,8 +17,7 @@ from denox.serving import logs
 from denox.serving.admission import Lane
 from denox.serving.callers import CallContext, identify
 from denox.serving.calls import deadline_of
-from denox.serving.direct import check_running
-from denox.serving.errors import StatusError, stopping, translate
+from denox.serving.errors import StatusError, check_running, stopping, translate
 from denox.serving.metrics import call_type
 from denox.serving.receipts import RECEIPT
 from denox.serving.tokens import Tokens

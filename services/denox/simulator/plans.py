@@ -10,13 +10,14 @@ from denox.model.arrays import Floats
 from denox.model.plant import Plant, Settings
 from denox.model.schedules import Batch, Piece, Schedule
 from denox.serving.deadline import Deadline
-from denox.serving.direct import check_running
+from denox.serving.errors import check_running
 from denox.simulator.off_table import off_the_table
 from denox.simulator.reactors import COSTS, FIGURES, Fortunes, Reactors
 from denox.simulator.violations import fleet_violations, period_violations, plant_violations
 from denox.v1 import fleet_pb2
 from denox.v1.plan_pb2 import PeriodPlan, Plan, PlantPlan
-from denox.wire.plants import PlantReader, outages_in_horizon, setpoints_of
+from denox.wire.fleets import outages_in_horizon, setpoints_of
+from denox.wire.plants import PlantReader
 
 _SUMMED = ("cost_usd", *COSTS, "nox_removed_tons", "generation_mwh")
 

@@ -9,7 +9,7 @@ from denox.model import limits, periods
 from denox.model.arrays import Flags, Floats
 from denox.model.limits import Limit
 from denox.serving.deadline import Deadline
-from denox.serving.direct import check_running
+from denox.serving.errors import check_running
 from denox.serving.threads import Threads
 from denox.simulator.fortunes import Draws, fortunes_of
 from denox.simulator.plans import own_plan

@@ -11,7 +11,7 @@ from denox.model.changes import changed_outages
 from denox.model.plant import Plant
 from denox.model.schedules import Batch
 from denox.serving.deadline import Deadline
-from denox.serving.direct import check_running
+from denox.serving.errors import check_running
 from denox.serving.threads import Threads
 from denox.simulator.reactors import FIGURES, Reactors
 from denox.v1.plan_pb2 import Trace

@@ -12,9 +12,9 @@ from denox.model import decay, periods
 from denox.model.calendar import Outage, Work
 from denox.model.curves import DEFAULT_CURVE, STAND_INS, Curve
 from denox.model.plant import LB_PER_TON, Catalysts, Plant, Settings, Slots
-from denox.model.setpoints import LOW
 from denox.model.tables import Table
 from denox.v1 import fleet_pb2
+from denox.wire.fleets import outages_in_horizon
 from denox.wire.memo import Memo, shared_key
 from denox.wire.nox import Nox, read_levels, read_nox
 from denox.wire.periods import read_periods
@@ -156,37 +156,6 @@ def read_plants(fleet: fleet_pb2.Fleet) -> list[Plant]:
 
 def read_table(message: fleet_pb2.CurveTable) -> Table:
     return Table(message.curve, [(p.rp, p.slip_ppm, p.removal_pct / 100) for p in message.points])
-
-
-def with_plants(fleet: fleet_pb2.Fleet, plants: Iterable[fleet_pb2.Plant]) -> fleet_pb2.Fleet:
-    """It has only the tables that those plants name."""
-    part = fleet_pb2.Fleet(
-        settings=fleet.settings, catalysts=fleet.catalysts, periods=fleet.periods, plants=plants
-    )
-    if fleet.curves:
-        named = {plant.curve for plant in part.plants}
-        part.curves.extend(table for table in fleet.curves if table.curve in named)
-    return part
-
-
-def setpoints_of(plant: fleet_pb2.Plant) -> tuple[str, str]:
-    """Those of the current plan, outside the season and in it."""
-    usual = plant.setpoint or LOW
-    return usual, plant.season_setpoint or usual
-
-
-def horizon_end(plant: fleet_pb2.Plant, settings: fleet_pb2.Settings) -> str:
-    """ISO dates sort as text."""
-    return min(settings.horizon_end, plant.retirement_date or settings.horizon_end)
-
-
-def outages_in_horizon(
-    plant: fleet_pb2.Plant, settings: fleet_pb2.Settings
-) -> list[fleet_pb2.Outage]:
-    """In the order in which schedules count them."""
-    start, end = settings.horizon_start, horizon_end(plant, settings)
-    touching = [o for o in plant.outages if o.end_date > start and o.start_date < end]
-    return sorted(touching, key=lambda outage: outage.start_date)
 
 
 @lru_cache(maxsize=1 << 15)

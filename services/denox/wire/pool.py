@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from denox.model.timelines import OutagePool, Timeline
 from denox.v1 import fleet_pb2
-from denox.wire.plants import horizon_end, outages_in_horizon, read_plants
+from denox.wire.fleets import horizon_end, outages_in_horizon
+from denox.wire.plants import read_plants
 
 _DEFAULT_WINDOW_DAYS = 270, 450
 

@@ -15,7 +15,7 @@ from denox.model.packed import pack
 from denox.model.plant import Plant
 from denox.model.schedules import Batch
 from denox.serving.deadline import Deadline
-from denox.serving.direct import check_running
+from denox.serving.errors import check_running
 
 CHUNK = 8192
 _CHUNK_ENTRIES = 1 << 19  # outages x slots x sequences: a long timeline takes smaller chunks

@@ -10,12 +10,13 @@ from denox.optimizer.advancing.periods import advance_periods
 from denox.optimizer.advancing.plants import advance_outages, age_layers
 from denox.optimizer.history import History
 from denox.optimizer.services import Services
-from denox.serving.direct import check_running
+from denox.serving.errors import check_running
 from denox.v1.advance_pb2 import AdvanceRequest, AdvanceResponse
 from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.wire.checks.requests import fleet_problems
 from denox.wire.checks.revisions import check_advance
-from denox.wire.plants import read_plants, with_plants
+from denox.wire.fleets import with_plants
+from denox.wire.plants import read_plants
 from denox.wire.pool import is_pooled
 from denox.wire.problems import InvalidRequestError, Problem
 

@@ -6,8 +6,8 @@ from denox.model.setpoints import LOW
 from denox.optimizer.advancing.log import Log, figure
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Plant, Settings
 from denox.v1.plan_pb2 import PlantPlan
+from denox.wire.fleets import setpoints_of
 from denox.wire.nox import read_nox
-from denox.wire.plants import setpoints_of
 
 
 def lower_budget(

@@ -9,7 +9,7 @@ from denox.optimizer.services import Services
 from denox.v1 import plan_pb2
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import Plan, PlantPlan
-from denox.wire.plants import with_plants
+from denox.wire.fleets import with_plants
 
 # Part of a horizon cannot be held to these.
 _OF_WHOLE_HORIZONS = (

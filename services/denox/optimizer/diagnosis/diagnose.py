@@ -22,7 +22,7 @@ from denox.serving.deadline import Deadline
 from denox.v1.diagnosis_pb2 import Diagnosis, Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.plan_pb2 import LIMIT_FLOOR, LIMIT_LEAD_TIME, Plan
-from denox.wire.plants import with_plants
+from denox.wire.fleets import with_plants
 from denox.wire.pool import is_pooled
 
 _MOST_SECONDS = 60

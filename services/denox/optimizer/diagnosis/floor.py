@@ -13,8 +13,9 @@ from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.plan_pb2 import LIMIT_RESERVE, Trace
 from denox.v1.simulator_pb2 import Scores
+from denox.wire.fleets import outages_in_horizon, with_plants
 from denox.wire.nox import read_nox
-from denox.wire.plants import outages_in_horizon, read_plants, with_plants
+from denox.wire.plants import read_plants
 
 
 def floor_obstacle(fleet: Fleet, plant: Plant, floor: Lever) -> Inquiry[Obstacle]:

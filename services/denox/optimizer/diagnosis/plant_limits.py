@@ -9,7 +9,7 @@ from denox.optimizer.diagnosis.variants import set_to, unlimited, unlocked, year
 from denox.v1 import plan_pb2
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
-from denox.wire.plants import outages_in_horizon
+from denox.wire.fleets import outages_in_horizon
 from denox.wire.pool import is_pooled
 
 

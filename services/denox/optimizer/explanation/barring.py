@@ -16,7 +16,7 @@ from denox.optimizer.methods.pricing.branching import Decision, subjects
 from denox.optimizer.progress import Progress
 from denox.serving.deadline import Deadline
 from denox.v1.solve_pb2 import STATUS_OPTIMAL
-from denox.wire.plants import with_plants
+from denox.wire.fleets import with_plants
 
 Bars = tuple[Decision, ...]  # all on one plant
 

@@ -7,7 +7,8 @@ from denox.optimizer.explanation.baseline import Baseline
 from denox.optimizer.plans import with_schedule
 from denox.v1.explanation_pb2 import DatedWork, PlantChange
 from denox.v1.fleet_pb2 import Fleet, Plant
-from denox.wire.plants import outages_in_horizon, read_plants, setpoints_of, with_plants
+from denox.wire.fleets import outages_in_horizon, setpoints_of, with_plants
+from denox.wire.plants import read_plants
 
 
 def dated_work(fleet: Fleet, plant: Plant) -> list[DatedWork]:

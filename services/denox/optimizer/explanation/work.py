@@ -10,7 +10,7 @@ from denox.optimizer.explanation.changes import dated_work
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.serving.deadline import Deadline
 from denox.v1.explanation_pb2 import WorkReason
-from denox.wire.plants import outages_in_horizon
+from denox.wire.fleets import outages_in_horizon
 from denox.wire.pool import pooled_outages
 
 

@@ -4,11 +4,11 @@ from denox.optimizer.fitting.distributions import CONFIDENCE
 from denox.optimizer.fitting.readings import fit_readings
 from denox.optimizer.fitting.samples import fit_samples
 from denox.serving.deadline import Deadline
-from denox.serving.direct import check_running
+from denox.serving.errors import check_running
 from denox.v1.fit_pb2 import FitRequest, FitResponse
 from denox.wire.checks.requests import fleet_problems
 from denox.wire.checks.revisions import check_fit, is_measured
-from denox.wire.plants import with_plants
+from denox.wire.fleets import with_plants
 from denox.wire.problems import InvalidRequestError, Problem
 
 

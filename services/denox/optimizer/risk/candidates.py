@@ -14,7 +14,8 @@ from denox.serving.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.generator_pb2 import PlantSearch, SearchRequest
 from denox.wire.batches import read_schedules
-from denox.wire.plants import read_plants, with_plants
+from denox.wire.fleets import with_plants
+from denox.wire.plants import read_plants
 
 _WIDEST_SIGMAS = 6.0
 _FIRST_HALVINGS, _LATER_HALVINGS = 6, 2

@@ -13,7 +13,7 @@ from denox.v1.fleet_pb2 import Fleet
 from denox.v1.simulator_pb2 import RunSamplesRequest
 from denox.wire.batches import write_schedules
 from denox.wire.checks.risk import DEFAULT_SAMPLES
-from denox.wire.plants import with_plants
+from denox.wire.fleets import with_plants
 
 DESIGN_SERIES, CHECK_SERIES = 1, 2
 _FEWEST_FAILURES = 100  # that the samples should show of a schedule at the very edge

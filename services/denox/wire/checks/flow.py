@@ -5,7 +5,7 @@ from denox.v1.flow_pb2 import EdgesRequest, ExportRequest
 from denox.wire.checks.fields import collecting
 from denox.wire.checks.fleet import check_fleet
 from denox.wire.checks.wording import quoted
-from denox.wire.plants import outages_in_horizon
+from denox.wire.fleets import outages_in_horizon
 from denox.wire.pool import is_pooled
 from denox.wire.problems import InvalidRequestError, Problem
 
