@@ -1,7 +1,7 @@
 """The speed baseline: one compact flow MILP for each plant and setpoint, on HiGHS.
 
 It runs on one thread at HiGHS's default gap, and covers only least cost under fixed_nox, on the
-harmonic curve, with no locks and no budgets. Its problem is easier than the one denox solves:
+harmonic curve, with no locks, budgets or periods. Its problem is easier than the one denox solves:
 removal may be anything under tangents of the curve, and slip is free. So its cost comes out a few
 percent too low.
 """

@@ -76,6 +76,8 @@ class Plant:
 def read_plants(folder: Path) -> list[Plant]:
     """Raises UnsupportedFleetError rather than solve another problem than the folder's."""
     tables = {name: _read_table(folder / f"{name}.csv") for name in _TABLES}
+    if (periods := folder / "periods.csv").exists() and _read_table(periods):
+        raise UnsupportedFleetError("the baseline does not model periods")
     plants = [Plant(row, tables) for row in tables["plants"]]
     for plant in plants:
         if lacking := _unsupported(plant):
@@ -109,10 +111,16 @@ def _unsupported(plant: Plant) -> list[str]:
         "outage_rule": "own",
         "max_layers_per_outage": 1,
         "curve": "harmonic",
+        "setpoint_levels": 2,
+        "change_penalty_usd": 0,
+        "rp_factor": 1,
     }
     limits = ("budget_usd", "min_generation_mwh", "min_fleet_removal_pct", "max_cost_usd")
     found = [f"this {name}" for name, value in only.items() if given.get(name, value) != value]
-    found += [name for name in limits if name in given]
+    found += [name for name in (*limits, "retirement_date") if name in given]
+    found += [name for name in given if name.endswith("_lb_per_mmbtu")]
+    if any(kind.get("lead_days") for kind in plant.catalysts.values()):
+        found.append("lead times")
     if given.get("min_removal_pct", 0) < 50:
         found.append("a floor below 50 %")
     if any("locked" in row for row in plant.outage_rows):

@@ -54,6 +54,33 @@ def test_the_baseline_refuses_a_fleet_that_it_does_not_model():
         read_plants(CASES / "awkward")
 
 
+@pytest.mark.parametrize(
+    ("table", "column", "value", "named"),
+    [
+        ("plants", "retirement_date", "2028-01-01", "retirement_date"),
+        ("plants", "rp_factor", "0.9", "rp_factor"),
+        ("plants", "max_nox_lb_per_mmbtu", "0.05", "max_nox_lb_per_mmbtu"),
+        ("catalysts", "lead_days", "200", "lead times"),
+    ],
+)
+def test_the_baseline_never_passes_over_a_column_that_changes_the_problem(
+    table, column, value, named, tmp_path
+):
+    write_fleet(Recipe(plants=1, years=2), tmp_path)
+    path = tmp_path / f"{table}.csv"
+    header, *rows = path.read_text().splitlines()
+    path.write_text("\n".join([f"{header},{column}", *(f"{row},{value}" for row in rows)]))
+    with pytest.raises(UnsupportedFleetError, match=named):
+        read_plants(tmp_path)
+
+
+@pytest.mark.parametrize(("name", "value"), [("periods", True), ("setpoint_levels", 3)])
+def test_the_baseline_refuses_periods_and_further_levels(name, value, tmp_path):
+    write_fleet(Recipe(plants=1, years=2, **{name: value}), tmp_path)
+    with pytest.raises(UnsupportedFleetError, match=name):
+        read_plants(tmp_path)
+
+
 def test_memory_is_summed_over_the_process_tree():
     hold = "import subprocess, sys, time; held = b'x' * 100_000_000"
     child = [sys.executable, "-c", f"{hold}; time.sleep(1)"]
