@@ -30,6 +30,12 @@ class Measurement(NamedTuple):
     errors: str
 
 
+def drop_user_variables() -> None:
+    """A gap, a server or a store of the user's would change what is measured."""
+    for name in [name for name in os.environ if name.startswith("DENOX_")]:
+        del os.environ[name]
+
+
 def measure(
     command: Sequence[str], *, cores: Sequence[int] = (), patience_seconds: float = math.inf
 ) -> Measurement:

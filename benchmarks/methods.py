@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks import fleets
 from benchmarks.markdown import hardware, heading, row
-from benchmarks.measure import DENOX, REPOSITORY, measure
+from benchmarks.measure import DENOX, REPOSITORY, drop_user_variables, measure
 from denox.cli.solve_options import METHODS
 
 _EXAMPLE = REPOSITORY / "examples" / "six-plant"
@@ -75,6 +75,7 @@ def main() -> int:
     recipe, methods = fleets.recipe_from(parser, arguments), arguments.methods
     if not all(0 < s <= 1e9 for s in (arguments.time_limit, arguments.example_time_limit)):
         parser.error("a time limit must be above 0, and at most 1e9")
+    drop_user_variables()
     print(hardware())
     done = print_table("examples/six-plant", _EXAMPLE, methods, arguments.example_time_limit)
     with tempfile.TemporaryDirectory(prefix="denox-") as name:

@@ -7,15 +7,15 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import fleets
-from benchmarks.measure import measure
+from benchmarks.measure import DENOX, drop_user_variables, measure
 
-_ROW = "{:>7} {:>16} {:>9} {:>19}  {}"
+_ROW = "{:>7} {:>16} {:>9} {:>9}  {}"
 
 
 def run(years: int, objective: str, folder: Path) -> None:
     """One plant with an outage a year, each of which multiplies the count by about 13."""
     fleets.write_fleet(fleets.Recipe(plants=1, years=years, slots=4, catalysts=3), folder)
-    solve = [sys.executable, "-m", "denox.cli", "solve", str(folder), "--json", "--method", "sgo"]
+    solve = [*DENOX, "solve", str(folder), "--json", "--method", "sgo"]
     result = measure([*solve, "--set", f"objective={objective}"])
     if not result.output:
         sys.exit(f"denox failed: {result.errors.strip()}")
@@ -32,7 +32,8 @@ def main() -> None:
         "--objective", default="min_cost", choices=["min_cost", "max_removal", "max_rp"]
     )
     arguments = parser.parse_args()
-    print(_ROW.format("outages", "schedules scored", "seconds", "largest process, MB", "status"))
+    drop_user_variables()
+    print(_ROW.format("outages", "schedules scored", "seconds", "peak MB", "status"))
     for years in arguments.years:
         with tempfile.TemporaryDirectory(prefix="denox-") as folder:
             run(years, arguments.objective, Path(folder, "fleet"))

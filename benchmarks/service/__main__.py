@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from benchmarks.measure import drop_user_variables
 from benchmarks.service import FORK_SUPPORT
 
 
@@ -25,8 +26,7 @@ def main() -> int:
         parser.error("--jobs, --clients and --patience must be at least 1")
     if sys.platform != "linux":
         parser.error("it pins processes to cores, which needs Linux")
-    for name in [name for name in os.environ if name.startswith("DENOX_")]:
-        del os.environ[name]  # the user's own store or certificates have no place here
+    drop_user_variables()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Restarting PostgreSQL under another account forks this process while its clients are in
     # calls. The child only runs exec, but gRPC's fork handlers would abort it first.

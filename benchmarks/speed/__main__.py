@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import os
 import signal
 import sys
 from collections.abc import Callable
@@ -11,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.markdown import hardware
+from benchmarks.measure import drop_user_variables
 from benchmarks.speed import goals, hard, own, page, phases, sweeps
 from benchmarks.speed.bench import ROLES, TOY, Bench, Sizes
 from benchmarks.speed.runs import RefusedError
@@ -78,8 +78,7 @@ def main() -> int:
         parser.error("folders of your own go only with --runs and --no-baseline")
     if args.no_baseline and not args.folders:
         parser.error("--no-baseline needs folders of your own")
-    for name in [name for name in os.environ if name.startswith("DENOX_")]:
-        del os.environ[name]  # a gap or a server of the user's would change what is measured
+    drop_user_variables()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the servers are stopped
     with TemporaryDirectory(prefix="denox-") as scratch:
         bench = Bench(TOY if args.toy else Sizes(), args.runs, Path(scratch), given)
