@@ -69,9 +69,10 @@ def test_a_request_id_gives_the_same_job_and_refuses_another_request(jobs, fleet
         jobs.submit_solve(fleet, request_id="mine", gap=0.5)
 
 
-def test_listing_goes_through_every_page(jobs, fleet):
+def test_listing_goes_through_every_page(jobs, fleet, monkeypatch):
+    monkeypatch.setattr("denox.client.jobs._PAGE_SIZE", 2)
     ids = [jobs.submit_solve(fleet).job_id for _ in range(5)]
-    assert [job.job_id for job in jobs.list(page_size=2)][:5] == ids[::-1]
+    assert [job.job_id for job in jobs.list()][:5] == ids[::-1]
     assert not list(jobs.list(["failed"]))
 
 

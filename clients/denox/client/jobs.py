@@ -26,6 +26,7 @@ ENDS = (jobs_pb2.JOB_STATE_SUCCEEDED, jobs_pb2.JOB_STATE_FAILED, jobs_pb2.JOB_ST
 _ATTEMPT_SECONDS = 30.0  # after which an optimizer is taken to hang
 _HELD_SECONDS = 10.0  # a watch that lasted this long may have been sound, and only silent
 _REOPEN_SECONDS = 0.2
+_PAGE_SIZE = 200
 
 
 class JobClient:
@@ -88,11 +89,11 @@ class JobClient:
         """The request that made the job, with its fleet."""
         return self._get(job_id, with_request=True).submitted
 
-    def list(self, states: Iterable[str] = (), *, page_size: int = 200) -> Iterator[Job]:
+    def list(self, states: Iterable[str] = ()) -> Iterator[Job]:
         """Newest first, without results. `states` are words such as "queued"; none means all."""
         words = [states] if isinstance(states, str) else states
         names = [JobState.Name(enum_value(JobState, "states", word) or 0) for word in words]
-        request = jobs_pb2.ListJobsRequest(page_size=page_size, states=names)
+        request = jobs_pb2.ListJobsRequest(page_size=_PAGE_SIZE, states=names)
         while True:
             page = self._call(lambda stub, call: stub.ListJobs(request, **call))
             yield from page.jobs

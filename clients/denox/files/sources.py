@@ -30,11 +30,11 @@ class SourceMap:
         """Like locate, but a field with no cell is named by its path."""
         return self.locate(path) or Location(self.file, column=path.removeprefix("fleet."))
 
-    def locate(self, path: str) -> Location | None:
-        """The source of a path such as "fleet.plants[2].slots[0].volume_m3", if it has one."""
-        if path in self._locations:
-            return self._locations[path]
-        step = _LAST_STEP.fullmatch(path)
+    def locate(self, field: str) -> Location | None:
+        """The source of a field such as "fleet.plants[2].slots[0].volume_m3", if it has one."""
+        if field in self._locations:
+            return self._locations[field]
+        step = _LAST_STEP.fullmatch(field)
         parent = self.locate(step[1]) if step else None
         if step is None or parent is None or parent.column:
             return parent
