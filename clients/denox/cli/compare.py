@@ -1,4 +1,4 @@
-"""denox compare: the current plan beside the cleanest, the cheapest, and the best at its cost."""
+"""denox compare: the current plan beside three others."""
 
 import argparse
 from typing import TYPE_CHECKING
@@ -22,7 +22,7 @@ NAME_PATTERN = "current|most-removal|least-cost|most-removal-at-current-cost"
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = subparsers.add_parser(
         "compare",
-        help="set the current plan beside the cleanest, the cheapest and the best at its cost",
+        help="set the current plan beside least cost, most removal and the best at its cost",
         description="Show four plans, plant by plant: the current one, the most removal, the\n"
         "least cost, and the most removal at the current plan's cost. The fleet's\n"
         "own objective, budget and change penalty are set aside; other limits hold.",

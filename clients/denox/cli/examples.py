@@ -46,7 +46,7 @@ _EXAMPLES = {
         ),
     },
     "denox pareto": {
-        "ten budgets, from the cheapest plan to the cleanest": "fleet.xlsx --report frontier.html",
+        "ten budgets, from least cost to most removal": "fleet.xlsx --report frontier.html",
         "five budgets of your own, and each one's plan": (
             "fleet.xlsx --low 60e6 --high 80e6 --points 5 --out plans"
         ),

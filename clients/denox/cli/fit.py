@@ -1,4 +1,4 @@
-"""denox fit: fit a fleet's parameters to its lab samples and field readings."""
+"""denox fit: fit a fleet's parameters to its lab samples and field tests."""
 
 import argparse
 

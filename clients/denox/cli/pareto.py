@@ -39,7 +39,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def add_budget_arguments(parser: "argparse._ActionsContainer") -> None:
     for flag, kind, metavar, text in (
         ("--low", float, "USD", "the lowest budget (default: the cost of the cheapest plan)"),
-        ("--high", float, "USD", "the highest budget (default: the cost of the cleanest plan)"),
+        ("--high", float, "USD", "the highest budget (default: the cost of the most removal)"),
         ("--points", int, "N", "how many budgets, up to 200 (default: 10)"),
     ):
         parser.add_argument(flag, type=kind, metavar=metavar, help=text)
