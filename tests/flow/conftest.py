@@ -1,18 +1,11 @@
 import pytest
 
-from denox.client import Client
 from denox.embedded import EmbeddedChannel
 from denox.optimizer.services import Services
 from denox.optimizer.solver import Solver
 from denox.serving.deadline import Deadline
 from denox.v1.generator_pb2_grpc import GeneratorServiceStub
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
-
-
-@pytest.fixture(scope="module")
-def embedded():
-    with Client() as client:
-        yield client
 
 
 @pytest.fixture(scope="module")
