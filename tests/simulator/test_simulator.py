@@ -124,3 +124,17 @@ def test_the_trace_marks_the_moment_that_slip_reaches_its_limit(services, cases,
     before, after = days < day - 1e-3, days > day + 1e-3
     assert (slip[before] < 4).all() and slip[~before] == pytest.approx(4)
     assert (removal[after] < 75).all() and removal[~after] == pytest.approx(75)
+
+
+def test_removal_that_is_level_below_the_floor_is_dated_by_its_first_run(services, cases):
+    fleet = read_fleet(cases / "one-plant")
+    plant, table = fleet.plants[0], fleet.curves.add(curve="level")
+    for rp in (0.01, 50):
+        for slip_ppm in (0, 10):
+            table.points.add(rp=rp, slip_ppm=slip_ppm, removal_pct=40)
+    plant.curve = "level"
+    for outage in plant.outages:
+        del outage.work[:]
+    plan = services.simulator.Simulate(SimulateRequest(fleet=fleet), timeout=60).plan
+    first_outage = outages_in_horizon(plant, fleet.settings)[0]
+    assert f"falls to 40.0 % removal on {first_outage.start_date}" in plan.violations[0].message

@@ -23,8 +23,9 @@ void settle_low(const Batch *batch, int64_t at) {
 INLINE void add_passage(const Batch *batch, int64_t at, const Span *span, Integrals sums) {
     const Plant *plant = batch->plant;
     Reactor *reactor = &batch->reactors[at];
-    Passage passage = passage_of(plant, &batch->setpoints[batch->setpoint_of[at]],
-                                 __builtin_popcountll(reactor->filled), span, sums);
+    const Setpoints *setpoints = &batch->setpoints[batch->setpoint_of[at]];
+    int filled = __builtin_popcountll(reactor->filled);
+    Passage passage = passage_of(plant, setpoints, filled, span, sums);
     reactor->reagent_usd += passage.reagent_usd;
     reactor->fan_usd += passage.fan_usd;
     reactor->allowance_usd += passage.allowance_usd;
@@ -40,6 +41,9 @@ INLINE void add_passage(const Batch *batch, int64_t at, const Span *span, Integr
     double last_day = span->first_day + span->days;
     reactor->low_day = passage.last_rp < reactor->low_rp ? last_day : reactor->low_day;
     reactor->low_rp = LESSER(reactor->low_rp, passage.last_rp);
+    // Where removal can be level below the floor, its lowest is reached before the lowest RP.
+    const Curve *curve = curve_in(setpoints, span);
+    if (curve->kind == TABLE || curve->target < span->spell->floor) settle_low(batch, at);
     add_to_tallies(plant->tallies, plant->tally_count, EMITTED_TONS, span->first_day,
                    passage.emitted_tons, batch->tallies + at * plant->tally_count);
 }
