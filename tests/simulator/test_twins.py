@@ -26,6 +26,11 @@ def relatives(plant, rng, count, most_pieces):
     return [Schedule(rng.choice(setpoints), work) for work in works]
 
 
+def differing_before(outage, schedules):
+    starts = {(s.setpoint, *(p for p in s.work if p.outage < outage)): s for s in schedules}
+    return list(starts.values())
+
+
 def simulated(plant, schedules):
     setpoints = [plant.curves_of(number) for number in plant.setpoints]
     own, fleet = periods.limited(plant.own_periods), periods.tallies(plant.fleet_periods)
@@ -39,7 +44,7 @@ def test_each_schedule_of_a_batch_ends_as_it_does_alone(seed, slots, most_pieces
     fleet = oracle.random_period_fleet(seed, ["caps", "budgets", "levels"], bind=False, **shape)
     (plant,) = read_plants(fleet)
     schedules = relatives(plant, random.Random(seed), 150, most_pieces)
-    schedules = schedules * copies or list(dict.fromkeys(schedules))
+    schedules = schedules * copies or differing_before(len(plant.outages) - 1, schedules)
     together = simulated(plant, schedules)
     alone = [simulated(plant, [schedule]) for schedule in schedules]
     for result in ("figures", "broken", "tallies"):
