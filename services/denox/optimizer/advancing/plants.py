@@ -60,7 +60,9 @@ def advance_outages(
 
 def _work(outage: Outage) -> str:
     pieces = (
-        f"{'add' if work.action == ACTION_ADD else 'change'} {work.catalyst} in layer {work.layer}"
+        f"add {work.catalyst} as layer {work.layer}"
+        if work.action == ACTION_ADD
+        else f"change layer {work.layer} to {work.catalyst}"
         for work in outage.work
     )
     return ", ".join(pieces) or "no work"
