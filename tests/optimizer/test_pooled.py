@@ -21,6 +21,7 @@ from denox.v1.generator_pb2 import Branch, PlantSearch, Prices, SearchRequest
 from denox.v1.generator_pb2_grpc import GeneratorServiceStub
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 from denox.wire.batches import read_schedules
+from denox.wire.plants import read_plants
 from denox.wire.pool import read_pool
 from tests import oracle
 from tests.optimizer.proofs import OBJECTIVES, assert_optimal, assert_true_claims
@@ -31,6 +32,18 @@ def test_the_timelines_are_those_that_the_rules_allow(seed):
     fleet = oracle.random_pooled_fleet(seed)
     for plant in range(len(fleet.plants)):
         assert sorted(read_pool(fleet).timelines(plant)) == sorted(oracle.timelines(fleet, plant))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_with_no_time_to_search_a_plants_cost_is_still_bounded_above_0(seed):
+    fleet = oracle.random_pooled_fleet(seed)
+    pool, (plant, *_) = read_pool(fleet), read_plants(fleet)
+    days_down = (sum(pool.outages[n].days for n in line) for line in oracle.timelines(fleet, 0))
+    assert max(days_down) <= pool.most_days_down(plant.settings.horizon_days)
+    request = SearchRequest(fleet=fleet, searches=[PlantSearch()], prices=Prices(cost_usd=1))
+    (result,) = Searches(request, Deadline(at=0)).search(request.searches)
+    costs = [schedule.cost_usd for schedule in oracle.pooled_schedules(fleet, 0)]
+    assert 0 < result.proven_below <= min(costs, default=math.inf)
 
 
 @pytest.mark.parametrize("seed", range(20))

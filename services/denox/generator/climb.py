@@ -37,7 +37,7 @@ class Terms:
         self.stop = c_int64(0)  # the kernel ends every search once this is set
 
     def without_search(self, plant: Plant) -> float:
-        return first_bound(plant, self.prices, pooled=bool(self.pool))
+        return first_bound(plant, self.prices, self.pool)
 
 
 class Climb:

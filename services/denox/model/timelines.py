@@ -32,6 +32,11 @@ class OutagePool:
         locked = {number for number, outage in enumerate(self.outages) if outage.locked}
         return self._ends[0].union(locked, *(self.own[plant] for plant in self.retiring))
 
+    def most_days_down(self, horizon_days: int) -> int:
+        """No timeline stops for longer: it is a plant's own, or its outages are a window apart."""
+        count = max(2 + horizon_days // (1 + self.window_days[0]), *map(len, self.own))
+        return sum(sorted((outage.days for outage in self.outages), reverse=True)[:count])
+
     def graph(self, plant: int, taken: Collection[int] = (), barred: Collection[int] = ()) -> Graph:
         """The plant's sequences within the window that have all of `taken` and none of `barred`.
 
