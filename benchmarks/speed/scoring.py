@@ -1,10 +1,12 @@
 """Prints, as JSON, the nanoseconds that a schedule takes the simulator, and takes numpy.exp."""
 
 import json
+import math
 import subprocess
 import sys
 import time
 import timeit
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -26,9 +28,9 @@ _CACHED_LENGTHS = (2048, 16_384)
 _LINE_BYTES = 64
 
 
-def exp_seconds() -> float:
-    """For one double, at numpy's best: in cache, with no allocation, at the best alignment."""
-    best = float("inf")
+def exp_seconds(count: int) -> float:
+    """For so many doubles, at numpy's best: in cache, with no allocation, at the best alignment."""
+    trials: list[tuple[float, int, Callable[[], object]]] = []
     for length in _CACHED_LENGTHS:
         values, results = np.linspace(-3, 0, length + 16), np.empty(length + 16)
         for offset in range(0, _LINE_BYTES, 16):
@@ -36,14 +38,16 @@ def exp_seconds() -> float:
                 array[(offset - array.ctypes.data) % _LINE_BYTES // 8 :][:length]
                 for array in (values, results)
             )
-            seconds = min(timeit.repeat(partial(np.exp, source, out=out), number=10, repeat=10))
-            best = min(best, seconds / 10 / length)
-    return best
+            call = partial(np.exp, source, out=out)
+            trials.append((min(timeit.repeat(call, number=10, repeat=10)) / length, length, call))
+    _, length, best = min(trials, key=lambda trial: trial[0])
+    calls = math.ceil(count / length)
+    return timeit.timeit(best, number=calls) / (calls * length) * count
 
 
-def _exp_seconds_apart() -> float:
+def _exp_seconds_apart(count: int) -> float:
     """In a process of its own: in some processes numpy.exp takes twice as long throughout."""
-    code = "from benchmarks.speed.scoring import exp_seconds; print(exp_seconds())"
+    code = f"from benchmarks.speed.scoring import exp_seconds; print(exp_seconds({count}))"
     return float(subprocess.check_output([sys.executable, "-c", code]))
 
 
@@ -61,15 +65,16 @@ def compare(
 ) -> dict[str, float]:
     score, request = SimulatorServiceStub(channel).Score, ScoreRequest(fleet=fleet, batches=[batch])
     score(request)  # loads the simulator
+    plant, schedules = fleet.plants[0], len(batch.setpoints)
+    values = _VALUES * len(plant.slots) * (len(plant.outages) + 1) * schedules
     ours, numpys = [], []
     for _ in range(rounds):
         started = time.perf_counter()
         score(request)
         ours.append(time.perf_counter() - started)
-        numpys.append(_exp_seconds_apart())
-    plant, schedules = fleet.plants[0], len(batch.setpoints)
-    values = _VALUES * len(plant.slots) * (len(plant.outages) + 1)
-    return {"simulator_ns": median(ours) / schedules * 1e9, "exp_ns": min(numpys) * values * 1e9}
+        numpys.append(_exp_seconds_apart(values))
+    per_schedule = 1e9 / schedules
+    return {"simulator_ns": median(ours) * per_schedule, "exp_ns": median(numpys) * per_schedule}
 
 
 def main(random_folder: str, enumerated_folder: str, schedules: str, rounds: str) -> None:
