@@ -15,7 +15,7 @@ from denox.serving.threads import Threads
 from denox.v1.generator_pb2 import PlantSearch, SearchRequest, SearchResult
 
 _FEW_LAYERS = _FEW_SETPOINTS = 2
-_MOST_TOGETHER, _GROUPS_PER_THREAD = 16, 4
+_MOST_TOGETHER, _GROUPS_PER_THREAD = 16, 2
 
 
 class Searches:

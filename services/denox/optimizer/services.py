@@ -42,7 +42,7 @@ from denox.wire.pool import is_pooled
 _CALLS_AT_ONCE = 8
 _TIMELINES_AT_ONCE = 1_000
 # Fewer are not worth a call of their own.
-_FEWEST_SEARCHED_PLANTS, _FEWEST_SCORED_PLANTS = 3, 24
+_FEWEST_SEARCHED_PLANTS, _FEWEST_SCORED_PLANTS = 3, 64
 
 
 class Services:
