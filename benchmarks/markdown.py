@@ -8,6 +8,11 @@ from pathlib import Path
 
 import psutil
 
+from denox.kernel import BUILD
+
+# Virtual machines give one name to processors of many generations.
+_VECTORS = {"x86_64_v4": " with AVX-512", "x86_64_v3": " with AVX2"}
+
 
 def row(cells: Iterable[str]) -> str:
     return f"| {' | '.join(' '.join(cell.replace('|', '/').split()) for cell in cells)} |"
@@ -29,6 +34,7 @@ def hardware() -> str:
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         processor = next(x for x in lines if x.startswith("model name")).partition(":")[2].strip()
     return (
-        f"{processor}, {os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GB, "
+        f"{processor}{_VECTORS.get(BUILD, '')}, {os.cpu_count()} cores, "
+        f"{psutil.virtual_memory().total / 2**30:.0f} GB, "
         f"{platform.system()}, Python {platform.python_version()}, load {os.getloadavg()[0]:.1f}"
     )
