@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks import fleets
 from benchmarks.markdown import hardware, heading, row
 from benchmarks.measure import DENOX, REPOSITORY, drop_user_variables, measure
-from denox.cli.solve_options import METHODS
+from denox.cli.options.solve import METHODS
 
 _EXAMPLE = REPOSITORY / "examples" / "six-plant"
 _TITLES = ("method", "status", "cost", "bound", "seconds", "rounds", "cuts", "candidates scored")

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.serving.processes import serve
+from tests.rpc.processes import serve
 
 # Starting PostgreSQL as another user forks, and gRPC's fork handlers would abort that child.
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
@@ -48,8 +48,8 @@ def services(request):
     """The stubs `.simulator`, `.generator` and `.optimizer`."""
     import grpc
 
-    from denox.embedded import EmbeddedChannel
-    from denox.serving.channels import MESSAGE_LIMITS
+    from denox.app import EmbeddedChannel
+    from denox.rpc.client.channels import MESSAGE_LIMITS
     from denox.v1.generator_pb2_grpc import GeneratorServiceStub
     from denox.v1.optimizer_pb2_grpc import OptimizerServiceStub
     from denox.v1.simulator_pb2_grpc import SimulatorServiceStub

@@ -14,7 +14,7 @@ from statistics import median
 import numpy as np
 
 from benchmarks.schedules import random_batch
-from denox.embedded import EmbeddedChannel
+from denox.app import EmbeddedChannel
 from denox.files import read_fleet
 from denox.v1.enumeration_pb2 import EnumerateRequest
 from denox.v1.fleet_pb2 import Fleet

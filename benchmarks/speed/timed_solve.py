@@ -10,7 +10,7 @@ from importlib import import_module
 from time import perf_counter
 from typing import Any
 
-from denox.cli import solve
+from denox.cli.commands import solve
 from denox.cli.main import main
 
 

@@ -7,9 +7,9 @@ from benchmarks import baseline
 from benchmarks.baseline_plant import UnsupportedFleetError, read_plants
 from benchmarks.fleets import Recipe, write_fleet
 from benchmarks.measure import measure
+from denox.api.validate import check_solve
 from denox.files import read_fleet
 from denox.v1.solve_pb2 import SolveRequest
-from denox.wire.checks import check_solve
 from tests import oracle
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -12,7 +12,7 @@ import termios
 import time
 from contextlib import contextmanager, suppress
 
-from tests.serving.processes import DENOX, PATIENCE_SECONDS
+from tests.rpc.processes import DENOX, PATIENCE_SECONDS
 
 _TAKE_THE_TERMINAL = (
     "import fcntl, os, signal, sys, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0);"

@@ -136,7 +136,7 @@ def test_hundreds_of_problems_are_all_listed_up_to_the_limit(denox, folder, monk
         >= {"file": "outages.csv", "row": 306, "column": "end_date"}.items()
     )
     for limit in 100, 400:
-        monkeypatch.setattr("denox.cli.check.MAX_LISTED", limit)
+        monkeypatch.setattr("denox.cli.commands.check.MAX_LISTED", limit)
         found = json.loads(denox("check", folder, "--json").out)
         assert (len(found["errors"]), found["complete"]) == (limit, False)
 

@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from denox.cli.main import build_parser
-from tests.serving.processes import DENOX
+from tests.rpc.processes import DENOX
 
 
 def parsers(parser):

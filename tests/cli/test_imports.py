@@ -27,7 +27,12 @@ def libraries(modules):
 def test_a_plain_solve_loads_four_libraries_and_nothing_for_other_commands(folder):
     modules = modules_loaded_by("solve", folder, "--json")
     assert libraries(modules) == {"denox", "google", "grpc", "numpy", "simpy"}
-    unused = ("denox.cli.serve", "denox.report", "denox.files.workbook", "denox.optimizer.risk")
+    unused = (
+        "denox.cli.commands.serve",
+        "denox.report",
+        "denox.files.formats.workbook",
+        "denox.optimizer.analyses.risk",
+    )
     assert not [name for name in modules if "jobs" in name or name.startswith(unused)]
 
 

@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from denox.files import read_fleet
-from denox.files.glossary import MEANINGS
-from denox.files.schema import SCHEMAS, SETTING_NAMES
+from denox.files.schema.glossary import MEANINGS
+from denox.files.schema.tables import SCHEMAS, SETTING_NAMES
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1"]
 

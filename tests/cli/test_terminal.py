@@ -9,12 +9,12 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from denox.cli.progress import Bar
+from denox.cli.output.progress import Bar
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL
 from denox.v1.solve_pb2 import SolveProgress
 from tests.cli.terminals import on_a_terminal
 from tests.postgres import is_alive
-from tests.serving.processes import DENOX, eventually
+from tests.rpc.processes import DENOX, eventually
 
 BAR = r"\r\[[#-]{16}\] \d+:\d\d  best plan \$([\d,]+), (gap|no bound)"
 COLOUR = r"\x1b\[[\d;]+m"

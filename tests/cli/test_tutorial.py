@@ -5,7 +5,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from tests.serving.processes import DENOX
+from tests.rpc.processes import DENOX
 
 PAGE = Path(__file__).parents[2] / "docs" / "tutorial.md"
 # Commands, then perhaps some of what they print, and perhaps the status that they end with.

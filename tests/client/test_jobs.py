@@ -16,7 +16,7 @@ from denox.client import (
 )
 from denox.files import read_fleet
 from tests.certificates import Authority
-from tests.serving.processes import serve
+from tests.rpc.processes import serve
 
 TOKEN = "a-secret-that-is-long-enough-0123456789"
 

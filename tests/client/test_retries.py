@@ -17,7 +17,7 @@ from denox.client import (
     UnavailableError,
 )
 from denox.client import jobs as jobs_module
-from denox.serving.errors import StatusError, busy
+from denox.rpc.errors import StatusError, busy
 from denox.v1 import jobs_pb2
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.jobs_pb2 import Job, WatchJobResponse

@@ -12,12 +12,12 @@ import pytest
 import yaml
 from dockerfile_parse import DockerfileParser
 
-from denox.cli.parser import Parser, variable
-from denox.cli.serve_options import add_options
-from denox.cli.serve_security import server_security
+from denox.cli.commands.serve_security import server_security
+from denox.cli.options.parser import Parser, variable
+from denox.cli.options.serve import add_options
 from denox.files import read_fleet
 from denox.v1.solve_pb2 import STATUS_OPTIMAL
-from tests.serving.processes import running
+from tests.rpc.processes import running
 
 ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 import jsonschema
 import pytest
 
-from denox.serving.secret_files import SecurityError
+from denox.rpc.security.secret_files import SecurityError
 from tests.deploy.compose import COMPOSE, SERVICES, environment_of
 from tests.deploy.containers import (
     DEPLOY,

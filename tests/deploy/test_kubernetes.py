@@ -20,7 +20,7 @@ from tests.deploy.containers import (
     read_yaml,
 )
 from tests.postgres import postgres
-from tests.serving.processes import eventually
+from tests.rpc.processes import eventually
 
 KUSTOMIZATION = read_yaml("kubernetes/kustomization.yaml")
 RESOURCES = [

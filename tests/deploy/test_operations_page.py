@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from denox.cli.parser import Parser
-from denox.cli.serve_options import add_options
+from denox.cli.options.parser import Parser
+from denox.cli.options.serve import add_options
 from tests.deploy.containers import ROOT
 
 

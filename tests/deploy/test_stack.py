@@ -6,7 +6,7 @@ import psutil
 from denox.client import Client
 from tests.deploy.containers import DEPLOY, check_a_job_is_solved
 from tests.postgres import is_alive
-from tests.serving.processes import PATIENCE_SECONDS, eventually, running
+from tests.rpc.processes import PATIENCE_SECONDS, eventually, running
 
 STACK = [sys.executable, DEPLOY / "stack.py", "--port", "0", "--metrics-port", "0"]
 

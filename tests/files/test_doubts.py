@@ -4,7 +4,7 @@ import random
 import pytest
 
 from denox.files import read_fleet
-from denox.files.doubts import doubts
+from denox.files.lint.plausibility import doubts
 from denox.v1.fleet_pb2 import Period
 
 YEARLY = {"repeat": "REPEAT_YEARLY"}

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from denox.files import FleetFileError, read_fleet
-from denox.files.writer import write_fleets
+from denox.files.write.writer import write_fleets
 
 
 @pytest.fixture

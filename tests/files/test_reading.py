@@ -12,7 +12,7 @@ from denox.files import (
     read_fleet,
     write_fleet,
 )
-from denox.files.reader import salvage_fleet
+from denox.files.read.reader import salvage_fleet
 from denox.v1 import fleet_pb2
 
 FILES = ["plants.csv", "layers.csv", "outages.csv", "catalysts.csv", "settings.csv"]

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from denox.files import FleetFileError
-from denox.files.unit_list import Unit, read_units
+from denox.files.template.unit_list import Unit, read_units
 
 HEADER = "name,MW,heat rate,inlet NOx\n"
 UNITS = [Unit("Lünen 1", 1300.5, 10_200, 0.35), Unit("3", 175, 11_050, 0.4)]

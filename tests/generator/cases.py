@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from denox.generator.search import Searches
-from denox.serving.deadline import Deadline
+from denox.api.convert.batches import read_schedules
+from denox.generator.pricing.search import Searches
+from denox.rpc.deadline import Deadline
 from denox.v1 import fleet_pb2 as pb
 from denox.v1.generator_pb2 import Prices, SearchRequest
-from denox.wire.batches import read_schedules
 from tests import oracle
 from tests.oracle.brute_force import FIGURES
 from tests.oracle.fleets import date_text

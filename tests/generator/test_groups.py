@@ -2,9 +2,9 @@
 
 import pytest
 
-from denox.generator.search import Searches
-from denox.serving.deadline import Deadline
-from denox.serving.threads import Threads
+from denox.generator.pricing.search import Searches
+from denox.rpc.deadline import Deadline
+from denox.rpc.threads import Threads
 from denox.v1.generator_pb2 import Branch, PlantSearch, Prices, SearchRequest
 from tests import oracle
 

@@ -11,9 +11,9 @@ import pytest
 
 from benchmarks import fleets
 from denox.files import read_fleet
-from denox.generator.climb import take_steps
-from denox.generator.search import Searches
-from denox.serving.deadline import Deadline
+from denox.generator.pricing.plant_search import take_steps
+from denox.generator.pricing.search import Searches
+from denox.rpc.deadline import Deadline
 from denox.v1.generator_pb2 import PlantSearch, Prices, SearchRequest
 
 ALLOWANCE_MB = 12
@@ -36,7 +36,7 @@ def test_a_stop_from_another_thread_ends_the_search_with_a_bound(asked, monkeypa
         take_steps(climbs, effort)
         endings.append(climbs[0]._struct.ending)
 
-    monkeypatch.setattr("denox.generator.search.take_steps", stopped_soon)
+    monkeypatch.setattr("denox.generator.pricing.search.take_steps", stopped_soon)
     (result,) = searches.search(asked.searches)
     assert endings[-1] == STOPPED and not result.complete
     assert -math.inf < result.proven_below <= min(result.values, default=math.inf)

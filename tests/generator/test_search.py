@@ -6,8 +6,8 @@ import random
 import numpy as np
 import pytest
 
-from denox.generator import search as search_module
-from denox.generator.efforts import Effort
+from denox.generator.pricing import search as search_module
+from denox.generator.pricing.levels import Effort
 from denox.v1.generator_pb2 import Branch, Piece, PlantSearch
 from tests.generator.cases import KINDS, Case, pieces_of
 from tests.oracle import seeds

@@ -7,7 +7,7 @@ from denox.files import read_fleet
 from denox.v1.solve_pb2 import METHOD_SINGLE_CUT, SolveOptions, SolveRequest
 from tests.jobs.optimizers import optimizer_process
 from tests.postgres import postgres
-from tests.serving.processes import serve
+from tests.rpc.processes import serve
 
 
 @pytest.fixture(scope="package")

@@ -15,7 +15,7 @@ from denox.v1 import solve_pb2
 from denox.v1.jobs_pb2_grpc import JobServiceStub
 from denox.v1.optimizer_pb2_grpc import OptimizerServiceStub
 from tests.postgres import is_alive
-from tests.serving.processes import PATIENCE_SECONDS, eventually, serve
+from tests.rpc.processes import PATIENCE_SECONDS, eventually, serve
 
 _EXPECTED = Path(__file__).parents[1] / "cases" / "three-plant" / "expected.json"
 LEAST_COST_USD = json.loads(_EXPECTED.read_text())["runs"][0]["value"]

@@ -3,12 +3,12 @@ from contextlib import closing
 import psutil
 import pytest
 
-from denox.embedded.connections import InProcess
+from denox.app.connections import InProcess
 from denox.files import read_fleet
-from denox.optimizer.jobs import attempt
-from denox.optimizer.jobs.crew import ASSIGNMENTS_PER_WORKER, Crew
-from denox.serving.deadline import Deadline
-from denox.serving.errors import StatusError
+from denox.jobs.workers import attempt
+from denox.jobs.workers.pool import ASSIGNMENTS_PER_WORKER, Crew
+from denox.rpc.deadline import Deadline
+from denox.rpc.errors import StatusError
 from denox.v1.jobs_pb2 import SubmitJobRequest
 from denox.v1.trade_offs_pb2 import ParetoRequest
 

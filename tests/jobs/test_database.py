@@ -10,11 +10,11 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from denox.optimizer.jobs import StoreError
-from denox.optimizer.jobs.errors import StoreDownError
-from denox.optimizer.jobs.store import migrate, schema
-from denox.optimizer.jobs.store.catalogue import Catalogue
-from denox.optimizer.jobs.store.database import Database
+from denox.jobs import StoreError
+from denox.jobs.errors import StoreDownError
+from denox.jobs.store import migrate, schema
+from denox.jobs.store.database import Database
+from denox.jobs.store.repository import Catalogue
 
 
 def prepare(url):
@@ -79,8 +79,8 @@ def test_a_frozen_database_is_given_up_on_and_then_used_again(database):
 def test_neither_a_worker_nor_the_embedded_optimizer_loads_the_store():
     program = """
 import sys, denox.optimizer.servicer
-assert "denox.optimizer.jobs" not in sys.modules
-import denox.optimizer.jobs.worker
+assert "denox.jobs" not in sys.modules
+import denox.jobs.workers.worker
 assert "sqlalchemy" not in sys.modules
 """
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -16,7 +16,7 @@ from tests.jobs.optimizers import (
     paused,
     refused,
 )
-from tests.serving.processes import eventually
+from tests.rpc.processes import eventually
 
 
 def is_ready(optimizer):

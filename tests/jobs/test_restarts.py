@@ -2,15 +2,15 @@
 
 import pytest
 
-from denox.optimizer.jobs.restarts import best_findings, falls_short
-from denox.optimizer.jobs.results import Findings, progress_of
+from denox.jobs.queue.restarts import best_findings, falls_short
+from denox.jobs.results import Findings, progress_of
 from denox.v1 import jobs_pb2 as api
 from denox.v1 import solve_pb2
 from denox.v1.fleet_pb2 import Settings
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveProgress, SolveResponse
 from tests.jobs.optimizers import has_plan, paused
-from tests.serving.processes import eventually
+from tests.rpc.processes import eventually
 
 COST, REMOVAL = "OBJECTIVE_MIN_COST", "OBJECTIVE_MAX_REMOVAL"
 

@@ -2,14 +2,14 @@
 
 import psutil
 
-from denox.optimizer.jobs.results import Findings, merged, salvage
+from denox.jobs.results import Findings, merged, salvage
 from denox.v1 import jobs_pb2 as api
 from denox.v1 import solve_pb2
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import STOP_REASON_CANCELLED, STOP_REASON_TIME_LIMIT, SolveRequest
 from tests.jobs.optimizers import assert_stopped, has_plan
 from tests.postgres import is_alive
-from tests.serving.processes import eventually
+from tests.rpc.processes import eventually
 
 
 def test_a_cancel_inside_cbc_keeps_the_plan_and_leaves_nothing(optimizer, long_in_cbc):

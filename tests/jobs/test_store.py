@@ -5,11 +5,11 @@ from contextlib import closing
 
 import pytest
 
-from denox.optimizer.jobs.results import Findings
-from denox.optimizer.jobs.store import catalogue
-from denox.optimizer.jobs.store.database import Database
-from denox.optimizer.jobs.store.queue import Queue
-from denox.optimizer.jobs.store.schema import jobs
+from denox.jobs.results import Findings
+from denox.jobs.store import repository
+from denox.jobs.store.database import Database
+from denox.jobs.store.queue import Queue
+from denox.jobs.store.schema import jobs
 from denox.v1 import jobs_pb2 as api
 from denox.v1 import solve_pb2
 from denox.v1.plan_pb2 import Plan
@@ -22,7 +22,7 @@ FINDINGS = Findings(SolveProgress(best=8, bound=6, gap=0.25), Plan(cost_usd=8))
 class Store:
     def __init__(self, database):
         self.database = database
-        self.catalogue = catalogue.Catalogue(database, max_queued=20)
+        self.catalogue = repository.Catalogue(database, max_queued=20)
         self.queue = Queue(database, lease_seconds=100, keep_seconds=1000)
 
     def submit(self, caller="a", request_id="", trace=False):
@@ -60,13 +60,13 @@ def at_once(function, count=8):
 def test_a_request_id_names_one_job_for_each_caller_even_in_a_race(store):
     (job_id,) = set(at_once(lambda: store.submit(request_id="r")))
     assert len({job_id, store.submit("b", "r"), store.submit(), store.submit()}) == 4
-    with pytest.raises(catalogue.RequestIdTakenError):
+    with pytest.raises(repository.RequestIdTakenError):
         store.submit(request_id="r", trace=True)
 
 
 def test_a_full_queue_refuses_new_jobs_but_not_a_repeat(store):
     first, *_ = (store.submit(request_id=str(number)) for number in range(20))
-    with pytest.raises(catalogue.QueueFullError):
+    with pytest.raises(repository.QueueFullError):
         store.submit()
     assert store.submit(request_id="0") == first
     assert store.queue.census()[0] == {api.JOB_STATE_QUEUED: 20}
@@ -180,12 +180,12 @@ def test_a_job_expires_only_after_its_end_and_frees_its_request_id(store):
     store.finish(lease)
     store.finish(store.begin()[1])
     queued = store.submit()
-    with pytest.raises(catalogue.NotEndedError):
+    with pytest.raises(repository.NotEndedError):
         store.catalogue.delete("a", queued)
     store.let_pass(900)
     assert store.submit(request_id="r") == ended
     store.let_pass(101)
-    with pytest.raises(catalogue.NoSuchJobError):
+    with pytest.raises(repository.NoSuchJobError):
         store.get(ended)
     assert store.submit(request_id="r", trace=True) != ended
     store.queue.remove_expired()

@@ -1,9 +1,9 @@
 import pytest
 
+from denox.api.validate import check_solve
 from denox.files import read_fleet
 from denox.v1 import fleet_pb2 as pb
 from denox.v1.solve_pb2 import SolveRequest
-from denox.wire.checks import check_solve
 from tests import oracle
 
 

@@ -18,7 +18,7 @@ from tests.deploy.containers import (
     is_healthy,
     rewritten,
 )
-from tests.serving.processes import eventually
+from tests.rpc.processes import eventually
 
 pytestmark = pytest.mark.installs
 

@@ -16,14 +16,14 @@ from pathlib import Path
 from google.protobuf.descriptor_pb2 import FieldDescriptorProto
 
 import denox.v1
-from denox.cli import compare, pareto
-from denox.cli.jobs import jobs_json
+from denox.cli.commands import compare, pareto
+from denox.cli.commands.jobs import jobs_json
 from denox.cli.main import build_parser, main
-from denox.cli.output import ExitStatus
+from denox.cli.output.console import ExitStatus
 from denox.client.jobs import JobClient
-from denox.files.schema import SCHEMAS, UNITS
-from denox.report.rows import PlantRow, WorkRow
-from denox.serving.prometheus import Recorder
+from denox.files.schema.tables import SCHEMAS, UNITS
+from denox.report.view.rows import PlantRow, WorkRow
+from denox.rpc.telemetry.prometheus import Recorder
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
 MODULES = ("denox.client", "denox.files", "denox.report", "denox.report.page")

@@ -8,9 +8,9 @@ import pytest
 from google.protobuf import text_format
 
 from denox.files import load_fleet
-from denox.optimizer.jobs.store.catalogue import Catalogue
-from denox.optimizer.jobs.store.database import Database
-from denox.optimizer.jobs.store.queue import Queue
+from denox.jobs.store.database import Database
+from denox.jobs.store.queue import Queue
+from denox.jobs.store.repository import Catalogue
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.jobs_pb2 import JOB_STATE_SUCCEEDED, SubmitJobRequest
 from denox.v1.solve_pb2 import STATUS_OPTIMAL

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from denox.generator.efforts import DEFAULT_MEMORY_MB
+from denox.generator.pricing.levels import DEFAULT_MEMORY_MB
 from tests.release.surface import MODULES, facts, promised, signature
 
 ROOT = Path(__file__).parents[2]

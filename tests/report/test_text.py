@@ -1,7 +1,7 @@
 import pytest
 
 from denox.report import report_text
-from denox.report.frontier import FrontierReport
+from denox.report.text.frontier import FrontierReport
 from denox.v1 import fleet_pb2, optimizer_pb2, solve_pb2, trade_offs_pb2
 
 

@@ -5,12 +5,12 @@ import random
 import numpy as np
 import pytest
 
+from denox.api.convert.batches import write_schedules
+from denox.api.convert.fleets import outages_in_horizon
 from denox.files import read_fleet
 from denox.model.schedules import Piece, Schedule
 from denox.v1 import plan_pb2
 from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
-from denox.wire.batches import write_schedules
-from denox.wire.fleets import outages_in_horizon
 from tests import oracle
 
 FIGURES = [

@@ -9,10 +9,10 @@ import os
 import sys
 from collections.abc import Sequence
 
-from denox.cli.output import CommandError, ExitStatus, say, wants_tracebacks
-from denox.cli.parser import Parser
+from denox.cli.options.parser import Parser
+from denox.cli.output.console import CommandError, ExitStatus, say, wants_tracebacks
 
-# Modules of this package. Each has add_parser(subparsers), which sets run=fn(args) -> exit status.
+# Modules of `commands`. Each has add_parser(subparsers), which sets run=fn(args) -> exit status.
 COMMANDS = (
     "init",
     "check",
@@ -73,7 +73,7 @@ def build_parser(commands: Sequence[str] = ()) -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in commands or COMMANDS:
-        importlib.import_module(f"denox.cli.{command}").add_parser(subparsers)
+        importlib.import_module(f"denox.cli.commands.{command}").add_parser(subparsers)
     return parser
 
 

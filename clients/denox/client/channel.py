@@ -27,7 +27,7 @@ def is_loopback(server: str) -> bool:
 
 def open_channel(server: str | None, tls: grpc.ChannelCredentials | None) -> grpc.Channel:
     if server is None:
-        from denox.embedded import EmbeddedChannel  # loads numpy and the services
+        from denox.app import EmbeddedChannel  # loads numpy and the services
 
         return EmbeddedChannel()
     # A company's proxy, named in the environment, cannot reach this machine's loopback.

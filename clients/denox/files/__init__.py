@@ -5,13 +5,13 @@ It finds faults of syntax and structure. The services refuse figures that are im
 `doubts` warns of those that are only unlikely.
 """
 
-from denox.files.conventions import Conventions
 from denox.files.faults import Fault, FleetFileError, FleetFileWarning, Location
 from denox.files.notes import Notes
 from denox.files.plans import Move, apply_plan, left_behind, move_notes, outage_moves
-from denox.files.reader import LoadedFleet, load_fleet, read_fleet
-from denox.files.sources import SourceMap
-from denox.files.writer import write_fleet
+from denox.files.read.conventions import Conventions
+from denox.files.read.reader import LoadedFleet, load_fleet, read_fleet
+from denox.files.read.sources import SourceMap
+from denox.files.write.writer import write_fleet
 
 __all__ = [
     "Conventions",

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from google.protobuf.message import Message
 
-from denox.files.schema import ASSUMED, CURVES, PERIODS, READINGS, REMARK, SAMPLES, Schema
-from denox.files.table import FileRow
+from denox.files.read.table import FileRow
+from denox.files.schema.tables import ASSUMED, CURVES, PERIODS, READINGS, REMARK, SAMPLES, Schema
 from denox.files.values import format_field, keyword
 
 Key = tuple[str | int, ...]  # names a plant, slot, outage, catalyst or setting within its table

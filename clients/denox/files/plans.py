@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from denox.files.faults import quoted
 from denox.files.notes import Key, Notes
-from denox.files.schema import OUTAGES
+from denox.files.schema.tables import OUTAGES
 from denox.v1.fleet_pb2 import Fleet, Outage, Plant, Settings
 from denox.v1.plan_pb2 import Plan
 

@@ -11,7 +11,7 @@ from typing import Any
 from google.protobuf.message import Message
 
 from denox.files.faults import quoted, suggestion
-from denox.files.schema import DATE_FIELDS, SETPOINT_FIELDS, Schema
+from denox.files.schema.tables import DATE_FIELDS, SETPOINT_FIELDS, Schema
 from denox.v1 import fleet_pb2
 
 # A fleet's dates and figures repeat, and a text among the last so many is not parsed again.

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from denox.api.convert.plants import read_plants
+from denox.api.validate.flow import check_edges
 from denox.generator.choices import Choices, choices_at
 from denox.model import costs
 from denox.model.own_runs import own_runs
 from denox.model.plant import Plant
-from denox.serving.deadline import Deadline
-from denox.serving.errors import check_running
+from denox.rpc.deadline import Deadline
+from denox.rpc.errors import check_running
 from denox.v1.flow_pb2 import EdgesRequest, EdgesResponse, PlantEdges
-from denox.wire.checks.flow import check_edges
-from denox.wire.plants import read_plants
 
 
 def edges(request: EdgesRequest, deadline: Deadline) -> EdgesResponse:

@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import grpc
 
-from denox.generator.efforts import DEFAULT_MEMORY_MB
-from denox.generator.search import Searches
-from denox.serving import metrics
-from denox.serving.calls import deadline_of
-from denox.serving.threads import Threads
+from denox.api.validate import check_search
+from denox.generator.pricing.levels import DEFAULT_MEMORY_MB
+from denox.generator.pricing.search import Searches
+from denox.rpc.client.calls import deadline_of
+from denox.rpc.telemetry import metrics
+from denox.rpc.threads import Threads
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
 from denox.v1.flow_pb2 import EdgesRequest, EdgesResponse
 from denox.v1.generator_pb2 import SearchRequest, SearchResponse
 from denox.v1.generator_pb2_grpc import GeneratorServiceServicer
-from denox.wire.checks import check_search
 
 
 class Generator(GeneratorServiceServicer):

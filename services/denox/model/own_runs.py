@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from denox.kernel.packed import pack
 from denox.model.arrays import Floats
-from denox.model.packed import pack
 from denox.model.plant import Plant
 
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import grpc
 
-from denox.optimizer.overseer import Overseer
-from denox.optimizer.planner import solve
-from denox.optimizer.services import Services
+from denox.api.problems import InvalidRequestError, Problem
+from denox.api.validate import check_solve
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.callback import Overseer
+from denox.optimizer.solve.planner import solve
 from denox.v1 import solve_pb2
 from denox.v1.follow_pb2 import FollowRequest, FollowResponse
 from denox.v1.solve_pb2 import SolveProgress, SolverOptions
-from denox.wire.checks import check_solve
-from denox.wire.problems import InvalidRequestError, Problem
 
 _UNWIND_SECONDS = 1.0  # enough to end a CBC that ignores its interrupt
 _SIGNAL_SECONDS = 0.5
@@ -93,15 +93,15 @@ def _plain_responses(kind: str, request: Any, services: Services) -> Iterator[An
         check_solve(request)
         yield solve(request, services)
     elif kind == "pareto":
-        from denox.optimizer.frontier import frontier
+        from denox.optimizer.analyses.trade_offs.frontier import frontier
 
         yield from frontier(request, services)
     elif kind == "explain":
-        from denox.optimizer.explanation import explain
+        from denox.optimizer.analyses.explanation import explain
 
         yield explain(request, services)
     else:
-        from denox.optimizer.comparison import compare
+        from denox.optimizer.analyses.trade_offs.comparison import compare
 
         yield compare(request, services)
 

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import grpc
 
+from denox.api.validate import check_evaluate, check_solve
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.callback import Overseer
 from denox.optimizer.following import Follower
-from denox.optimizer.overseer import Overseer
-from denox.optimizer.planner import solve
-from denox.optimizer.services import Services
-from denox.optimizer.solver import Solver
-from denox.serving.calls import deadline_of
+from denox.optimizer.mip import Solver
+from denox.optimizer.solve.planner import solve
+from denox.rpc.client.calls import deadline_of
 from denox.v1.advance_pb2 import AdvanceRequest, AdvanceResponse
 from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
 from denox.v1.fit_pb2 import FitRequest, FitResponse
@@ -22,7 +23,6 @@ from denox.v1.risk_pb2 import RiskRequest, RiskResponse
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 from denox.v1.solve_pb2 import SolveRequest, SolveResponse, SolverOptions
 from denox.v1.trade_offs_pb2 import CompareRequest, CompareResponse, ParetoRequest, ParetoResponse
-from denox.wire.checks import check_evaluate, check_solve
 
 
 class Optimizer(OptimizerServiceServicer):
@@ -41,17 +41,17 @@ class Optimizer(OptimizerServiceServicer):
     def Pareto(
         self, request: ParetoRequest, context: grpc.ServicerContext
     ) -> Iterator[ParetoResponse]:
-        from denox.optimizer.frontier import frontier
+        from denox.optimizer.analyses.trade_offs.frontier import frontier
 
         yield from frontier(request, self._services(context, request.options.solver))
 
     def Compare(self, request: CompareRequest, context: grpc.ServicerContext) -> CompareResponse:
-        from denox.optimizer.comparison import compare
+        from denox.optimizer.analyses.trade_offs.comparison import compare
 
         return compare(request, self._services(context, request.options.solver))
 
     def Explain(self, request: ExplainRequest, context: grpc.ServicerContext) -> ExplainResponse:
-        from denox.optimizer.explanation import explain
+        from denox.optimizer.analyses.explanation import explain
 
         return explain(request, self._services(context, request.options.solver))
 
@@ -63,17 +63,17 @@ class Optimizer(OptimizerServiceServicer):
         yield from follower.run_here(services, context.cancel)
 
     def Risk(self, request: RiskRequest, context: grpc.ServicerContext) -> RiskResponse:
-        from denox.optimizer.risk.assessment import assess
+        from denox.optimizer.analyses.risk.assessment import assess
 
         return assess(request, self._services(context))
 
     def Fit(self, request: FitRequest, context: grpc.ServicerContext) -> FitResponse:
-        from denox.optimizer.fitting import fit
+        from denox.calibration.fitting import fit
 
         return fit(request, deadline_of(context))
 
     def Advance(self, request: AdvanceRequest, context: grpc.ServicerContext) -> AdvanceResponse:
-        from denox.optimizer.advancing import advance
+        from denox.calibration.advancing import advance
 
         return advance(request, self._services(context))
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from denox.kernel.packed import Span
+from denox.kernel.reactors import Reactors, States
 from denox.model.calendar import Outage
 from denox.model.curves import Curve
-from denox.model.packed import Span
 from denox.model.plant import Plant
 from denox.model.schedules import Batch
-from denox.simulator.reactors import Reactors, States
 
 
 class Entry(NamedTuple):

@@ -2,11 +2,12 @@
 
 import grpc
 
-from denox.serving import metrics
-from denox.serving.calls import deadline_of
-from denox.serving.threads import Threads
-from denox.simulator.plans import simulate
-from denox.simulator.scores import score
+from denox.api.validate import check_score, check_simulate
+from denox.rpc.client.calls import deadline_of
+from denox.rpc.telemetry import metrics
+from denox.rpc.threads import Threads
+from denox.simulator.batch.scores import score
+from denox.simulator.results.plans import simulate
 from denox.v1.simulator_pb2 import (
     RunSamplesRequest,
     RunSamplesResponse,
@@ -16,7 +17,6 @@ from denox.v1.simulator_pb2 import (
     SimulateResponse,
 )
 from denox.v1.simulator_pb2_grpc import SimulatorServiceServicer
-from denox.wire.checks import check_score, check_simulate
 
 
 class Simulator(SimulatorServiceServicer):
@@ -38,7 +38,7 @@ class Simulator(SimulatorServiceServicer):
     def RunSamples(
         self, request: RunSamplesRequest, context: grpc.ServicerContext
     ) -> RunSamplesResponse:
-        from denox.simulator.samples import run_samples  # a plain solve never loads it
+        from denox.simulator.sampling.samples import run_samples  # a plain solve never loads it
 
         response = run_samples(request, self._threads, deadline_of(context))
         metrics.count_scored(request.samples * len(response.failures))

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Mapping
 
+from denox.api.validate.enumeration import beyond_reach
 from denox.model.calendar import Outage
 from denox.model.plant import Plant
 from denox.model.timelines import Graph, OutagePool, Timeline, holds
 from denox.v1.enumeration_pb2 import EnumerationCount
-from denox.wire.checks.enumeration import beyond_reach
 
 _COUNTLESS = 10**300  # still a double
 

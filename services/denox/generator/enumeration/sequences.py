@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from denox.generator.choices import Choices, choices_at
+from denox.kernel.packed import pack
 from denox.model import decay, limits
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.curves import Curve
-from denox.model.packed import pack
 from denox.model.plant import Plant
 from denox.model.schedules import Batch
-from denox.serving.deadline import Deadline
-from denox.serving.errors import check_running
+from denox.rpc.deadline import Deadline
+from denox.rpc.errors import check_running
 
 CHUNK = 8192
 _CHUNK_ENTRIES = 1 << 19  # outages x slots x sequences: a long timeline takes smaller chunks

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
+from denox.api.convert.batches import write_batch
+from denox.api.convert.plants import read_plants
+from denox.api.convert.pool import is_pooled, read_pool
+from denox.api.problems import InvalidRequestError, Problem
+from denox.api.validate.enumeration import beyond_reach, check_enumerate
 from denox.generator.enumeration.counting import count_schedules
 from denox.generator.enumeration.sequences import sequences
 from denox.model.plant import Plant
 from denox.model.timelines import OutagePool
-from denox.serving.deadline import Deadline
+from denox.rpc.deadline import Deadline
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
 from denox.v1.schedule_pb2 import Timeline
-from denox.wire.batches import write_batch
-from denox.wire.checks.enumeration import beyond_reach, check_enumerate
-from denox.wire.plants import read_plants
-from denox.wire.pool import is_pooled, read_pool
-from denox.wire.problems import InvalidRequestError, Problem
 
 _PLANTS_AT_ONCE = 32  # each holds a chunk of states for each of its outages
 

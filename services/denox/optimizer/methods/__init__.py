@@ -6,9 +6,9 @@ A method that cannot serve a problem raises InvalidRequestError before it does a
 from collections.abc import Callable
 from importlib import import_module
 
-from denox.optimizer.columns import ColumnPool
-from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import ColumnPool
+from denox.optimizer.core.state import Progress
 from denox.v1 import solve_pb2
 
 Method = Callable[[Progress, Services, ColumnPool], None]

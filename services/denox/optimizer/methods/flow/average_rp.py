@@ -1,14 +1,14 @@
 """Section 4.6: single cuts, on a model that asks for enough reactor potential on average."""
 
-from denox.optimizer.columns import ColumnPool
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import ColumnPool
+from denox.optimizer.core.state import Progress
 from denox.optimizer.methods.flow.envelope import least_avg_rp
-from denox.optimizer.methods.flow.judge import Judge
+from denox.optimizer.methods.flow.feasibility_oracle import Judge
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.plant_loop import Cut
 from denox.optimizer.methods.flow.proof import cut_until_proven
 from denox.optimizer.methods.flow.single_cut import single_cuts
-from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services
 
 
 def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:

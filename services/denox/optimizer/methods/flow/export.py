@@ -1,14 +1,14 @@
 """The relaxed flow model as text, for another solver."""
 
+from denox.api.validate.flow import check_export
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.methods.flow.average_rp import add_average_rp
 from denox.optimizer.methods.flow.joint import JointModel
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.network import networks_of
-from denox.optimizer.problem import FleetProblem
-from denox.optimizer.services import Services
-from denox.optimizer.solver import model_text
+from denox.optimizer.mip import model_text
 from denox.v1.flow_pb2 import MODEL_FORMAT_MPS, ExportRequest, ExportResponse
-from denox.wire.checks.flow import check_export
 
 
 def export(request: ExportRequest, services: Services) -> ExportResponse:

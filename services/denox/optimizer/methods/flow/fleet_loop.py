@@ -6,12 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 from denox.model import limits
 from denox.model.arrays import Floats
-from denox.optimizer.columns import ColumnPool
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import ColumnPool
+from denox.optimizer.core.state import Progress
 from denox.optimizer.methods.flow.network import networks_of
 from denox.optimizer.methods.flow.plant_loop import Cutter, PlantLoop
-from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services
-from denox.serving.cores import usable_cores
+from denox.rpc.cores import usable_cores
 
 _LEAST_TURN_SECONDS = 1.0
 

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
+from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.methods.flow.model import COST, ROUNDING, FlowModel
-from denox.optimizer.problem import FleetProblem
-from denox.optimizer.solver import Program
+from denox.optimizer.mip import Program
 
 _LIMIT_NAMES = ("fleet_budget", "fleet_removal", "fleet_generation")  # by their first figure
 

@@ -5,17 +5,17 @@ from itertools import product
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
-from denox.optimizer.columns import ColumnPool
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import ColumnPool
+from denox.optimizer.core.state import Progress
 from denox.optimizer.methods.flow.bands import add_bands
 from denox.optimizer.methods.flow.covers import Covers
-from denox.optimizer.methods.flow.judge import Judge, Verdicts
+from denox.optimizer.methods.flow.feasibility_oracle import Judge, Verdicts
 from denox.optimizer.methods.flow.lifting import Lifting
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.plant_loop import Cut
 from denox.optimizer.methods.flow.proof import cut_until_proven
 from denox.optimizer.methods.flow.tangents import Tangents
-from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services
 
 _LARGEST_FAMILY = 256
 

@@ -7,7 +7,7 @@ import numpy as np
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.curves import Curve
 from denox.model.schedules import Piece
-from denox.optimizer.methods.flow.judge import Judge
+from denox.optimizer.methods.flow.feasibility_oracle import Judge
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.network import HIGH, LOW, Work
 

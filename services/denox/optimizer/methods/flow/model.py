@@ -11,12 +11,12 @@ import numpy as np
 from denox.model import costs, limits
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.curves import Curve
-from denox.optimizer.columns import FIGURES, SIGNS
+from denox.optimizer.core.columns import FIGURES, SIGNS
 from denox.optimizer.methods.flow.names import Names
 from denox.optimizer.methods.flow.network import HIGH, Network
 from denox.optimizer.methods.flow.oldest import conflicts
-from denox.optimizer.solver import Program
-from denox.optimizer.solver.program import Sense
+from denox.optimizer.mip import Program
+from denox.optimizer.mip.program import Sense
 
 COST = FIGURES.index("cost_usd")
 ROUNDING = 1e-8  # room in a row of about 1, so that rounding never cuts off an allowed schedule

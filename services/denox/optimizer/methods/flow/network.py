@@ -4,18 +4,18 @@ from functools import cached_property
 
 import numpy as np
 
+from denox.api.convert.plants import read_plants
+from denox.api.problems import InvalidRequestError, Problem
+from denox.api.validate.flow import beyond_flow_model
 from denox.model import decay
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.own_runs import own_runs
 from denox.model.plant import Plant
 from denox.model.schedules import Piece
-from denox.optimizer.placements import as_work
-from denox.optimizer.services import Services
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.placements import as_work
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.flow_pb2 import EdgesRequest, PlantEdges
-from denox.wire.checks.flow import beyond_flow_model
-from denox.wire.plants import read_plants
-from denox.wire.problems import InvalidRequestError, Problem
 
 Work = tuple[Piece, ...]
 LOW, HIGH = 0, 1  # the setpoints. At any RP, the high one removes at least as much.

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.columns import FIGURES, Column, ColumnPool, figures_of
-from denox.optimizer.methods.flow.judge import Judge
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import FIGURES, Column, ColumnPool, figures_of
+from denox.optimizer.methods.flow.feasibility_oracle import Judge
 from denox.optimizer.methods.flow.model import COST, FlowModel
 from denox.optimizer.methods.flow.network import Network
 from denox.optimizer.methods.flow.solving import set_objective, solve_up_to
-from denox.optimizer.services import Services
-from denox.optimizer.solver import Status
-from denox.serving.deadline import Deadline
+from denox.optimizer.mip import Status
+from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
 
 # Given the values of a solution, it must cut off at least that flow. It may cut off an allowed

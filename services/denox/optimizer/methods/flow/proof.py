@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from denox.model.dominance import undominated
-from denox.optimizer.columns import ColumnPool, figures_of, weights_of
-from denox.optimizer.master import Duals, Master
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import ColumnPool, figures_of, weights_of
+from denox.optimizer.core.state import Progress
+from denox.optimizer.master.master import Duals, Master
 from denox.optimizer.methods.flow.fleet_loop import FleetLoop
 from denox.optimizer.methods.flow.plant_loop import Cutter, PlantLoop
-from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services
 
 _TIE = 2e-8  # relative to a schedule's priced figures: a gain this small is not looked for
 _FIRST_MARGIN = 1e-3  # of the bound

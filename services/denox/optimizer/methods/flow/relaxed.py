@@ -4,18 +4,18 @@ import math
 
 from denox.model.arrays import Floats, Ints
 from denox.model.schedules import Schedule
-from denox.optimizer.columns import Column, ColumnPool
-from denox.optimizer.master import Master
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import Column, ColumnPool
+from denox.optimizer.core.state import Progress
+from denox.optimizer.master.master import Master
+from denox.optimizer.methods.flow.feasibility_oracle import Judge
 from denox.optimizer.methods.flow.fleet_loop import FleetLoop
 from denox.optimizer.methods.flow.joint import JointModel
-from denox.optimizer.methods.flow.judge import Judge
 from denox.optimizer.methods.flow.model import COST, FlowModel
 from denox.optimizer.methods.flow.network import HIGH, LOW
 from denox.optimizer.methods.flow.plant_loop import Cut
 from denox.optimizer.methods.flow.solving import set_objective, solve_up_to
-from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services
-from denox.optimizer.solver import Status
+from denox.optimizer.mip import Status
 
 _TIE = 3e-8  # relative: more than rounding takes off the plants' bounds
 

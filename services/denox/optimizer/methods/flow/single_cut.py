@@ -1,13 +1,13 @@
 """Algorithm 3: solve, ask the simulator, cut off that schedule, and repeat."""
 
 from denox.model.arrays import Floats
-from denox.optimizer.columns import ColumnPool
-from denox.optimizer.methods.flow.judge import Judge
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import ColumnPool
+from denox.optimizer.core.state import Progress
+from denox.optimizer.methods.flow.feasibility_oracle import Judge
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.plant_loop import Cut
 from denox.optimizer.methods.flow.proof import cut_until_proven
-from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services
 
 
 def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:

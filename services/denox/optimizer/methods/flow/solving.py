@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.solver import Program, Solution, Solver
-from denox.serving.deadline import Deadline
+from denox.optimizer.mip import Program, Solution, Solver
+from denox.rpc.deadline import Deadline
 
 _LARGEST_COST = 1e3
 

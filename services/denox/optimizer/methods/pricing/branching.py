@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from denox.model.schedules import Schedule
-from denox.optimizer.master import Relaxation
+from denox.optimizer.master.master import Relaxation
 from denox.v1 import generator_pb2
 
 # A setpoint; a pooled outage; an outage and ANY_WORK; or an outage, a slot and a catalyst.

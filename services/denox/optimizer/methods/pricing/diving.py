@@ -3,12 +3,12 @@
 import math
 from collections import Counter
 
+from denox.api.convert.pool import own_timelines
 from denox.model.timelines import Timeline
-from denox.optimizer.master import Duals, Master, Relaxation
+from denox.optimizer.master.master import Duals, Master, Relaxation
 from denox.optimizer.methods.pricing.branching import Decision
-from denox.optimizer.methods.pricing.generation import generate_columns
+from denox.optimizer.methods.pricing.column_generation import generate_columns
 from denox.optimizer.methods.pricing.node import Node
-from denox.wire.pool import own_timelines
 
 _ROUNDS_PER_STEP = 3
 _STEPS = 6

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from denox.api.convert.batches import read_schedules
 from denox.model.arrays import Floats
-from denox.optimizer.columns import Column, ColumnPool, as_prices, figures_of
-from denox.optimizer.master import Duals
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import Column, ColumnPool, as_prices, figures_of
+from denox.optimizer.core.state import Progress
+from denox.optimizer.master.master import Duals
 from denox.optimizer.methods.pricing.branching import Decision, subjects, with_consequences
-from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services
 from denox.v1.generator_pb2 import PlantSearch, SearchRequest
-from denox.wire.batches import read_schedules
 
 LAST_EFFORT = 5
 

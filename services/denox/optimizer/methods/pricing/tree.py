@@ -5,16 +5,16 @@ import math
 from itertools import count
 from typing import NamedTuple
 
-from denox.optimizer.columns import ColumnPool
-from denox.optimizer.master import Duals
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import ColumnPool
+from denox.optimizer.core.state import Progress
+from denox.optimizer.master.master import Duals
 from denox.optimizer.methods.pricing.branching import Decision, split
+from denox.optimizer.methods.pricing.column_enumeration import close_gap
+from denox.optimizer.methods.pricing.column_generation import generate_columns
 from denox.optimizer.methods.pricing.diving import dive, keep_own_outages
-from denox.optimizer.methods.pricing.exchanges import exchange_outages
-from denox.optimizer.methods.pricing.generation import generate_columns
-from denox.optimizer.methods.pricing.listing import close_gap
+from denox.optimizer.methods.pricing.fix_and_optimise import exchange_outages
 from denox.optimizer.methods.pricing.node import Node
-from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services
 
 
 class _Open(NamedTuple):

@@ -4,13 +4,13 @@ from collections import defaultdict
 
 import numpy as np
 
+from denox.api.convert.batches import read_batch, read_schedules, write_batch
 from denox.model.dominance import undominated
 from denox.model.timelines import Timeline
-from denox.optimizer.columns import Column, figures_of, signed_figures
-from denox.optimizer.poser import Poser
+from denox.optimizer.backends.timeline_fleet import Poser
+from denox.optimizer.core.columns import Column, figures_of, signed_figures
 from denox.v1.enumeration_pb2 import EnumerateResponse
 from denox.v1.simulator_pb2 import Scores
-from denox.wire.batches import read_batch, read_schedules, write_batch
 
 
 class Fronts:

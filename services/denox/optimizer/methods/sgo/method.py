@@ -3,18 +3,18 @@
 from contextlib import closing
 from weakref import WeakKeyDictionary
 
-from denox.optimizer.columns import FIGURES, ColumnPool
-from denox.optimizer.master import Master
+from denox.api import problems
+from denox.api.validate.enumeration import beyond_reach
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.timeline_fleet import Poser
+from denox.optimizer.core.columns import FIGURES, ColumnPool
+from denox.optimizer.core.problem import FleetProblem
+from denox.optimizer.core.state import Progress
+from denox.optimizer.master.master import Master
 from denox.optimizer.methods.sgo.fronts import Fronts
 from denox.optimizer.methods.sgo.scoring import scored_schedules
 from denox.optimizer.methods.sgo.stopping import settle_early
-from denox.optimizer.poser import Poser
-from denox.optimizer.problem import FleetProblem
-from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services
 from denox.v1.enumeration_pb2 import EnumerateRequest
-from denox.wire import problems
-from denox.wire.checks.enumeration import beyond_reach
 
 # For each set of figures, the plants of which a pool has every schedule that is undominated in it.
 _Listed = dict[frozenset[int], set[int]]

@@ -10,9 +10,9 @@ from functools import partial
 
 import grpc
 
-from denox.optimizer.poser import Poser
-from denox.optimizer.services import Services
-from denox.serving.deadline import Deadline
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.timeline_fleet import Poser
+from denox.rpc.deadline import Deadline
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
 from denox.v1.simulator_pb2 import ScoreRequest, Scores
 

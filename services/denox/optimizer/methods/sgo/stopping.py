@@ -4,10 +4,10 @@ import copy
 
 import numpy as np
 
-from denox.optimizer.columns import Column, as_prices, figures_of
-from denox.optimizer.master import Master
-from denox.optimizer.progress import Progress
-from denox.optimizer.services import Services
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import Column, as_prices, figures_of
+from denox.optimizer.core.state import Progress
+from denox.optimizer.master.master import Master
 from denox.v1.generator_pb2 import PlantSearch, SearchRequest
 
 _GRACE_SECONDS = 0.5  # past the time limit: once for the plan, and once for the bound

@@ -1,0 +1,38 @@
+"""denox advance: roll a fleet forward to a later date."""
+
+import argparse
+
+from denox.cli.options.connection import connect
+from denox.cli.options.fleet_input import add_fleet_arguments, load
+from denox.cli.output.console import ExitStatus, as_json, say, show
+from denox.cli.output.saving import add_out_arguments, check_out, saving_fleet
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "advance",
+        help="roll a fleet forward to a later date",
+        description="Give the fleet as of a later date: its plan so far is done, its layers have "
+        "aged, and its budgets and caps hold what is left. The rest of the plan is kept.",
+    )
+    add_fleet_arguments(parser)
+    parser.add_argument(
+        "--to", required=True, metavar="DATE", help="the horizon's new start, as YYYY-MM-DD"
+    )
+    parser.add_argument("--horizon-end", metavar="DATE", help="its new end (default: it stays)")
+    add_out_arguments(parser, "the advanced fleet to this folder")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from denox.report.text.advance import advance_text
+
+    loaded = load(args)
+    check_out(args)
+    with connect(args, loaded.sources) as client:
+        response = client.advance(loaded.fleet, args.to, horizon_end=args.horizon_end)
+    if args.out and loaded.notes.has_columns():
+        say(f"warning: {args.out}: A row that is taken out takes your notes on it along.")
+    with saving_fleet(args, response.fleet, loaded.notes, "the advanced fleet"):
+        show(as_json(response) if args.json else advance_text(response))
+    return ExitStatus.OK

@@ -1,0 +1,105 @@
+"""The progress bar of a long call, and a Ctrl-C that asks for the best plan so far."""
+
+import math
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from denox.cli.output.terminal import is_terminal, status_line
+
+if TYPE_CHECKING:
+    from denox.v1.solve_pb2 import SolveProgress
+
+_QUIET_SECONDS = 0.5  # a call that is over by then shows no bar
+_REDRAW_SECONDS = 0.1
+_CELLS, _SWEEPER = 16, "###"
+_DEFAULT_GAP, _LEAST_GAP = 1e-4, 1e-9
+_STOPPING = "Stopping with the best so far. Ctrl-C again quits at once."
+
+
+class Bar:
+    """It fills as the time limit nears or, given `gap`, as the solve's gap closes on that.
+
+    With neither to go by it only shows life, since no one knows how long a proof will take.
+    """
+
+    def __init__(self, time_limit_seconds: float | None = None, gap: float | None = None) -> None:
+        self.stop = threading.Event()
+        self.penalised = False  # whether a least-cost solve's objective has a change penalty in it
+        self._limit_seconds, self._gap = time_limit_seconds, gap
+        self._began = time.monotonic()
+        self._progress: SolveProgress | None = None
+
+    @classmethod
+    def of_one_solve(cls, time_limit_seconds: float | None, gap: float | None) -> "Bar":
+        return cls(time_limit_seconds, max(_DEFAULT_GAP if gap is None else gap, _LEAST_GAP))
+
+    def update(self, progress: "SolveProgress") -> None:
+        self._progress = progress
+
+    def line(self, seconds: float) -> str:
+        from denox.report.text.progress import progress_text
+
+        if self.stop.is_set():
+            return _STOPPING
+        if (share := self._share(seconds)) is None:
+            turn = 2 * (_CELLS - len(_SWEEPER))
+            step = int(seconds / _REDRAW_SECONDS) % turn
+            cells = "-" * min(step, turn - step) + _SWEEPER
+        else:
+            cells = "#" * int(share * _CELLS)
+        figures = progress_text(self._progress, self.penalised) if self._progress else ""
+        return f"[{cells:-<{_CELLS}}] {seconds // 60:.0f}:{int(seconds % 60):02}  {figures}"
+
+    @contextmanager
+    def shown(self) -> Iterator["Bar"]:
+        if not is_terminal(sys.stderr):
+            yield self
+            return
+        ended = threading.Event()
+        drawing = threading.Thread(target=self._draw, args=[ended], daemon=True)
+        drawing.start()
+        try:
+            yield self
+        finally:
+            ended.set()
+            drawing.join()
+            status_line.erase()
+
+    @contextmanager
+    def stoppable(self) -> Iterator["Bar"]:
+        """Shown; the first Ctrl-C sets `stop`, and the second interrupts as usual."""
+
+        def ask(*_: object) -> None:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            self.stop.set()
+
+        # A shell has a background command ignore Ctrl-C, and that must stay so.
+        is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        if is_ours := is_ours and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGINT, ask)
+        try:
+            with self.shown():
+                yield self
+        finally:
+            if is_ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _draw(self, ended: threading.Event) -> None:
+        while not ended.wait(_REDRAW_SECONDS):
+            seconds = time.monotonic() - self._began
+            if seconds >= _QUIET_SECONDS or self.stop.is_set():
+                status_line.draw(self.line(seconds))
+
+    def _share(self, seconds: float) -> float | None:
+        shares = []
+        if self._limit_seconds and self._limit_seconds > 0:
+            shares.append(seconds / self._limit_seconds)
+        if self._gap and self._gap < 1 and self._progress and self._progress.HasField("gap"):
+            # Each tenfold narrowing fills as much as the last.
+            shares.append(math.log(max(self._progress.gap, self._gap), self._gap))
+        return min(1.0, max([0.0, *shares])) if shares else None

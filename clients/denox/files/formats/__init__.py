@@ -1,0 +1,1 @@
+"""CSV, workbook and JSON, to and from rows of cells."""

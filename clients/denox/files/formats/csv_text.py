@@ -1,0 +1,73 @@
+"""Between CSV text and rows of cells."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from denox.files.faults import UnreadableError
+from denox.files.read.table import MAX_HEAD_ROWS
+from denox.files.schema.tables import Schema
+from denox.files.values import column_name
+
+# A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first. Text
+# that already has such apostrophes gets one more, so that reading can always take one off.
+_FORMULA = re.compile(r"'*[=+\-@]")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?(e[+-][0-9]+)?")
+_LINE = re.compile(r"[^\r\n]+")
+_SEPARATORS = ",;\t|"
+_HEAD_CHARACTERS = 2**16
+
+
+def find_separator(text: str, schema: Schema) -> str:
+    """The one that splits a line near the top into the most of its columns."""
+    lines = (line[0] for line in _LINE.finditer(text, 0, _HEAD_CHARACTERS))
+    head = list(islice((line for line in lines if line.strip(_SEPARATORS + " ")), MAX_HEAD_ROWS))
+
+    def columns_found(separator: str) -> int:
+        titles = (
+            {column_name(t.strip(' "'), schema) for t in line.split(separator)} for line in head
+        )
+        return max((len(names.intersection(schema.columns)) for names in titles), default=0)
+
+    return max(_SEPARATORS, key=columns_found)
+
+
+def parse_csv(file: str, text: str, separator: str = ",") -> Iterator[tuple[int, list[str]]]:
+    """Each row that is not blank, trimmed, with its number as a spreadsheet counts."""
+    rows = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, strict=True, skipinitialspace=True
+    )
+    number = 0
+    try:
+        for number, row in enumerate(rows, start=1):
+            if whole := "".join(row).strip():
+                needs_only_trimming = whole.isascii() and "'" not in whole
+                yield number, list(map(str.strip if needs_only_trimming else _plain, row))
+    except csv.Error as error:
+        description = f"This is not valid CSV ({error}). Check its quotation marks."
+        raise UnreadableError(file, description, number + 1) from error
+
+
+def format_csv(rows: Iterable[Sequence[str]]) -> bytes:
+    text = io.StringIO()
+    for row in rows:
+        text.write(",".join(_field(cell) for cell in row) + "\n")
+    # Excel needs the mark to read UTF-8; other tools do better without it.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _plain(cell: str) -> str:
+    cell = unicodedata.normalize("NFC", cell.strip())
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def _field(cell: str) -> str:
+    if _FORMULA.match(cell) and not _NEGATIVE_NUMBER.fullmatch(cell):
+        cell = "'" + cell
+    # Wider than the csv module's rule: some spreadsheets also split at semicolons and tabs.
+    if any(character in cell for character in ',";\t\r\n'):
+        return '"' + cell.replace('"', '""') + '"'
+    return cell

@@ -1,0 +1,68 @@
+"""Matching the plants, catalysts and curves that rows refer to with those that are listed."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
+
+from denox.files.read.table import FileTable
+from denox.files.schema.tables import CATALYSTS, CURVES, OUTAGES, PLANTS, Schema
+from denox.files.values import ACTION
+
+_WHOLE_WITH_FRACTION = re.compile(r"([0-9]+)[.,]0+")
+
+
+def unify_names(tables: Mapping[Schema, FileTable]) -> None:
+    _unify_numbered_plants(tables)
+    _unify_curve_rows(tables)
+    plant, catalyst = _matcher(tables[PLANTS], "plant"), _matcher(tables[CATALYSTS], "catalyst")
+    curve = _matcher(tables[CURVES], "curve")
+    cells_by_row = [row.cells for table in tables.values() for row in table.rows]
+    for column, listed in (("plant", plant), ("catalyst", catalyst), ("curve", curve)):
+        for cells in cells_by_row:
+            if column in cells:
+                cells[column] = listed(cells[column])
+    for row in tables[OUTAGES].rows:
+        if "action" in row.cells and (match := ACTION.fullmatch(row.cells["action"])):
+            row.cells["action"] = row.cells["action"][: match.start(2)] + catalyst(match[2].strip())
+
+
+def _matcher(table: FileTable, column: str) -> Callable[[str], str]:
+    """A name that differs from just one listed name in case, spacing or width is that name."""
+    names = {row.cells[column] for row in table.rows if column in row.cells}
+    alike = defaultdict(list)
+    for name in names:
+        alike[_folded(name)].append(name)
+
+    def listed(name: str) -> str:
+        if name in names:
+            return name
+        matches = alike.get(_folded(name), [])
+        return matches[0] if len(matches) == 1 else name
+
+    return listed
+
+
+def _unify_curve_rows(tables: Mapping[Schema, FileTable]) -> None:
+    """Rows that spell a curve's name nearly alike are one table, unless plants tell them apart."""
+    named = {row.cells["curve"] for row in tables[PLANTS].rows if "curve" in row.cells}
+    uses = Counter(map(_folded, named))
+    first: dict[str, str] = {}
+    for row in tables[CURVES].rows:
+        if (name := row.cells.get("curve")) and uses[_folded(name)] < 2:
+            row.cells["curve"] = first.setdefault(_folded(name), name)
+
+
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _unify_numbered_plants(tables: Mapping[Schema, FileTable]) -> None:
+    """A plant that is 1 in one file and 1.0 in another is 1, unless both are listed as plants."""
+    rows = [row for table in tables.values() for row in table.rows if "plant" in row.cells]
+    spelt = {row.cells["plant"] for row in rows}
+    listed = {row.cells.get("plant") for row in tables[PLANTS].rows}
+    matches = filter(None, map(_WHOLE_WITH_FRACTION.fullmatch, spelt))
+    wholes = {m[0]: m[1] for m in matches if m[1] in spelt and not {m[0], m[1]} <= listed}
+    for row in rows if wholes else ():
+        row.cells["plant"] = wholes.get(row.cells["plant"], row.cells["plant"])

@@ -1,0 +1,141 @@
+"""From rows of cells to a table whose columns are known."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from typing import NamedTuple
+
+from denox.files.faults import FileFindings, Location, quoted, suggestion
+from denox.files.schema.tables import ASSUMED, REMARK, Schema
+from denox.files.values import column_name, keyword
+
+MAX_ROWS = 200_000
+MAX_COLUMNS = 256
+MAX_HEAD_ROWS = 20  # the header and the titles above it
+# Without one of these no row can be told from another. Without any other, the rest is still read.
+_KEYS = frozenset(
+    {"plant", "layer", "catalyst", "curve", "start_date", "end_date", "name", "value"}
+)
+
+
+class FileRow(NamedTuple):
+    location: Location
+    cells: dict[str, str]  # by known column; blank cells are left out
+    notes: dict[int, str]  # the same for the user's own columns, by position
+
+    def at(self, column: str) -> Location:
+        return Location(self.location.file, self.location.row, column)
+
+
+@dataclass
+class FileTable:
+    rows: list[FileRow] = field(default_factory=list)
+    note_columns: dict[int, str] = field(default_factory=dict)  # position: title
+    complete: bool = False  # whether every row of the file is here
+    separator: str = ","  # empty for a sheet of a workbook
+    missing: tuple[str, ...] = ()  # the required columns that it lacks
+
+
+def build_table(
+    schema: Schema, rows: Iterator[tuple[int, list[str]]], findings: FileFindings
+) -> FileTable:
+    """Find the header, and file the cells of the rows below under it."""
+    rows = _without_titles(schema, rows, findings)
+    header_number, header = next(rows, (None, []))
+    header_at = Location(schema.file, header_number)
+    known = _known_columns(schema, header, header_at, findings)
+    if known is None:
+        return FileTable()
+    names = known.values()
+    table = FileTable(
+        complete=True, missing=tuple(n for n in schema.needed(names) if n not in names)
+    )
+    for number, cells in rows:
+        location = Location(schema.file, number)
+        if len(table.rows) == MAX_ROWS:
+            findings.fault(Location(schema.file), f"It is over the limit of {MAX_ROWS:,} rows.")
+            return FileTable()
+        if len(cells) == len(header):
+            table.rows.append(_row(location, cells, known))
+        else:
+            findings.fault(location, _ragged(len(cells), len(header)))
+            table.complete = False
+    noted = {position for row in table.rows for position in row.notes}
+    for position, title in enumerate(header):
+        if position not in known and (title or position in noted):
+            table.note_columns[position] = title
+            unused = [name for name in schema.columns if name not in known.values()]
+            if keyword(title) not in (ASSUMED, REMARK):
+                findings.warn(header_at, _ignored(position, title, unused))
+    return table
+
+
+def _without_titles(
+    schema: Schema, rows: Iterator[tuple[int, list[str]]], findings: FileFindings
+) -> Iterator[tuple[int, list[str]]]:
+    head = list(islice(rows, MAX_HEAD_ROWS))
+    titles = ({column_name(cell, schema) for cell in cells[:MAX_COLUMNS]} for _, cells in head)
+    known = (names.intersection(schema.columns) for names in titles)
+    start = next((index for index, names in enumerate(known) if len(names) > 1), 0)
+    for number, cells in head[:start]:
+        # Sorting a sheet can put data above its header, and that must not pass for a title.
+        if sum(map(bool, cells)) >= min(3, len(schema.required)):
+            description = "This row is above the header, but looks like data. Move or remove it."
+            findings.fault(Location(schema.file, number), description)
+    return chain(head[start:], rows)
+
+
+def _known_columns(
+    schema: Schema, header: list[str], location: Location, findings: FileFindings
+) -> dict[int, str] | None:
+    """The schema's columns by position, or None if the header will not do."""
+    if len(header) > MAX_COLUMNS:
+        findings.fault(location, f"It is over the limit of {MAX_COLUMNS} columns.")
+        return None
+    names = [column_name(title, schema) for title in header]
+    known = {position: name for position, name in enumerate(names) if name in schema.columns}
+    required = schema.needed(names)
+    if not known:
+        found = f"begins with {quoted(header[0])}" if header else "is empty"
+        findings.fault(location, f"The file {found}. It needs a header: {','.join(required)}")
+        return None
+    repeated = [name for name in schema.columns if names.count(name) > 1]
+    missing = [name for name in required if name not in names]
+    for name in repeated:
+        findings.fault(location._replace(column=name), "This column is listed twice. Remove one.")
+    for name in missing:
+        others = (title for position, title in enumerate(header) if position not in known)
+        near = suggestion(name, others, "Is it")
+        findings.fault(
+            location._replace(column=name), f"This column is missing.{near or ' Add it.'}"
+        )
+    return None if repeated or _KEYS.intersection(missing) else known
+
+
+def _row(location: Location, cells: list[str], known: dict[int, str]) -> FileRow:
+    row = FileRow(location, {}, {})
+    for position, cell in enumerate(cells):
+        if cell and position in known:
+            row.cells[known[position]] = cell
+        elif cell:
+            row.notes[position] = cell
+    return row
+
+
+def _ragged(cells: int, columns: int) -> str:
+    # Even blank cells count: a comma inside a number shifts the rest of its row into them.
+    mend = (
+        "Write numbers without commas, and put text that has one in quotation marks."
+        if cells > columns
+        else "Keep the comma of each blank cell, or remove the row if it is no data."
+    )
+    return f"The header has {columns} cells, but this row has {cells}. {mend}"
+
+
+def _ignored(position: int, title: str, unused: list[str]) -> str:
+    if not title:
+        return f"Column {position + 1} has no name, and plays no part."
+    # A name without its unit is too short to count as a misspelling.
+    longer = [name for name in unused if name.startswith(f"{keyword(title)}_")]
+    meant = suggestion(longer[0] if len(longer) == 1 else title, unused)
+    return f"Column {quoted(title)} is not known, and plays no part.{meant}"

@@ -1,0 +1,1 @@
+"""A first fleet, estimated from a list of units."""

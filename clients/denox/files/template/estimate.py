@@ -1,0 +1,150 @@
+"""A first fleet from a list of units. Every figure in this file is assumed, and marked so."""
+
+import math
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+from google.protobuf.message import Message
+
+from denox.files.inlet import LB_PER_NM3_PPM
+from denox.files.notes import Notes
+from denox.files.schema.glossary import MEANINGS
+from denox.files.schema.tables import CATALYSTS, LAYERS, OUTAGES, PLANTS, SETTING_NAMES, SETTINGS
+from denox.files.template.unit_list import Unit
+from denox.files.values import format_action
+from denox.v1.fleet_pb2 import Catalyst, Fleet, Plant, Settings, Slot, Work
+
+EXAMPLE_UNITS = (Unit("Unit 1", 600, 10_000, 0.35), Unit("Unit 2", 350, 10_600, 0.45))
+YEARS = 5
+
+# EPA Method 19 gives 9,780 dry scf at 20 C for an MMBtu of bituminous coal, with no excess air.
+# This is at 3 % oxygen and 0 C.
+_GAS_NM3_PER_MMBTU = 9780 * 20.9 / (20.9 - 3) * 0.3048**3 * 273.15 / 293.15
+_FAN_KW_PER_MW = 0.45
+_PLANT = Plant(
+    operating_pct=85,
+    slip_ppm=2,
+    max_slip_ppm=4,
+    min_removal_pct=70,
+    min_avg_removal_pct=80,
+    max_removal_pct=90,
+)
+_SLOT = Slot(area_m2_per_m3=400, k0_m_per_h=40, decay_hours=45_000, blockage_pct_per_1000h=0.1)
+_AGES_HOURS = {2: 8000.0, 3: 16_000.0, 4: 24_000.0}  # by layer; 1 is the spare slot
+_DECAY_PER_HOUR = 1 / _SLOT.decay_hours - math.log(1 - _SLOT.blockage_pct_per_1000h / 100) / 1000
+_OUTAGE_STARTS = ((3, 15), (10, 1), (4, 15), (9, 10))  # month and day; the units take turns
+_OUTAGE = timedelta(days=21)
+_CATALYSTS = (("new", 100, 100, 5300), ("regen", 92, 95, 3300))
+_SETTINGS = Settings(
+    policy="POLICY_FIXED_NOX",
+    objective="OBJECTIVE_MIN_COST",
+    reserve_days=180,
+    ammonia_usd_per_ton=600,
+    electricity_usd_per_mwh=40,
+    disposal_usd_per_m3=88,
+    discount_rate_pct=7,
+)
+
+
+def estimate_fleet(units: Sequence[Unit] | None, first_year: int) -> tuple[Fleet, Notes]:
+    """A fleet whose current plan is within its limits, and the marks. With None, an example."""
+    fleet, notes = Fleet(settings=_SETTINGS), Notes()
+    fleet.settings.horizon_start = date(first_year, 1, 1).isoformat()
+    fleet.settings.horizon_end = date(first_year + YEARS, 1, 1).isoformat()
+    for name in SETTING_NAMES:
+        assumed = ["value"] if name in _given(fleet.settings) else []
+        notes.mark(SETTINGS, (name,), assumed, MEANINGS.get(name, ""))
+    for name, activity, life, price in _CATALYSTS:
+        kind = Catalyst(activity_pct=activity, life_pct=life, price_usd_per_m3=price)
+        kind.labor_usd, kind.work_days = 250_000, 8
+        notes.mark(CATALYSTS, (name,), _given(kind), "Replace with a vendor's quote.")
+        kind.catalyst = name
+        fleet.catalysts.append(kind)
+    for index, unit in enumerate(units or EXAMPLE_UNITS):
+        plant = _plant(unit, notes, is_real=bool(units))
+        _add_slots(plant, notes)
+        month, day = _OUTAGE_STARTS[index % len(_OUTAGE_STARTS)]
+        _add_outages(plant, [date(first_year + year, month, day) for year in range(YEARS)], notes)
+        fleet.plants.append(plant)
+    return fleet, notes
+
+
+def _plant(unit: Unit, notes: Notes, *, is_real: bool) -> Plant:
+    mmbtu_per_h = unit.capacity_mw * unit.heat_rate_btu_per_kwh / 1000
+    plant = Plant(
+        plant=unit.plant,
+        capacity_mw=unit.capacity_mw,
+        heat_rate_btu_per_kwh=unit.heat_rate_btu_per_kwh,
+        flue_gas_nm3_per_h=round(mmbtu_per_h * _GAS_NM3_PER_MMBTU, -2),
+        inlet_nox_lb_per_h=round(mmbtu_per_h * unit.inlet_nox_lb_per_mmbtu, 2),
+        fan_kw_per_layer=round(unit.capacity_mw * _FAN_KW_PER_MW),
+    )
+    plant.MergeFrom(_PLANT)
+    listed = ("capacity_mw", "heat_rate_btu_per_kwh", "inlet_nox_lb_per_h")
+    known = {"plant", *(listed if is_real else ())}
+    if unit.operating_pct:
+        plant.operating_pct = unit.operating_pct
+        known.add("operating_pct")
+    remark = (
+        f"From {unit.heat_rate_btu_per_kwh:g} Btu/kWh and {unit.inlet_nox_lb_per_mmbtu:g} "
+        "lb/MMBtu. Flue gas by EPA Method 19: bituminous coal and dry gas at 3 % O2."
+    )
+    notes.mark(PLANTS, (unit.plant,), [c for c in _given(plant) if c not in known], remark)
+    return plant
+
+
+def _add_slots(plant: Plant, notes: Notes) -> None:
+    """Sized so that the layers in place just give the highest removal at the usual slip."""
+    rp = _needed_rp(plant, plant.max_removal_pct, plant.slip_ppm)
+    volume_m3 = math.ceil(10 * rp / _rp_per_m3(plant, _AGES_HOURS)) / 10
+    remark = f"Sized for {plant.max_removal_pct:g} % removal at {plant.slip_ppm:g} ppm slip."
+    for layer in (1, *_AGES_HOURS):
+        slot = Slot(volume_m3=volume_m3)
+        slot.MergeFrom(_SLOT)
+        if layer in _AGES_HOURS:
+            slot.catalyst, slot.age_hours = "new", _AGES_HOURS[layer]
+        is_spare = not slot.catalyst
+        notes.mark(LAYERS, (plant.plant, layer), _given(slot), "Spare." if is_spare else remark)
+        slot.layer = layer
+        plant.slots.append(slot)
+
+
+def _add_outages(plant: Plant, starts: list[date], notes: Notes) -> None:
+    """The current plan is a rule of thumb: a new layer in the last outage before removal sags."""
+    needed = _needed_rp(plant, plant.min_avg_removal_pct, plant.max_slip_ppm)
+    last = date(starts[-1].year + 1, 1, 1) + timedelta(_SETTINGS.reserve_days)
+
+    def aged(ages: dict[int, float], run: timedelta) -> dict[int, float]:
+        return {at: age + run.days * 24 * plant.operating_pct / 100 for at, age in ages.items()}
+
+    ages = aged(_AGES_HOURS, starts[0] - date(starts[0].year, 1, 1))
+    for start, following in zip(starts, [*starts[1:], last], strict=True):
+        end = start + _OUTAGE
+        outage = plant.outages.add(start_date=start.isoformat(), end_date=end.isoformat())
+        key, dates = (plant.plant, outage.start_date, outage.end_date), ["start_date", "end_date"]
+        if plant.slots[0].volume_m3 * _rp_per_m3(plant, aged(ages, following - end)) < needed:
+            layer = max(ages, key=ages.__getitem__) if 1 in ages else 1
+            action = "ACTION_CHANGE" if layer in ages else "ACTION_ADD"
+            outage.work.append(Work(action=action, layer=layer, catalyst="new"))
+            ages[layer] = 0
+            work = (format_action(outage.work[0]), str(layer))
+            notes.mark(OUTAGES, key, [*dates, "action", "layer"], work=work)
+        else:
+            notes.mark(OUTAGES, key, dates)
+        ages = aged(ages, following - end)
+
+
+def _needed_rp(plant: Plant, removal_pct: float, slip_ppm: float) -> float:
+    """The harmonic curve, solved for the reactor potential."""
+    inlet_ppm = plant.inlet_nox_lb_per_h / plant.flue_gas_nm3_per_h / LB_PER_NM3_PPM
+    removal, slip = removal_pct / 100, slip_ppm / inlet_ppm
+    return math.log((removal + slip) / (slip * (1 - removal))) / 2
+
+
+def _rp_per_m3(plant: Plant, ages_hours: dict[int, float]) -> float:
+    new_layers = sum(math.exp(-_DECAY_PER_HOUR * age) for age in ages_hours.values())
+    return new_layers * _SLOT.k0_m_per_h * _SLOT.area_m2_per_m3 / plant.flue_gas_nm3_per_h
+
+
+def _given(message: Message) -> list[str]:
+    return [field.name for field, _ in message.ListFields()]

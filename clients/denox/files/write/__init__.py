@@ -1,0 +1,1 @@
+"""From a fleet to files, written whole or not at all."""

@@ -1,0 +1,153 @@
+"""Where a fleet, or a set of fleets, may be written, and which files it would replace."""
+
+import contextlib
+import os
+import re
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+
+from denox.files.faults import Fault, FleetFileError, Location, UnreadableError, quoted
+from denox.files.formats.decode import in_any_case, read_bytes
+from denox.files.schema.tables import REQUIRED_SCHEMAS, SCHEMAS
+from denox.files.write.staging import exists, present, put, scratch_folder, write_new
+
+_WITH_FORCE = "with --force (overwrite=True in Python)"
+
+
+def file_form(path: str | os.PathLike[str]) -> str | None:
+    """The ending, .xlsx or .json, if the name is that of a fleet in one file."""
+    ending = Path(path).suffix.lower()
+    is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir may raise)
+    return ending if ending in (".xlsx", ".json") and not is_folder else None
+
+
+def check_destination(
+    path: str | os.PathLike[str], overwrite: bool = False, *, name_pattern: str | None = None
+) -> None:
+    """Raise the FleetFileError that write_fleet would, so that a long solve is not wasted.
+
+    With `name_pattern`, that of write_fleets.
+    """
+    try:
+        if not file_form(path):
+            obstacle = _obstacle(Path(path), overwrite, name_pattern)
+        elif name_pattern is None:
+            check_file(path, overwrite)
+            obstacle = _sheets_at_risk(Path(path))
+        else:
+            _check_members(Path(path), overwrite, name_pattern)
+            obstacle = None
+    except OSError as error:
+        obstacle = f"It cannot be written: {error.strerror}."
+    if obstacle:
+        raise FleetFileError([Fault(Location(str(path)), obstacle)])
+
+
+def write_files(
+    folder: Path, files: Mapping[str, bytes], overwrite: bool, name_pattern: str | None = None
+) -> None:
+    check_destination(folder, overwrite, name_pattern=name_pattern)
+    put(folder, files, _fleet_files(folder, name_pattern))
+
+
+def member_file(path: str | os.PathLike[str], name: str) -> Path:
+    """One of a set of fleets in single files: plans.xlsx and point-01 give plans-point-01.xlsx."""
+    return Path(path).with_stem(f"{Path(path).stem}-{name}")
+
+
+def write_members(
+    path: Path, files: Mapping[str, bytes], overwrite: bool, name_pattern: str
+) -> None:
+    check_destination(path, overwrite, name_pattern=name_pattern)
+    named = {member_file(path, name).name: data for name, data in files.items()}
+    put(path.parent, named, _member_files(path, name_pattern))
+
+
+def _member_files(path: Path, name_pattern: str) -> list[str]:
+    return _members(
+        path.parent, f"{re.escape(path.stem)}-(?:{name_pattern}){re.escape(path.suffix)}"
+    )
+
+
+def _check_members(path: Path, overwrite: bool, name_pattern: str) -> None:
+    for name in _member_files(path, name_pattern):
+        check_destination(path.with_name(name), overwrite)
+        check_file(path.with_name(name), overwrite)  # a folder of that name is no member
+    scratch_folder(path.parent, "probe").rmdir()
+
+
+def check_file(path: str | os.PathLike[str], overwrite: bool = False) -> None:
+    """Raise the FleetFileError that write_file would."""
+    file, obstacle = Path(path), None
+    try:
+        if exists(file) and not file.is_file():
+            obstacle = "It is not a plain file."
+        elif exists(file) and not overwrite:
+            obstacle = f"It exists already. Name another file, or replace it {_WITH_FORCE}."
+        else:
+            scratch_folder(file.resolve().parent, "probe").rmdir()
+    except OSError as error:
+        obstacle = f"It cannot be written: {error.strerror}."
+    if obstacle:
+        raise FleetFileError([Fault(Location(str(path)), obstacle)])
+
+
+def write_file(path: str | os.PathLike[str], data: bytes, overwrite: bool = False) -> None:
+    """Write the whole file, or leave what was there."""
+    check_file(path, overwrite)
+    file = Path(path).resolve()  # a link stays a link
+    staging = scratch_folder(file.parent, "new")
+    try:
+        write_new(staging / file.name, data)
+        with contextlib.suppress(OSError):
+            shutil.copymode(file, staging / file.name)
+        (staging / file.name).replace(file)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def _sheets_at_risk(file: Path) -> str | None:
+    if file_form(file) != ".xlsx" or not file.exists():
+        return None
+    from denox.files.formats.workbook import other_sheets
+
+    try:
+        titles = other_sheets(file.name, read_bytes(file))
+    except UnreadableError:
+        return "It cannot be read, so what it holds would be lost. Name another file."
+    return f"Its sheet {quoted(titles[0])} would be lost. Name another file." if titles else None
+
+
+def _obstacle(folder: Path, overwrite: bool, name_pattern: str | None) -> str | None:
+    nearest = next(path for path in (folder, *folder.parents) if exists(path))
+    if not nearest.is_dir():
+        return f"{'It' if nearest == folder else nearest} is not a folder."
+    for name in _members(folder, name_pattern):
+        if (folder / name).is_symlink() or not (folder / name).is_dir():
+            return f"It holds {name}, which is not a folder."
+    taken = _fleet_files(folder, name_pattern)
+    if folders := [name for name in taken if (folder / name).is_dir()]:
+        return f"It holds a folder named {folders[0]}."
+    if taken and not overwrite:
+        *first, last = dict.fromkeys(Path(name).parts[0] for name in taken)
+        is_short = name_pattern is None or len(first) < len(REQUIRED_SCHEMAS)
+        held = ", ".join([*first, last]) if is_short else f"{first[0]} to {last}"
+        return f"It already holds {held}. Name another folder, or replace them {_WITH_FORCE}."
+    scratch_folder(nearest, "probe").rmdir()  # permissions alone do not tell
+    return None
+
+
+def _members(folder: Path, name_pattern: str | None) -> list[str]:
+    if name_pattern is None or not folder.is_dir():
+        return []
+    return sorted(path.name for path in folder.iterdir() if re.fullmatch(name_pattern, path.name))
+
+
+def _fleet_files(folder: Path, name_pattern: str | None) -> list[str]:
+    """Those that are there now, and would have to go."""
+    places = (
+        [""] if name_pattern is None else [f"{name}/" for name in _members(folder, name_pattern)]
+    )
+    names = (p + in_any_case(folder / p / schema.file).name for p in places for schema in SCHEMAS)
+    return present(folder, names)

@@ -1,0 +1,189 @@
+"""Writing a fleet as a folder, a workbook or JSON that reads back the same."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import zip_longest
+from pathlib import Path
+
+from google.protobuf.message import Message
+
+from denox.files.faults import Fault, FleetFileError, Location, quoted
+from denox.files.formats.csv_text import format_csv
+from denox.files.notes import Key, Notes, RowKeys
+from denox.files.schema.tables import (
+    CATALYSTS,
+    CURVES,
+    LAYERS,
+    OPTIONAL_SCHEMAS,
+    OUTAGES,
+    PERIODS,
+    PLANTS,
+    READINGS,
+    SAMPLES,
+    SETTING_NAMES,
+    SETTINGS,
+    Schema,
+)
+from denox.files.values import format_action, format_field
+from denox.files.write.destination import (
+    check_destination,
+    file_form,
+    write_file,
+    write_files,
+    write_members,
+)
+from denox.v1 import fleet_pb2
+
+_WrittenRow = tuple[dict[str, str], list[str]]  # the cells by column, and the notes
+_ALWAYS_WRITTEN = frozenset({"action", "layer", "locked", "catalyst"})  # there to be filled in
+
+
+def write_fleet(
+    fleet: fleet_pb2.Fleet,
+    path: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    notes: Notes | None = None,
+) -> None:
+    """Write all its files or none. `notes`, from load_fleet, carries the user's own columns.
+
+    A name that ends in .xlsx or .json gets that one file instead. JSON has no place for notes.
+
+    Raises FleetFileError if the folder holds a fleet's files and `overwrite` is not set, and
+    OSError if writing fails. Optional tables that the fleet lacks are removed with the rest of the
+    old fleet. Other files in the folder are left alone.
+    """
+    form = file_form(path)
+    if form is None:
+        write_files(Path(path), _files(fleet, notes or Notes()), overwrite)
+        return
+    check_destination(path, overwrite)
+    write_file(path, _one_file(fleet, notes or Notes(), form), overwrite)
+
+
+def write_fleets(
+    fleets: Mapping[str, tuple[fleet_pb2.Fleet, Notes | None]],
+    path: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    name_pattern: str,
+) -> None:
+    """Write each fleet with its notes to the folder of its name within `path`: all, or none.
+
+    If `path` is plans.xlsx or plans.json, each gets a file instead: plans-NAME.xlsx.
+
+    `name_pattern` is a regular expression for the names that such a set may have. Fleets of an
+    earlier set under any of them are replaced with it, so that two sets never mix.
+    """
+    form, files = file_form(path), {}
+    for name, (fleet, notes) in fleets.items():
+        if not re.fullmatch(name_pattern, name) or name in ("", "..") or Path(name).name != name:
+            raise ValueError(f"{name!r} is not a folder's name that matches {name_pattern!r}")
+        if form:
+            files[name] = _one_file(fleet, notes or Notes(), form)
+        else:
+            files |= {f"{name}/{f}": data for f, data in _files(fleet, notes or Notes()).items()}
+    (write_members if form else write_files)(Path(path), files, overwrite, name_pattern)
+
+
+def _one_file(fleet: fleet_pb2.Fleet, notes: Notes, form: str) -> bytes:
+    if form == ".json":
+        from denox.files.formats.json_text import format_json
+
+        return format_json(fleet)
+    from denox.files.formats.workbook_writer import format_workbook
+
+    return format_workbook(_tables(fleet, notes))
+
+
+def _files(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[str, bytes]:
+    return {schema.file: format_csv(rows) for schema, rows in _tables(fleet, notes).items()}
+
+
+def _tables(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[Schema, list[list[str]]]:
+    tables: dict[Schema, Iterable[_WrittenRow]] = {
+        PLANTS: (_row(PLANTS, plant, (plant.plant,), notes) for plant in fleet.plants),
+        LAYERS: (
+            _row(LAYERS, slot, (plant.plant, slot.layer), notes, plant=plant.plant)
+            for plant in fleet.plants
+            for slot in plant.slots
+        ),
+        OUTAGES: (
+            row
+            for plant in fleet.plants
+            for outage in plant.outages
+            for row in _outage_rows(plant.plant, outage, notes)
+        ),
+        CATALYSTS: (_row(CATALYSTS, kind, (kind.catalyst,), notes) for kind in fleet.catalysts),
+        SETTINGS: _setting_rows(fleet.settings, notes),
+    }
+    for schema, rows in _optional_rows(fleet, notes).items():
+        if rows or notes.has_columns_in(schema):
+            tables[schema] = rows
+    return {schema: _format(schema, list(rows), notes) for schema, rows in tables.items()}
+
+
+def _optional_rows(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[Schema, list[_WrittenRow]]:
+    tables: dict[Schema, list[_WrittenRow]] = {schema: [] for schema in OPTIONAL_SCHEMAS}
+    keys = RowKeys()
+
+    def add(schema: Schema, messages: Iterable[Message], **owner: str) -> None:
+        for message in messages:
+            key = keys.next(schema, tuple(owner.values()), message)
+            tables[schema].append(_row(schema, message, key, notes, **owner))
+
+    add(PERIODS, fleet.periods, plant="")
+    for table in fleet.curves:
+        add(CURVES, table.points, curve=table.curve)
+    for plant in fleet.plants:
+        add(PERIODS, plant.periods, plant=plant.plant)
+        add(READINGS, plant.readings, plant=plant.plant)
+        for slot in plant.slots:
+            add(SAMPLES, slot.samples, plant=plant.plant, layer=str(slot.layer))
+    return tables
+
+
+def _cells(schema: Schema, message: Message) -> dict[str, str]:
+    fields = message.DESCRIPTOR.fields_by_name
+    return {column: format_field(message, column) for column in schema.columns if column in fields}
+
+
+def _row(schema: Schema, message: Message, key: Key, notes: Notes, **cells: str) -> _WrittenRow:
+    return _cells(schema, message) | cells, notes.cells(schema, key)[0]
+
+
+def _outage_rows(plant: str, outage: fleet_pb2.Outage, notes: Notes) -> Iterator[_WrittenRow]:
+    works: list[tuple[str, ...]] = [(format_action(w), str(w.layer)) for w in outage.work] or [()]
+    noted = notes.cells(OUTAGES, (plant, outage.start_date, outage.end_date), works)
+    cells = _cells(OUTAGES, outage) | {"plant": plant}
+    # A note that has no piece of work left to stand beside gets a row without work.
+    for work, note in zip_longest(works, noted):
+        yield cells | dict(zip(("action", "layer"), work or (), strict=False)), note
+
+
+def _setting_rows(settings: fleet_pb2.Settings, notes: Notes) -> Iterator[_WrittenRow]:
+    for name in SETTING_NAMES:
+        value, note = format_field(settings, name), notes.cells(SETTINGS, (name,))[0]
+        if value or any(note):
+            yield {"name": name, "value": value}, note
+
+
+def _format(schema: Schema, rows: list[_WrittenRow], notes: Notes) -> list[list[str]]:
+    used = {column for cells, _ in rows for column, cell in cells.items() if cell}
+    if schema in OPTIONAL_SCHEMAS:
+        used.update(["plant"] if rows else schema.columns)  # an empty table is a form to fill in
+    written = used.union(schema.needed(used), _ALWAYS_WRITTEN)
+    columns = [name for name in schema.columns if name in written]
+    for cells, _ in rows:
+        _require_readable(schema, cells)
+    body = ([*(cells.get(column, "") for column in columns), *note] for cells, note in rows)
+    return [[*columns, *notes.titles(schema)], *body]
+
+
+def _require_readable(schema: Schema, cells: dict[str, str]) -> None:
+    """Only a fleet that was built in code can fail this."""
+    for column, cell in cells.items():
+        if cell != cell.strip() or "\0" in cell:
+            description = f"{quoted(cell)} has outer spaces or a zero byte, so would not read back."
+            raise FleetFileError([Fault(Location(schema.file, column=column), description)])

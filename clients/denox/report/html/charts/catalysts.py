@@ -1,0 +1,27 @@
+"""How each kind of catalyst is marked: by a code, and by a colour besides."""
+
+from typing import NamedTuple
+
+from denox.report.text.sections import work_words
+from denox.v1.fleet_pb2 import Fleet, Work
+
+_TINTS = 6  # .tint0 to .tint5 in page.css
+
+
+class Mark(NamedTuple):
+    code: str
+    tint: str
+
+
+def catalyst_marks(fleet: Fleet) -> dict[str, Mark]:
+    """The codes are the initials if those tell the kinds apart, or else A, B, C and so on."""
+    names = [catalyst.catalyst for catalyst in fleet.catalysts]
+    codes = [name[:1].upper() for name in names]
+    if len(set(codes)) < len(codes) or not all(code.isalpha() for code in codes):
+        codes = [chr(ord("A") + at % 26) * (1 + at // 26) for at in range(len(names))]
+    return {name: Mark(codes[at], f"tint{at % _TINTS}") for at, name in enumerate(names)}
+
+
+def work_label(work: Work) -> str:
+    words = work_words(work)
+    return words[0].upper() + words[1:]

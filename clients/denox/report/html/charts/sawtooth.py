@@ -1,0 +1,150 @@
+"""One plant over time: reactor potential, slip, removal, and what is in each slot."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from denox.report.html.charts.axes import Scale, TimeAxis
+from denox.report.html.charts.catalysts import Mark
+from denox.report.html.charts.shapes import Point, box, lines, picture, text, text_width
+from denox.report.html.markup import element
+from denox.v1.fleet_pb2 import Plant, Slot
+from denox.v1.plan_pb2 import PlantPlan, Regime
+
+LEFT, RIGHT = 58, 778
+_TITLE, _GAP, _SLOT, _LABEL = 24, 12, 19, 14
+
+
+class _LimitLine(NamedTuple):
+    strokes: list[list[Point]]  # of days and levels
+    label: str
+    style: str
+
+    @property
+    def last_level(self) -> float:
+        return self.strokes[-1][-1][1]
+
+
+class _Panel(NamedTuple):
+    column: str  # of Trace
+    title: str
+    height: int
+    steps: int
+    limits: list[_LimitLine]
+    from_zero: bool = False
+
+
+def sawtooth(
+    time: TimeAxis,
+    marks: Mapping[str, Mark],
+    plant: Plant,
+    part: PlantPlan,
+    current: PlantPlan | None,
+    retires: str,
+) -> Markup:
+    shapes, top = [], 0.0
+    for panel in _panels(part.trace.regimes):
+        shapes += [text(LEFT, top + 9, panel.title, "strong")]
+        shapes += _panel(time, panel, top + _TITLE, part, current)
+        shapes += time.retired(retires, top + _TITLE, panel.height)
+        top += _TITLE + panel.height + _GAP
+    shapes.append(text(LEFT, top + 9, "Catalyst in each slot", "strong"))
+    top += _TITLE - 2
+    right = time.at(retires) if retires else time.right
+    for slot in sorted(plant.slots, key=lambda slot: -slot.layer):
+        shapes.append(element("g", "slot", *_history(time, marks, slot, part, top, right)))
+        top += _SLOT
+    description = f"Reactor potential, slip, removal and layers of plant {plant.plant} over time"
+    return picture(top + 20, description, [*shapes, *time.labels(top + 10)])
+
+
+def _panels(regimes: Sequence[Regime]) -> list[_Panel]:
+    def limits(*kinds: tuple[str, str, str, str]) -> list[_LimitLine]:
+        return [limit for kind in kinds if (limit := _limit(regimes, *kind))]
+
+    rp = limits(
+        ("target_rp", ".2f", "holds the target", "target"),
+        ("floor_rp", ".2f", "holds the floor", "floor"),
+    )
+    slip = limits(("slip_limit_ppm", ".4g", "ppm limit", "floor"))
+    removal = limits(
+        ("target_pct", ".4g", "% target", "target"), ("floor_pct", ".4g", "% floor", "floor")
+    )
+    return [
+        _Panel("rp", "Reactor potential", 124, 5, rp),
+        _Panel("slip_ppm", "Ammonia slip, ppm", 54, 2, slip, from_zero=True),
+        _Panel("removal_pct", "NOx removal, %", 62, 3, removal),
+    ]
+
+
+def _limit(
+    regimes: Sequence[Regime], field: str, form: str, words: str, style: str
+) -> _LimitLine | None:
+    """It has a gap in each regime that lacks it."""
+    strokes: list[list[Point]] = []
+    for regime in regimes:
+        if level := getattr(regime, field):
+            if not strokes or strokes[-1][-1][0] != regime.first_day:
+                strokes.append([])
+            strokes[-1] += [(regime.first_day, level), (regime.end_day, level)]
+    if not strokes:
+        return None
+    levels = sorted(level for stroke in strokes for _, level in stroke)
+    ends = dict.fromkeys(format(level, form) for level in (levels[0], levels[-1]))
+    if len(ends) > 1:
+        words = words.replace("holds the", "for")  # the margin has room for no more
+    return _LimitLine(strokes, "\N{EN DASH}".join(ends) + f" {words}", style)
+
+
+def _panel(
+    time: TimeAxis, panel: _Panel, top: float, part: PlantPlan, current: PlantPlan | None
+) -> Iterator[Markup]:
+    plans = {"current": current, "plan": part}
+    series = {style: _points(time, p, panel.column) for style, p in plans.items() if p}
+    figures = [figure for points in series.values() for _, figure in points]
+    figures += [level for limit in panel.limits for stroke in limit.strokes for _, level in stroke]
+    figures += [0.0] * (panel.from_zero or not figures)
+    y = Scale.over(figures, top + panel.height, top, panel.steps)
+    yield from (time.band(outage, top, panel.height, "down") for outage in part.outages)
+    yield time.grid(top, y.start)
+    yield from y.upright(LEFT, RIGHT)
+    free = 0.0
+    for limit in sorted(panel.limits, key=lambda limit: -limit.last_level):
+        level = y(limit.last_level)
+        yield lines(limit.style, *([(time(d), y(v)) for d, v in line] for line in limit.strokes))
+        yield text(RIGHT + 8, max(level, free), limit.label, f"{limit.style}-label")
+        free = max(level, free) + _LABEL
+    for style, points in series.items():
+        yield lines(f"{style} {panel.column}", [(time(day), y(figure)) for day, figure in points])
+
+
+def _points(time: TimeAxis, part: PlantPlan, column: str) -> list[Point]:
+    """A figure holds through an outage, and jumps at its end."""
+    stops = {time.day(outage.start_date) for outage in part.outages}
+    traced: Sequence[Point] = list(zip(part.trace.day, getattr(part.trace, column), strict=True))
+    points = list(traced[:1])
+    for (day, figure), following in pairwise(traced):
+        points += [(following[0], figure), following] if day in stops else [following]
+    return points
+
+
+def _history(
+    time: TimeAxis, marks: Mapping[str, Mark], slot: Slot, part: PlantPlan, top: float, right: float
+) -> Iterator[Markup]:
+    age = f"{slot.age_hours:,.0f} h old" if slot.HasField("age_hours") else f"from {slot.installed}"
+    stays = [(time.left, slot.catalyst, age)] + [
+        (time.at(purchase.date), purchase.work.catalyst, f"from {purchase.date}")
+        for purchase in part.ledger.purchases
+        if purchase.work.layer == slot.layer
+    ]
+    yield text(LEFT - 8, top + 8, f"Layer {slot.layer}", "end")
+    for (x, catalyst, since), (end, _, _) in pairwise([*stays, (right, "", "")]):
+        width, labels, style = max(end - x - 2, 1), ["empty"], "hollow"
+        if catalyst:
+            code, style = marks[catalyst]
+            labels = [f"{catalyst}, {since}", catalyst, code]
+        yield box(x, top, width, _SLOT - 3, style, labels[0])
+        if label := next((words for words in labels if text_width(words) + 6 <= width), None):
+            yield text(x + 5, top + 8, label, "ink" if catalyst else "")

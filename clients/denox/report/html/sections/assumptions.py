@@ -1,0 +1,77 @@
+"""What the plan rests on: settings, catalysts, curves, and what the model leaves out."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from denox.report.html.markup import Section, render
+from denox.report.html.model import Subject
+from denox.v1 import fleet_pb2
+from denox.v1.solve_pb2 import SolveResponse
+from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
+
+# By field: a label, the form of a figure or the words for each choice, and what holds by default.
+_SETTINGS: dict[str, tuple[str, str | tuple[str, ...], str]] = {
+    "horizon_start": ("First day", "{}", ""),
+    "horizon_end": ("Planned up to", "{}", ""),
+    "objective": ("Objective", ("most NOx removed", "most reactor potential"), "least cost"),
+    "policy": ("Setpoints differ in", ("slip limit",), "removal target"),
+    "change_rule": ("Layers that may be changed", ("the oldest",), "any"),
+    "max_layers_per_outage": ("Most layers in an outage", "{}", "1"),
+    "reserve_days": ("Floor held after the horizon", "{:,.10g} days", "0 days"),
+    "outage_rule": ("Outage dates", ("pooled",), "each plant's own"),
+    "window_min_days": ("Shortest pooled run", "{:,} days", "270 days"),
+    "window_max_days": ("Longest pooled run", "{:,} days", "450 days"),
+    "ammonia_usd_per_ton": ("Ammonia", "${:,.12g} a ton", ""),
+    "electricity_usd_per_mwh": ("Electricity", "${:,.12g} a MWh", ""),
+    "disposal_usd_per_m3": ("Disposal", "${:,.12g} a m³", "$0"),
+    "discount_rate_pct": ("Discount rate", "{:g} % a year", "0 %"),
+    "budget_usd": ("Fleet budget", "${:,.14g}", "none"),
+    "min_generation_mwh": ("Least generation", "{:,.14g} MWh", "none"),
+    "min_fleet_removal_pct": ("Least fleet removal", "{:g} %", "none"),
+    "setpoint_levels": ("Setpoints to choose from", "{}", "2"),
+    "change_penalty_usd": ("Penalty for changing an outage's work", "${:,.14g}", "none"),
+    "decay_spread_pct": ("Spread of decay, unless a slot has its own", "{:g} %", "15 %"),
+    "operating_spread_pct": ("Spread of hours, unless a plant has its own", "{:g} %", "5 %"),
+    "outage_delay_days": ("Mean outage delay, unless a plant has its own", "{:g} days", "14 days"),
+}
+_FOR_RISK = ("decay_spread_pct", "operating_spread_pct", "outage_delay_days")
+_SET_ASIDE = ("objective", "budget_usd", "change_penalty_usd")  # by a frontier or a comparison
+
+
+def assumptions(subject: Subject) -> Section:
+    plants = subject.fleet.plants
+    used = Counter(plant.curve or "harmonic" for plant in plants)
+    body = render(
+        "assumptions",
+        fleet=subject.fleet,
+        settings=list(_settings(subject)),
+        is_for_confidence=_is_for_confidence(subject),
+        curves={"harmonic": used["harmonic"], "first-order": used["first_order"]},
+        tables=[table for table in subject.fleet.curves if used[table.curve]],
+        scaled=[plant for plant in plants if plant.rp_factor not in (0, 1)],
+    )
+    return Section("assumptions", "Assumptions", body)
+
+
+def _is_for_confidence(subject: Subject) -> bool:
+    return isinstance(subject.response, SolveResponse) and subject.response.HasField("confidence")
+
+
+def _settings(subject: Subject) -> Iterator[tuple[str, str]]:
+    given = {field.name: value for field, value in subject.fleet.settings.ListFields()}
+    pooled = subject.fleet.settings.outage_rule == fleet_pb2.OUTAGE_RULE_POOLED
+    trade_off = isinstance(subject.response, ParetoResponse | CompareResponse)
+    sampled = _is_for_confidence(subject)
+    for field, (label, form, default) in _SETTINGS.items():
+        if (field.startswith("window_") and not pooled) or (field in _FOR_RISK and not sampled):
+            continue
+        if field not in given:
+            words = "the current plan's" if pooled and field == "min_generation_mwh" else default
+        elif isinstance(form, str):
+            words = form.format(given[field])
+        else:
+            words = (default, *form)[given[field] - 1]
+        set_aside = trade_off and field in _SET_ASIDE and words != "none"
+        yield label, words + " (set aside here)" * set_aside
+    # A setting that has no wording yet is still one that the plan rests on.
+    yield from ((name, str(v)) for name, v in given.items() if name not in _SETTINGS)

@@ -1,0 +1,34 @@
+"""The plants side by side, and then each with its chart and its work."""
+
+from denox.report.html.charts.axes import TimeAxis
+from denox.report.html.charts.catalysts import catalyst_marks, work_label
+from denox.report.html.charts.sawtooth import LEFT, RIGHT, sawtooth
+from denox.report.html.markup import Section, render
+from denox.report.html.model import Subject
+from denox.report.text.sections import retirement, setpoint_words
+from denox.v1.fleet_pb2 import Plant
+
+
+def plant_table(subject: Subject) -> Section:
+    body = render("plant_table", subject=subject, setpoint_words=setpoint_words)
+    return Section("plants", "Plants", body)
+
+
+def plant_charts(subject: Subject) -> Section:
+    time, marks = TimeAxis(subject.fleet.settings, LEFT, RIGHT), catalyst_marks(subject.fleet)
+    charts = [
+        sawtooth(time, marks, plant, part, was, retirement(plant, subject.fleet.settings))
+        for plant, part, was in subject.plants
+    ]
+    body = render("plant_charts", subject=subject, charts=charts, work_label=work_label, duty=_duty)
+    return Section("charts", "Plant by plant", body)
+
+
+def _duty(plant: Plant) -> str:
+    """The limits on its average, in the units in which it gives them."""
+    duties = []
+    if plant.HasField("min_avg_removal_pct"):
+        duties.append(f"remove {plant.min_avg_removal_pct:.10g} %")
+    if plant.max_avg_nox_lb_per_mmbtu:
+        duties.append(f"emit at most {plant.max_avg_nox_lb_per_mmbtu:.10g} lb/MMBtu")
+    return " and ".join(duties)

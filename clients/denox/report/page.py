@@ -1,0 +1,47 @@
+"""A result as one HTML page, which needs nothing but itself. See docs/report.md.
+
+`subject` picks the plans to show, each module of `sections` writes one part, and `charts` draws.
+"""
+
+import base64
+import hashlib
+from importlib.resources import files
+
+from markupsafe import Markup
+
+from denox.client import Client
+from denox.report.html.markup import render
+from denox.report.html.model import subject_of
+from denox.report.html.sections import SECTIONS
+from denox.report.text.responses import Response, check_is_response
+from denox.v1.fleet_pb2 import Fleet
+
+__all__ = ["report_page"]
+
+
+def report_page(
+    client: Client,
+    fleet: Fleet,
+    response: Response,
+    name: str = "Fleet",
+    *,
+    assumed_figures: int = 0,
+) -> str:
+    """The page for a response of evaluate, solve, explain, pareto or compare.
+
+    The client traces its plans. `assumed_figures` is how many figures the files mark as assumed.
+    """
+    check_is_response(response)
+    subject = subject_of(client, fleet, response)
+    style = (files("denox.report.html") / "templates" / "page.css").read_text(encoding="utf-8")
+    return str(
+        render(
+            "page",
+            name=name,
+            assumed=assumed_figures,
+            subject=subject,
+            sections=[section for write in SECTIONS if (section := write(subject))],
+            style=Markup(style),
+            style_hash=base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
+        )
+    )

@@ -1,0 +1,66 @@
+"""What a solve for a confidence found, with what is proven kept apart from what is estimated."""
+
+from denox.report.text.answer import status_words
+from denox.report.text.layout import columns, dollars, paragraphs, printable
+from denox.report.text.plans import solution_text
+from denox.report.text.risk import detail_sections, opposite, share, with_interval
+from denox.v1 import solve_pb2
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.solve_pb2 import Confidence, SolveResponse
+
+_MOST_NAMES = 10
+
+
+def confidence_text(fleet: Fleet, response: SolveResponse) -> str:
+    sections = [confidence_verdict(response), columns(confidence_facts(response), "<<")]
+    if response.confidence.HasField("risk"):
+        sections += detail_sections(response.confidence.risk)
+    return paragraphs(*sections, [solution_text(fleet, response)])
+
+
+def confidence_verdict(response: SolveResponse) -> list[str]:
+    confidence = response.confidence
+    wanted = f"{confidence.confidence_pct:g} %"
+    if confidence.HasField("risk"):
+        return [
+            f"Each plant holds its limits in at least {wanted} of {confidence.risk.samples:,} "
+            "fresh samples. That is an estimate.",
+            "It is proven that the plan meets every limit if all goes as planned. It is not proven",
+            "to be the best safe plan: the bound below is on all plans, safe or not.",
+        ]
+    if response.stop_reason != solve_pb2.STOP_REASON_NOTHING_SAFE:
+        return []
+    return [
+        f"No plan was found in which each plant holds its limits {wanted} of the time. That does",
+        "not prove that there is none.",
+        _obstacle(confidence),
+    ]
+
+
+def confidence_facts(response: SolveResponse) -> list[tuple[str, str]]:
+    confidence, facts = response.confidence, []
+    plain = confidence.plain_plan
+    if confidence.HasField("risk"):
+        facts.append(("All plants hold", with_interval(opposite(confidence.risk.any_plant))))
+        if confidence.risk.fleet_limits:
+            every = with_interval(opposite(confidence.risk.any_limit))
+            facts.append(("With the fleet's limits", f"{every}; those are met only as planned"))
+        usd = confidence.safety_cost_usd
+        part = f" ({100 * usd / plain.cost_usd:.1f} %)" if plain.cost_usd else ""
+        facts.append(("Safety costs", f"{dollars(usd)}{part} against the plain plan"))
+    if confidence.HasField("plain_plan"):
+        status = status_words(confidence.plain_status)
+        figures = f"{dollars(plain.cost_usd)}, {plain.nox_removed_tons:,.0f} tons removed"
+        facts.append(("Plain plan", f"{figures} ({status}, with no regard to risk)"))
+    if confidence.HasField("plain_risk"):
+        facts.append(("All its plants hold", share(100 - confidence.plain_risk.any_plant.pct)))
+    return facts
+
+
+def _obstacle(confidence: Confidence) -> str:
+    names = confidence.unsafe_plants
+    if not names:
+        return "Each plant has safe schedules, but those found break a limit on the whole fleet."
+    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+    listed = printable(", ".join(names[:_MOST_NAMES]))
+    return f"Nothing was safe enough for plant{'s' * (len(names) > 1)} {listed}{more}."

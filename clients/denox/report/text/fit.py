@@ -1,0 +1,95 @@
+"""Fitted parameters with their intervals, and the measurements beside them."""
+
+from collections.abc import Iterator, Sequence
+
+from denox.report.text.layout import TitledTable, counted, listing, paragraphs
+from denox.v1 import fit_pb2
+from denox.v1.fit_pb2 import Estimate, FitResponse, PlantFit
+
+_Cells = tuple[str, ...]
+
+_USED, _OUTLIER = fit_pb2.MEASUREMENT_USE_USED, fit_pb2.MEASUREMENT_USE_OUTLIER
+_REMARKS = {_OUTLIER: "outlier, left out", fit_pb2.MEASUREMENT_USE_UNUSABLE: "cannot be used"}
+
+
+def fit_text(response: FitResponse) -> str:
+    plants = response.plants
+    figures = "Given", "Fitted", f"{response.interval_pct:g} % interval"
+    slots = [(plant.plant, slot) for plant in plants for slot in plant.slots]
+    activities = [
+        (name, str(slot.layer), *_cells(slot.k0_m_per_h, 2))
+        for name, slot in slots
+        if slot.HasField("k0_m_per_h")
+    ]
+    factors = [(p.plant, *_cells(p.rp_factor, 3)) for p in plants if p.HasField("rp_factor")]
+    decay_titles = "Plant", "Layer", "Samples", *figures, "Spread", "Borrowed"
+    sample_titles = "Plant", "Layer", "Age, hours", "Measured", "Fitted", "Miss", ""
+    reading_titles = "Plant", "Date", "Slip, ppm", "Removal", "Fitted", ""
+    return paragraphs(
+        _answer(plants),
+        listing("Warnings", response.warnings),
+        _table("Decay, hours", decay_titles, [*_decay_rows(plants)], "<>>>>>>>"),
+        _table("Activity when new (K0), m/h", ("Plant", "Layer", *figures), activities, "<>>>>"),
+        _table("Factor on reactor potential", ("Plant", *figures), factors, "<>>>"),
+        _table("Samples, m/h", sample_titles, [*_sample_rows(plants)], "<>>>>><"),
+        _table("Readings", reading_titles, [*_reading_rows(plants)], "<<>>><"),
+    )
+
+
+def _answer(plants: Sequence[PlantFit]) -> list[str]:
+    slots = [slot for plant in plants for slot in plant.slots]
+    samples = [sample.use for slot in slots for sample in slot.samples]
+    readings = [reading.use for plant in plants for reading in plant.readings]
+    lines = []
+    if samples:
+        decays = counted(sum(slot.HasField("decay_hours") for slot in slots), "slot")
+        activities = sum(slot.HasField("k0_m_per_h") for slot in slots)
+        used = counted(samples.count(_USED), "sample")
+        lines.append(f"Fitted the decay of {decays}, and the K0 of {activities}, to {used}.")
+    if readings:
+        factors = counted(sum(plant.HasField("rp_factor") for plant in plants), "plant")
+        used = counted(readings.count(_USED), "reading")
+        lines.append(f"Fitted the reactor potential of {factors} to {used}.")
+    if outliers := [*samples, *readings].count(_OUTLIER):
+        return [
+            *lines,
+            f"Left out of the fit, but kept in the fleet: {counted(outliers, 'outlier')}.",
+        ]
+    return [*lines, "No outlier was found."]
+
+
+def _table(title: str, titles: _Cells, rows: Sequence[_Cells], align: str) -> list[str]:
+    return TitledTable(title, [titles, *rows], align).lines()
+
+
+def _cells(estimate: Estimate, decimals: int) -> _Cells:
+    figures = estimate.given, estimate.value, estimate.low, estimate.high
+    given, value, low, high = (f"{figure:,.{decimals}f}" for figure in figures)
+    return given, value, f"{low} to {high}" if estimate.HasField("low") else "not known"
+
+
+def _decay_rows(plants: Sequence[PlantFit]) -> Iterator[_Cells]:
+    for plant in plants:
+        for slot in plant.slots:
+            if slot.HasField("decay_hours"):
+                used = sum(sample.use == _USED for sample in slot.samples)
+                shares = f"{slot.decay_spread_pct:.1f} %", f"{slot.borrowed_pct:.0f} %"
+                yield plant.plant, str(slot.layer), str(used), *_cells(slot.decay_hours, 0), *shares
+
+
+def _sample_rows(plants: Sequence[PlantFit]) -> Iterator[_Cells]:
+    for plant in plants:
+        for slot in plant.slots:
+            for fit in slot.samples:
+                measured, fitted = fit.sample.k_m_per_h, fit.fitted_k_m_per_h
+                miss = f"{100 * (measured / fitted - 1):+z.1f} %" if fitted > 1e-3 else ""
+                figures = f"{fit.sample.age_hours:,.0f}", f"{measured:.2f}", f"{fitted:.2f}", miss
+                yield plant.plant, str(slot.layer), *figures, _REMARKS.get(fit.use, "")
+
+
+def _reading_rows(plants: Sequence[PlantFit]) -> Iterator[_Cells]:
+    for plant in plants:
+        for fit in plant.readings:
+            fitted = f"{fit.fitted_removal_pct:.1f} %" if fit.HasField("fitted_removal_pct") else ""
+            measured = f"{fit.reading.slip_ppm:g}", f"{fit.reading.removal_pct:.1f} %"
+            yield plant.plant, fit.reading.date, *measured, fitted, _REMARKS.get(fit.use, "")

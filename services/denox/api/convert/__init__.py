@@ -1,0 +1,1 @@
+"""From checked messages to the model, and back."""

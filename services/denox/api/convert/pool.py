@@ -1,0 +1,68 @@
+"""The pool of a fleet's outages, numbered as in the Timeline message."""
+
+from collections.abc import Sequence
+
+from denox.api.convert.fleets import horizon_end, outages_in_horizon
+from denox.api.convert.plants import read_plants
+from denox.model.timelines import OutagePool, Timeline
+from denox.v1 import fleet_pb2
+
+_DEFAULT_WINDOW_DAYS = 270, 450
+
+
+def is_pooled(fleet: fleet_pb2.Fleet) -> bool:
+    return fleet.settings.outage_rule == fleet_pb2.OUTAGE_RULE_POOLED
+
+
+def window_days(settings: fleet_pb2.Settings) -> tuple[int, int]:
+    least, most = _DEFAULT_WINDOW_DAYS
+    return (
+        settings.window_min_days if settings.HasField("window_min_days") else least,
+        settings.window_max_days if settings.HasField("window_max_days") else most,
+    )
+
+
+def pooled_outages(fleet: fleet_pb2.Fleet) -> list[tuple[int, fleet_pb2.Outage]]:
+    """Each outage of the pool, with the index of the plant that it comes from."""
+    listed = [
+        (index, outage)
+        for index, plant in enumerate(fleet.plants)
+        for outage in outages_in_horizon(plant, fleet.settings)
+    ]
+    return sorted(listed, key=lambda entry: entry[1].start_date)
+
+
+def own_timelines(fleet: fleet_pb2.Fleet) -> tuple[Timeline, ...]:
+    own: list[list[int]] = [[] for _ in fleet.plants]
+    for number, (plant, _) in enumerate(pooled_outages(fleet)):
+        own[plant].append(number)
+    return tuple(map(tuple, own))
+
+
+def read_pool(fleet: fleet_pb2.Fleet) -> OutagePool:
+    own, plants = own_timelines(fleet), read_plants(fleet)
+    numbered = {
+        number: outage
+        for timeline, plant in zip(own, plants, strict=True)
+        for number, outage in zip(timeline, plant.outages, strict=True)
+    }
+    outages = tuple(numbered[number] for number in range(len(numbered)))
+    settings = fleet.settings
+    ends = (horizon_end(plant, settings) for plant in fleet.plants)
+    retiring = frozenset(at for at, end in enumerate(ends) if end < settings.horizon_end)
+    return OutagePool(outages, own, window_days(settings), retiring)
+
+
+def on_timeline(
+    plant: fleet_pb2.Plant, timeline: Timeline, pool: Sequence[tuple[int, fleet_pb2.Outage]]
+) -> fleet_pb2.Plant:
+    """A copy of the plant that stops in these outages of the pool, with no work in them."""
+    moved = fleet_pb2.Plant()
+    moved.CopyFrom(plant)
+    moved.ClearField("outages")
+    for number in timeline:
+        _, outage = pool[number]
+        moved.outages.add(
+            start_date=outage.start_date, end_date=outage.end_date, locked=outage.locked
+        )
+    return moved

@@ -1,0 +1,117 @@
+"""Checks of single fields, and the list of problems that they add to."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from functools import lru_cache
+
+from google.protobuf.message import Message
+
+from denox.api.problems import InvalidRequestError, Problem
+from denox.api.validate import ranges
+from denox.api.validate.wording import out_of_range, quoted
+
+# Field names and list indexes from the request's root. It becomes text only on a fault.
+Path = tuple[str | int, ...]
+
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+
+
+class ProblemList:
+    """The problems of one request. A method that returns a bool says whether all was well."""
+
+    def __init__(self, most: int = ranges.MAX_PROBLEMS) -> None:
+        self._most = most
+        self.problems: list[Problem] = []
+
+    def add(self, path: Path, field: str | int, description: str) -> None:
+        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in (*path, field))
+        self.problems.append(Problem("".join(steps)[1:], description))
+        if len(self.problems) >= self._most:
+            raise InvalidRequestError(self.problems)
+
+    def numbers(self, path: Path, message: Message, allowed: Sequence[ranges.Range]) -> bool:
+        before = len(self.problems)
+        for field, least, most, required in allowed:
+            value = getattr(message, field)
+            if least <= value <= most and (value or not required):
+                continue
+            # A field that is not given reads as 0.
+            if not value and not message.HasField(field):
+                if required:
+                    self.add(path, field, "A value is required.")
+            elif not least <= value <= most:
+                self.add(path, field, out_of_range(value, ranges.Range(field, least, most)))
+        return len(self.problems) == before
+
+    def choices(self, path: Path, message: Message, *fields: str) -> None:
+        """Protobuf lets any number through as an enum's value."""
+        for field in fields:
+            if value := getattr(message, field):
+                enum = message.DESCRIPTOR.fields_by_name[field].enum_type
+                if enum is not None and value not in enum.values_by_number:
+                    known = ", ".join(list(enum.values_by_name)[1:])
+                    self.add(path, field, f"{value} is not one of {known}.")
+
+    def count(self, path: Path, field: str, count: int, most: int, things: str) -> bool:
+        if count > most:
+            self.add(path, field, f"{count:,} {things} are more than the limit of {most:,}.")
+        return count <= most
+
+    def name(self, path: Path, field: str, name: str, taken: set[str]) -> None:
+        """Checks a name, and adds it to those taken."""
+        if not name.strip():
+            self.add(path, field, "A name is required.")
+        elif len(name) > ranges.MAX_NAME_CHARACTERS:
+            most = ranges.MAX_NAME_CHARACTERS
+            self.add(path, field, f"{quoted(name)} is longer than {most} characters.")
+        elif name in taken:
+            self.add(path, field, f"{quoted(name)} is listed twice. Rename or remove one.")
+        taken.add(name)
+
+    def day(self, path: Path, field: str, text: str) -> int:
+        """The date's ordinal, or 0 if it is at fault."""
+        if len(text) == 10 and (ordinal := _ordinal(text)):
+            return ordinal
+        self.add(path, field, _not_a_date(text))
+        return 0
+
+
+@contextmanager
+def collecting() -> Iterator[ProblemList]:
+    """Raises InvalidRequestError at the end if anything was found."""
+    found = ProblemList()
+    yield found
+    if found.problems:
+        raise InvalidRequestError(found.problems)
+
+
+def is_longer(first: str, last: str, *, years: int) -> bool:
+    """Whether more than that many calendar years lie between two checked dates."""
+    return (int(last[:4]) - years, last[4:]) > (int(first[:4]), first[4:])
+
+
+@lru_cache(maxsize=1 << 15)
+def _ordinal(text: str) -> int:
+    # fromisoformat alone would also take week dates, such as 2027-W10-1.
+    if not _ISO_DATE.fullmatch(text) or not _in_years(text):
+        return 0
+    try:
+        return date.fromisoformat(text).toordinal()
+    except ValueError:
+        return 0
+
+
+def _in_years(text: str) -> bool:
+    return ranges.FIRST_YEAR <= int(text[:4]) <= ranges.LAST_YEAR
+
+
+def _not_a_date(text: str) -> str:
+    if not text:
+        return "A date is required, written as YYYY-MM-DD."
+    if not _ISO_DATE.fullmatch(text):
+        return f"{quoted(text)} is not a date written as YYYY-MM-DD."
+    if not _in_years(text):
+        return f"{quoted(text)} is not in the years {ranges.FIRST_YEAR} to {ranges.LAST_YEAR}."
+    return f"{quoted(text)} is not a day of the calendar."

@@ -1,0 +1,89 @@
+"""Checks of a plant's inlet NOx, its limits on removal, and its setpoints."""
+
+import re
+
+from denox.api.convert.nox import Nox, read_levels, read_nox
+from denox.api.validate import ranges
+from denox.api.validate.fields import Path, ProblemList
+from denox.api.validate.wording import number, quoted
+from denox.model.setpoints import HIGH, LOW
+from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Plant, Settings
+
+_INLETS = ("inlet_nox_ppm", "inlet_nox_lb_per_h", "inlet_nox_lb_per_mmbtu")
+_AVERAGES = ("min_avg_removal_pct", "max_avg_nox_lb_per_mmbtu")
+_AIMS = ("max_removal_pct", "min_nox_lb_per_mmbtu")
+_PER_MMBTU = (_INLETS[2], "max_nox_lb_per_mmbtu", _AVERAGES[1], _AIMS[1])
+# The fields that removals in percent are worked out from.
+_BEHIND_REMOVALS = {
+    *_INLETS,
+    *_AVERAGES,
+    *_AIMS,
+    *_PER_MMBTU,
+    "capacity_mw",
+    "heat_rate_btu_per_kwh",
+    "flue_gas_nm3_per_h",
+}
+_NUMBER = re.compile(r"[0-9]{1,20}(\.[0-9]{1,30})?([eE][+-]?[0-9]{1,2})?")
+
+
+def check_nox(
+    found: ProblemList,
+    path: Path,
+    plant: Plant,
+    settings: Settings,
+    faulty: set[str],
+    in_periods: bool,
+) -> None:
+    """`faulty` names the fields that are out of range. `in_periods`: a period has lb/MMBtu."""
+    before, given = len(found.problems), plant.HasField
+    if plant.max_slip_ppm < plant.slip_ppm and faulty.isdisjoint(("max_slip_ppm", "slip_ppm")):
+        most, usual = number(plant.max_slip_ppm), number(plant.slip_ppm)
+        found.add(path, "max_slip_ppm", f"{most} is below slip_ppm, {usual}. Are they swapped?")
+    if not any(map(given, _INLETS)):
+        found.add(path, _INLETS[0], f"One of {', '.join(_INLETS)} is required.")
+    elif plant.inlet_nox_lb_per_h and plant.inlet_nox_lb_per_mmbtu and faulty.isdisjoint(_INLETS):
+        found.add(path, _INLETS[2], f"Give either this or {_INLETS[1]}, not both.")
+    for pct, per_mmbtu in (_AVERAGES, _AIMS):
+        if not (given(pct) or given(per_mmbtu)):
+            found.add(path, pct, f"A value is required, here or in {per_mmbtu}.")
+    in_mmbtu = in_periods or any(getattr(plant, f) for f in _PER_MMBTU if f not in faulty)
+    if in_mmbtu:
+        if not given("heat_rate_btu_per_kwh"):
+            found.add(path, "heat_rate_btu_per_kwh", "Figures in lb/MMBtu need a heat rate.")
+        elif plant.capacity_mw < ranges.MIN_CAPACITY_MW and "capacity_mw" not in faulty:
+            least = f"a capacity above 0, and at least {ranges.MIN_CAPACITY_MW} MW"
+            found.add(path, "capacity_mw", f"Figures in lb/MMBtu need {least}.")
+    if len(found.problems) > before or not faulty.isdisjoint(_BEHIND_REMOVALS):
+        return
+    nox = read_nox(plant)
+    if in_mmbtu and nox.inlet_lb_per_mmbtu > ranges.MAX_LB_PER_MMBTU:
+        inlet = f"{nox.inlet_lb_per_mmbtu:,.0f} lb/MMBtu, above {ranges.MAX_LB_PER_MMBTU}"
+        complaint = f"At {number(plant.capacity_mw)} MW the inlet NOx comes to {inlet}."
+        found.add(path, "capacity_mw", f"{complaint} Check the units of both.")
+    elif nox.average_pct > nox.most_pct:
+        found.add(path, *_average_above_aim(plant, nox))
+    else:
+        _check_setpoints(found, path, plant, settings, nox)
+
+
+def _average_above_aim(plant: Plant, nox: Nox) -> tuple[str, str]:
+    """The field to blame, and why."""
+    average, most = number(nox.average_pct), number(nox.most_pct)
+    if (nox.average_pct, nox.most_pct) == (plant.min_avg_removal_pct, plant.max_removal_pct):
+        return _AVERAGES[0], f"{average} is above {_AIMS[0]}, {most}. Are they swapped?"
+    complaint = f"The average needs {average} % removal, but the plant aims for {most} % at most."
+    return _AVERAGES[bool(plant.max_avg_nox_lb_per_mmbtu)], complaint
+
+
+def _check_setpoints(
+    found: ProblemList, path: Path, plant: Plant, settings: Settings, nox: Nox
+) -> None:
+    is_slip = settings.policy == POLICY_FIXED_SLIP
+    least, what = (0.001, "a slip limit in ppm") if is_slip else (0.0, "a target in percent")
+    for field in ("setpoint", "season_setpoint"):
+        if (text := getattr(plant, field)) in ("", LOW, HIGH):
+            continue
+        high = read_levels(plant, settings, nox).high
+        if not (_NUMBER.fullmatch(text) and least <= float(text) <= high * (1 + 1e-11)):
+            allowed = f"{LOW}, {HIGH} or {what} from {number(least)} to {number(high)}"
+            found.add(path, field, f"{quoted(text)} is not {allowed}.")

@@ -1,0 +1,102 @@
+"""Checks of the requests that a plain solve or evaluation makes."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from denox.api.convert.periods import fleet_period_limits
+from denox.api.convert.pool import is_pooled
+from denox.api.problems import InvalidRequestError, Problem
+from denox.api.validate import ranges
+from denox.api.validate.fields import ProblemList, collecting
+from denox.api.validate.fleet import check_fleet, check_pool_size
+from denox.api.validate.options import check_options
+from denox.api.validate.schedules import check_batches, check_plant_search
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.generator_pb2 import Figure, SearchRequest
+from denox.v1.optimizer_pb2 import EvaluateRequest
+from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
+from denox.v1.solve_pb2 import SolveRequest
+
+_FIGURES = {
+    name.removeprefix("FIGURE_").lower(): number for name, number in Figure.items() if number
+}
+
+
+def fleet_problems(fleet: Fleet, most: int = ranges.MAX_PROBLEMS) -> list[Problem]:
+    """What Solve would refuse. In the caller's own process the list need not fit an error."""
+    found = ProblemList(most)
+    with suppress(InvalidRequestError):
+        check_pool_size(found, fleet, check_fleet(found, fleet))
+    return found.problems
+
+
+def check_simulate(request: SimulateRequest) -> None:
+    with collecting() as found:
+        check_fleet(found, request.fleet)
+
+
+def check_evaluate(request: EvaluateRequest) -> None:
+    with collecting() as found:
+        check_fleet(found, request.fleet)
+
+
+def check_solve(request: SolveRequest) -> None:
+    with collecting() as found:
+        check_pool_size(found, request.fleet, check_fleet(found, request.fleet))
+        check_options(found, request.options)
+        if request.options.HasField("confidence_pct") and is_pooled(request.fleet):
+            advice = "Solve without it, and then solve that plan's fleet with outage_rule=own."
+            found.add(("options",), "confidence_pct", f"It cannot serve pooled outages. {advice}")
+
+
+def check_score(request: ScoreRequest) -> None:
+    with collecting() as found:
+        shapes = check_fleet(found, request.fleet)
+        check_batches(found, request.batches, request.fleet, shapes, trace=request.trace)
+
+
+def check_search(request: SearchRequest) -> None:
+    with collecting() as found:
+        shapes = check_fleet(found, request.fleet)
+        found.numbers((), request, ranges.SEARCH)
+        found.numbers(("prices",), request.prices, ranges.PRICES)
+        _check_list_by(found, request)
+        if shapes and not request.searches:
+            found.add((), "searches", "At least one is needed.")
+        if shapes and found.count(
+            (), "searches", len(request.searches), ranges.MAX_PLANTS, "searches"
+        ):
+            pool = sum(shape.outages for shape in shapes) if is_pooled(request.fleet) else None
+            _check_prices(found, "outages", request.prices.outages, pool or 0, "pooled outage")
+            shared, shares = len(fleet_period_limits(request.fleet)), request.prices.period_shares
+            _check_prices(found, "period_shares", shares, shared, "limit on the fleet's periods")
+            check_pool_size(found, request.fleet, shapes)
+            for index, search in enumerate(request.searches):
+                check_plant_search(found, ("searches", index), search, shapes, pool)
+
+
+def _check_prices(
+    found: ProblemList, field: str, prices: Sequence[float], count: int, thing: str
+) -> None:
+    if prices and len(prices) != count:
+        found.add(
+            ("prices",), field, f"One is needed for each {thing}: {count:,}, not {len(prices):,}."
+        )
+        return
+    for index, price in enumerate(prices):
+        if not 0 <= price <= ranges.MAX_LISTED_PRICE:
+            found.add(
+                ("prices", field), index, f"{price} is not from 0 to {ranges.MAX_LISTED_PRICE}."
+            )
+
+
+def _check_list_by(found: ProblemList, request: SearchRequest) -> None:
+    if not request.list_by or not found.count((), "list_by", len(request.list_by), 100, "figures"):
+        return
+    for index, listed in enumerate(request.list_by):
+        if listed not in _FIGURES.values():
+            found.add(("list_by",), index, f"{listed} is not a figure.")
+    for price, figure in _FIGURES.items():
+        priced = getattr(request.prices, price)
+        if (priced if isinstance(priced, float) else any(priced)) and figure not in request.list_by:
+            found.add((), "list_by", f"It must include {Figure.Name(figure)}, which has a price.")

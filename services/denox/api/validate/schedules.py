@@ -1,0 +1,105 @@
+"""Checks of what refers to a plant by index: batches of schedules, and branches."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from denox.api.validate import ranges
+from denox.api.validate.fields import Path, ProblemList
+from denox.api.validate.plant import Shape
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.generator_pb2 import PlantSearch
+from denox.v1.schedule_pb2 import ScheduleBatch
+
+_SETPOINTS = "pairs of setpoints"
+_OUTAGES = "outages in this plant's horizon"
+_POOLED = "pooled outages"
+_SLOTS = "slots in this plant"
+_CATALYSTS = "catalysts in this fleet"
+_WORK_COLUMNS = ("work_outages", "work_slots", "work_catalysts", "work_changes")
+
+
+def check_batches(
+    found: ProblemList,
+    batches: Sequence[ScheduleBatch],
+    fleet: Fleet,
+    shapes: Sequence[Shape] | None,
+    *,
+    trace: bool = False,
+) -> None:
+    """`shapes` is None if the fleet is at fault, and so cannot be compared with."""
+    if (plants := len(fleet.plants)) != len(batches):
+        found.add((), "batches", f"One is needed for each plant: {plants:,}, not {len(batches):,}.")
+    elif plants <= ranges.MAX_PLANTS:
+        most = ranges.MAX_TRACED_SCHEDULES if trace else ranges.MAX_SCORED_SCHEDULES
+        things = "schedules with traces" if trace else "schedules"
+        if found.count((), "batches", sum(len(b.setpoints) for b in batches), most, things):
+            for index, batch in enumerate(batches):
+                _check_batch(found, ("batches", index), batch, shapes[index] if shapes else None)
+
+
+def _check_batch(found: ProblemList, path: Path, batch: ScheduleBatch, shape: Shape | None) -> None:
+    schedules, counts = len(batch.setpoints), len(batch.work_counts)
+    if counts != schedules:
+        found.add(path, "work_counts", f"It has {counts:,} entries for {schedules:,} setpoints.")
+    work_counts = np.asarray(batch.work_counts, dtype=np.int64)
+    most = ranges.MAX_OUTAGES * ranges.MAX_SLOTS
+    longest = int(work_counts.max(initial=0))
+    found.count(path, "work_counts", longest, most, "pieces of work in one schedule")
+    pieces = int(work_counts.sum())
+    for column in _WORK_COLUMNS:
+        if (entries := len(getattr(batch, column))) != pieces:
+            complaint = f"It has {entries:,} entries, but work_counts add up to {pieces:,}."
+            found.add(path, column, complaint)
+    if shape is not None:
+        _check_column(found, (*path, "setpoints"), batch.setpoints, shape.setpoints, _SETPOINTS)
+        _check_column(found, (*path, "work_outages"), batch.work_outages, shape.outages, _OUTAGES)
+        _check_column(found, (*path, "work_slots"), batch.work_slots, shape.slots, _SLOTS)
+        catalysts = batch.work_catalysts
+        _check_column(found, (*path, "work_catalysts"), catalysts, shape.catalysts, _CATALYSTS)
+
+
+def check_plant_search(
+    found: ProblemList, path: Path, search: PlantSearch, shapes: Sequence[Shape], pool: int | None
+) -> None:
+    """`pool` is the number of pooled outages, if they are pooled."""
+    found.numbers(path, search, ranges.PLANT_SEARCH)
+    _check_index(found, path, "plant", search.plant, len(shapes), "plants in this fleet")
+    if search.plant >= len(shapes):
+        return
+    shape = shapes[search.plant]
+    outages = (shape.outages, _OUTAGES) if pool is None else (pool, _POOLED)
+    if not found.count(path, "branches", len(search.branches), ranges.MAX_BRANCHES, "branches"):
+        return
+    for index, branch in enumerate(search.branches):
+        here = (*path, "branches", index)
+        subject = branch.WhichOneof("subject")
+        if subject is None:
+            found.add(here, "subject", "A branch needs a setpoint, a piece of work or an outage.")
+        elif subject == "setpoint":
+            _check_index(found, here, "setpoint", branch.setpoint, shape.setpoints, _SETPOINTS)
+        elif subject == "worked_outage":
+            _check_index(found, here, subject, branch.worked_outage, *outages)
+        elif subject == "outage":
+            _check_index(found, here, "outage", branch.outage, pool or 0, _POOLED)
+        else:
+            here, work = (*here, "work"), branch.work
+            _check_index(found, here, "outage", work.outage, *outages)
+            _check_index(found, here, "slot", work.slot, shape.slots, _SLOTS)
+            _check_index(found, here, "catalyst", work.catalyst, shape.catalysts, _CATALYSTS)
+
+
+def _check_column(
+    found: ProblemList, path: Path, column: Sequence[int], count: int, things: str
+) -> None:
+    """Names the first entry at fault: one slip in a caller's code usually spoils them all."""
+    if column:
+        first = int((np.asarray(column) >= count).argmax())
+        _check_index(found, path, first, column[first], count, things)
+
+
+def _check_index(
+    found: ProblemList, path: Path, field: str | int, index: int, count: int, things: str
+) -> None:
+    if index >= count:
+        found.add(path, field, f"{index} is out of range: {count} {things}, counted from 0.")

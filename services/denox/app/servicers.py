@@ -1,0 +1,31 @@
+"""How each servicer is made. Each is imported only when it is wanted."""
+
+import grpc
+
+from denox.rpc.threads import Threads
+
+SIMULATOR = "denox.v1.SimulatorService"
+GENERATOR = "denox.v1.GeneratorService"
+OPTIMIZER = "denox.v1.OptimizerService"
+JOBS = "denox.v1.JobService"
+
+
+def make_simulator(threads: Threads) -> object:
+    from denox.simulator.servicer import Simulator
+
+    return Simulator(threads)
+
+
+def make_generator(threads: Threads, search_memory_mb: int | None = None) -> object:
+    from denox.generator.pricing.levels import DEFAULT_MEMORY_MB
+    from denox.generator.servicer import Generator
+
+    return Generator(threads, search_memory_mb or DEFAULT_MEMORY_MB)
+
+
+def make_optimizer(simulator: grpc.Channel, generator: grpc.Channel) -> object:
+    from denox.optimizer.servicer import Optimizer
+    from denox.v1.generator_pb2_grpc import GeneratorServiceStub
+    from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
+
+    return Optimizer(SimulatorServiceStub(simulator), GeneratorServiceStub(generator))

@@ -1,0 +1,1 @@
+"""Fitting a fleet to measurements, and rolling it forward."""

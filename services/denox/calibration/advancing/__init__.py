@@ -1,0 +1,5 @@
+"""A fleet as of a later date. See docs/advance.md."""
+
+from denox.calibration.advancing.advance import advance
+
+__all__ = ["advance"]

@@ -1,0 +1,5 @@
+"""A fleet's parameters, from its lab samples and field readings. See docs/fit.md."""
+
+from denox.calibration.fitting.fit import fit
+
+__all__ = ["fit"]

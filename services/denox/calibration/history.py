@@ -1,0 +1,41 @@
+"""What a plant's own plan has done to its layers by a given day."""
+
+import math
+from typing import NamedTuple
+
+from denox.kernel.packed import pack
+from denox.model.calendar import Outage
+from denox.model.plant import Plant
+
+
+class Layer(NamedTuple):
+    age_hours: float
+    catalyst: int | None = None  # None for what the slot held at the horizon's start
+    outage: Outage | None = None  # in which it went in
+
+
+class History:
+    """Days count from the horizon's start."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self._spans = [span for run in pack(plant).runs() for span in run]
+
+    def hours(self, first_day: float = 0, end_day: float = math.inf) -> float:
+        """Operating hours, within the plant's horizon."""
+        return math.fsum(
+            span.spell.hours_per_day * days
+            for span in self._spans
+            if (days := min(end_day, span.first_day + span.days) - max(first_day, span.first_day))
+            > 0
+        )
+
+    def layers(self, day: int) -> dict[int, Layer]:
+        """By slot, as the day begins. Work is done on its outage's first day."""
+        slots, hours = self.plant.slots, self.hours(0, day)
+        layers = {at: Layer(age + hours) for at, age in enumerate(slots.ages) if slots.filled[at]}
+        for outage in self.plant.outages:
+            if outage.work and outage.first_day < day:
+                age = self.hours(outage.first_day, day)
+                layers |= {work.slot: Layer(age, work.catalyst, outage) for work in outage.work}
+        return layers

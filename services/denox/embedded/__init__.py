@@ -1,5 +1,0 @@
-"""The three services wired together for one user, with no port."""
-
-from denox.embedded.channel import EmbeddedChannel
-
-__all__ = ["EmbeddedChannel"]

@@ -1,0 +1,1 @@
+"""The pricing search: each plant's best schedules at given prices."""

@@ -1,0 +1,1 @@
+"""Taking jobs from the store, and running them under a lease."""

@@ -1,0 +1,67 @@
+"""A job that runs again starts afresh. What it had found stands until it has caught up."""
+
+from dataclasses import replace
+
+from denox.jobs.results import Findings, kind_of, progress_of
+from denox.v1 import solve_pb2
+from denox.v1.fleet_pb2 import OBJECTIVE_MIN_COST
+from denox.v1.jobs_pb2 import Job, SubmitJobRequest
+from denox.v1.solve_pb2 import SolveResponse
+
+_UNPROVEN = (solve_pb2.STATUS_FEASIBLE, solve_pb2.STATUS_NO_PLAN)
+_CUT_SHORT = (solve_pb2.STOP_REASON_CANCELLED, solve_pb2.STOP_REASON_TIME_LIMIT)
+
+
+def best_findings(kind: str, earlier: Findings, now: Findings) -> Findings:
+    return replace(earlier, waiting=now.waiting) if _is_ahead(kind, earlier, now) else now
+
+
+def falls_short(
+    request: SubmitJobRequest, result: Job, earlier: Findings, *, cancelled: bool
+) -> bool:
+    """Whether an attempt's result was stopped before it was as good as `earlier`."""
+    kind = kind_of(request)
+    if kind == "pareto":
+        # One that has had its whole time has every point, so it gives way only if none has a plan.
+        status = result.pareto.status
+        stopped = status == solve_pb2.STATUS_NO_PLAN or (cancelled and status in _UNPROVEN)
+        return stopped and _is_ahead(kind, earlier, Findings(draft=result))
+    return all(
+        answer.status in _UNPROVEN
+        and answer.stop_reason in _CUT_SHORT
+        and _is_ahead(kind, earlier, _as_findings(request, answer))
+        for answer in _answers(result)
+    )
+
+
+def _answers(result: Job) -> list[SolveResponse]:
+    if not result.HasField("compare"):
+        return [result.solve if result.HasField("solve") else result.explain.best]
+    compared = result.compare
+    return [compared.least_cost, compared.most_removal, compared.most_removal_at_current_cost]
+
+
+def _as_findings(request: SubmitJobRequest, answer: SolveResponse) -> Findings:
+    progress = progress_of(answer, getattr(request, kind_of(request)).fleet.settings)
+    return Findings(progress, answer.plan if progress.HasField("best") else None)
+
+
+def _is_ahead(kind: str, earlier: Findings, now: Findings) -> bool:
+    if earlier.draft.pareto.points or now.draft.pareto.points:
+        # Two attempts may span different budgets, so their points cannot be mixed.
+        return _frontier_rank(earlier) > _frontier_rank(now)
+    if earlier.plan is None or now.plan is None:
+        return earlier.plan is not None
+    saved_usd = now.plan.cost_usd - earlier.plan.cost_usd
+    if kind in ("pareto", "compare"):  # Their solves differ in objective and budget.
+        gains = saved_usd, earlier.plan.nox_removed_tons - now.plan.nox_removed_tons
+        return min(gains) >= 0 and max(gains) > 0
+    sign = 1 if now.progress.objective == OBJECTIVE_MIN_COST else -1
+    return (sign * (now.progress.best - earlier.progress.best), saved_usd) > (0, 0)
+
+
+def _frontier_rank(findings: Findings) -> tuple[int, int]:
+    """Its proven points, and then those with a plan."""
+    statuses = [point.status for point in findings.draft.pareto.points]
+    proven = sum(status not in _UNPROVEN for status in statuses)
+    return proven, statuses.count(solve_pb2.STATUS_FEASIBLE)

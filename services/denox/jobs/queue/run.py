@@ -1,0 +1,116 @@
+"""A job under this optimizer's lease, from its claim until the store knows how it went."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+import grpc
+
+from denox.jobs.errors import StoreDownError
+from denox.jobs.queue.restarts import best_findings, falls_short
+from denox.jobs.results import is_whole, kind_of, progress_of, salvage
+from denox.jobs.store.queue import Claim, Queue
+from denox.jobs.workers.attempt import AbandonedError, Attempt, CrashError, NoWorkerError
+from denox.jobs.workers.pool import Crew
+from denox.rpc.deadline import Deadline
+from denox.rpc.errors import translate
+from denox.rpc.telemetry import logs
+from denox.v1.jobs_pb2 import Job, SubmitJobRequest
+from denox.v1.solve_pb2 import STOP_REASON_CANCELLED, STOP_REASON_TIME_LIMIT, SolveProgress
+
+_RETRY_SECONDS = 0.2
+_NO_WORKER_SECONDS = 1.0
+
+_log = logging.getLogger(__name__)
+
+
+class Run:
+    def __init__(self, claim: Claim, queue: Queue, crew: Crew, wake: Callable[[], None]) -> None:
+        """`wake` is called when there is news to report, and when it has ended."""
+        self.lease, self._queue, self._wake = claim.lease, queue, wake
+        self._request = SubmitJobRequest.FromString(claim.request)
+        self.cancelled = self.draining = self.ended = False
+        deadline = Deadline(cancelled=lambda: self.cancelled)
+        self._attempt = Attempt(crew, self._request, deadline, self.lease.job_id)
+        self._earlier = self._stored = claim.earlier
+        self._seen = self._attempt.findings
+        self._abandoned, self._solving = threading.Event(), True
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def report(self) -> None:
+        """Called from another thread, so that a slow store never delays the killing of a worker."""
+        findings = self._attempt.findings
+        if findings is self._seen or not self._solving or is_whole(findings.draft):
+            return
+        best = best_findings(kind_of(self._request), self._earlier, findings)
+        if best != self._stored:
+            self._queue.report(self.lease, best, self._stored)
+        self._seen, self._stored = findings, best
+
+    def abandon(self) -> None:
+        """Kill its worker, and give the job back if it is still ours."""
+        self._attempt.abandoned = True
+        self._abandoned.set()
+
+    def join(self) -> None:
+        self._thread.join()
+
+    def _run(self) -> None:
+        try:
+            with logs.job(self.lease.job_id):
+                write = self._solve()
+                self._solving = False
+                self._persist(write)
+        finally:
+            self.ended = True
+            self._wake()
+
+    def _solve(self) -> Callable[[], None]:
+        """Returns the write that ends this attempt."""
+        queue, lease = self._queue, self.lease
+        try:
+            result = self._attempt.result(self._wake)
+        except AbandonedError:
+            return partial(queue.release, lease)
+        except NoWorkerError as trouble:  # Counted, it would fail the whole queue in a moment.
+            return partial(self._step_aside, f"Its worker {trouble}.")
+        except CrashError as crash:
+            if self.draining:  # A service manager may signal every process at once.
+                return partial(queue.release, lease)
+            return partial(queue.crash, lease, str(crash))
+        except Exception as error:
+            status: grpc.Call = translate(error, "The job")
+            return partial(queue.fail, lease, status.code().value[0], status.details())
+        return partial(queue.finish, lease, *self._outcome(result))
+
+    def _outcome(self, result: Job) -> tuple[Job, SolveProgress]:
+        """The job's result, and the progress that goes with it."""
+        request, kind = self._request, kind_of(self._request)
+        if falls_short(request, result, self._earlier, cancelled=self.cancelled):
+            why = STOP_REASON_CANCELLED if self.cancelled else STOP_REASON_TIME_LIMIT
+            return salvage(kind, self._earlier, why), self._earlier.progress
+        if kind == "solve" and not self._attempt.salvaged:  # Its response is later than any report.
+            return result, progress_of(result.solve, request.solve.fleet.settings)
+        return result, self._attempt.findings.progress
+
+    def _step_aside(self, why: str) -> None:
+        self._queue.release(self.lease, why)
+        time.sleep(_NO_WORKER_SECONDS)  # The place stays taken, so another optimizer gets its turn.
+
+    def _persist(self, write: Callable[[], None]) -> None:
+        """A repeat is harmless: a write that was made has also ended the lease."""
+        warned = False
+        while True:
+            try:
+                write()
+                return
+            except StoreDownError:
+                if self._abandoned.is_set():
+                    return
+                if not warned:
+                    _log.warning("holding the job's outcome until the store is back")
+                warned = True
+                self._abandoned.wait(_RETRY_SECONDS)

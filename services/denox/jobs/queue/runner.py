@@ -1,0 +1,150 @@
+"""The thread that takes jobs from the store, keeps their leases, and looks after the queue."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable
+
+from denox.jobs.errors import StoreDownError
+from denox.jobs.options import JobOptions
+from denox.jobs.queue.run import Run
+from denox.jobs.queue.watchers import Watchers
+from denox.jobs.store.database import Database
+from denox.jobs.store.queue import Queue
+from denox.jobs.store.repository import Catalogue
+from denox.jobs.store.schema import ENDED
+from denox.jobs.workers.pool import Crew
+from denox.rpc.telemetry import logs, metrics
+from denox.v1.jobs_pb2 import JobState
+
+_TICK_SECONDS = 0.2  # how soon a change that another optimizer makes is seen here
+_CHORE_SECONDS = 1.0
+_SILENCE_SECONDS = 5.0  # a store that has not answered for this long counts as down
+
+_log = logging.getLogger(__name__)
+
+
+class Runner:
+    def __init__(self, database: Database, options: JobOptions, crew: Crew, places: int):
+        self.catalogue, self.watchers = Catalogue(database, options.max_queued), Watchers()
+        self.queue = Queue(database, options.lease_seconds, options.keep_seconds, self._changed)
+        self.draining = False
+        self._crew, self._places, self._renewal_seconds = crew, places, options.lease_seconds / 3
+        self._runs: list[Run] = []
+        self._done_at: dict[Callable[[], None], float] = {}
+        self._up_since, self._answered_at, self._trouble = math.inf, -math.inf, ""
+        self._woken, self._closed = threading.Event(), False
+        self._thread = threading.Thread(target=self._loop, daemon=True)
+
+    def start(self, store_is_up: bool) -> None:
+        if store_is_up:
+            self._note_store("")
+        self._thread.start()
+
+    def ready(self) -> bool:
+        return time.monotonic() - self._answered_at < _SILENCE_SECONDS
+
+    def wake(self) -> None:
+        self._woken.set()
+
+    def cancel(self, job_id: str) -> None:
+        """If the job runs here, stop it now and not at the next poll of the store."""
+        for run in self._runs:
+            run.cancelled |= run.lease.job_id == job_id
+
+    def drain(self) -> None:
+        self.draining = True
+        for run in self._runs:
+            run.draining = True
+        self.watchers.wake()
+
+    def close(self) -> None:
+        self.drain()
+        self._closed = True
+        self.wake()
+        self._thread.join()
+        for run in self._runs:
+            run.abandon()
+        for run in self._runs:
+            run.join()
+
+    def _loop(self) -> None:
+        while not self._closed:
+            self._woken.clear()
+            try:
+                self._tick()
+            except StoreDownError as error:
+                self._note_store(str(error) or "no reason given")
+                self.watchers.wake()
+                time.sleep(_TICK_SECONDS)
+            except Exception:
+                _log.exception("the job runner met a fault, and goes on")
+                time.sleep(_CHORE_SECONDS)
+            else:
+                self._note_store("")
+                self._woken.wait(self._done_at[self._poll_store] + _TICK_SECONDS - time.monotonic())
+
+    def _tick(self) -> None:
+        self._runs = [run for run in self._runs if not run.ended]
+        self._every(self._renewal_seconds, self._renew)
+        self._every(_TICK_SECONDS, self._poll_store)
+        for run in self._runs:
+            run.report()
+        while len(self._runs) < self._places and not self.draining and self._take_job():
+            pass
+        self._every(_CHORE_SECONDS, self._do_chores)
+
+    def _every(self, seconds: float, duty: Callable[[], None]) -> None:
+        if (now := time.monotonic()) >= self._done_at.get(duty, -math.inf) + seconds:
+            duty()
+            self._done_at[duty] = now
+
+    def _renew(self) -> None:
+        if self._runs:
+            self.queue.renew([run.lease for run in self._runs])
+
+    def _poll_store(self) -> None:
+        """Act on what other optimizers have done, or have failed to do."""
+        held = self.queue.still_held([run.lease for run in self._runs]) if self._runs else {}
+        for run in self._runs:
+            if run.lease not in held:
+                run.abandon()
+            elif held[run.lease]:
+                run.cancelled = True
+        self.queue.end_cancelled()
+        # After an outage every lease has lapsed. Their holders first get the time to renew them.
+        if self.ready() and time.monotonic() - self._up_since > self._renewal_seconds:
+            self.queue.take_back_lapsed()
+        self.watchers.poll(self.catalogue.versions)
+
+    def _take_job(self) -> bool:
+        if (claim := self.queue.claim()) is None:
+            return False
+        if claim.lease.attempt == 1:
+            metrics.record_queue_wait(claim.queued_seconds)
+        self._runs = [*self._runs, Run(claim, self.queue, self._crew, self.wake)]
+        return True
+
+    def _do_chores(self) -> None:
+        self.queue.remove_expired()
+        counts, oldest_seconds = self.queue.census()
+        metrics.set_jobs({JobState.Name(state): n for state, n in counts.items()}, oldest_seconds)
+
+    def _note_store(self, trouble: str) -> None:
+        if trouble and trouble != self._trouble:
+            _log.error("the store does not answer: %s", trouble)
+        elif self._trouble and not trouble:
+            _log.info("the store answers again")
+        if not self.ready():
+            self._up_since = time.monotonic()
+        self._trouble, self._answered_at = trouble, -math.inf if trouble else time.monotonic()
+        metrics.set_store_up(not trouble)
+
+    def _changed(self, job_id: str, state: int) -> None:
+        self.watchers.wake(job_id)
+        if state in ENDED:
+            name = JobState.Name(state)
+            metrics.record_job_ended(name)
+            with logs.job(job_id):
+                _log.info("job %s", name.removeprefix("JOB_STATE_").lower())

@@ -1,0 +1,110 @@
+"""Transactions that end in good time, whatever has become of the database."""
+
+import os
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from typing import Any
+
+import sqlalchemy as sa
+
+from denox.jobs.errors import StoreDownError, StoreError
+from denox.jobs.store.engines import PATIENCE_SECONDS, open_engine
+from denox.jobs.store.migrate import migrate
+
+_CLOCKS = {
+    "sqlite": "((julianday('now') - 2440587.5) * 86400.0)",
+    "postgresql": "CAST(extract(epoch FROM statement_timestamp()) AS double precision)",
+}
+
+
+class Database:
+    def __init__(self, url: str, patience_seconds: float = PATIENCE_SECONDS + 2) -> None:
+        self._engine, self._patience_seconds = open_engine(url), patience_seconds
+        self._is_sqlite = self._engine.dialect.name == "sqlite"
+        self._migrated = False
+        self._writer = threading.Lock()  # SQLite's own wait for its one writer sleeps and polls
+        self.now = sa.literal_column(_CLOCKS[self._engine.dialect.name], sa.Double)
+
+    def prepare(self) -> None:
+        """Migrate, unless that is done. Raises StoreError or StoreDownError."""
+        if self._migrated:
+            return
+        try:
+            with self._transaction(writes=True) as connection:
+                migrate(connection)
+        except sa.exc.SQLAlchemyError as error:
+            if self._may_pass(error):
+                raise StoreDownError(self._describe(error)) from None
+            raise StoreError(f"cannot use the store: {self._describe(error)}") from None
+        self._migrated = True
+
+    def reading(self) -> AbstractContextManager[sa.Connection]:
+        return self._prepared(writes=False)
+
+    def writing(self) -> AbstractContextManager[sa.Connection]:
+        return self._prepared(writes=True)
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+    @contextmanager
+    def _prepared(self, writes: bool) -> Iterator[sa.Connection]:
+        try:
+            self.prepare()
+            with self._transaction(writes) as connection:
+                yield connection
+        except sa.exc.IntegrityError:
+            raise
+        except (sa.exc.DBAPIError, sa.exc.TimeoutError, StoreError) as error:
+            raise StoreDownError(self._describe(error)) from None
+
+    @contextmanager
+    def _transaction(self, writes: bool) -> Iterator[sa.Connection]:
+        with ExitStack() as stack:
+            if self._is_sqlite and writes:
+                if not self._writer.acquire(timeout=self._patience_seconds):
+                    raise StoreDownError("the database is locked")
+                stack.callback(self._writer.release)
+            connection = stack.enter_context(self._engine.connect())
+            if not self._is_sqlite:
+                stack.enter_context(_hanging_up(connection, self._patience_seconds))
+            stack.enter_context(connection.begin())
+            if self._is_sqlite:
+                connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+            yield connection
+
+    def _may_pass(self, error: sa.exc.SQLAlchemyError) -> bool:
+        if not isinstance(error, sa.exc.DBAPIError):
+            return isinstance(error, sa.exc.TimeoutError)
+        if self._is_sqlite:
+            return getattr(error.orig, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+        return isinstance(error, sa.exc.OperationalError) or error.connection_invalidated
+
+    def _describe(self, error: Exception) -> str:
+        text, url = str(getattr(error, "orig", error)), self._engine.url
+        for secret in filter(None, (url.password, url.query.get("password"))):
+            text = text.replace(str(secret), "***")
+        return text.strip().partition("\n")[0]
+
+
+@contextmanager
+def _hanging_up(connection: sa.Connection, seconds: float) -> Iterator[None]:
+    """A server that is frozen or cut off applies no timeout of its own."""
+    driver: Any = connection.connection.dbapi_connection
+
+    def hang_up() -> None:
+        with suppress(OSError):
+            line.shutdown(socket.SHUT_RDWR)
+
+    blocking = os.get_blocking(driver.fileno())
+    with socket.socket(fileno=os.dup(driver.fileno())) as line:
+        line.setblocking(blocking)  # the copy shares its mode with the driver's
+        timer = threading.Timer(seconds, hang_up)
+        timer.daemon = True
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()

@@ -1,0 +1,48 @@
+"""The store, the workers and the two servicers of one optimizer, put together."""
+
+from contextlib import ExitStack, closing
+
+from denox.jobs.errors import StoreDownError
+from denox.jobs.options import JobOptions
+from denox.jobs.plain import DelegatingOptimizer
+from denox.jobs.queue.runner import Runner
+from denox.jobs.servicer import JobServicer
+from denox.jobs.store.database import Database
+from denox.jobs.workers.messages import Connect
+from denox.jobs.workers.pool import Crew
+from denox.rpc.cores import usable_cores
+
+
+class JobSystem:
+    def __init__(self, options: JobOptions, connect: Connect) -> None:
+        places = options.places or usable_cores()
+        with ExitStack() as stack:
+            database = stack.enter_context(closing(Database(options.store_url)))
+            simulator, generator = stack.enter_context(connect())
+            crew = Crew(connect, 2 * places, options.worker_memory_mb)
+            stack.callback(crew.close)
+            self._runner = Runner(database, options, crew, places)
+            self._runner.start(_prepare(database))
+            stack.callback(self._runner.close)
+            self.job_servicer = JobServicer(self._runner)
+            self.optimizer_servicer = DelegatingOptimizer(simulator, generator, crew, places)
+            self._resources = stack.pop_all()
+
+    def ready(self) -> bool:
+        """Whether the store answers. Never blocks."""
+        return self._runner.ready()
+
+    def drain(self) -> None:
+        """Start no more jobs, and send watchers elsewhere. Jobs under way go on until `close`."""
+        self._runner.drain()
+
+    def close(self) -> None:
+        self._resources.close()
+
+
+def _prepare(database: Database) -> bool:
+    try:
+        database.prepare()
+    except StoreDownError:
+        return False  # The runner keeps trying, and logs why.
+    return True

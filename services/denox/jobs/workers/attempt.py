@@ -1,0 +1,216 @@
+"""One run of a request in a worker, which is held to its time limit and its memory."""
+
+import logging
+import math
+import pickle
+import time
+from collections.abc import Callable, Generator
+from dataclasses import replace
+from typing import Any
+
+import grpc
+
+from denox.jobs.results import Findings, is_whole, kind_of, merged, salvage
+from denox.jobs.workers.messages import STOP, Assignment, News
+from denox.jobs.workers.pool import Crew, Worker
+from denox.optimizer.core.callback import Overseer
+from denox.rpc.client.channels import MAX_MESSAGE_BYTES
+from denox.rpc.deadline import Deadline
+from denox.rpc.errors import StatusError
+from denox.rpc.telemetry import metrics
+from denox.v1 import solve_pb2
+from denox.v1.jobs_pb2 import Job, SubmitJobRequest
+from denox.v1.plan_pb2 import Plan
+from denox.v1.solve_pb2 import SolveProgress
+
+# From asking a worker to stop to killing it. A cancel has first had to come through the store.
+_CANCEL_GRACE_SECONDS, _TIME_LIMIT_GRACE_SECONDS = 1.2, 1.7
+_POLL_SECONDS = 0.05
+_MEMORY_POLL_SECONDS = 0.1
+_CLOCK_SLACK_SECONDS = 0.5
+_START_SECONDS = 60
+_FALSE_STARTS = 3  # workers that may die before they begin, at no cost to the assignment
+_MOST_POINTS_BYTES = MAX_MESSAGE_BYTES * 7 // 8  # the rest is for the current plan
+_OUTAGES = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.RESOURCE_EXHAUSTED)
+
+_log = logging.getLogger(__name__)
+
+
+class CrashError(Exception):
+    """Its text follows the words "The worker"."""
+
+
+class NoWorkerError(CrashError):
+    """This machine cannot start a worker, whatever the assignment."""
+
+
+class AbandonedError(Exception):
+    """The optimizer is stopping, or has lost the job's lease."""
+
+
+class Attempt:
+    def __init__(
+        self,
+        crew: Crew,
+        request: SubmitJobRequest,
+        deadline: Deadline,
+        job_id: str = "",
+        follower: Overseer | None = None,
+    ) -> None:
+        """When `deadline` expires, the worker is asked to stop, and is killed if it does not.
+
+        A `follower` gets progress among the parts. Its stop gives the worker all the time it needs.
+        """
+        self._crew, self._deadline, self._kind = crew, deadline, kind_of(request)
+        self._assignment = Assignment(
+            request.SerializeToString(), job_id, deadline.at, follower is not None
+        )
+        self._follower = follower or Overseer()
+        self._seconds = getattr(request, self._kind).options.time_limit_seconds or math.inf
+        self._began_at = self._asked_at = math.inf
+        self._next_memory_check = 0.0
+        self._unmerged: list[Job] = []
+        self._result_bytes: dict[int, int] = {}  # by a frontier's point
+        self.findings = Findings()
+        self.abandoned = False  # Set it to have the worker killed at once.
+        self.salvaged = False
+
+    def result(self, on_news: Callable[[], None] = lambda: None) -> Job:
+        for _ in self.parts(on_news):
+            pass
+        return self.findings.draft
+
+    def parts(self, on_news: Callable[[], None] = lambda: None) -> Generator[Job, None, None]:
+        """The plain call's responses. If `salvaged`, the last one is the whole result.
+
+        Raises StatusError as that call would, CrashError or AbandonedError.
+        """
+        for tries_left in reversed(range(_FALSE_STARTS)):
+            try:
+                yield from self._in_a_worker(on_news)
+                return
+            except CrashError as crash:
+                _log.warning("a worker %s", crash)
+                metrics.count_worker_crash()
+                if self._began_at < math.inf or not tries_left:
+                    raise
+
+    def _in_a_worker(self, on_news: Callable[[], None]) -> Generator[Job, None, None]:
+        try:
+            worker = self._crew.take()
+        except OSError as error:
+            raise NoWorkerError(f"could not be started: {error.strerror}") from error
+        sound = False
+        try:
+            for news, content in self._listen(worker):
+                if sound := news in (News.DONE, News.FAILED):
+                    break
+                if part := self._note(news, content, worker):
+                    yield part
+                # The current plan can wait, and for a short job is then never written twice.
+                if news in (News.WAITING, News.PROGRESS, News.PART):
+                    on_news()
+        except OSError:
+            raise CrashError(worker.stop()) from None
+        finally:
+            self._crew.give_back(worker, sound=sound)
+        self._merge()
+        if sound and news is News.FAILED and not self._gave_up_waiting(content[0]):
+            raise StatusError(*content)
+        if not sound or news is News.FAILED:
+            yield from self._salvage()
+
+    def _listen(self, worker: Worker) -> Generator[tuple[News, Any], None, None]:
+        """Ends when the worker has had its time."""
+        worker.child.send(pickle.dumps(self._assignment))
+        start_by, asked = time.monotonic() + _START_SECONDS, False
+        while not self.abandoned:
+            if (message := worker.child.receive(_POLL_SECONDS)) is not None:
+                yield pickle.loads(message)
+            else:
+                self._merge()
+            now = time.monotonic()
+            if expired := self._deadline.expired:
+                self._asked_at = min(self._asked_at, now)
+            if not asked and (asked := expired or self._follower.stopped()):
+                worker.child.send(STOP)
+            limit_at = self._began_at + self._seconds + _TIME_LIMIT_GRACE_SECONDS
+            if now > min(limit_at, self._asked_at + _CANCEL_GRACE_SECONDS):
+                while (message := worker.child.receive(0)) is not None:
+                    yield pickle.loads(message)
+                _log.warning("worker %d has not stopped in time, and is killed", worker.child.pid)
+                return
+            if self._began_at == math.inf and now > start_by:
+                raise CrashError(f"did not start within {_START_SECONDS} s")
+            self._check_memory(worker, now)
+        raise AbandonedError
+
+    def _check_memory(self, worker: Worker, now: float) -> None:
+        if (most_mb := self._crew.memory_mb) and now >= self._next_memory_check:
+            self._next_memory_check = now + _MEMORY_POLL_SECONDS
+            if worker.resident_mb() > most_mb:
+                raise CrashError(f"ran out of memory: it is allowed {most_mb:,} MB")
+
+    def _note(self, news: News, content: Any, worker: Worker) -> Job | None:
+        """Returns the response, if the news is one."""
+        if news is News.BEGAN:
+            self._began_at = time.monotonic()
+            level = logging.INFO if self._assignment.job_id else logging.DEBUG
+            _log.log(level, "running in worker %d", worker.child.pid)
+        elif news is News.METRIC:
+            metrics.replay(content)
+        elif news is News.WAITING:
+            self.findings = replace(self.findings, waiting=content)
+        elif news is News.PROGRESS:
+            progress, plan = SolveProgress.FromString(content), self.findings.plan
+            if progress.HasField("plan"):
+                plan = SolveProgress.FromString(content).plan
+                progress.ClearField("plan")
+            self.findings = replace(self.findings, progress=progress, plan=plan)
+            return Job(progress=progress) if self._assignment.followed else None
+        elif news is News.OUT_OF_MEMORY:
+            raise CrashError("ran out of memory")
+        else:
+            part = Job.FromString(content)
+            self._keep(part)
+            return part if news is News.PART else None
+        return None
+
+    def _keep(self, part: Job) -> None:
+        """A frontier's points each fit in a message, but a job gives them all in one."""
+        if part.pareto.points and not self._assignment.job_id:
+            kept = Job()  # A plain call has sent them, and needs only to know that they had plans.
+            for point in part.pareto.points:
+                plan = Plan() if point.HasField("plan") else None
+                kept.pareto.points.add(index=point.index, plan=plan)
+            part = kept
+        self._result_bytes |= {point.index: point.ByteSize() for point in part.pareto.points}
+        if sum(self._result_bytes.values()) > _MOST_POINTS_BYTES:
+            advice = "Ask for fewer points, or call Pareto, which streams them."
+            message = f"The frontier is too large for one message. {advice}"
+            raise StatusError(grpc.StatusCode.RESOURCE_EXHAUSTED, message)
+        self._unmerged.append(part)
+
+    def _merge(self) -> None:
+        """Add new parts to the draft. That copies it, so it is done in a lull or at the end."""
+        if self._unmerged:
+            draft, self._unmerged = merged(self.findings.draft, *self._unmerged), []
+            self.findings = replace(self.findings, draft=draft)
+
+    def _gave_up_waiting(self, code: grpc.StatusCode) -> bool:
+        """A job that is stopped while it waits for a service still has its best plan."""
+        # The worker's clock began a moment before ours.
+        late = time.monotonic() + _CLOCK_SLACK_SECONDS > self._began_at + self._seconds
+        stopped = late or self._deadline.expired
+        return bool(self._assignment.job_id) and code in _OUTAGES and stopped
+
+    def _salvage(self) -> Generator[Job, None, None]:
+        if is_whole(self.findings.draft):
+            return
+        cancelled = self._asked_at < self._began_at + self._seconds
+        why = solve_pb2.STOP_REASON_CANCELLED if cancelled else solve_pb2.STOP_REASON_TIME_LIMIT
+        result = salvage(self._kind, self.findings, why)
+        seconds = max(0.0, time.monotonic() - self._began_at)
+        getattr(result, self._kind).statistics.seconds = seconds
+        self.findings, self.salvaged = replace(self.findings, draft=result), True
+        yield result

@@ -1,0 +1,112 @@
+"""Worker processes, started before they are needed and used again."""
+
+import os
+import pickle
+import signal
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from denox.jobs.workers.child import Child
+from denox.jobs.workers.messages import Connect
+from denox.jobs.workers.reaper import LIFELINE, clear_away, start_worker
+
+ASSIGNMENTS_PER_WORKER = 100
+_MOST_IDLE_MB = 512  # a worker that has grown past this is replaced
+
+
+class Worker:
+    """A process group with a temporary folder. Neither outlasts `stop`, or this process."""
+
+    def __init__(self, setup: bytes) -> None:
+        self.assignments = 0
+        self._status: int | None = None
+        self._folder = tempfile.mkdtemp(prefix="denox-worker-")
+        far_end, self._lifeline = os.pipe()
+        try:
+            environment = {"TMPDIR": self._folder, LIFELINE: str(far_end)}
+            self.child = Child(start_worker, environment, (far_end,))
+        except OSError:
+            os.close(self._lifeline)
+            Path(self._folder).rmdir()
+            raise
+        finally:
+            os.close(far_end)
+        with suppress(OSError):  # whoever gives it an assignment will find that it has died
+            self.child.send(setup)
+
+    def resident_mb(self) -> float:
+        """The sum over its process group. 0 where there is no /proc."""
+        pages = 0
+        for process in Path("/proc").glob("[0-9]*"):
+            with suppress(OSError):
+                if os.getpgid(int(process.name)) == self.child.pid:
+                    pages += int((process / "statm").read_text().split()[1])
+        return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+    def stop(self) -> str:
+        """Returns how it ended, to follow the words "The worker"."""
+        if self._status is None:
+            clear_away(self.child.pid, self._folder)
+            self._status = self.child.stop()
+            os.close(self._lifeline)
+            with suppress(ChildProcessError):  # As a container's first process, we get its orphans.
+                while True:
+                    os.waitpid(-self.child.pid, 0)
+        if self._status >= 0:
+            return f"exited with status {self._status}"
+        if self._status == -signal.SIGKILL:
+            return "was killed by SIGKILL, as happens when a machine is out of memory"
+        names = {number.value: number.name for number in signal.Signals}
+        return f"was killed by {names.get(-self._status, f'signal {-self._status}')}"
+
+
+class Crew:
+    """Grows with the demand, and keeps one worker ahead of it, up to `most` in all."""
+
+    def __init__(self, connect: Connect, most: int, memory_mb: int | None) -> None:
+        self.memory_mb, self._most = memory_mb, most
+        self._setup = pickle.dumps(connect)
+        self._idle: list[Worker] = []  # the last is the first to be taken
+        self._lent = 0
+        self._closed = False
+        self._lock = threading.Lock()
+        self._keep_ahead()
+
+    def take(self) -> Worker:
+        """Raises OSError if no process can be started."""
+        with self._lock:
+            worker = self._idle.pop() if self._idle else Worker(self._setup)
+            self._lent += 1
+            self._keep_ahead()
+        return worker
+
+    def give_back(self, worker: Worker, *, sound: bool) -> None:
+        """`sound`: it has answered its assignment to the end."""
+        worker.assignments += 1
+        # What one assignment has left in memory must not count against the next.
+        most_mb = min(_MOST_IDLE_MB, (self.memory_mb or 2 * _MOST_IDLE_MB) * 0.75)
+        keep = (
+            sound
+            and worker.assignments < ASSIGNMENTS_PER_WORKER
+            and worker.resident_mb() <= most_mb
+        )
+        with self._lock:
+            self._lent -= 1
+            if keep and not self._closed:
+                self._idle.append(worker)
+                return
+            self._keep_ahead()
+        worker.stop()
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            while self._idle:
+                self._idle.pop().stop()
+
+    def _keep_ahead(self) -> None:
+        if not (self._idle or self._closed) and self._lent < self._most:
+            with suppress(OSError):  # `take` tries again, and reports it
+                self._idle.append(Worker(self._setup))

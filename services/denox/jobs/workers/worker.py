@@ -1,0 +1,137 @@
+"""Inside a worker process: solves each assignment, and tells the server how it goes."""
+
+import pickle
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from denox.jobs.results import kind_of
+from denox.jobs.workers.child import Parent
+from denox.jobs.workers.messages import STOP, Assignment, Connect, News
+from denox.optimizer import methods
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.callback import Overseer
+from denox.optimizer.following import responses
+from denox.optimizer.mip import Solver
+from denox.rpc.deadline import Deadline
+from denox.rpc.errors import translate
+from denox.rpc.telemetry import logs, metrics
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.generator_pb2_grpc import GeneratorServiceStub
+from denox.v1.jobs_pb2 import Job, SubmitJobRequest
+from denox.v1.plan_pb2 import Plan
+from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
+from denox.v1.solve_pb2 import METHOD_PRICING, SolveProgress
+
+Send = Callable[[News, object], None]
+Stubs = tuple[SimulatorServiceStub, GeneratorServiceStub]
+
+
+def work(parent: Parent) -> None:
+    inbox: queue.SimpleQueue[tuple[bytes, threading.Event]] = queue.SimpleQueue()
+    stops = [threading.Event()]
+
+    def take(message: bytes) -> None:
+        if message == STOP:
+            stops[0].set()
+        else:
+            stops[0] = threading.Event()
+            inbox.put((message, stops[0]))
+
+    def send(news: News, content: object) -> None:
+        parent.send(pickle.dumps((news, content)))
+
+    parent.listen(take)
+    connect: Connect = pickle.loads(inbox.get()[0])
+    logs.configure("optimizer")
+    metrics.forward_to(partial(send, News.METRIC))
+    methods.load(METHOD_PRICING)
+    for module in ("trade_offs.comparison", "explanation", "trade_offs.frontier"):
+        import_module(f"denox.optimizer.analyses.{module}")  # while no one waits for it
+    with connect() as (simulator, generator):
+        stubs = SimulatorServiceStub(simulator), GeneratorServiceStub(generator)
+        while True:
+            message, stop = inbox.get()
+            _run(pickle.loads(message), stubs, _Relay(send, stop))
+
+
+class _Relay(Overseer):
+    """Passes one assignment's news to the server. After the last, lingering threads go unheard."""
+
+    def __init__(self, send: Send, stop: threading.Event) -> None:
+        self._send, self._stop, self._lock = send, stop, threading.Lock()
+        self.ended = False
+
+    def stopped(self) -> bool:
+        return self.ended or self._stop.is_set()
+
+    def report(self, progress: SolveProgress) -> None:
+        self.tell(News.PROGRESS, progress.SerializeToString())
+
+    def waiting(self, reason: str) -> None:
+        self.tell(News.WAITING, reason)
+
+    def tell(self, news: News, content: object = None, *, last: bool = False) -> None:
+        with self._lock:
+            if not self.ended:
+                self._send(news, content)
+                self.ended = last
+
+
+class _ReportingServices(Services):
+    """Passes on the first plan that it scores, which is the current one."""
+
+    on_current_plan: Callable[[Plan], None] | None = None
+
+    def simulate(self, fleet: Fleet, *, trace: bool = False) -> Plan:
+        plan = super().simulate(fleet, trace=trace)
+        tell, self.on_current_plan = self.on_current_plan, None
+        if tell:
+            tell(plan)
+        return plan
+
+
+def _run(assignment: Assignment, stubs: Stubs, relay: _Relay) -> None:
+    logs.set_process_job(assignment.job_id)
+    relay.tell(News.BEGAN)
+    request = SubmitJobRequest.FromString(assignment.request)
+    kind = kind_of(request)
+    try:
+        for response in _responses(assignment, request, stubs, relay):
+            relay.tell(News.PART, _as_result(kind, response))
+    except MemoryError:
+        relay.tell(News.OUT_OF_MEMORY, last=True)
+    except Exception as error:
+        status = translate(error, f"/denox.v1.OptimizerService/{kind.title()}")
+        trailers = [tuple(trailer) for trailer in status.trailing_metadata()]
+        relay.tell(News.FAILED, (status.code(), status.details(), trailers), last=True)
+    else:
+        relay.tell(News.DONE, last=True)
+    logs.set_process_job("")
+
+
+def _responses(
+    assignment: Assignment, request: SubmitJobRequest, stubs: Stubs, relay: _Relay
+) -> Iterator[Any]:
+    kind = kind_of(request)
+    options = getattr(request, kind).options
+    relay.patient = bool(assignment.job_id)
+    # A worker that overstays is killed, and then the last plan that it reported is the answer.
+    relay.wants_plans = relay.patient or options.HasField("time_limit_seconds")
+    relay.wants_reports = relay.wants_plans or assignment.followed
+    # A job or a followed call that is stopped still makes calls, to score its best plan.
+    goes_on = relay.patient or assignment.followed
+    deadline = Deadline(assignment.deadline_at, (lambda: relay.ended) if goes_on else relay.stopped)
+    services = _ReportingServices(*stubs, Solver(options.solver), deadline, relay)
+    if relay.wants_plans:
+        services.on_current_plan = lambda plan: relay.tell(
+            News.CURRENT_PLAN, _as_result(kind, {"current_plan": plan})
+        )
+    yield from responses(kind, getattr(request, kind), services)
+
+
+def _as_result(kind: str, response: Any) -> bytes:
+    return Job(**{kind: response}).SerializeToString()

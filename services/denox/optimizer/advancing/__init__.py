@@ -1,5 +1,0 @@
-"""A fleet as of a later date. See docs/advance.md."""
-
-from denox.optimizer.advancing.advance import advance
-
-__all__ = ["advance"]

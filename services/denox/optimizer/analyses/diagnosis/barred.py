@@ -1,0 +1,55 @@
+"""Which limits break when some work is barred from a fleet that has a plan."""
+
+import copy
+from collections.abc import Sequence
+from contextlib import suppress
+
+from denox.api.convert.pool import is_pooled
+from denox.optimizer.analyses.diagnosis.fleet_limits import fleet_obstacles
+from denox.optimizer.analyses.diagnosis.levers import fleet_floors, lead_times
+from denox.optimizer.analyses.diagnosis.plant_limits import limit_obstacles
+from denox.optimizer.analyses.diagnosis.questions import UndecidedError, answer_together
+from denox.optimizer.analyses.diagnosis.rivalry import are_rivals, rival_obstacles
+from denox.optimizer.analyses.diagnosis.shared_terms import (
+    fleet_lead_obstacles,
+    plant_term_obstacles,
+)
+from denox.optimizer.analyses.diagnosis.solves import Solves
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import ColumnPool
+from denox.optimizer.methods.pricing.subproblem import Ask
+from denox.rpc.deadline import Deadline
+from denox.v1.diagnosis_pb2 import Obstacle
+from denox.v1.fleet_pb2 import Fleet
+
+
+def own_obstacles(
+    asks: Sequence[Ask], services: Services, deadline: Deadline
+) -> list[list[Obstacle]]:
+    """Those of each plant that has no schedule even alone. Empty for one that is undecided."""
+    shared: dict[int, list[Obstacle]] = {}
+    inquiries = []
+    for number, ask in enumerate(asks):
+        with suppress(UndecidedError):
+            fleet, terms = ask.fleet, []
+            if lead_times(fleet) or fleet_floors(fleet):
+                fleet, solves = copy.deepcopy(fleet), Solves(services, deadline, ask.decisions)
+                terms = plant_term_obstacles(fleet, [ask.plant], solves)
+            plant, shared[number] = copy.deepcopy(fleet.plants[ask.plant]), terms
+            inquiries.append((ask._replace(fleet=fleet), limit_obstacles(fleet, plant)))
+    found: list[list[Obstacle]] = [[] for _ in asks]
+    for number, own in zip(shared, answer_together(inquiries, services, deadline), strict=True):
+        found[number] = [] if own is None else shared[number] + own
+    return found
+
+
+def joint_obstacles(fleet: Fleet, solves: Solves, pool: ColumnPool) -> list[Obstacle]:
+    """Where every plant has a schedule alone. Empty if they are not all proven in time."""
+    with suppress(UndecidedError):
+        if late := fleet_lead_obstacles(fleet, solves):
+            return late
+        if is_pooled(fleet) and are_rivals(fleet, solves):
+            eased = copy.deepcopy(fleet)
+            return [*plant_term_obstacles(eased, (), solves), *rival_obstacles(eased, solves)]
+        return list(fleet_obstacles(fleet, solves, pool))
+    return []

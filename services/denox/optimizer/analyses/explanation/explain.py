@@ -1,0 +1,76 @@
+"""The best plan first, and then the questions about it."""
+
+import math
+
+from denox.api.validate.explanation import check_explain
+from denox.optimizer.analyses.explanation.baseline import Baseline
+from denox.optimizer.analyses.explanation.drivers import plant_reasons
+from denox.optimizer.analyses.explanation.periods import period_reasons
+from denox.optimizer.analyses.explanation.removal import removal_steps
+from denox.optimizer.analyses.explanation.work import work_reasons
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.meter import add_statistics
+from denox.optimizer.solve.planner import Planner
+from denox.v1 import solve_pb2
+from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
+
+_SPARE_SHARE = 0.05  # of the time, for writing the answers
+
+
+def explain(request: ExplainRequest, services: Services) -> ExplainResponse:
+    check_explain(request)
+    planner = Planner(request.fleet, request.options, services)
+    usual_gap, deadline = planner.gap, planner.deadline
+    if not (request.options.HasField("gap") or planner.problem().ties_plants):
+        planner.gap = 0.0  # one layer may be worth less than the usual gap on a whole fleet
+    best = planner.solve(deadline=deadline.share(1 / 2))
+    if best.status == solve_pb2.STATUS_NO_PLAN and not deadline.expired:
+        earlier, best = best.statistics, planner.solve()
+        add_statistics(best.statistics, earlier)
+    if best.status == solve_pb2.STATUS_INFEASIBLE:
+        planner.diagnose(best)
+    response = ExplainResponse(
+        best=best, current_plan=planner.current_plan, statistics=best.statistics
+    )
+    response.best.ClearField("statistics")
+    if not best.HasField("plan"):
+        return response
+    baseline, deadline = _baseline(planner, best, services), deadline.share(1 - _SPARE_SHARE)
+    response.plants.extend(plant_reasons(baseline, deadline.share(1 / 3)))
+    response.periods.extend(period_reasons(baseline, deadline.share(1 / 3)))
+    response.more_removal.extend(removal_steps(baseline, usual_gap, deadline.share(1 / 3)))
+    response.work.extend(work_reasons(baseline, deadline))
+    response.complete = _is_complete(response)
+    work = services.take_statistics()
+    work.rounds = baseline.rounds
+    planner.count_work(response.statistics, work)
+    return response
+
+
+def _baseline(planner: Planner, best: solve_pb2.SolveResponse, services: Services) -> Baseline:
+    problem, is_finished = planner.problem(), best.stop_reason == solve_pb2.STOP_REASON_FINISHED
+    return Baseline(
+        problem=problem,
+        plan=planner.latest_plan,
+        bound=problem.in_own_units(best.bound) if best.HasField("bound") else -math.inf,
+        is_exact_by_plant=is_finished and not (planner.gap or problem.ties_plants),
+        gap=planner.gap,
+        seconds=best.statistics.seconds,
+        pool=planner.pool,
+        services=services,
+    )
+
+
+def _is_complete(response: ExplainResponse) -> bool:
+    chosen = [reason for reason in response.work if not reason.locked]
+    without = [each for reason in chosen for each in (reason.without, reason.without_substitute)]
+    steps = [step.cheapest for step in response.more_removal]
+    return (
+        response.best.stop_reason == solve_pb2.STOP_REASON_FINISHED
+        and all(each.proven_cheapest or each.obstacles for each in without)
+        and all(
+            each.proven_cheapest or each.status == solve_pb2.STATUS_INFEASIBLE for each in steps
+        )
+        and all(reason.without.status == solve_pb2.STATUS_OPTIMAL for reason in response.periods)
+        and all(reason.proven for reason in response.plants)
+    )

@@ -1,0 +1,62 @@
+"""What-ifs of a tied fleet, at the prices on its rows that were right for the plan explained.
+
+Barring work at one plant leaves the others' least values at those prices as they were, and their
+lists of near-best schedules too. So a what-if needs searches of only that plant.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from denox.optimizer.analyses.explanation.baseline import Baseline
+from denox.optimizer.analyses.explanation.what_if import WhatIf, take_turns
+from denox.optimizer.core.state import Progress
+from denox.optimizer.methods.pricing.column_enumeration import close_gap
+from denox.optimizer.methods.pricing.column_generation import Priced, generate_columns
+from denox.optimizer.methods.pricing.node import Node
+from denox.optimizer.methods.pricing.subproblem import search_alone
+from denox.rpc.deadline import Deadline
+
+
+class Repricing:
+    def __init__(self, baseline: Baseline, deadline: Deadline) -> None:
+        self._baseline = baseline
+        progress = Progress(baseline.problem, baseline.gap, deadline)
+        self._priced = generate_columns(self._node(WhatIf(progress))).priced
+        self._listed_below = self._priced.least.copy()
+
+    def work_on(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
+        baseline, duals = self._baseline, self._priced.duals
+        if not (duals.with_objective and np.isfinite(self._priced.least).all()):
+            return
+        asks = [what_if.ask() for what_if in what_ifs]
+        bests = search_alone(asks, duals.prices(baseline.problem), baseline.services, deadline)
+        priced: dict[int, Priced] = {}
+        for what_if, ask, (column, bound) in zip(what_ifs, asks, bests, strict=True):
+            baseline.pool.add(ask.plant, [column] if column else [])
+            least = self._priced.least.copy()
+            least[ask.plant] = max(least[ask.plant], bound)
+            priced[id(what_if)] = replace(self._priced, least=least)
+            what_if.progress.raise_bound(priced[id(what_if)].bound)
+
+        def close(what_if: WhatIf, turn: Deadline) -> None:
+            self._close_gap(what_if, priced[id(what_if)], turn)
+
+        take_turns(what_ifs, close, deadline, baseline.seconds, again=False)
+
+    def _close_gap(self, what_if: WhatIf, priced: Priced, deadline: Deadline) -> None:
+        plant, listed_below = what_if.ask().plant, self._listed_below.copy()
+        # What was left off the plant's list may have given way to a schedule that is now barred.
+        listed_below[plant] = priced.least[plant]
+        what_if.progress.deadline = deadline
+        close_gap(self._node(what_if), priced, can_branch=True, listed_below=listed_below)
+        listed_below[plant] = self._listed_below[plant]
+        self._listed_below = listed_below
+
+    def _node(self, what_if: WhatIf) -> Node:
+        progress, baseline = what_if.progress, self._baseline
+        return Node(
+            progress, baseline.services, baseline.pool, what_if.decisions, progress.bound, math.inf
+        )

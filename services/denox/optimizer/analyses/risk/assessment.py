@@ -1,0 +1,71 @@
+"""The risk of a fleet's plan, from samples that are spread over the simulators."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from denox.api.convert.samples import joined
+from denox.api.validate.risk import DEFAULT_SAMPLES, check_risk
+from denox.optimizer.analyses.risk.estimates import chance, percentile
+from denox.optimizer.backends.backends import Services
+from denox.rpc.deadline import Deadline
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.risk_pb2 import PlanRisk, RiskRequest, RiskResponse
+from denox.v1.simulator_pb2 import RunSamplesRequest, RunSamplesResponse
+
+RUNS_IN_A_CALL = 100_000  # a stop is noticed between calls
+_CALLS_IN_A_WAVE = 8  # each holds a copy of the fleet
+_FEWEST_SAMPLES = 1024  # in a call: for fewer, reading a plant takes longer than running it
+
+
+def assess(request: RiskRequest, services: Services) -> RiskResponse:
+    check_risk(request)
+    samples = request.samples or DEFAULT_SAMPLES
+    asked = RunSamplesRequest(fleet=request.fleet, seed=request.seed, samples=samples)
+    risk = risk_of(asked, services, Deadline())
+    return RiskResponse(plan=services.simulate(request.fleet), risk=risk)
+
+
+def risk_of(asked: RunSamplesRequest, services: Services, stop: Deadline) -> PlanRisk:
+    """Raises TimeoutError at `stop`."""
+    return _summary(asked.fleet, joined(_parts(asked, services, stop)))
+
+
+def _parts(
+    asked: RunSamplesRequest, services: Services, stop: Deadline
+) -> Iterator[RunSamplesResponse]:
+    even_share = math.ceil(asked.samples / _CALLS_IN_A_WAVE)
+    size = max(_FEWEST_SAMPLES, min(even_share, RUNS_IN_A_CALL // len(asked.fleet.plants)))
+    firsts = range(0, asked.samples, size)
+    for wave in range(0, len(firsts), _CALLS_IN_A_WAVE):
+        parts = [_part(asked, first, size) for first in firsts[wave : wave + _CALLS_IN_A_WAVE]]
+        yield from services.run_samples(parts, stop)
+
+
+def _part(asked: RunSamplesRequest, first: int, size: int) -> RunSamplesRequest:
+    part = RunSamplesRequest()
+    part.CopyFrom(asked)
+    part.first_sample, part.samples = first, min(size, asked.samples - first)
+    return part
+
+
+def _summary(fleet: Fleet, counted: RunSamplesResponse) -> PlanRisk:
+    costs = np.sort(np.asarray(counted.cost_usd))
+    samples = len(costs)
+    risk = PlanRisk(
+        samples=samples,
+        any_plant=chance(counted.any_plant, samples),
+        any_limit=chance(counted.any_limit, samples),
+        cost_p10=percentile(costs, 10),
+        cost_p50=percentile(costs, 50),
+        cost_p90=percentile(costs, 90),
+    )
+    lists = {"": risk.fleet_limits}
+    for plant, failures in zip(fleet.plants, counted.failures, strict=True):
+        entry = risk.plants.add(plant=plant.plant, any_limit=chance(failures, samples))
+        lists[plant.plant] = entry.limits
+    for each in counted.breaches:
+        how_often = chance(each.samples, samples)
+        lists[each.plant].add(limit=each.limit, period=each.period, chance=how_often)
+    return risk

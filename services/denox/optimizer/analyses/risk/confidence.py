@@ -1,0 +1,151 @@
+"""A solve for a confidence: the plain optimum, a safe plan, and the check of both."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+from denox.api.problems import InvalidRequestError, Problem
+from denox.api.validate.risk import MAX_RUNS
+from denox.optimizer.analyses.risk.assessment import risk_of
+from denox.optimizer.analyses.risk.candidates import Candidates
+from denox.optimizer.analyses.risk.design import Designer
+from denox.optimizer.analyses.risk.sampler import CHECK_SERIES, Sampler
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.callback import Overseer
+from denox.optimizer.core.columns import Column
+from denox.optimizer.core.plans import with_schedules
+from denox.optimizer.core.problem import FleetProblem
+from denox.optimizer.core.state import Progress, write_gap
+from denox.optimizer.solve.planner import Planner
+from denox.optimizer.solve.reporter import reporting
+from denox.v1 import solve_pb2
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.plan_pb2 import Plan
+from denox.v1.risk_pb2 import PlanRisk
+from denox.v1.simulator_pb2 import RunSamplesRequest
+from denox.v1.solve_pb2 import SolveProgress, SolveRequest, SolveResponse
+
+_PLAIN_SHARE = 0.3  # of the time limit
+
+
+class _BoundsOnly(Overseer):
+    """A job that is cut short returns the last plan reported, which must not be an unsafe one."""
+
+    wants_plans = False
+
+    def __init__(self, overseer: Overseer) -> None:
+        self._overseer, self.wants_reports = overseer, overseer.wants_reports
+
+    def report(self, progress: SolveProgress) -> None:
+        bound = progress.bound if progress.HasField("bound") else None
+        self._overseer.report(
+            SolveProgress(bound=bound, rounds=progress.rounds, objective=progress.objective)
+        )
+
+
+def solve_for_confidence(
+    request: SolveRequest, planner: Planner, services: Services
+) -> SolveResponse:
+    search = _SafeSearch(request, planner, services)
+    listener = _BoundsOnly(services.overseer)
+    response = planner.solve(None, planner.deadline.share(_PLAIN_SHARE), listener)
+    if response.stop_reason == solve_pb2.STOP_REASON_TIME_LIMIT and not response.HasField("plan"):
+        earlier, response = response, planner.solve(None, None, listener)
+        planner.count_work(response.statistics, earlier.statistics)
+    response.confidence.confidence_pct = request.options.confidence_pct
+    response.confidence.plain_status = response.status
+    if response.HasField("plan"):
+        search.make_safe(response)
+        planner.count_work(response.statistics, services.take_statistics())
+    return response
+
+
+class _SafeSearch:
+    def __init__(self, request: SolveRequest, planner: Planner, services: Services) -> None:
+        self._fleet, self._trace = request.fleet, request.trace
+        self._planner, self._services, self._stop = planner, services, planner.deadline
+        self._sampler = Sampler(request.fleet, request.options.confidence_pct, services)
+        if (most := MAX_RUNS // self._sampler.samples) < len(request.fleet.plants):
+            words = f"At this confidence a fleet may have up to {most:,} plants."
+            raise InvalidRequestError([Problem("options.confidence_pct", words)])
+        self._candidates = Candidates(request.fleet, self._sampler, services, self._stop)
+        self._risks: dict[tuple[object, ...], PlanRisk] = {}
+
+    def make_safe(self, response: SolveResponse) -> None:
+        """Put a safe plan, or none, in the place of the plain one. The bound stays."""
+        problem, plain, confidence = (
+            self._planner.problem(),
+            self._planner.latest_plan,
+            response.confidence,
+        )
+        confidence.plain_plan.CopyFrom(response.plan)
+        for field in ("plan", "gap", "changed_outages"):
+            response.ClearField(field)
+        bound = problem.in_own_units(response.bound) if response.HasField("bound") else -math.inf
+        stages, finished = [self._stage(problem, bound)], False
+        with suppress(TimeoutError), reporting(self._services.overseer, stages, self._simulate):
+            confidence.plain_risk.CopyFrom(self._risk(plain))
+            self._search(stages, plain)
+            finished = True
+        if self._services.overseer.stopped() and not finished:
+            response.stop_reason = solve_pb2.STOP_REASON_CANCELLED
+        elif not finished:
+            response.stop_reason = solve_pb2.STOP_REASON_TIME_LIMIT
+        response.statistics.rounds += sum(stage.rounds for stage in stages)
+        response.status = solve_pb2.STATUS_NO_PLAN
+        if plan := stages[-1].plan:
+            self._present(response, problem, plan, bound)
+        elif finished:
+            response.stop_reason = solve_pb2.STOP_REASON_NOTHING_SAFE
+            found = zip(self._fleet.plants, self._candidates.safe(), strict=True)
+            confidence.unsafe_plants.extend(plant.plant for plant, safe in found if not safe)
+
+    def _search(self, stages: list[Progress], plain: Sequence[Column]) -> None:
+        first = stages[0]
+        if not self._failing(plain):
+            first.offer(plain)
+            return
+        pool = self._planner.pool
+        met = {at: [column.schedule for column in pool.of(at)] for at in range(len(plain))}
+        self._candidates.offer(met)
+        Designer(first, self._candidates, self._services.solver, self._failing).run()
+        if first.plan and not first.problem.is_least_cost:
+            cheapest = self._stage(first.problem.cheapest_as_good_as(first.value), -math.inf)
+            cheapest.offer(first.plan)
+            stages.append(cheapest)
+            Designer(cheapest, self._candidates, self._services.solver, self._failing).run()
+
+    def _stage(self, problem: FleetProblem, bound: float) -> Progress:
+        progress = Progress(problem, self._planner.gap, self._stop)
+        progress.raise_bound(bound)
+        return progress
+
+    def _present(
+        self, response: SolveResponse, problem: FleetProblem, plan: Sequence[Column], bound: float
+    ) -> None:
+        response.status, confidence = solve_pb2.STATUS_FEASIBLE, response.confidence
+        response.plan.CopyFrom(self._services.simulate(self._with(plan), trace=self._trace))
+        if broken := response.plan.violations:
+            raise AssertionError(f"the safe plan is not allowed: {broken[0].message}")
+        write_gap(response, problem, plan, bound)
+        confidence.risk.CopyFrom(self._risk(plan))
+        confidence.safety_cost_usd = response.plan.cost_usd - confidence.plain_plan.cost_usd
+
+    def _failing(self, plan: Sequence[Column]) -> list[int]:
+        risk = self._risk(plan)
+        failures = (plant.any_limit.pct / 100 * risk.samples for plant in risk.plants)
+        return [at for at, count in enumerate(failures) if not self._sampler.allows(count)]
+
+    def _risk(self, plan: Sequence[Column]) -> PlanRisk:
+        key = tuple(column.schedule for column in plan)
+        if key not in self._risks:
+            samples = self._sampler.samples
+            asked = RunSamplesRequest(fleet=self._with(plan), series=CHECK_SERIES, samples=samples)
+            self._risks[key] = risk_of(asked, self._services, self._stop)
+        return self._risks[key]
+
+    def _simulate(self, plan: Sequence[Column]) -> Plan:
+        return self._services.simulate(self._with(plan))
+
+    def _with(self, plan: Sequence[Column]) -> Fleet:
+        return with_schedules(self._fleet, [column.schedule for column in plan])

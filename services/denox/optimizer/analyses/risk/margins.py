@@ -1,0 +1,36 @@
+"""A plant made worse than planned, so that its best schedules have something to spare."""
+
+import math
+
+from denox.api.convert.spreads import read_spreads
+from denox.api.validate.ranges import MIN_LIFE_HOURS
+from denox.v1.fleet_pb2 import Fleet, Plant
+
+_LEAST_RP_FACTOR = 0.001
+
+
+def with_margin(fleet: Fleet, index: int, sigmas: float) -> Plant:
+    """Roughly its future at so many standard deviations. Samples judge what is found for it.
+
+    Its calendar stays as it is, so the rules on work allow the same schedules.
+    """
+    plant = Plant()
+    plant.CopyFrom(fleet.plants[index])
+    spreads = read_spreads(plant, fleet.settings)
+    shortest_life = min((each.life_pct / 100 for each in fleet.catalysts), default=1.0)
+    fewest_hours = max(1.0, 1.001 * MIN_LIFE_HOURS / shortest_life)
+    # Work that comes late finds every layer older by the delay.
+    late_hours = spreads.delay_days * 24 * (plant.operating_pct or 100) / 100
+    loss = late_hours * sum(1 / slot.decay_hours for slot in plant.slots) / len(plant.slots)
+    # Independent spreads add in squares, and a layer's loss in its life is of the order of 1.
+    whole = math.hypot(max(spreads.decay.values()), spreads.hours, loss)
+    kept = math.exp(-sigmas * loss**2 / whole) if whole else 1.0
+    plant.rp_factor = max(_LEAST_RP_FACTOR, (plant.rp_factor or 1.0) * kept)
+    for slot in plant.slots:
+        # More hours wear a layer as faster decay does.
+        wear = math.hypot(spreads.decay[slot.layer], spreads.hours)
+        slot.decay_hours = max(fewest_hours, slot.decay_hours * math.exp(-sigmas * wear))
+    for period in plant.periods:
+        if period.max_nox_tons:
+            period.max_nox_tons *= math.exp(-sigmas * spreads.hours)
+    return plant

@@ -1,0 +1,113 @@
+"""Which schedules are safe enough. Samples are spent only on those that are in doubt."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+from denox.api.convert.batches import write_schedules
+from denox.api.convert.fleets import with_plants
+from denox.api.validate.risk import DEFAULT_SAMPLES
+from denox.optimizer.analyses.risk.assessment import RUNS_IN_A_CALL
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.core.columns import Column
+from denox.rpc.deadline import Deadline
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.simulator_pb2 import RunSamplesRequest
+
+DESIGN_SERIES, CHECK_SERIES = 1, 2
+_FEWEST_FAILURES = 100  # that the samples should show of a schedule at the very edge
+_EARLY_SIGMAS = 3.0
+_SHORT_RUNS, _LONG_RUNS = (32, 256), (1024, 4096, 20_000)  # samples so far, at each stage
+
+
+@dataclass
+class Candidate:
+    """A schedule that is within its plant's limits if all goes as planned."""
+
+    plant: int
+    column: Column
+    samples: int = 0
+    failures: int = 0
+    safe: bool | None = None  # None while in doubt
+
+
+class Sampler:
+    def __init__(self, fleet: Fleet, confidence_pct: float, services: Services) -> None:
+        self._fleet, self._services = fleet, services
+        self._risk = (100 - confidence_pct) / 100
+        self.samples = max(DEFAULT_SAMPLES, round(_FEWEST_FAILURES / self._risk))
+        self._stages = [0, *_SHORT_RUNS, *(n for n in _LONG_RUNS if n < self.samples), self.samples]
+
+    def allows(self, failures: float) -> bool:
+        """Whether so many failures, of all the samples, are few enough."""
+        return failures <= self._risk * self.samples + 1e-6
+
+    def decide(
+        self, queues: Mapping[int, Sequence[Candidate]], stop: Deadline, wanted: int = 1
+    ) -> None:
+        """Find the first `wanted` safe candidates of each queue. Raises TimeoutError at `stop`."""
+        self.screen(queues, stop, wanted)
+        # Long runs go from the front of a queue, as one that passes spares those behind it.
+        while due := [c for q in queues.values() for c in islice(_in_doubt(q, wanted), wanted)]:
+            self._advance(due, stop)
+
+    def screen(
+        self, queues: Mapping[int, Sequence[Candidate]], stop: Deadline, wanted: int
+    ) -> None:
+        """The same with short runs only, which leave close calls in doubt."""
+        # Ever longer fronts of the queues, as those that pass spare the many behind them.
+        front = wanted
+        while due := [c for q in queues.values() for c in islice(_unscreened(q, wanted), front)]:
+            for samples in _SHORT_RUNS:
+                self._advance([c for c in due if c.safe is None and c.samples < samples], stop)
+            front *= 2
+
+    def _advance(self, candidates: list[Candidate], stop: Deadline) -> None:
+        """Each by one stage."""
+        stages = [
+            (first, end, [candidate for candidate in candidates if candidate.samples == first])
+            for first, end in pairwise(self._stages)
+        ]
+        for first, end, due in stages:
+            size = max(1, RUNS_IN_A_CALL // (end - first))
+            parts = (due[at : at + size] for at in range(0, len(due), size))
+            calls = [self._request(part, first, end) for part in parts]
+            counts = (n for each in self._services.run_samples(calls, stop) for n in each.failures)
+            for candidate, failures in zip(due, counts, strict=True):
+                candidate.samples, candidate.failures = end, candidate.failures + failures
+                candidate.safe = self._verdict(candidate)
+
+    def _request(self, candidates: list[Candidate], first: int, end: int) -> RunSamplesRequest:
+        """A plant's candidates stand together."""
+        by_plant: dict[int, list[Candidate]] = {}
+        for candidate in candidates:
+            by_plant.setdefault(candidate.plant, []).append(candidate)
+        return RunSamplesRequest(
+            fleet=with_plants(self._fleet, (self._fleet.plants[plant] for plant in by_plant)),
+            series=DESIGN_SERIES,
+            first_sample=first,
+            samples=end - first,
+            batches=[
+                write_schedules([c.column.schedule for c in some]) for some in by_plant.values()
+            ],
+        )
+
+    def _verdict(self, candidate: Candidate) -> bool | None:
+        if candidate.samples == self.samples:
+            return self.allows(candidate.failures)
+        expected = self._risk * candidate.samples
+        doubt = 1 + _EARLY_SIGMAS * math.sqrt(expected * (1 - self._risk))
+        return candidate.failures < expected if abs(candidate.failures - expected) > doubt else None
+
+
+def _in_doubt(queue: Sequence[Candidate], wanted: int) -> Iterator[Candidate]:
+    for candidate in queue:
+        if candidate.safe is None:
+            yield candidate
+        elif candidate.safe and not (wanted := wanted - 1):
+            return
+
+
+def _unscreened(queue: Sequence[Candidate], wanted: int) -> Iterator[Candidate]:
+    return (c for c in _in_doubt(queue, wanted) if c.samples < _SHORT_RUNS[-1])

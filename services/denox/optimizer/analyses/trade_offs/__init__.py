@@ -1,0 +1,1 @@
+"""Cost against NOx removed: the frontier and the comparison."""

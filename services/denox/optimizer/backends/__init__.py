@@ -1,0 +1,1 @@
+"""The optimizer's calls to the simulator and the generator."""

@@ -1,0 +1,1 @@
+"""What all methods share: the problem, its columns and the solve's state."""

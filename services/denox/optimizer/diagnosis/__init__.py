@@ -1,5 +1,0 @@
-"""Why a fleet has no plan, and the smallest changes that give one."""
-
-from denox.optimizer.diagnosis.diagnose import diagnose
-
-__all__ = ["diagnose"]

@@ -1,5 +1,0 @@
-"""A fleet's parameters, from its lab samples and field readings. See docs/fit.md."""
-
-from denox.optimizer.fitting.fit import fit
-
-__all__ = ["fit"]

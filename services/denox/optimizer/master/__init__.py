@@ -1,0 +1,1 @@
+"""The master problem, which chooses one column for each plant."""

@@ -1,0 +1,52 @@
+"""The integer master, on entries that are already scaled."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from denox.model.arrays import Floats, Ints
+from denox.optimizer.mip import Program
+
+
+class IntegerMaster:
+    """One column for each plant.
+
+    Plants whose columns have the same entries can be taken as one group, with a count for each
+    column. Otherwise the solver would try every way of swapping sister units.
+    """
+
+    def __init__(self, entries: Floats, plant: Ints, room: Floats, *, grouped: bool) -> None:
+        """`entries` is [1 + rows, columns], the objective first; columns are sorted by `plant`."""
+        groups: dict[bytes | int, list[Ints]] = {}
+        by_plant = np.split(np.arange(len(plant)), np.flatnonzero(np.diff(plant)) + 1)
+        for number, places in enumerate(by_plant):
+            if grouped:
+                places = places[np.lexsort(entries[:, places])]
+            key = entries[:, places].tobytes() if grouped else number
+            groups.setdefault(key, []).append(places)
+        self._groups = list(groups.values())
+        self.has_groups = len(self._groups) <= plant[-1]
+        self.program = Program()
+        for members in self._groups:
+            size, costs = len(members), entries[0, members[0]].tolist()
+            variables = [self.program.add_variable(cost, upper=size) for cost in costs]
+            self.program.add_row(variables, [1.0] * len(variables), "==", size)
+        self._places = np.concatenate([members[0] for members in self._groups])
+        for row, limit in zip(entries[1:, self._places].tolist(), room.tolist(), strict=True):
+            self.program.add_row(range(len(row)), row, "<=", limit)
+
+    def at_most(self, places: Iterable[int], count: int) -> None:
+        """Only without groups."""
+        variables = np.flatnonzero(np.isin(self._places, list(places))).tolist()
+        self.program.add_row(variables, [1.0] * len(variables), "<=", count)
+
+    def chosen(self, values: Floats) -> Sequence[int]:
+        """The place of each plant's column."""
+        counts, first = values.round().astype(np.intp), 0
+        chosen: list[int] = []
+        for members in self._groups:
+            size = len(members[0])
+            picks = np.repeat(np.arange(size), counts[first : first + size])
+            chosen += [int(places[pick]) for places, pick in zip(members, picks, strict=True)]
+            first += size
+        return sorted(chosen)

@@ -1,0 +1,86 @@
+"""The linear master, in which a plant may mix its columns."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from denox.model.arrays import Floats, Ints
+from denox.optimizer.mip import Program, Solver, Status
+from denox.rpc.deadline import Deadline
+
+_ROW_SCALE = 1e3  # rows run to this, not to 1: the finer their tolerance, the stronger the bound
+
+
+class LinearOptimum(NamedTuple):
+    """In the units that were given."""
+
+    value: float
+    shares: Floats  # [columns]
+    row_prices: Floats
+    outage_prices: dict[int, float]
+
+
+class LinearMaster:
+    """Each plant's shares add up to 1. It is solved once."""
+
+    def __init__(
+        self, costs: Floats, unit: float, rows: Floats, room: Floats, firsts: Ints
+    ) -> None:
+        """The solver sees `costs` in `unit`s. `firsts` is each plant's first column."""
+        self._unit, self._plants, self._count = unit, len(firsts), len(costs)
+        self._program = program = Program()
+        for cost in (costs / unit).tolist():
+            program.add_variable(cost, upper=math.inf)
+        for first, end in pairwise([*firsts.tolist(), self._count]):
+            program.add_row(range(first, end), [1.0] * (end - first), "==", 1.0)
+        units = [unit_of(np.append(*row)) for row in zip(rows, room, strict=True)]
+        self._units = np.array(units) / _ROW_SCALE
+        # Kept out of the program until it is solved, as variables may yet join them.
+        self._rows: list[tuple[dict[int, float], float]] = [
+            (dict(enumerate(row.tolist())), limit)
+            for row, limit in zip(rows / self._units[:, None], room / self._units, strict=True)
+        ]
+        self._outages: dict[int, dict[int, float]] = {}
+
+    def ration(self, users: Mapping[int, Sequence[int]]) -> None:
+        """The shares of the columns that use one outage add up to 1 at most."""
+        self._outages = {outage: dict.fromkeys(some, 1.0) for outage, some in users.items()}
+        self._rows += [(terms, 1.0) for terms in self._outages.values()]
+
+    def trade(self, lowest: Floats, highest: Floats) -> None:
+        """A use of each outage can be bought or sold, which holds its price between these."""
+        for outage, terms in self._outages.items():
+            terms[self._variable(highest[outage])] = -1.0
+            terms[self._variable(-lowest[outage])] = 1.0
+
+    def allow_excess(self) -> None:
+        """Any row may be broken, at a cost of 1 for each of the solver's units."""
+        for terms, _ in self._rows:
+            terms[self._variable(1.0)] = -1.0
+
+    def solve(self, solver: Solver, deadline: Deadline) -> LinearOptimum | None:
+        """None if there is no solution, or when stopped."""
+        for terms, limit in self._rows:
+            self._program.add_row(list(terms), list(terms.values()), "<=", limit)
+        solution = solver.solve(self._program, deadline, relaxed=True)
+        if solution.status is not Status.OPTIMAL:
+            return None
+        assert solution.values is not None and solution.duals is not None
+        prices = np.maximum(0.0, -solution.duals[self._plants :]) * self._unit
+        on_rows, on_outages = np.split(prices, [len(self._units)])
+        return LinearOptimum(
+            solution.objective * self._unit,
+            solution.values[: self._count],
+            on_rows / self._units,
+            dict(zip(self._outages, on_outages.tolist(), strict=True)),
+        )
+
+    def _variable(self, cost: float) -> int:
+        return self._program.add_variable(cost / self._unit, upper=math.inf)
+
+
+def unit_of(entries: Floats) -> float:
+    return float(np.abs(entries).max()) or 1.0

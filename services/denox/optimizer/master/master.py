@@ -1,0 +1,180 @@
+"""The set-partitioning program (3.8) to (3.13): one column for each plant, within the rows."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from denox.model.arrays import Floats, Ints
+from denox.optimizer.core.columns import Column, figures_of
+from denox.optimizer.core.problem import FleetProblem
+from denox.optimizer.core.state import Progress
+from denox.optimizer.master.integer import IntegerMaster
+from denox.optimizer.master.linear import LinearMaster, unit_of
+from denox.optimizer.master.tabu_search import better_plans
+from denox.optimizer.mip import Solver
+
+_OBJECTIVE_SCALE = 1e4
+
+
+class Duals(NamedTuple):
+    """Prices on the rows. Without the objective they can only prove that no plan exists."""
+
+    with_objective: bool
+    rows: Floats
+    outages: Floats  # on the rows (3.10), if outages are pooled
+
+    @classmethod
+    def none(cls, problem: FleetProblem) -> "Duals":
+        return cls(True, np.zeros(len(problem.rows)), np.zeros(problem.pooled_outages))
+
+    def prices(self, problem: FleetProblem) -> Floats:
+        return np.asarray(problem.objective * self.with_objective + self.rows @ problem.rows)
+
+    def values(self, problem: FleetProblem, columns: Sequence[Column]) -> Floats:
+        values = figures_of(columns, problem.width) @ self.prices(problem)
+        if self.outages.any():
+            outages = self.outages.tolist()
+            values += [sum(outages[at] for at in column.schedule.timeline) for column in columns]
+        return values
+
+    def priced_limits(self, problem: FleetProblem) -> float:
+        return float(self.rows @ problem.limits + self.outages.sum())
+
+
+class Relaxation(NamedTuple):
+    duals: Duals
+    value: float  # of the objective, or without it of the rows' priced excess
+    shares: list[list[tuple[Column, float]]]  # for each plant, the columns in use
+
+
+class Box(NamedTuple):
+    """How far the prices on outages may stray from these."""
+
+    centre: Floats
+    width: float
+
+
+class Master:
+    """Each plant's least entry is taken out of the objective and of every row.
+
+    What is left is what a choice can change, so the solver's tolerances apply to that, and not to
+    totals that are a thousand times larger.
+    """
+
+    def __init__(
+        self, columns: Sequence[Sequence[Column]], progress: Progress, solver: Solver
+    ) -> None:
+        self._progress, self._solver = progress, solver
+        problem = progress.problem
+        self._columns = [column for some in columns for column in some]
+        self._plant = np.repeat(np.arange(len(columns)), [len(some) for some in columns])
+        self._firsts = np.searchsorted(self._plant, np.arange(len(columns)))
+        entries = np.vstack([problem.objective, problem.rows]) @ figures_of(self._columns).T
+        least = np.minimum.reduceat(entries, self._firsts, axis=1)
+        entries -= least[:, self._plant]
+        self._costs, self._rows = entries[0], entries[1:]
+        self._constant, self._room = float(least[0].sum()), problem.limits - least[1:].sum(axis=1)
+
+    def relax(self) -> Relaxation | None:
+        """Solve the LP; if it has no solution, the one for the least excess. None when stopped."""
+        users = self._contested(np.arange(len(self._columns)))
+        relaxation = self._solved(self._least_value(users), with_objective=True)
+        return relaxation or self._solved(self._least_excess(users), with_objective=False)
+
+    def duals_within(self, box: Box) -> Duals | None:
+        """The best prices in the box. Only if the LP has a solution; None when stopped."""
+        linear = self._least_value(self._users(np.arange(len(self._columns))))
+        linear.trade(box.centre - box.width, box.centre + box.width)
+        relaxation = self._solved(linear, with_objective=True)
+        return relaxation.duals if relaxation else None
+
+    def swap(self, duals: Duals, steps: int) -> None:
+        """Offer the good plans that a quick search finds. Not for pooled outages."""
+        progress, terms = self._progress, (self._costs, self._rows, self._room, self._plant)
+        for chosen in better_plans(*terms, duals.rows, steps, progress.deadline):
+            progress.offer([self._columns[at] for at in chosen])
+            if progress.settled:
+                return
+
+    def choose(self, most_nodes: int | None = None) -> float:
+        """Offer the best plan of these columns, and return a bound on all plans made of them.
+
+        With `most_nodes` the plan may not be the best, and the bound is that of the open nodes.
+        """
+        progress = self._progress
+        room = self._room + 1e-14 * np.abs(progress.problem.limits - self._room)
+        # No entry is negative, so a column that is too much by itself is in no better plan.
+        fits = (self._rows <= room[:, None]).all(axis=0)
+        fits &= self._constant + self._costs < progress.value
+        if not np.logical_or.reduceat(fits, self._firsts).all():
+            return progress.value
+        kept = np.flatnonzero(fits)
+        entries = np.vstack([self._costs, self._rows])[:, kept]
+        least = np.minimum.reduceat(entries[0], np.searchsorted(kept, self._firsts))
+        entries[0] -= least[self._plant[kept]]
+        constant = self._constant + float(least.sum())
+        units = np.array([unit_of(row) for row in entries])
+        units[0] /= _OBJECTIVE_SCALE
+        scaled = (entries / units[:, None], self._plant[kept], room / units[1:])
+        integer = IntegerMaster(*scaled, grouped=not progress.problem.pooled_outages)
+        for users in self._contested(kept).values():
+            integer.at_most(users, 1)
+        while True:
+            cutoff = (progress.value - constant) / units[0]
+            solution = self._solver.solve(
+                integer.program,
+                progress.deadline,
+                absolute_gap=progress.enough / units[0],
+                most_nodes=most_nodes,
+                cutoff=cutoff if math.isfinite(cutoff) else None,
+            )
+            bound = constant + max(0.0, solution.bound) * float(units[0])
+            if solution.values is None:
+                return bound
+            chosen = integer.chosen(solution.values)
+            if progress.offer([self._columns[kept[place]] for place in chosen]):
+                return bound
+            # The solver's tolerance is looser than the model's.
+            if integer.has_groups:
+                integer = IntegerMaster(*scaled, grouped=False)
+            integer.at_most(chosen, len(chosen) - 1)
+            progress.cuts += 1
+
+    def _least_value(self, users: Mapping[int, Sequence[int]]) -> LinearMaster:
+        unit = unit_of(self._costs) / _OBJECTIVE_SCALE
+        linear = LinearMaster(self._costs, unit, self._rows, self._room, self._firsts)
+        linear.ration(users)
+        return linear
+
+    def _least_excess(self, users: Mapping[int, Sequence[int]]) -> LinearMaster:
+        linear = LinearMaster(np.zeros_like(self._costs), 1.0, self._rows, self._room, self._firsts)
+        linear.ration(users)
+        linear.allow_excess()
+        return linear
+
+    def _solved(self, linear: LinearMaster, *, with_objective: bool) -> Relaxation | None:
+        if not (optimum := linear.solve(self._solver, self._progress.deadline)):
+            return None
+        on_outages = np.zeros(self._progress.problem.pooled_outages)
+        on_outages[list(optimum.outage_prices)] = list(optimum.outage_prices.values())
+        shares: list[list[tuple[Column, float]]] = [[] for _ in self._firsts]
+        for at in np.flatnonzero(optimum.shares > 1e-9):
+            shares[self._plant[at]].append((self._columns[at], float(optimum.shares[at])))
+        value = optimum.value + self._constant * with_objective
+        return Relaxation(Duals(with_objective, optimum.row_prices, on_outages), value, shares)
+
+    def _users(self, kept: Ints) -> dict[int, list[int]]:
+        """For each pooled outage, the places in `kept` of the columns that use it."""
+        users: dict[int, list[int]] = defaultdict(list)
+        for place, at in enumerate(kept.tolist()):
+            for outage in self._columns[at].schedule.timeline:
+                users[outage].append(place)
+        return users
+
+    def _contested(self, kept: Ints) -> dict[int, list[int]]:
+        """The users of the outages that several plants could take."""
+        plant, users = self._plant[kept], self._users(kept)
+        return {outage: some for outage, some in users.items() if plant[some[0]] != plant[some[-1]]}

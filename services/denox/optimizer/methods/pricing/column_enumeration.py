@@ -1,0 +1,113 @@
+"""Closes the gap that the LP leaves, by listing every schedule that a better plan could use.
+
+A plan's objective is at least the Lagrangian bound plus each of its schedules' excess over its
+plant's least value. So a better plan uses only schedules whose excess is less than the gap.
+"""
+
+import math
+
+import numpy as np
+
+from denox.model.arrays import Floats
+from denox.optimizer.core.columns import as_list_by
+from denox.optimizer.master.master import Master
+from denox.optimizer.methods.pricing.column_generation import Priced
+from denox.optimizer.methods.pricing.node import LAST_EFFORT, Node
+
+# Past these a list counts as too long, and branching is the better way on.
+LONGEST_LIST = 2_000
+_EFFORT_BEFORE_BRANCHING = 3
+
+_FIRST_SHARE_OF_GAP = 1 / 8
+_WIDENING = 3.0
+
+# With many rows few schedules dominate others. Long lists are then slow, and much alike.
+_SHORT_LIST = 30
+_SWAPS = 1_500
+_FEW_NODES = 300  # of the solver, where it need not finish its proof
+
+
+def close_gap(
+    node: Node, priced: Priced, *, can_branch: bool, listed_below: Floats | None = None
+) -> None:
+    """Widen the lists until the node is settled, or they grow too long.
+
+    `listed_below` is how far the pool already lists each plant at these prices. It is kept up.
+    """
+    listed_below = priced.least.copy() if listed_below is None else listed_below
+    if node.done or not np.isfinite(listed_below).all():
+        return
+    _choose(node, priced, listed_below, can_branch)
+    window = _first_window(node, priced)
+    room = LONGEST_LIST if can_branch else 100_000
+    if can_branch and node.problem.has_many_rows:
+        room = min(room, _SHORT_LIST)
+    while not node.done:
+        window = min(window, _whole_window(node, priced))
+        complete = _list(node, priced, window, room, listed_below, can_branch)
+        _choose(node, priced, listed_below, can_branch)
+        nearest_unlisted = float((listed_below - priced.least).min())
+        if not complete or max(window, nearest_unlisted) >= _whole_window(node, priced):
+            return
+        window = max(window, nearest_unlisted) * _WIDENING
+
+
+def _whole_window(node: Node, priced: Priced) -> float:
+    """The excess beyond which a schedule is in no allowed plan better than the best known."""
+    best = node.progress.value if priced.duals.with_objective else 0.0
+    return best - priced.bound + 1e-11 * float(np.abs(priced.least).sum()) + 1e-300
+
+
+def _first_window(node: Node, priced: Priced) -> float:
+    whole = _whole_window(node, priced)
+    if math.isinf(whole):
+        return 1e-3 * abs(priced.bound) / node.problem.plants + 1e-300
+    return max(whole * _FIRST_SHARE_OF_GAP, node.progress.tolerance)
+
+
+def _list(
+    node: Node, priced: Priced, window: float, room: int, listed_below: Floats, can_branch: bool
+) -> bool:
+    """Raise `listed_below` to the window's top for each plant. Returns whether that was reached."""
+    problem, tops = node.problem, priced.least + window
+    list_by = as_list_by(problem.weighed)
+    last_effort = max(priced.effort, _EFFORT_BEFORE_BRANCHING) if can_branch else LAST_EFFORT
+    unlisted = np.flatnonzero(listed_below < tops).tolist()
+    for effort in range(1, last_effort + 1):
+        if not unlisted or node.done:
+            break
+        ceilings = {plant: float(tops[plant]) for plant in unlisted}
+        found = node.search(priced.duals, ceilings, effort, room, list_by)
+        for plant, result in found.items():
+            listed_below[plant] = max(listed_below[plant], result.proven_below)
+        # More effort is of no use to a list that is full.
+        unlisted = [p for p in unlisted if listed_below[p] < tops[p] and not found[p].is_full]
+    return bool((listed_below >= tops).all())
+
+
+def _choose(node: Node, priced: Priced, listed_below: Floats, can_branch: bool) -> None:
+    """Find the best plan of the pool, and bound both it and the plans with unlisted schedules."""
+    tops = priced.least + _whole_window(node, priced)
+    columns = [
+        [some[at] for at in np.flatnonzero(priced.duals.values(node.problem, some) < top)]
+        for some, top in zip(node.columns(), tops, strict=True)
+    ]
+    # A plan with an unlisted schedule has at least that one's excess.
+    of_unlisted = priced.bound + float((listed_below - priced.least).min())
+    if not priced.duals.with_objective:
+        of_unlisted = math.inf if (listed_below >= tops).all() else -math.inf
+    if not all(columns):
+        node.raise_bound(min(node.progress.value, of_unlisted))
+        return
+    master = Master(columns, node.progress, node.services.solver)
+    progress, is_hard = node.progress, node.problem.has_many_rows
+    can_swap = is_hard and not node.problem.pooled_outages
+    if can_swap and priced.duals.with_objective:
+        master.swap(priced.duals, min(_SWAPS, sum(map(len, columns)) * (1 if node.depth else 3)))
+    # Deep in the tree, branching on is quicker than asking the solver where the swaps failed.
+    enough_tried = can_swap and (progress.plan or node.depth)
+    if not (node.done or progress.settles(of_unlisted) or enough_tried):
+        node.raise_bound(min(master.choose(_FEW_NODES), of_unlisted))
+    if progress.settles(of_unlisted) and not node.done:
+        most_nodes = _FEW_NODES if is_hard and can_branch else None
+        node.raise_bound(min(master.choose(most_nodes), of_unlisted))

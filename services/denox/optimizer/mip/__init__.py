@@ -1,0 +1,8 @@
+"""Linear and integer programs, and the one way in which the methods solve them."""
+
+from denox.optimizer.mip.program import Program
+from denox.optimizer.mip.pulp_adapter import model_text
+from denox.optimizer.mip.solution import Solution, SolverError, Status
+from denox.optimizer.mip.solver import Solver
+
+__all__ = ["Program", "Solution", "Solver", "SolverError", "Status", "model_text"]

@@ -1,0 +1,139 @@
+"""Solves programs, and settles itself what needs no solver or must not depend on one."""
+
+import math
+import threading
+import time
+from dataclasses import replace
+from importlib.util import find_spec
+
+import numpy as np
+
+from denox.api.problems import InvalidRequestError, Problem
+from denox.optimizer.mip import cbc
+from denox.optimizer.mip.program import Program
+from denox.optimizer.mip.solution import Solution, SolverError, Status
+from denox.optimizer.mip.task import TOLERANCE, SolverTask
+from denox.rpc.deadline import Deadline
+from denox.v1.solve_pb2 import SOLVER_HIGHS, SolverOptions
+
+_CUTOFF_TOLERANCE = 2e-8  # relative: twice what CBC lets a solution exceed its cutoff by
+_NO_HIGHS = "HiGHS is not installed where the optimizer runs. Install the extra denox[highs] there."
+
+
+class Solver:
+    """Threads may share one: solves have nothing in common."""
+
+    def __init__(self, options: SolverOptions | None = None) -> None:
+        self._options = options or SolverOptions()
+        if self._options.solver == SOLVER_HIGHS and not find_spec("highspy"):
+            raise InvalidRequestError([Problem("options.solver.solver", _NO_HIGHS)])
+        self.met_limit = False  # whether a limit of the options has stopped a solve
+        self._lock = threading.Lock()
+        self._seconds = 0.0
+
+    @property
+    def seconds(self) -> float:
+        """The time spent in all solves that have ended."""
+        return self._seconds
+
+    def solve(
+        self,
+        program: Program,
+        deadline: Deadline,
+        *,
+        relaxed: bool = False,
+        absolute_gap: float = 0.0,
+        cutoff: float | None = None,
+        most_nodes: int | None = None,
+    ) -> Solution:
+        """Minimises, and returns within a second of the deadline.
+
+        `relaxed` drops integrality and gives duals. Only solutions below `cutoff` are wanted.
+        The options and `most_nodes` can stop it before the deadline. Raises SolverError if
+        unbounded.
+        """
+        started = time.perf_counter()
+        ceiling = math.inf if cutoff is None else cutoff
+        options, own_limit = self._options, False
+        if most_nodes and not (options.HasField("max_nodes") and options.max_nodes <= most_nodes):
+            options, own_limit = SolverOptions(), not options.seconds
+            options.CopyFrom(self._options)
+            options.max_nodes = most_nodes
+        task = SolverTask(options, relaxed, absolute_gap, ceiling)
+        try:
+            solution = _solve(program, deadline.within(self._options.seconds or None), task)
+        finally:
+            with self._lock:
+                self._seconds += time.perf_counter() - started
+        if solution.status is Status.STOPPED and not (deadline.expired or own_limit):
+            self.met_limit = True
+        return solution
+
+
+def _solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
+    if any(not row.terms and row.excess(()) > TOLERANCE for row in program.rows):
+        return Solution(Status.INFEASIBLE, bound=math.inf)
+    if task.relaxed or not any(program.integers):
+        solution = _solve_lp(program, deadline, task)
+        return solution if task.relaxed else replace(solution, duals=None)
+    if task.options.integer_tolerance > TOLERANCE:
+        known = _scout(program, deadline, task)
+        if known.objective < task.cutoff:
+            return _improve(program, deadline, task, known)
+    return _solve_below(program, deadline, task)
+
+
+def _run(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
+    if deadline.expired:
+        return Solution(Status.STOPPED)
+    if task.options.solver == SOLVER_HIGHS:
+        from denox.optimizer.mip import highs
+
+        return highs.solve(program, deadline, task)
+    return cbc.solve(program, deadline, task)
+
+
+def _solve_lp(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
+    if program.costs:
+        solution = _run(program, deadline, SolverTask(task.options, relaxed=True))
+    else:
+        solution = Solution(Status.OPTIMAL, np.zeros(0), 0.0, 0.0, np.zeros(len(program.rows)))
+    if solution.status is Status.OPTIMAL and solution.objective >= task.cutoff:
+        return Solution(Status.INFEASIBLE, bound=solution.bound)
+    return solution
+
+
+def _solve_below(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
+    solution, cutoff = _run(program, deadline, task), task.cutoff
+    if solution.values is None or solution.objective < cutoff:
+        return solution
+    if solution.status is Status.STOPPED:
+        return Solution(Status.STOPPED, bound=solution.bound)
+    step = _CUTOFF_TOLERANCE * (1 + abs(cutoff))
+    if solution.objective - task.gap >= cutoff - step:
+        return Solution(Status.INFEASIBLE, bound=solution.bound)
+    # The solver took a solution that is not wanted, and then looked only a whole gap below it.
+    # CBC does so on a tie with the cutoff; HiGHS keeps any solution that it meets.
+    if solution.objective < cutoff + 0.75 * step:
+        return _solve_below(program, deadline, replace(task, cutoff=cutoff - step))
+    return _solve_below(program, deadline, replace(task, gap=0.0))
+
+
+def _scout(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
+    """Look for a solution at the loose tolerance, in half of the time.
+
+    It proves nothing: a solver closes a node that is nearly whole, and all that lies below it.
+    """
+    loose = replace(task, integer_tolerance=task.options.integer_tolerance)
+    try:
+        return _run(program, deadline.within(deadline.remaining / 2), loose)
+    except SolverError:  # as when its optimum, once rounded, breaks a row
+        return Solution(Status.STOPPED)
+
+
+def _improve(program: Program, deadline: Deadline, task: SolverTask, known: Solution) -> Solution:
+    """The known solution goes in as a cutoff, so that it survives even if the solver is killed."""
+    found = _run(program, deadline, replace(task, cutoff=known.objective - task.gap))
+    status = Status.STOPPED if found.status is Status.STOPPED else Status.OPTIMAL
+    best = found if found.objective < known.objective else known
+    return Solution(status, best.values, best.objective, found.bound)

@@ -1,0 +1,1 @@
+"""Channels and calls from one service to another."""

@@ -1,0 +1,1 @@
+"""A gRPC server, and what it does around each call."""

@@ -1,0 +1,86 @@
+"""Which calls a server takes on. The limit is here, since a full thread pool stalls health too."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from google.protobuf.descriptor import MethodDescriptor
+
+from denox.rpc.errors import busy, stopping
+
+MAX_JOB_CALLS = 64
+MAX_WATCHES = 256
+
+_JOB_SERVICE = "denox.v1.JobService"
+_RETRY_SECONDS = 0.25
+
+
+class Lane:
+    """Places for one kind of call. A resumable call is ended, not waited for, at a stop."""
+
+    def __init__(self, limit: int, kind: str, resumable: bool = False) -> None:
+        self.limit, self._kind, self._resumable = limit, kind, resumable
+        self.running = 0
+        self._draining = self._dismissed = False
+        self._lock = threading.Lock()
+
+    def drain(self) -> None:
+        """Refuse every call from now on."""
+        with self._lock:
+            self._draining = True
+        if self._resumable:
+            self.dismiss()
+
+    def dismiss(self) -> None:
+        """Tell the calls under way to end."""
+        self._dismissed = True
+
+    def dismissed(self) -> bool:
+        return self._dismissed
+
+    @contextmanager
+    def place(self) -> Iterator[None]:
+        with self._lock:
+            if self._draining:
+                raise stopping()
+            if self.running >= self.limit:
+                message = f"The server is at its limit of {self.limit} {self._kind}."
+                raise busy(f"{message} Try again later.", _RETRY_SECONDS)
+            self.running += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self.running -= 1
+
+
+class Admission:
+    """Solves, watches and the other job calls cannot take each other's places."""
+
+    def __init__(self, max_calls: int) -> None:
+        self._work = Lane(max_calls, "calls")
+        self._job_calls = Lane(MAX_JOB_CALLS, "job calls")
+        self._watches = Lane(MAX_WATCHES, "watches", resumable=True)
+        self._lanes = (self._work, self._job_calls, self._watches)
+
+    @property
+    def places(self) -> int:
+        return sum(lane.limit for lane in self._lanes)
+
+    @property
+    def running(self) -> int:
+        """The calls that a stop waits for."""
+        return self._work.running + self._job_calls.running
+
+    def lane_of(self, method: MethodDescriptor) -> Lane:
+        if method.containing_service.full_name != _JOB_SERVICE:
+            return self._work
+        return self._watches if method.server_streaming else self._job_calls
+
+    def drain(self) -> None:
+        for lane in self._lanes:
+            lane.drain()
+
+    def dismiss(self) -> None:
+        for lane in self._lanes:
+            lane.dismiss()

@@ -1,0 +1,160 @@
+"""What a server does around each call: know its caller, admit it, parse it, log it, count it."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import grpc
+from google.protobuf import message_factory
+from google.protobuf.descriptor import MethodDescriptor
+from google.protobuf.message import DecodeError, Message
+
+from denox.api.problems import InvalidRequestError, Problem
+from denox.rpc.admission_ack import RECEIPT
+from denox.rpc.client.calls import deadline_of
+from denox.rpc.errors import StatusError, check_running, stopping, translate
+from denox.rpc.security.callers import CallContext, identify
+from denox.rpc.security.tokens import Tokens
+from denox.rpc.server.admission import Lane
+from denox.rpc.telemetry import logs
+from denox.rpc.telemetry.metrics import call_type
+
+if TYPE_CHECKING:
+    from denox.rpc.telemetry.prometheus import Recorder
+
+# A server hears of a passed deadline as a cancellation, on the caller's clock.
+_CLOCK_SLACK_SECONDS = 0.05
+_LONGEST_JOB_ID = 64
+_LEVELS = {
+    grpc.StatusCode.INTERNAL: logging.ERROR,
+    grpc.StatusCode.UNKNOWN: logging.ERROR,
+    grpc.StatusCode.UNAUTHENTICATED: logging.WARNING,
+}
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class _Call:
+    job_id: str
+    caller: str = ""
+    request: Any = None
+    context: Any = None  # as the servicer sees it
+
+    def note_job(self, message: Any) -> None:
+        """A call of JobService is about the job that its request or its response names."""
+        named = getattr(getattr(message, "job", message), "job_id", "")
+        self.job_id = named[:_LONGEST_JOB_ID] or self.job_id
+
+
+class Handler:
+    """One method of a servicer, ready to be served."""
+
+    def __init__(
+        self,
+        method: MethodDescriptor,
+        servicer: object,
+        lane: Lane,
+        tokens: Tokens | None,
+        recorder: "Recorder | None",
+    ) -> None:
+        self._method, self._lane, self._tokens, self._recorder = method, lane, tokens, recorder
+        self._answer = getattr(servicer, method.name)
+        self._request_type = message_factory.GetMessageClass(method.input_type)
+        self._labels = (call_type(method), method.containing_service.full_name, method.name)
+        self._path = "/{1}/{2}".format(*self._labels)
+
+    def for_grpc(self) -> "grpc.RpcMethodHandler[bytes, bytes]":
+        # Taken as a stream, the request is not even received until its call is admitted.
+        if self._method.server_streaming:
+            return grpc.stream_stream_rpc_method_handler(self._stream)
+        return grpc.stream_unary_rpc_method_handler(self._unary)
+
+    def _unary(self, requests: Iterator[bytes], context: grpc.ServicerContext) -> bytes:
+        with self._serving(requests, context) as call:
+            response: Message = self._answer(call.request, call.context)
+            call.note_job(response)
+            return response.SerializeToString()
+
+    def _stream(self, requests: Iterator[bytes], context: grpc.ServicerContext) -> Iterator[bytes]:
+        with self._serving(requests, context) as call:
+            asked = call.request
+            if self._method.client_streaming:
+                asked = chain([asked], map(self._parse, requests))
+            for response in self._answer(asked, call.context):
+                if self._lane.dismissed():  # The work behind this response may have been cut short.
+                    raise stopping()
+                yield response.SerializeToString()
+
+    def _receive(self, requests: Iterator[bytes]) -> Message:
+        try:
+            request = next(requests)
+        except (StopIteration, grpc.RpcError):
+            raise StatusError(grpc.StatusCode.CANCELLED, "No request arrived.") from None
+        return self._parse(request)
+
+    def _parse(self, request: bytes) -> Message:
+        try:
+            return self._request_type.FromString(request)
+        except DecodeError as error:
+            description = f"The request is not a {self._method.input_type.full_name} message."
+            raise InvalidRequestError([Problem("", description)]) from error
+
+    @contextmanager
+    def _serving(self, requests: Iterator[bytes], context: Any) -> Iterator[_Call]:
+        with self._recording(context) as call:
+            try:
+                call.caller = identify(context, self._tokens)
+                call.context = CallContext(context, call.caller, self._lane.dismissed)
+                with self._lane.place():
+                    if call.job_id:  # So far only its metadata can have named a job.
+                        context.send_initial_metadata([RECEIPT])
+                    call.request = self._receive(requests)
+                    call.note_job(call.request)
+                    with logs.job(call.job_id):
+                        yield call
+                # Work that the deadline cut short must not pass for an answer, though the
+                # caller's clock may have a moment left.
+                check_running(deadline_of(call.context))
+            except Exception as error:
+                if context.code() is not None:  # The servicer has aborted the call itself.
+                    raise
+                with logs.job(call.job_id):
+                    status = translate(error, self._path)
+                if status.code() == grpc.StatusCode.CANCELLED and self._lane.dismissed():
+                    status = stopping()
+                context.set_trailing_metadata(status.trailing_metadata())
+                context.abort(status.code(), status.details())
+
+    @contextmanager
+    def _recording(self, context: Any) -> Iterator[_Call]:
+        began = time.monotonic()
+        job_id = dict(context.invocation_metadata()).get(logs.JOB_METADATA_KEY, "")
+        call = _Call(job_id[:_LONGEST_JOB_ID])
+        if self._recorder:
+            self._recorder.call_started(self._labels)
+        try:
+            yield call
+        finally:
+            code, seconds = _ending(context), time.monotonic() - began
+            if self._recorder:
+                self._recorder.call_ended(self._labels, code, seconds)
+            facts = {"rpc": self._path, "code": code.name, "seconds": round(seconds, 4)}
+            facts |= {"caller": call.caller, "job_id": call.job_id}
+            why = (context.details() or b"").decode(errors="replace")
+            message = f"call ended: {why}" if why else "call ended"
+            _log.log(_LEVELS.get(code, logging.INFO), "%s", message, extra=facts)
+
+
+def _ending(context: Any) -> grpc.StatusCode:
+    code: grpc.StatusCode | None = context.code()
+    if code is not None and code != grpc.StatusCode.CANCELLED:
+        return code
+    if code is None and context.is_active():
+        return grpc.StatusCode.OK
+    late = context.time_remaining() < _CLOCK_SLACK_SECONDS
+    return grpc.StatusCode.DEADLINE_EXCEEDED if late else grpc.StatusCode.CANCELLED

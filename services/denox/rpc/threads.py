@@ -1,0 +1,67 @@
+"""Spreads tasks over the cores. They are threads, as the kernel lets other threads run."""
+
+import threading
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from denox.rpc.cores import usable_cores
+from denox.rpc.deadline import Deadline
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.01
+
+
+class Threads:
+    """Up to `cores` threads for each call. Default: the cores that we may use."""
+
+    def __init__(self, cores: int | None = None) -> None:
+        if cores is not None and cores < 1:
+            raise ValueError(f"cores must be at least 1, not {cores}")
+        self.cores = cores or usable_cores()
+
+    def map(
+        self,
+        function: Callable[[Task], Result],
+        tasks: Sequence[Task],
+        deadline: Deadline | None = None,
+        stop: Callable[[], None] = lambda: None,
+    ) -> list[Result]:
+        """Call `function` for each task, even past the deadline, and keep the order.
+
+        The first exception drops the tasks not yet begun, and is raised here. `stop` is called
+        then, and at the deadline, to hurry those under way.
+        """
+        if deadline is None and min(self.cores, len(tasks)) < 2:
+            return [function(task) for task in tasks]
+        results: dict[int, Result] = {}
+        errors: list[BaseException] = []
+        waiting = iter(enumerate(tasks))
+
+        def work() -> None:
+            try:
+                for at, task in waiting:
+                    if errors:
+                        return
+                    results[at] = function(task)
+            except BaseException as error:
+                errors.append(error)
+
+        count = min(self.cores, len(tasks))
+        threads = [threading.Thread(target=work, daemon=True) for _ in range(count)]
+        try:
+            for thread in threads:
+                thread.start()
+            # This thread only watches, so Ctrl-C reaches it however long a task takes.
+            for thread in threads:
+                while thread.is_alive():
+                    if errors or (deadline and deadline.expired):
+                        stop()
+                    thread.join(_POLL_SECONDS)
+        except BaseException as error:
+            errors.insert(0, error)
+            stop()
+        if errors:
+            raise errors[0]
+        return [results[at] for at in range(len(tasks))]

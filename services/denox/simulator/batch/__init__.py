@@ -1,0 +1,1 @@
+"""Scoring candidate schedules in the kernel."""

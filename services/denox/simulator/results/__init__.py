@@ -1,0 +1,1 @@
+"""From a simulation to the plan that a user sees."""

@@ -1,0 +1,1 @@
+"""Running plans through sampled scenarios, in the kernel."""

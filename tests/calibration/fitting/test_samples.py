@@ -1,0 +1,126 @@
+"""Decay hours and K0 from lab samples."""
+
+import math
+import random
+
+import pytest
+from scipy import stats
+
+from denox.calibration.fitting.distributions import student_beyond, student_reach
+from denox.client import InvalidInputError
+from denox.v1.fit_pb2 import MEASUREMENT_USE_OUTLIER
+from tests.calibration.fitting.labs import TRUE_K0, add_samples, blank_fleet, coverage
+
+TRUTHS = 70_000, 45_000, 30_000, 18_000
+
+
+def sampled(counts, truths=TRUTHS, scatter=0.0, seed=0):
+    fleet, rng = blank_fleet(), random.Random(seed)
+    for slot, hours, count in zip(fleet.plants[0].slots, truths, counts, strict=True):
+        add_samples(fleet, slot, hours, count, lambda: rng.gauss(0, scatter))
+    return fleet
+
+
+def outliers(response):
+    return [
+        (slot.layer, at)
+        for slot in response.plants[0].slots
+        for at, sample in enumerate(slot.samples)
+        if sample.use == MEASUREMENT_USE_OUTLIER
+    ]
+
+
+@pytest.mark.parametrize("counts", [(2, 2, 2, 2), (6, 6, 6, 6), (5, 1, 2, 3), (0, 2, 0, 2)])
+def test_exact_samples_give_each_slots_own_decay(embedded, counts):
+    response = embedded.fit(sampled(counts))
+    for slot, hours, count in zip(response.fleet.plants[0].slots, TRUTHS, counts, strict=True):
+        assert not count or slot.decay_hours == pytest.approx(hours, rel=1e-3)
+    assert not outliers(response)
+
+
+def test_three_samples_mend_a_wrong_k0_and_two_leave_it(client):
+    fleet = sampled((3, 3, 3, 2))
+    fleet.plants[0].slots[0].k0_m_per_h = 55
+    response = client.fit(fleet)
+    slot = response.fleet.plants[0].slots[0]
+    assert (slot.k0_m_per_h, slot.decay_hours) == pytest.approx((TRUE_K0, TRUTHS[0]), rel=1e-4)
+    assert [fit.HasField("k0_m_per_h") for fit in response.plants[0].slots] == [1, 1, 1, 0]
+
+
+def test_the_fewer_samples_a_slot_has_the_more_it_borrows_and_the_less_sure_it_is(embedded):
+    response = embedded.fit(sampled((30, 8, 3, 0), (30_000,) * 4, scatter=0.03))
+    slots = response.fleet.plants[0].slots
+    borrowed = [fit.borrowed_pct for fit in response.plants[0].slots]
+    assert borrowed == sorted(borrowed) and borrowed[-1] == 100
+    spreads = [slot.decay_spread_pct for slot in slots]
+    assert spreads == sorted(spreads) and spreads[0] > 0
+    assert slots[3].decay_hours == pytest.approx(30_000, rel=0.1)
+
+
+def test_a_lone_slot_with_many_samples_gets_the_interval_of_a_regression(embedded):
+    fleet = sampled((0, 0, 40, 0), scatter=0.04)
+    samples = fleet.plants[0].slots[2].samples
+    line = stats.linregress(
+        [s.age_hours for s in samples], [math.log(s.k_m_per_h) for s in samples]
+    )
+    reach = stats.t.ppf(0.975, 38) * line.stderr
+    fit = embedded.fit(fleet).plants[0].slots[2]
+    ends = 1 / (reach - line.slope), 1 / (-reach - line.slope)
+    assert (fit.decay_hours.low, fit.decay_hours.high) == pytest.approx(ends, rel=3e-3)
+    assert fit.decay_spread_pct == pytest.approx(100 * line.stderr / -line.slope, rel=0.04)
+
+
+@pytest.mark.parametrize(("plants", "counts"), [(400, (8, 3, 1, 0)), (100, (2, 2, 2, 2))])
+def test_intervals_hold_the_truth_about_as_often_as_they_claim(embedded, plants, counts):
+    shares = coverage(embedded, plants, counts)
+    assert {count for name, count in shares if name == "decay_hours"} == set(counts)
+    # Three standard errors of a share of 400 below 95 %. Intervals that never miss are too wide.
+    assert min(shares.values()) > 0.917 and sum(shares.values()) / len(shares) < 0.98
+
+
+@pytest.mark.parametrize(
+    ("counts", "wrong"),
+    [((6, 6, 6, 6), [(1, 2)]), ((6, 6, 6, 6), [(1, 2), (3, 4)]), ((5, 5, 5, 3), [(4, 0)])],
+)
+def test_slips_of_the_pen_are_left_out_of_the_fit_and_kept_in_the_fleet(embedded, counts, wrong):
+    fleet = sampled(counts, scatter=0.005)
+    for layer, at in wrong:
+        fleet.plants[0].slots[layer - 1].samples[at].k_m_per_h /= 10
+    response = embedded.fit(fleet)
+    slots = response.fleet.plants[0].slots
+    assert outliers(response) == wrong
+    assert [slot.decay_hours for slot in slots] == pytest.approx(TRUTHS, rel=0.08)
+    assert [slot.samples for slot in slots] == [slot.samples for slot in fleet.plants[0].slots]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_fitting_twice_changes_nothing(embedded, seed):
+    rng = random.Random(seed)
+    fleet = sampled([4, *(rng.randint(0, 6) for _ in range(3))], scatter=0.04, seed=seed)
+    fleet.plants[0].slots[0].samples[1].k_m_per_h *= rng.choice([1, 3])
+    fleet.plants[0].readings.add(date="2010-05-01", removal_pct=80, slip_ppm=1)
+    once = embedded.fit(fleet).fleet
+    assert once != fleet and embedded.fit(once).fleet == once
+
+
+@pytest.mark.parametrize("samples", [[(0, 40)], [(100, 39.8)], [(9000, 41), (20_000, 44)]])
+def test_samples_that_show_no_decay_change_nothing_and_say_so(embedded, samples):
+    fleet = blank_fleet()
+    for age, k in samples:
+        fleet.plants[0].slots[3].samples.add(age_hours=age, k_m_per_h=k)
+    response = embedded.fit(fleet)
+    assert response.fleet == fleet and "no clear decay" in response.warnings[0]
+
+
+def test_a_fit_that_no_plant_could_have_is_refused(embedded):
+    fleet = blank_fleet()
+    for age in 1, 2, 3:  # years, given as hours
+        fleet.plants[0].slots[3].samples.add(age_hours=age, k_m_per_h=40 * 0.8**age)
+    with pytest.raises(InvalidInputError, match=r"decay_hours.*check their units"):
+        embedded.fit(fleet)
+
+
+@pytest.mark.parametrize("freedom", [1, 2, 3, 4, 9, 200])
+def test_students_t_is_that_of_scipy(freedom):
+    assert student_reach(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1e-4)
+    assert student_beyond(4.5, freedom) == pytest.approx(2 * stats.t.sf(4.5, freedom))

@@ -1,0 +1,150 @@
+"""Explanations, held against brute force."""
+
+import json
+
+import pytest
+
+from denox.api.convert.nox import read_nox
+from denox.cli.main import main
+from denox.client import InvalidInputError
+from denox.files import read_fleet
+from denox.optimizer.backends.backends import Services
+from denox.report.text.explanation import explanation_text
+from denox.rpc.deadline import Deadline
+from denox.v1 import plan_pb2, solve_pb2
+from tests import oracle
+from tests.optimizer.analyses.explanation.claims import assert_true_claims
+from tests.optimizer.proofs import OBJECTIVES, assert_optimal, limited_fleet
+
+
+def assert_explained(client, fleet):
+    response = client.explain(fleet, gap=0)
+    assert_optimal(fleet, response.best, oracle.best_plan(fleet))
+    if response.best.HasField("plan"):
+        # As documented: with a season and a low floor, the average's gain may have no upper bound.
+        open_ended = [
+            (plant, gain)
+            for plant, reason in zip(fleet.plants, response.plants, strict=True)
+            for gain in reason.gains
+            if not gain.HasField("most_gain")
+        ]
+        for plant, gain in open_ended:
+            nox = read_nox(plant)
+            assert gain.limit == plan_pb2.LIMIT_AVERAGE
+            assert nox.floor_pct < nox.most_pct - nox.average_pct
+            assert fleet.periods or plant.periods
+        assert response.complete == (not open_ended)
+        assert [(r.plant, r.piece.start_date, r.piece.work) for r in response.work] == [
+            (plant.plant, outage.start_date, work)
+            for plant in response.best.plan.plants
+            for outage in plant.outages
+            for work in outage.work
+        ]
+        assert len(response.plants) == len(fleet.plants)
+        assert_true_claims(fleet, response)
+    return response
+
+
+def small_fleet(seed):
+    objective, limits = OBJECTIVES[seed % 3], seed // 3 % 3
+    return limited_fleet(seed, objective, limits, plants=2, outages=2, slots=3, most=60)
+
+
+def pooled_fleet(seed):
+    shape = {"plants": 2, "outages": 3, "catalysts": 1, "most": 30}
+    return oracle.random_pooled_fleet(seed, objective=OBJECTIVES[seed % 3], **shape)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_explain_agrees_with_brute_force(embedded, seed):
+    assert_explained(embedded, small_fleet(seed))
+
+
+def test_explain_agrees_with_brute_force_on_pooled_outages(embedded):
+    seed = 10  # two outages start on the day of some work
+    limits = sorted(oracle.FLEET_LIMITS)[: seed % 4]
+    assert_explained(embedded, oracle.add_fleet_limits(pooled_fleet(seed), limits, seed))
+
+
+@pytest.mark.parametrize("seed", oracle.seeds(3))
+def test_explain_agrees_with_brute_force_on_periods_and_penalties(embedded, seed):
+    shape = {"objective": OBJECTIVES[seed % 4 % 3], "most": 20, "outages": 2}
+    always = [("caps", "penalty"), ("budgets", "lead"), ("layers", "floors")][seed % 3]
+    assert_explained(
+        embedded, oracle.random_period_fleet(seed, always, pooled=seed % 5 == 0, **shape)
+    )
+
+
+def test_the_text_gives_what_a_cap_costs_and_the_lead_time_that_breaks(embedded, cases):
+    fleet = read_fleet(cases / "late-outage")
+    del fleet.catalysts[1:], fleet.plants[0].outages[1:]
+    for start, end in (("2010-03-01", "2010-03-11"), ("2012-10-01", "2012-10-11")):
+        fleet.plants[0].outages.add(start_date=start, end_date=end)
+    fleet.plants[0].min_removal_pct, fleet.plants[0].min_avg_removal_pct = 60, 61
+    fleet.catalysts[0].lead_days = 100
+    ozone = fleet.periods.add(period="ozone", start_date="2011-05-01", end_date="2011-10-01")
+    ozone.max_nox_tons = 1e6
+    free = embedded.solve(fleet, gap=0).plan
+    ozone.max_nox_tons = 0.99 * free.periods[0].nox_emitted_tons
+    response = embedded.explain(fleet, gap=0)
+    text = explanation_text(fleet, response)
+    assert "The cap of ozone: " in text, text
+    assert f"${response.best.plan.cost_usd - free.cost_usd:,.0f} less" in text
+    (obstacle,) = response.work[0].without_substitute.obstacles
+    assert (obstacle.limit, obstacle.proposed) == (plan_pb2.LIMIT_LEAD_TIME, 59)  # 2010-03-01
+
+
+def test_work_that_a_plant_cannot_do_without_is_given_its_limit(client, cases):
+    fleet = read_fleet(cases / "late-outage")
+    del fleet.catalysts[1:], fleet.plants[0].outages[1:]
+    fleet.plants[0].outages.add(start_date="2012-10-01", end_date="2012-10-11")
+    needed = assert_explained(client, fleet).work[0]
+    assert needed.piece.start_date == "2012-10-01"
+    assert needed.without_substitute.status == solve_pb2.STATUS_INFEASIBLE
+    assert needed.without_substitute.obstacles[0].limit == plan_pb2.LIMIT_FLOOR
+
+
+def test_a_budget_that_only_the_best_plan_meets_is_what_breaks(embedded, cases):
+    fleet = read_fleet(cases / "two-outages")
+    fleet.settings.budget_usd = oracle.best_plan(fleet).cost_usd + 0.01
+    (obstacle,) = assert_explained(embedded, fleet).work[0].without_substitute.obstacles
+    assert obstacle.limit == plan_pb2.LIMIT_FLEET_BUDGET
+
+
+@pytest.mark.parametrize("searches", [0, 3, 6, 12])
+def test_an_explanation_that_is_stopped_claims_only_what_is_true(embedded, monkeypatch, searches):
+    fleet, made, search = small_fleet(4), [], Services.search
+    stop = Deadline(cancelled=lambda: len(made) > searches)
+    monkeypatch.setattr(Services, "limit_time", lambda *_: stop)
+    monkeypatch.setattr(Services, "search", lambda *given: (search(*given), made.append(1))[0])
+    response = embedded.explain(fleet, gap=0)
+    assert not response.complete
+    assert_true_claims(fleet, response)
+    assert "unfinished" in explanation_text(fleet, response)
+
+
+def test_another_method_is_refused(client, cases):
+    with pytest.raises(InvalidInputError, match="Only the method pricing"):
+        client.explain(read_fleet(cases / "two-outages"), method="sgo")
+
+
+def test_the_command_gives_the_same_figures_as_text_and_as_json(cases, capsys):
+    assert main(["explain", str(cases / "two-outages"), "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert main(["explain", str(cases / "two-outages")]) == 0
+    text = capsys.readouterr().out
+    assert f"${answer['work'][0]['without_substitute']['extra_usd']:,.0f} more" in text
+    assert f"That is ${answer['more_removal'][0]['usd_per_ton']:,.2f} a ton." in text
+
+
+def test_a_fleet_with_no_plan_gets_its_diagnosis(cases, capsys):
+    assert main(["explain", str(cases / "late-outage")]) == 3
+    assert "Plant 3 passes its floor of 70 % on 2013-01-12" in capsys.readouterr().out
+
+
+def test_a_name_stays_text(embedded, cases):
+    fleet = read_fleet(cases / "two-outages")
+    fleet.plants[0].plant = "3\u202e"
+    text = explanation_text(fleet, embedded.explain(fleet))
+    assert "Plant 3\\u202e" in text
+    assert "\u202e" not in text

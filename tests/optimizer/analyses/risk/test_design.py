@@ -1,0 +1,34 @@
+"""The choice among safe schedules, under many limits on the whole fleet."""
+
+from itertools import product
+from unittest.mock import Mock
+
+import numpy as np
+import pytest
+
+from denox.model.schedules import Schedule
+from denox.optimizer.analyses.risk.design import Designer
+from denox.optimizer.core.columns import FIRST_SHARE, Column, weights_of
+from denox.optimizer.core.problem import FleetProblem
+from denox.optimizer.core.state import Progress
+from denox.optimizer.mip import Solver
+from denox.rpc.deadline import Deadline
+from denox.v1.fleet_pb2 import Fleet, Plant
+
+
+def test_the_best_plan_is_chosen_without_an_unlimited_run_of_the_solver():
+    plants, schedules, width = 5, 5, FIRST_SHARE + 4
+    figures = np.random.default_rng(1).random((plants, schedules, width))
+    totals = np.sum(list(product(*figures)), axis=1)
+    within = (totals[:, FIRST_SHARE:] <= 2.0).all(axis=1)
+    rows, fleet = np.eye(width)[FIRST_SHARE:], Fleet(plants=[Plant()] * plants)
+    problem = FleetProblem(fleet, weights_of("cost_usd"), rows, np.full(len(rows), 2.0))
+    safe = [[Column(Schedule(at, ()), row) for at, row in enumerate(some)] for some in figures]
+    progress, solver = Progress(problem, 0, Deadline()), Mock(wraps=Solver())
+
+    Designer(progress, Mock(safe=lambda: safe), solver, check=lambda _: []).run()
+
+    assert progress.value == pytest.approx(totals[within, 0].min())
+    assert progress.value > totals[:, 0].min()
+    integer_runs = [run for run in solver.solve.call_args_list if not run.kwargs.get("relaxed")]
+    assert integer_runs and all(run.kwargs["most_nodes"] for run in integer_runs)

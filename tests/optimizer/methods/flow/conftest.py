@@ -1,0 +1,16 @@
+import pytest
+
+from denox.app import EmbeddedChannel
+from denox.optimizer.backends.backends import Services
+from denox.optimizer.mip import Solver
+from denox.rpc.deadline import Deadline
+from denox.v1.generator_pb2_grpc import GeneratorServiceStub
+from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
+
+
+@pytest.fixture(scope="module")
+def backend():
+    """What a method works with."""
+    with EmbeddedChannel() as channel:
+        stubs = SimulatorServiceStub(channel), GeneratorServiceStub(channel)
+        yield Services(*stubs, Solver(), Deadline())

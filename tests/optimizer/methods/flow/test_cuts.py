@@ -1,0 +1,201 @@
+"""The model and each kind of cut, held against every schedule that brute force allows."""
+
+import random
+from itertools import product
+
+import numpy as np
+import pytest
+
+from denox.files import read_fleet
+from denox.model.schedules import Batch, Piece, Schedule
+from denox.optimizer.core.columns import SIGNS, ColumnPool
+from denox.optimizer.methods.flow.average_rp import add_average_rp
+from denox.optimizer.methods.flow.bands import add_bands
+from denox.optimizer.methods.flow.covers import Covers
+from denox.optimizer.methods.flow.feasibility_oracle import Judge
+from denox.optimizer.methods.flow.lifted_cut import lifted_cuts
+from denox.optimizer.methods.flow.lifting import Lifting
+from denox.optimizer.methods.flow.model import FlowModel
+from denox.optimizer.methods.flow.multi_cut import multi_cuts
+from denox.optimizer.methods.flow.network import HIGH, LOW, networks_of
+from denox.optimizer.methods.flow.single_cut import single_cuts
+from denox.optimizer.methods.flow.tangents import Tangents
+from denox.simulator.journal import Journal
+from denox.v1 import fleet_pb2
+from tests import oracle
+
+SEEDS = range(16)
+
+
+class Bench:
+    """A plant's model, and the point in it that stands for a schedule."""
+
+    def __init__(self, fleet, backend):
+        (self.network,) = networks_of(fleet, backend)
+        self.fleet, self.model, self.pool = fleet, FlowModel(self.network, 0), ColumnPool(1)
+        self.judge = Judge(fleet, 0, backend, self.pool)
+
+    def flow(self, work):
+        return self.network.flow_of(tuple(Piece(*piece, True) for piece in work))
+
+    def every_flow(self):
+        """Whatever the limits, with at most one piece in an outage."""
+        plant = self.network.plant
+        pieces = [None, *product(range(len(plant.slots)), range(len(self.fleet.catalysts)))]
+        for choice in product(pieces, repeat=len(plant.outages)):
+            flow = self.flow([(at, *piece) for at, piece in enumerate(choice) if piece])
+            if flow is not None:
+                yield flow
+
+    def some_flows(self, count):
+        flows = list(self.every_flow())
+        return random.Random(0).sample(flows, min(count, len(flows)))
+
+    def point(self, flow, setpoint):
+        model, network, plant = self.model, self.network, self.network.plant
+        values, names = np.zeros(len(model.program.costs)), model.program.names
+        values[flow] = 1
+        curve, work = plant.curves[setpoint], network.work_of(flow)
+        entries = Journal(plant, [(curve, curve)], Batch.of([Schedule(0, work)])).entries
+        sag_hours, reagent_usd = (
+            np.array([e.after[name][0] - e.before[name][0] for e in entries if e.span])
+            for name in ("sag_hours", "reagent_usd")
+        )
+        values[model.removals] = curve.target - sag_hours / network.run_hours
+        for at, name in enumerate(names):
+            if "_days_over_" in name:
+                outage = model.names.nodes.index(name[-8:]) - 1
+                days = sum(plant.catalysts.work_days[p.catalyst] for p in work if p[0] == outage)
+                values[at] = max(0, days - plant.outages[outage].days)
+        if slips := [at for at, name in enumerate(names) if "_slip_" in name]:
+            values[slips] = reagent_usd / model.reagent_usd - values[model.removals]
+            values[slips[0] - 1] = setpoint
+        return values
+
+    def holds(self, values, rows=None):
+        listed = values.tolist()
+        return all(row.excess(listed) <= 1e-8 for row in rows or self.model.program.rows)
+
+    def allowed(self):
+        for schedule in oracle.schedules(self.fleet, 0):
+            yield schedule, self.point(self.flow(schedule.work), schedule.setpoint)
+
+
+def small_plant(seed):
+    """Every other one must work hard for its average."""
+    fleet = oracle.random_fleet(seed, plants=1, most=400)
+    plant = fleet.plants[0]
+    if seed % 2:
+        plant.min_avg_removal_pct = 0.998 * oracle.score_plant(fleet, plant).avg_removal_pct
+    return fleet
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_lifted_cut_removes_an_allowed_schedule_or_misprices_it(backend, seed):
+    bench = Bench(small_plant(seed), backend)
+    model = bench.model
+    add_average_rp(model)
+    tangents, covers = Tangents(model), Covers(model)
+    lifting = Lifting(model, bench.judge, tangents.high)
+    for flow, setpoint in product(bench.some_flows(5), (LOW, HIGH)):
+        verdicts = bench.judge.score([bench.network.work_of(flow)])
+        covers.cut_near(flow)
+        if verdicts.too_weak[0, setpoint]:
+            lifting.cut_no_stronger(flow, setpoint)
+            assert not bench.holds(bench.point(flow, setpoint), model.program.rows[-1:])
+        for claimed_removal in (0, 1):
+            claim = np.zeros(len(model.program.costs))
+            claim[model.removals] = claimed_removal
+            tangents.cut(flow, setpoint, claim)
+            lifting.cut_removal(flow, setpoint, verdicts.avg_removal[0, setpoint], claim)
+    figures = model.figures
+    for schedule, point in bench.allowed():
+        assert bench.holds(point)
+        assert (model.constants + point @ figures) * SIGNS == pytest.approx(schedule[2:], 1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_each_allowed_schedule_has_a_band_in_each_run_whose_lines_lie_below_it(backend, seed):
+    bench = Bench(small_plant(seed), backend)
+    program = bench.model.program
+    tangents = Tangents(bench.model)
+    first_row = len(program.rows)
+    add_bands(bench.model, tangents)
+    rows = program.rows[first_row:]
+    levels = [row for row in rows if row.sense == "==" and tangents.high not in row.terms]
+    groups = [row.terms for row in rows if tangents.high in row.terms]
+    for schedule, point in bench.allowed():
+        for level, bands in zip(levels, groups[schedule.setpoint :: 2], strict=True):
+            rp = sum(point[at] * factor for at, factor in level.terms.items())
+            inside = max(
+                at for at in bands if at != tangents.high and rp >= -level.terms.get(at, 0)
+            )
+            point[inside] = 1
+            point[inside + 1] = (rp + level.terms.get(inside, 0)) / -level.terms[inside + 1]
+        assert bench.holds(point, rows)
+
+
+@pytest.mark.parametrize("cutter", [single_cuts, multi_cuts])
+@pytest.mark.parametrize("seed", range(1, 12, 2))
+def test_an_eliminated_schedule_is_either_scored_or_not_allowed(backend, seed, cutter):
+    bench = Bench(small_plant(seed), backend)
+    cut = cutter(bench.model, bench.judge)
+    for flow in bench.some_flows(12):
+        cut(bench.point(flow, HIGH))
+        assert not bench.holds(bench.point(flow, HIGH), bench.model.program.rows[-1:])
+    scored = {(s.setpoint, tuple(p[:3] for p in s.work)) for s, _ in bench.pool.of(0)}
+    for schedule, point in bench.allowed():
+        assert bench.holds(point) or schedule[:2] in scored
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_without_other_limits_the_flows_are_just_what_the_oldest_rule_allows(backend, seed):
+    fleet = oracle.random_fleet(seed, plants=1)
+    fleet.settings.change_rule = fleet_pb2.CHANGE_RULE_OLDEST
+    fleet.settings.max_layers_per_outage = 1
+    fleet.plants[0].min_removal_pct = fleet.plants[0].min_avg_removal_pct = 0
+    fleet.plants[0].ClearField("max_cost_usd")
+    bench = Bench(fleet, backend)
+    flows = [flow for flow in bench.every_flow() if bench.holds(bench.point(flow, HIGH))]
+    in_model = {tuple(piece[:3] for piece in bench.network.work_of(flow)) for flow in flows}
+    assert in_model == {schedule.work for schedule in oracle.schedules(fleet, 0)}
+
+
+@pytest.fixture
+def three_outages(cases, backend):
+    """The first three outages of one-plant, with an average that early work cannot reach."""
+    fleet = read_fleet(cases / "one-plant")
+    del fleet.plants[0].outages[3:]
+    fleet.plants[0].min_avg_removal_pct = 84
+    return Bench(fleet, backend)
+
+
+def flows_cut_off(bench, cutter, work):
+    cut = cutter(bench.model, bench.judge)
+    first_row = len(bench.model.program.rows)
+    cut(bench.point(bench.flow(work), HIGH))
+    on_edges = [
+        r for r in bench.model.program.rows[first_row:] if max(r.terms) < len(bench.network)
+    ]
+    edges = np.eye(len(bench.network))
+    return sum(not bench.holds(edges[flow].sum(axis=0), on_edges) for flow in bench.every_flow())
+
+
+CHANGE_ADD_CHANGE_CLEAN = [(0, 2, 2), (1, 1, 2), (2, 3, 2)]
+
+
+@pytest.mark.parametrize(("cutter", "count"), [(single_cuts, 1), (multi_cuts, 27)])
+def test_one_failed_sequence_of_three_cuts_off_27_as_in_table_4_9(three_outages, cutter, count):
+    assert flows_cut_off(three_outages, cutter, CHANGE_ADD_CHANGE_CLEAN) == count
+
+
+def test_a_lifted_round_rules_out_more_than_one_family(three_outages):
+    assert flows_cut_off(three_outages, lifted_cuts, CHANGE_ADD_CHANGE_CLEAN) > 2 * 27
+
+
+def test_a_cover_cut_has_unit_coefficients_and_takes_a_flow_short_of_4_12(three_outages):
+    model, idle = three_outages.model, three_outages.flow([])
+    Covers(model).cut(idle)
+    cover = model.program.rows[-1]
+    assert (set(cover.terms.values()), cover.sense, cover.rhs) == ({1}, ">=", 1)
+    assert not cover.terms.keys() & set(idle)

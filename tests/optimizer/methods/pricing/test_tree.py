@@ -1,0 +1,109 @@
+"""The short cuts for hard fleets, each at its boldest. Every bound on the way must be true."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from denox.model.schedules import Schedule
+from denox.optimizer.core.columns import Column
+from denox.optimizer.core.problem import FleetProblem
+from denox.optimizer.core.state import Progress
+from denox.optimizer.methods.pricing import column_enumeration, tree
+from denox.optimizer.mip import Solver
+from denox.rpc.deadline import Deadline
+from denox.v1 import fleet_pb2, solve_pb2
+from tests import oracle
+from tests.optimizer.proofs import ACCURACY, assert_optimal, assert_true_claims, limited_fleet
+
+
+@pytest.fixture
+def bounds(monkeypatch):
+    """Each bound that a solve could have stopped on."""
+    seen, raise_bound = [], Progress.raise_bound
+
+    def noting(progress, bound):
+        raise_bound(progress, bound)
+        seen.append(progress.bound)
+
+    monkeypatch.setattr(Progress, "raise_bound", noting)
+    return seen
+
+
+@cache
+def least_cost_fleet(seed):
+    fleet = limited_fleet(seed, fleet_pb2.OBJECTIVE_MIN_COST, 3)
+    return fleet, oracle.best_plan(fleet)
+
+
+@pytest.mark.parametrize("gap", [0, 0.01])
+@pytest.mark.parametrize("seed", oracle.seeds(2))
+def test_swaps_short_lists_and_few_nodes_lose_nothing(embedded, monkeypatch, bounds, seed, gap):
+    monkeypatch.setattr(FleetProblem, "has_many_rows", True)
+    for name in ("_SHORT_LIST", "_SWAPS", "_FEW_NODES"):
+        monkeypatch.setattr(column_enumeration, name, 1)
+    fleet, best = least_cost_fleet(seed)
+    response = embedded.solve(fleet, gap=gap)
+    (assert_true_claims if gap else assert_optimal)(fleet, response, best)
+    if best:
+        assert response.status == solve_pb2.STATUS_OPTIMAL
+        assert response.plan.cost_usd * (1 - gap) <= best.value * (1 + ACCURACY)
+        assert max(bounds) <= best.value * (1 + ACCURACY)
+
+
+@pytest.mark.parametrize("seed", [1, 5])
+def test_going_deep_for_a_first_plan_forgets_no_open_node(embedded, monkeypatch, bounds, seed):
+    """Plans are held back until the tree has been searched depth first for a while."""
+    passed_over, deepest, offer = [], tree._deepest, Progress.offer
+
+    def noting(open_):
+        node = deepest(open_)
+        passed_over.extend(other for other in open_ if other.bound < node.bound)
+        return node
+
+    def only_listing_at_leaves(node, priced, *, can_branch):
+        if not can_branch:
+            at_leaf.append(True)
+            column_enumeration.close_gap(node, priced, can_branch=False)
+
+    at_leaf = []
+    monkeypatch.setattr(tree, "_deepest", noting)
+    monkeypatch.setattr(tree, "close_gap", only_listing_at_leaves)
+    monkeypatch.setattr(
+        Progress, "offer", lambda p, plan: offer(p, plan) if at_leaf else p.problem.allows(plan)
+    )
+    fleet, best = least_cost_fleet(seed)
+    assert_optimal(fleet, embedded.solve(fleet, gap=0), best)
+    assert max(bounds) <= best.value * (1 + ACCURACY)
+    assert passed_over
+
+
+def test_a_solver_that_stops_at_its_limit_on_nodes_closes_no_node(embedded, monkeypatch, bounds):
+    stopped, solve = [], Solver.solve
+
+    def giving_up(solver, program, deadline, **options):
+        if options.get("most_nodes"):
+            stopped.append(deadline := Deadline(at=0))
+        return solve(solver, program, deadline, **options)
+
+    monkeypatch.setattr(Solver, "solve", giving_up)
+    monkeypatch.setattr(FleetProblem, "has_many_rows", True)
+    monkeypatch.setattr(column_enumeration, "_SWAPS", 0)
+    for fleet, best in map(least_cost_fleet, (1, 5)):
+        bounds.clear()
+        assert_optimal(fleet, embedded.solve(fleet, gap=0), best)
+        assert max(bounds) <= best.value * (1 + ACCURACY)
+    assert stopped
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_only_a_bound_within_the_gap_settles_a_plan(sign):
+    objective = fleet_pb2.OBJECTIVE_MIN_COST if sign > 0 else fleet_pb2.OBJECTIVE_MAX_REMOVAL
+    problem = FleetProblem.of(oracle.random_fleet(0, plants=1, objective=objective))
+    progress = Progress(problem, 0.01, Deadline())
+    progress.offer([Column(Schedule(0, ()), np.array([1000.0, -1000.0, 0, 0, 0]))])
+    progress.raise_bound(sign * 1000 - 10.01)
+    assert progress.status == solve_pb2.STATUS_FEASIBLE
+    assert progress.enough < progress.tolerance
+    progress.raise_bound(sign * 1000 - 9)
+    assert progress.status == solve_pb2.STATUS_OPTIMAL
