@@ -121,7 +121,10 @@ class Case:
         self.outage_prices = [rng.choice([0, 1e5, 1e6]) for _ in oracle.pool_of(fleet) if pooled]
         self.figures = {
             (s.setpoint, s.work, timeline): np.array(
-                [*_SIGNS * [getattr(s, name) for name in _PRICED], *(s.tallies[n] for n in shares)]
+                [
+                    *_SIGNS * [getattr(s, name) for name in _PRICED],
+                    *(s.resources[n] for n in shares),
+                ]
             )
             for timeline in (sorted(oracle.timelines(fleet, 0)) if pooled else [None])
             for s in oracle.full_schedules(fleet, 0, timeline)

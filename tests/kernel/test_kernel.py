@@ -13,7 +13,10 @@ from denox.kernel import structs
 @pytest.mark.parametrize(
     ("function", "names"),
     [
-        ("model_sizes", "Curve Spell Tally Plant Setpoints Span Reactor Figures Piece Batch"),
+        (
+            "model_sizes",
+            "Curve Segment PeriodResource Plant Setpoints Span Reactor Figures Piece Batch",
+        ),
         ("search_sizes", "Stop Routes Question Part Effort Climb"),
     ],
 )

@@ -8,7 +8,7 @@ import pytest
 from denox.api.convert.plants import read_plants
 from denox.kernel.reactors import Reactors
 from denox.model import periods
-from denox.model.schedules import Batch, Piece, Schedule
+from denox.model.schedules import Batch, LayerAction, Schedule
 from tests import oracle
 
 
@@ -21,7 +21,7 @@ def relatives(plant, rng, count, most_pieces):
         work = [piece for piece in rng.choice(works) if piece.outage < fork]
         for outage in range(fork, len(plant.outages)):
             for slot in rng.sample(range(len(plant.slots)), rng.randint(0, most_pieces)):
-                work.append(Piece(outage, slot, rng.randrange(catalysts), rng.random() < 0.8))
+                work.append(LayerAction(outage, slot, rng.randrange(catalysts), rng.random() < 0.8))
         works.append(tuple(work))
     return [Schedule(rng.choice(setpoints), work) for work in works]
 
@@ -33,7 +33,7 @@ def differing_before(outage, schedules):
 
 def simulated(plant, schedules):
     setpoints = [plant.curves_of(number) for number in plant.setpoints]
-    own, fleet = periods.limited(plant.own_periods), periods.tallies(plant.fleet_periods)
+    own, fleet = periods.limited(plant.own_periods), periods.resources(plant.fleet_periods)
     return Reactors(plant, setpoints, Batch.of(schedules), own, fleet).simulate()
 
 
@@ -47,7 +47,7 @@ def test_each_schedule_of_a_batch_ends_as_it_does_alone(seed, slots, most_pieces
     schedules = schedules * copies or differing_before(len(plant.outages) - 1, schedules)
     together = simulated(plant, schedules)
     alone = [simulated(plant, [schedule]) for schedule in schedules]
-    for result in ("figures", "broken", "tallies"):
+    for result in ("figures", "broken", "resources"):
         expected = np.concatenate([getattr(one, result) for one in alone])
         assert np.array_equal(getattr(together, result), expected), result
     for at in map(schedules.index, set(schedules)):  # the first of any twins has the state

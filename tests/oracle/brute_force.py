@@ -18,7 +18,7 @@ from tests.oracle.pool import (
     own_timeline,
     timelines,
 )
-from tests.oracle.scoring import Piece, Reactor, at_least, at_most
+from tests.oracle.scoring import LayerAction, Reactor, at_least, at_most
 
 FIGURES = ("cost_usd", "nox_removed_tons", "generation_mwh", "avg_rp", "nox_inlet_tons")
 _COLUMNS = (*FIGURES, "changed_outages")
@@ -38,7 +38,7 @@ class Schedule(NamedTuple):
 # Its work counts outages along its timeline.
 PooledSchedule = namedtuple("PooledSchedule", (*Schedule._fields, "timeline"))
 # With all that ties a plant to the others. Its timeline is None unless outages are pooled.
-FullSchedule = namedtuple("FullSchedule", (*PooledSchedule._fields, "changed_outages", "tallies"))
+FullSchedule = namedtuple("FullSchedule", (*PooledSchedule._fields, "changed_outages", "resources"))
 
 
 @dataclass(frozen=True)
@@ -74,10 +74,10 @@ def full_schedules(fleet, plant_index, timeline=None):
     current = {(own[at], *piece[:2]) for at, stop in enumerate(stops) for piece in stop.pieces}
     moved = fleet if timeline is None else on_timeline(fleet, plant_index, timeline)
     found = []
-    for schedule, tallies in _scored(moved, plant_index):
+    for schedule, resources in _scored(moved, plant_index):
         work = {((timeline or own)[at], slot, catalyst) for at, slot, catalyst in schedule.work}
         changed = {outage for outage, _, _ in work ^ current}
-        found.append(FullSchedule(*schedule, timeline, len(changed), tallies))
+        found.append(FullSchedule(*schedule, timeline, len(changed), resources))
     return found
 
 
@@ -111,7 +111,7 @@ def _schedules(serialized):
         reactor = Reactor(fleet, usual.plant, setpoints=usual.permit.setpoint_names(setpoint))
         for work, score in _walk(reactor, reactor.start, 0, ()):
             figures = (getattr(score, name) for name in FIGURES)
-            found.append((Schedule(setpoint, work, *figures), score.tallies))
+            found.append((Schedule(setpoint, work, *figures), score.resources))
     return found
 
 
@@ -136,7 +136,7 @@ def possible_work(reactor, state):
         for slots in combinations(range(len(reactor.slots)), count):
             for catalysts in product(range(len(reactor.catalysts)), repeat=count):
                 yield [
-                    Piece(slot, catalyst, state.layers[slot] is not None)
+                    LayerAction(slot, catalyst, state.layers[slot] is not None)
                     for slot, catalyst in zip(slots, catalysts, strict=True)
                 ]
 
@@ -214,7 +214,7 @@ def _totals(fleet, matter):
     @cache
     def rows(index, timeline):
         figures = [
-            [*(getattr(s, name) for name in _COLUMNS), *(s.tallies[at] for at, _ in limits)]
+            [*(getattr(s, name) for name in _COLUMNS), *(s.resources[at] for at, _ in limits)]
             for s in full_schedules(fleet, index, timeline)
         ]
         return _unbeaten(np.array(figures).reshape(-1, width), less_is_better)

@@ -216,15 +216,15 @@ def _set_limit(period, field, value):
 def _peaks(fleet, plan):
     """Each limit on a period, as message and field, with the most that any year puts on it."""
     shared, peaks = 3 * len(spans(fleet.settings, fleet.periods)), []
-    summed = [sum(part.tallies[at] for part in plan) for at in range(shared)]
-    own = [part.tallies[shared:] for part in plan]
-    for owner, tallies in zip([fleet, *fleet.plants], [summed, *own], strict=True):
+    summed = [sum(part.resources[at] for part in plan) for at in range(shared)]
+    own = [part.resources[shared:] for part in plan]
+    for owner, resources in zip([fleet, *fleet.plants], [summed, *own], strict=True):
         names = [span.period.period for span in spans(fleet.settings, owner.periods)]
         for period in owner.periods:
             for kind, field in enumerate(PERIOD_LIMITS):
                 if period.HasField(field):
                     years = [
-                        tallies[3 * at + kind] for at, n in enumerate(names) if n == period.period
+                        resources[3 * at + kind] for at, n in enumerate(names) if n == period.period
                     ]
                     peaks.append((period, field, max(years, default=0)))
     return peaks

@@ -39,7 +39,7 @@ def spans(settings, periods):
 
 
 def limits_of(listed):
-    """Each limit on these spans: its place among their tallies, three to a span, and its size."""
+    """Each limit on these spans: its place among their resources, three to a span, and its size."""
     return [
         (3 * at + kind, getattr(span.period, field))
         for at, span in enumerate(listed)

@@ -33,10 +33,10 @@ class Score(NamedTuple):
     avg_rp: float
     reserve_removal_pct: float  # when the reserve ends
     violations: frozenset  # names such as "FLOOR"
-    tallies: tuple  # tons, dollars and layers in each span: the fleet's, and then the plant's own
+    resources: tuple  # tons, dollars and layers in each span: the fleet's, and then the plant's own
 
 
-class Piece(NamedTuple):
+class LayerAction(NamedTuple):
     slot: int  # by rising layer
     catalyst: int
     change: bool
@@ -63,7 +63,7 @@ class Day(NamedTuple):
 
 class State(NamedTuple):
     layers: tuple  # for each slot: None, or a catalyst's index and its age in hours
-    tallies: tuple
+    resources: tuple
     day: int = 0
     hours: float = 0.0
     removal_hours: float = 0.0
@@ -153,7 +153,9 @@ class Reactor:
         priced_usd = priced_usd and priced_usd * unremoved_hours(day.control, decays, hours, rate)
         return state._replace(
             layers=tuple(layer and (layer[0], layer[1] + hours) for layer in state.layers),
-            tallies=self._tallied(state, state.day, ((hours - removal) * self.tons_per_hour, 0, 0)),
+            resources=self._tallied(
+                state, state.day, ((hours - removal) * self.tons_per_hour, 0, 0)
+            ),
             allowance_usd=state.allowance_usd + priced_usd,
             day=until,
             hours=state.hours + hours,
@@ -178,7 +180,7 @@ class Reactor:
         lost_usd = lost_mwh * self.settings.electricity_usd_per_mwh
         return state._replace(
             layers=tuple(layers),
-            tallies=self._tallied(state, stop.start, (0, usd, len(pieces))),
+            resources=self._tallied(state, stop.start, (0, usd, len(pieces))),
             day=stop.end,
             work_usd=state.work_usd + usd * self._discount(stop.start),
             lost_mwh=state.lost_mwh + lost_mwh,
@@ -213,17 +215,17 @@ class Reactor:
             reserve_removal_pct=last_pct,
             violations=state.violations
             | _names(broken)
-            | _over(self._own_limits, state.tallies[self._shared :]),
-            tallies=state.tallies,
+            | _over(self._own_limits, state.resources[self._shared :]),
+            resources=state.resources,
         )
 
     def _tallied(self, state, day, amounts):
-        tallies = list(state.tallies)
+        resources = list(state.resources)
         for at, span in enumerate(self.spans):
             if span.days.start <= day < span.days.stop:
                 for kind, amount in enumerate(amounts):
-                    tallies[3 * at + kind] += amount
-        return tuple(tallies)
+                    resources[3 * at + kind] += amount
+        return tuple(resources)
 
     def _broken_rules(self, layers, stop, pieces):
         oldest_rule = self.settings.change_rule == pb.CHANGE_RULE_OLDEST
@@ -269,7 +271,9 @@ class Reactor:
     def _stop(self, outage, listed):
         layers = [slot.layer for slot in self.slots]
         pieces = tuple(
-            Piece(layers.index(w.layer), self._catalyst(w.catalyst), w.action == pb.ACTION_CHANGE)
+            LayerAction(
+                layers.index(w.layer), self._catalyst(w.catalyst), w.action == pb.ACTION_CHANGE
+            )
             for w in outage.work
         )
         start, end = self._day(outage.start_date), self._day(outage.end_date)
@@ -280,9 +284,9 @@ def _is_season(period):
     return period.HasField("max_nox_tons") or period.HasField("allowance_usd_per_ton")
 
 
-def _over(limits, tallies):
+def _over(limits, resources):
     names = list(PERIOD_LIMITS.values())
-    return {names[at % 3] for at, limit in limits if not at_most(tallies[at], limit)}
+    return {names[at % 3] for at, limit in limits if not at_most(resources[at], limit)}
 
 
 def _names(broken):
@@ -333,5 +337,5 @@ def fleet_violations(fleet, scores):
     }
     limits = limits_of(spans(settings, fleet.periods))
     return _names(broken) | _over(
-        limits, {at: sum(s.tallies[at] for s in scores) for at, _ in limits}
+        limits, {at: sum(s.resources[at] for s in scores) for at, _ in limits}
     )

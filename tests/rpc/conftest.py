@@ -4,7 +4,7 @@ import grpc
 import pytest
 
 from denox.rpc.client.channels import open_channel
-from denox.rpc.client.in_process import DirectChannel
+from denox.rpc.client.in_process import InProcessChannel
 from denox.rpc.server.server import Server
 from tests.rpc.toy import ANY_PORT, SERVICE, Stub, Toy
 
@@ -40,7 +40,7 @@ def toy(request, start, stack):
 
     def toy(*answer):
         if request.param == "direct":
-            return Stub(DirectChannel({SERVICE: lambda: Toy(*answer)}))
+            return Stub(InProcessChannel({SERVICE: lambda: Toy(*answer)}))
         return Stub(stack.enter_context(open_channel([start(*answer).address])))
 
     return toy

@@ -5,7 +5,7 @@ import pytest
 from grpc import StatusCode
 
 from denox.rpc.client.calls import LONGEST_CALL_SECONDS, call, stream
-from denox.rpc.client.in_process import DirectChannel
+from denox.rpc.client.in_process import InProcessChannel
 from denox.rpc.deadline import Deadline
 from tests.rpc.processes import eventually
 from tests.rpc.toy import SERVICE, Hold, Note, Stub, Toy, code_of
@@ -77,7 +77,7 @@ def test_a_message_of_20_mib_passes_both_ways(toy):
 
 def test_a_direct_call_copies_nothing():
     note = Note()
-    assert Stub(DirectChannel({SERVICE: Toy})).One(note) is note
+    assert Stub(InProcessChannel({SERVICE: Toy})).One(note) is note
 
 
 def test_an_interrupt_passes_through_a_direct_call_and_cancels_its_work():
@@ -88,12 +88,12 @@ def test_an_interrupt_passes_through_a_direct_call_and_cancels_its_work():
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        Stub(DirectChannel({SERVICE: lambda: Toy(interrupted)})).One(Note())
+        Stub(InProcessChannel({SERVICE: lambda: Toy(interrupted)})).One(Note())
     assert deadlines[0].cancelled()
 
 
 def test_a_closed_direct_channel_takes_no_call():
-    with DirectChannel({SERVICE: Toy}) as channel:
+    with InProcessChannel({SERVICE: Toy}) as channel:
         stub = Stub(channel)
     with pytest.raises(grpc.RpcError, match="CANCELLED"):
         stub.One(Note())

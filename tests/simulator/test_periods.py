@@ -63,11 +63,11 @@ def test_a_plan_gets_the_oracles_figures_and_violations(embedded, seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_each_period_is_listed_with_its_tons_dollars_and_layers(embedded, seed):
     fleet = fleet_of(seed)
-    tallies = [oracle.score_plant(fleet, plant).tallies for plant in fleet.plants]
+    resources = [oracle.score_plant(fleet, plant).resources for plant in fleet.plants]
     shared = spans(fleet.settings, fleet.periods)
     listed = [("", span) for span in shared]
-    figures = [sum(part[at] for part in tallies) for at in range(3 * len(shared))]
-    for plant, part in zip(fleet.plants, tallies, strict=True):
+    figures = [sum(part[at] for part in resources) for at in range(3 * len(shared))]
+    for plant, part in zip(fleet.plants, resources, strict=True):
         listed += [(plant.plant, span) for span in spans(fleet.settings, plant.periods)]
         figures += part[3 * len(shared) :]
     periods = embedded.evaluate(fleet).plan.periods

@@ -8,7 +8,7 @@ import pytest
 from denox.api.convert.batches import write_schedules
 from denox.api.convert.fleets import outages_in_horizon
 from denox.files import read_fleet
-from denox.model.schedules import Piece, Schedule
+from denox.model.schedules import LayerAction, Schedule
 from denox.v1 import plan_pb2
 from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
 from tests import oracle
@@ -36,7 +36,9 @@ def random_schedule(fleet, rng):
     for number, outage in enumerate(outages_in_horizon(plant, fleet.settings)):
         if outage.start_date >= fleet.settings.horizon_start:
             for slot in sorted(rng.sample(range(len(slots)), rng.choice([0, 0, 1, 1, 2]))):
-                work.append(Piece(number, slot, rng.randrange(len(fleet.catalysts)), filled[slot]))
+                work.append(
+                    LayerAction(number, slot, rng.randrange(len(fleet.catalysts)), filled[slot])
+                )
                 filled[slot] = True
     return Schedule(rng.randrange(2), tuple(work))
 

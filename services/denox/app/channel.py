@@ -1,11 +1,11 @@
 """A channel with all three services behind it."""
 
 from denox.app import servicers
-from denox.rpc.client.in_process import DirectChannel
+from denox.rpc.client.in_process import InProcessChannel
 from denox.rpc.threads import Threads
 
 
-class EmbeddedChannel(DirectChannel):
+class EmbeddedChannel(InProcessChannel):
     """Any of the three stubs works on it. `cores` defaults to all that this process may use."""
 
     def __init__(self, cores: int | None = None, search_memory_mb: int | None = None) -> None:

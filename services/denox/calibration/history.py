@@ -24,7 +24,7 @@ class History:
     def hours(self, first_day: float = 0, end_day: float = math.inf) -> float:
         """Operating hours, within the plant's horizon."""
         return math.fsum(
-            span.spell.hours_per_day * days
+            span.segment.hours_per_day * days
             for span in self._spans
             if (days := min(end_day, span.first_day + span.days) - max(first_day, span.first_day))
             > 0

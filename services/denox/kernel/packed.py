@@ -11,26 +11,28 @@ from weakref import WeakKeyDictionary
 from denox import kernel
 from denox.kernel import structs
 from denox.model import costs, limits
-from denox.model.periods import Spell, Tally
+from denox.model.periods import PeriodResource, Segment
 from denox.model.plant import Plant
 
 
 class Span(NamedTuple):
-    """The part of a run that lies in one spell."""
+    """The part of a run that lies in one segment."""
 
     first_day: float
     days: float
     hours: float
     paid_hours: float  # the integral of the discount factor
-    spell: Spell
+    segment: Segment
 
 
 class PackedPlant:
     """Nothing writes to it, so threads may share it."""
 
-    def __init__(self, plant: Plant, own: Sequence[Tally], fleet: Sequence[Tally]) -> None:
+    def __init__(
+        self, plant: Plant, own: Sequence[PeriodResource], fleet: Sequence[PeriodResource]
+    ) -> None:
         slots, settings = plant.slots, plant.settings
-        self._spell_rows, self._outages = plant.spells, plant.outages
+        self._segment_rows, self._outages = plant.segments, plant.outages
         self._horizon_days = settings.horizon_days
         parts = (
             [*chain(*slots.rp_rows)],
@@ -42,16 +44,16 @@ class PackedPlant:
         )
         self._numbers = array("d", [*chain(*parts)])
         first = self._numbers.buffer_info()[0]
-        self._spells = structs.array_of(structs.Spell, plant.spells)
-        rows = [_row(tally, limits.most(tally.limit)) for tally in own]
-        rows += [_row(tally, math.inf) for tally in fleet]
-        self._tallies = structs.array_of(structs.Tally, rows)
-        self.tally_count = len(self._tallies)
+        self._segments = structs.array_of(structs.Segment, plant.segments)
+        rows = [_row(resource, limits.most(resource.limit)) for resource in own]
+        rows += [_row(resource, math.inf) for resource in fleet]
+        self._resources = structs.array_of(structs.PeriodResource, rows)
+        self.resource_count = len(self._resources)
         self._struct = structs.Plant(
             *(len(slots), len(plant.catalysts.names), slots.filled_bits),
             *accumulate([8 * len(part) for part in parts[:-1]], initial=first),
-            *(addressof(self._spells), len(self._spells)),
-            *(addressof(self._tallies), self.tally_count),
+            *(addressof(self._segments), len(self._segments)),
+            *(addressof(self._resources), self.resource_count),
             *(settings.horizon_days, limits.reserve_hours(plant)),
             *(plant.floor, plant.min_average, plant.max_cost_usd),
             *(plant.capacity_mw, plant.inlet_tons_per_h, settings.discount_per_day),
@@ -63,15 +65,19 @@ class PackedPlant:
 
     def room_for_spans(self) -> "Array[structs.Span]":
         """For those of any one run."""
-        return (structs.Span * len(self._spells))()
+        return (structs.Span * len(self._segments))()
 
     def cut(self, first_day: float, end_day: float) -> list[Span]:
         """The spans of these days in which the plant runs."""
         spans = self.room_for_spans()
         count = kernel.quick.cut_run(self.address, first_day, end_day, 1.0, spans)
-        spells, first, size = self._spell_rows, addressof(self._spells), sizeof(structs.Spell)
+        segments, first, size = (
+            self._segment_rows,
+            addressof(self._segments),
+            sizeof(structs.Segment),
+        )
         return [
-            Span(s.first_day, s.days, s.hours, s.paid_hours, spells[(s.spell - first) // size])
+            Span(s.first_day, s.days, s.hours, s.paid_hours, segments[(s.segment - first) // size])
             for s in spans[:count]
         ]
 
@@ -82,17 +88,19 @@ class PackedPlant:
         return [self.cut(first, end) for first, end in zip(firsts, ends, strict=True)]
 
 
-_WITHOUT_TALLIES: WeakKeyDictionary[Plant, PackedPlant] = WeakKeyDictionary()
+_WITHOUT_RESOURCES: WeakKeyDictionary[Plant, PackedPlant] = WeakKeyDictionary()
 
 
-def pack(plant: Plant, own: Sequence[Tally] = (), fleet: Sequence[Tally] = ()) -> PackedPlant:
-    """The kernel adds up both kinds of tally, and holds the plant to the limits of its own."""
+def pack(
+    plant: Plant, own: Sequence[PeriodResource] = (), fleet: Sequence[PeriodResource] = ()
+) -> PackedPlant:
+    """The kernel adds up both kinds of resource, and holds the plant to the limits of its own."""
     if own or fleet:
         return PackedPlant(plant, own, fleet)
-    if not (packed := _WITHOUT_TALLIES.get(plant)):
-        packed = _WITHOUT_TALLIES[plant] = PackedPlant(plant, (), ())
+    if not (packed := _WITHOUT_RESOURCES.get(plant)):
+        packed = _WITHOUT_RESOURCES[plant] = PackedPlant(plant, (), ())
     return packed
 
 
-def _row(tally: Tally, most: float) -> tuple[int, float, float, float]:
-    return tally.kind, tally.period.first_day, tally.period.end_day, most
+def _row(resource: PeriodResource, most: float) -> tuple[int, float, float, float]:
+    return resource.kind, resource.period.first_day, resource.period.end_day, most

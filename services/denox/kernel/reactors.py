@@ -14,7 +14,7 @@ from denox.kernel.packed import pack
 from denox.model.arrays import Floats
 from denox.model.calendar import Outage
 from denox.model.curves import Curve
-from denox.model.periods import Tally
+from denox.model.periods import PeriodResource
 from denox.model.plant import Plant
 from denox.model.schedules import Batch
 
@@ -31,7 +31,7 @@ _CACHE_LINE = 64
 _ANY_NUMBER = 1 << 30
 
 
-class Fortunes(NamedTuple):
+class Scenarios(NamedTuple):
     """How each schedule's future departs from what is planned.
 
     Delays must keep the outages in order and apart. A delayed outage is as long as planned.
@@ -54,17 +54,17 @@ class Reactors:
         plant: Plant,
         setpoints: Sequence[tuple[Curve, Curve]],
         batch: Batch,
-        own: Sequence[Tally] = (),
-        fleet: Sequence[Tally] = (),
-        fortunes: Fortunes | None = None,
+        own: Sequence[PeriodResource] = (),
+        fleet: Sequence[PeriodResource] = (),
+        scenarios: Scenarios | None = None,
     ) -> None:
-        """`batch` numbers `setpoints`. The tallies are added up, and `own` held to their limits."""
+        """`batch` numbers `setpoints`. Resources are added up, and `own` held to its limits."""
         self.plant, self.setpoints, self.batch = plant, setpoints, batch
         self.packed, count = pack(plant, own, fleet), len(batch)
         self.states: States = _aligned_states(count)
         self.figures: Floats = np.empty((count, len(FIGURES)))
         self.broken = np.empty(count, np.int32)  # bits, by limit
-        self.tallies = np.zeros((count, self.packed.tally_count))
+        self.resources = np.zeros((count, self.packed.resource_count))
         # The limits on work that any schedule breaks, as bits, in each outage where there are any.
         self.breaches: dict[Outage, int] = {}
         self._kernel = kernel.long if count >= _WORTH_OTHER_THREADS else kernel.quick
@@ -77,16 +77,16 @@ class Reactors:
             np.empty(len(plant.outages) + 2, np.int64),
             *(np.ascontiguousarray(column, np.int32) for column in columns),
             np.ascontiguousarray(batch.changes, bool),
-            *(_fortune_arrays(plant, fortunes, count) if fortunes else ()),
+            *(_fortune_arrays(plant, scenarios, count) if scenarios else ()),
         ]
         self._struct = structs.Batch(
             *(self.packed.address, count, len(batch.owners)),
-            *map(_address, (self.states, self.figures, self.broken, self.tallies)),
+            *map(_address, (self.states, self.figures, self.broken, self.resources)),
             *(addressof(self._spans), addressof(self._pairs), *map(_address, self._arrays)),
             outage_count=len(plant.outages),
             full_time_factor=24 / plant.hours_per_day,
         )
-        if self._SHARES_STATES and count >= _WORTH_SHARING and not fortunes:
+        if self._SHARES_STATES and count >= _WORTH_SHARING and not scenarios:
             self._arrays += [np.empty((count, 4), np.int32), np.empty(count, np.int32)]
             self._struct.twins, self._struct.leaders = map(_address, self._arrays[-2:])
             self._struct.twin_count = count
@@ -135,13 +135,13 @@ def _address(array: NDArray[Any]) -> int:
     return int(array.ctypes.data)
 
 
-def _fortune_arrays(plant: Plant, fortunes: Fortunes, count: int) -> list[Floats]:
+def _fortune_arrays(plant: Plant, scenarios: Scenarios, count: int) -> list[Floats]:
     slots = plant.slots
     decay_shares = 1 - np.array(slots.blockage_rates)[:, None] / slots.rate
     arrays = (
-        np.broadcast_to(fortunes.decay_factors, (count, len(slots))),
+        np.broadcast_to(scenarios.decay_factors, (count, len(slots))),
         decay_shares,
-        np.broadcast_to(fortunes.hours_factors, count),
-        np.broadcast_to(fortunes.delay_days, (count, len(plant.outages))),
+        np.broadcast_to(scenarios.hours_factors, count),
+        np.broadcast_to(scenarios.delay_days, (count, len(plant.outages))),
     )
     return [np.ascontiguousarray(array, float) for array in arrays]

@@ -27,21 +27,21 @@ class Curve(Structure):
     )
 
 
-class Spell(Structure):
+class Segment(Structure):
     _fields_ = _fields("d first_day hours_per_day floor allowance_usd_per_ton", "i in_season")
 
 
-class Tally(Structure):
+class PeriodResource(Structure):
     _fields_ = _fields("i kind", "d first_day end_day most")
 
 
 class Plant(Structure):
     _fields_ = _fields(
         "i slots catalysts filled",
-        "p rp rate age_hours disposal_usd install_usd work_days spells",
-        "i spell_count",
-        "p tallies",
-        "i tally_count",
+        "p rp rate age_hours disposal_usd install_usd work_days segments",
+        "i segment_count",
+        "p resources",
+        "i resource_count",
         "d horizon_days reserve_hours floor min_average max_cost_usd",
         "d capacity_mw inlet_tons_per_h discount_per_day",
         "d reagent_usd_per_hour fan_usd_per_hour electricity_usd_per_mwh",
@@ -56,7 +56,7 @@ class Setpoints(Structure):
 class Span(Structure):
     _fields_ = _fields(
         "d first_day days hours first_discount last_discount discount_per_hour paid_hours",
-        "p spell",
+        "p segment",
     )
 
 
@@ -67,7 +67,7 @@ class Reactor(Structure):
             "d lost_mwh sag_hours rp_hours hours lowest_removal lowest_rp highest_rp",
             "d nearest_removal nearest_floor nearest_day reserve_removal limit_hour",
             "d low_rp low_day",
-            "i low_spell filled broken",
+            "i low_segment filled broken",
         ),
         ("padding", c_int64 * 2),
         ("born", c_double * 16),
@@ -92,7 +92,7 @@ class Batch(Structure):
     _fields_ = _fields(
         "p plant",
         "i count piece_count",
-        "p reactors figures broken tallies spans setpoints due first_due",
+        "p reactors figures broken resources spans setpoints due first_due",
         "p setpoint_of owners outages slots catalysts changes",
         "p decay_factors rate_shares hours_factors delays",
         "i outage_count",
@@ -120,8 +120,8 @@ class Question(Structure):
     _fields_ = _fields(
         "p plant",
         "d cost tons generation rp inlet changes",
-        "p tally_prices",
-        "i own_tallies outages_with_work pooled list_by room",
+        "p resource_prices",
+        "i own_resources outages_with_work pooled list_by room",
         "d ceiling",
         "p stop",
     )

@@ -32,7 +32,7 @@ class Limit(IntEnum):
     LEAD_TIME = 15
 
 
-# For each kind of tally.
+# For each kind of resource.
 PERIOD_LIMITS = Limit.PERIOD_EMISSIONS, Limit.PERIOD_BUDGET, Limit.PERIOD_LAYERS
 
 

@@ -1,4 +1,4 @@
-"""Periods, what is added up over them, and the spells that they cut a horizon into."""
+"""Periods, what is added up over them, and the segments that they cut a horizon into."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ class Period(NamedTuple):
         return self.limits[EMITTED_TONS] < math.inf or self.allowance_usd_per_ton is not None
 
 
-class Tally(NamedTuple):
+class PeriodResource(NamedTuple):
     period: Period
     kind: int
 
@@ -33,7 +33,7 @@ class Tally(NamedTuple):
         return self.period.limits[self.kind]
 
 
-class Spell(NamedTuple):
+class Segment(NamedTuple):
     """Days in which no period begins or ends. It lasts until the next one begins."""
 
     first_day: int
@@ -43,36 +43,36 @@ class Spell(NamedTuple):
     in_season: bool = False
 
 
-def tallies(periods: Sequence[Period]) -> list[Tally]:
-    return [Tally(period, kind) for period in periods for kind in KINDS]
+def resources(periods: Sequence[Period]) -> list[PeriodResource]:
+    return [PeriodResource(period, kind) for period in periods for kind in KINDS]
 
 
-def limited(periods: Sequence[Period]) -> list[Tally]:
-    return [tally for tally in tallies(periods) if tally.limit < math.inf]
+def limited(periods: Sequence[Period]) -> list[PeriodResource]:
+    return [resource for resource in resources(periods) if resource.limit < math.inf]
 
 
-def spells(
-    usual: Spell, periods: Sequence[Period], horizon_days: int, inlet_lb_per_mmbtu: float
-) -> Iterator[Spell]:
+def segments(
+    usual: Segment, periods: Sequence[Period], horizon_days: int, inlet_lb_per_mmbtu: float
+) -> Iterator[Segment]:
     """Of periods that overlap, the later in the list sets the hours."""
     edges = {0, *(p.first_day for p in periods), *(p.end_day for p in periods)}
     for day in sorted(edge for edge in edges if edge < horizon_days):
-        spell = usual._replace(first_day=day)
+        segment = usual._replace(first_day=day)
         for period in periods:
             if period.first_day <= day < period.end_day:
-                spell = _within(period, spell, inlet_lb_per_mmbtu)
-        # Tons are added up spell by spell, so even spells that are alike stay apart.
-        yield spell
+                segment = _within(period, segment, inlet_lb_per_mmbtu)
+        # Tons are added up segment by segment, so even segments that are alike stay apart.
+        yield segment
 
 
-def _within(period: Period, spell: Spell, inlet_lb_per_mmbtu: float) -> Spell:
-    floor = max(spell.floor, period.floor)
+def _within(period: Period, segment: Segment, inlet_lb_per_mmbtu: float) -> Segment:
+    floor = max(segment.floor, period.floor)
     if period.max_lb_per_mmbtu < inlet_lb_per_mmbtu:
         floor = max(floor, 1 - period.max_lb_per_mmbtu / inlet_lb_per_mmbtu)
-    return Spell(
-        spell.first_day,
-        spell.hours_per_day if period.hours_per_day is None else period.hours_per_day,
+    return Segment(
+        segment.first_day,
+        segment.hours_per_day if period.hours_per_day is None else period.hours_per_day,
         floor,
-        spell.allowance_usd_per_ton + (period.allowance_usd_per_ton or 0.0),
-        spell.in_season or period.is_season,
+        segment.allowance_usd_per_ton + (period.allowance_usd_per_ton or 0.0),
+        segment.in_season or period.is_season,
     )

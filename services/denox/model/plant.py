@@ -11,7 +11,7 @@ import numpy as np
 from denox.model.arrays import Flags, Floats
 from denox.model.calendar import Outage
 from denox.model.curves import Curve
-from denox.model.periods import Period, Spell
+from denox.model.periods import Period, Segment
 from denox.model.setpoints import Levels
 from denox.model.tables import Table
 
@@ -134,7 +134,7 @@ class Plant:
     table: Table | None
     slots: Slots
     outages: tuple[Outage, ...]  # those that touch its horizon, by date
-    spells: tuple[Spell, ...]
+    segments: tuple[Segment, ...]
     own_periods: tuple[Period, ...]
     fleet_periods: tuple[Period, ...]
     catalysts: Catalysts
@@ -158,5 +158,5 @@ class Plant:
     @property
     def setpoints(self) -> range:
         """The numbers of those that differ: two levels matter only with both kinds of day."""
-        kinds_of_day = len({spell.in_season for spell in self.spells})
+        kinds_of_day = len({segment.in_season for segment in self.segments})
         return range(self.levels.size**kinds_of_day)

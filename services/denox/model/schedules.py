@@ -9,7 +9,7 @@ import numpy as np
 from denox.model.arrays import Flags, Ints
 
 
-class Piece(NamedTuple):
+class LayerAction(NamedTuple):
     """One layer of a catalyst put into a slot in an outage, all by index."""
 
     outage: int
@@ -20,7 +20,7 @@ class Piece(NamedTuple):
 
 class Schedule(NamedTuple):
     setpoint: int
-    work: tuple[Piece, ...]  # by outage, then slot
+    work: tuple[LayerAction, ...]  # by outage, then slot
     timeline: tuple[int, ...] = ()  # with pooled outages; the pieces count outages along it
 
 

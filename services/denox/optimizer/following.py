@@ -10,8 +10,8 @@ import grpc
 
 from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate import check_solve
-from denox.optimizer.backends.backends import Services
-from denox.optimizer.core.callback import Overseer
+from denox.optimizer.backends.backends import Backends
+from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.solve.planner import solve
 from denox.v1 import solve_pb2
 from denox.v1.follow_pb2 import FollowRequest, FollowResponse
@@ -22,7 +22,7 @@ _SIGNAL_SECONDS = 0.5
 _LIKE_A_STOP = (solve_pb2.STOP_REASON_TIME_LIMIT, solve_pb2.STOP_REASON_SOLVER_LIMIT)
 
 
-class Follower(Overseer):
+class Follower(SolveCallback):
     """Takes the caller's first message, and listens for a stop from then on."""
 
     wants_reports, wants_plans = True, False
@@ -46,10 +46,10 @@ class Follower(Overseer):
         self._news.put(FollowResponse(progress=progress))
 
     def run_here(
-        self, services: Services, cancel: Callable[[], object]
+        self, backends: Backends, cancel: Callable[[], object]
     ) -> Iterator[FollowResponse]:
         """Works in a thread, so that this one is free for the news. `cancel` must end that work."""
-        working = threading.Thread(target=self._work, args=[services], daemon=True)
+        working = threading.Thread(target=self._work, args=[backends], daemon=True)
         working.start()
         try:
             while (news := self._news.get()) is not None:
@@ -66,13 +66,13 @@ class Follower(Overseer):
             if any(request.stop for request in requests):
                 self._stop.set()
 
-    def _work(self, services: Services) -> None:
+    def _work(self, backends: Backends) -> None:
         try:
-            for response in responses(self.kind, self.request, services):
-                if services.solver.met_limit and not _has_limits(self.request.options.solver):
+            for response in responses(self.kind, self.request, backends):
+                if backends.solver.met_limit and not _has_limits(self.request.options.solver):
                     # A terminal's Ctrl-C has reached CBC, and the caller's stop is close behind.
                     self._stop.wait(_SIGNAL_SECONDS)
-                    services.solver.met_limit = False
+                    backends.solver.met_limit = False
                     _blame_the_stop(response, self)
                 self._news.put(FollowResponse(**{self.kind: response}))
         except BaseException as error:
@@ -81,38 +81,38 @@ class Follower(Overseer):
             self._news.put(None)
 
 
-def responses(kind: str, request: Any, services: Services) -> Iterator[Any]:
+def responses(kind: str, request: Any, backends: Backends) -> Iterator[Any]:
     """The responses of the RPC that `kind` names, which the services' overseer may stop."""
-    for response in _plain_responses(kind, request, services):
-        _blame_the_stop(response, services.overseer)
+    for response in _plain_responses(kind, request, backends):
+        _blame_the_stop(response, backends.callback)
         yield response
 
 
-def _plain_responses(kind: str, request: Any, services: Services) -> Iterator[Any]:
+def _plain_responses(kind: str, request: Any, backends: Backends) -> Iterator[Any]:
     if kind == "solve":
         check_solve(request)
-        yield solve(request, services)
+        yield solve(request, backends)
     elif kind == "pareto":
         from denox.optimizer.analyses.trade_offs.frontier import frontier
 
-        yield from frontier(request, services)
+        yield from frontier(request, backends)
     elif kind == "explain":
         from denox.optimizer.analyses.explanation import explain
 
-        yield explain(request, services)
+        yield explain(request, backends)
     else:
         from denox.optimizer.analyses.trade_offs.comparison import compare
 
-        yield compare(request, services)
+        yield compare(request, backends)
 
 
-def _blame_the_stop(response: Any, overseer: Overseer) -> None:
+def _blame_the_stop(response: Any, callback: SolveCallback) -> None:
     """After a stop, give that as the reason.
 
     Otherwise a budget that was never reached would name the time limit, and an interrupted CBC the
     solver's limit.
     """
-    if not overseer.stopped():
+    if not callback.stopped():
         return
     inner = (value for _, value in response.ListFields())
     for answer in (response, *inner, *getattr(response, "points", ())):

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import grpc
 
 from denox.api.validate import check_evaluate, check_solve
-from denox.optimizer.backends.backends import Services
-from denox.optimizer.core.callback import Overseer
+from denox.optimizer.backends.backends import Backends
+from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.following import Follower
 from denox.optimizer.mip import Solver
 from denox.optimizer.solve.planner import solve
@@ -31,41 +31,41 @@ class Optimizer(OptimizerServiceServicer):
 
     def Evaluate(self, request: EvaluateRequest, context: grpc.ServicerContext) -> EvaluateResponse:
         check_evaluate(request)
-        plan = self._services(context).simulate(request.fleet, trace=request.trace)
+        plan = self._backends(context).simulate(request.fleet, trace=request.trace)
         return EvaluateResponse(plan=plan)
 
     def Solve(self, request: SolveRequest, context: grpc.ServicerContext) -> SolveResponse:
         check_solve(request)
-        return solve(request, self._services(context, request.options.solver))
+        return solve(request, self._backends(context, request.options.solver))
 
     def Pareto(
         self, request: ParetoRequest, context: grpc.ServicerContext
     ) -> Iterator[ParetoResponse]:
         from denox.optimizer.analyses.trade_offs.frontier import frontier
 
-        yield from frontier(request, self._services(context, request.options.solver))
+        yield from frontier(request, self._backends(context, request.options.solver))
 
     def Compare(self, request: CompareRequest, context: grpc.ServicerContext) -> CompareResponse:
         from denox.optimizer.analyses.trade_offs.comparison import compare
 
-        return compare(request, self._services(context, request.options.solver))
+        return compare(request, self._backends(context, request.options.solver))
 
     def Explain(self, request: ExplainRequest, context: grpc.ServicerContext) -> ExplainResponse:
         from denox.optimizer.analyses.explanation import explain
 
-        return explain(request, self._services(context, request.options.solver))
+        return explain(request, self._backends(context, request.options.solver))
 
     def Follow(
         self, request_iterator: Iterator[FollowRequest], context: grpc.ServicerContext
     ) -> Iterator[FollowResponse]:
         follower = Follower(request_iterator)
-        services = self._services(context, follower.request.options.solver, follower)
-        yield from follower.run_here(services, context.cancel)
+        backends = self._backends(context, follower.request.options.solver, follower)
+        yield from follower.run_here(backends, context.cancel)
 
     def Risk(self, request: RiskRequest, context: grpc.ServicerContext) -> RiskResponse:
         from denox.optimizer.analyses.risk.assessment import assess
 
-        return assess(request, self._services(context))
+        return assess(request, self._backends(context))
 
     def Fit(self, request: FitRequest, context: grpc.ServicerContext) -> FitResponse:
         from denox.calibration.fitting import fit
@@ -75,18 +75,18 @@ class Optimizer(OptimizerServiceServicer):
     def Advance(self, request: AdvanceRequest, context: grpc.ServicerContext) -> AdvanceResponse:
         from denox.calibration.advancing import advance
 
-        return advance(request, self._services(context))
+        return advance(request, self._backends(context))
 
     def Export(self, request: ExportRequest, context: grpc.ServicerContext) -> ExportResponse:
         from denox.optimizer.methods.flow.export import export
 
-        return export(request, self._services(context))
+        return export(request, self._backends(context))
 
-    def _services(
+    def _backends(
         self,
         context: grpc.ServicerContext,
         solver: SolverOptions | None = None,
-        overseer: Overseer | None = None,
-    ) -> Services:
+        callback: SolveCallback | None = None,
+    ) -> Backends:
         deadline = deadline_of(context)
-        return Services(self._simulator, self._generator, Solver(solver), deadline, overseer)
+        return Backends(self._simulator, self._generator, Solver(solver), deadline, callback)

@@ -8,11 +8,11 @@ from denox.api.validate import check_solve
 from denox.files import read_fleet
 from denox.generator.pricing.levels import EFFORTS, room_for
 from denox.generator.servicer import Generator
-from denox.optimizer.backends.backends import Services
-from denox.optimizer.core.callback import Overseer
+from denox.optimizer.backends.backends import Backends
+from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.mip import Solver
 from denox.optimizer.solve.planner import Planner, solve
-from denox.rpc.client.in_process import DirectChannel
+from denox.rpc.client.in_process import InProcessChannel
 from denox.rpc.cores import usable_cores
 from denox.rpc.deadline import Deadline
 from denox.rpc.threads import Threads
@@ -23,15 +23,15 @@ from denox.v1.plan_pb2 import Plan, PlantPlan, Violation
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 
 
-def solved(fleet, overseer=None, **generator_options):
-    channel = DirectChannel(
+def solved(fleet, callback=None, **generator_options):
+    channel = InProcessChannel(
         {
             "denox.v1.SimulatorService": lambda: Simulator(Threads(1)),
             "denox.v1.GeneratorService": lambda: Generator(Threads(1), **generator_options),
         }
     )
     stubs = SimulatorServiceStub(channel), GeneratorServiceStub(channel)
-    services = Services(*stubs, Solver(), Deadline(), overseer)
+    services = Backends(*stubs, Solver(), Deadline(), callback)
     return solve(solve_pb2.SolveRequest(fleet=fleet), services)
 
 
@@ -59,7 +59,7 @@ def test_a_large_step_waits_for_room_but_a_small_one_does_not():
 
 
 def test_a_stopped_solve_keeps_the_plan_that_it_reported(tmp_path):
-    class StopAtFirstBound(Overseer):
+    class StopAtFirstBound(SolveCallback):
         wants_reports = True
 
         def __init__(self):
@@ -72,13 +72,13 @@ def test_a_stopped_solve_keeps_the_plan_that_it_reported(tmp_path):
             return any(progress.bound for progress in self.reports)
 
     fleet = generated(tmp_path, plants=3, years=25, outages_per_year=2, slots=5, catalysts=5)
-    response = solved(fleet, overseer := StopAtFirstBound())
-    plans = [report.plan for report in overseer.reports if report.HasField("plan")]
+    response = solved(fleet, callback := StopAtFirstBound())
+    plans = [report.plan for report in callback.reports if report.HasField("plan")]
     assert response.stop_reason == solve_pb2.STOP_REASON_CANCELLED
     assert response.status == solve_pb2.STATUS_FEASIBLE
-    assert overseer.reports[-1].bound <= response.bound < response.plan.cost_usd
+    assert callback.reports[-1].bound <= response.bound < response.plan.cost_usd
     assert response.plan.cost_usd <= plans[-1].cost_usd
-    assert plans[-1].cost_usd == pytest.approx(overseer.reports[-1].best)
+    assert plans[-1].cost_usd == pytest.approx(callback.reports[-1].best)
 
 
 def test_time_is_kept_back_for_simulating_the_last_plan(cases):

@@ -4,12 +4,12 @@ import pytest
 from denox.optimizer.backends import retries
 from denox.optimizer.backends.retries import Retries
 from denox.optimizer.backends.spreading import spread
-from denox.optimizer.core.callback import Overseer
+from denox.optimizer.core.callback import SolveCallback
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import DownstreamError, StatusError, asked_delay, busy, translate
 
 
-class Job(Overseer):
+class Job(SolveCallback):
     patient = True
 
     def __init__(self):
@@ -52,7 +52,7 @@ def test_a_job_waits_and_says_why_where_a_plain_call_gives_up():
     assert Retries(job).call(failing(*down), Deadline()) == "answer"
     assert job.reasons == ["No simulator can be reached.", ""]
     with pytest.raises(DownstreamError):
-        Retries(Overseer()).call(failing(*down), Deadline())
+        Retries(SolveCallback()).call(failing(*down), Deadline())
 
 
 def test_a_job_waits_no_longer_than_its_time_limit():
@@ -63,7 +63,7 @@ def test_a_job_waits_no_longer_than_its_time_limit():
 
 
 def test_a_full_server_is_tried_again_but_a_message_that_is_too_large_is_not():
-    assert Retries(Overseer()).call(failing(full(), full()), Deadline()) == "answer"
+    assert Retries(SolveCallback()).call(failing(full(), full()), Deadline()) == "answer"
     with pytest.raises(DownstreamError):
         Retries(Job()).call(failing(failure(grpc.StatusCode.RESOURCE_EXHAUSTED)), Deadline())
 
@@ -78,7 +78,7 @@ def test_a_job_waits_for_a_replica_that_refuses_the_optimizers_token(monkeypatch
     assert Retries(job).call(failing(refusal), Deadline()) == "answer"
     assert "--replica-token-file" in job.reasons[0]
     with pytest.raises(DownstreamError):
-        Retries(Overseer()).call(failing(refusal), Deadline())
+        Retries(SolveCallback()).call(failing(refusal), Deadline())
 
 
 def dropped():

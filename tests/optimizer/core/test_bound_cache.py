@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from denox.optimizer.core.bound_cache import Proofs
+from denox.optimizer.core.bound_cache import BoundCache
 
 
 @pytest.mark.parametrize("directions", [2, 3])
@@ -11,7 +11,7 @@ def test_a_carried_bound_is_true_and_is_exact_where_the_best_stays_the_same(seed
     sizes = np.array([1e7, 1e4, 1e8, 3, 1e4])
     figures = rng.normal(size=(12, 6, 5)) * sizes  # [plants, schedules, figures]
     rows = rng.random((directions, 5)) / sizes
-    proofs, exact = Proofs(12), 0
+    proofs, exact = BoundCache(12), 0
     earlier = []
     for _ in range(30):
         prices = rng.random(directions) * 10 ** rng.uniform(-3, 3) @ rows

@@ -6,7 +6,7 @@ from itertools import islice, zip_longest
 import numpy as np
 
 from denox.model.arrays import Ints
-from denox.model.schedules import Batch, Piece, Schedule
+from denox.model.schedules import Batch, LayerAction, Schedule
 from denox.v1.schedule_pb2 import ScheduleBatch, Timeline
 
 
@@ -40,7 +40,7 @@ def write_batch(batch: Batch) -> ScheduleBatch:
 
 def read_schedules(message: ScheduleBatch, timelines: Sequence[Timeline] = ()) -> list[Schedule]:
     pieces = map(
-        Piece,
+        LayerAction,
         message.work_outages,
         message.work_slots,
         message.work_catalysts,

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from denox.model.periods import Period, Tally, limited
+from denox.model.periods import Period, PeriodResource, limited
 from denox.v1 import fleet_pb2
 
-LIMIT_FIELDS = ("max_nox_tons", "max_work_usd", "max_layers")  # for each kind of tally
+LIMIT_FIELDS = ("max_nox_tons", "max_work_usd", "max_layers")  # for each kind of resource
 
 
 def read_periods(
@@ -17,7 +17,7 @@ def read_periods(
     return tuple(period for message in messages for period in _periods(message, settings))
 
 
-def fleet_period_limits(fleet: fleet_pb2.Fleet) -> list[Tally]:
+def fleet_period_limits(fleet: fleet_pb2.Fleet) -> list[PeriodResource]:
     """The limits on periods that tie the plants together."""
     return limited(read_periods(fleet.periods, fleet.settings))
 

@@ -52,10 +52,10 @@ class PlantReader:
         nox, hours_per_day = read_nox(message), 24 * (message.operating_pct or 100) / 100
         settings, slots = self._own_settings(message), self._slots(message, hours_per_day)
         own_periods = read_periods(message.periods, self._terms) if message.periods else ()
-        usual = periods.Spell(0, hours_per_day, nox.floor_pct / 100)
-        spells: Iterable[periods.Spell] = [usual]
+        usual = periods.Segment(0, hours_per_day, nox.floor_pct / 100)
+        segments: Iterable[periods.Segment] = [usual]
         if every := self.periods + own_periods:
-            spells = periods.spells(usual, every, settings.horizon_days, nox.inlet_lb_per_mmbtu)
+            segments = periods.segments(usual, every, settings.horizon_days, nox.inlet_lb_per_mmbtu)
         table = read_table(self._tables[message.curve]) if message.curve in self._tables else None
         return Plant(
             name=message.plant,
@@ -72,7 +72,7 @@ class PlantReader:
             table=table,
             slots=slots,
             outages=tuple(self._outage(o, slots) for o in outages_in_horizon(message, self._terms)),
-            spells=tuple(spells),
+            segments=tuple(segments),
             own_periods=own_periods,
             fleet_periods=self.periods,
             catalysts=self._catalysts,
@@ -142,11 +142,11 @@ class PlantReader:
 
 def _grown_bytes(plant: Plant) -> int:
     """The room for what a few bytes of a message can multiply, with every curve made."""
-    periods_and_spells = len(plant.fleet_periods) + len(plant.own_periods) + len(plant.spells)
+    periods_and_segments = len(plant.fleet_periods) + len(plant.own_periods) + len(plant.segments)
     layers = (1 + len(plant.slots)) * (1 + len(plant.catalysts.names))
     curve = 700 + (plant.table.most_curve_bytes if plant.table else 0)
-    packed = 2000 + 50 * len(plant.spells) + 25 * layers
-    return 400 * periods_and_spells + 100 * layers + packed + plant.levels.size * curve
+    packed = 2000 + 50 * len(plant.segments) + 25 * layers
+    return 400 * periods_and_segments + 100 * layers + packed + plant.levels.size * curve
 
 
 def read_plants(fleet: fleet_pb2.Fleet) -> list[Plant]:

@@ -15,20 +15,20 @@ from denox.calibration.advancing.past import Past
 from denox.calibration.advancing.periods import advance_periods
 from denox.calibration.advancing.plants import advance_outages, age_layers
 from denox.calibration.history import History
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.rpc.errors import check_running
 from denox.v1.advance_pb2 import AdvanceRequest, AdvanceResponse
 from denox.v1.fleet_pb2 import Fleet, Plant
 
 
-def advance(request: AdvanceRequest, services: Services) -> AdvanceResponse:
+def advance(request: AdvanceRequest, backends: Backends) -> AdvanceResponse:
     check_advance(request)
-    return _Advance(request, services).run()
+    return _Advance(request, backends).run()
 
 
 class _Advance:
-    def __init__(self, request: AdvanceRequest, services: Services) -> None:
-        self._request, self._services, self._old = request, services, request.fleet
+    def __init__(self, request: AdvanceRequest, backends: Backends) -> None:
+        self._request, self._backends, self._old = request, backends, request.fleet
         self._histories = [History(plant) for plant in read_plants(self._old)]
         settings = self._histories[0].plant.settings
         self._start, self._to = settings.horizon_start, date.fromisoformat(request.to_date)
@@ -52,7 +52,7 @@ class _Advance:
         return response
 
     def _past_of(self, fleet: Fleet) -> Past:
-        return Past(fleet, self._histories, self._request.to_date, self._day, self._services)
+        return Past(fleet, self._histories, self._request.to_date, self._day, self._backends)
 
     def _undiscounted_spent_usd(self) -> float:
         if not self._old.settings.discount_rate_pct:
@@ -99,7 +99,7 @@ class _Advance:
         lead_days = {kind.catalyst: kind.lead_days for kind in self._fleet.catalysts}
         staying = []
         for plant, history in zip(self._fleet.plants, self._histories, strict=True):
-            check_running(self._services.deadline)
+            check_running(self._backends.deadline)
             log = Log(self._response, plant.plant)
             if self._has_retired(plant, history, log):
                 continue
@@ -136,7 +136,7 @@ class _Advance:
     def _settle_removal(self) -> None:
         """Inlet tons depend on the calendar alone, so the rest of any plan has the same."""
         fleet, past, settings = self._fleet, self._past, self._fleet.settings
-        to_come = [plant.nox_inlet_tons for plant in self._services.simulate(fleet).plants]
+        to_come = [plant.nox_inlet_tons for plant in self._backends.simulate(fleet).plants]
         for plant, tons in zip(fleet.plants, to_come, strict=True):
             log = Log(self._response, plant.plant)
             limits.settle_average(plant, settings, past.plants[plant.plant], tons, log)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from denox.api.convert.fleets import with_plants
 from denox.calibration.history import History
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.v1 import plan_pb2
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import Plan, PlantPlan
@@ -24,14 +24,14 @@ _OF_WHOLE_HORIZONS = (
 
 class Past:
     def __init__(
-        self, fleet: Fleet, histories: Sequence[History], to_date: str, day: int, services: Services
+        self, fleet: Fleet, histories: Sequence[History], to_date: str, day: int, backends: Backends
     ) -> None:
         self.plants: dict[str, PlantPlan] = {}
         self.breaches: list[str] = []
         # Of the periods that reach the date, by plant and first day within the horizon: how much of
         # each limit is used.
         self.used: dict[tuple[str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
-        self._to_date, self._services = to_date, services
+        self._to_date, self._backends = to_date, backends
         pairs = [*zip(fleet.plants, histories, strict=True)]
         if ran := [plant for plant, history in pairs if history.hours(0, day)]:
             self._add_running(with_plants(fleet, ran))
@@ -43,7 +43,7 @@ class Past:
 
     def _add_running(self, fleet: Fleet) -> None:
         fleet.settings.horizon_end = self._to_date
-        plan = self._services.simulate(fleet)
+        plan = self._backends.simulate(fleet)
         self.plants |= {plant.plant: plant for plant in plan.plants}
         self.breaches += [v.message for v in plan.violations if v.limit not in _OF_WHOLE_HORIZONS]
         self._add_periods(plan, emitted=True)
@@ -54,7 +54,7 @@ class Past:
             for outage in plant.outages:
                 if outage.start_date >= self._to_date:
                     outage.ClearField("work")
-        plan = self._services.simulate(fleet)
+        plan = self._backends.simulate(fleet)
         for part, history in zip(plan.plants, histories, strict=True):
             lost_mwh = round(history.hours() * history.plant.capacity_mw - part.generation_mwh, 3)
             usd = part.work_usd + part.lost_power_usd

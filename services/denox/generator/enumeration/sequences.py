@@ -51,8 +51,8 @@ def sequences(plant: Plant, deadline: Deadline) -> Iterator[Batch]:
                 continue
             depth = len(pending) - 1
             for span in runs[depth]:
-                curve = plant.curves_of(setpoint)[span.spell.in_season]
-                branches = _run(curve, branches, span.hours, span.spell.floor)
+                curve = plant.curves_of(setpoint)[span.segment.in_season]
+                branches = _run(curve, branches, span.hours, span.segment.floor)
             if depth < len(stops):
                 pending.append(_work(plant, stops[depth], depth, branches))
             elif batch := _finished(plant, setpoint, branches):
@@ -115,7 +115,7 @@ def _fits(choices: Choices, worked: Flags, branches: _Branches) -> Flags:
 
 def _finished(plant: Plant, setpoint: int, branches: _Branches) -> Batch:
     if hours := limits.reserve_hours(plant):
-        curve = plant.curves_of(setpoint)[plant.spells[-1].in_season]
+        curve = plant.curves_of(setpoint)[plant.segments[-1].in_season]
         branches = _run(curve, branches, hours, plant.floor)
     work = branches.work.T
     owners, places = np.nonzero(work)

@@ -13,7 +13,9 @@ def first_bound(plant: Plant, prices: Prices, pool: OutagePool | None) -> float:
     spans = packed.cut(0, horizon_days) if pool else [s for run in packed.runs() for s in run]
     most_hours = sum(span.hours for span in spans)
     days_down = pool.most_days_down(horizon_days) if pool else 0
-    lost = days_down * max(spell.hours_per_day for spell in plant.spells)  # or less, discounted
+    lost = days_down * max(
+        segment.hours_per_day for segment in plant.segments
+    )  # or less, discounted
     hours, paid_hours = max(0, most_hours - lost), max(0, sum(s.paid_hours for s in spans) - lost)
     # The floor holds at all times; what the average asks beyond it is cheapest at the end.
     beyond_floor = max(0.0, plant.min_average - plant.floor) * hours

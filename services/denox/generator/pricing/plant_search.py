@@ -27,8 +27,8 @@ class Terms:
         self.request, self.prices = request, request.prices
         self.plants = PlantReader(request.fleet)
         self.pool = read_pool(request.fleet) if is_pooled(request.fleet) else None
-        self.fleet_tallies = periods.limited(self.plants.periods)
-        self.share_prices = list(self.prices.period_shares) or [0.0] * len(self.fleet_tallies)
+        self.fleet_resources = periods.limited(self.plants.periods)
+        self.share_prices = list(self.prices.period_shares) or [0.0] * len(self.fleet_resources)
         self.outage_prices = list(self.prices.outages)
         self.list_by = sum({1 << figure for figure in request.list_by})
         self.count_changes = bool(
@@ -46,8 +46,8 @@ class Climb:
     def __init__(self, terms: Terms, asked: PlantSearch) -> None:
         self._terms, self._plant = terms, (plant := terms.plants[asked.plant])
         self.last_effort, own = asked.effort, periods.limited(plant.own_periods)
-        self._packed = pack(plant, own, terms.fleet_tallies)
-        self._tally_prices = array("d", [*[0.0] * len(own), *terms.share_prices])
+        self._packed = pack(plant, own, terms.fleet_resources)
+        self._resource_prices = array("d", [*[0.0] * len(own), *terms.share_prices])
         self._routes = all_routes(
             plant, asked, terms.pool, terms.outage_prices, count_changes=terms.count_changes
         )
@@ -85,12 +85,12 @@ class Climb:
     def close(self) -> None:
         kernel.quick.close_search(self._struct.search)
 
-    def _question(self, asked: PlantSearch, own_tallies: int) -> structs.Question:
+    def _question(self, asked: PlantSearch, own_resources: int) -> structs.Question:
         terms, prices, outages = self._terms, self._terms.prices, self._plant.outages
         return structs.Question(
             *(self._packed.address, prices.cost_usd, prices.nox_removed_tons),
             *(prices.generation_mwh, prices.avg_rp, prices.nox_inlet_tons, prices.changed_outages),
-            *(self._tally_prices.buffer_info()[0], own_tallies),
+            *(self._resource_prices.buffer_info()[0], own_resources),
             sum(bool(outage.work) for outage in outages) if terms.count_changes else 0,
             *(bool(terms.pool), terms.list_by, terms.request.max_schedules or 1),
             *(asked.ceiling if asked.HasField("ceiling") else math.inf, addressof(terms.stop)),

@@ -13,7 +13,7 @@ import grpc
 from denox.jobs.results import Findings, is_whole, kind_of, merged, salvage
 from denox.jobs.workers.messages import STOP, Assignment, News
 from denox.jobs.workers.pool import Crew, Worker
-from denox.optimizer.core.callback import Overseer
+from denox.optimizer.core.callback import SolveCallback
 from denox.rpc.client.channels import MAX_MESSAGE_BYTES
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import StatusError
@@ -55,7 +55,7 @@ class Attempt:
         request: SubmitJobRequest,
         deadline: Deadline,
         job_id: str = "",
-        follower: Overseer | None = None,
+        follower: SolveCallback | None = None,
     ) -> None:
         """When `deadline` expires, the worker is asked to stop, and is killed if it does not.
 
@@ -65,7 +65,7 @@ class Attempt:
         self._assignment = Assignment(
             request.SerializeToString(), job_id, deadline.at, follower is not None
         )
-        self._follower = follower or Overseer()
+        self._follower = follower or SolveCallback()
         self._seconds = getattr(request, self._kind).options.time_limit_seconds or math.inf
         self._began_at = self._asked_at = math.inf
         self._next_memory_check = 0.0

@@ -12,8 +12,8 @@ from denox.jobs.results import kind_of
 from denox.jobs.workers.child import Parent
 from denox.jobs.workers.messages import STOP, Assignment, Connect, News
 from denox.optimizer import methods
-from denox.optimizer.backends.backends import Services
-from denox.optimizer.core.callback import Overseer
+from denox.optimizer.backends.backends import Backends
+from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.following import responses
 from denox.optimizer.mip import Solver
 from denox.rpc.deadline import Deadline
@@ -58,7 +58,7 @@ def work(parent: Parent) -> None:
             _run(pickle.loads(message), stubs, _Relay(send, stop))
 
 
-class _Relay(Overseer):
+class _Relay(SolveCallback):
     """Passes one assignment's news to the server. After the last, lingering threads go unheard."""
 
     def __init__(self, send: Send, stop: threading.Event) -> None:
@@ -81,7 +81,7 @@ class _Relay(Overseer):
                 self.ended = last
 
 
-class _ReportingServices(Services):
+class _ReportingServices(Backends):
     """Passes on the first plan that it scores, which is the current one."""
 
     on_current_plan: Callable[[Plan], None] | None = None
@@ -125,12 +125,12 @@ def _responses(
     # A job or a followed call that is stopped still makes calls, to score its best plan.
     goes_on = relay.patient or assignment.followed
     deadline = Deadline(assignment.deadline_at, (lambda: relay.ended) if goes_on else relay.stopped)
-    services = _ReportingServices(*stubs, Solver(options.solver), deadline, relay)
+    backends = _ReportingServices(*stubs, Solver(options.solver), deadline, relay)
     if relay.wants_plans:
-        services.on_current_plan = lambda plan: relay.tell(
+        backends.on_current_plan = lambda plan: relay.tell(
             News.CURRENT_PLAN, _as_result(kind, {"current_plan": plan})
         )
-    yield from responses(kind, getattr(request, kind), services)
+    yield from responses(kind, getattr(request, kind), backends)
 
 
 def _as_result(kind: str, response: Any) -> bytes:

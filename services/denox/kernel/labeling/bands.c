@@ -14,7 +14,7 @@ static double least_rp_after(const Valuation *valuation, const Leg *leg) {
         const Curve *curve = curve_in(&valuation->part->setpoints, span);
         double hours = LESSER(SHORT_HOURS, span->hours), rate = plant->fastest_rate;
         double for_average = needed_rp(curve, curve->target - valuation->credits[0] / hours);
-        double for_floor = needed_rp(curve, least(span->spell->floor));
+        double for_floor = needed_rp(curve, least(span->segment->floor));
         if (isinf(for_average) || isinf(for_floor)) return INFINITY;
         double needed = GREATER(for_floor, for_average * exp(-rate * hours));
         needed *= exp(-rate * later_hours) * (1 - 1e-9);
@@ -77,7 +77,7 @@ void open_bands(const Valuation *valuation, int count, Bands *bands) {
     bands->by_weakest = NEW(search, FourSingles, count);
     bands->sums = NEW(search, Four, 2 * count);
     bands->sags = NEW(search, double, count);
-    bands->emitted = NEW(search, double, count * search->asked.own_tallies);
+    bands->emitted = NEW(search, double, count * search->asked.own_resources);
 }
 
 INLINE double area_above(const Bands *bands, const double *areas, double ln_rp) {
@@ -101,10 +101,10 @@ INLINE double along(const Bands *bands, const double *areas, double ln_end, doub
 static void add_least(Bands *bands, const Span *span, double later_hours, Four sag_price,
                       Four slip_price) {
     const Plant *plant = bands->valuation->space->plant;
-    const Areas *areas = &bands->areas[span->spell->in_season];
+    const Areas *areas = &bands->areas[span->segment->in_season];
     double rate = plant->fastest_rate, rise = rate * span->hours, per_rate = 1 / rate;
     double target = curve_in(&bands->valuation->part->setpoints, span)->target;
-    int64_t own_tallies = bands->valuation->space->search->asked.own_tallies;
+    int64_t own_resources = bands->valuation->space->search->asked.own_resources;
     for (int band = 0; band < bands->count; band++) {
         double ln_end = bands->ln_tops[band] + rate * later_hours;
         double sag = areas->sag_at_top * span->hours * (1 - 1e-12) +
@@ -113,8 +113,8 @@ static void add_least(Bands *bands, const Span *span, double later_hours, Four s
         bands->sums[band] += sag_price * sag + slip_price * slip;
         bands->sags[band] += sag;
         double tons = plant->inlet_tons_per_h * ((1 - target) * span->hours + sag);
-        add_to_tallies(plant->tallies, own_tallies, EMITTED_TONS, span->first_day, tons,
-                       bands->emitted + band * own_tallies);
+        add_to_resources(plant->resources, own_resources, EMITTED_TONS, span->first_day, tons,
+                         bands->emitted + band * own_resources);
     }
 }
 
@@ -122,7 +122,7 @@ static void add_least(Bands *bands, const Span *span, double later_hours, Four s
 // that the first can.
 static Four add_most(Bands *bands, const Span *span, double later_hours, Four saving) {
     const Valuation *valuation = bands->valuation;
-    const Areas *areas = &bands->areas[span->spell->in_season];
+    const Areas *areas = &bands->areas[span->segment->in_season];
     double rate = valuation->space->plant->slowest_rate, most = valuation->credits[0];
     most = LESSER(most, curve_in(&valuation->part->setpoints, span)->target * span->hours);
     if (most <= 1.0) return saving * most; // so little is not worth a pass over the table
@@ -140,9 +140,10 @@ static Four add_most(Bands *bands, const Span *span, double later_hours, Four sa
 
 static bool breaks_a_limit(const Bands *bands, int band) {
     const Space *space = bands->valuation->space;
-    int64_t own_tallies = space->search->asked.own_tallies;
-    for (int64_t at = 0; at < own_tallies; at++)
-        if (bands->emitted[band * own_tallies + at] * (1 - 1e-12) > space->plant->tallies[at].most)
+    int64_t own_resources = space->search->asked.own_resources;
+    for (int64_t at = 0; at < own_resources; at++)
+        if (bands->emitted[band * own_resources + at] * (1 - 1e-12) >
+            space->plant->resources[at].most)
             return true;
     return bands->sags[band] > bands->valuation->credits[0];
 }
@@ -156,14 +157,14 @@ Four bound_run(Bands *bands, const Lenses *lenses, int64_t number) {
     size_t count = (size_t)bands->count;
     memset(bands->sums, 0, sizeof(Four) * 2 * count);
     memset(bands->sags, 0, sizeof(double) * count);
-    memset(bands->emitted, 0, sizeof(double) * count * (size_t)space->search->asked.own_tallies);
+    memset(bands->emitted, 0, sizeof(double) * count * (size_t)space->search->asked.own_resources);
     bands->weakest_matters = false;
     Four base = 0.0;
     double later_hours = 0, reagent = plant->reagent_usd_per_hour;
     for (int at = leg->span_count - 1; at >= 0; later_hours += leg->spans[at--].hours) {
         const Span *span = &leg->spans[at];
         double target = curve_in(setpoints, span)->target;
-        double allowance = span->spell->allowance_usd_per_ton * plant->inlet_tons_per_h;
+        double allowance = span->segment->allowance_usd_per_ton * plant->inlet_tons_per_h;
         Four emission = weights[PRICED] * (leg->ton_prices[at] * plant->inlet_tons_per_h);
         base += weights[COST] * (span->paid_hours * (reagent * target + allowance * (1 - target)));
         base += span->hours * (weights[HOURS] + emission * (1 - target) +

@@ -120,11 +120,11 @@ static int64_t take_up(Crew *crew, const Label *label) {
     crew->label = label;
     crew->filled = filled_in(plant, label);
     double room[] = {INFINITY, INFINITY, INFINITY};
-    for (int64_t at = 0; at < crew->walk->search->asked.own_tallies; at++) {
-        const Tally *tally = &plant->tallies[at];
-        if (holds_day(tally, crew->rules->first_day))
-            room[tally->kind] =
-                LESSER(room[tally->kind], tally->most - label->more[plant->slots + at]);
+    for (int64_t at = 0; at < crew->walk->search->asked.own_resources; at++) {
+        const PeriodResource *resource = &plant->resources[at];
+        if (holds_day(resource, crew->rules->first_day))
+            room[resource->kind] =
+                LESSER(room[resource->kind], resource->most - label->more[plant->slots + at]);
     }
     crew->usd_room = room[WORK_USD], crew->layers_room = room[LAYERS];
     for (int page = 0; page < outlook->valuation->pages; page++) {
@@ -179,6 +179,6 @@ void do_work(const Walk *walk, int stop, const uint8_t *work, Label *label) {
     label->totals[PRICED] += charge.priced;
     label->totals[CHANGES] += differs(&space->routes->stops[stop], work);
     if (bill.pieces)
-        tally_work(plant, walk->search->carried, &space->terms[stop], bill.usd, bill.pieces,
-                   label->more + plant->slots);
+        add_work_to_resources(plant, walk->search->carried, &space->terms[stop], bill.usd,
+                              bill.pieces, label->more + plant->slots);
 }

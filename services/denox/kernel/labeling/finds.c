@@ -35,7 +35,7 @@ static int write_figures(const Valuation *valuation, const Label *label, double 
     int count = 0;
     for (int figure = BY_COST; figure <= BY_CHANGES; figure++)
         if (search->asked.list_by >> figure & 1) figures[count++] = all[figure];
-    for (int64_t at = search->asked.own_tallies; at < search->carried; at++)
+    for (int64_t at = search->asked.own_resources; at < search->carried; at++)
         figures[count++] = label->more[plant->slots + at];
     return count;
 }

@@ -27,9 +27,9 @@ enum { BY_COST = 1, BY_TONS, BY_GENERATION, BY_RP, BY_INLET, BY_CHANGES, BY_PERI
 typedef struct {
     const Plant *plant;
     double cost, tons, generation, rp, inlet, changes; // prices
-    const double *tally_prices;
-    // The plant's tallies are its own limits and then the fleet's.
-    int64_t own_tallies;
+    const double *resource_prices;
+    // The plant's resources are its own limits and then the fleet's.
+    int64_t own_resources;
     int64_t outages_with_work; // in the current plan
     int64_t pooled;
     int64_t list_by; // a bit for each figure; 0 to look for the best

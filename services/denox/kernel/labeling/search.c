@@ -6,7 +6,7 @@ EXPORT Search *open_search(const Question *asked) {
     if (!search) return NULL;
     search->asked = *asked;
     bool by_periods = asked->list_by >> BY_PERIODS & 1;
-    search->carried = by_periods ? asked->plant->tally_count : asked->own_tallies;
+    search->carried = by_periods ? asked->plant->resource_count : asked->own_resources;
     search->ceiling = asked->ceiling;
     search->least_crowded_out = INFINITY;
     const Plant *plant = asked->plant;

@@ -14,7 +14,7 @@ typedef struct Find Find;
 
 typedef struct Search {
     Question asked;
-    int64_t carried; // the tallies that labels carry
+    int64_t carried; // the resources that labels carry
     double ceiling;  // nothing from here up is wanted any more
     double noise;    // values closer than this differ only by rounding
     double least_crowded_out;
@@ -93,7 +93,7 @@ typedef struct {
     int32_t step, timeline; // places in the Trail
     uint16_t origins[MAX_SLOTS];
     double totals[TOTALS];
-    double more[]; // for each slot the hours at which its layer went in, and then the tallies
+    double more[]; // for each slot the hours at which its layer went in, and then the resources
 } Label;
 
 typedef struct {

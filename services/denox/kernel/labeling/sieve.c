@@ -61,7 +61,7 @@ static int write_criteria(const Walk *walk, int stop, const Label *label, double
     // The plant's own limit on a period no longer matters once that is over.
     double day = space->routes->stops[stop].end_day;
     for (int64_t at = 0; at < walk->search->carried; at++)
-        if (at >= asked->own_tallies || space->plant->tallies[at].end_day > day)
+        if (at >= asked->own_resources || space->plant->resources[at].end_day > day)
             criteria[count++] = label->more[space->plant->slots + at];
     return count;
 }

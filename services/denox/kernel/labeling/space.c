@@ -4,9 +4,9 @@
 static double period_price(const Question *asked, int kind, double day) {
     const Plant *plant = asked->plant;
     double price = 0;
-    for (int64_t at = 0; at < plant->tally_count; at++)
-        if (plant->tallies[at].kind == kind && holds_day(&plant->tallies[at], day))
-            price += asked->tally_prices[at];
+    for (int64_t at = 0; at < plant->resource_count; at++)
+        if (plant->resources[at].kind == kind && holds_day(&plant->resources[at], day))
+            price += asked->resource_prices[at];
     return price;
 }
 
@@ -61,7 +61,7 @@ void open_space(Search *search, const Routes *routes, int64_t most_pieces, Space
     space->terms = NEW(search, Terms, end);
     space->usd_prices = NEW(search, double, end);
     space->layer_prices = NEW(search, double, end);
-    Span *room = NEW(search, Span, plant->spell_count);
+    Span *room = NEW(search, Span, plant->segment_count);
     for (int at = 0; at < end; at++) {
         const Stop *stop = &routes->stops[at];
         space->terms[at] = terms_of(plant, stop->first_day, stop->end_day - stop->first_day, 1.0);

@@ -45,24 +45,24 @@ static bool run_leg(const Walk *walk, const Leg *leg, Layers layers, int filled,
     const Plant *plant = walk->space->plant;
     const Valuation *valuation = walk->outlook->valuation;
     const Setpoints *setpoints = &valuation->part->setpoints;
-    double *totals = label->totals, *tallies = label->more + plant->slots;
+    double *totals = label->totals, *resources = label->more + plant->slots;
     for (int at = 0; at < leg->span_count; at++) {
         const Span *span = &leg->spans[at];
         const Curve *curve = curve_in(setpoints, span);
         Integrals sums;
         integrate(plant, curve, &layers, span, &sums, NULL);
-        if (removal_at(curve, sums.last_rp) < least(span->spell->floor)) return false;
+        if (removal_at(curve, sums.last_rp) < least(span->segment->floor)) return false;
         Passage passage = passage_of(plant, setpoints, filled, span, sums);
         totals[COST] += passage.reagent_usd + passage.fan_usd + passage.allowance_usd;
         totals[SAG_HOURS] += passage.sag_hours;
         totals[RP_HOURS] += passage.rp_hours;
         totals[HOURS] += span->hours;
         totals[PRICED] += passage.emitted_tons * leg->ton_prices[at];
-        add_to_tallies(plant->tallies, walk->search->carried, EMITTED_TONS, span->first_day,
-                       passage.emitted_tons, tallies);
+        add_to_resources(plant->resources, walk->search->carried, EMITTED_TONS, span->first_day,
+                         passage.emitted_tons, resources);
     }
-    for (int64_t at = 0; at < walk->search->asked.own_tallies; at++)
-        if (tallies[at] > plant->tallies[at].most) return false;
+    for (int64_t at = 0; at < walk->search->asked.own_resources; at++)
+        if (resources[at] > plant->resources[at].most) return false;
     double shortfall = totals[SAG_HOURS] - spare_removal(plant, setpoints) * totals[HOURS];
     if (shortfall > valuation->credits[leg->to] || totals[COST] > most(plant->max_cost_usd))
         return false;

@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     double first_day, hours_per_day, floor, allowance_usd_per_ton;
     int64_t in_season;
-} Spell;
+} Segment;
 
 enum { EMITTED_TONS, WORK_USD, LAYERS };
 
@@ -37,7 +37,7 @@ typedef struct {
     int64_t kind;
     double first_day, end_day;
     double most; // the plant's own limit, with the tolerance in it, or infinite
-} Tally;
+} PeriodResource;
 
 typedef struct {
     int64_t slots, catalysts, filled; // `filled` has a bit for each slot, at the horizon's start
@@ -46,10 +46,10 @@ typedef struct {
     const double *age_hours, *disposal_usd; // [slots]
     const double *install_usd;              // [slots][catalysts]
     const double *work_days;                // [catalysts]
-    const Spell *spells;
-    int64_t spell_count;
-    const Tally *tallies;
-    int64_t tally_count;
+    const Segment *segments;
+    int64_t segment_count;
+    const PeriodResource *resources;
+    int64_t resource_count;
     double horizon_days, reserve_hours, floor, min_average, max_cost_usd;
     double capacity_mw, inlet_tons_per_h, discount_per_day;
     double reagent_usd_per_hour, fan_usd_per_hour, electricity_usd_per_mwh;

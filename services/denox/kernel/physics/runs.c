@@ -3,11 +3,11 @@
 int64_t cut_run(const Plant *plant, double first_day, double end_day, double hours_factor,
                 Span *spans) {
     int64_t count = 0;
-    for (int64_t at = 0; at < plant->spell_count; at++) {
-        const Spell *spell = &plant->spells[at];
-        double next = at + 1 < plant->spell_count ? spell[1].first_day : plant->horizon_days;
-        double first = GREATER(first_day, spell->first_day), days = LESSER(end_day, next) - first;
-        double hours_per_day = LESSER(24.0, spell->hours_per_day * hours_factor);
+    for (int64_t at = 0; at < plant->segment_count; at++) {
+        const Segment *segment = &plant->segments[at];
+        double next = at + 1 < plant->segment_count ? segment[1].first_day : plant->horizon_days;
+        double first = GREATER(first_day, segment->first_day), days = LESSER(end_day, next) - first;
+        double hours_per_day = LESSER(24.0, segment->hours_per_day * hours_factor);
         if (days <= 0 || hours_per_day <= 0) continue;
         double decay = plant->discount_per_day * days, first_discount = discount(plant, first);
         double hours = days * hours_per_day;
@@ -19,7 +19,7 @@ int64_t cut_run(const Plant *plant, double first_day, double end_day, double hou
             .last_discount = discount(plant, first + days),
             .discount_per_hour = plant->discount_per_day / hours_per_day,
             .paid_hours = first_discount * hours * (decay > 0 ? -expm1(-decay) / decay : 1.0),
-            .spell = spell,
+            .segment = segment,
         };
     }
     return count;

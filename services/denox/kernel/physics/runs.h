@@ -2,12 +2,12 @@
 #pragma once
 #include "curves.h"
 
-// The part of a run that lies in one spell.
+// The part of a run that lies in one segment.
 typedef struct {
     double first_day, days, hours;
     double first_discount, last_discount, discount_per_hour;
     double paid_hours; // the integral of the discount factor
-    const Spell *spell;
+    const Segment *segment;
 } Span;
 
 // Over operating hours. What is paid is discounted.
@@ -24,22 +24,22 @@ typedef struct {
     double rp_hours, first_rp, last_rp, limit_hour;
 } Passage;
 
-// The spans of the days in which the plant runs, at most one for each spell. Returns how many.
+// The spans of the days in which the plant runs, at most one for each segment. Returns how many.
 EXPORT int64_t cut_run(const Plant *plant, double first_day, double end_day, double hours_factor,
                        Span *spans);
 
 INLINE const Curve *curve_in(const Setpoints *setpoints, const Span *span) {
-    return setpoints->of[span->spell->in_season];
+    return setpoints->of[span->segment->in_season];
 }
 
-INLINE bool holds_day(const Tally *tally, double day) {
-    return tally->first_day <= day && day < tally->end_day;
+INLINE bool holds_day(const PeriodResource *resource, double day) {
+    return resource->first_day <= day && day < resource->end_day;
 }
 
-INLINE void add_to_tallies(const Tally *tallies, int64_t count, int kind, double day, double amount,
-                           double *sums) {
+INLINE void add_to_resources(const PeriodResource *resources, int64_t count, int kind, double day,
+                             double amount, double *sums) {
     for (int64_t at = 0; at < count; at++)
-        if (tallies[at].kind == kind && holds_day(&tallies[at], day)) sums[at] += amount;
+        if (resources[at].kind == kind && holds_day(&resources[at], day)) sums[at] += amount;
 }
 
 INLINE int blocks_of(const Plant *plant) {
@@ -186,7 +186,7 @@ INLINE Passage passage_of(const Plant *plant, const Setpoints *setpoints, int fi
                           const Span *span, Integrals sums) {
     const Curve *curve = curve_in(setpoints, span);
     double paid_removal = curve->target * span->paid_hours - sums.paid_sag_hours;
-    double allowance_usd_per_hour = span->spell->allowance_usd_per_ton * plant->inlet_tons_per_h;
+    double allowance_usd_per_hour = span->segment->allowance_usd_per_ton * plant->inlet_tons_per_h;
     return (Passage){
         .reagent_usd = plant->reagent_usd_per_hour * (paid_removal + sums.paid_slip_hours),
         .fan_usd = plant->fan_usd_per_hour * filled * span->paid_hours,

@@ -8,9 +8,9 @@ typedef struct {
 } Terms;
 
 INLINE Terms terms_of(const Plant *plant, double first_day, double days, double hours_factor) {
-    const Spell *spell = &plant->spells[plant->spell_count - 1];
-    while (spell > plant->spells && spell->first_day > first_day) spell--;
-    double hours_per_day = LESSER(24.0, spell->hours_per_day * hours_factor);
+    const Segment *segment = &plant->segments[plant->segment_count - 1];
+    while (segment > plant->segments && segment->first_day > first_day) segment--;
+    double hours_per_day = LESSER(24.0, segment->hours_per_day * hours_factor);
     double factor = discount(plant, first_day);
     return (Terms){first_day, days, factor, hours_per_day * plant->capacity_mw,
                    plant->electricity_usd_per_mwh * factor};
@@ -26,10 +26,10 @@ INLINE double lost_mwh(const Terms *terms, double work_days) {
     return GREATER(0.0, work_days - terms->days) * terms->lost_mwh_per_day;
 }
 
-INLINE void tally_work(const Plant *plant, int64_t count, const Terms *terms, double usd,
-                       int pieces, double *sums) {
-    add_to_tallies(plant->tallies, count, WORK_USD, terms->first_day, usd, sums);
-    add_to_tallies(plant->tallies, count, LAYERS, terms->first_day, pieces, sums);
+INLINE void add_work_to_resources(const Plant *plant, int64_t count, const Terms *terms, double usd,
+                                  int pieces, double *sums) {
+    add_to_resources(plant->resources, count, WORK_USD, terms->first_day, usd, sums);
+    add_to_resources(plant->resources, count, LAYERS, terms->first_day, pieces, sums);
 }
 
 // Whether work passed over a slot that was due first. `born` is the plant's count of operating
@@ -50,7 +50,7 @@ INLINE bool passes_over(int64_t slots, int64_t worked, int64_t filled, const dou
 
 // The reserve is run as the horizon's last day is.
 INLINE const Curve *reserve_curve(const Plant *plant, const Setpoints *setpoints) {
-    return setpoints->of[plant->spells[plant->spell_count - 1].in_season];
+    return setpoints->of[plant->segments[plant->segment_count - 1].in_season];
 }
 
 INLINE double removal_after_reserve(const Plant *plant, const Setpoints *setpoints,

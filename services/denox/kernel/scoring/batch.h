@@ -13,7 +13,7 @@ enum {
     OUTAGE_UNDER_WAY = 6,
     LAYERS_PER_OUTAGE = 7,
     CHANGE_RULE = 8,
-    PERIOD_EMISSIONS = 12, // and the other kinds of tally after it
+    PERIOD_EMISSIONS = 12, // and the other kinds of resource after it
     LEAD_TIME = 15,
 };
 
@@ -23,8 +23,8 @@ typedef struct {
     double lowest_removal, lowest_rp, highest_rp;
     double nearest_removal, nearest_floor, nearest_day; // where removal is lowest against its floor
     double reserve_removal, limit_hour;                 // the latter in the last span
-    double low_rp, low_day; // the lowest RP in the latest spell, until `settle_low` judges it
-    int64_t low_spell;
+    double low_rp, low_day; // the lowest RP in the latest segment, until `settle_low` judges it
+    int64_t low_segment;
     int64_t filled, broken;           // bits, by slot and by limit
     int64_t padding[2];               // to a whole number of cache lines
     double born[SLOT_BLOCKS * LANES]; // `hours` when each layer went in
@@ -48,10 +48,10 @@ typedef struct {
     const Plant *plant;
     int64_t count, piece_count;
     Reactor *reactors;
-    Figures *figures; // [count], at the end
-    int32_t *broken;  // [count], at the end
-    double *tallies;  // [count][plant's tallies]
-    Span *spans;      // room for the plant's spells
+    Figures *figures;  // [count], at the end
+    int32_t *broken;   // [count], at the end
+    double *resources; // [count][plant's resources]
+    Span *spans;       // room for the plant's segments
     const Setpoints *setpoints;
     Piece *due;                                          // room for the pieces of work, by outage
     int64_t *first_due;                                  // room for [outage_count + 2] places in it
@@ -105,15 +105,15 @@ INLINE void fetch_early(const Reactor *reactor) {
     __builtin_prefetch(reactor->layers.rate, 1);
 }
 
-INLINE void copy_tallies(const Batch *batch, int64_t from, int64_t to) {
-    int64_t tallies = batch->plant->tally_count;
-    for (int64_t tally = 0; tally < tallies; tally++)
-        batch->tallies[to * tallies + tally] = batch->tallies[from * tallies + tally];
+INLINE void copy_resources(const Batch *batch, int64_t from, int64_t to) {
+    int64_t resources = batch->plant->resource_count;
+    for (int64_t resource = 0; resource < resources; resource++)
+        batch->resources[to * resources + resource] = batch->resources[from * resources + resource];
 }
 
 INLINE void copy_state(const Batch *batch, int64_t from, int64_t to) {
     batch->reactors[to] = batch->reactors[from];
-    copy_tallies(batch, from, to);
+    copy_resources(batch, from, to);
 }
 
 // running.c

@@ -49,7 +49,7 @@ EXPORT void close_reactors(const Batch *batch) {
         if (batch->twins.count && !leads(&batch->twins, at)) { // its leader comes before it
             int64_t leader = batch->twins.of[at].leader;
             batch->figures[at] = batch->figures[leader], batch->broken[at] = batch->broken[leader];
-            copy_tallies(batch, leader, at);
+            copy_resources(batch, leader, at);
             continue;
         }
         Reactor *reactor = &batch->reactors[at];
@@ -68,17 +68,18 @@ EXPORT void close_reactors(const Batch *batch) {
             reactor->broken |= 1 << AVERAGE;
         if (batch->figures[at].cost_usd > most(plant->max_cost_usd))
             reactor->broken |= 1 << PLANT_BUDGET;
-        for (int64_t tally = 0; tally < plant->tally_count; tally++)
-            if (batch->tallies[at * plant->tally_count + tally] > plant->tallies[tally].most)
-                reactor->broken |= 1 << (PERIOD_EMISSIONS + plant->tallies[tally].kind);
+        for (int64_t resource = 0; resource < plant->resource_count; resource++)
+            if (batch->resources[at * plant->resource_count + resource] >
+                plant->resources[resource].most)
+                reactor->broken |= 1 << (PERIOD_EMISSIONS + plant->resources[resource].kind);
         batch->broken[at] = (int32_t)reactor->broken;
     }
 }
 
 // For the test that structs.py agrees with these.
 EXPORT void model_sizes(int64_t *sizes) {
-    int64_t all[] = {sizeof(Curve),     sizeof(Spell), sizeof(Tally),   sizeof(Plant),
-                     sizeof(Setpoints), sizeof(Span),  sizeof(Reactor), sizeof(Figures),
+    int64_t all[] = {sizeof(Curve),     sizeof(Segment), sizeof(PeriodResource), sizeof(Plant),
+                     sizeof(Setpoints), sizeof(Span),    sizeof(Reactor),        sizeof(Figures),
                      sizeof(Piece),     sizeof(Batch)};
     memcpy(sizes, all, sizeof all);
 }

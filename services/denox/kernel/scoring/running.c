@@ -1,20 +1,20 @@
 // A run between two outages.
 #include "batch.h"
 
-// A spell has one curve and one floor, and removal never falls as RP rises. So only the lowest RP
-// of a spell needs to be judged.
+// A segment has one curve and one floor, and removal never falls as RP rises. So only the lowest RP
+// of a segment needs to be judged.
 void settle_low(const Batch *batch, int64_t at) {
     Reactor *reactor = &batch->reactors[at];
     if (reactor->low_rp == INFINITY) return;
-    const Spell *spell = &batch->plant->spells[reactor->low_spell];
-    const Curve *curve = batch->setpoints[batch->setpoint_of[at]].of[spell->in_season];
+    const Segment *segment = &batch->plant->segments[reactor->low_segment];
+    const Curve *curve = batch->setpoints[batch->setpoint_of[at]].of[segment->in_season];
     double removal = removal_at(curve, reactor->low_rp);
     reactor->lowest_removal = LESSER(reactor->lowest_removal, removal);
     reactor->lowest_rp = LESSER(reactor->lowest_rp, reactor->low_rp);
-    if (removal < least(spell->floor)) reactor->broken |= 1 << FLOOR;
-    if (removal - spell->floor < reactor->nearest_removal - reactor->nearest_floor) {
+    if (removal < least(segment->floor)) reactor->broken |= 1 << FLOOR;
+    if (removal - segment->floor < reactor->nearest_removal - reactor->nearest_floor) {
         reactor->nearest_removal = removal;
-        reactor->nearest_floor = spell->floor;
+        reactor->nearest_floor = segment->floor;
         reactor->nearest_day = reactor->low_day;
     }
     reactor->low_rp = INFINITY;
@@ -34,18 +34,18 @@ INLINE void add_passage(const Batch *batch, int64_t at, const Span *span, Integr
     reactor->hours += span->hours;
     reactor->limit_hour = passage.limit_hour;
     reactor->highest_rp = GREATER(reactor->highest_rp, passage.first_rp);
-    if (reactor->low_spell != span->spell - plant->spells) {
+    if (reactor->low_segment != span->segment - plant->segments) {
         settle_low(batch, at);
-        reactor->low_spell = span->spell - plant->spells;
+        reactor->low_segment = span->segment - plant->segments;
     }
     double last_day = span->first_day + span->days;
     reactor->low_day = passage.last_rp < reactor->low_rp ? last_day : reactor->low_day;
     reactor->low_rp = LESSER(reactor->low_rp, passage.last_rp);
     // Where removal can be level below the floor, its lowest is reached before the lowest RP.
     const Curve *curve = curve_in(setpoints, span);
-    if (curve->kind == TABLE || curve->target < span->spell->floor) settle_low(batch, at);
-    add_to_tallies(plant->tallies, plant->tally_count, EMITTED_TONS, span->first_day,
-                   passage.emitted_tons, batch->tallies + at * plant->tally_count);
+    if (curve->kind == TABLE || curve->target < span->segment->floor) settle_low(batch, at);
+    add_to_resources(plant->resources, plant->resource_count, EMITTED_TONS, span->first_day,
+                     passage.emitted_tons, batch->resources + at * plant->resource_count);
 }
 
 enum { TOGETHER = 16 };

@@ -86,8 +86,8 @@ EXPORT int64_t work_on_reactors(Batch *batch, int64_t outage, double first_day, 
         reactor->work_usd += usd * terms.discount;
         reactor->lost_mwh += lost;
         reactor->lost_power_usd += lost * terms.lost_usd_per_mwh;
-        tally_work(plant, plant->tally_count, &terms, usd, pieces,
-                   batch->tallies + at * plant->tally_count);
+        add_work_to_resources(plant, plant->resource_count, &terms, usd, pieces,
+                              batch->resources + at * plant->resource_count);
         reactor->broken |= broken;
         broken_by_any |= broken;
     }

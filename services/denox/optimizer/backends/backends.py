@@ -16,12 +16,12 @@ from denox.model.timelines import Timeline
 from denox.optimizer.backends.meter import Meter
 from denox.optimizer.backends.retries import Retries
 from denox.optimizer.backends.spreading import spread
-from denox.optimizer.backends.timeline_fleet import Poser
-from denox.optimizer.core.callback import Overseer
+from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
+from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.columns import Column, signed_figures
 from denox.optimizer.mip import Solver
 from denox.rpc.client.calls import Request, Response, call, stream
-from denox.rpc.client.in_process import DirectUnary
+from denox.rpc.client.in_process import InProcessUnary
 from denox.rpc.deadline import Deadline
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
 from denox.v1.fleet_pb2 import Fleet
@@ -45,7 +45,7 @@ _TIMELINES_AT_ONCE = 1_000
 _FEWEST_SEARCHED_PLANTS, _FEWEST_SCORED_PLANTS = 3, 64
 
 
-class Services:
+class Backends:
     """For one request. Calls end at its deadline, which is later than a solve's time limit.
 
     Threads may share it. Time counts once, however many of them wait for a service.
@@ -57,18 +57,18 @@ class Services:
         generator: GeneratorServiceStub,
         solver: Solver,
         deadline: Deadline,
-        overseer: Overseer | None = None,
+        callback: SolveCallback | None = None,
     ) -> None:
         self._simulator, self._generator = simulator, generator
-        self.solver, self.deadline, self.overseer = solver, deadline, overseer or Overseer()
+        self.solver, self.deadline, self.callback = solver, deadline, callback or SolveCallback()
         # A service in this process spreads one call over the cores by itself.
-        self._calls_at_once = 1 if isinstance(simulator.Score, DirectUnary) else _CALLS_AT_ONCE
-        self._meter, self._retries = Meter(), Retries(self.overseer)
+        self._calls_at_once = 1 if isinstance(simulator.Score, InProcessUnary) else _CALLS_AT_ONCE
+        self._meter, self._retries = Meter(), Retries(self.callback)
         self._solver_seconds = 0.0
 
     def limit_time(self, seconds: float | None) -> Deadline:
         """When the solve must stop, and make do with what it has."""
-        call_ended, stopped = self.deadline.cancelled, self.overseer.stopped
+        call_ended, stopped = self.deadline.cancelled, self.callback.stopped
         limit = Deadline(self.deadline.at, lambda: call_ended() or stopped()).within(seconds)
         self._retries.give_up_at = limit
         return limit
@@ -125,13 +125,15 @@ class Services:
                 batches[plant, schedule.timeline].append(schedule)
         firsts = {(plant, some[0].timeline) for plant, some in schedules.items() if some}
         places = sorted(batches, key=lambda place: place not in firsts)
-        poser, size = Poser(fleet), max(len(firsts), _TIMELINES_AT_ONCE)
+        builder, size = TimelineFleetBuilder(fleet), max(len(firsts), _TIMELINES_AT_ONCE)
         columns: dict[int, list[Column]] = {plant: [] for plant in schedules}
         for first in range(0, len(places), size):
             lot = places[first : first + size]
-            scores = self.score(poser.fleet_of(lot), dict(enumerate(batches[p] for p in lot)))
+            scores = self.score(builder.fleet_of(lot), dict(enumerate(batches[p] for p in lot)))
             for place, scored in zip(lot, scores.values(), strict=True):
-                columns[place[0]] += allowed_columns(batches[place], scored, poser.dropped(*place))
+                columns[place[0]] += allowed_columns(
+                    batches[place], scored, builder.dropped(*place)
+                )
             if stop and stop.expired:
                 break
         return columns

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import grpc
 
-from denox.optimizer.core.callback import Overseer
+from denox.optimizer.core.callback import SolveCallback
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import DownstreamError, StatusError, asked_delay
 
@@ -30,8 +30,8 @@ _TROUBLES = {
 
 
 class Retries:
-    def __init__(self, overseer: Overseer) -> None:
-        self._overseer, self._lock = overseer, threading.Lock()
+    def __init__(self, callback: SolveCallback) -> None:
+        self._callback, self._lock = callback, threading.Lock()
         self._troubles: dict[object, str] = {}
         self._verdict: StatusError | None = None  # ends every call, once one has killed too often
         self.give_up_at = Deadline()  # the solve's time limit
@@ -75,11 +75,11 @@ class Retries:
         """Pause before the next attempt, or raise the error."""
         code = error.code()
         seconds = _PAUSE_SECONDS if code == grpc.StatusCode.UNAVAILABLE else asked_delay(error)
-        if code == grpc.StatusCode.UNAUTHENTICATED and self._overseer.patient:
+        if code == grpc.StatusCode.UNAUTHENTICATED and self._callback.patient:
             seconds = _REFUSED_PAUSE_SECONDS  # the operator's fault must not fail the whole queue
         if seconds is None:
             raise error
-        if not self._overseer.patient and time.monotonic() - since > _PLAIN_SECONDS[code]:
+        if not self._callback.patient and time.monotonic() - since > _PLAIN_SECONDS[code]:
             raise error
         self._note(token, _TROUBLES[code].format(error.service))
         self._pause(error, seconds, deadline)
@@ -99,7 +99,7 @@ class Retries:
     def _pause(self, error: DownstreamError, seconds: float, deadline: Deadline) -> None:
         """Raises the error if the solve must stop meanwhile."""
         pause = deadline.within(seconds * random.uniform(0.5, 1.5))
-        while not (self.give_up_at.expired or self._overseer.stopped()):
+        while not (self.give_up_at.expired or self._callback.stopped()):
             if pause.expired or self._verdict:
                 return
             time.sleep(min(_POLL_SECONDS, pause.remaining))
@@ -112,4 +112,4 @@ class Retries:
             self._troubles.pop(token, None)
             if trouble:
                 self._troubles[token] = trouble
-            self._overseer.waiting(" ".join(sorted(set(self._troubles.values()))))
+            self._callback.waiting(" ".join(sorted(set(self._troubles.values()))))

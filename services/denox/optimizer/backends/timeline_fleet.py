@@ -8,7 +8,7 @@ from denox.model.timelines import Timeline
 from denox.v1.fleet_pb2 import Fleet, Plant
 
 
-class Poser:
+class TimelineFleetBuilder:
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
         self._pool = pooled_outages(fleet) if is_pooled(fleet) else None

@@ -8,7 +8,7 @@ _REMEMBERED = 96
 _EXACT = 1e-13
 
 
-class Proofs:
+class BoundCache:
     """A plant's least value is concave in the prices, and scales with them.
 
     So at a mix of two earlier prices it is at least the same mix of the two least values. A plant

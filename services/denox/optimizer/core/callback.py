@@ -3,7 +3,7 @@
 from denox.v1.solve_pb2 import SolveProgress
 
 
-class Overseer:
+class SolveCallback:
     """As it stands, it never stops a solve and hears nothing. Any thread may call its methods."""
 
     # Whether to wait for a simulator or generator that is down, instead of failing.

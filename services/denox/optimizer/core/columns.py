@@ -7,7 +7,7 @@ import numpy as np
 
 from denox.model.arrays import Floats
 from denox.model.schedules import Schedule
-from denox.optimizer.core.bound_cache import Proofs
+from denox.optimizer.core.bound_cache import BoundCache
 from denox.v1.generator_pb2 import Prices
 from denox.v1.simulator_pb2 import Scores
 
@@ -63,7 +63,7 @@ class ColumnPool:
 
     def __init__(self, plants: int) -> None:
         self._columns: list[dict[Schedule, Column]] = [{} for _ in range(plants)]
-        self.proofs = Proofs(plants)
+        self.bound_cache = BoundCache(plants)
 
     def of(self, plant: int) -> list[Column]:
         return list(self._columns[plant].values())

@@ -7,7 +7,7 @@ import numpy as np
 from denox.api.convert.fleets import outages_in_horizon, setpoints_of
 from denox.api.convert.nox import read_levels, read_nox
 from denox.api.convert.pool import is_pooled, on_timeline, own_timelines, pooled_outages
-from denox.model.schedules import Piece, Schedule
+from denox.model.schedules import LayerAction, Schedule
 from denox.optimizer.core.columns import FIGURES, SIGNS, Column
 from denox.v1 import fleet_pb2
 from denox.v1.plan_pb2 import Plan
@@ -28,7 +28,7 @@ def columns_of(plan: Plan, fleet: fleet_pb2.Fleet) -> dict[int, Column]:
             continue
         layers = sorted(slot.layer for slot in plant.slots)
         work = sorted(
-            Piece(
+            LayerAction(
                 number,
                 layers.index(piece.layer),
                 catalysts.index(piece.catalyst),

@@ -49,8 +49,8 @@ class FleetProblem:
             fleet,
             objective,
             np.eye(width)[FIRST_SHARE:],
-            np.array([limits.most(tally.limit) for tally in shared]),
-            tuple(cast(Limit, int(limits.PERIOD_LIMITS[tally.kind])) for tally in shared),
+            np.array([limits.most(resource.limit) for resource in shared]),
+            tuple(cast(Limit, int(limits.PERIOD_LIMITS[resource.kind])) for resource in shared),
         )
         if settings.HasField("budget_usd"):
             most_usd = limits.most(settings.budget_usd)

@@ -17,7 +17,7 @@ DEFAULT_GAP = 1e-4
 _LEAST_GAP = 1e-9  # rounding allows no finer proof
 
 
-class Progress:
+class SolveState:
     """Values are those of the FleetProblem, which minimises."""
 
     def __init__(

@@ -10,7 +10,7 @@ import numpy as np
 from denox.model.arrays import Floats, Ints
 from denox.optimizer.core.columns import Column, figures_of
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.integer import IntegerMaster
 from denox.optimizer.master.linear import LinearMaster, unit_of
 from denox.optimizer.master.tabu_search import better_plans
@@ -65,10 +65,10 @@ class Master:
     """
 
     def __init__(
-        self, columns: Sequence[Sequence[Column]], progress: Progress, solver: Solver
+        self, columns: Sequence[Sequence[Column]], state: SolveState, solver: Solver
     ) -> None:
-        self._progress, self._solver = progress, solver
-        problem = progress.problem
+        self._state, self._solver = state, solver
+        problem = state.problem
         self._columns = [column for some in columns for column in some]
         self._plant = np.repeat(np.arange(len(columns)), [len(some) for some in columns])
         self._firsts = np.searchsorted(self._plant, np.arange(len(columns)))
@@ -93,10 +93,10 @@ class Master:
 
     def swap(self, duals: Duals, steps: int) -> None:
         """Offer the good plans that a quick search finds. Not for pooled outages."""
-        progress, terms = self._progress, (self._costs, self._rows, self._room, self._plant)
-        for chosen in better_plans(*terms, duals.rows, steps, progress.deadline):
-            progress.offer([self._columns[at] for at in chosen])
-            if progress.settled:
+        state, terms = self._state, (self._costs, self._rows, self._room, self._plant)
+        for chosen in better_plans(*terms, duals.rows, steps, state.deadline):
+            state.offer([self._columns[at] for at in chosen])
+            if state.settled:
                 return
 
     def choose(self, most_nodes: int | None = None) -> float:
@@ -104,13 +104,13 @@ class Master:
 
         With `most_nodes` the plan may not be the best, and the bound is that of the open nodes.
         """
-        progress = self._progress
-        room = self._room + 1e-14 * np.abs(progress.problem.limits - self._room)
+        state = self._state
+        room = self._room + 1e-14 * np.abs(state.problem.limits - self._room)
         # No entry is negative, so a column that is too much by itself is in no better plan.
         fits = (self._rows <= room[:, None]).all(axis=0)
-        fits &= self._constant + self._costs < progress.value
+        fits &= self._constant + self._costs < state.value
         if not np.logical_or.reduceat(fits, self._firsts).all():
-            return progress.value
+            return state.value
         kept = np.flatnonzero(fits)
         entries = np.vstack([self._costs, self._rows])[:, kept]
         least = np.minimum.reduceat(entries[0], np.searchsorted(kept, self._firsts))
@@ -119,15 +119,15 @@ class Master:
         units = np.array([unit_of(row) for row in entries])
         units[0] /= _OBJECTIVE_SCALE
         scaled = (entries / units[:, None], self._plant[kept], room / units[1:])
-        integer = IntegerMaster(*scaled, grouped=not progress.problem.pooled_outages)
+        integer = IntegerMaster(*scaled, grouped=not state.problem.pooled_outages)
         for users in self._contested(kept).values():
             integer.at_most(users, 1)
         while True:
-            cutoff = (progress.value - constant) / units[0]
+            cutoff = (state.value - constant) / units[0]
             solution = self._solver.solve(
                 integer.program,
-                progress.deadline,
-                absolute_gap=progress.enough / units[0],
+                state.deadline,
+                absolute_gap=state.enough / units[0],
                 most_nodes=most_nodes,
                 cutoff=cutoff if math.isfinite(cutoff) else None,
             )
@@ -135,13 +135,13 @@ class Master:
             if solution.values is None:
                 return bound
             chosen = integer.chosen(solution.values)
-            if progress.offer([self._columns[kept[place]] for place in chosen]):
+            if state.offer([self._columns[kept[place]] for place in chosen]):
                 return bound
             # The solver's tolerance is looser than the model's.
             if integer.has_groups:
                 integer = IntegerMaster(*scaled, grouped=False)
             integer.at_most(chosen, len(chosen) - 1)
-            progress.cuts += 1
+            state.cuts += 1
 
     def _least_value(self, users: Mapping[int, Sequence[int]]) -> LinearMaster:
         unit = unit_of(self._costs) / _OBJECTIVE_SCALE
@@ -156,9 +156,9 @@ class Master:
         return linear
 
     def _solved(self, linear: LinearMaster, *, with_objective: bool) -> Relaxation | None:
-        if not (optimum := linear.solve(self._solver, self._progress.deadline)):
+        if not (optimum := linear.solve(self._solver, self._state.deadline)):
             return None
-        on_outages = np.zeros(self._progress.problem.pooled_outages)
+        on_outages = np.zeros(self._state.problem.pooled_outages)
         on_outages[list(optimum.outage_prices)] = list(optimum.outage_prices.values())
         shares: list[list[tuple[Column, float]]] = [[] for _ in self._firsts]
         for at in np.flatnonzero(optimum.shares > 1e-9):

@@ -6,12 +6,12 @@ A method that cannot serve a problem raises InvalidRequestError before it does a
 from collections.abc import Callable
 from importlib import import_module
 
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.v1 import solve_pb2
 
-Method = Callable[[Progress, Services, ColumnPool], None]
+Method = Callable[[SolveState, Backends, ColumnPool], None]
 
 # Modules of this package, each with a Method called `solve`.
 METHODS: dict[int, str] = {

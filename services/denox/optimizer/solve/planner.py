@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from denox.api.convert.pool import is_pooled
 from denox.model.schedules import Schedule
 from denox.optimizer import methods
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.meter import add_statistics
-from denox.optimizer.core.callback import Overseer
+from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.columns import FIGURES, Column, ColumnPool
 from denox.optimizer.core.plans import columns_of, with_schedules
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.core.state import DEFAULT_GAP, Progress, write_gap
+from denox.optimizer.core.state import DEFAULT_GAP, SolveState, write_gap
 from denox.optimizer.solve.reporter import reporting
 from denox.rpc.deadline import Deadline
 from denox.rpc.telemetry import metrics
@@ -27,15 +27,15 @@ _OVERTIME_SECONDS = 0.5
 
 class Planner:
     def __init__(
-        self, fleet: Fleet, options: SolveOptions, services: Services, *, trace: bool = False
+        self, fleet: Fleet, options: SolveOptions, backends: Backends, *, trace: bool = False
     ) -> None:
-        self._fleet, self._options, self._services, self._trace = fleet, options, services, trace
+        self._fleet, self._options, self._backends, self._trace = fleet, options, backends, trace
         self._method = options.method or solve_pb2.METHOD_PRICING
         self.method_name = solve_pb2.Method.Name(self._method).removeprefix("METHOD_").lower()
         self.gap = options.gap if options.HasField("gap") else DEFAULT_GAP
-        self.deadline = services.limit_time(options.time_limit_seconds or None)
+        self.deadline = backends.limit_time(options.time_limit_seconds or None)
         began = time.monotonic()
-        self.current_plan = services.simulate(fleet, trace=trace)
+        self.current_plan = backends.simulate(fleet, trace=trace)
         if limit := options.time_limit_seconds:
             # The last plan must be simulated too, which for a large fleet takes seconds.
             spare = min(1.5 * (time.monotonic() - began) - _OVERTIME_SECONDS, limit / 3)
@@ -44,7 +44,7 @@ class Planner:
         # With the current plan in hand, a solve that stops early is never worse than it.
         current = columns_of(self.current_plan, fleet)
         if FleetProblem.of(fleet).width > len(FIGURES):
-            rescored = services.allowed(fleet, {at: [c.schedule] for at, c in current.items()})
+            rescored = backends.allowed(fleet, {at: [c.schedule] for at, c in current.items()})
             current = {plant: columns[0] for plant, columns in rescored.items() if columns}
         for plant, column in current.items():
             self.pool.add(plant, [column])
@@ -55,7 +55,7 @@ class Planner:
         self,
         variant: Fleet | None = None,
         deadline: Deadline | None = None,
-        listener: Overseer | None = None,
+        listener: SolveCallback | None = None,
     ) -> SolveResponse:
         """`variant` is the fleet with another objective or other fleet-wide limits, and no more.
 
@@ -66,12 +66,12 @@ class Planner:
         problem = self.problem(variant)
         solver = self._options.solver
         cutoff = problem.in_own_units(solver.cutoff) if solver.HasField("cutoff") else math.inf
-        stages: list[Progress] = []
+        stages: list[SolveState] = []
 
         def simulate(columns: Sequence[Column]) -> Plan:
             return self._plan_of(problem, [column.schedule for column in columns], trace=False)
 
-        with reporting(listener or self._services.overseer, stages, simulate):
+        with reporting(listener or self._backends.callback, stages, simulate):
             best = self._run(stages, problem, cutoff, deadline or self.deadline)
             if best.plan and not problem.is_least_cost:
                 self._run(stages, problem.cheapest_as_good_as(best.value), math.inf, best.deadline)
@@ -91,9 +91,9 @@ class Planner:
         )
 
         fleet = self.problem(variant).fleet
-        diagnosis = diagnose(fleet, self.current_plan, self._services, self.deadline)
+        diagnosis = diagnose(fleet, self.current_plan, self._backends, self.deadline)
         response.diagnosis.CopyFrom(diagnosis)
-        self.count_work(response.statistics, self._services.take_statistics())
+        self.count_work(response.statistics, self._backends.take_statistics())
 
     def count_work(self, total: Statistics, work: Statistics) -> None:
         """Record work that was done outside any solve, and add it to `total`."""
@@ -118,23 +118,23 @@ class Planner:
         return limited
 
     def _run(
-        self, stages: list[Progress], problem: FleetProblem, cutoff: float, deadline: Deadline
-    ) -> Progress:
-        progress = Progress(problem, self.gap, deadline, cutoff)
+        self, stages: list[SolveState], problem: FleetProblem, cutoff: float, deadline: Deadline
+    ) -> SolveState:
+        state = SolveState(problem, self.gap, deadline, cutoff)
         for plan in self._plans:
-            progress.offer(plan)
-        stages.append(progress)
-        methods.load(self._method)(progress, self._services, self.pool)
-        if progress.plan:
-            self._plans.append(progress.plan)
-        return progress
+            state.offer(plan)
+        stages.append(state)
+        methods.load(self._method)(state, self._backends, self.pool)
+        if state.plan:
+            self._plans.append(state.plan)
+        return state
 
     def _plan_of(
         self, problem: FleetProblem, schedules: Sequence[Schedule], *, trace: bool
     ) -> Plan:
-        return self._services.simulate(with_schedules(problem.fleet, schedules), trace=trace)
+        return self._backends.simulate(with_schedules(problem.fleet, schedules), trace=trace)
 
-    def _response(self, stages: list[Progress]) -> SolveResponse:
+    def _response(self, stages: list[SolveState]) -> SolveResponse:
         """The first stage has the proof, and the last the plan."""
         first, last, problem = stages[0], stages[-1], stages[0].problem
         response = SolveResponse(status=first.status, stop_reason=self._stop_reason(stages))
@@ -144,31 +144,31 @@ class Planner:
         if plan and (broken := response.plan.violations):
             raise AssertionError(f"the plan found is not allowed: {broken[0].message}")
         write_gap(response, problem, plan, first.bound)
-        response.statistics.CopyFrom(self._services.take_statistics())
+        response.statistics.CopyFrom(self._backends.take_statistics())
         response.statistics.rounds = sum(stage.rounds for stage in stages)
         response.statistics.cuts = sum(stage.cuts for stage in stages)
         return response
 
-    def _stop_reason(self, stages: list[Progress]) -> solve_pb2.StopReason:
+    def _stop_reason(self, stages: list[SolveState]) -> solve_pb2.StopReason:
         if all(stage.settled or stage.finished for stage in stages):
             return solve_pb2.STOP_REASON_FINISHED
-        if self._services.overseer.stopped():
+        if self._backends.callback.stopped():
             return solve_pb2.STOP_REASON_CANCELLED
         if stages[-1].deadline.expired:
             return solve_pb2.STOP_REASON_TIME_LIMIT
-        if self._services.solver.met_limit:
+        if self._backends.solver.met_limit:
             return solve_pb2.STOP_REASON_SOLVER_LIMIT
         return solve_pb2.STOP_REASON_SEARCH_LIMIT
 
 
-def solve(request: SolveRequest, services: Services) -> SolveResponse:
-    planner = Planner(request.fleet, request.options, services, trace=request.trace)
+def solve(request: SolveRequest, backends: Backends) -> SolveResponse:
+    planner = Planner(request.fleet, request.options, backends, trace=request.trace)
     if request.options.HasField("confidence_pct"):
         from denox.optimizer.analyses.risk.confidence import (
             solve_for_confidence,  # only then is it loaded
         )
 
-        response = solve_for_confidence(request, planner, services)
+        response = solve_for_confidence(request, planner, backends)
     else:
         response = planner.solve()
     if response.status == solve_pb2.STATUS_INFEASIBLE:

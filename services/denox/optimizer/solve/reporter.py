@@ -8,9 +8,9 @@ from contextlib import contextmanager, suppress
 
 import grpc
 
-from denox.optimizer.core.callback import Overseer
+from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.columns import Column
-from denox.optimizer.core.state import Progress, relative_gap
+from denox.optimizer.core.state import SolveState, relative_gap
 from denox.v1.fleet_pb2 import OBJECTIVE_MIN_COST
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveProgress
@@ -22,22 +22,24 @@ Simulate = Callable[[Sequence[Column]], Plan]
 
 
 @contextmanager
-def reporting(overseer: Overseer, stages: list[Progress], simulate: Simulate) -> Iterator[None]:
+def reporting(
+    callback: SolveCallback, stages: list[SolveState], simulate: Simulate
+) -> Iterator[None]:
     """`stages` grows as the solve goes on. The first has the bound, and the last the best plan."""
     ended = threading.Event()
-    if overseer.wants_reports:
-        arguments = (overseer, stages, simulate, ended)
+    if callback.wants_reports:
+        arguments = (callback, stages, simulate, ended)
         threading.Thread(target=_report, args=arguments, daemon=True).start()
     try:
         yield
     finally:
         ended.set()
-    if overseer.wants_reports and not overseer.wants_plans:  # more work may follow this solve
-        overseer.report(_standing(stages, stages[-1].plan))
+    if callback.wants_reports and not callback.wants_plans:  # more work may follow this solve
+        callback.report(_standing(stages, stages[-1].plan))
 
 
 def _report(
-    overseer: Overseer, stages: list[Progress], simulate: Simulate, ended: threading.Event
+    callback: SolveCallback, stages: list[SolveState], simulate: Simulate, ended: threading.Event
 ) -> None:
     shown: Sequence[Column] | None = None
     last, next_plan_at = SolveProgress(), 0.0
@@ -45,7 +47,7 @@ def _report(
         if not stages:
             continue
         best, plan = stages[-1].plan, None
-        if not overseer.wants_plans:
+        if not callback.wants_plans:
             shown = best
         elif best and best is not shown and (began := time.monotonic()) >= next_plan_at:
             with suppress(grpc.RpcError):  # the solve meets the same fault, and deals with it
@@ -56,10 +58,10 @@ def _report(
             last.CopyFrom(progress)
             if plan:
                 progress.plan.CopyFrom(plan)
-            overseer.report(progress)
+            callback.report(progress)
 
 
-def _standing(stages: list[Progress], shown: Sequence[Column] | None) -> SolveProgress:
+def _standing(stages: list[SolveState], shown: Sequence[Column] | None) -> SolveProgress:
     first = stages[0]
     progress = SolveProgress(
         rounds=sum(stage.rounds for stage in stages),

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import grpc
 
 from denox.rpc.admission_ack import was_dropped
-from denox.rpc.client.in_process import DirectStream, DirectUnary
+from denox.rpc.client.in_process import DirectStream, InProcessUnary
 from denox.rpc.client.replicas import ReplicatedMethod
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import DownstreamError, check_running
@@ -43,7 +43,7 @@ def call(
     deadline = deadline.within(LONGEST_CALL_SECONDS)
     with _blaming(request, deadline):
         check_running(deadline)
-        if isinstance(method, DirectUnary):
+        if isinstance(method, InProcessUnary):
             response: Response = method.until(request, deadline)
         else:
             response = _on_a_replica(method, lambda one: _await(one, request, deadline))

@@ -39,8 +39,8 @@ class DirectContext:
         raise StatusError(code, details)
 
 
-class _DirectMethod:
-    def __init__(self, channel: "DirectChannel", path: str) -> None:
+class _InProcessMethod:
+    def __init__(self, channel: "InProcessChannel", path: str) -> None:
         self._channel, self._path = channel, path
 
     @contextmanager
@@ -58,7 +58,7 @@ class _DirectMethod:
             context.cancel()
 
 
-class DirectUnary(_DirectMethod):
+class InProcessUnary(_InProcessMethod):
     """A unary method of a stub. It blocks: for a future, call it from a thread."""
 
     def __call__(self, request: Any, timeout: float | None = None, **_: object) -> Any:
@@ -70,7 +70,7 @@ class DirectUnary(_DirectMethod):
             return handler(request, context)
 
 
-class DirectStream(_DirectMethod):
+class DirectStream(_InProcessMethod):
     """A streaming method of a stub. The servicer runs as its responses are read."""
 
     def __call__(self, request: Any, timeout: float | None = None, **_: object) -> "Responses":
@@ -108,7 +108,7 @@ class Responses:
         self._responses.close()
 
 
-class DirectChannel(grpc.Channel):
+class InProcessChannel(grpc.Channel):
     """Serves each service, by its full name, from a servicer that is made at its first call."""
 
     def __init__(self, makers: Mapping[str, Callable[[], object]]) -> None:
@@ -127,7 +127,7 @@ class DirectChannel(grpc.Channel):
         return getattr(self.servicer(service), method)
 
     def unary_unary(self, method: str, *_: Any, **__: Any) -> Any:
-        return DirectUnary(self, method)
+        return InProcessUnary(self, method)
 
     def unary_stream(self, method: str, *_: Any, **__: Any) -> Any:
         return DirectStream(self, method)

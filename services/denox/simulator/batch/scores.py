@@ -63,7 +63,7 @@ def _score(request: ScoreRequest, deadline: Deadline, chunk: _Chunk) -> _Scored:
     columns = dict(zip(FIGURES, reactors.figures.T.copy(), strict=True))
     columns["violations"] = reactors.broken
     if fleet:
-        columns["period_shares"] = reactors.tallies[:, len(own) :]
+        columns["period_shares"] = reactors.resources[:, len(own) :]
     if request.fleet.settings.change_penalty_usd:
         columns["changed_outages"] = changed_outages(plant.outages, batch)
     if not request.trace:

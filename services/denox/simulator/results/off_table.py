@@ -12,7 +12,7 @@ def off_the_table(reactors: Reactors) -> Iterator[str]:
     plant, state = reactors.plant, reactors.states[0]
     assert plant.table
     rp = np.array([state["lowest_rp"], state["highest_rp"]])
-    used = {reactors.setpoints[0][spell.in_season] for spell in plant.spells}
+    used = {reactors.setpoints[0][segment.in_season] for segment in plant.segments}
     slip_ppm = np.array([curve.slip(rp) for curve in used]) * plant.inlet_ppm
     leaves = f"Plant {plant.name} leaves the table of curve {plant.table.name}"
     for what, unit, values, (least, most) in (

@@ -7,11 +7,11 @@ import numpy as np
 
 from denox.api.convert.fleets import outages_in_horizon, setpoints_of
 from denox.api.convert.plants import PlantReader
-from denox.kernel.reactors import COSTS, FIGURES, Fortunes, Reactors
+from denox.kernel.reactors import COSTS, FIGURES, Reactors, Scenarios
 from denox.model import periods
 from denox.model.arrays import Floats
 from denox.model.plant import Plant, Settings
-from denox.model.schedules import Batch, Piece, Schedule
+from denox.model.schedules import Batch, LayerAction, Schedule
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.simulator.results.off_table import off_the_table
@@ -24,7 +24,7 @@ _SUMMED = ("cost_usd", *COSTS, "nox_removed_tons", "generation_mwh")
 
 def simulate(fleet: fleet_pb2.Fleet, deadline: Deadline, *, trace: bool = False) -> Plan:
     plan, reader = Plan(), PlantReader(fleet)
-    shared = np.zeros(len(periods.tallies(reader.periods)))
+    shared = np.zeros(len(periods.resources(reader.periods)))
     own_periods: list[PeriodPlan] = []
     for index, message in enumerate(fleet.plants):
         check_running(deadline)
@@ -35,8 +35,8 @@ def simulate(fleet: fleet_pb2.Fleet, deadline: Deadline, *, trace: bool = False)
             plan.violations.extend(plant_violations(reactors))
         if plant.table:
             plan.warnings.extend(off_the_table(reactors))
-        if reactors.tallies.size:
-            own, of_fleet = np.split(reactors.tallies[0], [reactors.tallies.size - shared.size])
+        if reactors.resources.size:
+            own, of_fleet = np.split(reactors.resources[0], [reactors.resources.size - shared.size])
             shared += of_fleet
             own_periods += _period_plans(plant.own_periods, own, reader.settings, plant.name)
     plan.periods.extend([*_period_plans(reader.periods, shared, reader.settings), *own_periods])
@@ -45,17 +45,21 @@ def simulate(fleet: fleet_pb2.Fleet, deadline: Deadline, *, trace: bool = False)
     return plan
 
 
-def own_plan(plant: Plant, message: fleet_pb2.Plant, fortunes: Fortunes | None = None) -> Reactors:
+def own_plan(
+    plant: Plant, message: fleet_pb2.Plant, scenarios: Scenarios | None = None
+) -> Reactors:
     """The plant's own work and setpoints: once, or once for each of the fortunes."""
     usual, in_season = setpoints_of(message)
     curve = plant.curve_named(usual)
     curves = curve, curve if in_season == usual else plant.curve_named(in_season)
-    work = tuple(Piece(at, *w) for at, outage in enumerate(plant.outages) for w in outage.work)
+    work = tuple(
+        LayerAction(at, *w) for at, outage in enumerate(plant.outages) for w in outage.work
+    )
     batch = Batch.of([Schedule(0, work)])
-    if fortunes:
-        batch = batch.repeated(len(fortunes.hours_factors))
-    tallies = periods.tallies(plant.own_periods), periods.tallies(plant.fleet_periods)
-    return Reactors(plant, [curves], batch, *tallies, fortunes)
+    if scenarios:
+        batch = batch.repeated(len(scenarios.hours_factors))
+    resources = periods.resources(plant.own_periods), periods.resources(plant.fleet_periods)
+    return Reactors(plant, [curves], batch, *resources, scenarios)
 
 
 def _describe(

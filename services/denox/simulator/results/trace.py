@@ -26,7 +26,7 @@ def _trace(journal: Journal, at: int) -> Trace:
         if not span:
             met_limit = False
             continue
-        curve, hours_per_day = curves[span.spell.in_season], span.spell.hours_per_day
+        curve, hours_per_day = curves[span.segment.in_season], span.segment.hours_per_day
         day = np.linspace(0, span.days, math.ceil(span.days / _STEP_DAYS) + 1)
         if (limit_day := after["limit_hour"][at] / hours_per_day) < math.inf:
             day = np.union1d(day, [min(limit_day, span.days)])
@@ -43,24 +43,24 @@ def _trace(journal: Journal, at: int) -> Trace:
 
 
 def _regimes(plant: Plant, curves: tuple[Curve, Curve]) -> list[Regime]:
-    """Spells in a row that have the same setpoint and floor make one."""
+    """Segments in a row that have the same setpoint and floor make one."""
     regimes: list[Regime] = []
     last = None
-    for spell in plant.spells:
-        curve = curves[spell.in_season]
-        if last == (last := (curve.target, curve.slip_limit, spell.floor)):
+    for segment in plant.segments:
+        curve = curves[segment.in_season]
+        if last == (last := (curve.target, curve.slip_limit, segment.floor)):
             continue
         if regimes:
-            regimes[-1].end_day = spell.first_day
-        floor_rp = curve.needed_rp(spell.floor)
+            regimes[-1].end_day = segment.first_day
+        floor_rp = curve.needed_rp(segment.floor)
         regimes.append(
             Regime(
-                first_day=spell.first_day,
+                first_day=segment.first_day,
                 end_day=plant.settings.horizon_days,
                 target_pct=100 * curve.target,
                 slip_limit_ppm=curve.slip_limit * plant.inlet_ppm,
                 target_rp=curve.sag_rp if math.isfinite(curve.sag_rp) else None,
-                floor_pct=100 * spell.floor,
+                floor_pct=100 * segment.floor,
                 floor_rp=floor_rp if math.isfinite(floor_rp) else None,
             )
         )

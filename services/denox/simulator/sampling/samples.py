@@ -11,7 +11,7 @@ from denox.api.convert.plants import PlantReader
 from denox.api.convert.samples import joined
 from denox.api.convert.spreads import read_spreads
 from denox.api.validate.risk import check_run_samples
-from denox.kernel.reactors import Fortunes, Reactors
+from denox.kernel.reactors import Reactors, Scenarios
 from denox.model import limits, periods
 from denox.model.arrays import Flags, Floats
 from denox.model.limits import Limit
@@ -19,7 +19,7 @@ from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.rpc.threads import Threads
 from denox.simulator.results.plans import own_plan
-from denox.simulator.sampling.scenarios import Draws, fortunes_of
+from denox.simulator.sampling.scenarios import Draws, scenarios_of
 from denox.v1.fleet_pb2 import Settings
 from denox.v1.simulator_pb2 import Breaches, RunSamplesRequest, RunSamplesResponse
 
@@ -58,11 +58,11 @@ def _failures(
     setpoints = [plant.curves_of(n) for n in range(batch.setpoints.max(initial=0) + 1)]
     own, failures = periods.limited(plant.own_periods), np.zeros(len(batch), np.int64)
     for draws in ranges:
-        fortunes, step = fortunes_of(plant, spreads, draws), _RUNS_AT_ONCE // draws.size
+        scenarios, step = scenarios_of(plant, spreads, draws), _RUNS_AT_ONCE // draws.size
         for first in range(0, len(batch), step):
             check_running(deadline)
             part = batch.part(first, first + step)
-            each = Fortunes(*(np.repeat(drawn, len(part), axis=0) for drawn in fortunes))
+            each = Scenarios(*(np.repeat(drawn, len(part), axis=0) for drawn in scenarios))
             reactors = Reactors(plant, setpoints, part.repeated(draws.size), own, (), each)
             broken = reactors.simulate().broken.reshape(draws.size, -1)
             failures[first : first + step] += np.count_nonzero(broken, axis=0)
@@ -73,16 +73,16 @@ def _run_plan(reader: PlantReader, deadline: Deadline, draws: Draws) -> RunSampl
     """Plants are added up in their order, so a sample's figures are the same in any range."""
     fleet, response = reader.fleet, RunSamplesResponse()
     totals = {name: np.zeros(draws.size) for name in _TOTALS}
-    shared = np.zeros((draws.size, len(periods.tallies(reader.periods))))
+    shared = np.zeros((draws.size, len(periods.resources(reader.periods))))
     failed = np.zeros(draws.size, bool)
     for index, message in enumerate(fleet.plants):
         check_running(deadline)
         plant = reader[index]
-        fortunes = fortunes_of(plant, read_spreads(message, fleet.settings), draws)
-        reactors = own_plan(plant, message, fortunes).simulate()
+        scenarios = scenarios_of(plant, read_spreads(message, fleet.settings), draws)
+        reactors = own_plan(plant, message, scenarios).simulate()
         for name, total in totals.items():  # delays can leave a seasonal plant no hours at all
             total += np.nan_to_num(reactors.figure(name))
-        shared += reactors.tallies[:, reactors.tallies.shape[1] - shared.shape[1] :]
+        shared += reactors.resources[:, reactors.resources.shape[1] - shared.shape[1] :]
         failed |= reactors.broken != 0
         response.failures.append(int(np.count_nonzero(reactors.broken)))
         response.breaches.extend(
@@ -103,14 +103,14 @@ def _of_plant(reactors: Reactors) -> Broken:
     for limit in Limit:
         if limit not in limits.PERIOD_LIMITS:
             yield limit, "", bits & 1 << limit != 0
-    yield from _of_periods(reactors.plant.own_periods, reactors.tallies)
+    yield from _of_periods(reactors.plant.own_periods, reactors.resources)
 
 
 def _of_periods(listed: tuple[periods.Period, ...], sums: Floats) -> Broken:
-    for at, tally in enumerate(periods.tallies(listed)):
-        if tally.limit < np.inf:
-            broken = sums[:, at] > limits.most(tally.limit)
-            yield limits.PERIOD_LIMITS[tally.kind], tally.period.name, broken
+    for at, resource in enumerate(periods.resources(listed)):
+        if resource.limit < np.inf:
+            broken = sums[:, at] > limits.most(resource.limit)
+            yield limits.PERIOD_LIMITS[resource.kind], resource.period.name, broken
 
 
 def _of_fleet(settings: Settings, totals: dict[str, Floats]) -> Broken:

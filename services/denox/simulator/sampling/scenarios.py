@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.api.convert.spreads import Spreads
-from denox.kernel.reactors import Fortunes
+from denox.kernel.reactors import Scenarios
 from denox.model.arrays import Floats
 from denox.model.plant import Plant
 
@@ -37,7 +37,7 @@ class Draws(NamedTuple):
         return np.asarray(np.sqrt(-2 * np.log(radius)) * np.cos(2 * math.pi * angle))
 
 
-def fortunes_of(plant: Plant, spreads: Spreads, draws: Draws) -> Fortunes:
+def scenarios_of(plant: Plant, spreads: Spreads, draws: Draws) -> Scenarios:
     shared = math.sqrt(_DECAY_CORRELATION) * draws.normals(plant.name, "decay")
     own_share = math.sqrt(1 - _DECAY_CORRELATION)
     decay = [
@@ -45,7 +45,7 @@ def fortunes_of(plant: Plant, spreads: Spreads, draws: Draws) -> Fortunes:
         for layer in plant.slots.layers
     ]
     hours = spreads.hours * draws.normals(plant.name, "hours")
-    return Fortunes(np.exp(decay).T, np.exp(hours), _delays(plant, spreads.delay_days, draws).T)
+    return Scenarios(np.exp(decay).T, np.exp(hours), _delays(plant, spreads.delay_days, draws).T)
 
 
 def _delays(plant: Plant, mean_days: float, draws: Draws) -> Floats:

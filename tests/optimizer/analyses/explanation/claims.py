@@ -50,9 +50,11 @@ class Plans:
         changes = np.array([sum(s.changed_outages for s, _ in plan) for plan in self.plans])
         self.totals["cost_usd"] = self.cost + settings.change_penalty_usd * changes
         limits = limits_of(spans(settings, fleet.periods))
-        tallies = [sum(s.tallies[at] for s, _ in plan) for plan in self.plans for at, _ in limits]
+        resources = [
+            sum(s.resources[at] for s, _ in plan) for plan in self.plans for at, _ in limits
+        ]
         shape = len(self.plans), len(limits)
-        self.kept = at_most(np.reshape(tallies, shape), np.array([most for _, most in limits]))
+        self.kept = at_most(np.reshape(resources, shape), np.array([most for _, most in limits]))
         share = 100 * self.tons / self.totals["nox_inlet_tons"]
         least_mwh = oracle.least_generation_mwh(fleet) or -math.inf
         self.at_any_cost = at_least(share, settings.min_fleet_removal_pct)

@@ -8,7 +8,7 @@ from denox.api.convert.nox import read_nox
 from denox.cli.main import main
 from denox.client import InvalidInputError
 from denox.files import read_fleet
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.report.text.explanation import explanation_text
 from denox.rpc.deadline import Deadline
 from denox.v1 import plan_pb2, solve_pb2
@@ -113,10 +113,10 @@ def test_a_budget_that_only_the_best_plan_meets_is_what_breaks(embedded, cases):
 
 @pytest.mark.parametrize("searches", [0, 3, 6, 12])
 def test_an_explanation_that_is_stopped_claims_only_what_is_true(embedded, monkeypatch, searches):
-    fleet, made, search = small_fleet(4), [], Services.search
+    fleet, made, search = small_fleet(4), [], Backends.search
     stop = Deadline(cancelled=lambda: len(made) > searches)
-    monkeypatch.setattr(Services, "limit_time", lambda *_: stop)
-    monkeypatch.setattr(Services, "search", lambda *given: (search(*given), made.append(1))[0])
+    monkeypatch.setattr(Backends, "limit_time", lambda *_: stop)
+    monkeypatch.setattr(Backends, "search", lambda *given: (search(*given), made.append(1))[0])
     response = embedded.explain(fleet, gap=0)
     assert not response.complete
     assert_true_claims(fleet, response)

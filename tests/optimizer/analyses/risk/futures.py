@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from denox.api.convert.fleets import outages_in_horizon
 from denox.api.convert.plants import read_plants
 from denox.api.convert.spreads import read_spreads
-from denox.simulator.sampling.scenarios import Draws, fortunes_of
+from denox.simulator.sampling.scenarios import Draws, scenarios_of
 from denox.v1.fleet_pb2 import Fleet
 
 SPREADS = ("decay_spread_pct", "operating_spread_pct", "outage_delay_days")
@@ -19,7 +19,7 @@ def with_spreads(fleet, *values):
 
 def drawn(fleet, index, samples, seed=0):
     spreads = read_spreads(fleet.plants[index], fleet.settings)
-    return fortunes_of(read_plants(fleet)[index], spreads, Draws(seed, 0, 0, samples))
+    return scenarios_of(read_plants(fleet)[index], spreads, Draws(seed, 0, 0, samples))
 
 
 def future(fleet, sample):

@@ -10,7 +10,7 @@ from denox.api.convert.batches import write_schedules
 from denox.api.convert.fleets import with_plants
 from denox.client import Client, InvalidInputError
 from denox.files import apply_plan, read_fleet
-from denox.model.schedules import Piece, Schedule
+from denox.model.schedules import LayerAction, Schedule
 from denox.optimizer.analyses.risk.sampler import CHECK_SERIES, DESIGN_SERIES, Candidate, Sampler
 from denox.rpc.deadline import Deadline
 from denox.v1 import fleet_pb2, solve_pb2
@@ -41,7 +41,7 @@ def safe_schedules(simulator, fleet, index):
 def as_sent(schedule, slots):
     filled, work = {at for at, slot in enumerate(slots) if slot.catalyst}, []
     for outage, slot, catalyst in schedule.work:
-        work.append(Piece(outage, slot, catalyst, slot in filled))
+        work.append(LayerAction(outage, slot, catalyst, slot in filled))
         filled.add(slot)
     return Schedule(schedule.setpoint, tuple(work))
 

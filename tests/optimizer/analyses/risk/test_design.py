@@ -10,7 +10,7 @@ from denox.model.schedules import Schedule
 from denox.optimizer.analyses.risk.design import Designer
 from denox.optimizer.core.columns import FIRST_SHARE, Column, weights_of
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.mip import Solver
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet, Plant
@@ -24,7 +24,7 @@ def test_the_best_plan_is_chosen_without_an_unlimited_run_of_the_solver():
     rows, fleet = np.eye(width)[FIRST_SHARE:], Fleet(plants=[Plant()] * plants)
     problem = FleetProblem(fleet, weights_of("cost_usd"), rows, np.full(len(rows), 2.0))
     safe = [[Column(Schedule(at, ()), row) for at, row in enumerate(some)] for some in figures]
-    progress, solver = Progress(problem, 0, Deadline()), Mock(wraps=Solver())
+    progress, solver = SolveState(problem, 0, Deadline()), Mock(wraps=Solver())
 
     Designer(progress, Mock(safe=lambda: safe), solver, check=lambda _: []).run()
 

@@ -1,7 +1,7 @@
 import pytest
 
 from denox.app import EmbeddedChannel
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.mip import Solver
 from denox.rpc.deadline import Deadline
 from denox.v1.generator_pb2_grpc import GeneratorServiceStub
@@ -13,4 +13,4 @@ def backend():
     """What a method works with."""
     with EmbeddedChannel() as channel:
         stubs = SimulatorServiceStub(channel), GeneratorServiceStub(channel)
-        yield Services(*stubs, Solver(), Deadline())
+        yield Backends(*stubs, Solver(), Deadline())

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from denox.files import read_fleet
-from denox.model.schedules import Batch, Piece, Schedule
+from denox.model.schedules import Batch, LayerAction, Schedule
 from denox.optimizer.core.columns import SIGNS, ColumnPool
 from denox.optimizer.methods.flow.average_rp import add_average_rp
 from denox.optimizer.methods.flow.bands import add_bands
@@ -36,7 +36,7 @@ class Bench:
         self.judge = Judge(fleet, 0, backend, self.pool)
 
     def flow(self, work):
-        return self.network.flow_of(tuple(Piece(*piece, True) for piece in work))
+        return self.network.flow_of(tuple(LayerAction(*piece, True) for piece in work))
 
     def every_flow(self):
         """Whatever the limits, with at most one piece in an outage."""

@@ -13,7 +13,7 @@ from denox.files import read_fleet
 from denox.generator.pricing import search as search_module
 from denox.generator.pricing.levels import Effort
 from denox.generator.pricing.search import Searches
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import FIGURES, SIGNS
 from denox.optimizer.methods.pricing import column_enumeration, fix_and_optimise, tree
 from denox.optimizer.mip import Solver
@@ -104,7 +104,7 @@ def test_exchanges_alone_reach_a_small_optimum_and_claim_no_proof(embedded, monk
 def test_at_the_time_limit_only_each_plants_first_timeline_is_still_scored(monkeypatch):
     fleet, channel = oracle.random_pooled_fleet(8), EmbeddedChannel()
     stubs = SimulatorServiceStub(channel), GeneratorServiceStub(channel)
-    services = Services(*stubs, Solver(), Deadline())
+    services = Backends(*stubs, Solver(), Deadline())
     schedules = {}
     for plant in range(len(fleet.plants)):
         listed = stubs[1].Enumerate(EnumerateRequest(fleet=fleet, plants=[plant]))

@@ -61,11 +61,11 @@ def test_lists_that_are_cut_short_lose_nothing(embedded, monkeypatch, seed):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_a_solve_stopped_at_any_point_claims_only_what_is_true(embedded, monkeypatch, objective):
     fleet = limited_fleet(1, objective, 2)
-    best, make, statuses = oracle.best_plan(fleet), planner.Progress, set()
+    best, make, statuses = oracle.best_plan(fleet), planner.SolveState, set()
     for checks in (0, 1, 2, 4, 8, 16, 24, 32, 64, 10**6):
         left = iter(range(checks))
         deadline = Deadline(cancelled=lambda left=left: next(left, None) is None)
-        monkeypatch.setattr(planner, "Progress", lambda p, gap, *_, d=deadline: make(p, gap, d))
+        monkeypatch.setattr(planner, "SolveState", lambda p, gap, *_, d=deadline: make(p, gap, d))
         response = embedded.solve(fleet)
         assert_true_claims(fleet, response, best)
         statuses.add(response.status)

@@ -8,7 +8,7 @@ import pytest
 from denox.model.schedules import Schedule
 from denox.optimizer.core.columns import Column
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.pricing import column_enumeration, tree
 from denox.optimizer.mip import Solver
 from denox.rpc.deadline import Deadline
@@ -20,13 +20,13 @@ from tests.optimizer.proofs import ACCURACY, assert_optimal, assert_true_claims,
 @pytest.fixture
 def bounds(monkeypatch):
     """Each bound that a solve could have stopped on."""
-    seen, raise_bound = [], Progress.raise_bound
+    seen, raise_bound = [], SolveState.raise_bound
 
     def noting(progress, bound):
         raise_bound(progress, bound)
         seen.append(progress.bound)
 
-    monkeypatch.setattr(Progress, "raise_bound", noting)
+    monkeypatch.setattr(SolveState, "raise_bound", noting)
     return seen
 
 
@@ -54,7 +54,7 @@ def test_swaps_short_lists_and_few_nodes_lose_nothing(embedded, monkeypatch, bou
 @pytest.mark.parametrize("seed", [1, 5])
 def test_going_deep_for_a_first_plan_forgets_no_open_node(embedded, monkeypatch, bounds, seed):
     """Plans are held back until the tree has been searched depth first for a while."""
-    passed_over, deepest, offer = [], tree._deepest, Progress.offer
+    passed_over, deepest, offer = [], tree._deepest, SolveState.offer
 
     def noting(open_):
         node = deepest(open_)
@@ -70,7 +70,7 @@ def test_going_deep_for_a_first_plan_forgets_no_open_node(embedded, monkeypatch,
     monkeypatch.setattr(tree, "_deepest", noting)
     monkeypatch.setattr(tree, "close_gap", only_listing_at_leaves)
     monkeypatch.setattr(
-        Progress, "offer", lambda p, plan: offer(p, plan) if at_leaf else p.problem.allows(plan)
+        SolveState, "offer", lambda p, plan: offer(p, plan) if at_leaf else p.problem.allows(plan)
     )
     fleet, best = least_cost_fleet(seed)
     assert_optimal(fleet, embedded.solve(fleet, gap=0), best)
@@ -100,7 +100,7 @@ def test_a_solver_that_stops_at_its_limit_on_nodes_closes_no_node(embedded, monk
 def test_only_a_bound_within_the_gap_settles_a_plan(sign):
     objective = fleet_pb2.OBJECTIVE_MIN_COST if sign > 0 else fleet_pb2.OBJECTIVE_MAX_REMOVAL
     problem = FleetProblem.of(oracle.random_fleet(0, plants=1, objective=objective))
-    progress = Progress(problem, 0.01, Deadline())
+    progress = SolveState(problem, 0.01, Deadline())
     progress.offer([Column(Schedule(0, ()), np.array([1000.0, -1000.0, 0, 0, 0]))])
     progress.raise_bound(sign * 1000 - 10.01)
     assert progress.status == solve_pb2.STATUS_FEASIBLE

@@ -59,11 +59,11 @@ def test_stopped_at_any_point_sgo_claims_only_what_is_true(
     embedded, monkeypatch, small_chunks, objective
 ):
     fleet = limited_fleet(2, objective, 2)
-    best, make, statuses = oracle.best_plan(fleet), planner.Progress, set()
+    best, make, statuses = oracle.best_plan(fleet), planner.SolveState, set()
     for checks in (1, 30, 120, 10**6):
         left = iter(range(checks))
         deadline = Deadline(cancelled=lambda left=left: next(left, None) is None)
-        monkeypatch.setattr(planner, "Progress", lambda p, gap, *_, d=deadline: make(p, gap, d))
+        monkeypatch.setattr(planner, "SolveState", lambda p, gap, *_, d=deadline: make(p, gap, d))
         response = embedded.solve(fleet, method="sgo")
         assert_true_claims(fleet, response, best)
         assert response.HasField("bound")

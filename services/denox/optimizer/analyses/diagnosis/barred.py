@@ -15,7 +15,7 @@ from denox.optimizer.analyses.diagnosis.shared_terms import (
     plant_term_obstacles,
 )
 from denox.optimizer.analyses.diagnosis.solves import Solves
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.methods.pricing.subproblem import Ask
 from denox.rpc.deadline import Deadline
@@ -24,7 +24,7 @@ from denox.v1.fleet_pb2 import Fleet
 
 
 def own_obstacles(
-    asks: Sequence[Ask], services: Services, deadline: Deadline
+    asks: Sequence[Ask], backends: Backends, deadline: Deadline
 ) -> list[list[Obstacle]]:
     """Those of each plant that has no schedule even alone. Empty for one that is undecided."""
     shared: dict[int, list[Obstacle]] = {}
@@ -33,12 +33,12 @@ def own_obstacles(
         with suppress(UndecidedError):
             fleet, terms = ask.fleet, []
             if lead_times(fleet) or fleet_floors(fleet):
-                fleet, solves = copy.deepcopy(fleet), Solves(services, deadline, ask.decisions)
+                fleet, solves = copy.deepcopy(fleet), Solves(backends, deadline, ask.decisions)
                 terms = plant_term_obstacles(fleet, [ask.plant], solves)
             plant, shared[number] = copy.deepcopy(fleet.plants[ask.plant]), terms
             inquiries.append((ask._replace(fleet=fleet), limit_obstacles(fleet, plant)))
     found: list[list[Obstacle]] = [[] for _ in asks]
-    for number, own in zip(shared, answer_together(inquiries, services, deadline), strict=True):
+    for number, own in zip(shared, answer_together(inquiries, backends, deadline), strict=True):
         found[number] = [] if own is None else shared[number] + own
     return found
 

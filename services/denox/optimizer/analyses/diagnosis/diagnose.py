@@ -19,7 +19,7 @@ from denox.optimizer.analyses.diagnosis.shared_terms import (
 )
 from denox.optimizer.analyses.diagnosis.solves import Solves
 from denox.optimizer.analyses.diagnosis.variants import lifted
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.plans import columns_of
 from denox.optimizer.methods.pricing.subproblem import Ask
@@ -31,18 +31,18 @@ from denox.v1.plan_pb2 import LIMIT_FLOOR, LIMIT_LEAD_TIME, Plan
 _MOST_SECONDS = 60
 
 
-def diagnose(fleet: Fleet, current: Plan, services: Services, deadline: Deadline) -> Diagnosis:
+def diagnose(fleet: Fleet, current: Plan, backends: Backends, deadline: Deadline) -> Diagnosis:
     """For a fleet that is proven to have no plan."""
-    if deadline.at >= services.deadline.at:  # the solve has no time limit of its own
+    if deadline.at >= backends.deadline.at:  # the solve has no time limit of its own
         deadline = deadline.within(_MOST_SECONDS)
     # The proof is in hand, and must reach the caller before the call's own deadline.
-    deadline = deadline.within(services.deadline.remaining / 2)
+    deadline = deadline.within(backends.deadline.remaining / 2)
     cleared = columns_of(current, fleet)
     suspects = [index for index in range(len(fleet.plants)) if index not in cleared]
     obstacles: list[Obstacle] = []
     complete = False
     with suppress(UndecidedError, grpc.RpcError):
-        _find(obstacles, fleet, suspects, Solves(services, deadline))
+        _find(obstacles, fleet, suspects, Solves(backends, deadline))
         complete = bool(obstacles)
     places = {plant.plant: index for index, plant in enumerate(fleet.plants)}
     shared = (LIMIT_FLOOR, LIMIT_LEAD_TIME)  # of the fleet's obstacles, these precede the plants'
@@ -76,7 +76,7 @@ def _of_each(
     solves: Solves,
 ) -> Iterator[Obstacle]:
     inquiries = [(Ask(fleet, at), inquire(fleet, fleet.plants[at])) for at in plants]
-    conclusions = answer_together(inquiries, solves.services, solves.deadline)
+    conclusions = answer_together(inquiries, solves.backends, solves.deadline)
     for obstacles in conclusions:
         yield from obstacles or ()
     if None in conclusions:

@@ -49,10 +49,10 @@ class _LimitsPutBack:
         self._fleet, self._solves, self._pool = fleet, solves, pool
         self._whole = FleetProblem.of(fleet)
         self.problem = self._whole.without_rows(range(len(self._whole.rows)))
-        self._tallies = [
-            (row, tally)
+        self._resources = [
+            (row, resource)
             for row, period in enumerate(fleet.periods)
-            for tally in limited(read_periods([period], fleet.settings))
+            for resource in limited(read_periods([period], fleet.settings))
         ]
 
     def within(self, lever: Lever, value: float) -> FleetProblem:
@@ -91,7 +91,7 @@ class _LimitsPutBack:
             for row in rows:
                 alone = self.problem.with_row(whole.rows[row], whole.limits[row])
                 if len(rows) == 1 or not self._solves.plan_within(alone, self._pool):
-                    unmet.append(self._tallies[row][1].period.name)
+                    unmet.append(self._resources[row][1].period.name)
             for value in halving:
                 plan = self._plan(lever, value)
                 halving.record(min(value, worst(plan)) if plan else value, is_met=bool(plan))
@@ -102,7 +102,7 @@ class _LimitsPutBack:
 
     def _rows(self, lever: Lever, whole: FleetProblem) -> list[int]:
         rows = [row for row, kind in enumerate(whole.kinds) if kind == lever.limit]
-        return [row for row in rows if lever.row is None or self._tallies[row][0] == lever.row]
+        return [row for row in rows if lever.row is None or self._resources[row][0] == lever.row]
 
     def _plan(self, lever: Lever, value: float) -> list[Column] | None:
         return self._solves.plan_within(self.within(lever, value), self._pool)
@@ -110,15 +110,15 @@ class _LimitsPutBack:
     def _best(self, lever: Lever, objective: Floats, within: FleetProblem) -> float | None:
         """The best figure in the limit's units; None if some plan is `within` it."""
         for gap in _GAPS:
-            progress = self._solves.best(self.problem, objective, gap, self._pool)
-            if not progress.plan:
+            state = self._solves.best(self.problem, objective, gap, self._pool)
+            if not state.plan:
                 break
-            if within.allows(progress.plan):
+            if within.allows(state.plan):
                 return None
             scale = 1.0 if lever.is_eased_upward else -1.0
             if lever.limit == plan_pb2.LIMIT_FLEET_REMOVAL:
-                scale *= 100 / figures_of(progress.plan)[:, FIGURES.index("nox_inlet_tons")].sum()
-            best, bound = scale * progress.value, scale * progress.bound
+                scale *= 100 / figures_of(state.plan)[:, FIGURES.index("nox_inlet_tons")].sum()
+            best, bound = scale * state.value, scale * state.bound
             slack = min(PRECISION * abs(best - lever.required), 1e-4 * abs(best))
             if abs(best - bound) <= slack:
                 return best

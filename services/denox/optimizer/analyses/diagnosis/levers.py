@@ -12,7 +12,7 @@ _FLOORS = {"min_removal_pct": plan_pb2.LIMIT_FLOOR, "max_nox_lb_per_mmbtu": plan
 _AVERAGES = dict.fromkeys(
     ("min_avg_removal_pct", "max_avg_nox_lb_per_mmbtu"), plan_pb2.LIMIT_AVERAGE
 )
-_TALLIES = {
+_RESOURCES = {
     "max_nox_tons": plan_pb2.LIMIT_PERIOD_EMISSIONS,
     "max_layers": plan_pb2.LIMIT_PERIOD_LAYERS,
     "max_work_usd": plan_pb2.LIMIT_PERIOD_BUDGET,
@@ -80,7 +80,7 @@ def plant_levers(plant: Plant, settings: Settings) -> list[Lever]:
         *_given(plant, _FLOORS),
         *_of_periods(plant.periods, settings, _FLOORS),
         *_given(plant, _AVERAGES),
-        *_of_periods(plant.periods, settings, _TALLIES),
+        *_of_periods(plant.periods, settings, _RESOURCES),
         *_given(plant, {"max_cost_usd": plan_pb2.LIMIT_PLANT_BUDGET}),
     ]
     inlet = read_nox(plant).inlet_lb_per_mmbtu
@@ -94,7 +94,7 @@ def fleet_levers(fleet: Fleet) -> list[Lever]:
     """Those that tie the plants together, in the order in which they come back."""
     return [
         *_given(fleet.settings, _OUTPUTS),
-        *_of_periods(fleet.periods, fleet.settings, _TALLIES),
+        *_of_periods(fleet.periods, fleet.settings, _RESOURCES),
         *_given(fleet.settings, {"budget_usd": plan_pb2.LIMIT_FLEET_BUDGET}),
     ]
 

@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeVar
 from denox.api.convert.batches import write_schedules
 from denox.api.convert.nox import level_count
 from denox.model.schedules import Schedule
-from denox.optimizer.backends.backends import Services
-from denox.optimizer.backends.timeline_fleet import Poser, as_one_fleet
+from denox.optimizer.backends.backends import Backends
+from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder, as_one_fleet
 from denox.optimizer.core.columns import weights_of
 from denox.optimizer.methods.pricing.subproblem import Ask, search_alone
 from denox.rpc.deadline import Deadline
@@ -44,7 +44,7 @@ def sure(answer: Scores | None) -> Scores:
 
 
 def answer_together(
-    inquiries: Sequence[tuple[Ask, Inquiry[Conclusion]]], services: Services, deadline: Deadline
+    inquiries: Sequence[tuple[Ask, Inquiry[Conclusion]]], backends: Backends, deadline: Deadline
 ) -> list[Conclusion | None]:
     """What each inquiry returns; None for one with a question that could not be decided.
 
@@ -66,12 +66,12 @@ def answer_together(
                 continue
         answers = {}
         for (_, terms), asks in alike.items():
-            answers |= _answer(asks, terms, services, deadline)
+            answers |= _answer(asks, terms, backends, deadline)
     return conclusions
 
 
 def _answer(
-    asks: Mapping[int, Ask], terms: tuple[str, bool, bool], services: Services, deadline: Deadline
+    asks: Mapping[int, Ask], terms: tuple[str, bool, bool], backends: Backends, deadline: Deadline
 ) -> dict[int, Scores | None]:
     """None is a proof that the plant has no schedule. Undecided plants are left out."""
     (best_in, reserve, traced), fleet = terms, next(iter(asks.values())).fleet
@@ -80,7 +80,7 @@ def _answer(
         fleet.settings.reserve_days = 0
     prices = weights_of(best_in or "cost_usd")
     asked = [ask._replace(fleet=fleet) for ask in asks.values()]
-    bests = search_alone(asked, prices, services, deadline, any_will_do=not best_in)
+    bests = search_alone(asked, prices, backends, deadline, any_will_do=not best_in)
     answers: dict[int, Scores | None] = {}
     found: dict[int, tuple[Ask, Schedule]] = {}
     for number, best in zip(asks, bests, strict=True):
@@ -90,15 +90,15 @@ def _answer(
             found[number] = asks[number], best.column.schedule
     if found and not deadline.expired:
         request = _score_request(fleet, [*found.values()], traced=traced)
-        answers.update(zip(found, services.score_batches(request), strict=True))
+        answers.update(zip(found, backends.score_batches(request), strict=True))
     return answers
 
 
 def _score_request(
     fleet: Fleet, found: Sequence[tuple[Ask, Schedule]], *, traced: bool
 ) -> ScoreRequest:
-    poser = Poser(fleet)
-    plants = (poser.plant(ask.plant, schedule.timeline, ask.variant) for ask, schedule in found)
+    builder = TimelineFleetBuilder(fleet)
+    plants = (builder.plant(ask.plant, schedule.timeline, ask.variant) for ask, schedule in found)
     high = level_count(fleet.settings) - 1  # in the season too
     schedules = (schedule._replace(setpoint=high) if traced else schedule for _, schedule in found)
     batches = [write_schedules([schedule]) for schedule in schedules]

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from denox.model.arrays import Floats
 from denox.optimizer.analyses.diagnosis.questions import UndecidedError
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column, ColumnPool, weights_of
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods import pricing
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.subproblem import Ask, search_alone
@@ -21,19 +21,19 @@ _ANY_GAP = 2.0  # a cost is within this of the bound 0, so the first plan ends t
 
 
 class Solves(NamedTuple):
-    services: Services
+    backends: Backends
     deadline: Deadline
     decisions: tuple[Decision, ...] = ()  # that every plan must keep to
 
     def best(
         self, problem: FleetProblem, objective: Floats, gap: float, pool: ColumnPool
-    ) -> Progress:
+    ) -> SolveState:
         """Settled: with a plan, or with the proof that there is none."""
-        progress = Progress(replace(problem, objective=objective), gap, self.deadline)
-        pricing.solve(progress, self.services, pool, self.decisions)
-        if not (progress.settled if progress.plan else progress.bound == math.inf):
+        state = SolveState(replace(problem, objective=objective), gap, self.deadline)
+        pricing.solve(state, self.backends, pool, self.decisions)
+        if not (state.settled if state.plan else state.bound == math.inf):
             raise UndecidedError
-        return progress
+        return state
 
     def plan_within(self, problem: FleetProblem, pool: ColumnPool) -> list[Column] | None:
         return self.best(problem, weights_of("cost_usd"), _ANY_GAP, pool).plan
@@ -45,7 +45,7 @@ class Solves(NamedTuple):
         """Those that have no schedule even alone."""
         asks = [Ask(fleet, at, tuple(d for d in self.decisions if d.plant == at)) for at in plants]
         prices = weights_of("cost_usd")
-        bests = search_alone(asks, prices, self.services, self.deadline, any_will_do=True)
+        bests = search_alone(asks, prices, self.backends, self.deadline, any_will_do=True)
         if not all(best.column or best.bound == math.inf for best in bests):
             raise UndecidedError
         return [at for at, best in zip(plants, bests, strict=True) if not best.column]

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column, ColumnPool
 from denox.optimizer.core.plans import with_schedules
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods import pricing
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.v1.fleet_pb2 import OUTAGE_RULE_OWN, Fleet
@@ -23,7 +23,7 @@ class Baseline:
     gap: float
     seconds: float  # that its solve took
     pool: ColumnPool
-    services: Services
+    backends: Backends
     rounds: int = 0  # of the solves since
 
     @cached_property
@@ -37,9 +37,9 @@ class Baseline:
         return [*self.plan[:plant], column, *self.plan[plant + 1 :]]
 
     def solve(
-        self, progress: Progress, decisions: tuple[Decision, ...], pool: ColumnPool | None = None
+        self, state: SolveState, decisions: tuple[Decision, ...], pool: ColumnPool | None = None
     ) -> None:
-        if not progress.done:
-            before = progress.rounds
-            pricing.solve(progress, self.services, pool or self.pool, decisions)
-            self.rounds += progress.rounds - before
+        if not state.done:
+            before = state.rounds
+            pricing.solve(state, self.backends, pool or self.pool, decisions)
+            self.rounds += state.rounds - before

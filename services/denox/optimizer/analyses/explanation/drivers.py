@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from denox.api.convert.periods import fleet_period_limits
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.lifts import Lift, Named, lifts
-from denox.optimizer.backends.timeline_fleet import Poser
+from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
 from denox.optimizer.core.columns import CHANGES, Column
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.methods.pricing.subproblem import Ask, Best, search_alone
@@ -23,18 +23,18 @@ def plant_reasons(baseline: Baseline, deadline: Deadline) -> list[PlantReason]:
     problem, prices = baseline.problem, baseline.problem.objective
     bests: list[dict[Named, Best]] = [{} for _ in baseline.plan]
     asked: list[tuple[int, Lift]] = []
-    poser = Poser(problem.fleet)
+    builder = TimelineFleetBuilder(problem.fleet)
     for index, planned in enumerate(baseline.plan):
-        alone = poser.fleet_of([(index, planned.schedule.timeline)])
+        alone = builder.fleet_of([(index, planned.schedule.timeline)])
         alone.settings.outage_rule = OUTAGE_RULE_OWN
         asked += [(index, lift) for lift in lifts(alone)]
         if baseline.is_exact_by_plant:
             bests[index][_NONE_LIFTED] = Best(planned, problem.value([planned]))
         else:
             asked.append((index, Lift(_NONE_LIFTED, Ask(alone, 0))))
-    found = search_alone([lift.ask for _, lift in asked], prices, baseline.services, deadline)
+    found = search_alone([lift.ask for _, lift in asked], prices, baseline.backends, deadline)
     for (index, lift), best in zip(asked, found, strict=True):
-        if dropped := poser.dropped(index, baseline.plan[index].schedule.timeline):
+        if dropped := builder.dropped(index, baseline.plan[index].schedule.timeline):
             best = _with_changes(best, dropped, problem)
         other = bests[index].get(lift.named, best)
         column = min(best, other, key=lambda each: each.value(prices)).column
@@ -51,7 +51,7 @@ def _with_changes(best: Best, outages: int, problem: FleetProblem) -> Best:
 
 
 def _broken_by(problem: FleetProblem, plan: list[Column]) -> Iterator[Named]:
-    periods = [tally.period.name for tally in fleet_period_limits(problem.fleet)]
+    periods = [resource.period.name for resource in fleet_period_limits(problem.fleet)]
     for row, total in enumerate(problem.used(plan)):
         if total > problem.limits[row]:
             yield problem.kinds[row], periods[row] if row < len(periods) else ""

@@ -8,7 +8,7 @@ from denox.optimizer.analyses.explanation.drivers import plant_reasons
 from denox.optimizer.analyses.explanation.periods import period_reasons
 from denox.optimizer.analyses.explanation.removal import removal_steps
 from denox.optimizer.analyses.explanation.work import work_reasons
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.meter import add_statistics
 from denox.optimizer.solve.planner import Planner
 from denox.v1 import solve_pb2
@@ -17,9 +17,9 @@ from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
 _SPARE_SHARE = 0.05  # of the time, for writing the answers
 
 
-def explain(request: ExplainRequest, services: Services) -> ExplainResponse:
+def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
     check_explain(request)
-    planner = Planner(request.fleet, request.options, services)
+    planner = Planner(request.fleet, request.options, backends)
     usual_gap, deadline = planner.gap, planner.deadline
     if not (request.options.HasField("gap") or planner.problem().ties_plants):
         planner.gap = 0.0  # one layer may be worth less than the usual gap on a whole fleet
@@ -35,19 +35,19 @@ def explain(request: ExplainRequest, services: Services) -> ExplainResponse:
     response.best.ClearField("statistics")
     if not best.HasField("plan"):
         return response
-    baseline, deadline = _baseline(planner, best, services), deadline.share(1 - _SPARE_SHARE)
+    baseline, deadline = _baseline(planner, best, backends), deadline.share(1 - _SPARE_SHARE)
     response.plants.extend(plant_reasons(baseline, deadline.share(1 / 3)))
     response.periods.extend(period_reasons(baseline, deadline.share(1 / 3)))
     response.more_removal.extend(removal_steps(baseline, usual_gap, deadline.share(1 / 3)))
     response.work.extend(work_reasons(baseline, deadline))
     response.complete = _is_complete(response)
-    work = services.take_statistics()
+    work = backends.take_statistics()
     work.rounds = baseline.rounds
     planner.count_work(response.statistics, work)
     return response
 
 
-def _baseline(planner: Planner, best: solve_pb2.SolveResponse, services: Services) -> Baseline:
+def _baseline(planner: Planner, best: solve_pb2.SolveResponse, backends: Backends) -> Baseline:
     problem, is_finished = planner.problem(), best.stop_reason == solve_pb2.STOP_REASON_FINISHED
     return Baseline(
         problem=problem,
@@ -57,7 +57,7 @@ def _baseline(planner: Planner, best: solve_pb2.SolveResponse, services: Service
         gap=planner.gap,
         seconds=best.statistics.seconds,
         pool=planner.pool,
-        services=services,
+        backends=backends,
     )
 
 

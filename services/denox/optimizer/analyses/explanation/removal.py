@@ -6,7 +6,7 @@ from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.what_if import WhatIf, take_turns, totals
 from denox.optimizer.core.columns import weights_of
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.rpc.deadline import Deadline
 from denox.v1.explanation_pb2 import Alternative, RemovalStep
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_RP, OBJECTIVE_MIN_COST
@@ -27,7 +27,7 @@ def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> 
     for what_if in what_ifs:
         for other in what_ifs:
             if other.plan:
-                what_if.progress.offer(other.plan)
+                what_if.state.offer(other.plan)
     steps = [
         RemovalStep(asked_tons=more, cheapest=what_if.answer(baseline))
         for more, what_if in zip(gaps, what_ifs, strict=True)
@@ -47,12 +47,12 @@ def _what_if(baseline: Baseline, tons: float, gap: float, deadline: Deadline) ->
     problem = FleetProblem.of(fleet).with_row(
         weights_of("nox_removed_tons"), -tons * (1 - _ROUNDING)
     )
-    progress = Progress(problem, gap, deadline)
-    progress.offer(baseline.plan)
+    state = SolveState(problem, gap, deadline)
+    state.offer(baseline.plan)
     # A budget never makes the cheapest plan dearer, but may bar one that changes less.
     given = baseline.problem.fleet.settings
     if baseline.problem.is_least_cost and not (
         given.change_penalty_usd and given.HasField("budget_usd")
     ):
-        progress.raise_bound(baseline.bound)
-    return WhatIf(progress)
+        state.raise_bound(baseline.bound)
+    return WhatIf(state)

@@ -12,7 +12,7 @@ import numpy as np
 
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.what_if import WhatIf, take_turns
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.pricing.column_enumeration import close_gap
 from denox.optimizer.methods.pricing.column_generation import Priced, generate_columns
 from denox.optimizer.methods.pricing.node import Node
@@ -23,8 +23,8 @@ from denox.rpc.deadline import Deadline
 class Repricing:
     def __init__(self, baseline: Baseline, deadline: Deadline) -> None:
         self._baseline = baseline
-        progress = Progress(baseline.problem, baseline.gap, deadline)
-        self._priced = generate_columns(self._node(WhatIf(progress))).priced
+        state = SolveState(baseline.problem, baseline.gap, deadline)
+        self._priced = generate_columns(self._node(WhatIf(state))).priced
         self._listed_below = self._priced.least.copy()
 
     def work_on(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
@@ -32,14 +32,14 @@ class Repricing:
         if not (duals.with_objective and np.isfinite(self._priced.least).all()):
             return
         asks = [what_if.ask() for what_if in what_ifs]
-        bests = search_alone(asks, duals.prices(baseline.problem), baseline.services, deadline)
+        bests = search_alone(asks, duals.prices(baseline.problem), baseline.backends, deadline)
         priced: dict[int, Priced] = {}
         for what_if, ask, (column, bound) in zip(what_ifs, asks, bests, strict=True):
             baseline.pool.add(ask.plant, [column] if column else [])
             least = self._priced.least.copy()
             least[ask.plant] = max(least[ask.plant], bound)
             priced[id(what_if)] = replace(self._priced, least=least)
-            what_if.progress.raise_bound(priced[id(what_if)].bound)
+            what_if.state.raise_bound(priced[id(what_if)].bound)
 
         def close(what_if: WhatIf, turn: Deadline) -> None:
             self._close_gap(what_if, priced[id(what_if)], turn)
@@ -50,13 +50,13 @@ class Repricing:
         plant, listed_below = what_if.ask().plant, self._listed_below.copy()
         # What was left off the plant's list may have given way to a schedule that is now barred.
         listed_below[plant] = priced.least[plant]
-        what_if.progress.deadline = deadline
+        what_if.state.deadline = deadline
         close_gap(self._node(what_if), priced, can_branch=True, listed_below=listed_below)
         listed_below[plant] = self._listed_below[plant]
         self._listed_below = listed_below
 
     def _node(self, what_if: WhatIf) -> Node:
-        progress, baseline = what_if.progress, self._baseline
+        state, baseline = what_if.state, self._baseline
         return Node(
-            progress, baseline.services, baseline.pool, what_if.decisions, progress.bound, math.inf
+            state, baseline.backends, baseline.pool, what_if.decisions, state.bound, math.inf
         )

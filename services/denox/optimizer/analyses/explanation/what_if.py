@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.changes import changes
 from denox.optimizer.core.columns import FIGURES, SIGNS, Column, figures_of
-from denox.optimizer.core.state import Progress, write_gap
+from denox.optimizer.core.state import SolveState, write_gap
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.subproblem import Ask
 from denox.rpc.deadline import Deadline
@@ -17,7 +17,7 @@ from denox.v1.solve_pb2 import STATUS_INFEASIBLE, STATUS_OPTIMAL
 
 @dataclass
 class WhatIf:
-    progress: Progress
+    state: SolveState
     decisions: tuple[Decision, ...] = ()
     cheaper: list[Column] | None = None  # a plan that is as good as the first found
     is_cheapest: bool = False
@@ -25,31 +25,31 @@ class WhatIf:
 
     @property
     def plan(self) -> list[Column] | None:
-        return self.cheaper or self.progress.plan
+        return self.cheaper or self.state.plan
 
     @property
     def has_no_plan(self) -> bool:
-        return self.progress.status == STATUS_INFEASIBLE
+        return self.state.status == STATUS_INFEASIBLE
 
     @property
     def is_settled(self) -> bool:
-        if self.progress.status == STATUS_OPTIMAL:
-            return self.progress.problem.is_least_cost or self.is_cheapest
+        if self.state.status == STATUS_OPTIMAL:
+            return self.state.problem.is_least_cost or self.is_cheapest
         return self.has_no_plan and bool(self.obstacles)
 
     def ask(self) -> Ask:
         """The search of the one plant that its decisions are about."""
-        return Ask(self.progress.problem.fleet, self.decisions[0].plant, self.decisions)
+        return Ask(self.state.problem.fleet, self.decisions[0].plant, self.decisions)
 
     def solve(self, baseline: Baseline, deadline: Deadline) -> None:
-        self.progress.deadline = deadline
-        baseline.solve(self.progress, self.decisions)
+        self.state.deadline = deadline
+        baseline.solve(self.state, self.decisions)
 
     def answer(self, baseline: Baseline) -> Alternative:
-        progress, problem = self.progress, self.progress.problem
-        answer = Alternative(status=progress.status, obstacles=self.obstacles)
+        state, problem = self.state, self.state.problem
+        answer = Alternative(status=state.status, obstacles=self.obstacles)
         answer.proven_cheapest = answer.status == STATUS_OPTIMAL and self.is_settled
-        write_gap(answer, problem, self.plan, progress.bound)
+        write_gap(answer, problem, self.plan, state.bound)
         if plan := self.plan:
             new, old = totals(plan), totals(baseline.plan)
             answer.cost_usd, answer.nox_removed_tons = new["cost_usd"], new["nox_removed_tons"]

@@ -8,7 +8,7 @@ import numpy as np
 from denox.api.convert.samples import joined
 from denox.api.validate.risk import DEFAULT_SAMPLES, check_risk
 from denox.optimizer.analyses.risk.estimates import chance, percentile
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.risk_pb2 import PlanRisk, RiskRequest, RiskResponse
@@ -19,28 +19,28 @@ _CALLS_IN_A_WAVE = 8  # each holds a copy of the fleet
 _FEWEST_SAMPLES = 1024  # in a call: for fewer, reading a plant takes longer than running it
 
 
-def assess(request: RiskRequest, services: Services) -> RiskResponse:
+def assess(request: RiskRequest, backends: Backends) -> RiskResponse:
     check_risk(request)
     samples = request.samples or DEFAULT_SAMPLES
     asked = RunSamplesRequest(fleet=request.fleet, seed=request.seed, samples=samples)
-    risk = risk_of(asked, services, Deadline())
-    return RiskResponse(plan=services.simulate(request.fleet), risk=risk)
+    risk = risk_of(asked, backends, Deadline())
+    return RiskResponse(plan=backends.simulate(request.fleet), risk=risk)
 
 
-def risk_of(asked: RunSamplesRequest, services: Services, stop: Deadline) -> PlanRisk:
+def risk_of(asked: RunSamplesRequest, backends: Backends, stop: Deadline) -> PlanRisk:
     """Raises TimeoutError at `stop`."""
-    return _summary(asked.fleet, joined(_parts(asked, services, stop)))
+    return _summary(asked.fleet, joined(_parts(asked, backends, stop)))
 
 
 def _parts(
-    asked: RunSamplesRequest, services: Services, stop: Deadline
+    asked: RunSamplesRequest, backends: Backends, stop: Deadline
 ) -> Iterator[RunSamplesResponse]:
     even_share = math.ceil(asked.samples / _CALLS_IN_A_WAVE)
     size = max(_FEWEST_SAMPLES, min(even_share, RUNS_IN_A_CALL // len(asked.fleet.plants)))
     firsts = range(0, asked.samples, size)
     for wave in range(0, len(firsts), _CALLS_IN_A_WAVE):
         parts = [_part(asked, first, size) for first in firsts[wave : wave + _CALLS_IN_A_WAVE]]
-        yield from services.run_samples(parts, stop)
+        yield from backends.run_samples(parts, stop)
 
 
 def _part(asked: RunSamplesRequest, first: int, size: int) -> RunSamplesRequest:

@@ -11,7 +11,7 @@ from denox.model.schedules import Schedule
 from denox.optimizer.analyses.risk.margins import with_margin
 from denox.optimizer.analyses.risk.neighbours import neighbours
 from denox.optimizer.analyses.risk.sampler import Candidate, Sampler
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column, as_prices
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
@@ -28,8 +28,8 @@ _PLANTS_AT_ONCE = 64  # a stop is noticed between such groups
 class Candidates:
     """Its searches raise TimeoutError at `stop`."""
 
-    def __init__(self, fleet: Fleet, sampler: Sampler, services: Services, stop: Deadline) -> None:
-        self._fleet, self._sampler, self._services, self._stop = fleet, sampler, services, stop
+    def __init__(self, fleet: Fleet, sampler: Sampler, backends: Backends, stop: Deadline) -> None:
+        self._fleet, self._sampler, self._backends, self._stop = fleet, sampler, backends, stop
         self._plants = read_plants(fleet)
         # None for a schedule that breaks a limit even if all goes as planned.
         self._met: list[dict[Schedule, Candidate | None]] = [{} for _ in fleet.plants]
@@ -53,7 +53,7 @@ class Candidates:
             if self._stop.expired:
                 raise TimeoutError
             group = dict(unmet[first : first + _PLANTS_AT_ONCE])
-            for plant, columns in self._services.allowed(self._fleet, group).items():
+            for plant, columns in self._backends.allowed(self._fleet, group).items():
                 self._met[plant].update(dict.fromkeys(group[plant]))
                 self._met[plant].update((c.schedule, Candidate(plant, c)) for c in columns)
 
@@ -106,7 +106,7 @@ class Candidates:
         searches = [PlantSearch(plant=at, effort=1) for at in range(len(margins))]
         asked = SearchRequest(prices=as_prices(prices), max_schedules=_SCHEDULES_A_SEARCH)
         fleet = with_plants(self._fleet, plants)
-        results = self._services.search(fleet, searches, asked, self._stop)
+        results = self._backends.search(fleet, searches, asked, self._stop)
         if self._stop.expired:
             raise TimeoutError
         return {at: read_schedules(r.schedules) for at, r in zip(margins, results, strict=True)}

@@ -10,12 +10,12 @@ from denox.optimizer.analyses.risk.assessment import risk_of
 from denox.optimizer.analyses.risk.candidates import Candidates
 from denox.optimizer.analyses.risk.design import Designer
 from denox.optimizer.analyses.risk.sampler import CHECK_SERIES, Sampler
-from denox.optimizer.backends.backends import Services
-from denox.optimizer.core.callback import Overseer
+from denox.optimizer.backends.backends import Backends
+from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.columns import Column
 from denox.optimizer.core.plans import with_schedules
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.core.state import Progress, write_gap
+from denox.optimizer.core.state import SolveState, write_gap
 from denox.optimizer.solve.planner import Planner
 from denox.optimizer.solve.reporter import reporting
 from denox.v1 import solve_pb2
@@ -28,26 +28,26 @@ from denox.v1.solve_pb2 import SolveProgress, SolveRequest, SolveResponse
 _PLAIN_SHARE = 0.3  # of the time limit
 
 
-class _BoundsOnly(Overseer):
+class _BoundsOnly(SolveCallback):
     """A job that is cut short returns the last plan reported, which must not be an unsafe one."""
 
     wants_plans = False
 
-    def __init__(self, overseer: Overseer) -> None:
-        self._overseer, self.wants_reports = overseer, overseer.wants_reports
+    def __init__(self, callback: SolveCallback) -> None:
+        self._callback, self.wants_reports = callback, callback.wants_reports
 
     def report(self, progress: SolveProgress) -> None:
         bound = progress.bound if progress.HasField("bound") else None
-        self._overseer.report(
+        self._callback.report(
             SolveProgress(bound=bound, rounds=progress.rounds, objective=progress.objective)
         )
 
 
 def solve_for_confidence(
-    request: SolveRequest, planner: Planner, services: Services
+    request: SolveRequest, planner: Planner, backends: Backends
 ) -> SolveResponse:
-    search = _SafeSearch(request, planner, services)
-    listener = _BoundsOnly(services.overseer)
+    search = _SafeSearch(request, planner, backends)
+    listener = _BoundsOnly(backends.callback)
     response = planner.solve(None, planner.deadline.share(_PLAIN_SHARE), listener)
     if response.stop_reason == solve_pb2.STOP_REASON_TIME_LIMIT and not response.HasField("plan"):
         earlier, response = response, planner.solve(None, None, listener)
@@ -56,19 +56,19 @@ def solve_for_confidence(
     response.confidence.plain_status = response.status
     if response.HasField("plan"):
         search.make_safe(response)
-        planner.count_work(response.statistics, services.take_statistics())
+        planner.count_work(response.statistics, backends.take_statistics())
     return response
 
 
 class _SafeSearch:
-    def __init__(self, request: SolveRequest, planner: Planner, services: Services) -> None:
+    def __init__(self, request: SolveRequest, planner: Planner, backends: Backends) -> None:
         self._fleet, self._trace = request.fleet, request.trace
-        self._planner, self._services, self._stop = planner, services, planner.deadline
-        self._sampler = Sampler(request.fleet, request.options.confidence_pct, services)
+        self._planner, self._backends, self._stop = planner, backends, planner.deadline
+        self._sampler = Sampler(request.fleet, request.options.confidence_pct, backends)
         if (most := MAX_RUNS // self._sampler.samples) < len(request.fleet.plants):
             words = f"At this confidence a fleet may have up to {most:,} plants."
             raise InvalidRequestError([Problem("options.confidence_pct", words)])
-        self._candidates = Candidates(request.fleet, self._sampler, services, self._stop)
+        self._candidates = Candidates(request.fleet, self._sampler, backends, self._stop)
         self._risks: dict[tuple[object, ...], PlanRisk] = {}
 
     def make_safe(self, response: SolveResponse) -> None:
@@ -83,11 +83,11 @@ class _SafeSearch:
             response.ClearField(field)
         bound = problem.in_own_units(response.bound) if response.HasField("bound") else -math.inf
         stages, finished = [self._stage(problem, bound)], False
-        with suppress(TimeoutError), reporting(self._services.overseer, stages, self._simulate):
+        with suppress(TimeoutError), reporting(self._backends.callback, stages, self._simulate):
             confidence.plain_risk.CopyFrom(self._risk(plain))
             self._search(stages, plain)
             finished = True
-        if self._services.overseer.stopped() and not finished:
+        if self._backends.callback.stopped() and not finished:
             response.stop_reason = solve_pb2.STOP_REASON_CANCELLED
         elif not finished:
             response.stop_reason = solve_pb2.STOP_REASON_TIME_LIMIT
@@ -100,7 +100,7 @@ class _SafeSearch:
             found = zip(self._fleet.plants, self._candidates.safe(), strict=True)
             confidence.unsafe_plants.extend(plant.plant for plant, safe in found if not safe)
 
-    def _search(self, stages: list[Progress], plain: Sequence[Column]) -> None:
+    def _search(self, stages: list[SolveState], plain: Sequence[Column]) -> None:
         first = stages[0]
         if not self._failing(plain):
             first.offer(plain)
@@ -108,15 +108,15 @@ class _SafeSearch:
         pool = self._planner.pool
         met = {at: [column.schedule for column in pool.of(at)] for at in range(len(plain))}
         self._candidates.offer(met)
-        Designer(first, self._candidates, self._services.solver, self._failing).run()
+        Designer(first, self._candidates, self._backends.solver, self._failing).run()
         if first.plan and not first.problem.is_least_cost:
             cheapest = self._stage(first.problem.cheapest_as_good_as(first.value), -math.inf)
             cheapest.offer(first.plan)
             stages.append(cheapest)
-            Designer(cheapest, self._candidates, self._services.solver, self._failing).run()
+            Designer(cheapest, self._candidates, self._backends.solver, self._failing).run()
 
-    def _stage(self, problem: FleetProblem, bound: float) -> Progress:
-        progress = Progress(problem, self._planner.gap, self._stop)
+    def _stage(self, problem: FleetProblem, bound: float) -> SolveState:
+        progress = SolveState(problem, self._planner.gap, self._stop)
         progress.raise_bound(bound)
         return progress
 
@@ -124,7 +124,7 @@ class _SafeSearch:
         self, response: SolveResponse, problem: FleetProblem, plan: Sequence[Column], bound: float
     ) -> None:
         response.status, confidence = solve_pb2.STATUS_FEASIBLE, response.confidence
-        response.plan.CopyFrom(self._services.simulate(self._with(plan), trace=self._trace))
+        response.plan.CopyFrom(self._backends.simulate(self._with(plan), trace=self._trace))
         if broken := response.plan.violations:
             raise AssertionError(f"the safe plan is not allowed: {broken[0].message}")
         write_gap(response, problem, plan, bound)
@@ -141,11 +141,11 @@ class _SafeSearch:
         if key not in self._risks:
             samples = self._sampler.samples
             asked = RunSamplesRequest(fleet=self._with(plan), series=CHECK_SERIES, samples=samples)
-            self._risks[key] = risk_of(asked, self._services, self._stop)
+            self._risks[key] = risk_of(asked, self._backends, self._stop)
         return self._risks[key]
 
     def _simulate(self, plan: Sequence[Column]) -> Plan:
-        return self._services.simulate(self._with(plan))
+        return self._backends.simulate(self._with(plan))
 
     def _with(self, plan: Sequence[Column]) -> Fleet:
         return with_schedules(self._fleet, [column.schedule for column in plan])

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from denox.model.arrays import Floats
 from denox.optimizer.analyses.risk.candidates import Candidates
 from denox.optimizer.core.columns import Column
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Duals, Master
 from denox.optimizer.mip import Solver
 
@@ -22,11 +22,11 @@ class Designer:
     """Column generation, with a search for safe schedules in place of the exact one."""
 
     def __init__(
-        self, progress: Progress, candidates: Candidates, solver: Solver, check: Check
+        self, state: SolveState, candidates: Candidates, solver: Solver, check: Check
     ) -> None:
-        self._progress, self._problem = progress, progress.problem
+        self._state, self._problem = state, state.problem
         self._candidates, self._solver, self._check = candidates, solver, check
-        self._duals = Duals.none(progress.problem)  # the latest that have the objective
+        self._duals = Duals.none(state.problem)  # the latest that have the objective
 
     def run(self) -> None:
         """Offers plans to the progress as they pass the check. Raises TimeoutError if stopped."""
@@ -39,24 +39,24 @@ class Designer:
                 return
             prices = last
         self._choose(prices)
-        while self._problem.ties_plants and (plan := self._progress.plan):
+        while self._problem.ties_plants and (plan := self._state.plan):
             candidates.expand((plant, column.schedule) for plant, column in enumerate(plan))
             candidates.decide(prices, _CHOICES)
             self._choose(prices)
-            if self._progress.plan is plan:
+            if self._state.plan is plan:
                 return
 
     def _generate(self, prices: Floats) -> Floats | None:
         """Returns the last prices, or None if no mix of the schedules found meets the limits."""
         for _ in range(_MOST_ROUNDS):
-            self._progress.rounds += 1
-            relaxation = Master(self._candidates.safe(), self._progress, self._solver).relax()
+            self._state.rounds += 1
+            relaxation = Master(self._candidates.safe(), self._state, self._solver).relax()
             if not relaxation or not relaxation.duals.rows.any():
                 break
             prices = relaxation.duals.prices(self._problem)
             if relaxation.duals.with_objective:
                 self._duals = relaxation.duals
-                if not self._progress.plan:
+                if not self._state.plan:
                     self._choose(prices)  # the first chance of a plan for a stop to return
             before = self._least_value(prices)
             self._candidates.bisect(prices)
@@ -66,7 +66,7 @@ class Designer:
             excess = after - duals.priced_limits(self._problem)
             if not duals.with_objective and excess > before - after:
                 return None
-            if before - after <= self._progress.wanted_gap * abs(before):
+            if before - after <= self._state.wanted_gap * abs(before):
                 break
         self._candidates.decide(prices, _CHOICES)
         return prices
@@ -78,18 +78,18 @@ class Designer:
     def _choose(self, prices: Floats) -> None:
         while plan := self._better_plan():
             if not (failing := self._check(plan)):
-                self._progress.offer(plan)
+                self._state.offer(plan)
                 return
             for plant in failing:
                 self._candidates.turn_down(plant, plan[plant])
             self._candidates.decide(prices, 1)
 
     def _better_plan(self) -> list[Column] | None:
-        problem, safe, progress = self._problem, self._candidates.safe(), self._progress
+        problem, safe, state = self._problem, self._candidates.safe(), self._state
         if not all(safe):
             return None
-        unchecked = Progress(problem, progress.wanted_gap, progress.deadline, progress.value)
-        unchecked.raise_bound(progress.bound)  # the wanted gap is a share of it
+        unchecked = SolveState(problem, state.wanted_gap, state.deadline, state.value)
+        unchecked.raise_bound(state.bound)  # the wanted gap is a share of it
         best = [min(some, key=lambda column: column.figures @ problem.objective) for some in safe]
         if not unchecked.offer(best):
             master = Master(safe, unchecked, self._solver)
@@ -97,6 +97,6 @@ class Designer:
                 master.swap(self._duals, min(_MOST_SWAPS, 3 * sum(map(len, safe))))
             if not unchecked.settled:
                 master.choose(_MOST_NODES)
-        if not unchecked.plan and progress.deadline.expired:
+        if not unchecked.plan and state.deadline.expired:
             raise TimeoutError
         return unchecked.plan

@@ -9,7 +9,7 @@ from denox.api.convert.batches import write_schedules
 from denox.api.convert.fleets import with_plants
 from denox.api.validate.risk import DEFAULT_SAMPLES
 from denox.optimizer.analyses.risk.assessment import RUNS_IN_A_CALL
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
@@ -33,8 +33,8 @@ class Candidate:
 
 
 class Sampler:
-    def __init__(self, fleet: Fleet, confidence_pct: float, services: Services) -> None:
-        self._fleet, self._services = fleet, services
+    def __init__(self, fleet: Fleet, confidence_pct: float, backends: Backends) -> None:
+        self._fleet, self._backends = fleet, backends
         self._risk = (100 - confidence_pct) / 100
         self.samples = max(DEFAULT_SAMPLES, round(_FEWEST_FAILURES / self._risk))
         self._stages = [0, *_SHORT_RUNS, *(n for n in _LONG_RUNS if n < self.samples), self.samples]
@@ -73,7 +73,7 @@ class Sampler:
             size = max(1, RUNS_IN_A_CALL // (end - first))
             parts = (due[at : at + size] for at in range(0, len(due), size))
             calls = [self._request(part, first, end) for part in parts]
-            counts = (n for each in self._services.run_samples(calls, stop) for n in each.failures)
+            counts = (n for each in self._backends.run_samples(calls, stop) for n in each.failures)
             for candidate, failures in zip(due, counts, strict=True):
                 candidate.samples, candidate.failures = end, candidate.failures + failures
                 candidate.safe = self._verdict(candidate)

@@ -8,7 +8,7 @@ from denox.api.convert.pool import is_pooled
 from denox.optimizer.analyses.trade_offs.answers import Answers
 from denox.optimizer.analyses.trade_offs.fleet_front import FleetStaircase, add_up
 from denox.optimizer.analyses.trade_offs.plant_fronts import Survey
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.meter import add_statistics
 from denox.optimizer.core.plans import with_schedules
 from denox.optimizer.solve.planner import Planner
@@ -22,12 +22,12 @@ _FINISHED = solve_pb2.STOP_REASON_FINISHED
 
 
 class Budgets:
-    def __init__(self, fleet: fleet_pb2.Fleet, options: SolveOptions, services: Services) -> None:
+    def __init__(self, fleet: fleet_pb2.Fleet, options: SolveOptions, backends: Backends) -> None:
         if fleet.settings.change_penalty_usd:
             fleet = copy.deepcopy(fleet)
             fleet.settings.ClearField("change_penalty_usd")
-        self._fleet, self._options, self._services = fleet, options, services
-        self._planner = Planner(fleet, options, services)
+        self._fleet, self._options, self._backends = fleet, options, backends
+        self._planner = Planner(fleet, options, backends)
         self._answers = Answers(self._planner.gap)
         self._staircase: FleetStaircase | None = None
         self._staircase_is_whole = False
@@ -49,7 +49,7 @@ class Budgets:
         fleet = self._fleet
         if not is_pricing or is_pooled(fleet) or len(fleet.plants) > _MOST_PLANTS_SURVEYED:
             return
-        survey = Survey(fleet, self._services, self._planner.deadline.share(1 / 2))
+        survey = Survey(fleet, self._backends, self._planner.deadline.share(1 / 2))
         is_whole = survey.run()
         self._planner.count_work(self._statistics, Statistics(rounds=survey.rounds))
         self._staircase = add_up(survey.staircases, self._planner.deadline.share(1 / 2))
@@ -107,7 +107,7 @@ class Budgets:
         return self._answers.at(budget_usd)
 
     def statistics(self) -> Statistics:
-        self._planner.count_work(self._statistics, self._services.take_statistics())
+        self._planner.count_work(self._statistics, self._backends.take_statistics())
         return self._statistics
 
     def _needs_time(self, budget_usd: float) -> bool:
@@ -129,7 +129,7 @@ class Budgets:
         self._steps_scored.add(step)
         planned = with_schedules(self._fleet, self._staircase.schedules(step))
         planned.settings.ClearField("budget_usd")
-        plan = self._services.simulate(planned)
+        plan = self._backends.simulate(planned)
         if plan.violations:
             return None
         self._answers.add_plan(plan, is_cheapest=self._staircase_is_whole)

@@ -7,7 +7,7 @@ import numpy as np
 
 from denox.api.validate.trade_offs import check_pareto
 from denox.optimizer.analyses.trade_offs.epsilon_constraint import ANY_COST, Budgets
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.v1 import solve_pb2
 from denox.v1.trade_offs_pb2 import ParetoPoint, ParetoRequest, ParetoResponse
 
@@ -15,9 +15,9 @@ _DEFAULT_POINTS = 10
 _POINTS_WORTH_A_SURVEY = 3
 
 
-def frontier(request: ParetoRequest, services: Services) -> Iterator[ParetoResponse]:
+def frontier(request: ParetoRequest, backends: Backends) -> Iterator[ParetoResponse]:
     check_pareto(request)
-    budgets = Budgets(request.fleet, request.options, services)
+    budgets = Budgets(request.fleet, request.options, backends)
     highest_usd = request.high_usd if request.HasField("high_usd") else ANY_COST
     if (request.points or _DEFAULT_POINTS) >= _POINTS_WORTH_A_SURVEY:
         budgets.survey()

@@ -14,7 +14,7 @@ import numpy as np
 from denox.api.convert.batches import read_schedules
 from denox.model.arrays import Floats
 from denox.model.dominance import undominated
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column, figures_of
 from denox.rpc.deadline import Deadline
 from denox.v1 import generator_pb2
@@ -64,8 +64,8 @@ class Staircase:
 class Survey:
     """Searches for all plants' staircases, which fleet-wide limits play no part in."""
 
-    def __init__(self, fleet: Fleet, services: Services, deadline: Deadline) -> None:
-        self._fleet, self._services, self._deadline = fleet, services, deadline
+    def __init__(self, fleet: Fleet, backends: Backends, deadline: Deadline) -> None:
+        self._fleet, self._backends, self._deadline = fleet, backends, deadline
         self.staircases = [Staircase() for _ in fleet.plants]
         self.rounds = 0
 
@@ -93,11 +93,11 @@ class Survey:
             PlantSearch(plant=plant, effort=effort, ceiling=None if math.isinf(top) else top)
             for plant, top in ceilings.items()
         ]
-        answers = self._services.search(self._fleet, searches, _asked(weights), self._deadline)
+        answers = self._backends.search(self._fleet, searches, _asked(weights), self._deadline)
         results = dict(zip(ceilings, answers, strict=True))
         found = {plant: read_schedules(result.schedules) for plant, result in results.items()}
         short = []
-        for plant, columns in self._services.allowed(self._fleet, found).items():
+        for plant, columns in self._backends.allowed(self._fleet, found).items():
             # A schedule that the simulator turns down may have stood for others.
             whole = results[plant].complete and len(columns) == len(found[plant])
             self.staircases[plant].add(columns, weights, ceilings[plant] if whole else -math.inf)

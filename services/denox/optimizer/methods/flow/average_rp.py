@@ -1,8 +1,8 @@
 """Section 4.6: single cuts, on a model that asks for enough reactor potential on average."""
 
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.flow.envelope import least_avg_rp
 from denox.optimizer.methods.flow.feasibility_oracle import Judge
 from denox.optimizer.methods.flow.model import FlowModel
@@ -11,8 +11,8 @@ from denox.optimizer.methods.flow.proof import cut_until_proven
 from denox.optimizer.methods.flow.single_cut import single_cuts
 
 
-def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
-    cut_until_proven(single_cuts_with_average_rp, progress, services, pool)
+def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
+    cut_until_proven(single_cuts_with_average_rp, state, backends, pool)
 
 
 def single_cuts_with_average_rp(model: FlowModel, judge: Judge) -> Cut:

@@ -1,7 +1,7 @@
 """The relaxed flow model as text, for another solver."""
 
 from denox.api.validate.flow import check_export
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.methods.flow.average_rp import add_average_rp
 from denox.optimizer.methods.flow.joint import JointModel
@@ -11,11 +11,11 @@ from denox.optimizer.mip import model_text
 from denox.v1.flow_pb2 import MODEL_FORMAT_MPS, ExportRequest, ExportResponse
 
 
-def export(request: ExportRequest, services: Services) -> ExportResponse:
+def export(request: ExportRequest, backends: Backends) -> ExportResponse:
     check_export(request)
     models = []
-    for index, network in enumerate(networks_of(request.fleet, services)):
-        if services.deadline.expired:
+    for index, network in enumerate(networks_of(request.fleet, backends)):
+        if backends.deadline.expired:
             return ExportResponse()  # nobody waits for it
         models.append(FlowModel(network, index))
         if request.average_rp:

@@ -8,7 +8,7 @@ import numpy as np
 from denox.model.arrays import Flags, Floats
 from denox.model.limits import Limit
 from denox.model.schedules import Schedule
-from denox.optimizer.backends.backends import Services, allowed_columns
+from denox.optimizer.backends.backends import Backends, allowed_columns
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.methods.flow.network import HIGH, LOW, Work
 from denox.v1.fleet_pb2 import Fleet
@@ -23,8 +23,8 @@ class Verdicts(NamedTuple):
 
 
 class Judge:
-    def __init__(self, fleet: Fleet, plant: int, services: Services, pool: ColumnPool) -> None:
-        self.fleet, self._plant, self._services, self._pool = fleet, plant, services, pool
+    def __init__(self, fleet: Fleet, plant: int, backends: Backends, pool: ColumnPool) -> None:
+        self.fleet, self._plant, self._backends, self._pool = fleet, plant, backends, pool
 
     def score(self, sequences: Sequence[Work]) -> Verdicts:
         """At both setpoints. After this, cutting off these sequences loses nothing."""
@@ -38,7 +38,7 @@ class Judge:
 
     def _scores(self, fleet: Fleet, sequences: Sequence[Work]) -> tuple[list[Schedule], Scores]:
         schedules = [Schedule(setpoint, work) for work in sequences for setpoint in (LOW, HIGH)]
-        return schedules, self._services.score(fleet, {self._plant: schedules})[self._plant]
+        return schedules, self._backends.score(fleet, {self._plant: schedules})[self._plant]
 
 
 def _verdicts(scores: Scores) -> Verdicts:

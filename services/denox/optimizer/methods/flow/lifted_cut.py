@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.flow.bands import add_bands
 from denox.optimizer.methods.flow.covers import Covers
 from denox.optimizer.methods.flow.feasibility_oracle import Judge, Verdicts
@@ -20,8 +20,8 @@ from denox.optimizer.methods.flow.tangents import Tangents
 _LARGEST_FAMILY = 256
 
 
-def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
-    cut_until_proven(lifted_cuts, progress, services, pool)
+def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
+    cut_until_proven(lifted_cuts, state, backends, pool)
 
 
 def lifted_cuts(model: FlowModel, judge: Judge) -> Cut:

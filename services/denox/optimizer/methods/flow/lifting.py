@@ -6,7 +6,7 @@ import numpy as np
 
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.curves import Curve
-from denox.model.schedules import Piece
+from denox.model.schedules import LayerAction
 from denox.optimizer.methods.flow.feasibility_oracle import Judge
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.network import HIGH, LOW, Work
@@ -95,7 +95,10 @@ class Lifting:
         edges = edges & (network.tails > 0)
         pieces = np.array([network.tails - 1, network.slots, network.contents - 1]).T[edges]
         return [
-            (*(old for old in work if old[:2] != (outage, slot)), Piece(outage, slot, kind, True))
+            (
+                *(old for old in work if old[:2] != (outage, slot)),
+                LayerAction(outage, slot, kind, True),
+            )
             for outage, slot, kind in np.unique(pieces, axis=0)[-_MOST_TRIALS:].tolist()
         ]
 

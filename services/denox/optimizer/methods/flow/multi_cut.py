@@ -4,9 +4,9 @@ from itertools import count
 
 from denox.api.validate.ranges import MAX_CATALYSTS
 from denox.model.arrays import Floats
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.flow.feasibility_oracle import Judge
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.network import Work
@@ -15,8 +15,8 @@ from denox.optimizer.methods.flow.proof import cut_until_proven
 from denox.v1.fleet_pb2 import Fleet
 
 
-def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
-    cut_until_proven(multi_cuts, progress, services, pool)
+def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
+    cut_until_proven(multi_cuts, state, backends, pool)
 
 
 def multi_cuts(model: FlowModel, judge: Judge) -> Cut:

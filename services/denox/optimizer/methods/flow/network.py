@@ -11,13 +11,13 @@ from denox.model import decay
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.own_runs import own_runs
 from denox.model.plant import Plant
-from denox.model.schedules import Piece
-from denox.optimizer.backends.backends import Services
+from denox.model.schedules import LayerAction
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.placements import as_work
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.flow_pb2 import EdgesRequest, PlantEdges
 
-Work = tuple[Piece, ...]
+Work = tuple[LayerAction, ...]
 LOW, HIGH = 0, 1  # the setpoints. At any RP, the high one removes at least as much.
 
 
@@ -99,10 +99,10 @@ class Network:
         return {tuple(stay): edge for edge, stay in enumerate(stays)}
 
 
-def networks_of(fleet: Fleet, services: Services) -> list[Network]:
+def networks_of(fleet: Fleet, backends: Backends) -> list[Network]:
     """Asks the generator for the edges, or refuses the method."""
     if problem := beyond_flow_model(fleet):
         refusal = f"{problem.description} Use the method pricing."
         raise InvalidRequestError([Problem("options.method", refusal)])
-    found = services.edges(EdgesRequest(fleet=fleet)).plants
+    found = backends.edges(EdgesRequest(fleet=fleet)).plants
     return [Network(*pair) for pair in zip(read_plants(fleet), found, strict=True)]

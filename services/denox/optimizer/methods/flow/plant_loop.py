@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import FIGURES, Column, ColumnPool, figures_of
 from denox.optimizer.methods.flow.feasibility_oracle import Judge
 from denox.optimizer.methods.flow.model import COST, FlowModel
@@ -33,11 +33,11 @@ class PlantLoop:
         index: int,
         cutter: Cutter,
         fleet: Fleet,
-        services: Services,
+        backends: Backends,
         pool: ColumnPool,
     ) -> None:
         self._network, self._index, self._cutter, self._pool = network, index, cutter, pool
-        self._judge, self._solver = Judge(fleet, index, services, pool), services.solver
+        self._judge, self._solver = Judge(fleet, index, backends, pool), backends.solver
         self._prices: Floats = np.zeros(len(FIGURES))
         self.unscored_bound = -math.inf
         self.best: Column | None = None  # of the pool

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from denox.model.dominance import undominated
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool, figures_of, weights_of
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Duals, Master
 from denox.optimizer.methods.flow.fleet_loop import FleetLoop
 from denox.optimizer.methods.flow.plant_loop import Cutter, PlantLoop
@@ -17,35 +17,35 @@ _FIRST_MARGIN = 1e-3  # of the bound
 
 
 def cut_until_proven(
-    cutter: Cutter, progress: Progress, services: Services, pool: ColumnPool
+    cutter: Cutter, state: SolveState, backends: Backends, pool: ColumnPool
 ) -> None:
     """Plan each plant alone. Only if that breaks a fleet-wide limit are they brought together."""
-    loop = FleetLoop(cutter, progress, services, pool)
+    loop = FleetLoop(cutter, state, backends, pool)
     loop.offer_best()
-    for _ in loop.sweeps(lambda plant: plant.best_value * (1 - 0.9 * progress.wanted_gap)):
+    for _ in loop.sweeps(lambda plant: plant.best_value * (1 - 0.9 * state.wanted_gap)):
         loop.offer_best()
         loop.raise_bound(loop.bound)
-    if progress.done or not all(plant.best for plant in loop.plants):
+    if state.done or not all(plant.best for plant in loop.plants):
         return
     duals = _price_limits(loop)
-    if not progress.done:
+    if not state.done:
         _close_gap(loop, duals)
-    if not progress.settled and not progress.deadline.expired:
+    if not state.settled and not state.deadline.expired:
         _choose(loop)
 
 
 def _price_limits(loop: FleetLoop) -> Duals:
     """Price the limits by the master's LP, until no plant has a better schedule at its prices."""
-    progress, problem = loop.progress, loop.progress.problem
+    state, problem = loop.state, loop.state.problem
     last = Duals.none(problem)
     if problem.fleet.settings.min_fleet_removal_pct:
         # The most RP is a good guess at the most removal, which a model may not yet see.
         loop.set_prices(weights_of("avg_rp"))
         next(loop.sweeps(lambda plant: plant.best_value), None)
-    while not progress.done and (relaxation := _master(loop).relax()):
+    while not state.done and (relaxation := _master(loop).relax()):
         if relaxation.duals.with_objective:
             last = relaxation.duals
-            if not progress.plan:
+            if not state.plan:
                 _choose(loop)
         if not _improve(loop, relaxation.duals):
             break
@@ -54,7 +54,7 @@ def _price_limits(loop: FleetLoop) -> Duals:
 
 def _improve(loop: FleetLoop, duals: Duals) -> bool:
     """Whether some plant has a better schedule at these prices than those scored so far."""
-    problem = loop.progress.problem
+    problem = loop.state.problem
     prices, priced_limits = duals.prices(problem), duals.priced_limits(problem)
     loop.set_prices(prices)
     sizes = {p: float(np.abs(p.best.figures) @ prices) for p in loop.plants if p.best}
@@ -75,22 +75,22 @@ def _close_gap(loop: FleetLoop, duals: Duals) -> None:
     A plan with any other schedule exceeds the prices' bound by that margin, which is widened until
     it covers the gap.
     """
-    progress = loop.progress
-    priced_limits = duals.priced_limits(progress.problem)
-    loop.set_prices(duals.prices(progress.problem))
-    progress.cuts += sum(plant.cut_dominated(progress.problem.rows) for plant in loop.plants)
+    state = loop.state
+    priced_limits = duals.priced_limits(state.problem)
+    loop.set_prices(duals.prices(state.problem))
+    state.cuts += sum(plant.cut_dominated(state.problem.rows) for plant in loop.plants)
     margin = 0.0
 
     def ceiling(plant: PlantLoop) -> float:
         return plant.best_value + margin
 
-    while not progress.done and not loop.stalled:
+    while not state.done and not loop.stalled:
         among_scored = _choose(loop)
         least = loop.bound - priced_limits
         beyond = min(plant.unscored_bound - plant.bound for plant in loop.plants)
         loop.raise_bound(min(among_scored, least + beyond if math.isfinite(least) else least))
         base = sum(plant.best_value for plant in loop.plants) - priced_limits
-        gap = min(progress.value - progress.tolerance / 2, loop.budget_usd * (1 + 1e-10)) - base
+        gap = min(state.value - state.tolerance / 2, loop.budget_usd * (1 + 1e-10)) - base
         if beyond == math.inf or 0 < margin >= gap:
             return
         margin = max(1e-9, min(gap, max(2 * margin, _FIRST_MARGIN * abs(base), beyond * 2, 1.0)))
@@ -100,13 +100,13 @@ def _close_gap(loop: FleetLoop, duals: Duals) -> None:
 
 def _choose(loop: FleetLoop) -> float:
     """Offer the best plan of the scored schedules, and return a bound on all such plans."""
-    loop.progress.rounds += 1
+    loop.state.rounds += 1
     return _master(loop).choose()
 
 
 def _master(loop: FleetLoop) -> Master:
-    problem = loop.progress.problem
+    problem = loop.state.problem
     weights, columns = np.vstack([problem.objective, problem.rows]), []
     for scored in (plant.columns for plant in loop.plants):
         columns.append([scored[at] for at in undominated(weights @ figures_of(scored).T)])
-    return Master(columns, loop.progress, loop.solver)
+    return Master(columns, loop.state, loop.solver)

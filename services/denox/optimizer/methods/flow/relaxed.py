@@ -4,9 +4,9 @@ import math
 
 from denox.model.arrays import Floats, Ints
 from denox.model.schedules import Schedule
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column, ColumnPool
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Master
 from denox.optimizer.methods.flow.feasibility_oracle import Judge
 from denox.optimizer.methods.flow.fleet_loop import FleetLoop
@@ -20,14 +20,14 @@ from denox.optimizer.mip import Status
 _TIE = 3e-8  # relative: more than rounding takes off the plants' bounds
 
 
-def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
+def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     """Solve each plant alone, and all together only if that breaks a fleet-wide limit."""
     solutions: dict[FlowModel, Floats] = {}
 
     def keep_solution(model: FlowModel, _: Judge) -> Cut:
         return lambda values: solutions.update({model: values})
 
-    loop = FleetLoop(keep_solution, progress, services, ColumnPool(progress.problem.plants))
+    loop = FleetLoop(keep_solution, state, backends, ColumnPool(state.problem.plants))
     for _ in loop.sweeps(lambda p: math.inf if p.out_of_time or not p.rounds else -math.inf):
         loop.raise_bound(loop.bound)
     if len(solutions) < len(loop.plants) or loop.bound > loop.budget_usd:
@@ -35,26 +35,26 @@ def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
     models = [plant.model for plant in loop.plants]
     flows: list[Ints] | None = [model.flow_in(solutions[model]) for model in models]
     totals = sum(model.constants + solutions[model] @ model.figures for model in models)
-    progress.finished = not any(plant.cut_short for plant in loop.plants)
-    if (progress.problem.rows @ totals > progress.problem.limits).any():
+    state.finished = not any(plant.cut_short for plant in loop.plants)
+    if (state.problem.rows @ totals > state.problem.limits).any():
         flows = _solve_together(loop, solutions)
     if flows is not None:
-        _judge(models, flows, progress, services, pool)
+        _judge(models, flows, state, backends, pool)
 
 
 def _solve_together(loop: FleetLoop, solutions: dict[FlowModel, Floats]) -> list[Ints] | None:
     """Try the same work with more reagent first. Then look only for something cheaper."""
-    progress = loop.progress
+    state = loop.state
     for plant in loop.plants:
         _hold_work_cost(plant.model, solutions[plant.model], plant.unscored_bound)
-    joint = JointModel([plant.model for plant in loop.plants], progress.problem)
+    joint = JointModel([plant.model for plant in loop.plants], state.problem)
     unit = set_objective(joint.program, joint.cost_usd)
     same_work = joint.with_flows([p.model.flow_in(solutions[p.model]) for p in loop.plants])
-    known = solve_up_to(loop.solver, same_work, math.inf, progress.deadline)
+    known = solve_up_to(loop.solver, same_work, math.inf, state.deadline)
     ceiling = known.objective * (1 - _TIE)
-    found = solve_up_to(loop.solver, joint.program, ceiling, progress.deadline)
-    progress.rounds += 2
-    progress.finished = found.status is not Status.STOPPED
+    found = solve_up_to(loop.solver, joint.program, ceiling, state.deadline)
+    state.rounds += 2
+    state.finished = found.status is not Status.STOPPED
     loop.raise_bound(found.bound * unit)
     values = known.values if found.values is None else found.values
     return None if values is None else joint.flows_in(values)
@@ -72,24 +72,24 @@ def _hold_work_cost(model: FlowModel, values: Floats, bound_usd: float) -> None:
 def _judge(
     models: list[FlowModel],
     flows: list[Ints],
-    progress: Progress,
-    services: Services,
+    state: SolveState,
+    backends: Backends,
     pool: ColumnPool,
 ) -> None:
     """Offer the work at its best setpoints, or else show it with what it breaks."""
     works = [model.network.work_of(flow) for model, flow in zip(models, flows, strict=True)]
     both = {at: [Schedule(LOW, work), Schedule(HIGH, work)] for at, work in enumerate(works)}
-    allowed: list[list[Column]] = list(services.allowed(progress.problem.fleet, both).values())
+    allowed: list[list[Column]] = list(backends.allowed(state.problem.fleet, both).values())
     for plant, columns in enumerate(allowed):
         pool.add(plant, columns)
     cheapest = [min(some, key=lambda c: c.figures[COST]) if some else None for some in allowed]
     if all(cheapest):
-        if progress.offer([column for column in cheapest if column]):
+        if state.offer([column for column in cheapest if column]):
             return
-        on_its_own = Progress(progress.problem, progress.wanted_gap, services.deadline)
-        Master(allowed, on_its_own, services.solver).choose()
-        progress.rounds += 1
-        if on_its_own.plan and progress.offer(on_its_own.plan):
+        on_its_own = SolveState(state.problem, state.wanted_gap, backends.deadline)
+        Master(allowed, on_its_own, backends.solver).choose()
+        state.rounds += 1
+        if on_its_own.plan and state.offer(on_its_own.plan):
             return
-    if not progress.settled:
-        progress.draft = [c.schedule if c else both[at][HIGH] for at, c in enumerate(cheapest)]
+    if not state.settled:
+        state.draft = [c.schedule if c else both[at][HIGH] for at, c in enumerate(cheapest)]

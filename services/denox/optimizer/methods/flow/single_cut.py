@@ -1,17 +1,17 @@
 """Algorithm 3: solve, ask the simulator, cut off that schedule, and repeat."""
 
 from denox.model.arrays import Floats
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.flow.feasibility_oracle import Judge
 from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.plant_loop import Cut
 from denox.optimizer.methods.flow.proof import cut_until_proven
 
 
-def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
-    cut_until_proven(single_cuts, progress, services, pool)
+def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
+    cut_until_proven(single_cuts, state, backends, pool)
 
 
 def single_cuts(model: FlowModel, judge: Judge) -> Cut:

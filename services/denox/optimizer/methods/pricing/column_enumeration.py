@@ -54,7 +54,7 @@ def close_gap(
 
 def _whole_window(node: Node, priced: Priced) -> float:
     """The excess beyond which a schedule is in no allowed plan better than the best known."""
-    best = node.progress.value if priced.duals.with_objective else 0.0
+    best = node.state.value if priced.duals.with_objective else 0.0
     return best - priced.bound + 1e-11 * float(np.abs(priced.least).sum()) + 1e-300
 
 
@@ -62,7 +62,7 @@ def _first_window(node: Node, priced: Priced) -> float:
     whole = _whole_window(node, priced)
     if math.isinf(whole):
         return 1e-3 * abs(priced.bound) / node.problem.plants + 1e-300
-    return max(whole * _FIRST_SHARE_OF_GAP, node.progress.tolerance)
+    return max(whole * _FIRST_SHARE_OF_GAP, node.state.tolerance)
 
 
 def _list(
@@ -97,17 +97,17 @@ def _choose(node: Node, priced: Priced, listed_below: Floats, can_branch: bool) 
     if not priced.duals.with_objective:
         of_unlisted = math.inf if (listed_below >= tops).all() else -math.inf
     if not all(columns):
-        node.raise_bound(min(node.progress.value, of_unlisted))
+        node.raise_bound(min(node.state.value, of_unlisted))
         return
-    master = Master(columns, node.progress, node.services.solver)
-    progress, is_hard = node.progress, node.problem.has_many_rows
+    master = Master(columns, node.state, node.backends.solver)
+    state, is_hard = node.state, node.problem.has_many_rows
     can_swap = is_hard and not node.problem.pooled_outages
     if can_swap and priced.duals.with_objective:
         master.swap(priced.duals, min(_SWAPS, sum(map(len, columns)) * (1 if node.depth else 3)))
     # Deep in the tree, branching on is quicker than asking the solver where the swaps failed.
-    enough_tried = can_swap and (progress.plan or node.depth)
-    if not (node.done or progress.settles(of_unlisted) or enough_tried):
+    enough_tried = can_swap and (state.plan or node.depth)
+    if not (node.done or state.settles(of_unlisted) or enough_tried):
         node.raise_bound(min(master.choose(_FEW_NODES), of_unlisted))
-    if progress.settles(of_unlisted) and not node.done:
+    if state.settles(of_unlisted) and not node.done:
         most_nodes = _FEW_NODES if is_hard and can_branch else None
         node.raise_bound(min(master.choose(most_nodes), of_unlisted))

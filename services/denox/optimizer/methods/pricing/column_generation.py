@@ -81,9 +81,9 @@ def generate_columns(
 def _relax(node: Node) -> Relaxation | None:
     if node.done or not node.problem.ties_plants or not all(columns := node.columns()):
         return None
-    relaxation = Master(columns, node.progress, node.services.solver).relax()
+    relaxation = Master(columns, node.state, node.backends.solver).relax()
     for plan in islice(product(*relaxation.shares), _MOST_ROUNDINGS) if relaxation else ():
-        node.progress.offer([column for column, _ in plan])
+        node.state.offer([column for column, _ in plan])
     return relaxation
 
 
@@ -94,7 +94,7 @@ def _steadied(node: Node, relaxation: Relaxation, best: Priced, width: float) ->
     """
     boxable = relaxation.duals.with_objective and best.duals.with_objective
     if node.problem.pooled_outages and boxable and 0 < width < abs(relaxation.value):
-        master = Master(node.columns(), node.progress, node.services.solver)
+        master = Master(node.columns(), node.state, node.backends.solver)
         if duals := master.duals_within(Box(best.duals.outages, width)):
             return duals, True
     return relaxation.duals, False
@@ -110,7 +110,7 @@ def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> Priced:
     _raise_bound(node, priced)
     rounding = 1e-12 * np.abs(np.nan_to_num(least, neginf=0.0))
     unproven = np.flatnonzero(known > least + rounding).tolist()
-    while unproven and not node.progress.settled:
+    while unproven and not node.state.settled:
         ceilings = {plant: float(priced.known[plant]) for plant in unproven}
         found = node.search(duals, ceilings, priced.effort, wanted if problem.ties_plants else 1)
         priced.known = _best_known(node, duals)
@@ -131,7 +131,7 @@ def _best_known(node: Node, duals: Duals) -> Floats:
     columns = node.columns()
     values = [duals.values(node.problem, some) for some in columns]
     if all(columns):
-        node.progress.offer([some[v.argmin()] for some, v in zip(columns, values, strict=True)])
+        node.state.offer([some[v.argmin()] for some, v in zip(columns, values, strict=True)])
     return np.array([some.min(initial=math.inf) for some in values])
 
 
@@ -159,7 +159,7 @@ def _needs_effort(node: Node, priced: Priced, relaxation: Relaxation | None) -> 
 
 
 def _close_enough(node: Node, relaxation: Relaxation) -> float:
-    return node.progress.wanted_gap * abs(relaxation.value) / 10
+    return node.state.wanted_gap * abs(relaxation.value) / 10
 
 
 def _has_converged(node: Node, best: Priced, relaxation: Relaxation) -> bool:

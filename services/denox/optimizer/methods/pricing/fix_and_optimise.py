@@ -23,24 +23,24 @@ _LISTED, _MOST_NODES = 40, 300
 
 
 def exchange_outages(node: Node) -> None:
-    progress = node.progress
-    if not progress.plan or node.problem.pooled_outages <= _FEW_OUTAGES:
+    state = node.state
+    if not state.plan or node.problem.pooled_outages <= _FEW_OUTAGES:
         return
     days = [outage.first_day for outage in read_pool(node.problem.fleet).outages]
-    turn = progress.deadline.share(_SHARE_OF_TIME)
+    turn = state.deadline.share(_SHARE_OF_TIME)
     for length, cut in cycle(_SWEEPS):
-        before = progress.value
+        before = state.value
         for first in range(days[0] - cut, days[-1] + 1, length):
             if node.done or turn.expired:
                 return
             _exchange(node, {at for at, day in enumerate(days) if first <= day < first + length})
-        if before - progress.value <= _LEAST_GAIN * abs(before):
+        if before - state.value <= _LEAST_GAIN * abs(before):
             return
 
 
 def _exchange(node: Node, open_outages: set[int]) -> None:
-    progress, problem = node.progress, node.problem
-    plan = progress.plan or []
+    state, problem = node.state, node.problem
+    plan = state.plan or []
     trial = node.trial(
         [
             Decision(plant, (outage,), True)
@@ -50,7 +50,7 @@ def _exchange(node: Node, open_outages: set[int]) -> None:
         ]
     )
     duals = Duals.none(problem)
-    ceilings = duals.values(problem, plan) + _ALLOWED_LOSS * abs(progress.value) / problem.plants
+    ceilings = duals.values(problem, plan) + _ALLOWED_LOSS * abs(state.value) / problem.plants
     trial.search(duals, dict(enumerate(ceilings.tolist())), 1, _LISTED, as_list_by(problem.weighed))
     if not node.done and all(columns := trial.columns()):
-        Master(columns, progress, node.services.solver).choose(_MOST_NODES)
+        Master(columns, state, node.backends.solver).choose(_MOST_NODES)

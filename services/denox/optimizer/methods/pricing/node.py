@@ -9,9 +9,9 @@ import numpy as np
 
 from denox.api.convert.batches import read_schedules
 from denox.model.arrays import Floats
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column, ColumnPool, as_prices, figures_of
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Duals
 from denox.optimizer.methods.pricing.branching import Decision, subjects, with_consequences
 from denox.v1.generator_pb2 import PlantSearch, SearchRequest
@@ -34,14 +34,14 @@ class Node:
 
     def __init__(
         self,
-        progress: Progress,
-        services: Services,
+        state: SolveState,
+        backends: Backends,
         pool: ColumnPool,
         decisions: Sequence[Decision],
         bound: float,
         bound_elsewhere: float,
     ) -> None:
-        self.progress, self.problem, self.services = progress, progress.problem, services
+        self.state, self.problem, self.backends = state, state.problem, backends
         self._pool, self._bound_elsewhere = pool, bound_elsewhere
         self.bound = bound
         # Pooled plants take many rounds, of which few need a proof.
@@ -55,7 +55,7 @@ class Node:
     def trial(self, decisions: Sequence[Decision]) -> "Node":
         """A part of this node to look for plans in. Its bounds go no further."""
         narrower = (*self._given, *decisions)
-        node = Node(self.progress, self.services, self._pool, narrower, self.bound, -math.inf)
+        node = Node(self.state, self.backends, self._pool, narrower, self.bound, -math.inf)
         node.last_effort = 1
         return node
 
@@ -65,11 +65,11 @@ class Node:
 
     @property
     def done(self) -> bool:
-        return self.progress.settles(self.bound) or self.progress.done
+        return self.state.settles(self.bound) or self.state.done
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
-        self.progress.raise_bound(min(self.bound, self._bound_elsewhere))
+        self.state.raise_bound(min(self.bound, self._bound_elsewhere))
 
     def columns(self) -> list[list[Column]]:
         """For each plant, those of the pool that keep to the decisions."""
@@ -89,11 +89,11 @@ class Node:
         met = (self._pool.of(plant)[:1] for plant in range(self.problem.plants))
         columns = [column for some in met for column in some]
         sizes = np.abs(figures_of(columns, self.problem.width)).sum(axis=0) + 1
-        return self._pool.proofs.least_at(duals.prices(self.problem), sizes)
+        return self._pool.bound_cache.least_at(duals.prices(self.problem), sizes)
 
     def remember(self, duals: Duals, least: Floats) -> None:
         if not self._given and not duals.outages.any():
-            self._pool.proofs.add(duals.prices(self.problem), least)
+            self._pool.bound_cache.add(duals.prices(self.problem), least)
 
     def search(
         self,
@@ -104,7 +104,7 @@ class Node:
         list_by: Sequence[str] = (),
     ) -> dict[int, Found]:
         """Search these plants, have what is new scored, and put it into the pool."""
-        self.progress.rounds += 1
+        self.state.rounds += 1
         fleet, pool = self.problem.fleet, self._pool
         searches = [
             PlantSearch(
@@ -120,7 +120,7 @@ class Node:
             list_by=list_by,
             max_schedules=max_schedules,
         )
-        answers = self.services.search(fleet, searches, asked, self.progress.deadline)
+        answers = self.backends.search(fleet, searches, asked, self.state.deadline)
         results = dict(zip(ceilings, answers, strict=True))
         proposed = {
             plant: read_schedules(result.schedules, result.timelines)
@@ -128,7 +128,7 @@ class Node:
         }
         unseen = {p: [s for s in some if not pool.has(p, s)] for p, some in proposed.items()}
         found = {}
-        for plant, new in self.services.allowed(fleet, unseen, self.progress.deadline).items():
+        for plant, new in self.backends.allowed(fleet, unseen, self.state.deadline).items():
             result = results[plant]
             pool.add(plant, new)
             # One that is turned down, or left unscored, may stand for others: no proof past it.

@@ -10,7 +10,7 @@ from denox.api.convert.batches import read_schedules
 from denox.api.convert.pool import is_pooled
 from denox.model.arrays import Floats
 from denox.model.schedules import Schedule
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.timeline_fleet import as_one_fleet
 from denox.optimizer.core.columns import Column, as_prices
 from denox.optimizer.methods.pricing.branching import Decision
@@ -50,7 +50,7 @@ class Best(NamedTuple):
 def search_alone(
     asks: Sequence[Ask],
     prices: Floats,
-    services: Services,
+    backends: Backends,
     deadline: Deadline,
     *,
     any_will_do: bool = False,
@@ -62,7 +62,7 @@ def search_alone(
         for numbers in list(_batches(left)):
             if deadline.expired:
                 return bests
-            found = _search([asks[n] for n in numbers], prices, effort, services, deadline)
+            found = _search([asks[n] for n in numbers], prices, effort, backends, deadline)
             for number, (best, complete) in zip(numbers, found, strict=True):
                 bests[number] = _better(bests[number], best, prices)
                 if complete or (any_will_do and best.column):
@@ -85,7 +85,7 @@ def _batches(asks: Mapping[int, Ask]) -> Iterator[list[int]]:
 
 
 def _search(
-    asks: Sequence[Ask], prices: Floats, effort: int, services: Services, deadline: Deadline
+    asks: Sequence[Ask], prices: Floats, effort: int, backends: Backends, deadline: Deadline
 ) -> Iterator[tuple[Best, bool]]:
     fleet, places = _fleet_and_places(asks)
     searches = [
@@ -93,12 +93,12 @@ def _search(
         for place, ask in zip(places, asks, strict=True)
     ]
     asked = SearchRequest(prices=as_prices(prices))
-    results = services.search(fleet, searches, asked, deadline)
+    results = backends.search(fleet, searches, asked, deadline)
     proposed = [read_schedules(result.schedules, result.timelines) for result in results]
     by_place: dict[int, list[Schedule]] = defaultdict(list)
     for place, schedules in zip(places, proposed, strict=True):
         by_place[place] += schedules
-    allowed = services.allowed(fleet, by_place)
+    allowed = backends.allowed(fleet, by_place)
     for place, schedules, result in zip(places, proposed, results, strict=True):
         column = next((c for c in allowed[place] if c.schedule in schedules), None)
         yield Best(column, min([result.proven_below, *result.values])), result.complete

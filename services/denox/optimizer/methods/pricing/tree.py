@@ -5,9 +5,9 @@ import math
 from itertools import count
 from typing import NamedTuple
 
-from denox.optimizer.backends.backends import Services
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Duals
 from denox.optimizer.methods.pricing.branching import Decision, split
 from denox.optimizer.methods.pricing.column_enumeration import close_gap
@@ -25,7 +25,7 @@ class _Open(NamedTuple):
 
 
 def solve(
-    progress: Progress, services: Services, pool: ColumnPool, given: tuple[Decision, ...] = ()
+    state: SolveState, backends: Backends, pool: ColumnPool, given: tuple[Decision, ...] = ()
 ) -> None:
     """Take the node with the lowest bound, until no node can hold a better plan.
 
@@ -33,18 +33,18 @@ def solve(
     Only plans that keep to the `given` decisions count.
     """
     order = count()
-    open_ = [_Open(progress.bound, next(order), given)]
+    open_ = [_Open(state.bound, next(order), given)]
     closed = math.inf  # the lowest bound of the nodes that are finished with
-    while open_ and not progress.settled:
-        bound, _, decisions, duals = heapq.heappop(open_) if progress.plan else _deepest(open_)
+    while open_ and not state.settled:
+        bound, _, decisions, duals = heapq.heappop(open_) if state.plan else _deepest(open_)
         elsewhere = min(closed, open_[0].bound if open_ else math.inf)
-        node = Node(progress, services, pool, decisions, bound, elsewhere)
+        node = Node(state, backends, pool, decisions, bound, elsewhere)
         branches, duals = _explore(node, duals, is_root=decisions == given)
         for branch in branches:
             heapq.heappush(open_, _Open(node.bound, next(order), (*decisions, branch), duals))
         if not branches:
             closed = min(closed, node.bound)
-        if progress.done:
+        if state.done:
             return
 
 

@@ -5,11 +5,11 @@ from weakref import WeakKeyDictionary
 
 from denox.api import problems
 from denox.api.validate.enumeration import beyond_reach
-from denox.optimizer.backends.backends import Services
-from denox.optimizer.backends.timeline_fleet import Poser
+from denox.optimizer.backends.backends import Backends
+from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
 from denox.optimizer.core.columns import FIGURES, ColumnPool
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.core.state import Progress
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Master
 from denox.optimizer.methods.sgo.fronts import Fronts
 from denox.optimizer.methods.sgo.scoring import scored_schedules
@@ -21,26 +21,26 @@ _Listed = dict[frozenset[int], set[int]]
 _LISTED: WeakKeyDictionary[ColumnPool, _Listed] = WeakKeyDictionary()
 
 
-def solve(progress: Progress, services: Services, pool: ColumnPool) -> None:
-    problem, listed = progress.problem, _LISTED.setdefault(pool, {})
+def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
+    problem, listed = state.problem, _LISTED.setdefault(pool, {})
     figures = _figures_that_matter(problem)
     if unlisted := _unlisted(problem, listed, figures):
-        _check_reach(problem, services)
-    if progress.done:
+        _check_reach(problem, backends)
+    if state.done:
         return
     if unlisted:
         request = EnumerateRequest(fleet=problem.fleet, plants=unlisted)
-        listed.setdefault(figures, set()).update(_list(request, figures, progress, services, pool))
-    progress.rounds += 1
+        listed.setdefault(figures, set()).update(_list(request, figures, state, backends, pool))
+    state.rounds += 1
     unlisted = _unlisted(problem, listed, figures)
     columns = [pool.of(plant) for plant in range(problem.plants)]
     if not all(columns[plant] for plant in set(range(problem.plants)).difference(unlisted)):
-        progress.raise_bound(progress.value)
+        state.raise_bound(state.value)
         return
     if not unlisted:
-        progress.raise_bound(Master(columns, progress, services.solver).choose())
-    if not progress.settled:
-        settle_early(progress, services, columns, unlisted)
+        state.raise_bound(Master(columns, state, backends.solver).choose())
+    if not state.settled:
+        settle_early(state, backends, columns, unlisted)
 
 
 def _figures_that_matter(problem: FleetProblem) -> frozenset[int]:
@@ -55,8 +55,8 @@ def _unlisted(problem: FleetProblem, listed: _Listed, figures: frozenset[int]) -
     return sorted(set(range(problem.plants)).difference(*complete))
 
 
-def _check_reach(problem: FleetProblem, services: Services) -> None:
-    (response,) = services.enumerate(EnumerateRequest(fleet=problem.fleet, count_only=True))
+def _check_reach(problem: FleetProblem, backends: Backends) -> None:
+    (response,) = backends.enumerate(EnumerateRequest(fleet=problem.fleet, count_only=True))
     if complaint := beyond_reach(response.count):
         advice = f"{complaint} That is beyond sgo: use pricing, which needs no such list."
         raise problems.InvalidRequestError([problems.Problem("options.method", advice)])
@@ -65,13 +65,13 @@ def _check_reach(problem: FleetProblem, services: Services) -> None:
 def _list(
     request: EnumerateRequest,
     figures: frozenset[int],
-    progress: Progress,
-    services: Services,
+    state: SolveState,
+    backends: Backends,
     pool: ColumnPool,
 ) -> list[int]:
     """Fill the pool. Returns the plants that were listed to their end."""
-    fronts, finished = Fronts(sorted(figures), Poser(request.fleet)), []
-    with closing(scored_schedules(request, services, progress.deadline)) as scored:
+    fronts, finished = Fronts(sorted(figures), TimelineFleetBuilder(request.fleet)), []
+    with closing(scored_schedules(request, backends, state.deadline)) as scored:
         for response, scores in scored:
             if not response.last:
                 fronts.add(response, scores)

@@ -10,8 +10,8 @@ from functools import partial
 
 import grpc
 
-from denox.optimizer.backends.backends import Services
-from denox.optimizer.backends.timeline_fleet import Poser
+from denox.optimizer.backends.backends import Backends
+from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
 from denox.rpc.deadline import Deadline
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
 from denox.v1.simulator_pb2 import ScoreRequest, Scores
@@ -25,17 +25,17 @@ Scored = tuple[EnumerateResponse, Scores]
 
 
 def scored_schedules(
-    request: EnumerateRequest, services: Services, stop: Deadline
+    request: EnumerateRequest, backends: Backends, stop: Deadline
 ) -> Generator[Scored, None, None]:
     """In the stream's order. At `stop`, or once closed, it cancels its calls and ends."""
     closed = threading.Event()
-    services = copy.copy(services)
-    services.deadline = Deadline(services.deadline.at, lambda: closed.is_set() or stop.expired)
-    score = partial(_score, services, Poser(request.fleet))
+    backends = copy.copy(backends)
+    backends.deadline = Deadline(backends.deadline.at, lambda: closed.is_set() or stop.expired)
+    score = partial(_score, backends, TimelineFleetBuilder(request.fleet))
     in_flight: deque[Future[list[Scored]]] = deque()
     with ThreadPoolExecutor(_CALLS_IN_FLIGHT) as threads:
         try:
-            with closing(services.enumerate(request)) as responses:
+            with closing(backends.enumerate(request)) as responses:
                 for some in _in_calls(responses):
                     in_flight.append(threads.submit(score, some))
                     while in_flight and (len(in_flight) == _CALLS_IN_FLIGHT or in_flight[0].done()):
@@ -61,12 +61,14 @@ def _in_calls(responses: Iterator[EnumerateResponse]) -> Iterator[list[Enumerate
         yield some
 
 
-def _score(services: Services, poser: Poser, responses: list[EnumerateResponse]) -> list[Scored]:
+def _score(
+    backends: Backends, builder: TimelineFleetBuilder, responses: list[EnumerateResponse]
+) -> list[Scored]:
     """Each batch poses as a plant."""
     filled = [response for response in responses if not response.last]
     request = ScoreRequest(
-        fleet=poser.fleet_of((each.plant, tuple(each.timeline.outages)) for each in filled),
+        fleet=builder.fleet_of((each.plant, tuple(each.timeline.outages)) for each in filled),
         batches=[response.schedules for response in filled],
     )
-    scores = iter(services.score_batches(request) if filled else ())
+    scores = iter(backends.score_batches(request) if filled else ())
     return [(response, Scores() if response.last else next(scores)) for response in responses]
