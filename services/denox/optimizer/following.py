@@ -10,9 +10,9 @@ import grpc
 
 from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate import check_solve
+from denox.optimizer.analyses.best_plan import solve
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.callback import SolveCallback
-from denox.optimizer.solve.planner import solve
 from denox.v1 import solve_pb2
 from denox.v1.follow_pb2 import FollowRequest, FollowResponse
 from denox.v1.solve_pb2 import SolveProgress, SolverOptions

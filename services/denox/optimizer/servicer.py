@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import grpc
 
 from denox.api.validate import check_evaluate, check_solve
+from denox.optimizer.analyses.best_plan import solve
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.following import Follower
 from denox.optimizer.mip import Solver
-from denox.optimizer.solve.planner import solve
 from denox.rpc.client.calls import deadline_of
 from denox.v1.advance_pb2 import AdvanceRequest, AdvanceResponse
 from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse

@@ -20,7 +20,7 @@ from denox.rpc.telemetry import metrics
 from denox.v1 import solve_pb2
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import Plan
-from denox.v1.solve_pb2 import SolveOptions, SolveRequest, SolveResponse, Statistics
+from denox.v1.solve_pb2 import SolveOptions, SolveResponse, Statistics
 
 _OVERTIME_SECONDS = 0.5
 
@@ -29,7 +29,7 @@ class Planner:
     def __init__(
         self, fleet: Fleet, options: SolveOptions, backends: Backends, *, trace: bool = False
     ) -> None:
-        self._fleet, self._options, self._backends, self._trace = fleet, options, backends, trace
+        self._fleet, self._options, self.backends, self._trace = fleet, options, backends, trace
         self._method = options.method or solve_pb2.METHOD_PRICING
         self.method_name = solve_pb2.Method.Name(self._method).removeprefix("METHOD_").lower()
         self.gap = options.gap if options.HasField("gap") else DEFAULT_GAP
@@ -71,7 +71,7 @@ class Planner:
         def simulate(columns: Sequence[Column]) -> Plan:
             return self._plan_of(problem, [column.schedule for column in columns], trace=False)
 
-        with reporting(listener or self._backends.callback, stages, simulate):
+        with reporting(listener or self.backends.callback, stages, simulate):
             best = self._run(stages, problem, cutoff, deadline or self.deadline)
             if best.plan and not problem.is_least_cost:
                 self._run(stages, problem.cheapest_as_good_as(best.value), math.inf, best.deadline)
@@ -83,17 +83,6 @@ class Planner:
             response.gap if response.HasField("gap") else None,
         )
         return response
-
-    def diagnose(self, response: SolveResponse, variant: Fleet | None = None) -> None:
-        """Add to the response of a solve why it has no plan, and the work of finding that out."""
-        from denox.optimizer.analyses.diagnosis import (
-            diagnose,  # a solve with a plan never loads it
-        )
-
-        fleet = self.problem(variant).fleet
-        diagnosis = diagnose(fleet, self.current_plan, self._backends, self.deadline)
-        response.diagnosis.CopyFrom(diagnosis)
-        self.count_work(response.statistics, self._backends.take_statistics())
 
     def count_work(self, total: Statistics, work: Statistics) -> None:
         """Record work that was done outside any solve, and add it to `total`."""
@@ -124,7 +113,7 @@ class Planner:
         for plan in self._plans:
             state.offer(plan)
         stages.append(state)
-        methods.load(self._method)(state, self._backends, self.pool)
+        methods.load(self._method)(state, self.backends, self.pool)
         if state.plan:
             self._plans.append(state.plan)
         return state
@@ -132,7 +121,7 @@ class Planner:
     def _plan_of(
         self, problem: FleetProblem, schedules: Sequence[Schedule], *, trace: bool
     ) -> Plan:
-        return self._backends.simulate(with_schedules(problem.fleet, schedules), trace=trace)
+        return self.backends.simulate(with_schedules(problem.fleet, schedules), trace=trace)
 
     def _response(self, stages: list[SolveState]) -> SolveResponse:
         """The first stage has the proof, and the last the plan."""
@@ -144,7 +133,7 @@ class Planner:
         if plan and (broken := response.plan.violations):
             raise AssertionError(f"the plan found is not allowed: {broken[0].message}")
         write_gap(response, problem, plan, first.bound)
-        response.statistics.CopyFrom(self._backends.take_statistics())
+        response.statistics.CopyFrom(self.backends.take_statistics())
         response.statistics.rounds = sum(stage.rounds for stage in stages)
         response.statistics.cuts = sum(stage.cuts for stage in stages)
         return response
@@ -152,26 +141,10 @@ class Planner:
     def _stop_reason(self, stages: list[SolveState]) -> solve_pb2.StopReason:
         if all(stage.settled or stage.finished for stage in stages):
             return solve_pb2.STOP_REASON_FINISHED
-        if self._backends.callback.stopped():
+        if self.backends.callback.stopped():
             return solve_pb2.STOP_REASON_CANCELLED
         if stages[-1].deadline.expired:
             return solve_pb2.STOP_REASON_TIME_LIMIT
-        if self._backends.solver.met_limit:
+        if self.backends.solver.met_limit:
             return solve_pb2.STOP_REASON_SOLVER_LIMIT
         return solve_pb2.STOP_REASON_SEARCH_LIMIT
-
-
-def solve(request: SolveRequest, backends: Backends) -> SolveResponse:
-    planner = Planner(request.fleet, request.options, backends, trace=request.trace)
-    if request.options.HasField("confidence_pct"):
-        from denox.optimizer.analyses.risk.confidence import (
-            solve_for_confidence,  # only then is it loaded
-        )
-
-        response = solve_for_confidence(request, planner, backends)
-    else:
-        response = planner.solve()
-    if response.status == solve_pb2.STATUS_INFEASIBLE:
-        planner.diagnose(response)
-    response.current_plan.CopyFrom(planner.current_plan)
-    return response

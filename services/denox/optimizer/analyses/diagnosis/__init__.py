@@ -1,5 +1,5 @@
 """Why a fleet has no plan, and the smallest changes that give one."""
 
-from denox.optimizer.analyses.diagnosis.diagnose import diagnose
+from denox.optimizer.analyses.diagnosis.diagnose import add_diagnosis
 
-__all__ = ["diagnose"]
+__all__ = ["add_diagnosis"]

@@ -23,12 +23,21 @@ from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.plans import columns_of
 from denox.optimizer.methods.pricing.subproblem import Ask
+from denox.optimizer.solve.planner import Planner
 from denox.rpc.deadline import Deadline
 from denox.v1.diagnosis_pb2 import Diagnosis, Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.plan_pb2 import LIMIT_FLOOR, LIMIT_LEAD_TIME, Plan
+from denox.v1.solve_pb2 import SolveResponse
 
 _MOST_SECONDS = 60
+
+
+def add_diagnosis(planner: Planner, response: SolveResponse, variant: Fleet | None = None) -> None:
+    """Add to the response of a solve why it has no plan, and the work of finding that out."""
+    fleet, backends = planner.problem(variant).fleet, planner.backends
+    response.diagnosis.CopyFrom(diagnose(fleet, planner.current_plan, backends, planner.deadline))
+    planner.count_work(response.statistics, backends.take_statistics())
 
 
 def diagnose(fleet: Fleet, current: Plan, backends: Backends, deadline: Deadline) -> Diagnosis:

@@ -3,6 +3,7 @@
 import math
 
 from denox.api.validate.explanation import check_explain
+from denox.optimizer.analyses.diagnosis import add_diagnosis
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.drivers import plant_reasons
 from denox.optimizer.analyses.explanation.periods import period_reasons
@@ -28,7 +29,7 @@ def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
         earlier, best = best.statistics, planner.solve()
         add_statistics(best.statistics, earlier)
     if best.status == solve_pb2.STATUS_INFEASIBLE:
-        planner.diagnose(best)
+        add_diagnosis(planner, best)
     response = ExplainResponse(
         best=best, current_plan=planner.current_plan, statistics=best.statistics
     )

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from denox.api.convert.pool import is_pooled
+from denox.optimizer.analyses.diagnosis import add_diagnosis
 from denox.optimizer.analyses.trade_offs.answers import Answers
 from denox.optimizer.analyses.trade_offs.fleet_front import FleetStaircase, add_up
 from denox.optimizer.analyses.trade_offs.plant_fronts import Survey
@@ -142,8 +143,8 @@ class Budgets:
         self._answers.least_usd = max(self._answers.least_usd, least_usd)
 
     def _diagnose(self) -> None:
-        self._planner.diagnose(
-            self.least_cost, self._variant(fleet_pb2.OBJECTIVE_MIN_COST, ANY_COST)
+        add_diagnosis(
+            self._planner, self.least_cost, self._variant(fleet_pb2.OBJECTIVE_MIN_COST, ANY_COST)
         )
         add_statistics(self._statistics, self.least_cost.statistics)
         self.least_cost.ClearField("statistics")
