@@ -5,7 +5,7 @@ import sys
 HOSTILE = 'a"}\n{"level": "forged\x1b[2J\u2028'
 SCRIPT = f"""
 import logging, threading, warnings
-from denox.rpc import logs
+from denox.rpc.telemetry import logs
 logs.configure("toy")
 log = logging.getLogger("denox.toy")
 logs.set_process_job("outer")

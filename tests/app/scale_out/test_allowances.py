@@ -8,10 +8,11 @@ from denox.api.validate import check_solve
 from denox.files import read_fleet
 from denox.generator.pricing.levels import EFFORTS, room_for
 from denox.generator.servicer import Generator
+from denox.optimizer.analyses.best_plan import solve
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.mip import Solver
-from denox.optimizer.solve.planner import Planner, solve
+from denox.optimizer.solve.planner import Planner
 from denox.rpc.client.in_process import InProcessChannel
 from denox.rpc.cores import usable_cores
 from denox.rpc.deadline import Deadline

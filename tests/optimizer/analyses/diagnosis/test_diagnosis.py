@@ -6,7 +6,7 @@ import random
 import pytest
 
 from denox.files import read_fleet
-from denox.optimizer.analyses import diagnosis as package
+from denox.optimizer.analyses.diagnosis import diagnose as procedure
 from denox.report import report_text
 from denox.rpc.deadline import Deadline
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
@@ -72,12 +72,12 @@ def test_a_lock_that_keeps_a_plant_from_its_floor_is_named(embedded, cases):
 
 
 def test_a_diagnosis_that_is_stopped_lists_only_what_the_whole_one_does(embedded, monkeypatch):
-    fleet, diagnose = overtaxed_fleet(3), package.diagnose
+    fleet, diagnose = overtaxed_fleet(3), procedure.diagnose
     whole = embedded.solve(fleet).diagnosis
     for checks in (0, 3, 20, 60):
         left = iter(range(checks))
         stop = Deadline(cancelled=lambda left=left: next(left, None) is None)
-        monkeypatch.setattr(package, "diagnose", lambda *given, s=stop: diagnose(*given[:3], s))
+        monkeypatch.setattr(procedure, "diagnose", lambda *given, s=stop: diagnose(*given[:3], s))
         response = embedded.solve(fleet)
         assert response.status == solve_pb2.STATUS_INFEASIBLE
         assert all(obstacle in whole.obstacles for obstacle in response.diagnosis.obstacles)

@@ -88,10 +88,10 @@ def test_exchanges_alone_reach_a_small_optimum_and_claim_no_proof(embedded, monk
     fleet, values = oracle.random_pooled_fleet(seed), []
 
     def only_exchange(node):
-        values.append(node.progress.value)
+        values.append(node.state.value)
         fix_and_optimise.exchange_outages(node)
-        values.append(node.progress.value)
-        node.progress.deadline = Deadline(at=0)
+        values.append(node.state.value)
+        node.state.deadline = Deadline(at=0)
 
     monkeypatch.setattr(fix_and_optimise, "_FEW_OUTAGES", 0)
     monkeypatch.setattr(tree, "exchange_outages", only_exchange)
