@@ -8,8 +8,8 @@ from denox.api.convert.plants import read_plants
 from denox.api.validate.flow import check_edges
 from denox.generator.choices import Choices, choices_at
 from denox.model import costs
-from denox.model.own_runs import own_runs
 from denox.model.plant import Plant
+from denox.model.runs import own_runs
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.v1.flow_pb2 import EdgesRequest, EdgesResponse, PlantEdges

@@ -9,11 +9,11 @@ from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate.flow import beyond_flow_model
 from denox.model import decay
 from denox.model.arrays import Flags, Floats, Ints
-from denox.model.own_runs import own_runs
+from denox.model.placements import as_work
 from denox.model.plant import Plant
+from denox.model.runs import own_runs
 from denox.model.schedules import LayerAction
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.core.placements import as_work
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.flow_pb2 import EdgesRequest, PlantEdges
 
