@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
+from denox.model import limits
 from denox.model.curves import FirstOrder, Harmonic
 from denox.model.dominance import undominated
-from denox.model.limits import Limit
 from denox.v1 import plan_pb2
 
 CURVES = [
@@ -30,9 +30,9 @@ def test_needed_rp_is_the_inverse_of_removal(curve):
     assert curve.needed_rp(curve.target + 1e-9) == math.inf
 
 
-def test_limits_are_numbered_as_in_the_api():
-    numbers = {f"LIMIT_{limit.name}": limit.value for limit in Limit}
-    assert {"LIMIT_UNSPECIFIED": 0, **numbers} == dict(plan_pb2.Limit.items())
+def test_the_table_has_each_limit_of_the_api_once():
+    table = limits.PLANT_LIMITS + limits.WORK_LIMITS + limits.PERIOD_LIMITS + limits.FLEET_LIMITS
+    assert sorted(limit.id for limit in table) == sorted(plan_pb2.Limit.keys()[1:])
 
 
 @pytest.mark.parametrize("seed", range(20))

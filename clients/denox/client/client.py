@@ -64,10 +64,15 @@ class Client:
         return JobClient(self._connection)
 
     def evaluate(
-        self, fleet: fleet_pb2.Fleet, *, trace: bool = False, timeout: float | None = None
+        self,
+        fleet: fleet_pb2.Fleet,
+        *,
+        trace: bool = False,
+        events: bool = False,
+        timeout: float | None = None,
     ) -> optimizer_pb2.EvaluateResponse:
         """Score the plan that the fleet holds. Limits that it breaks are in `plan.violations`."""
-        request = optimizer_pb2.EvaluateRequest(fleet=fleet, trace=trace)
+        request = optimizer_pb2.EvaluateRequest(fleet=fleet, trace=trace, events=events)
         return self._call(lambda stub, call: stub.Evaluate(request, **call), timeout)
 
     def solve(
@@ -75,6 +80,7 @@ class Client:
         fleet: fleet_pb2.Fleet,
         *,
         trace: bool = False,
+        events: bool = False,
         on_progress: OnProgress | None = None,
         stop: threading.Event | None = None,
         timeout: float | None = None,
@@ -85,7 +91,9 @@ class Client:
         At `time_limit_seconds` the best plan so far is returned. At `timeout`, also in seconds,
         the call is abandoned with a TimedOutError.
         """
-        request = solve_pb2.SolveRequest(fleet=fleet, options=solve_options(options), trace=trace)
+        request = solve_pb2.SolveRequest(
+            fleet=fleet, options=solve_options(options), trace=trace, events=events
+        )
         return self._run(
             "solve", request, _only(solve_pb2.SolveResponse), on_progress, stop, timeout
         )

@@ -47,10 +47,13 @@ class JobClient:
         *,
         request_id: str | None = None,
         trace: bool = False,
+        events: bool = False,
         **options: Unpack[Options],
     ) -> Job:
         """Queue `Client.solve`. The result will be the job's `solve`."""
-        solve = SolveRequest(fleet=fleet, options=solve_options(options), trace=trace)
+        solve = SolveRequest(
+            fleet=fleet, options=solve_options(options), trace=trace, events=events
+        )
         return self._submit(SubmitJobRequest(solve=solve), request_id)
 
     def submit_pareto(

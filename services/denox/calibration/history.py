@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from denox.kernel.packed import pack
 from denox.model.calendar import Outage
 from denox.model.plant import Plant
+from denox.model.runs import runs
 
 
 class Layer(NamedTuple):
@@ -19,7 +19,7 @@ class History:
 
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
-        self._spans = [span for run in pack(plant).runs() for span in run]
+        self._spans = [span for run in runs(plant) for span in run]
 
     def hours(self, first_day: float = 0, end_day: float = math.inf) -> float:
         """Operating hours, within the plant's horizon."""

@@ -3,26 +3,14 @@
 import math
 from array import array
 from collections.abc import Sequence
-from ctypes import Array, addressof, sizeof
+from ctypes import Array, addressof
 from itertools import accumulate, chain
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from denox import kernel
 from denox.kernel import structs
 from denox.model import costs, limits
-from denox.model.periods import PeriodResource, Segment
+from denox.model.periods import PeriodResource
 from denox.model.plant import Plant
-
-
-class Span(NamedTuple):
-    """The part of a run that lies in one segment."""
-
-    first_day: float
-    days: float
-    hours: float
-    paid_hours: float  # the integral of the discount factor
-    segment: Segment
 
 
 class PackedPlant:
@@ -32,15 +20,13 @@ class PackedPlant:
         self, plant: Plant, own: Sequence[PeriodResource], fleet: Sequence[PeriodResource]
     ) -> None:
         slots, settings = plant.slots, plant.settings
-        self._segment_rows, self._outages = plant.segments, plant.outages
-        self._horizon_days = settings.horizon_days
         parts = (
             [*chain(*slots.rp_rows)],
             [*chain(*slots.rate_rows)],
             slots.ages,
             costs.disposal_usd(plant),
             costs.install_usd(plant),
-            plant.catalysts.work_days.tolist(),
+            plant.catalysts.work_days,
         )
         self._numbers = array("d", [*chain(*parts)])
         first = self._numbers.buffer_info()[0]
@@ -54,7 +40,7 @@ class PackedPlant:
             *accumulate([8 * len(part) for part in parts[:-1]], initial=first),
             *(addressof(self._segments), len(self._segments)),
             *(addressof(self._resources), self.resource_count),
-            *(settings.horizon_days, limits.reserve_hours(plant)),
+            *(settings.horizon_days, plant.reserve_hours),
             *(plant.floor, plant.min_average, plant.max_cost_usd),
             *(plant.capacity_mw, plant.inlet_tons_per_h, settings.discount_per_day),
             *(costs.reagent_usd_per_hour(plant), costs.fan_usd_per_hour(plant)),
@@ -66,26 +52,6 @@ class PackedPlant:
     def room_for_spans(self) -> "Array[structs.Span]":
         """For those of any one run."""
         return (structs.Span * len(self._segments))()
-
-    def cut(self, first_day: float, end_day: float) -> list[Span]:
-        """The spans of these days in which the plant runs."""
-        spans = self.room_for_spans()
-        count = kernel.quick.cut_run(self.address, first_day, end_day, 1.0, spans)
-        segments, first, size = (
-            self._segment_rows,
-            addressof(self._segments),
-            sizeof(structs.Segment),
-        )
-        return [
-            Span(s.first_day, s.days, s.hours, s.paid_hours, segments[(s.segment - first) // size])
-            for s in spans[:count]
-        ]
-
-    def runs(self) -> list[list[Span]]:
-        """Before each of the plant's outages, and after the last."""
-        firsts = [0, *(outage.end_day for outage in self._outages)]
-        ends = [*(outage.first_day for outage in self._outages), self._horizon_days]
-        return [self.cut(first, end) for first, end in zip(firsts, ends, strict=True)]
 
 
 _WITHOUT_RESOURCES: WeakKeyDictionary[Plant, PackedPlant] = WeakKeyDictionary()

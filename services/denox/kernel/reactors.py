@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from denox import kernel
 from denox.kernel import structs
+from denox.kernel.curves import address_of
 from denox.kernel.packed import pack
 from denox.model.arrays import Floats
 from denox.model.calendar import Outage
@@ -68,7 +69,7 @@ class Reactors:
         # The limits on work that any schedule breaks, as bits, in each outage where there are any.
         self.breaches: dict[Outage, int] = {}
         self._kernel = kernel.long if count >= _WORTH_OTHER_THREADS else kernel.quick
-        pairs = [(usual.address, in_season.address) for usual, in_season in setpoints]
+        pairs = [(address_of(usual), address_of(in_season)) for usual, in_season in setpoints]
         self._pairs = structs.array_of(structs.Setpoints, pairs)
         self._spans = self.packed.room_for_spans()
         columns = batch.setpoints, batch.owners, batch.outages, batch.slots, batch.catalysts

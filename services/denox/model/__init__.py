@@ -1,1 +1,1 @@
-"""What a plan costs and when it is allowed: numpy and the kernel, with no I/O and no gRPC."""
+"""What a plan is, what it costs and when it is allowed. Plain Python and numpy, with no I/O."""

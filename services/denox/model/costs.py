@@ -1,12 +1,93 @@
-"""The prices behind the five kinds of cost. The kernel adds them up over a schedule."""
+"""The table of cost terms: each kind of cost, its label and its prices.
 
-import numpy as np
+A term prices physical quantities, which the event simulator and the kernel each compute in their
+own way. So a new term needs a row here, and a field of its name in the protos. This module imports
+no numpy, because reports read their labels from it.
+"""
 
-from denox.model.arrays import Floats
-from denox.model.calendar import Outage
-from denox.model.plant import NO2_G_PER_MOL, Plant
+from __future__ import annotations
 
-_AMMONIA_PER_NOX = 17.031 / NO2_G_PER_MOL
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+from denox.model.units import AMMONIA_PER_NOX
+
+if TYPE_CHECKING:
+    from denox.model.calendar import Work
+    from denox.model.periods import Segment
+    from denox.model.plant import Plant
+
+
+class Rates(NamedTuple):
+    """Dollars for one unit of each quantity, before discounting. None may be negative."""
+
+    per_hour: float = 0.0  # of operation
+    per_layer_hour: float = 0.0
+    per_removed_ton: float = 0.0  # of NOx
+    per_emitted_ton: float = 0.0
+    per_slip_ton: float = 0.0  # of ammonia
+    per_lost_mwh: float = 0.0  # paid on the first day of the outage that overruns
+
+
+class CostTerm(NamedTuple):
+    name: str  # of its field in Plan, PlantPlan, YearSpend and Scores
+    label: str
+    rates: Callable[[Plant, Segment], Rates] | None = None
+    # What one piece of work adds, before discounting. It counts against a period's budget.
+    work: Callable[[Plant, Work], float] | None = None
+
+
+def _catalyst_and_labor(plant: Plant, work: Work) -> float:
+    m3, catalysts = plant.slots.volume_m3[work.slot], plant.catalysts
+    usd = m3 * catalysts.price_usd_per_m3[work.catalyst] + catalysts.labor_usd[work.catalyst]
+    return usd + m3 * plant.settings.disposal_usd_per_m3 * work.change
+
+
+def _reagent(plant: Plant, _: Segment) -> Rates:
+    price = plant.settings.ammonia_usd_per_ton
+    return Rates(per_removed_ton=AMMONIA_PER_NOX * price, per_slip_ton=price)
+
+
+def _fan(plant: Plant, _: Segment) -> Rates:
+    mw = plant.fan_kw_per_layer / 1000
+    return Rates(per_layer_hour=mw * plant.settings.electricity_usd_per_mwh)
+
+
+def _lost_power(plant: Plant, _: Segment) -> Rates:
+    return Rates(per_lost_mwh=plant.settings.electricity_usd_per_mwh)
+
+
+def _allowances(_: Plant, segment: Segment) -> Rates:
+    return Rates(per_emitted_ton=segment.allowance_usd_per_ton)
+
+
+COST_TERMS = (
+    CostTerm("work_usd", "Work", work=_catalyst_and_labor),
+    CostTerm("reagent_usd", "Reagent", _reagent),
+    CostTerm("fan_usd", "Fan power", _fan),
+    CostTerm("lost_power_usd", "Lost power", _lost_power),
+    CostTerm("allowance_usd", "Allowances", _allowances),
+)
+COSTS = tuple(term.name for term in COST_TERMS)
+_FREE = Rates()
+
+
+def rates_by_term(plant: Plant, segment: Segment) -> list[Rates]:
+    return [term.rates(plant, segment) if term.rates else _FREE for term in COST_TERMS]
+
+
+def total_rates(plant: Plant, segment: Segment) -> Rates:
+    return Rates(*map(sum, zip(*rates_by_term(plant, segment), strict=True)))
+
+
+def work_usd_by_term(plant: Plant, work: Work) -> list[float]:
+    return [term.work(plant, work) if term.work else 0.0 for term in COST_TERMS]
+
+
+def discount(plant: Plant, day: float) -> float:
+    """What a dollar spent on this day is worth on day 0."""
+    return math.exp(-plant.settings.discount_per_day * day)
 
 
 def install_usd(plant: Plant) -> list[float]:
@@ -22,23 +103,9 @@ def disposal_usd(plant: Plant) -> list[float]:
 
 def reagent_usd_per_hour(plant: Plant) -> float:
     """For as much ammonia as there is inlet NOx."""
-    return plant.inlet_tons_per_h * _AMMONIA_PER_NOX * plant.settings.ammonia_usd_per_ton
+    return plant.inlet_tons_per_h * AMMONIA_PER_NOX * plant.settings.ammonia_usd_per_ton
 
 
 def fan_usd_per_hour(plant: Plant) -> float:
     """For each layer."""
     return plant.fan_kw_per_layer / 1000 * plant.settings.electricity_usd_per_mwh
-
-
-def discount(plant: Plant, days: Floats | float) -> Floats:
-    """What a dollar spent on each of these days counts."""
-    return np.asarray(np.exp(-plant.settings.discount_per_day * days))
-
-
-def overrun_mwh_per_day(plant: Plant) -> float:
-    """Lost for each day of work beyond an outage's length, outside periods."""
-    return plant.hours_per_day * plant.capacity_mw
-
-
-def lost_usd_per_mwh(plant: Plant, outage: Outage) -> float:
-    return plant.settings.electricity_usd_per_mwh * float(discount(plant, outage.first_day))

@@ -1,72 +1,100 @@
-"""Removal and slip as functions of reactor potential (RP). The formulas are in the kernel."""
+"""Removal and slip as functions of reactor potential (RP).
 
-from ctypes import addressof
-from typing import ClassVar
+The kernel has its own formulas for these curves, so that each side checks the other.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
 
 import numpy as np
 
-from denox import kernel
-from denox.kernel import structs
 from denox.model.arrays import Floats
 
+_TINY = 1e-300  # keeps a target of 0 in an empty reactor from giving 0 / 0
 
-class Curve:
+
+class Curve(ABC):
     """A reactor at one setpoint. Removal and slip are shares of the inlet NOx.
 
     As RP rises, removal never falls and slip never rises. The search's bounds rest on that.
     """
 
-    _KIND: ClassVar[int]
-
-    def __init__(self, target: float, slip_limit: float, stretches: Floats | None = None) -> None:
-        self.target, self.slip_limit, self._stretches = target, slip_limit, stretches
-        table = None if stretches is None else stretches.ctypes.data
-        self._struct = structs.Curve(self._KIND, target, slip_limit, table)
-        self.address = addressof(self._struct)
-        kernel.quick.prepare_curve(self.address)
+    def __init__(self, target: float, slip_limit: float) -> None:
+        self.target, self.slip_limit = target, slip_limit
+        # Below the first, removal sags; below the second, slip is at its limit. Both are infinite
+        # if the target is out of reach.
+        self.sag_rp = self.slip_limit_rp = self.needed_rp(target)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.target}, {self.slip_limit})"
 
     @property
-    def sag_rp(self) -> float:
-        """Below it removal sags. Infinite if the target is never reached."""
-        return float(self._struct.sag_rp)
+    def kinks(self) -> list[float]:
+        """The RPs between which removal and slip are smooth."""
+        return [self.sag_rp, self.slip_limit_rp]
 
-    def removal(self, rp: Floats) -> Floats:
-        return np.asarray(self.target - self._sag_and_slip(rp)[0])
+    @property
+    def family(self) -> Hashable:
+        """Curves of one family differ only in what `respond` takes as arguments."""
+        return type(self)
 
-    def slip(self, rp: Floats) -> Floats:
-        return np.asarray(self._sag_and_slip(rp)[1])
+    def removal(self, rp: Floats | float) -> Floats:
+        return self.respond(np.maximum(rp, 0.0), self.target, self.slip_limit)[0]
+
+    def slip(self, rp: Floats | float) -> Floats:
+        return self.respond(np.maximum(rp, 0.0), self.target, self.slip_limit)[1]
 
     def needed_rp(self, removal: float) -> float:
         """The least RP that gives this removal; infinite if none does."""
-        return float(kernel.quick.needed_rp(self.address, removal))
+        if removal > self.target:
+            return math.inf
+        return self._inverse(removal) if removal > 0 else 0.0
 
-    def _sag_and_slip(self, rp: Floats) -> Floats:
-        flat = np.maximum(np.ravel(rp), 0.0, dtype=float)
-        sag, slip = both = np.empty((2, flat.size))
-        addresses = flat.ctypes.data, sag.ctypes.data, slip.ctypes.data
-        kernel.quick.trace_curve(self.address, flat.size, *addresses)
-        return both.reshape(2, *np.shape(rp))
+    @abstractmethod
+    def respond(
+        self, rp: Floats, target: Floats | float, slip_limit: Floats | float
+    ) -> tuple[Floats, Floats]:
+        """Removal and slip. With arrays of setpoints, one call serves a whole family."""
+
+    @abstractmethod
+    def _inverse(self, removal: float) -> float:
+        """The RP at which the slip limit allows this removal."""
 
 
 class Harmonic(Curve):
     """A stand-in: plug flow at the rate 2na/(n+a), in the remaining NOx n and ammonia a."""
 
-    _KIND = 0
+    def respond(
+        self, rp: Floats, target: Floats | float, slip_limit: Floats | float
+    ) -> tuple[Floats, Floats]:
+        left = np.exp(-2 * rp)
+        removal = np.minimum(target, -slip_limit * np.expm1(-2 * rp) / (left + slip_limit))
+        on_target = target * left / np.maximum(1 - target - left, _TINY)
+        return removal, np.minimum(on_target, slip_limit)
+
+    def _inverse(self, removal: float) -> float:
+        return math.log1p(removal / self.slip_limit) / 2 - math.log1p(-removal) / 2
 
 
 class FirstOrder(Curve):
     """A stand-in: plug flow at the rate a."""
 
-    _KIND = 1
+    def __init__(self, target: float, slip_limit: float) -> None:
+        super().__init__(target, slip_limit)
+        if target > 1 - slip_limit:  # removal sags for want of NOx, before slip is at its limit
+            self.slip_limit_rp = max(0.0, -math.log(slip_limit))
 
+    def respond(
+        self, rp: Floats, target: Floats | float, slip_limit: Floats | float
+    ) -> tuple[Floats, Floats]:
+        left, reacted = np.maximum(np.exp(-rp), _TINY), -np.expm1(-rp)
+        removal = np.minimum(target, np.minimum(slip_limit * reacted / left, reacted))
+        on_target = target * left / np.maximum(reacted, _TINY)
+        return removal, np.minimum(np.minimum(on_target, left), slip_limit)
 
-class Tabled(Curve):
-    """A vendor's table, cut into stretches by tables.py."""
-
-    _KIND = 2
+    def _inverse(self, removal: float) -> float:
+        return max(math.log1p(removal / self.slip_limit), -math.log1p(-removal))
 
 
 STAND_INS: dict[str, type[Curve]] = {"harmonic": Harmonic, "first_order": FirstOrder}

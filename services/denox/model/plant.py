@@ -1,4 +1,8 @@
-"""A plant, with everything that its figures depend on."""
+"""A plant, with everything that its figures depend on.
+
+An attribute of Settings, Catalysts or Plant that is named like a field of the API is filled from
+that field, unless `api.convert.plants` says otherwise.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,13 +18,6 @@ from denox.model.curves import Curve
 from denox.model.periods import Period, Segment
 from denox.model.setpoints import Levels
 from denox.model.tables import Table
-
-LB_PER_TON = 2000
-NO2_G_PER_MOL = 46.0055
-
-
-def nox_lb_per_h_per_ppm(flue_gas_nm3_per_h: float) -> float:
-    return 1e-6 * flue_gas_nm3_per_h / 22.414 * NO2_G_PER_MOL / 0.45359237
 
 
 @dataclass(frozen=True)
@@ -47,18 +44,18 @@ class Settings:
 
 @dataclass(frozen=True)
 class Catalysts:
-    """Each has an entry for each catalyst."""
+    """Each attribute has an entry for each catalyst."""
 
     names: tuple[str, ...]
     activity: tuple[float, ...]  # shares of a slot's K0 and T
     life: tuple[float, ...]
     price_usd_per_m3: tuple[float, ...]
     labor_usd: tuple[float, ...]
-    work_days: Floats
+    work_days: tuple[float, ...]
     lead_days: tuple[int, ...]
 
     def too_soon(self, outage: Outage) -> int:
-        """A bit for each that cannot have come. What a locked outage needs is already ordered."""
+        """A bit for each catalyst that cannot arrive in time. Locked work is already ordered."""
         day = max(0, outage.first_day)
         if outage.locked or day >= self._longest_lead_days:
             return 0
@@ -71,7 +68,7 @@ class Catalysts:
 
 @dataclass(frozen=True)
 class Slots:
-    """By rising layer number.
+    """The places for layers, by rising layer number.
 
     Column 0 of `rp` and `rate` is what a slot holds at the horizon's start (an RP of 0 if
     nothing), and column 1 + c is a fresh layer of catalyst c.
@@ -129,8 +126,9 @@ class Plant:
     min_average: float
     fan_kw_per_layer: float
     max_cost_usd: float  # infinite without a budget
+    retires: bool  # within the horizon
     levels: Levels
-    curve_at: Callable[[float], Curve]  # a value of the levels
+    curve_at: Callable[[float], Curve]  # from a target, or under fixed slip a slip limit
     table: Table | None
     slots: Slots
     outages: tuple[Outage, ...]  # those that touch its horizon, by date
@@ -140,23 +138,32 @@ class Plant:
     catalysts: Catalysts
     settings: Settings
 
+    @property
+    def reserve_hours(self) -> float:
+        return self.settings.reserve_days * self.hours_per_day
+
     @cached_property
     def curves(self) -> tuple[Curve, ...]:
-        """One for each level."""
+        """The curve at each level."""
         names = map(self.levels.name, range(self.levels.size))
         return tuple(self.curve_at(self.levels.value(name)) for name in names)
 
-    def curve_named(self, setpoint: str) -> Curve:
+    def curves_named(self, usual: str, in_season: str) -> tuple[Curve, Curve]:
+        """The curves of a plan's two setpoints, which may lie between the levels."""
+        curve = self._curve_named(usual)
+        return curve, curve if in_season == usual else self._curve_named(in_season)
+
+    def _curve_named(self, setpoint: str) -> Curve:
         level = self.levels.level(setpoint)
         return self.curve_at(float(setpoint)) if level is None else self.curves[level]
 
     def curves_of(self, setpoint: int) -> tuple[Curve, Curve]:
-        """Outside the season, and in it."""
+        """The curve outside the season, and the one in it."""
         usual, in_season = self.levels.pair(setpoint)
         return self.curves[usual], self.curves[in_season]
 
     @property
     def setpoints(self) -> range:
-        """The numbers of those that differ: two levels matter only with both kinds of day."""
+        """The numbers of its setpoints. Pairs of levels count only if it has both kinds of day."""
         kinds_of_day = len({segment.in_season for segment in self.segments})
         return range(self.levels.size**kinds_of_day)

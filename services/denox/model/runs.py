@@ -1,12 +1,24 @@
-"""The runs of a plant that has no periods, and stops in all of its own outages."""
+"""The runs between a plant's outages, cut at the ends of periods."""
 
+import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from denox.kernel.packed import pack
 from denox.model.arrays import Floats
+from denox.model.periods import Segment
 from denox.model.plant import Plant
+
+
+class Span(NamedTuple):
+    """The part of a run that lies in one segment."""
+
+    first_day: float
+    days: float
+    hours: float
+    paid_hours: float  # the integral of the discount factor
+    segment: Segment
 
 
 class Runs(NamedTuple):
@@ -14,13 +26,34 @@ class Runs(NamedTuple):
 
     first_days: Floats
     hours: Floats
-    paid_hours: Floats  # the integral of the discount factor
+    paid_hours: Floats
+
+
+def spans(plant: Plant, first_day: float, end_day: float) -> list[Span]:
+    """The spans within these days that have operating hours, ignoring outages."""
+    found, rate = [], plant.settings.discount_per_day
+    edges = [*(segment.first_day for segment in plant.segments), plant.settings.horizon_days]
+    for segment, (begins, ends) in zip(plant.segments, pairwise(edges), strict=True):
+        first = max(first_day, begins)
+        if (days := min(end_day, ends) - first) > 0 and (hours := days * segment.hours_per_day):
+            mean_discount = -math.expm1(-rate * days) / (rate * days) if rate else 1.0
+            paid_hours = hours * math.exp(-rate * first) * mean_discount
+            found.append(Span(first, days, hours, paid_hours, segment))
+    return found
+
+
+def runs(plant: Plant) -> list[list[Span]]:
+    """The spans of the run before each of the plant's own outages, and of the last run."""
+    firsts = [0, *(outage.end_day for outage in plant.outages)]
+    ends = [*(outage.first_day for outage in plant.outages), plant.settings.horizon_days]
+    return [spans(plant, first, end) for first, end in zip(firsts, ends, strict=True)]
 
 
 def own_runs(plant: Plant) -> Runs:
-    runs = pack(plant).runs()
+    """The same runs as arrays, with the spans of each added up."""
+    every = runs(plant)
     return Runs(
         np.array([0, *(outage.end_day for outage in plant.outages)], float),
-        np.array([sum(span.hours for span in run) for run in runs], float),
-        np.array([sum(span.paid_hours for span in run) for run in runs], float),
+        np.array([sum(span.hours for span in run) for run in every], float),
+        np.array([sum(span.paid_hours for span in run) for run in every], float),
     )

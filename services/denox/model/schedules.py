@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.model.arrays import Flags, Ints
+from denox.model.calendar import Outage, Work
 
 
 class LayerAction(NamedTuple):
@@ -22,6 +23,14 @@ class Schedule(NamedTuple):
     setpoint: int
     work: tuple[LayerAction, ...]  # by outage, then slot
     timeline: tuple[int, ...] = ()  # with pooled outages; the pieces count outages along it
+
+
+def with_work(outages: Sequence[Outage], actions: Sequence[LayerAction]) -> tuple[Outage, ...]:
+    """The outages, with these actions in place of the work that they list."""
+    return tuple(
+        outage._replace(work=tuple(Work(*each[1:]) for each in actions if each.outage == at))
+        for at, outage in enumerate(outages)
+    )
 
 
 @dataclass(frozen=True)
@@ -44,6 +53,11 @@ class Batch:
         owners, outages, slots, catalysts, changes = np.array(rows, np.int32).reshape(-1, 5).T
         setpoints = np.array([schedule.setpoint for schedule in schedules], np.int32)
         return cls(setpoints, owners, outages, slots, catalysts, changes.astype(bool))
+
+    def work_of(self, schedule: int) -> list[LayerAction]:
+        own = self.part(schedule, schedule + 1)
+        columns = own.outages, own.slots, own.catalysts, own.changes
+        return [*map(LayerAction, *(column.tolist() for column in columns))]
 
     def repeated(self, times: int) -> "Batch":
         owners = (self.owners + len(self) * np.arange(times)[:, None]).ravel()

@@ -5,15 +5,12 @@ falls in a straight line to 0 at no RP, and at no slip. Above the table it rises
 """
 
 import math
-from collections.abc import Iterable
-from itertools import pairwise
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.model.curves import Tabled
-
-_MOST_RATIO, _MOST_CUTS = 4.0, 12
+from denox.model.curves import Curve
 
 
 class Table:
@@ -30,61 +27,60 @@ class Table:
 
     @property
     def most_curve_bytes(self) -> int:
-        """About: a curve has a stretch of 7 numbers for each line of the grid, and some cuts."""
-        return 200 + 56 * (len(self._rp) + len(self._slip_ppm) + _MOST_CUTS)
+        """An estimate for one setpoint: its part of the grid, and the kernel's layout of it."""
+        return 1500 + 8 * self._removal.size + 64 * (len(self._rp) + len(self._slip_ppm))
 
-    def removal(self, rp: float, slip_ppm: float) -> float:
-        return float(np.interp(rp, self._rp, self._at_slip(slip_ppm)))
-
-    def curve(self, target: float, limit_ppm: float, inlet_ppm: float) -> Tabled:
+    def curve(self, target: float, limit_ppm: float, inlet_ppm: float) -> "Tabled":
         below = self._slip_ppm < limit_ppm
+        at_limit = [np.interp(limit_ppm, self._slip_ppm, row) for row in self._removal]
+        columns = np.vstack([self._removal.T[below], at_limit])
         slips = np.append(self._slip_ppm[below], limit_ppm) / inlet_ppm
-        columns = np.vstack([self._removal.T[below], self._at_slip(limit_ppm)])  # [slips, RPs]
-        columns = np.maximum.accumulate(columns, axis=0)  # against rounding
-        crossings = [_first_reaching(target, self._rp, column) for column in columns]
-        kinks = np.unique([*self._rp, *(rp for rp in crossings if rp < np.inf)])
-        ends = np.array([np.interp(kinks, self._rp, column) for column in columns])
-        slopes = np.diff(ends, append=ends[:, -1:]) / np.diff(kinks, append=kinks[-1] + 1)
-        lines = np.stack([ends - slopes * kinks, slopes], axis=-1)  # [slips, stretches, 2]
-        stretches = [
-            _stretch(rp, target, slips, lines[:, at], sum(crossing > rp for crossing in crossings))
-            for at, rp in enumerate(kinks.tolist())
-        ]
-        tops = [*kinks[1:].tolist(), float(kinks[-1])]
-        cut = [[rp, *s[1:]] for s, top in zip(stretches, tops, strict=True) for rp in _cuts(s, top)]
-        return Tabled(target, float(slips[-1]), np.array(cut[::-1]))
-
-    def _at_slip(self, slip_ppm: float) -> Floats:
-        return np.array([np.interp(slip_ppm, self._slip_ppm, row) for row in self._removal])
+        # Rounding must not let the last column fall below the one before it.
+        return Tabled(target, self._rp, slips, np.maximum.accumulate(columns, axis=0))
 
 
-def _first_reaching(target: float, rp: Floats, removal: Floats) -> float:
-    if removal[0] >= target:
-        return 0.0
-    for (low_rp, low), (high_rp, high) in pairwise(zip(rp.tolist(), removal.tolist(), strict=True)):
-        if high >= target:
-            return float(high_rp - (high_rp - low_rp) * (high - target) / (high - low))
-    return np.inf
+class Tabled(Curve):
+    """The part of a vendor's table up to one slip limit."""
+
+    def __init__(self, target: float, rps: Floats, slips: Floats, columns: Floats) -> None:
+        """`columns` is the removal, [slips, RPs]. Both axes rise from 0."""
+        self.rps, self.slips, self.columns = rps, slips, columns
+        # For each slip, the least RP at which it gives the target. They never rise.
+        self.crossings = np.array([_first_reaching(target, rps, column) for column in columns])
+        super().__init__(target, float(slips[-1]))
+
+    @property
+    def kinks(self) -> list[float]:
+        return sorted({*self.rps.tolist(), *self.crossings.tolist()} - {math.inf})
+
+    @property
+    def family(self) -> Hashable:
+        return self
+
+    def respond(
+        self, rp: Floats, target: Floats | float, slip_limit: Floats | float
+    ) -> tuple[Floats, Floats]:
+        rps, last = self.rps, len(self.slips) - 1
+        left = np.minimum(np.searchsorted(rps, rp, "right"), len(rps) - 1) - 1
+        share = np.minimum((rp - rps[left]) / (rps[left + 1] - rps[left]), 1.0)
+        # Slip lies between the last column that falls short of the target and the next.
+        short = np.searchsorted(-self.crossings, -rp, "left")
+        pair = np.stack([np.maximum(short - 1, 0), np.minimum(short, last)])
+        at_left, at_right = self.columns[pair, left], self.columns[pair, left + 1]
+        low, high = at_left + (at_right - at_left) * share
+        between = np.clip((target - low) / np.maximum(high - low, 1e-300), 0.0, 1.0)
+        least_slip, most_slip = self.slips[pair]
+        removal = np.where(short > last, np.minimum(high, target), target)
+        return removal, least_slip + (most_slip - least_slip) * between
+
+    def _inverse(self, removal: float) -> float:
+        return _first_reaching(removal, self.rps, self.columns[-1])
 
 
-def _cuts(stretch: list[float], top_rp: float) -> list[float]:
-    """Where its parts begin. Slip bends sharply near a zero of its divisor, too sharply for one
-    panel of quadrature, so the divisor may change only by a small ratio within a part."""
-    rp, *_, at_zero, slope = stretch
-    least, most = sorted((at_zero + slope * rp, at_zero + slope * top_rp))
-    if most <= _MOST_RATIO * least or least <= 1e-12:  # at 0 it cancels, and slip is constant
-        return [rp]
-    count = min(_MOST_CUTS, int(math.log(most / least, _MOST_RATIO)))
-    inner = [(most / _MOST_RATIO**step - at_zero) / slope for step in range(1, count + 1)]
-    return [rp, *sorted(cut for cut in inner if rp < cut < top_rp)]
-
-
-def _stretch(rp: float, target: float, slips: Floats, lines: Floats, short: int) -> list[float]:
-    """As the kernel's Stretch. `short` is how many of the slips fall short of the target."""
-    if short == len(slips):
-        return [rp, *lines[-1], slips[-1], 0.0, 1.0, 0.0]
-    if short == 0:
-        return [rp, target, 0.0, 0.0, 0.0, 1.0, 0.0]
-    rise, to_go = lines[short] - lines[short - 1], (target, 0.0) - lines[short - 1]
-    above = slips[short - 1] * rise + (slips[short] - slips[short - 1]) * to_go
-    return [rp, target, 0.0, *above, *rise]
+def _first_reaching(target: float, rps: Floats, removal: Floats) -> float:
+    """The least RP at which a column of the table gives the target."""
+    at = int(np.searchsorted(removal, target))
+    if at in (0, len(rps)):
+        return math.inf if at else 0.0
+    overshoot = (removal[at] - target) / (removal[at] - removal[at - 1])
+    return float(rps[at] - (rps[at] - rps[at - 1]) * overshoot)

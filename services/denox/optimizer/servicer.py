@@ -31,7 +31,9 @@ class Optimizer(OptimizerServiceServicer):
 
     def Evaluate(self, request: EvaluateRequest, context: grpc.ServicerContext) -> EvaluateResponse:
         check_evaluate(request)
-        plan = self._backends(context).simulate(request.fleet, trace=request.trace)
+        plan = self._backends(context).simulate(
+            request.fleet, trace=request.trace, events=request.events
+        )
         return EvaluateResponse(plan=plan)
 
     def Solve(self, request: SolveRequest, context: grpc.ServicerContext) -> SolveResponse:

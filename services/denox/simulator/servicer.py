@@ -25,7 +25,7 @@ class Simulator(SimulatorServiceServicer):
 
     def Simulate(self, request: SimulateRequest, context: grpc.ServicerContext) -> SimulateResponse:
         check_simulate(request)
-        plan = simulate(request.fleet, deadline_of(context), trace=request.trace)
+        plan = simulate(request, deadline_of(context))
         metrics.count_scored(len(plan.plants))
         return SimulateResponse(plan=plan)
 

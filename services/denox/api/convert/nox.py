@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from denox.model.plant import nox_lb_per_h_per_ppm
 from denox.model.setpoints import DEFAULT_LEVELS, Levels
+from denox.model.units import nox_lb_per_h_per_ppm
 from denox.v1 import fleet_pb2
 
 

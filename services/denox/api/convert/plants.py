@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date
-from functools import lru_cache
-
-import numpy as np
+from functools import cache, lru_cache
+from typing import Any
 
 from denox.api.cache import Memo, shared_key
 from denox.api.convert.fleets import outages_in_horizon
@@ -15,8 +14,9 @@ from denox.api.convert.periods import read_periods
 from denox.model import decay, periods
 from denox.model.calendar import Outage, Work
 from denox.model.curves import DEFAULT_CURVE, STAND_INS, Curve
-from denox.model.plant import LB_PER_TON, Catalysts, Plant, Settings, Slots
+from denox.model.plant import Catalysts, Plant, Settings, Slots
 from denox.model.tables import Table
+from denox.model.units import LB_PER_TON
 from denox.v1 import fleet_pb2
 
 _READ = Memo[Plant]()
@@ -58,15 +58,18 @@ class PlantReader:
             segments = periods.segments(usual, every, settings.horizon_days, nox.inlet_lb_per_mmbtu)
         table = read_table(self._tables[message.curve]) if message.curve in self._tables else None
         return Plant(
+            **{
+                name: getattr(message, name)
+                for name in _copied(Plant, fleet_pb2.Plant, "max_cost_usd", "slots", "outages")
+            },
             name=message.plant,
-            capacity_mw=message.capacity_mw,
             hours_per_day=hours_per_day,
             inlet_ppm=nox.inlet_ppm,
             inlet_tons_per_h=nox.inlet_lb_per_h / LB_PER_TON,
             floor=usual.floor,
             min_average=nox.average_pct / 100,
-            fan_kw_per_layer=message.fan_kw_per_layer,
             max_cost_usd=message.max_cost_usd if message.HasField("max_cost_usd") else math.inf,
+            retires=settings.horizon_days < self.settings.horizon_days,
             levels=read_levels(message, self._terms, nox),
             curve_at=self._curve_maker(message, nox, table),
             table=table,
@@ -154,6 +157,14 @@ def read_plants(fleet: fleet_pb2.Fleet) -> list[Plant]:
     return [reader[index] for index in range(len(fleet.plants))]
 
 
+def work_message(plant: Plant, work: Work) -> fleet_pb2.Work:
+    return fleet_pb2.Work(
+        action=fleet_pb2.ACTION_CHANGE if work.change else fleet_pb2.ACTION_ADD,
+        layer=plant.slots.layers[work.slot],
+        catalyst=plant.catalysts.names[work.catalyst],
+    )
+
+
 def read_table(message: fleet_pb2.CurveTable) -> Table:
     return Table(message.curve, [(p.rp, p.slip_ppm, p.removal_pct / 100) for p in message.points])
 
@@ -163,29 +174,30 @@ def _ordinal(text: str) -> int:
     return date.fromisoformat(text).toordinal()
 
 
+@cache
+def _copied(model: Any, message: Any, *computed: str) -> list[str]:
+    """The attributes of a model class that hold the message's field of the same name, as it is."""
+    shared = {field.name for field in fields(model)} & set(message.DESCRIPTOR.fields_by_name)
+    return sorted(shared - set(computed))
+
+
 def _settings(message: fleet_pb2.Settings) -> Settings:
     given = message.HasField("max_layers_per_outage")
+    copied = _copied(Settings, fleet_pb2.Settings, "horizon_start", "max_layers_per_outage")
     return Settings(
+        **{name: getattr(message, name) for name in copied},
         horizon_start=date.fromisoformat(message.horizon_start),
         horizon_days=_ordinal(message.horizon_end) - _ordinal(message.horizon_start),
         oldest_first=message.change_rule == fleet_pb2.CHANGE_RULE_OLDEST,
         max_layers_per_outage=message.max_layers_per_outage if given else 1,
-        reserve_days=message.reserve_days,
-        ammonia_usd_per_ton=message.ammonia_usd_per_ton,
-        electricity_usd_per_mwh=message.electricity_usd_per_mwh,
-        disposal_usd_per_m3=message.disposal_usd_per_m3,
-        discount_rate_pct=message.discount_rate_pct,
     )
 
 
 def _catalysts(fleet: fleet_pb2.Fleet) -> Catalysts:
-    rows = fleet.catalysts
+    rows, copied = fleet.catalysts, _copied(Catalysts, fleet_pb2.Catalyst)
     return Catalysts(
+        **{name: tuple(getattr(row, name) for row in rows) for name in copied},
         names=tuple(row.catalyst for row in rows),
         activity=tuple(row.activity_pct / 100 for row in rows),
         life=tuple(row.life_pct / 100 for row in rows),
-        price_usd_per_m3=tuple(row.price_usd_per_m3 for row in rows),
-        labor_usd=tuple(row.labor_usd for row in rows),
-        work_days=np.array([row.work_days for row in rows], float),
-        lead_days=tuple(row.lead_days for row in rows),
     )

@@ -11,7 +11,7 @@ from denox.api.validate.fields import Path, ProblemList, is_longer
 from denox.api.validate.periods import check_periods
 from denox.api.validate.plant import Context, Shape, check_plant
 from denox.api.validate.wording import quoted
-from denox.kernel.packed import pack
+from denox.model.runs import runs
 from denox.v1.fleet_pb2 import Fleet, Period, Settings
 
 _ROOT: Path = ("fleet",)
@@ -70,7 +70,7 @@ def _check_that_all_run(found: ProblemList, fleet: Fleet) -> None:
     if idling:
         reader = PlantReader(fleet)
         for index in idling:
-            if not any(pack(plant := reader[index]).runs()):
+            if not any(runs(plant := reader[index])):
                 complaint = f"Plant {quoted(plant.name)} never runs: its periods leave it no hours."
                 found.add(("fleet", "plants", index), "operating_pct", complaint)
 

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from denox.generator.choices import Choices, choices_at
-from denox.kernel.packed import pack
 from denox.model import decay, limits
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.curves import Curve
+from denox.model.limits.work import passes_over
 from denox.model.plant import Plant
+from denox.model.runs import runs
 from denox.model.schedules import Batch
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
@@ -36,8 +37,8 @@ class _Branches(NamedTuple):
 
 def sequences(plant: Plant, deadline: Deadline) -> Iterator[Batch]:
     """Those that keep to the rules of work, the floor and the reserve, at each setpoint."""
-    slots, runs = plant.slots, pack(plant).runs()
-    if not any(runs):  # pooled outages can fill the horizon
+    slots, spans = plant.slots, runs(plant)
+    if not any(spans):  # pooled outages can fill the horizon
         return
     stops = [choices_at(plant, outage, at) for at, outage in enumerate(plant.outages)]
     no_work = np.zeros((len(stops) * len(slots), 1), np.int8)
@@ -50,7 +51,7 @@ def sequences(plant: Plant, deadline: Deadline) -> Iterator[Batch]:
                 pending.pop()
                 continue
             depth = len(pending) - 1
-            for span in runs[depth]:
+            for span in spans[depth]:
                 curve = plant.curves_of(setpoint)[span.segment.in_season]
                 branches = _run(curve, branches, span.hours, span.segment.floor)
             if depth < len(stops):
@@ -109,12 +110,12 @@ def _fits(choices: Choices, worked: Flags, branches: _Branches) -> Flags:
     may = bits >> np.arange(len(bits))[:, None] & 1
     fits = np.asarray(may[worked].all(axis=0))
     if choices.oldest_first:
-        fits &= ~limits.breaks_oldest_first(worked[:, None], branches.filled, branches.age_hours)
+        fits &= ~passes_over(worked[:, None], branches.filled, branches.age_hours)
     return fits
 
 
 def _finished(plant: Plant, setpoint: int, branches: _Branches) -> Batch:
-    if hours := limits.reserve_hours(plant):
+    if hours := plant.reserve_hours:
         curve = plant.curves_of(setpoint)[plant.segments[-1].in_season]
         branches = _run(curve, branches, hours, plant.floor)
     work = branches.work.T

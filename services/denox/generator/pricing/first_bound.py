@@ -1,7 +1,6 @@
 """A bound on a plant's value that needs no search, for when there is no time for one."""
 
-from denox.kernel.packed import pack
-from denox.model import costs, limits
+from denox.model import costs, limits, runs
 from denox.model.plant import Plant
 from denox.model.timelines import OutagePool
 from denox.v1.generator_pb2 import Prices
@@ -9,8 +8,10 @@ from denox.v1.generator_pb2 import Prices
 
 def first_bound(plant: Plant, prices: Prices, pool: OutagePool | None) -> float:
     """Each figure is taken at its own best."""
-    packed, horizon_days = pack(plant), plant.settings.horizon_days
-    spans = packed.cut(0, horizon_days) if pool else [s for run in packed.runs() for s in run]
+    horizon_days = plant.settings.horizon_days
+    spans = (
+        runs.spans(plant, 0, horizon_days) if pool else [s for run in runs.runs(plant) for s in run]
+    )
     most_hours = sum(span.hours for span in spans)
     days_down = pool.most_days_down(horizon_days) if pool else 0
     lost = days_down * max(

@@ -12,6 +12,7 @@ from denox.generator.choices import open_setpoints
 from denox.generator.pricing.first_bound import first_bound
 from denox.generator.pricing.routes import all_routes
 from denox.kernel import structs
+from denox.kernel.curves import address_of
 from denox.kernel.packed import pack
 from denox.model import periods
 from denox.model.plant import Plant
@@ -52,7 +53,7 @@ class Climb:
             plant, asked, terms.pool, terms.outage_prices, count_changes=terms.count_changes
         )
         parts = [
-            (some.address, tuple(c.address for c in plant.curves_of(setpoint)), setpoint, -math.inf)
+            (some.address, tuple(map(address_of, plant.curves_of(setpoint))), setpoint, -math.inf)
             for some in self._routes
             for setpoint in open_setpoints(plant, asked.branches)
         ]

@@ -86,8 +86,8 @@ class _ReportingServices(Backends):
 
     on_current_plan: Callable[[Plan], None] | None = None
 
-    def simulate(self, fleet: Fleet, *, trace: bool = False) -> Plan:
-        plan = super().simulate(fleet, trace=trace)
+    def simulate(self, fleet: Fleet, **details: bool) -> Plan:
+        plan = super().simulate(fleet, **details)
         tell, self.on_current_plan = self.on_current_plan, None
         if tell:
             tell(plan)

@@ -7,7 +7,9 @@ from denox.v1.solve_pb2 import STATUS_INFEASIBLE, SolveRequest, SolveResponse
 
 def solve(request: SolveRequest, backends: Backends) -> SolveResponse:
     """The other analyses are imported only when needed, so that a plain solve starts quickly."""
-    planner = Planner(request.fleet, request.options, backends, trace=request.trace)
+    planner = Planner(
+        request.fleet, request.options, backends, trace=request.trace, events=request.events
+    )
     if request.options.HasField("confidence_pct"):
         from denox.optimizer.analyses.risk.confidence import solve_for_confidence
 

@@ -73,8 +73,8 @@ class Backends:
         self._retries.give_up_at = limit
         return limit
 
-    def simulate(self, fleet: Fleet, *, trace: bool = False) -> Plan:
-        request = SimulateRequest(fleet=fleet, trace=trace)
+    def simulate(self, fleet: Fleet, *, trace: bool = False, events: bool = False) -> Plan:
+        request = SimulateRequest(fleet=fleet, trace=trace, events=events)
         return self._call("simulator", self._simulator.Simulate, request, self.deadline).plan
 
     def score_batches(self, request: ScoreRequest) -> Sequence[Scores]:

@@ -50,7 +50,10 @@ class FleetProblem:
             objective,
             np.eye(width)[FIRST_SHARE:],
             np.array([limits.most(resource.limit) for resource in shared]),
-            tuple(cast(Limit, int(limits.PERIOD_LIMITS[resource.kind])) for resource in shared),
+            tuple(
+                cast(Limit, Limit.Value(limits.PERIOD_LIMITS[resource.kind].id))
+                for resource in shared
+            ),
         )
         if settings.HasField("budget_usd"):
             most_usd = limits.most(settings.budget_usd)

@@ -27,15 +27,16 @@ _OVERTIME_SECONDS = 0.5
 
 class Planner:
     def __init__(
-        self, fleet: Fleet, options: SolveOptions, backends: Backends, *, trace: bool = False
+        self, fleet: Fleet, options: SolveOptions, backends: Backends, **details: bool
     ) -> None:
-        self._fleet, self._options, self.backends, self._trace = fleet, options, backends, trace
+        """`details` are the `trace` and `events` of Simulate, for the plans of the response."""
+        self._fleet, self._options, self.backends, self.details = fleet, options, backends, details
         self._method = options.method or solve_pb2.METHOD_PRICING
         self.method_name = solve_pb2.Method.Name(self._method).removeprefix("METHOD_").lower()
         self.gap = options.gap if options.HasField("gap") else DEFAULT_GAP
         self.deadline = backends.limit_time(options.time_limit_seconds or None)
         began = time.monotonic()
-        self.current_plan = backends.simulate(fleet, trace=trace)
+        self.current_plan = backends.simulate(fleet, **details)
         if limit := options.time_limit_seconds:
             # The last plan must be simulated too, which for a large fleet takes seconds.
             spare = min(1.5 * (time.monotonic() - began) - _OVERTIME_SECONDS, limit / 3)
@@ -69,7 +70,7 @@ class Planner:
         stages: list[SolveState] = []
 
         def simulate(columns: Sequence[Column]) -> Plan:
-            return self._plan_of(problem, [column.schedule for column in columns], trace=False)
+            return self._plan_of(problem, [column.schedule for column in columns])
 
         with reporting(listener or self.backends.callback, stages, simulate):
             best = self._run(stages, problem, cutoff, deadline or self.deadline)
@@ -119,16 +120,16 @@ class Planner:
         return state
 
     def _plan_of(
-        self, problem: FleetProblem, schedules: Sequence[Schedule], *, trace: bool
+        self, problem: FleetProblem, schedules: Sequence[Schedule], **details: bool
     ) -> Plan:
-        return self.backends.simulate(with_schedules(problem.fleet, schedules), trace=trace)
+        return self.backends.simulate(with_schedules(problem.fleet, schedules), **details)
 
     def _response(self, stages: list[SolveState]) -> SolveResponse:
         """The first stage has the proof, and the last the plan."""
         first, last, problem = stages[0], stages[-1], stages[0].problem
         response = SolveResponse(status=first.status, stop_reason=self._stop_reason(stages))
         if schedules := first.draft or [column.schedule for column in last.plan or ()]:
-            response.plan.CopyFrom(self._plan_of(problem, schedules, trace=self._trace))
+            response.plan.CopyFrom(self._plan_of(problem, schedules, **self.details))
         plan = None if first.draft else last.plan
         if plan and (broken := response.plan.violations):
             raise AssertionError(f"the plan found is not allowed: {broken[0].message}")

@@ -68,6 +68,6 @@ def _score(request: ScoreRequest, deadline: Deadline, chunk: _Chunk) -> _Scored:
         columns["changed_outages"] = changed_outages(plant.outages, batch)
     if not request.trace:
         return _Scored(columns, [])
-    from denox.simulator.results.trace import traces_of
+    from denox.simulator.results.trace import batch_traces
 
-    return _Scored(columns, traces_of(reactors))
+    return _Scored(columns, batch_traces(plant, batch))

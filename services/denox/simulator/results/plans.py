@@ -1,4 +1,4 @@
-"""Scoring the plan that a fleet holds."""
+"""The plan that a fleet holds, as the event simulator scores it."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,105 +7,104 @@ import numpy as np
 
 from denox.api.convert.fleets import outages_in_horizon, setpoints_of
 from denox.api.convert.plants import PlantReader
-from denox.kernel.reactors import COSTS, FIGURES, Reactors, Scenarios
-from denox.model import periods
 from denox.model.arrays import Floats
-from denox.model.plant import Plant, Settings
-from denox.model.schedules import Batch, LayerAction, Schedule
+from denox.model.costs import COSTS
+from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS
+from denox.model.limits.plant import Outcome
+from denox.model.periods import KINDS, Period
+from denox.model.plant import Settings
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
+from denox.simulator.events import calendar
+from denox.simulator.events.accounts import Accounts
+from denox.simulator.events.history import History
 from denox.simulator.results.off_table import off_the_table
-from denox.simulator.results.violations import fleet_violations, period_violations, plant_violations
+from denox.simulator.results.violations import period_violations, plant_violations, violation
 from denox.v1 import fleet_pb2
 from denox.v1.plan_pb2 import PeriodPlan, Plan, PlantPlan
+from denox.v1.simulator_pb2 import SimulateRequest
 
 _SUMMED = ("cost_usd", *COSTS, "nox_removed_tons", "generation_mwh")
+_PLANTS_AT_ONCE = 64  # no plant waits for another, so they run in groups that take little memory
 
 
-def simulate(fleet: fleet_pb2.Fleet, deadline: Deadline, *, trace: bool = False) -> Plan:
-    plan, reader = Plan(), PlantReader(fleet)
-    shared = np.zeros(len(periods.resources(reader.periods)))
-    own_periods: list[PeriodPlan] = []
-    for index, message in enumerate(fleet.plants):
-        check_running(deadline)
-        plant = reader[index]
-        reactors = own_plan(plant, message).simulate()
-        _describe(plan.plants.add(), reactors, message, fleet.settings, trace)
-        if reactors.broken[0]:
-            plan.violations.extend(plant_violations(reactors))
-        if plant.table:
-            plan.warnings.extend(off_the_table(reactors))
-        if reactors.resources.size:
-            own, of_fleet = np.split(reactors.resources[0], [reactors.resources.size - shared.size])
-            shared += of_fleet
-            own_periods += _period_plans(plant.own_periods, own, reader.settings, plant.name)
-    plan.periods.extend([*_period_plans(reader.periods, shared, reader.settings), *own_periods])
-    _add_up(plan)
-    plan.violations.extend([*fleet_violations(plan, fleet.settings), *period_violations(plan)])
+def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
+    fleet, plan, reader = request.fleet, Plan(), PlantReader(request.fleet)
+    fleet_use = np.zeros((len(reader.periods), len(KINDS)))
+    own_periods = Plan()  # the plants' own, with their violations; they follow the fleet's
+    simulated = _simulate_plants(reader, deadline)
+    for message, (history, outcome, use) in zip(fleet.plants, simulated, strict=True):
+        plant, scored = history.plant, plan.plants.add(plant=message.plant, **outcome.figures)
+        scored.setpoint, scored.season_setpoint = setpoints_of(message)
+        scored.outages.extend(outages_in_horizon(message, fleet.settings))
+        plan.violations.extend(plant_violations(history, outcome))
+        plan.warnings.extend(off_the_table(history, outcome))
+        fleet_use += use[: len(fleet_use)]
+        if len(own_use := use[len(fleet_use) :]):
+            _add_periods(own_periods, plant.own_periods, own_use, reader.settings, plant.name)
+        if request.trace or request.events:
+            _add_details(scored, request, history, outcome, own_use)
+    _add_up(plan, fleet.settings)
+    _add_periods(plan, reader.periods, fleet_use, reader.settings)
+    plan.MergeFrom(own_periods)
     return plan
 
 
-def own_plan(
-    plant: Plant, message: fleet_pb2.Plant, scenarios: Scenarios | None = None
-) -> Reactors:
-    """The plant's own work and setpoints: once, or once for each of the fortunes."""
-    usual, in_season = setpoints_of(message)
-    curve = plant.curve_named(usual)
-    curves = curve, curve if in_season == usual else plant.curve_named(in_season)
-    work = tuple(
-        LayerAction(at, *w) for at, outage in enumerate(plant.outages) for w in outage.work
-    )
-    batch = Batch.of([Schedule(0, work)])
-    if scenarios:
-        batch = batch.repeated(len(scenarios.hours_factors))
-    resources = periods.resources(plant.own_periods), periods.resources(plant.fleet_periods)
-    return Reactors(plant, [curves], batch, *resources, scenarios)
+def _simulate_plants(
+    reader: PlantReader, deadline: Deadline
+) -> Iterator[tuple[History, Outcome, Floats]]:
+    """The last of each triple is what the plant uses in the fleet's periods, and then its own."""
+    messages = reader.fleet.plants
+    for first in range(0, len(messages), _PLANTS_AT_ONCE):
+        check_running(deadline)
+        histories = []
+        for index, message in enumerate(messages[first : first + _PLANTS_AT_ONCE], first):
+            plant = reader[index]
+            curves = plant.curves_named(*setpoints_of(message))
+            histories.append(History(plant, curves, plant.outages))
+        calendar.simulate(histories)
+        accounts = Accounts(histories)
+        yield from zip(histories, accounts.outcomes(), accounts.period_use(), strict=True)
 
 
-def _describe(
-    plan: PlantPlan,
-    reactors: Reactors,
-    message: fleet_pb2.Plant,
-    settings: fleet_pb2.Settings,
-    trace: bool,
+def _add_details(
+    scored: PlantPlan, request: SimulateRequest, history: History, outcome: Outcome, use: Floats
 ) -> None:
-    plan.plant = message.plant
-    plan.setpoint, plan.season_setpoint = setpoints_of(message)
-    plan.outages.extend(outages_in_horizon(message, settings))
-    for name, figure in zip(FIGURES, reactors.figures[0].tolist(), strict=True):
-        setattr(plan, name, figure)
-    if trace:
-        from denox.simulator.results.ledger import ledger_of
-        from denox.simulator.results.trace import traces_of
+    """Imported only here, so that a plain solve starts quickly."""
+    from denox.simulator.results import events, ledger, trace
 
-        plan.trace.CopyFrom(traces_of(reactors)[0])
-        plan.ledger.CopyFrom(ledger_of(reactors))
+    if request.trace:
+        scored.trace.CopyFrom(trace.trace_of(history))
+        scored.ledger.CopyFrom(ledger.ledger_of(history))
+    if request.events:
+        scored.events.extend(events.events_of(history, outcome, use))
 
 
-def _add_up(plan: Plan) -> None:
-    def total(name: str) -> float:
-        return math.fsum([getattr(plant, name) for plant in plan.plants])
+def _add_up(plan: Plan, settings: fleet_pb2.Settings) -> None:
+    """Fill in the fleet's totals, and hold them against its limits."""
+    names = (*_SUMMED, "avg_rp", "nox_inlet_tons")
+    totals = {name: math.fsum([getattr(plant, name) for plant in plan.plants]) for name in names}
+    totals["avg_rp"] /= len(plan.plants)
+    totals["fleet_removal_pct"] = 100 * totals["nox_removed_tons"] / totals["nox_inlet_tons"]
+    for name in (*_SUMMED, "avg_rp", "fleet_removal_pct"):
+        setattr(plan, name, totals[name])
+    given = {field.name: value for field, value in settings.ListFields()}
+    for limit in FLEET_LIMITS:
+        if limit.field in given and (words := limit.check(totals, given[limit.field])):
+            plan.violations.append(violation(limit.id, words))
 
-    for name in _SUMMED:
-        setattr(plan, name, total(name))
-    plan.avg_rp = total("avg_rp") / len(plan.plants)
-    plan.fleet_removal_pct = 100 * plan.nox_removed_tons / total("nox_inlet_tons")
 
-
-def _period_plans(
-    listed: Sequence[periods.Period], sums: Floats, settings: Settings, plant: str = ""
-) -> Iterator[PeriodPlan]:
-    for period, (tons, usd, layers) in zip(listed, sums.reshape(-1, 3).tolist(), strict=True):
-        most_tons, most_usd, most_layers = (v if v < math.inf else None for v in period.limits)
-        yield PeriodPlan(
-            period=period.name,
-            plant=plant,
-            start_date=settings.date_of(period.first_day).isoformat(),
-            end_date=settings.date_of(period.end_day).isoformat(),
-            nox_emitted_tons=tons,
-            work_usd=usd,
-            layers=round(layers),
-            max_nox_tons=most_tons,
-            max_work_usd=most_usd,
-            max_layers=None if most_layers is None else int(most_layers),
-        )
+def _add_periods(
+    plan: Plan, periods: Sequence[Period], use: Floats, settings: Settings, plant: str = ""
+) -> None:
+    for period, used in zip(periods, use.tolist(), strict=True):
+        row = PeriodPlan(period=period.name, plant=plant)
+        row.start_date = settings.date_of(period.first_day).isoformat()
+        row.end_date = settings.date_of(period.end_day).isoformat()
+        for limit, amount, maximum in zip(PERIOD_LIMITS, used, period.limits, strict=True):
+            number = type(getattr(row, limit.figure))  # layers are whole
+            setattr(row, limit.figure, number(amount))
+            if maximum < math.inf:
+                setattr(row, limit.field, number(maximum))
+        plan.periods.append(row)
+        plan.violations.extend(period_violations(period, used, plant))

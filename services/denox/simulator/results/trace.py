@@ -4,46 +4,51 @@ import math
 
 import numpy as np
 
-from denox.kernel.reactors import Reactors
 from denox.model import decay
 from denox.model.curves import Curve
 from denox.model.plant import Plant
-from denox.simulator.journal import Journal
+from denox.model.schedules import Batch, with_work
+from denox.simulator.events import calendar
+from denox.simulator.events.history import History
 from denox.v1.plan_pb2 import Regime, Trace
 
 _STEP_DAYS = 30
 
 
-def traces_of(reactors: Reactors) -> list[Trace]:
-    journal = Journal(reactors.plant, reactors.setpoints, reactors.batch)
-    return [_trace(journal, at) for at in range(len(reactors.batch))]
+def batch_traces(plant: Plant, batch: Batch) -> list[Trace]:
+    """One for each schedule."""
+    histories = []
+    for at, setpoint in enumerate(batch.setpoints.tolist()):
+        outages = with_work(plant.outages, batch.work_of(at))
+        histories.append(History(plant, plant.curves_of(setpoint), outages))
+    calendar.simulate(histories)
+    return [trace_of(history) for history in histories]
 
 
-def _trace(journal: Journal, at: int) -> Trace:
-    plant, curves = journal.plant, journal.setpoints[journal.batch.setpoints[at]]
-    trace, met_limit = Trace(regimes=_regimes(plant, curves)), False
-    for first_day, span, before, after in journal.entries:
-        if not span:
-            met_limit = False
-            continue
-        curve, hours_per_day = curves[span.segment.in_season], span.segment.hours_per_day
-        day = np.linspace(0, span.days, math.ceil(span.days / _STEP_DAYS) + 1)
-        if (limit_day := after["limit_hour"][at] / hours_per_day) < math.inf:
-            day = np.union1d(day, [min(limit_day, span.days)])
-            if not met_limit:
-                trace.slip_limit_days.append(first_day + limit_day)
-            met_limit = True
-        layers = before["rp"][at, :, None], before["rate"][at, :, None]
-        rp = decay.aged(*layers, day * hours_per_day).sum(axis=0)
-        trace.day.extend((first_day + day).tolist())
+def trace_of(history: History) -> Trace:
+    plant = history.plant
+    trace = Trace(regimes=_regimes(plant, history.curves))
+    first_in_run: dict[int, float] = {}  # when slip reaches its limit, by the outages before it
+    for span in history.spans:
+        first, end = span.days[0], span.days[-1]
+        day = np.linspace(first, end, math.ceil((end - first) / _STEP_DAYS) + 1)
+        if span.slip_limit_day < math.inf:
+            day = np.array(sorted({*day.tolist(), span.slip_limit_day}))
+            run = sum(outage.first_day < end for outage in history.outages)
+            first_in_run.setdefault(run, span.slip_limit_day)
+        rps, rates = np.array([span.rps, span.rates])[:, :, None]
+        rp = decay.aged(rps, rates, (day - first) * span.segment.hours_per_day).sum(axis=0)
+        removal, slip = span.curve.respond(rp, span.curve.target, span.curve.slip_limit)
+        trace.day.extend(day.tolist())
         trace.rp.extend(rp.tolist())
-        trace.slip_ppm.extend((curve.slip(rp) * plant.inlet_ppm).tolist())
-        trace.removal_pct.extend((curve.removal(rp) * 100).tolist())
+        trace.slip_ppm.extend((slip * plant.inlet_ppm).tolist())
+        trace.removal_pct.extend((removal * 100).tolist())
+    trace.slip_limit_days.extend(first_in_run.values())
     return trace
 
 
 def _regimes(plant: Plant, curves: tuple[Curve, Curve]) -> list[Regime]:
-    """Segments in a row that have the same setpoint and floor make one."""
+    """Consecutive segments with the same setpoint and floor make one regime."""
     regimes: list[Regime] = []
     last = None
     for segment in plant.segments:

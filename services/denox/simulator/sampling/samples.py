@@ -7,6 +7,7 @@ import numpy as np
 
 from denox.api.convert.batches import read_batch
 from denox.api.convert.columns import extend_column
+from denox.api.convert.fleets import setpoints_of
 from denox.api.convert.plants import PlantReader
 from denox.api.convert.samples import joined
 from denox.api.convert.spreads import read_spreads
@@ -14,19 +15,20 @@ from denox.api.validate.risk import check_run_samples
 from denox.kernel.reactors import Reactors, Scenarios
 from denox.model import limits, periods
 from denox.model.arrays import Flags, Floats
-from denox.model.limits import Limit
+from denox.model.plant import Plant
+from denox.model.schedules import Batch, LayerAction, Schedule
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.rpc.threads import Threads
-from denox.simulator.results.plans import own_plan
 from denox.simulator.sampling.scenarios import Draws, scenarios_of
-from denox.v1.fleet_pb2 import Settings
+from denox.v1 import fleet_pb2
+from denox.v1.plan_pb2 import Limit
 from denox.v1.simulator_pb2 import Breaches, RunSamplesRequest, RunSamplesResponse
 
 _RUNS_AT_ONCE = 4096  # this, and not the samples asked for, sets the memory in use
 _TOTALS = ("cost_usd", "generation_mwh", "nox_removed_tons", "nox_inlet_tons")
 
-Broken = Iterator[tuple[Limit, str, Flags]]  # a limit, its period, and the samples that break it
+Broken = Iterator[tuple[str, str, Flags]]  # a limit, its period, and the samples that break it
 
 
 def run_samples(
@@ -79,7 +81,7 @@ def _run_plan(reader: PlantReader, deadline: Deadline, draws: Draws) -> RunSampl
         check_running(deadline)
         plant = reader[index]
         scenarios = scenarios_of(plant, read_spreads(message, fleet.settings), draws)
-        reactors = own_plan(plant, message, scenarios).simulate()
+        reactors = _own_plan(plant, message, scenarios).simulate()
         for name, total in totals.items():  # delays can leave a seasonal plant no hours at all
             total += np.nan_to_num(reactors.figure(name))
         shared += reactors.resources[:, reactors.resources.shape[1] - shared.shape[1] :]
@@ -98,11 +100,21 @@ def _run_plan(reader: PlantReader, deadline: Deadline, draws: Draws) -> RunSampl
     return response
 
 
+def _own_plan(plant: Plant, message: fleet_pb2.Plant, scenarios: Scenarios) -> Reactors:
+    """The plant's own work and setpoints, once for each scenario."""
+    work = tuple(
+        LayerAction(at, *w) for at, outage in enumerate(plant.outages) for w in outage.work
+    )
+    batch = Batch.of([Schedule(0, work)]).repeated(len(scenarios.hours_factors))
+    resources = periods.resources(plant.own_periods), periods.resources(plant.fleet_periods)
+    return Reactors(
+        plant, [plant.curves_named(*setpoints_of(message))], batch, *resources, scenarios
+    )
+
+
 def _of_plant(reactors: Reactors) -> Broken:
-    bits = reactors.broken
-    for limit in Limit:
-        if limit not in limits.PERIOD_LIMITS:
-            yield limit, "", bits & 1 << limit != 0
+    for limit in limits.PLANT_LIMITS + limits.WORK_LIMITS:
+        yield limit.id, "", reactors.broken & 1 << Limit.Value(limit.id) != 0
     yield from _of_periods(reactors.plant.own_periods, reactors.resources)
 
 
@@ -110,20 +122,15 @@ def _of_periods(listed: tuple[periods.Period, ...], sums: Floats) -> Broken:
     for at, resource in enumerate(periods.resources(listed)):
         if resource.limit < np.inf:
             broken = sums[:, at] > limits.most(resource.limit)
-            yield limits.PERIOD_LIMITS[resource.kind], resource.period.name, broken
+            yield limits.PERIOD_LIMITS[resource.kind].id, resource.period.name, broken
 
 
-def _of_fleet(settings: Settings, totals: dict[str, Floats]) -> Broken:
-    if settings.HasField("budget_usd"):
-        yield Limit.FLEET_BUDGET, "", totals["cost_usd"] > limits.most(settings.budget_usd)
-    if settings.HasField("min_generation_mwh"):
-        least_mwh = limits.least(settings.min_generation_mwh)
-        yield Limit.GENERATION, "", totals["generation_mwh"] < least_mwh
-    if settings.HasField("min_fleet_removal_pct"):
-        least_tons = limits.least(settings.min_fleet_removal_pct) / 100 * totals["nox_inlet_tons"]
-        yield Limit.FLEET_REMOVAL, "", totals["nox_removed_tons"] < least_tons
+def _of_fleet(settings: fleet_pb2.Settings, totals: dict[str, Floats]) -> Broken:
+    given = {field.name: value for field, value in settings.ListFields()}
+    for limit in limits.FLEET_LIMITS:
+        if limit.field in given:
+            yield limit.id, "", limit.is_broken(totals, given[limit.field])
 
 
-def _breaches(plant: str, limit: Limit, period: str, broken: Flags) -> Breaches:
-    name = f"LIMIT_{limit.name}"
-    return Breaches(plant=plant, limit=name, period=period, samples=int(broken.sum()))
+def _breaches(plant: str, limit: str, period: str, broken: Flags) -> Breaches:
+    return Breaches(plant=plant, limit=limit, period=period, samples=int(broken.sum()))

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from denox.files import read_fleet
-from denox.model.schedules import Batch, LayerAction, Schedule
+from denox.model.costs import COSTS
+from denox.model.schedules import LayerAction, with_work
 from denox.optimizer.core.columns import SIGNS, ColumnPool
 from denox.optimizer.methods.flow.average_rp import add_average_rp
 from denox.optimizer.methods.flow.bands import add_bands
@@ -20,7 +21,9 @@ from denox.optimizer.methods.flow.multi_cut import multi_cuts
 from denox.optimizer.methods.flow.network import HIGH, LOW, networks_of
 from denox.optimizer.methods.flow.single_cut import single_cuts
 from denox.optimizer.methods.flow.tangents import Tangents
-from denox.simulator.journal import Journal
+from denox.simulator.events import calendar
+from denox.simulator.events.accounts import Accounts
+from denox.simulator.events.history import History
 from denox.v1 import fleet_pb2
 from tests import oracle
 
@@ -56,11 +59,11 @@ class Bench:
         values, names = np.zeros(len(model.program.costs)), model.program.names
         values[flow] = 1
         curve, work = plant.curves[setpoint], network.work_of(flow)
-        entries = Journal(plant, [(curve, curve)], Batch.of([Schedule(0, work)])).entries
-        sag_hours, reagent_usd = (
-            np.array([e.after[name][0] - e.before[name][0] for e in entries if e.span])
-            for name in ("sag_hours", "reagent_usd")
-        )
+        history = History(plant, (curve, curve), with_work(plant.outages, work))
+        calendar.simulate([history])
+        accounts = Accounts([history])
+        sag_hours = accounts.spans.integrals()[0].sag
+        reagent_usd = accounts.running_usd(discounted=True)[:, COSTS.index("reagent_usd")]
         values[model.removals] = curve.target - sag_hours / network.run_hours
         for at, name in enumerate(names):
             if "_days_over_" in name:

@@ -62,7 +62,7 @@ def solve_for_confidence(
 
 class _SafeSearch:
     def __init__(self, request: SolveRequest, planner: Planner, backends: Backends) -> None:
-        self._fleet, self._trace = request.fleet, request.trace
+        self._fleet = request.fleet
         self._planner, self._backends, self._stop = planner, backends, planner.deadline
         self._sampler = Sampler(request.fleet, request.options.confidence_pct, backends)
         if (most := MAX_RUNS // self._sampler.samples) < len(request.fleet.plants):
@@ -124,7 +124,7 @@ class _SafeSearch:
         self, response: SolveResponse, problem: FleetProblem, plan: Sequence[Column], bound: float
     ) -> None:
         response.status, confidence = solve_pb2.STATUS_FEASIBLE, response.confidence
-        response.plan.CopyFrom(self._backends.simulate(self._with(plan), trace=self._trace))
+        response.plan.CopyFrom(self._backends.simulate(self._with(plan), **self._planner.details))
         if broken := response.plan.violations:
             raise AssertionError(f"the safe plan is not allowed: {broken[0].message}")
         write_gap(response, problem, plan, bound)

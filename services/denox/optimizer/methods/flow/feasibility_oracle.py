@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.model.arrays import Flags, Floats
-from denox.model.limits import Limit
 from denox.model.schedules import Schedule
 from denox.optimizer.backends.backends import Backends, allowed_columns
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.methods.flow.network import HIGH, LOW, Work
 from denox.v1.fleet_pb2 import Fleet
+from denox.v1.plan_pb2 import LIMIT_AVERAGE
 from denox.v1.simulator_pb2 import Scores
 
 
@@ -42,5 +42,5 @@ class Judge:
 
 
 def _verdicts(scores: Scores) -> Verdicts:
-    too_weak = np.asarray(scores.violations, np.intp) & (1 << Limit.AVERAGE) > 0
+    too_weak = np.asarray(scores.violations, np.intp) & (1 << LIMIT_AVERAGE) > 0
     return Verdicts(too_weak.reshape(-1, 2), np.reshape(scores.avg_removal_pct, (-1, 2)) / 100)

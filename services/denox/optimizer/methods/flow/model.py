@@ -118,7 +118,7 @@ class FlowModel:
         for run, rp in enumerate(network.rp_at(1.0)):
             self.add_row(rp, ">=", least, name=f"floor_{self.names.run(run)}")
         if plant.settings.reserve_days:
-            self.add_row(network.rp_after(limits.reserve_hours(plant)), ">=", least, name="reserve")
+            self.add_row(network.rp_after(plant.reserve_hours), ">=", least, name="reserve")
 
     def _add_outage(self, node: int) -> None:
         """(4.4), the change rule, and the power lost to work that overruns."""
@@ -131,11 +131,12 @@ class FlowModel:
             self.add_row(pieces, "<=", most, name=f"layers_{day}")
             for number, clash in enumerate(conflicts(network, node), 1):
                 self.add_row(clash, "<=", 1.0, name=f"oldest_{day}_{number}")
-        work_days = pieces * plant.catalysts.work_days[network.contents - 1]
+        work_days = pieces * np.array(plant.catalysts.work_days)[network.contents - 1]
         if (longest := most * work_days.max()) <= outage.days:
             return
-        mwh = costs.overrun_mwh_per_day(plant)
-        usd = mwh * costs.lost_usd_per_mwh(plant, outage)
+        mwh = plant.hours_per_day * plant.capacity_mw
+        usd_per_mwh = costs.total_rates(plant, plant.segments[0]).per_lost_mwh
+        usd = mwh * usd_per_mwh * costs.discount(plant, outage.first_day)
         overrun = self.add_variable(f"days_over_{day}", longest, cost_usd=usd, generation_mwh=-mwh)
         # Several pieces overrun by at least the sum of what each would alone.
         alone = np.maximum(0.0, work_days - outage.days)

@@ -5,8 +5,8 @@ from itertools import permutations
 
 import numpy as np
 
-from denox.model import limits
 from denox.model.arrays import Flags
+from denox.model.limits.work import passes_over
 from denox.optimizer.methods.flow.network import Network
 
 
@@ -36,5 +36,5 @@ def _passes_over(network: Network, node: int, worked: int, other: int) -> Flags:
     )
     is_worked = np.broadcast_to(pair == worked, tails.shape)
     rising = pair.ravel().argsort()
-    broken = limits.breaks_oldest_first(is_worked[rising], filled[rising], ages[rising])
+    broken = passes_over(is_worked[rising], filled[rising], ages[rising])
     return broken.reshape(node, node)

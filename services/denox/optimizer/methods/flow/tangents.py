@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from denox.model import costs, limits
+from denox.model import limits
 from denox.model.arrays import Floats, Ints
 from denox.model.curves import Curve
 from denox.optimizer.methods.flow.envelope import Envelope
@@ -84,7 +84,7 @@ class Tangents:
 def _implied_floor_rp(network: Network, curve: Curve) -> Floats:
     """The least RP at each run's end. Lower, and its last hours alone would ruin the average."""
     plant, floors = network.plant, []
-    spare_hours = (limits.spare_removal(plant, curve) + 1e-9) * network.hours
+    spare_hours = (curve.target - limits.least(plant.min_average) + 1e-9) * network.hours
     for run_hours in network.run_hours.tolist():
         least = floor_rp(curve, plant.floor)
         for hours in (run_hours / 2**halvings for halvings in range(12)):
@@ -103,5 +103,5 @@ def least_discounts(network: Network, panels: int) -> Floats:
     """At most each panel's share of its run's discounted hours, [runs, panels]."""
     plant, first_days, hours = network.plant, network.run_days[:, None], network.run_hours[:, None]
     last_days = first_days + hours / plant.hours_per_day * np.arange(1, panels + 1) / panels
-    least = costs.discount(plant, last_days) * hours / panels
+    least = np.exp(-plant.settings.discount_per_day * last_days) * hours / panels
     return least / network.paid_hours[:, None]

@@ -1,0 +1,30 @@
+"""The shape of a limit on one plant's whole schedule, and what its check may look at."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from denox.model.plant import Plant
+
+
+class Moment(NamedTuple):
+    day: float
+    removal: float  # like the floor, a share of the inlet NOx
+    floor: float
+
+
+class Outcome(NamedTuple):
+    """What a schedule came to in the event simulator."""
+
+    figures: Mapping[str, float]  # by their names in PlantPlan
+    nearest_floor: Moment  # when removal first was lowest against its floor
+    lowest_rp: float  # in any operating hour
+    highest_rp: float
+    reserve_rp: float  # at the end of the reserve
+    reserve_removal: float
+
+
+class PlantLimit(NamedTuple):
+    id: str  # as in the API's enum Limit
+    fields: tuple[str, ...]  # the input fields that set it
+    # If it is broken, the rest of a sentence that begins with the plant's name.
+    check: Callable[[Plant, Outcome], str | None]

@@ -1,0 +1,69 @@
+"""A plant's events, as the API lists them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from denox.api.convert.plants import work_message
+from denox.model.arrays import Floats
+from denox.model.calendar import Outage, Work
+from denox.model.curves import Curve
+from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS, floor
+from denox.model.limits.plant import Outcome
+from denox.model.periods import Period, Segment
+from denox.model.plant import Plant
+from denox.simulator.events.history import Breach, History, Kind
+from denox.simulator.results.violations import breach_words
+from denox.v1.plan_pb2 import Event
+
+
+def events_of(history: History, outcome: Outcome, period_use: Floats) -> Iterator[Event]:
+    """`period_use` is that of the plant's own periods.
+
+    A limit on a total is judged when the total is known: as its period ends, or the horizon.
+    """
+    plant = history.plant
+    use = dict(zip(map(id, plant.own_periods), period_use.tolist(), strict=True))
+
+    def event(day: float, kind: Kind, words: str, **details: Any) -> Event:
+        date, message = plant.settings.date_of(day).isoformat(), f"{words[0].upper()}{words[1:]}."
+        return Event(kind=f"EVENT_KIND_{kind.name}", date=date, day=day, message=message, **details)
+
+    for day, kind, subject in history.events:
+        words, details = _describe(plant, kind, subject)
+        yield event(day, kind, words, **details)
+        if kind is Kind.PERIOD_ENDS and isinstance(subject, Period) and id(subject) in use:
+            for limit, *amounts in zip(
+                PERIOD_LIMITS, use[id(subject)], subject.limits, strict=True
+            ):
+                if broken := limit.check(subject.name, *amounts):
+                    yield event(day, Kind.LIMIT_BROKEN, broken, limit=limit.id, **details)
+    end_day = plant.settings.horizon_days
+    for total in PLANT_LIMITS:
+        if total is not floor.LIMIT and (broken := total.check(plant, outcome)):
+            yield event(end_day, Kind.LIMIT_BROKEN, broken, limit=total.id)
+    if plant.retires:
+        yield event(end_day, Kind.RETIREMENT, "retires")
+
+
+def _describe(plant: Plant, kind: Kind, subject: object) -> tuple[str, dict[str, Any]]:
+    """An event's words, and the fields of Event that say more about it."""
+    match subject:
+        case Outage(end_day=end_day) if kind is Kind.DOWN:
+            return f"goes down until {plant.settings.date_of(end_day)}", {}
+        case Work():
+            work = work_message(plant, subject)
+            change = f"changes layer {work.layer} to {work.catalyst}"
+            add = f"adds {work.catalyst} as layer {work.layer}"
+            return change if subject.change else add, {"work": work}
+        case Period(name=name):
+            verb = "begins" if kind is Kind.PERIOD_BEGINS else "ends"
+            return f"period {name} {verb}", {"period": name}
+        case Curve(slip_limit=share):
+            return f"slip is at its limit of {share * plant.inlet_ppm:.6g} ppm", {}
+        case Segment(floor=share):
+            return f"removal falls below its floor of {100 * share:.6g} %", {
+                "limit": floor.LIMIT.id
+            }
+        case Breach(limit=limit):
+            return breach_words(plant, subject), {"limit": limit.id}
+    return "runs again", {}
