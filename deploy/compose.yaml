@@ -1,4 +1,4 @@
-# denox on one machine. docs/deployment.md says how to start it.
+# denox on one machine. docs/operations/deployment.md says how to start it.
 name: denox
 
 x-denox: &denox

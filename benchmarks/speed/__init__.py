@@ -1,1 +1,1 @@
-"""Times whole denox processes against the goals for speed, and writes docs/speed.md."""
+"""Times whole denox processes against the goals for speed, and writes docs/internals/speed.md."""

@@ -30,7 +30,7 @@ def _parser() -> argparse.ArgumentParser:
         "--write",
         nargs="?",
         type=Path,
-        const=Path("docs/speed.md"),
+        const=Path("docs/internals/speed.md"),
         metavar="PAGE",
         help="also put the results in this page, and the plot beside it; default: %(const)s",
     )

@@ -1,4 +1,4 @@
-# docs/deployment.md lists the Secrets that must exist first.
+# docs/operations/deployment.md lists the Secrets that must exist first.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: denox

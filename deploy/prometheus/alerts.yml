@@ -1,4 +1,4 @@
-# docs/operations.md says what to do about each. The thresholds are assumed: set them to your load.
+# docs/operations/servers.md says what to do about each. The thresholds are assumed: set them to your load.
 groups:
   - name: denox
     rules:

@@ -36,7 +36,7 @@ def in_process(monkeypatch, capsys):
 @pytest.mark.skipif(sys.platform != "linux", reason="CPU affinity needs Linux")
 def test_a_toy_run_judges_every_goal_and_fills_the_page(tmp_path):
     page = tmp_path / "speed.md"
-    shutil.copy(REPOSITORY / "docs/speed.md", page)
+    shutil.copy(REPOSITORY / "docs/internals/speed.md", page)
     words = ["--toy", "--runs=1", f"--write={page}", "--only", "goals", "phases"]
     result = measure([sys.executable, "-m", "benchmarks.speed", *words])
     assert result.code == 0, result.output + result.errors

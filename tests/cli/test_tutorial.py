@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tests.rpc.processes import DENOX
 
-PAGE = Path(__file__).parents[2] / "docs" / "tutorial.md"
+PAGE = Path(__file__).parents[2] / "docs/guide/tutorial.md"
 # Commands, then perhaps some of what they print, and perhaps the status that they end with.
 STEP = r"```sh\n(.*?)```\n(?:\n```text\n(.*?)```\n)?(?:\nIt exits with status (\d))?"
 

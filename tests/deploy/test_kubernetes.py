@@ -37,7 +37,7 @@ def specs(kind):
 
 
 class Pod:
-    """A Deployment's pod, with the Secrets that docs/deployment.md asks for in a folder."""
+    """A Deployment's pod, with the Secrets that the manual asks for in a folder."""
 
     def __init__(self, name, folder, authority, store="postgresql://denox@127.0.0.1:1/unused"):
         template = specs("Deployment")[name]["template"]

@@ -11,7 +11,7 @@ from tests.deploy.containers import ROOT
 def test_the_operators_page_has_every_option_in_a_table(service):
     parser = Parser()
     add_options(parser, service)
-    lines = (ROOT / "docs/operations.md").read_text().splitlines()
+    lines = (ROOT / "docs/operations/servers.md").read_text().splitlines()
     first_cells = " ".join(line.split("|")[1] for line in lines if line.startswith("|"))
     flags = set(re.findall(r"--[a-z-]+", parser.format_usage()))
     assert "--listen" in flags

@@ -1,4 +1,4 @@
-"""A second, plain and slow implementation of docs/model.md, for the tests to compare with.
+"""A second, plain and slow implementation of docs/reference/model.md, to compare with.
 
 It reads the API's messages, and shares no code with the services.
 """

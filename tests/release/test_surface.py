@@ -60,5 +60,5 @@ def test_the_help_states_the_generators_own_allowance():
 
 @pytest.mark.parametrize("module", MODULES)
 def test_the_python_page_names_every_export(module):
-    words = set(re.findall(r"\w+", (ROOT / "docs/python.md").read_text()))
+    words = set(re.findall(r"\w+", (ROOT / "docs/reference/python.md").read_text()))
     assert set(importlib.import_module(module).__all__) - words == set()

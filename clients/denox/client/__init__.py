@@ -1,4 +1,4 @@
-"""The Python API of denox. docs/python.md shows how to use it."""
+"""The Python API of denox. docs/reference/python.md shows how to use it."""
 
 from denox.client.client import Client
 from denox.client.errors import (

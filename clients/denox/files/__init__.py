@@ -1,4 +1,4 @@
-"""Fleets in folders, workbooks and JSON, in and out. docs/files.md describes the format.
+"""Fleets in folders, workbooks and JSON, in and out. docs/reference/files.md describes the format.
 
 Reading goes from bytes to text (`decode`), to tables of cells (`table`), to a fleet (`assemble`).
 It finds faults of syntax and structure. The services refuse figures that are impossible, and

@@ -1,4 +1,4 @@
-"""A result as one HTML page, which needs nothing but itself. See docs/report.md.
+"""A result as one HTML page, which needs nothing but itself. See docs/guide/report.md.
 
 `subject` picks the plans to show, each module of `sections` writes one part, and `charts` draws.
 """

@@ -1,4 +1,4 @@
-"""Durable jobs, and the worker processes in which a server solves. See docs/jobs.md."""
+"""Durable jobs, and the worker processes in which a server solves. See docs/reference/jobs.md."""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager

@@ -22,5 +22,5 @@ def test_every_alert_is_seen_to_fire_and_to_keep_quiet_and_has_advice():
     checks = [check for test in tests for check in test["alert_rule_test"]]
     assert {check["alertname"] for check in checks if "exp_alerts" in check} == alerts
     assert {check["alertname"] for check in checks if "exp_alerts" not in check} == alerts
-    advice = (ROOT / "docs/operations.md").read_text()
+    advice = (ROOT / "docs/operations/servers.md").read_text()
     assert [alert for alert in alerts if f"| `{alert}` |" not in advice] == []

@@ -76,6 +76,6 @@ def test_a_child_processes_memory_counts(recorder):
 
 def test_the_manual_lists_every_metric(recorder):
     recorder.set_store_up(True)
-    manual = (ROOT / "docs/monitoring.md").read_text()
+    manual = (ROOT / "docs/operations/monitoring.md").read_text()
     names = [family.name for family in recorder.registry.collect()]
     assert [name for name in names if not (f"`{name}" in manual or "process_" in name)] == []

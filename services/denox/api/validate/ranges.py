@@ -1,4 +1,4 @@
-"""The sizes and ranges of a fleet and a search. docs/limits.md states them for users.
+"""The sizes and ranges of a fleet and a search. docs/reference/limits.md states them for users.
 
 The ranges are far wider than any real plant's. They keep every figure finite, and every divisor
 away from zero.

@@ -1,4 +1,4 @@
-"""A fleet's parameters, from its lab samples and field readings. See docs/fit.md."""
+"""A fleet's parameters, from its lab samples and field readings. See docs/guide/fit.md."""
 
 from denox.calibration.fitting.fit import fit
 

@@ -1,4 +1,4 @@
-"""The futures that a plant draws. docs/risk.md gives the distributions and the reasons."""
+"""The futures that a plant draws. docs/guide/risk.md gives the distributions and the reasons."""
 
 import hashlib
 import math

@@ -1,1 +1,1 @@
-"""A plan's risk, and plans that are made for a confidence. See docs/risk.md."""
+"""A plan's risk, and plans that are made for a confidence. See docs/guide/risk.md."""
