@@ -13,9 +13,9 @@ from denox.api.convert.fleets import with_plants
 from denox.api.convert.pool import is_pooled
 from denox.model.schedules import Schedule
 from denox.model.timelines import Timeline
-from denox.optimizer.backends.meter import Meter
 from denox.optimizer.backends.retries import Retries
 from denox.optimizer.backends.spreading import spread
+from denox.optimizer.backends.statistics import Meter
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.columns import Column, signed_figures
@@ -109,7 +109,7 @@ class Backends:
         scores = spread(score_some, sizes, _FEWEST_SCORED_PLANTS, self._calls_at_once)
         return dict(zip(schedules, scores, strict=True))
 
-    def allowed(
+    def feasible_columns(
         self,
         fleet: Fleet,
         schedules: Mapping[int, Sequence[Schedule]],

@@ -85,7 +85,7 @@ class FleetProblem:
         return len(pooled_outages(self.fleet)) if is_pooled(self.fleet) else 0
 
     @property
-    def ties_plants(self) -> bool:
+    def is_coupled(self) -> bool:
         return bool(len(self.rows) or self.pooled_outages)
 
     @property

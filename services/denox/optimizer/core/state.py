@@ -61,22 +61,22 @@ class SolveState:
         least = min(abs(self.value), abs(self._bound))
         return 0.9 * self.wanted_gap * least if math.isfinite(least) else 0.0
 
-    def settles(self, bound: float) -> bool:
+    def can_prune(self, bound: float) -> bool:
         """Whether plans with this bound need no closer look."""
         return bound >= self.value - self.tolerance
 
     @property
-    def settled(self) -> bool:
-        return self.settles(self._bound)
+    def gap_closed(self) -> bool:
+        return self.can_prune(self._bound)
 
     @property
     def done(self) -> bool:
-        return self.settled or self.deadline.expired
+        return self.gap_closed or self.deadline.expired
 
     @property
     def status(self) -> solve_pb2.Status:
         if self.plan and not self.draft:
-            return solve_pb2.STATUS_OPTIMAL if self.settled else solve_pb2.STATUS_FEASIBLE
+            return solve_pb2.STATUS_OPTIMAL if self.gap_closed else solve_pb2.STATUS_FEASIBLE
         return solve_pb2.STATUS_INFEASIBLE if self.bound == math.inf else solve_pb2.STATUS_NO_PLAN
 
 

@@ -27,7 +27,7 @@ class Duals(NamedTuple):
     outages: Floats  # on the rows (3.10), if outages are pooled
 
     @classmethod
-    def none(cls, problem: FleetProblem) -> "Duals":
+    def zero(cls, problem: FleetProblem) -> "Duals":
         return cls(True, np.zeros(len(problem.rows)), np.zeros(problem.pooled_outages))
 
     def prices(self, problem: FleetProblem) -> Floats:
@@ -40,7 +40,7 @@ class Duals(NamedTuple):
             values += [sum(outages[at] for at in column.schedule.timeline) for column in columns]
         return values
 
-    def priced_limits(self, problem: FleetProblem) -> float:
+    def priced_rhs(self, problem: FleetProblem) -> float:
         return float(self.rows @ problem.limits + self.outages.sum())
 
 
@@ -78,7 +78,7 @@ class Master:
         self._costs, self._rows = entries[0], entries[1:]
         self._constant, self._room = float(least[0].sum()), problem.limits - least[1:].sum(axis=1)
 
-    def relax(self) -> Relaxation | None:
+    def solve_relaxation(self) -> Relaxation | None:
         """Solve the LP; if it has no solution, the one for the least excess. None when stopped."""
         users = self._contested(np.arange(len(self._columns)))
         relaxation = self._solved(self._least_value(users), with_objective=True)
@@ -91,15 +91,15 @@ class Master:
         relaxation = self._solved(linear, with_objective=True)
         return relaxation.duals if relaxation else None
 
-    def swap(self, duals: Duals, steps: int) -> None:
+    def tabu_search(self, duals: Duals, steps: int) -> None:
         """Offer the good plans that a quick search finds. Not for pooled outages."""
         state, terms = self._state, (self._costs, self._rows, self._room, self._plant)
         for chosen in better_plans(*terms, duals.rows, steps, state.deadline):
             state.offer([self._columns[at] for at in chosen])
-            if state.settled:
+            if state.gap_closed:
                 return
 
-    def choose(self, most_nodes: int | None = None) -> float:
+    def solve_integer(self, most_nodes: int | None = None) -> float:
         """Offer the best plan of these columns, and return a bound on all plans made of them.
 
         With `most_nodes` the plan may not be the best, and the bound is that of the open nodes.

@@ -8,7 +8,7 @@ from denox.api.convert.pool import is_pooled
 from denox.model.schedules import Schedule
 from denox.optimizer import methods
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.backends.meter import add_statistics
+from denox.optimizer.backends.statistics import add_statistics
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.columns import FIGURES, Column, ColumnPool
 from denox.optimizer.core.plans import columns_of, with_schedules
@@ -45,7 +45,9 @@ class Planner:
         # With the current plan in hand, a solve that stops early is never worse than it.
         current = columns_of(self.current_plan, fleet)
         if FleetProblem.of(fleet).width > len(FIGURES):
-            rescored = backends.allowed(fleet, {at: [c.schedule] for at, c in current.items()})
+            rescored = backends.feasible_columns(
+                fleet, {at: [c.schedule] for at, c in current.items()}
+            )
             current = {plant: columns[0] for plant, columns in rescored.items() if columns}
         for plant, column in current.items():
             self.pool.add(plant, [column])
@@ -140,7 +142,7 @@ class Planner:
         return response
 
     def _stop_reason(self, stages: list[SolveState]) -> solve_pb2.StopReason:
-        if all(stage.settled or stage.finished for stage in stages):
+        if all(stage.gap_closed or stage.finished for stage in stages):
             return solve_pb2.STOP_REASON_FINISHED
         if self.backends.callback.stopped():
             return solve_pb2.STOP_REASON_CANCELLED

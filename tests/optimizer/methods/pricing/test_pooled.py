@@ -113,7 +113,9 @@ def test_at_the_time_limit_only_each_plants_first_timeline_is_still_scored(monke
         ]
         schedules[plant] = [schedule for some in each for schedule in some]
     monkeypatch.setattr("denox.optimizer.backends.backends._TIMELINES_AT_ONCE", 1)
-    whole, hurried = (services.allowed(fleet, schedules, Deadline(at)) for at in (math.inf, 0))
+    whole, hurried = (
+        services.feasible_columns(fleet, schedules, Deadline(at)) for at in (math.inf, 0)
+    )
     assert sum(map(len, whole.values())) > sum(map(len, hurried.values())) > 0
     for plant, some in schedules.items():
         expected = [c.schedule for c in whole[plant] if c.schedule.timeline == some[0].timeline]

@@ -17,14 +17,14 @@ from denox.optimizer.analyses.diagnosis.shared_terms import (
 from denox.optimizer.analyses.diagnosis.solves import Solves
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
-from denox.optimizer.methods.pricing.subproblem import Ask
+from denox.optimizer.methods.pricing.subproblem import Subproblem
 from denox.rpc.deadline import Deadline
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet
 
 
 def own_obstacles(
-    asks: Sequence[Ask], backends: Backends, deadline: Deadline
+    asks: Sequence[Subproblem], backends: Backends, deadline: Deadline
 ) -> list[list[Obstacle]]:
     """Those of each plant that has no schedule even alone. Empty for one that is undecided."""
     shared: dict[int, list[Obstacle]] = {}

@@ -22,7 +22,7 @@ from denox.optimizer.analyses.diagnosis.variants import lifted
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.plans import columns_of
-from denox.optimizer.methods.pricing.subproblem import Ask
+from denox.optimizer.methods.pricing.subproblem import Subproblem
 from denox.optimizer.solve.planner import Planner
 from denox.rpc.deadline import Deadline
 from denox.v1.diagnosis_pb2 import Diagnosis, Obstacle
@@ -84,7 +84,7 @@ def _of_each(
     plants: Sequence[int],
     solves: Solves,
 ) -> Iterator[Obstacle]:
-    inquiries = [(Ask(fleet, at), inquire(fleet, fleet.plants[at])) for at in plants]
+    inquiries = [(Subproblem(fleet, at), inquire(fleet, fleet.plants[at])) for at in plants]
     conclusions = answer_together(inquiries, solves.backends, solves.deadline)
     for obstacles in conclusions:
         yield from obstacles or ()

@@ -12,7 +12,7 @@ from denox.model.schedules import Schedule
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder, as_one_fleet
 from denox.optimizer.core.columns import weights_of
-from denox.optimizer.methods.pricing.subproblem import Ask, search_alone
+from denox.optimizer.methods.pricing.subproblem import Subproblem, solve_subproblems
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.simulator_pb2 import ScoreRequest, Scores
@@ -44,7 +44,9 @@ def sure(answer: Scores | None) -> Scores:
 
 
 def answer_together(
-    inquiries: Sequence[tuple[Ask, Inquiry[Conclusion]]], backends: Backends, deadline: Deadline
+    inquiries: Sequence[tuple[Subproblem, Inquiry[Conclusion]]],
+    backends: Backends,
+    deadline: Deadline,
 ) -> list[Conclusion | None]:
     """What each inquiry returns; None for one with a question that could not be decided.
 
@@ -53,7 +55,7 @@ def answer_together(
     conclusions: list[Conclusion | None] = [None] * len(inquiries)
     answers: dict[int, Scores | None] = dict.fromkeys(range(len(inquiries)))
     while answers:
-        alike: dict[tuple[int, tuple[str, bool, bool]], dict[int, Ask]] = defaultdict(dict)
+        alike: dict[tuple[int, tuple[str, bool, bool]], dict[int, Subproblem]] = defaultdict(dict)
         for number, answer in answers.items():
             about, inquiry = inquiries[number]
             try:
@@ -71,7 +73,10 @@ def answer_together(
 
 
 def _answer(
-    asks: Mapping[int, Ask], terms: tuple[str, bool, bool], backends: Backends, deadline: Deadline
+    asks: Mapping[int, Subproblem],
+    terms: tuple[str, bool, bool],
+    backends: Backends,
+    deadline: Deadline,
 ) -> dict[int, Scores | None]:
     """None is a proof that the plant has no schedule. Undecided plants are left out."""
     (best_in, reserve, traced), fleet = terms, next(iter(asks.values())).fleet
@@ -80,9 +85,9 @@ def _answer(
         fleet.settings.reserve_days = 0
     prices = weights_of(best_in or "cost_usd")
     asked = [ask._replace(fleet=fleet) for ask in asks.values()]
-    bests = search_alone(asked, prices, backends, deadline, any_will_do=not best_in)
+    bests = solve_subproblems(asked, prices, backends, deadline, feasibility_only=not best_in)
     answers: dict[int, Scores | None] = {}
-    found: dict[int, tuple[Ask, Schedule]] = {}
+    found: dict[int, tuple[Subproblem, Schedule]] = {}
     for number, best in zip(asks, bests, strict=True):
         if best.bound == math.inf:
             answers[number] = None
@@ -95,7 +100,7 @@ def _answer(
 
 
 def _score_request(
-    fleet: Fleet, found: Sequence[tuple[Ask, Schedule]], *, traced: bool
+    fleet: Fleet, found: Sequence[tuple[Subproblem, Schedule]], *, traced: bool
 ) -> ScoreRequest:
     builder = TimelineFleetBuilder(fleet)
     plants = (builder.plant(ask.plant, schedule.timeline, ask.variant) for ask, schedule in found)

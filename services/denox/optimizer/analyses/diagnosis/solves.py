@@ -13,7 +13,7 @@ from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods import pricing
 from denox.optimizer.methods.pricing.branching import Decision
-from denox.optimizer.methods.pricing.subproblem import Ask, search_alone
+from denox.optimizer.methods.pricing.subproblem import Subproblem, solve_subproblems
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
 
@@ -31,7 +31,7 @@ class Solves(NamedTuple):
         """Settled: with a plan, or with the proof that there is none."""
         state = SolveState(replace(problem, objective=objective), gap, self.deadline)
         pricing.solve(state, self.backends, pool, self.decisions)
-        if not (state.settled if state.plan else state.bound == math.inf):
+        if not (state.gap_closed if state.plan else state.bound == math.inf):
             raise UndecidedError
         return state
 
@@ -43,9 +43,12 @@ class Solves(NamedTuple):
 
     def failing(self, fleet: Fleet, plants: Sequence[int]) -> list[int]:
         """Those that have no schedule even alone."""
-        asks = [Ask(fleet, at, tuple(d for d in self.decisions if d.plant == at)) for at in plants]
+        asks = [
+            Subproblem(fleet, at, tuple(d for d in self.decisions if d.plant == at))
+            for at in plants
+        ]
         prices = weights_of("cost_usd")
-        bests = search_alone(asks, prices, self.backends, self.deadline, any_will_do=True)
+        bests = solve_subproblems(asks, prices, self.backends, self.deadline, feasibility_only=True)
         if not all(best.column or best.bound == math.inf for best in bests):
             raise UndecidedError
         return [at for at, best in zip(plants, bests, strict=True) if not best.column]

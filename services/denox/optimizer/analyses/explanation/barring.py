@@ -14,7 +14,7 @@ from denox.optimizer.analyses.explanation.what_if import WhatIf, take_turns
 from denox.optimizer.core.columns import Column, ColumnPool
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.pricing.branching import Decision, subjects
-from denox.optimizer.methods.pricing.subproblem import Ask, search_alone
+from denox.optimizer.methods.pricing.subproblem import Subproblem, solve_subproblems
 from denox.rpc.deadline import Deadline
 from denox.v1.solve_pb2 import STATUS_OPTIMAL
 
@@ -68,7 +68,7 @@ class _Barring:
     def begin(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
         """The quick means, which search only the barred plant."""
         self._search_alone([w for w in what_ifs if w.state.status != STATUS_OPTIMAL], deadline)
-        unsettled = [what_if for what_if in what_ifs if not what_if.state.settled]
+        unsettled = [what_if for what_if in what_ifs if not what_if.state.gap_closed]
         if unsettled and len(self._problem.rows) and not self._problem.pooled_outages:
             self._repricing.work_on(unsettled, deadline)
 
@@ -93,14 +93,16 @@ class _Barring:
         problem = self._problem
         if self._baseline.is_exact_by_plant:
             return [problem.value([column]) for column in self._baseline.plan]
-        asks = [Ask(problem.fleet, plant) for plant in range(problem.plants)]
+        asks = [Subproblem(problem.fleet, plant) for plant in range(problem.plants)]
         deadline = self._deadline.share(1 / 4)
-        return [b.bound for b in search_alone(asks, problem.objective, self._backends, deadline)]
+        return [
+            b.bound for b in solve_subproblems(asks, problem.objective, self._backends, deadline)
+        ]
 
     def _search_alone(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
         """This settles a what-if unless something that ties the plants together binds."""
         asks = [what_if.ask() for what_if in what_ifs]
-        bests = search_alone(asks, self._problem.objective, self._backends, deadline)
+        bests = solve_subproblems(asks, self._problem.objective, self._backends, deadline)
         for what_if, ask, (column, bound) in zip(what_ifs, asks, bests, strict=True):
             if column:
                 self._baseline.pool.add(ask.plant, [column])
@@ -134,4 +136,4 @@ class _Barring:
         baseline.solve(state, decisions, pool)
         plan = state.plan or plan
         what_if.cheaper = baseline.with_column(plant, plan[0]) if alone else plan
-        what_if.is_cheapest = state.settled
+        what_if.is_cheapest = state.gap_closed

@@ -9,7 +9,11 @@ from denox.optimizer.analyses.explanation.lifts import Lift, Named, lifts
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
 from denox.optimizer.core.columns import CHANGES, Column
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.methods.pricing.subproblem import Ask, Best, search_alone
+from denox.optimizer.methods.pricing.subproblem import (
+    Subproblem,
+    SubproblemResult,
+    solve_subproblems,
+)
 from denox.rpc.deadline import Deadline
 from denox.v1 import plan_pb2
 from denox.v1.explanation_pb2 import LimitGain, PlantReason
@@ -21,7 +25,7 @@ _NONE_LIFTED = plan_pb2.LIMIT_UNSPECIFIED, ""
 
 def plant_reasons(baseline: Baseline, deadline: Deadline) -> list[PlantReason]:
     problem, prices = baseline.problem, baseline.problem.objective
-    bests: list[dict[Named, Best]] = [{} for _ in baseline.plan]
+    bests: list[dict[Named, SubproblemResult]] = [{} for _ in baseline.plan]
     asked: list[tuple[int, Lift]] = []
     builder = TimelineFleetBuilder(problem.fleet)
     for index, planned in enumerate(baseline.plan):
@@ -29,21 +33,21 @@ def plant_reasons(baseline: Baseline, deadline: Deadline) -> list[PlantReason]:
         alone.settings.outage_rule = OUTAGE_RULE_OWN
         asked += [(index, lift) for lift in lifts(alone)]
         if baseline.is_exact_by_plant:
-            bests[index][_NONE_LIFTED] = Best(planned, problem.value([planned]))
+            bests[index][_NONE_LIFTED] = SubproblemResult(planned, problem.value([planned]))
         else:
-            asked.append((index, Lift(_NONE_LIFTED, Ask(alone, 0))))
-    found = search_alone([lift.ask for _, lift in asked], prices, baseline.backends, deadline)
+            asked.append((index, Lift(_NONE_LIFTED, Subproblem(alone, 0))))
+    found = solve_subproblems([lift.ask for _, lift in asked], prices, baseline.backends, deadline)
     for (index, lift), best in zip(asked, found, strict=True):
         if dropped := builder.dropped(index, baseline.plan[index].schedule.timeline):
             best = _with_changes(best, dropped, problem)
         other = bests[index].get(lift.named, best)
         column = min(best, other, key=lambda each: each.value(prices)).column
         bound = min(best.bound, other.bound) if lift.is_whole else -math.inf
-        bests[index][lift.named] = Best(column, bound)
+        bests[index][lift.named] = SubproblemResult(column, bound)
     return [_reason(baseline, index, some) for index, some in enumerate(bests)]
 
 
-def _with_changes(best: Best, outages: int, problem: FleetProblem) -> Best:
+def _with_changes(best: SubproblemResult, outages: int, problem: FleetProblem) -> SubproblemResult:
     """Outages with work that the plant has left count against every schedule."""
     if best.column:
         best.column.figures[CHANGES] += outages
@@ -57,7 +61,7 @@ def _broken_by(problem: FleetProblem, plan: list[Column]) -> Iterator[Named]:
             yield problem.kinds[row], periods[row] if row < len(periods) else ""
 
 
-def _reason(baseline: Baseline, index: int, bests: dict[Named, Best]) -> PlantReason:
+def _reason(baseline: Baseline, index: int, bests: dict[Named, SubproblemResult]) -> PlantReason:
     problem, own = baseline.problem, bests.pop(_NONE_LIFTED)
     planned = problem.value([baseline.plan[index]])
     held = min(planned, own.value(problem.objective))

@@ -10,7 +10,7 @@ from denox.optimizer.analyses.explanation.periods import period_reasons
 from denox.optimizer.analyses.explanation.removal import removal_steps
 from denox.optimizer.analyses.explanation.work import work_reasons
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.backends.meter import add_statistics
+from denox.optimizer.backends.statistics import add_statistics
 from denox.optimizer.solve.planner import Planner
 from denox.v1 import solve_pb2
 from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
@@ -22,7 +22,7 @@ def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
     check_explain(request)
     planner = Planner(request.fleet, request.options, backends)
     usual_gap, deadline = planner.gap, planner.deadline
-    if not (request.options.HasField("gap") or planner.problem().ties_plants):
+    if not (request.options.HasField("gap") or planner.problem().is_coupled):
         planner.gap = 0.0  # one layer may be worth less than the usual gap on a whole fleet
     best = planner.solve(deadline=deadline.share(1 / 2))
     if best.status == solve_pb2.STATUS_NO_PLAN and not deadline.expired:
@@ -54,7 +54,7 @@ def _baseline(planner: Planner, best: solve_pb2.SolveResponse, backends: Backend
         problem=problem,
         plan=planner.latest_plan,
         bound=problem.in_own_units(best.bound) if best.HasField("bound") else -math.inf,
-        is_exact_by_plant=is_finished and not (planner.gap or problem.ties_plants),
+        is_exact_by_plant=is_finished and not (planner.gap or problem.is_coupled),
         gap=planner.gap,
         seconds=best.statistics.seconds,
         pool=planner.pool,

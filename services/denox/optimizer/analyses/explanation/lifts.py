@@ -13,7 +13,7 @@ from denox.model.plant import Plant as Model
 from denox.model.setpoints import Levels
 from denox.optimizer.analyses.diagnosis.levers import Lever, fleet_floors, lead_times, plant_levers
 from denox.optimizer.methods.pricing.branching import Decision
-from denox.optimizer.methods.pricing.subproblem import Ask
+from denox.optimizer.methods.pricing.subproblem import Subproblem
 from denox.v1 import plan_pb2
 from denox.v1.fleet_pb2 import CHANGE_RULE_OLDEST, POLICY_FIXED_SLIP, Fleet
 
@@ -24,7 +24,7 @@ _AT_HIGH_SETPOINT = (Decision(0, 1, True),)
 
 class Lift(NamedTuple):
     named: Named
-    ask: Ask
+    ask: Subproblem
     # Whether the lifts of this name together cover every schedule, so that their bound holds.
     is_whole: bool = True
 
@@ -47,14 +47,14 @@ def lifts(alone: Fleet) -> Iterator[Lift]:
         if named[0] == plan_pb2.LIMIT_AVERAGE:
             yield from _average(variant, model)
         else:
-            yield Lift(named, Ask(variant, 0))
+            yield Lift(named, Subproblem(variant, 0))
     if alone.settings.change_rule == CHANGE_RULE_OLDEST:
         yield _without_setting(alone, plan_pb2.LIMIT_CHANGE_RULE, "change_rule")
     if levers := lead_times(alone):
         variant = copy.deepcopy(alone)
         for lever in levers:
             lever.lift(variant)
-        yield Lift((plan_pb2.LIMIT_LEAD_TIME, ""), Ask(variant, 0))
+        yield Lift((plan_pb2.LIMIT_LEAD_TIME, ""), Subproblem(variant, 0))
 
 
 def _named(lever: Lever) -> Named:
@@ -64,7 +64,7 @@ def _named(lever: Lever) -> Named:
 def _without_setting(alone: Fleet, limit: plan_pb2.Limit, field: str) -> Lift:
     variant = copy.deepcopy(alone)
     variant.settings.ClearField(field)
-    return Lift((limit, ""), Ask(variant, 0))
+    return Lift((limit, ""), Subproblem(variant, 0))
 
 
 def _average(lifted: Fleet, model: Model) -> Iterator[Lift]:
@@ -73,11 +73,11 @@ def _average(lifted: Fleet, model: Model) -> Iterator[Lift]:
     if model.min_average <= model.floor:
         return
     if lifted.settings.policy == POLICY_FIXED_SLIP:
-        yield Lift(named, Ask(lifted, 0))
+        yield Lift(named, Subproblem(lifted, 0))
     elif len(model.setpoints) == levels.size or levels.low == levels.high:
         for target_pct in {levels.value(levels.name(level)) for level in range(levels.size)}:
             variant = _with_levels(lifted, Levels(0.0, target_pct, 2))
-            yield Lift(named, Ask(variant, 0, _AT_HIGH_SETPOINT))
+            yield Lift(named, Subproblem(variant, 0, _AT_HIGH_SETPOINT))
     else:
         # With a season, levels are added below and barred, until the average is one that must hold.
         step, sure_pct = (levels.high - levels.low) / (levels.size - 1), _sure_pct(model)
@@ -85,7 +85,7 @@ def _average(lifted: Fleet, model: Model) -> Iterator[Lift]:
         added = max(0, min(needed, room, MAX_SETPOINT_LEVELS - levels.size))
         wider = Levels(max(0.0, levels.low - added * step), levels.high, levels.size + added)
         bars = [Decision(0, n, False) for n in range(wider.size**2) if min(wider.pair(n)) < added]
-        yield Lift(named, Ask(_with_levels(lifted, wider), 0, tuple(bars)), added >= needed)
+        yield Lift(named, Subproblem(_with_levels(lifted, wider), 0, tuple(bars)), added >= needed)
 
 
 def _sure_pct(model: Model) -> float:

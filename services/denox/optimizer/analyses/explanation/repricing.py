@@ -14,9 +14,9 @@ from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.what_if import WhatIf, take_turns
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.pricing.column_enumeration import close_gap
-from denox.optimizer.methods.pricing.column_generation import Priced, generate_columns
+from denox.optimizer.methods.pricing.column_generation import PricingResult, generate_columns
 from denox.optimizer.methods.pricing.node import Node
-from denox.optimizer.methods.pricing.subproblem import search_alone
+from denox.optimizer.methods.pricing.subproblem import solve_subproblems
 from denox.rpc.deadline import Deadline
 
 
@@ -25,20 +25,20 @@ class Repricing:
         self._baseline = baseline
         state = SolveState(baseline.problem, baseline.gap, deadline)
         self._priced = generate_columns(self._node(WhatIf(state))).priced
-        self._listed_below = self._priced.least.copy()
+        self._listed_below = self._priced.plant_bounds.copy()
 
     def work_on(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
         baseline, duals = self._baseline, self._priced.duals
-        if not (duals.with_objective and np.isfinite(self._priced.least).all()):
+        if not (duals.with_objective and np.isfinite(self._priced.plant_bounds).all()):
             return
         asks = [what_if.ask() for what_if in what_ifs]
-        bests = search_alone(asks, duals.prices(baseline.problem), baseline.backends, deadline)
-        priced: dict[int, Priced] = {}
+        bests = solve_subproblems(asks, duals.prices(baseline.problem), baseline.backends, deadline)
+        priced: dict[int, PricingResult] = {}
         for what_if, ask, (column, bound) in zip(what_ifs, asks, bests, strict=True):
             baseline.pool.add(ask.plant, [column] if column else [])
-            least = self._priced.least.copy()
+            least = self._priced.plant_bounds.copy()
             least[ask.plant] = max(least[ask.plant], bound)
-            priced[id(what_if)] = replace(self._priced, least=least)
+            priced[id(what_if)] = replace(self._priced, plant_bounds=least)
             what_if.state.raise_bound(priced[id(what_if)].bound)
 
         def close(what_if: WhatIf, turn: Deadline) -> None:
@@ -46,14 +46,14 @@ class Repricing:
 
         take_turns(what_ifs, close, deadline, baseline.seconds, again=False)
 
-    def _close_gap(self, what_if: WhatIf, priced: Priced, deadline: Deadline) -> None:
-        plant, listed_below = what_if.ask().plant, self._listed_below.copy()
+    def _close_gap(self, what_if: WhatIf, priced: PricingResult, deadline: Deadline) -> None:
+        plant, enumerated_below = what_if.ask().plant, self._listed_below.copy()
         # What was left off the plant's list may have given way to a schedule that is now barred.
-        listed_below[plant] = priced.least[plant]
+        enumerated_below[plant] = priced.plant_bounds[plant]
         what_if.state.deadline = deadline
-        close_gap(self._node(what_if), priced, can_branch=True, listed_below=listed_below)
-        listed_below[plant] = self._listed_below[plant]
-        self._listed_below = listed_below
+        close_gap(self._node(what_if), priced, can_branch=True, enumerated_below=enumerated_below)
+        enumerated_below[plant] = self._listed_below[plant]
+        self._listed_below = enumerated_below
 
     def _node(self, what_if: WhatIf) -> Node:
         state, baseline = what_if.state, self._baseline

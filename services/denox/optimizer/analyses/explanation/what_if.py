@@ -8,7 +8,7 @@ from denox.optimizer.analyses.explanation.changes import changes
 from denox.optimizer.core.columns import FIGURES, SIGNS, Column, figures_of
 from denox.optimizer.core.state import SolveState, write_gap
 from denox.optimizer.methods.pricing.branching import Decision
-from denox.optimizer.methods.pricing.subproblem import Ask
+from denox.optimizer.methods.pricing.subproblem import Subproblem
 from denox.rpc.deadline import Deadline
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.explanation_pb2 import Alternative
@@ -37,9 +37,9 @@ class WhatIf:
             return self.state.problem.is_least_cost or self.is_cheapest
         return self.has_no_plan and bool(self.obstacles)
 
-    def ask(self) -> Ask:
+    def ask(self) -> Subproblem:
         """The search of the one plant that its decisions are about."""
-        return Ask(self.state.problem.fleet, self.decisions[0].plant, self.decisions)
+        return Subproblem(self.state.problem.fleet, self.decisions[0].plant, self.decisions)
 
     def solve(self, baseline: Baseline, deadline: Deadline) -> None:
         self.state.deadline = deadline

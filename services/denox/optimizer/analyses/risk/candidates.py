@@ -53,7 +53,7 @@ class Candidates:
             if self._stop.expired:
                 raise TimeoutError
             group = dict(unmet[first : first + _PLANTS_AT_ONCE])
-            for plant, columns in self._backends.allowed(self._fleet, group).items():
+            for plant, columns in self._backends.feasible_columns(self._fleet, group).items():
                 self._met[plant].update(dict.fromkeys(group[plant]))
                 self._met[plant].update((c.schedule, Candidate(plant, c)) for c in columns)
 

@@ -26,7 +26,7 @@ class Designer:
     ) -> None:
         self._state, self._problem = state, state.problem
         self._candidates, self._solver, self._check = candidates, solver, check
-        self._duals = Duals.none(state.problem)  # the latest that have the objective
+        self._duals = Duals.zero(state.problem)  # the latest that have the objective
 
     def run(self) -> None:
         """Offers plans to the progress as they pass the check. Raises TimeoutError if stopped."""
@@ -34,12 +34,12 @@ class Designer:
         candidates.bisect(prices)
         self._choose(prices)  # so that a stop soon has a plan to return
         candidates.descend(prices)
-        if self._problem.ties_plants and all(candidates.safe()):
+        if self._problem.is_coupled and all(candidates.safe()):
             if (last := self._generate(prices)) is None:
                 return
             prices = last
         self._choose(prices)
-        while self._problem.ties_plants and (plan := self._state.plan):
+        while self._problem.is_coupled and (plan := self._state.plan):
             candidates.expand((plant, column.schedule) for plant, column in enumerate(plan))
             candidates.decide(prices, _CHOICES)
             self._choose(prices)
@@ -50,7 +50,9 @@ class Designer:
         """Returns the last prices, or None if no mix of the schedules found meets the limits."""
         for _ in range(_MOST_ROUNDS):
             self._state.rounds += 1
-            relaxation = Master(self._candidates.safe(), self._state, self._solver).relax()
+            relaxation = Master(
+                self._candidates.safe(), self._state, self._solver
+            ).solve_relaxation()
             if not relaxation or not relaxation.duals.rows.any():
                 break
             prices = relaxation.duals.prices(self._problem)
@@ -63,7 +65,7 @@ class Designer:
             self._candidates.descend(prices)
             after, duals = self._least_value(prices), relaxation.duals
             # Give up if another round that gains as much would leave the limits out of reach.
-            excess = after - duals.priced_limits(self._problem)
+            excess = after - duals.priced_rhs(self._problem)
             if not duals.with_objective and excess > before - after:
                 return None
             if before - after <= self._state.wanted_gap * abs(before):
@@ -94,9 +96,9 @@ class Designer:
         if not unchecked.offer(best):
             master = Master(safe, unchecked, self._solver)
             if problem.has_many_rows:
-                master.swap(self._duals, min(_MOST_SWAPS, 3 * sum(map(len, safe))))
-            if not unchecked.settled:
-                master.choose(_MOST_NODES)
+                master.tabu_search(self._duals, min(_MOST_SWAPS, 3 * sum(map(len, safe))))
+            if not unchecked.gap_closed:
+                master.solve_integer(_MOST_NODES)
         if not unchecked.plan and state.deadline.expired:
             raise TimeoutError
         return unchecked.plan

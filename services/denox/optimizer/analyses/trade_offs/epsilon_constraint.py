@@ -10,7 +10,7 @@ from denox.optimizer.analyses.trade_offs.answers import Answers
 from denox.optimizer.analyses.trade_offs.fleet_front import FleetStaircase, add_up
 from denox.optimizer.analyses.trade_offs.plant_fronts import Survey
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.backends.meter import add_statistics
+from denox.optimizer.backends.statistics import add_statistics
 from denox.optimizer.core.plans import with_schedules
 from denox.optimizer.solve.planner import Planner
 from denox.v1 import fleet_pb2, solve_pb2

@@ -97,7 +97,7 @@ class Survey:
         results = dict(zip(ceilings, answers, strict=True))
         found = {plant: read_schedules(result.schedules) for plant, result in results.items()}
         short = []
-        for plant, columns in self._backends.allowed(self._fleet, found).items():
+        for plant, columns in self._backends.feasible_columns(self._fleet, found).items():
             # A schedule that the simulator turns down may have stood for others.
             whole = results[plant].complete and len(columns) == len(found[plant])
             self.staircases[plant].add(columns, weights, ceilings[plant] if whole else -math.inf)

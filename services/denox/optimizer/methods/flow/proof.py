@@ -30,19 +30,19 @@ def cut_until_proven(
     duals = _price_limits(loop)
     if not state.done:
         _close_gap(loop, duals)
-    if not state.settled and not state.deadline.expired:
+    if not state.gap_closed and not state.deadline.expired:
         _choose(loop)
 
 
 def _price_limits(loop: FleetLoop) -> Duals:
     """Price the limits by the master's LP, until no plant has a better schedule at its prices."""
     state, problem = loop.state, loop.state.problem
-    last = Duals.none(problem)
+    last = Duals.zero(problem)
     if problem.fleet.settings.min_fleet_removal_pct:
         # The most RP is a good guess at the most removal, which a model may not yet see.
         loop.set_prices(weights_of("avg_rp"))
         next(loop.sweeps(lambda plant: plant.best_value), None)
-    while not state.done and (relaxation := _master(loop).relax()):
+    while not state.done and (relaxation := _master(loop).solve_relaxation()):
         if relaxation.duals.with_objective:
             last = relaxation.duals
             if not state.plan:
@@ -55,14 +55,14 @@ def _price_limits(loop: FleetLoop) -> Duals:
 def _improve(loop: FleetLoop, duals: Duals) -> bool:
     """Whether some plant has a better schedule at these prices than those scored so far."""
     problem = loop.state.problem
-    prices, priced_limits = duals.prices(problem), duals.priced_limits(problem)
+    prices, priced_rhs = duals.prices(problem), duals.priced_rhs(problem)
     loop.set_prices(prices)
     sizes = {p: float(np.abs(p.best.figures) @ prices) for p in loop.plants if p.best}
     ceilings = {plant: plant.best_value - _TIE * size for plant, size in sizes.items()}
     for _ in loop.sweeps(ceilings.__getitem__):
         if duals.with_objective:
-            loop.raise_bound(loop.bound - priced_limits)
-        elif loop.bound - priced_limits > 1e-12 * sum(sizes.values()):
+            loop.raise_bound(loop.bound - priced_rhs)
+        elif loop.bound - priced_rhs > 1e-12 * sum(sizes.values()):
             loop.raise_bound(math.inf)
         if any(plant.best_value < ceiling for plant, ceiling in ceilings.items()):
             return True
@@ -76,7 +76,7 @@ def _close_gap(loop: FleetLoop, duals: Duals) -> None:
     it covers the gap.
     """
     state = loop.state
-    priced_limits = duals.priced_limits(state.problem)
+    priced_rhs = duals.priced_rhs(state.problem)
     loop.set_prices(duals.prices(state.problem))
     state.cuts += sum(plant.cut_dominated(state.problem.rows) for plant in loop.plants)
     margin = 0.0
@@ -86,22 +86,22 @@ def _close_gap(loop: FleetLoop, duals: Duals) -> None:
 
     while not state.done and not loop.stalled:
         among_scored = _choose(loop)
-        least = loop.bound - priced_limits
+        least = loop.bound - priced_rhs
         beyond = min(plant.unscored_bound - plant.bound for plant in loop.plants)
         loop.raise_bound(min(among_scored, least + beyond if math.isfinite(least) else least))
-        base = sum(plant.best_value for plant in loop.plants) - priced_limits
+        base = sum(plant.best_value for plant in loop.plants) - priced_rhs
         gap = min(state.value - state.tolerance / 2, loop.budget_usd * (1 + 1e-10)) - base
         if beyond == math.inf or 0 < margin >= gap:
             return
         margin = max(1e-9, min(gap, max(2 * margin, _FIRST_MARGIN * abs(base), beyond * 2, 1.0)))
         for _ in loop.sweeps(ceiling):
-            loop.raise_bound(loop.bound - priced_limits)
+            loop.raise_bound(loop.bound - priced_rhs)
 
 
 def _choose(loop: FleetLoop) -> float:
     """Offer the best plan of the scored schedules, and return a bound on all such plans."""
     loop.state.rounds += 1
-    return _master(loop).choose()
+    return _master(loop).solve_integer()
 
 
 def _master(loop: FleetLoop) -> Master:

@@ -79,7 +79,9 @@ def _judge(
     """Offer the work at its best setpoints, or else show it with what it breaks."""
     works = [model.network.work_of(flow) for model, flow in zip(models, flows, strict=True)]
     both = {at: [Schedule(LOW, work), Schedule(HIGH, work)] for at, work in enumerate(works)}
-    allowed: list[list[Column]] = list(backends.allowed(state.problem.fleet, both).values())
+    allowed: list[list[Column]] = list(
+        backends.feasible_columns(state.problem.fleet, both).values()
+    )
     for plant, columns in enumerate(allowed):
         pool.add(plant, columns)
     cheapest = [min(some, key=lambda c: c.figures[COST]) if some else None for some in allowed]
@@ -87,9 +89,9 @@ def _judge(
         if state.offer([column for column in cheapest if column]):
             return
         on_its_own = SolveState(state.problem, state.wanted_gap, backends.deadline)
-        Master(allowed, on_its_own, backends.solver).choose()
+        Master(allowed, on_its_own, backends.solver).solve_integer()
         state.rounds += 1
         if on_its_own.plan and state.offer(on_its_own.plan):
             return
-    if not state.settled:
+    if not state.gap_closed:
         state.draft = [c.schedule if c else both[at][HIGH] for at, c in enumerate(cheapest)]

@@ -11,8 +11,8 @@ import numpy as np
 from denox.model.arrays import Floats
 from denox.optimizer.core.columns import as_list_by
 from denox.optimizer.master.master import Master
-from denox.optimizer.methods.pricing.column_generation import Priced
-from denox.optimizer.methods.pricing.node import LAST_EFFORT, Node
+from denox.optimizer.methods.pricing.column_generation import PricingResult
+from denox.optimizer.methods.pricing.node import LAST_LEVEL, Node
 
 # Past these a list counts as too long, and branching is the better way on.
 LONGEST_LIST = 2_000
@@ -28,37 +28,37 @@ _FEW_NODES = 300  # of the solver, where it need not finish its proof
 
 
 def close_gap(
-    node: Node, priced: Priced, *, can_branch: bool, listed_below: Floats | None = None
+    node: Node, priced: PricingResult, *, can_branch: bool, enumerated_below: Floats | None = None
 ) -> None:
     """Widen the lists until the node is settled, or they grow too long.
 
     `listed_below` is how far the pool already lists each plant at these prices. It is kept up.
     """
-    listed_below = priced.least.copy() if listed_below is None else listed_below
-    if node.done or not np.isfinite(listed_below).all():
+    enumerated_below = priced.plant_bounds.copy() if enumerated_below is None else enumerated_below
+    if node.done or not np.isfinite(enumerated_below).all():
         return
-    _choose(node, priced, listed_below, can_branch)
+    _choose(node, priced, enumerated_below, can_branch)
     window = _first_window(node, priced)
     room = LONGEST_LIST if can_branch else 100_000
     if can_branch and node.problem.has_many_rows:
         room = min(room, _SHORT_LIST)
     while not node.done:
         window = min(window, _whole_window(node, priced))
-        complete = _list(node, priced, window, room, listed_below, can_branch)
-        _choose(node, priced, listed_below, can_branch)
-        nearest_unlisted = float((listed_below - priced.least).min())
+        complete = _list(node, priced, window, room, enumerated_below, can_branch)
+        _choose(node, priced, enumerated_below, can_branch)
+        nearest_unlisted = float((enumerated_below - priced.plant_bounds).min())
         if not complete or max(window, nearest_unlisted) >= _whole_window(node, priced):
             return
         window = max(window, nearest_unlisted) * _WIDENING
 
 
-def _whole_window(node: Node, priced: Priced) -> float:
+def _whole_window(node: Node, priced: PricingResult) -> float:
     """The excess beyond which a schedule is in no allowed plan better than the best known."""
     best = node.state.value if priced.duals.with_objective else 0.0
-    return best - priced.bound + 1e-11 * float(np.abs(priced.least).sum()) + 1e-300
+    return best - priced.bound + 1e-11 * float(np.abs(priced.plant_bounds).sum()) + 1e-300
 
 
-def _first_window(node: Node, priced: Priced) -> float:
+def _first_window(node: Node, priced: PricingResult) -> float:
     whole = _whole_window(node, priced)
     if math.isinf(whole):
         return 1e-3 * abs(priced.bound) / node.problem.plants + 1e-300
@@ -66,36 +66,41 @@ def _first_window(node: Node, priced: Priced) -> float:
 
 
 def _list(
-    node: Node, priced: Priced, window: float, room: int, listed_below: Floats, can_branch: bool
+    node: Node,
+    priced: PricingResult,
+    window: float,
+    room: int,
+    enumerated_below: Floats,
+    can_branch: bool,
 ) -> bool:
     """Raise `listed_below` to the window's top for each plant. Returns whether that was reached."""
-    problem, tops = node.problem, priced.least + window
+    problem, tops = node.problem, priced.plant_bounds + window
     list_by = as_list_by(problem.weighed)
-    last_effort = max(priced.effort, _EFFORT_BEFORE_BRANCHING) if can_branch else LAST_EFFORT
-    unlisted = np.flatnonzero(listed_below < tops).tolist()
+    last_effort = max(priced.effort, _EFFORT_BEFORE_BRANCHING) if can_branch else LAST_LEVEL
+    unlisted = np.flatnonzero(enumerated_below < tops).tolist()
     for effort in range(1, last_effort + 1):
         if not unlisted or node.done:
             break
         ceilings = {plant: float(tops[plant]) for plant in unlisted}
         found = node.search(priced.duals, ceilings, effort, room, list_by)
         for plant, result in found.items():
-            listed_below[plant] = max(listed_below[plant], result.proven_below)
+            enumerated_below[plant] = max(enumerated_below[plant], result.proven_below)
         # More effort is of no use to a list that is full.
-        unlisted = [p for p in unlisted if listed_below[p] < tops[p] and not found[p].is_full]
-    return bool((listed_below >= tops).all())
+        unlisted = [p for p in unlisted if enumerated_below[p] < tops[p] and not found[p].is_full]
+    return bool((enumerated_below >= tops).all())
 
 
-def _choose(node: Node, priced: Priced, listed_below: Floats, can_branch: bool) -> None:
+def _choose(node: Node, priced: PricingResult, enumerated_below: Floats, can_branch: bool) -> None:
     """Find the best plan of the pool, and bound both it and the plans with unlisted schedules."""
-    tops = priced.least + _whole_window(node, priced)
+    tops = priced.plant_bounds + _whole_window(node, priced)
     columns = [
         [some[at] for at in np.flatnonzero(priced.duals.values(node.problem, some) < top)]
         for some, top in zip(node.columns(), tops, strict=True)
     ]
     # A plan with an unlisted schedule has at least that one's excess.
-    of_unlisted = priced.bound + float((listed_below - priced.least).min())
+    of_unlisted = priced.bound + float((enumerated_below - priced.plant_bounds).min())
     if not priced.duals.with_objective:
-        of_unlisted = math.inf if (listed_below >= tops).all() else -math.inf
+        of_unlisted = math.inf if (enumerated_below >= tops).all() else -math.inf
     if not all(columns):
         node.raise_bound(min(node.state.value, of_unlisted))
         return
@@ -103,11 +108,13 @@ def _choose(node: Node, priced: Priced, listed_below: Floats, can_branch: bool) 
     state, is_hard = node.state, node.problem.has_many_rows
     can_swap = is_hard and not node.problem.pooled_outages
     if can_swap and priced.duals.with_objective:
-        master.swap(priced.duals, min(_SWAPS, sum(map(len, columns)) * (1 if node.depth else 3)))
+        master.tabu_search(
+            priced.duals, min(_SWAPS, sum(map(len, columns)) * (1 if node.depth else 3))
+        )
     # Deep in the tree, branching on is quicker than asking the solver where the swaps failed.
     enough_tried = can_swap and (state.plan or node.depth)
-    if not (node.done or state.settles(of_unlisted) or enough_tried):
-        node.raise_bound(min(master.choose(_FEW_NODES), of_unlisted))
-    if state.settles(of_unlisted) and not node.done:
+    if not (node.done or state.can_prune(of_unlisted) or enough_tried):
+        node.raise_bound(min(master.solve_integer(_FEW_NODES), of_unlisted))
+    if state.can_prune(of_unlisted) and not node.done:
         most_nodes = _FEW_NODES if is_hard and can_branch else None
-        node.raise_bound(min(master.choose(most_nodes), of_unlisted))
+        node.raise_bound(min(master.solve_integer(most_nodes), of_unlisted))

@@ -18,13 +18,13 @@ _FIRST_BOX = 4e-3  # of a plant's share of the objective
 
 
 @dataclass
-class Priced:
+class PricingResult:
     """What is proven at one set of prices."""
 
     duals: Duals
-    least: Floats  # [plants]: no schedule of the plant has a lower value
+    plant_bounds: Floats  # [plants]: no schedule of the plant has a lower value
     known: Floats  # [plants]: the value of the best one in the pool
-    priced_limits: float
+    priced_rhs: float
     effort: int
     grew: bool = False  # whether the searches added to the pool
 
@@ -34,16 +34,16 @@ class Priced:
 
         Without the objective it bounds the rows' priced excess: above 0, there is no plan.
         """
-        return float(self.least.sum() - self.priced_limits)
+        return float(self.plant_bounds.sum() - self.priced_rhs)
 
     @property
     def estimate(self) -> float:
         """What the bound would be if the searches had missed nothing."""
-        return float(self.known.sum() - self.priced_limits)
+        return float(self.known.sum() - self.priced_rhs)
 
 
 class Generated(NamedTuple):
-    priced: Priced  # the best prices
+    priced: PricingResult  # the best prices
     relaxation: Relaxation | None  # the last LP
 
 
@@ -56,8 +56,8 @@ def generate_columns(
     if relaxation and not problem.pooled_outages:
         start = relaxation.duals
     elif relaxation and relaxation.duals.with_objective:  # `_steadied` says why not its outages'
-        start = Duals.none(problem)._replace(rows=relaxation.duals.rows)
-    best = _price(node, start or Duals.none(problem), relaxation)
+        start = Duals.zero(problem)._replace(rows=relaxation.duals.rows)
+    best = _price(node, start or Duals.zero(problem), relaxation)
     width = _FIRST_BOX * abs(best.estimate) / problem.plants
     for _ in islice(count(), rounds):
         if node.done or not (relaxation := _relax(node)) or _has_converged(node, best, relaxation):
@@ -79,15 +79,17 @@ def generate_columns(
 
 
 def _relax(node: Node) -> Relaxation | None:
-    if node.done or not node.problem.ties_plants or not all(columns := node.columns()):
+    if node.done or not node.problem.is_coupled or not all(columns := node.columns()):
         return None
-    relaxation = Master(columns, node.state, node.backends.solver).relax()
+    relaxation = Master(columns, node.state, node.backends.solver).solve_relaxation()
     for plan in islice(product(*relaxation.shares), _MOST_ROUNDINGS) if relaxation else ():
         node.state.offer([column for column, _ in plan])
     return relaxation
 
 
-def _steadied(node: Node, relaxation: Relaxation, best: Priced, width: float) -> tuple[Duals, bool]:
+def _steadied(
+    node: Node, relaxation: Relaxation, best: PricingResult, width: float
+) -> tuple[Duals, bool]:
     """The next prices, and whether they were held near the best ones.
 
     Nearly every pooled outage is taken, so the LP's own prices on them are all but arbitrary.
@@ -100,19 +102,19 @@ def _steadied(node: Node, relaxation: Relaxation, best: Priced, width: float) ->
     return relaxation.duals, False
 
 
-def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> Priced:
+def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> PricingResult:
     """Search every plant, and again with more effort while that is where most is to gain."""
     problem = node.problem
     known = _best_known(node, duals)
     least = np.minimum(node.proven_before(duals), known)
-    priced = Priced(duals, least, known, duals.priced_limits(problem), node.first_effort)
+    priced = PricingResult(duals, least, known, duals.priced_rhs(problem), node.first_effort)
     wanted = _COLUMNS_PER_POOLED_SEARCH if problem.pooled_outages else _COLUMNS_PER_SEARCH
     _raise_bound(node, priced)
     rounding = 1e-12 * np.abs(np.nan_to_num(least, neginf=0.0))
     unproven = np.flatnonzero(known > least + rounding).tolist()
-    while unproven and not node.state.settled:
+    while unproven and not node.state.gap_closed:
         ceilings = {plant: float(priced.known[plant]) for plant in unproven}
-        found = node.search(duals, ceilings, priced.effort, wanted if problem.ties_plants else 1)
+        found = node.search(duals, ceilings, priced.effort, wanted if problem.is_coupled else 1)
         priced.known = _best_known(node, duals)
         priced.grew |= any(result.is_new for result in found.values())
         for plant, result in found.items():
@@ -135,20 +137,20 @@ def _best_known(node: Node, duals: Duals) -> Floats:
     return np.array([some.min(initial=math.inf) for some in values])
 
 
-def _raise_bound(node: Node, priced: Priced) -> None:
+def _raise_bound(node: Node, priced: PricingResult) -> None:
     """There is no plan if a plant has no schedule, or if the least excess is beyond rounding."""
-    if priced.least.max() == math.inf:
+    if priced.plant_bounds.max() == math.inf:
         node.raise_bound(math.inf)
     elif priced.duals.with_objective:
         node.raise_bound(priced.bound)
-    elif priced.bound > 1e-12 * np.abs(priced.least).sum():
+    elif priced.bound > 1e-12 * np.abs(priced.plant_bounds).sum():
         node.raise_bound(math.inf)
 
 
-def _needs_effort(node: Node, priced: Priced, relaxation: Relaxation | None) -> bool:
+def _needs_effort(node: Node, priced: PricingResult, relaxation: Relaxation | None) -> bool:
     if priced.effort == node.last_effort:
         return False
-    if math.isinf(priced.estimate) or not node.problem.ties_plants:
+    if math.isinf(priced.estimate) or not node.problem.is_coupled:
         return True
     if not relaxation:
         return not priced.grew
@@ -162,7 +164,7 @@ def _close_enough(node: Node, relaxation: Relaxation) -> float:
     return node.state.wanted_gap * abs(relaxation.value) / 10
 
 
-def _has_converged(node: Node, best: Priced, relaxation: Relaxation) -> bool:
+def _has_converged(node: Node, best: PricingResult, relaxation: Relaxation) -> bool:
     """Whether the bound is so near the LP's value that more rounds would add next to nothing."""
     with_objective = best.duals.with_objective and relaxation.duals.with_objective
     return with_objective and relaxation.value - best.bound <= _close_enough(node, relaxation)

@@ -59,4 +59,4 @@ def _decisions(timelines: dict[int, Timeline]) -> list[Decision]:
 
 def _choose(node: Node) -> None:
     if not node.done and all(columns := node.columns()):
-        Master(columns, node.state, node.backends.solver).choose()
+        Master(columns, node.state, node.backends.solver).solve_integer()

@@ -49,8 +49,8 @@ def _exchange(node: Node, open_outages: set[int]) -> None:
             if outage not in open_outages
         ]
     )
-    duals = Duals.none(problem)
+    duals = Duals.zero(problem)
     ceilings = duals.values(problem, plan) + _ALLOWED_LOSS * abs(state.value) / problem.plants
     trial.search(duals, dict(enumerate(ceilings.tolist())), 1, _LISTED, as_list_by(problem.weighed))
     if not node.done and all(columns := trial.columns()):
-        Master(columns, state, node.backends.solver).choose(_MOST_NODES)
+        Master(columns, state, node.backends.solver).solve_integer(_MOST_NODES)

@@ -16,7 +16,7 @@ from denox.optimizer.master.master import Duals
 from denox.optimizer.methods.pricing.branching import Decision, subjects, with_consequences
 from denox.v1.generator_pb2 import PlantSearch, SearchRequest
 
-LAST_EFFORT = 5
+LAST_LEVEL = 5
 
 
 class Found(NamedTuple):
@@ -46,7 +46,7 @@ class Node:
         self.bound = bound
         # Pooled plants take many rounds, of which few need a proof.
         self.first_effort = 0 if self.problem.pooled_outages else 1
-        self.last_effort = LAST_EFFORT
+        self.last_effort = LAST_LEVEL
         self._given = decisions
         self._decisions: dict[int, list[Decision]] = defaultdict(list)
         for decision in with_consequences(decisions, self.problem.plants):
@@ -65,7 +65,7 @@ class Node:
 
     @property
     def done(self) -> bool:
-        return self.state.settles(self.bound) or self.state.done
+        return self.state.can_prune(self.bound) or self.state.done
 
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
@@ -128,7 +128,9 @@ class Node:
         }
         unseen = {p: [s for s in some if not pool.has(p, s)] for p, some in proposed.items()}
         found = {}
-        for plant, new in self.backends.allowed(fleet, unseen, self.state.deadline).items():
+        for plant, new in self.backends.feasible_columns(
+            fleet, unseen, self.state.deadline
+        ).items():
             result = results[plant]
             pool.add(plant, new)
             # One that is turned down, or left unscored, may stand for others: no proof past it.

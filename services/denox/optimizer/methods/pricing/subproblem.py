@@ -14,7 +14,7 @@ from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.timeline_fleet import as_one_fleet
 from denox.optimizer.core.columns import Column, as_prices
 from denox.optimizer.methods.pricing.branching import Decision
-from denox.optimizer.methods.pricing.node import LAST_EFFORT
+from denox.optimizer.methods.pricing.node import LAST_LEVEL
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.generator_pb2 import PlantSearch, SearchRequest
@@ -23,7 +23,7 @@ _ROUNDING = 1e-9
 _PLANTS_AT_ONCE = 256  # a call is set up and checked whatever time is left
 
 
-class Ask(NamedTuple):
+class Subproblem(NamedTuple):
     """One plant to search.
 
     Asks that go together may be of different fleets. Those must have equally many limits on their
@@ -36,7 +36,7 @@ class Ask(NamedTuple):
     variant: Plant | None = None  # to search in the plant's place
 
 
-class Best(NamedTuple):
+class SubproblemResult(NamedTuple):
     column: Column | None = None  # within the plant's limits
     bound: float = -math.inf  # no schedule has a lower value; infinite if there is none
 
@@ -47,30 +47,30 @@ class Best(NamedTuple):
         return self.value(prices) <= self.bound + _ROUNDING * abs(self.bound)
 
 
-def search_alone(
-    asks: Sequence[Ask],
+def solve_subproblems(
+    asks: Sequence[Subproblem],
     prices: Floats,
     backends: Backends,
     deadline: Deadline,
     *,
-    any_will_do: bool = False,
-) -> list[Best]:
+    feasibility_only: bool = False,
+) -> list[SubproblemResult]:
     """Each plant's schedule of least value, with fleet-wide limits and other plants set aside."""
-    bests = [Best()] * len(asks)
+    bests = [SubproblemResult()] * len(asks)
     left = dict(enumerate(asks))
-    for effort in range(0 if any_will_do else 1, LAST_EFFORT + 1):
+    for effort in range(0 if feasibility_only else 1, LAST_LEVEL + 1):
         for numbers in list(_batches(left)):
             if deadline.expired:
                 return bests
             found = _search([asks[n] for n in numbers], prices, effort, backends, deadline)
             for number, (best, complete) in zip(numbers, found, strict=True):
                 bests[number] = _better(bests[number], best, prices)
-                if complete or (any_will_do and best.column):
+                if complete or (feasibility_only and best.column):
                     del left[number]
     return bests
 
 
-def _batches(asks: Mapping[int, Ask]) -> Iterator[list[int]]:
+def _batches(asks: Mapping[int, Subproblem]) -> Iterator[list[int]]:
     alike: dict[object, list[int]] = defaultdict(list)
     for number, ask in asks.items():
         if is_pooled(ask.fleet):
@@ -85,8 +85,8 @@ def _batches(asks: Mapping[int, Ask]) -> Iterator[list[int]]:
 
 
 def _search(
-    asks: Sequence[Ask], prices: Floats, effort: int, backends: Backends, deadline: Deadline
-) -> Iterator[tuple[Best, bool]]:
+    asks: Sequence[Subproblem], prices: Floats, effort: int, backends: Backends, deadline: Deadline
+) -> Iterator[tuple[SubproblemResult, bool]]:
     fleet, places = _fleet_and_places(asks)
     searches = [
         PlantSearch(plant=place, effort=effort, branches=[d.message() for d in ask.decisions])
@@ -98,13 +98,13 @@ def _search(
     by_place: dict[int, list[Schedule]] = defaultdict(list)
     for place, schedules in zip(places, proposed, strict=True):
         by_place[place] += schedules
-    allowed = backends.allowed(fleet, by_place)
+    allowed = backends.feasible_columns(fleet, by_place)
     for place, schedules, result in zip(places, proposed, results, strict=True):
         column = next((c for c in allowed[place] if c.schedule in schedules), None)
-        yield Best(column, min([result.proven_below, *result.values])), result.complete
+        yield SubproblemResult(column, min([result.proven_below, *result.values])), result.complete
 
 
-def _fleet_and_places(asks: Sequence[Ask]) -> tuple[Fleet, list[int]]:
+def _fleet_and_places(asks: Sequence[Subproblem]) -> tuple[Fleet, list[int]]:
     """A fleet for one batch, and the place of each ask's plant in it."""
     first = asks[0]
     if is_pooled(first.fleet):
@@ -117,6 +117,6 @@ def _fleet_and_places(asks: Sequence[Ask]) -> tuple[Fleet, list[int]]:
     return as_one_fleet(sources, plants), list(range(len(asks)))
 
 
-def _better(one: Best, other: Best, prices: Floats) -> Best:
+def _better(one: SubproblemResult, other: SubproblemResult, prices: Floats) -> SubproblemResult:
     column = min(one, other, key=lambda best: best.value(prices)).column
-    return Best(column, max(one.bound, other.bound))
+    return SubproblemResult(column, max(one.bound, other.bound))

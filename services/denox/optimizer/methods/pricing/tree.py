@@ -35,7 +35,7 @@ def solve(
     order = count()
     open_ = [_Open(state.bound, next(order), given)]
     closed = math.inf  # the lowest bound of the nodes that are finished with
-    while open_ and not state.settled:
+    while open_ and not state.gap_closed:
         bound, _, decisions, duals = heapq.heappop(open_) if state.plan else _deepest(open_)
         elsewhere = min(closed, open_[0].bound if open_ else math.inf)
         node = Node(state, backends, pool, decisions, bound, elsewhere)

@@ -38,8 +38,8 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
         state.raise_bound(state.value)
         return
     if not unlisted:
-        state.raise_bound(Master(columns, state, backends.solver).choose())
-    if not state.settled:
+        state.raise_bound(Master(columns, state, backends.solver).solve_integer())
+    if not state.gap_closed:
         settle_early(state, backends, columns, unlisted)
 
 

@@ -32,7 +32,7 @@ def settle_early(
 def _choose_in_overtime(state: SolveState, backends: Backends, columns: list[list[Column]]) -> None:
     overtime = copy.copy(state)
     overtime.deadline = backends.deadline.within(_GRACE_SECONDS)
-    Master(columns, overtime, backends.solver).choose()
+    Master(columns, overtime, backends.solver).solve_integer()
     state.cuts = overtime.cuts
     if overtime.plan:
         state.offer(overtime.plan)
