@@ -6,7 +6,7 @@ PROTOS := $(wildcard protos/denox/v1/*.proto)
 KERNEL := $(wildcard services/denox/kernel/*.[ch] services/denox/kernel/*/*.[ch])
 
 .NOTPARALLEL:
-.PHONY: run stack test test-installs lint bench bench-methods bench-service compiled dashboard constraints clean
+.PHONY: run stack test test-installs test-benchmarks lint bench bench-methods bench-service compiled dashboard constraints clean
 
 run: .venv/.installed
 	$(BIN)/denox solve examples/six-plant $(ARGS)
@@ -21,6 +21,9 @@ test: .venv/.dev .venv/.installed
 test-installs: .venv/.dev .venv/.installed
 	$(BIN)/pytest --numprocesses=2 -m installs tests/packaging $(ARGS)
 
+test-benchmarks: .venv/.dev .venv/.installed
+	$(BIN)/pytest -m benchmark tests/benchmarks $(ARGS)
+
 lint: .venv/.dev .venv/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -29,7 +32,7 @@ lint: .venv/.dev .venv/.installed
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/buf lint protos
 
-# Benchmarks compile first, as pip does when it installs a wheel.
+# The benchmarks run on compiled bytecode, as an installed wheel does.
 compiled: .venv/.installed
 	$(BIN)/python -m compileall -q protos services clients
 

@@ -33,6 +33,7 @@ def in_process(monkeypatch, capsys):
     monkeypatch.setattr("benchmarks.speed.runs.measure", run)
 
 
+@pytest.mark.benchmark
 @pytest.mark.skipif(sys.platform != "linux", reason="CPU affinity needs Linux")
 def test_a_toy_run_judges_every_goal_and_fills_the_page(tmp_path):
     page = tmp_path / "speed.md"
@@ -47,16 +48,19 @@ def test_a_toy_run_judges_every_goal_and_fills_the_page(tmp_path):
     assert text.count("--toy") == 2 and "## The services" in text
 
 
+@pytest.mark.benchmark
 def test_each_hard_fleet_has_a_row(bench, in_process):
     rows = re.findall(r"\| (?:OPTIMAL|FEASIBLE|NO_PLAN) \|", hard.report(bench))
     assert len(rows) == 7 and not bench.refusals
 
 
+@pytest.mark.benchmark
 def test_the_plot_has_a_point_for_each_swept_fleet(bench, in_process, tmp_path):
     assert "](speed.svg)" in sweeps.report(bench, tmp_path / "speed.svg")
     assert len(ElementTree.parse(tmp_path / "speed.svg").findall(".//{*}circle")) == 4
 
 
+@pytest.mark.benchmark
 def test_a_fleet_that_denox_does_not_solve_gets_no_ratio(bench, in_process, cases):
     text = own.report(bench, [cases / "late-outage"], with_baseline=True)
     assert "| refused: denox ended with INFEASIBLE, not OPTIMAL |  |  |  |  |" in text
