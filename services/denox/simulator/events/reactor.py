@@ -1,11 +1,11 @@
-"""A reactor: its layers, and the process in which they decay.
+"""A reactor as a simpy process.
 
-The reactor does not know its calendar. While it runs, it waits for its RP to fall to the next level
-at which something changes. An outage or a change of period interrupts that wait.
+It waits for the next of these: an outage, its RP falling to a level at which something changes, and
+the end of its horizon. A period that begins or ends interrupts the wait.
 """
 
 from collections.abc import Generator
-from math import fsum, inf, log
+from math import fsum, log
 from operator import mul
 
 import simpy
@@ -16,48 +16,98 @@ from denox.model.periods import Segment
 from denox.simulator.events.history import Breach, History, Job, Kind, Span, aged
 
 Process = Generator[simpy.Event, None, None]
+_INSTANT_DAYS = 1e-9  # more than the clock's rounding
 
 
 class Reactor:
-    """It starts shut down, on day 0."""
-
     def __init__(self, env: simpy.Environment, history: History) -> None:
         self._env, self._history, self._plant = env, history, history.plant
         slots = self._plant.slots
         self._rps = [row[0] for row in slots.rp_rows]
         self._rates = [row[0] for row in slots.rate_rows]
         self._hours = 0.0  # of operation, since day 0
-        # The reading of that count when each layer went in; None for an empty slot.
+        # What that count was when each layer went in; None for an empty slot.
         self._installed_at = [
             -age if slots.filled_bits >> slot & 1 else None for slot, age in enumerate(slots.ages)
         ]
         self._layers = slots.filled_bits.bit_count()
         self._is_up = self._is_at_slip_limit = self._is_below_floor = False
-        self._running: tuple[Span, simpy.Process] | None = None
         self.enter(self._plant.segments[0])
-
-    def start_up(self) -> None:
-        self._is_up, self._is_at_slip_limit, self._is_below_floor = True, False, False
-        self._begin_span()
-
-    def shut_down(self) -> None:
-        self._is_up = False
-        self._end_span()
+        self.process = env.process(self._live())
 
     def enter(self, segment: Segment) -> None:
         """From now on, run at this segment's hours, setpoint and floor."""
-        self._end_span()
         self._segment, self._curve = segment, self._history.curves[segment.in_season]
         self._floor_rp = self._curve.needed_rp(least(segment.floor))
-        self._levels = sorted({*self._curve.kinks, self._floor_rp} - {0.0, inf}, reverse=True)
+        self._levels = sorted({*self._curve.kinks, self._floor_rp}, reverse=True)
         if self._is_up:
-            self._begin_span()
+            self.process.interrupt()
 
-    def do_work(self, outage: Outage) -> None:
+    def _live(self) -> Process:
+        env, history, end_day = self._env, self._history, self._plant.settings.horizon_days
+        for outage in history.outages:
+            yield from self._run(outage.first_day)
+            history.events.append((env.now, Kind.DOWN, outage))
+            if outage.work:
+                self._work(outage)
+            yield env.timeout(min(outage.end_day, end_day) - env.now)
+            if outage.end_day < end_day:
+                history.events.append((outage.end_day, Kind.UP, outage))
+        yield from self._run(end_day)
+        history.reserve_rp = sum(aged(self._rps, self._rates, self._plant.reserve_hours))
+
+    def _run(self, end_day: int) -> Process:
+        """Run until this day, and record a span for each segment on the way."""
+        env = self._env
+        self._is_up, self._is_at_slip_limit, self._is_below_floor = True, False, False
+        while (first_day := env.now) < end_day:
+            span = Span(
+                self._segment, self._curve, self._layers, self._rps, self._rates, [first_day]
+            )
+            hours_per_day = span.segment.hours_per_day
+            self._rps = aged(span.rps, span.rates, (end_day - first_day) * hours_per_day)
+            end = env.timeout(end_day - first_day)  # set now, while the clock is at a whole day
+            try:
+                if hours_per_day:
+                    yield from self._decay(span, end_day, sum(self._rps))
+                yield end
+            except simpy.Interrupt:
+                self._rps = aged(span.rps, span.rates, (env.now - first_day) * hours_per_day)
+            if hours_per_day:
+                span.days.append(last_day := env.now)
+                self._history.spans.append(span)
+                self._hours += (last_day - first_day) * hours_per_day
+        self._is_up = False
+
+    def _decay(self, span: Span, end_day: int, last_rp: float) -> Process:
+        """Wait for each level that RP passes on its way down to `last_rp`."""
+        env, rp, hours = self._env, sum(span.rps), 0.0
+        self._observe(span, rp < span.curve.slip_limit_rp, rp < self._floor_rp)
+        for level in self._levels:
+            if last_rp < level <= rp:
+                hours = _hours_until(span.rps, span.rates, level, hours)
+                day = span.days[0] + hours / span.segment.hours_per_day
+                if day < end_day - _INSTANT_DAYS:
+                    yield env.timeout(max(0.0, day - env.now))
+                    span.days.append(env.now)
+                    self._observe(span, level <= span.curve.slip_limit_rp, level <= self._floor_rp)
+
+    def _observe(self, span: Span, at_slip_limit: bool, below_floor: bool) -> None:
+        """Record the start of either state, and not that it goes on."""
+        now, events = span.days[-1], self._history.events
+        if at_slip_limit:
+            span.slip_limit_day = min(span.slip_limit_day, now)
+            if not self._is_at_slip_limit:
+                events.append((now, Kind.SLIP_LIMIT, span.curve))
+        if below_floor and not self._is_below_floor:
+            events.append((now, Kind.LIMIT_BROKEN, span.segment))
+        self._is_at_slip_limit, self._is_below_floor = at_slip_limit, below_floor
+
+    def _work(self, outage: Outage) -> None:
         """Work that breaks a rule is done all the same, as it is listed."""
         plant, history, now = self._plant, self._history, self._env.now
         ages = [None if at is None else self._hours - at for at in self._installed_at]
-        work_days = 0.0
+        self._rates, work_days = self._rates.copy(), 0.0  # earlier spans keep the old rates
         for work in outage.work:
             self._layers += self._installed_at[work.slot] is None
             self._installed_at[work.slot] = self._hours
@@ -72,54 +122,6 @@ class Reactor:
         lost_hours = max(0.0, work_days - outage.days) * self._segment.hours_per_day
         history.jobs.append(Job(outage, self._segment, lost_hours * plant.capacity_mw))
 
-    def rp_after(self, hours: float) -> float:
-        """Of a reactor that is shut down, if it ran so much longer."""
-        return sum(aged(self._rps, self._rates, hours))
-
-    def _begin_span(self) -> None:
-        if self._segment.hours_per_day:
-            layers = self._layers, self._rps, self._rates.copy()
-            span = Span(self._segment, self._curve, *layers, [self._env.now])
-            self._running = span, self._env.process(self._decay(span))
-
-    def _end_span(self) -> None:
-        if not self._running:
-            return
-        (span, process), self._running = self._running, None
-        if process.is_alive:
-            process.interrupt()
-        if days := self._env.now - span.days[0]:
-            span.days.append(self._env.now)
-            self._history.spans.append(span)
-            self._hours += (hours := days * span.segment.hours_per_day)
-            self._rps = aged(span.rps, span.rates, hours)
-
-    def _decay(self, span: Span) -> Process:
-        env, rp, hours = self._env, sum(span.rps), 0.0
-        at_slip_limit, below_floor = rp < self._curve.slip_limit_rp, rp < self._floor_rp
-        try:
-            if at_slip_limit or below_floor or self._is_at_slip_limit or self._is_below_floor:
-                yield env.timeout(0)  # the calendar may end this span on the day it began
-                self._observe(span, at_slip_limit, below_floor)
-            for level in [level for level in self._levels if level <= rp]:
-                hours = _hours_until(span.rps, span.rates, level, hours)
-                day = span.days[0] + hours / span.segment.hours_per_day
-                yield env.timeout(max(0.0, day - env.now))
-                span.days.append(env.now)
-                self._observe(span, level <= span.curve.slip_limit_rp, level <= self._floor_rp)
-        except simpy.Interrupt:
-            pass
-
-    def _observe(self, span: Span, at_slip_limit: bool, below_floor: bool) -> None:
-        now, events = self._env.now, self._history.events
-        if at_slip_limit:
-            span.slip_limit_day = min(span.slip_limit_day, now)
-            if not self._is_at_slip_limit:
-                events.append((now, Kind.SLIP_LIMIT, span.curve))
-        if below_floor and not self._is_below_floor:
-            events.append((now, Kind.LIMIT_BROKEN, span.segment))
-        self._is_at_slip_limit, self._is_below_floor = at_slip_limit, below_floor
-
 
 def _hours_until(rps: list[float], rates: list[float], level: float, hours: float) -> float:
     """When the sum of the layers' RPs falls to a level, searching on from `hours`.
@@ -128,9 +130,8 @@ def _hours_until(rps: list[float], rates: list[float], level: float, hours: floa
     """
     while True:
         now = aged(rps, rates, hours)
-        if (rp := sum(now)) <= level or not (slope := fsum(map(mul, now, rates))):
-            return hours
-        excess = log(rp) - log(level)
-        hours += excess * rp / slope
-        if excess < 1e-6:  # the next would be about its square
+        rp = sum(now)
+        excess = log(rp / level)
+        hours += max(0.0, excess) * rp / fsum(map(mul, now, rates))
+        if excess < 1e-6:  # the step just taken leaves about its square
             return hours

@@ -39,6 +39,7 @@ def trace_of(history: History) -> Trace:
         rps, rates = np.array([span.rps, span.rates])[:, :, None]
         rp = decay.aged(rps, rates, (day - first) * span.segment.hours_per_day).sum(axis=0)
         removal, slip = span.curve.respond(rp, span.curve.target, span.curve.slip_limit)
+        slip[day >= span.slip_limit_day] = span.curve.slip_limit  # a table's slip may jump there
         trace.day.extend(day.tolist())
         trace.rp.extend(rp.tolist())
         trace.slip_ppm.extend((slip * plant.inlet_ppm).tolist())
