@@ -50,7 +50,7 @@ def test_a_change_to_any_value_gives_what_it_would_with_nothing_remembered(monke
     for name in altered(fleet):
         remembered = outcome(fleet), outcome(fleet)
         with monkeypatch.context() as forgetful:
-            forgetful.setattr(plants, "_READ", cache.Memo())
+            forgetful.setattr(plants, "CACHE", cache.Memo())
             forgetful.setattr(plant_checks, "_SOUND", cache.Memo())
             assert remembered == (outcome(fleet),) * 2, name
         outcomes.add(remembered[0])
@@ -97,8 +97,7 @@ def test_plants_that_were_read_keep_to_the_memos_room(cases, monkeypatch, grow):
     fleet, room = read_fleet(cases / "one-plant"), 500_000
     grow(fleet)
     del fleet.plants[0].outages[1:]
-    monkeypatch.setattr(cache, "_MOST_BYTES", room)
-    monkeypatch.setattr(plants, "_READ", cache.Memo())
+    monkeypatch.setattr(plants, "CACHE", cache.Memo(room))
     tracemalloc.start()
     try:
         first = weakref.ref(plants.read_plants(fleet)[0])

@@ -10,7 +10,7 @@ from denox.model.schedules import Batch
 
 
 def changed_outages(outages: Sequence[Outage], batch: Batch) -> Ints:
-    """For each schedule, the outages in which it has other layers put in than they list."""
+    """For each schedule, the number of outages in which its work differs from the listed work."""
     changed = np.zeros(len(batch), np.intp)
     for number, outage in enumerate(outages):
         here = np.flatnonzero(batch.outages == number)
@@ -18,6 +18,6 @@ def changed_outages(outages: Sequence[Outage], batch: Batch) -> Ints:
         current = {(work.slot, work.catalyst) for work in outage.work}
         for slot, catalyst in current:
             listed += (slots == slot) & (catalysts == catalyst)
-        pieces, kept = (np.bincount(batch.owners[here], w, len(batch)) for w in (None, listed))
-        changed += (pieces != len(current)) | (kept != len(current))
+        actions, kept = (np.bincount(batch.owners[here], w, len(batch)) for w in (None, listed))
+        changed += (actions != len(current)) | (kept != len(current))
     return changed

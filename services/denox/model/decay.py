@@ -8,7 +8,7 @@ from denox.model.arrays import Floats
 
 
 def blockage_rate(pct_per_1000h: float) -> float:
-    """The share of its RP that a layer loses to blockage in an operating hour."""
+    """The exponential rate, per operating hour, at which blockage takes a layer's RP."""
     return -math.log1p(-pct_per_1000h / 100) / 1000
 
 

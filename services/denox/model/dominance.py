@@ -1,4 +1,4 @@
-"""Which candidates no other one matches or beats in every figure."""
+"""Pareto dominance: a candidate is dominated if another is as low in every figure."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from denox.model.arrays import Floats, Ints
 
 
 def undominated(figures: Floats) -> Ints:
-    """Indexes of the columns of `figures`, [figures, n], that no other is as low as.
+    """The indexes of the undominated columns of `figures`, [figures, n].
 
     Of equal columns one is kept.
     """

@@ -1,4 +1,4 @@
-"""Periods, what is added up over them, and the segments that they cut a horizon into."""
+"""Periods, the resources that are added up over them, and the segments between their dates."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ EMITTED_TONS, WORK_USD, LAYERS = KINDS = range(3)
 
 
 class Period(NamedTuple):
-    """One year's, if it is yearly, and only its days within the horizon."""
+    """A period, cut to the horizon. A yearly period becomes one of these for each year."""
 
     name: str
     first_day: int
@@ -25,6 +25,8 @@ class Period(NamedTuple):
 
 
 class PeriodResource(NamedTuple):
+    """Something that a schedule uses in a period: tons emitted, dollars of work, or layers."""
+
     period: Period
     kind: int
 
@@ -34,7 +36,7 @@ class PeriodResource(NamedTuple):
 
 
 class Segment(NamedTuple):
-    """Days in which no period begins or ends. It lasts until the next one begins."""
+    """Days with constant conditions, as no period begins or ends. It lasts until the next one."""
 
     first_day: int
     hours_per_day: float
@@ -54,14 +56,14 @@ def limited(periods: Sequence[Period]) -> list[PeriodResource]:
 def segments(
     usual: Segment, periods: Sequence[Period], horizon_days: int, inlet_lb_per_mmbtu: float
 ) -> Iterator[Segment]:
-    """Of periods that overlap, the later in the list sets the hours."""
+    """Cut the horizon at each period's dates. Where periods overlap, the last sets the hours."""
     edges = {0, *(p.first_day for p in periods), *(p.end_day for p in periods)}
     for day in sorted(edge for edge in edges if edge < horizon_days):
         segment = usual._replace(first_day=day)
         for period in periods:
             if period.first_day <= day < period.end_day:
                 segment = _within(period, segment, inlet_lb_per_mmbtu)
-        # Tons are added up segment by segment, so even segments that are alike stay apart.
+        # Tons are added up segment by segment, so equal neighbours must not be merged.
         yield segment
 
 

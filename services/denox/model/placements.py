@@ -1,4 +1,4 @@
-"""Work that is known only by what goes where, and when."""
+"""Layer actions that do not yet say whether they add a layer or change one."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,7 @@ Placement = tuple[int, int, int]  # an outage, a slot and a catalyst, by index
 
 
 def as_work(plant: Plant, placements: Iterable[Placement]) -> tuple[LayerAction, ...]:
-    """In a schedule's order. A piece is a change if its slot is filled by then."""
+    """Sort them by outage and slot. Each is a change if its slot is filled by then."""
     filled, work = plant.slots.filled_bits, []
     for outage, slot, catalyst in sorted(placements):
         work.append(LayerAction(outage, slot, catalyst, bool(filled >> slot & 1)))

@@ -22,7 +22,7 @@ from denox.model.tables import Table
 
 @dataclass(frozen=True)
 class Settings:
-    """A plant that retires has a horizon and a reserve of its own."""
+    """The fleet's settings. A plant that retires gets a copy with a shorter horizon or reserve."""
 
     horizon_start: date
     horizon_days: int
@@ -85,7 +85,7 @@ class Slots:
     def __len__(self) -> int:
         return len(self.layers)
 
-    # Most plants go straight to the kernel, so arrays are made only when asked for.
+    # A plain solve needs only the lists, so their numpy forms are made on demand.
     @cached_property
     def filled(self) -> Flags:
         return np.array([bool(self.filled_bits >> slot & 1) for slot in range(len(self))])
@@ -122,7 +122,7 @@ class Plant:
     hours_per_day: float  # outside periods that set their own
     inlet_ppm: float
     inlet_tons_per_h: float
-    floor: float  # shares of the inlet NOx
+    floor: float  # like min_average, a share of the inlet NOx
     min_average: float
     fan_kw_per_layer: float
     max_cost_usd: float  # infinite without a budget
@@ -164,6 +164,6 @@ class Plant:
 
     @property
     def setpoints(self) -> range:
-        """The numbers of its setpoints. Pairs of levels count only if it has both kinds of day."""
+        """The setpoint numbers to try. Only a plant with a season and other days needs pairs."""
         kinds_of_day = len({segment.in_season for segment in self.segments})
         return range(self.levels.size**kinds_of_day)

@@ -22,7 +22,7 @@ class LayerAction(NamedTuple):
 class Schedule(NamedTuple):
     setpoint: int
     work: tuple[LayerAction, ...]  # by outage, then slot
-    timeline: tuple[int, ...] = ()  # with pooled outages; the pieces count outages along it
+    timeline: tuple[int, ...] = ()  # only with pooled outages; `work` indexes into it
 
 
 def with_work(outages: Sequence[Outage], actions: Sequence[LayerAction]) -> tuple[Outage, ...]:
@@ -35,10 +35,10 @@ def with_work(outages: Sequence[Outage], actions: Sequence[LayerAction]) -> tupl
 
 @dataclass(frozen=True)
 class Batch:
-    """Schedules as columns."""
+    """Many schedules as arrays, with the layer actions of all of them end to end."""
 
     setpoints: Ints  # [schedules]
-    owners: Ints  # [pieces], like those below: the schedule that a piece belongs to, never falling
+    owners: Ints  # [actions], like the arrays below: the schedule of each action, in rising order
     outages: Ints
     slots: Ints
     catalysts: Ints
@@ -49,7 +49,7 @@ class Batch:
 
     @classmethod
     def of(cls, schedules: Sequence[Schedule]) -> "Batch":
-        rows = [(at, *piece) for at, schedule in enumerate(schedules) for piece in schedule.work]
+        rows = [(at, *action) for at, schedule in enumerate(schedules) for action in schedule.work]
         owners, outages, slots, catalysts, changes = np.array(rows, np.int32).reshape(-1, 5).T
         setpoints = np.array([schedule.setpoint for schedule in schedules], np.int32)
         return cls(setpoints, owners, outages, slots, catalysts, changes.astype(bool))
@@ -61,17 +61,17 @@ class Batch:
 
     def repeated(self, times: int) -> "Batch":
         owners = (self.owners + len(self) * np.arange(times)[:, None]).ravel()
-        pieces = np.tile(np.arange(len(self.owners)), times)
-        work = (self.outages[pieces], self.slots[pieces], self.catalysts[pieces])
-        return Batch(np.tile(self.setpoints, times), owners, *work, self.changes[pieces])
+        actions = np.tile(np.arange(len(self.owners)), times)
+        work = (self.outages[actions], self.slots[actions], self.catalysts[actions])
+        return Batch(np.tile(self.setpoints, times), owners, *work, self.changes[actions])
 
     def part(self, first: int, end: int) -> "Batch":
-        pieces = slice(
+        actions = slice(
             *self.owners.searchsorted(np.array([first, end], self.owners.dtype)).tolist()
         )
-        work = (self.outages[pieces], self.slots[pieces], self.catalysts[pieces])
-        owners = self.owners[pieces] - first
-        return Batch(self.setpoints[first:end], owners, *work, self.changes[pieces])
+        work = (self.outages[actions], self.slots[actions], self.catalysts[actions])
+        owners = self.owners[actions] - first
+        return Batch(self.setpoints[first:end], owners, *work, self.changes[actions])
 
     def parts(self, size: int) -> list["Batch"]:
         firsts = range(0, len(self), size)

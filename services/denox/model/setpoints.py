@@ -16,14 +16,14 @@ class Levels(NamedTuple):
     def name(self, level: int) -> str:
         if level in (0, self.size - 1):
             return HIGH if level else LOW
-        # What is written is what is run, so a plan reads back to the same figures.
+        # Solves run at this rounded value, so a saved plan reads back to the same figures.
         return f"{self.low + (self.high - self.low) * level / (self.size - 1):.12g}"
 
     def value(self, name: str) -> float:
         return self.low if name == LOW else self.high if name == HIGH else float(name)
 
     def pair(self, setpoint: int) -> tuple[int, int]:
-        """The levels outside the season and in it. The first `size` numbers use one level."""
+        """The levels outside the season and in it. They are equal for setpoints below `size`."""
         shift, level = divmod(setpoint, self.size)
         return level, (level + shift) % self.size
 
@@ -32,14 +32,14 @@ class Levels(NamedTuple):
         return self.name(usual), self.name(in_season)
 
     def number(self, usual: str, in_season: str) -> int | None:
-        """None if either lies between levels."""
+        """The number of this pair of setpoints, or None if either lies between two levels."""
         first, second = self.level(usual), self.level(in_season)
         if first is None or second is None:
             return None
         return first + self.size * ((second - first) % self.size)
 
     def level(self, name: str) -> int | None:
-        """None if it lies between two."""
+        """The level with this name or value, or None if the value lies between two levels."""
         if name in (LOW, HIGH):
             return 0 if name == LOW else self.size - 1
         value = float(name)

@@ -28,12 +28,12 @@ class OutagePool:
 
     @cached_property
     def _held(self) -> set[int]:
-        """Those that are on every timeline of their own plant."""
+        """The outages that no other plant may take: first, locked, or of a plant that retires."""
         locked = {number for number, outage in enumerate(self.outages) if outage.locked}
         return self._ends[0].union(locked, *(self.own[plant] for plant in self.retiring))
 
     def most_days_down(self, horizon_days: int) -> int:
-        """No timeline stops for longer: it is a plant's own, or its outages are a window apart."""
+        """An upper bound on any timeline's days in outage, from the most outages it can have."""
         count = max(2 + horizon_days // (1 + self.window_days[0]), *map(len, self.own))
         return sum(sorted((outage.days for outage in self.outages), reverse=True)[:count])
 
@@ -51,7 +51,7 @@ class OutagePool:
         first_days = [outage.first_day for outage in self.outages]
         onward: Graph = {}
         for number in reversed(range(own[0], len(self.outages))):
-            due = needed[bisect_right(needed, number) :][:1]  # no step may pass over it
+            due = needed[bisect_right(needed, number) :][:1]  # the next that may not be skipped
             if number in closed or (number in lasts and due):
                 continue
             earliest, latest = (self.outages[number].end_day + days for days in self.window_days)
@@ -67,7 +67,7 @@ class OutagePool:
         return graph
 
     def timelines(self, plant: int) -> Iterator[Timeline]:
-        """Each of them once, the plant's own first."""
+        """Every timeline of the plant once, starting with its own."""
         own, graph = self.own[plant], self.graph(plant)
         yield own
         begun: list[Timeline] = [(own[0],)] if graph else []
@@ -79,7 +79,7 @@ class OutagePool:
 
 
 def chain(timeline: Timeline) -> Graph:
-    """The graph of this one timeline."""
+    """The graph whose only sequence is this timeline."""
     return {number: list(timeline[at + 1 : at + 2]) for at, number in enumerate(timeline)}
 
 

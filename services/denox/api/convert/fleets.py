@@ -1,4 +1,4 @@
-"""Parts of a Fleet message, as messages."""
+"""Selecting parts of a Fleet message, without converting it."""
 
 from collections.abc import Iterable
 
@@ -7,7 +7,7 @@ from denox.v1 import fleet_pb2
 
 
 def with_plants(fleet: fleet_pb2.Fleet, plants: Iterable[fleet_pb2.Plant]) -> fleet_pb2.Fleet:
-    """It has only the tables that those plants name."""
+    """The fleet with only these plants, and only the vendors' tables that they name."""
     part = fleet_pb2.Fleet(
         settings=fleet.settings, catalysts=fleet.catalysts, periods=fleet.periods, plants=plants
     )
@@ -18,20 +18,20 @@ def with_plants(fleet: fleet_pb2.Fleet, plants: Iterable[fleet_pb2.Plant]) -> fl
 
 
 def setpoints_of(plant: fleet_pb2.Plant) -> tuple[str, str]:
-    """Those of the current plan, outside the season and in it."""
+    """The current plan's setpoints, outside the season and in it."""
     usual = plant.setpoint or LOW
     return usual, plant.season_setpoint or usual
 
 
 def horizon_end(plant: fleet_pb2.Plant, settings: fleet_pb2.Settings) -> str:
-    """ISO dates sort as text."""
+    """The end of the horizon, or the plant's retirement if earlier. ISO dates sort as text."""
     return min(settings.horizon_end, plant.retirement_date or settings.horizon_end)
 
 
 def outages_in_horizon(
     plant: fleet_pb2.Plant, settings: fleet_pb2.Settings
 ) -> list[fleet_pb2.Outage]:
-    """In the order in which schedules count them."""
+    """The outages that touch the plant's horizon, by date, which is how schedules number them."""
     start, end = settings.horizon_start, horizon_end(plant, settings)
     touching = [o for o in plant.outages if o.end_date > start and o.start_date < end]
     return sorted(touching, key=lambda outage: outage.start_date)

@@ -4,28 +4,29 @@ import math
 from collections.abc import Iterable, Iterator
 from datetime import date
 
+from denox.model.limits import PERIOD_LIMITS
 from denox.model.periods import Period, PeriodResource, limited
 from denox.v1 import fleet_pb2
 
-LIMIT_FIELDS = ("max_nox_tons", "max_work_usd", "max_layers")  # for each kind of resource
+LIMIT_FIELDS = tuple(limit.field for limit in PERIOD_LIMITS)
 
 
 def read_periods(
     messages: Iterable[fleet_pb2.Period], settings: fleet_pb2.Settings
 ) -> tuple[Period, ...]:
-    """In the order of the messages, and a yearly one by year."""
+    """The periods in the order of the messages, with a yearly one repeated for each year."""
     return tuple(period for message in messages for period in _periods(message, settings))
 
 
 def fleet_period_limits(fleet: fleet_pb2.Fleet) -> list[PeriodResource]:
-    """The limits on periods that tie the plants together."""
+    """The resources of the fleet's periods that have a limit, and so link the plants."""
     return limited(read_periods(fleet.periods, fleet.settings))
 
 
 def occurrences(
     message: fleet_pb2.Period, horizon_start: date, horizon_end: date
 ) -> Iterator[tuple[str, date, date]]:
-    """The name and the dates of each time that it touches the horizon."""
+    """The name and dates of each occurrence of a period that touches the horizon."""
     start, end = date.fromisoformat(message.start_date), date.fromisoformat(message.end_date)
     yearly = message.repeat == fleet_pb2.REPEAT_YEARLY
     shifts = range(horizon_start.year - end.year, horizon_end.year - start.year + 1)

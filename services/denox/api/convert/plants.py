@@ -19,11 +19,11 @@ from denox.model.tables import Table
 from denox.model.units import LB_PER_TON
 from denox.v1 import fleet_pb2
 
-_READ = Memo[Plant]()
+CACHE = Memo[Plant]()
 
 
 class PlantReader:
-    """Reads what the plants share once, and each plant when it is wanted."""
+    """Converts what the plants share once, and each plant on demand or from the cache."""
 
     def __init__(self, fleet: fleet_pb2.Fleet) -> None:
         self.fleet, self._terms = fleet, fleet.settings
@@ -36,16 +36,16 @@ class PlantReader:
 
     def __getitem__(self, index: int) -> Plant:
         message = self.fleet.plants[index]
-        # With its length first, so that no table can pass for part of a plant.
+        # The key has the table's length, so that its bytes cannot be mistaken for the plant's.
         table = (
             self._tables[message.curve].SerializeToString()
             if message.curve in self._tables
             else b""
         )
         key = b"%b%d:%b%b" % (self._shared_key, len(table), table, message.SerializeToString())
-        if not (plant := _READ.get(key)):
+        if not (plant := CACHE.get(key)):
             plant = self._read(message)
-            _READ.put(key, plant, _grown_bytes(plant))
+            CACHE.put(key, plant, _grown_bytes(plant))
         return plant
 
     def _read(self, message: fleet_pb2.Plant) -> Plant:
@@ -97,7 +97,7 @@ class PlantReader:
     ) -> Callable[[float], Curve]:
         fixed_slip = self._terms.policy == fleet_pb2.POLICY_FIXED_SLIP
 
-        most_ppm, name = plant.max_slip_ppm, plant.curve  # so that the message need not be kept
+        most_ppm, name = plant.max_slip_ppm, plant.curve  # so that the closure holds no message
 
         def curve_at(value: float) -> Curve:
             pct, ppm = (nox.most_pct, value) if fixed_slip else (value, most_ppm)
@@ -116,7 +116,7 @@ class PlantReader:
             blockage, hours = decay.blockage_rate(row.blockage_pct_per_1000h), row.decay_hours
             rp = [new_rp * activity for activity in catalysts.activity]
             rate = [1 / (hours * life) + blockage for life in catalysts.life]
-            # An empty slot needs some rate.
+            # An empty slot has no RP, but its rate is divided by, so it must not be 0.
             age, first_rp, first_rate = 0.0, 0.0, rate[0] if rate else 1 / hours + blockage
             if row.catalyst:
                 filled, kind, age = filled | 1 << at, self._kinds[row.catalyst], row.age_hours
@@ -133,18 +133,18 @@ class PlantReader:
     def _outage(self, message: fleet_pb2.Outage, slots: Slots) -> Outage:
         work = [
             Work(
-                slots.layers.index(piece.layer),
-                self._kinds[piece.catalyst],
-                piece.action == fleet_pb2.ACTION_CHANGE,
+                slots.layers.index(each.layer),
+                self._kinds[each.catalyst],
+                each.action == fleet_pb2.ACTION_CHANGE,
             )
-            for piece in message.work
+            for each in message.work
         ]
         first, end = _ordinal(message.start_date), _ordinal(message.end_date)
         return Outage(first - self._start, end - self._start, message.locked, tuple(work))
 
 
 def _grown_bytes(plant: Plant) -> int:
-    """The room for what a few bytes of a message can multiply, with every curve made."""
+    """An estimate of the memory that a short message can expand to, once every curve is made."""
     periods_and_segments = len(plant.fleet_periods) + len(plant.own_periods) + len(plant.segments)
     layers = (1 + len(plant.slots)) * (1 + len(plant.catalysts.names))
     curve = 700 + (plant.table.most_curve_bytes if plant.table else 0)
