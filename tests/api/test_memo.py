@@ -10,7 +10,7 @@ from denox.api import cache
 from denox.api.convert import plants
 from denox.api.problems import InvalidRequestError
 from denox.api.validate import check_solve
-from denox.api.validate import plant as plant_checks
+from denox.api.validate.fleet import plant as plant_checks
 from denox.files import read_fleet
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.solve_pb2 import SolveRequest
@@ -51,7 +51,7 @@ def test_a_change_to_any_value_gives_what_it_would_with_nothing_remembered(monke
         remembered = outcome(fleet), outcome(fleet)
         with monkeypatch.context() as forgetful:
             forgetful.setattr(plants, "CACHE", cache.Memo())
-            forgetful.setattr(plant_checks, "_SOUND", cache.Memo())
+            forgetful.setattr(plant_checks, "CACHE", cache.Memo())
             assert remembered == (outcome(fleet),) * 2, name
         outcomes.add(remembered[0])
     assert len(outcomes) > 60

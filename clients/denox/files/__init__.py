@@ -5,7 +5,7 @@ It finds faults of syntax and structure. The services refuse figures that are im
 `doubts` warns of those that are only unlikely.
 """
 
-from denox.files.faults import Fault, FleetFileError, FleetFileWarning, Location
+from denox.files.errors import Fault, FleetFileError, FleetFileWarning, Location
 from denox.files.notes import Notes
 from denox.files.plans import Move, apply_plan, left_behind, move_notes, outage_moves
 from denox.files.read.conventions import Conventions

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from google.protobuf.message import Message
 
 from denox.files.read.table import FileRow
+from denox.files.schema.cells import format_field, keyword
 from denox.files.schema.tables import ASSUMED, CURVES, PERIODS, READINGS, REMARK, SAMPLES, Schema
-from denox.files.values import format_field, keyword
 
 Key = tuple[str | int, ...]  # names a plant, slot, outage, catalyst or setting within its table
 _TOLD_APART_BY = {

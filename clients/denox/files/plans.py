@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from denox.files.faults import quoted
+from denox.files.errors import quoted
 from denox.files.notes import Key, Notes
 from denox.files.schema.tables import OUTAGES
 from denox.v1.fleet_pb2 import Fleet, Outage, Plant, Settings

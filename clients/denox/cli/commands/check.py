@@ -29,9 +29,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def run(args: argparse.Namespace) -> int:
     from denox.api.validate.requests import fleet_problems
     from denox.files.lint.inspection import Inspection, inspect
-    from denox.files.read.reader import salvage_fleet
+    from denox.files.read.reader import load_partial_fleet
 
-    loaded = salvage_fleet(args.fleet, dict(args.overrides), conventions(args), MAX_LISTED)
+    loaded = load_partial_fleet(args.fleet, dict(args.overrides), conventions(args), MAX_LISTED)
     # The services' own checks, run here: an error from a server has room for only a few.
     problems = fleet_problems(loaded.fleet, MAX_LISTED + 1)
     found = inspect(loaded, problems)

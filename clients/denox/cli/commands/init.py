@@ -55,11 +55,12 @@ def run(args: argparse.Namespace) -> int:
 
     from denox.api.validate.requests import fleet_problems
     from denox.files import write_fleet
+    from denox.files.formats.paths import file_form
     from denox.files.schema.glossary import columns_text
     from denox.files.schema.tables import OPTIONAL_SCHEMAS, REMARK
     from denox.files.template.estimate import estimate_fleet
     from denox.files.template.unit_list import read_units
-    from denox.files.write.destination import file_form, write_file
+    from denox.files.write.destination import write_file
     from denox.report.text.layout import counted, printable
 
     form, units = file_form(args.path), None

@@ -62,7 +62,8 @@ def save_plans(
     variants: Mapping[str, Variant],
     name_pattern: str,
 ) -> None:
-    from denox.files.write.destination import file_form, member_file
+    from denox.files.formats.paths import file_form
+    from denox.files.write.destination import member_file
     from denox.files.write.writer import write_fleets
     from denox.report.text.layout import counted
 
@@ -98,7 +99,7 @@ def saving_fleet(
 
 
 def _warn_of_lost_columns(out: str, notes: "Notes") -> None:
-    from denox.files.write.destination import file_form
+    from denox.files.formats.paths import file_form
 
     if file_form(out) == ".json" and notes.has_columns():
         lost = "your own columns or for marks of assumed figures"

@@ -7,10 +7,10 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from denox.files.faults import UnreadableError
+from denox.files.errors import UnreadableError
 from denox.files.read.table import MAX_HEAD_ROWS
+from denox.files.schema.cells import column_name
 from denox.files.schema.tables import Schema
-from denox.files.values import column_name
 
 # A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first. Text
 # that already has such apostrophes gets one more, so that reading can always take one off.

@@ -1,14 +1,10 @@
 """From a file's bytes to its text. A code page is never chosen without a warning."""
 
 import codecs
-import contextlib
 import re
 from collections.abc import Iterable
-from pathlib import Path
 
-from denox.files.faults import FileFindings, Location, UnreadableError, quoted
-
-MAX_FILE_BYTES = 16 * 2**20
+from denox.files.errors import FileFindings, Location, UnreadableError, quoted
 
 _MARKS = (  # UTF-32 comes first, because its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -23,40 +19,6 @@ _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
 _WORDS_SHOWN = 3
 _SAMPLE_BYTES = 2**16
 _DOS_END_OF_FILE = "\x1a"
-
-
-def read_bytes(path: Path) -> bytes:
-    """The content of a file, or UnreadableError."""
-    try:
-        if not path.is_file():  # opening a pipe would block
-            raise UnreadableError(
-                path.name, "It is not a file." if path.exists() else _missing(path)
-            )
-        with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise UnreadableError(path.name, f"It cannot be read: {error.strerror}.") from error
-    if len(data) > MAX_FILE_BYTES:
-        raise UnreadableError(path.name, f"It is over the limit of {MAX_FILE_BYTES >> 20} MiB.")
-    return data
-
-
-def in_any_case(path: Path) -> Path:
-    """Plants.CSV is plants.csv on Windows, so it is here too, unless that leaves a choice."""
-    with contextlib.suppress(OSError):
-        if not path.exists():
-            alike = [p for p in path.parent.iterdir() if p.name.lower() == path.name.lower()]
-            return alike[0] if len(alike) == 1 else path
-    return path
-
-
-def _missing(path: Path) -> str:
-    if not path.parent.is_dir():
-        return f"There is no folder {path.parent}."
-    for other in path.parent.iterdir():
-        if other.name.casefold().startswith(f"{path.stem}."):
-            return f"It is missing from {path.parent}, which has {other.name} instead."
-    return f"It is missing from {path.parent}."
 
 
 def likely_code_page(files: Iterable[bytes]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from google.protobuf import json_format
 from google.protobuf.message import Message
 
-from denox.files.faults import (
+from denox.files.errors import (
     FileFindings,
     FleetFileError,
     Location,

@@ -14,11 +14,11 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import get_column_letter
 
-from denox.files.faults import FileFindings, FleetFileError, Location, UnreadableError, suggestion
+from denox.files.errors import FileFindings, FleetFileError, Location, UnreadableError, suggestion
 from denox.files.read.table import FileTable, build_table
 from denox.files.read.table_discovery import warn_of_misnamed
+from denox.files.schema.cells import Stored, keyword
 from denox.files.schema.tables import OPTIONAL_SCHEMAS, SCHEMAS, Schema
-from denox.files.values import Stored, keyword
 
 MAX_UNPACKED_BYTES = 32 * 2**20
 MAX_CELLS = 2_000_000  # in one sheet, blank ones included

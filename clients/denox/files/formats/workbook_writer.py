@@ -11,8 +11,9 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from denox.files.faults import Fault, FleetFileError, Location, quoted
+from denox.files.errors import Fault, FleetFileError, Location, quoted
 from denox.files.notes import assumed_columns
+from denox.files.schema.cells import is_number, keyword
 from denox.files.schema.glossary import meaning
 from denox.files.schema.tables import (
     ASSUMED,
@@ -23,7 +24,6 @@ from denox.files.schema.tables import (
     SETTINGS,
     Schema,
 )
-from denox.files.values import is_number, keyword
 
 _UNSTORABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _MAX_CELL_CHARACTERS = 32_767  # Excel's

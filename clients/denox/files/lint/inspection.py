@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from denox.files.faults import Fault, Location
+from denox.files.errors import Fault, Location
 from denox.files.lint.plausibility import doubts
 from denox.files.read.reader import LoadedFleet
 from denox.files.schema.tables import SCHEMAS
@@ -32,7 +32,7 @@ class Inspection(NamedTuple):
 
 
 def inspect(loaded: LoadedFleet, problems: Iterable[tuple[str, str]]) -> Inspection:
-    """`loaded` is from salvage_fleet, and `problems` are the services' fields and descriptions."""
+    """Merge the reader's errors, the services' (field, description) pairs and the warnings."""
     refused = {fault.location for fault in loaded.faults}
     # A formula with no result is known by its column's letter, so it excuses its whole row.
     refused |= {

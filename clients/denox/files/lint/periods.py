@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 
-from denox.files.faults import quoted
-from denox.files.inlet import floor_out_of_reach, inlet_lb_per_h
+from denox.files.errors import quoted
+from denox.files.lint.nox import floor_out_of_reach, inlet_lb_per_h
 from denox.files.schema.typical_ranges import Doubts, days_between, figure, unusual
 from denox.v1.fleet_pb2 import Period, Plant, Settings
 

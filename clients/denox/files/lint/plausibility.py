@@ -1,7 +1,7 @@
 """Figures that are allowed but unlikely, alone or beside each other. usual.py has the ranges."""
 
-from denox.files.faults import quoted
-from denox.files.inlet import (
+from denox.files.errors import quoted
+from denox.files.lint.nox import (
     floor_out_of_reach,
     inlet_lb_per_h,
     inlet_lb_per_mmbtu,
@@ -9,9 +9,9 @@ from denox.files.inlet import (
 )
 from denox.files.lint.periods import period_doubts
 from denox.files.plans import last_date
+from denox.files.schema.cells import is_number
 from denox.files.schema.tables import SETPOINT_FIELDS
 from denox.files.schema.typical_ranges import USUAL, Doubts, days_between, figure, unusual
-from denox.files.values import is_number
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Fleet, Plant, Settings
 
 _GAS_NM3_PER_MWH = (1500, 7000)

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 
-from denox.files.faults import FileFindings, Location, nearest, quoted, suggestion
-from denox.files.read.draft import Draft
+from denox.files.errors import FileFindings, Location, nearest, quoted, suggestion
+from denox.files.read.builder import Draft
 from denox.files.read.optional_tables import add_optional_tables
 from denox.files.read.table import FileRow, FileTable
+from denox.files.schema.cells import CellError, format_action, keyword, parse_action
 from denox.files.schema.tables import (
     CATALYSTS,
     LAYERS,
@@ -15,7 +16,6 @@ from denox.files.schema.tables import (
     SETTINGS,
     Schema,
 )
-from denox.files.values import CellError, format_action, keyword, parse_action
 from denox.v1 import fleet_pb2
 
 

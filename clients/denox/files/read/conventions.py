@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from denox.files.faults import FileFindings, quoted
+from denox.files.errors import FileFindings, quoted
 from denox.files.read.locale_parsing import (
     Parses,
     date_mark,
@@ -14,10 +14,10 @@ from denox.files.read.locale_parsing import (
     number_parses,
     takes_percent,
 )
-from denox.files.read.stray_rows import refuse_stray_rows
+from denox.files.read.non_data_rows import refuse_stray_rows
 from denox.files.read.table import FileRow, FileTable
+from denox.files.schema.cells import REMEMBERED_CELLS, Stored, keyword
 from denox.files.schema.tables import DATE_FIELDS, NUMBER_FIELDS, SETPOINT_FIELDS, SETTINGS, Schema
-from denox.files.values import REMEMBERED_CELLS, Stored, keyword
 
 _NEEDS_NO_CONVENTION = re.compile(r"[0-9]+|[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _ISO_DATE = re.compile(r"[0-9]{4}-(?P<m>[0-9]{2})-(?P<d>[0-9]{2})")

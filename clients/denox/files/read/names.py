@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 
 from denox.files.read.table import FileTable
+from denox.files.schema.cells import ACTION
 from denox.files.schema.tables import CATALYSTS, CURVES, OUTAGES, PLANTS, Schema
-from denox.files.values import ACTION
 
 _WHOLE_WITH_FRACTION = re.compile(r"([0-9]+)[.,]0+")
 

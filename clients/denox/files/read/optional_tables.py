@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from denox.files.faults import Location, quoted
+from denox.files.errors import Location, quoted
 from denox.files.notes import Key, RowKeys
-from denox.files.read.draft import Draft
+from denox.files.read.builder import Draft
 from denox.files.read.table import FileRow, FileTable
 from denox.files.schema.tables import CURVES, PERIODS, READINGS, SAMPLES, Schema
 from denox.v1.fleet_pb2 import Slot

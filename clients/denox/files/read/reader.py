@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from denox.files.faults import (
+from denox.files.errors import (
     MAX_FAULTS,
     Fault,
     FileFindings,
@@ -19,12 +19,11 @@ from denox.files.faults import (
 from denox.files.formats.csv_text import find_separator, parse_csv
 from denox.files.formats.decode import (
     decode,
-    in_any_case,
     likely_code_page,
-    read_bytes,
     refuse_mixture,
     warn_of_code_page,
 )
+from denox.files.formats.paths import file_form, in_any_case, read_bytes
 from denox.files.notes import Notes
 from denox.files.read.assemble import Assembly
 from denox.files.read.conventions import Conventions, make_plain
@@ -32,9 +31,8 @@ from denox.files.read.names import unify_names
 from denox.files.read.sources import SourceMap
 from denox.files.read.table import FileTable, build_table
 from denox.files.read.table_discovery import optional_files
+from denox.files.schema.cells import keyword
 from denox.files.schema.tables import REQUIRED_SCHEMAS, SCHEMAS, SETTING_NAMES, Schema
-from denox.files.values import keyword
-from denox.files.write.destination import file_form
 from denox.v1 import fleet_pb2
 
 Overrides = Mapping[str, str | float | date | None]
@@ -46,7 +44,7 @@ class LoadedFleet:
     sources: SourceMap  # turns the field of a service's complaint into a file, row and column
     notes: Notes  # the user's own columns, for write_fleet
     warnings: tuple[Fault, ...]
-    faults: tuple[Fault, ...] = ()  # internal: only salvage_fleet leaves any
+    faults: tuple[Fault, ...] = ()  # internal: only load_partial_fleet leaves any
 
 
 def read_fleet(
@@ -70,13 +68,13 @@ def load_fleet(
     conventions: Conventions | None = None,
 ) -> LoadedFleet:
     """Like read_fleet, but with all that was learned, and warnings returned instead of issued."""
-    loaded = salvage_fleet(path, overrides, conventions)
+    loaded = load_partial_fleet(path, overrides, conventions)
     if loaded.faults:
         raise FleetFileError(loaded.faults, loaded.warnings)
     return loaded
 
 
-def salvage_fleet(
+def load_partial_fleet(
     path: str | os.PathLike[str],
     overrides: Overrides | None = None,
     conventions: Conventions | None = None,

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from denox.files.faults import Location
+from denox.files.errors import Location
 
 _LAST_STEP = re.compile(r"(.+?)(?:\.(\w+)|\[\d+\])")
 

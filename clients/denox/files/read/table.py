@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NamedTuple
 
-from denox.files.faults import FileFindings, Location, quoted, suggestion
+from denox.files.errors import FileFindings, Location, quoted, suggestion
+from denox.files.schema.cells import column_name, keyword
 from denox.files.schema.tables import ASSUMED, REMARK, Schema
-from denox.files.values import column_name, keyword
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 256

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from denox.files.faults import FileFindings, Location
+from denox.files.errors import FileFindings, Location
+from denox.files.schema.cells import keyword
 from denox.files.schema.tables import OPTIONAL_SCHEMAS, SCHEMAS, Schema
-from denox.files.values import keyword
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods")
 _LIKENESS = 0.8

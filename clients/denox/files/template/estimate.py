@@ -6,12 +6,12 @@ from datetime import date, timedelta
 
 from google.protobuf.message import Message
 
-from denox.files.inlet import LB_PER_NM3_PPM
+from denox.files.lint.nox import LB_PER_NM3_PPM
 from denox.files.notes import Notes
+from denox.files.schema.cells import format_action
 from denox.files.schema.glossary import MEANINGS
 from denox.files.schema.tables import CATALYSTS, LAYERS, OUTAGES, PLANTS, SETTING_NAMES, SETTINGS
 from denox.files.template.unit_list import Unit
-from denox.files.values import format_action
 from denox.v1.fleet_pb2 import Catalyst, Fleet, Plant, Settings, Slot, Work
 
 EXAMPLE_UNITS = (Unit("Unit 1", 600, 10_000, 0.35), Unit("Unit 2", 350, 10_600, 0.45))

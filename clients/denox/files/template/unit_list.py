@@ -4,15 +4,14 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from denox.files.faults import Fault, FileFindings, Location, UnreadableError, quoted
-from denox.files.formats.decode import read_bytes
+from denox.files.errors import Fault, FileFindings, Location, UnreadableError, quoted
+from denox.files.formats.paths import file_form, read_bytes
 from denox.files.read.conventions import Conventions, make_plain
 from denox.files.read.reader import read_csv_tables
 from denox.files.read.table import FileRow, FileTable
+from denox.files.schema.cells import CellError, parse_number
 from denox.files.schema.tables import UNITS
 from denox.files.schema.typical_ranges import USUAL
-from denox.files.values import CellError, parse_number
-from denox.files.write.destination import file_form
 
 # An estimate from a figure outside these would be worthless, so it is refused.
 _ALLOWED = {column: USUAL[column] for column in UNITS.columns[1:]}

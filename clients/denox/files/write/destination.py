@@ -7,19 +7,12 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
-from denox.files.faults import Fault, FleetFileError, Location, UnreadableError, quoted
-from denox.files.formats.decode import in_any_case, read_bytes
+from denox.files.errors import Fault, FleetFileError, Location, UnreadableError, quoted
+from denox.files.formats.paths import file_form, in_any_case, read_bytes
 from denox.files.schema.tables import REQUIRED_SCHEMAS, SCHEMAS
 from denox.files.write.staging import exists, present, put, scratch_folder, write_new
 
 _WITH_FORCE = "with --force (overwrite=True in Python)"
-
-
-def file_form(path: str | os.PathLike[str]) -> str | None:
-    """The ending, .xlsx or .json, if the name is that of a fleet in one file."""
-    ending = Path(path).suffix.lower()
-    is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir may raise)
-    return ending if ending in (".xlsx", ".json") and not is_folder else None
 
 
 def check_destination(

@@ -8,9 +8,11 @@ from pathlib import Path
 
 from google.protobuf.message import Message
 
-from denox.files.faults import Fault, FleetFileError, Location, quoted
+from denox.files.errors import Fault, FleetFileError, Location, quoted
 from denox.files.formats.csv_text import format_csv
+from denox.files.formats.paths import file_form
 from denox.files.notes import Key, Notes, RowKeys
+from denox.files.schema.cells import format_action, format_field
 from denox.files.schema.tables import (
     CATALYSTS,
     CURVES,
@@ -25,10 +27,8 @@ from denox.files.schema.tables import (
     SETTINGS,
     Schema,
 )
-from denox.files.values import format_action, format_field
 from denox.files.write.destination import (
     check_destination,
-    file_form,
     write_file,
     write_files,
     write_members,

@@ -1,7 +1,7 @@
 """Checks of Enumerate, and how far it reaches."""
 
 from denox.api.validate import ranges
-from denox.api.validate.fields import collecting
+from denox.api.validate.collector import collecting
 from denox.api.validate.fleet import check_fleet
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerationCount
 

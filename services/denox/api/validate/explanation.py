@@ -1,6 +1,6 @@
 """The check of a request for an explanation."""
 
-from denox.api.validate.fields import collecting
+from denox.api.validate.collector import collecting
 from denox.api.validate.trade_offs import check_several_solves
 from denox.v1.explanation_pb2 import ExplainRequest
 from denox.v1.solve_pb2 import METHOD_PRICING, Method

@@ -3,7 +3,7 @@
 from denox.api.convert.fleets import outages_in_horizon
 from denox.api.convert.pool import is_pooled
 from denox.api.problems import InvalidRequestError, Problem
-from denox.api.validate.fields import collecting
+from denox.api.validate.collector import collecting
 from denox.api.validate.fleet import check_fleet
 from denox.api.validate.wording import quoted
 from denox.v1 import fleet_pb2

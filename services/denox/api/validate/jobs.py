@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from denox.api.problems import InvalidRequestError, Problem
+from denox.api.validate.collector import collecting
 from denox.api.validate.explanation import check_explain
-from denox.api.validate.fields import collecting
 from denox.api.validate.requests import check_solve
 from denox.api.validate.trade_offs import check_compare, check_pareto
 from denox.v1.jobs_pb2 import JobState, ListJobsRequest, SubmitJobRequest

@@ -1,6 +1,6 @@
 """Checks of how to solve."""
 
-from denox.api.validate.fields import ProblemList
+from denox.api.validate.collector import ProblemList
 from denox.api.validate.ranges import Range
 from denox.v1.solve_pb2 import METHOD_PRICING, SOLVER_HIGHS, SolveOptions
 

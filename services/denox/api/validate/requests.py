@@ -7,7 +7,7 @@ from denox.api.convert.periods import fleet_period_limits
 from denox.api.convert.pool import is_pooled
 from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate import ranges
-from denox.api.validate.fields import ProblemList, collecting
+from denox.api.validate.collector import ProblemList, collecting
 from denox.api.validate.fleet import check_fleet, check_pool_size
 from denox.api.validate.options import check_options
 from denox.api.validate.schedules import check_batches, check_plant_search

@@ -1,6 +1,6 @@
 """The checks of the requests that return a new fleet: Fit and Advance."""
 
-from denox.api.validate.fields import collecting
+from denox.api.validate.collector import collecting
 from denox.api.validate.fleet import check_fleet
 from denox.v1.advance_pb2 import AdvanceRequest
 from denox.v1.fit_pb2 import FitRequest

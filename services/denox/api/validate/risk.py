@@ -1,6 +1,6 @@
 """Checks of the requests that sample."""
 
-from denox.api.validate.fields import ProblemList, collecting
+from denox.api.validate.collector import ProblemList, collecting
 from denox.api.validate.fleet import check_fleet
 from denox.api.validate.ranges import Range
 from denox.api.validate.schedules import check_batches

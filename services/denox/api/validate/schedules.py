@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from denox.api.validate import ranges
-from denox.api.validate.fields import Path, ProblemList
-from denox.api.validate.plant import Shape
+from denox.api.validate.collector import Path, ProblemList
+from denox.api.validate.fleet.plant import Shape
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.generator_pb2 import PlantSearch
 from denox.v1.schedule_pb2 import ScheduleBatch

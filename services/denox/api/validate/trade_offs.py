@@ -1,6 +1,6 @@
 """Checks of the requests for a frontier and a comparison."""
 
-from denox.api.validate.fields import ProblemList, collecting
+from denox.api.validate.collector import ProblemList, collecting
 from denox.api.validate.fleet import check_fleet, check_pool_size
 from denox.api.validate.options import check_options
 from denox.api.validate.ranges import Range

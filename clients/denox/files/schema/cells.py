@@ -10,7 +10,7 @@ from typing import Any
 
 from google.protobuf.message import Message
 
-from denox.files.faults import quoted, suggestion
+from denox.files.errors import quoted, suggestion
 from denox.files.schema.tables import DATE_FIELDS, SETPOINT_FIELDS, Schema
 from denox.v1 import fleet_pb2
 

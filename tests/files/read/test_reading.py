@@ -12,7 +12,7 @@ from denox.files import (
     read_fleet,
     write_fleet,
 )
-from denox.files.read.reader import salvage_fleet
+from denox.files.read.reader import load_partial_fleet
 from denox.v1 import fleet_pb2
 
 FILES = ["plants.csv", "layers.csv", "outages.csv", "catalysts.csv", "settings.csv"]
@@ -257,7 +257,7 @@ def test_a_files_name_may_have_any_case_and_is_not_replaced_unasked(folder):
 def test_a_code_page_that_may_be_mistaken_is_never_read_in_silence(folder, page, name):
     path = folder / "catalysts.csv"
     path.write_bytes(path.read_text().replace("regen", name).encode(page))
-    loaded = salvage_fleet(folder)
+    loaded = load_partial_fleet(folder)
     (message,) = map(str, loaded.faults + loaded.warnings)
     assert "--encoding" in message
     assert read_fleet(folder, {}, Conventions(encoding=page)).catalysts[1].catalyst == name

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from denox.api.cache import Memo
 from denox.api.convert.nox import level_count
 from denox.api.validate import ranges
-from denox.api.validate.fields import Path, ProblemList
-from denox.api.validate.nox import check_nox
-from denox.api.validate.outages import check_outages
-from denox.api.validate.periods import check_periods
+from denox.api.validate.collector import Path, ProblemList
+from denox.api.validate.fleet.nox import check_nox
+from denox.api.validate.fleet.outages import check_outages
+from denox.api.validate.fleet.periods import check_periods
 from denox.api.validate.wording import number, quoted, unknown_catalyst
 from denox.v1.fleet_pb2 import Plant, Settings, Slot
 
@@ -40,7 +40,7 @@ class Shape(NamedTuple):
     setpoints: int
 
 
-_SOUND = Memo[Shape]()
+CACHE = Memo[Shape]()
 
 
 def check_plant(found: ProblemList, path: Path, plant: Plant, context: Context) -> Shape:
@@ -49,10 +49,10 @@ def check_plant(found: ProblemList, path: Path, plant: Plant, context: Context) 
         known = ", ".join(map(quoted, sorted(context.curves)[:8]))
         found.add(path, "curve", f"{quoted(plant.curve)} is not one of the curves: {known}.")
     key, before = context.key + plant.SerializeToString(), len(found.problems)
-    if not (shape := _SOUND.get(key)):
+    if not (shape := CACHE.get(key)):
         shape = _check_alone(found, path, plant, context)
         if len(found.problems) == before:
-            _SOUND.put(key, shape)
+            CACHE.put(key, shape)
     return shape
 
 

@@ -6,10 +6,10 @@ Totals would pass for a large unit, or for a very active catalyst that the best 
 import math
 import re
 
-from denox.files.faults import FileFindings
+from denox.files.errors import FileFindings
 from denox.files.read.table import FileRow, FileTable
+from denox.files.schema.cells import CellError, keyword, parse_number
 from denox.files.schema.tables import DATE_FIELDS, NUMBER_FIELDS
-from denox.files.values import CellError, keyword, parse_number
 
 _TOTAL = re.compile(r"((grand|fleet)_)?(totals?|sum|summe|gesamt):?")
 _AVERAGE = re.compile(r"(fleet_)?(average|avg\.?|mean):?")

@@ -349,7 +349,7 @@ def test_quoted_text_is_short_and_inert():
 
 
 def test_the_manual_states_every_range():
-    rows = (Path(__file__).parents[2] / "docs/reference/limits.md").read_text().splitlines()
+    rows = (Path(__file__).parents[3] / "docs/reference/limits.md").read_text().splitlines()
     for field, least, most, _ in ranges.SETTINGS + ranges.CATALYST + ranges.PLANT + ranges.SLOT:
         (row,) = (row for row in rows if re.match(rf"\|[^|]*`{field}`", row))
         stated = [float(cell.replace(",", "").replace("below", "")) for cell in row.split("|")[2:4]]

@@ -6,7 +6,7 @@ import pytest
 
 from denox.v1 import fleet_pb2 as pb
 from denox.v1.solve_pb2 import SolveRequest
-from tests.api.test_checks import PLANT, assert_only_fault, fleet, problems, put
+from tests.api.validate.test_checks import PLANT, assert_only_fault, fleet, problems, put
 
 PERIOD, OWN, POINTS = "fleet.periods[0]", f"{PLANT}.periods[0]", "fleet.curves[0].points"
 

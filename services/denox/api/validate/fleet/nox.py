@@ -4,7 +4,7 @@ import re
 
 from denox.api.convert.nox import Nox, read_levels, read_nox
 from denox.api.validate import ranges
-from denox.api.validate.fields import Path, ProblemList
+from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.wording import number, quoted
 from denox.model.setpoints import HIGH, LOW
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Plant, Settings

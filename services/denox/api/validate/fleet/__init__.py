@@ -6,10 +6,10 @@ from denox.api.cache import shared_key
 from denox.api.convert.plants import PlantReader
 from denox.api.convert.pool import is_pooled, window_days
 from denox.api.validate import ranges
-from denox.api.validate.curves import check_curves
-from denox.api.validate.fields import Path, ProblemList, is_longer
-from denox.api.validate.periods import check_periods
-from denox.api.validate.plant import Context, Shape, check_plant
+from denox.api.validate.collector import Path, ProblemList, is_longer
+from denox.api.validate.fleet.curves import check_curves
+from denox.api.validate.fleet.periods import check_periods
+from denox.api.validate.fleet.plant import Context, Shape, check_plant
 from denox.api.validate.wording import quoted
 from denox.model.runs import runs
 from denox.v1.fleet_pb2 import Fleet, Period, Settings

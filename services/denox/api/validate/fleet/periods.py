@@ -5,7 +5,7 @@ from datetime import date
 
 from denox.api.convert.periods import occurrences
 from denox.api.validate import ranges
-from denox.api.validate.fields import Path, ProblemList, is_longer
+from denox.api.validate.collector import Path, ProblemList, is_longer
 from denox.v1.fleet_pb2 import Period
 
 

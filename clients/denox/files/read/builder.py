@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 from google.protobuf.message import Message
 
-from denox.files.faults import FileFindings, Location, nearest, quoted
+from denox.files.errors import FileFindings, Location, nearest, quoted
 from denox.files.notes import Notes
 from denox.files.read.sources import SourceMap
 from denox.files.read.table import FileRow, FileTable
+from denox.files.schema.cells import CellError, parsers, set_field
 from denox.files.schema.tables import LAYERS, OUTAGES, PERIODS, PLANTS, Schema
-from denox.files.values import CellError, parsers, set_field
 from denox.v1 import fleet_pb2
 
 _MOST_COMPARISONS = 100_000

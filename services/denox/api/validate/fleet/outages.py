@@ -3,7 +3,7 @@
 from datetime import date
 
 from denox.api.validate import ranges
-from denox.api.validate.fields import Path, ProblemList
+from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.wording import quoted, unknown_catalyst
 from denox.v1.fleet_pb2 import Outage, Plant
 
