@@ -1,6 +1,7 @@
-"""The table of limits: for each, its id in the API, its check, its message and its input fields.
+"""The table of limits: for each, its id in the API, its check, its message and how it is relaxed.
 
-The event simulator's verdict, the master's rows, diagnosis and explanation all read this table.
+The event simulator's verdict, the master's rows, diagnosis and explanation all read this table. To
+add a limit on one plant, write a module like `budget` and list its LIMIT in PLANT_LIMITS.
 The kernel checks a plant's limits a second time, in its own code.
 """
 

@@ -1,6 +1,7 @@
 """Removal meets its minimum on average over the operating hours."""
 
 from denox.model.limits.plant import Outcome, PlantLimit
+from denox.model.limits.relaxation import LB_PER_MMBTU, PERCENT, Holder, Relaxation
 from denox.model.limits.tolerance import least, shown_apart
 from denox.model.plant import Plant
 
@@ -13,4 +14,12 @@ def _check(plant: Plant, outcome: Outcome) -> str | None:
     return f"averages {shown} % removal, below its minimum of {wanted} %"
 
 
-LIMIT = PlantLimit("LIMIT_AVERAGE", ("min_avg_removal_pct", "max_avg_nox_lb_per_mmbtu"), _check)
+_RELAXATION = Relaxation(
+    (Holder.PLANT,),
+    {"min_avg_removal_pct": PERCENT, "max_avg_nox_lb_per_mmbtu": LB_PER_MMBTU},
+    "averages at most {} removal, below its minimum of {}",
+    figure="avg_removal_pct",
+    keeps="min_avg_removal_pct",  # every plant must give an average
+    applies=lambda plant: plant.min_average > plant.floor,
+)
+LIMIT = PlantLimit("LIMIT_AVERAGE", _check, _RELAXATION)

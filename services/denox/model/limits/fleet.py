@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from denox.model.limits.relaxation import DOLLARS, PERCENT, Holder, Relaxation, Unit
 from denox.model.limits.tolerance import least, most, shown_apart
 
 Row = tuple[dict[str, float], float]  # weights by figure, and the most that their sum may be
@@ -15,6 +16,14 @@ class FleetLimit(NamedTuple):
     figure: str  # of Plan, which the message shows
     decimals: int
     message: str  # follows "The fleet"; takes the figure and the limit
+    unit: Unit
+    shortfall: str  # this and the next are as in Relaxation
+    order: int = 0
+
+    @property
+    def relaxation(self) -> Relaxation:
+        holders, fields = (Holder.SETTINGS,), {self.field: self.unit}
+        return Relaxation(holders, fields, self.shortfall, figure=self.figure, order=self.order)
 
     def is_broken(self, totals: Mapping[str, Any], value: float) -> Any:
         """The totals are numbers, or arrays with an entry for each scenario."""
@@ -35,6 +44,9 @@ FLEET_LIMITS = (
         "cost_usd",
         0,
         "costs ${}, above its budget of ${}",
+        DOLLARS,
+        "costs at least {}, above its budget of {}",
+        order=2,
     ),
     FleetLimit(
         "LIMIT_GENERATION",
@@ -43,6 +55,8 @@ FLEET_LIMITS = (
         "generation_mwh",
         0,
         "generates {} MWh, below its minimum of {} MWh",
+        Unit("{} MWh"),
+        "generates at most {}, below its minimum of {}",
     ),
     FleetLimit(
         "LIMIT_FLEET_REMOVAL",
@@ -51,5 +65,7 @@ FLEET_LIMITS = (
         "fleet_removal_pct",
         1,
         "removes {} % of its NOx, below its minimum of {} %",
+        PERCENT,
+        "removes at most {} of its NOx, below its minimum of {}",
     ),
 )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from denox.model.limits.relaxation import Relaxation
 from denox.model.plant import Plant
 
 
@@ -13,10 +14,10 @@ class Moment(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """What a schedule came to in the event simulator."""
+    """The results of one schedule in the event simulator."""
 
     figures: Mapping[str, float]  # by their names in PlantPlan
-    nearest_floor: Moment  # when removal first was lowest against its floor
+    nearest_floor: Moment  # the first moment at which removal minus the floor is lowest
     lowest_rp: float  # in any operating hour
     highest_rp: float
     reserve_rp: float  # at the end of the reserve
@@ -25,6 +26,6 @@ class Outcome(NamedTuple):
 
 class PlantLimit(NamedTuple):
     id: str  # as in the API's enum Limit
-    fields: tuple[str, ...]  # the input fields that set it
-    # If it is broken, the rest of a sentence that begins with the plant's name.
+    # Returns None if the limit is met, or else a message that follows the plant's name.
     check: Callable[[Plant, Outcome], str | None]
+    relaxation: Relaxation

@@ -1,6 +1,7 @@
 """The plant still holds its floor some days after the horizon, with no outage."""
 
 from denox.model.limits.plant import Outcome, PlantLimit
+from denox.model.limits.relaxation import Holder, Relaxation, Unit
 from denox.model.limits.tolerance import least, shown_apart
 from denox.model.plant import Plant
 
@@ -13,4 +14,10 @@ def _check(plant: Plant, outcome: Outcome) -> str | None:
     return f"would be at {shown} % removal {when}, below its floor of {wanted} %"
 
 
-LIMIT = PlantLimit("LIMIT_RESERVE", ("reserve_days",), _check)
+# Only an explanation removes the reserve. A diagnosis lowers the floor instead.
+_RELAXATION = Relaxation(
+    (Holder.SETTINGS,),
+    {"reserve_days": Unit()},
+    applies=lambda plant: bool(plant.reserve_hours and plant.floor),
+)
+LIMIT = PlantLimit("LIMIT_RESERVE", _check, _RELAXATION)

@@ -7,6 +7,7 @@ import numpy as np
 
 from denox.model.arrays import Flags, Floats
 from denox.model.calendar import Outage
+from denox.model.limits.relaxation import Holder, Relaxation, Unit
 from denox.model.plant import Plant
 
 _SAME_AGE_HOURS = 1e-6
@@ -17,6 +18,7 @@ class WorkLimit(NamedTuple):
     id: str  # as in the API's enum Limit
     is_broken: Callable[[Plant, Outage, Ages], bool]  # asked only of an outage that has work
     message: str  # follows the plant's name; takes the outage and the plant's settings
+    relaxation: Relaxation = Relaxation()
 
 
 def passes_over(worked: Flags, filled: Flags, age_hours: Floats) -> Flags:
@@ -72,10 +74,14 @@ WORK_LIMITS = (
         "LIMIT_CHANGE_RULE",
         _breaks_change_rule,
         "passes over an older layer or a higher empty slot in {outage}",
+        Relaxation(
+            (Holder.SETTINGS,), {"change_rule": Unit()}, applies=lambda p: p.settings.oldest_first
+        ),
     ),
     WorkLimit(
         "LIMIT_LEAD_TIME",
         _comes_too_soon,
         "needs catalyst in {outage} sooner than it can come. If it is on order, lock the outage",
+        Relaxation((Holder.CATALYST,), {"lead_days": Unit("{} days", is_whole=True)}),
     ),
 )

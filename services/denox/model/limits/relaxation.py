@@ -1,0 +1,51 @@
+"""How a limit can be relaxed. Diagnosis and explanation work from this description alone.
+
+To relax a limit is to change the input field that sets it. A field whose name begins with `min_` or
+`lead_` is relaxed by lowering it, and any other by raising it. Clearing it removes the limit.
+"""
+
+from collections.abc import Callable, Mapping
+from enum import Enum
+from typing import NamedTuple
+
+from denox.model.plant import Plant
+
+# The API's messages that can hold a limit's field.
+Holder = Enum("Holder", ["PLANT", "PERIOD", "SETTINGS", "CATALYST"])
+
+
+class Unit(NamedTuple):
+    """How the values of a field are shown, and which values may be proposed for it."""
+
+    form: str = "{}"
+    highest: float = 1e15  # that a request may give
+    decimals: int = 0  # a proposed value is never rounded to fewer
+    is_whole: bool = False
+
+
+DOLLARS = Unit("${}")
+PERCENT = Unit("{} %", highest=100, decimals=1)
+LB_PER_MMBTU = Unit("{} lb/MMBtu", highest=100)
+
+
+class Relaxation(NamedTuple):
+    """Most limits need only the first three attributes."""
+
+    holders: tuple[Holder, ...] = ()  # none for a limit that is never relaxed
+    fields: Mapping[str, Unit] = {}
+    # Says that no plan meets the limit. It follows the plant's name, and takes the best value that
+    # can be reached and the required one.
+    shortfall: str = ""
+    # For a limit that a period can hold: what it is called, and what its best value is called.
+    label: str = ""
+    best_label: str = ""
+    # The figure of PlantPlan or Plan that the limit bounds. If the search can optimise that figure,
+    # one solve gives the best value. Otherwise it is found by bisection.
+    figure: str = ""
+    # A diagnosis removes all limits, and restores them by rising order, with ties in the table's
+    # order. Of two limits that conflict, it relaxes the later. Limits in dollars come last.
+    order: int = 0
+    # A field that must still be given, if only as 0, after the limit is removed.
+    keeps: str = ""
+    # Whether the limit, when it is given, restricts this plant at all.
+    applies: Callable[[Plant], bool] = lambda _: True
