@@ -14,7 +14,7 @@ class Layer(NamedTuple):
     outage: Outage | None = None  # in which it went in
 
 
-class History:
+class LayerHistory:
     """Days count from the horizon's start."""
 
     def __init__(self, plant: Plant) -> None:

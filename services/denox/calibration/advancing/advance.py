@@ -10,11 +10,11 @@ from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate.requests import fleet_problems
 from denox.api.validate.revisions import check_advance
 from denox.calibration.advancing import limits
-from denox.calibration.advancing.log import Log, figure
-from denox.calibration.advancing.past import Past
+from denox.calibration.advancing.change_log import ChangeLog, figure
+from denox.calibration.advancing.past import ElapsedTotals
 from denox.calibration.advancing.periods import advance_periods
 from denox.calibration.advancing.plants import advance_outages, age_layers
-from denox.calibration.history import History
+from denox.calibration.history import LayerHistory
 from denox.optimizer.backends.backends import Backends
 from denox.rpc.errors import check_running
 from denox.v1.advance_pb2 import AdvanceRequest, AdvanceResponse
@@ -29,14 +29,14 @@ def advance(request: AdvanceRequest, backends: Backends) -> AdvanceResponse:
 class _Advance:
     def __init__(self, request: AdvanceRequest, backends: Backends) -> None:
         self._request, self._backends, self._old = request, backends, request.fleet
-        self._histories = [History(plant) for plant in read_plants(self._old)]
+        self._histories = [LayerHistory(plant) for plant in read_plants(self._old)]
         settings = self._histories[0].plant.settings
         self._start, self._to = settings.horizon_start, date.fromisoformat(request.to_date)
         self._day = (self._to - self._start).days
         self._growth = math.exp(settings.discount_per_day * self._day)
         self._past = self._past_of(self._old)
         self._response = AdvanceResponse(fleet=self._old, spent_usd=self._past.total("cost_usd"))
-        self._fleet, self._log = self._response.fleet, Log(self._response)
+        self._fleet, self._log = self._response.fleet, ChangeLog(self._response)
 
     def run(self) -> AdvanceResponse:
         response = self._response
@@ -51,8 +51,10 @@ class _Advance:
         response.changes.sort(key=lambda change: order.get(change.plant, -1))
         return response
 
-    def _past_of(self, fleet: Fleet) -> Past:
-        return Past(fleet, self._histories, self._request.to_date, self._day, self._backends)
+    def _past_of(self, fleet: Fleet) -> ElapsedTotals:
+        return ElapsedTotals(
+            fleet, self._histories, self._request.to_date, self._day, self._backends
+        )
 
     def _undiscounted_spent_usd(self) -> float:
         if not self._old.settings.discount_rate_pct:
@@ -100,7 +102,7 @@ class _Advance:
         staying = []
         for plant, history in zip(self._fleet.plants, self._histories, strict=True):
             check_running(self._backends.deadline)
-            log = Log(self._response, plant.plant)
+            log = ChangeLog(self._response, plant.plant)
             if self._has_retired(plant, history, log):
                 continue
             advance_outages(plant, self._start, self._to, lead_days, log)
@@ -112,7 +114,7 @@ class _Advance:
         self._fleet.ClearField("plants")
         self._fleet.plants.extend(staying)
 
-    def _has_retired(self, plant: Plant, history: History, log: Log) -> bool:
+    def _has_retired(self, plant: Plant, history: LayerHistory, log: ChangeLog) -> bool:
         """Or is down until it does. Says so."""
         last, to = plant.retirement_date, self._request.to_date
         if not last or last > self._old.settings.horizon_end or history.hours(self._day):
@@ -138,7 +140,7 @@ class _Advance:
         fleet, past, settings = self._fleet, self._past, self._fleet.settings
         to_come = [plant.nox_inlet_tons for plant in self._backends.simulate(fleet).plants]
         for plant, tons in zip(fleet.plants, to_come, strict=True):
-            log = Log(self._response, plant.plant)
+            log = ChangeLog(self._response, plant.plant)
             limits.settle_average(plant, settings, past.plants[plant.plant], tons, log)
         if wanted := settings.min_fleet_removal_pct:
             so_far = past.total("nox_removed_tons"), past.total("nox_inlet_tons")

@@ -4,14 +4,14 @@ import math
 
 from denox.api.convert.fleets import setpoints_of
 from denox.api.convert.nox import read_nox
-from denox.calibration.advancing.log import Log, figure
+from denox.calibration.advancing.change_log import ChangeLog, figure
 from denox.model.setpoints import LOW
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Plant, Settings
 from denox.v1.plan_pb2 import PlantPlan
 
 
 def lower_budget(
-    owner: Settings | Plant, field: str, spent_usd: float, growth: float, log: Log
+    owner: Settings | Plant, field: str, spent_usd: float, growth: float, log: ChangeLog
 ) -> None:
     """`growth` turns dollars discounted to the old start into those discounted to the new."""
     budget = {given.name: value for given, value in owner.ListFields()}.get(field)
@@ -22,7 +22,7 @@ def lower_budget(
     _replace(owner, field, max(0.0, budget - spent_usd) * growth, "what is left", log)
 
 
-def lower_generation(settings: Settings, made_mwh: float, log: Log) -> None:
+def lower_generation(settings: Settings, made_mwh: float, log: ChangeLog) -> None:
     if settings.min_generation_mwh:
         owed = max(0.0, settings.min_generation_mwh - made_mwh)
         _replace(settings, "min_generation_mwh", owed, "what is still owed", log)
@@ -35,14 +35,14 @@ def owed_pct(wanted_pct: float, removed_tons: float, inlet_tons: float, to_come:
     return wanted_pct + (wanted_pct * inlet_tons - 100 * removed_tons) / to_come
 
 
-def settle_fleet_removal(settings: Settings, owed: float, log: Log) -> None:
+def settle_fleet_removal(settings: Settings, owed: float, log: ChangeLog) -> None:
     if owed > 100:
         log.warn(f"min_fleet_removal_pct can no longer be met: it would take {figure(owed)} %.")
     _replace(settings, "min_fleet_removal_pct", min(100, max(0, owed)), "what is still owed", log)
 
 
 def settle_average(
-    plant: Plant, settings: Settings, past: PlantPlan, tons_to_come: float, log: Log
+    plant: Plant, settings: Settings, past: PlantPlan, tons_to_come: float, log: ChangeLog
 ) -> None:
     nox = read_nox(plant)
     owed = owed_pct(nox.average_pct, past.nox_removed_tons, past.nox_inlet_tons, tons_to_come)
@@ -60,7 +60,7 @@ def settle_average(
         _keep_low_target(plant, nox.average_pct, log)
 
 
-def _set_average(plant: Plant, owed: float, log: Log) -> None:
+def _set_average(plant: Plant, owed: float, log: ChangeLog) -> None:
     why, nox = "the average still owed", read_nox(plant)
     if plant.max_avg_nox_lb_per_mmbtu:
         # At the very top, rounding must not carry the average past the highest target.
@@ -70,7 +70,7 @@ def _set_average(plant: Plant, owed: float, log: Log) -> None:
         _replace(plant, "min_avg_removal_pct", owed, why, log)
 
 
-def _keep_low_target(plant: Plant, target_pct: float, log: Log) -> None:
+def _keep_low_target(plant: Plant, target_pct: float, log: ChangeLog) -> None:
     """Low aims for the average, so the plan would otherwise run differently."""
     low = {
         "setpoint": setpoints_of(plant)[0] == LOW,
@@ -81,7 +81,7 @@ def _keep_low_target(plant: Plant, target_pct: float, log: Log) -> None:
         log.change(f"{field} goes from low to {figure(target_pct)}, so the plan runs as before.")
 
 
-def _replace(owner: Settings | Plant, field: str, value: float, why: str, log: Log) -> None:
+def _replace(owner: Settings | Plant, field: str, value: float, why: str, log: ChangeLog) -> None:
     if value != (before := getattr(owner, field)):
         setattr(owner, field, value)
         log.change(f"{field} goes from {figure(before)} to {figure(value)}: {why}.")

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from denox.api.convert.fleets import with_plants
-from denox.calibration.history import History
+from denox.calibration.history import LayerHistory
 from denox.optimizer.backends.backends import Backends
 from denox.v1 import plan_pb2
 from denox.v1.fleet_pb2 import Fleet
@@ -22,9 +22,14 @@ _OF_WHOLE_HORIZONS = (
 )
 
 
-class Past:
+class ElapsedTotals:
     def __init__(
-        self, fleet: Fleet, histories: Sequence[History], to_date: str, day: int, backends: Backends
+        self,
+        fleet: Fleet,
+        histories: Sequence[LayerHistory],
+        to_date: str,
+        day: int,
+        backends: Backends,
     ) -> None:
         self.plants: dict[str, PlantPlan] = {}
         self.breaches: list[str] = []
@@ -48,7 +53,7 @@ class Past:
         self.breaches += [v.message for v in plan.violations if v.limit not in _OF_WHOLE_HORIZONS]
         self._add_periods(plan, emitted=True)
 
-    def _add_idle(self, fleet: Fleet, histories: Sequence[History]) -> None:
+    def _add_idle(self, fleet: Fleet, histories: Sequence[LayerHistory]) -> None:
         """A plant that has not run yet cannot be scored up to the date, but may have had work."""
         for plant in fleet.plants:
             for outage in plant.outages:

@@ -5,12 +5,14 @@ from datetime import date, timedelta
 
 from denox.api.convert.periods import LIMIT_FIELDS, occurrences
 from denox.api.validate.ranges import MAX_NAME_CHARACTERS
-from denox.calibration.advancing.log import Log, figure
-from denox.calibration.advancing.past import Past
+from denox.calibration.advancing.change_log import ChangeLog, figure
+from denox.calibration.advancing.past import ElapsedTotals
 from denox.v1.fleet_pb2 import Fleet, Period, Plant
 
 
-def advance_periods(owner: Fleet | Plant, start: date, to: date, past: Past, log: Log) -> None:
+def advance_periods(
+    owner: Fleet | Plant, start: date, to: date, past: ElapsedTotals, log: ChangeLog
+) -> None:
     kept: list[Period] = []
     rests: list[Period] = []
     known = {(period.period, period.end_date) for period in owner.periods}
@@ -47,7 +49,7 @@ def _left(period: Period, used: Mapping[str, float]) -> dict[str, float]:
     }
 
 
-def _lower(whole: Period, rest: Period, left: Mapping[str, float], log: Log) -> None:
+def _lower(whole: Period, rest: Period, left: Mapping[str, float], log: ChangeLog) -> None:
     for field, amount in left.items():
         before, amount = getattr(whole, field), max(0.0, amount)
         setattr(rest, field, round(amount) if field == "max_layers" else amount)

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from datetime import date
 
-from denox.calibration.advancing.log import Log, figure
-from denox.calibration.history import History
+from denox.calibration.advancing.change_log import ChangeLog, figure
+from denox.calibration.history import LayerHistory
 from denox.v1.fleet_pb2 import ACTION_ADD, Outage, Plant
 
 
-def age_layers(plant: Plant, history: History, day: int, log: Log) -> None:
+def age_layers(plant: Plant, history: LayerHistory, day: int, log: ChangeLog) -> None:
     model, slots = history.plant, sorted(plant.slots, key=lambda slot: slot.layer)
     ages, last_work = [], ""
     for at, layer in sorted(history.layers(day).items()):
@@ -35,7 +35,7 @@ def age_layers(plant: Plant, history: History, day: int, log: Log) -> None:
 
 
 def advance_outages(
-    plant: Plant, start: date, to: date, lead_days: Mapping[str, int], log: Log
+    plant: Plant, start: date, to: date, lead_days: Mapping[str, int], log: ChangeLog
 ) -> None:
     for outage in sorted(plant.outages, key=lambda outage: outage.start_date):
         first, named = date.fromisoformat(outage.start_date), f"The outage of {outage.start_date}"

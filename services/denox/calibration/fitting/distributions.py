@@ -20,7 +20,7 @@ _RISES = np.diff(_SHARES, append=1.0)
 _HALVINGS = 9
 
 
-class Posterior(NamedTuple):
+class NormalMixture(NamedTuple):
     """A weighted sum of normal distributions."""
 
     weights: Floats

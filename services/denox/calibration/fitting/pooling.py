@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from denox.calibration.fitting.distributions import Posterior
-from denox.calibration.fitting.lines import Line
+from denox.calibration.fitting.distributions import NormalMixture
+from denox.calibration.fitting.regression import LineFit
 from denox.model.arrays import Floats
 
 # Assumed: the scales of the priors, which are half-t with four degrees of freedom.
@@ -27,7 +27,7 @@ _LEAST_WEIGHT = 1e-4
 class PooledRates:
     """Arrays are [grid points] or [lines, grid points]. Some line must have weight."""
 
-    def __init__(self, lines: Sequence[Line]) -> None:
+    def __init__(self, lines: Sequence[LineFit]) -> None:
         self._lines = lines
         rates = np.array([[-line.slope] for line in lines])
         weights = np.array([[line.weight] for line in lines])
@@ -62,17 +62,17 @@ class PooledRates:
         """That the samples, taken together, fall with age."""
         deviations = self._scatter / math.sqrt(sum(line.weight for line in self._lines))
         means = np.full(len(deviations), self._common_rate)
-        return Posterior(self._weights, means, deviations).share_above_zero
+        return NormalMixture(self._weights, means, deviations).share_above_zero
 
-    def rate(self, at: int) -> Posterior:
-        return Posterior(self._weights, self._means[at], np.sqrt(self._variances[at]))
+    def rate(self, at: int) -> NormalMixture:
+        return NormalMixture(self._weights, self._means[at], np.sqrt(self._variances[at]))
 
-    def intercept(self, at: int) -> Posterior:
+    def intercept(self, at: int) -> NormalMixture:
         """Of a line that is free."""
         line = self._lines[at]
         x, y = line.pivot
         variances = x**2 * self._variances[at] + self._scatter**2 / line.count
-        return Posterior(self._weights, y + x * self._means[at], np.sqrt(variances))
+        return NormalMixture(self._weights, y + x * self._means[at], np.sqrt(variances))
 
     def borrowed(self, at: int) -> float:
         return float(self._borrowed[at] @ self._weights)

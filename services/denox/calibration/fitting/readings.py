@@ -8,8 +8,8 @@ import numpy as np
 from denox.api.convert.plants import PlantReader
 from denox.calibration.fitting.distributions import student_reach
 from denox.calibration.fitting.estimates import from_logs
-from denox.calibration.fitting.lines import Line, without_outliers
-from denox.calibration.history import History, Layer
+from denox.calibration.fitting.regression import LineFit, without_outliers
+from denox.calibration.history import Layer, LayerHistory
 from denox.model.curves import DEFAULT_CURVE, STAND_INS, Curve
 from denox.v1 import fit_pb2
 from denox.v1.fleet_pb2 import Fleet, Plant, Reading
@@ -36,7 +36,7 @@ def fit_readings(plant: Plant, alone: Fleet, result: fit_pb2.PlantFit) -> list[s
         return [*warnings, "No reading can be used, so its rp_factor is kept as given."]
     logs = np.log([needed / had for _, had, needed in usable])
     # With every x at 1, a line's slope is the mean.
-    (line,) = without_outliers([Line(np.ones(len(logs)), logs, 0.0)])
+    (line,) = without_outliers([LineFit(np.ones(len(logs)), logs, 0.0)])
     result.rp_factor.CopyFrom(from_logs(plant.rp_factor or 1.0, line.slope, *_ends(line)))
     plant.rp_factor = factor = result.rp_factor.value
     for (fit, had, needed), kept in zip(usable, line.kept, strict=True):
@@ -49,7 +49,7 @@ def fit_readings(plant: Plant, alone: Fleet, result: fit_pb2.PlantFit) -> list[s
     return warnings
 
 
-def _ends(line: Line) -> tuple[float, ...]:
+def _ends(line: LineFit) -> tuple[float, ...]:
     if not line.freedom:
         return ()
     reach = student_reach(line.freedom) * math.sqrt(line.squares / line.freedom / line.count)
@@ -63,7 +63,7 @@ class _Reactor:
         message = alone.plants[0]
         message.ClearField("rp_factor")
         self._plant = PlantReader(alone)[0]
-        self._history, self._curve_name = History(self._plant), message.curve or DEFAULT_CURVE
+        self._history, self._curve_name = LayerHistory(self._plant), message.curve or DEFAULT_CURVE
         self._slots = sorted(message.slots, key=lambda slot: slot.layer)
 
     def rp_on(self, text: str) -> float:

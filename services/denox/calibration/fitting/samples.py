@@ -11,8 +11,8 @@ import numpy as np
 
 from denox.calibration.fitting.distributions import CONFIDENCE, TAIL
 from denox.calibration.fitting.estimates import from_logs, rounded
-from denox.calibration.fitting.lines import Line, without_outliers
 from denox.calibration.fitting.pooling import USUAL_SCATTER, PooledRates
+from denox.calibration.fitting.regression import LineFit, without_outliers
 from denox.v1.fit_pb2 import MEASUREMENT_USE_OUTLIER, MEASUREMENT_USE_USED, PlantFit, SlotFit
 from denox.v1.fleet_pb2 import Catalyst, Plant, Slot
 
@@ -40,16 +40,16 @@ def fit_samples(plant: Plant, catalysts: Mapping[str, Catalyst], result: PlantFi
     return warnings
 
 
-def _line(slot: Slot, catalysts: Mapping[str, Catalyst]) -> Line:
+def _line(slot: Slot, catalysts: Mapping[str, Catalyst]) -> LineFit:
     """Scaled to a catalyst of full activity and life: ln k = ln K0 - age / T."""
     kind = catalysts.get(slot.catalyst)
     ages = [s.age_hours * 100 / kind.life_pct for s in slot.samples] if kind else []
     activities = [s.k_m_per_h * 100 / kind.activity_pct for s in slot.samples] if kind else []
     # An age of moments says nothing of decay, and its square would be lost to rounding.
-    return Line(np.round(ages, 3), np.log(activities), math.log(slot.k0_m_per_h))
+    return LineFit(np.round(ages, 3), np.log(activities), math.log(slot.k0_m_per_h))
 
 
-def _fit_slot(slot: Slot, line: Line, rates: PooledRates, at: int, fit: SlotFit) -> None:
+def _fit_slot(slot: Slot, line: LineFit, rates: PooledRates, at: int, fit: SlotFit) -> None:
     rate = rates.rate(at)
     if (possible := rate.share_above_zero) < 0.5:
         return
@@ -67,14 +67,14 @@ def _fit_slot(slot: Slot, line: Line, rates: PooledRates, at: int, fit: SlotFit)
         slot.k0_m_per_h = fit.k0_m_per_h.value
 
 
-def _report_samples(slot: Slot, line: Line, fit: SlotFit) -> None:
+def _report_samples(slot: Slot, line: LineFit, fit: SlotFit) -> None:
     misses = line.y - (math.log(slot.k0_m_per_h) - line.x / max(1.0, slot.decay_hours))
     for sample, miss, kept in zip(slot.samples, misses.tolist(), line.kept, strict=True):
         use = MEASUREMENT_USE_USED if kept else MEASUREMENT_USE_OUTLIER
         fit.samples.add(sample=sample, fitted_k_m_per_h=sample.k_m_per_h * math.exp(-miss), use=use)
 
 
-def _doubts_of_scatter(lines: Sequence[Line]) -> Iterator[str]:
+def _doubts_of_scatter(lines: Sequence[LineFit]) -> Iterator[str]:
     freedom = sum(line.freedom for line in lines)
     if not freedom:
         yield (
@@ -85,7 +85,7 @@ def _doubts_of_scatter(lines: Sequence[Line]) -> Iterator[str]:
         yield f"Its samples scatter by {100 * scatter:.0f} %. Check them, and k0_m_per_h."
 
 
-def _doubts_of_slots(lines: Sequence[Line], fits: Sequence[SlotFit]) -> Iterator[str]:
+def _doubts_of_slots(lines: Sequence[LineFit], fits: Sequence[SlotFit]) -> Iterator[str]:
     fitted = [fit.decay_hours.value for fit in fits if fit.HasField("decay_hours")]
     for line, fit in zip(lines, fits, strict=True):
         if not fit.HasField("decay_hours"):

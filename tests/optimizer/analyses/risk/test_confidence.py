@@ -16,7 +16,7 @@ from denox.rpc.deadline import Deadline
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.simulator_pb2 import RunSamplesRequest
 from tests import oracle
-from tests.optimizer.analyses.risk.futures import with_spreads
+from tests.optimizer.analyses.risk.scenarios import with_spreads
 from tests.oracle.fleets import seeds
 from tests.oracle.period_fleets import random_period_fleet
 

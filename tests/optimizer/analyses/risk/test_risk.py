@@ -11,7 +11,7 @@ from denox.client import Client, InvalidInputError
 from denox.files import read_fleet
 from denox.optimizer.analyses.risk.estimates import chance, percentile
 from denox.report.text.risk import risk_text, share
-from tests.optimizer.analyses.risk.futures import future, with_spreads
+from tests.optimizer.analyses.risk.scenarios import scenario_fleet, with_spreads
 from tests.rpc.processes import serve
 
 
@@ -32,7 +32,7 @@ def test_with_no_uncertainty_risk_equals_evaluate(embedded, cases, case):
 
 
 def test_a_budget_that_one_sigma_of_hours_uses_up_breaks_16_times_in_100(embedded, one_plant):
-    busier = future(with_spreads(one_plant, 0, 0, 0), 0)
+    busier = scenario_fleet(with_spreads(one_plant, 0, 0, 0), 0)
     busier.plants[0].operating_pct *= math.exp(0.05)
     one_plant.settings.budget_usd = embedded.evaluate(busier).plan.cost_usd
     risk = embedded.risk(with_spreads(one_plant, 0, 5, 0), samples=20_000).risk

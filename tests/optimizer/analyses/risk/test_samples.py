@@ -14,7 +14,7 @@ from denox.optimizer.core.plans import columns_of, with_schedules
 from denox.v1.plan_pb2 import LIMIT_LEAD_TIME
 from denox.v1.schedule_pb2 import ScheduleBatch
 from denox.v1.simulator_pb2 import RunSamplesRequest
-from tests.optimizer.analyses.risk.futures import drawn, future, with_spreads
+from tests.optimizer.analyses.risk.scenarios import drawn, scenario_fleet, with_spreads
 from tests.oracle import score_plant
 from tests.oracle.fleets import seeds
 from tests.oracle.period_fleets import random_period_fleet
@@ -29,13 +29,13 @@ def test_a_sample_is_the_evaluation_of_its_perturbed_fleet(simulator, embedded, 
     fleet.settings.budget_usd = nominal.cost_usd
     fleet.settings.min_generation_mwh = 0.95 * nominal.generation_mwh
     fleet.settings.min_fleet_removal_pct = 0.999 * nominal.fleet_removal_pct
-    futures = [future(fleet, sample) for sample in range(6)]
-    plans = [embedded.evaluate(each).plan for each in futures]
+    scenarios = [scenario_fleet(fleet, sample) for sample in range(6)]
+    plans = [embedded.evaluate(each).plan for each in scenarios]
 
-    sampled = simulator.RunSamples(RunSamplesRequest(fleet=fleet, samples=len(futures)))
+    sampled = simulator.RunSamples(RunSamplesRequest(fleet=fleet, samples=len(scenarios)))
 
     assert sampled.cost_usd == pytest.approx([plan.cost_usd for plan in plans], rel=1e-7)
-    by_oracle = sum(score_plant(futures[0], plant).cost_usd for plant in futures[0].plants)
+    by_oracle = sum(score_plant(scenarios[0], plant).cost_usd for plant in scenarios[0].plants)
     assert sampled.cost_usd[0] == pytest.approx(by_oracle, rel=1e-6)
     broken = [{(v.plant, v.limit, v.period) for v in plan.violations} for plan in plans]
     counted = {(b.plant, b.limit, b.period): b.samples for b in sampled.breaches if b.samples}
@@ -51,7 +51,7 @@ def test_a_sample_may_decay_many_times_faster_than_any_layer_is_planned_to(
 ):
     fleet = with_spreads(one_plant, 100, 0, 0)
     sampled = simulator.RunSamples(RunSamplesRequest(fleet=fleet, samples=60))
-    costs = [embedded.evaluate(future(fleet, sample)).plan.cost_usd for sample in range(60)]
+    costs = [embedded.evaluate(scenario_fleet(fleet, sample)).plan.cost_usd for sample in range(60)]
     assert sampled.cost_usd == pytest.approx(costs, rel=1e-7)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from denox.v1.advance_pb2 import AdvanceResponse
 
 
-class Log(NamedTuple):
+class ChangeLog(NamedTuple):
     response: AdvanceResponse
     plant: str = ""  # empty for the whole fleet
 

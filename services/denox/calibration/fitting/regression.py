@@ -16,7 +16,7 @@ _LEAST_FREEDOM = 3
 _MOST_OUTLIERS = 50
 
 
-class Line:
+class LineFit:
     """Least squares through the points that are kept.
 
     It starts from `anchor` at x = 0, unless the points can say where it starts: then it `is_free`.
@@ -38,7 +38,7 @@ class Line:
     def without(self, point: int) -> "Line":
         kept = self.kept.copy()
         kept[point] = False
-        return Line(self.x, self.y, self.anchor, kept)
+        return LineFit(self.x, self.y, self.anchor, kept)
 
     def worst(self, usual_slope: float) -> tuple[float, float, int]:
         """Of the worst point: the fall in squares without it, how far it misses, and its index."""
@@ -54,7 +54,7 @@ class Line:
         return float(falls[at]), abs(float(misses[at])), int(np.flatnonzero(self.kept)[at])
 
 
-def without_outliers(lines: Sequence[Line]) -> list[Line]:
+def without_outliers(lines: Sequence[LineFit]) -> list[LineFit]:
     """Takes out the worst point again and again, then puts back those after the last outlier.
 
     Stopping at the first point that is no outlier would let two outliers hide each other.
@@ -80,7 +80,7 @@ def without_outliers(lines: Sequence[Line]) -> list[Line]:
     return accepted
 
 
-def _usual_slope(lines: Sequence[Line], but: Line) -> float:
+def _usual_slope(lines: Sequence[LineFit], but: LineFit) -> float:
     slopes = sorted(line.slope for line in lines if line.weight and line is not but)
     return slopes[len(slopes) // 2] if slopes else 0.0
 

@@ -22,7 +22,7 @@ def drawn(fleet, index, samples, seed=0):
     return scenarios_of(read_plants(fleet)[index], spreads, Draws(seed, 0, 0, samples))
 
 
-def future(fleet, sample):
+def scenario_fleet(fleet, sample):
     changed = Fleet()
     changed.CopyFrom(fleet)
     for index, plant in enumerate(changed.plants):
