@@ -1,4 +1,4 @@
-"""What a plant's own plan has done to its layers by a given day."""
+"""The age and the catalyst of a plant's layers on any day, if its current plan is followed."""
 
 import math
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from denox.model.runs import runs
 class Layer(NamedTuple):
     age_hours: float
     catalyst: int | None = None  # None for what the slot held at the horizon's start
-    outage: Outage | None = None  # in which it went in
+    outage: Outage | None = None  # the outage in which it was installed
 
 
 class LayerHistory:
@@ -22,7 +22,7 @@ class LayerHistory:
         self._spans = [span for run in runs(plant) for span in run]
 
     def hours(self, first_day: float = 0, end_day: float = math.inf) -> float:
-        """Operating hours, within the plant's horizon."""
+        """The operating hours between two days, counting only those within the horizon."""
         return math.fsum(
             span.segment.hours_per_day * days
             for span in self._spans
@@ -31,7 +31,7 @@ class LayerHistory:
         )
 
     def layers(self, day: int) -> dict[int, Layer]:
-        """By slot, as the day begins. Work is done on its outage's first day."""
+        """The layer in each filled slot as the day begins. Work counts on an outage's first day."""
         slots, hours = self.plant.slots, self.hours(0, day)
         layers = {at: Layer(age + hours) for at, age in enumerate(slots.ages) if slots.filled[at]}
         for outage in self.plant.outages:

@@ -77,7 +77,7 @@ class Optimizer(OptimizerServiceServicer):
     def Advance(self, request: AdvanceRequest, context: grpc.ServicerContext) -> AdvanceResponse:
         from denox.calibration.advancing import advance
 
-        return advance(request, self._backends(context))
+        return advance(request, self._backends(context).simulate, deadline_of(context))
 
     def Export(self, request: ExportRequest, context: grpc.ServicerContext) -> ExportResponse:
         from denox.optimizer.methods.flow.export import export

@@ -4,6 +4,7 @@ import math
 import random
 
 import pytest
+from scipy import stats
 
 from denox.v1 import fit_pb2, fleet_pb2
 from tests.calibration.fitting.labs import add_samples, blank_fleet
@@ -95,6 +96,16 @@ def test_the_factors_interval_holds_the_truth_as_often_as_it_claims(embedded):
         factor = embedded.fit(fleet).plants[0].rp_factor
         held += factor.low <= 0.9 <= factor.high
     assert 181 <= held <= 198
+
+
+@pytest.mark.parametrize("count", [2, 3, 10])
+def test_the_factors_interval_is_students_of_the_logarithms(embedded, count):
+    fleet, shares = blank_fleet(), [0.88 + 0.004 * number for number in range(count)]
+    for share in shares:
+        measure(fleet, "2010-01-01", share * rp_by_hand(fleet, [24_000] * 4))
+    ends = stats.ttest_1samp([*map(math.log, shares)], 0).confidence_interval()
+    factor = embedded.fit(fleet).plants[0].rp_factor
+    assert [factor.low, factor.high] == pytest.approx([*map(math.exp, ends)], rel=1e-5)
 
 
 def test_a_stray_reading_is_left_out(embedded):

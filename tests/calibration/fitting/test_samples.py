@@ -3,10 +3,11 @@
 import math
 import random
 
+import numpy as np
 import pytest
 from scipy import stats
 
-from denox.calibration.fitting.distributions import student_beyond, student_reach
+from denox.calibration.fitting.distributions import NormalMixture
 from denox.client import InvalidInputError
 from denox.v1.fit_pb2 import MEASUREMENT_USE_OUTLIER
 from tests.calibration.fitting.labs import TRUE_K0, add_samples, blank_fleet, coverage
@@ -120,7 +121,8 @@ def test_a_fit_that_no_plant_could_have_is_refused(embedded):
         embedded.fit(fleet)
 
 
-@pytest.mark.parametrize("freedom", [1, 2, 3, 4, 9, 200])
-def test_students_t_is_that_of_scipy(freedom):
-    assert student_reach(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1e-4)
-    assert student_beyond(4.5, freedom) == pytest.approx(2 * stats.t.sf(4.5, freedom))
+def test_a_mixtures_quantiles_have_their_probabilities():
+    weights, means, deviations = np.array([[0.7, 0.3], [1.0, 4.0], [0.5, 2.0]])
+    found = NormalMixture(weights, means, deviations).quantiles(0.025, 0.5, 0.975)
+    below = stats.norm.cdf(found[:, None], means, deviations) @ weights
+    assert below == pytest.approx([0.025, 0.5, 0.975], abs=1e-4)

@@ -1,4 +1,4 @@
-"""A fleet as of a later date. See docs/guide/advance.md."""
+"""Roll a fleet forward to a later date. See docs/guide/advance.md."""
 
 from denox.calibration.advancing.advance import advance
 

@@ -1,4 +1,4 @@
-"""Roll a fleet forward: score what is past, move the horizon, and carry each limit over."""
+"""Roll a fleet forward: simulate the elapsed days, move the horizon, and reduce each limit."""
 
 import math
 from datetime import date
@@ -10,58 +10,56 @@ from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate.requests import fleet_problems
 from denox.api.validate.revisions import check_advance
 from denox.calibration.advancing import limits
-from denox.calibration.advancing.change_log import ChangeLog, figure
-from denox.calibration.advancing.past import ElapsedTotals
+from denox.calibration.advancing.change_log import ChangeLog, shown
+from denox.calibration.advancing.past import ElapsedTotals, Simulate
 from denox.calibration.advancing.periods import advance_periods
 from denox.calibration.advancing.plants import advance_outages, age_layers
 from denox.calibration.history import LayerHistory
-from denox.optimizer.backends.backends import Backends
+from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.v1.advance_pb2 import AdvanceRequest, AdvanceResponse
-from denox.v1.fleet_pb2 import Fleet, Plant
+from denox.v1.fleet_pb2 import Plant
 
 
-def advance(request: AdvanceRequest, backends: Backends) -> AdvanceResponse:
+def advance(request: AdvanceRequest, simulate: Simulate, deadline: Deadline) -> AdvanceResponse:
+    """`simulate` returns the event simulator's figures for the plan that a fleet holds."""
     check_advance(request)
-    return _Advance(request, backends).run()
+    return _Advance(request, simulate).run(deadline)
 
 
 class _Advance:
-    def __init__(self, request: AdvanceRequest, backends: Backends) -> None:
-        self._request, self._backends, self._old = request, backends, request.fleet
+    def __init__(self, request: AdvanceRequest, simulate: Simulate) -> None:
+        self._request, self._simulate, self._old = request, simulate, request.fleet
         self._histories = [LayerHistory(plant) for plant in read_plants(self._old)]
         settings = self._histories[0].plant.settings
         self._start, self._to = settings.horizon_start, date.fromisoformat(request.to_date)
         self._day = (self._to - self._start).days
         self._growth = math.exp(settings.discount_per_day * self._day)
-        self._past = self._past_of(self._old)
+        self._past = ElapsedTotals(self._old, self._histories, self._day, simulate)
         self._response = AdvanceResponse(fleet=self._old, spent_usd=self._past.total("cost_usd"))
         self._fleet, self._log = self._response.fleet, ChangeLog(self._response)
 
-    def run(self) -> AdvanceResponse:
+    def run(self, deadline: Deadline) -> AdvanceResponse:
         response = self._response
         response.undiscounted_spent_usd = self._undiscounted_spent_usd()
-        response.warnings.extend(f"Before {self._to}: {words}" for words in self._past.breaches)
+        response.warnings.extend(f"Before {self._to}: {words}" for words in self._past.violations)
         self._move_horizon()
         self._carry_fleet_limits()
-        self._advance_plants()
+        self._advance_plants(deadline)
         self._require_valid()
-        self._settle_removal()
+        self._carry_removal_limits()
         order = {plant.plant: at for at, plant in enumerate(self._old.plants)}
         response.changes.sort(key=lambda change: order.get(change.plant, -1))
         return response
 
-    def _past_of(self, fleet: Fleet) -> ElapsedTotals:
-        return ElapsedTotals(
-            fleet, self._histories, self._request.to_date, self._day, self._backends
-        )
-
     def _undiscounted_spent_usd(self) -> float:
         if not self._old.settings.discount_rate_pct:
             return self._response.spent_usd
-        at_face_value = with_plants(self._old, self._old.plants)
-        at_face_value.settings.discount_rate_pct = 0
-        return self._past_of(at_face_value).total("cost_usd")
+        undiscounted = with_plants(self._old, self._old.plants)
+        undiscounted.settings.discount_rate_pct = 0
+        return ElapsedTotals(undiscounted, self._histories, self._day, self._simulate).total(
+            "cost_usd"
+        )
 
     def _move_horizon(self) -> None:
         settings, log, end = self._fleet.settings, self._log, self._request.horizon_end
@@ -70,7 +68,7 @@ class _Advance:
         if settings.discount_rate_pct:
             log.change(
                 f"Dollars are now discounted to {self._to}, which multiplies those to come by "
-                f"{figure(self._growth)}. Prices stay."
+                f"{shown(self._growth)}. Prices stay."
             )
         if is_pooled(self._fleet):
             log.change("Under pooled outages, each plant's next outage now stays its own.")
@@ -97,11 +95,11 @@ class _Advance:
         limits.lower_generation(settings, past.total("generation_mwh"), log)
         advance_periods(self._fleet, self._start, self._to, past, log)
 
-    def _advance_plants(self) -> None:
+    def _advance_plants(self, deadline: Deadline) -> None:
         lead_days = {kind.catalyst: kind.lead_days for kind in self._fleet.catalysts}
         staying = []
         for plant, history in zip(self._fleet.plants, self._histories, strict=True):
-            check_running(self._backends.deadline)
+            check_running(deadline)
             log = ChangeLog(self._response, plant.plant)
             if self._has_retired(plant, history, log):
                 continue
@@ -115,7 +113,7 @@ class _Advance:
         self._fleet.plants.extend(staying)
 
     def _has_retired(self, plant: Plant, history: LayerHistory, log: ChangeLog) -> bool:
-        """Or is down until it does. Says so."""
+        """Whether the plant has retired, or is down until it does. If so, log its removal."""
         last, to = plant.retirement_date, self._request.to_date
         if not last or last > self._old.settings.horizon_end or history.hours(self._day):
             return False
@@ -135,14 +133,17 @@ class _Advance:
             lead = f"From {self._to} to {self._fleet.settings.horizon_end} there is no valid fleet."
             raise InvalidRequestError([Problem(field, f"{lead} {why}") for _, why in problems])
 
-    def _settle_removal(self) -> None:
-        """Inlet tons depend on the calendar alone, so the rest of any plan has the same."""
+    def _carry_removal_limits(self) -> None:
+        """Set each minimum average to what the remaining days must reach.
+
+        Inlet tons depend on the calendar alone, so the result holds for any plan of those days.
+        """
         fleet, past, settings = self._fleet, self._past, self._fleet.settings
-        to_come = [plant.nox_inlet_tons for plant in self._backends.simulate(fleet).plants]
+        to_come = [plant.nox_inlet_tons for plant in self._simulate(fleet).plants]
         for plant, tons in zip(fleet.plants, to_come, strict=True):
             log = ChangeLog(self._response, plant.plant)
-            limits.settle_average(plant, settings, past.plants[plant.plant], tons, log)
+            limits.carry_average(plant, settings, past.plants[plant.plant], tons, log)
         if wanted := settings.min_fleet_removal_pct:
             so_far = past.total("nox_removed_tons"), past.total("nox_inlet_tons")
             owed = limits.owed_pct(wanted, *so_far, math.fsum(to_come))
-            limits.settle_fleet_removal(settings, owed, self._log)
+            limits.carry_fleet_removal(settings, owed, self._log)

@@ -1,4 +1,4 @@
-"""What advancing says of each thing that it changes."""
+"""The list of changes and warnings in the response of Advance."""
 
 from typing import NamedTuple
 
@@ -16,5 +16,6 @@ class ChangeLog(NamedTuple):
         self.response.warnings.append(f"Plant {self.plant}: {message}" if self.plant else message)
 
 
-def figure(value: float) -> str:
+def shown(value: float) -> str:
+    """A number as the messages show it."""
     return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.6g}"

@@ -1,11 +1,11 @@
-"""Periods that have ended go, and those under way keep what is left of their limits."""
+"""Remove the periods that have ended, and reduce the limits of those under way."""
 
 from collections.abc import Mapping
 from datetime import date, timedelta
 
 from denox.api.convert.periods import LIMIT_FIELDS, occurrences
 from denox.api.validate.ranges import MAX_NAME_CHARACTERS
-from denox.calibration.advancing.change_log import ChangeLog, figure
+from denox.calibration.advancing.change_log import ChangeLog, shown
 from denox.calibration.advancing.past import ElapsedTotals
 from denox.v1.fleet_pb2 import Fleet, Period, Plant
 
@@ -28,13 +28,14 @@ def advance_periods(
             if not period.repeat:
                 _lower(period, period, left, log)
                 continue
-            # The yearly row stays for the later years. Of two limits on the same days, both hold.
+            # The yearly row stays for the later years, and a new row limits the rest of this year.
+            # Where two limits cover the same days, both hold.
             rest = Period(
                 period=f"rest of {name}"[:MAX_NAME_CHARACTERS],
                 start_date=to.isoformat(),
                 end_date=after.isoformat(),
             )
-            if (rest.period, rest.end_date) not in known:  # as it is after an earlier advance
+            if (rest.period, rest.end_date) not in known:  # an earlier advance may have added it
                 log.change(f"Period {rest.period} is added, up to {after}. Later years stay.")
                 _lower(period, rest, left, log)
                 rests.append(rest)
@@ -54,5 +55,5 @@ def _lower(whole: Period, rest: Period, left: Mapping[str, float], log: ChangeLo
         before, amount = getattr(whole, field), max(0.0, amount)
         setattr(rest, field, round(amount) if field == "max_layers" else amount)
         log.change(
-            f"Period {rest.period} has {figure(amount)} left of its {field} of {figure(before)}."
+            f"Period {rest.period} has {shown(amount)} left of its {field} of {shown(before)}."
         )

@@ -1,9 +1,9 @@
-"""A plant's layers, outages and measurements on the new first day."""
+"""Bring a plant's layers, outages and measurements up to the new first day."""
 
 from collections.abc import Mapping
 from datetime import date
 
-from denox.calibration.advancing.change_log import ChangeLog, figure
+from denox.calibration.advancing.change_log import ChangeLog, shown
 from denox.calibration.history import LayerHistory
 from denox.v1.fleet_pb2 import ACTION_ADD, Outage, Plant
 
@@ -14,7 +14,7 @@ def age_layers(plant: Plant, history: LayerHistory, day: int, log: ChangeLog) ->
     for at, layer in sorted(history.layers(day).items()):
         slot = slots[at]
         slot.age_hours = round(layer.age_hours, 9)
-        ages.append(f"layer {slot.layer} at {figure(slot.age_hours)}")
+        ages.append(f"layer {slot.layer} at {shown(slot.age_hours)}")
         if layer.catalyst is None or layer.outage is None:
             continue
         slot.catalyst = model.catalysts.names[layer.catalyst]
@@ -25,7 +25,7 @@ def age_layers(plant: Plant, history: LayerHistory, day: int, log: ChangeLog) ->
             log.change(f"{gone}: that layer is gone. What was fitted to them stays.")
             slot.ClearField("samples")
     if ages:
-        log.change(f"It has run {figure(history.hours(0, day))} hours: {', '.join(ages)}.")
+        log.change(f"It has run {shown(history.hours(0, day))} hours: {', '.join(ages)}.")
     if gone_dates := sorted(r.date for r in plant.readings if r.date <= last_work):
         kept = [reading for reading in plant.readings if reading.date > last_work]
         plant.ClearField("readings")

@@ -1,4 +1,4 @@
-"""A fleet's parameters, from its lab samples and field readings. See docs/guide/fit.md."""
+"""Fit a fleet's parameters to lab samples and field readings. See docs/guide/fit.md."""
 
 from denox.calibration.fitting.fit import fit
 

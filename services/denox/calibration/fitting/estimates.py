@@ -4,7 +4,7 @@ import math
 
 from denox.v1.fit_pb2 import Estimate
 
-_WIDEST_LOG = 50.0  # far beyond what the checks let through, and short of overflow
+_MAX_LOG = 50.0  # far beyond any valid input, but small enough that exp() cannot overflow
 
 
 def rounded(value: float, digits: int = 6) -> float:
@@ -12,6 +12,6 @@ def rounded(value: float, digits: int = 6) -> float:
 
 
 def from_logs(given: float, *logs: float) -> Estimate:
-    """`logs` are of the value, and then of its interval's ends if it has one."""
-    figures = [rounded(math.exp(min(_WIDEST_LOG, max(-_WIDEST_LOG, log)))) for log in logs]
+    """`logs` has the logarithm of the value, then those of its interval's ends if it has one."""
+    figures = [rounded(math.exp(min(_MAX_LOG, max(-_MAX_LOG, log)))) for log in logs]
     return Estimate(given=given, **dict(zip(("value", "low", "high"), figures, strict=False)))

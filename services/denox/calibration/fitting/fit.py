@@ -1,4 +1,4 @@
-"""Fit each plant: its layers first, and then its curve to those layers."""
+"""Fit each plant: first its layers to the lab samples, then its rp_factor to the field readings."""
 
 from denox.api.convert.fleets import with_plants
 from denox.api.problems import InvalidRequestError, Problem

@@ -1,12 +1,13 @@
-"""A plant's rp_factor: the RP that its curve needs for a field test, over what its layers had."""
+"""Fit rp_factor: the RP that explains a field reading, divided by the RP that the layers had."""
 
 import math
 from datetime import date
 
 import numpy as np
+from scipy.special import stdtrit
 
 from denox.api.convert.plants import PlantReader
-from denox.calibration.fitting.distributions import student_reach
+from denox.calibration.fitting.distributions import TAIL
 from denox.calibration.fitting.estimates import from_logs
 from denox.calibration.fitting.regression import LineFit, without_outliers
 from denox.calibration.history import Layer, LayerHistory
@@ -14,16 +15,19 @@ from denox.model.curves import DEFAULT_CURVE, STAND_INS, Curve
 from denox.v1 import fit_pb2
 from denox.v1.fleet_pb2 import Fleet, Plant, Reading
 
-_NO_TARGET = 1 - 1e-12  # a target that never holds removal back
-_USUAL_FACTORS = 0.5, 2.0
+_NO_TARGET = 1 - 1e-12  # so high that only the slip limit restricts removal
+_TYPICAL_FACTORS = 0.5, 2.0
 
 
 class _UnusableError(Exception):
-    """Says why, to follow the words "cannot be used:"."""
+    """A reading cannot be used. The message completes a sentence after "cannot be used:"."""
 
 
 def fit_readings(plant: Plant, alone: Fleet, result: fit_pb2.PlantFit) -> list[str]:
-    """Changes the plant and fills in the result. `alone` has a copy of it. Returns warnings."""
+    """Update `plant`, fill in `result`, and return warnings.
+
+    `alone` is a fleet that holds only a copy of the plant.
+    """
     reactor, warnings = _Reactor(alone), []
     usable: list[tuple[fit_pb2.ReadingFit, float, float]] = []
     for reading in plant.readings:
@@ -37,23 +41,25 @@ def fit_readings(plant: Plant, alone: Fleet, result: fit_pb2.PlantFit) -> list[s
     logs = np.log([needed / had for _, had, needed in usable])
     # With every x at 1, a line's slope is the mean.
     (line,) = without_outliers([LineFit(np.ones(len(logs)), logs, 0.0)])
-    result.rp_factor.CopyFrom(from_logs(plant.rp_factor or 1.0, line.slope, *_ends(line)))
+    result.rp_factor.CopyFrom(from_logs(plant.rp_factor or 1.0, line.slope, *_interval(line)))
     plant.rp_factor = factor = result.rp_factor.value
     for (fit, had, needed), kept in zip(usable, line.kept, strict=True):
         fit.use = fit_pb2.MEASUREMENT_USE_USED if kept else fit_pb2.MEASUREMENT_USE_OUTLIER
         fit.fitted_removal_pct = reactor.removal_pct(had * factor, fit.reading.slip_ppm)
         if kept and reactor.is_off_table(needed, fit.reading.slip_ppm):
             warnings.append(f"The reading of {fit.reading.date} lies outside its curve's table.")
-    if not _USUAL_FACTORS[0] <= factor <= _USUAL_FACTORS[1]:
+    if not _TYPICAL_FACTORS[0] <= factor <= _TYPICAL_FACTORS[1]:
         warnings.append(f"An rp_factor of {factor:.3g} is unusual. Check its layers and gas flow.")
     return warnings
 
 
-def _ends(line: LineFit) -> tuple[float, ...]:
-    if not line.freedom:
+def _interval(line: LineFit) -> tuple[float, ...]:
+    """Student's t interval of the mean. A single reading has none."""
+    if not line.dof:
         return ()
-    reach = student_reach(line.freedom) * math.sqrt(line.squares / line.freedom / line.count)
-    return line.slope - reach, line.slope + reach
+    t = float(stdtrit(line.dof, 1 - TAIL))
+    half_width = t * math.sqrt(line.squares / line.dof / line.count)
+    return line.slope - half_width, line.slope + half_width
 
 
 class _Reactor:
@@ -107,7 +113,7 @@ class _Reactor:
         return (date.fromisoformat(text) - self._plant.settings.horizon_start).days
 
     def _before(self, day: int) -> dict[int, Layer]:
-        """The layers of the horizon's start, as they were on a day up to then."""
+        """The layers that the horizon starts with, as they were on that day or an earlier one."""
         layers = {}
         for at, slot in enumerate(self._slots):
             if not slot.catalyst:

@@ -1,92 +1,98 @@
-"""Straight lines through measurements that share one scatter, and the points that lie off them."""
+"""Least-squares lines that share one error variance, and the search for their outliers."""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import stdtr
 
-from denox.calibration.fitting.distributions import student_beyond
 from denox.model.arrays import Flags, Floats
 
-_LEAST_FOR_INTERCEPT = 3
-_MOST_INTERCEPT_VARIANCE = 9.0  # in variances of one point
-_FALSE_ALARMS = 0.01  # the chance that sound measurements lose one as an outlier
-_LEAST_MISS = 0.05  # however closely the rest agree, a point this near them is no outlier
-_LEAST_FREEDOM = 3
-_MOST_OUTLIERS = 50
+_MIN_POINTS_FOR_INTERCEPT = 3
+_MAX_INTERCEPT_VARIANCE = 9.0  # as a multiple of one point's variance
+_SIGNIFICANCE = 0.01  # the probability that sound measurements lose one as an outlier
+_MIN_OUTLIER_RESIDUAL = 0.05  # however closely the others agree, a point this near is no outlier
+_MIN_DEGREES_OF_FREEDOM = 3
+_MAX_OUTLIERS = 50
 
 
 class LineFit:
-    """Least squares through the points that are kept.
+    """A least-squares line through the points that are `kept`.
 
-    It starts from `anchor` at x = 0, unless the points can say where it starts: then it `is_free`.
+    The intercept is fitted if the points determine it well enough, and is `anchor` otherwise.
     """
 
     def __init__(self, x: Floats, y: Floats, anchor: float, kept: Flags | None = None) -> None:
         self.x, self.y, self.anchor = x, y, anchor
         self.kept = np.ones(len(x), bool) if kept is None else kept
         x, y = x[self.kept], y[self.kept]
-        self.count, self.is_free = len(x), _shows_intercept(x)
-        self.pivot = (float(x.mean()), float(y.mean())) if self.is_free else (0.0, anchor)
-        self._run, self._rise = x - self.pivot[0], y - self.pivot[1]
-        self.weight = float(self._run @ self._run)  # the slope's variance is the scatter's over it
-        self.slope = float(self._run @ self._rise) / self.weight if self.weight else 0.0
-        self._residuals = self._rise - self.slope * self._run
+        self.count, self.fits_intercept = len(x), _determines_intercept(x)
+        # The point that the line passes through, whatever its slope.
+        self.pivot = (float(x.mean()), float(y.mean())) if self.fits_intercept else (0.0, anchor)
+        self._dx, dy = x - self.pivot[0], y - self.pivot[1]
+        self.weight = float(self._dx @ self._dx)  # the slope's variance is the error's over this
+        self.slope = float(self._dx @ dy) / self.weight if self.weight else 0.0
+        self._residuals = dy - self.slope * self._dx
         self.squares = float(self._residuals @ self._residuals)
-        self.freedom = self.count - self.is_free - bool(self.weight)
+        self.dof = self.count - self.fits_intercept - bool(self.weight)  # degrees of freedom
 
-    def without(self, point: int) -> "Line":
+    def without(self, point: int) -> "LineFit":
         kept = self.kept.copy()
         kept[point] = False
         return LineFit(self.x, self.y, self.anchor, kept)
 
-    def worst(self, usual_slope: float) -> tuple[float, float, int]:
-        """Of the worst point: the fall in squares without it, how far it misses, and its index."""
-        if not self.freedom:
+    def worst_point(self, typical_slope: float) -> tuple[float, float, int]:
+        """Find the point whose removal lowers the residual sum of squares most.
+
+        Returns that reduction, the point's distance from the line fitted without it, and its index.
+        """
+        if not self.dof:
             return 0.0, 0.0, 0
-        slack = 1 - self.is_free / self.count - self._run**2 / (self.weight or math.inf)
-        misses = self._residuals / np.where(slack > 1e-9, slack, math.inf)
-        falls = misses * self._residuals
-        # With one point to spare, any could be the wrong one. The other lines' slopes decide.
-        slopes = self.slope - misses * self._run / (self.weight or math.inf)
-        tied = falls >= falls.max() * (1 - 1e-6)
-        at = int(np.where(tied, abs(slopes - usual_slope), math.inf).argmin())
-        return float(falls[at]), abs(float(misses[at])), int(np.flatnonzero(self.kept)[at])
+        leverage = self.fits_intercept / self.count + self._dx**2 / (self.weight or math.inf)
+        deleted_residuals = self._residuals / np.where(1 - leverage > 1e-9, 1 - leverage, math.inf)
+        reductions = deleted_residuals * self._residuals
+        # With one degree of freedom all points tie. Then the other lines' slopes decide.
+        slopes = self.slope - deleted_residuals * self._dx / (self.weight or math.inf)
+        tied = reductions >= reductions.max() * (1 - 1e-6)
+        at = int(np.where(tied, abs(slopes - typical_slope), math.inf).argmin())
+        index = int(np.flatnonzero(self.kept)[at])
+        return float(reductions[at]), abs(float(deleted_residuals[at])), index
 
 
 def without_outliers(lines: Sequence[LineFit]) -> list[LineFit]:
-    """Takes out the worst point again and again, then puts back those after the last outlier.
+    """Remove the worst point repeatedly, then restore those removed after the last outlier.
 
-    Stopping at the first point that is no outlier would let two outliers hide each other.
+    Each point gets a t-test with Bonferroni's correction. Stopping at the first point that passes
+    would let two outliers mask each other.
     """
     lines, count = list(lines), sum(line.count for line in lines)
     accepted = list(lines)
-    for step in range(min(_MOST_OUTLIERS, max(1, count // 5))):
-        freedom = sum(line.freedom for line in lines)
-        if freedom < _LEAST_FREEDOM:
+    for step in range(min(_MAX_OUTLIERS, max(1, count // 5))):
+        dof = sum(line.dof for line in lines)
+        if dof < _MIN_DEGREES_OF_FREEDOM:
             break
-        (fall, miss, point), at = max(
-            (line.worst(_usual_slope(lines, line)), at) for at, line in enumerate(lines)
+        (reduction, residual, point), at = max(
+            (line.worst_point(_median_slope(lines, line)), at) for at, line in enumerate(lines)
         )
-        if miss <= _LEAST_MISS:
+        if residual <= _MIN_OUTLIER_RESIDUAL:
             break
-        variance = max(1e-18, sum(line.squares for line in lines) - fall) / (freedom - 1)
-        chance = student_beyond(math.sqrt(fall / variance), freedom - 1) * count
-        was_free, lines[at] = lines[at].is_free, lines[at].without(point)
-        if chance < _FALSE_ALARMS / (step + 1):
+        variance = max(1e-18, sum(line.squares for line in lines) - reduction) / (dof - 1)
+        p_value = 2 * stdtr(dof - 1, -math.sqrt(reduction / variance)) * count
+        before, lines[at] = lines[at], lines[at].without(point)
+        if p_value < _SIGNIFICANCE / (step + 1):
             accepted = list(lines)
-        elif was_free != lines[at].is_free:  # a wrong anchor would make sound points stand out
-            break
+        elif before.fits_intercept != lines[at].fits_intercept:
+            break  # if its anchor is wrong, sound points would look like outliers from here on
     return accepted
 
 
-def _usual_slope(lines: Sequence[LineFit], but: LineFit) -> float:
-    slopes = sorted(line.slope for line in lines if line.weight and line is not but)
+def _median_slope(lines: Sequence[LineFit], excluded: LineFit) -> float:
+    slopes = sorted(line.slope for line in lines if line.weight and line is not excluded)
     return slopes[len(slopes) // 2] if slopes else 0.0
 
 
-def _shows_intercept(x: Floats) -> bool:
-    if len(x) < _LEAST_FOR_INTERCEPT:
+def _determines_intercept(x: Floats) -> bool:
+    if len(x) < _MIN_POINTS_FOR_INTERCEPT:
         return False
     squares = float(((x - x.mean()) ** 2).sum())
-    return squares > 0 and 1 / len(x) + float(x.mean()) ** 2 / squares <= _MOST_INTERCEPT_VARIANCE
+    return squares > 0 and 1 / len(x) + float(x.mean()) ** 2 / squares <= _MAX_INTERCEPT_VARIANCE
