@@ -15,7 +15,7 @@ from denox.model.schedules import Schedule
 from denox.model.timelines import Timeline
 from denox.optimizer.backends.retries import Retries
 from denox.optimizer.backends.spreading import spread
-from denox.optimizer.backends.statistics import Meter
+from denox.optimizer.backends.statistics import StatisticsRecorder
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.columns import Column, signed_figures
@@ -40,7 +40,7 @@ from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 from denox.v1.solve_pb2 import Statistics
 
 _CALLS_AT_ONCE = 8
-_TIMELINES_AT_ONCE = 1_000
+TIMELINES_AT_ONCE = 1_000
 # Fewer are not worth a call of their own.
 _FEWEST_SEARCHED_PLANTS, _FEWEST_SCORED_PLANTS = 3, 64
 
@@ -63,7 +63,7 @@ class Backends:
         self.solver, self.deadline, self.callback = solver, deadline, callback or SolveCallback()
         # A service in this process spreads one call over the cores by itself.
         self._calls_at_once = 1 if isinstance(simulator.Score, InProcessUnary) else _CALLS_AT_ONCE
-        self._meter, self._retries = Meter(), Retries(self.callback)
+        self._recorder, self._retries = StatisticsRecorder(), Retries(self.callback)
         self._solver_seconds = 0.0
 
     def limit_time(self, seconds: float | None) -> Deadline:
@@ -79,7 +79,7 @@ class Backends:
 
     def score_batches(self, request: ScoreRequest) -> Sequence[Scores]:
         scores = self._call("simulator", self._simulator.Score, request, self.deadline).scores
-        self._meter.count_scored(sum(len(batch.setpoints) for batch in request.batches))
+        self._recorder.count_scored(sum(len(batch.setpoints) for batch in request.batches))
         return scores
 
     def run_samples(
@@ -125,7 +125,7 @@ class Backends:
                 batches[plant, schedule.timeline].append(schedule)
         firsts = {(plant, some[0].timeline) for plant, some in schedules.items() if some}
         places = sorted(batches, key=lambda place: place not in firsts)
-        builder, size = TimelineFleetBuilder(fleet), max(len(firsts), _TIMELINES_AT_ONCE)
+        builder, size = TimelineFleetBuilder(fleet), max(len(firsts), TIMELINES_AT_ONCE)
         columns: dict[int, list[Column]] = {plant: [] for plant in schedules}
         for first in range(0, len(places), size):
             lot = places[first : first + size]
@@ -155,7 +155,7 @@ class Backends:
                 return call(self._generator.Search, request, deadline)
 
             try:
-                with self._meter.waiting("generator"):
+                with self._recorder.waiting("generator"):
                     return self._retries.call(attempt, deadline).results
             except grpc.RpcError:
                 if self.deadline.expired or not stop.expired:
@@ -173,7 +173,7 @@ class Backends:
         attempt = partial(stream, self._generator.Enumerate, request, self.deadline)
         with closing(self._retries.stream(attempt, self.deadline)) as responses:
             while True:
-                with self._meter.waiting("generator"):
+                with self._recorder.waiting("generator"):
                     response = next(responses, None)
                 if response is None:
                     return
@@ -181,7 +181,7 @@ class Backends:
 
     def take_statistics(self) -> Statistics:
         """Those since they were last taken."""
-        statistics, self._meter = self._meter.statistics(), Meter()
+        statistics, self._recorder = self._recorder.statistics(), StatisticsRecorder()
         statistics.solver_seconds = self.solver.seconds - self._solver_seconds
         self._solver_seconds = self.solver.seconds
         return statistics
@@ -193,7 +193,7 @@ class Backends:
         request: Request,
         deadline: Deadline,
     ) -> Response:
-        with self._meter.waiting(service):
+        with self._recorder.waiting(service):
             return self._retries.call(partial(call, method, request, deadline), deadline)
 
 

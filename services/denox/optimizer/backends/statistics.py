@@ -14,7 +14,7 @@ def add_statistics(total: Statistics, more: Statistics) -> None:
         setattr(total, field.name, getattr(total, field.name) + value)
 
 
-class Meter:
+class StatisticsRecorder:
     def __init__(self) -> None:
         self._started, self._lock = time.perf_counter(), threading.Lock()
         self._waiters: Counter[str] = Counter()

@@ -76,7 +76,7 @@ class FleetProblem:
         return int(self.rows.shape[1])
 
     @property
-    def weighed(self) -> list[int]:
+    def priced_figures(self) -> list[int]:
         """The figures that the objective or a row depends on."""
         return list((self.objective + self.rows.sum(axis=0)).nonzero()[0].tolist())
 

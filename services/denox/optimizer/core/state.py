@@ -28,7 +28,9 @@ class SolveState:
         self.plan: list[Column] | None = None
         self.value = cutoff  # of the plan; without one, what a plan must be better than
         self.finished = False  # set by a method that has run to its end with no proof
-        self.draft: list[Schedule] | None = None  # a plan that breaks limits, to show in any case
+        self.infeasible_plan: list[Schedule] | None = (
+            None  # a plan that breaks limits, to show in any case
+        )
         self._bound = 0.0 if problem.is_least_cost else -math.inf
         self.rounds = self.cuts = 0
 
@@ -53,7 +55,7 @@ class SolveState:
         return 0.95 * self.wanted_gap * abs(self.value) if self.plan else 0.0
 
     @property
-    def enough(self) -> float:
+    def absolute_gap(self) -> float:
         """A gap that settles any better plan that may yet be found.
 
         Its value lies between the bound and the best so far, so its tolerance is more than this.
@@ -75,7 +77,7 @@ class SolveState:
 
     @property
     def status(self) -> solve_pb2.Status:
-        if self.plan and not self.draft:
+        if self.plan and not self.infeasible_plan:
             return solve_pb2.STATUS_OPTIMAL if self.gap_closed else solve_pb2.STATUS_FEASIBLE
         return solve_pb2.STATUS_INFEASIBLE if self.bound == math.inf else solve_pb2.STATUS_NO_PLAN
 

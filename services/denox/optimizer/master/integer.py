@@ -15,7 +15,7 @@ class IntegerMaster:
     column. Otherwise the solver would try every way of swapping sister units.
     """
 
-    def __init__(self, entries: Floats, plant: Ints, room: Floats, *, grouped: bool) -> None:
+    def __init__(self, entries: Floats, plant: Ints, rhs: Floats, *, grouped: bool) -> None:
         """`entries` is [1 + rows, columns], the objective first; columns are sorted by `plant`."""
         groups: dict[bytes | int, list[Ints]] = {}
         by_plant = np.split(np.arange(len(plant)), np.flatnonzero(np.diff(plant)) + 1)
@@ -32,7 +32,7 @@ class IntegerMaster:
             variables = [self.program.add_variable(cost, upper=size) for cost in costs]
             self.program.add_row(variables, [1.0] * len(variables), "==", size)
         self._places = np.concatenate([members[0] for members in self._groups])
-        for row, limit in zip(entries[1:, self._places].tolist(), room.tolist(), strict=True):
+        for row, limit in zip(entries[1:, self._places].tolist(), rhs.tolist(), strict=True):
             self.program.add_row(range(len(row)), row, "<=", limit)
 
     def at_most(self, places: Iterable[int], count: int) -> None:

@@ -26,9 +26,7 @@ class LinearOptimum(NamedTuple):
 class LinearMaster:
     """Each plant's shares add up to 1. It is solved once."""
 
-    def __init__(
-        self, costs: Floats, unit: float, rows: Floats, room: Floats, firsts: Ints
-    ) -> None:
+    def __init__(self, costs: Floats, unit: float, rows: Floats, rhs: Floats, firsts: Ints) -> None:
         """The solver sees `costs` in `unit`s. `firsts` is each plant's first column."""
         self._unit, self._plants, self._count = unit, len(firsts), len(costs)
         self._program = program = Program()
@@ -36,27 +34,27 @@ class LinearMaster:
             program.add_variable(cost, upper=math.inf)
         for first, end in pairwise([*firsts.tolist(), self._count]):
             program.add_row(range(first, end), [1.0] * (end - first), "==", 1.0)
-        units = [unit_of(np.append(*row)) for row in zip(rows, room, strict=True)]
+        units = [unit_of(np.append(*row)) for row in zip(rows, rhs, strict=True)]
         self._units = np.array(units) / _ROW_SCALE
         # Kept out of the program until it is solved, as variables may yet join them.
         self._rows: list[tuple[dict[int, float], float]] = [
             (dict(enumerate(row.tolist())), limit)
-            for row, limit in zip(rows / self._units[:, None], room / self._units, strict=True)
+            for row, limit in zip(rows / self._units[:, None], rhs / self._units, strict=True)
         ]
         self._outages: dict[int, dict[int, float]] = {}
 
-    def ration(self, users: Mapping[int, Sequence[int]]) -> None:
+    def add_packing_rows(self, users: Mapping[int, Sequence[int]]) -> None:
         """The shares of the columns that use one outage add up to 1 at most."""
         self._outages = {outage: dict.fromkeys(some, 1.0) for outage, some in users.items()}
         self._rows += [(terms, 1.0) for terms in self._outages.values()]
 
-    def trade(self, lowest: Floats, highest: Floats) -> None:
+    def add_dual_box(self, lowest: Floats, highest: Floats) -> None:
         """A use of each outage can be bought or sold, which holds its price between these."""
         for outage, terms in self._outages.items():
             terms[self._variable(highest[outage])] = -1.0
             terms[self._variable(-lowest[outage])] = 1.0
 
-    def allow_excess(self) -> None:
+    def add_artificials(self) -> None:
         """Any row may be broken, at a cost of 1 for each of the solver's units."""
         for terms, _ in self._rows:
             terms[self._variable(1.0)] = -1.0

@@ -76,7 +76,7 @@ class Master:
         least = np.minimum.reduceat(entries, self._firsts, axis=1)
         entries -= least[:, self._plant]
         self._costs, self._rows = entries[0], entries[1:]
-        self._constant, self._room = float(least[0].sum()), problem.limits - least[1:].sum(axis=1)
+        self._constant, self._rhs = float(least[0].sum()), problem.limits - least[1:].sum(axis=1)
 
     def solve_relaxation(self) -> Relaxation | None:
         """Solve the LP; if it has no solution, the one for the least excess. None when stopped."""
@@ -87,13 +87,13 @@ class Master:
     def duals_within(self, box: Box) -> Duals | None:
         """The best prices in the box. Only if the LP has a solution; None when stopped."""
         linear = self._least_value(self._users(np.arange(len(self._columns))))
-        linear.trade(box.centre - box.width, box.centre + box.width)
+        linear.add_dual_box(box.centre - box.width, box.centre + box.width)
         relaxation = self._solved(linear, with_objective=True)
         return relaxation.duals if relaxation else None
 
     def tabu_search(self, duals: Duals, steps: int) -> None:
         """Offer the good plans that a quick search finds. Not for pooled outages."""
-        state, terms = self._state, (self._costs, self._rows, self._room, self._plant)
+        state, terms = self._state, (self._costs, self._rows, self._rhs, self._plant)
         for chosen in better_plans(*terms, duals.rows, steps, state.deadline):
             state.offer([self._columns[at] for at in chosen])
             if state.gap_closed:
@@ -105,9 +105,9 @@ class Master:
         With `most_nodes` the plan may not be the best, and the bound is that of the open nodes.
         """
         state = self._state
-        room = self._room + 1e-14 * np.abs(state.problem.limits - self._room)
+        rhs = self._rhs + 1e-14 * np.abs(state.problem.limits - self._rhs)
         # No entry is negative, so a column that is too much by itself is in no better plan.
-        fits = (self._rows <= room[:, None]).all(axis=0)
+        fits = (self._rows <= rhs[:, None]).all(axis=0)
         fits &= self._constant + self._costs < state.value
         if not np.logical_or.reduceat(fits, self._firsts).all():
             return state.value
@@ -118,7 +118,7 @@ class Master:
         constant = self._constant + float(least.sum())
         units = np.array([unit_of(row) for row in entries])
         units[0] /= _OBJECTIVE_SCALE
-        scaled = (entries / units[:, None], self._plant[kept], room / units[1:])
+        scaled = (entries / units[:, None], self._plant[kept], rhs / units[1:])
         integer = IntegerMaster(*scaled, grouped=not state.problem.pooled_outages)
         for users in self._contested(kept).values():
             integer.at_most(users, 1)
@@ -127,7 +127,7 @@ class Master:
             solution = self._solver.solve(
                 integer.program,
                 state.deadline,
-                absolute_gap=state.enough / units[0],
+                absolute_gap=state.absolute_gap / units[0],
                 most_nodes=most_nodes,
                 cutoff=cutoff if math.isfinite(cutoff) else None,
             )
@@ -145,14 +145,14 @@ class Master:
 
     def _least_value(self, users: Mapping[int, Sequence[int]]) -> LinearMaster:
         unit = unit_of(self._costs) / _OBJECTIVE_SCALE
-        linear = LinearMaster(self._costs, unit, self._rows, self._room, self._firsts)
-        linear.ration(users)
+        linear = LinearMaster(self._costs, unit, self._rows, self._rhs, self._firsts)
+        linear.add_packing_rows(users)
         return linear
 
     def _least_excess(self, users: Mapping[int, Sequence[int]]) -> LinearMaster:
-        linear = LinearMaster(np.zeros_like(self._costs), 1.0, self._rows, self._room, self._firsts)
-        linear.ration(users)
-        linear.allow_excess()
+        linear = LinearMaster(np.zeros_like(self._costs), 1.0, self._rows, self._rhs, self._firsts)
+        linear.add_packing_rows(users)
+        linear.add_artificials()
         return linear
 
     def _solved(self, linear: LinearMaster, *, with_objective: bool) -> Relaxation | None:

@@ -20,7 +20,7 @@ _TABU_STEPS = (3, 12)
 def better_plans(
     costs: Floats,
     rows: Floats,
-    room: Floats,
+    rhs: Floats,
     plant: Ints,
     duals: Floats,
     steps: int,
@@ -40,14 +40,14 @@ def better_plans(
     unit = rows[:, kept].max(axis=1)
     unit[unit == 0] = 1.0
     # No entry is now above 1, so more room than this makes no difference, nor does less.
-    costs, plant, room = costs[kept], plant[kept], np.clip(room / unit, -1, len(firsts) + 1)
+    costs, plant, rhs = costs[kept], plant[kept], np.clip(rhs / unit, -1, len(firsts) + 1)
     rows = rows[:, kept] / unit[:, None]
     chosen = np.searchsorted(kept, starts)
     typical = max(float((duals * unit).mean()), 1e-3 * float(costs.max()), 1e-300)
     prices, rough_rows = duals * unit + 0.3 * typical, rows.astype(np.float32)
     rng, tabu_until, best = random.Random(len(values)), np.zeros(len(kept)), np.inf
     for step in range(steps):
-        excess = rows[:, chosen].sum(axis=1) - room
+        excess = rows[:, chosen].sum(axis=1) - rhs
         if (excess <= 0).all() and (cost := costs[chosen].sum()) < best:
             best = cost
             yield kept[chosen]

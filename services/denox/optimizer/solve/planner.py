@@ -130,9 +130,9 @@ class Planner:
         """The first stage has the proof, and the last the plan."""
         first, last, problem = stages[0], stages[-1], stages[0].problem
         response = SolveResponse(status=first.status, stop_reason=self._stop_reason(stages))
-        if schedules := first.draft or [column.schedule for column in last.plan or ()]:
+        if schedules := first.infeasible_plan or [column.schedule for column in last.plan or ()]:
             response.plan.CopyFrom(self._plan_of(problem, schedules, **self.details))
-        plan = None if first.draft else last.plan
+        plan = None if first.infeasible_plan else last.plan
         if plan and (broken := response.plan.violations):
             raise AssertionError(f"the plan found is not allowed: {broken[0].message}")
         write_gap(response, problem, plan, first.bound)

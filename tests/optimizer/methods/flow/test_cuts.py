@@ -11,16 +11,16 @@ from denox.model.costs import COSTS
 from denox.model.schedules import LayerAction, with_work
 from denox.optimizer.core.columns import SIGNS, ColumnPool
 from denox.optimizer.methods.flow.average_rp import add_average_rp
-from denox.optimizer.methods.flow.bands import add_bands
-from denox.optimizer.methods.flow.covers import Covers
-from denox.optimizer.methods.flow.feasibility_oracle import Judge
+from denox.optimizer.methods.flow.cuts.bands import add_bands
+from denox.optimizer.methods.flow.cuts.covers import Covers
+from denox.optimizer.methods.flow.cuts.lifting import Lifting
+from denox.optimizer.methods.flow.cuts.tangents import Tangents
+from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
+from denox.optimizer.methods.flow.formulation.model import FlowModel
+from denox.optimizer.methods.flow.formulation.network import HIGH, LOW, networks_of
 from denox.optimizer.methods.flow.lifted_cut import lifted_cuts
-from denox.optimizer.methods.flow.lifting import Lifting
-from denox.optimizer.methods.flow.model import FlowModel
 from denox.optimizer.methods.flow.multi_cut import multi_cuts
-from denox.optimizer.methods.flow.network import HIGH, LOW, networks_of
 from denox.optimizer.methods.flow.single_cut import single_cuts
-from denox.optimizer.methods.flow.tangents import Tangents
 from denox.simulator.events import calendar
 from denox.simulator.events.accounts import Accounts
 from denox.simulator.events.history import History
@@ -36,7 +36,7 @@ class Bench:
     def __init__(self, fleet, backend):
         (self.network,) = networks_of(fleet, backend)
         self.fleet, self.model, self.pool = fleet, FlowModel(self.network, 0), ColumnPool(1)
-        self.judge = Judge(fleet, 0, backend, self.pool)
+        self.oracle = FeasibilityOracle(fleet, 0, backend, self.pool)
 
     def flow(self, work):
         return self.network.flow_of(tuple(LayerAction(*piece, True) for piece in work))
@@ -99,9 +99,9 @@ def test_no_lifted_cut_removes_an_allowed_schedule_or_misprices_it(backend, seed
     model = bench.model
     add_average_rp(model)
     tangents, covers = Tangents(model), Covers(model)
-    lifting = Lifting(model, bench.judge, tangents.high)
+    lifting = Lifting(model, bench.oracle, tangents.high)
     for flow, setpoint in product(bench.some_flows(5), (LOW, HIGH)):
-        verdicts = bench.judge.score([bench.network.work_of(flow)])
+        verdicts = bench.oracle.score([bench.network.work_of(flow)])
         covers.cut_near(flow)
         if verdicts.too_weak[0, setpoint]:
             lifting.cut_no_stronger(flow, setpoint)
@@ -138,11 +138,11 @@ def test_each_allowed_schedule_has_a_band_in_each_run_whose_lines_lie_below_it(b
         assert bench.holds(point, rows)
 
 
-@pytest.mark.parametrize("cutter", [single_cuts, multi_cuts])
+@pytest.mark.parametrize("make_separator", [single_cuts, multi_cuts])
 @pytest.mark.parametrize("seed", range(1, 12, 2))
-def test_an_eliminated_schedule_is_either_scored_or_not_allowed(backend, seed, cutter):
+def test_an_eliminated_schedule_is_either_scored_or_not_allowed(backend, seed, make_separator):
     bench = Bench(small_plant(seed), backend)
-    cut = cutter(bench.model, bench.judge)
+    cut = make_separator(bench.model, bench.oracle)
     for flow in bench.some_flows(12):
         cut(bench.point(flow, HIGH))
         assert not bench.holds(bench.point(flow, HIGH), bench.model.program.rows[-1:])
@@ -173,8 +173,8 @@ def three_outages(cases, backend):
     return Bench(fleet, backend)
 
 
-def flows_cut_off(bench, cutter, work):
-    cut = cutter(bench.model, bench.judge)
+def flows_cut_off(bench, make_separator, work):
+    cut = make_separator(bench.model, bench.oracle)
     first_row = len(bench.model.program.rows)
     cut(bench.point(bench.flow(work), HIGH))
     on_edges = [
@@ -187,9 +187,11 @@ def flows_cut_off(bench, cutter, work):
 CHANGE_ADD_CHANGE_CLEAN = [(0, 2, 2), (1, 1, 2), (2, 3, 2)]
 
 
-@pytest.mark.parametrize(("cutter", "count"), [(single_cuts, 1), (multi_cuts, 27)])
-def test_one_failed_sequence_of_three_cuts_off_27_as_in_table_4_9(three_outages, cutter, count):
-    assert flows_cut_off(three_outages, cutter, CHANGE_ADD_CHANGE_CLEAN) == count
+@pytest.mark.parametrize(("make_separator", "count"), [(single_cuts, 1), (multi_cuts, 27)])
+def test_one_failed_sequence_of_three_cuts_off_27_as_in_table_4_9(
+    three_outages, make_separator, count
+):
+    assert flows_cut_off(three_outages, make_separator, CHANGE_ADD_CHANGE_CLEAN) == count
 
 
 def test_a_lifted_round_rules_out_more_than_one_family(three_outages):

@@ -89,12 +89,12 @@ def test_exchanges_alone_reach_a_small_optimum_and_claim_no_proof(embedded, monk
 
     def only_exchange(node):
         values.append(node.state.value)
-        fix_and_optimise.exchange_outages(node)
+        fix_and_optimise.fix_and_optimise(node)
         values.append(node.state.value)
         node.state.deadline = Deadline(at=0)
 
-    monkeypatch.setattr(fix_and_optimise, "_FEW_OUTAGES", 0)
-    monkeypatch.setattr(tree, "exchange_outages", only_exchange)
+    monkeypatch.setattr(fix_and_optimise, "FEW_OUTAGES", 0)
+    monkeypatch.setattr(tree, "fix_and_optimise", only_exchange)
     response, best = embedded.solve(fleet, gap=0), oracle.best_plan(fleet)
     assert_true_claims(fleet, response, best)
     assert response.status == solve_pb2.STATUS_FEASIBLE
@@ -112,7 +112,7 @@ def test_at_the_time_limit_only_each_plants_first_timeline_is_still_scored(monke
             read_schedules(r.schedules, [r.timeline] * len(r.schedules.setpoints)) for r in listed
         ]
         schedules[plant] = [schedule for some in each for schedule in some]
-    monkeypatch.setattr("denox.optimizer.backends.backends._TIMELINES_AT_ONCE", 1)
+    monkeypatch.setattr("denox.optimizer.backends.backends.TIMELINES_AT_ONCE", 1)
     whole, hurried = (
         services.feasible_columns(fleet, schedules, Deadline(at)) for at in (math.inf, 0)
     )

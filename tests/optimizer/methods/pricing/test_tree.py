@@ -40,7 +40,7 @@ def least_cost_fleet(seed):
 @pytest.mark.parametrize("seed", oracle.seeds(2))
 def test_swaps_short_lists_and_few_nodes_lose_nothing(embedded, monkeypatch, bounds, seed, gap):
     monkeypatch.setattr(FleetProblem, "has_many_rows", True)
-    for name in ("_SHORT_LIST", "_SWAPS", "_FEW_NODES"):
+    for name in ("SHORT_LIST", "TABU_STEPS", "FEW_NODES"):
         monkeypatch.setattr(column_enumeration, name, 1)
     fleet, best = least_cost_fleet(seed)
     response = embedded.solve(fleet, gap=gap)
@@ -54,7 +54,7 @@ def test_swaps_short_lists_and_few_nodes_lose_nothing(embedded, monkeypatch, bou
 @pytest.mark.parametrize("seed", [1, 5])
 def test_going_deep_for_a_first_plan_forgets_no_open_node(embedded, monkeypatch, bounds, seed):
     """Plans are held back until the tree has been searched depth first for a while."""
-    passed_over, deepest, offer = [], tree._deepest, SolveState.offer
+    passed_over, deepest, offer = [], tree.pop_deepest, SolveState.offer
 
     def noting(open_):
         node = deepest(open_)
@@ -67,7 +67,7 @@ def test_going_deep_for_a_first_plan_forgets_no_open_node(embedded, monkeypatch,
             column_enumeration.close_gap(node, priced, can_branch=False)
 
     at_leaf = []
-    monkeypatch.setattr(tree, "_deepest", noting)
+    monkeypatch.setattr(tree, "pop_deepest", noting)
     monkeypatch.setattr(tree, "close_gap", only_listing_at_leaves)
     monkeypatch.setattr(
         SolveState, "offer", lambda p, plan: offer(p, plan) if at_leaf else p.problem.allows(plan)
@@ -88,7 +88,7 @@ def test_a_solver_that_stops_at_its_limit_on_nodes_closes_no_node(embedded, monk
 
     monkeypatch.setattr(Solver, "solve", giving_up)
     monkeypatch.setattr(FleetProblem, "has_many_rows", True)
-    monkeypatch.setattr(column_enumeration, "_SWAPS", 0)
+    monkeypatch.setattr(column_enumeration, "TABU_STEPS", 0)
     for fleet, best in map(least_cost_fleet, (1, 5)):
         bounds.clear()
         assert_optimal(fleet, embedded.solve(fleet, gap=0), best)
@@ -104,6 +104,6 @@ def test_only_a_bound_within_the_gap_settles_a_plan(sign):
     progress.offer([Column(Schedule(0, ()), np.array([1000.0, -1000.0, 0, 0, 0]))])
     progress.raise_bound(sign * 1000 - 10.01)
     assert progress.status == solve_pb2.STATUS_FEASIBLE
-    assert progress.enough < progress.tolerance
+    assert progress.absolute_gap < progress.tolerance
     progress.raise_bound(sign * 1000 - 9)
     assert progress.status == solve_pb2.STATUS_OPTIMAL

@@ -14,7 +14,7 @@ from tests.optimizer.proofs import OBJECTIVES, assert_optimal, assert_true_claim
 @pytest.fixture
 def small_chunks(monkeypatch):
     monkeypatch.setattr(sequences, "CHUNK", 40)
-    monkeypatch.setattr(scoring, "_MOST_CALL_BATCHES", 2)
+    monkeypatch.setattr(scoring, "MOST_CALL_BATCHES", 2)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

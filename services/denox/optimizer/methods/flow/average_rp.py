@@ -3,11 +3,11 @@
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.state import SolveState
-from denox.optimizer.methods.flow.envelope import least_avg_rp
-from denox.optimizer.methods.flow.feasibility_oracle import Judge
-from denox.optimizer.methods.flow.model import FlowModel
-from denox.optimizer.methods.flow.plant_loop import Cut
-from denox.optimizer.methods.flow.proof import cut_until_proven
+from denox.optimizer.methods.flow.cuts.envelope import least_avg_rp
+from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
+from denox.optimizer.methods.flow.formulation.model import FlowModel
+from denox.optimizer.methods.flow.loops.cutting_planes import cut_until_proven
+from denox.optimizer.methods.flow.loops.plant_loop import Separator
 from denox.optimizer.methods.flow.single_cut import single_cuts
 
 
@@ -15,9 +15,9 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     cut_until_proven(single_cuts_with_average_rp, state, backends, pool)
 
 
-def single_cuts_with_average_rp(model: FlowModel, judge: Judge) -> Cut:
+def single_cuts_with_average_rp(model: FlowModel, oracle: FeasibilityOracle) -> Separator:
     add_average_rp(model)
-    return single_cuts(model, judge)
+    return single_cuts(model, oracle)
 
 
 def add_average_rp(model: FlowModel) -> None:

@@ -4,9 +4,9 @@ from denox.api.validate.flow import check_export
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.methods.flow.average_rp import add_average_rp
-from denox.optimizer.methods.flow.joint import JointModel
-from denox.optimizer.methods.flow.model import FlowModel
-from denox.optimizer.methods.flow.network import networks_of
+from denox.optimizer.methods.flow.formulation.joint import JointModel
+from denox.optimizer.methods.flow.formulation.model import FlowModel
+from denox.optimizer.methods.flow.formulation.network import networks_of
 from denox.optimizer.mip import model_text
 from denox.v1.flow_pb2 import MODEL_FORMAT_MPS, ExportRequest, ExportResponse
 

@@ -9,7 +9,7 @@ from denox.model.arrays import Flags, Floats
 from denox.model.schedules import Schedule
 from denox.optimizer.backends.backends import Backends, allowed_columns
 from denox.optimizer.core.columns import ColumnPool
-from denox.optimizer.methods.flow.network import HIGH, LOW, Work
+from denox.optimizer.methods.flow.formulation.network import HIGH, LOW, Work
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import LIMIT_AVERAGE
 from denox.v1.simulator_pb2 import Scores
@@ -22,7 +22,7 @@ class Verdicts(NamedTuple):
     avg_removal: Floats
 
 
-class Judge:
+class FeasibilityOracle:
     def __init__(self, fleet: Fleet, plant: int, backends: Backends, pool: ColumnPool) -> None:
         self.fleet, self._plant, self._backends, self._pool = fleet, plant, backends, pool
 
@@ -32,7 +32,7 @@ class Judge:
         self._pool.add(self._plant, allowed_columns(schedules, scores))
         return _verdicts(scores)
 
-    def suppose(self, fleet: Fleet, sequences: Sequence[Work]) -> Verdicts:
+    def score_in(self, fleet: Fleet, sequences: Sequence[Work]) -> Verdicts:
         """The same in a fleet with other catalysts, so nothing is kept."""
         return _verdicts(self._scores(fleet, sequences)[1])
 

@@ -8,14 +8,14 @@ from denox.model.arrays import Floats, Ints
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.state import SolveState
-from denox.optimizer.methods.flow.bands import add_bands
-from denox.optimizer.methods.flow.covers import Covers
-from denox.optimizer.methods.flow.feasibility_oracle import Judge, Verdicts
-from denox.optimizer.methods.flow.lifting import Lifting
-from denox.optimizer.methods.flow.model import FlowModel
-from denox.optimizer.methods.flow.plant_loop import Cut
-from denox.optimizer.methods.flow.proof import cut_until_proven
-from denox.optimizer.methods.flow.tangents import Tangents
+from denox.optimizer.methods.flow.cuts.bands import add_bands
+from denox.optimizer.methods.flow.cuts.covers import Covers
+from denox.optimizer.methods.flow.cuts.lifting import Lifting
+from denox.optimizer.methods.flow.cuts.tangents import Tangents
+from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle, Verdicts
+from denox.optimizer.methods.flow.formulation.model import FlowModel
+from denox.optimizer.methods.flow.loops.cutting_planes import cut_until_proven
+from denox.optimizer.methods.flow.loops.plant_loop import Separator
 
 _LARGEST_FAMILY = 256
 
@@ -24,14 +24,14 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     cut_until_proven(lifted_cuts, state, backends, pool)
 
 
-def lifted_cuts(model: FlowModel, judge: Judge) -> Cut:
+def lifted_cuts(model: FlowModel, oracle: FeasibilityOracle) -> Separator:
     tangents, covers = Tangents(model), Covers(model)
     add_bands(model, tangents)
-    lifting = Lifting(model, judge, tangents.high)
+    lifting = Lifting(model, oracle, tangents.high)
 
     def cut(values: Floats) -> None:
         flow, setpoint = model.flow_in(values), round(values[tangents.high])
-        verdicts = cut_family(model, judge, flow)
+        verdicts = cut_family(model, oracle, flow)
         if verdicts.too_weak[0].any():
             lifting.cut_no_stronger(flow, int(np.flatnonzero(verdicts.too_weak[0])[-1]))
         lifting.cut_removal(flow, setpoint, verdicts.avg_removal[0, setpoint], values)
@@ -41,7 +41,7 @@ def lifted_cuts(model: FlowModel, judge: Judge) -> Cut:
     return cut
 
 
-def cut_family(model: FlowModel, judge: Judge, flow: Ints) -> Verdicts:
+def cut_family(model: FlowModel, oracle: FeasibilityOracle, flow: Ints) -> Verdicts:
     """Score all catalysts on the flow's dates and slots, and cut them off with one row.
 
     The first verdict is the flow's own.
@@ -49,13 +49,15 @@ def cut_family(model: FlowModel, judge: Judge, flow: Ints) -> Verdicts:
     network, varied, size = model.network, [], 1
     options = []
     for edge in flow.tolist():
-        others = [twin for twin in network.twins(edge).tolist() if twin != edge]
+        others = [
+            variant for variant in network.catalyst_variants(edge).tolist() if variant != edge
+        ]
         if size * (1 + len(others)) > _LARGEST_FAMILY:
             options.append([edge])
         else:
             size *= 1 + len(others)
             options.append([edge, *others])
             varied.append(edge)
-    verdicts = judge.score([network.work_of(np.array(member)) for member in product(*options)])
+    verdicts = oracle.score([network.work_of(np.array(member)) for member in product(*options)])
     model.eliminate(flow, varied)
     return verdicts

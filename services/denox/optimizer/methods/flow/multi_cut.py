@@ -7,11 +7,11 @@ from denox.model.arrays import Floats
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.state import SolveState
-from denox.optimizer.methods.flow.feasibility_oracle import Judge
-from denox.optimizer.methods.flow.model import FlowModel
-from denox.optimizer.methods.flow.network import Work
-from denox.optimizer.methods.flow.plant_loop import Cut
-from denox.optimizer.methods.flow.proof import cut_until_proven
+from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
+from denox.optimizer.methods.flow.formulation.model import FlowModel
+from denox.optimizer.methods.flow.formulation.network import Work
+from denox.optimizer.methods.flow.loops.cutting_planes import cut_until_proven
+from denox.optimizer.methods.flow.loops.plant_loop import Separator
 from denox.v1.fleet_pb2 import Fleet
 
 
@@ -19,20 +19,20 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     cut_until_proven(multi_cuts, state, backends, pool)
 
 
-def multi_cuts(model: FlowModel, judge: Judge) -> Cut:
+def multi_cuts(model: FlowModel, oracle: FeasibilityOracle) -> Separator:
     outages = model.network.plant.outages
-    fleet, best = _with_best_catalyst(judge.fleet)
+    fleet, best = _with_best_catalyst(oracle.fleet)
 
     def too_weak_at_best(work: Work) -> bool:
         if best is None:
             return False
         renewed = (p if outages[p.outage].locked else p._replace(catalyst=best) for p in work)
-        return bool(judge.suppose(fleet, [tuple(renewed)]).too_weak.all())
+        return bool(oracle.score_in(fleet, [tuple(renewed)]).too_weak.all())
 
     def cut(values: Floats) -> None:
         flow = model.flow_in(values)
         work = model.network.work_of(flow)
-        hopeless = judge.score([work]).too_weak.all() and too_weak_at_best(work)
+        hopeless = oracle.score([work]).too_weak.all() and too_weak_at_best(work)
         model.eliminate(flow, any_catalyst=flow.tolist() if hopeless else ())
 
     return cut

@@ -8,13 +8,13 @@ from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column, ColumnPool
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Master
-from denox.optimizer.methods.flow.feasibility_oracle import Judge
-from denox.optimizer.methods.flow.fleet_loop import FleetLoop
-from denox.optimizer.methods.flow.joint import JointModel
-from denox.optimizer.methods.flow.model import COST, FlowModel
-from denox.optimizer.methods.flow.network import HIGH, LOW
-from denox.optimizer.methods.flow.plant_loop import Cut
-from denox.optimizer.methods.flow.solving import set_objective, solve_up_to
+from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
+from denox.optimizer.methods.flow.formulation.joint import JointModel
+from denox.optimizer.methods.flow.formulation.model import COST, FlowModel
+from denox.optimizer.methods.flow.formulation.network import HIGH, LOW
+from denox.optimizer.methods.flow.formulation.solving import set_objective, solve_up_to
+from denox.optimizer.methods.flow.loops.fleet_loop import FleetLoop
+from denox.optimizer.methods.flow.loops.plant_loop import Separator
 from denox.optimizer.mip import Status
 
 _TIE = 3e-8  # relative: more than rounding takes off the plants' bounds
@@ -24,7 +24,7 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     """Solve each plant alone, and all together only if that breaks a fleet-wide limit."""
     solutions: dict[FlowModel, Floats] = {}
 
-    def keep_solution(model: FlowModel, _: Judge) -> Cut:
+    def keep_solution(model: FlowModel, _: FeasibilityOracle) -> Separator:
         return lambda values: solutions.update({model: values})
 
     loop = FleetLoop(keep_solution, state, backends, ColumnPool(state.problem.plants))
@@ -39,7 +39,7 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     if (state.problem.rows @ totals > state.problem.limits).any():
         flows = _solve_together(loop, solutions)
     if flows is not None:
-        _judge(models, flows, state, backends, pool)
+        _offer_or_show(models, flows, state, backends, pool)
 
 
 def _solve_together(loop: FleetLoop, solutions: dict[FlowModel, Floats]) -> list[Ints] | None:
@@ -51,8 +51,8 @@ def _solve_together(loop: FleetLoop, solutions: dict[FlowModel, Floats]) -> list
     unit = set_objective(joint.program, joint.cost_usd)
     same_work = joint.with_flows([p.model.flow_in(solutions[p.model]) for p in loop.plants])
     known = solve_up_to(loop.solver, same_work, math.inf, state.deadline)
-    ceiling = known.objective * (1 - _TIE)
-    found = solve_up_to(loop.solver, joint.program, ceiling, state.deadline)
+    cutoff = known.objective * (1 - _TIE)
+    found = solve_up_to(loop.solver, joint.program, cutoff, state.deadline)
     state.rounds += 2
     state.finished = found.status is not Status.STOPPED
     loop.raise_bound(found.bound * unit)
@@ -69,7 +69,7 @@ def _hold_work_cost(model: FlowModel, values: Floats, bound_usd: float) -> None:
         model.add_row(usd / usd.max(), ">=", least / usd.max())
 
 
-def _judge(
+def _offer_or_show(
     models: list[FlowModel],
     flows: list[Ints],
     state: SolveState,
@@ -94,4 +94,6 @@ def _judge(
         if on_its_own.plan and state.offer(on_its_own.plan):
             return
     if not state.gap_closed:
-        state.draft = [c.schedule if c else both[at][HIGH] for at, c in enumerate(cheapest)]
+        state.infeasible_plan = [
+            c.schedule if c else both[at][HIGH] for at, c in enumerate(cheapest)
+        ]

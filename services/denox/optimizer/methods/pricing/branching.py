@@ -13,7 +13,7 @@ Subject = int | tuple[int] | tuple[int, str] | tuple[int, int, int]
 ANY_WORK = "any work"
 
 _WHOLE = 1e-7
-_PIECE_WEIGHT = 0.3
+_ACTION_WEIGHT = 0.3
 
 
 class Decision(NamedTuple):
@@ -60,7 +60,7 @@ def split(relaxation: Relaxation) -> tuple[Decision, ...]:
         """Large plants make the gap. Barring one piece only moves it to a slot that is as good."""
         plant, subject = key
         is_piece = isinstance(subject, tuple) and len(subject) == 3
-        doubt = min(used[key], 1 - used[key]) * (_PIECE_WEIGHT if is_piece else 1.0)
+        doubt = min(used[key], 1 - used[key]) * (_ACTION_WEIGHT if is_piece else 1.0)
         return doubt * (1 + _cost_usd(relaxation, plant))
 
     plant, subject = max(undecided, key=weight)

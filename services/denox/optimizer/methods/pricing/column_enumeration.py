@@ -16,15 +16,15 @@ from denox.optimizer.methods.pricing.node import LAST_LEVEL, Node
 
 # Past these a list counts as too long, and branching is the better way on.
 LONGEST_LIST = 2_000
-_EFFORT_BEFORE_BRANCHING = 3
+_LEVEL_BEFORE_BRANCHING = 3
 
 _FIRST_SHARE_OF_GAP = 1 / 8
 _WIDENING = 3.0
 
 # With many rows few schedules dominate others. Long lists are then slow, and much alike.
-_SHORT_LIST = 30
-_SWAPS = 1_500
-_FEW_NODES = 300  # of the solver, where it need not finish its proof
+SHORT_LIST = 30
+TABU_STEPS = 1_500
+FEW_NODES = 300  # of the solver, where it need not finish its proof
 
 
 def close_gap(
@@ -41,7 +41,7 @@ def close_gap(
     window = _first_window(node, priced)
     room = LONGEST_LIST if can_branch else 100_000
     if can_branch and node.problem.has_many_rows:
-        room = min(room, _SHORT_LIST)
+        room = min(room, SHORT_LIST)
     while not node.done:
         window = min(window, _whole_window(node, priced))
         complete = _list(node, priced, window, room, enumerated_below, can_branch)
@@ -75,10 +75,10 @@ def _list(
 ) -> bool:
     """Raise `listed_below` to the window's top for each plant. Returns whether that was reached."""
     problem, tops = node.problem, priced.plant_bounds + window
-    list_by = as_list_by(problem.weighed)
-    last_effort = max(priced.effort, _EFFORT_BEFORE_BRANCHING) if can_branch else LAST_LEVEL
+    list_by = as_list_by(problem.priced_figures)
+    last_level = max(priced.effort, _LEVEL_BEFORE_BRANCHING) if can_branch else LAST_LEVEL
     unlisted = np.flatnonzero(enumerated_below < tops).tolist()
-    for effort in range(1, last_effort + 1):
+    for effort in range(1, last_level + 1):
         if not unlisted or node.done:
             break
         ceilings = {plant: float(tops[plant]) for plant in unlisted}
@@ -109,12 +109,12 @@ def _choose(node: Node, priced: PricingResult, enumerated_below: Floats, can_bra
     can_swap = is_hard and not node.problem.pooled_outages
     if can_swap and priced.duals.with_objective:
         master.tabu_search(
-            priced.duals, min(_SWAPS, sum(map(len, columns)) * (1 if node.depth else 3))
+            priced.duals, min(TABU_STEPS, sum(map(len, columns)) * (1 if node.depth else 3))
         )
     # Deep in the tree, branching on is quicker than asking the solver where the swaps failed.
     enough_tried = can_swap and (state.plan or node.depth)
     if not (node.done or state.can_prune(of_unlisted) or enough_tried):
-        node.raise_bound(min(master.solve_integer(_FEW_NODES), of_unlisted))
+        node.raise_bound(min(master.solve_integer(FEW_NODES), of_unlisted))
     if state.can_prune(of_unlisted) and not node.done:
-        most_nodes = _FEW_NODES if is_hard and can_branch else None
+        most_nodes = FEW_NODES if is_hard and can_branch else None
         node.raise_bound(min(master.solve_integer(most_nodes), of_unlisted))

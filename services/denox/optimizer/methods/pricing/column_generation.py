@@ -62,7 +62,7 @@ def generate_columns(
     for _ in islice(count(), rounds):
         if node.done or not (relaxation := _relax(node)) or _has_converged(node, best, relaxation):
             break
-        duals, steadied = _steadied(node, relaxation, best, width)
+        duals, is_boxed = _boxstep_duals(node, relaxation, best, width)
         priced = _price(node, duals, relaxation)
         if (
             not (duals.with_objective and best.duals.with_objective)
@@ -72,7 +72,7 @@ def generate_columns(
         else:
             width *= 0.8
         if not priced.grew:
-            if not steadied:
+            if not is_boxed:
                 return Generated(priced if priced.bound > best.bound else best, relaxation)
             width *= 5
     return Generated(best, relaxation)
@@ -87,7 +87,7 @@ def _relax(node: Node) -> Relaxation | None:
     return relaxation
 
 
-def _steadied(
+def _boxstep_duals(
     node: Node, relaxation: Relaxation, best: PricingResult, width: float
 ) -> tuple[Duals, bool]:
     """The next prices, and whether they were held near the best ones.
@@ -107,7 +107,7 @@ def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> PricingRe
     problem = node.problem
     known = _best_known(node, duals)
     least = np.minimum(node.proven_before(duals), known)
-    priced = PricingResult(duals, least, known, duals.priced_rhs(problem), node.first_effort)
+    priced = PricingResult(duals, least, known, duals.priced_rhs(problem), node.first_level)
     wanted = _COLUMNS_PER_POOLED_SEARCH if problem.pooled_outages else _COLUMNS_PER_SEARCH
     _raise_bound(node, priced)
     rounding = 1e-12 * np.abs(np.nan_to_num(least, neginf=0.0))
@@ -121,7 +121,7 @@ def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> PricingRe
             least[plant] = max(least[plant], min(result.proven_below, priced.known[plant]))
         _raise_bound(node, priced)
         unproven = [plant for plant, result in found.items() if not result.complete]
-        if node.done or not unproven or not _needs_effort(node, priced, relaxation):
+        if node.done or not unproven or not _needs_higher_level(node, priced, relaxation):
             break
         priced.effort += 1
     node.remember(duals, least)
@@ -147,8 +147,8 @@ def _raise_bound(node: Node, priced: PricingResult) -> None:
         node.raise_bound(math.inf)
 
 
-def _needs_effort(node: Node, priced: PricingResult, relaxation: Relaxation | None) -> bool:
-    if priced.effort == node.last_effort:
+def _needs_higher_level(node: Node, priced: PricingResult, relaxation: Relaxation | None) -> bool:
+    if priced.effort == node.last_level:
         return False
     if math.isinf(priced.estimate) or not node.problem.is_coupled:
         return True

@@ -13,7 +13,7 @@ from denox.optimizer.master.master import Duals, Master
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.node import Node
 
-_FEW_OUTAGES = 50  # with so few in the pool, the proof itself is quick
+FEW_OUTAGES = 50  # with so few in the pool, the proof itself is quick
 _SHARE_OF_TIME = 0.4
 # Each sweep over the horizon: the days that are open at once, and how far its first lot is cut.
 _SWEEPS = ((365, 0), (730, 0), (730, 365))
@@ -22,9 +22,9 @@ _ALLOWED_LOSS = 0.02  # of a plant's share of the objective: others may gain mor
 _LISTED, _MOST_NODES = 40, 300
 
 
-def exchange_outages(node: Node) -> None:
+def fix_and_optimise(node: Node) -> None:
     state = node.state
-    if not state.plan or node.problem.pooled_outages <= _FEW_OUTAGES:
+    if not state.plan or node.problem.pooled_outages <= FEW_OUTAGES:
         return
     days = [outage.first_day for outage in read_pool(node.problem.fleet).outages]
     turn = state.deadline.share(_SHARE_OF_TIME)
@@ -51,6 +51,8 @@ def _exchange(node: Node, open_outages: set[int]) -> None:
     )
     duals = Duals.zero(problem)
     ceilings = duals.values(problem, plan) + _ALLOWED_LOSS * abs(state.value) / problem.plants
-    trial.search(duals, dict(enumerate(ceilings.tolist())), 1, _LISTED, as_list_by(problem.weighed))
+    trial.search(
+        duals, dict(enumerate(ceilings.tolist())), 1, _LISTED, as_list_by(problem.priced_figures)
+    )
     if not node.done and all(columns := trial.columns()):
         Master(columns, state, node.backends.solver).solve_integer(_MOST_NODES)

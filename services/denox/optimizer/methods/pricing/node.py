@@ -45,8 +45,8 @@ class Node:
         self._pool, self._bound_elsewhere = pool, bound_elsewhere
         self.bound = bound
         # Pooled plants take many rounds, of which few need a proof.
-        self.first_effort = 0 if self.problem.pooled_outages else 1
-        self.last_effort = LAST_LEVEL
+        self.first_level = 0 if self.problem.pooled_outages else 1
+        self.last_level = LAST_LEVEL
         self._given = decisions
         self._decisions: dict[int, list[Decision]] = defaultdict(list)
         for decision in with_consequences(decisions, self.problem.plants):
@@ -56,7 +56,7 @@ class Node:
         """A part of this node to look for plans in. Its bounds go no further."""
         narrower = (*self._given, *decisions)
         node = Node(self.state, self.backends, self._pool, narrower, self.bound, -math.inf)
-        node.last_effort = 1
+        node.last_level = 1
         return node
 
     @property

@@ -13,7 +13,7 @@ from denox.optimizer.methods.pricing.branching import Decision, split
 from denox.optimizer.methods.pricing.column_enumeration import close_gap
 from denox.optimizer.methods.pricing.column_generation import generate_columns
 from denox.optimizer.methods.pricing.diving import dive, keep_own_outages
-from denox.optimizer.methods.pricing.fix_and_optimise import exchange_outages
+from denox.optimizer.methods.pricing.fix_and_optimise import fix_and_optimise
 from denox.optimizer.methods.pricing.node import Node
 
 
@@ -36,7 +36,7 @@ def solve(
     open_ = [_Open(state.bound, next(order), given)]
     closed = math.inf  # the lowest bound of the nodes that are finished with
     while open_ and not state.gap_closed:
-        bound, _, decisions, duals = heapq.heappop(open_) if state.plan else _deepest(open_)
+        bound, _, decisions, duals = heapq.heappop(open_) if state.plan else pop_deepest(open_)
         elsewhere = min(closed, open_[0].bound if open_ else math.inf)
         node = Node(state, backends, pool, decisions, bound, elsewhere)
         branches, duals = _explore(node, duals, is_root=decisions == given)
@@ -48,7 +48,7 @@ def solve(
             return
 
 
-def _deepest(open_: list[_Open]) -> _Open:
+def pop_deepest(open_: list[_Open]) -> _Open:
     """Takes it out of the heap. Plans lie deep in the tree, so the first is looked for there."""
     node = max(open_, key=lambda node: (len(node.decisions), -node.order))
     open_[:] = [other for other in open_ if other is not node]
@@ -63,13 +63,13 @@ def _explore(
     pooled_root = is_root and node.problem.pooled_outages
     if pooled_root:
         keep_own_outages(node)
-        exchange_outages(node)
+        fix_and_optimise(node)
     priced, relaxation = generate_columns(node, start)
     if node.done or not relaxation:
         return (), None
     branches = split(relaxation)
     if pooled_root and branches and priced.duals.with_objective:
         dive(node, priced.duals, relaxation)
-        exchange_outages(node)
+        fix_and_optimise(node)
     close_gap(node, priced, can_branch=bool(branches))
     return () if node.done else branches, priced.duals if priced.duals.with_objective else None

@@ -13,7 +13,7 @@ from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Master
 from denox.optimizer.methods.sgo.fronts import Fronts
 from denox.optimizer.methods.sgo.scoring import scored_schedules
-from denox.optimizer.methods.sgo.stopping import settle_early
+from denox.optimizer.methods.sgo.stopping import finish_early
 from denox.v1.enumeration_pb2 import EnumerateRequest
 
 # For each set of figures, the plants of which a pool has every schedule that is undominated in it.
@@ -40,12 +40,12 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     if not unlisted:
         state.raise_bound(Master(columns, state, backends.solver).solve_integer())
     if not state.gap_closed:
-        settle_early(state, backends, columns, unlisted)
+        finish_early(state, backends, columns, unlisted)
 
 
 def _figures_that_matter(problem: FleetProblem) -> frozenset[int]:
     """Cost always does, as it breaks ties. Inlet tons are the same throughout a timeline."""
-    matter = {*problem.weighed, *problem.cheapest_as_good_as(0).weighed}
+    matter = {*problem.priced_figures, *problem.cheapest_as_good_as(0).priced_figures}
     return frozenset(matter - {FIGURES.index("nox_inlet_tons")})
 
 

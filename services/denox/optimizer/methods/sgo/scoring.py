@@ -19,7 +19,7 @@ from denox.v1.simulator_pb2 import ScoreRequest, Scores
 _CALLS_IN_FLIGHT = 4
 # Calls double in size, so that a short time limit still sees some of them end.
 _FIRST_CALL_SCHEDULES, _MOST_CALL_SCHEDULES = 8_192, 65_536
-_MOST_CALL_BATCHES = 128
+MOST_CALL_BATCHES = 128
 
 Scored = tuple[EnumerateResponse, Scores]
 
@@ -54,7 +54,7 @@ def _in_calls(responses: Iterator[EnumerateResponse]) -> Iterator[list[Enumerate
     for response in responses:
         some.append(response)
         schedules += len(response.schedules.setpoints)
-        if schedules >= wanted or len(some) == _MOST_CALL_BATCHES:
+        if schedules >= wanted or len(some) == MOST_CALL_BATCHES:
             yield some
             some, schedules, wanted = [], 0, min(2 * wanted, _MOST_CALL_SCHEDULES)
     if some:

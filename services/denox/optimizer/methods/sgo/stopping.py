@@ -13,7 +13,7 @@ from denox.v1.generator_pb2 import PlantSearch, SearchRequest
 _GRACE_SECONDS = 0.5  # past the time limit: once for the plan, and once for the bound
 
 
-def settle_early(
+def finish_early(
     state: SolveState, backends: Backends, columns: list[list[Column]], unlisted: list[int]
 ) -> None:
     """The bound is the sum of each plant's best, so it leaves out all that ties them together."""

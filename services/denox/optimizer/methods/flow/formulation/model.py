@@ -12,9 +12,9 @@ from denox.model import costs, limits
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.curves import Curve
 from denox.optimizer.core.columns import FIGURES, SIGNS
-from denox.optimizer.methods.flow.names import Names
-from denox.optimizer.methods.flow.network import HIGH, Network
-from denox.optimizer.methods.flow.oldest import conflicts
+from denox.optimizer.methods.flow.formulation.names import Names
+from denox.optimizer.methods.flow.formulation.network import HIGH, Network
+from denox.optimizer.methods.flow.formulation.oldest import conflicts
 from denox.optimizer.mip import Program
 from denox.optimizer.mip.program import Sense
 
@@ -93,7 +93,7 @@ class FlowModel:
         members = np.zeros(len(self.network))
         members[flow] = 1.0
         for edge in any_catalyst:
-            members[self.network.twins(edge)] = 1.0
+            members[self.network.catalyst_variants(edge)] = 1.0
         self.add_row(members, "<=", len(flow) - 1)
 
     def flow_in(self, values: Floats) -> Ints:
@@ -123,15 +123,19 @@ class FlowModel:
     def _add_outage(self, node: int) -> None:
         """(4.4), the change rule, and the power lost to work that overruns."""
         network, plant = self.network, self.network.plant
-        outage, day, pieces = plant.outages[node - 1], self.names.nodes[node], network.tails == node
-        if not pieces.any():
+        outage, day, actions = (
+            plant.outages[node - 1],
+            self.names.nodes[node],
+            network.tails == node,
+        )
+        if not actions.any():
             return
         most = len(outage.work) if outage.locked else plant.settings.max_layers_per_outage
         if not outage.locked:
-            self.add_row(pieces, "<=", most, name=f"layers_{day}")
+            self.add_row(actions, "<=", most, name=f"layers_{day}")
             for number, clash in enumerate(conflicts(network, node), 1):
                 self.add_row(clash, "<=", 1.0, name=f"oldest_{day}_{number}")
-        work_days = pieces * np.array(plant.catalysts.work_days)[network.contents - 1]
+        work_days = actions * np.array(plant.catalysts.work_days)[network.contents - 1]
         if (longest := most * work_days.max()) <= outage.days:
             return
         mwh = plant.hours_per_day * plant.capacity_mw

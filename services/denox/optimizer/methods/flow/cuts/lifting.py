@@ -7,9 +7,9 @@ import numpy as np
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.curves import Curve
 from denox.model.schedules import LayerAction
-from denox.optimizer.methods.flow.feasibility_oracle import Judge
-from denox.optimizer.methods.flow.model import FlowModel
-from denox.optimizer.methods.flow.network import HIGH, LOW, Work
+from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
+from denox.optimizer.methods.flow.formulation.model import FlowModel
+from denox.optimizer.methods.flow.formulation.network import HIGH, LOW, Work
 
 _ACCURACY = 1e-6  # of the simulator's average removal
 _MOST_STEPS = 6
@@ -22,8 +22,8 @@ class Lifting:
     Two layers' RPs have a ratio that moves one way in a run, so the run's ends compare them.
     """
 
-    def __init__(self, model: FlowModel, judge: Judge, high: int) -> None:
-        self._model, self._network, self._judge, self._high = model, model.network, judge, high
+    def __init__(self, model: FlowModel, oracle: FeasibilityOracle, high: int) -> None:
+        self._model, self._network, self._oracle, self._high = model, model.network, oracle, high
         self._ends = [self._network.rp_at(0.0), self._network.rp_at(1.0)]
         self._mean_rp = self._network.mean_rp()
 
@@ -78,7 +78,7 @@ class Lifting:
         """One piece more or better that still misses the average, and widens the cut most."""
         network, stronger = self._network, self._stronger_edges(flow)
         trials = []
-        for work in self._with_one_piece(network.work_of(flow), stronger):
+        for work in self._with_one_action(network.work_of(flow), stronger):
             if (trial := network.flow_of(work)) is not None:
                 left = self._stronger_edges(trial)
                 if not left[flow].any() and left.sum() < stronger.sum():
@@ -86,20 +86,20 @@ class Lifting:
         if not trials:
             return None
         flows = [trial for _, trial in sorted(trials, key=lambda trial: trial[0])]
-        too_weak = self._judge.score([network.work_of(trial) for trial in flows]).too_weak
+        too_weak = self._oracle.score([network.work_of(trial) for trial in flows]).too_weak
         return flows[too_weak[:, setpoint].argmax()] if too_weak[:, setpoint].any() else None
 
-    def _with_one_piece(self, work: Work, edges: Flags) -> list[Work]:
+    def _with_one_action(self, work: Work, edges: Flags) -> list[Work]:
         """The work with each piece that begins one of these edges. It may overfill an outage."""
         network = self._network
         edges = edges & (network.tails > 0)
-        pieces = np.array([network.tails - 1, network.slots, network.contents - 1]).T[edges]
+        actions = np.array([network.tails - 1, network.slots, network.contents - 1]).T[edges]
         return [
             (
                 *(old for old in work if old[:2] != (outage, slot)),
                 LayerAction(outage, slot, kind, True),
             )
-            for outage, slot, kind in np.unique(pieces, axis=0)[-_MOST_TRIALS:].tolist()
+            for outage, slot, kind in np.unique(actions, axis=0)[-_MOST_TRIALS:].tolist()
         ]
 
 

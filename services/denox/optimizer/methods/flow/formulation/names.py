@@ -2,7 +2,7 @@
 
 import re
 
-from denox.optimizer.methods.flow.network import Network
+from denox.optimizer.methods.flow.formulation.network import Network
 
 _MOST_CHARACTERS = 16
 

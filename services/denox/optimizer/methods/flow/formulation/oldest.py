@@ -7,7 +7,7 @@ import numpy as np
 
 from denox.model.arrays import Flags
 from denox.model.limits.work import passes_over
-from denox.optimizer.methods.flow.network import Network
+from denox.optimizer.methods.flow.formulation.network import Network
 
 
 def conflicts(network: Network, node: int) -> Iterator[Flags]:

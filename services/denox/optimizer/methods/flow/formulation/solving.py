@@ -18,7 +18,7 @@ def set_objective(program: Program, weights: Floats, constant: float = 0.0) -> f
     return unit
 
 
-def solve_up_to(solver: Solver, program: Program, ceiling: float, deadline: Deadline) -> Solution:
+def solve_up_to(solver: Solver, program: Program, cutoff: float, deadline: Deadline) -> Solution:
     """The cutoff is higher by the solver's tolerances, so that "infeasible" proves the ceiling."""
-    cutoff = ceiling + 1e-6 + 2e-9 * abs(ceiling)
+    cutoff = cutoff + 1e-6 + 2e-9 * abs(cutoff)
     return solver.solve(program, deadline, cutoff=cutoff if cutoff < math.inf else None)

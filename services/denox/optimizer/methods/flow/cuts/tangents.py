@@ -8,9 +8,9 @@ import numpy as np
 from denox.model import limits
 from denox.model.arrays import Floats, Ints
 from denox.model.curves import Curve
-from denox.optimizer.methods.flow.envelope import Envelope
-from denox.optimizer.methods.flow.model import FlowModel, floor_rp
-from denox.optimizer.methods.flow.network import HIGH, LOW, Network
+from denox.optimizer.methods.flow.cuts.envelope import Envelope
+from denox.optimizer.methods.flow.formulation.model import FlowModel, floor_rp
+from denox.optimizer.methods.flow.formulation.network import HIGH, LOW, Network
 
 _PANELS = 12  # of a run, each with a line of its own
 _FIRST_LINES = 2

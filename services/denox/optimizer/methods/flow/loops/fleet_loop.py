@@ -9,8 +9,8 @@ from denox.model.arrays import Floats
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.state import SolveState
-from denox.optimizer.methods.flow.network import networks_of
-from denox.optimizer.methods.flow.plant_loop import Cutter, PlantLoop
+from denox.optimizer.methods.flow.formulation.network import networks_of
+from denox.optimizer.methods.flow.loops.plant_loop import PlantLoop, SeparatorFactory
 from denox.rpc.cores import usable_cores
 
 _LEAST_TURN_SECONDS = 1.0
@@ -18,12 +18,16 @@ _LEAST_TURN_SECONDS = 1.0
 
 class FleetLoop:
     def __init__(
-        self, cutter: Cutter, state: SolveState, backends: Backends, pool: ColumnPool
+        self,
+        make_separator: SeparatorFactory,
+        state: SolveState,
+        backends: Backends,
+        pool: ColumnPool,
     ) -> None:
         self.state, self.solver = state, backends.solver
         fleet = state.problem.fleet
         self.plants = [
-            PlantLoop(network, index, cutter, fleet, backends, pool)
+            PlantLoop(network, index, make_separator, fleet, backends, pool)
             for index, network in enumerate(networks_of(fleet, backends))
         ]
         budgeted = fleet.settings.HasField("budget_usd")
@@ -52,26 +56,26 @@ class FleetLoop:
         if len(plan) == len(self.plants):
             self.state.offer(plan)
 
-    def sweeps(self, ceiling: Callable[[PlantLoop], float]) -> Iterator[None]:
+    def sweeps(self, cutoff: Callable[[PlantLoop], float]) -> Iterator[None]:
         """In each, every plant that may have an unscored schedule below its ceiling has a round.
 
         Plants take turns, so that a time limit finds a bound for all of them.
         """
         while not self.state.done:
-            open_ = [p for p in self.plants if p.unscored_bound < ceiling(p) and not p.stalled]
+            open_ = [p for p in self.plants if p.unscored_bound < cutoff(p) and not p.stalled]
             if not open_:
                 return
-            self._sweep(open_, ceiling)
+            self._sweep(open_, cutoff)
             yield
 
-    def _sweep(self, plants: list[PlantLoop], ceiling: Callable[[PlantLoop], float]) -> None:
+    def _sweep(self, plants: list[PlantLoop], cutoff: Callable[[PlantLoop], float]) -> None:
         state, cores = self.state, usable_cores()
         turn_seconds = max(_LEAST_TURN_SECONDS, state.deadline.remaining * cores / len(plants))
 
         def take_turn(plant: PlantLoop) -> tuple[int, int]:
             rounds, cuts = plant.rounds, plant.cuts
             if not state.deadline.expired:
-                plant.take_round(ceiling(plant), state.deadline.within(turn_seconds))
+                plant.take_round(cutoff(plant), state.deadline.within(turn_seconds))
             return plant.rounds - rounds, plant.cuts - cuts
 
         with ThreadPoolExecutor(cores, "denox-flow") as threads:

@@ -9,19 +9,19 @@ import numpy as np
 from denox.model.arrays import Floats
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import FIGURES, Column, ColumnPool, figures_of
-from denox.optimizer.methods.flow.feasibility_oracle import Judge
-from denox.optimizer.methods.flow.model import COST, FlowModel
-from denox.optimizer.methods.flow.network import Network
-from denox.optimizer.methods.flow.solving import set_objective, solve_up_to
+from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
+from denox.optimizer.methods.flow.formulation.model import COST, FlowModel
+from denox.optimizer.methods.flow.formulation.network import Network
+from denox.optimizer.methods.flow.formulation.solving import set_objective, solve_up_to
 from denox.optimizer.mip import Status
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
 
 # Given the values of a solution, it must cut off at least that flow. It may cut off an allowed
 # schedule only once the judge has scored it.
-Cut = Callable[[Floats], None]
+Separator = Callable[[Floats], None]
 # Prepares a plant's model for a method.
-Cutter = Callable[[FlowModel, Judge], Cut]
+SeparatorFactory = Callable[[FlowModel, FeasibilityOracle], Separator]
 
 
 class PlantLoop:
@@ -31,13 +31,21 @@ class PlantLoop:
         self,
         network: Network,
         index: int,
-        cutter: Cutter,
+        make_separator: SeparatorFactory,
         fleet: Fleet,
         backends: Backends,
         pool: ColumnPool,
     ) -> None:
-        self._network, self._index, self._cutter, self._pool = network, index, cutter, pool
-        self._judge, self._solver = Judge(fleet, index, backends, pool), backends.solver
+        self._network, self._index, self._make_separator, self._pool = (
+            network,
+            index,
+            make_separator,
+            pool,
+        )
+        self._oracle, self._solver = (
+            FeasibilityOracle(fleet, index, backends, pool),
+            backends.solver,
+        )
         self._prices: Floats = np.zeros(len(FIGURES))
         self.unscored_bound = -math.inf
         self.best: Column | None = None  # of the pool
@@ -66,23 +74,23 @@ class PlantLoop:
         self._prices, self.stalled = prices, False
         self._find_best()
 
-    def take_round(self, ceiling: float, deadline: Deadline) -> None:
+    def take_round(self, cutoff: float, deadline: Deadline) -> None:
         """Look for the lowest value below the ceiling."""
         model, cut = self.model, self._cut
         constant = float(model.constants @ self._prices)
         unit = set_objective(model.program, model.figures @ self._prices, constant)
         self.unscored_bound = max(self.unscored_bound, model.least(self._prices))
-        if self.unscored_bound >= ceiling:
+        if self.unscored_bound >= cutoff:
             return
-        if ceiling > model.most(self._prices):
-            ceiling = math.inf  # so that "infeasible" says that no schedule is left
-        solution = solve_up_to(self._solver, model.program, (ceiling - constant) / unit, deadline)
+        if cutoff > model.most(self._prices):
+            cutoff = math.inf  # so that "infeasible" says that no schedule is left
+        solution = solve_up_to(self._solver, model.program, (cutoff - constant) / unit, deadline)
         self.rounds += 1
         self.cut_short = solution.status is Status.STOPPED
         self.out_of_time = self.cut_short and deadline.expired
         self.unscored_bound = max(self.unscored_bound, constant + solution.bound * unit)
         if solution.status is Status.INFEASIBLE:
-            self.unscored_bound = max(self.unscored_bound, ceiling)
+            self.unscored_bound = max(self.unscored_bound, cutoff)
         if solution.values is None:
             self.stalled = self.cut_short and not self.out_of_time
             return
@@ -103,8 +111,8 @@ class PlantLoop:
         return int(ideal.any())
 
     @cached_property
-    def _cut(self) -> Cut:
-        return self._cutter(self.model, self._judge)
+    def _cut(self) -> Separator:
+        return self._make_separator(self.model, self._oracle)
 
     def _find_best(self) -> None:
         if columns := self.columns:

@@ -72,7 +72,7 @@ class Network:
         """What the flow has in each slot, from [runs, edges] to [runs, slots]."""
         return np.asarray(by_run[:, flow] @ np.eye(len(self.plant.slots))[self.slots[flow]])
 
-    def twins(self, edge: int) -> Ints:
+    def catalyst_variants(self, edge: int) -> Ints:
         """The edges that differ from this one in their catalyst at most."""
         same_dates = (self.tails == self.tails[edge]) & (self.heads == self.heads[edge])
         return np.flatnonzero(same_dates & (self.slots == self.slots[edge]))

@@ -9,18 +9,18 @@ from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool, figures_of, weights_of
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Duals, Master
-from denox.optimizer.methods.flow.fleet_loop import FleetLoop
-from denox.optimizer.methods.flow.plant_loop import Cutter, PlantLoop
+from denox.optimizer.methods.flow.loops.fleet_loop import FleetLoop
+from denox.optimizer.methods.flow.loops.plant_loop import PlantLoop, SeparatorFactory
 
 _TIE = 2e-8  # relative to a schedule's priced figures: a gain this small is not looked for
 _FIRST_MARGIN = 1e-3  # of the bound
 
 
 def cut_until_proven(
-    cutter: Cutter, state: SolveState, backends: Backends, pool: ColumnPool
+    make_separator: SeparatorFactory, state: SolveState, backends: Backends, pool: ColumnPool
 ) -> None:
     """Plan each plant alone. Only if that breaks a fleet-wide limit are they brought together."""
-    loop = FleetLoop(cutter, state, backends, pool)
+    loop = FleetLoop(make_separator, state, backends, pool)
     loop.offer_best()
     for _ in loop.sweeps(lambda plant: plant.best_value * (1 - 0.9 * state.wanted_gap)):
         loop.offer_best()
@@ -58,13 +58,13 @@ def _improve(loop: FleetLoop, duals: Duals) -> bool:
     prices, priced_rhs = duals.prices(problem), duals.priced_rhs(problem)
     loop.set_prices(prices)
     sizes = {p: float(np.abs(p.best.figures) @ prices) for p in loop.plants if p.best}
-    ceilings = {plant: plant.best_value - _TIE * size for plant, size in sizes.items()}
-    for _ in loop.sweeps(ceilings.__getitem__):
+    cutoffs = {plant: plant.best_value - _TIE * size for plant, size in sizes.items()}
+    for _ in loop.sweeps(cutoffs.__getitem__):
         if duals.with_objective:
             loop.raise_bound(loop.bound - priced_rhs)
         elif loop.bound - priced_rhs > 1e-12 * sum(sizes.values()):
             loop.raise_bound(math.inf)
-        if any(plant.best_value < ceiling for plant, ceiling in ceilings.items()):
+        if any(plant.best_value < cutoff for plant, cutoff in cutoffs.items()):
             return True
     return False
 
@@ -81,7 +81,7 @@ def _close_gap(loop: FleetLoop, duals: Duals) -> None:
     state.cuts += sum(plant.cut_dominated(state.problem.rows) for plant in loop.plants)
     margin = 0.0
 
-    def ceiling(plant: PlantLoop) -> float:
+    def cutoff(plant: PlantLoop) -> float:
         return plant.best_value + margin
 
     while not state.done and not loop.stalled:
@@ -94,7 +94,7 @@ def _close_gap(loop: FleetLoop, duals: Duals) -> None:
         if beyond == math.inf or 0 < margin >= gap:
             return
         margin = max(1e-9, min(gap, max(2 * margin, _FIRST_MARGIN * abs(base), beyond * 2, 1.0)))
-        for _ in loop.sweeps(ceiling):
+        for _ in loop.sweeps(cutoff):
             loop.raise_bound(loop.bound - priced_rhs)
 
 

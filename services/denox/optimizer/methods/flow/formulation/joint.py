@@ -7,7 +7,7 @@ import numpy as np
 
 from denox.model.arrays import Floats, Ints
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.methods.flow.model import COST, ROUNDING, FlowModel
+from denox.optimizer.methods.flow.formulation.model import COST, ROUNDING, FlowModel
 from denox.optimizer.mip import Program
 
 _LIMIT_NAMES = ("fleet_budget", "fleet_removal", "fleet_generation")  # by their first figure

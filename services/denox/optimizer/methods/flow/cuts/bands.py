@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
-from denox.optimizer.methods.flow.model import ROUNDING, FlowModel
-from denox.optimizer.methods.flow.network import HIGH, LOW
-from denox.optimizer.methods.flow.tangents import Tangents, least_discounts
+from denox.optimizer.methods.flow.cuts.tangents import Tangents, least_discounts
+from denox.optimizer.methods.flow.formulation.model import ROUNDING, FlowModel
+from denox.optimizer.methods.flow.formulation.network import HIGH, LOW
 
 _SAGGING_BANDS = 3
 _NARROWEST_RP = 0.1

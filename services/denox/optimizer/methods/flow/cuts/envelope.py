@@ -8,8 +8,8 @@ from denox.model import limits
 from denox.model.arrays import Floats
 from denox.model.curves import Curve
 from denox.model.plant import Plant
-from denox.optimizer.methods.flow.model import ROUNDING, floor_rp
-from denox.optimizer.methods.flow.network import HIGH
+from denox.optimizer.methods.flow.formulation.model import ROUNDING, floor_rp
+from denox.optimizer.methods.flow.formulation.network import HIGH
 
 _STEPS = 2048
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from denox.model.arrays import Ints
-from denox.optimizer.methods.flow.envelope import least_avg_rp
-from denox.optimizer.methods.flow.model import FlowModel
+from denox.optimizer.methods.flow.cuts.envelope import least_avg_rp
+from denox.optimizer.methods.flow.formulation.model import FlowModel
 
 
 class Covers:

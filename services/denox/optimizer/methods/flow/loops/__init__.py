@@ -1,0 +1,1 @@
+"""The cutting-plane loop that all flow methods share, for one plant and for the fleet."""
