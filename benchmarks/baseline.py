@@ -103,7 +103,7 @@ class FlowModel:
             yield Edge(first, stop, chosen, *plant.fresh(slot, catalyst), born_hour)
 
     def _add_removal(self, target: float) -> None:
-        """The floor at each run's end, and the average and the reagent at two points in each."""
+        """Hold the floor at each run's end. Integrate removal and reagent at two points a run."""
         plant, highs = self.plant, self.highs
         floor, average = plant.row["min_removal_pct"] / 100, plant.row["min_avg_removal_pct"] / 100
         usd_per_hour = (
@@ -155,7 +155,7 @@ def solve(plants: Sequence[Plant], seconds: float = SECONDS_PER_MODEL) -> Result
 
 
 def evenly_spaced(plants: int, sample: int | None) -> list[int]:
-    """The middle plant of each of `sample` equal stretches."""
+    """Split the plants into `sample` equal groups, and give the index of each middle one."""
     count = min(plants, sample or plants)
     return [(2 * at + 1) * plants // (2 * count) for at in range(count)]
 

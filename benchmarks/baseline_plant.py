@@ -53,7 +53,7 @@ class Plant:
         return -self.day(installed) * self.hours_per_day
 
     def fresh(self, slot: Row, catalyst: str) -> tuple[float, float]:
-        """A layer's RP when installed, and its rate of decay for an operating hour."""
+        """A layer's RP when installed, and its decay rate per operating hour."""
         kind = self.catalysts[catalyst]
         k0 = slot["k0_m_per_h"] * kind["activity_pct"] / 100
         rp = k0 * slot["volume_m3"] * slot["area_m2_per_m3"] / self.row["flue_gas_nm3_per_h"]
@@ -61,7 +61,7 @@ class Plant:
         return rp, 100 / (slot["decay_hours"] * kind["life_pct"]) + blockage
 
     def needed_rp(self, removal: float) -> float:
-        """The harmonic curve at the slip limit, inverted."""
+        """The RP at which the harmonic curve gives this removal at the slip limit."""
         return math.log((removal + self.slip_limit) / (self.slip_limit * (1 - removal))) / 2
 
     def work_usd(self, outage: tuple[int, int], slot: Row, catalyst: str) -> float:
@@ -74,7 +74,7 @@ class Plant:
 
 
 def read_plants(folder: Path) -> list[Plant]:
-    """Raises UnsupportedFleetError rather than solve another problem than the folder's."""
+    """Raises UnsupportedFleetError if the fleet has anything that the baseline would ignore."""
     tables = {name: _read_table(folder / f"{name}.csv") for name in _TABLES}
     if (periods := folder / "periods.csv").exists() and _read_table(periods):
         raise UnsupportedFleetError("the baseline does not model periods")

@@ -15,7 +15,7 @@ _OUTAGE_DAYS = (5, 7, 8, 10, 14, 14, 21, 28, 42)
 _KINDS = (("new", 100, 100, 5300, 250_000, 8), ("regen", 92, 95, 3300, 250_000, 8))
 _CLEANED = ("clean", 65, 80, 1700, 200_000, 3)
 _SEASON_REMOVAL = 0.865
-_WORK_USD_PER_MW = 340  # a year
+_WORK_USD_PER_MW = 340  # the yearly budget for work
 _CATALYST_COLUMNS = "catalyst activity_pct life_pct price_usd_per_m3 labor_usd work_days"
 _MOST = {"plants": 20_000, "years": 60, "outages_per_year": 6, "slots": 12, "catalysts": 32}
 
@@ -43,7 +43,7 @@ class Recipe:
 
 
 def write_fleet(recipe: Recipe, folder: Path) -> None:
-    """The folder's plan follows a rule of thumb, and is within every limit but the periods'."""
+    """The current plan follows a rule of thumb, and meets every limit except the periods'."""
     rng = random.Random(recipe.seed)
     shared = {"settings": _settings(recipe), "catalysts": _catalysts(rng, recipe.catalysts)}
     tables: Tables = {**shared, "plants": [], "layers": [], "outages": []}
@@ -88,7 +88,7 @@ def _settings(recipe: Recipe) -> list[Row]:
 
 
 def _periods(plants: list[Row]) -> list[Row]:
-    """Tight enough that some of each bind, for a fleet of a dozen plants or more."""
+    """Seasonal caps and yearly budgets. With a dozen plants or more, some of each kind bind."""
     first, end = _START.replace(month=5), _START.replace(month=10)
     lb_per_h = sum(p["inlet_nox_lb_per_h"] * p["operating_pct"] / 100 for p in plants)
     cap = (1 - _SEASON_REMOVAL) * lb_per_h * 24 * (end - first).days / 2000

@@ -10,7 +10,7 @@ import psutil
 
 from denox.kernel import BUILD
 
-# Virtual machines give one name to processors of many generations.
+# Virtual machines give one name to many generations of processor, so name the vector units too.
 _VECTORS = {"x86_64_v4": " with AVX-512", "x86_64_v3": " with AVX2"}
 
 
@@ -19,7 +19,7 @@ def row(cells: Iterable[str]) -> str:
 
 
 def heading(titles: Sequence[str], text_columns: int = 1) -> str:
-    """The columns after those of text hold figures, which align right."""
+    """The first `text_columns` align left. The rest hold figures, and align right."""
     rules = ["---" if at < text_columns else "--:" for at in range(len(titles))]
     return f"{row(titles)}\n{row(rules)}"
 

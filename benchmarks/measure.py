@@ -31,7 +31,7 @@ class Measurement(NamedTuple):
 
 
 def drop_user_variables() -> None:
-    """A gap, a server or a store of the user's would change what is measured."""
+    """Clear the DENOX_ variables: a gap or a server set there would change what is measured."""
     for name in [name for name in os.environ if name.startswith("DENOX_")]:
         del os.environ[name]
 
@@ -39,8 +39,9 @@ def drop_user_variables() -> None:
 def measure(
     command: Sequence[str], *, cores: Sequence[int] = (), patience_seconds: float = math.inf
 ) -> Measurement:
-    """Memory is the largest process's peak, or the sampled sum of them all if that is more.
+    """Run a command, and measure it together with its child processes.
 
+    Memory is the largest process's peak, or the sampled sum over all of them if that is more.
     The sum counts a shared page once for each process, and so errs on the high side.
     """
     with TemporaryFile("w+") as out, TemporaryFile("w+") as err, TemporaryFile("w+") as reading:
@@ -60,7 +61,7 @@ def measure(
 
 
 def _watch(stopwatch: "subprocess.Popen[bytes]", patience_seconds: float) -> int:
-    """The peak of the summed memory below it. Nothing of it outlives this call."""
+    """Return the peak summed memory of its descendants. They are killed if time runs out."""
     peak, end = 0, time.monotonic() + patience_seconds
     try:
         while stopwatch.poll() is None and time.monotonic() < end:
@@ -75,7 +76,7 @@ def _watch(stopwatch: "subprocess.Popen[bytes]", patience_seconds: float) -> int
 
 
 def _descendants(pid: int) -> list[int]:
-    if not _LISTS_CHILDREN:  # this reads every process, which takes time from the one measured
+    if not _LISTS_CHILDREN:  # psutil scans all processes, which slows the one being measured
         return [child.pid for child in psutil.Process(pid).children(recursive=True)]
     lists = Path(f"/proc/{pid}/task").glob("*/children")
     children = [int(word) for path in lists for word in path.read_text().split()]

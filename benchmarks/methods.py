@@ -18,7 +18,7 @@ _REFUSED = 2  # the command's exit status
 
 
 def print_table(title: str, folder: Path, methods: Sequence[str], seconds: float) -> bool:
-    """One run of each, timed as a whole process. False if any failed; a refusal is no failure."""
+    """Time one run of each method. Returns False if one fails; refusing a fleet is no failure."""
     print(f"\n### {title}, at most {seconds:g} s a method\n")
     print(heading(_TITLES, text_columns=2))
     notes, all_ran = [], True

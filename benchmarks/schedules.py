@@ -9,7 +9,7 @@ _WORKED_SHARE = 0.6  # of the outages
 
 
 def random_batch(fleet: Fleet, schedules: int) -> ScheduleBatch:
-    """For the fleet's first plant. Each piece of work changes a layer that it has at the start."""
+    """Draw schedules for the first plant. All work changes slots that are filled at the start."""
     rng, plant = np.random.default_rng(1), fleet.plants[0]
     filled = [index for index, slot in enumerate(plant.slots) if slot.catalyst]
     worked = rng.random((schedules, len(plant.outages))) < _WORKED_SHARE

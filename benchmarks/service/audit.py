@@ -1,4 +1,4 @@
-"""Whether any job was lost, doubled or wrong."""
+"""Checks that no job was lost, doubled or answered wrongly."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -22,7 +22,7 @@ class Order:
 
 
 def audit(orders: Sequence[Order], client: Client) -> dict[str, list[str]]:
-    """The faults of each kind, in words."""
+    """Describe each fault that is found, grouped by kind."""
     faults: dict[str, list[str]] = {"lost": [], "doubled": [], "wrong": []}
     listed: dict[str, list[str]] = {}
     for job in client.jobs.list():
@@ -35,7 +35,7 @@ def audit(orders: Sequence[Order], client: Client) -> dict[str, list[str]]:
 
 
 def same_answer(one: SolveResponse, other: SolveResponse) -> bool:
-    """Equal to the last bit, but for what the solve took."""
+    """True if the responses are identical apart from their statistics."""
     names = [name for name in one.DESCRIPTOR.fields_by_name if name != "statistics"]
     return all(getattr(one, name) == getattr(other, name) for name in names)
 

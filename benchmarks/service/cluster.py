@@ -30,7 +30,7 @@ class Cluster:
                 replica.wait_until_listening()
 
     def kill(self, victim: str, rng: random.Random, *, spare_first: bool) -> bool:
-        """SIGKILL, then a restart after a moment. False if there was nothing to kill."""
+        """Kill one process and restart it shortly after. Returns False if there was none."""
         choice, down_seconds = rng.random(), rng.uniform(*_DOWN_SECONDS)
         if victim == "worker":
             return self._kill_busiest_worker()
@@ -57,7 +57,7 @@ class Cluster:
             replica.wait_until_listening()
 
     def _kill_busiest_worker(self) -> bool:
-        """An idle one's death would put no job at risk."""
+        """The busiest is chosen because killing an idle worker would put no job at risk."""
         workers = [w for replica in self.replicas["optimizer"] for w in replica.workers()]
         with suppress(psutil.NoSuchProcess):
             for worker in workers:

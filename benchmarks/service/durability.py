@@ -1,4 +1,4 @@
-"""Many clients' jobs, while every kind of process is killed at random."""
+"""Runs many clients' jobs while every kind of process is killed at random."""
 
 import random
 import threading
@@ -17,13 +17,13 @@ from denox.client import Client, DenoxError
 from denox.files import read_fleet
 
 _FLEETS = 36
-# Between two kills of one kind. Counting jobs keeps a slow machine from doing nothing but restart.
+# Kills of one kind are spaced by finished jobs, so that a slow machine still makes progress.
 _JOBS_BETWEEN_KILLS = (15, 55)
 _FURTHER_SECONDS = (0.2, 2.0)
 # A restart would hide a leak, so one replica of each service lives until its memory has been read
 # at both of these shares of the jobs.
 _EARLY, _LATE = 0.2, 0.8
-_GROWTH_MB = 15  # between the two, a process may gain this much as its heap and its caches fill
+_GROWTH_MB = 15  # allowed between the two readings, while heaps and caches fill
 
 
 class Load(NamedTuple):
@@ -74,7 +74,7 @@ def _orders(load: Load, folder: Path) -> list[Order]:
 
 
 def _place(orders: Sequence[Order], servers: str, deadline: float) -> None:
-    """Submits each twice, as a caller does that never got the first answer."""
+    """Submit each order twice, like a caller that never got the first answer, and wait for it."""
     with Client(servers) as client:
         for order in orders:
             if time.monotonic() > deadline:
@@ -109,7 +109,7 @@ def _kill_until_done(
             killers = {victim: threads.submit(keep_killing, victim) for victim in VICTIMS}
             while any(thread.is_alive() for thread in clients):
                 if wait(killers.values(), 0.2, FIRST_COMPLETED).done:
-                    break  # a victim did not come back, and its result says why
+                    break  # a process failed to restart; its future raises the error below
                 ended = _ended(orders)
                 if len(memory) < 2 and ended >= (_EARLY, _LATE)[len(memory)] * len(orders):
                     mb = {name: cluster.replicas[name][0].resident_mb() for name in SERVICES}
@@ -142,7 +142,7 @@ def grown(early_mb: float, late_mb: float) -> bool:
 
 
 def _report_memory(memory: Sequence[_Memory]) -> bool:
-    """False if any process grew."""
+    """Print the two readings. Returns False if any process grew too much."""
     if len(memory) < 2:
         print("  The run was too short to compare memory.", flush=True)
         return True

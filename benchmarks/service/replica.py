@@ -15,7 +15,7 @@ from benchmarks.measure import DENOX
 from benchmarks.service import FORK_SUPPORT
 
 _PATIENCE_SECONDS = 60
-# Below those that Linux gives to outgoing connections, which could take a dead replica's port.
+# These lie below Linux's ephemeral ports, so no outgoing connection takes a dead replica's port.
 _PORTS = iter(range(20_000 + os.getpid() % 100 * 100, 32_000))
 
 
@@ -52,7 +52,7 @@ class Replica:
         return []
 
     def resident_mb(self) -> tuple[float, float]:
-        """Of the server, and of the largest of its workers."""
+        """The resident memory of the server, and of its largest worker."""
         workers = [0]
         for worker in self.workers():
             with suppress(psutil.NoSuchProcess):

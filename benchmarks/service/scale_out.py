@@ -22,7 +22,7 @@ from denox.v1.solve_pb2 import SolveResponse
 
 _TARGET = 1.7
 _SCHEDULES_A_CALL = 8192  # as in a chunk of sgo
-# The sender shares the two cores. A long schedule is much work to score and little to send back.
+# The sender shares the two cores, so use long schedules: they take far longer to score than send.
 _SCORED_YEARS = 40
 _CALLS_AT_ONCE = 2  # for each simulator
 _PATIENCE_SECONDS = 180
@@ -30,7 +30,7 @@ _CHANNEL = (("grpc.lb_policy_name", "round_robin"), ("grpc.enable_http_proxy", 0
 
 
 def run(folder: Path, *, small: bool) -> bool:
-    """False if the two jobs' answers differ. Speed is reported, and fails nothing."""
+    """Returns False if the two jobs' answers differ. A missed speed target is only reported."""
     cores = sorted(os.sched_getaffinity(0))[:2]
     if len(cores) < 2:
         print("Scale-out is left out: it needs two cores.")
@@ -80,7 +80,7 @@ def _compare_rates(simulators: Sequence[Replica], request: bytes, small: bool) -
 
 
 def _rate(simulators: Sequence[Replica], request: bytes, seconds: float) -> float:
-    """Bytes go out and come back unparsed, which leaves the cores to the simulators."""
+    """Schedules scored a second. Messages stay unparsed, to leave the cores to the simulators."""
     callers = _CALLS_AT_ONCE * len(simulators)
     with (
         grpc.insecure_channel(f"ipv4:{addresses(simulators)}", _CHANNEL) as channel,

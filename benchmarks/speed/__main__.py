@@ -21,7 +21,7 @@ _PARTS = ("goals", "hard", "sweeps", "phases")
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.speed", description=__doc__)
     add = parser.add_argument
-    add("folders", nargs="*", type=Path, help="time these fleets beside the baseline, and no more")
+    add("folders", nargs="*", type=Path, help="time only these fleets, beside the baseline")
     add("--no-baseline", action="store_true", help="time the folders with denox alone")
     add("--only", nargs="+", choices=_PARTS, help="default: all; with other fleets, the goals")
     add("--runs", type=int, default=3, help="of each side of a ratio; default: %(default)s")

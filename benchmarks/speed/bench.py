@@ -1,4 +1,4 @@
-"""What one run of the benchmark works with: its sizes, its fleets and its refusals."""
+"""The state of one benchmark run: its sizes, its fleets, and the results that it refused."""
 
 import csv
 import shutil
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from benchmarks.fleets import Recipe, write_fleet
 
-ROLES = ("large", "long", "short", "medium")  # the fleets that a folder may stand in for
+ROLES = ("large", "long", "short", "medium")  # generated fleets that a given folder may replace
 
 
 class Sizes(NamedTuple):
@@ -19,12 +19,13 @@ class Sizes(NamedTuple):
     short: Recipe = Recipe(plants=3)
     medium: Recipe = Recipe(plants=18)
     baseline_plants: int = 12
-    frontier_points: int = 20
+    pareto_points: int = 20
     scored_schedules: int = 200_000
     enumerated_years: int = 6  # the generator refuses to list a plant's schedules for 7 or more
     hard_seconds: float = 15
-    swept_plants: tuple[int, ...] = (1, 3, 10, 30, 100, 246, 800, 2460)
-    swept_years: tuple[int, ...] = (5, 8, 10, 12, 15, 18, 20)
+    # The sweeps leave out the sizes that other tables time, so that no solve has two figures.
+    swept_plants: tuple[int, ...] = (1, 3, 10, 30, 100, 800)
+    swept_years: tuple[int, ...] = (5, 8, 12, 15, 18, 20)
 
     @property
     def tenfold(self) -> Recipe:
@@ -38,7 +39,7 @@ TOY = Sizes(
     short=Recipe(plants=1, years=2),
     medium=_TOY_FLEET,
     baseline_plants=1,
-    frontier_points=2,
+    pareto_points=2,
     scored_schedules=500,
     enumerated_years=2,
     hard_seconds=0.2,
@@ -64,7 +65,7 @@ class Bench:
         return self._generated[recipe]
 
     def fleet(self, role: str) -> tuple[str, Path]:
-        """Its name in a table, and its folder."""
+        """The name and the folder of the fleet that has this role."""
         if role in self.given:
             return f"`{self.given[role].name}`", self.given[role]
         if role == "short" and "long" in self.given:
@@ -75,7 +76,7 @@ class Bench:
         return size_of(recipe), self.generated(recipe)
 
     def refuse(self, error: Exception) -> str:
-        """The words for a table. The run goes on, and fails at its end."""
+        """Record the error, and return its text for a table. The run fails only at its end."""
         self.refusals.append(str(error))
         return f"refused: {error}"
 
@@ -85,6 +86,7 @@ def size_of(recipe: Recipe) -> str:
 
 
 def _cut(folder: Path, years: int, copy: Path) -> Path:
+    """Copy the fleet, with its horizon and outages cut to the first `years`."""
     shutil.copytree(folder, copy, dirs_exist_ok=True, copy_function=shutil.copyfile)
     with (copy / "settings.csv").open(newline="", encoding="utf-8-sig") as file:
         settings = {row["name"]: row["value"] for row in csv.DictReader(file)}

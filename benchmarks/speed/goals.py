@@ -6,23 +6,31 @@ from functools import partial
 
 from benchmarks.markdown import table
 from benchmarks.measure import DENOX, measure
-from benchmarks.speed.bench import Bench
+from benchmarks.speed.bench import ROLES, Bench
 from benchmarks.speed.large import first_cores, large_goals, solve_for_removal
 from benchmarks.speed.runs import RefusedError, Run, Turns, answered, baseline, proven, solve
-from benchmarks.speed.verdicts import TITLES, Figures, Goal, times, verdict
+from benchmarks.speed.verdicts import TITLES, Figures, Goal, goal_rows, times, verdict
 
 _NEAR = 0.01
 _HEAVY = {"numpy", "grpc"}
 
 
 def report(bench: Bench) -> str:
-    parts = (large_goals, _long_goals, _frontier_goals, _simulator_goals)
-    rows = [goal.cells(bench) for part in parts for goal in part(bench)]
-    notes = (
-        f"Times are medians of {bench.rounds}. The three servers are started anew for each run, "
-        "and are idle after one small, unrelated request."
-    )
-    return f"{table(TITLES, [*rows, _help_cells(bench)], text_columns=2)}\n\n{notes}"
+    """With fleets given in place of the generated ones, only their goals are measured."""
+    roles = bench.given.keys() or ROLES
+    parts = {
+        "large": large_goals,
+        "long": _long_goals,
+        "short": _long_goals,
+        "medium": _front_goals,
+    }
+    wanted = dict.fromkeys(parts[role] for role in roles)
+    goals = [goal for part in wanted for goal in part(bench)]
+    if bench.given:
+        rows = goal_rows(goals, bench)
+    else:
+        rows = [*goal_rows([*goals, *_simulator_goals(bench)], bench), _help_cells(bench)]
+    return f"{table(TITLES, rows, text_columns=2)}\n\nTimes are medians of {bench.rounds}."
 
 
 def _long_goals(bench: Bench) -> list[Goal]:
@@ -32,7 +40,7 @@ def _long_goals(bench: Bench) -> list[Goal]:
         run = solve(bench, folder, f"--gap={_NEAR}")
         above = run.cost_usd / turns["proof"].cost_usd - 1
         if above > _NEAR or run.answer["plan"]["violations"]:
-            raise RefusedError(f"its plan breaks a limit, or is too dear: {above:.2%} above")
+            raise RefusedError(f"its plan breaks a limit, or costs {above:.2%} more than the best")
         return run
 
     def proof() -> Figures:
@@ -47,17 +55,20 @@ def _long_goals(bench: Bench) -> list[Goal]:
     ]
 
 
-def _frontier_goals(bench: Bench) -> list[Goal]:
-    (name, folder), points, turns = bench.fleet("medium"), bench.sizes.frontier_points, Turns()
+def _front_goals(bench: Bench) -> list[Goal]:
+    (name, folder), points, turns = bench.fleet("medium"), bench.sizes.pareto_points, Turns()
     pareto = [*DENOX, "pareto", str(folder), "--json", f"--points={points}"]
     turns.take({"least": partial(solve, bench, folder)}, 1)
     sides = {
-        "frontier": lambda: proven(answered(bench, pareto)),
+        "front": lambda: proven(answered(bench, pareto)),
         "budget": lambda: solve_for_removal(bench, folder, turns["least"]),
     }
     turns.take(sides, bench.rounds)
-    work, against = f"a frontier of {points} points, {name}", "the most removal, at 5 % more"
-    return [Goal(work, against, lambda: times(turns["frontier"], turns["budget"]), 4)]
+    work, against = (
+        f"a Pareto front of {points} points, {name}",
+        "the most removal for 5 % more cost",
+    )
+    return [Goal(work, against, lambda: times(turns["front"], turns["budget"]), 4)]
 
 
 def _simulator_goals(bench: Bench) -> list[Goal]:
@@ -72,7 +83,7 @@ def _simulator_goals(bench: Bench) -> list[Goal]:
         answer = turns["scoring"].answer[kind]
         return Figures(answer["simulator_ns"], answer["exp_ns"], "ns")
 
-    against = "`numpy.exp` of 12 values a slot and run"
+    against = "`numpy.exp`"
     return [
         Goal(f"the simulator, for each {kind} schedule of {n} years", against, of, 3)
         for kind, n in years.items()

@@ -15,8 +15,6 @@ _ABOVE_LEAST_COST = 1.05
 
 def large_goals(bench: Bench) -> list[Goal]:
     (name, folder), sizes, turns = bench.fleet("large"), bench.sizes, Turns()
-    # Growth is from one generated fleet to another, whichever fleet the other rows have.
-    onefold, tenfold = bench.generated(sizes.large), bench.generated(sizes.tenfold)
     shares = iter(range(bench.rounds))
     sides: dict[str, Callable[[], Run]] = {
         "servers": partial(solve_through_servers, bench, folder),
@@ -24,13 +22,13 @@ def large_goals(bench: Bench) -> list[Goal]:
         "one core": lambda: solve(bench, folder, cores=first_cores(1)),
         "removal": lambda: solve_for_removal(bench, folder, turns["least"]),
         "baseline": lambda: _sample(bench, folder, next(shares)),
-        "tenfold": partial(solve, bench, tenfold),
     }
-    two, one = "least", "least"
+    generated = "large" not in bench.given  # only a generated fleet can be made ten times larger
+    if generated:
+        sides["tenfold"] = partial(solve, bench, bench.generated(sizes.tenfold))
+    two = "least"
     if os.cpu_count() != 2:
         sides[two := "two cores"] = lambda: solve(bench, folder, cores=first_cores(2))
-    if folder != onefold:
-        sides[one := "onefold"] = partial(solve, bench, onefold)
     turns.take(sides, bench.rounds)
 
     def against_baseline() -> Figures:
@@ -41,18 +39,22 @@ def large_goals(bench: Bench) -> list[Goal]:
         return lambda: times(turns[ours], turns[theirs])
 
     def memory() -> Figures:
-        return Figures(turns["tenfold"].peak_mb, turns[one].peak_mb, "MB")
+        return Figures(turns["tenfold"].peak_mb, turns["least"].peak_mb, "MB")
 
     sampled = f"the baseline, scaled from {_sample_size(bench)} evenly spaced plants"
-    growth = round(_bytes(tenfold) / _bytes(onefold), 1)
-    return [
+    goals = [
         Goal(f"{name}, least cost", sampled, against_baseline, 300, faster=True),
-        Goal("the most removal, at 5 % more", "least cost", ratio("removal", "least"), 10),
-        Goal(size_of(sizes.tenfold), size_of(sizes.large), ratio("tenfold", one), 12),
-        Goal("its peak memory", "the same; the goal is the growth of the files", memory, growth),
-        Goal(f"{name}, through three servers", "embedded", ratio("servers", "least"), 1.2),
-        Goal(f"{name}, on two cores", "on one", ratio(two, "one core"), 1.5, faster=True),
+        Goal("the most removal for 5 % more cost", "least cost", ratio("removal", "least"), 10),
+        Goal("least cost through three servers", "embedded", ratio("servers", "least"), 1.2),
+        Goal("least cost on two cores", "one core", ratio(two, "one core"), 1.5, faster=True),
     ]
+    if generated:
+        growth = round(_bytes(bench.generated(sizes.tenfold)) / _bytes(folder), 1)
+        goals += [
+            Goal(size_of(sizes.tenfold), name, ratio("tenfold", "least"), 12),
+            Goal("its peak memory", "the same; the goal is the files' growth", memory, growth),
+        ]
+    return goals
 
 
 def solve_for_removal(bench: Bench, folder: Path, least: Run) -> Run:
@@ -71,13 +73,13 @@ def _sample_size(bench: Bench) -> int:
 
 
 def _sample(bench: Bench, folder: Path, share: int) -> Run:
-    """Each round has its share of the sample, which is timed once in all."""
+    """Each round solves its share of the sampled plants, so each plant is timed only once."""
     options = f"--sample={_sample_size(bench)}", "--share", str(share), str(bench.rounds)
     return baseline(bench, folder, *options)
 
 
 def _scaled(shares: list[Run]) -> float:
-    """Start-up and reading count once, and only solving is scaled up."""
+    """The baseline's time for the whole fleet. Only solving is scaled up, not start-up."""
     solving = sum(run.answer["solve_seconds"] for run in shares)
     start_up = (sum(run.seconds for run in shares) - solving) / len(shares)
     solved = sum(run.answer["plants_solved"] for run in shares)

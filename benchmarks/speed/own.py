@@ -1,4 +1,4 @@
-"""The user's own fleets, beside the baseline."""
+"""Times the user's own fleets with denox and with the baseline."""
 
 from collections.abc import Sequence
 from functools import partial

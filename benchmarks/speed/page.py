@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def around(page: Path, name: str) -> tuple[str, str]:
-    """The text up to the section, and after it. Raises ValueError if it has no such section."""
+    """The page's text before and after a section. Raises ValueError if there is no such section."""
     before, opening, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->")
     _, closing, after = rest.partition(f"<!-- /{name} -->")
     if not closing:

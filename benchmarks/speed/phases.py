@@ -14,8 +14,8 @@ from benchmarks.speed.runs import answered, proven
 _CLUSTER_PLANTS = 5000
 _REPLICAS = (1, 2, 4, 8)  # an optimizer makes at most 8 calls at once
 START_UP = "start-up: Python, imports and exit"
-# How much of each replicas share. The simulator passes over every plant three times, but the
-# current plan and the final one each go to one replica.
+# The share of each service's time that replicas can split. The simulator runs every plant three
+# times, but the current plan and the final plan each go to a single replica.
 _SHARED = {"simulator": 1 / 3, "generator": 1.0}
 
 
@@ -35,12 +35,12 @@ def report(bench: Bench) -> str:
     profiles = [_profile(bench, folder, modules) for _ in range(bench.rounds)]
     large = sorted(profiles, key=lambda profile: profile.total)[len(profiles) // 2]
     largest = _profile(bench, bench.generated(tenfold), modules)
+    # The table of goals has the times of these two solves, so this one gives only shares.
     rows = [
-        [phase, *(cell for p in (large, largest) for cell in _cells(p.seconds[phase], p.total))]
+        [phase, *(f"{100 * p.seconds[phase] / p.total:.0f} %" for p in (large, largest))]
         for phase in large.seconds
     ]
-    rows.append(["the whole process", f"{large.total:.2f} s", "", f"{largest.total:.2f} s", ""])
-    phases = table(["least cost", name, "share", size_of(tenfold), "share"], rows)
+    phases = table(["least cost", name, size_of(tenfold)], rows)
     return f"{phases}\n\n{estimate(largest, tenfold.plants)}"
 
 
@@ -49,17 +49,14 @@ def estimate(profile: Profile, plants: int) -> str:
     shared = scale * sum(profile.seconds[phase] * share for phase, share in _SHARED.items())
     alone = start_up + scale * (profile.total - start_up) - shared
     seconds = ["estimated seconds", *(f"{alone + shared / count:.1f}" for count in _REPLICAS)]
-    titles = ["machines like this one, each with a simulator and a generator", *map(str, _REPLICAS)]
+    titles = ["machines, each with a simulator and a generator", *map(str, _REPLICAS)]
     return (
-        f"**An estimate, not a measurement, for {_CLUSTER_PLANTS:,} plants on a cluster.** At "
-        "least cost each plant is solved alone, so every phase but start-up is taken to be "
-        f"{scale:.2f} times that of {plants:,} plants. Replicas share the generator's time, and "
-        "the third of the simulator's, assumed, that goes into candidates: "
-        f"{shared:.1f} s. The other {alone:.1f} s stay on one client, one optimizer and one "
-        "simulator at a time, and no number of replicas gets below that. At the same "
-        f"rate all of it needs about {scale * profile.peak_mb / 1000:.1f} GB, and each replica "
-        "its own start-up memory. The network is left out, and so is any limit on the whole "
-        "fleet, whose master problem would stay on the optimizer too."
+        f"**This is an estimate, not a measurement, for {_CLUSTER_PLANTS:,} plants on a cluster.** "
+        f"It scales every phase but start-up from {plants:,} plants, and assumes that replicas "
+        "split the generator's time and a third of the simulator's. The other "
+        f"{alone:.1f} s cannot be split. The solve needs about "
+        f"{scale * profile.peak_mb / 1000:.1f} GB, besides each replica's start-up memory. The "
+        "network and fleet-wide limits are left out."
         f"\n\n{table(titles, [seconds])}"
     )
 
@@ -79,7 +76,3 @@ def _profile(bench: Bench, folder: Path, modules: Sequence[str]) -> Profile:
         "output, as JSON": output,
     }
     return Profile(seconds, run.peak_mb, timings["modules"])
-
-
-def _cells(seconds: float, total: float) -> tuple[str, str]:
-    return f"{seconds:.2f} s", f"{100 * seconds / total:.0f} %"

@@ -1,4 +1,4 @@
-"""Whole processes whose time is worth reporting, taken in turns."""
+"""Runs commands as whole processes, in turns, and refuses a run that has no valid answer."""
 
 import json
 import math
@@ -15,7 +15,7 @@ from benchmarks.speed.bench import Bench
 
 
 class RefusedError(Exception):
-    """A run gave no result whose time is worth reporting."""
+    """A run failed or proved nothing, so its time must not be reported."""
 
 
 class Run(NamedTuple):
@@ -33,7 +33,7 @@ class Run(NamedTuple):
 
 
 def answered(bench: Bench, command: Sequence[str], cores: Sequence[int] = ()) -> Run:
-    """Of a command that prints JSON."""
+    """Time a command that prints JSON. Raises RefusedError if it prints nothing."""
     result = measure(command, cores=cores, patience_seconds=bench.patience_seconds)
     if not result.output:
         last_line = result.errors.strip().rpartition("\n")[2]
@@ -42,7 +42,7 @@ def answered(bench: Bench, command: Sequence[str], cores: Sequence[int] = ()) ->
 
 
 def proven(run: Run) -> Run:
-    """A frontier is proven if each of its points is."""
+    """Raises RefusedError unless the answer, and each point of a Pareto front, is OPTIMAL."""
     for answer in (run.answer, *run.answer.get("points", ())):
         if (status := run._replace(answer=answer).status) != "OPTIMAL":
             raise RefusedError(f"denox ended with {status}, not OPTIMAL")
@@ -54,7 +54,7 @@ def solve(bench: Bench, folder: Path, *options: str, cores: Sequence[int] = ()) 
 
 
 def baseline(bench: Bench, folder: Path, *options: str) -> Run:
-    patient = replace(bench, patience_seconds=math.inf)  # it limits each of its models itself
+    patient = replace(bench, patience_seconds=math.inf)  # the baseline has its own time limits
     run = answered(patient, [sys.executable, "-m", "benchmarks.baseline", str(folder), *options])
     if not run.answer["proven"]:
         raise RefusedError("the baseline stopped without a proof")
@@ -62,7 +62,7 @@ def baseline(bench: Bench, folder: Path, *options: str) -> Run:
 
 
 class Turns:
-    """The sides of a ratio run in turn, so that a drift in the machine's speed falls on all."""
+    """Runs the sides of a ratio in turn, so that a drift in the machine's speed affects all."""
 
     def __init__(self) -> None:
         self._runs: dict[str, list[Run]] = defaultdict(list)
@@ -78,7 +78,7 @@ class Turns:
                         self._refused[name] = error
 
     def each(self, name: str) -> list[Run]:
-        """One refused run refuses its side."""
+        """All runs of one side. Raises RefusedError if any of them was refused."""
         if name in self._refused:
             raise self._refused[name]
         return self._runs[name]

@@ -1,4 +1,4 @@
-"""Prints, as JSON, the nanoseconds that a schedule takes the simulator, and takes numpy.exp."""
+"""Prints as JSON the simulator's nanoseconds for one schedule, and numpy.exp's for comparison."""
 
 import json
 import math
@@ -23,13 +23,13 @@ from denox.v1.schedule_pb2 import ScheduleBatch
 from denox.v1.simulator_pb2 import ScoreRequest
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 
-_VALUES = 12  # for each slot, run and schedule
+_VALUES = 12  # the exponentials that numpy computes for each slot, run and schedule
 _CACHED_LENGTHS = (2048, 16_384)
 _LINE_BYTES = 64
 
 
 def exp_seconds(count: int) -> float:
-    """For so many doubles, at numpy's best: in cache, with no allocation, at the best alignment."""
+    """Time numpy.exp on `count` doubles at its fastest: in cache, aligned, with no allocation."""
     trials: list[tuple[float, int, Callable[[], object]]] = []
     for length in _CACHED_LENGTHS:
         values, results = np.linspace(-3, 0, length + 16), np.empty(length + 16)
@@ -46,7 +46,7 @@ def exp_seconds(count: int) -> float:
 
 
 def _exp_seconds_apart(count: int) -> float:
-    """In a process of its own: in some processes numpy.exp takes twice as long throughout."""
+    """Measure in a new process each time, because some processes run numpy.exp at half speed."""
     code = f"from benchmarks.speed.scoring import exp_seconds; print(exp_seconds({count}))"
     return float(subprocess.check_output([sys.executable, "-c", code]))
 

@@ -11,11 +11,11 @@ from benchmarks.speed.bench import Bench
 from benchmarks.speed.runs import Run, solve
 
 _UNRELATED = Recipe(plants=2, years=3, seed=1000)
-_SETTLING_SECONDS = 1.0  # that request makes the optimizer start a spare worker
+_SETTLING_SECONDS = 1.0  # for the spare worker that the warm-up request makes the optimizer start
 
 
 def solve_through_servers(bench: Bench, folder: Path) -> Run:
-    """Servers remember the plants that they have parsed, so each run gets new ones."""
+    """Each run starts new servers, because servers cache the plants that they have parsed."""
     with ExitStack() as stack:
         logs = Path(stack.enter_context(TemporaryDirectory(dir=bench.scratch)))
         servers = [stack.enter_context(Replica(name, logs)) for name in ("simulator", "generator")]

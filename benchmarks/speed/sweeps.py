@@ -1,4 +1,4 @@
-"""Time against plants and against years."""
+"""How the time of a solve grows with the number of plants, and with the years planned."""
 
 from dataclasses import replace
 from pathlib import Path

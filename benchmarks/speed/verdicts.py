@@ -1,6 +1,6 @@
-"""A goal's row: two figures, their ratio, and whether that is enough."""
+"""The rows of the table of goals: two figures, their ratio, and whether it meets the goal."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from benchmarks.speed.bench import Bench
@@ -14,7 +14,7 @@ class Figures(NamedTuple):
     measured: float
     against: float
     unit: str = "s"
-    peak_mb: float | None = None  # where the goal limits it
+    peak_mb: float | None = None  # set only if the goal also limits memory
 
 
 class Goal(NamedTuple):
@@ -24,7 +24,7 @@ class Goal(NamedTuple):
     ratio: float
     faster: bool = False  # it must be `ratio` times faster, not at most `ratio` times slower
 
-    def cells(self, bench: Bench) -> list[str]:
+    def cells(self, bench: Bench, show: Callable[[float, str], str]) -> list[str]:
         goal = f"at least {self.ratio:g} times faster" if self.faster else f"at most {self.ratio:g}"
         try:
             measured, against, unit, peak_mb = self.figures()
@@ -32,12 +32,28 @@ class Goal(NamedTuple):
             return [self.work, self.against, "", "", "", goal, bench.refuse(error)]
         ratio = against / measured if self.faster else measured / against
         met = ratio >= self.ratio if self.faster else ratio <= self.ratio
-        ours, theirs = f"{figure(measured)} {unit}", f"{figure(against)} {unit}"
+        ours, theirs = show(measured, unit), show(against, unit)
         if peak_mb is not None:
-            ours += f", {peak_mb:,.0f} MB"
+            ours += f", {show(peak_mb, 'MB')}"
             goal += f", under {ALLOWED_MB / 1000:g} GB"
             met &= peak_mb < ALLOWED_MB
         return [self.work, self.against, ours, theirs, figure(ratio), goal, verdict(met)]
+
+
+def goal_rows(goals: Iterable[Goal], bench: Bench) -> list[list[str]]:
+    """A measurement that several goals use is stated once, and later rows refer to that row."""
+    rows: list[list[str]] = []
+    first_rows: dict[tuple[float, str], int] = {}
+
+    def show(value: float, unit: str) -> str:
+        row = len(rows) + 1
+        if (first := first_rows.setdefault((value, unit), row)) != row:
+            return f"see row {first}"
+        return f"{value:,.0f} MB" if unit == "MB" else f"{figure(value)} {unit}"
+
+    for goal in goals:
+        rows.append(goal.cells(bench, show))
+    return rows
 
 
 def times(ours: Run, theirs: Run) -> Figures:

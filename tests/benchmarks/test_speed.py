@@ -10,10 +10,10 @@ from benchmarks.baseline_plant import read_plants
 from benchmarks.fleets import Recipe
 from benchmarks.measure import DENOX, REPOSITORY, Measurement, measure
 from benchmarks.service.durability import grown
-from benchmarks.speed import hard, own, phases, sweeps
+from benchmarks.speed import goals, hard, own, phases, sweeps
 from benchmarks.speed.bench import TOY, Bench
 from benchmarks.speed.runs import RefusedError, Run, proven
-from benchmarks.speed.verdicts import Figures, Goal
+from benchmarks.speed.verdicts import Figures, Goal, goal_rows
 from denox.cli.main import main
 
 
@@ -24,7 +24,7 @@ def bench(tmp_path):
 
 @pytest.fixture
 def in_process(monkeypatch, capsys):
-    """Runs the real command without a process of its own, whose start is most of a toy's time."""
+    """Runs the real command in this process, because start-up is most of a tiny fleet's time."""
 
     def run(command, **_):
         code = main(command[len(DENOX) :])
@@ -67,7 +67,7 @@ def test_a_fleet_that_denox_does_not_solve_gets_no_ratio(bench, in_process, case
     assert bench.refusals
 
 
-def test_one_unproven_point_refuses_a_frontier():
+def test_one_unproven_point_refuses_a_pareto_front():
     answer = {"status": "STATUS_OPTIMAL", "points": [{"status": "STATUS_FEASIBLE"}]}
     with pytest.raises(RefusedError, match="FEASIBLE"):
         proven(Run(1, 1, answer))
@@ -84,11 +84,31 @@ def test_one_unproven_point_refuses_a_frontier():
     ],
 )
 def test_a_goal_of_three_times_is_judged_the_right_way_up(bench, figures, faster, ratio, verdict):
-    cells = Goal("", "", lambda: figures, 3, faster).cells(bench)
+    (cells,) = goal_rows([Goal("", "", lambda: figures, 3, faster)], bench)
     assert (cells[4], cells[6]) == (ratio, verdict)
 
 
-def test_the_sample_is_the_middle_of_equal_stretches():
+def test_a_measurement_that_two_goals_use_is_stated_once(bench):
+    first = Goal("", "", lambda: Figures(2, 8, peak_mb=70), 3)
+    slower = Goal("", "", lambda: Figures(5, 2), 3)
+    larger = Goal("", "", lambda: Figures(200, 70, "MB"), 3)
+    assert [row[2:4] for row in goal_rows([first, slower, larger], bench)] == [
+        ["2.00 s, 70 MB", "8.00 s"],
+        ["5.00 s", "see row 1"],
+        ["200 MB", "see row 1"],
+    ]
+
+
+@pytest.mark.benchmark
+@pytest.mark.skipif(sys.platform != "linux", reason="CPU affinity needs Linux")
+def test_a_given_fleet_gets_only_its_own_goals(bench, cases):
+    bench.given["large"] = cases / "two-outages"
+    text = goals.report(bench)
+    assert len(re.findall(r"\| (met|\*\*missed\*\*) \|", text)) == 4
+    assert "| `two-outages`, least cost |" in text and not bench.refusals
+
+
+def test_the_sample_is_the_middle_of_equal_groups():
     assert evenly_spaced(15, 3) == [2, 7, 12]
     assert evenly_spaced(2, 12) == evenly_spaced(2, None) == [0, 1]
 
@@ -109,7 +129,7 @@ def test_memory_that_grows_is_a_fault_of_the_services():
     assert grown(60, 90) and not grown(60, 64) and not grown(0, 57)
 
 
-def test_the_measurer_s_own_memory_is_not_counted():
+def test_the_memory_of_the_measuring_process_is_not_counted():
     held = b"x" * 200_000_000
     assert measure([sys.executable, "-c", ""]).peak_mb < len(held) / 2e6
 
