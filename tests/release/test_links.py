@@ -1,10 +1,12 @@
-"""The manual hangs together."""
+"""Every link in the manual works, and its index lists every page."""
 
 import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+README, INDEX = ROOT / "README.md", ROOT / "docs/README.md"
+MANUAL = sorted((ROOT / "docs").rglob("*.md"))
+PAGES = [README, *MANUAL, *sorted(ROOT.glob("examples/*/README.md"))]
 
 
 def prose(page):
@@ -32,5 +34,6 @@ def test_every_link_leads_to_a_file_and_a_heading():
     assert broken == []
 
 
-def test_the_readme_leads_to_every_page():
-    assert set(PAGES[1:]) - {file for file, _ in links(PAGES[0])} == set()
+def test_the_readme_leads_to_the_index_and_the_index_to_every_page():
+    assert INDEX in {file for file, _ in links(README)}
+    assert set(MANUAL) - {file for file, _ in links(INDEX)} == {INDEX}
