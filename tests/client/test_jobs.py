@@ -27,7 +27,7 @@ def authority(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def guarded(authority, tmp_path_factory):
+def secured(authority, tmp_path_factory):
     """The arguments of a client for a server that wants a certificate and a token."""
     tokens = tmp_path_factory.mktemp("tokens") / "tokens"
     tokens.write_text(f"planning {TOKEN}\n")
@@ -39,8 +39,8 @@ def guarded(authority, tmp_path_factory):
 
 
 @pytest.fixture
-def jobs(guarded):
-    with Client(**guarded) as client:
+def jobs(secured):
+    with Client(**secured) as client:
         yield client.jobs
 
 
@@ -70,7 +70,7 @@ def test_a_request_id_gives_the_same_job_and_refuses_another_request(jobs, fleet
 
 
 def test_listing_goes_through_every_page(jobs, fleet, monkeypatch):
-    monkeypatch.setattr("denox.client.jobs._PAGE_SIZE", 2)
+    monkeypatch.setattr("denox.client.jobs.PAGE_SIZE", 2)
     ids = [jobs.submit_solve(fleet).job_id for _ in range(5)]
     assert [job.job_id for job in jobs.list()][:5] == ids[::-1]
     assert not list(jobs.list(["failed"]))
@@ -88,16 +88,16 @@ def test_jobs_need_a_server(embedded):
 
 
 @pytest.mark.parametrize("token", [None, TOKEN + "x"])
-def test_a_missing_or_wrong_token_is_not_authenticated(guarded, fleet, token):
-    with Client(**guarded | {"token": token}) as client:
+def test_a_missing_or_wrong_token_is_not_authenticated(secured, fleet, token):
+    with Client(**secured | {"token": token}) as client:
         for call in (client.evaluate, client.jobs.submit_solve):
             with pytest.raises(NotAuthenticatedError) as refusal:
                 call(fleet)
             assert TOKEN not in "".join(traceback.format_exception(refusal.value)) + repr(client)
 
 
-def test_a_server_that_another_authority_vouches_for_is_refused_at_once(guarded, tmp_path):
-    stranger = Client(**guarded | {"tls_ca": Authority(tmp_path).ca})
+def test_a_server_that_another_authority_vouches_for_is_refused_at_once(secured, tmp_path):
+    stranger = Client(**secured | {"tls_ca": Authority(tmp_path).ca})
     with stranger, pytest.raises(NotAuthenticatedError, match="TLS"):
         stranger.jobs.get("a")
 
@@ -131,16 +131,16 @@ def test_a_bad_tls_file_is_named_before_any_call(authority, tmp_path):
             Client("127.0.0.1:1", **files)
 
 
-def test_a_client_with_no_certificate_is_turned_away(guarded):
-    bare = Client(**guarded | {"tls_cert": None, "tls_key": None}, retry_seconds=0)
+def test_a_client_with_no_certificate_is_turned_away(secured):
+    bare = Client(**secured | {"tls_cert": None, "tls_key": None}, retry_seconds=0)
     # Under TLS 1.3 the server's alert races with its closing of the connection.
     with bare, pytest.raises((NotAuthenticatedError, UnavailableError)):
         bare.jobs.get("a")
 
 
-def test_the_command_line_passes_its_credentials_on(guarded, tmp_path, monkeypatch):
-    words = ["jobs", "list", "--server", guarded["server"]]
-    words += [f"--tls-{name}={guarded[f'tls_{name}']}" for name in ("ca", "cert", "key")]
+def test_the_command_line_passes_its_credentials_on(secured, tmp_path, monkeypatch):
+    words = ["jobs", "list", "--server", secured["server"]]
+    words += [f"--tls-{name}={secured[f'tls_{name}']}" for name in ("ca", "cert", "key")]
     monkeypatch.setenv("DENOX_TOKEN", TOKEN)
     assert main(words) == 0
     monkeypatch.setenv("DENOX_TOKEN", "stale")

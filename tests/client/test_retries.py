@@ -124,7 +124,7 @@ def test_a_watch_resumes_from_its_last_cursor_however_the_stream_ended(scripted)
 
 
 def test_a_silent_watch_outlives_retry_seconds_while_the_job_can_be_got(scripted, monkeypatch):
-    monkeypatch.setattr(jobs_module, "_HELD_SECONDS", 0)
+    monkeypatch.setattr(jobs_module, "LONG_WATCH_SECONDS", 0)
     jobs, _ = scripted(*[[DOWN], FOUND] * 4, [change("1", "SUCCEEDED")], retry_seconds=0.3)
     assert jobs.wait("a").state == jobs_pb2.JOB_STATE_SUCCEEDED
 

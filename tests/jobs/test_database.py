@@ -11,10 +11,10 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from denox.jobs import StoreError
-from denox.jobs.errors import StoreDownError
 from denox.jobs.store import migrate, schema
 from denox.jobs.store.database import Database
-from denox.jobs.store.repository import Catalogue
+from denox.jobs.store.errors import StoreDownError
+from denox.jobs.store.repository import JobRepository
 
 
 def prepare(url):
@@ -68,12 +68,12 @@ def test_a_missing_driver_names_the_extra(monkeypatch):
 def test_a_frozen_database_is_given_up_on_and_then_used_again(database):
     url = database.new_database()
     prepare(url)
-    with closing(Database(url, patience_seconds=1)) as store:
-        catalogue = Catalogue(store, max_queued=9)
+    with closing(Database(url, timeout_seconds=1)) as store:
+        repository = JobRepository(store, max_queued=9)
         store.prepare()
         with database.paused(), pytest.raises(StoreDownError):
-            catalogue.page("a", [], 1, None)
-        assert catalogue.page("a", [], 1, None) == ([], None)
+            repository.page("a", [], 1, None)
+        assert repository.page("a", [], 1, None) == ([], None)
 
 
 def test_neither_a_worker_nor_the_embedded_optimizer_loads_the_store():

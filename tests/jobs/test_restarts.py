@@ -2,8 +2,8 @@
 
 import pytest
 
-from denox.jobs.queue.restarts import best_findings, falls_short
-from denox.jobs.results import Findings, progress_of
+from denox.jobs.queue.restarts import better_interim, is_worse_than_earlier
+from denox.jobs.results import InterimResult, progress_of
 from denox.v1 import jobs_pb2 as api
 from denox.v1 import solve_pb2
 from denox.v1.fleet_pb2 import Settings
@@ -17,7 +17,7 @@ COST, REMOVAL = "OBJECTIVE_MIN_COST", "OBJECTIVE_MAX_REMOVAL"
 
 def found(cost_usd, tons=0, objective=COST):
     progress = SolveProgress(objective=objective, best=cost_usd if objective == COST else tons)
-    return Findings(progress, Plan(cost_usd=cost_usd, nox_removed_tons=tons))
+    return InterimResult(progress, Plan(cost_usd=cost_usd, nox_removed_tons=tons))
 
 
 def frontier(*statuses, status=None):
@@ -56,23 +56,23 @@ def test_a_job_that_runs_again_keeps_its_better_plan_and_ends_with_it(
 @pytest.mark.parametrize(
     ("kind", "earlier", "now", "stands"),
     [
-        ("solve", found(8), Findings(SolveProgress(bound=1)), True),
+        ("solve", found(8), InterimResult(SolveProgress(bound=1)), True),
         ("solve", found(8), found(9), True),
         ("solve", found(8), found(8), False),
-        ("solve", Findings(), found(9), False),
+        ("solve", InterimResult(), found(9), False),
         ("explain", found(9, 5, REMOVAL), found(8, 4, REMOVAL), True),
         ("solve", found(8, 4, REMOVAL), found(9, 5, REMOVAL), False),
         ("solve", found(8, 5, REMOVAL), found(9, 5, REMOVAL), True),
         ("compare", found(8, 5), found(9, 5, REMOVAL), True),
         ("compare", found(8, 4), found(9, 5, REMOVAL), False),
-        ("pareto", Findings(draft=frontier("OPTIMAL")), found(1, 9), True),
-        ("pareto", *(Findings(draft=frontier(*["OPTIMAL"] * n)) for n in (2, 1)), True),
-        ("pareto", *(Findings(draft=frontier(*["OPTIMAL"] * n)) for n in (2, 2)), False),
+        ("pareto", InterimResult(draft=frontier("OPTIMAL")), found(1, 9), True),
+        ("pareto", *(InterimResult(draft=frontier(*["OPTIMAL"] * n)) for n in (2, 1)), True),
+        ("pareto", *(InterimResult(draft=frontier(*["OPTIMAL"] * n)) for n in (2, 2)), False),
     ],
 )
-def test_earlier_findings_stand_only_while_they_are_better(kind, earlier, now, stands):
-    now = Findings(now.progress, now.plan, now.draft, waiting="No generator can be reached.")
-    best, expected = best_findings(kind, earlier, now), earlier if stands else now
+def test_an_earlier_interim_result_stands_only_while_it_is_better(kind, earlier, now, stands):
+    now = InterimResult(now.progress, now.plan, now.draft, waiting="No generator can be reached.")
+    best, expected = better_interim(kind, earlier, now), earlier if stands else now
     assert best.progress is expected.progress
     assert (best.plan, best.draft, best.waiting) == (expected.plan, expected.draft, now.waiting)
 
@@ -93,15 +93,18 @@ def test_only_a_result_that_was_stopped_early_gives_way(status, why, cost_usd, g
     compared = dict.fromkeys(("least_cost", "most_removal", "most_removal_at_current_cost"), answer)
     for kind, result in {"solve": answer, "explain": {"best": answer}, "compare": compared}.items():
         request, result = api.SubmitJobRequest(**{kind: {}}), api.Job(**{kind: result})
-        assert falls_short(request, result, found(8), cancelled=why == "CANCELLED") == gives_way
+        assert (
+            is_worse_than_earlier(request, result, found(8), cancelled=why == "CANCELLED")
+            == gives_way
+        )
 
 
 def test_a_cancelled_frontier_gives_way_to_more_proven_points_but_a_whole_one_does_not():
-    request, earlier = api.SubmitJobRequest(pareto={}), Findings(draft=frontier("OPTIMAL"))
+    request, earlier = api.SubmitJobRequest(pareto={}), InterimResult(draft=frontier("OPTIMAL"))
     result = frontier("FEASIBLE", "FEASIBLE", status="FEASIBLE")
-    assert falls_short(request, result, earlier, cancelled=True)
-    assert not falls_short(request, result, earlier, cancelled=False)
-    assert falls_short(request, frontier(status="NO_PLAN"), earlier, cancelled=False)
+    assert is_worse_than_earlier(request, result, earlier, cancelled=True)
+    assert not is_worse_than_earlier(request, result, earlier, cancelled=False)
+    assert is_worse_than_earlier(request, frontier(status="NO_PLAN"), earlier, cancelled=False)
 
 
 def test_the_last_progress_counts_the_penalty_for_changes_as_the_bound_does():

@@ -2,7 +2,7 @@
 
 import psutil
 
-from denox.jobs.results import Findings, merged, salvage
+from denox.jobs.results import InterimResult, merged, partial_result
 from denox.v1 import jobs_pb2 as api
 from denox.v1 import solve_pb2
 from denox.v1.plan_pb2 import Plan
@@ -57,14 +57,14 @@ def test_a_stopped_frontier_has_the_last_of_each_point_so_far():
     for index, cost_usd in [(2, 9), (0, 5), (2, 8)]:
         point = {"index": index, "plan": {"cost_usd": cost_usd}}
         draft = merged(draft, api.Job(pareto={"points": [point]}))
-    frontier = salvage("pareto", Findings(draft=draft), STOP_REASON_CANCELLED).pareto
+    frontier = partial_result("pareto", InterimResult(draft=draft), STOP_REASON_CANCELLED).pareto
     assert [(point.index, point.plan.cost_usd) for point in frontier.points] == [(0, 5), (2, 8)]
     assert frontier.status == solve_pb2.STATUS_FEASIBLE
 
 
 def test_a_stopped_comparison_offers_no_plan_above_the_current_cost_as_within_it():
     draft = api.Job(compare={"current_plan": {"cost_usd": 5}})
-    findings = Findings(plan=Plan(cost_usd=6), draft=draft)
-    answer = salvage("compare", findings, STOP_REASON_CANCELLED).compare
+    interim = InterimResult(plan=Plan(cost_usd=6), draft=draft)
+    answer = partial_result("compare", interim, STOP_REASON_CANCELLED).compare
     assert answer.most_removal.status == solve_pb2.STATUS_FEASIBLE
     assert answer.most_removal_at_current_cost.status == solve_pb2.STATUS_NO_PLAN

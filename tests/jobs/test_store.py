@@ -5,10 +5,11 @@ from contextlib import closing
 
 import pytest
 
-from denox.jobs.results import Findings
-from denox.jobs.store import repository
+from denox.jobs.results import InterimResult
+from denox.jobs.store import errors
 from denox.jobs.store.database import Database
 from denox.jobs.store.queue import Queue
+from denox.jobs.store.repository import JobRepository
 from denox.jobs.store.schema import jobs
 from denox.v1 import jobs_pb2 as api
 from denox.v1 import solve_pb2
@@ -16,18 +17,18 @@ from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveProgress
 
 TIMES = ("created_at", "leased_until", "cancelled_at", "expires_at")
-FINDINGS = Findings(SolveProgress(best=8, bound=6, gap=0.25), Plan(cost_usd=8))
+INTERIM = InterimResult(SolveProgress(best=8, bound=6, gap=0.25), Plan(cost_usd=8))
 
 
 class Store:
     def __init__(self, database):
         self.database = database
-        self.catalogue = repository.Catalogue(database, max_queued=20)
+        self.repository = JobRepository(database, max_queued=20)
         self.queue = Queue(database, lease_seconds=100, keep_seconds=1000)
 
     def submit(self, caller="a", request_id="", trace=False):
         request = api.SubmitJobRequest(request_id=request_id, solve={"trace": trace})
-        return self.catalogue.submit(caller, request).job_id
+        return self.repository.submit(caller, request).job_id
 
     def begin(self, **request):
         return self.submit(**request), self.queue.claim().lease
@@ -36,13 +37,13 @@ class Store:
         self.queue.finish(lease, api.Job(solve={"bound": bound}), SolveProgress())
 
     def get(self, job_id):
-        return self.catalogue.get("a", job_id).job
+        return self.repository.get("a", job_id).job
 
     def let_pass(self, seconds):
         earlier = {name: jobs.c[name] - seconds for name in TIMES}
         with self.database.writing() as connection:
             connection.execute(jobs.update().values(earlier))
-        self.queue.take_back_lapsed()
+        self.queue.requeue_expired_leases()
         self.queue.end_cancelled()
 
 
@@ -60,16 +61,16 @@ def at_once(function, count=8):
 def test_a_request_id_names_one_job_for_each_caller_even_in_a_race(store):
     (job_id,) = set(at_once(lambda: store.submit(request_id="r")))
     assert len({job_id, store.submit("b", "r"), store.submit(), store.submit()}) == 4
-    with pytest.raises(repository.RequestIdTakenError):
+    with pytest.raises(errors.RequestIdTakenError):
         store.submit(request_id="r", trace=True)
 
 
 def test_a_full_queue_refuses_new_jobs_but_not_a_repeat(store):
     first, *_ = (store.submit(request_id=str(number)) for number in range(20))
-    with pytest.raises(repository.QueueFullError):
+    with pytest.raises(errors.QueueFullError):
         store.submit()
     assert store.submit(request_id="0") == first
-    assert store.queue.census()[0] == {api.JOB_STATE_QUEUED: 20}
+    assert store.queue.count_by_state()[0] == {api.JOB_STATE_QUEUED: 20}
 
 
 def test_claims_in_a_race_share_out_the_jobs(store):
@@ -90,14 +91,14 @@ def test_callers_take_turns_and_a_job_that_runs_again_goes_first(store):
 def test_pages_neither_skip_nor_repeat_while_jobs_come_and_go(store):
     ids = [store.submit() for _ in range(5)]
     store.submit("b")
-    first, before = store.catalogue.page("a", [], 3, None)
+    first, before = store.repository.page("a", [], 3, None)
     store.submit()
-    store.catalogue.ask_to_cancel("a", ids[2])
+    store.repository.ask_to_cancel("a", ids[2])
     store.queue.end_if_queued(ids[2])
-    cancelled, _ = store.catalogue.page("a", [api.JOB_STATE_CANCELLED], 9, None)
+    cancelled, _ = store.repository.page("a", [api.JOB_STATE_CANCELLED], 9, None)
     assert [job.job_id for job in cancelled] == [ids[2]]
-    store.catalogue.delete("a", ids[2])
-    second, before = store.catalogue.page("a", [], 2, before)
+    store.repository.delete("a", ids[2])
+    second, before = store.repository.page("a", [], 2, before)
     assert ([job.job_id for job in first + second], before) == (ids[::-1], None)
 
 
@@ -109,13 +110,13 @@ def test_a_lease_holds_while_renewed_and_its_old_holder_then_changes_nothing(sto
     assert store.queue.claim() is None
     store.let_pass(101)
     new = store.queue.claim().lease
-    before = store.catalogue.get("a", job_id)
+    before = store.repository.get("a", job_id)
     store.finish(old, bound=1)
-    store.queue.report(old, FINDINGS, Findings())
+    store.queue.report(old, INTERIM, InterimResult())
     store.queue.fail(old, 3, "late")
     store.queue.crash(old, "died")
     store.queue.release(old)
-    assert store.catalogue.get("a", job_id) == before
+    assert store.repository.get("a", job_id) == before
     assert store.queue.still_held([old, new]) == {new: False}
     store.finish(new, bound=2)
     store.finish(new, bound=3)
@@ -143,8 +144,8 @@ def test_a_job_that_always_takes_its_optimizer_down_ends_too(store):
 
 def test_a_cancelled_job_whose_optimizer_is_dead_ends_with_its_last_report(store):
     job_id, lease = store.begin()
-    store.queue.report(lease, FINDINGS, Findings())
-    store.catalogue.ask_to_cancel("a", job_id)
+    store.queue.report(lease, INTERIM, InterimResult())
+    store.repository.ask_to_cancel("a", job_id)
     assert store.queue.still_held([lease]) == {lease: True}
     store.let_pass(2)
     job = store.get(job_id)
@@ -154,25 +155,25 @@ def test_a_cancelled_job_whose_optimizer_is_dead_ends_with_its_last_report(store
 
 
 def test_a_job_that_runs_again_is_handed_its_last_report(store):
-    store.queue.report(lease := store.begin()[1], FINDINGS, Findings())
+    store.queue.report(lease := store.begin()[1], INTERIM, InterimResult())
     store.queue.release(lease)
-    assert store.queue.claim().earlier == FINDINGS
+    assert store.queue.claim().earlier == INTERIM
 
 
 def test_a_queued_job_whose_cancel_was_cut_short_ends_without_running(store):
     job_id = store.submit()
-    store.catalogue.ask_to_cancel("a", job_id)
+    store.repository.ask_to_cancel("a", job_id)
     assert store.queue.claim() is None
     assert (store.get(job_id).state, store.get(job_id).attempts) == (api.JOB_STATE_CANCELLED, 0)
 
 
 def test_a_plan_is_given_only_to_who_has_not_seen_it(store):
     job_id, lease = store.begin()
-    store.queue.report(lease, FINDINGS, Findings())
-    job, seen = store.catalogue.get("a", job_id, plan_since=0)
+    store.queue.report(lease, INTERIM, InterimResult())
+    job, seen = store.repository.get("a", job_id, plan_since=0)
     assert job.progress.plan.cost_usd == 8
-    store.queue.report(lease, Findings(SolveProgress(bound=7), FINDINGS.plan), FINDINGS)
-    assert store.catalogue.get("a", job_id, seen).job.progress == SolveProgress(bound=7)
+    store.queue.report(lease, InterimResult(SolveProgress(bound=7), INTERIM.plan), INTERIM)
+    assert store.repository.get("a", job_id, seen).job.progress == SolveProgress(bound=7)
 
 
 def test_a_job_expires_only_after_its_end_and_frees_its_request_id(store):
@@ -180,15 +181,15 @@ def test_a_job_expires_only_after_its_end_and_frees_its_request_id(store):
     store.finish(lease)
     store.finish(store.begin()[1])
     queued = store.submit()
-    with pytest.raises(repository.NotEndedError):
-        store.catalogue.delete("a", queued)
+    with pytest.raises(errors.NotEndedError):
+        store.repository.delete("a", queued)
     store.let_pass(900)
     assert store.submit(request_id="r") == ended
     store.let_pass(101)
-    with pytest.raises(repository.NoSuchJobError):
+    with pytest.raises(errors.NoSuchJobError):
         store.get(ended)
     assert store.submit(request_id="r", trace=True) != ended
     store.queue.remove_expired()
-    assert store.queue.census()[0] == {api.JOB_STATE_QUEUED: 2}
+    assert store.queue.count_by_state()[0] == {api.JOB_STATE_QUEUED: 2}
     with store.database.reading() as connection:
         assert connection.exec_driver_sql("SELECT count(*) FROM job_contents").scalar() == 2

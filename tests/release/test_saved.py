@@ -10,7 +10,7 @@ from google.protobuf import text_format
 from denox.files import load_fleet
 from denox.jobs.store.database import Database
 from denox.jobs.store.queue import Queue
-from denox.jobs.store.repository import Catalogue
+from denox.jobs.store.repository import JobRepository
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.jobs_pb2 import JOB_STATE_SUCCEEDED, SubmitJobRequest
 from denox.v1.solve_pb2 import STATUS_OPTIMAL
@@ -36,8 +36,8 @@ def store(tmp_path):
 
 def test_a_saved_job_is_found_by_its_request_and_its_figures_still_hold(store, embedded):
     request = SubmitJobRequest(request_id="ended", solve={"fleet": FLEET, "options": {"gap": 0}})
-    catalogue = Catalogue(store, max_queued=9)
-    job = catalogue.get(ANYONE, catalogue.submit(ANYONE, request).job_id).job
+    repository = JobRepository(store, max_queued=9)
+    job = repository.get(ANYONE, repository.submit(ANYONE, request).job_id).job
     assert (job.state, job.solve.status) == (JOB_STATE_SUCCEEDED, STATUS_OPTIMAL)
     assert job.progress.best == job.solve.plan.cost_usd
     current = job.solve.current_plan

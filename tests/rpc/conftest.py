@@ -34,12 +34,12 @@ def dial(stack):
     return lambda address: stack.enter_context(grpc.insecure_channel(str(address)))
 
 
-@pytest.fixture(params=["direct", "network"])
+@pytest.fixture(params=["in_process", "network"])
 def toy(request, start, stack):
     """Gives a stub of the toy service with a given answer, on each transport."""
 
     def toy(*answer):
-        if request.param == "direct":
+        if request.param == "in_process":
             return Stub(InProcessChannel({SERVICE: lambda: Toy(*answer)}))
         return Stub(stack.enter_context(open_channel([start(*answer).address])))
 

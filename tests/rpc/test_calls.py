@@ -75,12 +75,12 @@ def test_a_message_of_20_mib_passes_both_ways(toy):
     assert call(toy().One, note, Deadline()).text == note.text
 
 
-def test_a_direct_call_copies_nothing():
+def test_an_in_process_call_copies_nothing():
     note = Note()
     assert Stub(InProcessChannel({SERVICE: Toy})).One(note) is note
 
 
-def test_an_interrupt_passes_through_a_direct_call_and_cancels_its_work():
+def test_an_interrupt_passes_through_an_in_process_call_and_cancels_its_work():
     deadlines = []
 
     def interrupted(request, deadline):
@@ -92,7 +92,7 @@ def test_an_interrupt_passes_through_a_direct_call_and_cancels_its_work():
     assert deadlines[0].cancelled()
 
 
-def test_a_closed_direct_channel_takes_no_call():
+def test_a_closed_in_process_channel_takes_no_call():
     with InProcessChannel({SERVICE: Toy}) as channel:
         stub = Stub(channel)
     with pytest.raises(grpc.RpcError, match="CANCELLED"):

@@ -50,7 +50,7 @@ def vacant():
 def test_a_new_replica_behind_a_name_gets_work_while_a_call_runs_on(
     start, stack, connect, monkeypatch
 ):
-    monkeypatch.setattr(server, "_CONNECTION_AGE_MS", 400)
+    monkeypatch.setattr(server, "CONNECTION_AGE_MS", 400)
     hold, names = Hold(), stack.enter_context(name_server("127.0.0.1"))
     first = start(lambda request, end: hold(request, end) if request.text else Note(text="old"))
     stub = connect(f"{names.url}/replicas.test:{first.address.port}")
@@ -73,7 +73,7 @@ def test_a_listed_replica_that_starts_late_gets_work(start, connect, vacant):
 
 
 def test_a_listed_name_that_appears_late_gets_work(start, stack, connect, monkeypatch):
-    monkeypatch.setattr(replicas, "_RENEW_SECONDS", 0.02)
+    monkeypatch.setattr(replicas, "RENEW_SECONDS", 0.02)
     names, late = stack.enter_context(name_server()), start(named("late"))
     stub = connect(start(named("early")).address, f"{names.url}/late.test:{late.address.port}")
     assert answering(stub) == {"early"}
@@ -88,7 +88,7 @@ def test_the_living_replicas_share_the_calls_evenly(start, connect, vacant):
 
 
 def test_a_frozen_replica_loses_its_call_to_another(start, connect, monkeypatch):
-    for clock in ("_PING_EVERY_MS", "_PING_PATIENCE_MS", "_CONNECT_PATIENCE_MS"):
+    for clock in ("PING_INTERVAL_MS", "PING_TIMEOUT_MS", "CONNECT_TIMEOUT_MS"):
         monkeypatch.setattr(channels, clock, 600)
     with running(sys.executable, toy_script.__file__, "0") as frozen:
         stub = connect(frozen.address, start(named("awake")).address)
@@ -148,7 +148,7 @@ def test_each_replica_needs_the_name_that_it_is_called_by(start, stack, connect,
 
 
 def test_each_change_in_reachability_is_logged_once(start, stack, vacant, caplog, monkeypatch):
-    monkeypatch.setattr("denox.rpc.client.reachability._EVERY_SECONDS", 0.02)
+    monkeypatch.setattr("denox.rpc.client.reachability.INTERVAL_SECONDS", 0.02)
     caplog.set_level("INFO", "denox.rpc.client.reachability")
     replica = start()
     with watching("toy", stack.enter_context(open_channel([replica.address, vacant]))):

@@ -7,11 +7,11 @@ from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from denox.client.attempts import Answer, Attempts, CallOptions
 from denox.client.connection import Connection
 from denox.client.credentials import File, tls_credentials
 from denox.client.following import OnProgress, responses
 from denox.client.options import Options, enum_value, filled, pareto_request, solve_options
+from denox.client.retries import Answer, CallOptions, RetryingCall
 from denox.v1 import fleet_pb2, flow_pb2, optimizer_pb2, solve_pb2
 from denox.v1.advance_pb2 import AdvanceRequest, AdvanceResponse
 from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
@@ -219,7 +219,7 @@ class Client:
         timeout: float | None,
         stop: threading.Event | None = None,
     ) -> Answer:
-        attempts = Attempts(
+        attempts = RetryingCall(
             self._connection, timeout, outage_seconds=_PLAIN_OUTAGE_SECONDS, stop=stop
         )
         return attempts.run(lambda channel, call: send(OptimizerServiceStub(channel), call))

@@ -5,7 +5,7 @@ import os
 import grpc
 
 from denox.client.channel import is_loopback, open_channel
-from denox.client.credentials import bearer, refusal
+from denox.client.credentials import bearer, invalid_argument
 
 
 class Connection:
@@ -20,14 +20,14 @@ class Connection:
     ) -> None:
         servers = [] if server is None else [part.strip() for part in server.split(",")]
         if not all(servers):
-            raise refusal("server", "An address is blank. Give HOST:PORT, or None.")
+            raise invalid_argument("server", "An address is blank. Give HOST:PORT, or None.")
         if not servers and (tls or token is not None):
-            raise refusal("server", "TLS and tokens are for a server, but none is given.")
+            raise invalid_argument("server", "TLS and tokens are for a server, but none is given.")
         if not retry_seconds >= 0:
-            raise refusal("retry_seconds", f"It must be 0 or more, not {retry_seconds}.")
+            raise invalid_argument("retry_seconds", f"It must be 0 or more, not {retry_seconds}.")
         self.metadata = () if token is None else (bearer(token),)
         if self.metadata and not tls and not all(map(is_loopback, servers)):
-            raise refusal("token", "It is not sent beyond this machine without TLS.")
+            raise invalid_argument("token", "It is not sent beyond this machine without TLS.")
         self.embedded = not servers
         self.retry_seconds = 0.0 if self.embedded else retry_seconds
         self.servers: list[str | None] = [*servers] or [None]

@@ -20,7 +20,7 @@ def tls_credentials(
 
     if (cert is None) != (key is None):
         lacking = "tls_key" if cert else "tls_cert"
-        raise refusal(lacking, "A certificate and its key are needed together.")
+        raise invalid_argument(lacking, "A certificate and its key are needed together.")
     files = {"tls_ca": ca, "tls_cert": cert, "tls_key": key}
     pem = {field: _read(field, path) for field, path in files.items() if path is not None}
     trial = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
@@ -28,13 +28,13 @@ def tls_credentials(
         try:
             trial.load_verify_locations(files[field])
         except ssl.SSLError:
-            raise refusal(field, "The file holds no certificate in PEM form.") from None
+            raise invalid_argument(field, "The file holds no certificate in PEM form.") from None
     if cert is not None:
         try:
             trial.load_cert_chain(cert, key, password="")  # or OpenSSL would prompt for one
         except ssl.SSLError:
             why = "It is not the certificate's key, as unencrypted PEM."
-            raise refusal("tls_key", why) from None
+            raise invalid_argument("tls_key", why) from None
     return grpc.ssl_channel_credentials(pem.get("tls_ca"), pem.get("tls_key"), pem.get("tls_cert"))
 
 
@@ -43,11 +43,11 @@ def bearer(token: str) -> tuple[str, str]:
     token = token.strip()
     if not 0 < len(token) <= _MOST_TOKEN_CHARACTERS or not all("!" <= c <= "~" for c in token):
         limit = f"1 to {_MOST_TOKEN_CHARACTERS:,} ASCII characters"
-        raise refusal("token", f"It must be the token alone: {limit}, with no spaces.")
+        raise invalid_argument("token", f"It must be the token alone: {limit}, with no spaces.")
     return "authorization", f"Bearer {token}"
 
 
-def refusal(field: str, description: str) -> InvalidInputError:
+def invalid_argument(field: str, description: str) -> InvalidInputError:
     return InvalidInputError([Problem(field, description)])
 
 
@@ -55,4 +55,4 @@ def _read(field: str, path: File) -> bytes:
     try:
         return Path(path).read_bytes()
     except OSError as error:  # The path is left out: it may be a key, pasted in by mistake.
-        raise refusal(field, f"The file cannot be read: {error.strerror}.") from None
+        raise invalid_argument(field, f"The file cannot be read: {error.strerror}.") from None

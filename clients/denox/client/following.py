@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from denox.client.attempts import CallOptions
+from denox.client.retries import CallOptions
 from denox.v1.follow_pb2 import FollowRequest
 from denox.v1.optimizer_pb2_grpc import OptimizerServiceStub
 from denox.v1.solve_pb2 import SolveProgress
@@ -28,11 +28,11 @@ def responses(
         ended = threading.Event()
         stream = stub.Follow(_requests(FollowRequest(**{kind: request}), stop, ended), **call)
         with _cancelling(stream, ended):
-            for news in stream:
-                if news.HasField(kind):
-                    yield getattr(news, kind)
-                elif on_progress is not None and news.HasField("progress"):
-                    on_progress(news.progress)
+            for response in stream:
+                if response.HasField(kind):
+                    yield getattr(response, kind)
+                elif on_progress is not None and response.HasField("progress"):
+                    on_progress(response.progress)
     elif kind == "pareto":
         with _cancelling(parts := stub.Pareto(request, **call), threading.Event()):
             yield from parts

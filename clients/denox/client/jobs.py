@@ -8,11 +8,11 @@ from typing import Unpack
 
 import grpc
 
-from denox.client.attempts import Answer, Attempts, CallOptions
 from denox.client.connection import Connection
-from denox.client.credentials import refusal
+from denox.client.credentials import invalid_argument
 from denox.client.errors import InvalidInputError, JobFailedError, JobNotFoundError, Problem
 from denox.client.options import Options, enum_value, pareto_request, solve_options
+from denox.client.retries import Answer, CallOptions, RetryingCall
 from denox.v1 import jobs_pb2
 from denox.v1.explanation_pb2 import ExplainRequest
 from denox.v1.fleet_pb2 import Fleet
@@ -24,9 +24,9 @@ from denox.v1.trade_offs_pb2 import CompareRequest
 ENDS = (jobs_pb2.JOB_STATE_SUCCEEDED, jobs_pb2.JOB_STATE_FAILED, jobs_pb2.JOB_STATE_CANCELLED)
 
 _ATTEMPT_SECONDS = 30.0  # after which an optimizer is taken to hang
-_HELD_SECONDS = 10.0  # a watch that lasted this long may have been sound, and only silent
+LONG_WATCH_SECONDS = 10.0  # a watch that lasted this long may have been sound, and only silent
 _REOPEN_SECONDS = 0.2
-_PAGE_SIZE = 200
+PAGE_SIZE = 200
 
 
 class JobClient:
@@ -38,7 +38,9 @@ class JobClient:
 
     def __init__(self, connection: Connection) -> None:
         if connection.embedded:
-            raise refusal("server", "Jobs are kept by a server: give Client its HOST:PORT.")
+            raise invalid_argument(
+                "server", "Jobs are kept by a server: give Client its HOST:PORT."
+            )
         self._connection = connection
 
     def submit_solve(
@@ -96,7 +98,7 @@ class JobClient:
         """Newest first, without results. `states` are words such as "queued"; none means all."""
         words = [states] if isinstance(states, str) else states
         names = [JobState.Name(enum_value(JobState, "states", word) or 0) for word in words]
-        request = jobs_pb2.ListJobsRequest(page_size=_PAGE_SIZE, states=names)
+        request = jobs_pb2.ListJobsRequest(page_size=PAGE_SIZE, states=names)
         while True:
             page = self._call(lambda stub, call: stub.ListJobs(request, **call))
             yield from page.jobs
@@ -107,7 +109,7 @@ class JobClient:
     def watch(self, job_id: str, *, timeout: float | None = None) -> Generator[Job, None, None]:
         """The job as it stands and after each change, through restarts, until it has ended."""
         request = jobs_pb2.WatchJobRequest(job_id=_text("job_id", job_id))
-        attempts = Attempts(self._connection, timeout)
+        attempts = RetryingCall(self._connection, timeout)
         while True:
             channel, call = attempts.next()
             changes, opened = JobServiceStub(channel).WatchJob(request, **call), time.monotonic()
@@ -120,7 +122,7 @@ class JobClient:
                     attempts.renew()
                 time.sleep(_REOPEN_SECONDS)  # something between has ended the stream early
             except grpc.RpcError as error:
-                if time.monotonic() - opened > _HELD_SECONDS:
+                if time.monotonic() - opened > LONG_WATCH_SECONDS:
                     self._get(job_id, timeout=attempts.seconds_left())
                     attempts.renew()
                 attempts.recover(error)
@@ -165,11 +167,11 @@ class JobClient:
         self, send: Callable[[JobServiceStub, CallOptions], Answer], timeout: float | None = None
     ) -> Answer:
         each_seconds = max(_ATTEMPT_SECONDS, self._connection.retry_seconds / 2)
-        attempts = Attempts(self._connection, timeout, each_seconds=each_seconds)
+        attempts = RetryingCall(self._connection, timeout, each_seconds=each_seconds)
         return attempts.run(lambda channel, call: send(JobServiceStub(channel), call))
 
 
 def _text(field: str, text: str) -> str:
     if not text.isascii():  # protobuf would raise on bytes that were not UTF-8
-        raise refusal(field, "It must be ASCII.")
+        raise invalid_argument(field, "It must be ASCII.")
     return text

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
-from denox.jobs.errors import StoreError
 from denox.jobs.options import JobOptions
+from denox.jobs.store.errors import StoreError
 
 if TYPE_CHECKING:
     from denox.jobs.system import JobSystem

@@ -12,7 +12,7 @@ from denox.v1.solve_pb2 import SolveProgress, SolveResponse, StopReason
 
 
 @dataclass(frozen=True)
-class Findings:
+class InterimResult:
     """What a worker has reported so far. Its messages are replaced, never changed."""
 
     progress: SolveProgress = field(default_factory=SolveProgress)  # without its plan
@@ -48,14 +48,14 @@ def _merge(whole: Job, part: Job) -> None:
         points.sort(key=lambda point: point.index)
 
 
-def is_whole(draft: Job) -> bool:
+def is_complete(draft: Job) -> bool:
     parts = draft.solve, draft.pareto, draft.compare.least_cost, draft.explain.best
     return any(part.status for part in parts)
 
 
-def salvage(kind: str, findings: Findings, why: StopReason) -> Job:
+def partial_result(kind: str, interim: InterimResult, why: StopReason) -> Job:
     """It claims no more than was reported, and so is never OPTIMAL or INFEASIBLE."""
-    result, plan, progress = merged(findings.draft, Job()), findings.plan, findings.progress
+    result, plan, progress = merged(interim.draft, Job()), interim.plan, interim.progress
     if kind in ("solve", "explain"):
         solved = result.solve if kind == "solve" else result.explain.best
         solved.MergeFrom(_unproven(plan, why))

@@ -2,30 +2,30 @@
 
 from contextlib import ExitStack, closing
 
-from denox.jobs.errors import StoreDownError
+from denox.jobs.delegating import DelegatingOptimizer
 from denox.jobs.options import JobOptions
-from denox.jobs.plain import DelegatingOptimizer
 from denox.jobs.queue.runner import Runner
 from denox.jobs.servicer import JobServicer
 from denox.jobs.store.database import Database
+from denox.jobs.store.errors import StoreDownError
 from denox.jobs.workers.messages import Connect
-from denox.jobs.workers.pool import Crew
+from denox.jobs.workers.pool import WorkerPool
 from denox.rpc.cores import usable_cores
 
 
 class JobSystem:
     def __init__(self, options: JobOptions, connect: Connect) -> None:
-        places = options.places or usable_cores()
+        concurrency = options.concurrency or usable_cores()
         with ExitStack() as stack:
             database = stack.enter_context(closing(Database(options.store_url)))
             simulator, generator = stack.enter_context(connect())
-            crew = Crew(connect, 2 * places, options.worker_memory_mb)
-            stack.callback(crew.close)
-            self._runner = Runner(database, options, crew, places)
+            pool = WorkerPool(connect, 2 * concurrency, options.worker_memory_mb)
+            stack.callback(pool.close)
+            self._runner = Runner(database, options, pool, concurrency)
             self._runner.start(_prepare(database))
             stack.callback(self._runner.close)
             self.job_servicer = JobServicer(self._runner)
-            self.optimizer_servicer = DelegatingOptimizer(simulator, generator, crew, places)
+            self.optimizer_servicer = DelegatingOptimizer(simulator, generator, pool, concurrency)
             self._resources = stack.pop_all()
 
     def ready(self) -> bool:

@@ -19,7 +19,7 @@ from denox.v1.solve_pb2 import SolveProgress, SolverOptions
 
 _UNWIND_SECONDS = 1.0  # enough to end a CBC that ignores its interrupt
 _SIGNAL_SECONDS = 0.5
-_LIKE_A_STOP = (solve_pb2.STOP_REASON_TIME_LIMIT, solve_pb2.STOP_REASON_SOLVER_LIMIT)
+_CAUSED_BY_A_STOP = (solve_pb2.STOP_REASON_TIME_LIMIT, solve_pb2.STOP_REASON_SOLVER_LIMIT)
 
 
 class Follower(SolveCallback):
@@ -36,14 +36,14 @@ class Follower(SolveCallback):
             )
         self.request: Any = getattr(first, self.kind)
         self._stop = threading.Event()
-        self._news: queue.SimpleQueue[FollowResponse | BaseException | None] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[FollowResponse | BaseException | None] = queue.SimpleQueue()
         threading.Thread(target=self._listen, args=[requests], daemon=True).start()
 
     def stopped(self) -> bool:
         return self._stop.is_set()
 
     def report(self, progress: SolveProgress) -> None:
-        self._news.put(FollowResponse(progress=progress))
+        self._outbox.put(FollowResponse(progress=progress))
 
     def run_here(
         self, backends: Backends, cancel: Callable[[], object]
@@ -52,10 +52,10 @@ class Follower(SolveCallback):
         working = threading.Thread(target=self._work, args=[backends], daemon=True)
         working.start()
         try:
-            while (news := self._news.get()) is not None:
-                if isinstance(news, BaseException):
-                    raise news
-                yield news
+            while (item := self._outbox.get()) is not None:
+                if isinstance(item, BaseException):
+                    raise item
+                yield item
         except BaseException:
             cancel()
             working.join(_UNWIND_SECONDS)
@@ -73,18 +73,18 @@ class Follower(SolveCallback):
                     # A terminal's Ctrl-C has reached CBC, and the caller's stop is close behind.
                     self._stop.wait(_SIGNAL_SECONDS)
                     backends.solver.met_limit = False
-                    _blame_the_stop(response, self)
-                self._news.put(FollowResponse(**{self.kind: response}))
+                    _mark_cancelled(response, self)
+                self._outbox.put(FollowResponse(**{self.kind: response}))
         except BaseException as error:
-            self._news.put(error)
+            self._outbox.put(error)
         else:
-            self._news.put(None)
+            self._outbox.put(None)
 
 
 def responses(kind: str, request: Any, backends: Backends) -> Iterator[Any]:
     """The responses of the RPC that `kind` names, which the services' overseer may stop."""
     for response in _plain_responses(kind, request, backends):
-        _blame_the_stop(response, backends.callback)
+        _mark_cancelled(response, backends.callback)
         yield response
 
 
@@ -106,7 +106,7 @@ def _plain_responses(kind: str, request: Any, backends: Backends) -> Iterator[An
         yield compare(request, backends)
 
 
-def _blame_the_stop(response: Any, callback: SolveCallback) -> None:
+def _mark_cancelled(response: Any, callback: SolveCallback) -> None:
     """After a stop, give that as the reason.
 
     Otherwise a budget that was never reached would name the time limit, and an interrupted CBC the
@@ -116,7 +116,7 @@ def _blame_the_stop(response: Any, callback: SolveCallback) -> None:
         return
     inner = (value for _, value in response.ListFields())
     for answer in (response, *inner, *getattr(response, "points", ())):
-        if getattr(answer, "stop_reason", None) in _LIKE_A_STOP:
+        if getattr(answer, "stop_reason", None) in _CAUSED_BY_A_STOP:
             answer.stop_reason = solve_pb2.STOP_REASON_CANCELLED
 
 

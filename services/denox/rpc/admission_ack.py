@@ -8,7 +8,7 @@ from typing import Any
 
 import grpc
 
-RECEIPT = ("denox-admitted", "1")  # initial metadata
+ADMISSION_ACK = ("denox-admitted", "1")  # initial metadata
 
 _DETAILS_KEY = "grpc-status-details-bin"
 
@@ -17,6 +17,6 @@ def was_dropped(error: Any) -> bool:
     """Whether the server had taken the call on, and was gone before it could answer."""
     return (
         error.code() == grpc.StatusCode.UNAVAILABLE
-        and RECEIPT in (error.initial_metadata() or ())
+        and ADMISSION_ACK in (error.initial_metadata() or ())
         and _DETAILS_KEY not in dict(error.trailing_metadata() or ())
     )

@@ -69,7 +69,7 @@ def test_with_no_generator_calls_fail_and_jobs_wait_until_cancelled_or_one_start
     request = solve_pb2.SolveRequest(fleet=read_fleet(cases / "one-plant"))
     simulator = next(server for server in cluster[1] if server.process.poll() is None)
     with optimizer_process(simulator.address, address, "--jobs=2") as optimizer:
-        cancelled, patient = optimizer.submit(request), optimizer.submit(request)
+        cancelled, kept = optimizer.submit(request), optimizer.submit(request)
         with ThreadPoolExecutor() as threads:
             words = ("solve", cases / "one-plant", "--server", optimizer.server.address)
             command = threads.submit(denox, *words)
@@ -77,12 +77,12 @@ def test_with_no_generator_calls_fail_and_jobs_wait_until_cancelled_or_one_start
                 optimizer.plain.Solve(request, timeout=30)
         assert command.result().returncode == 1
         assert "The generator cannot be reached" in command.result().stderr
-        for job_id in (cancelled, patient):
+        for job_id in (cancelled, kept):
             waiting = optimizer.until(job_id, lambda job: job.state == jobs_pb2.JOB_STATE_WAITING)
             assert waiting.job.reason == "No generator can be reached."
         optimizer.cancel(cancelled)
         assert_stopped(optimizer.wait(cancelled), solve_pb2.STOP_REASON_CANCELLED)
         with serve("generator", "--listen", address):
-            assert result_of(optimizer, patient).plan.cost_usd == pytest.approx(11_998_712.94)
+            assert result_of(optimizer, kept).plan.cost_usd == pytest.approx(11_998_712.94)
         assert "Traceback" not in optimizer.server.log
     assert optimizer.server.process.returncode == 0

@@ -68,7 +68,7 @@ def _stateless_servicers(args: Namespace) -> dict[str, object]:
 def _open_jobs(args: Namespace, connect: Remote | InProcess, resources: ExitStack) -> "JobSystem":
     options = JobOptions(
         store_url=args.store or _default_store(),
-        places=args.jobs,
+        concurrency=args.jobs,
         keep_seconds=args.keep_jobs,
         lease_seconds=args.lease,
         worker_memory_mb=args.job_memory,

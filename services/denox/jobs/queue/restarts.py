@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from denox.jobs.results import Findings, kind_of, progress_of
+from denox.jobs.results import InterimResult, kind_of, progress_of
 from denox.v1 import solve_pb2
 from denox.v1.fleet_pb2 import OBJECTIVE_MIN_COST
 from denox.v1.jobs_pb2 import Job, SubmitJobRequest
@@ -12,12 +12,12 @@ _UNPROVEN = (solve_pb2.STATUS_FEASIBLE, solve_pb2.STATUS_NO_PLAN)
 _CUT_SHORT = (solve_pb2.STOP_REASON_CANCELLED, solve_pb2.STOP_REASON_TIME_LIMIT)
 
 
-def best_findings(kind: str, earlier: Findings, now: Findings) -> Findings:
+def better_interim(kind: str, earlier: InterimResult, now: InterimResult) -> InterimResult:
     return replace(earlier, waiting=now.waiting) if _is_ahead(kind, earlier, now) else now
 
 
-def falls_short(
-    request: SubmitJobRequest, result: Job, earlier: Findings, *, cancelled: bool
+def is_worse_than_earlier(
+    request: SubmitJobRequest, result: Job, earlier: InterimResult, *, cancelled: bool
 ) -> bool:
     """Whether an attempt's result was stopped before it was as good as `earlier`."""
     kind = kind_of(request)
@@ -25,11 +25,11 @@ def falls_short(
         # One that has had its whole time has every point, so it gives way only if none has a plan.
         status = result.pareto.status
         stopped = status == solve_pb2.STATUS_NO_PLAN or (cancelled and status in _UNPROVEN)
-        return stopped and _is_ahead(kind, earlier, Findings(draft=result))
+        return stopped and _is_ahead(kind, earlier, InterimResult(draft=result))
     return all(
         answer.status in _UNPROVEN
         and answer.stop_reason in _CUT_SHORT
-        and _is_ahead(kind, earlier, _as_findings(request, answer))
+        and _is_ahead(kind, earlier, _as_interim(request, answer))
         for answer in _answers(result)
     )
 
@@ -41,12 +41,12 @@ def _answers(result: Job) -> list[SolveResponse]:
     return [compared.least_cost, compared.most_removal, compared.most_removal_at_current_cost]
 
 
-def _as_findings(request: SubmitJobRequest, answer: SolveResponse) -> Findings:
+def _as_interim(request: SubmitJobRequest, answer: SolveResponse) -> InterimResult:
     progress = progress_of(answer, getattr(request, kind_of(request)).fleet.settings)
-    return Findings(progress, answer.plan if progress.HasField("best") else None)
+    return InterimResult(progress, answer.plan if progress.HasField("best") else None)
 
 
-def _is_ahead(kind: str, earlier: Findings, now: Findings) -> bool:
+def _is_ahead(kind: str, earlier: InterimResult, now: InterimResult) -> bool:
     if earlier.draft.pareto.points or now.draft.pareto.points:
         # Two attempts may span different budgets, so their points cannot be mixed.
         return _frontier_rank(earlier) > _frontier_rank(now)
@@ -60,8 +60,8 @@ def _is_ahead(kind: str, earlier: Findings, now: Findings) -> bool:
     return (sign * (now.progress.best - earlier.progress.best), saved_usd) > (0, 0)
 
 
-def _frontier_rank(findings: Findings) -> tuple[int, int]:
+def _frontier_rank(interim: InterimResult) -> tuple[int, int]:
     """Its proven points, and then those with a plan."""
-    statuses = [point.status for point in findings.draft.pareto.points]
+    statuses = [point.status for point in interim.draft.pareto.points]
     proven = sum(status not in _UNPROVEN for status in statuses)
     return proven, statuses.count(solve_pb2.STATUS_FEASIBLE)

@@ -8,12 +8,12 @@ from functools import partial
 
 import grpc
 
-from denox.jobs.errors import StoreDownError
-from denox.jobs.queue.restarts import best_findings, falls_short
-from denox.jobs.results import is_whole, kind_of, progress_of, salvage
+from denox.jobs.queue.restarts import better_interim, is_worse_than_earlier
+from denox.jobs.results import is_complete, kind_of, partial_result, progress_of
+from denox.jobs.store.errors import StoreDownError
 from denox.jobs.store.queue import Claim, Queue
 from denox.jobs.workers.attempt import AbandonedError, Attempt, CrashError, NoWorkerError
-from denox.jobs.workers.pool import Crew
+from denox.jobs.workers.pool import WorkerPool
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import translate
 from denox.rpc.telemetry import logs
@@ -27,28 +27,30 @@ _log = logging.getLogger(__name__)
 
 
 class Run:
-    def __init__(self, claim: Claim, queue: Queue, crew: Crew, wake: Callable[[], None]) -> None:
+    def __init__(
+        self, claim: Claim, queue: Queue, pool: WorkerPool, wake: Callable[[], None]
+    ) -> None:
         """`wake` is called when there is news to report, and when it has ended."""
         self.lease, self._queue, self._wake = claim.lease, queue, wake
         self._request = SubmitJobRequest.FromString(claim.request)
         self.cancelled = self.draining = self.ended = False
         deadline = Deadline(cancelled=lambda: self.cancelled)
-        self._attempt = Attempt(crew, self._request, deadline, self.lease.job_id)
+        self._attempt = Attempt(pool, self._request, deadline, self.lease.job_id)
         self._earlier = self._stored = claim.earlier
-        self._seen = self._attempt.findings
+        self._seen = self._attempt.interim
         self._abandoned, self._solving = threading.Event(), True
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
     def report(self) -> None:
         """Called from another thread, so that a slow store never delays the killing of a worker."""
-        findings = self._attempt.findings
-        if findings is self._seen or not self._solving or is_whole(findings.draft):
+        interim = self._attempt.interim
+        if interim is self._seen or not self._solving or is_complete(interim.draft):
             return
-        best = best_findings(kind_of(self._request), self._earlier, findings)
+        best = better_interim(kind_of(self._request), self._earlier, interim)
         if best != self._stored:
             self._queue.report(self.lease, best, self._stored)
-        self._seen, self._stored = findings, best
+        self._seen, self._stored = interim, best
 
     def abandon(self) -> None:
         """Kill its worker, and give the job back if it is still ours."""
@@ -75,8 +77,8 @@ class Run:
             result = self._attempt.result(self._wake)
         except AbandonedError:
             return partial(queue.release, lease)
-        except NoWorkerError as trouble:  # Counted, it would fail the whole queue in a moment.
-            return partial(self._step_aside, f"Its worker {trouble}.")
+        except NoWorkerError as fault:  # Counted, it would fail the whole queue in a moment.
+            return partial(self._release_and_pause, f"Its worker {fault}.")
         except CrashError as crash:
             if self.draining:  # A service manager may signal every process at once.
                 return partial(queue.release, lease)
@@ -89,14 +91,16 @@ class Run:
     def _outcome(self, result: Job) -> tuple[Job, SolveProgress]:
         """The job's result, and the progress that goes with it."""
         request, kind = self._request, kind_of(self._request)
-        if falls_short(request, result, self._earlier, cancelled=self.cancelled):
+        if is_worse_than_earlier(request, result, self._earlier, cancelled=self.cancelled):
             why = STOP_REASON_CANCELLED if self.cancelled else STOP_REASON_TIME_LIMIT
-            return salvage(kind, self._earlier, why), self._earlier.progress
-        if kind == "solve" and not self._attempt.salvaged:  # Its response is later than any report.
+            return partial_result(kind, self._earlier, why), self._earlier.progress
+        if (
+            kind == "solve" and not self._attempt.is_partial
+        ):  # Its response is later than any report.
             return result, progress_of(result.solve, request.solve.fleet.settings)
-        return result, self._attempt.findings.progress
+        return result, self._attempt.interim.progress
 
-    def _step_aside(self, why: str) -> None:
+    def _release_and_pause(self, why: str) -> None:
         self._queue.release(self.lease, why)
         time.sleep(_NO_WORKER_SECONDS)  # The place stays taken, so another optimizer gets its turn.
 

@@ -6,34 +6,38 @@ import threading
 import time
 from collections.abc import Callable
 
-from denox.jobs.errors import StoreDownError
 from denox.jobs.options import JobOptions
 from denox.jobs.queue.run import Run
 from denox.jobs.queue.watchers import Watchers
 from denox.jobs.store.database import Database
+from denox.jobs.store.errors import StoreDownError
 from denox.jobs.store.queue import Queue
-from denox.jobs.store.repository import Catalogue
+from denox.jobs.store.repository import JobRepository
 from denox.jobs.store.schema import ENDED
-from denox.jobs.workers.pool import Crew
+from denox.jobs.workers.pool import WorkerPool
 from denox.rpc.telemetry import logs, metrics
 from denox.v1.jobs_pb2 import JobState
 
 _TICK_SECONDS = 0.2  # how soon a change that another optimizer makes is seen here
-_CHORE_SECONDS = 1.0
+_HOUSEKEEPING_SECONDS = 1.0
 _SILENCE_SECONDS = 5.0  # a store that has not answered for this long counts as down
 
 _log = logging.getLogger(__name__)
 
 
 class Runner:
-    def __init__(self, database: Database, options: JobOptions, crew: Crew, places: int):
-        self.catalogue, self.watchers = Catalogue(database, options.max_queued), Watchers()
+    def __init__(self, database: Database, options: JobOptions, pool: WorkerPool, concurrency: int):
+        self.repository, self.watchers = JobRepository(database, options.max_queued), Watchers()
         self.queue = Queue(database, options.lease_seconds, options.keep_seconds, self._changed)
         self.draining = False
-        self._crew, self._places, self._renewal_seconds = crew, places, options.lease_seconds / 3
+        self._pool, self._concurrency, self._renewal_seconds = (
+            pool,
+            concurrency,
+            options.lease_seconds / 3,
+        )
         self._runs: list[Run] = []
         self._done_at: dict[Callable[[], None], float] = {}
-        self._up_since, self._answered_at, self._trouble = math.inf, -math.inf, ""
+        self._up_since, self._answered_at, self._fault = math.inf, -math.inf, ""
         self._woken, self._closed = threading.Event(), False
         self._thread = threading.Thread(target=self._loop, daemon=True)
 
@@ -80,7 +84,7 @@ class Runner:
                 time.sleep(_TICK_SECONDS)
             except Exception:
                 _log.exception("the job runner met a fault, and goes on")
-                time.sleep(_CHORE_SECONDS)
+                time.sleep(_HOUSEKEEPING_SECONDS)
             else:
                 self._note_store("")
                 self._woken.wait(self._done_at[self._poll_store] + _TICK_SECONDS - time.monotonic())
@@ -91,9 +95,9 @@ class Runner:
         self._every(_TICK_SECONDS, self._poll_store)
         for run in self._runs:
             run.report()
-        while len(self._runs) < self._places and not self.draining and self._take_job():
+        while len(self._runs) < self._concurrency and not self.draining and self._take_job():
             pass
-        self._every(_CHORE_SECONDS, self._do_chores)
+        self._every(_HOUSEKEEPING_SECONDS, self._housekeeping)
 
     def _every(self, seconds: float, duty: Callable[[], None]) -> None:
         if (now := time.monotonic()) >= self._done_at.get(duty, -math.inf) + seconds:
@@ -115,31 +119,31 @@ class Runner:
         self.queue.end_cancelled()
         # After an outage every lease has lapsed. Their holders first get the time to renew them.
         if self.ready() and time.monotonic() - self._up_since > self._renewal_seconds:
-            self.queue.take_back_lapsed()
-        self.watchers.poll(self.catalogue.versions)
+            self.queue.requeue_expired_leases()
+        self.watchers.poll(self.repository.versions)
 
     def _take_job(self) -> bool:
         if (claim := self.queue.claim()) is None:
             return False
         if claim.lease.attempt == 1:
             metrics.record_queue_wait(claim.queued_seconds)
-        self._runs = [*self._runs, Run(claim, self.queue, self._crew, self.wake)]
+        self._runs = [*self._runs, Run(claim, self.queue, self._pool, self.wake)]
         return True
 
-    def _do_chores(self) -> None:
+    def _housekeeping(self) -> None:
         self.queue.remove_expired()
-        counts, oldest_seconds = self.queue.census()
+        counts, oldest_seconds = self.queue.count_by_state()
         metrics.set_jobs({JobState.Name(state): n for state, n in counts.items()}, oldest_seconds)
 
-    def _note_store(self, trouble: str) -> None:
-        if trouble and trouble != self._trouble:
-            _log.error("the store does not answer: %s", trouble)
-        elif self._trouble and not trouble:
+    def _note_store(self, fault: str) -> None:
+        if fault and fault != self._fault:
+            _log.error("the store does not answer: %s", fault)
+        elif self._fault and not fault:
             _log.info("the store answers again")
         if not self.ready():
             self._up_since = time.monotonic()
-        self._trouble, self._answered_at = trouble, -math.inf if trouble else time.monotonic()
-        metrics.set_store_up(not trouble)
+        self._fault, self._answered_at = fault, -math.inf if fault else time.monotonic()
+        metrics.set_store_up(not fault)
 
     def _changed(self, job_id: str, state: int) -> None:
         self.watchers.wake(job_id)

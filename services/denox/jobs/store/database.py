@@ -9,8 +9,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from denox.jobs.errors import StoreDownError, StoreError
-from denox.jobs.store.engines import PATIENCE_SECONDS, open_engine
+from denox.jobs.store.engines import TIMEOUT_SECONDS, open_engine
+from denox.jobs.store.errors import StoreDownError, StoreError
 from denox.jobs.store.migrate import migrate
 
 _CLOCKS = {
@@ -20,8 +20,8 @@ _CLOCKS = {
 
 
 class Database:
-    def __init__(self, url: str, patience_seconds: float = PATIENCE_SECONDS + 2) -> None:
-        self._engine, self._patience_seconds = open_engine(url), patience_seconds
+    def __init__(self, url: str, timeout_seconds: float = TIMEOUT_SECONDS + 2) -> None:
+        self._engine, self._timeout_seconds = open_engine(url), timeout_seconds
         self._is_sqlite = self._engine.dialect.name == "sqlite"
         self._migrated = False
         self._writer = threading.Lock()  # SQLite's own wait for its one writer sleeps and polls
@@ -35,7 +35,7 @@ class Database:
             with self._transaction(writes=True) as connection:
                 migrate(connection)
         except sa.exc.SQLAlchemyError as error:
-            if self._may_pass(error):
+            if self._is_transient(error):
                 raise StoreDownError(self._describe(error)) from None
             raise StoreError(f"cannot use the store: {self._describe(error)}") from None
         self._migrated = True
@@ -64,18 +64,18 @@ class Database:
     def _transaction(self, writes: bool) -> Iterator[sa.Connection]:
         with ExitStack() as stack:
             if self._is_sqlite and writes:
-                if not self._writer.acquire(timeout=self._patience_seconds):
+                if not self._writer.acquire(timeout=self._timeout_seconds):
                     raise StoreDownError("the database is locked")
                 stack.callback(self._writer.release)
             connection = stack.enter_context(self._engine.connect())
             if not self._is_sqlite:
-                stack.enter_context(_hanging_up(connection, self._patience_seconds))
+                stack.enter_context(_transaction_timeout(connection, self._timeout_seconds))
             stack.enter_context(connection.begin())
             if self._is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
             yield connection
 
-    def _may_pass(self, error: sa.exc.SQLAlchemyError) -> bool:
+    def _is_transient(self, error: sa.exc.SQLAlchemyError) -> bool:
         if not isinstance(error, sa.exc.DBAPIError):
             return isinstance(error, sa.exc.TimeoutError)
         if self._is_sqlite:
@@ -90,18 +90,18 @@ class Database:
 
 
 @contextmanager
-def _hanging_up(connection: sa.Connection, seconds: float) -> Iterator[None]:
+def _transaction_timeout(connection: sa.Connection, seconds: float) -> Iterator[None]:
     """A server that is frozen or cut off applies no timeout of its own."""
     driver: Any = connection.connection.dbapi_connection
 
-    def hang_up() -> None:
+    def disconnect() -> None:
         with suppress(OSError):
             line.shutdown(socket.SHUT_RDWR)
 
     blocking = os.get_blocking(driver.fileno())
     with socket.socket(fileno=os.dup(driver.fileno())) as line:
         line.setblocking(blocking)  # the copy shares its mode with the driver's
-        timer = threading.Timer(seconds, hang_up)
+        timer = threading.Timer(seconds, disconnect)
         timer.daemon = True
         timer.start()
         try:

@@ -6,12 +6,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from denox.jobs.errors import StoreError
+from denox.jobs.store.errors import StoreError
 
-PATIENCE_SECONDS = 5  # for a lock, a statement or a free connection
+TIMEOUT_SECONDS = 5  # for a lock, a statement or a free connection
 
 _FORMS = "sqlite:///PATH or postgresql://USER:PASSWORD@HOST:PORT/DATABASE"
-_POOL: dict[str, Any] = {"pool_size": 8, "max_overflow": 0, "pool_timeout": PATIENCE_SECONDS}
+_POOL: dict[str, Any] = {"pool_size": 8, "max_overflow": 0, "pool_timeout": TIMEOUT_SECONDS}
 _SQLITE_SETTINGS = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON")
 # The second frees the locks of an optimizer that is paused within a transaction.
 _POSTGRES_TIMEOUTS = ("statement_timeout", "idle_in_transaction_session_timeout")
@@ -49,7 +49,7 @@ def _sqlite(url: sa.URL) -> sa.Engine:
         reason = getattr(error, "strerror", error)
         raise StoreError(f"cannot make the store {str(path)!r}: {reason}") from None
     # With no isolation level the driver begins no transaction, and Database can say which kind.
-    arguments = {"timeout": PATIENCE_SECONDS, "isolation_level": None}
+    arguments = {"timeout": TIMEOUT_SECONDS, "isolation_level": None}
     url = url.set(database=str(path))
     engine = sa.create_engine(url, connect_args=arguments, hide_parameters=True, **_POOL)
     _on_connect(engine, [f"PRAGMA {setting}" for setting in _SQLITE_SETTINGS])
@@ -68,7 +68,7 @@ def _postgres(url: sa.URL) -> sa.Engine:
         raise StoreError("PostgreSQL needs a driver. Install the extra denox[postgres]") from None
     except sa.exc.ArgumentError:
         raise StoreError(f"the store's URL is not {_FORMS}") from None
-    _on_connect(engine, [f"SET {name} = '{PATIENCE_SECONDS}s'" for name in _POSTGRES_TIMEOUTS])
+    _on_connect(engine, [f"SET {name} = '{TIMEOUT_SECONDS}s'" for name in _POSTGRES_TIMEOUTS])
     return engine
 
 

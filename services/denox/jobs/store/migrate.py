@@ -6,7 +6,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from denox.jobs.errors import StoreError
+from denox.jobs.store.errors import StoreError
 
 REVISION = "0001"  # the last migration's: a store that has it needs no Alembic loaded
 VERSION_TABLE = "denox_schema"

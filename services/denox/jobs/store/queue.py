@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from denox.jobs.results import Findings
-from denox.jobs.store.change import Change
+from denox.jobs.results import InterimResult
 from denox.jobs.store.database import Database
+from denox.jobs.store.locked_job import LockedJob
 from denox.jobs.store.schema import HELD, QUEUED, contents, jobs
 from denox.v1 import jobs_pb2
 from denox.v1.jobs_pb2 import Job
@@ -32,7 +32,7 @@ class Lease(NamedTuple):
 class Claim(NamedTuple):
     lease: Lease
     request: bytes
-    earlier: Findings  # of the attempts before this one
+    earlier: InterimResult  # of the attempts before this one
     queued_seconds: float
 
 
@@ -51,13 +51,13 @@ class Queue:
         self._lease_seconds, self._keep_seconds = lease_seconds, keep_seconds
 
     def claim(self) -> Claim | None:
-        with self._changing(jobs.c.state == QUEUED, most=1, skip_locked=True) as changes:
-            for change in changes:
-                row = change.row
+        with self._changing(jobs.c.state == QUEUED, most=1, skip_locked=True) as locked:
+            for job in locked:
+                row = job.row
                 if row.cancelled_at is not None:  # Whoever asked has not lived to end it.
-                    change.cancel()
+                    job.cancel()
                     break
-                change.set(
+                job.set(
                     state=jobs_pb2.JOB_STATE_RUNNING,
                     reason="",
                     attempts=row.attempts + 1,
@@ -66,9 +66,9 @@ class Queue:
                 )
                 lease, request = (
                     Lease(row.job_id, row.attempts + 1),
-                    change.read(contents.c.request),
+                    job.read(contents.c.request),
                 )
-                return Claim(lease, request, change.findings(), row.now - row.created_at)
+                return Claim(lease, request, job.interim(), row.now - row.created_at)
         return None
 
     def renew(self, leases: Sequence[Lease]) -> None:
@@ -83,63 +83,63 @@ class Queue:
             rows = connection.execute(query).all()
         return {Lease(row.job_id, row.attempts): row.cancelled_at is not None for row in rows}
 
-    def report(self, lease: Lease, findings: Findings, before: Findings) -> None:
+    def report(self, lease: Lease, interim: InterimResult, before: InterimResult) -> None:
         """`before` is what the store has. Unchanged parts are not written."""
-        with self._changing(_held([lease])) as changes:
-            for change in changes:
-                change.report(findings, before)
+        with self._changing(_held([lease])) as locked:
+            for job in locked:
+                job.report(interim, before)
 
     def finish(self, lease: Lease, result: Job, progress: SolveProgress) -> None:
-        with self._changing(_held([lease])) as changes:
-            for change in changes:
-                asked = change.row.cancelled_at is not None
+        with self._changing(_held([lease])) as locked:
+            for job in locked:
+                asked = job.row.cancelled_at is not None
                 state = jobs_pb2.JOB_STATE_CANCELLED if asked else jobs_pb2.JOB_STATE_SUCCEEDED
-                change.end(state, result, progress=progress.SerializeToString())
+                job.end(state, result, progress=progress.SerializeToString())
 
     def fail(self, lease: Lease, code: int, reason: str) -> None:
-        with self._changing(_held([lease])) as changes:
-            for change in changes:
-                change.fail(code, reason)
+        with self._changing(_held([lease])) as locked:
+            for job in locked:
+                job.fail(code, reason)
 
     def release(self, lease: Lease, why: str = "Its optimizer stopped.") -> None:
-        with self._changing(_held([lease])) as changes:
-            for change in changes:
-                change.requeue(f"{why} It will run again.")
+        with self._changing(_held([lease])) as locked:
+            for job in locked:
+                job.requeue(f"{why} It will run again.")
 
     def crash(self, lease: Lease, cause: str) -> None:
         """`cause` ends the sentence "Its worker ..."."""
-        with self._changing(_held([lease])) as changes:
-            for change in changes:
-                if (crashes := change.row.crashes + 1) < MOST_CRASHES:
-                    change.requeue(f"Its worker {cause}. It will run again.", crashes=crashes)
+        with self._changing(_held([lease])) as locked:
+            for job in locked:
+                if (crashes := job.row.crashes + 1) < MOST_CRASHES:
+                    job.requeue(f"Its worker {cause}. It will run again.", crashes=crashes)
                 else:
                     reason = f"Its worker ended {crashes} times. The last one {cause}."
-                    change.fail(_INTERNAL, reason)
+                    job.fail(_INTERNAL, reason)
 
     def end_if_queued(self, job_id: str) -> None:
         """End a job that has been asked to cancel, unless an optimizer has it."""
-        with self._changing((jobs.c.job_id == job_id) & (jobs.c.state == QUEUED)) as changes:
-            for change in changes:
-                change.cancel()
+        with self._changing((jobs.c.job_id == job_id) & (jobs.c.state == QUEUED)) as locked:
+            for job in locked:
+                job.cancel()
 
     def end_cancelled(self) -> None:
         """End the cancelled jobs that their own optimizers should have ended by now."""
         overdue = jobs.c.state.in_(HELD) & (jobs.c.cancelled_at < self._now - CANCEL_SECONDS)
         if self._any(overdue):
-            with self._changing(overdue, skip_locked=True) as changes:
-                for change in changes:
-                    change.cancel()
+            with self._changing(overdue, skip_locked=True) as locked:
+                for job in locked:
+                    job.cancel()
 
-    def take_back_lapsed(self) -> None:
+    def requeue_expired_leases(self) -> None:
         lapsed = jobs.c.state.in_(HELD) & (jobs.c.leased_until < self._now)
         if not self._any(lapsed):
             return
-        with self._changing(lapsed, skip_locked=True) as changes:
-            for change in changes:
-                if (lapses := change.row.lapses + 1) < MOST_LAPSES:
-                    change.requeue("Its optimizer was lost. It will run again.", lapses=lapses)
+        with self._changing(lapsed, skip_locked=True) as locked:
+            for job in locked:
+                if (lapses := job.row.lapses + 1) < MOST_LAPSES:
+                    job.requeue("Its optimizer was lost. It will run again.", lapses=lapses)
                 else:
-                    change.fail(_ABORTED, f"Its optimizer was lost {lapses} times while it ran.")
+                    job.fail(_ABORTED, f"Its optimizer was lost {lapses} times while it ran.")
 
     def remove_expired(self) -> None:
         expired = sa.select(jobs.c.number).where(jobs.c.expires_at < self._now).limit(_BATCH)
@@ -147,7 +147,7 @@ class Queue:
             batch = expired.with_for_update(skip_locked=True)
             connection.execute(jobs.delete().where(jobs.c.number.in_(batch)))
 
-    def census(self) -> tuple[dict[int, int], float]:
+    def count_by_state(self) -> tuple[dict[int, int], float]:
         """Jobs by state, and the age in seconds of the oldest that is queued."""
         counting = sa.select(jobs.c.state, sa.func.count()).group_by(jobs.c.state)
         oldest = sa.select(self._now - sa.func.min(jobs.c.created_at)).where(jobs.c.state == QUEUED)
@@ -162,16 +162,16 @@ class Queue:
     @contextmanager
     def _changing(
         self, condition: Any, most: int = _BATCH, skip_locked: bool = False
-    ) -> Iterator[list[Change]]:
+    ) -> Iterator[list[LockedJob]]:
         """The jobs that meet the condition, in the queue's order, locked until the commit."""
         query = sa.select(jobs, self._now.label("now")).where(condition)
         query = query.order_by(jobs.c.turn, jobs.c.number).limit(most)
         with self._database.writing() as connection:
             rows = connection.execute(query.with_for_update(skip_locked=skip_locked)).all()
-            changes = [Change(connection, row, self._keep_seconds) for row in rows]
-            yield changes
-        for change in changes:
-            self._changed(change.row.job_id, change.state)
+            locked = [LockedJob(connection, row, self._keep_seconds) for row in rows]
+            yield locked
+        for job in locked:
+            self._changed(job.row.job_id, job.state)
 
 
 def _held(leases: Sequence[Lease]) -> sa.ColumnElement[bool]:

@@ -9,6 +9,12 @@ import sqlalchemy as sa
 
 from denox.jobs.results import kind_of
 from denox.jobs.store.database import Database
+from denox.jobs.store.errors import (
+    NoSuchJobError,
+    NotEndedError,
+    QueueFullError,
+    RequestIdTakenError,
+)
 from denox.jobs.store.schema import ENDED, QUEUED, contents, jobs
 from denox.v1.jobs_pb2 import Job, JobKind, SubmitJobRequest
 
@@ -20,28 +26,12 @@ _TIMES = {
 }
 
 
-class NoSuchJobError(Exception):
-    pass
-
-
-class RequestIdTakenError(Exception):
-    pass
-
-
-class QueueFullError(Exception):
-    pass
-
-
-class NotEndedError(Exception):
-    pass
-
-
 class Snapshot(NamedTuple):
     job: Job
     version: int
 
 
-class Catalogue:
+class JobRepository:
     def __init__(self, database: Database, max_queued: int) -> None:
         self._database, self._max_queued = database, max_queued
         self._kept = sa.or_(jobs.c.expires_at.is_(None), jobs.c.expires_at > database.now)

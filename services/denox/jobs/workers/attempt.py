@@ -10,9 +10,9 @@ from typing import Any
 
 import grpc
 
-from denox.jobs.results import Findings, is_whole, kind_of, merged, salvage
-from denox.jobs.workers.messages import STOP, Assignment, News
-from denox.jobs.workers.pool import Crew, Worker
+from denox.jobs.results import InterimResult, is_complete, kind_of, merged, partial_result
+from denox.jobs.workers.messages import STOP, Assignment, Report
+from denox.jobs.workers.pool import Worker, WorkerPool
 from denox.optimizer.core.callback import SolveCallback
 from denox.rpc.client.channels import MAX_MESSAGE_BYTES
 from denox.rpc.deadline import Deadline
@@ -29,8 +29,8 @@ _POLL_SECONDS = 0.05
 _MEMORY_POLL_SECONDS = 0.1
 _CLOCK_SLACK_SECONDS = 0.5
 _START_SECONDS = 60
-_FALSE_STARTS = 3  # workers that may die before they begin, at no cost to the assignment
-_MOST_POINTS_BYTES = MAX_MESSAGE_BYTES * 7 // 8  # the rest is for the current plan
+_MOST_START_FAILURES = 3  # workers that may die before they begin, at no cost to the assignment
+MAX_POINTS_BYTES = MAX_MESSAGE_BYTES * 7 // 8  # the rest is for the current plan
 _OUTAGES = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.RESOURCE_EXHAUSTED)
 
 _log = logging.getLogger(__name__)
@@ -51,7 +51,7 @@ class AbandonedError(Exception):
 class Attempt:
     def __init__(
         self,
-        crew: Crew,
+        pool: WorkerPool,
         request: SubmitJobRequest,
         deadline: Deadline,
         job_id: str = "",
@@ -61,7 +61,7 @@ class Attempt:
 
         A `follower` gets progress among the parts. Its stop gives the worker all the time it needs.
         """
-        self._crew, self._deadline, self._kind = crew, deadline, kind_of(request)
+        self._pool, self._deadline, self._kind = pool, deadline, kind_of(request)
         self._assignment = Assignment(
             request.SerializeToString(), job_id, deadline.at, follower is not None
         )
@@ -71,23 +71,23 @@ class Attempt:
         self._next_memory_check = 0.0
         self._unmerged: list[Job] = []
         self._result_bytes: dict[int, int] = {}  # by a frontier's point
-        self.findings = Findings()
+        self.interim = InterimResult()
         self.abandoned = False  # Set it to have the worker killed at once.
-        self.salvaged = False
+        self.is_partial = False
 
-    def result(self, on_news: Callable[[], None] = lambda: None) -> Job:
-        for _ in self.parts(on_news):
+    def result(self, on_change: Callable[[], None] = lambda: None) -> Job:
+        for _ in self.parts(on_change):
             pass
-        return self.findings.draft
+        return self.interim.draft
 
-    def parts(self, on_news: Callable[[], None] = lambda: None) -> Generator[Job, None, None]:
+    def parts(self, on_change: Callable[[], None] = lambda: None) -> Generator[Job, None, None]:
         """The plain call's responses. If `salvaged`, the last one is the whole result.
 
         Raises StatusError as that call would, CrashError or AbandonedError.
         """
-        for tries_left in reversed(range(_FALSE_STARTS)):
+        for tries_left in reversed(range(_MOST_START_FAILURES)):
             try:
-                yield from self._in_a_worker(on_news)
+                yield from self._in_a_worker(on_change)
                 return
             except CrashError as crash:
                 _log.warning("a worker %s", crash)
@@ -95,32 +95,32 @@ class Attempt:
                 if self._began_at < math.inf or not tries_left:
                     raise
 
-    def _in_a_worker(self, on_news: Callable[[], None]) -> Generator[Job, None, None]:
+    def _in_a_worker(self, on_change: Callable[[], None]) -> Generator[Job, None, None]:
         try:
-            worker = self._crew.take()
+            worker = self._pool.take()
         except OSError as error:
             raise NoWorkerError(f"could not be started: {error.strerror}") from error
-        sound = False
+        healthy = False
         try:
-            for news, content in self._listen(worker):
-                if sound := news in (News.DONE, News.FAILED):
+            for report, content in self._listen(worker):
+                if healthy := report in (Report.DONE, Report.FAILED):
                     break
-                if part := self._note(news, content, worker):
+                if part := self._note(report, content, worker):
                     yield part
                 # The current plan can wait, and for a short job is then never written twice.
-                if news in (News.WAITING, News.PROGRESS, News.PART):
-                    on_news()
+                if report in (Report.WAITING, Report.PROGRESS, Report.PART):
+                    on_change()
         except OSError:
             raise CrashError(worker.stop()) from None
         finally:
-            self._crew.give_back(worker, sound=sound)
+            self._pool.release(worker, healthy=healthy)
         self._merge()
-        if sound and news is News.FAILED and not self._gave_up_waiting(content[0]):
+        if healthy and report is Report.FAILED and not self._gave_up_waiting(content[0]):
             raise StatusError(*content)
-        if not sound or news is News.FAILED:
-            yield from self._salvage()
+        if not healthy or report is Report.FAILED:
+            yield from self._partial_result()
 
-    def _listen(self, worker: Worker) -> Generator[tuple[News, Any], None, None]:
+    def _listen(self, worker: Worker) -> Generator[tuple[Report, Any], None, None]:
         """Ends when the worker has had its time."""
         worker.child.send(pickle.dumps(self._assignment))
         start_by, asked = time.monotonic() + _START_SECONDS, False
@@ -146,34 +146,34 @@ class Attempt:
         raise AbandonedError
 
     def _check_memory(self, worker: Worker, now: float) -> None:
-        if (most_mb := self._crew.memory_mb) and now >= self._next_memory_check:
+        if (most_mb := self._pool.memory_mb) and now >= self._next_memory_check:
             self._next_memory_check = now + _MEMORY_POLL_SECONDS
             if worker.resident_mb() > most_mb:
                 raise CrashError(f"ran out of memory: it is allowed {most_mb:,} MB")
 
-    def _note(self, news: News, content: Any, worker: Worker) -> Job | None:
+    def _note(self, report: Report, content: Any, worker: Worker) -> Job | None:
         """Returns the response, if the news is one."""
-        if news is News.BEGAN:
+        if report is Report.BEGAN:
             self._began_at = time.monotonic()
             level = logging.INFO if self._assignment.job_id else logging.DEBUG
             _log.log(level, "running in worker %d", worker.child.pid)
-        elif news is News.METRIC:
+        elif report is Report.METRIC:
             metrics.replay(content)
-        elif news is News.WAITING:
-            self.findings = replace(self.findings, waiting=content)
-        elif news is News.PROGRESS:
-            progress, plan = SolveProgress.FromString(content), self.findings.plan
+        elif report is Report.WAITING:
+            self.interim = replace(self.interim, waiting=content)
+        elif report is Report.PROGRESS:
+            progress, plan = SolveProgress.FromString(content), self.interim.plan
             if progress.HasField("plan"):
                 plan = SolveProgress.FromString(content).plan
                 progress.ClearField("plan")
-            self.findings = replace(self.findings, progress=progress, plan=plan)
+            self.interim = replace(self.interim, progress=progress, plan=plan)
             return Job(progress=progress) if self._assignment.followed else None
-        elif news is News.OUT_OF_MEMORY:
+        elif report is Report.OUT_OF_MEMORY:
             raise CrashError("ran out of memory")
         else:
             part = Job.FromString(content)
             self._keep(part)
-            return part if news is News.PART else None
+            return part if report is Report.PART else None
         return None
 
     def _keep(self, part: Job) -> None:
@@ -185,7 +185,7 @@ class Attempt:
                 kept.pareto.points.add(index=point.index, plan=plan)
             part = kept
         self._result_bytes |= {point.index: point.ByteSize() for point in part.pareto.points}
-        if sum(self._result_bytes.values()) > _MOST_POINTS_BYTES:
+        if sum(self._result_bytes.values()) > MAX_POINTS_BYTES:
             advice = "Ask for fewer points, or call Pareto, which streams them."
             message = f"The frontier is too large for one message. {advice}"
             raise StatusError(grpc.StatusCode.RESOURCE_EXHAUSTED, message)
@@ -194,8 +194,8 @@ class Attempt:
     def _merge(self) -> None:
         """Add new parts to the draft. That copies it, so it is done in a lull or at the end."""
         if self._unmerged:
-            draft, self._unmerged = merged(self.findings.draft, *self._unmerged), []
-            self.findings = replace(self.findings, draft=draft)
+            draft, self._unmerged = merged(self.interim.draft, *self._unmerged), []
+            self.interim = replace(self.interim, draft=draft)
 
     def _gave_up_waiting(self, code: grpc.StatusCode) -> bool:
         """A job that is stopped while it waits for a service still has its best plan."""
@@ -204,13 +204,13 @@ class Attempt:
         stopped = late or self._deadline.expired
         return bool(self._assignment.job_id) and code in _OUTAGES and stopped
 
-    def _salvage(self) -> Generator[Job, None, None]:
-        if is_whole(self.findings.draft):
+    def _partial_result(self) -> Generator[Job, None, None]:
+        if is_complete(self.interim.draft):
             return
         cancelled = self._asked_at < self._began_at + self._seconds
         why = solve_pb2.STOP_REASON_CANCELLED if cancelled else solve_pb2.STOP_REASON_TIME_LIMIT
-        result = salvage(self._kind, self.findings, why)
+        result = partial_result(self._kind, self.interim, why)
         seconds = max(0.0, time.monotonic() - self._began_at)
         getattr(result, self._kind).statistics.seconds = seconds
-        self.findings, self.salvaged = replace(self.findings, draft=result), True
+        self.interim, self.is_partial = replace(self.interim, draft=result), True
         yield result

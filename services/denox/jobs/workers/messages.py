@@ -20,7 +20,7 @@ class Assignment(NamedTuple):
     followed: bool = False  # a plain call that wants progress, and its best plan if stopped
 
 
-class News(Enum):
+class Report(Enum):
     """A worker sends pairs of one of these and its content. The last three end an assignment."""
 
     BEGAN = auto()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from denox.jobs.workers.child import Child
 from denox.jobs.workers.messages import Connect
-from denox.jobs.workers.reaper import LIFELINE, clear_away, start_worker
+from denox.jobs.workers.reaper import SERVER_PIPE_VARIABLE, kill_and_clean_up, start_worker
 
 ASSIGNMENTS_PER_WORKER = 100
 _MOST_IDLE_MB = 512  # a worker that has grown past this is replaced
@@ -23,12 +23,12 @@ class Worker:
         self.assignments = 0
         self._status: int | None = None
         self._folder = tempfile.mkdtemp(prefix="denox-worker-")
-        far_end, self._lifeline = os.pipe()
+        far_end, self._server_pipe = os.pipe()
         try:
-            environment = {"TMPDIR": self._folder, LIFELINE: str(far_end)}
+            environment = {"TMPDIR": self._folder, SERVER_PIPE_VARIABLE: str(far_end)}
             self.child = Child(start_worker, environment, (far_end,))
         except OSError:
-            os.close(self._lifeline)
+            os.close(self._server_pipe)
             Path(self._folder).rmdir()
             raise
         finally:
@@ -48,9 +48,9 @@ class Worker:
     def stop(self) -> str:
         """Returns how it ended, to follow the words "The worker"."""
         if self._status is None:
-            clear_away(self.child.pid, self._folder)
+            kill_and_clean_up(self.child.pid, self._folder)
             self._status = self.child.stop()
-            os.close(self._lifeline)
+            os.close(self._server_pipe)
             with suppress(ChildProcessError):  # As a container's first process, we get its orphans.
                 while True:
                     os.waitpid(-self.child.pid, 0)
@@ -62,7 +62,7 @@ class Worker:
         return f"was killed by {names.get(-self._status, f'signal {-self._status}')}"
 
 
-class Crew:
+class WorkerPool:
     """Grows with the demand, and keeps one worker ahead of it, up to `most` in all."""
 
     def __init__(self, connect: Connect, most: int, memory_mb: int | None) -> None:
@@ -72,23 +72,23 @@ class Crew:
         self._lent = 0
         self._closed = False
         self._lock = threading.Lock()
-        self._keep_ahead()
+        self._start_spare()
 
     def take(self) -> Worker:
         """Raises OSError if no process can be started."""
         with self._lock:
             worker = self._idle.pop() if self._idle else Worker(self._setup)
             self._lent += 1
-            self._keep_ahead()
+            self._start_spare()
         return worker
 
-    def give_back(self, worker: Worker, *, sound: bool) -> None:
+    def release(self, worker: Worker, *, healthy: bool) -> None:
         """`sound`: it has answered its assignment to the end."""
         worker.assignments += 1
         # What one assignment has left in memory must not count against the next.
         most_mb = min(_MOST_IDLE_MB, (self.memory_mb or 2 * _MOST_IDLE_MB) * 0.75)
         keep = (
-            sound
+            healthy
             and worker.assignments < ASSIGNMENTS_PER_WORKER
             and worker.resident_mb() <= most_mb
         )
@@ -97,7 +97,7 @@ class Crew:
             if keep and not self._closed:
                 self._idle.append(worker)
                 return
-            self._keep_ahead()
+            self._start_spare()
         worker.stop()
 
     def close(self) -> None:
@@ -106,7 +106,7 @@ class Crew:
             while self._idle:
                 self._idle.pop().stop()
 
-    def _keep_ahead(self) -> None:
+    def _start_spare(self) -> None:
         if not (self._idle or self._closed) and self._lent < self._most:
             with suppress(OSError):  # `take` tries again, and reports it
                 self._idle.append(Worker(self._setup))

@@ -10,7 +10,7 @@ from typing import Any
 
 from denox.jobs.results import kind_of
 from denox.jobs.workers.child import Parent
-from denox.jobs.workers.messages import STOP, Assignment, Connect, News
+from denox.jobs.workers.messages import STOP, Assignment, Connect, Report
 from denox.optimizer import methods
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.callback import SolveCallback
@@ -26,7 +26,7 @@ from denox.v1.plan_pb2 import Plan
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 from denox.v1.solve_pb2 import METHOD_PRICING, SolveProgress
 
-Send = Callable[[News, object], None]
+Send = Callable[[Report, object], None]
 Stubs = tuple[SimulatorServiceStub, GeneratorServiceStub]
 
 
@@ -41,13 +41,13 @@ def work(parent: Parent) -> None:
             stops[0] = threading.Event()
             inbox.put((message, stops[0]))
 
-    def send(news: News, content: object) -> None:
-        parent.send(pickle.dumps((news, content)))
+    def send(report: Report, content: object) -> None:
+        parent.send(pickle.dumps((report, content)))
 
     parent.listen(take)
     connect: Connect = pickle.loads(inbox.get()[0])
     logs.configure("optimizer")
-    metrics.forward_to(partial(send, News.METRIC))
+    metrics.forward_to(partial(send, Report.METRIC))
     methods.load(METHOD_PRICING)
     for module in ("trade_offs.comparison", "explanation", "trade_offs.frontier"):
         import_module(f"denox.optimizer.analyses.{module}")  # while no one waits for it
@@ -69,15 +69,15 @@ class _Relay(SolveCallback):
         return self.ended or self._stop.is_set()
 
     def report(self, progress: SolveProgress) -> None:
-        self.tell(News.PROGRESS, progress.SerializeToString())
+        self.tell(Report.PROGRESS, progress.SerializeToString())
 
     def waiting(self, reason: str) -> None:
-        self.tell(News.WAITING, reason)
+        self.tell(Report.WAITING, reason)
 
-    def tell(self, news: News, content: object = None, *, last: bool = False) -> None:
+    def tell(self, report: Report, content: object = None, *, last: bool = False) -> None:
         with self._lock:
             if not self.ended:
-                self._send(news, content)
+                self._send(report, content)
                 self.ended = last
 
 
@@ -96,20 +96,20 @@ class _ReportingServices(Backends):
 
 def _run(assignment: Assignment, stubs: Stubs, relay: _Relay) -> None:
     logs.set_process_job(assignment.job_id)
-    relay.tell(News.BEGAN)
+    relay.tell(Report.BEGAN)
     request = SubmitJobRequest.FromString(assignment.request)
     kind = kind_of(request)
     try:
         for response in _responses(assignment, request, stubs, relay):
-            relay.tell(News.PART, _as_result(kind, response))
+            relay.tell(Report.PART, _as_result(kind, response))
     except MemoryError:
-        relay.tell(News.OUT_OF_MEMORY, last=True)
+        relay.tell(Report.OUT_OF_MEMORY, last=True)
     except Exception as error:
         status = translate(error, f"/denox.v1.OptimizerService/{kind.title()}")
         trailers = [tuple(trailer) for trailer in status.trailing_metadata()]
-        relay.tell(News.FAILED, (status.code(), status.details(), trailers), last=True)
+        relay.tell(Report.FAILED, (status.code(), status.details(), trailers), last=True)
     else:
-        relay.tell(News.DONE, last=True)
+        relay.tell(Report.DONE, last=True)
     logs.set_process_job("")
 
 
@@ -128,7 +128,7 @@ def _responses(
     backends = _ReportingServices(*stubs, Solver(options.solver), deadline, relay)
     if relay.wants_plans:
         backends.on_current_plan = lambda plan: relay.tell(
-            News.CURRENT_PLAN, _as_result(kind, {"current_plan": plan})
+            Report.CURRENT_PLAN, _as_result(kind, {"current_plan": plan})
         )
     yield from responses(kind, getattr(request, kind), backends)
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import grpc
 
 from denox.rpc.admission_ack import was_dropped
-from denox.rpc.client.in_process import DirectStream, InProcessUnary
+from denox.rpc.client.in_process import InProcessStream, InProcessUnary
 from denox.rpc.client.replicas import ReplicatedMethod
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import DownstreamError, check_running
@@ -41,7 +41,7 @@ def call(
 ) -> Response:
     """Make a unary call. Past the deadline it raises a grpc.RpcError, on either transport."""
     deadline = deadline.within(LONGEST_CALL_SECONDS)
-    with _blaming(request, deadline):
+    with _naming_service(request, deadline):
         check_running(deadline)
         if isinstance(method, InProcessUnary):
             response: Response = method.until(request, deadline)
@@ -55,9 +55,9 @@ def stream(
 ) -> Generator[Response, None, None]:
     """Make a server-streaming call. Closing the iterator cancels it."""
     deadline = deadline.within(LONGEST_CALL_SECONDS)
-    with _blaming(request, deadline):
+    with _naming_service(request, deadline):
         check_running(deadline)
-        if isinstance(method, DirectStream):
+        if isinstance(method, InProcessStream):
             yield from method.until(request, deadline)
             return
 
@@ -115,7 +115,7 @@ def _watch(running: Any, deadline: Deadline, ended: threading.Event) -> None:
 
 
 @contextmanager
-def _blaming(request: "Message", deadline: Deadline) -> Iterator[None]:
+def _naming_service(request: "Message", deadline: Deadline) -> Iterator[None]:
     """Put the name of the service that takes `request` on any error of the call."""
     try:
         yield
@@ -124,8 +124,8 @@ def _blaming(request: "Message", deadline: Deadline) -> Iterator[None]:
         if code == grpc.StatusCode.CANCELLED and not deadline.expired:
             code = grpc.StatusCode.UNAVAILABLE  # Nobody here cancelled: the other side stopped.
         trailers: Any = error.trailing_metadata() if code == error.code() else ()
-        blamed = DownstreamError(code, error.details() or "", trailers or ())
-        blamed.dropped = was_dropped(error)
+        named = DownstreamError(code, error.details() or "", trailers or ())
+        named.dropped = was_dropped(error)
         for name in request.DESCRIPTOR.file.services_by_name:
-            blamed.service = name.removesuffix("Service").lower()
-        raise blamed from error
+            named.service = name.removesuffix("Service").lower()
+        raise named from error

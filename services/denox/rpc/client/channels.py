@@ -21,8 +21,8 @@ MESSAGE_LIMITS = (
 
 # A long search sends nothing, so only pings can tell it from a lost machine. gRPC's own threads
 # answer them, however busy Python is.
-_PING_EVERY_MS, _PING_PATIENCE_MS = 5000, 10_000
-_CONNECT_PATIENCE_MS = 5000
+PING_INTERVAL_MS, PING_TIMEOUT_MS = 5000, 10_000
+CONNECT_TIMEOUT_MS = 5000
 
 _BALANCING = {
     "loadBalancingConfig": [{"round_robin": {}}],
@@ -67,10 +67,10 @@ def _options(alone: bool) -> list[tuple[str, Any]]:
         ("grpc.enable_http_proxy", 0),
         ("grpc.initial_reconnect_backoff_ms", 200),
         ("grpc.max_reconnect_backoff_ms", 2000),
-        ("grpc.min_reconnect_backoff_ms", _CONNECT_PATIENCE_MS),  # despite its name
+        ("grpc.min_reconnect_backoff_ms", CONNECT_TIMEOUT_MS),  # despite its name
         ("grpc.dns_min_time_between_resolutions_ms", 1000),
-        ("grpc.keepalive_time_ms", _PING_EVERY_MS),
-        ("grpc.keepalive_timeout_ms", _PING_PATIENCE_MS),
-        ("grpc.http2.ping_timeout_ms", _PING_PATIENCE_MS),
+        ("grpc.keepalive_time_ms", PING_INTERVAL_MS),
+        ("grpc.keepalive_timeout_ms", PING_TIMEOUT_MS),
+        ("grpc.http2.ping_timeout_ms", PING_TIMEOUT_MS),
         ("grpc.http2.max_pings_without_data", 0),
     ]

@@ -17,7 +17,7 @@ from denox.rpc.deadline import Deadline
 from denox.rpc.errors import StatusError, check_running, translate
 
 
-class DirectContext:
+class InProcessContext:
     """The part of grpc.ServicerContext that means something without a network."""
 
     def __init__(self, deadline: Deadline, closed: threading.Event) -> None:
@@ -44,7 +44,9 @@ class _InProcessMethod:
         self._channel, self._path = channel, path
 
     @contextmanager
-    def _serving(self, context: DirectContext) -> Iterator[Callable[[Any, DirectContext], Any]]:
+    def _serving(
+        self, context: InProcessContext
+    ) -> Iterator[Callable[[Any, InProcessContext], Any]]:
         try:
             check_running(context.deadline)
             yield self._channel.handler(self._path)
@@ -65,22 +67,22 @@ class InProcessUnary(_InProcessMethod):
         return self.until(request, Deadline().within(timeout))
 
     def until(self, request: Any, deadline: Deadline) -> Any:
-        context = DirectContext(deadline, self._channel.closed)
+        context = InProcessContext(deadline, self._channel.closed)
         with self._serving(context) as handler:
             return handler(request, context)
 
 
-class DirectStream(_InProcessMethod):
+class InProcessStream(_InProcessMethod):
     """A streaming method of a stub. The servicer runs as its responses are read."""
 
     def __call__(self, request: Any, timeout: float | None = None, **_: object) -> "Responses":
         return self.until(request, Deadline().within(timeout))
 
     def until(self, request: Any, deadline: Deadline) -> "Responses":
-        context = DirectContext(deadline, self._channel.closed)
+        context = InProcessContext(deadline, self._channel.closed)
         return Responses(self._respond(request, context), context)
 
-    def _respond(self, request: Any, context: DirectContext) -> Generator[Any, None, None]:
+    def _respond(self, request: Any, context: InProcessContext) -> Generator[Any, None, None]:
         with self._serving(context) as handler:
             for response in handler(request, context):
                 check_running(context.deadline)
@@ -90,7 +92,7 @@ class DirectStream(_InProcessMethod):
 class Responses:
     """The responses of a streaming call, which any thread may cancel."""
 
-    def __init__(self, responses: Generator[Any, None, None], context: DirectContext) -> None:
+    def __init__(self, responses: Generator[Any, None, None], context: InProcessContext) -> None:
         self._responses, self._context = responses, context
 
     def __iter__(self) -> "Responses":
@@ -130,13 +132,13 @@ class InProcessChannel(grpc.Channel):
         return InProcessUnary(self, method)
 
     def unary_stream(self, method: str, *_: Any, **__: Any) -> Any:
-        return DirectStream(self, method)
+        return InProcessStream(self, method)
 
     def stream_unary(self, method: str, *_: Any, **__: Any) -> NoReturn:
         raise TypeError(f"{method} streams its requests, which needs a network channel.")
 
     def stream_stream(self, method: str, *_: Any, **__: Any) -> Any:
-        return DirectStream(self, method)
+        return InProcessStream(self, method)
 
     def subscribe(
         self, callback: Callable[[grpc.ChannelConnectivity], None], try_to_connect: bool = False

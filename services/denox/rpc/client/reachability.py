@@ -14,9 +14,9 @@ from denox.rpc.client.calls import call
 from denox.rpc.deadline import Deadline
 from denox.rpc.telemetry import metrics
 
-_EVERY_SECONDS = 1.0
+INTERVAL_SECONDS = 1.0
 # Longer than a channel takes to drop a silent replica, and go on to the next.
-_PATIENCE_SECONDS = 20.0
+_TIMEOUT_SECONDS = 20.0
 
 _log = logging.getLogger(__name__)
 
@@ -36,20 +36,20 @@ def watching(service: str, channel: grpc.Channel) -> Iterator[None]:
 def _watch(service: str, channel: grpc.Channel, ended: threading.Event) -> None:
     stub, was_up = HealthStub(channel), None
     while True:
-        trouble = _trouble(stub, Deadline(cancelled=ended.is_set).within(_PATIENCE_SECONDS))
+        fault = _fault(stub, Deadline(cancelled=ended.is_set).within(_TIMEOUT_SECONDS))
         if ended.is_set():
             return
-        up = trouble is None
+        up = fault is None
         metrics.set_service_up(service, up)
         if up and not was_up:
             _log.info("a %s can be reached", service)
         elif up != was_up:
-            _log.warning("no %s can be reached: %s", service, trouble)
+            _log.warning("no %s can be reached: %s", service, fault)
         was_up = up
-        ended.wait(_EVERY_SECONDS)
+        ended.wait(INTERVAL_SECONDS)
 
 
-def _trouble(stub: Any, deadline: Deadline) -> str | None:
+def _fault(stub: Any, deadline: Deadline) -> str | None:
     try:
         status = call(stub.Check, HealthCheckRequest(), deadline).status
     except grpc.RpcError as error:

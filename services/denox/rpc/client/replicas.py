@@ -18,7 +18,7 @@ from denox.rpc.admission_ack import was_dropped
 Result = TypeVar("Result")
 
 # After failed look-ups gRPC waits up to two minutes for the next. A new channel does not.
-_RENEW_SECONDS = 15.0
+RENEW_SECONDS = 15.0
 
 
 class _Entry:
@@ -37,7 +37,7 @@ class _Entry:
         with self._lock:
             now = time.monotonic()
             since = self._failing_since = self._failing_since or now
-            if now - since > _RENEW_SECONDS and not self._closed:
+            if now - since > RENEW_SECONDS and not self._closed:
                 # The one in use is closed next time, when no thread is about to call on it.
                 if self._retired is not self.channel:
                     self._retired.close()

@@ -13,11 +13,11 @@ from denox.rpc.security.tokens import Tokens
 class CallContext:
     """gRPC's context, with the caller's name. It turns inactive once `dismissed()`."""
 
-    def __init__(self, context: Any, caller: str, dismissed: Callable[[], bool]) -> None:
-        self._context, self.caller, self._dismissed = context, caller, dismissed
+    def __init__(self, context: Any, caller: str, cancelling: Callable[[], bool]) -> None:
+        self._context, self.caller, self._cancelling = context, caller, cancelling
 
     def is_active(self) -> bool:
-        return bool(self._context.is_active()) and not self._dismissed()
+        return bool(self._context.is_active()) and not self._cancelling()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._context, name)

@@ -15,13 +15,13 @@ _JOB_SERVICE = "denox.v1.JobService"
 _RETRY_SECONDS = 0.25
 
 
-class Lane:
+class ConcurrencyLimit:
     """Places for one kind of call. A resumable call is ended, not waited for, at a stop."""
 
     def __init__(self, limit: int, kind: str, resumable: bool = False) -> None:
         self.limit, self._kind, self._resumable = limit, kind, resumable
         self.running = 0
-        self._draining = self._dismissed = False
+        self._draining = self._cancelling = False
         self._lock = threading.Lock()
 
     def drain(self) -> None:
@@ -29,17 +29,17 @@ class Lane:
         with self._lock:
             self._draining = True
         if self._resumable:
-            self.dismiss()
+            self.cancel_calls()
 
-    def dismiss(self) -> None:
+    def cancel_calls(self) -> None:
         """Tell the calls under way to end."""
-        self._dismissed = True
+        self._cancelling = True
 
-    def dismissed(self) -> bool:
-        return self._dismissed
+    def cancelling(self) -> bool:
+        return self._cancelling
 
     @contextmanager
-    def place(self) -> Iterator[None]:
+    def admit(self) -> Iterator[None]:
         with self._lock:
             if self._draining:
                 raise stopping()
@@ -58,29 +58,29 @@ class Admission:
     """Solves, watches and the other job calls cannot take each other's places."""
 
     def __init__(self, max_calls: int) -> None:
-        self._work = Lane(max_calls, "calls")
-        self._job_calls = Lane(MAX_JOB_CALLS, "job calls")
-        self._watches = Lane(MAX_WATCHES, "watches", resumable=True)
-        self._lanes = (self._work, self._job_calls, self._watches)
+        self._work = ConcurrencyLimit(max_calls, "calls")
+        self._job_calls = ConcurrencyLimit(MAX_JOB_CALLS, "job calls")
+        self._watches = ConcurrencyLimit(MAX_WATCHES, "watches", resumable=True)
+        self._limits = (self._work, self._job_calls, self._watches)
 
     @property
-    def places(self) -> int:
-        return sum(lane.limit for lane in self._lanes)
+    def capacity(self) -> int:
+        return sum(limit.limit for limit in self._limits)
 
     @property
     def running(self) -> int:
         """The calls that a stop waits for."""
         return self._work.running + self._job_calls.running
 
-    def lane_of(self, method: MethodDescriptor) -> Lane:
+    def limit_for(self, method: MethodDescriptor) -> ConcurrencyLimit:
         if method.containing_service.full_name != _JOB_SERVICE:
             return self._work
         return self._watches if method.server_streaming else self._job_calls
 
     def drain(self) -> None:
-        for lane in self._lanes:
-            lane.drain()
+        for limit in self._limits:
+            limit.drain()
 
-    def dismiss(self) -> None:
-        for lane in self._lanes:
-            lane.dismiss()
+    def cancel_calls(self) -> None:
+        for limit in self._limits:
+            limit.cancel_calls()

@@ -14,12 +14,12 @@ from google.protobuf.descriptor import MethodDescriptor
 from google.protobuf.message import DecodeError, Message
 
 from denox.api.problems import InvalidRequestError, Problem
-from denox.rpc.admission_ack import RECEIPT
+from denox.rpc.admission_ack import ADMISSION_ACK
 from denox.rpc.client.calls import deadline_of
 from denox.rpc.errors import StatusError, check_running, stopping, translate
 from denox.rpc.security.callers import CallContext, identify
 from denox.rpc.security.tokens import Tokens
-from denox.rpc.server.admission import Lane
+from denox.rpc.server.admission import ConcurrencyLimit
 from denox.rpc.telemetry import logs
 from denox.rpc.telemetry.metrics import call_type
 
@@ -58,11 +58,11 @@ class Handler:
         self,
         method: MethodDescriptor,
         servicer: object,
-        lane: Lane,
+        limit: ConcurrencyLimit,
         tokens: Tokens | None,
         recorder: "Recorder | None",
     ) -> None:
-        self._method, self._lane, self._tokens, self._recorder = method, lane, tokens, recorder
+        self._method, self._limit, self._tokens, self._recorder = method, limit, tokens, recorder
         self._answer = getattr(servicer, method.name)
         self._request_type = message_factory.GetMessageClass(method.input_type)
         self._labels = (call_type(method), method.containing_service.full_name, method.name)
@@ -86,7 +86,9 @@ class Handler:
             if self._method.client_streaming:
                 asked = chain([asked], map(self._parse, requests))
             for response in self._answer(asked, call.context):
-                if self._lane.dismissed():  # The work behind this response may have been cut short.
+                if (
+                    self._limit.cancelling()
+                ):  # The work behind this response may have been cut short.
                     raise stopping()
                 yield response.SerializeToString()
 
@@ -109,10 +111,10 @@ class Handler:
         with self._recording(context) as call:
             try:
                 call.caller = identify(context, self._tokens)
-                call.context = CallContext(context, call.caller, self._lane.dismissed)
-                with self._lane.place():
+                call.context = CallContext(context, call.caller, self._limit.cancelling)
+                with self._limit.admit():
                     if call.job_id:  # So far only its metadata can have named a job.
-                        context.send_initial_metadata([RECEIPT])
+                        context.send_initial_metadata([ADMISSION_ACK])
                     call.request = self._receive(requests)
                     call.note_job(call.request)
                     with logs.job(call.job_id):
@@ -125,7 +127,7 @@ class Handler:
                     raise
                 with logs.job(call.job_id):
                     status = translate(error, self._path)
-                if status.code() == grpc.StatusCode.CANCELLED and self._lane.dismissed():
+                if status.code() == grpc.StatusCode.CANCELLED and self._limit.cancelling():
                     status = stopping()
                 context.set_trailing_metadata(status.trailing_metadata())
                 context.abort(status.code(), status.details())

@@ -15,10 +15,10 @@ from denox.rpc.security.tokens import Tokens
 def add_reflection(server: grpc.Server, services: Iterable[str], tokens: Tokens | None) -> None:
     names = [*services, health.SERVICE_NAME, reflection.SERVICE_NAME]
     add: Any = reflection_pb2_grpc.add_ServerReflectionServicer_to_server
-    add(_Guarded(names, tokens), server)
+    add(_AuthenticatedReflection(names, tokens), server)
 
 
-class _Guarded(reflection.ReflectionServicer):
+class _AuthenticatedReflection(reflection.ReflectionServicer):
     def __init__(self, names: list[str], tokens: Tokens | None) -> None:
         super().__init__(names)
         self._tokens = tokens

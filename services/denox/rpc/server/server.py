@@ -28,7 +28,7 @@ _SPARE_THREADS = 32  # for health, reflection and refusals
 _POLL_SECONDS = 0.05
 _FLUSH_SECONDS = 1.0  # for the last responses to leave
 # Clients look a name up again as they reconnect, and so find new replicas. Calls run on.
-_CONNECTION_AGE_MS = 20_000
+CONNECTION_AGE_MS = 20_000
 _OPTIONS = (
     *MESSAGE_LIMITS,
     ("grpc.so_reuseport", 0),
@@ -55,8 +55,8 @@ class Server:
     ) -> None:
         security = security or ServerSecurity()
         self._tokens, self._admission = security.tokens, Admission(max_calls)
-        self._threads = ThreadPoolExecutor(self._admission.places + _SPARE_THREADS)
-        options = [*_OPTIONS, ("grpc.max_connection_age_ms", _CONNECTION_AGE_MS)]
+        self._threads = ThreadPoolExecutor(self._admission.capacity + _SPARE_THREADS)
+        options = [*_OPTIONS, ("grpc.max_connection_age_ms", CONNECTION_AGE_MS)]
         self._server = grpc.server(self._threads, options=options)
         self._health = Health()
         self._recorder: Recorder | None = None
@@ -90,16 +90,16 @@ class Server:
         _log.info("stopping, with %d calls under way", self._admission.running)
         self._admission.drain()  # first, or a watcher sent away could come straight back
         drain()
-        self.stop(grace_seconds, hurried=lambda: len(signals) > 1)
+        self.stop(grace_seconds, skip_grace=lambda: len(signals) > 1)
 
-    def stop(self, grace_seconds: float, hurried: Callable[[], bool] = lambda: False) -> None:
+    def stop(self, grace_seconds: float, skip_grace: Callable[[], bool] = lambda: False) -> None:
         """Refuse new calls, let those under way finish within the grace, and cancel the rest."""
         # gRPC's own grace would refuse health checks too, which must say NOT_SERVING.
         self._admission.drain()
         self._health.drain()
-        self._await_calls(Deadline(cancelled=hurried).within(grace_seconds))
+        self._await_calls(Deadline(cancelled=skip_grace).within(grace_seconds))
         # Calls that were only cut off would look to their callers as if the server had died.
-        self._admission.dismiss()
+        self._admission.cancel_calls()
         self._await_calls(Deadline().within(_FLUSH_SECONDS))
         self._server.stop(0 if self._admission.running else _FLUSH_SECONDS).wait()
         self._threads.shutdown()
@@ -116,8 +116,8 @@ class Server:
     def _add(self, service: str, servicer: object) -> None:
         handlers = {}
         for method in descriptor_pool.Default().FindServiceByName(service).methods:
-            lane = self._admission.lane_of(method)
-            handler = Handler(method, servicer, lane, self._tokens, self._recorder)
+            limit = self._admission.limit_for(method)
+            handler = Handler(method, servicer, limit, self._tokens, self._recorder)
             handlers[method.name] = handler.for_grpc()
         generic = grpc.method_handlers_generic_handler(service, handlers)
         self._server.add_generic_rpc_handlers([generic])

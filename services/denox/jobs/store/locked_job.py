@@ -4,7 +4,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from denox.jobs.results import Findings, kind_of, salvage
+from denox.jobs.results import InterimResult, kind_of, partial_result
 from denox.jobs.store.schema import QUEUED, contents, jobs
 from denox.v1 import jobs_pb2
 from denox.v1.jobs_pb2 import Job, SubmitJobRequest
@@ -12,7 +12,7 @@ from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import STOP_REASON_CANCELLED, SolveProgress
 
 
-class Change:
+class LockedJob:
     """Once a job is asked to stop, it neither runs again nor fails: it ends as cancelled."""
 
     def __init__(self, connection: sa.Connection, row: Any, keep_seconds: float) -> None:
@@ -31,28 +31,28 @@ class Change:
         query = sa.select(column).where(contents.c.number == self.row.number)
         return self._connection.scalar(query) or b""
 
-    def findings(self) -> Findings:
+    def interim(self) -> InterimResult:
         """Those of its last report."""
         if not self.row.attempts:
-            return Findings()
+            return InterimResult()
         plan = self.read(contents.c.plan)
-        return Findings(
+        return InterimResult(
             SolveProgress.FromString(self.row.progress or b""),
             Plan.FromString(plan) if plan else None,
             Job.FromString(self.read(contents.c.result)),
         )
 
-    def report(self, findings: Findings, before: Findings) -> None:
+    def report(self, interim: InterimResult, before: InterimResult) -> None:
         values: dict[str, Any] = {
-            "state": jobs_pb2.JOB_STATE_WAITING if findings.waiting else jobs_pb2.JOB_STATE_RUNNING,
-            "reason": findings.waiting,
-            "progress": findings.progress.SerializeToString(),
+            "state": jobs_pb2.JOB_STATE_WAITING if interim.waiting else jobs_pb2.JOB_STATE_RUNNING,
+            "reason": interim.waiting,
+            "progress": interim.progress.SerializeToString(),
         }
-        if findings.plan is not None and findings.plan is not before.plan:
+        if interim.plan is not None and interim.plan is not before.plan:
             values["plan_version"] = self.row.version + 1
-            self._write(plan=findings.plan.SerializeToString())
-        if findings.draft is not before.draft:
-            self._write(result=findings.draft.SerializeToString())
+            self._write(plan=interim.plan.SerializeToString())
+        if interim.draft is not before.draft:
+            self._write(result=interim.draft.SerializeToString())
         self.set(**values)
 
     def requeue(self, reason: str, **counts: int) -> None:
@@ -72,7 +72,7 @@ class Change:
         result = None
         if self.row.attempts:
             kind = kind_of(SubmitJobRequest.FromString(self.read(contents.c.request)))
-            result = salvage(kind, self.findings(), STOP_REASON_CANCELLED)
+            result = partial_result(kind, self.interim(), STOP_REASON_CANCELLED)
         self.end(jobs_pb2.JOB_STATE_CANCELLED, result)
 
     def end(self, state: int, result: Job | None, reason: str = "", **values: Any) -> None:

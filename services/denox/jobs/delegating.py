@@ -9,7 +9,7 @@ import grpc
 from denox.api.validate.jobs import CHECKS
 from denox.jobs.results import kind_of
 from denox.jobs.workers.attempt import Attempt, CrashError
-from denox.jobs.workers.pool import Crew
+from denox.jobs.workers.pool import WorkerPool
 from denox.optimizer.following import Follower
 from denox.optimizer.servicer import Optimizer
 from denox.rpc.client.calls import deadline_of
@@ -30,10 +30,14 @@ class DelegatingOptimizer(Optimizer):
     """Hands its solves to workers, in places of their own that jobs never take."""
 
     def __init__(
-        self, simulator: grpc.Channel, generator: grpc.Channel, crew: Crew, places: int
+        self, simulator: grpc.Channel, generator: grpc.Channel, pool: WorkerPool, concurrency: int
     ) -> None:
         super().__init__(SimulatorServiceStub(simulator), GeneratorServiceStub(generator))
-        self._crew, self._places, self._free = crew, places, threading.Semaphore(places)
+        self._pool, self._concurrency, self._free = (
+            pool,
+            concurrency,
+            threading.Semaphore(concurrency),
+        )
 
     def Solve(self, request: SolveRequest, context: grpc.ServicerContext) -> SolveResponse:
         with self._attempt(SubmitJobRequest(solve=request), context) as attempt:
@@ -65,7 +69,7 @@ class DelegatingOptimizer(Optimizer):
             closing(_streamed(attempt)) as parts,
         ):
             for part in parts:
-                yield FollowResponse(**{field.name: news for field, news in part.ListFields()})
+                yield FollowResponse(**{field.name: report for field, report in part.ListFields()})
 
     @contextmanager
     def _attempt(
@@ -77,10 +81,10 @@ class DelegatingOptimizer(Optimizer):
         kind, deadline = kind_of(request), deadline_of(context)
         CHECKS[kind](getattr(request, kind))
         if not self._free.acquire(timeout=deadline.within(_WAIT_SECONDS).remaining):
-            message = f"The optimizer is at its limit of {self._places} solves at once."
+            message = f"The optimizer is at its limit of {self._concurrency} solves at once."
             raise busy(f"{message} Try again later, or submit a job.", _RETRY_SECONDS)
         try:
-            yield Attempt(self._crew, request, deadline, follower=follower)
+            yield Attempt(self._pool, request, deadline, follower=follower)
         except CrashError as crash:
             raise StatusError(grpc.StatusCode.INTERNAL, f"The solve's worker {crash}.") from None
         finally:
@@ -92,7 +96,7 @@ def _streamed(attempt: Attempt) -> Generator[Job, None, None]:
     has_begun = False
     with closing(attempt.parts()) as parts:
         for part in parts:
-            if attempt.salvaged and has_begun:
+            if attempt.is_partial and has_begun:
                 whole = part.pareto
                 yield Job(pareto=ParetoResponse(status=whole.status, statistics=whole.statistics))
             else:

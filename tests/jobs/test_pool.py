@@ -6,7 +6,7 @@ import pytest
 from denox.app.connections import InProcess
 from denox.files import read_fleet
 from denox.jobs.workers import attempt
-from denox.jobs.workers.pool import ASSIGNMENTS_PER_WORKER, Crew
+from denox.jobs.workers.pool import ASSIGNMENTS_PER_WORKER, WorkerPool
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import StatusError
 from denox.v1.jobs_pb2 import SubmitJobRequest
@@ -14,21 +14,21 @@ from denox.v1.trade_offs_pb2 import ParetoRequest
 
 
 def test_a_worker_is_used_again_until_it_is_retired():
-    with closing(Crew(InProcess(1, None), most=1, memory_mb=None)) as crew:
+    with closing(WorkerPool(InProcess(1, None), most=1, memory_mb=None)) as pool:
         pids = []
         for _ in range(ASSIGNMENTS_PER_WORKER + 1):
-            worker = crew.take()
+            worker = pool.take()
             pids.append(worker.child.pid)
-            crew.give_back(worker, sound=True)
+            pool.release(worker, healthy=True)
         assert pids.count(pids[0]) == ASSIGNMENTS_PER_WORKER
     assert not any(map(psutil.pid_exists, set(pids)))
 
 
 def test_a_frontier_too_large_to_fetch_fails_with_advice(cases, monkeypatch):
-    monkeypatch.setattr(attempt, "_MOST_POINTS_BYTES", 500)
+    monkeypatch.setattr(attempt, "MAX_POINTS_BYTES", 500)
     request = SubmitJobRequest(pareto=ParetoRequest(fleet=read_fleet(cases / "one-plant")))
-    with closing(Crew(InProcess(1, None), most=1, memory_mb=None)) as crew:
+    with closing(WorkerPool(InProcess(1, None), most=1, memory_mb=None)) as pool:
         with pytest.raises(StatusError, match="fewer points"):
-            attempt.Attempt(crew, request, Deadline(), "a job").result()
-        streamed = attempt.Attempt(crew, request, Deadline()).parts()
+            attempt.Attempt(pool, request, Deadline(), "a job").result()
+        streamed = attempt.Attempt(pool, request, Deadline()).parts()
         assert sum(len(part.pareto.points) for part in streamed) == 10

@@ -11,7 +11,7 @@ from typing import TypedDict, TypeVar
 import grpc
 
 from denox.client.connection import Connection
-from denox.client.credentials import refusal
+from denox.client.credentials import invalid_argument
 from denox.client.errors import DenoxError, UnavailableError, retry_delay_seconds, translate
 
 Answer = TypeVar("Answer")
@@ -28,7 +28,7 @@ class CallOptions(TypedDict):
     metadata: tuple[tuple[str, str], ...]
 
 
-class Attempts:
+class RetryingCall:
     """Those of one call. `timeout` is for all of them together, and `each_seconds` for one.
 
     `outage_seconds` shortens the wait for an optimizer that is absent, as against full. Once
@@ -45,7 +45,7 @@ class Attempts:
         stop: threading.Event | None = None,
     ) -> None:
         if timeout is not None and math.isnan(timeout):
-            raise refusal("timeout", "It is not a number.")
+            raise invalid_argument("timeout", "It is not a number.")
         self._connection, self._stop = connection, stop or threading.Event()
         self._each_seconds, self._outage_seconds = each_seconds, outage_seconds
         self._deadline = time.monotonic() + (math.inf if timeout is None else timeout)
@@ -91,10 +91,10 @@ class Attempts:
         if self._failures % len(connection.servers):
             return  # another has not been tried yet
         asked_seconds = retry_delay_seconds(error)
-        patience_seconds = connection.retry_seconds
+        timeout_seconds = connection.retry_seconds
         if asked_seconds is None:
-            patience_seconds = min(patience_seconds, self._outage_seconds)
-        left_seconds = min(self._since + patience_seconds, self._deadline) - time.monotonic()
+            timeout_seconds = min(timeout_seconds, self._outage_seconds)
+        left_seconds = min(self._since + timeout_seconds, self._deadline) - time.monotonic()
         pause_seconds = self._pause(asked_seconds or 0.0)
         if pause_seconds >= left_seconds:
             raise failure from error
