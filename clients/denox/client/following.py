@@ -1,17 +1,18 @@
-"""The caller's end of Follow: progress comes in, and a stop may go out."""
+"""Makes the calls that solve: as plain calls, or through Follow for progress and stopping."""
 
 import threading
 from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from denox.client.retries import CallOptions
 from denox.v1.follow_pb2 import FollowRequest
+from denox.v1.optimizer_pb2 import DESCRIPTOR
 from denox.v1.optimizer_pb2_grpc import OptimizerServiceStub
 from denox.v1.solve_pb2 import SolveProgress
 
 OnProgress = Callable[[SolveProgress], object]
 
+_METHODS = DESCRIPTOR.services_by_name["OptimizerService"].methods_by_name
 _POLL_SECONDS = 0.1
 
 
@@ -23,21 +24,29 @@ def responses(
     on_progress: OnProgress | None,
     stop: threading.Event | None,
 ) -> Generator[Any, None, None]:
-    """Those of the plain call that `kind` names. Closing the iterator cancels the call."""
-    if on_progress is not None or stop is not None:
-        ended = threading.Event()
-        stream = stub.Follow(_requests(FollowRequest(**{kind: request}), stop, ended), **call)
-        with _cancelling(stream, ended):
-            for response in stream:
-                if response.HasField(kind):
-                    yield getattr(response, kind)
-                elif on_progress is not None and response.HasField("progress"):
-                    on_progress(response.progress)
-    elif kind == "pareto":
-        with _cancelling(parts := stub.Pareto(request, **call), threading.Event()):
-            yield from parts
+    """Yield the responses of the operation named `kind`. Closing the iterator cancels the call."""
+    followed, rpc = on_progress is not None or stop is not None, kind.title().replace("_", "")
+    if not (followed or _METHODS[rpc].server_streaming):
+        yield getattr(stub, rpc)(request, **call)
+        return
+    ended = threading.Event()
+    if followed:
+        stream: Any = stub.Follow(_requests(FollowRequest(**{kind: request}), stop, ended), **call)
     else:
-        yield getattr(stub, kind.title())(request, **call)
+        stream = getattr(stub, rpc)(request, **call)
+    try:
+        for response in stream:
+            if not followed:
+                yield response
+            elif response.HasField(kind):
+                yield getattr(response, kind)
+            elif on_progress is not None and response.HasField("progress"):
+                on_progress(response.progress)
+    finally:
+        ended.set()
+        stream.cancel()
+        if hasattr(stream, "close"):  # The call runs in this process, and must end its CBC.
+            stream.close()
 
 
 def _requests(
@@ -48,14 +57,3 @@ def _requests(
         if stop.wait(_POLL_SECONDS):
             yield FollowRequest(stop=True)
             return
-
-
-@contextmanager
-def _cancelling(stream: Any, ended: threading.Event) -> Iterator[None]:
-    try:
-        yield
-    finally:
-        ended.set()
-        stream.cancel()
-        if hasattr(stream, "close"):  # it runs in this process, and must end its CBC
-            stream.close()

@@ -25,7 +25,5 @@ def make_generator(threads: Threads, search_memory_mb: int | None = None) -> obj
 
 def make_optimizer(simulator: grpc.Channel, generator: grpc.Channel) -> object:
     from denox.optimizer.servicer import Optimizer
-    from denox.v1.generator_pb2_grpc import GeneratorServiceStub
-    from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 
-    return Optimizer(SimulatorServiceStub(simulator), GeneratorServiceStub(generator))
+    return Optimizer(simulator, generator)

@@ -1,104 +1,68 @@
-"""A server's OptimizerService, which solves in worker processes."""
+"""A server's OptimizerService, which hands its solves to worker processes."""
 
 import threading
-from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterator
+from contextlib import closing
+from typing import Any
 
 import grpc
 
-from denox.api.validate.jobs import CHECKS
-from denox.jobs.results import kind_of
 from denox.jobs.workers.attempt import Attempt, CrashError
 from denox.jobs.workers.pool import WorkerPool
 from denox.optimizer.following import Follower
+from denox.optimizer.operations import Operation
 from denox.optimizer.servicer import Optimizer
 from denox.rpc.client.calls import deadline_of
 from denox.rpc.errors import StatusError, busy
-from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
 from denox.v1.follow_pb2 import FollowRequest, FollowResponse
-from denox.v1.generator_pb2_grpc import GeneratorServiceStub
 from denox.v1.jobs_pb2 import Job, SubmitJobRequest
-from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
-from denox.v1.solve_pb2 import SolveRequest, SolveResponse
-from denox.v1.trade_offs_pb2 import CompareRequest, CompareResponse, ParetoRequest, ParetoResponse
+from denox.v1.trade_offs_pb2 import ParetoResponse
 
-_WAIT_SECONDS = 2.0  # for a place, so that a burst of short solves is served
+_WAIT_SECONDS = 2.0  # A call waits this long for its turn, so that a burst of short ones is served.
 _RETRY_SECONDS = 1.0
 
 
 class DelegatingOptimizer(Optimizer):
-    """Hands its solves to workers, in places of their own that jobs never take."""
+    """Runs up to `limit` plain calls in workers at once. Jobs do not count towards that limit.
 
-    def __init__(
-        self, simulator: grpc.Channel, generator: grpc.Channel, pool: WorkerPool, concurrency: int
-    ) -> None:
-        super().__init__(SimulatorServiceStub(simulator), GeneratorServiceStub(generator))
-        self._pool, self._concurrency, self._free = (
-            pool,
-            concurrency,
-            threading.Semaphore(concurrency),
-        )
+    Operations that are not a kind of job are short, and run in the server's own process.
+    """
 
-    def Solve(self, request: SolveRequest, context: grpc.ServicerContext) -> SolveResponse:
-        with self._attempt(SubmitJobRequest(solve=request), context) as attempt:
-            return attempt.result().solve
+    def __init__(self, channels: tuple[grpc.Channel, grpc.Channel], pool: WorkerPool, limit: int):
+        super().__init__(*channels)
+        self._pool, self._limit, self._free = pool, limit, threading.Semaphore(limit)
 
-    def Compare(self, request: CompareRequest, context: grpc.ServicerContext) -> CompareResponse:
-        with self._attempt(SubmitJobRequest(compare=request), context) as attempt:
-            return attempt.result().compare
+    def Follow(self, requests: Iterator[FollowRequest], context: Any) -> Iterator[FollowResponse]:
+        follower = Follower(requests)
+        for part in self._in_worker(follower.operation.name, follower.request, context, follower):
+            yield FollowResponse(**{field.name: value for field, value in part.ListFields()})
 
-    def Explain(self, request: ExplainRequest, context: grpc.ServicerContext) -> ExplainResponse:
-        with self._attempt(SubmitJobRequest(explain=request), context) as attempt:
-            return attempt.result().explain
+    def _run(self, operation: Operation, request: Any, context: grpc.ServicerContext) -> Any:
+        if not operation.is_job:
+            return super()._run(operation, request, context)
+        parts = self._in_worker(operation.name, request, context)
+        return (getattr(part, operation.name) for part in parts)
 
-    def Pareto(
-        self, request: ParetoRequest, context: grpc.ServicerContext
-    ) -> Iterator[ParetoResponse]:
-        asked = SubmitJobRequest(pareto=request)
-        with self._attempt(asked, context) as attempt, closing(_streamed(attempt)) as parts:
-            for part in parts:
-                yield part.pareto
-
-    def Follow(
-        self, request_iterator: Iterator[FollowRequest], context: grpc.ServicerContext
-    ) -> Iterator[FollowResponse]:
-        follower = Follower(request_iterator)
-        asked = SubmitJobRequest(**{follower.kind: follower.request})
-        with (
-            self._attempt(asked, context, follower) as attempt,
-            closing(_streamed(attempt)) as parts,
-        ):
-            for part in parts:
-                yield FollowResponse(**{field.name: report for field, report in part.ListFields()})
-
-    @contextmanager
-    def _attempt(
-        self,
-        request: SubmitJobRequest,
-        context: grpc.ServicerContext,
-        follower: Follower | None = None,
-    ) -> Iterator[Attempt]:
-        kind, deadline = kind_of(request), deadline_of(context)
-        CHECKS[kind](getattr(request, kind))
+    def _in_worker(
+        self, kind: str, request: Any, context: Any, follower: Follower | None = None
+    ) -> Iterator[Job]:
+        deadline, has_sent_points = deadline_of(context), False
+        attempt = Attempt(self._pool, SubmitJobRequest(**{kind: request}), deadline, "", follower)
         if not self._free.acquire(timeout=deadline.within(_WAIT_SECONDS).remaining):
-            message = f"The optimizer is at its limit of {self._concurrency} solves at once."
+            message = f"The optimizer is at its limit of {self._limit} solves at once."
             raise busy(f"{message} Try again later, or submit a job.", _RETRY_SECONDS)
         try:
-            yield Attempt(self._pool, request, deadline, follower=follower)
+            with closing(attempt.parts()) as parts:
+                for part in parts:
+                    if attempt.is_partial and has_sent_points:
+                        # A partial result is the whole frontier, of which only the end is new.
+                        whole = part.pareto
+                        ending = ParetoResponse(status=whole.status, statistics=whole.statistics)
+                        yield Job(pareto=ending)
+                    else:
+                        yield part
+                    has_sent_points |= part.HasField("pareto")
         except CrashError as crash:
             raise StatusError(grpc.StatusCode.INTERNAL, f"The solve's worker {crash}.") from None
         finally:
             self._free.release()
-
-
-def _streamed(attempt: Attempt) -> Generator[Job, None, None]:
-    """Its parts, less what a salvaged frontier would repeat."""
-    has_begun = False
-    with closing(attempt.parts()) as parts:
-        for part in parts:
-            if attempt.is_partial and has_begun:
-                whole = part.pareto
-                yield Job(pareto=ParetoResponse(status=whole.status, statistics=whole.statistics))
-            else:
-                yield part
-            has_begun = has_begun or part.HasField("pareto")

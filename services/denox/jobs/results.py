@@ -1,10 +1,11 @@
-"""A result from its parts, or from what a worker had reported when it was stopped.
+"""Builds a job's result from its parts, or from what a stopped worker had reported.
 
-A result of any kind travels as a Job that has nothing else set.
+A result of any kind is passed around as a Job message in which only that result is set.
 """
 
 from dataclasses import dataclass, field
 
+from denox.optimizer.operations import OPERATIONS
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.jobs_pb2 import Job, SubmitJobRequest
 from denox.v1.plan_pb2 import Plan
@@ -13,16 +14,16 @@ from denox.v1.solve_pb2 import SolveProgress, SolveResponse, StopReason
 
 @dataclass(frozen=True)
 class InterimResult:
-    """What a worker has reported so far. Its messages are replaced, never changed."""
+    """What a worker has reported so far. Its messages are replaced, never modified."""
 
-    progress: SolveProgress = field(default_factory=SolveProgress)  # without its plan
+    progress: SolveProgress = field(default_factory=SolveProgress)  # The plan is kept apart, below.
     plan: Plan | None = None
-    draft: Job = field(default_factory=Job)  # the parts of the result
-    waiting: str = ""
+    draft: Job = field(default_factory=Job)  # The parts of the result so far, merged.
+    waiting: str = ""  # Why the solve is waiting for another service, if it is.
 
 
 def kind_of(request: SubmitJobRequest) -> str:
-    """The name of the request's field, which is also that of its result's field in Job."""
+    """Return the name of the operation. It names the request's field, and the result's in Job."""
     return str(request.WhichOneof("request"))
 
 
@@ -30,55 +31,44 @@ def merged(draft: Job, *parts: Job) -> Job:
     whole = Job()
     whole.CopyFrom(draft)
     for part in parts:
-        _merge(whole, part)
+        for kind, response in part.ListFields():
+            OPERATIONS[kind.name].merge(getattr(whole, kind.name), response)
     return whole
 
 
-def _merge(whole: Job, part: Job) -> None:
-    earlier = len(whole.pareto.points)
-    for kind, response in part.ListFields():
-        if response.HasField("current_plan"):
-            getattr(whole, kind.name).ClearField("current_plan")
-    whole.MergeFrom(part)
-    if points := whole.pareto.points:
-        again = {point.index for point in part.pareto.points}
-        for place in reversed(range(earlier)):
-            if points[place].index in again:
-                del points[place]
-        points.sort(key=lambda point: point.index)
-
-
 def is_complete(draft: Job) -> bool:
-    parts = draft.solve, draft.pareto, draft.compare.least_cost, draft.explain.best
-    return any(part.status for part in parts)
+    """Whether the last part has arrived. Only that part has a status."""
+    kind = draft.WhichOneof("result")
+    return bool(kind and any(a.status for a in OPERATIONS[kind].answers(getattr(draft, kind))))
 
 
 def partial_result(kind: str, interim: InterimResult, why: StopReason) -> Job:
-    """It claims no more than was reported, and so is never OPTIMAL or INFEASIBLE."""
-    result, plan, progress = merged(interim.draft, Job()), interim.plan, interim.progress
-    if kind in ("solve", "explain"):
-        solved = result.solve if kind == "solve" else result.explain.best
-        solved.MergeFrom(_unproven(plan, why))
-        getattr(result, kind).statistics.rounds = progress.rounds
+    """Build the result of work that was stopped before it could answer.
+
+    It claims no more than the worker had reported, so it is never OPTIMAL or INFEASIBLE.
+    """
+    operation, result, plan = OPERATIONS[kind], merged(interim.draft), interim.plan
+    response, progress = getattr(result, kind), interim.progress
+    if operation.streams:
+        planned = any(point.HasField("plan") for point in response.points)
+        response.status = solve_pb2.STATUS_FEASIBLE if planned else solve_pb2.STATUS_NO_PLAN
+        return result
+    # The plan is feasible whichever solve found it, but a bound holds for its own solve only.
+    for answer in operation.answers(response):
+        answer.MergeFrom(_unproven(plan, why))
+    if operation.has_one_objective:
+        response.statistics.rounds = progress.rounds
         if progress.HasField("bound"):
-            solved.bound = progress.bound
+            answer.bound = progress.bound
         if progress.HasField("gap") and plan is not None:
-            solved.gap = progress.gap
-    elif kind == "pareto":
-        planned = any(point.HasField("plan") for point in result.pareto.points)
-        result.pareto.status = solve_pb2.STATUS_FEASIBLE if planned else solve_pb2.STATUS_NO_PLAN
-    else:
-        # The bound may be of any of the three solves. The plan is allowed whichever found it.
-        answer = result.compare
-        answer.most_removal.CopyFrom(_unproven(plan, why))
-        answer.least_cost.CopyFrom(_unproven(plan, why))
-        affordable = plan is not None and plan.cost_usd <= answer.current_plan.cost_usd
-        answer.most_removal_at_current_cost.CopyFrom(_unproven(plan if affordable else None, why))
+            answer.gap = progress.gap
+    if operation.within_current_cost and plan and plan.cost_usd > response.current_plan.cost_usd:
+        getattr(response, operation.within_current_cost).CopyFrom(_unproven(None, why))
     return result
 
 
 def progress_of(solved: SolveResponse, settings: fleet_pb2.Settings) -> SolveProgress:
-    """The report that would have gone with this response."""
+    """Return the progress report that corresponds to a finished solve."""
     objective = settings.objective or fleet_pb2.OBJECTIVE_MIN_COST
     progress = SolveProgress(rounds=solved.statistics.rounds, objective=objective)
     for name in filter(solved.HasField, ("bound", "gap")):

@@ -14,6 +14,7 @@ from denox.api.validate.jobs import check_job_id, check_list, check_submit
 from denox.jobs.queue.runner import Runner
 from denox.jobs.store import errors
 from denox.jobs.store.schema import ENDED, QUEUED
+from denox.optimizer.operations import OPERATIONS
 from denox.rpc.errors import StatusError, busy, stopping
 from denox.rpc.security.callers import caller_of
 from denox.rpc.telemetry import logs
@@ -49,7 +50,7 @@ class JobServicer(JobServiceServicer):
     def SubmitJob(
         self, request: api.SubmitJobRequest, context: grpc.ServicerContext
     ) -> api.SubmitJobResponse:
-        check_submit(request)
+        check_submit(request, lambda kind, work: OPERATIONS[kind].check(work))
         with _store_errors_as_statuses():
             job = self._repository.submit(caller_of(context), request)
         self._runner.wake()

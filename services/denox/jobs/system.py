@@ -18,14 +18,14 @@ class JobSystem:
         concurrency = options.concurrency or usable_cores()
         with ExitStack() as stack:
             database = stack.enter_context(closing(Database(options.store_url)))
-            simulator, generator = stack.enter_context(connect())
+            channels = stack.enter_context(connect())
             pool = WorkerPool(connect, 2 * concurrency, options.worker_memory_mb)
             stack.callback(pool.close)
             self._runner = Runner(database, options, pool, concurrency)
             self._runner.start(_prepare(database))
             stack.callback(self._runner.close)
             self.job_servicer = JobServicer(self._runner)
-            self.optimizer_servicer = DelegatingOptimizer(simulator, generator, pool, concurrency)
+            self.optimizer_servicer = DelegatingOptimizer(channels, pool, concurrency)
             self._resources = stack.pop_all()
 
     def ready(self) -> bool:

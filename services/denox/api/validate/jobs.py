@@ -5,32 +5,24 @@ from typing import Any
 
 from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate.collector import collecting
-from denox.api.validate.explanation import check_explain
-from denox.api.validate.requests import check_solve
-from denox.api.validate.trade_offs import check_compare, check_pareto
 from denox.v1.jobs_pb2 import JobState, ListJobsRequest, SubmitJobRequest
 
 MAX_REQUEST_ID_CHARACTERS = 128
 
-CHECKS: dict[str, Callable[[Any], None]] = {
-    "solve": check_solve,
-    "pareto": check_pareto,
-    "compare": check_compare,
-    "explain": check_explain,
-}
 
-
-def check_submit(request: SubmitJobRequest) -> None:
+def check_submit(request: SubmitJobRequest, check_work: Callable[[str, Any], None]) -> None:
+    """`check_work` takes the kind of job and its request, and checks that as a plain call would."""
     name, kind = request.request_id, request.WhichOneof("request")
     with collecting() as found:
         found.count((), "request_id", len(name), MAX_REQUEST_ID_CHARACTERS, "characters")
         if not (name.isascii() and name.isprintable()):
             found.add((), "request_id", "Only printable ASCII characters are allowed.")
         if kind is None:
-            found.add((), "request", "One of solve, pareto, compare and explain is required.")
+            *kinds, last = (f.name for f in request.DESCRIPTOR.oneofs_by_name["request"].fields)
+            found.add((), "request", f"One of {', '.join(kinds)} and {last} is required.")
             return
         try:
-            CHECKS[kind](getattr(request, kind))
+            check_work(kind, getattr(request, kind))
         except InvalidRequestError as error:
             found.problems += [Problem(f"{kind}.{field}", why) for field, why in error.problems]
 

@@ -1,11 +1,10 @@
-"""Inside a worker process: solves each assignment, and tells the server how it goes."""
+"""The main loop of a worker process, which runs each assignment and reports to the server."""
 
 import pickle
 import queue
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 from denox.jobs.results import kind_of
@@ -14,8 +13,8 @@ from denox.jobs.workers.messages import STOP, Assignment, Connect, Report
 from denox.optimizer import methods
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.callback import SolveCallback
-from denox.optimizer.following import responses
 from denox.optimizer.mip import Solver
+from denox.optimizer.operations import OPERATIONS
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import translate
 from denox.rpc.telemetry import logs, metrics
@@ -24,7 +23,7 @@ from denox.v1.generator_pb2_grpc import GeneratorServiceStub
 from denox.v1.jobs_pb2 import Job, SubmitJobRequest
 from denox.v1.plan_pb2 import Plan
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
-from denox.v1.solve_pb2 import METHOD_PRICING, SolveProgress
+from denox.v1.solve_pb2 import METHOD_PRICING, SolveOptions, SolveProgress
 
 Send = Callable[[Report, object], None]
 Stubs = tuple[SimulatorServiceStub, GeneratorServiceStub]
@@ -48,9 +47,11 @@ def work(parent: Parent) -> None:
     connect: Connect = pickle.loads(inbox.get()[0])
     logs.configure("optimizer")
     metrics.forward_to(partial(send, Report.METRIC))
+    # Import what solves need now, while no caller is waiting.
     methods.load(METHOD_PRICING)
-    for module in ("trade_offs.comparison", "explanation", "trade_offs.frontier"):
-        import_module(f"denox.optimizer.analyses.{module}")  # while no one waits for it
+    for operation in OPERATIONS.values():
+        if operation.is_job:
+            operation.load_runner()
     with connect() as (simulator, generator):
         stubs = SimulatorServiceStub(simulator), GeneratorServiceStub(generator)
         while True:
@@ -59,7 +60,11 @@ def work(parent: Parent) -> None:
 
 
 class _Relay(SolveCallback):
-    """Passes one assignment's news to the server. After the last, lingering threads go unheard."""
+    """Sends one assignment's reports to the server.
+
+    After the last report, anything that leftover threads send is dropped, so that it cannot be
+    taken for the next assignment's.
+    """
 
     def __init__(self, send: Send, stop: threading.Event) -> None:
         self._send, self._stop, self._lock = send, stop, threading.Lock()
@@ -81,8 +86,8 @@ class _Relay(SolveCallback):
                 self.ended = last
 
 
-class _ReportingServices(Backends):
-    """Passes on the first plan that it scores, which is the current one."""
+class _ReportingBackends(Backends):
+    """Reports the first plan that it simulates, which is the fleet's current plan."""
 
     on_current_plan: Callable[[Plan], None] | None = None
 
@@ -98,14 +103,20 @@ def _run(assignment: Assignment, stubs: Stubs, relay: _Relay) -> None:
     logs.set_process_job(assignment.job_id)
     relay.tell(Report.BEGAN)
     request = SubmitJobRequest.FromString(assignment.request)
-    kind = kind_of(request)
+    operation = OPERATIONS[kind := kind_of(request)]
     try:
-        for response in _responses(assignment, request, stubs, relay):
+        operation.check(work := getattr(request, kind))
+        backends = _backends(assignment, work.options, stubs, relay)
+        if relay.wants_plans:
+            backends.on_current_plan = lambda plan: relay.tell(
+                Report.CURRENT_PLAN, _as_result(kind, {"current_plan": plan})
+            )
+        for response in operation.run(work, backends):
             relay.tell(Report.PART, _as_result(kind, response))
     except MemoryError:
         relay.tell(Report.OUT_OF_MEMORY, last=True)
     except Exception as error:
-        status = translate(error, f"/denox.v1.OptimizerService/{kind.title()}")
+        status = translate(error, f"/denox.v1.OptimizerService/{operation.rpc}")
         trailers = [tuple(trailer) for trailer in status.trailing_metadata()]
         relay.tell(Report.FAILED, (status.code(), status.details(), trailers), last=True)
     else:
@@ -113,24 +124,17 @@ def _run(assignment: Assignment, stubs: Stubs, relay: _Relay) -> None:
     logs.set_process_job("")
 
 
-def _responses(
-    assignment: Assignment, request: SubmitJobRequest, stubs: Stubs, relay: _Relay
-) -> Iterator[Any]:
-    kind = kind_of(request)
-    options = getattr(request, kind).options
+def _backends(
+    assignment: Assignment, options: SolveOptions, stubs: Stubs, relay: _Relay
+) -> "_ReportingBackends":
     relay.patient = bool(assignment.job_id)
-    # A worker that overstays is killed, and then the last plan that it reported is the answer.
+    # A worker that overruns its time limit is killed, and its last reported plan is the answer.
     relay.wants_plans = relay.patient or options.HasField("time_limit_seconds")
     relay.wants_reports = relay.wants_plans or assignment.followed
-    # A job or a followed call that is stopped still makes calls, to score its best plan.
+    # A job or a followed call still makes calls after a stop, to simulate its best plan.
     goes_on = relay.patient or assignment.followed
     deadline = Deadline(assignment.deadline_at, (lambda: relay.ended) if goes_on else relay.stopped)
-    backends = _ReportingServices(*stubs, Solver(options.solver), deadline, relay)
-    if relay.wants_plans:
-        backends.on_current_plan = lambda plan: relay.tell(
-            Report.CURRENT_PLAN, _as_result(kind, {"current_plan": plan})
-        )
-    yield from responses(kind, getattr(request, kind), backends)
+    return _ReportingBackends(*stubs, Solver(options.solver), deadline, relay)
 
 
 def _as_result(kind: str, response: Any) -> bytes:
