@@ -42,4 +42,5 @@ def test_a_solve_at_a_server_loads_neither_numpy_nor_the_services(folder, server
     assert libraries(modules) == {"denox", "google", "grpc"}
     assert "grpc_status" not in modules
     ours = {name.split(".")[1] for name in modules if name.startswith("denox.")}
-    assert ours == {"cli", "client", "files", "report", "v1"}
+    assert ours == {"api", "cli", "client", "files", "report", "v1"}
+    assert all(name.startswith("denox.api.fields") for name in modules if "denox.api." in name)

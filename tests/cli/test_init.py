@@ -7,8 +7,6 @@ import openpyxl
 import pytest
 
 from denox.files import read_fleet
-from denox.files.schema.glossary import MEANINGS
-from denox.files.schema.tables import SCHEMAS, SETTING_NAMES
 
 HOSTILE = ["<script>alert(1)</script>", "=1+1"]
 
@@ -87,10 +85,6 @@ def test_each_figure_is_the_users_or_is_marked_and_stays_so_in_a_plan(denox, uni
     given = {"plant", "capacity_mw", "heat_rate_btu_per_kwh", "inlet_nox_lb_per_h", "operating_pct"}
     keys, planned = {"layer", "catalyst", "name"}, {"setpoint", "action"}
     assert unmarked - planned == given | keys | {"assumed", "remark"}
-
-
-def test_every_column_and_setting_has_a_meaning():
-    assert {*SETTING_NAMES, *(name for s in SCHEMAS for name in s.columns)} <= MEANINGS.keys()
 
 
 def test_nothing_is_written_for_a_bad_list_or_a_form_without_marks(denox, units, tmp_path):

@@ -1,8 +1,9 @@
-"""Fleets in folders, workbooks and JSON, in and out. docs/reference/files.md describes the format.
+"""Read and write fleets as folders, workbooks and JSON, as docs/reference/files.md describes.
 
-Reading goes from bytes to text (`decode`), to tables of cells (`table`), to a fleet (`assemble`).
-It finds faults of syntax and structure. The services refuse figures that are impossible, and
-`doubts` warns of those that are only unlikely.
+Reading goes from bytes to rows of cells (`formats`), and from those to tables and a Fleet message
+(`read`). It finds errors of syntax and structure. The services refuse values that are impossible,
+and `lint` warns of those that are only unlikely. `write` is the way back, and `template` makes the
+fleet that `denox init` writes.
 """
 
 from denox.files.errors import Fault, FleetFileError, FleetFileWarning, Location

@@ -1,14 +1,14 @@
-"""What is wrong with a fleet's files, and where."""
+"""Errors and warnings about a fleet's files, each with its location."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-MAX_FAULTS = 50
+MAX_ERRORS = 50
 _MAX_QUOTED_CHARACTERS = 60
 
 
 class Location(NamedTuple):
-    """A place in the input: a file or an option, narrowed as far as is known."""
+    """A place in the input: a file or an option, with the row and the column if they are known."""
 
     file: str  # or an option, such as "--set budget_usd"
     row: int | None = None  # from 1, as a spreadsheet counts
@@ -20,6 +20,8 @@ class Location(NamedTuple):
 
 
 class Fault(NamedTuple):
+    """An error or a warning, and where it applies."""
+
     location: Location
     description: str
 
@@ -40,41 +42,42 @@ class FleetFileError(ValueError):
 
 
 class FleetFileWarning(UserWarning):
-    """The files were read, but part of them is ignored or was open to doubt."""
+    """The files were read, but a part of them was ignored or may have been misread."""
 
 
 class UnreadableError(Exception):
-    """One file cannot be read any further. The others still can."""
+    """One file cannot be read any further. Reading goes on with the other files."""
 
     def __init__(self, file: str, description: str, row: int | None = None) -> None:
         super().__init__(description)
         self.fault = Fault(Location(file, row), description)
 
 
-class FileFindings:
-    """Collects faults, so that a user can mend many in one go."""
+class ErrorLog:
+    """Collects errors and warnings, so that a user can fix many of them after one run."""
 
-    def __init__(self, most: int = MAX_FAULTS) -> None:
+    def __init__(self, most: int = MAX_ERRORS) -> None:
         self._most = most
-        self.faults: list[Fault] = []
+        self.errors: list[Fault] = []
         self.warnings: list[Fault] = []
 
-    def fault(self, location: Location, description: str) -> None:
-        if len(self.faults) == self._most:
-            self.faults.append(Fault(Location(location.file), "More faults follow these."))
+    def error(self, location: Location, description: str) -> None:
+        """Add an error. Raise FleetFileError instead if the log is full."""
+        if len(self.errors) == self._most:
+            self.errors.append(Fault(Location(location.file), "More errors follow these."))
             self.raise_any()
-        self.faults.append(Fault(location, description))
+        self.errors.append(Fault(location, description))
 
     def warn(self, location: Location, description: str) -> None:
         self.warnings.append(Fault(location, description))
 
     def raise_any(self) -> None:
-        if self.faults:
-            raise FleetFileError(self.faults, self.warnings)
+        if self.errors:
+            raise FleetFileError(self.errors, self.warnings)
 
 
 def quoted(text: str) -> str:
-    """The user's text in a message: short, on one line, with hidden characters shown."""
+    """Quote a user's text for a message: shortened, and with invisible characters escaped."""
     if len(text) > _MAX_QUOTED_CHARACTERS:
         text = text[:_MAX_QUOTED_CHARACTERS] + "..."
     if text.isprintable():
@@ -83,7 +86,8 @@ def quoted(text: str) -> str:
 
 
 def nearest(text: str, known: Iterable[str]) -> str | None:
-    from difflib import get_close_matches  # only a fault pays for the import
+    """Return the known name that is most like the text, or None if none is close."""
+    from difflib import get_close_matches  # imported here so that valid input never loads it
 
     names = {name[:_MAX_QUOTED_CHARACTERS].casefold(): name for name in known}
     close = get_close_matches(text[:_MAX_QUOTED_CHARACTERS].casefold(), names, n=1)
@@ -91,6 +95,6 @@ def nearest(text: str, known: Iterable[str]) -> str | None:
 
 
 def suggestion(text: str, known: Iterable[str], question: str = "Did you mean") -> str:
-    """A sentence to append that names the nearest known name, or nothing if none is near."""
+    """Return a question that suggests the nearest known name, or nothing if none is close."""
     name = nearest(text, known)
     return f" {question} {quoted(name)}?" if name else ""

@@ -1,4 +1,4 @@
-"""The user's own columns, kept from reading a fleet until writing one."""
+"""Carry the user's own columns from the files that were read to the files that are written."""
 
 import re
 from collections import Counter, defaultdict
@@ -7,43 +7,42 @@ from typing import NamedTuple
 
 from google.protobuf.message import Message
 
-from denox.files.read.table import FileRow
 from denox.files.schema.cells import format_field, keyword
-from denox.files.schema.tables import ASSUMED, CURVES, PERIODS, READINGS, REMARK, SAMPLES, Schema
+from denox.files.schema.tables import ASSUMED, REMARK, Schema
 
-Key = tuple[str | int, ...]  # names a plant, slot, outage, catalyst or setting within its table
-_TOLD_APART_BY = {
-    PERIODS: ("period", "end_date"),
-    CURVES: ("rp", "slip_ppm"),
-    SAMPLES: ("k_m_per_h",),
-    READINGS: ("date",),
-}
+Key = tuple[str, ...]  # identifies a row, or all the rows of an outage, within its table
 
 
 def assumed_columns(cell: str) -> list[str]:
-    """The names in a cell of the column "assumed"."""
+    """Return the column names in a cell of the column "assumed"."""
     return re.findall(r"\w+", cell.casefold())
 
 
 class RowKeys:
-    """Keys for the rows of the optional tables, which have no names of their own and may repeat."""
+    """Gives rows the same keys when they are read as when they are written.
+
+    Rows of the optional tables may repeat, so a key that was given before gets a serial number.
+    """
 
     def __init__(self) -> None:
         self._seen: Counter[tuple[str, Key]] = Counter()
 
     def next(self, schema: Schema, owner: Key, message: Message) -> Key:
-        key = (*owner, *(format_field(message, name) for name in _TOLD_APART_BY[schema]))
+        key = (*owner, *(format_field(message, name) for name in schema.key))
         self._seen[schema.file, key] += 1
-        return *key, self._seen[schema.file, key]
+        count = self._seen[schema.file, key]
+        return key if count == 1 else (*key, str(count))
 
 
 class Note(NamedTuple):
+    """The cells of one row in the user's own columns."""
+
     cells: dict[int, str]  # by the column's position in the file that was read
-    work: tuple[str, ...] = ()  # tells the rows of one outage apart
+    work: Key = ()  # the action and the layer, which tell the rows of an outage apart
 
 
 class Notes:
-    """Opaque to callers: load_fleet makes one, and write_fleet takes it."""
+    """The user's own columns. To callers it is opaque: load_fleet makes it for write_fleet."""
 
     def __init__(self) -> None:
         self._columns: dict[str, dict[int, str]] = defaultdict(dict)
@@ -55,21 +54,16 @@ class Notes:
     def keep_columns(self, schema: Schema, titles: dict[int, str]) -> None:
         self._columns[schema.file] = titles
 
-    def keep(self, row: FileRow, key: Key, work: tuple[str, ...] = ()) -> None:
-        if row.notes:
-            self._notes[row.location.file, key].append(Note(row.notes, work))
+    def keep(self, schema: Schema, key: Key, cells: dict[int, str], work: Key = ()) -> None:
+        if cells:
+            self._notes[schema.file, key].append(Note(cells, work))
 
     def mark(
-        self,
-        schema: Schema,
-        key: Key,
-        assumed: Sequence[str],
-        remark: str = "",
-        work: tuple[str, ...] = (),
+        self, schema: Schema, key: Key, assumed: Sequence[str], remark: str = "", work: Key = ()
     ) -> None:
-        """Say which columns of a new fleet's row are assumed."""
-        self._columns[schema.file] = {0: ASSUMED, 1: REMARK}
-        self._notes[schema.file, key].append(Note({0: " ".join(assumed), 1: remark}, work))
+        """Record which columns of a row of an estimated fleet are assumed."""
+        self.keep_columns(schema, {0: ASSUMED, 1: REMARK})
+        self.keep(schema, key, {0: " ".join(assumed), 1: remark}, work)
 
     def count_assumed(self) -> int:
         return sum(
@@ -81,7 +75,7 @@ class Notes:
         )
 
     def moved(self, schema: Schema, keys: Mapping[Key, Key]) -> "Notes":
-        """A copy in which the notes of these keys are under new ones."""
+        """Return a copy in which the notes under `keys` have moved to their new keys."""
         copy = Notes()
         copy._columns = self._columns.copy()
         for (file, key), notes in self._notes.items():
@@ -98,12 +92,10 @@ class Notes:
     def titles(self, schema: Schema) -> list[str]:
         return list(self._columns[schema.file].values())
 
-    def cells(
-        self, schema: Schema, key: Key, works: Sequence[tuple[str, ...]] = ((),)
-    ) -> list[list[str]]:
-        """The notes for a key's rows, one list for each of `works` and more if any are left over.
+    def cells(self, schema: Schema, key: Key, works: Sequence[Key] = ((),)) -> list[list[str]]:
+        """Return the note cells for a key's rows: a row for each of `works`, and any left over.
 
-        A note stays with its piece of work. If that is gone, the note stays with the outage.
+        A note stays with its piece of work. If that work is gone, the note stays with the outage.
         """
         spare = list(self._notes.get((schema.file, key), []))
         placed = [_take(spare, work) for work in works]
@@ -111,6 +103,7 @@ class Notes:
         return [[note.cells.get(at, "") for at in self._columns[schema.file]] for note in notes]
 
 
-def _take(notes: list[Note], work: tuple[str, ...]) -> Note | None:
+def _take(notes: list[Note], work: Key) -> Note | None:
+    """Remove and return the first note on this piece of work, if there is one."""
     index = next((i for i, note in enumerate(notes) if note.work == work), None)
     return None if index is None else notes.pop(index)

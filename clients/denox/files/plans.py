@@ -1,4 +1,4 @@
-"""Putting a plan into the fleet that it was made for."""
+"""Make a plan the current plan of the fleet that it was solved for."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from denox.v1.plan_pb2 import Plan
 
 
 class Move(NamedTuple):
-    """An outage that a pooled plan takes from its plant."""
+    """An outage that a pooled plan takes away from its plant."""
 
     plant: str
     outage: Outage
@@ -20,16 +20,16 @@ class Move(NamedTuple):
 
 
 def check_is_plan_of(fleet: Fleet, plan: Plan) -> None:
-    if not plan.plants:  # it would pass for a plan with no work
+    if not plan.plants:  # an empty message could be mistaken for a plan with no work
         raise ValueError("there is no plan: the response's status and diagnosis say why")
     if [part.plant for part in plan.plants] != [plant.plant for plant in fleet.plants]:
         raise ValueError("the plan is that of another fleet")
 
 
 def apply_plan(fleet: Fleet, plan: Plan) -> Fleet:
-    """A copy of the fleet whose current plan is `plan`, with each outage under its new plant.
+    """Return a copy of the fleet whose current plan is `plan`, each outage under its new plant.
 
-    Outages outside a plant's horizon are kept, less any days that one of the plan now covers.
+    Outages outside a plant's horizon are kept, without any days that an outage of the plan covers.
     """
     check_is_plan_of(fleet, plan)
     planned = Fleet()
@@ -38,7 +38,7 @@ def apply_plan(fleet: Fleet, plan: Plan) -> Fleet:
         outside = [
             outage for outage in before.outages if _is_outside(outage, before, fleet.settings)
         ]
-        kept = [rest for outage in outside if (rest := _rest(outage, part.outages))]
+        kept = [rest for outage in outside if (rest := _uncovered_part(outage, part.outages))]
         plant.setpoint = part.setpoint
         plant.season_setpoint = (
             "" if part.season_setpoint == part.setpoint else part.season_setpoint
@@ -49,7 +49,10 @@ def apply_plan(fleet: Fleet, plan: Plan) -> Fleet:
 
 
 def outage_moves(fleet: Fleet, plan: Plan) -> list[Move]:
-    """By date. A plant that stops on the dates of an outage of its own has kept that one."""
+    """List the outages that the plan moves to another plant or drops, by date.
+
+    A plant that stops on the dates of one of its own outages counts as having kept that outage.
+    """
     check_is_plan_of(fleet, plan)
     given_up: list[tuple[str, Outage]] = []
     takers: dict[tuple[str, str], list[str]] = defaultdict(list)
@@ -67,22 +70,22 @@ def outage_moves(fleet: Fleet, plan: Plan) -> list[Move]:
 
 
 def move_notes(notes: Notes, fleet: Fleet, plan: Plan) -> Notes:
-    """The notes for apply_plan's fleet: each goes with its outage, to a new plant or new dates."""
+    """Return the notes for apply_plan's fleet: each follows its outage to a new plant or dates."""
     keys: dict[Key, Key] = {}
     for plant, outage, new_plant in outage_moves(fleet, plan):
         if new_plant is not None:
             keys[_key(plant, outage)] = _key(new_plant, outage)
-    for plant, outage, rest in _covered(fleet, plan):
+    for plant, outage, rest in _overlapped(fleet, plan):
         if rest:
             keys[_key(plant, outage)] = _key(plant, rest)
     return notes.moved(OUTAGES, keys)
 
 
 def left_behind(notes: Notes, fleet: Fleet, plan: Plan) -> list[str]:
-    """A sentence for each piece of the user's input that apply_plan's fleet has no place for."""
+    """Return a sentence for each piece of the user's input that apply_plan's fleet loses."""
     lines = []
     gone = [(move.plant, move.outage) for move in outage_moves(fleet, plan) if not move.new_plant]
-    for plant, outage, rest in _covered(fleet, plan):
+    for plant, outage, rest in _overlapped(fleet, plan):
         fate = f"is cut to {rest.start_date} to {rest.end_date}" if rest else "is left out"
         lines.append(f"{_named(plant, outage)} {fate}: it overlaps one that the plant takes.")
         gone += [] if rest else [(plant, outage)]
@@ -93,21 +96,22 @@ def left_behind(notes: Notes, fleet: Fleet, plan: Plan) -> list[str]:
     return lines
 
 
-def _covered(fleet: Fleet, plan: Plan) -> list[tuple[str, Outage, Outage | None]]:
-    """Outages outside the horizon that one of the plan overlaps, each with what is left of it."""
+def _overlapped(fleet: Fleet, plan: Plan) -> list[tuple[str, Outage, Outage | None]]:
+    """List the outages outside the horizon that the plan overlaps, with what remains of each."""
     return [
         (plant.plant, outage, rest)
         for plant, part in zip(fleet.plants, plan.plants, strict=True)
         for outage in plant.outages
         if _is_outside(outage, plant, fleet.settings)
-        and (rest := _rest(outage, part.outages)) != outage
+        and (rest := _uncovered_part(outage, part.outages)) != outage
     ]
 
 
-def _rest(outside: Outage, planned: Sequence[Outage]) -> Outage | None:
-    """The plan's outage keeps its full length, on which lost power depends.
+def _uncovered_part(outside: Outage, planned: Sequence[Outage]) -> Outage | None:
+    """Return the part of an outage outside the horizon that no planned outage covers, if any.
 
-    It reaches into the horizon, so it covers one end of the other and never just its middle.
+    The planned outage keeps its full length, because lost power depends on it. It reaches into the
+    horizon, so it can cover an end of the other outage, but never only its middle.
     """
     rest = Outage()
     rest.CopyFrom(outside)
@@ -120,7 +124,7 @@ def _rest(outside: Outage, planned: Sequence[Outage]) -> Outage | None:
 
 
 def last_date(plant: Plant, settings: Settings) -> str:
-    """Where the plant's horizon ends."""
+    """Return the end of the plant's horizon: the fleet's, or its retirement if that is earlier."""
     return min(settings.horizon_end, plant.retirement_date or settings.horizon_end)
 
 

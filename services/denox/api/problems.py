@@ -1,4 +1,4 @@
-"""Faults in a request, each tied to the field that holds it."""
+"""The problems of an invalid request, each with the field that causes it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,7 +10,7 @@ class Problem(NamedTuple):
 
 
 class InvalidRequestError(Exception):
-    """Reaches the caller as INVALID_ARGUMENT."""
+    """A request is invalid. A gRPC caller receives this as INVALID_ARGUMENT."""
 
     def __init__(self, problems: Sequence[Problem]) -> None:
         super().__init__(list(problems))

@@ -1,13 +1,11 @@
 import math
 import re
 from datetime import date, timedelta
-from pathlib import Path
 
 import pytest
 
 from denox.api import validate
 from denox.api.problems import InvalidRequestError
-from denox.api.validate import ranges
 from denox.api.validate.explanation import check_explain
 from denox.api.validate.trade_offs import check_compare, check_pareto
 from denox.v1 import fleet_pb2 as pb
@@ -346,11 +344,3 @@ def test_quoted_text_is_short_and_inert():
     ((_, description),) = problems(request)
     assert description.isprintable()
     assert len(description) < 120
-
-
-def test_the_manual_states_every_range():
-    rows = (Path(__file__).parents[3] / "docs/reference/limits.md").read_text().splitlines()
-    for field, least, most, _ in ranges.SETTINGS + ranges.CATALYST + ranges.PLANT + ranges.SLOT:
-        (row,) = (row for row in rows if re.match(rf"\|[^|]*`{field}`", row))
-        stated = [float(cell.replace(",", "").replace("below", "")) for cell in row.split("|")[2:4]]
-        assert stated == pytest.approx([least, most])

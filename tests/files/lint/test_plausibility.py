@@ -4,7 +4,7 @@ import random
 import pytest
 
 from denox.files import read_fleet
-from denox.files.lint.plausibility import doubts
+from denox.files.lint.plausibility import plausibility_warnings
 from denox.v1.fleet_pb2 import Period
 
 YEARLY = {"repeat": "REPEAT_YEARLY"}
@@ -17,12 +17,12 @@ def fleet(cases):
     return read_fleet(cases / "one-plant")  # from 2010-01-01 to 2015-01-01
 
 
-def doubted(fleet):
-    return [f"{path.rpartition('.')[2]}: {why}" for path, why in doubts(fleet)]
+def flagged(fleet):
+    return [f"{path.rpartition('.')[2]}: {why}" for path, why in plausibility_warnings(fleet)]
 
 
 def assert_only(fleet, expected):
-    lines = doubted(fleet)
+    lines = flagged(fleet)
     assert len(lines) == bool(expected), lines
     assert all(part in "".join(lines) for part in expected.split("...")), lines
 
@@ -72,7 +72,7 @@ def test_a_plant_that_retires_needs_no_outage(fleet):
     del fleet.plants[0].outages[:]
     assert_only(fleet, "no outage")
     fleet.plants[0].retirement_date = "2010-06-01"
-    assert doubted(fleet) == []
+    assert flagged(fleet) == []
 
 
 def test_a_curve_is_doubted_if_unused_or_in_fractions(fleet):
@@ -95,4 +95,4 @@ def test_no_figure_or_date_makes_a_rule_fail(fleet):
                     setattr(message, field.name, rng.choice(figures))
         period.MergeFrom(Period(start_date=rng.choice(dates), end_date=rng.choice(dates), **YEARLY))
         plant.retirement_date, plant.setpoint = rng.choice(dates), rng.choice(["1e999", "-1", "."])
-        assert all(path.startswith("fleet.") and why for path, why in doubts(fleet))
+        assert all(path.startswith("fleet.") and why for path, why in plausibility_warnings(fleet))

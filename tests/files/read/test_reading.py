@@ -258,7 +258,7 @@ def test_a_code_page_that_may_be_mistaken_is_never_read_in_silence(folder, page,
     path = folder / "catalysts.csv"
     path.write_bytes(path.read_text().replace("regen", name).encode(page))
     loaded = load_partial_fleet(folder)
-    (message,) = map(str, loaded.faults + loaded.warnings)
+    (message,) = map(str, loaded.errors + loaded.warnings)
     assert "--encoding" in message
     assert read_fleet(folder, {}, Conventions(encoding=page)).catalysts[1].catalyst == name
 
@@ -278,7 +278,7 @@ def test_faults_in_several_files_are_reported_together(folder):
 
 def test_a_flood_of_faults_is_cut_short(folder):
     append(folder / "outages.csv", *["x,y,1,,"] * 1000)
-    assert faults(folder)[50:] == ["outages.csv: More faults follow these."]
+    assert faults(folder)[50:] == ["outages.csv: More errors follow these."]
 
 
 def test_a_path_that_is_no_fleet_says_what_it_is(folder, tmp_path):

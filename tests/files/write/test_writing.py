@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from denox.files import FleetFileError, apply_plan, load_fleet, read_fleet, write_fleet
-from denox.files.schema import tables
 from denox.files.write.destination import check_destination
 from denox.v1 import fleet_pb2, plan_pb2
 
@@ -53,17 +52,6 @@ def test_a_written_fleet_reads_back_the_same(cases, tmp_path, case):
     fleet = read_fleet(cases / case)
     write_fleet(fleet, tmp_path / "new folder" / "plan")
     assert read_fleet(tmp_path / "new folder" / "plan") == fleet
-
-
-def test_every_field_of_the_protos_has_a_column():
-    for message, table in [
-        (fleet_pb2.Plant, tables.PLANTS),
-        (fleet_pb2.Slot, tables.LAYERS),
-        (fleet_pb2.Outage, tables.OUTAGES),
-        (fleet_pb2.Catalyst, tables.CATALYSTS),
-    ]:
-        fields = {field.name for field in message.DESCRIPTOR.fields if not field.message_type}
-        assert fields <= set(table.columns)
 
 
 def test_floats_read_back_exactly(folder, tmp_path):

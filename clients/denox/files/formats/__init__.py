@@ -1,1 +1,1 @@
-"""CSV, workbook and JSON, to and from rows of cells."""
+"""Convert between the bytes of CSV, workbook and JSON files and their content."""

@@ -1,4 +1,4 @@
-"""Between CSV text and rows of cells."""
+"""Convert between CSV text and rows of cells."""
 
 import csv
 import io
@@ -8,9 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from denox.files.errors import UnreadableError
-from denox.files.read.table import MAX_HEAD_ROWS
 from denox.files.schema.cells import column_name
-from denox.files.schema.tables import Schema
+from denox.files.schema.tables import MAX_HEAD_ROWS, Schema
 
 # A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first. Text
 # that already has such apostrophes gets one more, so that reading can always take one off.
@@ -22,7 +21,7 @@ _HEAD_CHARACTERS = 2**16
 
 
 def find_separator(text: str, schema: Schema) -> str:
-    """The one that splits a line near the top into the most of its columns."""
+    """Return the separator that splits some line near the top into the most known columns."""
     lines = (line[0] for line in _LINE.finditer(text, 0, _HEAD_CHARACTERS))
     head = list(islice((line for line in lines if line.strip(_SEPARATORS + " ")), MAX_HEAD_ROWS))
 
@@ -36,7 +35,7 @@ def find_separator(text: str, schema: Schema) -> str:
 
 
 def parse_csv(file: str, text: str, separator: str = ",") -> Iterator[tuple[int, list[str]]]:
-    """Each row that is not blank, trimmed, with its number as a spreadsheet counts."""
+    """Yield the trimmed cells of each row that is not blank, with its spreadsheet row number."""
     rows = csv.reader(
         io.StringIO(text, newline=""), delimiter=separator, strict=True, skipinitialspace=True
     )
@@ -55,7 +54,7 @@ def format_csv(rows: Iterable[Sequence[str]]) -> bytes:
     text = io.StringIO()
     for row in rows:
         text.write(",".join(_field(cell) for cell in row) + "\n")
-    # Excel needs the mark to read UTF-8; other tools do better without it.
+    # Excel needs a byte-order mark to read UTF-8. Other tools do better without one.
     return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
 
 
@@ -67,7 +66,7 @@ def _plain(cell: str) -> str:
 def _field(cell: str) -> str:
     if _FORMULA.match(cell) and not _NEGATIVE_NUMBER.fullmatch(cell):
         cell = "'" + cell
-    # Wider than the csv module's rule: some spreadsheets also split at semicolons and tabs.
+    # This quotes more than the csv module would: some spreadsheets split at semicolons and tabs.
     if any(character in cell for character in ',";\t\r\n'):
         return '"' + cell.replace('"', '""') + '"'
     return cell

@@ -1,4 +1,4 @@
-"""Between a fleet and the API's JSON."""
+"""Convert between a fleet and the API's JSON."""
 
 import json
 from typing import Any
@@ -7,7 +7,7 @@ from google.protobuf import json_format
 from google.protobuf.message import Message
 
 from denox.files.errors import (
-    FileFindings,
+    ErrorLog,
     FleetFileError,
     Location,
     UnreadableError,
@@ -19,8 +19,8 @@ from denox.v1.fleet_pb2 import Fleet
 _MAX_REASON_CHARACTERS = 300
 
 
-def parse_json(file: str, text: str, findings: FileFindings) -> Fleet:
-    """A Fleet message, alone or as the only field of a request."""
+def parse_json(file: str, text: str, log: ErrorLog) -> Fleet:
+    """Parse a Fleet message, given alone or as the only field of a request."""
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats)
         if isinstance(document, dict) and document.keys() == {"fleet"}:
@@ -28,7 +28,7 @@ def parse_json(file: str, text: str, findings: FileFindings) -> Fleet:
         if not isinstance(document, dict):
             raise UnreadableError(file, "It must hold one object, with plants and settings.")
         fleet = Fleet()
-        _fill(fleet, document, Location(file), findings)
+        _fill(fleet, document, Location(file), log)
         return fleet
     except FleetFileError:
         raise
@@ -40,32 +40,32 @@ def parse_json(file: str, text: str, findings: FileFindings) -> Fleet:
         raise UnreadableError(file, f"It is not a fleet: {reason}") from error
 
 
-def _fill(message: Message, document: dict[str, Any], at: Location, findings: FileFindings) -> None:
-    """Field by field, because protobuf's parser stops at its first fault."""
+def _fill(message: Message, document: dict[str, Any], at: Location, log: ErrorLog) -> None:
+    """Fill the message field by field, because protobuf's own parser stops at its first error."""
     fields = {name: f for f in message.DESCRIPTOR.fields for name in (f.name, f.json_name)}
     seen = set()
     for key, value in document.items():
         if key not in fields:
-            mend = suggestion(key, message.DESCRIPTOR.fields_by_name) or " Remove it."
-            findings.fault(at, f"{quoted(key)} is not a field here.{mend}")
+            fix = suggestion(key, message.DESCRIPTOR.fields_by_name) or " Remove it."
+            log.error(at, f"{quoted(key)} is not a field here.{fix}")
             continue
         field = fields[key]
         here = at._replace(column=f"{at.column or ''}.{field.name}".lstrip("."))
         if field.name in seen:
-            findings.fault(here, "It is given twice, in two spellings. Remove one.")
+            log.error(here, "It is given twice, in two spellings. Remove one.")
         elif field.message_type and not field.is_repeated and isinstance(value, dict):
             getattr(message, field.name).SetInParent()
-            _fill(getattr(message, field.name), value, here, findings)
+            _fill(getattr(message, field.name), value, here, log)
         elif field.message_type and field.is_repeated and _is_list_of_objects(value):
             for index, entry in enumerate(value):
                 place = here._replace(column=f"{here.column}[{index}]")
-                _fill(getattr(message, field.name).add(), entry, place, findings)
+                _fill(getattr(message, field.name).add(), entry, place, log)
         else:
             try:
                 json_format.ParseDict({key: value}, message)
             except (json_format.ParseError, ValueError, TypeError, OverflowError):
                 shown = quoted(value if isinstance(value, str) else json.dumps(value))
-                findings.fault(here, f"{shown} does not fit. Give {_kind(field)}.")
+                log.error(here, f"{shown} does not fit. Give {_kind(field)}.")
         seen.add(field.name)
 
 

@@ -10,14 +10,14 @@ MAX_FILE_BYTES = 16 * 2**20
 
 
 def file_form(path: str | os.PathLike[str]) -> str | None:
-    """The ending, .xlsx or .json, if the name is that of a fleet in one file."""
+    """Return ".xlsx" or ".json" if the path names a fleet in one file, or None for a folder."""
     ending = Path(path).suffix.lower()
     is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir may raise)
     return ending if ending in (".xlsx", ".json") and not is_folder else None
 
 
 def read_bytes(path: Path) -> bytes:
-    """The content of a file, or UnreadableError."""
+    """Return the content of a file, or raise UnreadableError."""
     try:
         if not path.is_file():  # opening a pipe would block
             raise UnreadableError(
@@ -33,7 +33,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def in_any_case(path: Path) -> Path:
-    """Plants.CSV is plants.csv on Windows, so it is here too, unless that leaves a choice."""
+    """Find the file whatever its letter case, as Windows does, unless several names match."""
     with contextlib.suppress(OSError):
         if not path.exists():
             alike = [p for p in path.parent.iterdir() if p.name.lower() == path.name.lower()]

@@ -1,4 +1,4 @@
-"""From rows of cells to an .xlsx workbook. Imported on demand, as openpyxl is slow to import."""
+"""Write rows of cells as a workbook. Import this on demand, as openpyxl is slow to import."""
 
 import io
 import re
@@ -14,25 +14,25 @@ from openpyxl.utils import get_column_letter
 from denox.files.errors import Fault, FleetFileError, Location, quoted
 from denox.files.notes import assumed_columns
 from denox.files.schema.cells import is_number, keyword
-from denox.files.schema.glossary import meaning
+from denox.files.schema.glossary import MARK_COLUMNS, meaning
 from denox.files.schema.tables import (
     ASSUMED,
     DATE_FIELDS,
     NUMBER_FIELDS,
-    REMARK,
     SETPOINT_FIELDS,
     SETTINGS,
     Schema,
 )
 
 _UNSTORABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
-_MAX_CELL_CHARACTERS = 32_767  # Excel's
+_MAX_CELL_CHARACTERS = 32_767  # Excel's limit
 _YELLOW = PatternFill("solid", fgColor="FFFFF2A8")
+# Earlier dates stay text, as Excel has none before 1900 and miscounts the start of that year.
 _MODERN_DATE = re.compile(r"(19[1-9]|2[0-9]{2})[0-9]-[0-9]{2}-[0-9]{2}")
 
 
 def format_workbook(tables: Mapping[Schema, list[list[str]]]) -> bytes:
-    """Each table's first row is its header."""
+    """Return a workbook with a sheet for each table. A table's first row is its header."""
     book = openpyxl.Workbook()
     book.remove(book.worksheets[0])
     for schema, rows in tables.items():
@@ -43,8 +43,8 @@ def format_workbook(tables: Mapping[Schema, list[list[str]]]) -> bytes:
             sheet.column_dimensions[get_column_letter(column)].width = min(width, 60) + 3
             _fill(sheet.cell(1, column), "", title)
             sheet.cell(1, column).font = Font(name="Calibri", size=11, bold=True)
-            if title in (*schema.columns, ASSUMED, REMARK):
-                sheet.cell(1, column).comment = Comment(meaning(schema, title), "denox", 90, 280)
+            if described := schema.columns.get(title) or MARK_COLUMNS.get(title):
+                sheet.cell(1, column).comment = Comment(meaning(described), "denox", 90, 280)
             for number, text in enumerate(texts, 2):
                 is_setting = schema is SETTINGS and title == "value"
                 field = rows[number - 1][0] if is_setting else title

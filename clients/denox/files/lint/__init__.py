@@ -1,1 +1,1 @@
-"""Warnings about figures that are allowed but unlikely."""
+"""Warn of values that are allowed but unlikely, and list all of a fleet's problems."""

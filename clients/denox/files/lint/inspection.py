@@ -1,29 +1,24 @@
-"""Every problem of a fleet in one list: the reader's, the services' and the doubtful figures."""
+"""List all of a fleet's problems: the reader's, the services' and the plausibility warnings."""
 
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from denox.files.errors import Fault, Location
-from denox.files.lint.plausibility import doubts
+from denox.files.lint.plausibility import plausibility_warnings
 from denox.files.read.reader import LoadedFleet
-from denox.files.schema.tables import SCHEMAS
+from denox.files.schema.tables import FIELDS, SCHEMAS
 
-# What the services judge a field against. If the reader could not read that, their complaint
-# would only echo its fault, and send the user to a cell that is right.
-_JUDGED_AGAINST = (
+# Patterns of fields, each with the part of the fleet that the services check it against. If the
+# reader could not read that part, a problem with the field only follows from the reader's error,
+# and would send the user to a cell that is correct.
+_CHECKED_AGAINST = (
     (r"fleet(\.plants)?", "fleet.plants"),
     (r"(.*)\.outages\[\d+\]\.work\[\d+\]\.layer", r"\1.slots"),
     (r".*\.(slots|work)\[\d+\]\.catalyst", "fleet.catalysts"),
     (r"fleet\.plants\[\d+\]\.curve|fleet\.curves\[\d+\]\.points", "fleet.curves"),
 )
 _ANY = "*"
-_EITHER_OR = {
-    "inlet_nox_ppm": ("inlet_nox_lb_per_h", "inlet_nox_lb_per_mmbtu"),
-    "min_avg_removal_pct": ("max_avg_nox_lb_per_mmbtu",),
-    "max_removal_pct": ("min_nox_lb_per_mmbtu",),
-    "installed": ("age_hours",),
-}
 
 
 class Inspection(NamedTuple):
@@ -33,37 +28,42 @@ class Inspection(NamedTuple):
 
 def inspect(loaded: LoadedFleet, problems: Iterable[tuple[str, str]]) -> Inspection:
     """Merge the reader's errors, the services' (field, description) pairs and the warnings."""
-    refused = {fault.location for fault in loaded.faults}
-    # A formula with no result is known by its column's letter, so it excuses its whole row.
+    refused = {fault.location for fault in loaded.errors}
+    # The error for a formula with no result names only a column letter, so it covers the whole row.
     refused |= {
         at._replace(column=_ANY) for at in refused if (at.column or "").startswith("column ")
     }
 
-    def unless_echoes(found: Iterable[tuple[str, str]]) -> Iterator[Fault]:
+    def without_follow_ups(found: Iterable[tuple[str, str]]) -> Iterator[Fault]:
         for field, description in found:
             place = loaded.sources.place(field)
-            if not _is_echo(field, place, refused, loaded.sources.unread):
+            if not _is_follow_up(field, place, refused, loaded.sources.unread):
                 yield Fault(place, description)
 
-    errors = [*loaded.faults, *unless_echoes(problems)]
-    warnings = [*loaded.warnings, *unless_echoes(doubts(loaded.fleet))]
+    errors = [*loaded.errors, *without_follow_ups(problems)]
+    warnings = [*loaded.warnings, *without_follow_ups(plausibility_warnings(loaded.fleet))]
     return Inspection(_in_order(errors), _in_order(warnings))
 
 
 def implausible(loaded: LoadedFleet) -> Iterator[Fault]:
-    """Figures that are allowed, but that no real plant is likely to have."""
-    return (Fault(loaded.sources.place(field), why) for field, why in doubts(loaded.fleet))
+    """Yield a warning, with its location, for each value that is valid but unlikely."""
+    return (
+        Fault(loaded.sources.place(field), why)
+        for field, why in plausibility_warnings(loaded.fleet)
+    )
 
 
-def _is_echo(field: str, place: Location, refused: set[Location], unread: set[str]) -> bool:
-    columns = (place.column, *_EITHER_OR.get(place.column or "", ()), _ANY)
-    matches = ((re.fullmatch(pattern, field), needs) for pattern, needs in _JUDGED_AGAINST)
+def _is_follow_up(field: str, place: Location, refused: set[Location], unread: set[str]) -> bool:
+    """Whether a problem with this field only follows from an error that the reader reported."""
+    alternatives = FIELDS[place.column].alternatives if place.column in FIELDS else ()
+    columns = (place.column, *alternatives, _ANY)
+    matches = ((re.fullmatch(pattern, field), needs) for pattern, needs in _CHECKED_AGAINST)
     needed = {field, *(match.expand(needs) for match, needs in matches if match)}
     return any(place._replace(column=c) in refused for c in columns) or bool(unread & needed)
 
 
 def _in_order(faults: list[Fault]) -> list[Fault]:
-    """As the user will go through them: table by table, from the top."""
+    """Sort as the user will go through them: table by table, from the top."""
 
     def position(fault: Fault) -> tuple[int, int]:
         file, row, _ = fault.location

@@ -1,8 +1,11 @@
-"""A plant's NOx in whichever units it is given, for a fleet that may not yet be valid."""
+"""Convert a plant's NOx between units, for a fleet that may be invalid.
+
+The services' own conversion, denox.api.convert.nox, assumes a valid fleet and needs the model.
+"""
 
 from denox.v1.fleet_pb2 import Period, Plant
 
-LB_PER_NM3_PPM = 1e-6 / 22.414 * 46.0055 / 0.45359237  # of NOx as NO2
+LB_PER_NM3_PPM = 1e-6 / 22.414 * 46.0055 / 0.45359237  # lb of NO2 in one Nm3 of gas, for each ppm
 
 
 def mmbtu_per_h(plant: Plant) -> float:
@@ -19,19 +22,22 @@ def inlet_lb_per_h(plant: Plant) -> float:
 
 
 def inlet_lb_per_mmbtu(plant: Plant) -> float:
-    """0 if it cannot be told."""
+    """Return the inlet rate, or 0 if the heat input is unknown."""
     heat = mmbtu_per_h(plant)
     return inlet_lb_per_h(plant) / heat if heat > 0 else 0.0
 
 
 def removal_pct(plant: Plant, outlet_lb_per_mmbtu: float) -> float:
-    """0 if none is needed, or if it cannot be told."""
+    """Return the removal that gives this outlet rate, or 0 if none is needed or it is unknown."""
     inlet = inlet_lb_per_mmbtu(plant)
     return 100 * (1 - outlet_lb_per_mmbtu / inlet) if 0 < outlet_lb_per_mmbtu < inlet else 0.0
 
 
 def floor_out_of_reach(plant: Plant, limits: Plant | Period) -> tuple[str, float, float] | None:
-    """The column of a floor above the most that the plant aims for, and both in percent."""
+    """Find a floor in `limits` that is above the plant's highest removal target.
+
+    Return the floor's column, the floor and that target, both in percent.
+    """
     aims = (plant.max_removal_pct, removal_pct(plant, plant.min_nox_lb_per_mmbtu))
     most = min((aim for aim in aims if aim > 0), default=100.0)
     for column, floor in (

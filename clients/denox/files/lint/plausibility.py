@@ -1,5 +1,7 @@
-"""Figures that are allowed but unlikely, alone or beside each other. usual.py has the ranges."""
+"""Warn of values that are valid but unlikely, either alone or in combination."""
 
+from denox.api.fields import tables
+from denox.api.fields.field import rounded
 from denox.files.errors import quoted
 from denox.files.lint.nox import (
     floor_out_of_reach,
@@ -7,62 +9,57 @@ from denox.files.lint.nox import (
     inlet_lb_per_mmbtu,
     lb_per_h_by_ppm,
 )
-from denox.files.lint.periods import period_doubts
+from denox.files.lint.periods import period_warnings
+from denox.files.lint.typical_ranges import Warnings, atypical, days_between
 from denox.files.plans import last_date
 from denox.files.schema.cells import is_number
 from denox.files.schema.tables import SETPOINT_FIELDS
-from denox.files.schema.typical_ranges import USUAL, Doubts, days_between, figure, unusual
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Fleet, Plant, Settings
 
-_GAS_NM3_PER_MWH = (1500, 7000)
-_FULL_RP = (1, 20)
-_INLET_RATIO = 1.25  # wet against dry gas, or another oxygen basis, explains less than this
+_GAS_NM3_PER_MWH = (1500, 7000)  # the typical flue gas flow for each MW
+_FULL_RP = (1, 20)  # the plausible reactor potential with a new layer in every slot
+_INLET_RATIO = 1.25  # wet or dry gas, or another oxygen basis, explains a ratio smaller than this
 _OUTLETS = ("max_nox_lb_per_mmbtu", "max_avg_nox_lb_per_mmbtu", "min_nox_lb_per_mmbtu")
-_INLET = (
-    "flue_gas_nm3_per_h",
-    "capacity_mw",
-    "heat_rate_btu_per_kwh",
-    "inlet_nox_ppm",
-    "inlet_nox_lb_per_h",
-    "inlet_nox_lb_per_mmbtu",
-)
-_SLOT_RATIO = 5
+_SIZE = ("flue_gas_nm3_per_h", "capacity_mw", "heat_rate_btu_per_kwh")
+_INLET = (*_SIZE, "inlet_nox_ppm", *tables.PLANTS["inlet_nox_ppm"].alternatives)
+_SLOT_RATIO = 5  # how far a slot may differ from its plant's median
 _LONGEST_OUTAGE_DAYS = 365
 _OLDEST_LAYER_DAYS = 30 * 365
 
 
-def doubts(fleet: Fleet) -> Doubts:
-    yield from unusual("fleet.settings", fleet.settings)
+def plausibility_warnings(fleet: Fleet) -> Warnings:
+    """Yield each unlikely field's path, and why it is unlikely. The fleet may be invalid."""
+    yield from atypical("fleet.settings", fleet.settings, tables.SETTINGS)
     for index, catalyst in enumerate(fleet.catalysts):
-        yield from unusual(f"fleet.catalysts[{index}]", catalyst)
+        yield from atypical(f"fleet.catalysts[{index}]", catalyst, tables.CATALYSTS)
     for index, plant in enumerate(fleet.plants):
         path = f"fleet.plants[{index}]"
-        found = list(unusual(path, plant))
+        found = list(atypical(path, plant, tables.PLANTS))
         for at, slot in enumerate(plant.slots):
-            found += unusual(f"{path}.slots[{at}]", slot)
+            found += atypical(f"{path}.slots[{at}]", slot, tables.LAYERS)
         yield from found
-        doubted = {field.rpartition(".")[2] for field, _ in found}
+        flagged = {field.rpartition(".")[2] for field, _ in found}
         for rule, inputs in _RULES:
-            if doubted.isdisjoint(inputs):  # one mistake gets one warning
+            if flagged.isdisjoint(inputs):  # one mistake gets one warning
                 for field, why in rule(plant, fleet.settings):
-                    doubted.add(field.rpartition(".")[2])
+                    flagged.add(field.rpartition(".")[2])
                     yield f"{path}.{field}", why
-        yield from period_doubts(path, plant.periods, [plant], fleet.settings)
+        yield from period_warnings(path, plant.periods, [plant], fleet.settings)
         yield from _measurements(path, plant)
-    yield from period_doubts("fleet", fleet.periods, fleet.plants, fleet.settings)
+    yield from period_warnings("fleet", fleet.periods, fleet.plants, fleet.settings)
     yield from _curves(fleet)
 
 
-def _measurements(path: str, plant: Plant) -> Doubts:
+def _measurements(path: str, plant: Plant) -> Warnings:
     for at, reading in enumerate(plant.readings):
-        yield from unusual(f"{path}.readings[{at}]", reading)
+        yield from atypical(f"{path}.readings[{at}]", reading, tables.READINGS)
     for index, slot in enumerate(plant.slots):
         for at, sample in enumerate(slot.samples):
-            yield from unusual(f"{path}.slots[{index}].samples[{at}]", sample)
+            yield from atypical(f"{path}.slots[{index}].samples[{at}]", sample, tables.SAMPLES)
 
 
-def _curves(fleet: Fleet) -> Doubts:
-    """A table's low corner may hold any small figure, so only its highest removal is judged."""
+def _curves(fleet: Fleet) -> Warnings:
+    """Warn of unused curves, and of fractions. Any low removal may be real, so use the highest."""
     named = {plant.curve for plant in fleet.plants}
     for index, table in enumerate(fleet.curves):
         path = f"fleet.curves[{index}]"
@@ -73,94 +70,97 @@ def _curves(fleet: Fleet) -> Doubts:
             yield f"{path}.points", "No removal_pct is above 1. Write 85 for 85 %, not 0.85."
 
 
-def _inlet_figures(plant: Plant, _: Settings) -> Doubts:
+def _inlet_figures(plant: Plant, _: Settings) -> Warnings:
+    """Warn if the inlet NOx in ppm contradicts that in lb/h or lb/MMBtu."""
     given, implied = inlet_lb_per_h(plant), lb_per_h_by_ppm(plant)
     if given > 0 and implied > 0 and max(given / implied, implied / given) > _INLET_RATIO:
-        other = f"{figure(plant.inlet_nox_ppm)} ppm in this flue gas is {figure(implied)} lb/h"
+        other = f"{rounded(plant.inlet_nox_ppm)} ppm in this flue gas is {rounded(implied)} lb/h"
         if plant.inlet_nox_lb_per_h:
-            column, this = "inlet_nox_lb_per_h", f"It is {figure(given)}"
+            column, this = "inlet_nox_lb_per_h", f"It is {rounded(given)}"
         else:
-            column, this = "inlet_nox_lb_per_mmbtu", f"It gives {figure(given)} lb/h"
+            column, this = "inlet_nox_lb_per_mmbtu", f"It gives {rounded(given)} lb/h"
         yield column, f"{this}, but {other}. Clear the wrong one."
 
 
-def _outlet_above_inlet(plant: Plant, _: Settings) -> Doubts:
+def _outlet_above_inlet(plant: Plant, _: Settings) -> Warnings:
     inlet = inlet_lb_per_mmbtu(plant)
     for column in _OUTLETS:
         if (outlet := getattr(plant, column)) >= inlet > 0:
-            why = f"{figure(outlet)} is not below the inlet's {figure(inlet)} lb/MMBtu"
+            why = f"{rounded(outlet)} is not below the inlet's {rounded(inlet)} lb/MMBtu"
             yield column, f"{why}, so it asks for no removal. Is it in lb/MWh?"
 
 
-def _floor_above_target(plant: Plant, _: Settings) -> Doubts:
+def _floor_above_target(plant: Plant, _: Settings) -> Warnings:
     if found := floor_out_of_reach(plant, plant):
         column, floor, most = found
         if (floor, most) == (plant.min_removal_pct, plant.max_removal_pct):
-            why = f"{figure(floor)} is above max_removal_pct, {figure(most)}"
+            why = f"{rounded(floor)} is above max_removal_pct, {rounded(most)}"
         else:
-            why = f"It needs {figure(floor)} % removal, but the plant aims for {figure(most)} %"
+            why = f"It needs {rounded(floor)} % removal, but the plant aims for {rounded(most)} %"
         yield column, f"{why}, so no plan can hold it. Are they swapped?"
 
 
-def _setpoints(plant: Plant, settings: Settings) -> Doubts:
-    usual = USUAL["slip_ppm" if settings.policy == POLICY_FIXED_SLIP else "removal_pct"]
+def _setpoints(plant: Plant, settings: Settings) -> Warnings:
+    like = "slip_ppm" if settings.policy == POLICY_FIXED_SLIP else "max_removal_pct"
+    typical = tables.PLANTS[like].typical
     for column in sorted(SETPOINT_FIELDS):
         text = getattr(plant, column)
-        if is_number(text) and 0 < float(text) < usual.least and (why := usual.doubt(float(text))):
+        value = float(text) if is_number(text) else 0
+        if typical and 0 < value < typical.least and (why := typical.warning(value)):
             yield column, why
 
 
-def _gas_against_capacity(plant: Plant, _: Settings) -> Doubts:
+def _gas_against_capacity(plant: Plant, _: Settings) -> Warnings:
     gas, mw, (least, most) = plant.flue_gas_nm3_per_h, plant.capacity_mw, _GAS_NM3_PER_MWH
     if gas > 0 and mw > 0 and not least * mw <= gas <= most * mw:
-        ratio = f"{figure(gas)} is {figure(gas / mw)} for each of {figure(mw)} MW"
-        mend = "Check both. The flow is per hour at 0 C, and one scfm is 1.58 Nm3/h."
-        yield "flue_gas_nm3_per_h", f"{ratio}, but coal gives about 3,000. {mend}"
+        ratio = f"{rounded(gas)} is {rounded(gas / mw)} for each of {rounded(mw)} MW"
+        fix = "Check both. The flow is per hour at 0 C, and one scfm is 1.58 Nm3/h."
+        yield "flue_gas_nm3_per_h", f"{ratio}, but coal gives about 3,000. {fix}"
 
 
-def _slots_alike(plant: Plant, _: Settings) -> Doubts:
+def _slots_alike(plant: Plant, _: Settings) -> Warnings:
     for field in ("volume_m3", "decay_hours"):
         values = [getattr(slot, field) for slot in plant.slots]
         middle = sorted(values)[len(values) // 2] if len(values) > 2 else 0
         for at, value in enumerate(values):
             if value > 0 and middle > 0 and max(value / middle, middle / value) > _SLOT_RATIO:
-                others = f"this plant's other slots have about {figure(middle)}"
-                yield f"slots[{at}].{field}", f"It is {figure(value)}, but {others}. Check it."
+                others = f"this plant's other slots have about {rounded(middle)}"
+                yield f"slots[{at}].{field}", f"It is {rounded(value)}, but {others}. Check it."
 
 
-def _reactor_potential(plant: Plant, _: Settings) -> Doubts:
+def _reactor_potential(plant: Plant, _: Settings) -> Warnings:
     slots = [slot.k0_m_per_h * slot.volume_m3 * slot.area_m2_per_m3 for slot in plant.slots]
     if plant.flue_gas_nm3_per_h > 0 and min(slots, default=0) > 0:
         rp = sum(slots) / plant.flue_gas_nm3_per_h
         if not _FULL_RP[0] <= rp <= _FULL_RP[1]:
-            full = f"Full of new layers, it has a reactor potential of {figure(rp)}"
-            mend = "Check volume_m3, which is of one layer, area_m2_per_m3 and k0_m_per_h."
-            yield "slots", f"{full}, but 3 to 10 is usual. {mend}"
+            full = f"Full of new layers, it has a reactor potential of {rounded(rp)}"
+            fix = "Check volume_m3, which is of one layer, area_m2_per_m3 and k0_m_per_h."
+            yield "slots", f"{full}, but 3 to 10 is usual. {fix}"
 
 
-def _old_layers(plant: Plant, settings: Settings) -> Doubts:
+def _old_layers(plant: Plant, settings: Settings) -> Warnings:
     for at, slot in enumerate(plant.slots):
         if days_between(slot.installed, settings.horizon_start) > _OLDEST_LAYER_DAYS:
             why = f"{slot.installed} is over 30 years before the horizon. Check its year."
             yield f"slots[{at}].installed", why
 
 
-def _long_outages(plant: Plant, _: Settings) -> Doubts:
+def _long_outages(plant: Plant, _: Settings) -> Warnings:
     for at, outage in enumerate(plant.outages):
         if (days := days_between(outage.start_date, outage.end_date)) > _LONGEST_OUTAGE_DAYS:
             yield f"outages[{at}].end_date", f"The outage lasts {days:,} days. Check its years."
 
 
-def _outages_elsewhere(plant: Plant, settings: Settings) -> Doubts:
+def _outages_elsewhere(plant: Plant, settings: Settings) -> Warnings:
     start, end = settings.horizon_start, settings.horizon_end
     outside = (o.start_date >= end or "" < o.end_date <= start for o in plant.outages)
-    retires = last_date(plant, settings) < end  # its last outage may well be behind it
+    retires = last_date(plant, settings) < end  # if so, its last outage may be in the past
     if days_between(start, end) > 0 and all(outside) and not retires:
         why = f"It has no outage between {start} and {end}, so no work can be done."
         yield "outages", f"{why} List its outages, or check their years."
 
 
-# Each with the columns that it rests on.
+# Each rule on a plant, with the columns that it uses. It is skipped if one of those has a warning.
 _RULES = (
     (_gas_against_capacity, ("flue_gas_nm3_per_h", "capacity_mw")),
     (_inlet_figures, _INLET),

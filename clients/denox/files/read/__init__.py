@@ -1,1 +1,1 @@
-"""From tables of cells to a fleet."""
+"""Read a fleet from its files: find the tables, interpret their cells, and build the message."""

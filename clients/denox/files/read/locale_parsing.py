@@ -1,14 +1,14 @@
-"""What a number or a date, as people write it, means under each convention that it fits."""
+"""Parse numbers and dates as people write them, under every locale convention that they fit."""
 
 import contextlib
 import re
 from datetime import date
 
-from denox.files.schema.tables import SETPOINT_FIELDS
+from denox.files.schema.tables import FIELDS
 
-Parses = dict[str, str]  # convention: the plain text that the cell stands for under it
+Parses = dict[str, str]  # a cell's normalized text under each convention that it fits
 
-_MARKS = {"point": (".", ","), "comma": (",", ".")}  # decimal, thousands
+_MARKS = {"point": (".", ","), "comma": (",", ".")}  # the decimal mark and the thousands mark
 _NUMBERS = {
     name: re.compile(
         rf"([+-]?)([0-9]*|[1-9][0-9]{{0,2}}([{thousands} '\u2019\u00a0\u202f])[0-9]{{3}}"
@@ -30,12 +30,12 @@ _LAST_SHORT_YEAR = 68  # as in POSIX: 68 is 2068, and 69 is 1969
 
 
 def takes_percent(name: str) -> bool:
-    return "_pct" in name or name in SETPOINT_FIELDS
+    return name in FIELDS and FIELDS[name].unit.startswith("%")
 
 
 def number_parses(text: str, name: str) -> Parses:
-    """`name` is the field's. A sign of a unit is taken off only where it is the field's unit."""
-    if "_usd" in name:
+    """Parse a number of the field `name`. "$" or "%" is accepted only if it is the field's unit."""
+    if FIELDS[name].unit.startswith("$"):
         text = text[1:] if text.startswith("$") else text.removesuffix("$")
     elif takes_percent(name):
         text = text.removesuffix("%")
@@ -49,6 +49,11 @@ def number_parses(text: str, name: str) -> Parses:
 
 
 def date_parses(text: str) -> Parses:
+    """Parse a date under each order of day, month and year.
+
+    A leading four-digit year or a month's name fixes the order, so every convention gives the same
+    date.
+    """
     match = _DATE.fullmatch(text.lower())
     if not match:
         return {}
@@ -68,7 +73,7 @@ def date_parses(text: str) -> Parses:
 
 
 def date_mark(text: str) -> str:
-    """The sign between a date's first two parts."""
+    """Return the separator between a date's first two parts."""
     match = _DATE.fullmatch(text.lower())
     return match.string[match.end(1)] if match else ""
 

@@ -1,4 +1,4 @@
-"""Matching the plants, catalysts and curves that rows refer to with those that are listed."""
+"""Match the names of plants, catalysts and curves that rows refer to with the listed names."""
 
 import re
 import unicodedata
@@ -13,6 +13,7 @@ _WHOLE_WITH_FRACTION = re.compile(r"([0-9]+)[.,]0+")
 
 
 def unify_names(tables: Mapping[Schema, FileTable]) -> None:
+    """Rewrite each reference to a plant, a catalyst or a curve to its listed spelling."""
     _unify_numbered_plants(tables)
     _unify_curve_rows(tables)
     plant, catalyst = _matcher(tables[PLANTS], "plant"), _matcher(tables[CATALYSTS], "catalyst")
@@ -28,7 +29,11 @@ def unify_names(tables: Mapping[Schema, FileTable]) -> None:
 
 
 def _matcher(table: FileTable, column: str) -> Callable[[str], str]:
-    """A name that differs from just one listed name in case, spacing or width is that name."""
+    """Return a function that gives a name's listed spelling.
+
+    A name is rewritten only if it differs from exactly one listed name in letter case, spacing or
+    character width.
+    """
     names = {row.cells[column] for row in table.rows if column in row.cells}
     alike = defaultdict(list)
     for name in names:
@@ -44,7 +49,7 @@ def _matcher(table: FileTable, column: str) -> Callable[[str], str]:
 
 
 def _unify_curve_rows(tables: Mapping[Schema, FileTable]) -> None:
-    """Rows that spell a curve's name nearly alike are one table, unless plants tell them apart."""
+    """Merge a curve's nearly equal spellings, unless plants use them to name different curves."""
     named = {row.cells["curve"] for row in tables[PLANTS].rows if "curve" in row.cells}
     uses = Counter(map(_folded, named))
     first: dict[str, str] = {}
@@ -58,7 +63,7 @@ def _folded(name: str) -> str:
 
 
 def _unify_numbered_plants(tables: Mapping[Schema, FileTable]) -> None:
-    """A plant that is 1 in one file and 1.0 in another is 1, unless both are listed as plants."""
+    """Read a plant that is 1 in one file and 1.0 in another as 1, unless both are listed."""
     rows = [row for table in tables.values() for row in table.rows if "plant" in row.cells]
     spelt = {row.cells["plant"] for row in rows}
     listed = {row.cells.get("plant") for row in tables[PLANTS].rows}

@@ -1,18 +1,18 @@
-"""From rows of cells to a table whose columns are known."""
+"""Turn rows of cells into a table with known columns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NamedTuple
 
-from denox.files.errors import FileFindings, Location, quoted, suggestion
+from denox.files.errors import ErrorLog, Location, quoted, suggestion
 from denox.files.schema.cells import column_name, keyword
-from denox.files.schema.tables import ASSUMED, REMARK, Schema
+from denox.files.schema.tables import ASSUMED, MAX_HEAD_ROWS, REMARK, Schema
 
 MAX_ROWS = 200_000
 MAX_COLUMNS = 256
-MAX_HEAD_ROWS = 20  # the header and the titles above it
-# Without one of these no row can be told from another. Without any other, the rest is still read.
+# These columns identify rows, so a table that lacks one is not read. If it lacks any other required
+# column, that is an error too, but its rows are still read and checked.
 _KEYS = frozenset(
     {"plant", "layer", "catalyst", "curve", "start_date", "end_date", "name", "value"}
 )
@@ -30,112 +30,100 @@ class FileRow(NamedTuple):
 @dataclass
 class FileTable:
     rows: list[FileRow] = field(default_factory=list)
-    note_columns: dict[int, str] = field(default_factory=dict)  # position: title
-    complete: bool = False  # whether every row of the file is here
+    note_columns: dict[int, str] = field(default_factory=dict)  # the user's own titles, by position
+    complete: bool = False  # whether every row of the file could be read
     separator: str = ","  # empty for a sheet of a workbook
-    missing: tuple[str, ...] = ()  # the required columns that it lacks
+    missing: Sequence[str] = ()  # the required columns that it lacks
 
 
-def build_table(
-    schema: Schema, rows: Iterator[tuple[int, list[str]]], findings: FileFindings
-) -> FileTable:
-    """Find the header, and file the cells of the rows below under it."""
-    rows = _without_titles(schema, rows, findings)
+def build_table(schema: Schema, rows: Iterator[tuple[int, list[str]]], log: ErrorLog) -> FileTable:
+    """Find the header, and sort the cells of each row below it into their columns."""
+    rows = _without_titles(schema, rows, log)
     header_number, header = next(rows, (None, []))
     header_at = Location(schema.file, header_number)
-    known = _known_columns(schema, header, header_at, findings)
+    known = _known_columns(schema, header, header_at, log)
     if known is None:
         return FileTable()
     names = known.values()
-    table = FileTable(
-        complete=True, missing=tuple(n for n in schema.needed(names) if n not in names)
-    )
+    table = FileTable(complete=True, missing=[n for n in schema.needed(names) if n not in names])
+    own = [at for at in range(len(header)) if at not in known]  # the user's own columns
     for number, cells in rows:
         location = Location(schema.file, number)
         if len(table.rows) == MAX_ROWS:
-            findings.fault(Location(schema.file), f"It is over the limit of {MAX_ROWS:,} rows.")
+            log.error(Location(schema.file), f"It is over the limit of {MAX_ROWS:,} rows.")
             return FileTable()
         if len(cells) == len(header):
-            table.rows.append(_row(location, cells, known))
+            filled = {name: cells[at] for at, name in known.items() if cells[at]}
+            notes = {at: cells[at] for at in own if cells[at]} if own else {}
+            table.rows.append(FileRow(location, filled, notes))
         else:
-            findings.fault(location, _ragged(len(cells), len(header)))
+            log.error(location, _ragged(len(cells), len(header)))
             table.complete = False
     noted = {position for row in table.rows for position in row.notes}
-    for position, title in enumerate(header):
-        if position not in known and (title or position in noted):
+    unused = [name for name in schema.columns if name not in names]
+    for position in own:
+        if (title := header[position]) or position in noted:
             table.note_columns[position] = title
-            unused = [name for name in schema.columns if name not in known.values()]
             if keyword(title) not in (ASSUMED, REMARK):
-                findings.warn(header_at, _ignored(position, title, unused))
+                log.warn(header_at, _ignored(position, title, unused))
     return table
 
 
 def _without_titles(
-    schema: Schema, rows: Iterator[tuple[int, list[str]]], findings: FileFindings
+    schema: Schema, rows: Iterator[tuple[int, list[str]]], log: ErrorLog
 ) -> Iterator[tuple[int, list[str]]]:
+    """Skip the rows above the header, which is the first row with two known columns or more."""
     head = list(islice(rows, MAX_HEAD_ROWS))
     titles = ({column_name(cell, schema) for cell in cells[:MAX_COLUMNS]} for _, cells in head)
     known = (names.intersection(schema.columns) for names in titles)
     start = next((index for index, names in enumerate(known) if len(names) > 1), 0)
     for number, cells in head[:start]:
-        # Sorting a sheet can put data above its header, and that must not pass for a title.
+        # Sorting a sheet can put data above its header, and it must not be skipped as a title.
         if sum(map(bool, cells)) >= min(3, len(schema.required)):
             description = "This row is above the header, but looks like data. Move or remove it."
-            findings.fault(Location(schema.file, number), description)
+            log.error(Location(schema.file, number), description)
     return chain(head[start:], rows)
 
 
 def _known_columns(
-    schema: Schema, header: list[str], location: Location, findings: FileFindings
+    schema: Schema, header: list[str], location: Location, log: ErrorLog
 ) -> dict[int, str] | None:
-    """The schema's columns by position, or None if the header will not do."""
+    """Return the schema's columns by position, or None if the header is unusable."""
     if len(header) > MAX_COLUMNS:
-        findings.fault(location, f"It is over the limit of {MAX_COLUMNS} columns.")
+        log.error(location, f"It is over the limit of {MAX_COLUMNS} columns.")
         return None
     names = [column_name(title, schema) for title in header]
     known = {position: name for position, name in enumerate(names) if name in schema.columns}
     required = schema.needed(names)
     if not known:
         found = f"begins with {quoted(header[0])}" if header else "is empty"
-        findings.fault(location, f"The file {found}. It needs a header: {','.join(required)}")
+        log.error(location, f"The file {found}. It needs a header: {','.join(required)}")
         return None
     repeated = [name for name in schema.columns if names.count(name) > 1]
     missing = [name for name in required if name not in names]
     for name in repeated:
-        findings.fault(location._replace(column=name), "This column is listed twice. Remove one.")
+        log.error(location._replace(column=name), "This column is listed twice. Remove one.")
     for name in missing:
         others = (title for position, title in enumerate(header) if position not in known)
         near = suggestion(name, others, "Is it")
-        findings.fault(
-            location._replace(column=name), f"This column is missing.{near or ' Add it.'}"
-        )
+        log.error(location._replace(column=name), f"This column is missing.{near or ' Add it.'}")
     return None if repeated or _KEYS.intersection(missing) else known
 
 
-def _row(location: Location, cells: list[str], known: dict[int, str]) -> FileRow:
-    row = FileRow(location, {}, {})
-    for position, cell in enumerate(cells):
-        if cell and position in known:
-            row.cells[known[position]] = cell
-        elif cell:
-            row.notes[position] = cell
-    return row
-
-
 def _ragged(cells: int, columns: int) -> str:
-    # Even blank cells count: a comma inside a number shifts the rest of its row into them.
-    mend = (
+    # Surplus blank cells are an error too: a comma inside a number shifts the row into them.
+    fix = (
         "Write numbers without commas, and put text that has one in quotation marks."
         if cells > columns
         else "Keep the comma of each blank cell, or remove the row if it is no data."
     )
-    return f"The header has {columns} cells, but this row has {cells}. {mend}"
+    return f"The header has {columns} cells, but this row has {cells}. {fix}"
 
 
 def _ignored(position: int, title: str, unused: list[str]) -> str:
     if not title:
         return f"Column {position + 1} has no name, and plays no part."
-    # A name without its unit is too short to count as a misspelling.
+    # A column's name without its unit is too short to be matched as a misspelling.
     longer = [name for name in unused if name.startswith(f"{keyword(title)}_")]
     meant = suggestion(longer[0] if len(longer) == 1 else title, unused)
     return f"Column {quoted(title)} is not known, and plays no part.{meant}"

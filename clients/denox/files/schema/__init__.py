@@ -1,1 +1,1 @@
-"""The tables of a fleet, and their columns."""
+"""The tables of a fleet, their columns, and the syntax of their cells."""

@@ -1,4 +1,4 @@
-"""Between the text of one cell and the value of one field."""
+"""Convert between the text of one cell and the value of one field, by the field's type."""
 
 import math
 import re
@@ -11,10 +11,10 @@ from typing import Any
 from google.protobuf.message import Message
 
 from denox.files.errors import quoted, suggestion
-from denox.files.schema.tables import DATE_FIELDS, SETPOINT_FIELDS, Schema
+from denox.files.schema.tables import DATE_FIELDS, FIELDS, SCHEMAS, SETPOINT_FIELDS, Schema
 from denox.v1 import fleet_pb2
 
-# A fleet's dates and figures repeat, and a text among the last so many is not parsed again.
+# A fleet repeats the same dates and numbers many times, so the parsers cache this many results.
 REMEMBERED_CELLS = 8192
 
 # Stricter than float(), which also takes "nan", "1_000" and the digits of other scripts.
@@ -23,26 +23,21 @@ _DATE = re.compile(r"([0-9]{4})-([0-9]{1,2})-([0-9]{1,2})([ T]00:00(:00)?)?")
 ACTION = re.compile(r"(ADD|CHANGE)\s*(.*)", re.ASCII | re.IGNORECASE | re.DOTALL)
 _MAX_WHOLE_NUMBER = 2**32 - 1
 _SIGNS = str.maketrans({"/": " per ", "%": " pct ", "$": " usd ", **dict.fromkeys("()[]", " ")})
-# Columns that take these words, however written, beside a number or a name.
-_WORDS = {
-    "curve": ("harmonic", "first_order"),
-    "setpoint": ("low", "high"),
-    "season_setpoint": ("low", "high"),
-}
+_WITH_WORDS = {name for name, field in FIELDS.items() if field.words}
 _FLAGS = {"yes": True, "true": True, "no": False, "false": False}
 
 
 class CellError(ValueError):
-    """A cell's text is not of its column's kind."""
+    """A cell's text cannot be read as the type of its column."""
 
 
 class Stored(str):
-    """A number or a date that a workbook stores as one, so that no convention applies to it."""
+    """A number or a date that a workbook stores as such, so that no locale convention applies."""
 
 
 @lru_cache(REMEMBERED_CELLS)
 def keyword(text: str) -> str:
-    """A word of the format, however it is written: "Price ($/m3)" is price_usd_per_m3."""
+    """Normalize a title or a keyword: "Price ($/m3)" becomes price_usd_per_m3."""
     words = unicodedata.normalize("NFKC", text).casefold().translate(_SIGNS)
     return re.sub(r"[\s_-]+", "_", words.strip())
 
@@ -52,13 +47,13 @@ def column_name(title: str, schema: Schema) -> str:
     return dict(schema.aliases).get(name, name)
 
 
-def set_field(message: Message, name: str, text: str) -> None:
-    setattr(message, name, parsers(message.DESCRIPTOR)[name](text))
+def schema_of(sheet_title: str) -> Schema | None:
+    return next((s for s in SCHEMAS if keyword(sheet_title) in (s.sheet, s.file)), None)
 
 
 @cache
 def parsers(descriptor: Any) -> dict[str, Callable[[str], object]]:
-    """For each field of a kind of message, what turns a cell into its value or raises CellError."""
+    """Return a parser for each field of a message type. A parser may raise CellError."""
     return {field.name: _parser(field) for field in descriptor.fields}
 
 
@@ -73,17 +68,17 @@ def _parser(field: Any) -> Callable[[str], object]:
         return _flag
     if field.name in DATE_FIELDS:
         return _date
-    return partial(_word_or_text, name=field.name) if field.name in _WORDS else str
+    return partial(_word_or_text, name=field.name) if field.name in _WITH_WORDS else str
 
 
 def _word_or_text(text: str, name: str) -> str:
-    if keyword(text) in _WORDS[name]:
+    if keyword(text) in FIELDS[name].words:
         return keyword(text)
     return _shortest(parse_number(text)) if name in SETPOINT_FIELDS and is_number(text) else text
 
 
 def format_field(message: Message, name: str) -> str:
-    """Text that set_field turns into the same value; blank for a field that is not given."""
+    """Return text that the field's parser reads as the same value, or blank if it is not set."""
     field = message.DESCRIPTOR.fields_by_name[name]
     value = getattr(message, name)
     if not (message.HasField(name) if field.has_presence else value):
@@ -105,8 +100,9 @@ def parse_action(text: str) -> fleet_pb2.Work:
     return fleet_pb2.Work(action=f"ACTION_{match[1].upper()}", catalyst=match[2].strip())
 
 
-def format_action(work: fleet_pb2.Work) -> str:
-    return format_field(work, "action").upper() + work.catalyst
+def work_cells(work: fleet_pb2.Work) -> tuple[str, str]:
+    """Return the cells "action" and "layer" of a piece of work."""
+    return format_field(work, "action").upper() + work.catalyst, str(work.layer)
 
 
 def _shortest(number: float) -> str:
@@ -144,10 +140,8 @@ def _date(text: str) -> str:
     if not match and re.fullmatch(r"[1-7][0-9]{4}", text):
         # Workbooks count from 1900 or from 1904, and a bare number does not say which.
         day = date(1899, 12, 30) + timedelta(int(text))
-        mend = "If so, write that, or give the cell a date format."
-        raise CellError(
-            f"{quoted(text)} is not a date, but may be Excel's number for {day}. {mend}"
-        )
+        fix = "If so, write that, or give the cell a date format."
+        raise CellError(f"{quoted(text)} is not a date, but may be Excel's number for {day}. {fix}")
     if not match:
         raise CellError(f"{quoted(text)} is not a date. Write it as YYYY-MM-DD.")
     try:
@@ -164,7 +158,7 @@ def _flag(text: str) -> bool:
 
 @cache
 def _choices(enum: Any) -> dict[str, int]:
-    """An enum's values by their words in the files: POLICY_FIXED_NOX is fixed_nox."""
+    """Map the words used in the files to an enum's values: fixed_nox is POLICY_FIXED_NOX."""
     prefix = enum.values_by_number[0].name.removesuffix("UNSPECIFIED")
     return {v.name.removeprefix(prefix).lower(): v.number for v in enum.values if v.number}
 

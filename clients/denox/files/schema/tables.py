@@ -1,101 +1,97 @@
-"""The tables of a fleet and their columns.
-
-This is a stored format: a column may be added as optional, but never renamed or removed. A column
-that is named after a field of fleet.proto is read and written by that field's type.
-"""
+"""The files of a fleet. Their columns come from the table of input fields in denox.api.fields."""
 
 from collections.abc import Container
-from typing import NamedTuple
+from dataclasses import dataclass
 
+from denox.api.fields import tables as fields
+from denox.api.fields.field import DATE, REQUIRED, Field
 from denox.v1 import fleet_pb2
 
+MAX_HEAD_ROWS = 20  # the header and the titles above it
 
-class Schema(NamedTuple):
+
+@dataclass(frozen=True, eq=False)  # schemas are keys of dicts, and compare by identity
+class Schema:
+    """The layout of one CSV file, or of one sheet of a workbook."""
+
     file: str
-    columns: tuple[str, ...]  # in the order in which they are written
-    required: frozenset[str]
-    aliases: tuple[tuple[str, str], ...] = ()  # another title, and the column that it means
+    columns: fields.Table  # in the order in which they are written
+    key: tuple[str, ...] = ()  # the fields that identify a row, within its plant or curve
+    purpose: str = ""  # what an optional table is for
+    aliases: tuple[tuple[str, str], ...] = ()  # pairs of another title and the column that it means
 
     @property
     def sheet(self) -> str:
         return self.file.removesuffix(".csv")
 
+    @property
+    def required(self) -> set[str]:
+        return set(self.needed(()))
+
     def needed(self, given: Container[str]) -> list[str]:
-        """The columns that a table with those given must have, in order."""
-        excused = {name for name, other in _IN_LB_PER_MMBTU.items() if other in given}
-        return [name for name in self.columns if name in self.required - excused]
+        """List the required columns, without those for which an alternative is given."""
+        return [
+            name
+            for name, field in self.columns.items()
+            if field.default == REQUIRED and not any(other in given for other in field.alternatives)
+        ]
 
 
-def _schema(file: str, columns: str, **aliases: str) -> Schema:
-    """A question mark follows each column that may be left out."""
-    names = columns.split()
-    required = frozenset(name for name in names if not name.endswith("?"))
-    others = tuple((title, name) for name, titles in aliases.items() for title in titles.split())
-    return Schema(file, tuple(name.removesuffix("?") for name in names), required, others)
-
-
-PLANTS = _schema(
-    "plants.csv",
-    """plant capacity_mw operating_pct? flue_gas_nm3_per_h inlet_nox_ppm? inlet_nox_lb_per_h?
-    slip_ppm max_slip_ppm min_removal_pct? min_avg_removal_pct max_removal_pct fan_kw_per_layer?
-    max_cost_usd? curve? setpoint? season_setpoint? heat_rate_btu_per_kwh? inlet_nox_lb_per_mmbtu?
-    max_nox_lb_per_mmbtu? max_avg_nox_lb_per_mmbtu? min_nox_lb_per_mmbtu? retirement_date?
-    rp_factor? operating_spread_pct? outage_delay_days?""",
+PLANTS = Schema("plants.csv", fields.PLANTS, ("plant",))
+LAYERS = Schema("layers.csv", fields.LAYERS, ("layer",))
+OUTAGES = Schema("outages.csv", fields.OUTAGES)
+CATALYSTS = Schema("catalysts.csv", fields.CATALYSTS, ("catalyst",))
+SETTINGS = Schema(
+    "settings.csv",
+    fields.table(
+        Field("name", REQUIRED, "A setting. Each may appear once."),
+        Field("value", REQUIRED, "The setting's value. Blank for its default."),
+    ),
 )
-LAYERS = _schema(
-    "layers.csv",
-    """plant layer volume_m3 area_m2_per_m3 k0_m_per_h decay_hours blockage_pct_per_1000h?
-    catalyst? installed? age_hours? decay_spread_pct?""",
-)
-OUTAGES = _schema("outages.csv", "start_date end_date plant action? layer? locked?")
-CATALYSTS = _schema(
-    "catalysts.csv",
-    "catalyst activity_pct life_pct price_usd_per_m3 labor_usd? work_days? lead_days?",
-)
-SETTINGS = _schema("settings.csv", "name value")
-PERIODS = _schema(
+PERIODS = Schema(
     "periods.csv",
-    """period start_date end_date plant? repeat? max_nox_tons? allowance_usd_per_ton? max_work_usd?
-    max_layers? operating_pct? min_removal_pct? max_nox_lb_per_mmbtu?""",
+    fields.PERIODS,
+    ("period", "end_date"),
+    "NOx caps and prices, budgets, a generation plan",
 )
-CURVES = _schema("curves.csv", "curve rp slip_ppm removal_pct")
-SAMPLES = _schema("samples.csv", "plant layer age_hours k_m_per_h")
-READINGS = _schema("readings.csv", "plant date removal_pct slip_ppm")
-UNITS = _schema(  # no part of a fleet: the list that one is estimated from
-    "units.csv",
-    "plant capacity_mw heat_rate_btu_per_kwh inlet_nox_lb_per_mmbtu operating_pct?",
-    plant="name unit unit_name plant_name",
-    capacity_mw="mw capacity",
-    heat_rate_btu_per_kwh="heat_rate heat_rate_btu_kwh",
-    inlet_nox_lb_per_mmbtu="inlet_nox inlet_nox_lb_mmbtu nox nox_lb_per_mmbtu nox_lb_mmbtu",
-)
-# Any table may have these two. They are kept like the user's own columns, but get no warning.
-ASSUMED, REMARK = "assumed", "remark"
+CURVES = Schema("curves.csv", fields.CURVES, ("rp", "slip_ppm"), "a vendor's table of removal")
+SAMPLES = Schema("samples.csv", fields.SAMPLES, ("k_m_per_h",), "lab results, for denox fit")
+READINGS = Schema("readings.csv", fields.READINGS, ("date",), "field tests, for denox fit")
 
 REQUIRED_SCHEMAS = (PLANTS, LAYERS, OUTAGES, CATALYSTS, SETTINGS)
 OPTIONAL_SCHEMAS = (PERIODS, CURVES, SAMPLES, READINGS)
 SCHEMAS = REQUIRED_SCHEMAS + OPTIONAL_SCHEMAS
-# A required column may be left out if the same limit is given in lb/MMBtu.
-_IN_LB_PER_MMBTU = {
-    "min_avg_removal_pct": "max_avg_nox_lb_per_mmbtu",
-    "max_removal_pct": "min_nox_lb_per_mmbtu",
+
+# The list of units is no part of a fleet: `denox init` estimates a fleet from it.
+_UNIT_TITLES = {
+    "plant": "name unit unit_name plant_name",
+    "capacity_mw": "mw capacity",
+    "heat_rate_btu_per_kwh": "heat_rate heat_rate_btu_kwh",
+    "inlet_nox_lb_per_mmbtu": "inlet_nox inlet_nox_lb_mmbtu nox nox_lb_per_mmbtu nox_lb_mmbtu",
 }
-SETTING_NAMES: tuple[str, ...] = tuple(fleet_pb2.Settings.DESCRIPTOR.fields_by_name)
-DATE_FIELDS = frozenset(
-    {
-        "horizon_start",
-        "horizon_end",
-        "installed",
-        "start_date",
-        "end_date",
-        "retirement_date",
-        "date",
-    }
+UNITS = Schema(
+    "units.csv",
+    fields.table(
+        *(fields.PLANTS[name]._replace(default=REQUIRED) for name in _UNIT_TITLES),
+        fields.PLANTS["operating_pct"],
+    ),
+    aliases=tuple((title, name) for name, text in _UNIT_TITLES.items() for title in text.split()),
 )
-SETPOINT_FIELDS = frozenset({"setpoint", "season_setpoint"})  # each holds a word or a number
-NUMBER_FIELDS = frozenset(
+
+# Any table may have these two columns. They are kept like the user's own, but get no warning.
+ASSUMED, REMARK = "assumed", "remark"
+SETTING_NAMES = tuple(fields.SETTINGS)
+
+# Each column and setting by its name. A name has the same type and unit in every table, and the
+# first table that has it is listed here.
+FIELDS = fields.SETTINGS | {
+    name: field for schema in reversed(SCHEMAS) for name, field in schema.columns.items()
+}
+DATE_FIELDS = {name for name, field in FIELDS.items() if field.unit == DATE}
+SETPOINT_FIELDS = {name for name, field in FIELDS.items() if field.words == fields.SETPOINT_WORDS}
+NUMBER_FIELDS = {
     field.name
     for message in fleet_pb2.DESCRIPTOR.message_types_by_name.values()
     for field in message.fields
     if field.type in (field.TYPE_DOUBLE, field.TYPE_UINT32)
-).union(UNITS.columns[1:])
+}

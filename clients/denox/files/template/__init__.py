@@ -1,1 +1,1 @@
-"""A first fleet, estimated from a list of units."""
+"""Estimate a first fleet from a list of units, for `denox init`."""

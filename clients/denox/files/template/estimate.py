@@ -1,4 +1,4 @@
-"""A first fleet from a list of units. Every figure in this file is assumed, and marked so."""
+"""Estimate a first fleet from a list of units. Every figure here is assumed, and marked so."""
 
 import math
 from collections.abc import Sequence
@@ -6,11 +6,12 @@ from datetime import date, timedelta
 
 from google.protobuf.message import Message
 
+from denox.api.fields import tables as fields
 from denox.files.lint.nox import LB_PER_NM3_PPM
 from denox.files.notes import Notes
-from denox.files.schema.cells import format_action
-from denox.files.schema.glossary import MEANINGS
-from denox.files.schema.tables import CATALYSTS, LAYERS, OUTAGES, PLANTS, SETTING_NAMES, SETTINGS
+from denox.files.schema.cells import work_cells
+from denox.files.schema.glossary import meaning
+from denox.files.schema.tables import CATALYSTS, LAYERS, OUTAGES, PLANTS, SETTINGS
 from denox.files.template.unit_list import Unit
 from denox.v1.fleet_pb2 import Catalyst, Fleet, Plant, Settings, Slot, Work
 
@@ -18,7 +19,7 @@ EXAMPLE_UNITS = (Unit("Unit 1", 600, 10_000, 0.35), Unit("Unit 2", 350, 10_600, 
 YEARS = 5
 
 # EPA Method 19 gives 9,780 dry scf at 20 C for an MMBtu of bituminous coal, with no excess air.
-# This is at 3 % oxygen and 0 C.
+# Here that is converted to Nm3 at 3 % oxygen and 0 C.
 _GAS_NM3_PER_MMBTU = 9780 * 20.9 / (20.9 - 3) * 0.3048**3 * 273.15 / 293.15
 _FAN_KW_PER_MW = 0.45
 _PLANT = Plant(
@@ -34,7 +35,7 @@ _AGES_HOURS = {2: 8000.0, 3: 16_000.0, 4: 24_000.0}  # by layer; 1 is the spare 
 _DECAY_PER_HOUR = 1 / _SLOT.decay_hours - math.log(1 - _SLOT.blockage_pct_per_1000h / 100) / 1000
 _OUTAGE_STARTS = ((3, 15), (10, 1), (4, 15), (9, 10))  # month and day; the units take turns
 _OUTAGE = timedelta(days=21)
-_CATALYSTS = (("new", 100, 100, 5300), ("regen", 92, 95, 3300))
+_CATALYSTS = (("new", 100, 100, 5300), ("regen", 92, 95, 3300))  # activity, life and price
 _SETTINGS = Settings(
     policy="POLICY_FIXED_NOX",
     objective="OBJECTIVE_MIN_COST",
@@ -47,13 +48,16 @@ _SETTINGS = Settings(
 
 
 def estimate_fleet(units: Sequence[Unit] | None, first_year: int) -> tuple[Fleet, Notes]:
-    """A fleet whose current plan is within its limits, and the marks. With None, an example."""
+    """Return a fleet whose current plan meets its limits, and notes that mark what is assumed.
+
+    With `units` None, it is made from two example units.
+    """
     fleet, notes = Fleet(settings=_SETTINGS), Notes()
     fleet.settings.horizon_start = date(first_year, 1, 1).isoformat()
     fleet.settings.horizon_end = date(first_year + YEARS, 1, 1).isoformat()
-    for name in SETTING_NAMES:
+    for name, field in fields.SETTINGS.items():
         assumed = ["value"] if name in _given(fleet.settings) else []
-        notes.mark(SETTINGS, (name,), assumed, MEANINGS.get(name, ""))
+        notes.mark(SETTINGS, (name,), assumed, meaning(field))
     for name, activity, life, price in _CATALYSTS:
         kind = Catalyst(activity_pct=activity, life_pct=life, price_usd_per_m3=price)
         kind.labor_usd, kind.work_days = 250_000, 8
@@ -94,7 +98,7 @@ def _plant(unit: Unit, notes: Notes, *, is_real: bool) -> Plant:
 
 
 def _add_slots(plant: Plant, notes: Notes) -> None:
-    """Sized so that the layers in place just give the highest removal at the usual slip."""
+    """Add slots, sized so that their layers just give the highest removal at the usual slip."""
     rp = _needed_rp(plant, plant.max_removal_pct, plant.slip_ppm)
     volume_m3 = math.ceil(10 * rp / _rp_per_m3(plant, _AGES_HOURS)) / 10
     remark = f"Sized for {plant.max_removal_pct:g} % removal at {plant.slip_ppm:g} ppm slip."
@@ -103,14 +107,14 @@ def _add_slots(plant: Plant, notes: Notes) -> None:
         slot.MergeFrom(_SLOT)
         if layer in _AGES_HOURS:
             slot.catalyst, slot.age_hours = "new", _AGES_HOURS[layer]
-        is_spare = not slot.catalyst
-        notes.mark(LAYERS, (plant.plant, layer), _given(slot), "Spare." if is_spare else remark)
+        key = (plant.plant, str(layer))
+        notes.mark(LAYERS, key, _given(slot), remark if slot.catalyst else "Spare.")
         slot.layer = layer
         plant.slots.append(slot)
 
 
 def _add_outages(plant: Plant, starts: list[date], notes: Notes) -> None:
-    """The current plan is a rule of thumb: a new layer in the last outage before removal sags."""
+    """Add the outages, with a plan by rule of thumb: a new layer just before removal would sag."""
     needed = _needed_rp(plant, plant.min_avg_removal_pct, plant.max_slip_ppm)
     last = date(starts[-1].year + 1, 1, 1) + timedelta(_SETTINGS.reserve_days)
 
@@ -127,21 +131,21 @@ def _add_outages(plant: Plant, starts: list[date], notes: Notes) -> None:
             action = "ACTION_CHANGE" if layer in ages else "ACTION_ADD"
             outage.work.append(Work(action=action, layer=layer, catalyst="new"))
             ages[layer] = 0
-            work = (format_action(outage.work[0]), str(layer))
-            notes.mark(OUTAGES, key, [*dates, "action", "layer"], work=work)
+            notes.mark(OUTAGES, key, [*dates, "action", "layer"], work=work_cells(outage.work[0]))
         else:
             notes.mark(OUTAGES, key, dates)
         ages = aged(ages, following - end)
 
 
 def _needed_rp(plant: Plant, removal_pct: float, slip_ppm: float) -> float:
-    """The harmonic curve, solved for the reactor potential."""
+    """Solve the harmonic curve for the reactor potential that gives this removal and slip."""
     inlet_ppm = plant.inlet_nox_lb_per_h / plant.flue_gas_nm3_per_h / LB_PER_NM3_PPM
     removal, slip = removal_pct / 100, slip_ppm / inlet_ppm
     return math.log((removal + slip) / (slip * (1 - removal))) / 2
 
 
 def _rp_per_m3(plant: Plant, ages_hours: dict[int, float]) -> float:
+    """Return the reactor potential of layers of these ages, for each m3 of one layer's volume."""
     new_layers = sum(math.exp(-_DECAY_PER_HOUR * age) for age in ages_hours.values())
     return new_layers * _SLOT.k0_m_per_h * _SLOT.area_m2_per_m3 / plant.flue_gas_nm3_per_h
 

@@ -1,20 +1,20 @@
-"""Reading a list of units, from which a first fleet is estimated."""
+"""Read the list of units from which a first fleet is estimated."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from denox.files.errors import Fault, FileFindings, Location, UnreadableError, quoted
-from denox.files.formats.paths import file_form, read_bytes
-from denox.files.read.conventions import Conventions, make_plain
-from denox.files.read.reader import read_csv_tables
+from denox.files.errors import ErrorLog, Fault, Location, UnreadableError, quoted
+from denox.files.formats.paths import file_form
+from denox.files.read.conventions import Conventions, normalize_cells
+from denox.files.read.folder import read_csv_tables
 from denox.files.read.table import FileRow, FileTable
 from denox.files.schema.cells import CellError, parse_number
 from denox.files.schema.tables import UNITS
-from denox.files.schema.typical_ranges import USUAL
 
-# An estimate from a figure outside these would be worthless, so it is refused.
-_ALLOWED = {column: USUAL[column] for column in UNITS.columns[1:]}
+# An estimate from a value outside its typical range would be worthless, so that is an error here.
+_ALLOWED = {name: field.typical for name, field in UNITS.columns.items() if field.typical}
 
 
 class Unit(NamedTuple):
@@ -28,49 +28,49 @@ class Unit(NamedTuple):
 def read_units(
     path: str | os.PathLike[str], conventions: Conventions | None = None
 ) -> tuple[list[Unit], list[Fault]]:
-    """The units in a CSV file or a workbook, and the warnings. Raises FleetFileError."""
-    path, conventions, findings = Path(path), conventions or Conventions(), FileFindings()
-    table = _table(path, conventions, findings)
-    make_plain({UNITS: table}, conventions, findings)
+    """Return the units in a CSV file or a workbook, and the warnings. Raises FleetFileError."""
+    path, conventions, log = Path(path), conventions or Conventions(), ErrorLog()
+    table = _table(path, conventions, log)
+    normalize_cells({UNITS: table}, conventions, log)
     units: dict[str, Unit] = {}
     for row in table.rows:
         name = row.cells.get("plant", "")
         if not name:
-            findings.fault(row.at("plant"), "Every row must name its unit.")
+            log.error(row.at("plant"), "Every row must name its unit.")
         elif name in units:
-            findings.fault(row.at("plant"), f"{quoted(name)} is listed twice. Rename one.")
-        mw, heat_rate, nox, operating = (_figure(row, column, findings) for column in _ALLOWED)
+            log.error(row.at("plant"), f"{quoted(name)} is listed twice. Rename one.")
+        mw, heat_rate, nox, operating = (_number(row, column, log) for column in _ALLOWED)
         units[name] = Unit(name, mw, heat_rate, nox, operating or None)
     if table.complete and not units:
-        findings.fault(Location(path.name), "It lists no units. Add a row for each.")
-    findings.raise_any()
-    return list(units.values()), findings.warnings
+        log.error(Location(path.name), "It lists no units. Add a row for each.")
+    log.raise_any()
+    return list(units.values()), log.warnings
 
 
-def _table(path: Path, conventions: Conventions, findings: FileFindings) -> FileTable:
-    schema = UNITS._replace(file=path.name)
+def _table(path: Path, conventions: Conventions, log: ErrorLog) -> FileTable:
+    schema = replace(UNITS, file=path.name)
     if file_form(path) != ".xlsx":
-        return read_csv_tables(path.parent, [schema], conventions.encoding, findings)[schema]
-    from denox.files.formats.workbook import read_sheet
+        return read_csv_tables(path.parent, [schema], conventions.encoding, log)[schema]
+    from denox.files.read.sheets import read_sheet
 
     try:
-        return read_sheet(schema, UNITS.sheet, read_bytes(path), findings)
+        return read_sheet(path, schema, UNITS.sheet, log)
     except UnreadableError as error:
-        findings.fault(*error.fault)
+        log.error(*error.fault)
         return FileTable()
 
 
-def _figure(row: FileRow, column: str, findings: FileFindings) -> float:
-    """0 if it is blank or at fault."""
+def _number(row: FileRow, column: str, log: ErrorLog) -> float:
+    """Return the number in a cell, or 0 if the cell is blank or not a number."""
     if column not in row.cells:
         if column in UNITS.required:
-            findings.fault(row.at(column), "A value is required.")
+            log.error(row.at(column), "A value is required.")
         return 0
     try:
         value = parse_number(row.cells[column])
     except CellError as error:
-        findings.fault(row.at(column), str(error))
+        log.error(row.at(column), str(error))
         return 0
-    if why := _ALLOWED[column].doubt(value):
-        findings.fault(row.at(column), why)
+    if why := _ALLOWED[column].warning(value):
+        log.error(row.at(column), why)
     return value

@@ -1,1 +1,1 @@
-"""From a fleet to files, written whole or not at all."""
+"""Write a fleet's files, either all of them or none."""

@@ -1,4 +1,8 @@
-"""Where a fleet, or a set of fleets, may be written, and which files it would replace."""
+"""Check where a fleet or a set of fleets may be written, and find the files that it replaces.
+
+A set is the several fleets that one command writes, such as the points of a Pareto front. Its
+members are folders or single files, whose names match `name_pattern`.
+"""
 
 import contextlib
 import os
@@ -9,6 +13,7 @@ from pathlib import Path
 
 from denox.files.errors import Fault, FleetFileError, Location, UnreadableError, quoted
 from denox.files.formats.paths import file_form, in_any_case, read_bytes
+from denox.files.schema.cells import schema_of
 from denox.files.schema.tables import REQUIRED_SCHEMAS, SCHEMAS
 from denox.files.write.staging import exists, present, put, scratch_folder, write_new
 
@@ -20,7 +25,7 @@ def check_destination(
 ) -> None:
     """Raise the FleetFileError that write_fleet would, so that a long solve is not wasted.
 
-    With `name_pattern`, that of write_fleets.
+    With `name_pattern`, raise the one that write_fleets would.
     """
     try:
         if not file_form(path):
@@ -45,7 +50,7 @@ def write_files(
 
 
 def member_file(path: str | os.PathLike[str], name: str) -> Path:
-    """One of a set of fleets in single files: plans.xlsx and point-01 give plans-point-01.xlsx."""
+    """Return the file of a set's member: plans.xlsx and point-01 give plans-point-01.xlsx."""
     return Path(path).with_stem(f"{Path(path).stem}-{name}")
 
 
@@ -66,7 +71,7 @@ def _member_files(path: Path, name_pattern: str) -> list[str]:
 def _check_members(path: Path, overwrite: bool, name_pattern: str) -> None:
     for name in _member_files(path, name_pattern):
         check_destination(path.with_name(name), overwrite)
-        check_file(path.with_name(name), overwrite)  # a folder of that name is no member
+        check_file(path.with_name(name), overwrite)  # this one also refuses a folder
     scratch_folder(path.parent, "probe").rmdir()
 
 
@@ -87,9 +92,9 @@ def check_file(path: str | os.PathLike[str], overwrite: bool = False) -> None:
 
 
 def write_file(path: str | os.PathLike[str], data: bytes, overwrite: bool = False) -> None:
-    """Write the whole file, or leave what was there."""
+    """Write the whole file. If that fails, the old file stays as it was."""
     check_file(path, overwrite)
-    file = Path(path).resolve()  # a link stays a link
+    file = Path(path).resolve()  # replace a symbolic link's target, not the link
     staging = scratch_folder(file.parent, "new")
     try:
         write_new(staging / file.name, data)
@@ -101,18 +106,21 @@ def write_file(path: str | os.PathLike[str], data: bytes, overwrite: bool = Fals
 
 
 def _sheets_at_risk(file: Path) -> str | None:
+    """Return why replacing this workbook would lose sheets of the user's own, if it would."""
     if file_form(file) != ".xlsx" or not file.exists():
         return None
-    from denox.files.formats.workbook import other_sheets
+    from denox.files.formats.workbook import open_workbook
 
     try:
-        titles = other_sheets(file.name, read_bytes(file))
+        with open_workbook(file.name, read_bytes(file)) as book:
+            titles = [title for title in book.titles if not schema_of(title)]
     except UnreadableError:
         return "It cannot be read, so what it holds would be lost. Name another file."
     return f"Its sheet {quoted(titles[0])} would be lost. Name another file." if titles else None
 
 
 def _obstacle(folder: Path, overwrite: bool, name_pattern: str | None) -> str | None:
+    """Return why the folder cannot take the fleet, or None if it can."""
     nearest = next(path for path in (folder, *folder.parents) if exists(path))
     if not nearest.is_dir():
         return f"{'It' if nearest == folder else nearest} is not a folder."
@@ -127,7 +135,7 @@ def _obstacle(folder: Path, overwrite: bool, name_pattern: str | None) -> str | 
         is_short = name_pattern is None or len(first) < len(REQUIRED_SCHEMAS)
         held = ", ".join([*first, last]) if is_short else f"{first[0]} to {last}"
         return f"It already holds {held}. Name another folder, or replace them {_WITH_FORCE}."
-    scratch_folder(nearest, "probe").rmdir()  # permissions alone do not tell
+    scratch_folder(nearest, "probe").rmdir()  # only trying shows whether it is writable
     return None
 
 
@@ -138,7 +146,7 @@ def _members(folder: Path, name_pattern: str | None) -> list[str]:
 
 
 def _fleet_files(folder: Path, name_pattern: str | None) -> list[str]:
-    """Those that are there now, and would have to go."""
+    """List the fleet files in the folder or its members, which writing would replace."""
     places = (
         [""] if name_pattern is None else [f"{name}/" for name in _members(folder, name_pattern)]
     )

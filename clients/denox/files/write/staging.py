@@ -1,4 +1,4 @@
-"""Putting a set of files into a folder, or into folders within it: all of them or none."""
+"""Put several files into a folder or its subfolders, either all of them or none."""
 
 import contextlib
 import os
@@ -8,10 +8,10 @@ from pathlib import Path
 
 
 def put(folder: Path, files: Mapping[str, bytes], old: list[str]) -> None:
-    """The `old` files go, and the new ones come."""
+    """Remove the `old` files from the folder, and add the new ones."""
     is_there = folder.is_dir()
     folder.parent.mkdir(parents=True, exist_ok=True)
-    # On the destination's own file system, where a rename is atomic.
+    # Stage them on the destination's own file system, where a rename is atomic.
     staging = scratch_folder(folder if is_there else folder.parent, "new")
     try:
         for name, data in files.items():
@@ -33,7 +33,7 @@ def write_new(path: Path, data: bytes) -> None:
 
 
 def exists(path: Path) -> bool:
-    """Counts a broken link, and raises where the answer cannot be known."""
+    """Like Path.exists, but a broken link exists, and an error is raised instead of ignored."""
     try:
         path.lstat()
     except (FileNotFoundError, NotADirectoryError):
@@ -46,14 +46,14 @@ def present(folder: Path, names: Iterable[str]) -> list[str]:
 
 
 def scratch_folder(parent: Path, purpose: str) -> Path:
-    # Not mkdtemp, whose private mode would become that of the user's folder.
+    # mkdtemp is not used, because the user's folder would end up with its private permissions.
     path = parent / f".denox-{purpose}-{os.urandom(6).hex()}"
     path.mkdir()
     return path
 
 
 def _swap_in(staging: Path, folder: Path, names: list[str], old: list[str]) -> None:
-    """All old files leave before a new one enters, so even a kill leaves no readable mixture."""
+    """Move all old files out before any new one in, so that a crash never mixes two fleets."""
     backup = scratch_folder(folder, "old")
     try:
         for name in old:
@@ -72,7 +72,7 @@ def _swap_in(staging: Path, folder: Path, names: list[str], old: list[str]) -> N
         raise
     finally:
         for inner in {Path(name).parent for name in (*old, *names)} - {Path()}:
-            with contextlib.suppress(OSError):  # it goes only if it is empty
+            with contextlib.suppress(OSError):  # rmdir removes only an empty folder
                 (folder / inner).rmdir()
     shutil.rmtree(backup, ignore_errors=True)
 

@@ -1,4 +1,4 @@
-"""Writing a fleet as a folder, a workbook or JSON that reads back the same."""
+"""Write a fleet as a folder, a workbook or a JSON file that reads back to the same message."""
 
 import os
 import re
@@ -12,7 +12,7 @@ from denox.files.errors import Fault, FleetFileError, Location, quoted
 from denox.files.formats.csv_text import format_csv
 from denox.files.formats.paths import file_form
 from denox.files.notes import Key, Notes, RowKeys
-from denox.files.schema.cells import format_action, format_field
+from denox.files.schema.cells import format_field, work_cells
 from denox.files.schema.tables import (
     CATALYSTS,
     CURVES,
@@ -23,6 +23,7 @@ from denox.files.schema.tables import (
     PLANTS,
     READINGS,
     SAMPLES,
+    SCHEMAS,
     SETTING_NAMES,
     SETTINGS,
     Schema,
@@ -36,7 +37,8 @@ from denox.files.write.destination import (
 from denox.v1 import fleet_pb2
 
 _WrittenRow = tuple[dict[str, str], list[str]]  # the cells by column, and the notes
-_ALWAYS_WRITTEN = frozenset({"action", "layer", "locked", "catalyst"})  # there to be filled in
+# These columns are written even if they are blank throughout, for the user to fill in.
+_ALWAYS_WRITTEN = frozenset({"action", "layer", "locked", "catalyst"})
 
 
 def write_fleet(
@@ -46,9 +48,10 @@ def write_fleet(
     overwrite: bool = False,
     notes: Notes | None = None,
 ) -> None:
-    """Write all its files or none. `notes`, from load_fleet, carries the user's own columns.
+    """Write all of a fleet's files, or none.
 
-    A name that ends in .xlsx or .json gets that one file instead. JSON has no place for notes.
+    `notes`, from load_fleet, carries the user's own columns. A path that ends in .xlsx or .json
+    gets that one file instead of a folder. JSON has no place for notes.
 
     Raises FleetFileError if the folder holds a fleet's files and `overwrite` is not set, and
     OSError if writing fails. Optional tables that the fleet lacks are removed with the rest of the
@@ -102,46 +105,34 @@ def _files(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[str, bytes]:
 
 
 def _tables(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[Schema, list[list[str]]]:
-    tables: dict[Schema, Iterable[_WrittenRow]] = {
-        PLANTS: (_row(PLANTS, plant, (plant.plant,), notes) for plant in fleet.plants),
-        LAYERS: (
-            _row(LAYERS, slot, (plant.plant, slot.layer), notes, plant=plant.plant)
-            for plant in fleet.plants
-            for slot in plant.slots
-        ),
-        OUTAGES: (
-            row
-            for plant in fleet.plants
-            for outage in plant.outages
-            for row in _outage_rows(plant.plant, outage, notes)
-        ),
-        CATALYSTS: (_row(CATALYSTS, kind, (kind.catalyst,), notes) for kind in fleet.catalysts),
-        SETTINGS: _setting_rows(fleet.settings, notes),
-    }
-    for schema, rows in _optional_rows(fleet, notes).items():
-        if rows or notes.has_columns_in(schema):
-            tables[schema] = rows
-    return {schema: _format(schema, list(rows), notes) for schema, rows in tables.items()}
-
-
-def _optional_rows(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[Schema, list[_WrittenRow]]:
-    tables: dict[Schema, list[_WrittenRow]] = {schema: [] for schema in OPTIONAL_SCHEMAS}
+    """Lay the fleet out as tables of cells. An empty optional table with no notes is left out."""
+    tables: dict[Schema, list[_WrittenRow]] = {schema: [] for schema in SCHEMAS}
     keys = RowKeys()
 
     def add(schema: Schema, messages: Iterable[Message], **owner: str) -> None:
         for message in messages:
             key = keys.next(schema, tuple(owner.values()), message)
-            tables[schema].append(_row(schema, message, key, notes, **owner))
+            tables[schema].append((_cells(schema, message) | owner, notes.cells(schema, key)[0]))
 
+    add(PLANTS, fleet.plants)
+    add(CATALYSTS, fleet.catalysts)
+    tables[SETTINGS] += _setting_rows(fleet.settings, notes)
     add(PERIODS, fleet.periods, plant="")
-    for table in fleet.curves:
-        add(CURVES, table.points, curve=table.curve)
+    for curve in fleet.curves:
+        add(CURVES, curve.points, curve=curve.curve)
     for plant in fleet.plants:
+        add(LAYERS, plant.slots, plant=plant.plant)
         add(PERIODS, plant.periods, plant=plant.plant)
         add(READINGS, plant.readings, plant=plant.plant)
         for slot in plant.slots:
             add(SAMPLES, slot.samples, plant=plant.plant, layer=str(slot.layer))
-    return tables
+        for outage in plant.outages:
+            tables[OUTAGES] += _outage_rows(plant.plant, outage, notes)
+    return {
+        schema: _format(schema, rows, notes)
+        for schema, rows in tables.items()
+        if rows or schema not in OPTIONAL_SCHEMAS or notes.has_columns_in(schema)
+    }
 
 
 def _cells(schema: Schema, message: Message) -> dict[str, str]:
@@ -149,15 +140,11 @@ def _cells(schema: Schema, message: Message) -> dict[str, str]:
     return {column: format_field(message, column) for column in schema.columns if column in fields}
 
 
-def _row(schema: Schema, message: Message, key: Key, notes: Notes, **cells: str) -> _WrittenRow:
-    return _cells(schema, message) | cells, notes.cells(schema, key)[0]
-
-
 def _outage_rows(plant: str, outage: fleet_pb2.Outage, notes: Notes) -> Iterator[_WrittenRow]:
-    works: list[tuple[str, ...]] = [(format_action(w), str(w.layer)) for w in outage.work] or [()]
+    works: list[Key] = [*map(work_cells, outage.work)] or [()]
     noted = notes.cells(OUTAGES, (plant, outage.start_date, outage.end_date), works)
     cells = _cells(OUTAGES, outage) | {"plant": plant}
-    # A note that has no piece of work left to stand beside gets a row without work.
+    # A note whose piece of work is gone gets a row without work.
     for work, note in zip_longest(works, noted):
         yield cells | dict(zip(("action", "layer"), work or (), strict=False)), note
 
@@ -170,6 +157,7 @@ def _setting_rows(settings: fleet_pb2.Settings, notes: Notes) -> Iterator[_Writt
 
 
 def _format(schema: Schema, rows: list[_WrittenRow], notes: Notes) -> list[list[str]]:
+    """Return the header and the rows. Optional columns that are blank throughout are left out."""
     used = {column for cells, _ in rows for column, cell in cells.items() if cell}
     if schema in OPTIONAL_SCHEMAS:
         used.update(["plant"] if rows else schema.columns)  # an empty table is a form to fill in
@@ -182,7 +170,7 @@ def _format(schema: Schema, rows: list[_WrittenRow], notes: Notes) -> list[list[
 
 
 def _require_readable(schema: Schema, cells: dict[str, str]) -> None:
-    """Only a fleet that was built in code can fail this."""
+    """Refuse a cell that would not read back. Only a fleet that was built in code can have one."""
     for column, cell in cells.items():
         if cell != cell.strip() or "\0" in cell:
             description = f"{quoted(cell)} has outer spaces or a zero byte, so would not read back."

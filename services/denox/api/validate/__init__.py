@@ -1,4 +1,8 @@
-"""What every service asks of its input. Each check raises InvalidRequestError, or returns."""
+"""The checks that the services run on a request before they do any work.
+
+A function that takes a request raises InvalidRequestError with the problems that it finds. One that
+takes a ProblemList adds them to that list.
+"""
 
 from denox.api.validate.requests import (
     check_evaluate,

@@ -1,10 +1,11 @@
-"""Checks of single fields, and the list of problems that they add to."""
+"""Collect the problems of a request, and check single fields."""
 
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import Any
 
 from google.protobuf.message import Message
 
@@ -12,14 +13,19 @@ from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate import ranges
 from denox.api.validate.wording import out_of_range, quoted
 
-# Field names and list indexes from the request's root. It becomes text only on a fault.
+# The field names and list indexes that lead from a request to one of its messages. A path is
+# formatted as text only when a problem is found, because nearly all requests are valid.
 Path = tuple[str | int, ...]
 
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
 class ProblemList:
-    """The problems of one request. A method that returns a bool says whether all was well."""
+    """The problems found in one request so far.
+
+    It raises InvalidRequestError as soon as it holds `most` problems. The methods that return a
+    bool return True if they found nothing wrong.
+    """
 
     def __init__(self, most: int = ranges.MAX_PROBLEMS) -> None:
         self._most = most
@@ -32,35 +38,43 @@ class ProblemList:
             raise InvalidRequestError(self.problems)
 
     def numbers(self, path: Path, message: Message, allowed: Sequence[ranges.Range]) -> bool:
+        """Check that each required number is set, and that each number is in its range."""
         before = len(self.problems)
         for field, least, most, required in allowed:
             value = getattr(message, field)
             if least <= value <= most and (value or not required):
                 continue
-            # A field that is not given reads as 0.
+            # A field that is not set reads as 0.
             if not value and not message.HasField(field):
                 if required:
                     self.add(path, field, "A value is required.")
             elif not least <= value <= most:
-                self.add(path, field, out_of_range(value, ranges.Range(field, least, most)))
+                self.add(path, field, out_of_range(value, least, most))
         return len(self.problems) == before
 
-    def choices(self, path: Path, message: Message, *fields: str) -> None:
-        """Protobuf lets any number through as an enum's value."""
-        for field in fields:
-            if value := getattr(message, field):
-                enum = message.DESCRIPTOR.fields_by_name[field].enum_type
-                if enum is not None and value not in enum.values_by_number:
-                    known = ", ".join(list(enum.values_by_name)[1:])
-                    self.add(path, field, f"{value} is not one of {known}.")
+    def choices(self, path: Path, message: Message) -> None:
+        """Check the message's enum fields, in which protobuf accepts any number."""
+        for field, enum in _enum_fields(message.DESCRIPTOR):
+            if (value := getattr(message, field)) not in enum.values_by_number:
+                known = ", ".join(list(enum.values_by_name)[1:])
+                self.add(path, field, f"{value} is not one of {known}.")
 
     def count(self, path: Path, field: str, count: int, most: int, things: str) -> bool:
         if count > most:
             self.add(path, field, f"{count:,} {things} are more than the limit of {most:,}.")
         return count <= most
 
+    def each(
+        self, path: Path, message: Message, field: str, most: int, things: str = ""
+    ) -> Iterator[tuple[Path, Any]]:
+        """Yield each entry of a repeated field with its path, or report that there are too many."""
+        entries = getattr(message, field)
+        if self.count(path, field, len(entries), most, things or field):
+            for index, entry in enumerate(entries):
+                yield (*path, field, index), entry
+
     def name(self, path: Path, field: str, name: str, taken: set[str]) -> None:
-        """Checks a name, and adds it to those taken."""
+        """Check that a name is given, short enough and not yet taken, and add it to `taken`."""
         if not name.strip():
             self.add(path, field, "A name is required.")
         elif len(name) > ranges.MAX_NAME_CHARACTERS:
@@ -71,7 +85,7 @@ class ProblemList:
         taken.add(name)
 
     def day(self, path: Path, field: str, text: str) -> int:
-        """The date's ordinal, or 0 if it is at fault."""
+        """Check an ISO date. Return its ordinal, or 0 if it is invalid."""
         if len(text) == 10 and (ordinal := _ordinal(text)):
             return ordinal
         self.add(path, field, _not_a_date(text))
@@ -80,7 +94,7 @@ class ProblemList:
 
 @contextmanager
 def collecting() -> Iterator[ProblemList]:
-    """Raises InvalidRequestError at the end if anything was found."""
+    """Provide a ProblemList, and raise InvalidRequestError at the end unless it is empty."""
     found = ProblemList()
     yield found
     if found.problems:
@@ -88,8 +102,13 @@ def collecting() -> Iterator[ProblemList]:
 
 
 def is_longer(first: str, last: str, *, years: int) -> bool:
-    """Whether more than that many calendar years lie between two checked dates."""
+    """Whether more than that many calendar years lie between two valid ISO dates."""
     return (int(last[:4]) - years, last[4:]) > (int(first[:4]), first[4:])
+
+
+@cache
+def _enum_fields(descriptor: Any) -> list[tuple[str, Any]]:
+    return [(f.name, f.enum_type) for f in descriptor.fields if f.enum_type and not f.is_repeated]
 
 
 @lru_cache(maxsize=1 << 15)

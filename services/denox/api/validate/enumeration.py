@@ -1,4 +1,4 @@
-"""Checks of Enumerate, and how far it reaches."""
+"""Check the request of Enumerate, and limit how much it may list."""
 
 from denox.api.validate import ranges
 from denox.api.validate.collector import collecting
@@ -24,7 +24,7 @@ def check_enumerate(request: EnumerateRequest) -> None:
 
 
 def beyond_reach(count: EnumerationCount) -> str:
-    """A sentence on what there is too much of, or nothing."""
+    """Return a sentence on the limit that the count exceeds, or an empty string."""
     for counted, most, things in (
         (count.schedules, MAX_SCHEDULES, "schedules"),
         (count.timelines, MAX_TIMELINES, "timelines"),

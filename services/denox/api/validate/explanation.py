@@ -1,4 +1,4 @@
-"""The check of a request for an explanation."""
+"""Check the request of Explain."""
 
 from denox.api.validate.collector import collecting
 from denox.api.validate.trade_offs import check_several_solves

@@ -1,4 +1,4 @@
-"""Which fleets have a flow model, and the checks of the requests for one."""
+"""Decide which fleets have a flow model, and check the requests of Edges and Export."""
 
 from denox.api.convert.fleets import outages_in_horizon
 from denox.api.convert.pool import is_pooled
@@ -16,28 +16,29 @@ MAX_FLEET_EDGES = 200_000
 def check_edges(request: EdgesRequest) -> None:
     with collecting() as found:
         check_fleet(found, request.fleet)
-    if problem := _lacking(request.fleet) or _too_large(request.fleet):
+    if problem := _unsupported_feature(request.fleet) or _too_large(request.fleet):
         raise InvalidRequestError([problem])
 
 
 def check_export(request: ExportRequest) -> None:
     with collecting() as found:
         check_fleet(found, request.fleet)
-        found.choices((), request, "format")
+        found.choices((), request)
     if problem := beyond_flow_model(request.fleet):
         raise InvalidRequestError([problem])
 
 
 def beyond_flow_model(fleet: fleet_pb2.Fleet) -> Problem | None:
-    """Why a checked fleet has no flow model, if it has none."""
+    """Return the reason why a valid fleet has no flow model, or None if it has one."""
     if fleet.settings.objective not in (0, fleet_pb2.OBJECTIVE_MIN_COST):
         return Problem("fleet.settings.objective", "The flow model serves only min_cost.")
     if is_pooled(fleet):
         return Problem("fleet.settings.outage_rule", "The flow model cannot pool outages.")
-    return _lacking(fleet) or _too_large(fleet)
+    return _unsupported_feature(fleet) or _too_large(fleet)
 
 
-def _lacking(fleet: fleet_pb2.Fleet) -> Problem | None:
+def _unsupported_feature(fleet: fleet_pb2.Fleet) -> Problem | None:
+    """Return the first feature of the fleet that the flow model cannot express, if any."""
     settings, tables = fleet.settings, {table.curve for table in fleet.curves}
     used = [
         ("periods", bool(fleet.periods), "periods"),
@@ -56,7 +57,7 @@ def _lacking(fleet: fleet_pb2.Fleet) -> Problem | None:
 
 
 def _too_large(fleet: fleet_pb2.Fleet) -> Problem | None:
-    """Edges are counted as if no outage were locked."""
+    """Check the number of edges, counted as if no outage were locked."""
     total = 0
     for index, plant in enumerate(fleet.plants):
         outages = len(outages_in_horizon(plant, fleet.settings))

@@ -1,4 +1,4 @@
-"""Checks of how to solve."""
+"""Check the options of a solve, and the settings of its MIP solver."""
 
 from denox.api.validate.collector import ProblemList
 from denox.api.validate.ranges import Range
@@ -24,10 +24,10 @@ _SOLVER_OPTIONS = (
 
 
 def check_options(found: ProblemList, options: SolveOptions) -> None:
-    found.choices(("options",), options, "method")
+    found.choices(("options",), options)
     found.numbers(("options",), options, _SOLVE_OPTIONS)
     path, solver = ("options", "solver"), options.solver
-    found.choices(path, solver, "solver")
+    found.choices(path, solver)
     found.numbers(path, solver, _SOLVER_OPTIONS)
     if options.HasField("confidence_pct"):
         if options.method and options.method != METHOD_PRICING:
@@ -35,7 +35,6 @@ def check_options(found: ProblemList, options: SolveOptions) -> None:
         if solver.HasField("cutoff"):
             found.add(path, "cutoff", "A cutoff cannot be used together with a confidence.")
     if solver.solver == SOLVER_HIGHS:
-        given = {field.name for field, _ in solver.ListFields()}
         for setting in _ONLY_CBC:
-            if setting.field in given:
+            if solver.HasField(setting.field):
                 found.add(path, setting.field, "Only CBC has this setting, and HiGHS was chosen.")

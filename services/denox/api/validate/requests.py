@@ -1,4 +1,4 @@
-"""Checks of the requests that a plain solve or evaluation makes."""
+"""Check the requests of Evaluate and Solve, and those that they make: Simulate, Score, Search."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -23,21 +23,23 @@ _FIGURES = {
 
 
 def fleet_problems(fleet: Fleet, most: int = ranges.MAX_PROBLEMS) -> list[Problem]:
-    """What Solve would refuse. In the caller's own process the list need not fit an error."""
+    """List what Solve would refuse in a fleet.
+
+    This is for callers in the same process, which may ask for more problems than fit in an RPC's
+    error.
+    """
     found = ProblemList(most)
     with suppress(InvalidRequestError):
         check_pool_size(found, fleet, check_fleet(found, fleet))
     return found.problems
 
 
-def check_simulate(request: SimulateRequest) -> None:
+def check_evaluate(request: EvaluateRequest | SimulateRequest) -> None:
     with collecting() as found:
         check_fleet(found, request.fleet)
 
 
-def check_evaluate(request: EvaluateRequest) -> None:
-    with collecting() as found:
-        check_fleet(found, request.fleet)
+check_simulate = check_evaluate
 
 
 def check_solve(request: SolveRequest) -> None:
@@ -51,46 +53,45 @@ def check_solve(request: SolveRequest) -> None:
 
 def check_score(request: ScoreRequest) -> None:
     with collecting() as found:
-        shapes = check_fleet(found, request.fleet)
-        check_batches(found, request.batches, request.fleet, shapes, trace=request.trace)
+        sizes = check_fleet(found, request.fleet)
+        check_batches(found, request.batches, request.fleet, sizes, trace=request.trace)
 
 
 def check_search(request: SearchRequest) -> None:
     with collecting() as found:
-        shapes = check_fleet(found, request.fleet)
+        sizes = check_fleet(found, request.fleet)
         found.numbers((), request, ranges.SEARCH)
         found.numbers(("prices",), request.prices, ranges.PRICES)
         _check_list_by(found, request)
-        if shapes and not request.searches:
+        if not sizes:
+            return
+        if not request.searches:
             found.add((), "searches", "At least one is needed.")
-        if shapes and found.count(
-            (), "searches", len(request.searches), ranges.MAX_PLANTS, "searches"
-        ):
-            pool = sum(shape.outages for shape in shapes) if is_pooled(request.fleet) else None
+        if found.count((), "searches", len(request.searches), ranges.MAX_PLANTS, "searches"):
+            pool = sum(plant.outages for plant in sizes) if is_pooled(request.fleet) else None
             _check_prices(found, "outages", request.prices.outages, pool or 0, "pooled outage")
             shared, shares = len(fleet_period_limits(request.fleet)), request.prices.period_shares
             _check_prices(found, "period_shares", shares, shared, "limit on the fleet's periods")
-            check_pool_size(found, request.fleet, shapes)
+            check_pool_size(found, request.fleet, sizes)
             for index, search in enumerate(request.searches):
-                check_plant_search(found, ("searches", index), search, shapes, pool)
+                check_plant_search(found, ("searches", index), search, sizes, pool)
 
 
 def _check_prices(
     found: ProblemList, field: str, prices: Sequence[float], count: int, thing: str
 ) -> None:
     if prices and len(prices) != count:
-        found.add(
-            ("prices",), field, f"One is needed for each {thing}: {count:,}, not {len(prices):,}."
-        )
+        why = f"One is needed for each {thing}: {count:,}, not {len(prices):,}."
+        found.add(("prices",), field, why)
         return
     for index, price in enumerate(prices):
         if not 0 <= price <= ranges.MAX_LISTED_PRICE:
-            found.add(
-                ("prices", field), index, f"{price} is not from 0 to {ranges.MAX_LISTED_PRICE}."
-            )
+            why = f"{price} is not from 0 to {ranges.MAX_LISTED_PRICE}."
+            found.add(("prices", field), index, why)
 
 
 def _check_list_by(found: ProblemList, request: SearchRequest) -> None:
+    """Check that list_by holds only known figures, and every figure that has a price."""
     if not request.list_by or not found.count((), "list_by", len(request.list_by), 100, "figures"):
         return
     for index, listed in enumerate(request.list_by):

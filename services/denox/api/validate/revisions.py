@@ -1,4 +1,4 @@
-"""The checks of the requests that return a new fleet: Fit and Advance."""
+"""Check the requests that return a revised fleet: Fit and Advance."""
 
 from denox.api.validate.collector import collecting
 from denox.api.validate.fleet import check_fleet

@@ -1,4 +1,4 @@
-"""Checks of the requests that sample."""
+"""Check the requests that sample scenarios: Risk and RunSamples."""
 
 from denox.api.validate.collector import ProblemList, collecting
 from denox.api.validate.fleet import check_fleet
@@ -21,15 +21,16 @@ def check_risk(request: RiskRequest) -> None:
 
 def check_run_samples(request: RunSamplesRequest) -> None:
     with collecting() as found:
-        shapes, batches = check_fleet(found, request.fleet), request.batches
+        sizes, batches = check_fleet(found, request.fleet), request.batches
         plants, schedules = len(request.fleet.plants), sum(len(b.setpoints) for b in batches)
         if found.numbers((), request, [Range("samples", 1, MAX_SAMPLES, required=True)]):
             _check_runs(found, request.samples, schedules or plants)
         if batches:
-            check_batches(found, batches, request.fleet, shapes)
+            check_batches(found, batches, request.fleet, sizes)
 
 
 def _check_runs(found: ProblemList, samples: int, each: int) -> None:
+    """Check the total work, where each of the samples runs `each` plants or schedules."""
     if samples * each > MAX_RUNS:
         runs = f"{samples:,} samples make {samples * each:,} runs of a plant"
         advice = f"Ask for {MAX_RUNS // each:,} or fewer."

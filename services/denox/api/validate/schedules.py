@@ -1,4 +1,4 @@
-"""Checks of what refers to a plant by index: batches of schedules, and branches."""
+"""Check the messages that refer to a plant's parts by index: schedule batches and branches."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
-from denox.api.validate.fleet.plant import Shape
+from denox.api.validate.fleet.plant import PlantSizes
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.generator_pb2 import PlantSearch
 from denox.v1.schedule_pb2 import ScheduleBatch
@@ -23,11 +23,11 @@ def check_batches(
     found: ProblemList,
     batches: Sequence[ScheduleBatch],
     fleet: Fleet,
-    shapes: Sequence[Shape] | None,
+    sizes: Sequence[PlantSizes] | None,
     *,
     trace: bool = False,
 ) -> None:
-    """`shapes` is None if the fleet is at fault, and so cannot be compared with."""
+    """Check one batch per plant. With `sizes` None (an invalid fleet), skip the indexes."""
     if (plants := len(fleet.plants)) != len(batches):
         found.add((), "batches", f"One is needed for each plant: {plants:,}, not {len(batches):,}.")
     elif plants <= ranges.MAX_PLANTS:
@@ -35,10 +35,12 @@ def check_batches(
         things = "schedules with traces" if trace else "schedules"
         if found.count((), "batches", sum(len(b.setpoints) for b in batches), most, things):
             for index, batch in enumerate(batches):
-                _check_batch(found, ("batches", index), batch, shapes[index] if shapes else None)
+                _check_batch(found, ("batches", index), batch, sizes[index] if sizes else None)
 
 
-def _check_batch(found: ProblemList, path: Path, batch: ScheduleBatch, shape: Shape | None) -> None:
+def _check_batch(
+    found: ProblemList, path: Path, batch: ScheduleBatch, sizes: PlantSizes | None
+) -> None:
     schedules, counts = len(batch.setpoints), len(batch.work_counts)
     if counts != schedules:
         found.add(path, "work_counts", f"It has {counts:,} entries for {schedules:,} setpoints.")
@@ -51,33 +53,34 @@ def _check_batch(found: ProblemList, path: Path, batch: ScheduleBatch, shape: Sh
         if (entries := len(getattr(batch, column))) != pieces:
             complaint = f"It has {entries:,} entries, but work_counts add up to {pieces:,}."
             found.add(path, column, complaint)
-    if shape is not None:
-        _check_column(found, (*path, "setpoints"), batch.setpoints, shape.setpoints, _SETPOINTS)
-        _check_column(found, (*path, "work_outages"), batch.work_outages, shape.outages, _OUTAGES)
-        _check_column(found, (*path, "work_slots"), batch.work_slots, shape.slots, _SLOTS)
+    if sizes is not None:
+        _check_column(found, (*path, "setpoints"), batch.setpoints, sizes.setpoints, _SETPOINTS)
+        _check_column(found, (*path, "work_outages"), batch.work_outages, sizes.outages, _OUTAGES)
+        _check_column(found, (*path, "work_slots"), batch.work_slots, sizes.slots, _SLOTS)
         catalysts = batch.work_catalysts
-        _check_column(found, (*path, "work_catalysts"), catalysts, shape.catalysts, _CATALYSTS)
+        _check_column(found, (*path, "work_catalysts"), catalysts, sizes.catalysts, _CATALYSTS)
 
 
 def check_plant_search(
-    found: ProblemList, path: Path, search: PlantSearch, shapes: Sequence[Shape], pool: int | None
+    found: ProblemList,
+    path: Path,
+    search: PlantSearch,
+    sizes: Sequence[PlantSizes],
+    pool: int | None,
 ) -> None:
-    """`pool` is the number of pooled outages, if they are pooled."""
+    """Check one plant's search. `pool` is the number of pooled outages, or None with no pool."""
     found.numbers(path, search, ranges.PLANT_SEARCH)
-    _check_index(found, path, "plant", search.plant, len(shapes), "plants in this fleet")
-    if search.plant >= len(shapes):
+    _check_index(found, path, "plant", search.plant, len(sizes), "plants in this fleet")
+    if search.plant >= len(sizes):
         return
-    shape = shapes[search.plant]
-    outages = (shape.outages, _OUTAGES) if pool is None else (pool, _POOLED)
-    if not found.count(path, "branches", len(search.branches), ranges.MAX_BRANCHES, "branches"):
-        return
-    for index, branch in enumerate(search.branches):
-        here = (*path, "branches", index)
+    own = sizes[search.plant]
+    outages = (own.outages, _OUTAGES) if pool is None else (pool, _POOLED)
+    for here, branch in found.each(path, search, "branches", ranges.MAX_BRANCHES):
         subject = branch.WhichOneof("subject")
         if subject is None:
             found.add(here, "subject", "A branch needs a setpoint, a piece of work or an outage.")
         elif subject == "setpoint":
-            _check_index(found, here, "setpoint", branch.setpoint, shape.setpoints, _SETPOINTS)
+            _check_index(found, here, "setpoint", branch.setpoint, own.setpoints, _SETPOINTS)
         elif subject == "worked_outage":
             _check_index(found, here, subject, branch.worked_outage, *outages)
         elif subject == "outage":
@@ -85,14 +88,14 @@ def check_plant_search(
         else:
             here, work = (*here, "work"), branch.work
             _check_index(found, here, "outage", work.outage, *outages)
-            _check_index(found, here, "slot", work.slot, shape.slots, _SLOTS)
-            _check_index(found, here, "catalyst", work.catalyst, shape.catalysts, _CATALYSTS)
+            _check_index(found, here, "slot", work.slot, own.slots, _SLOTS)
+            _check_index(found, here, "catalyst", work.catalyst, own.catalysts, _CATALYSTS)
 
 
 def _check_column(
     found: ProblemList, path: Path, column: Sequence[int], count: int, things: str
 ) -> None:
-    """Names the first entry at fault: one slip in a caller's code usually spoils them all."""
+    """Report only the first index that is out of range, as a caller's bug usually affects all."""
     if column:
         first = int((np.asarray(column) >= count).argmax())
         _check_index(found, path, first, column[first], count, things)

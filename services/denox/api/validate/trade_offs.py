@@ -1,4 +1,4 @@
-"""Checks of the requests for a frontier and a comparison."""
+"""Check the requests of Pareto and Compare."""
 
 from denox.api.validate.collector import ProblemList, collecting
 from denox.api.validate.fleet import check_fleet, check_pool_size
@@ -26,6 +26,7 @@ def check_compare(request: CompareRequest) -> None:
 
 
 def check_several_solves(found: ProblemList, fleet: Fleet, options: SolveOptions) -> None:
+    """Check the fleet and the options of an operation that solves more than once."""
     check_pool_size(found, fleet, check_fleet(found, fleet))
     check_options(found, options)
     if options.solver.HasField("cutoff"):
@@ -35,6 +36,7 @@ def check_several_solves(found: ProblemList, fleet: Fleet, options: SolveOptions
 
 
 def _check_ends(found: ProblemList, request: ParetoRequest) -> None:
+    """Check that the lowest and highest budget fit each other and the number of points."""
     low, high = number(request.low_usd), number(request.high_usd)
     if request.low_usd > request.high_usd:
         found.add((), "low_usd", f"{low} is above the highest budget, {high}.")

@@ -1,28 +1,24 @@
-"""Checks of a plant's inlet NOx, its limits on removal, and its setpoints."""
+"""Check a plant's inlet NOx, its limits on removal and slip, and its setpoints."""
 
 import re
 
 from denox.api.convert.nox import Nox, read_levels, read_nox
+from denox.api.fields.tables import MAX_LB_PER_MMBTU, PLANTS
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.wording import number, quoted
 from denox.model.setpoints import HIGH, LOW
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Plant, Settings
 
-_INLETS = ("inlet_nox_ppm", "inlet_nox_lb_per_h", "inlet_nox_lb_per_mmbtu")
-_AVERAGES = ("min_avg_removal_pct", "max_avg_nox_lb_per_mmbtu")
-_AIMS = ("max_removal_pct", "min_nox_lb_per_mmbtu")
-_PER_MMBTU = (_INLETS[2], "max_nox_lb_per_mmbtu", _AVERAGES[1], _AIMS[1])
-# The fields that removals in percent are worked out from.
-_BEHIND_REMOVALS = {
-    *_INLETS,
-    *_AVERAGES,
-    *_AIMS,
-    *_PER_MMBTU,
-    "capacity_mw",
-    "heat_rate_btu_per_kwh",
-    "flue_gas_nm3_per_h",
-}
+# One field of each of these groups is required.
+_INLETS, _AVERAGES, _AIMS = (
+    (name, *PLANTS[name].alternatives)
+    for name in ("inlet_nox_ppm", "min_avg_removal_pct", "max_removal_pct")
+)
+_PER_MMBTU = [name for name, field in PLANTS.items() if field.unit == "lb/MMBtu"]
+_SIZE = ("capacity_mw", "heat_rate_btu_per_kwh", "flue_gas_nm3_per_h")
+# The fields from which the removal limits in percent are computed.
+_REMOVAL_INPUTS = {*_INLETS, *_AVERAGES, *_AIMS, *_PER_MMBTU, *_SIZE}
 _NUMBER = re.compile(r"[0-9]{1,20}(\.[0-9]{1,30})?([eE][+-]?[0-9]{1,2})?")
 
 
@@ -31,33 +27,37 @@ def check_nox(
     path: Path,
     plant: Plant,
     settings: Settings,
-    faulty: set[str],
+    invalid: set[str],
     in_periods: bool,
 ) -> None:
-    """`faulty` names the fields that are out of range. `in_periods`: a period has lb/MMBtu."""
+    """Check the fields that depend on each other.
+
+    `invalid` names the fields that are already reported, so that one mistake gives one problem.
+    `in_periods` says whether a period that applies to the plant has a floor in lb/MMBtu.
+    """
     before, given = len(found.problems), plant.HasField
-    if plant.max_slip_ppm < plant.slip_ppm and faulty.isdisjoint(("max_slip_ppm", "slip_ppm")):
+    if plant.max_slip_ppm < plant.slip_ppm and invalid.isdisjoint(("max_slip_ppm", "slip_ppm")):
         most, usual = number(plant.max_slip_ppm), number(plant.slip_ppm)
         found.add(path, "max_slip_ppm", f"{most} is below slip_ppm, {usual}. Are they swapped?")
     if not any(map(given, _INLETS)):
         found.add(path, _INLETS[0], f"One of {', '.join(_INLETS)} is required.")
-    elif plant.inlet_nox_lb_per_h and plant.inlet_nox_lb_per_mmbtu and faulty.isdisjoint(_INLETS):
+    elif plant.inlet_nox_lb_per_h and plant.inlet_nox_lb_per_mmbtu and invalid.isdisjoint(_INLETS):
         found.add(path, _INLETS[2], f"Give either this or {_INLETS[1]}, not both.")
     for pct, per_mmbtu in (_AVERAGES, _AIMS):
         if not (given(pct) or given(per_mmbtu)):
             found.add(path, pct, f"A value is required, here or in {per_mmbtu}.")
-    in_mmbtu = in_periods or any(getattr(plant, f) for f in _PER_MMBTU if f not in faulty)
+    in_mmbtu = in_periods or any(getattr(plant, f) for f in _PER_MMBTU if f not in invalid)
     if in_mmbtu:
         if not given("heat_rate_btu_per_kwh"):
             found.add(path, "heat_rate_btu_per_kwh", "Figures in lb/MMBtu need a heat rate.")
-        elif plant.capacity_mw < ranges.MIN_CAPACITY_MW and "capacity_mw" not in faulty:
+        elif plant.capacity_mw < ranges.MIN_CAPACITY_MW and "capacity_mw" not in invalid:
             least = f"a capacity above 0, and at least {ranges.MIN_CAPACITY_MW} MW"
             found.add(path, "capacity_mw", f"Figures in lb/MMBtu need {least}.")
-    if len(found.problems) > before or not faulty.isdisjoint(_BEHIND_REMOVALS):
+    if len(found.problems) > before or not invalid.isdisjoint(_REMOVAL_INPUTS):
         return
     nox = read_nox(plant)
-    if in_mmbtu and nox.inlet_lb_per_mmbtu > ranges.MAX_LB_PER_MMBTU:
-        inlet = f"{nox.inlet_lb_per_mmbtu:,.0f} lb/MMBtu, above {ranges.MAX_LB_PER_MMBTU}"
+    if in_mmbtu and nox.inlet_lb_per_mmbtu > MAX_LB_PER_MMBTU:
+        inlet = f"{nox.inlet_lb_per_mmbtu:,.0f} lb/MMBtu, above {MAX_LB_PER_MMBTU}"
         complaint = f"At {number(plant.capacity_mw)} MW the inlet NOx comes to {inlet}."
         found.add(path, "capacity_mw", f"{complaint} Check the units of both.")
     elif nox.average_pct > nox.most_pct:
@@ -67,7 +67,7 @@ def check_nox(
 
 
 def _average_above_aim(plant: Plant, nox: Nox) -> tuple[str, str]:
-    """The field to blame, and why."""
+    """Return the field to report and why, when the required average exceeds the highest target."""
     average, most = number(nox.average_pct), number(nox.most_pct)
     if (nox.average_pct, nox.most_pct) == (plant.min_avg_removal_pct, plant.max_removal_pct):
         return _AVERAGES[0], f"{average} is above {_AIMS[0]}, {most}. Are they swapped?"

@@ -1,4 +1,4 @@
-"""Checks of a plant's outages and the work in them."""
+"""Check a plant's outages and the work in them."""
 
 from datetime import date
 
@@ -7,7 +7,7 @@ from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.wording import quoted, unknown_catalyst
 from denox.v1.fleet_pb2 import Outage, Plant
 
-_Listed = tuple[int, int, int]  # the ordinals of its start and end, and its place in the list
+_Span = tuple[int, int, int]  # an outage's start and end as ordinals, and its index in the list
 
 
 def check_outages(
@@ -18,12 +18,10 @@ def check_outages(
     layers: set[int],
     catalysts: set[str],
 ) -> int:
-    """Returns how many of them touch the horizon."""
-    if not found.count(path, "outages", len(plant.outages), ranges.MAX_OUTAGES, "outages"):
-        return 0
-    spans: list[_Listed] = []
-    for index, outage in enumerate(plant.outages):
-        here = (*path, "outages", index)
+    """Check the outages, and return how many of them overlap the horizon."""
+    spans: list[_Span] = []
+    listed = found.each(path, plant, "outages", ranges.MAX_OUTAGES)
+    for index, (here, outage) in enumerate(listed):
         start = found.day(here, "start_date", outage.start_date)
         end = found.day(here, "end_date", outage.end_date)
         if 0 < start < end:
@@ -34,7 +32,7 @@ def check_outages(
         if outage.work:
             _check_work(found, here, outage, layers, catalysts)
     spans.sort()
-    if not _check_apart(found, path, spans) or not horizon:
+    if not _check_no_overlap(found, path, spans) or not horizon:
         return 0
     first, stop = horizon.start, horizon.stop
     days_down = [
@@ -48,23 +46,24 @@ def check_outages(
     return len(days_down)
 
 
-def _check_apart(found: ProblemList, path: Path, spans: list[_Listed]) -> bool:
-    blamed: set[int] = set()
-    latest = (0, 0, 0)  # of the outages so far, the one that ends last
+def _check_no_overlap(found: ProblemList, path: Path, spans: list[_Span]) -> bool:
+    """Check sorted outages. Of two that overlap, report the one that is listed later, once."""
+    reported: set[int] = set()
+    latest = (0, 0, 0)  # the outage that ends last among those seen so far
     for span in spans:
         if span[0] < latest[1]:
-            other, culprit = sorted((latest, span), key=lambda listed: listed[2])
-            if culprit[2] not in blamed:
-                blamed.add(culprit[2])
-                complaint = f"The outage {_dates(culprit)} overlaps the one {_dates(other)}."
-                mend = "Move one, or give both the same dates."
-                found.add((*path, "outages", culprit[2]), "start_date", f"{complaint} {mend}")
+            earlier, later = sorted((latest, span), key=lambda listed: listed[2])
+            if later[2] not in reported:
+                reported.add(later[2])
+                complaint = f"The outage {_dates(later)} overlaps the one {_dates(earlier)}."
+                fix = "Move one, or give both the same dates."
+                found.add((*path, "outages", later[2]), "start_date", f"{complaint} {fix}")
         if span[1] > latest[1]:
             latest = span
-    return not blamed
+    return not reported
 
 
-def _dates(span: _Listed) -> str:
+def _dates(span: _Span) -> str:
     return f"from {date.fromordinal(span[0])} to {date.fromordinal(span[1])}"
 
 
@@ -72,13 +71,10 @@ def _check_work(
     found: ProblemList, path: Path, outage: Outage, layers: set[int], catalysts: set[str]
 ) -> None:
     most = ranges.MAX_WORK_PER_OUTAGE
-    if not found.count(path, "work", len(outage.work), most, "pieces of work in one outage"):
-        return
-    for index, work in enumerate(outage.work):
-        here = (*path, "work", index)
+    for here, work in found.each(path, outage, "work", most, "pieces of work in one outage"):
         if not work.action:
             found.add(here, "action", "An action is required: ADD or CHANGE.")
-        found.choices(here, work, "action")
+        found.choices(here, work)
         if not work.layer:
             found.add(here, "layer", "Work needs a layer number, from 1.")
         elif layers and work.layer not in layers:

@@ -1,4 +1,4 @@
-"""Checks of one plant and its slots."""
+"""Check one plant and its slots."""
 
 import math
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from denox.api.cache import Memo
 from denox.api.convert.nox import level_count
+from denox.api.fields.tables import MAX_RP
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.fleet.nox import check_nox
@@ -16,23 +17,23 @@ from denox.v1.fleet_pb2 import Plant, Settings, Slot
 
 
 @dataclass
-class Context:
-    """What a plant is checked against. Whatever was itself at fault is left out."""
+class FleetContext:
+    """What a plant is checked against. Parts of the fleet that were invalid are left out."""
 
     settings: Settings
-    key: bytes  # stands for all of the rest but the names of plants and curves
+    key: bytes  # a digest of the settings, catalysts and periods, for the cache of valid plants
     horizon: range = range(0)  # the ordinals of its days
     curves: set[str] = field(default_factory=set)
-    periods_per_mmbtu: bool = False
-    plants: set[str] = field(default_factory=set)
+    periods_per_mmbtu: bool = False  # whether a period of the fleet has a floor in lb/MMBtu
+    plants: set[str] = field(default_factory=set)  # the names of the plants checked so far
     catalysts: set[str] = field(default_factory=set)
     most_activity_pct: float = 0.0
     least_life_pct: float = math.inf
-    shortest_lived: str = ""
+    shortest_lived: str = ""  # the catalyst that has least_life_pct
 
 
-class Shape(NamedTuple):
-    """How many of each a schedule can refer to."""
+class PlantSizes(NamedTuple):
+    """How many outages, slots, catalysts and pairs of setpoints a plant's schedules can index."""
 
     outages: int
     slots: int
@@ -40,52 +41,57 @@ class Shape(NamedTuple):
     setpoints: int
 
 
-CACHE = Memo[Shape]()
+# Plants that passed _check_fields. A solve sends each plant many times, and checks it only once.
+CACHE = Memo[PlantSizes]()
 
 
-def check_plant(found: ProblemList, path: Path, plant: Plant, context: Context) -> Shape:
+def check_plant(found: ProblemList, path: Path, plant: Plant, context: FleetContext) -> PlantSizes:
+    # The name and the curve depend on parts of the fleet that the cache key leaves out.
     found.name(path, "plant", plant.plant, context.plants)
     if plant.curve and plant.curve not in context.curves:
         known = ", ".join(map(quoted, sorted(context.curves)[:8]))
         found.add(path, "curve", f"{quoted(plant.curve)} is not one of the curves: {known}.")
     key, before = context.key + plant.SerializeToString(), len(found.problems)
-    if not (shape := CACHE.get(key)):
-        shape = _check_alone(found, path, plant, context)
+    if not (sizes := CACHE.get(key)):
+        sizes = _check_fields(found, path, plant, context)
         if len(found.problems) == before:
-            CACHE.put(key, shape)
-    return shape
+            CACHE.put(key, sizes)
+    return sizes
 
 
-def _check_alone(found: ProblemList, path: Path, plant: Plant, context: Context) -> Shape:
+def _check_fields(
+    found: ProblemList, path: Path, plant: Plant, context: FleetContext
+) -> PlantSizes:
     before = len(found.problems)
     found.numbers(path, plant, ranges.PLANT)
-    faulty = {problem.field.rpartition(".")[2] for problem in found.problems[before:]}
+    invalid = {problem.field.rpartition(".")[2] for problem in found.problems[before:]}
     in_periods = context.periods_per_mmbtu
     if plant.periods:
-        check_periods(found, path, plant.periods, context.horizon)
+        check_periods(found, path, plant, context.horizon)
         in_periods |= any(period.max_nox_lb_per_mmbtu for period in plant.periods)
-    check_nox(found, path, plant, context.settings, faulty, in_periods)
-    if plant.readings:
-        _check_readings(found, path, plant)
+    check_nox(found, path, plant, context.settings, invalid, in_periods)
+    for here, reading in found.each(path, plant, "readings", ranges.MAX_MEASUREMENTS):
+        found.day(here, "date", reading.date)
+        found.numbers(here, reading, ranges.READING)
     horizon = _horizon_of(found, path, plant, context.horizon)
     slots = len(plant.slots)
     if not slots:
         found.add(path, "slots", f"Plant {quoted(plant.plant)} has no slots for layers. List each.")
     if not found.count(path, "slots", slots, ranges.MAX_SLOTS, "slots"):
-        return Shape(0, 0, 0, 0)
+        return PlantSizes(0, 0, 0, 0)
     layers: set[int] = set()
     full_m3_per_h = 0.0
     for index, slot in enumerate(plant.slots):
         full_m3_per_h += _check_slot(found, (*path, "slots", index), slot, layers, context)
-    if "flue_gas_nm3_per_h" not in faulty:
-        factor = 1.0 if "rp_factor" in faulty else plant.rp_factor or 1.0
+    if "flue_gas_nm3_per_h" not in invalid:
+        factor = 1.0 if "rp_factor" in invalid else plant.rp_factor or 1.0
         _check_rp(found, path, plant, factor * full_m3_per_h * context.most_activity_pct / 100)
     outages = check_outages(found, path, plant, horizon, layers, context.catalysts)
-    return Shape(outages, slots, len(context.catalysts), level_count(context.settings) ** 2)
+    return PlantSizes(outages, slots, len(context.catalysts), level_count(context.settings) ** 2)
 
 
 def _horizon_of(found: ProblemList, path: Path, plant: Plant, horizon: range) -> range:
-    """The plant's own; empty if it is at fault."""
+    """Check the retirement date. Return the plant's horizon, or an empty range if invalid."""
     if not plant.retirement_date:
         return horizon
     day = found.day(path, "retirement_date", plant.retirement_date)
@@ -95,36 +101,20 @@ def _horizon_of(found: ProblemList, path: Path, plant: Plant, horizon: range) ->
     return range(horizon.start, min(horizon.stop, day))
 
 
-def _check_readings(found: ProblemList, path: Path, plant: Plant) -> None:
-    if found.count(path, "readings", len(plant.readings), ranges.MAX_MEASUREMENTS, "readings"):
-        for index, reading in enumerate(plant.readings):
-            found.day((*path, "readings", index), "date", reading.date)
-            found.numbers((*path, "readings", index), reading, ranges.READING)
-
-
-def _check_samples(found: ProblemList, path: Path, slot: Slot) -> None:
-    if not slot.catalyst:
-        found.add(path, "samples", f"Slot {slot.layer} is empty, so it can have no samples.")
-    elif found.count(path, "samples", len(slot.samples), ranges.MAX_MEASUREMENTS, "samples"):
-        for index, sample in enumerate(slot.samples):
-            found.numbers((*path, "samples", index), sample, ranges.SAMPLE)
-
-
 def _check_rp(found: ProblemList, path: Path, plant: Plant, full_m3_per_h: float) -> None:
+    """Check the reactor potential with a fresh layer of the most active catalyst in each slot."""
     rp = full_m3_per_h / plant.flue_gas_nm3_per_h
-    if rp > ranges.MAX_RP:
-        found.add(
-            path,
-            "flue_gas_nm3_per_h",
-            f"At {number(plant.flue_gas_nm3_per_h)} a full reactor has a potential of {rp:,.1f}, "
-            f"above the limit of {ranges.MAX_RP}. Check the units of this flow and of the layers.",
-        )
+    if rp > MAX_RP:
+        flow = number(plant.flue_gas_nm3_per_h)
+        why = f"At {flow} a full reactor has a potential of {rp:,.1f}, above the limit of {MAX_RP}."
+        fix = "Check the units of this flow and of the layers."
+        found.add(path, "flue_gas_nm3_per_h", f"{why} {fix}")
 
 
 def _check_slot(
-    found: ProblemList, path: Path, slot: Slot, layers: set[int], context: Context
+    found: ProblemList, path: Path, slot: Slot, layers: set[int], context: FleetContext
 ) -> float:
-    """Returns K0 times the surface of a layer in it, or 0 if those are at fault."""
+    """Check a slot. Return K0 times a layer's surface in m3/h, or 0 if its numbers are invalid."""
     layer = slot.layer
     if not layer:
         found.add(path, "layer", "A layer number is required, from 1.")
@@ -132,8 +122,11 @@ def _check_slot(
         found.add(path, "layer", f"Layer {layer} is listed twice for this plant. Renumber one.")
     layers.add(layer)
     _check_contents(found, path, slot, context)
-    if slot.samples:
-        _check_samples(found, path, slot)
+    if slot.samples and not slot.catalyst:
+        found.add(path, "samples", f"Slot {layer} is empty, so it can have no samples.")
+    elif slot.samples:
+        for here, sample in found.each(path, slot, "samples", ranges.MAX_MEASUREMENTS):
+            found.numbers(here, sample, ranges.SAMPLE)
     if not found.numbers(path, slot, ranges.SLOT):
         return 0.0
     life_hours = slot.decay_hours * context.least_life_pct / 100
@@ -147,7 +140,8 @@ def _check_slot(
     return slot.k0_m_per_h * slot.volume_m3 * slot.area_m2_per_m3
 
 
-def _check_contents(found: ProblemList, path: Path, slot: Slot, context: Context) -> None:
+def _check_contents(found: ProblemList, path: Path, slot: Slot, context: FleetContext) -> None:
+    """Check that a filled slot has a known catalyst and an age, and an empty one has no age."""
     catalyst, installed = slot.catalyst, slot.installed
     if not catalyst:
         if installed or slot.HasField("age_hours"):
