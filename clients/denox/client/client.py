@@ -11,7 +11,8 @@ from denox.client.connection import Connection
 from denox.client.credentials import File, tls_credentials
 from denox.client.following import OnProgress, responses
 from denox.client.options import Options, enum_value, filled, pareto_request, solve_options
-from denox.client.retries import Answer, CallOptions, RetryingCall
+from denox.client.retries import CallOptions, RetryingCall
+from denox.rpc.retry import Result
 from denox.v1 import fleet_pb2, flow_pb2, optimizer_pb2, solve_pb2
 from denox.v1.advance_pb2 import AdvanceRequest, AdvanceResponse
 from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
@@ -202,12 +203,12 @@ class Client:
         self,
         kind: str,
         request: Any,
-        gather: Callable[[Iterable[Any]], Answer],
+        gather: Callable[[Iterable[Any]], Result],
         on_progress: OnProgress | None,
         stop: threading.Event | None,
         timeout: float | None,
-    ) -> Answer:
-        def send(stub: OptimizerServiceStub, call: CallOptions) -> Answer:
+    ) -> Result:
+        def send(stub: OptimizerServiceStub, call: CallOptions) -> Result:
             with closing(responses(stub, call, kind, request, on_progress, stop)) as parts:
                 return gather(parts)
 
@@ -215,17 +216,17 @@ class Client:
 
     def _call(
         self,
-        send: Callable[[OptimizerServiceStub, CallOptions], Answer],
+        send: Callable[[OptimizerServiceStub, CallOptions], Result],
         timeout: float | None,
         stop: threading.Event | None = None,
-    ) -> Answer:
-        attempts = RetryingCall(
+    ) -> Result:
+        retrying = RetryingCall(
             self._connection, timeout, outage_seconds=_PLAIN_OUTAGE_SECONDS, stop=stop
         )
-        return attempts.run(lambda channel, call: send(OptimizerServiceStub(channel), call))
+        return retrying.run(lambda channel, call: send(OptimizerServiceStub(channel), call))
 
 
-def _only(_: type[Answer]) -> Callable[[Iterable[Answer]], Answer]:
+def _only(_: type[Result]) -> Callable[[Iterable[Result]], Result]:
     """Reads a call to its end, for its one response."""
     return lambda parts: list(parts).pop()
 

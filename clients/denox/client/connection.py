@@ -5,7 +5,8 @@ import os
 import grpc
 
 from denox.client.channel import is_loopback, open_channel
-from denox.client.credentials import bearer, invalid_argument
+from denox.client.credentials import bearer
+from denox.client.errors import invalid_argument
 
 
 class Connection:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import grpc
 
-from denox.client.errors import InvalidInputError, Problem
+from denox.client.errors import invalid_argument
 
 File = str | os.PathLike[str]
 
@@ -45,10 +45,6 @@ def bearer(token: str) -> tuple[str, str]:
         limit = f"1 to {_MOST_TOKEN_CHARACTERS:,} ASCII characters"
         raise invalid_argument("token", f"It must be the token alone: {limit}, with no spaces.")
     return "authorization", f"Bearer {token}"
-
-
-def invalid_argument(field: str, description: str) -> InvalidInputError:
-    return InvalidInputError([Problem(field, description)])
 
 
 def _read(field: str, path: File) -> bytes:

@@ -1,10 +1,12 @@
 """What a call can raise, and how a gRPC status becomes that."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, cast
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import grpc
+
+from denox.rpc.status_details import asked_delay, details_of
 
 if TYPE_CHECKING:
     from denox.v1.jobs_pb2 import Job
@@ -85,6 +87,10 @@ _KINDS: dict[grpc.StatusCode, tuple[type[DenoxError], str]] = {
 _TLS_REFUSALS = "CERTIFICATE_|UNKNOWN_CA|WRONG_VERSION_NUMBER|[Vv]erification|in peer certificate"
 
 
+def invalid_argument(field: str, description: str) -> InvalidInputError:
+    return InvalidInputError([Problem(field, description)])
+
+
 def translate(error: grpc.RpcError, server: str | None) -> DenoxError:
     code, details = error.code(), error.details() or "no details"
     who = f"the optimizer at {server}" if server else "the optimizer"
@@ -92,50 +98,25 @@ def translate(error: grpc.RpcError, server: str | None) -> DenoxError:
         return InvalidInputError(_problems(error) or [Problem("", details)])
     if code == grpc.StatusCode.UNAVAILABLE and _is_tls_refusal(details):
         return NotAuthenticatedError(f"TLS with {who} failed: {details}")
-    if code == grpc.StatusCode.RESOURCE_EXHAUSTED and retry_delay_seconds(error) is not None:
+    if code == grpc.StatusCode.RESOURCE_EXHAUSTED and asked_delay(error) is not None:
         return UnavailableError(f"{who} is full: {details}")
     kind, words = _KINDS.get(code, (DenoxError, f"answered {code.name}"))
     return kind(f"{who} {words}: {details}")
-
-
-def retry_delay_seconds(error: grpc.RpcError) -> float | None:
-    """How long the server asks its caller to stay away, if it does."""
-    for info in _details(error, "RetryInfo"):
-        return float(info.retry_delay.ToNanoseconds() / 1e9)
-    return None
 
 
 def _is_tls_refusal(details: str) -> bool:
     return details.startswith("failed to connect") and bool(re.search(_TLS_REFUSALS, details))
 
 
-def _details(error: grpc.RpcError, kind: str) -> Iterator[Any]:
-    # Slow to import, and needed only here.
-    from google.rpc import error_details_pb2
-    from grpc_status import rpc_status
-
-    try:
-        status = rpc_status.from_call(cast(grpc.Call, error))
-    except ValueError:  # a proxy rewrote the status, and its details no longer match
-        return
-    for packed in status.details if status else ():
-        if packed.Unpack(detail := getattr(error_details_pb2, kind)()):
-            yield detail
-
-
 def _problems(error: grpc.RpcError) -> list[Problem]:
+    """Return the problems that the server lists, and then a note on any that it left out."""
     problems = []
-    for bad_request in _details(error, "BadRequest"):
+    for bad_request in details_of(error, "BadRequest"):
         problems += [Problem(v.field, v.description) for v in bad_request.field_violations]
-    for info in _details(error, "ErrorInfo"):
-        problems += _unlisted(info.metadata)
+    for info in details_of(error, "ErrorInfo"):
+        if (left_out := info.metadata.get("left_out", "0")) != "0":
+            problems.append(Problem("", f"And {left_out} more."))
+        if info.metadata.get("problems") == str(_MOST_PROBLEMS):
+            note = f"Checking stopped at {_MOST_PROBLEMS} problems, so there may be others."
+            problems.append(Problem("", note))
     return problems
-
-
-def _unlisted(counts: Mapping[str, str]) -> list[Problem]:
-    lines = []
-    if counts.get("left_out", "0") != "0":
-        lines.append(f"And {counts['left_out']} more.")
-    if counts.get("problems") == str(_MOST_PROBLEMS):
-        lines.append(f"Checking stopped at {_MOST_PROBLEMS} problems, so there may be others.")
-    return [Problem("", line) for line in lines]

@@ -9,10 +9,16 @@ from typing import Unpack
 import grpc
 
 from denox.client.connection import Connection
-from denox.client.credentials import invalid_argument
-from denox.client.errors import InvalidInputError, JobFailedError, JobNotFoundError, Problem
+from denox.client.errors import (
+    InvalidInputError,
+    JobFailedError,
+    JobNotFoundError,
+    Problem,
+    invalid_argument,
+)
 from denox.client.options import Options, enum_value, pareto_request, solve_options
-from denox.client.retries import Answer, CallOptions, RetryingCall
+from denox.client.retries import CallOptions, RetryingCall
+from denox.rpc.retry import Result
 from denox.v1 import jobs_pb2
 from denox.v1.explanation_pb2 import ExplainRequest
 from denox.v1.fleet_pb2 import Fleet
@@ -109,25 +115,29 @@ class JobClient:
     def watch(self, job_id: str, *, timeout: float | None = None) -> Generator[Job, None, None]:
         """The job as it stands and after each change, through restarts, until it has ended."""
         request = jobs_pb2.WatchJobRequest(job_id=_text("job_id", job_id))
-        attempts = RetryingCall(self._connection, timeout)
-        while True:
-            channel, call = attempts.next()
+        retrying = RetryingCall(self._connection, timeout)
+
+        def resume(channel: grpc.Channel, call: CallOptions) -> Generator[Job | None, None, None]:
             changes, opened = JobServiceStub(channel).WatchJob(request, **call), time.monotonic()
             try:
                 for change in changes:
                     request.cursor = change.cursor
                     yield change.job
-                    if change.job.state in ENDS:
-                        return
-                    attempts.renew()
-                time.sleep(_REOPEN_SECONDS)  # something between has ended the stream early
-            except grpc.RpcError as error:
+            except grpc.RpcError:
                 if time.monotonic() - opened > LONG_WATCH_SECONDS:
-                    self._get(job_id, timeout=attempts.seconds_left())
-                    attempts.renew()
-                attempts.recover(error)
+                    self._get(job_id, timeout=retrying.deadline.remaining)
+                    yield None  # An optimizer has answered, so the time for retries starts again.
+                raise
             finally:
                 changes.cancel()
+
+        while True:
+            with contextlib.closing(retrying.stream(resume)) as jobs:
+                for job in filter(None, jobs):
+                    yield job
+                    if job.state in ENDS:
+                        return
+            time.sleep(_REOPEN_SECONDS)  # A proxy has ended the stream before the job.
 
     def wait(self, job_id: str, *, timeout: float | None = None) -> Job:
         """The job once it has succeeded or been cancelled. If it fails, raises JobFailedError."""
@@ -164,11 +174,11 @@ class JobClient:
         return self._call(lambda stub, call: stub.GetJob(request, **call), timeout)
 
     def _call(
-        self, send: Callable[[JobServiceStub, CallOptions], Answer], timeout: float | None = None
-    ) -> Answer:
+        self, send: Callable[[JobServiceStub, CallOptions], Result], timeout: float | None = None
+    ) -> Result:
         each_seconds = max(_ATTEMPT_SECONDS, self._connection.retry_seconds / 2)
-        attempts = RetryingCall(self._connection, timeout, each_seconds=each_seconds)
-        return attempts.run(lambda channel, call: send(JobServiceStub(channel), call))
+        retrying = RetryingCall(self._connection, timeout, each_seconds=each_seconds)
+        return retrying.run(lambda channel, call: send(JobServiceStub(channel), call))
 
 
 def _text(field: str, text: str) -> str:

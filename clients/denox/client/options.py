@@ -6,7 +6,7 @@ from typing import Any, TypedDict, TypeVar
 from google.protobuf.internal.enum_type_wrapper import EnumTypeWrapper
 from google.protobuf.message import Message
 
-from denox.client.errors import InvalidInputError, Problem
+from denox.client.errors import invalid_argument
 from denox.v1 import solve_pb2
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.trade_offs_pb2 import ParetoRequest
@@ -65,8 +65,7 @@ def filled(message: _Message, values: Mapping[str, object], path: str = "") -> _
         except (TypeError, ValueError, OverflowError) as error:
             field = message.DESCRIPTOR.fields_by_name[name]
             kind = "a number" if field.type == field.TYPE_DOUBLE else "a whole number in its range"
-            problem = Problem(path + name, f"{value!r} is not {kind}.")
-            raise InvalidInputError([problem]) from error
+            raise invalid_argument(path + name, f"{value!r} is not {kind}.") from error
     return message
 
 
@@ -81,5 +80,5 @@ def enum_value(enum: EnumTypeWrapper, field: str, word: str | None) -> int | Non
         if number
     }
     if word not in values:
-        raise InvalidInputError([Problem(field, f"{word!r} is not one of {', '.join(values)}.")])
+        raise invalid_argument(field, f"{word!r} is not one of {', '.join(values)}.")
     return values[word]

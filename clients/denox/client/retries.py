@@ -1,23 +1,23 @@
-"""Repeats a call that met a full or absent optimizer, for a bounded time."""
+"""The client's retry policy: it repeats a call to a full or absent optimizer for a bounded time."""
 
 import logging
 import math
-import os
 import threading
 import time
-from collections.abc import Callable
-from typing import TypedDict, TypeVar
+from collections.abc import Callable, Generator
+from contextlib import closing
+from typing import TypedDict
 
 import grpc
 
 from denox.client.connection import Connection
-from denox.client.credentials import invalid_argument
-from denox.client.errors import DenoxError, UnavailableError, retry_delay_seconds, translate
-
-Answer = TypeVar("Answer")
+from denox.client.errors import DenoxError, UnavailableError, invalid_argument, translate
+from denox.rpc.deadline import Deadline
+from denox.rpc.retry import Result, as_stream, backoff, jitter, retry_stream
+from denox.rpc.status_details import asked_delay
 
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.1, 2.0
-_NEVER_SECONDS = 1e9  # gRPC takes a deadline that is much further off for one that has passed
+_NEVER_SECONDS = 1e9  # gRPC takes a deadline that is much further off for one that has passed.
 
 _log = logging.getLogger("denox.client")
 _log.addHandler(logging.NullHandler())
@@ -29,10 +29,11 @@ class CallOptions(TypedDict):
 
 
 class RetryingCall:
-    """Those of one call. `timeout` is for all of them together, and `each_seconds` for one.
+    """One call, which tries each optimizer of the connection in turn.
 
-    `outage_seconds` shortens the wait for an optimizer that is absent, as against full. Once
-    `stop` is set, no attempt is repeated.
+    `timeout` limits all attempts together, and `each_seconds` limits each one. `outage_seconds`
+    shortens the wait for an optimizer that is absent, but not for one that is full. Once `stop` is
+    set, nothing is retried.
     """
 
     def __init__(
@@ -46,69 +47,60 @@ class RetryingCall:
     ) -> None:
         if timeout is not None and math.isnan(timeout):
             raise invalid_argument("timeout", "It is not a number.")
-        self._connection, self._stop = connection, stop or threading.Event()
+        self._connection, self.deadline = connection, Deadline().within(timeout)
+        self._stop = Deadline(cancelled=(stop or threading.Event()).is_set)
         self._each_seconds, self._outage_seconds = each_seconds, outage_seconds
-        self._deadline = time.monotonic() + (math.inf if timeout is None else timeout)
-        self._place = connection.in_use
-        self.renew()
+        self._answered_at = time.monotonic()  # The time allowed for retries counts from here.
+        self._server = self._next_server = connection.in_use
 
-    def run(self, send: Callable[[grpc.Channel, CallOptions], Answer]) -> Answer:
-        while True:
-            try:
-                return send(*self.next())
-            except grpc.RpcError as error:
-                self.recover(error)
+    def run(self, send: Callable[[grpc.Channel, CallOptions], Result]) -> Result:
+        (result,) = self.stream(lambda channel, call: as_stream(lambda: send(channel, call)))
+        return result
 
-    def renew(self) -> None:
-        """An optimizer has answered, so the next failure begins a new outage."""
-        self._since = time.monotonic()
-        self._failures = 0
-        self._pause_seconds = _FIRST_PAUSE_SECONDS
+    def stream(
+        self, send: Callable[[grpc.Channel, CallOptions], Generator[Result, None, None]]
+    ) -> Generator[Result, None, None]:
+        """After a failure `send` is called again, and must itself skip what it has yielded."""
 
-    def seconds_left(self) -> float | None:
-        return None if self._deadline == math.inf else self._deadline - time.monotonic()
+        def attempt() -> Generator[Result, None, None]:
+            self._check_open()
+            self._server = self._next_server
+            seconds = self.deadline.within(self._each_seconds).remaining
+            timeout = seconds if seconds < _NEVER_SECONDS else None
+            call = CallOptions(timeout=timeout, metadata=self._connection.metadata)
+            with closing(send(self._connection.channels[self._server], call)) as responses:
+                for response in responses:
+                    yield response
+                    self._answered_at = time.monotonic()
 
-    def next(self) -> tuple[grpc.Channel, CallOptions]:
+        try:
+            yield from retry_stream(attempt, grpc.RpcError, self._pause_after, self._stop)
+        except grpc.RpcError as error:
+            raise translate(error, self._connection.servers[self._server]) from error
+
+    def _pause_after(self, error: grpc.RpcError, failures: int) -> float | None:
         self._check_open()
-        seconds = max(0.0, min(self._each_seconds, self._deadline - time.monotonic()))
-        timeout = seconds if seconds < _NEVER_SECONDS else None
-        self._place = self._connection.in_use if not self._failures else self._place
-        call = CallOptions(timeout=timeout, metadata=self._connection.metadata)
-        return self._connection.channels[self._place], call
-
-    def recover(self, error: grpc.RpcError) -> None:
-        """Returns when it is time for the next attempt, or raises if there is to be none."""
-        self._check_open()
-        connection = self._connection
-        failure = translate(error, connection.servers[self._place])
+        connection, count = self._connection, len(self._connection.servers)
+        failure = translate(error, connection.servers[self._server])
         stalled = error.code() == grpc.StatusCode.DEADLINE_EXCEEDED and (
-            self._each_seconds < math.inf and time.monotonic() < self._deadline - 1
+            self._each_seconds < math.inf and self.deadline.remaining > 1
         )
-        if self._stop.is_set() or not (stalled or isinstance(failure, UnavailableError)):
-            raise failure from error
-        self._failures += 1
-        self._place = connection.in_use = (self._place + 1) % len(connection.servers)
-        if self._failures % len(connection.servers):
-            return  # another has not been tried yet
-        asked_seconds = retry_delay_seconds(error)
-        timeout_seconds = connection.retry_seconds
+        if self._stop.expired or not (stalled or isinstance(failure, UnavailableError)):
+            return None
+        self._next_server = connection.in_use = (self._server + 1) % count
+        if failures % count:
+            return 0  # Another optimizer has not been tried yet.
+        allowed_seconds, asked_seconds = connection.retry_seconds, asked_delay(error)
         if asked_seconds is None:
-            timeout_seconds = min(timeout_seconds, self._outage_seconds)
-        left_seconds = min(self._since + timeout_seconds, self._deadline) - time.monotonic()
-        pause_seconds = self._pause(asked_seconds or 0.0)
-        if pause_seconds >= left_seconds:
-            raise failure from error
-        if self._failures == len(connection.servers) and left_seconds > _LONGEST_PAUSE_SECONDS:
+            allowed_seconds = min(allowed_seconds, self._outage_seconds)
+        left_seconds = min(self._answered_at + allowed_seconds, self.deadline.at) - time.monotonic()
+        seconds = backoff(failures // count, _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS)
+        seconds = max(seconds, asked_seconds or 0) * jitter(1, 1.25)
+        if seconds >= left_seconds:
+            return None
+        if failures == count and left_seconds > _LONGEST_PAUSE_SECONDS:
             _log.warning("%s (trying again for up to %.0f s)", failure, left_seconds)
-        time.sleep(pause_seconds)  # not a wait on `stop`, whose lock a signal handler may need
-        if self._stop.is_set():
-            raise failure from error
-
-    def _pause(self, asked_seconds: float) -> float:
-        seconds = max(asked_seconds, self._pause_seconds)
-        self._pause_seconds = min(2 * self._pause_seconds, _LONGEST_PAUSE_SECONDS)
-        # Up to a quarter more, so that clients turned away together do not return together.
-        return seconds * (1 + os.urandom(1)[0] / 1024)
+        return seconds
 
     def _check_open(self) -> None:
         if self._connection.closed:

@@ -9,6 +9,7 @@ import grpc
 
 from denox.api.problems import InvalidRequestError, Problem
 from denox.rpc.deadline import Deadline
+from denox.rpc.status_details import asked_delay
 
 ERROR_DOMAIN = "denox"
 
@@ -93,19 +94,6 @@ def busy(message: str, retry_seconds: float) -> StatusError:
 
 def stopping() -> StatusError:
     return _with_details(grpc.StatusCode.UNAVAILABLE, "The server is stopping.", "STOPPING", {})
-
-
-def asked_delay(error: StatusError) -> float | None:
-    """A full server names a delay. A message that is too large has the same code, but none."""
-    if error.code() != grpc.StatusCode.RESOURCE_EXHAUSTED:
-        return None
-    from google.rpc.error_details_pb2 import RetryInfo
-    from grpc_status import rpc_status
-
-    status, info = rpc_status.from_call(error), RetryInfo()
-    if status and any(detail.Unpack(info) for detail in status.details):
-        return float(info.retry_delay.ToTimedelta().total_seconds())
-    return None
 
 
 def unauthenticated(message: str) -> StatusError:

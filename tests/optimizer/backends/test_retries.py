@@ -6,7 +6,8 @@ from denox.optimizer.backends.retries import Retries
 from denox.optimizer.backends.spreading import spread
 from denox.optimizer.core.callback import SolveCallback
 from denox.rpc.deadline import Deadline
-from denox.rpc.errors import DownstreamError, StatusError, asked_delay, busy, translate
+from denox.rpc.errors import DownstreamError, StatusError, busy, translate
+from denox.rpc.status_details import asked_delay
 
 
 class Job(SolveCallback):
@@ -43,8 +44,8 @@ def full():
 
 @pytest.fixture(autouse=True)
 def short_pauses(monkeypatch):
-    monkeypatch.setattr(retries, "_PAUSE_SECONDS", 0.001)
-    monkeypatch.setitem(retries._PLAIN_SECONDS, grpc.StatusCode.UNAVAILABLE, 0.0)
+    monkeypatch.setattr(retries, "PAUSE_SECONDS", 0.001)
+    monkeypatch.setitem(retries.PLAIN_SECONDS, grpc.StatusCode.UNAVAILABLE, 0.0)
 
 
 def test_a_job_waits_and_says_why_where_a_plain_call_gives_up():
@@ -73,7 +74,7 @@ def test_the_caller_hears_the_delay_that_a_full_replica_asked_for():
 
 
 def test_a_job_waits_for_a_replica_that_refuses_the_optimizers_token(monkeypatch):
-    monkeypatch.setattr(retries, "_REFUSED_PAUSE_SECONDS", 0.001)
+    monkeypatch.setattr(retries, "REFUSED_PAUSE_SECONDS", 0.001)
     refusal, job = failure(grpc.StatusCode.UNAUTHENTICATED), Job()
     assert Retries(job).call(failing(refusal), Deadline()) == "answer"
     assert "--replica-token-file" in job.reasons[0]
@@ -88,7 +89,7 @@ def dropped():
 
 
 def test_a_job_fails_once_ten_replicas_have_died_on_one_call_and_then_makes_no_more(monkeypatch):
-    monkeypatch.setattr(retries, "_PAUSE_SECONDS", 1e-6)
+    monkeypatch.setattr(retries, "PAUSE_SECONDS", 1e-6)
     job, nine = Retries(Job()), [dropped(), failure(grpc.StatusCode.UNAVAILABLE)] * 9
     for _ in range(2):
         assert job.call(failing(*nine), Deadline()) == "answer"

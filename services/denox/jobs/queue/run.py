@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import grpc
@@ -16,6 +17,7 @@ from denox.jobs.workers.attempt import AbandonedError, Attempt, CrashError, NoWo
 from denox.jobs.workers.pool import WorkerPool
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import translate
+from denox.rpc.retry import retry
 from denox.rpc.telemetry import logs
 from denox.v1.jobs_pb2 import Job, SubmitJobRequest
 from denox.v1.solve_pb2 import STOP_REASON_CANCELLED, STOP_REASON_TIME_LIMIT, SolveProgress
@@ -38,7 +40,7 @@ class Run:
         self._attempt = Attempt(pool, self._request, deadline, self.lease.job_id)
         self._earlier = self._stored = claim.earlier
         self._seen = self._attempt.interim
-        self._abandoned, self._solving = threading.Event(), True
+        self._solving = True
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
@@ -55,17 +57,17 @@ class Run:
     def abandon(self) -> None:
         """Kill its worker, and give the job back if it is still ours."""
         self._attempt.abandoned = True
-        self._abandoned.set()
 
     def join(self) -> None:
         self._thread.join()
 
     def _run(self) -> None:
         try:
-            with logs.job(self.lease.job_id):
+            with logs.job(self.lease.job_id), suppress(StoreDownError):
                 write = self._solve()
                 self._solving = False
-                self._persist(write)
+                # Repeating it is harmless: a write that did commit has also ended the lease.
+                retry(write, StoreDownError, self._await_store)
         finally:
             self.ended = True
             self._wake()
@@ -104,17 +106,9 @@ class Run:
         self._queue.release(self.lease, why)
         time.sleep(_NO_WORKER_SECONDS)  # The place stays taken, so another optimizer gets its turn.
 
-    def _persist(self, write: Callable[[], None]) -> None:
-        """A repeat is harmless: a write that was made has also ended the lease."""
-        warned = False
-        while True:
-            try:
-                write()
-                return
-            except StoreDownError:
-                if self._abandoned.is_set():
-                    return
-                if not warned:
-                    _log.warning("holding the job's outcome until the store is back")
-                warned = True
-                self._abandoned.wait(_RETRY_SECONDS)
+    def _await_store(self, _: StoreDownError, failures: int) -> float | None:
+        if self._attempt.abandoned:
+            return None
+        if failures == 1:
+            _log.warning("holding the job's outcome until the store is back")
+        return _RETRY_SECONDS

@@ -17,6 +17,7 @@ from denox.optimizer.core.callback import SolveCallback
 from denox.rpc.client.channels import MAX_MESSAGE_BYTES
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import StatusError
+from denox.rpc.retry import retry_stream
 from denox.rpc.telemetry import metrics
 from denox.v1 import solve_pb2
 from denox.v1.jobs_pb2 import Job, SubmitJobRequest
@@ -85,15 +86,13 @@ class Attempt:
 
         Raises StatusError as that call would, CrashError or AbandonedError.
         """
-        for tries_left in reversed(range(_MOST_START_FAILURES)):
-            try:
-                yield from self._in_a_worker(on_change)
-                return
-            except CrashError as crash:
-                _log.warning("a worker %s", crash)
-                metrics.count_worker_crash()
-                if self._began_at < math.inf or not tries_left:
-                    raise
+        return retry_stream(lambda: self._in_a_worker(on_change), CrashError, self._after_crash)
+
+    def _after_crash(self, crash: CrashError, crashes: int) -> float | None:
+        """Try another worker at once, unless this one had begun the assignment."""
+        _log.warning("a worker %s", crash)
+        metrics.count_worker_crash()
+        return 0 if self._began_at == math.inf and crashes < _MOST_START_FAILURES else None
 
     def _in_a_worker(self, on_change: Callable[[], None]) -> Generator[Job, None, None]:
         try:

@@ -1,115 +1,105 @@
-"""Repeats calls to the simulator and the generator, which keep no state."""
+"""The retry policy for calls to the simulator and the generator, which keep no state."""
 
-import random
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from itertools import islice
-from typing import TypeVar
 
-import grpc
+from grpc import StatusCode
 
 from denox.optimizer.core.callback import SolveCallback
 from denox.rpc.deadline import Deadline
-from denox.rpc.errors import DownstreamError, StatusError, asked_delay
+from denox.rpc.errors import DownstreamError, StatusError
+from denox.rpc.retry import Result, as_stream, backoff, jitter, retry_stream
+from denox.rpc.status_details import asked_delay
 
-Response = TypeVar("Response")
+PAUSE_SECONDS, REFUSED_PAUSE_SECONDS = 0.2, 2.0
+# How long a plain call keeps trying replicas that are all down, or full. A job has no such limit.
+PLAIN_SECONDS = {StatusCode.UNAVAILABLE: 2.0, StatusCode.RESOURCE_EXHAUSTED: 30.0}
 
-_PAUSE_SECONDS, _REFUSED_PAUSE_SECONDS = 0.2, 2.0
-_POLL_SECONDS = 0.05
-# Replicas that may die in turn while at work on one call, before the call is taken for the cause.
+# When this many replicas in a row have died during one call, the call is taken to be the cause.
 _MOST_DROPS = 10
-# How long a plain call bears with replicas that are all down, or that keep being full.
-_PLAIN_SECONDS = {grpc.StatusCode.UNAVAILABLE: 2.0, grpc.StatusCode.RESOURCE_EXHAUSTED: 30.0}
-_TROUBLES = {
-    grpc.StatusCode.UNAVAILABLE: "No {} can be reached.",
-    grpc.StatusCode.RESOURCE_EXHAUSTED: "A {} is full.",
-    grpc.StatusCode.UNAUTHENTICATED: "The {} refuses the optimizer's --replica-token-file.",
+_DROPPED = "A {} died while at work on one of its calls."
+_REASONS = {
+    StatusCode.UNAVAILABLE: "No {} can be reached.",
+    StatusCode.RESOURCE_EXHAUSTED: "A {} is full.",
+    StatusCode.UNAUTHENTICATED: "The {} refuses the optimizer's --replica-token-file.",
 }
 
 
 class Retries:
+    """Retries the calls of one request, and tells its callback why they are waiting."""
+
     def __init__(self, callback: SolveCallback) -> None:
         self._callback, self._lock = callback, threading.Lock()
-        self._troubles: dict[object, str] = {}
-        self._verdict: StatusError | None = None  # ends every call, once one has killed too often
-        self.give_up_at = Deadline()  # the solve's time limit
+        self._reasons: dict[object, str] = {}  # Why each call is waiting, for those that are.
+        self._abort: StatusError | None = None  # Once it is set, every call raises it.
+        self.give_up_at = Deadline()  # The solve's time limit.
+        self._stop = Deadline(
+            cancelled=lambda: bool(self._abort) or self.give_up_at.expired or callback.stopped()
+        )
 
-    def call(self, attempt: Callable[[], Response], deadline: Deadline) -> Response:
-        def once() -> Generator[Response, None, None]:
-            yield attempt()
-
-        (response,) = self.stream(once, deadline)
-        return response
+    def call(self, attempt: Callable[[], Result], deadline: Deadline) -> Result:
+        return list(self.stream(lambda: as_stream(attempt), deadline)).pop()
 
     def stream(
-        self, attempt: Callable[[], Generator[Response, None, None]], deadline: Deadline
-    ) -> Generator[Response, None, None]:
-        """Every replica streams the same, so a broken stream goes on from where it was."""
-        token, received, failing_since, drops = object(), 0, None, 0
+        self, attempt: Callable[[], Generator[Result, None, None]], deadline: Deadline
+    ) -> Generator[Result, None, None]:
+        """Every replica streams the same responses, so a retry skips those already received."""
+        received, drops, was_dropped, failing_since = 0, 0, False, 0.0
+
+        def resume() -> Generator[Result, None, None]:
+            nonlocal received
+            if self._abort:
+                raise self._abort
+            if was_dropped:  # The job runs again as soon as another replica has the call.
+                self._set_reason(resume, "")
+            with closing(attempt()) as responses:
+                for response in islice(responses, received, None):
+                    received += 1
+                    self._set_reason(resume, "")
+                    yield response
+
+        def pause_after(error: DownstreamError, failures: int) -> float | None:
+            nonlocal drops, was_dropped, failing_since
+            if failures == 1:
+                drops, failing_since = 0, time.monotonic()
+            drops, was_dropped = drops + error.dropped, error.dropped
+            if drops == _MOST_DROPS:
+                message = f"A {error.service} died {drops} times while at work on one of its calls."
+                self._abort = StatusError(StatusCode.ABORTED, message)
+            seconds = self._pause(error, drops, time.monotonic() - failing_since)
+            if seconds is None or self._abort:
+                return None
+            reason = _DROPPED if error.dropped else _REASONS[error.code()]
+            self._set_reason(resume, reason.format(error.service))
+            return min(seconds * jitter(0.5, 1.5), deadline.remaining)
+
         try:
-            while not self._verdict:
-                try:
-                    with closing(attempt()) as responses:
-                        fresh: Iterator[Response] = islice(responses, received, None)
-                        for response in fresh:
-                            received, failing_since, drops = received + 1, None, 0
-                            self._note(token, "")
-                            yield response
-                    return
-                except DownstreamError as error:
-                    if error.dropped:
-                        drops += 1
-                        self._back_off(error, token, drops, deadline)
-                    else:
-                        failing_since = failing_since or time.monotonic()
-                        self._bear_with(error, token, failing_since, deadline)
-            raise self._verdict
+            yield from retry_stream(resume, DownstreamError, pause_after, self._stop)
+        except DownstreamError as error:
+            raise self._abort or error from error.__cause__
         finally:
-            self._note(token, "")
+            self._set_reason(resume, "")
 
-    def _bear_with(
-        self, error: DownstreamError, token: object, since: float, deadline: Deadline
-    ) -> None:
-        """Pause before the next attempt, or raise the error."""
+    def _pause(self, error: DownstreamError, drops: int, failing_seconds: float) -> float | None:
+        """Return the seconds to wait after this error, or None if waiting will not help."""
         code = error.code()
-        seconds = _PAUSE_SECONDS if code == grpc.StatusCode.UNAVAILABLE else asked_delay(error)
-        if code == grpc.StatusCode.UNAUTHENTICATED and self._callback.patient:
-            seconds = _REFUSED_PAUSE_SECONDS  # the operator's fault must not fail the whole queue
-        if seconds is None:
-            raise error
-        if not self._callback.patient and time.monotonic() - since > _PLAIN_SECONDS[code]:
-            raise error
-        self._note(token, _TROUBLES[code].format(error.service))
-        self._pause(error, seconds, deadline)
+        if error.dropped:
+            # The call may only have shared a replica with the one that crashes it. Pauses that
+            # double and vary separate the two.
+            return backoff(drops, PAUSE_SECONDS)
+        if not (self._callback.patient or failing_seconds <= PLAIN_SECONDS.get(code, -1)):
+            return None
+        if code == StatusCode.RESOURCE_EXHAUSTED:
+            return asked_delay(error)
+        if code == StatusCode.UNAUTHENTICATED:
+            return REFUSED_PAUSE_SECONDS  # An operator's mistake must not fail the whole queue.
+        return PAUSE_SECONDS if code == StatusCode.UNAVAILABLE else None
 
-    def _back_off(
-        self, error: DownstreamError, token: object, drops: int, deadline: Deadline
-    ) -> None:
-        """The pauses double and vary, so a call that only shared a killer's replica gets clear."""
-        if drops == _MOST_DROPS:
-            message = f"A {error.service} died {drops} times while at work on one of its calls."
-            self._verdict = StatusError(grpc.StatusCode.ABORTED, message)
-            return
-        self._note(token, f"A {error.service} died while at work on one of its calls.")
-        self._pause(error, _PAUSE_SECONDS * 2 ** (drops - 1), deadline)
-        self._note(token, "")
-
-    def _pause(self, error: DownstreamError, seconds: float, deadline: Deadline) -> None:
-        """Raises the error if the solve must stop meanwhile."""
-        pause = deadline.within(seconds * random.uniform(0.5, 1.5))
-        while not (self.give_up_at.expired or self._callback.stopped()):
-            if pause.expired or self._verdict:
-                return
-            time.sleep(min(_POLL_SECONDS, pause.remaining))
-        raise error
-
-    def _note(self, token: object, trouble: str) -> None:
+    def _set_reason(self, call: object, reason: str) -> None:
         with self._lock:
-            if trouble == self._troubles.get(token, ""):
-                return
-            self._troubles.pop(token, None)
-            if trouble:
-                self._troubles[token] = trouble
-            self._callback.waiting(" ".join(sorted(set(self._troubles.values()))))
+            if reason != self._reasons.get(call, ""):
+                self._reasons = {c: r for c, r in (self._reasons | {call: reason}).items() if r}
+                self._callback.waiting(" ".join(sorted(set(self._reasons.values()))))

@@ -9,13 +9,12 @@ import random
 import threading
 import time
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn, Self, TypeVar
+from typing import Any, NoReturn, Self
 
 import grpc
 
 from denox.rpc.admission_ack import was_dropped
-
-Result = TypeVar("Result")
+from denox.rpc.retry import Result, retry
 
 # After failed look-ups gRPC waits up to two minutes for the next. A new channel does not.
 RENEW_SECONDS = 15.0
@@ -67,21 +66,23 @@ class ReplicatedMethod:
     def first_available(self, attempt: Callable[[Any], Result]) -> Result:
         """Try each entry, from the one whose turn it is. One that is down fails at once."""
         untried = self._in_turn()
-        while True:
-            entry = untried.pop(0)
-            try:
-                result = attempt(self._method_on(entry.channel))
-            except grpc.RpcError as error:
-                # A call that may have killed one replica is not passed down the whole list.
-                if error.code() != grpc.StatusCode.UNAVAILABLE or was_dropped(error):
-                    raise
-                entry.failed()
-                if not untried:
-                    raise
-                self._in_turn()  # The next entry has its turn now, and must not get two.
-            else:
-                entry.answered()
-                return result
+
+        def call_next() -> Result:
+            result = attempt(self._method_on(untried[0].channel))
+            untried[0].answered()
+            return result
+
+        def fail_over(error: grpc.RpcError, _: int) -> float | None:
+            # A call that may have crashed one replica is not passed down the whole list.
+            if error.code() != grpc.StatusCode.UNAVAILABLE or was_dropped(error):
+                return None
+            untried.pop(0).failed()
+            if not untried:
+                return None
+            self._in_turn()  # The next entry takes its turn now, and must not get two.
+            return 0
+
+        return retry(call_next, grpc.RpcError, fail_over)
 
 
 class Replicas(grpc.Channel):
