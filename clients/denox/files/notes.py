@@ -86,9 +86,6 @@ class Notes:
         notes = self._notes.get((schema.file, key), [])
         return [cell for note in notes for cell in note.cells.values() if cell]
 
-    def has_columns_in(self, schema: Schema) -> bool:
-        return bool(self._columns.get(schema.file))
-
     def titles(self, schema: Schema) -> list[str]:
         return list(self._columns[schema.file].values())
 

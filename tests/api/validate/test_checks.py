@@ -105,7 +105,7 @@ def problems(request):
     return []
 
 
-def assert_only_fault(request, path, words):
+def assert_only_problem(request, path, words):
     ((field, description),) = problems(request)
     assert field == path
     assert words in description
@@ -116,11 +116,11 @@ def test_every_request_has_its_fleet_checked(kind):
     request = request_of(kind)
     assert problems(request) == []
     put(request, f"{PLANT}.slots[1].volume_m3", -1)
-    assert_only_fault(request, f"{PLANT}.slots[1].volume_m3", "-1 is not above 0")
-    assert_only_fault(kind(), "fleet", "required")
+    assert_only_problem(request, f"{PLANT}.slots[1].volume_m3", "-1 is not above 0")
+    assert_only_problem(kind(), "fleet", "required")
 
 
-FLEET_FAULTS = [
+FLEET_ERRORS = [
     ("fleet.settings", None, "required"),
     ("fleet.plants", None, "at least one plant"),
     ("fleet.settings.horizon_start", "", "required"),
@@ -174,7 +174,7 @@ FLEET_FAULTS = [
     ("options.confidence_pct", 99.95, "most allowed, 99.9"),
     ("options.time_limit_seconds", 0, "not above 0"),
 ]
-SCORE_FAULTS = [
+SCORE_ERRORS = [
     ("batches", None, "1, not 0"),
     ("batches[0].setpoints[1]", 4, "4 pairs of setpoints"),
     ("batches[0].work_outages[1]", 2, "2 outages"),
@@ -182,7 +182,7 @@ SCORE_FAULTS = [
     ("batches[0].work_catalysts[1]", 2**32 - 1, "1 catalysts"),
     ("batches[0].work_changes", None, "add up to 2"),
 ]
-SEARCH_FAULTS = [
+SEARCH_ERRORS = [
     ("searches", None, "At least one"),
     ("searches[0].plant", 1, "1 plants"),
     ("searches[0].branches[0].outage", 0, "0 pooled outages"),
@@ -202,16 +202,16 @@ SEARCH_FAULTS = [
 
 @pytest.mark.parametrize(
     ("kind", "path", "value", "words"),
-    [(SolveRequest, *fault) for fault in FLEET_FAULTS]
-    + [(ScoreRequest, *fault) for fault in SCORE_FAULTS]
-    + [(generator.SearchRequest, *fault) for fault in SEARCH_FAULTS],
+    [(SolveRequest, *fault) for fault in FLEET_ERRORS]
+    + [(ScoreRequest, *fault) for fault in SCORE_ERRORS]
+    + [(generator.SearchRequest, *fault) for fault in SEARCH_ERRORS],
 )
-def test_one_fault_gives_one_problem_at_its_field(kind, path, value, words):
+def test_one_error_gives_one_problem_at_its_field(kind, path, value, words):
     request = request_of(kind)
     if path == "prices.avg_rp":
         request.ClearField("list_by")
     put(request, path, value)
-    assert_only_fault(request, path, words)
+    assert_only_problem(request, path, words)
 
 
 @pytest.mark.parametrize("value", [math.nan, math.inf, -math.inf, -1, 1e300])
@@ -248,10 +248,10 @@ def test_evaluate_takes_edge_values_and_plans_that_break_limits(path, value):
     assert problems(request) == []
 
 
-def test_of_overlapping_outages_the_later_listed_is_blamed():
+def test_of_overlapping_outages_the_later_listed_is_reported():
     request = request_of(SimulateRequest)
     put(request, f"{PLANT}.outages[1].end_date", "2028-03-02")
-    assert_only_fault(request, f"{PLANT}.outages[1].start_date", "one from 2028-03-01")
+    assert_only_problem(request, f"{PLANT}.outages[1].start_date", "one from 2028-03-01")
 
 
 def test_a_plant_needs_one_day_of_running():
@@ -261,7 +261,7 @@ def test_a_plant_needs_one_day_of_running():
     outages[0].end_date = "2029-12-31"
     assert problems(request) == []
     outages[0].end_date = "2031-01-01"
-    assert_only_fault(request, f"{PLANT}.outages", "never runs")
+    assert_only_problem(request, f"{PLANT}.outages", "never runs")
 
 
 def test_names_are_unique():
@@ -287,7 +287,7 @@ def test_a_list_past_its_limit_is_refused_unread(path, most):
         items = items[int(step)] if step.isdigit() else getattr(items, step)
     while len(items) <= most:
         items.add()
-    assert_only_fault(request, path, f"limit of {most:,}")
+    assert_only_problem(request, path, f"limit of {most:,}")
 
 
 @pytest.mark.parametrize("kind", [SolveRequest, ParetoRequest, CompareRequest, ExplainRequest])
@@ -302,7 +302,7 @@ def test_each_plant_may_have_400_outages_but_a_pool_only_1000(kind):
         plants[-1].plant = name
     assert problems(request) == []
     request.fleet.settings.outage_rule = pb.OUTAGE_RULE_POOLED
-    assert_only_fault(request, "fleet.settings.outage_rule", "1,197 pooled outages")
+    assert_only_problem(request, "fleet.settings.outage_rule", "1,197 pooled outages")
 
 
 @pytest.mark.parametrize(("trace", "most"), [(False, 1_000_000), (True, 1_000)])
@@ -311,7 +311,7 @@ def test_score_takes_a_stated_number_of_schedules(trace, most):
     request = ScoreRequest(fleet=fleet(), trace=trace, batches=[batch])
     assert problems(request) == []
     request.batches[0].setpoints.append(0)
-    assert_only_fault(request, "batches", f"limit of {most:,}")
+    assert_only_problem(request, "batches", f"limit of {most:,}")
 
 
 def test_work_counts_do_not_wrap_around():
@@ -322,15 +322,15 @@ def test_work_counts_do_not_wrap_around():
 
 def test_each_schedule_needs_a_work_count():
     request = ScoreRequest(fleet=fleet(), batches=[{"setpoints": [0]}])
-    assert_only_fault(request, "batches[0].work_counts", "0 entries for 1 setpoints")
+    assert_only_problem(request, "batches[0].work_counts", "0 entries for 1 setpoints")
 
 
 def test_a_listing_covers_every_priced_figure():
     request = request_of(generator.SearchRequest)
     request.prices.generation_mwh = 2
-    assert_only_fault(request, "list_by", "FIGURE_GENERATION_MWH")
+    assert_only_problem(request, "list_by", "FIGURE_GENERATION_MWH")
     request.list_by.extend([generator.FIGURE_GENERATION_MWH, generator.FIGURE_UNSPECIFIED])
-    assert_only_fault(request, "list_by[2]", "not a figure")
+    assert_only_problem(request, "list_by[2]", "not a figure")
 
 
 def test_problems_stop_at_twenty():

@@ -6,7 +6,7 @@ import pytest
 
 from denox.v1 import fleet_pb2 as pb
 from denox.v1.solve_pb2 import SolveRequest
-from tests.api.validate.test_checks import PLANT, assert_only_fault, fleet, problems, put
+from tests.api.validate.test_checks import PLANT, assert_only_problem, fleet, problems, put
 
 PERIOD, OWN, POINTS = "fleet.periods[0]", f"{PLANT}.periods[0]", "fleet.curves[0].points"
 
@@ -61,16 +61,16 @@ def test_a_fleet_with_periods_a_table_and_a_heat_rate_passes():
     ],
 )
 def test_a_bad_figure_is_named_with_its_cause(path, value, words):
-    faulty = request()
-    put(faulty, path, value)
-    assert_only_fault(faulty, path, words)
+    invalid = request()
+    put(invalid, path, value)
+    assert_only_problem(invalid, path, words)
 
 
 @pytest.mark.parametrize(("kept", "words"), [(3, "no removal for RP 3 and slip 4"), (2, "two RPs")])
 def test_a_table_must_be_a_full_grid(kept, words):
-    faulty = request()
-    del faulty.fleet.curves[0].points[kept:]
-    assert_only_fault(faulty, POINTS, words)
+    invalid = request()
+    del invalid.fleet.curves[0].points[kept:]
+    assert_only_problem(invalid, POINTS, words)
 
 
 def test_a_yearly_period_does_not_overlap_its_next_time():
@@ -79,41 +79,41 @@ def test_a_yearly_period_does_not_overlap_its_next_time():
     put(yearly, f"{PERIOD}.end_date", "2028-01-01")
     assert not problems(yearly)
     put(yearly, f"{PERIOD}.end_date", "2028-01-02")
-    assert_only_fault(yearly, f"{PERIOD}.end_date", "not 366 days")
+    assert_only_problem(yearly, f"{PERIOD}.end_date", "not 366 days")
 
 
-def test_a_faulty_capacity_is_not_blamed_on_the_removals_that_follow_from_it():
-    faulty = request()
-    put(faulty, f"{PLANT}.min_nox_lb_per_mmbtu", 0.02)
-    put(faulty, f"{PLANT}.capacity_mw", math.inf)
-    assert_only_fault(faulty, f"{PLANT}.capacity_mw", "finite")
+def test_an_errory_capacity_gives_no_problem_for_the_removals_derived_from_it():
+    invalid = request()
+    put(invalid, f"{PLANT}.min_nox_lb_per_mmbtu", 0.02)
+    put(invalid, f"{PLANT}.capacity_mw", math.inf)
+    assert_only_problem(invalid, f"{PLANT}.capacity_mw", "finite")
 
 
 def test_the_names_of_the_known_curves_stay_text():
-    faulty = request()
-    faulty.fleet.curves[0].curve = "\x1b[2J" * 50
-    ((_, description),) = problems(faulty)
+    invalid = request()
+    invalid.fleet.curves[0].curve = "\x1b[2J" * 50
+    ((_, description),) = problems(invalid)
     assert description.isprintable()
 
 
 def test_a_point_listed_twice_is_named():
-    faulty = request()
-    faulty.fleet.curves[0].points.add(rp=1, slip_ppm=2, removal_pct=51)
-    assert_only_fault(faulty, f"{POINTS}[4].rp", "twice")
+    invalid = request()
+    invalid.fleet.curves[0].points.add(rp=1, slip_ppm=2, removal_pct=51)
+    assert_only_problem(invalid, f"{POINTS}[4].rp", "twice")
 
 
 def test_a_period_in_lb_per_mmbtu_needs_each_plants_heat_rate():
-    faulty = request()
-    faulty.fleet.periods[0].max_nox_lb_per_mmbtu = 0.08
+    invalid = request()
+    invalid.fleet.periods[0].max_nox_lb_per_mmbtu = 0.08
     for field in ("heat_rate_btu_per_kwh", "max_nox_lb_per_mmbtu"):
-        put(faulty, f"{PLANT}.{field}", None)
-    assert_only_fault(faulty, f"{PLANT}.heat_rate_btu_per_kwh", "need a heat rate")
+        put(invalid, f"{PLANT}.{field}", None)
+    assert_only_problem(invalid, f"{PLANT}.heat_rate_btu_per_kwh", "need a heat rate")
 
 
 def test_periods_that_leave_a_plant_no_hours_are_refused():
-    faulty = request()
-    put(faulty, f"{OWN}.start_date", "2027-01-01")
-    put(faulty, f"{OWN}.end_date", "2030-01-01")
-    ((field, description),) = problems(faulty)
+    invalid = request()
+    put(invalid, f"{OWN}.start_date", "2027-01-01")
+    put(invalid, f"{OWN}.end_date", "2030-01-01")
+    ((field, description),) = problems(invalid)
     assert field.startswith(PLANT)
     assert "hours" in description

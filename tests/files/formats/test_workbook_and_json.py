@@ -66,7 +66,7 @@ def test_excels_own_cells_give_the_clean_fleet(folder, edited):
         (lambda book: book.remove(book["outages"]), "outages: It is missing"),
     ],
 )
-def test_a_workbooks_fault_names_sheet_row_and_column(edited, change, expected):
+def test_a_workbooks_error_names_sheet_row_and_column(edited, change, expected):
     with pytest.raises(FleetFileError, match=re.escape(f"fleet.xlsx, sheet {expected}")):
         read_fleet(edited(change))
 
@@ -97,7 +97,7 @@ def test_json_may_be_saved_by_windows_in_the_apis_other_spelling(folder, tmp_pat
     assert read_fleet(path) == fleet
 
 
-def test_every_fault_in_json_is_named_by_its_path(tmp_path):
+def test_every_error_in_json_is_named_by_its_path(tmp_path):
     plant = {"capacity_mv": 1, "slip_ppm": "low", "slots": [{}, {"layer": 1.5}], "curve": 1}
     plant["periods"] = [{"repeat": "x"}]
     (tmp_path / "f.json").write_text(json.dumps({"plants": [plant], "catalysts": 3}))
@@ -129,7 +129,7 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path):
 
 
 @ENDINGS
-def test_any_damage_to_one_file_gives_a_fleet_or_a_fault(folder, tmp_path, name):
+def test_any_damage_to_one_file_gives_a_fleet_or_an_error(folder, tmp_path, name):
     rng, path, refused = random.Random(3), tmp_path / name, 0
     write_fleet(read_fleet(folder), path)
     clean = path.read_bytes()

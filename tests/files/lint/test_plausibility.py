@@ -17,12 +17,12 @@ def fleet(cases):
     return read_fleet(cases / "one-plant")  # from 2010-01-01 to 2015-01-01
 
 
-def flagged(fleet):
+def warnings_of(fleet):
     return [f"{path.rpartition('.')[2]}: {why}" for path, why in plausibility_warnings(fleet)]
 
 
 def assert_only(fleet, expected):
-    lines = flagged(fleet)
+    lines = warnings_of(fleet)
     assert len(lines) == bool(expected), lines
     assert all(part in "".join(lines) for part in expected.split("...")), lines
 
@@ -44,7 +44,7 @@ def assert_only(fleet, expected):
         ("2010-05-01", "2010-10-01", {"min_removal_pct": 95}, "min_removal_pct...85 % at most"),
     ],
 )
-def test_a_period_is_doubted_only_for_a_likely_mistake(fleet, start, end, cells, expected):
+def test_a_period_gets_a_warning_only_for_a_likely_mistake(fleet, start, end, cells, expected):
     fleet.periods.add(period="p", start_date=start, end_date=end, **cells)
     assert_only(fleet, expected)
     fleet.plants[0].periods.append(fleet.periods.pop())
@@ -62,7 +62,7 @@ def test_a_period_is_doubted_only_for_a_likely_mistake(fleet, start, end, cells,
         ({"season_setpoint": "0.825"}, "season_setpoint...write 82.5"),
     ],
 )
-def test_a_plants_rates_and_setpoints_are_doubted_only_for_a_likely_mistake(fleet, cells, expected):
+def test_rates_and_setpoints_get_a_warning_only_for_a_likely_mistake(fleet, cells, expected):
     for column, value in cells.items():
         setattr(fleet.plants[0], column, value)
     assert_only(fleet, expected)
@@ -72,10 +72,10 @@ def test_a_plant_that_retires_needs_no_outage(fleet):
     del fleet.plants[0].outages[:]
     assert_only(fleet, "no outage")
     fleet.plants[0].retirement_date = "2010-06-01"
-    assert flagged(fleet) == []
+    assert warnings_of(fleet) == []
 
 
-def test_a_curve_is_doubted_if_unused_or_in_fractions(fleet):
+def test_a_curve_gets_a_warning_if_unused_or_in_fractions(fleet):
     table = fleet.curves.add(curve="A", points=[{"rp": 0.1, "slip_ppm": 0.01, "removal_pct": 0.9}])
     fleet.plants[0].curve = "A"
     assert_only(fleet, "points...not 0.85")

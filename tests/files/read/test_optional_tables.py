@@ -63,6 +63,17 @@ def test_own_columns_stay_with_their_rows_through_a_workbook_even_on_equal_rows(
     assert {name: (tmp_path / "out" / name).read_text() for name in TABLES} == TABLES
 
 
+def test_notes_stay_with_their_rows_even_if_two_plants_share_a_name(folder, tmp_path):
+    header, row = (folder / "plants.csv").read_text().split()
+    (folder / "plants.csv").write_text(f"{header},unit\n{row},A\n{row},B\n")
+    loaded = load_fleet(folder)
+    write_fleet(loaded.fleet, tmp_path / "out", notes=loaded.notes)
+    assert [line[-2:] for line in (tmp_path / "out/plants.csv").read_text().split()[1:]] == [
+        ",A",
+        ",B",
+    ]
+
+
 def european(text):
     text = re.sub(r"(\d{4})-(\d\d)-(\d\d)", r"\3/\2/\1", text.replace(",", ";"))
     return text.replace(".", ",").encode()
@@ -128,7 +139,7 @@ def test_limits_in_lb_per_mmbtu_stand_in_for_the_columns_in_percent(folder):
         ("plants[0].readings[0].date", "readings.csv, row 2, date"),
     ],
 )
-def test_a_services_complaint_finds_its_cell(full, path, place):
+def test_a_services_problem_finds_its_cell(full, path, place):
     assert str(load_fleet(full).sources.locate(f"fleet.{path}")) == place
 
 
@@ -143,7 +154,7 @@ def test_a_services_complaint_finds_its_cell(full, path, place):
         ("readings.csv", "11-20", "11-31", "row 2, date: .* not a day of the calendar"),
     ],
 )
-def test_a_fault_is_named_once_with_its_cell(full, name, old, new, expected):
+def test_an_error_is_named_once_with_its_cell(full, name, old, new, expected):
     (full / name).write_text(TABLES[name].replace(old, new, 1))
     with pytest.raises(FleetFileError, match=f"{name}, {expected}") as refusal:
         load_fleet(full)
@@ -165,7 +176,7 @@ def test_replacing_a_fleet_leaves_none_of_its_optional_tables(full, cases):
     assert TABLES.keys().isdisjoint(path.name for path in full.iterdir())
 
 
-def test_a_misnamed_table_gets_a_warning_and_other_files_none(folder, tmp_path):
+def test_a_table_under_a_similar_name_gets_a_warning_and_other_files_none(folder, tmp_path):
     near = ["curvse.csv", "lab samples.csv", "period.csv", "readings.csv.txt"]
     for name in [*near, "results.csv", "examples.csv", "curves.png"]:
         (folder / name).touch()

@@ -27,7 +27,7 @@ def append(path, *rows):
     path.write_text(path.read_text() + "".join(f"{row}\n" for row in rows), "utf-8")
 
 
-def faults(folder, overrides=None):
+def errors(folder, overrides=None):
     with pytest.raises(FleetFileError) as refusal:
         read_fleet(folder, overrides)
     return [str(fault) for fault in refusal.value.faults]
@@ -175,9 +175,9 @@ def test_the_way_files_were_saved_does_not_change_the_fleet(folder, form):
         ("settings.csv", "reserve_days", "reserve", 'row 6, name: "reserve" is not a setting. Did'),
     ],
 )
-def test_one_fault_gets_one_message_with_its_place(folder, file, old, new, expected):
+def test_one_error_gets_one_message_with_its_place(folder, file, old, new, expected):
     replace(folder / file, old, new)
-    (message,) = faults(folder)
+    (message,) = errors(folder)
     assert message.startswith(f"{file}, {expected}")
 
 
@@ -197,7 +197,7 @@ def test_one_fault_gets_one_message_with_its_place(folder, file, old, new, expec
 )
 def test_a_file_that_could_be_misread_is_refused_with_the_cause(folder, content, expected):
     (folder / "settings.csv").write_bytes(content)
-    (message,) = faults(folder)
+    (message,) = errors(folder)
     assert message.startswith("settings.csv") and expected in message
 
 
@@ -205,7 +205,7 @@ def test_an_unknown_plant_gets_the_nearest_name_and_the_spreadsheet_row(cases, f
     for name in FILES:
         (folder / name).write_text((cases / "edges" / name).read_text())
     append(folder / "outages.csv", "", "2029-01-01,2029-01-05,Hawthorne 5A,,")
-    assert faults(folder) == [
+    assert errors(folder) == [
         'outages.csv, row 13, plant: "Hawthorne 5A" is not in plants.csv. '
         'Did you mean "Hawthorn 5A"?'
     ]
@@ -213,13 +213,13 @@ def test_an_unknown_plant_gets_the_nearest_name_and_the_spreadsheet_row(cases, f
 
 def test_a_row_of_totals_is_not_taken_for_a_catalyst(folder):
     append(folder / "catalysts.csv", "Summe,257,275,10300,700000,19")
-    assert faults(folder) == ["catalysts.csv, row 5: This row adds up those above it. Remove it."]
+    assert errors(folder) == ["catalysts.csv, row 5: This row adds up those above it. Remove it."]
 
 
 @pytest.mark.parametrize(("label", "verb"), [("Total", "adds up"), ("Average", "averages")])
 def test_a_labelled_row_of_sums_is_not_taken_for_a_plant(folder, label, verb):
     append(folder / "plants.csv", f"{label},750" + "," * 9)
-    assert faults(folder) == [f"plants.csv, row 3: This row {verb} those above it. Remove it."]
+    assert errors(folder) == [f"plants.csv, row 3: This row {verb} those above it. Remove it."]
 
 
 def test_a_catalyst_that_is_only_called_total_is_read(folder):
@@ -263,11 +263,11 @@ def test_a_code_page_that_may_be_mistaken_is_never_read_in_silence(folder, page,
     assert read_fleet(folder, {}, Conventions(encoding=page)).catalysts[1].catalyst == name
 
 
-def test_faults_in_several_files_are_reported_together(folder):
+def test_errors_in_several_files_are_reported_together(folder):
     (folder / "catalysts.csv").unlink()
     replace(folder / "plants.csv", "750", "big")
     replace(folder / "layers.csv", "400", "?")
-    places = [message.split(":")[0] for message in faults(folder, {"buget_usd": 1})]
+    places = [message.split(":")[0] for message in errors(folder, {"buget_usd": 1})]
     assert places == [
         "catalysts.csv",
         "plants.csv, row 2, capacity_mw",
@@ -276,15 +276,15 @@ def test_faults_in_several_files_are_reported_together(folder):
     ]
 
 
-def test_a_flood_of_faults_is_cut_short(folder):
+def test_a_flood_of_errors_is_cut_short(folder):
     append(folder / "outages.csv", *["x,y,1,,"] * 1000)
-    assert faults(folder)[50:] == ["outages.csv: More errors follow these."]
+    assert errors(folder)[50:] == ["outages.csv: More errors follow these."]
 
 
 def test_a_path_that_is_no_fleet_says_what_it_is(folder, tmp_path):
-    assert "no such folder" in faults(tmp_path / "nowhere")[0]
-    assert "is a file" in faults(folder / "plants.csv")[0]
-    assert "none of a fleet's files" in faults(tmp_path)[0]
+    assert "no such folder" in errors(tmp_path / "nowhere")[0]
+    assert "is a file" in errors(folder / "plants.csv")[0]
+    assert "none of a fleet's files" in errors(tmp_path)[0]
 
 
 def test_an_unknown_column_warns_with_the_nearest_name(folder):
@@ -323,7 +323,7 @@ def test_a_field_path_leads_back_to_its_cell(folder, path, place):
     assert str(load_fleet(folder, {"budget_usd": "1"}).sources.locate(path)) == place
 
 
-def test_any_damage_gives_a_fleet_or_a_located_fault(folder):
+def test_any_damage_gives_a_fleet_or_a_located_error(folder):
     rng, refused = random.Random(1), 0
     for _ in range(400):
         path = folder / rng.choice(FILES)
@@ -345,10 +345,20 @@ def test_any_damage_gives_a_fleet_or_a_located_fault(folder):
 def test_a_number_that_reads_two_ways_is_refused_until_the_option_settles_it(folder):
     path = folder / "catalysts.csv"
     path.write_bytes(german(path.read_text()))  # the other files' points say nothing of this one
-    (message,) = faults(folder)
+    (message,) = errors(folder)
     assert "5.300 (--decimal point) or 5300 (--decimal comma)" in message
     for mark, price in ("point", 5.3), ("comma", 5300):
         assert read_fleet(folder, {}, Conventions(mark)).catalysts[0].price_usd_per_m3 == price
+
+
+def test_the_option_overrides_decimal_points_only_if_all_may_be_thousands_marks(folder):
+    comma, clean = Conventions("comma"), read_fleet(folder)
+    assert read_fleet(folder, {}, comma) == clean  # 268.8 can only have a decimal point
+    for name in "plants.csv", "layers.csv", "settings.csv":
+        (folder / name).write_text(re.sub(r"\.\d+", "", (folder / name).read_text()))
+    replace(folder / "catalysts.csv", "5300", "5.300")
+    assert read_fleet(folder).catalysts[0].price_usd_per_m3 == 5.3
+    assert read_fleet(folder, {}, comma).catalysts[0].price_usd_per_m3 == 5300
 
 
 def test_a_date_that_reads_two_ways_follows_the_option(folder):
@@ -361,7 +371,7 @@ def test_a_date_that_reads_two_ways_follows_the_option(folder):
 def test_cells_that_contradict_each_other_are_refused(folder):
     replace(folder / "outages.csv", "2010-03-15,2010-03-29", "15/03/2010,03/29/2010")
     replace(folder / "catalysts.csv", "5300", '"5,30"')
-    places = {message.split(":")[0] for message in faults(folder) if "alike" in message}
+    places = {message.split(":")[0] for message in errors(folder) if "alike" in message}
     assert {"outages.csv, row 2, start_date", "catalysts.csv, row 2, price_usd_per_m3"} <= places
 
 
@@ -377,19 +387,19 @@ def test_a_code_page_is_read_with_a_warning_unless_it_is_named(folder, page, nam
         load_fleet(folder, {}, Conventions(encoding="hex"))
 
 
-def test_any_bytes_give_a_located_fault(folder):
+def test_any_bytes_give_a_located_error(folder):
     rng = random.Random(2)
     for _ in range(100):
         start = rng.choice([b"", b"\xff\xfe", b"name;value\nbudget_usd;x"])
         (folder / "settings.csv").write_bytes(start + rng.randbytes(rng.randint(0, 40)))
-        assert all(message.startswith("settings.csv") for message in faults(folder))
+        assert all(message.startswith("settings.csv") for message in errors(folder))
 
 
 def test_dates_with_slashes_do_not_settle_the_order_of_those_with_points(folder):
     outages = folder / "outages.csv"
     outages.write_bytes(dated("%m/%d/%Y")(outages.read_text()))
     replace(folder / "layers.csv", "2009-05-01", "01.05.2009")
-    (fault,) = faults(folder)
+    (fault,) = errors(folder)
     assert '"01.05.2009" may be 2009-05-01 (--date-order dmy) or 2009-01-05' in fault
 
 

@@ -51,7 +51,7 @@ def test_a_list_that_would_give_a_worthless_estimate_is_refused(tmp_path, rows, 
         read_units(tmp_path / "u.csv")
 
 
-def test_any_damage_gives_units_or_a_located_fault(tmp_path):
+def test_any_damage_gives_units_or_a_located_error(tmp_path):
     rng, path, refused = random.Random(4), tmp_path / "u.csv", 0
     clean = (HEADER + "A,600,10200,0.35\nB,175,11050,0.4\n").encode()
     for _ in range(200):

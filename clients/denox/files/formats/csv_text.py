@@ -4,11 +4,11 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 from denox.files.errors import UnreadableError
-from denox.files.schema.cells import column_name
+from denox.files.schema.cells import Rows, column_name
 from denox.files.schema.tables import MAX_HEAD_ROWS, Schema
 
 # A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first. Text
@@ -34,7 +34,7 @@ def find_separator(text: str, schema: Schema) -> str:
     return max(_SEPARATORS, key=columns_found)
 
 
-def parse_csv(file: str, text: str, separator: str = ",") -> Iterator[tuple[int, list[str]]]:
+def parse_csv(file: str, text: str, separator: str = ",") -> Rows:
     """Yield the trimmed cells of each row that is not blank, with its spreadsheet row number."""
     rows = csv.reader(
         io.StringIO(text, newline=""), delimiter=separator, strict=True, skipinitialspace=True

@@ -6,10 +6,12 @@ from pathlib import Path
 
 from denox.files.errors import UnreadableError
 
+StrPath = str | os.PathLike[str]
+
 MAX_FILE_BYTES = 16 * 2**20
 
 
-def file_form(path: str | os.PathLike[str]) -> str | None:
+def file_form(path: StrPath) -> str | None:
     """Return ".xlsx" or ".json" if the path names a fleet in one file, or None for a folder."""
     ending = Path(path).suffix.lower()
     is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir may raise)

@@ -15,7 +15,7 @@ import openpyxl
 from openpyxl.utils import get_column_letter
 
 from denox.files.errors import ErrorLog, FleetFileError, Location, UnreadableError
-from denox.files.schema.cells import Stored
+from denox.files.schema.cells import Rows, Stored
 
 MAX_UNPACKED_BYTES = 32 * 2**20
 MAX_CELLS = 2_000_000  # in one sheet, blank ones included
@@ -32,7 +32,7 @@ class Workbook:
         self._values, self._formulas = _load(data, data_only=True), _load(data, data_only=False)
         self.titles: list[str] = self._values.sheetnames
 
-    def rows(self, title: str, file: str, log: ErrorLog) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, title: str, file: str, log: ErrorLog) -> Rows:
         """Return the sheet's rows that are not blank, equally wide, each with its number."""
         values, formulas = self._values[title], self._formulas[title]
         values.reset_dimensions()  # some programs state too small a size

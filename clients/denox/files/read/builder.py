@@ -8,7 +8,7 @@ from google.protobuf.message import Message
 from denox.files.errors import ErrorLog, Location, nearest, quoted, suggestion
 from denox.files.notes import Notes, RowKeys
 from denox.files.read.sources import SourceMap
-from denox.files.read.table import FileRow, FileTable
+from denox.files.read.table import FileRow, FileTables
 from denox.files.schema.cells import CellError, keyword, parse_action, parsers, work_cells
 from denox.files.schema.tables import (
     CATALYSTS,
@@ -36,7 +36,7 @@ class FleetBuilder:
     error. The rows of each table are added by one method, `_add_...`.
     """
 
-    def __init__(self, tables: Mapping[Schema, FileTable], log: ErrorLog) -> None:
+    def __init__(self, tables: FileTables, log: ErrorLog) -> None:
         self.fleet, self.sources, self.notes = Fleet(), SourceMap(), Notes()
         self._tables, self._log, self._keys = tables, log, RowKeys()
         self._plants: dict[str, tuple[Plant, str]] = {}  # each with its path, by name
@@ -211,7 +211,7 @@ class FleetBuilder:
             self._incomplete.add(file)
         elif name in self._plants:
             return self._plants[name]
-        # If the plant's own row may have been refused, the rows that name it are not at fault.
+        # If the plant's own row may have been refused, the rows that name it may well be correct.
         elif self._tables[PLANTS].complete:
             meant = self._nearest_plant(name)
             fix = f"Did you mean {quoted(meant)}?" if meant else "Add it, or correct the name."

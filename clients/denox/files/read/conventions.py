@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import filterfalse
 from typing import NamedTuple
 
 from denox.files.errors import ErrorLog, quoted
@@ -14,12 +15,13 @@ from denox.files.read.locale_parsing import (
     number_parses,
     takes_percent,
 )
-from denox.files.read.non_data_rows import refuse_non_data_rows
-from denox.files.read.table import FileRow, FileTable
+from denox.files.read.table import FileRow, FileTable, FileTables
 from denox.files.schema.cells import REMEMBERED_CELLS, Stored, keyword
 from denox.files.schema.tables import DATE_FIELDS, NUMBER_FIELDS, SETPOINT_FIELDS, SETTINGS, Schema
 
 _NEEDS_NO_CONVENTION = re.compile(r"[0-9]+|[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_STANDARD_FORM = re.compile(rf"{_NEEDS_NO_CONVENTION.pattern}|[0-9]+\.[0-9]+")
+_TYPED = NUMBER_FIELDS | SETPOINT_FIELDS | DATE_FIELDS | {"value"}  # the columns that are not text
 _ISO_DATE = re.compile(r"[0-9]{4}-(?P<m>[0-9]{2})-(?P<d>[0-9]{2})")
 # Full-width characters to ASCII. NFKC would do that too, but turn a superscript 2 into a digit.
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -42,16 +44,22 @@ class _Cell(NamedTuple):
     parses: Parses
 
 
-def normalize_cells(tables: Mapping[Schema, FileTable], given: Conventions, log: ErrorLog) -> None:
+def normalize_cells(tables: FileTables, given: Conventions, log: ErrorLog) -> None:
     """Rewrite numbers as 1234.5 and dates as ISO, by the convention that fits each group of cells.
 
     Files saved by different programs may differ, so a group holds only files with the same
     separator. Dates typed by different people may differ too, so they are also grouped by the sign
     between their parts: 03/15/2010 says nothing of 01.05.2009.
     """
+    # Most fleets are in the standard form already, which is much quicker to see than to derive.
+    if given.decimal in (None, "point") and all(
+        table.separator == "," and not any(_cells(schema, table, _STANDARD_FORM))
+        for schema, table in tables.items()
+    ):
+        return
     groups: dict[tuple[str, str, str], list[_Cell]] = defaultdict(list)
     for schema, table in tables.items():
-        cells = list(_cells(schema, table))
+        cells = list(_cells(schema, table, _NEEDS_NO_CONVENTION))
         _warn_of_half_converted_dates(table, cells, log)
         for cell in cells:
             if cell.field in DATE_FIELDS:
@@ -75,17 +83,18 @@ def normalize_cells(tables: Mapping[Schema, FileTable], given: Conventions, log:
                 cell.row.cells[cell.column] = cell.parses[only]
             else:
                 _resolve(cell, fitting, counterexamples, option, log)
-    for table in tables.values():
-        refuse_non_data_rows(table, log)
 
 
-def _cells(schema: Schema, table: FileTable) -> Iterator[_Cell]:
-    """Yield the cells that need a convention and fit one. The builder refuses the others."""
-    texts = {text for row in table.rows for text in row.cells.values()}
-    plain = set(filter(_NEEDS_NO_CONVENTION.fullmatch, texts))
-    for row in table.rows:
+def _cells(schema: Schema, table: FileTable, skipped: re.Pattern[str]) -> Iterator[_Cell]:
+    """Yield the numbers and dates that fit some convention, except those that match `skipped`.
+
+    Cells that fit no convention are refused later, when their field is set.
+    """
+    texts = {text for row in table.rows for name, text in row.cells.items() if name in _TYPED}
+    texts = set(filterfalse(skipped.fullmatch, texts))
+    for row in table.rows if texts else ():
         for column, text in row.cells.items():
-            if text in plain:
+            if text not in texts:
                 continue
             is_setting = schema is SETTINGS and column == "value"
             field = keyword(row.cells.get("name", "")) if is_setting else column

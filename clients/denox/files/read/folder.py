@@ -7,12 +7,12 @@ from denox.files.errors import ErrorLog, UnreadableError
 from denox.files.formats.csv_text import find_separator, parse_csv
 from denox.files.formats.decode import decode, likely_code_page, refuse_mixture, warn_of_code_page
 from denox.files.formats.paths import in_any_case, read_bytes
-from denox.files.read.table import FileTable, build_table
+from denox.files.read.table import FileTable, FileTables, build_table
 from denox.files.read.table_discovery import optional_files
 from denox.files.schema.tables import REQUIRED_SCHEMAS, SCHEMAS, Schema
 
 
-def read_folder(folder: Path, encoding: str | None, log: ErrorLog) -> dict[Schema, FileTable]:
+def read_folder(folder: Path, encoding: str | None, log: ErrorLog) -> FileTables:
     """Read all of a fleet's tables. An optional table that has no file is empty."""
     _require_folder(folder)
     present = [*REQUIRED_SCHEMAS, *optional_files(folder, log)]
@@ -38,7 +38,7 @@ def _require_folder(folder: Path) -> None:
 
 def read_csv_tables(
     folder: Path, schemas: Sequence[Schema], encoding: str | None, log: ErrorLog
-) -> dict[Schema, FileTable]:
+) -> FileTables:
     """Read these files. One that cannot be read gives an error and an incomplete, empty table."""
     tables = {schema: FileTable() for schema in schemas}
     contents = {}

@@ -3,16 +3,16 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
-from denox.files.read.table import FileTable
+from denox.files.read.table import FileTable, FileTables
 from denox.files.schema.cells import ACTION
-from denox.files.schema.tables import CATALYSTS, CURVES, OUTAGES, PLANTS, Schema
+from denox.files.schema.tables import CATALYSTS, CURVES, OUTAGES, PLANTS
 
 _WHOLE_WITH_FRACTION = re.compile(r"([0-9]+)[.,]0+")
 
 
-def unify_names(tables: Mapping[Schema, FileTable]) -> None:
+def unify_names(tables: FileTables) -> None:
     """Rewrite each reference to a plant, a catalyst or a curve to its listed spelling."""
     _unify_numbered_plants(tables)
     _unify_curve_rows(tables)
@@ -48,7 +48,7 @@ def _matcher(table: FileTable, column: str) -> Callable[[str], str]:
     return listed
 
 
-def _unify_curve_rows(tables: Mapping[Schema, FileTable]) -> None:
+def _unify_curve_rows(tables: FileTables) -> None:
     """Merge a curve's nearly equal spellings, unless plants use them to name different curves."""
     named = {row.cells["curve"] for row in tables[PLANTS].rows if "curve" in row.cells}
     uses = Counter(map(_folded, named))
@@ -62,7 +62,7 @@ def _folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def _unify_numbered_plants(tables: Mapping[Schema, FileTable]) -> None:
+def _unify_numbered_plants(tables: FileTables) -> None:
     """Read a plant that is 1 in one file and 1.0 in another as 1, unless both are listed."""
     rows = [row for table in tables.values() for row in table.rows if "plant" in row.cells]
     spelt = {row.cells["plant"] for row in rows}

@@ -1,6 +1,5 @@
 """Read a fleet from a folder, a workbook or a JSON file."""
 
-import os
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -16,19 +15,18 @@ from denox.files.errors import (
     Location,
     UnreadableError,
 )
-from denox.files.formats.decode import (
-    decode,
-)
-from denox.files.formats.paths import file_form, read_bytes
+from denox.files.formats.decode import decode
+from denox.files.formats.paths import StrPath, file_form, read_bytes
 from denox.files.notes import Notes
 from denox.files.read.builder import FleetBuilder
 from denox.files.read.conventions import Conventions, normalize_cells
 from denox.files.read.folder import read_folder
 from denox.files.read.names import unify_names
+from denox.files.read.non_data_rows import refuse_non_data_rows
 from denox.files.read.sources import SourceMap
-from denox.files.read.table import FileTable
+from denox.files.read.table import FileTable, FileTables
 from denox.files.schema.cells import keyword
-from denox.files.schema.tables import SCHEMAS, SETTING_NAMES, Schema
+from denox.files.schema.tables import SCHEMAS, SETTING_NAMES
 from denox.v1.fleet_pb2 import Fleet
 
 Overrides = Mapping[str, str | float | date | None]
@@ -46,7 +44,7 @@ class LoadedFleet:
 
 
 def read_fleet(
-    path: str | os.PathLike[str],
+    path: StrPath,
     overrides: Overrides | None = None,
     conventions: Conventions | None = None,
 ) -> Fleet:
@@ -62,11 +60,11 @@ def read_fleet(
 
 
 def load_fleet(
-    path: str | os.PathLike[str],
+    path: StrPath,
     overrides: Overrides | None = None,
     conventions: Conventions | None = None,
 ) -> LoadedFleet:
-    """Like read_fleet, but also return the sources and notes, and return the warnings unissued."""
+    """Like read_fleet, but return the warnings too, with the sources and the notes."""
     loaded = load_partial_fleet(path, overrides, conventions)
     if loaded.errors:
         raise FleetFileError(loaded.errors, loaded.warnings)
@@ -74,7 +72,7 @@ def load_fleet(
 
 
 def load_partial_fleet(
-    path: str | os.PathLike[str],
+    path: StrPath,
     overrides: Overrides | None = None,
     conventions: Conventions | None = None,
     most_errors: int = MAX_ERRORS,
@@ -101,7 +99,7 @@ def load_partial_fleet(
     return _in_sheets(loaded, path.name) if form == ".xlsx" else loaded
 
 
-def _read_tables(path: Path, conventions: Conventions, log: ErrorLog) -> dict[Schema, FileTable]:
+def _read_tables(path: Path, conventions: Conventions, log: ErrorLog) -> FileTables:
     if file_form(path):
         from denox.files.read.sheets import read_workbook
 
@@ -109,11 +107,13 @@ def _read_tables(path: Path, conventions: Conventions, log: ErrorLog) -> dict[Sc
     else:
         tables = read_folder(path, conventions.encoding, log)
     normalize_cells(tables, conventions, log)
+    for table in tables.values():
+        refuse_non_data_rows(table, log)
     unify_names(tables)
     return tables
 
 
-def _build(tables: dict[Schema, FileTable], texts: dict[str, str], log: ErrorLog) -> LoadedFleet:
+def _build(tables: FileTables, texts: dict[str, str], log: ErrorLog) -> LoadedFleet:
     builder = FleetBuilder(tables, log)
     builder.build(texts)
     return LoadedFleet(builder.fleet, builder.sources, builder.notes, ())

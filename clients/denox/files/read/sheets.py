@@ -5,13 +5,13 @@ from pathlib import Path
 from denox.files.errors import ErrorLog, Location, suggestion
 from denox.files.formats.paths import read_bytes
 from denox.files.formats.workbook import Workbook, open_workbook
-from denox.files.read.table import FileTable, build_table
+from denox.files.read.table import FileTable, FileTables, build_table
 from denox.files.read.table_discovery import warn_of_similar_names
 from denox.files.schema.cells import keyword, schema_of
 from denox.files.schema.tables import OPTIONAL_SCHEMAS, SCHEMAS, Schema
 
 
-def read_workbook(path: Path, log: ErrorLog) -> dict[Schema, FileTable]:
+def read_workbook(path: Path, log: ErrorLog) -> FileTables:
     """Read all of a fleet's tables. An optional table that has no sheet is empty."""
     tables = {schema: FileTable() for schema in SCHEMAS}
     with open_workbook(path.name, read_bytes(path)) as book:

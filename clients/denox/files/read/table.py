@@ -1,12 +1,12 @@
 """Turn rows of cells into a table with known columns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import NamedTuple
 
 from denox.files.errors import ErrorLog, Location, quoted, suggestion
-from denox.files.schema.cells import column_name, keyword
+from denox.files.schema.cells import Rows, column_name, keyword
 from denox.files.schema.tables import ASSUMED, MAX_HEAD_ROWS, REMARK, Schema
 
 MAX_ROWS = 200_000
@@ -36,7 +36,10 @@ class FileTable:
     missing: Sequence[str] = ()  # the required columns that it lacks
 
 
-def build_table(schema: Schema, rows: Iterator[tuple[int, list[str]]], log: ErrorLog) -> FileTable:
+FileTables = dict[Schema, FileTable]
+
+
+def build_table(schema: Schema, rows: Rows, log: ErrorLog) -> FileTable:
     """Find the header, and sort the cells of each row below it into their columns."""
     rows = _without_titles(schema, rows, log)
     header_number, header = next(rows, (None, []))
@@ -69,9 +72,7 @@ def build_table(schema: Schema, rows: Iterator[tuple[int, list[str]]], log: Erro
     return table
 
 
-def _without_titles(
-    schema: Schema, rows: Iterator[tuple[int, list[str]]], log: ErrorLog
-) -> Iterator[tuple[int, list[str]]]:
+def _without_titles(schema: Schema, rows: Rows, log: ErrorLog) -> Rows:
     """Skip the rows above the header, which is the first row with two known columns or more."""
     head = list(islice(rows, MAX_HEAD_ROWS))
     titles = ({column_name(cell, schema) for cell in cells[:MAX_COLUMNS]} for _, cells in head)

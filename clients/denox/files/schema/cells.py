@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 from functools import cache, lru_cache, partial
 from typing import Any
@@ -13,6 +13,8 @@ from google.protobuf.message import Message
 from denox.files.errors import quoted, suggestion
 from denox.files.schema.tables import DATE_FIELDS, FIELDS, SCHEMAS, SETPOINT_FIELDS, Schema
 from denox.v1 import fleet_pb2
+
+Rows = Iterator[tuple[int, list[str]]]  # the cells of each row, with its spreadsheet row number
 
 # A fleet repeats the same dates and numbers many times, so the parsers cache this many results.
 REMEMBERED_CELLS = 8192

@@ -1,14 +1,14 @@
 """Read the list of units from which a first fleet is estimated."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from denox.files.errors import ErrorLog, Fault, Location, UnreadableError, quoted
-from denox.files.formats.paths import file_form
+from denox.files.formats.paths import StrPath, file_form
 from denox.files.read.conventions import Conventions, normalize_cells
 from denox.files.read.folder import read_csv_tables
+from denox.files.read.non_data_rows import refuse_non_data_rows
 from denox.files.read.table import FileRow, FileTable
 from denox.files.schema.cells import CellError, parse_number
 from denox.files.schema.tables import UNITS
@@ -26,12 +26,13 @@ class Unit(NamedTuple):
 
 
 def read_units(
-    path: str | os.PathLike[str], conventions: Conventions | None = None
+    path: StrPath, conventions: Conventions | None = None
 ) -> tuple[list[Unit], list[Fault]]:
     """Return the units in a CSV file or a workbook, and the warnings. Raises FleetFileError."""
     path, conventions, log = Path(path), conventions or Conventions(), ErrorLog()
     table = _table(path, conventions, log)
     normalize_cells({UNITS: table}, conventions, log)
+    refuse_non_data_rows(table, log)
     units: dict[str, Unit] = {}
     for row in table.rows:
         name = row.cells.get("plant", "")

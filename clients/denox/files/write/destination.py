@@ -5,14 +5,13 @@ members are folders or single files, whose names match `name_pattern`.
 """
 
 import contextlib
-import os
 import re
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
 from denox.files.errors import Fault, FleetFileError, Location, UnreadableError, quoted
-from denox.files.formats.paths import file_form, in_any_case, read_bytes
+from denox.files.formats.paths import StrPath, file_form, in_any_case, read_bytes
 from denox.files.schema.cells import schema_of
 from denox.files.schema.tables import REQUIRED_SCHEMAS, SCHEMAS
 from denox.files.write.staging import exists, present, put, scratch_folder, write_new
@@ -21,7 +20,7 @@ _WITH_FORCE = "with --force (overwrite=True in Python)"
 
 
 def check_destination(
-    path: str | os.PathLike[str], overwrite: bool = False, *, name_pattern: str | None = None
+    path: StrPath, overwrite: bool = False, *, name_pattern: str | None = None
 ) -> None:
     """Raise the FleetFileError that write_fleet would, so that a long solve is not wasted.
 
@@ -49,7 +48,7 @@ def write_files(
     put(folder, files, _fleet_files(folder, name_pattern))
 
 
-def member_file(path: str | os.PathLike[str], name: str) -> Path:
+def member_file(path: StrPath, name: str) -> Path:
     """Return the file of a set's member: plans.xlsx and point-01 give plans-point-01.xlsx."""
     return Path(path).with_stem(f"{Path(path).stem}-{name}")
 
@@ -75,7 +74,7 @@ def _check_members(path: Path, overwrite: bool, name_pattern: str) -> None:
     scratch_folder(path.parent, "probe").rmdir()
 
 
-def check_file(path: str | os.PathLike[str], overwrite: bool = False) -> None:
+def check_file(path: StrPath, overwrite: bool = False) -> None:
     """Raise the FleetFileError that write_file would."""
     file, obstacle = Path(path), None
     try:
@@ -91,7 +90,7 @@ def check_file(path: str | os.PathLike[str], overwrite: bool = False) -> None:
         raise FleetFileError([Fault(Location(str(path)), obstacle)])
 
 
-def write_file(path: str | os.PathLike[str], data: bytes, overwrite: bool = False) -> None:
+def write_file(path: StrPath, data: bytes, overwrite: bool = False) -> None:
     """Write the whole file. If that fails, the old file stays as it was."""
     check_file(path, overwrite)
     file = Path(path).resolve()  # replace a symbolic link's target, not the link

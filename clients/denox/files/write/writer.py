@@ -1,6 +1,5 @@
 """Write a fleet as a folder, a workbook or a JSON file that reads back to the same message."""
 
-import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import zip_longest
@@ -10,7 +9,7 @@ from google.protobuf.message import Message
 
 from denox.files.errors import Fault, FleetFileError, Location, quoted
 from denox.files.formats.csv_text import format_csv
-from denox.files.formats.paths import file_form
+from denox.files.formats.paths import StrPath, file_form
 from denox.files.notes import Key, Notes, RowKeys
 from denox.files.schema.cells import format_field, work_cells
 from denox.files.schema.tables import (
@@ -28,13 +27,8 @@ from denox.files.schema.tables import (
     SETTINGS,
     Schema,
 )
-from denox.files.write.destination import (
-    check_destination,
-    write_file,
-    write_files,
-    write_members,
-)
-from denox.v1 import fleet_pb2
+from denox.files.write.destination import check_destination, write_file, write_files, write_members
+from denox.v1.fleet_pb2 import Fleet, Outage, Settings
 
 _WrittenRow = tuple[dict[str, str], list[str]]  # the cells by column, and the notes
 # These columns are written even if they are blank throughout, for the user to fill in.
@@ -42,8 +36,8 @@ _ALWAYS_WRITTEN = frozenset({"action", "layer", "locked", "catalyst"})
 
 
 def write_fleet(
-    fleet: fleet_pb2.Fleet,
-    path: str | os.PathLike[str],
+    fleet: Fleet,
+    path: StrPath,
     *,
     overwrite: bool = False,
     notes: Notes | None = None,
@@ -59,15 +53,15 @@ def write_fleet(
     """
     form = file_form(path)
     if form is None:
-        write_files(Path(path), _files(fleet, notes or Notes()), overwrite)
+        write_files(Path(path), _files(fleet, notes), overwrite)
         return
     check_destination(path, overwrite)
-    write_file(path, _one_file(fleet, notes or Notes(), form), overwrite)
+    write_file(path, _one_file(fleet, notes, form), overwrite)
 
 
 def write_fleets(
-    fleets: Mapping[str, tuple[fleet_pb2.Fleet, Notes | None]],
-    path: str | os.PathLike[str],
+    fleets: Mapping[str, tuple[Fleet, Notes | None]],
+    path: StrPath,
     *,
     overwrite: bool = False,
     name_pattern: str,
@@ -84,13 +78,13 @@ def write_fleets(
         if not re.fullmatch(name_pattern, name) or name in ("", "..") or Path(name).name != name:
             raise ValueError(f"{name!r} is not a folder's name that matches {name_pattern!r}")
         if form:
-            files[name] = _one_file(fleet, notes or Notes(), form)
+            files[name] = _one_file(fleet, notes, form)
         else:
-            files |= {f"{name}/{f}": data for f, data in _files(fleet, notes or Notes()).items()}
+            files |= {f"{name}/{f}": data for f, data in _files(fleet, notes).items()}
     (write_members if form else write_files)(Path(path), files, overwrite, name_pattern)
 
 
-def _one_file(fleet: fleet_pb2.Fleet, notes: Notes, form: str) -> bytes:
+def _one_file(fleet: Fleet, notes: Notes | None, form: str) -> bytes:
     if form == ".json":
         from denox.files.formats.json_text import format_json
 
@@ -100,14 +94,14 @@ def _one_file(fleet: fleet_pb2.Fleet, notes: Notes, form: str) -> bytes:
     return format_workbook(_tables(fleet, notes))
 
 
-def _files(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[str, bytes]:
+def _files(fleet: Fleet, notes: Notes | None) -> dict[str, bytes]:
     return {schema.file: format_csv(rows) for schema, rows in _tables(fleet, notes).items()}
 
 
-def _tables(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[Schema, list[list[str]]]:
+def _tables(fleet: Fleet, notes: Notes | None) -> dict[Schema, list[list[str]]]:
     """Lay the fleet out as tables of cells. An empty optional table with no notes is left out."""
     tables: dict[Schema, list[_WrittenRow]] = {schema: [] for schema in SCHEMAS}
-    keys = RowKeys()
+    keys, notes = RowKeys(), notes or Notes()
 
     def add(schema: Schema, messages: Iterable[Message], **owner: str) -> None:
         for message in messages:
@@ -131,7 +125,7 @@ def _tables(fleet: fleet_pb2.Fleet, notes: Notes) -> dict[Schema, list[list[str]
     return {
         schema: _format(schema, rows, notes)
         for schema, rows in tables.items()
-        if rows or schema not in OPTIONAL_SCHEMAS or notes.has_columns_in(schema)
+        if rows or schema not in OPTIONAL_SCHEMAS or notes.titles(schema)
     }
 
 
@@ -140,7 +134,7 @@ def _cells(schema: Schema, message: Message) -> dict[str, str]:
     return {column: format_field(message, column) for column in schema.columns if column in fields}
 
 
-def _outage_rows(plant: str, outage: fleet_pb2.Outage, notes: Notes) -> Iterator[_WrittenRow]:
+def _outage_rows(plant: str, outage: Outage, notes: Notes) -> Iterator[_WrittenRow]:
     works: list[Key] = [*map(work_cells, outage.work)] or [()]
     noted = notes.cells(OUTAGES, (plant, outage.start_date, outage.end_date), works)
     cells = _cells(OUTAGES, outage) | {"plant": plant}
@@ -149,7 +143,7 @@ def _outage_rows(plant: str, outage: fleet_pb2.Outage, notes: Notes) -> Iterator
         yield cells | dict(zip(("action", "layer"), work or (), strict=False)), note
 
 
-def _setting_rows(settings: fleet_pb2.Settings, notes: Notes) -> Iterator[_WrittenRow]:
+def _setting_rows(settings: Settings, notes: Notes) -> Iterator[_WrittenRow]:
     for name in SETTING_NAMES:
         value, note = format_field(settings, name), notes.cells(SETTINGS, (name,))[0]
         if value or any(note):

@@ -86,10 +86,11 @@ class ProblemList:
 
     def day(self, path: Path, field: str, text: str) -> int:
         """Check an ISO date. Return its ordinal, or 0 if it is invalid."""
-        if len(text) == 10 and (ordinal := _ordinal(text)):
-            return ordinal
-        self.add(path, field, _not_a_date(text))
-        return 0
+        try:
+            return _ordinal(text)
+        except ValueError as error:
+            self.add(path, field, str(error))
+            return 0
 
 
 @contextmanager
@@ -113,24 +114,15 @@ def _enum_fields(descriptor: Any) -> list[tuple[str, Any]]:
 
 @lru_cache(maxsize=1 << 15)
 def _ordinal(text: str) -> int:
-    # fromisoformat alone would also take week dates, such as 2027-W10-1.
-    if not _ISO_DATE.fullmatch(text) or not _in_years(text):
-        return 0
+    """Return a valid date's ordinal, or raise ValueError with the problem's description."""
+    if not text:
+        raise ValueError("A date is required, written as YYYY-MM-DD.")
+    if not _ISO_DATE.fullmatch(text):  # fromisoformat also takes week dates, such as 2027-W10-1
+        raise ValueError(f"{quoted(text)} is not a date written as YYYY-MM-DD.")
+    first, last = ranges.FIRST_YEAR, ranges.LAST_YEAR
+    if not first <= int(text[:4]) <= last:
+        raise ValueError(f"{quoted(text)} is not in the years {first} to {last}.")
     try:
         return date.fromisoformat(text).toordinal()
     except ValueError:
-        return 0
-
-
-def _in_years(text: str) -> bool:
-    return ranges.FIRST_YEAR <= int(text[:4]) <= ranges.LAST_YEAR
-
-
-def _not_a_date(text: str) -> str:
-    if not text:
-        return "A date is required, written as YYYY-MM-DD."
-    if not _ISO_DATE.fullmatch(text):
-        return f"{quoted(text)} is not a date written as YYYY-MM-DD."
-    if not _in_years(text):
-        return f"{quoted(text)} is not in the years {ranges.FIRST_YEAR} to {ranges.LAST_YEAR}."
-    return f"{quoted(text)} is not a day of the calendar."
+        raise ValueError(f"{quoted(text)} is not a day of the calendar.") from None

@@ -53,12 +53,18 @@ def _check_batch(
         if (entries := len(getattr(batch, column))) != pieces:
             complaint = f"It has {entries:,} entries, but work_counts add up to {pieces:,}."
             found.add(path, column, complaint)
-    if sizes is not None:
-        _check_column(found, (*path, "setpoints"), batch.setpoints, sizes.setpoints, _SETPOINTS)
-        _check_column(found, (*path, "work_outages"), batch.work_outages, sizes.outages, _OUTAGES)
-        _check_column(found, (*path, "work_slots"), batch.work_slots, sizes.slots, _SLOTS)
-        catalysts = batch.work_catalysts
-        _check_column(found, (*path, "work_catalysts"), catalysts, sizes.catalysts, _CATALYSTS)
+    if sizes is None:
+        return
+    for column, count, things in (
+        ("setpoints", sizes.setpoints, _SETPOINTS),
+        ("work_outages", sizes.outages, _OUTAGES),
+        ("work_slots", sizes.slots, _SLOTS),
+        ("work_catalysts", sizes.catalysts, _CATALYSTS),
+    ):
+        # Report only the first index that is out of range: a caller's bug usually affects them all.
+        if indexes := getattr(batch, column):
+            first = int((np.asarray(indexes) >= count).argmax())
+            _check_index(found, (*path, column), first, indexes[first], count, things)
 
 
 def check_plant_search(
@@ -90,15 +96,6 @@ def check_plant_search(
             _check_index(found, here, "outage", work.outage, *outages)
             _check_index(found, here, "slot", work.slot, own.slots, _SLOTS)
             _check_index(found, here, "catalyst", work.catalyst, own.catalysts, _CATALYSTS)
-
-
-def _check_column(
-    found: ProblemList, path: Path, column: Sequence[int], count: int, things: str
-) -> None:
-    """Report only the first index that is out of range, as a caller's bug usually affects all."""
-    if column:
-        first = int((np.asarray(column) >= count).argmax())
-        _check_index(found, path, first, column[first], count, things)
 
 
 def _check_index(
