@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import grpc
 
-from denox.rpc.status_details import asked_delay, details_of
+from denox.rpc.status_details import UPGRADE_NEEDED, asked_delay, details_of
 
 if TYPE_CHECKING:
     from denox.v1.jobs_pb2 import Job
@@ -100,6 +100,8 @@ def translate(error: grpc.RpcError, server: str | None) -> DenoxError:
         return NotAuthenticatedError(f"TLS with {who} failed: {details}")
     if code == grpc.StatusCode.RESOURCE_EXHAUSTED and asked_delay(error) is not None:
         return UnavailableError(f"{who} is full: {details}")
+    if any(info.reason == UPGRADE_NEEDED for info in details_of(error, "ErrorInfo")):
+        return DenoxError(f"{who} refused: {details}")
     kind, words = _KINDS.get(code, (DenoxError, f"answered {code.name}"))
     return kind(f"{who} {words}: {details}")
 

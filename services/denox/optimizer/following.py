@@ -11,6 +11,7 @@ from denox.api.problems import InvalidRequestError, Problem
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.operations import OPERATIONS, mark_cancelled
+from denox.rpc.unknown_fields import refuse_unknown_fields
 from denox.v1.follow_pb2 import FollowRequest, FollowResponse
 from denox.v1.solve_pb2 import SolveProgress
 
@@ -25,6 +26,7 @@ class Follower(SolveCallback):
 
     def __init__(self, requests: Iterator[FollowRequest]) -> None:
         first = next(requests, FollowRequest())
+        refuse_unknown_fields(first, "optimizer")
         kind = first.WhichOneof("request") or "stop"
         if kind == "stop":
             problem = Problem("request", "The first message must say what to do.")

@@ -1,15 +1,16 @@
-"""How a servicer's exceptions become gRPC statuses, on either transport."""
+"""Turns a servicer's exceptions into gRPC statuses, in the same way on both transports."""
 
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import grpc
+from grpc import StatusCode
 
 from denox.api.problems import InvalidRequestError, Problem
 from denox.rpc.deadline import Deadline
-from denox.rpc.status_details import asked_delay
+from denox.rpc.status_details import UPGRADE_NEEDED, asked_delay
 
 ERROR_DOMAIN = "denox"
 
@@ -22,31 +23,26 @@ _DESCRIPTION_BYTES = 500
 _FRAMING_BYTES = 10
 
 _DOWNSTREAM_FAULTS = {
-    grpc.StatusCode.UNAVAILABLE: "cannot be reached",
-    grpc.StatusCode.DEADLINE_EXCEEDED: "did not answer in time",
-    grpc.StatusCode.CANCELLED: "was told to stop",
-    grpc.StatusCode.RESOURCE_EXHAUSTED: "has no room for the call",
+    StatusCode.UNAVAILABLE: "cannot be reached",
+    StatusCode.DEADLINE_EXCEEDED: "did not answer in time",
+    StatusCode.CANCELLED: "was told to stop",
+    StatusCode.RESOURCE_EXHAUSTED: "has no room for the call",
 }
 
 _log = logging.getLogger(__name__)
 
 
-class StatusError(grpc.RpcError, grpc.Call):
-    """A call that ended badly. A servicer may raise one to answer with that very status."""
+class StatusError(grpc.RpcError):
+    """The status of a failed call. A servicer may raise one to answer with exactly that status."""
 
-    def __init__(
-        self,
-        code: grpc.StatusCode,
-        message: str,
-        trailers: Sequence[tuple[str, str | bytes]] = (),
-    ) -> None:
+    def __init__(self, code: StatusCode, message: str, trailers: Sequence[Any] = ()) -> None:
         super().__init__(code, message, tuple(trailers))
         self._code, self._message, self._trailers = code, message, tuple(trailers)
 
     def __str__(self) -> str:
         return f"{self._code.name}: {self._message}"
 
-    def code(self) -> grpc.StatusCode:
+    def code(self) -> StatusCode:
         return self._code
 
     def details(self) -> str:
@@ -58,71 +54,81 @@ class StatusError(grpc.RpcError, grpc.Call):
     def initial_metadata(self) -> Any:
         return ()
 
-    def is_active(self) -> bool:
-        return False
-
-    def time_remaining(self) -> float:
-        return 0.0
-
-    def cancel(self) -> bool:
-        return False
-
-    def add_callback(self, callback: Callable[[], None]) -> bool:
-        return False
-
 
 class DownstreamError(StatusError):
     """A failed call from one service to another."""
 
     service = "service"
-    dropped = False  # The replica died while at work on the call.
+    dropped = False  # Whether the replica died while it was working on the call.
+
+
+def service_name(path: str) -> str:
+    """Return what messages call a method's service: "simulator" for /x.SimulatorService/Score."""
+    name = path.split("/")[1].rpartition(".")[2].removesuffix("Service").lower()
+    return "optimizer" if name == "job" else name
 
 
 def check_running(deadline: Deadline) -> None:
-    """Raise what gRPC would for a call with this deadline."""
+    """If the deadline has passed or was cancelled, raise the status that gRPC would give."""
     if time.monotonic() >= deadline.at:
-        raise StatusError(grpc.StatusCode.DEADLINE_EXCEEDED, "Deadline Exceeded")
+        raise StatusError(StatusCode.DEADLINE_EXCEEDED, "Deadline Exceeded")
     if deadline.cancelled():
-        raise StatusError(grpc.StatusCode.CANCELLED, "The call was cancelled.")
+        raise StatusError(StatusCode.CANCELLED, "The call was cancelled.")
 
 
 def busy(message: str, retry_seconds: float) -> StatusError:
-    """RESOURCE_EXHAUSTED, with the delay after which the call is worth repeating."""
-    code = grpc.StatusCode.RESOURCE_EXHAUSTED
-    return _with_details(code, message, "BUSY", {}, retry_seconds=retry_seconds)
+    """Return RESOURCE_EXHAUSTED, with the delay after which the call is worth repeating."""
+    return _with_details(StatusCode.RESOURCE_EXHAUSTED, message, "BUSY", delay=retry_seconds)
 
 
 def stopping() -> StatusError:
-    return _with_details(grpc.StatusCode.UNAVAILABLE, "The server is stopping.", "STOPPING", {})
+    return _with_details(StatusCode.UNAVAILABLE, "The server is stopping.", "STOPPING")
 
 
 def unauthenticated(message: str) -> StatusError:
-    return _with_details(grpc.StatusCode.UNAUTHENTICATED, message, "UNAUTHENTICATED", {})
+    return _with_details(StatusCode.UNAUTHENTICATED, message, "UNAUTHENTICATED")
+
+
+def upgrade_needed(service: str, field: str) -> StatusError:
+    message = f"The {service} needs upgrading: it does not know {field}, and will not ignore it."
+    return _with_details(StatusCode.FAILED_PRECONDITION, message, UPGRADE_NEEDED, service=service)
 
 
 def translate(error: Exception, method: str) -> StatusError:
-    """The status that the caller of `method` gets when its servicer raises `error`."""
+    """Return the status that the caller of `method` gets when its servicer raises `error`."""
     if isinstance(error, InvalidRequestError):
         return _invalid_argument(error.problems)
-    if isinstance(error, StatusError) and not isinstance(error, DownstreamError):
+    if isinstance(error, DownstreamError):
+        if status := _downstream_failure(error):
+            return status
+    elif isinstance(error, StatusError):
         return error
-    if isinstance(error, grpc.RpcError) and error.code() in _DOWNSTREAM_FAULTS:
-        service = error.service if isinstance(error, DownstreamError) else "service called"
-        message = f"The {service} {_DOWNSTREAM_FAULTS[error.code()]}: {error.details()}"
-        facts = {"service": service}
-        delay = asked_delay(error) if isinstance(error, StatusError) else None
-        return _with_details(error.code(), message, "DOWNSTREAM_FAILED", facts, retry_seconds=delay)
-    if isinstance(error, DownstreamError) and error.code() == grpc.StatusCode.UNAUTHENTICATED:
-        # Passed on as it is, it would blame the caller's own token.
-        message = f"The {error.service} refuses the optimizer: check its --replica-token-file."
-        code = grpc.StatusCode.UNAVAILABLE
-        return _with_details(code, message, "DOWNSTREAM_FAILED", {"service": error.service})
     _log.error("%s failed", method, exc_info=error)
     message = f"{method} met a fault in denox ({type(error).__name__}). The log has the cause."
-    return _with_details(grpc.StatusCode.INTERNAL, message, "INTERNAL", {})
+    return _with_details(StatusCode.INTERNAL, message, "INTERNAL")
+
+
+def _downstream_failure(error: DownstreamError) -> StatusError | None:
+    code, service = error.code(), error.service
+    if code == StatusCode.FAILED_PRECONDITION:  # It already says which service needs upgrading.
+        return StatusError(code, error.details(), error.trailing_metadata())
+    # Passed on as they are, the next two codes would blame the caller's own token or request.
+    if code == StatusCode.UNAUTHENTICATED:
+        code = StatusCode.UNAVAILABLE
+        message = f"The {service} refuses the optimizer: check its --replica-token-file."
+    elif code == StatusCode.INVALID_ARGUMENT:  # For example, it does not know an enum's new value.
+        code = StatusCode.INTERNAL
+        message = f"The {service} may need upgrading. It refuses this request: {error.details()}"
+    elif code in _DOWNSTREAM_FAULTS:
+        message = f"The {service} {_DOWNSTREAM_FAULTS[code]}: {error.details()}"
+    else:
+        return None
+    delay = asked_delay(error)
+    return _with_details(code, message, "DOWNSTREAM_FAILED", delay=delay, service=service)
 
 
 def _invalid_argument(problems: Sequence[Problem]) -> StatusError:
+    """List as many of the problems as fit in the trailers, and count the rest."""
     shown: list[Problem] = []
     room = _VIOLATIONS_BYTES
     for field, description in problems:
@@ -137,32 +143,31 @@ def _invalid_argument(problems: Sequence[Problem]) -> StatusError:
         tail += f", of which {left_out} are left out of the details)" if left_out else ")"
     first = ": ".join(filter(None, shown[0])) if shown else "The request is not valid."
     message = _clip(first, _MESSAGE_BYTES - len(tail)) + tail
-    counts = {"problems": str(len(problems)), "left_out": str(left_out)}
-    code = grpc.StatusCode.INVALID_ARGUMENT
-    return _with_details(code, message, "INVALID_REQUEST", counts, shown)
+    facts = {"problems": str(len(problems)), "left_out": str(left_out)}
+    return _with_details(
+        StatusCode.INVALID_ARGUMENT, message, "INVALID_REQUEST", shown, None, **facts
+    )
 
 
 def _with_details(
-    code: grpc.StatusCode,
+    code: StatusCode,
     message: str,
     reason: str,
-    facts: dict[str, str],
-    problems: Sequence[Problem] = (),
-    retry_seconds: float | None = None,
+    shown: Sequence[Problem] = (),
+    delay: float | None = None,
+    **facts: str,
 ) -> StatusError:
-    # Imported here, so that a call that succeeds never pays for them.
+    # These are imported here, so that a call that succeeds does not load them.
     from google.rpc import error_details_pb2, status_pb2
     from grpc_status import rpc_status
 
     status = status_pb2.Status(code=code.value[0], message=_clip(message, _MESSAGE_BYTES))
-    if problems:
-        bad_request = error_details_pb2.BadRequest()
-        for field, description in problems:
-            bad_request.field_violations.add(field=field, description=description)
-        status.details.add().Pack(bad_request)
-    if retry_seconds is not None:
+    if shown:
+        violations = [problem._asdict() for problem in shown]
+        status.details.add().Pack(error_details_pb2.BadRequest(field_violations=violations))
+    if delay is not None:
         retry = error_details_pb2.RetryInfo()
-        retry.retry_delay.FromMilliseconds(round(1000 * retry_seconds))
+        retry.retry_delay.FromMilliseconds(round(1000 * delay))
         status.details.add().Pack(retry)
     info = error_details_pb2.ErrorInfo(reason=reason, domain=ERROR_DOMAIN, metadata=facts)
     status.details.add().Pack(info)

@@ -7,8 +7,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-import grpc
-
 from denox.jobs.queue.restarts import better_interim, is_worse_than_earlier
 from denox.jobs.results import is_complete, kind_of, partial_result, progress_of
 from denox.jobs.store.errors import StoreDownError
@@ -19,6 +17,7 @@ from denox.rpc.deadline import Deadline
 from denox.rpc.errors import translate
 from denox.rpc.retry import retry
 from denox.rpc.telemetry import logs
+from denox.rpc.unknown_fields import refuse_unknown_fields
 from denox.v1.jobs_pb2 import Job, SubmitJobRequest
 from denox.v1.solve_pb2 import STOP_REASON_CANCELLED, STOP_REASON_TIME_LIMIT, SolveProgress
 
@@ -76,6 +75,8 @@ class Run:
         """Returns the write that ends this attempt."""
         queue, lease = self._queue, self.lease
         try:
+            # A newer optimizer on the same store may have accepted the job.
+            refuse_unknown_fields(self._request, "optimizer")
             result = self._attempt.result(self._wake)
         except AbandonedError:
             return partial(queue.release, lease)
@@ -86,7 +87,7 @@ class Run:
                 return partial(queue.release, lease)
             return partial(queue.crash, lease, str(crash))
         except Exception as error:
-            status: grpc.Call = translate(error, "The job")
+            status = translate(error, "The job")
             return partial(queue.fail, lease, status.code().value[0], status.details())
         return partial(queue.finish, lease, *self._outcome(result))
 

@@ -67,7 +67,9 @@ class Attempt:
             request.SerializeToString(), job_id, deadline.at, follower is not None
         )
         self._follower = follower or SolveCallback()
-        self._seconds = getattr(request, self._kind).options.time_limit_seconds or math.inf
+        # A job of a kind that this version does not know has no options. It fails before it runs.
+        work = getattr(request, self._kind, solve_pb2.SolveRequest())
+        self._seconds = work.options.time_limit_seconds or math.inf
         self._began_at = self._asked_at = math.inf
         self._next_memory_check = 0.0
         self._unmerged: list[Job] = []

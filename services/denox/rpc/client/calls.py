@@ -1,8 +1,6 @@
-"""Calls between services: each has a timeout, and ends when its caller's call does."""
+"""Calls between services. Each has a timeout, and ends when the call being served does."""
 
-import math
 import threading
-import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from itertools import islice
@@ -14,7 +12,7 @@ from denox.rpc.admission_ack import was_dropped
 from denox.rpc.client.in_process import InProcessStream, InProcessUnary
 from denox.rpc.client.replicas import ReplicatedMethod
 from denox.rpc.deadline import Deadline
-from denox.rpc.errors import DownstreamError, check_running
+from denox.rpc.errors import DownstreamError, check_running, service_name
 from denox.rpc.telemetry import logs
 
 if TYPE_CHECKING:
@@ -28,12 +26,11 @@ Response = TypeVar("Response")
 
 
 def deadline_of(context: grpc.ServicerContext) -> Deadline:
-    """The deadline of the call being served. It is cancelled when the caller goes away."""
+    """Return the deadline of the call being served. It is cancelled when the caller goes away."""
     remaining: float | None = context.time_remaining()
     # gRPC reports a call without a deadline as having billions of years.
-    unlimited = remaining is None or remaining > 1e9
-    at = math.inf if remaining is None or unlimited else time.monotonic() + remaining
-    return Deadline(at, lambda: not context.is_active())
+    seconds = None if remaining is None or remaining > 1e9 else remaining
+    return Deadline(cancelled=lambda: not context.is_active()).within(seconds)
 
 
 def call(
@@ -41,7 +38,7 @@ def call(
 ) -> Response:
     """Make a unary call. Past the deadline it raises a grpc.RpcError, on either transport."""
     deadline = deadline.within(LONGEST_CALL_SECONDS)
-    with _naming_service(request, deadline):
+    with _naming_service(method, deadline):
         check_running(deadline)
         if isinstance(method, InProcessUnary):
             response: Response = method.until(request, deadline)
@@ -55,7 +52,7 @@ def stream(
 ) -> Generator[Response, None, None]:
     """Make a server-streaming call. Closing the iterator cancels it."""
     deadline = deadline.within(LONGEST_CALL_SECONDS)
-    with _naming_service(request, deadline):
+    with _naming_service(method, deadline):
         check_running(deadline)
         if isinstance(method, InProcessStream):
             yield from method.until(request, deadline)
@@ -115,17 +112,16 @@ def _watch(running: Any, deadline: Deadline, ended: threading.Event) -> None:
 
 
 @contextmanager
-def _naming_service(request: "Message", deadline: Deadline) -> Iterator[None]:
-    """Put the name of the service that takes `request` on any error of the call."""
+def _naming_service(method: object, deadline: Deadline) -> Iterator[None]:
+    """Turn any error of the call into a DownstreamError that names the service called."""
     try:
         yield
     except grpc.RpcError as error:
         code = error.code()
         if code == grpc.StatusCode.CANCELLED and not deadline.expired:
-            code = grpc.StatusCode.UNAVAILABLE  # Nobody here cancelled: the other side stopped.
+            code = grpc.StatusCode.UNAVAILABLE  # We did not cancel it, so the other side stopped.
         trailers: Any = error.trailing_metadata() if code == error.code() else ()
         named = DownstreamError(code, error.details() or "", trailers or ())
         named.dropped = was_dropped(error)
-        for name in request.DESCRIPTOR.file.services_by_name:
-            named.service = name.removesuffix("Service").lower()
+        named.service = service_name(getattr(method, "path", "/service"))
         raise named from error

@@ -1,7 +1,7 @@
-"""A gRPC channel that hands messages straight to servicers in this process.
+"""A gRPC channel that passes messages straight to servicers in this process.
 
-A call runs in its caller's thread, so an interrupt stops the work. Messages are shared, not
-copied: a servicer must not change its request.
+A call runs in its caller's thread, so Ctrl-C stops the work. Messages are shared, not copied, so a
+servicer must not modify its request.
 """
 
 import functools
@@ -9,16 +9,18 @@ import math
 import threading
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, NoReturn, Self
+from typing import Any
 
 import grpc
 
+from denox.rpc.client.base_channel import BaseChannel
 from denox.rpc.deadline import Deadline
-from denox.rpc.errors import StatusError, check_running, translate
+from denox.rpc.errors import StatusError, check_running, service_name, translate
+from denox.rpc.unknown_fields import refuse_unknown_fields
 
 
 class InProcessContext:
-    """The part of grpc.ServicerContext that means something without a network."""
+    """The parts of grpc.ServicerContext that apply without a network."""
 
     def __init__(self, deadline: Deadline, closed: threading.Event) -> None:
         self._ended = False
@@ -35,24 +37,36 @@ class InProcessContext:
     def cancel(self) -> None:
         self._ended = True
 
-    def abort(self, code: grpc.StatusCode, details: str) -> NoReturn:
-        raise StatusError(code, details)
 
+class InProcessUnary:
+    """A stub's unary method. It blocks, and has no `future`: call it from a thread for that."""
 
-class _InProcessMethod:
     def __init__(self, channel: "InProcessChannel", path: str) -> None:
-        self._channel, self._path = channel, path
+        self._channel, self.path = channel, path
+
+    def __call__(self, request: Any, timeout: float | None = None, **_: object) -> Any:
+        return self.until(request, Deadline().within(timeout))
+
+    def until(self, request: Any, deadline: Deadline) -> Any:
+        """Make the call under a Deadline, which unlike a timeout can also cancel it."""
+        return self._start(request, InProcessContext(deadline, self._channel.closed))
+
+    def _start(self, request: Any, context: InProcessContext) -> Any:
+        with self._serving(request, context) as answer:
+            return answer
 
     @contextmanager
-    def _serving(
-        self, context: InProcessContext
-    ) -> Iterator[Callable[[Any, InProcessContext], Any]]:
+    def _serving(self, request: Any, context: InProcessContext) -> Iterator[Any]:
+        """Give the servicer's response, or its iterator of responses, and translate its errors."""
+        _, service, method = self.path.split("/")
         try:
             check_running(context.deadline)
-            yield self._channel.handler(self._path)
+            if not isinstance(request, Iterator):  # Follow checks its own first message.
+                refuse_unknown_fields(request, service_name(self.path))
+            yield getattr(self._channel.servicer(service), method)(request, context)
             check_running(context.deadline)
         except Exception as error:
-            status = translate(error, self._path)
+            status = translate(error, self.path)
             if status is error:
                 raise
             raise status from error
@@ -60,57 +74,30 @@ class _InProcessMethod:
             context.cancel()
 
 
-class InProcessUnary(_InProcessMethod):
-    """A unary method of a stub. It blocks: for a future, call it from a thread."""
+class InProcessStream(InProcessUnary):
+    """A stub's streaming method. The servicer runs only as its responses are read."""
 
-    def __call__(self, request: Any, timeout: float | None = None, **_: object) -> Any:
-        return self.until(request, Deadline().within(timeout))
-
-    def until(self, request: Any, deadline: Deadline) -> Any:
-        context = InProcessContext(deadline, self._channel.closed)
-        with self._serving(context) as handler:
-            return handler(request, context)
-
-
-class InProcessStream(_InProcessMethod):
-    """A streaming method of a stub. The servicer runs as its responses are read."""
-
-    def __call__(self, request: Any, timeout: float | None = None, **_: object) -> "Responses":
-        return self.until(request, Deadline().within(timeout))
-
-    def until(self, request: Any, deadline: Deadline) -> "Responses":
-        context = InProcessContext(deadline, self._channel.closed)
+    def _start(self, request: Any, context: InProcessContext) -> "Responses":
         return Responses(self._respond(request, context), context)
 
     def _respond(self, request: Any, context: InProcessContext) -> Generator[Any, None, None]:
-        with self._serving(context) as handler:
-            for response in handler(request, context):
+        with self._serving(request, context) as responses:
+            for response in responses:
                 check_running(context.deadline)
                 yield response
 
 
-class Responses:
-    """The responses of a streaming call, which any thread may cancel."""
+class Responses(Iterator[Any]):
+    """The responses of a streaming call. Any thread may `cancel` it, and its reader `close` it."""
 
     def __init__(self, responses: Generator[Any, None, None], context: InProcessContext) -> None:
-        self._responses, self._context = responses, context
-
-    def __iter__(self) -> "Responses":
-        return self
+        self._responses, self.close, self.cancel = responses, responses.close, context.cancel
 
     def __next__(self) -> Any:
         return next(self._responses)
 
-    def cancel(self) -> bool:
-        was_active = self._context.is_active()
-        self._context.cancel()
-        return was_active
 
-    def close(self) -> None:
-        self._responses.close()
-
-
-class InProcessChannel(grpc.Channel):
+class InProcessChannel(BaseChannel):
     """Serves each service, by its full name, from a servicer that is made at its first call."""
 
     def __init__(self, makers: Mapping[str, Callable[[], object]]) -> None:
@@ -119,14 +106,10 @@ class InProcessChannel(grpc.Channel):
         self._making = threading.RLock()
 
     def servicer(self, service: str) -> object:
-        with self._making:
-            return self._servicers[service]()
-
-    def handler(self, path: str) -> Any:
-        _, service, method = path.split("/")
         if service not in self._servicers:
             raise StatusError(grpc.StatusCode.UNIMPLEMENTED, f"{service} is not served here.")
-        return getattr(self.servicer(service), method)
+        with self._making:
+            return self._servicers[service]()
 
     def unary_unary(self, method: str, *_: Any, **__: Any) -> Any:
         return InProcessUnary(self, method)
@@ -134,27 +117,8 @@ class InProcessChannel(grpc.Channel):
     def unary_stream(self, method: str, *_: Any, **__: Any) -> Any:
         return InProcessStream(self, method)
 
-    def stream_unary(self, method: str, *_: Any, **__: Any) -> NoReturn:
-        raise TypeError(f"{method} streams its requests, which needs a network channel.")
-
-    def stream_stream(self, method: str, *_: Any, **__: Any) -> Any:
-        return InProcessStream(self, method)
-
-    def subscribe(
-        self, callback: Callable[[grpc.ChannelConnectivity], None], try_to_connect: bool = False
-    ) -> None:
-        state = grpc.ChannelConnectivity
-        callback(state.SHUTDOWN if self.closed.is_set() else state.READY)
-
-    def unsubscribe(self, callback: Callable[[grpc.ChannelConnectivity], None]) -> None:
-        """Nothing is kept: a subscriber hears the state once, as it subscribes."""
+    stream_stream = unary_stream
 
     def close(self) -> None:
-        """Cancel the calls under way, and any made later."""
+        """Cancel the calls under way, and any that are made later."""
         self.closed.set()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()

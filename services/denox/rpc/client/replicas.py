@@ -1,7 +1,8 @@
 """One channel over a list of replicas.
 
-gRPC's own lists take only numbers, and check every certificate against one name. Here each entry
-has a channel of its own, so its name is looked up again, and is the one its certificate must have.
+gRPC's own address lists take only IP addresses, and check every certificate against one name. Here
+each entry has its own channel, so its name is resolved again when needed, and its certificate must
+carry that name.
 """
 
 import itertools
@@ -9,19 +10,22 @@ import random
 import threading
 import time
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn, Self
+from operator import methodcaller
+from typing import Any
 
 import grpc
 
 from denox.rpc.admission_ack import was_dropped
+from denox.rpc.client.base_channel import BaseChannel
 from denox.rpc.retry import Result, retry
 
-# After failed look-ups gRPC waits up to two minutes for the next. A new channel does not.
+# After failed DNS look-ups gRPC waits up to two minutes before the next, but a new channel looks up
+# at once. So an entry that has failed for this long gets a new channel.
 RENEW_SECONDS = 15.0
 
 
 class _Entry:
-    """The channel of one entry, replaced when it keeps failing."""
+    """The channel to one entry of the list. It is replaced when it keeps failing."""
 
     def __init__(self, open_channel: Callable[[], grpc.Channel]) -> None:
         self._open, self._lock = open_channel, threading.Lock()
@@ -37,7 +41,8 @@ class _Entry:
             now = time.monotonic()
             since = self._failing_since = self._failing_since or now
             if now - since > RENEW_SECONDS and not self._closed:
-                # The one in use is closed next time, when no thread is about to call on it.
+                # Another thread may be about to call on the current channel, so that one is closed
+                # only at the next renewal.
                 if self._retired is not self.channel:
                     self._retired.close()
                 self._retired, self.channel, self._failing_since = self.channel, self._open(), None
@@ -50,12 +55,10 @@ class _Entry:
 
 
 class ReplicatedMethod:
-    """A method of a stub. Called as it is, it goes to the entry whose turn it is."""
+    """A stub's method, whose calls go to the entries in round-robin order."""
 
-    def __init__(
-        self, in_turn: Callable[[], list[_Entry]], method_on: Callable[[grpc.Channel], Any]
-    ) -> None:
-        self._in_turn, self._method_on = in_turn, method_on
+    def __init__(self, in_turn: Callable[[], list[_Entry]], path: str, method_on: methodcaller):
+        self._in_turn, self.path, self._method_on = in_turn, path, method_on
 
     def __call__(self, request: Any, **options: Any) -> Any:
         return self.first_available(lambda method: method(request, **options))
@@ -64,7 +67,7 @@ class ReplicatedMethod:
         return self.first_available(lambda method: method.future(request, **options))
 
     def first_available(self, attempt: Callable[[Any], Result]) -> Result:
-        """Try each entry, from the one whose turn it is. One that is down fails at once."""
+        """Try each entry, from the one whose turn it is. An entry that is down fails at once."""
         untried = self._in_turn()
 
         def call_next() -> Result:
@@ -85,33 +88,26 @@ class ReplicatedMethod:
         return retry(call_next, grpc.RpcError, fail_over)
 
 
-class Replicas(grpc.Channel):
+class Replicas(BaseChannel):
     def __init__(self, openers: Sequence[Callable[[], grpc.Channel]]) -> None:
         self._entries = [_Entry(opener) for opener in openers]
-        # Or every worker's first call would go to the same replica.
+        # The start is random, or every worker's first call would go to the same replica.
         self._turns = itertools.count(random.randrange(len(openers)))
 
     def _in_turn(self) -> list[_Entry]:
         first = next(self._turns) % len(self._entries)
         return self._entries[first:] + self._entries[:first]
 
-    def unary_unary(self, *method: Any, **coding: Any) -> Any:
-        return ReplicatedMethod(self._in_turn, lambda one: one.unary_unary(*method, **coding))
+    def unary_unary(self, method: str, *coders: Any, **options: Any) -> Any:
+        method_on = methodcaller("unary_unary", method, *coders, **options)
+        return ReplicatedMethod(self._in_turn, method, method_on)
 
-    def unary_stream(self, *method: Any, **coding: Any) -> Any:
-        return ReplicatedMethod(self._in_turn, lambda one: one.unary_stream(*method, **coding))
+    def unary_stream(self, method: str, *coders: Any, **options: Any) -> Any:
+        method_on = methodcaller("unary_stream", method, *coders, **options)
+        return ReplicatedMethod(self._in_turn, method, method_on)
 
-    def _unsupported(self, *_: Any, **__: Any) -> NoReturn:
-        raise TypeError("A channel to replicas makes only calls with one request.")
-
-    stream_unary = stream_stream = subscribe = unsubscribe = _unsupported
+    stream_stream = BaseChannel._unsupported
 
     def close(self) -> None:
         for entry in self._entries:
             entry.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()

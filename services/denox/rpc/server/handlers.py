@@ -16,12 +16,13 @@ from google.protobuf.message import DecodeError, Message
 from denox.api.problems import InvalidRequestError, Problem
 from denox.rpc.admission_ack import ADMISSION_ACK
 from denox.rpc.client.calls import deadline_of
-from denox.rpc.errors import StatusError, check_running, stopping, translate
+from denox.rpc.errors import StatusError, check_running, service_name, stopping, translate
 from denox.rpc.security.callers import CallContext, identify
 from denox.rpc.security.tokens import Tokens
 from denox.rpc.server.admission import ConcurrencyLimit
 from denox.rpc.telemetry import logs
 from denox.rpc.telemetry.metrics import call_type
+from denox.rpc.unknown_fields import refuse_unknown_fields
 
 if TYPE_CHECKING:
     from denox.rpc.telemetry.prometheus import Recorder
@@ -97,7 +98,9 @@ class Handler:
             request = next(requests)
         except (StopIteration, grpc.RpcError):
             raise StatusError(grpc.StatusCode.CANCELLED, "No request arrived.") from None
-        return self._parse(request)
+        message = self._parse(request)
+        refuse_unknown_fields(message, service_name(self._path))
+        return message
 
     def _parse(self, request: bytes) -> Message:
         try:
@@ -123,8 +126,6 @@ class Handler:
                 # caller's clock may have a moment left.
                 check_running(deadline_of(call.context))
             except Exception as error:
-                if context.code() is not None:  # The servicer has aborted the call itself.
-                    raise
                 with logs.job(call.job_id):
                     status = translate(error, self._path)
                 if status.code() == grpc.StatusCode.CANCELLED and self._limit.cancelling():
