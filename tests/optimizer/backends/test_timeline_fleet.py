@@ -8,6 +8,6 @@ def test_plants_of_several_fleets_bring_their_own_tables_and_get_names_that_diff
         return Fleet(plants=[{"plant": "North", "curve": curve}], curves=tables)
 
     sources = [alone("a"), alone("b"), alone("a")]
-    posed = as_one_fleet(sources, [source.plants[0] for source in sources])
-    assert [plant.plant for plant in posed.plants] == ["0", "1", "2"]
-    assert [table.curve for table in posed.curves] == ["a", "b"]
+    merged = as_one_fleet(sources, [source.plants[0] for source in sources])
+    assert [plant.plant for plant in merged.plants] == [f"North (copy {at})" for at in range(3)]
+    assert [table.curve for table in merged.curves] == ["a", "b"]

@@ -14,16 +14,15 @@ from tests.optimizer.mip.knapsacks import knapsack, packing
 SEEDS = sorted({115, 692, *range(int(os.environ.get("DENOX_KNAPSACKS", "16")))})
 
 
-def assert_true_answer(solver, case, gap=0.0, cutoff=None):
+def assert_true_answer(solver, case, gap=0.0, cutoff=math.inf):
     found = solver.solve(case.program, Deadline(), absolute_gap=gap, cutoff=cutoff)
-    ceiling = math.inf if cutoff is None else cutoff
     assert found.bound <= case.optimum
     if found.values is not None:
         assert set(found.values[case.program.integers]) <= {0, 1}
-        assert case.loose_optimum - 1e-6 <= found.objective < ceiling
+        assert case.loose_optimum - 1e-6 <= found.objective < cutoff
     if found.status is Status.INFEASIBLE:
         assert found.values is None
-        assert found.bound == pytest.approx(ceiling, rel=1e-7, abs=1e-6)
+        assert found.bound == pytest.approx(cutoff, rel=1e-7, abs=1e-6)
     elif found.status is Status.OPTIMAL:
         assert found.objective - found.bound <= gap + 1e-6 + 1e-7 * abs(found.objective)
     return found.status

@@ -1,54 +1,55 @@
-"""What a method works with: the simulator, the generator and the solver, each timed."""
+"""The simulator, the generator and the MIP solver as a method sees them: timed, and checked."""
 
 import math
 from collections import defaultdict
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from functools import partial
 
 import grpc
 
-from denox.api.convert.batches import write_schedules
+from denox.api.convert.batches import read_schedules, write_schedules
 from denox.api.convert.fleets import with_plants
 from denox.api.convert.pool import is_pooled
+from denox.model.arrays import Floats
 from denox.model.schedules import Schedule
 from denox.model.timelines import Timeline
+from denox.optimizer.backends import cross_checks
 from denox.optimizer.backends.retries import Retries
 from denox.optimizer.backends.spreading import spread
 from denox.optimizer.backends.statistics import StatisticsRecorder
-from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
+from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder, as_one_fleet
 from denox.optimizer.core.callback import SolveCallback
-from denox.optimizer.core.columns import Column, signed_figures
+from denox.optimizer.core.checks import EVENT_SIMULATOR, GENERATOR, SIMULATOR, check_bound
+from denox.optimizer.core.columns import FIGURE_NAMES, Column, as_prices, feasible_among
+from denox.optimizer.core.plans import planned_plants
+from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.mip import Solver
 from denox.rpc.client.calls import Request, Response, call, stream
 from denox.rpc.client.in_process import InProcessUnary
 from denox.rpc.deadline import Deadline
+from denox.rpc.errors import DownstreamError
+from denox.v1 import simulator_pb2
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.flow_pb2 import EdgesRequest, EdgesResponse
 from denox.v1.generator_pb2 import PlantSearch, SearchRequest, SearchResponse, SearchResult
 from denox.v1.generator_pb2_grpc import GeneratorServiceStub
 from denox.v1.plan_pb2 import Plan
-from denox.v1.simulator_pb2 import (
-    RunSamplesRequest,
-    RunSamplesResponse,
-    ScoreRequest,
-    Scores,
-    SimulateRequest,
-)
+from denox.v1.simulator_pb2 import RunSamplesRequest, RunSamplesResponse, ScoreRequest, Scores
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 from denox.v1.solve_pb2 import Statistics
 
 _CALLS_AT_ONCE = 8
 TIMELINES_AT_ONCE = 1_000
-# Fewer are not worth a call of their own.
+# Fewer plants than this are not worth a call of their own.
 _FEWEST_SEARCHED_PLANTS, _FEWEST_SCORED_PLANTS = 3, 64
 
 
 class Backends:
-    """For one request. Calls end at its deadline, which is later than a solve's time limit.
+    """Serves one request. Calls end at its deadline, which is later than a solve's time limit.
 
-    Threads may share it. Time counts once, however many of them wait for a service.
+    Threads may share it. Waiting time counts once, however many of them wait for a service.
     """
 
     def __init__(
@@ -67,15 +68,37 @@ class Backends:
         self._solver_seconds = 0.0
 
     def limit_time(self, seconds: float | None) -> Deadline:
-        """When the solve must stop, and make do with what it has."""
+        """Return the deadline at which the solve must stop and answer with what it has."""
         call_ended, stopped = self.deadline.cancelled, self.callback.stopped
         limit = Deadline(self.deadline.at, lambda: call_ended() or stopped()).within(seconds)
         self._retries.give_up_at = limit
         return limit
 
     def simulate(self, fleet: Fleet, *, trace: bool = False, events: bool = False) -> Plan:
-        request = SimulateRequest(fleet=fleet, trace=trace, events=events)
+        request = simulator_pb2.SimulateRequest(fleet=fleet, trace=trace, events=events)
         return self._call("simulator", self._simulator.Simulate, request, self.deadline).plan
+
+    def simulate_columns(
+        self, fleet: Fleet, placed: Sequence[tuple[int, Column]], **details: bool
+    ) -> Plan:
+        """Run each column, at the plant with its index, through the event simulator, and compare.
+
+        Plants may be left out or repeated. Violations of fleet-wide limits stay in the plan.
+        """
+        plants = planned_plants(fleet, ((plant, column.schedule) for plant, column in placed))
+        plan = self.simulate(as_one_fleet([fleet], plants), **details)
+        cross_checks.check_plan(plan, [column for _, column in placed])
+        return plan
+
+    def simulate_plan(
+        self, problem: FleetProblem, columns: Sequence[Column], **details: bool
+    ) -> Plan:
+        """Do the same for a whole plan, and compare the verdicts on fleet-wide limits too."""
+        plan = self.simulate_columns(problem.fleet, list(enumerate(columns)), **details)
+        if plan.violations and problem.allows(columns):
+            limit = plan.violations[0].limit
+            raise cross_checks.limit_disagreement("", limit, SIMULATOR, EVENT_SIMULATOR)
+        return plan
 
     def score_batches(self, request: ScoreRequest) -> Sequence[Scores]:
         scores = self._call("simulator", self._simulator.Score, request, self.deadline).scores
@@ -85,7 +108,7 @@ class Backends:
     def run_samples(
         self, requests: Sequence[RunSamplesRequest], stop: Deadline
     ) -> list[RunSamplesResponse]:
-        """Several at once, so that every replica gets some. Raises TimeoutError at `stop`."""
+        """Send several at once, so that every replica gets work. Raises TimeoutError at `stop`."""
 
         def run(at: int) -> RunSamplesResponse:
             if stop.expired:
@@ -96,7 +119,7 @@ class Backends:
         return spread(lambda part: [run(at) for at in part], sizes, 1, self._calls_at_once)
 
     def score(self, fleet: Fleet, schedules: Mapping[int, Sequence[Schedule]]) -> dict[int, Scores]:
-        """Each plant's schedules, in its own outages."""
+        """Score schedules, by the index of their plant, in that plant's own outages."""
 
         def score_some(plants: list[int]) -> Sequence[Scores]:
             request = ScoreRequest(
@@ -114,10 +137,12 @@ class Backends:
         fleet: Fleet,
         schedules: Mapping[int, Sequence[Schedule]],
         stop: Deadline | None = None,
+        vouched_by: str = "",
     ) -> dict[int, list[Column]]:
         """Score each plant's schedules on their timelines, and keep those within its limits.
 
-        Each plant's first timeline is always scored, and the others until `stop`.
+        Each plant's first timeline is always scored, and the others until `stop`. `vouched_by`
+        names a source that calls all the schedules feasible. A violation then contradicts it.
         """
         batches: dict[tuple[int, Timeline], list[Schedule]] = defaultdict(list)
         for plant, some in schedules.items():
@@ -131,17 +156,72 @@ class Backends:
             lot = places[first : first + size]
             scores = self.score(builder.fleet_of(lot), dict(enumerate(batches[p] for p in lot)))
             for place, scored in zip(lot, scores.values(), strict=True):
-                columns[place[0]] += allowed_columns(
-                    batches[place], scored, builder.dropped(*place)
-                )
+                plant, batch = place[0], batches[place]
+                columns[plant] += feasible_among(batch, scored, builder.dropped(*place))
+                for schedule, violations in zip(batch, scored.violations, strict=True):
+                    if violations and vouched_by:
+                        self.check_violation(fleet, plant, schedule, violations, vouched_by)
             if stop and stop.expired:
                 break
         return columns
 
+    def check_violation(
+        self, fleet: Fleet, plant: int, schedule: Schedule, violations: int, vouched_by: str
+    ) -> None:
+        """Raise for limits that a source calls met and the simulator broken, unless by rounding.
+
+        Scores do not say by how much a limit is missed, so the schedule is scored again with those
+        limits slightly relaxed.
+        """
+        alone = TimelineFleetBuilder(fleet).fleet_of([(plant, schedule.timeline)])
+        (scores,) = self.score(cross_checks.loosened(alone, violations), {0: [schedule]}).values()
+        if broken := scores.violations[0] & violations:
+            name, limit = fleet.plants[plant].plant, broken.bit_length() - 1
+            raise cross_checks.limit_disagreement(name, limit, vouched_by, SIMULATOR)
+
+    def search_columns(
+        self,
+        fleet: Fleet,
+        searches: Sequence[PlantSearch],
+        prices: Floats,
+        stop: Deadline,
+        *,
+        outage_prices: Sequence[float] = (),
+        list_by: Iterable[int] = (),
+        max_schedules: int = 1,
+        known: Sequence[Sequence[Column]] = (),
+    ) -> list[cross_checks.CheckedSearch]:
+        """Have the generator search, and the simulator confirm every value that it claims.
+
+        `prices` weigh a column's figures, and `list_by` are indexes of figures; see SearchRequest.
+        `known` has, for each search, the plant's known columns that keep to its branches. They are
+        not scored again. They are also the only check of a search that returns nothing, or that
+        overlooks schedules: none of them may lie below its bound.
+        """
+        names = {FIGURE_NAMES[min(at, len(FIGURE_NAMES) - 1)].upper() for at in list_by}
+        asked = SearchRequest(prices=as_prices(prices, outage_prices), max_schedules=max_schedules)
+        asked.MergeFrom(SearchRequest(list_by=sorted(f"FIGURE_{name}" for name in names)))
+        results, known = self.search(fleet, searches, asked, stop), known or [()] * len(searches)
+        offers = [read_schedules(result.schedules, result.timelines) for result in results]
+        scored: dict[int, dict[Schedule, Column]] = defaultdict(dict)
+        unscored: dict[int, list[Schedule]] = defaultdict(list)
+        for search, offered, columns in zip(searches, offers, known, strict=True):
+            scored[search.plant].update((column.schedule, column) for column in columns)
+            unscored[search.plant] += [s for s in offered if s not in scored[search.plant]]
+        for plant, new in self.feasible_columns(fleet, unscored, stop, GENERATOR).items():
+            scored[plant].update((column.schedule, column) for column in new)
+        checked = []
+        for search, result, offered, columns in zip(searches, results, offers, known, strict=True):
+            name, pricing = fleet.plants[search.plant].plant, (prices, outage_prices)
+            found = cross_checks.check_search(name, result, offered, scored[search.plant], *pricing)
+            check_bound(name, found.bound, columns, *pricing)
+            checked.append(found)
+        return checked
+
     def search(
         self, fleet: Fleet, searches: Sequence[PlantSearch], asked: SearchRequest, stop: Deadline
     ) -> list[SearchResult]:
-        """`asked` has all of the request but its fleet, its searches and its time limit."""
+        """`asked` holds the whole request but for its fleet, its searches and its time limit."""
         # At its time limit a search answers by itself; only a cancellation has to break it off.
         call_ended = self.deadline.cancelled
         deadline = Deadline(self.deadline.at, lambda: call_ended() or stop.cancelled())
@@ -157,7 +237,7 @@ class Backends:
             try:
                 with self._recorder.waiting("generator"):
                     return self._retries.call(attempt, deadline).results
-            except grpc.RpcError:
+            except DownstreamError:
                 if self.deadline.expired or not stop.expired:
                     raise
                 return [SearchResult(proven_below=-math.inf)] * len(part)
@@ -180,7 +260,7 @@ class Backends:
                 yield response
 
     def take_statistics(self) -> Statistics:
-        """Those since they were last taken."""
+        """Return the statistics gathered since the last call, and start afresh."""
         statistics, self._recorder = self._recorder.statistics(), StatisticsRecorder()
         statistics.solver_seconds = self.solver.seconds - self._solver_seconds
         self._solver_seconds = self.solver.seconds
@@ -197,17 +277,10 @@ class Backends:
             return self._retries.call(partial(call, method, request, deadline), deadline)
 
 
-def allowed_columns(
-    schedules: Sequence[Schedule], scores: Scores, dropped: int = 0
-) -> list[Column]:
-    scored = zip(schedules, signed_figures(scores, dropped), scores.violations, strict=True)
-    return [Column(schedule, figures) for schedule, figures, broken in scored if not broken]
-
-
 def _search_request(
     fleet: Fleet, searches: Sequence[PlantSearch], asked: SearchRequest
 ) -> SearchRequest:
-    """With only the plants that the searches need."""
+    """Build a request whose fleet has only the plants that the searches need."""
     request = SearchRequest(searches=searches)
     request.MergeFrom(asked)
     if is_pooled(fleet):

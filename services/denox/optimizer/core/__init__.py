@@ -1,1 +1,1 @@
-"""What all methods share: the problem, its columns and the solve's state."""
+"""What all methods share: the problem, its columns, the state of a solve and its checks."""

@@ -1,4 +1,4 @@
-"""Schedules that the simulator has scored and found within their plant's limits."""
+"""Columns of the master problem: feasible schedules, with the figures that the simulator gave."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -13,29 +13,55 @@ from denox.v1.simulator_pb2 import Scores
 
 # The figures that objectives and fleet-wide limits are made of, as Scores and Prices name them.
 FIGURES = ("cost_usd", "nox_removed_tons", "generation_mwh", "avg_rp", "nox_inlet_tons")
-SIGNS = np.array([1.0, -1.0, -1.0, -1.0, 1.0])  # with these, less is better in each
+SIGNS = np.array([1.0, -1.0, -1.0, -1.0, 1.0])  # multiplied by these, less is better in each
 # In a fleet with a change penalty or with limits on its periods, more figures follow those: the
-# changed outages, and then the share in each such limit.
-CHANGES, FIRST_SHARE = len(FIGURES), len(FIGURES) + 1
+# number of changed outages, and then the schedule's share in each such limit.
+FIGURE_NAMES = (*FIGURES, "changed_outages", "period_shares")
+COST, TONS, _, _, INLET, CHANGES, FIRST_SHARE = range(len(FIGURE_NAMES))
 
 
 class Column(NamedTuple):
     schedule: Schedule
-    figures: Floats  # times SIGNS
+    figures: Floats  # multiplied by SIGNS
 
 
 def figures_of(columns: Sequence[Column], width: int = len(FIGURES)) -> Floats:
-    """[columns, figures]. The width matters only where there is no column."""
+    """Return an array [columns, figures]. `width` gives its shape if there are no columns."""
     return np.array([column.figures for column in columns]) if columns else np.zeros((0, width))
 
 
+def values_of(
+    columns: Sequence[Column], prices: Floats, outage_prices: Sequence[float] = ()
+) -> Floats:
+    """Each column's priced figures, plus the prices of the pooled outages on its timeline."""
+    values = figures_of(columns, len(prices))[:, : len(prices)] @ prices
+    if any(outage_prices):
+        values += [sum(outage_prices[at] for at in column.schedule.timeline) for column in columns]
+    return values
+
+
+def magnitudes(figures: Floats) -> Floats:
+    """The sizes that the rounding errors in one column's figures are relative to.
+
+    Removal is computed as the target less a shortfall. So even where the tons removed and their
+    cost are 0, they carry an error in proportion to the inlet tons.
+    """
+    sizes = np.abs(figures)
+    sizes[COST : TONS + 1] += sizes[INLET]
+    return sizes
+
+
 def weights_of(figure: str) -> Floats:
-    """Weights that pick out one figure. Those left off the end count as 0."""
+    """Weights that pick out one figure. Figures beyond the end of the weights count as 0."""
     return np.array([float(each == figure) for each in FIGURES])
 
 
 def signed_figures(scores: Scores, dropped: int = 0) -> Floats:
-    """[schedules, figures]. `dropped` outages with work are not on the schedules' timeline."""
+    """Return an array [schedules, figures].
+
+    `dropped` is the number of the plant's outages with work that the schedules' timeline leaves
+    out. They count as changed.
+    """
     figures = np.array([np.asarray(getattr(scores, f)) for f in FIGURES]).T * SIGNS
     if not (scores.changed_outages or scores.period_shares):
         return np.asarray(figures)
@@ -44,22 +70,20 @@ def signed_figures(scores: Scores, dropped: int = 0) -> Floats:
     return np.column_stack([figures, np.broadcast_to(changes, len(figures)), shares])
 
 
+def feasible_among(schedules: Sequence[Schedule], scores: Scores, dropped: int = 0) -> list[Column]:
+    """The columns of those scored schedules that break none of their plant's limits."""
+    scored = zip(schedules, signed_figures(scores, dropped), scores.violations, strict=True)
+    return [Column(schedule, figures) for schedule, figures, broken in scored if not broken]
+
+
 def as_prices(weights: Floats, outages: Sequence[float] = ()) -> Prices:
     listed = weights.tolist()
-    return Prices(
-        **dict(zip((*FIGURES, "changed_outages"), listed, strict=False)),
-        period_shares=listed[FIRST_SHARE:],
-        outages=outages,
-    )
-
-
-def as_list_by(figures: Iterable[int]) -> list[str]:
-    names = (*FIGURES, "changed_outages", "period_shares")
-    return sorted({f"FIGURE_{names[min(figure, FIRST_SHARE)].upper()}" for figure in figures})
+    single = dict(zip(FIGURE_NAMES[:FIRST_SHARE], listed, strict=False))
+    return Prices(**single, period_shares=listed[FIRST_SHARE:], outages=outages)
 
 
 class ColumnPool:
-    """Every column met so far, plant by plant."""
+    """Every column found so far, by plant. Solves of one fleet share it."""
 
     def __init__(self, plants: int) -> None:
         self._columns: list[dict[Schedule, Column]] = [{} for _ in range(plants)]
@@ -68,8 +92,8 @@ class ColumnPool:
     def of(self, plant: int) -> list[Column]:
         return list(self._columns[plant].values())
 
-    def has(self, plant: int, schedule: Schedule) -> bool:
-        return schedule in self._columns[plant]
-
-    def add(self, plant: int, columns: Iterable[Column]) -> None:
+    def add(self, plant: int, columns: Iterable[Column]) -> bool:
+        """Returns whether any of the columns was new."""
+        before = len(self._columns[plant])
         self._columns[plant].update((column.schedule, column) for column in columns)
+        return len(self._columns[plant]) > before

@@ -1,22 +1,24 @@
-"""Between the plan that a fleet holds and columns."""
+"""Conversion between columns and the plan that a Fleet or Plan message holds."""
 
-from collections.abc import Sequence
+import copy
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from denox.api.convert.fleets import outages_in_horizon, setpoints_of
+from denox.api.convert.fleets import outages_in_horizon, setpoints_of, with_plants
 from denox.api.convert.nox import read_levels, read_nox
 from denox.api.convert.pool import is_pooled, on_timeline, own_timelines, pooled_outages
+from denox.model.arrays import Floats
 from denox.model.schedules import LayerAction, Schedule
 from denox.optimizer.core.columns import FIGURES, SIGNS, Column
-from denox.v1 import fleet_pb2
-from denox.v1.plan_pb2 import Plan
+from denox.v1.fleet_pb2 import ACTION_ADD, ACTION_CHANGE, Fleet, Plant
+from denox.v1.plan_pb2 import Plan, PlantPlan
 
 
-def columns_of(plan: Plan, fleet: fleet_pb2.Fleet) -> dict[int, Column]:
-    """The schedules of the plants that are within their own limits, and at a level.
+def columns_of(plan: Plan, fleet: Fleet) -> dict[int, Column]:
+    """A column for each plant that is within its own limits and runs at one of its setpoint levels.
 
-    The columns have only the figures that every fleet's have.
+    The columns have only FIGURES, with the event simulator's values.
     """
     broken = {violation.plant for violation in plan.violations}
     catalysts = [catalyst.catalyst for catalyst in fleet.catalysts]
@@ -26,54 +28,44 @@ def columns_of(plan: Plan, fleet: fleet_pb2.Fleet) -> dict[int, Column]:
         setpoint = read_levels(plant, fleet.settings, read_nox(plant)).number(*setpoints_of(plant))
         if plant.plant in broken or setpoint is None:
             continue
-        layers = sorted(slot.layer for slot in plant.slots)
+        slot_of, kind_of = sorted(slot.layer for slot in plant.slots).index, catalysts.index
         work = sorted(
-            LayerAction(
-                number,
-                layers.index(piece.layer),
-                catalysts.index(piece.catalyst),
-                piece.action == fleet_pb2.ACTION_CHANGE,
-            )
-            for number, outage in enumerate(scored.outages)
-            for piece in outage.work
+            LayerAction(at, slot_of(job.layer), kind_of(job.catalyst), job.action == ACTION_CHANGE)
+            for at, outage in enumerate(scored.outages)
+            for job in outage.work
         )
         schedule = Schedule(setpoint, tuple(work), timelines[index])
-        columns[index] = Column(schedule, np.array([getattr(scored, f) for f in FIGURES]) * SIGNS)
+        columns[index] = Column(schedule, figures_in(scored))
     return columns
 
 
-def with_schedules(fleet: fleet_pb2.Fleet, schedules: Sequence[Schedule]) -> fleet_pb2.Fleet:
-    """The fleet with these schedules as its plan."""
+def figures_in(plant: PlantPlan) -> Floats:
+    """The plant's FIGURES, signed as those of a column."""
+    return np.asarray(SIGNS * [getattr(plant, figure) for figure in FIGURES])
+
+
+def with_schedules(fleet: Fleet, schedules: Sequence[Schedule]) -> Fleet:
+    """A copy of the fleet with these schedules, one for each plant, as its plan."""
+    return with_plants(fleet, planned_plants(fleet, enumerate(schedules)))
+
+
+def with_schedule(fleet: Fleet, index: int, schedule: Schedule) -> Plant:
+    return next(planned_plants(fleet, [(index, schedule)]))
+
+
+def planned_plants(fleet: Fleet, schedules: Iterable[tuple[int, Schedule]]) -> Iterator[Plant]:
+    """For each index of a plant and schedule, a copy of the plant with that as its plan."""
     pool = pooled_outages(fleet) if is_pooled(fleet) else None
-    planned = fleet_pb2.Fleet()
-    planned.CopyFrom(fleet)
-    for plant, schedule in zip(planned.plants, schedules, strict=True):
-        if pool is not None:
-            plant.CopyFrom(on_timeline(plant, schedule.timeline, pool))
-        _write_schedule(fleet, plant, schedule)
-    return planned
-
-
-def with_schedule(fleet: fleet_pb2.Fleet, index: int, schedule: Schedule) -> fleet_pb2.Plant:
-    """One plant with this schedule as its plan."""
-    plant = fleet_pb2.Plant()
-    plant.CopyFrom(fleet.plants[index])
-    if is_pooled(fleet):
-        plant = on_timeline(plant, schedule.timeline, pooled_outages(fleet))
-    _write_schedule(fleet, plant, schedule)
-    return plant
-
-
-def _write_schedule(fleet: fleet_pb2.Fleet, plant: fleet_pb2.Plant, schedule: Schedule) -> None:
-    usual, in_season = read_levels(plant, fleet.settings, read_nox(plant)).names(schedule.setpoint)
-    plant.setpoint, plant.season_setpoint = usual, "" if in_season == usual else in_season
-    layers = sorted(slot.layer for slot in plant.slots)
-    outages = outages_in_horizon(plant, fleet.settings)
-    for outage in outages:
-        outage.ClearField("work")
-    for piece in schedule.work:
-        outages[piece.outage].work.add(
-            action=fleet_pb2.ACTION_CHANGE if piece.change else fleet_pb2.ACTION_ADD,
-            layer=layers[piece.slot],
-            catalyst=fleet.catalysts[piece.catalyst].catalyst,
-        )
+    for index, (setpoint, work, timeline) in schedules:
+        given = fleet.plants[index]
+        plant = copy.deepcopy(given) if pool is None else on_timeline(given, timeline, pool)
+        usual, in_season = read_levels(plant, fleet.settings, read_nox(plant)).names(setpoint)
+        plant.setpoint, plant.season_setpoint = usual, "" if in_season == usual else in_season
+        layers = sorted(slot.layer for slot in plant.slots)
+        outages = outages_in_horizon(plant, fleet.settings)
+        for outage in outages:
+            outage.ClearField("work")
+        for at, slot, kind, change in work:
+            action, name = ACTION_CHANGE if change else ACTION_ADD, fleet.catalysts[kind].catalyst
+            outages[at].work.add(action=action, layer=layers[slot], catalyst=name)
+        yield plant

@@ -1,37 +1,39 @@
-"""What is asked: one objective and a few fleet-wide rows, all linear in the plants' figures."""
+"""The fleet's problem: one objective and a few coupling rows, all linear in the plants' figures."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast
+from typing import Self
 
 import numpy as np
 
 from denox.api.convert.periods import fleet_period_limits
 from denox.api.convert.pool import is_pooled, pooled_outages
-from denox.model import limits
 from denox.model.arrays import Floats
-from denox.optimizer.core.columns import FIGURES, FIRST_SHARE, Column, figures_of
+from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS, most
+from denox.optimizer.core.checks import SIMULATOR, check_equal, value_name
+from denox.optimizer.core.columns import FIGURES, FIRST_SHARE, SIGNS, Column, figures_of, magnitudes
 from denox.v1 import fleet_pb2, plan_pb2
 from denox.v1.plan_pb2 import LIMIT_UNSPECIFIED, Limit
 
-_COST, _TONS, _GENERATION, _RP, _INLET = np.eye(len(FIGURES))
+_COST, _TONS, _, _RP, _ = np.eye(len(FIGURES))
+LEAST_GAP = 1e-9  # relative: rounding allows no finer proof
 _AS_GOOD = 1e-11  # relative: objectives that differ by less are a tie
 
 
 @dataclass(frozen=True)
 class FleetProblem:
-    """Minimise `objective` @ totals while `rows` @ totals <= `limits`.
+    """Choose a column for each plant: minimise `objective @ totals` if `rows @ totals <= limits`.
 
-    No pooled outage may be on two timelines (3.10).
-    Totals are the sums of the chosen columns' figures. No weight is negative.
-    The first rows are the limits on the fleet's periods, in the order of their shares.
+    The totals are the sums of the chosen columns' figures. No weight is negative. In addition, no
+    pooled outage may be on two timelines (3.10). The first rows are the limits on the fleet's
+    periods, in the order of the columns' shares in them.
     """
 
     fleet: fleet_pb2.Fleet
     objective: Floats  # [figures]
     rows: Floats  # [rows, figures]
-    limits: Floats  # [rows], with the model's tolerance in them
+    limits: Floats  # [rows]: the right-hand sides, which include the model's tolerance
     kinds: tuple[Limit, ...] = ()  # [rows]
 
     def __post_init__(self) -> None:
@@ -45,25 +47,17 @@ class FleetProblem:
             fleet_pb2.OBJECTIVE_MAX_REMOVAL: _TONS,
             fleet_pb2.OBJECTIVE_MAX_RP: _RP / len(fleet.plants),
         }.get(settings.objective, _cost_and_penalty(settings))
-        problem = cls(
-            fleet,
-            objective,
-            np.eye(width)[FIRST_SHARE:],
-            np.array([limits.most(resource.limit) for resource in shared]),
-            tuple(
-                cast(Limit, Limit.Value(limits.PERIOD_LIMITS[resource.kind].id))
-                for resource in shared
-            ),
-        )
-        if settings.HasField("budget_usd"):
-            most_usd = limits.most(settings.budget_usd)
-            problem = problem.with_row(_COST, most_usd, plan_pb2.LIMIT_FLEET_BUDGET)
-        if settings.min_generation_mwh:
-            least_mwh = limits.least(settings.min_generation_mwh)
-            problem = problem.with_row(_GENERATION, -least_mwh, plan_pb2.LIMIT_GENERATION)
-        if settings.min_fleet_removal_pct:
-            share = limits.least(settings.min_fleet_removal_pct) / 100
-            problem = problem.with_row(_TONS + share * _INLET, 0.0, plan_pb2.LIMIT_FLEET_REMOVAL)
+        problem = cls(fleet, objective, np.zeros((0, width)), np.zeros(0))
+        for share, resource in zip(np.eye(width)[FIRST_SHARE:], shared, strict=True):
+            kind = getattr(plan_pb2, PERIOD_LIMITS[resource.kind].id)
+            problem = problem.with_row(share, most(resource.limit), kind)
+        given = {field.name: value for field, value in settings.ListFields()}
+        for limit in FLEET_LIMITS:
+            # A minimum of 0 restricts nothing, and its row would needlessly couple the plants.
+            if limit.field in given and (given[limit.field] or not limit.field.startswith("min_")):
+                weights, rhs = limit.row(given[limit.field])
+                row = SIGNS * [weights.get(figure, 0.0) for figure in FIGURES]
+                problem = problem.with_row(row, rhs, getattr(plan_pb2, limit.id))
         return problem
 
     @property
@@ -72,12 +66,12 @@ class FleetProblem:
 
     @property
     def width(self) -> int:
-        """How many figures a column has."""
+        """The number of figures in a column."""
         return int(self.rows.shape[1])
 
     @property
     def priced_figures(self) -> list[int]:
-        """The figures that the objective or a row depends on."""
+        """The indexes of the figures that the objective or a row depends on."""
         return list((self.objective + self.rows.sum(axis=0)).nonzero()[0].tolist())
 
     @cached_property
@@ -86,23 +80,21 @@ class FleetProblem:
 
     @property
     def is_coupled(self) -> bool:
+        """Whether any constraint involves more than one plant."""
         return bool(len(self.rows) or self.pooled_outages)
 
     @property
     def has_many_rows(self) -> bool:
-        """Each row can split a plant in the LP, so its answer is then far from any plan."""
+        """Each row can make one more plant fractional in the LP, which is then far from a plan."""
         return len(self.rows) > 3
 
     @property
     def is_least_cost(self) -> bool:
         return bool(self.objective[: len(_COST)] @ _COST)
 
-    def with_row(
-        self, weights: Floats, limit: float, kind: Limit = LIMIT_UNSPECIFIED
-    ) -> "FleetProblem":
-        rows = np.vstack([self.rows, self._padded(weights)])
-        row_limits = np.append(self.limits, limit)
-        return replace(self, rows=rows, limits=row_limits, kinds=(*self.kinds, kind))
+    def with_row(self, weights: Floats, rhs: float, kind: Limit = LIMIT_UNSPECIFIED) -> Self:
+        rows, limits = np.vstack([self.rows, self._padded(weights)]), np.append(self.limits, rhs)
+        return replace(self, rows=rows, limits=limits, kinds=(*self.kinds, kind))
 
     def without_rows(self, dropped: Sequence[int]) -> "FleetProblem":
         kept = [row for row in range(len(self.rows)) if row not in dropped]
@@ -110,6 +102,7 @@ class FleetProblem:
         return replace(self, rows=self.rows[kept], limits=self.limits[kept], kinds=kinds)
 
     def cheapest_as_good_as(self, value: float) -> "FleetProblem":
+        """The problem of finding the cheapest of the plans whose objective reaches this value."""
         as_good = self.with_row(self.objective, value + _AS_GOOD * abs(value))
         return replace(as_good, objective=_cost_and_penalty(self.fleet.settings))
 
@@ -117,15 +110,23 @@ class FleetProblem:
         return float(self.objective @ figures_of(plan).sum(axis=0))
 
     def used(self, plan: Sequence[Column]) -> Floats:
-        """[rows]: what the plan uses of each limit."""
+        """The left-hand side of each row for this plan."""
         return np.asarray(self.rows @ figures_of(plan).sum(axis=0))
 
     def allows(self, plan: Sequence[Column]) -> bool:
         outages = [outage for column in plan for outage in column.schedule.timeline]
         return bool((self.used(plan) <= self.limits).all()) and len(set(outages)) == len(outages)
 
+    def check_bound(self, plan: Sequence[Column], bound: float) -> None:
+        """Raise if a lower bound on all plans is above this plan's value by more than rounding."""
+        if not bound <= (value := self.value(plan)):
+            size = float(magnitudes(figures_of(plan).sum(axis=0)) @ self.objective)
+            claims = ("the proven bound", bound), (f"a plan from {SIMULATOR}", value)
+            figure = f"the lowest {value_name(self.objective)}"
+            check_equal("the fleet", figure, *claims, LEAST_GAP, size)
+
     def in_own_units(self, value: float) -> float:
-        """Undo, or apply, the sign that makes a maximum a minimum."""
+        """Apply, or undo, the change of sign that turns a maximisation into a minimisation."""
         return value if self.is_least_cost else 0.0 - value
 
     def _padded(self, weights: Floats) -> Floats:

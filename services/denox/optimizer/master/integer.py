@@ -1,4 +1,4 @@
-"""The integer master, on entries that are already scaled."""
+"""The master as an integer program. The caller has already scaled its entries."""
 
 from collections.abc import Iterable, Sequence
 
@@ -9,10 +9,10 @@ from denox.optimizer.mip import Program
 
 
 class IntegerMaster:
-    """One column for each plant.
+    """Chooses one column for each plant.
 
-    Plants whose columns have the same entries can be taken as one group, with a count for each
-    column. Otherwise the solver would try every way of swapping sister units.
+    To break symmetry, plants whose columns have the same entries can form one group, with an
+    integer count for each column. Otherwise the solver would try every permutation of them.
     """
 
     def __init__(self, entries: Floats, plant: Ints, rhs: Floats, *, grouped: bool) -> None:
@@ -36,12 +36,12 @@ class IntegerMaster:
             self.program.add_row(range(len(row)), row, "<=", limit)
 
     def at_most(self, places: Iterable[int], count: int) -> None:
-        """Only without groups."""
+        """Allow at most `count` of the columns at these positions. There must be no groups."""
         variables = np.flatnonzero(np.isin(self._places, list(places))).tolist()
         self.program.add_row(variables, [1.0] * len(variables), "<=", count)
 
     def chosen(self, values: Floats) -> Sequence[int]:
-        """The place of each plant's column."""
+        """The position of each plant's column in this solution."""
         counts, first = values.round().astype(np.intp), 0
         chosen: list[int] = []
         for members in self._groups:

@@ -1,4 +1,4 @@
-"""The linear master, in which a plant may mix its columns."""
+"""The master's LP relaxation, in which a plant may take a convex combination of its columns."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -11,11 +11,15 @@ from denox.model.arrays import Floats, Ints
 from denox.optimizer.mip import Program, Solver, Status
 from denox.rpc.deadline import Deadline
 
-_ROW_SCALE = 1e3  # rows run to this, not to 1: the finer their tolerance, the stronger the bound
+# Rows are scaled to this and not to 1. The solver's tolerance on them is then finer, which makes
+# the bound stronger.
+_ROW_SCALE = 1e3
+
+Users = Mapping[int, Sequence[int]]  # for each pooled outage, the columns that use it
 
 
 class LinearOptimum(NamedTuple):
-    """In the units that were given."""
+    """Its values and prices are in the caller's units, not in the solver's."""
 
     value: float
     shares: Floats  # [columns]
@@ -24,10 +28,12 @@ class LinearOptimum(NamedTuple):
 
 
 class LinearMaster:
-    """Each plant's shares add up to 1. It is solved once."""
+    """Each plant's shares add up to 1, and each outage's to at most 1. Solve it only once."""
 
-    def __init__(self, costs: Floats, unit: float, rows: Floats, rhs: Floats, firsts: Ints) -> None:
-        """The solver sees `costs` in `unit`s. `firsts` is each plant's first column."""
+    def __init__(
+        self, costs: Floats, unit: float, rows: Floats, rhs: Floats, firsts: Ints, users: Users
+    ) -> None:
+        """The solver sees `costs` in `unit`s. `firsts` has each plant's first column."""
         self._unit, self._plants, self._count = unit, len(firsts), len(costs)
         self._program = program = Program()
         for cost in (costs / unit).tolist():
@@ -36,31 +42,27 @@ class LinearMaster:
             program.add_row(range(first, end), [1.0] * (end - first), "==", 1.0)
         units = [unit_of(np.append(*row)) for row in zip(rows, rhs, strict=True)]
         self._units = np.array(units) / _ROW_SCALE
-        # Kept out of the program until it is solved, as variables may yet join them.
+        # These rows are added to the program last, because more variables may still join them.
         self._rows: list[tuple[dict[int, float], float]] = [
             (dict(enumerate(row.tolist())), limit)
             for row, limit in zip(rows / self._units[:, None], rhs / self._units, strict=True)
         ]
-        self._outages: dict[int, dict[int, float]] = {}
-
-    def add_packing_rows(self, users: Mapping[int, Sequence[int]]) -> None:
-        """The shares of the columns that use one outage add up to 1 at most."""
         self._outages = {outage: dict.fromkeys(some, 1.0) for outage, some in users.items()}
         self._rows += [(terms, 1.0) for terms in self._outages.values()]
 
     def add_dual_box(self, lowest: Floats, highest: Floats) -> None:
-        """A use of each outage can be bought or sold, which holds its price between these."""
+        """Hold each outage's dual between these prices, by letting the LP buy or sell its use."""
         for outage, terms in self._outages.items():
             terms[self._variable(highest[outage])] = -1.0
             terms[self._variable(-lowest[outage])] = 1.0
 
     def add_artificials(self) -> None:
-        """Any row may be broken, at a cost of 1 for each of the solver's units."""
+        """Let every row be exceeded, at a cost of 1 for each of the solver's units."""
         for terms, _ in self._rows:
             terms[self._variable(1.0)] = -1.0
 
     def solve(self, solver: Solver, deadline: Deadline) -> LinearOptimum | None:
-        """None if there is no solution, or when stopped."""
+        """Returns None if the LP is infeasible, or if the solver was stopped."""
         for terms, limit in self._rows:
             self._program.add_row(list(terms), list(terms.values()), "<=", limit)
         solution = solver.solve(self._program, deadline, relaxed=True)

@@ -1,14 +1,13 @@
 """The set-partitioning program (3.8) to (3.13): one column for each plant, within the rows."""
 
-import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
-from denox.optimizer.core.columns import Column, figures_of
+from denox.optimizer.core.columns import Column, figures_of, values_of
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.integer import IntegerMaster
@@ -20,7 +19,11 @@ _OBJECTIVE_SCALE = 1e4
 
 
 class Duals(NamedTuple):
-    """Prices on the rows. Without the objective they can only prove that no plan exists."""
+    """Prices on the rows.
+
+    Those of an infeasible LP leave out the objective (Farkas pricing). They can find columns that
+    make it feasible, or prove that no plan exists.
+    """
 
     with_objective: bool
     rows: Floats
@@ -31,37 +34,32 @@ class Duals(NamedTuple):
         return cls(True, np.zeros(len(problem.rows)), np.zeros(problem.pooled_outages))
 
     def prices(self, problem: FleetProblem) -> Floats:
+        """The price of each figure of a column."""
         return np.asarray(problem.objective * self.with_objective + self.rows @ problem.rows)
 
-    def values(self, problem: FleetProblem, columns: Sequence[Column]) -> Floats:
-        values = figures_of(columns, problem.width) @ self.prices(problem)
-        if self.outages.any():
-            outages = self.outages.tolist()
-            values += [sum(outages[at] for at in column.schedule.timeline) for column in columns]
-        return values
+    def values(self, problem: FleetProblem, columns: Sequence[Sequence[Column]]) -> list[Floats]:
+        """The value of each column of each plant."""
+        prices, outage_prices = self.prices(problem), self.outages.tolist()
+        return [values_of(some, prices, outage_prices) for some in columns]
 
     def priced_rhs(self, problem: FleetProblem) -> float:
         return float(self.rows @ problem.limits + self.outages.sum())
 
 
 class Relaxation(NamedTuple):
+    """A solution of the master's LP."""
+
     duals: Duals
-    value: float  # of the objective, or without it of the rows' priced excess
+    value: float  # of the objective; if the LP is infeasible, of the rows' priced excess
     shares: list[list[tuple[Column, float]]]  # for each plant, the columns in use
 
 
-class Box(NamedTuple):
-    """How far the prices on outages may stray from these."""
-
-    centre: Floats
-    width: float
-
-
 class Master:
-    """Each plant's least entry is taken out of the objective and of every row.
+    """The restricted master problem on some columns, of which each plant must have at least one.
 
-    What is left is what a choice can change, so the solver's tolerances apply to that, and not to
-    totals that are a thousand times larger.
+    Each plant's lowest entry is subtracted from its entries in the objective and in every row.
+    What is left is what the choice of columns can change. The solver's tolerances then apply to
+    that, and not to totals that are a thousand times larger.
     """
 
     def __init__(
@@ -79,20 +77,23 @@ class Master:
         self._constant, self._rhs = float(least[0].sum()), problem.limits - least[1:].sum(axis=1)
 
     def solve_relaxation(self) -> Relaxation | None:
-        """Solve the LP; if it has no solution, the one for the least excess. None when stopped."""
+        """Solve the LP; if it is infeasible, minimise the rows' excess instead. None if stopped."""
         users = self._contested(np.arange(len(self._columns)))
-        relaxation = self._solved(self._least_value(users), with_objective=True)
-        return relaxation or self._solved(self._least_excess(users), with_objective=False)
+        if relaxation := self._solved(self._linear(users), with_objective=True):
+            return relaxation
+        linear = LinearMaster(0 * self._costs, 1.0, self._rows, self._rhs, self._firsts, users)
+        linear.add_artificials()
+        return self._solved(linear, with_objective=False)
 
-    def duals_within(self, box: Box) -> Duals | None:
-        """The best prices in the box. Only if the LP has a solution; None when stopped."""
-        linear = self._least_value(self._users(np.arange(len(self._columns))))
-        linear.add_dual_box(box.centre - box.width, box.centre + box.width)
+    def duals_within(self, centre: Floats, width: float) -> Duals | None:
+        """The best duals with outage prices within `width` of `centre`, if the LP is feasible."""
+        linear = self._linear(self._users(np.arange(len(self._columns))))
+        linear.add_dual_box(centre - width, centre + width)
         relaxation = self._solved(linear, with_objective=True)
         return relaxation.duals if relaxation else None
 
     def tabu_search(self, duals: Duals, steps: int) -> None:
-        """Offer the good plans that a quick search finds. Not for pooled outages."""
+        """Offer the plans that a tabu search finds. It cannot handle pooled outages."""
         state, terms = self._state, (self._costs, self._rows, self._rhs, self._plant)
         for chosen in better_plans(*terms, duals.rows, steps, state.deadline):
             state.offer([self._columns[at] for at in chosen])
@@ -100,13 +101,16 @@ class Master:
                 return
 
     def solve_integer(self, most_nodes: int | None = None) -> float:
-        """Offer the best plan of these columns, and return a bound on all plans made of them.
+        """Offer the best plan of these columns, and return a lower bound on all plans made of them.
 
-        With `most_nodes` the plan may not be the best, and the bound is that of the open nodes.
+        Plans that cannot beat the incumbent are left out of the program, so the incumbent's value
+        is all that is proven of them. With `most_nodes` the plan may not be the best, and the bound
+        is that of the solver's open nodes.
         """
         state = self._state
         rhs = self._rhs + 1e-14 * np.abs(state.problem.limits - self._rhs)
-        # No entry is negative, so a column that is too much by itself is in no better plan.
+        # No entry is negative, so a column that by itself breaks a row, or reaches the incumbent's
+        # value, is in no better plan.
         fits = (self._rows <= rhs[:, None]).all(axis=0)
         fits &= self._constant + self._costs < state.value
         if not np.logical_or.reduceat(fits, self._firsts).all():
@@ -123,37 +127,30 @@ class Master:
         for users in self._contested(kept).values():
             integer.at_most(users, 1)
         while True:
-            cutoff = (state.value - constant) / units[0]
+            incumbent, cutoff = state.value, (state.value - constant) / units[0]
             solution = self._solver.solve(
                 integer.program,
                 state.deadline,
                 absolute_gap=state.absolute_gap / units[0],
                 most_nodes=most_nodes,
-                cutoff=cutoff if math.isfinite(cutoff) else None,
+                cutoff=cutoff,
             )
-            bound = constant + max(0.0, solution.bound) * float(units[0])
+            bound = min(incumbent, constant + max(0.0, solution.bound) * float(units[0]))
             if solution.values is None:
                 return bound
             chosen = integer.chosen(solution.values)
-            if state.offer([self._columns[kept[place]] for place in chosen]):
+            if state.offer(plan := [self._columns[kept[place]] for place in chosen]):
+                state.problem.check_bound(plan, bound)
                 return bound
-            # The solver's tolerance is looser than the model's.
+            # The solver's tolerance is looser than the model's, so cut this plan off and try again.
             if integer.has_groups:
                 integer = IntegerMaster(*scaled, grouped=False)
             integer.at_most(chosen, len(chosen) - 1)
             state.cuts += 1
 
-    def _least_value(self, users: Mapping[int, Sequence[int]]) -> LinearMaster:
+    def _linear(self, users: dict[int, list[int]]) -> LinearMaster:
         unit = unit_of(self._costs) / _OBJECTIVE_SCALE
-        linear = LinearMaster(self._costs, unit, self._rows, self._rhs, self._firsts)
-        linear.add_packing_rows(users)
-        return linear
-
-    def _least_excess(self, users: Mapping[int, Sequence[int]]) -> LinearMaster:
-        linear = LinearMaster(np.zeros_like(self._costs), 1.0, self._rows, self._rhs, self._firsts)
-        linear.add_packing_rows(users)
-        linear.add_artificials()
-        return linear
+        return LinearMaster(self._costs, unit, self._rows, self._rhs, self._firsts, users)
 
     def _solved(self, linear: LinearMaster, *, with_objective: bool) -> Relaxation | None:
         if not (optimum := linear.solve(self._solver, self._state.deadline)):
@@ -167,7 +164,7 @@ class Master:
         return Relaxation(Duals(with_objective, optimum.row_prices, on_outages), value, shares)
 
     def _users(self, kept: Ints) -> dict[int, list[int]]:
-        """For each pooled outage, the places in `kept` of the columns that use it."""
+        """For each pooled outage, the positions in `kept` of the columns that use it."""
         users: dict[int, list[int]] = defaultdict(list)
         for place, at in enumerate(kept.tolist()):
             for outage in self._columns[at].schedule.timeline:
@@ -175,6 +172,6 @@ class Master:
         return users
 
     def _contested(self, kept: Ints) -> dict[int, list[int]]:
-        """The users of the outages that several plants could take."""
+        """The same, but only for the outages that columns of several plants use."""
         plant, users = self._plant[kept], self._users(kept)
         return {outage: some for outage, some in users.items() if plant[some[0]] != plant[some[-1]]}

@@ -1,7 +1,8 @@
 """A tabu search for good plans among known columns. It proves nothing.
 
-With many rows it finds in a moment what branch and bound takes many seconds to. Each step swaps one
-plant's column. Rows may be broken on the way, at a price that rises for as long as they are.
+With many rows, it finds in a moment the plans that take branch and bound many seconds. Each step
+replaces one plant's column. Rows may be violated on the way, at a penalty that rises for as long as
+they are.
 """
 
 import random
@@ -26,20 +27,21 @@ def better_plans(
     steps: int,
     deadline: Deadline,
 ) -> Iterator[Ints]:
-    """Ever cheaper choices of a column for each plant, with `rows`, [rows, columns], within `room`.
+    """Yield ever cheaper choices of one column for each plant that keep every row within `rhs`.
 
-    Columns are sorted by `plant`. The search starts from the best ones at the prices `duals`.
+    `rows` is [rows, columns], and the columns are sorted by `plant`. The search starts from each
+    plant's best column at the prices `duals`.
     """
     firsts = np.flatnonzero(np.diff(plant, prepend=-1))
     values = costs + duals @ rows
     values -= np.minimum.reduceat(values, firsts)[plant]
     least = np.flatnonzero(values == 0)
-    starts = least[np.searchsorted(least, firsts)]  # one of least value for each plant
+    starts = least[np.searchsorted(least, firsts)]  # a column of lowest value for each plant
     values[starts] = -1.0  # so that they are kept, however many others tie with them
     kept = np.sort(values.argsort(kind="stable")[: len(firsts) + _MOST_COLUMNS])
     unit = rows[:, kept].max(axis=1)
     unit[unit == 0] = 1.0
-    # No entry is now above 1, so more room than this makes no difference, nor does less.
+    # Scaled entries lie between 0 and 1, so clipping the right-hand sides changes no verdict.
     costs, plant, rhs = costs[kept], plant[kept], np.clip(rhs / unit, -1, len(firsts) + 1)
     rows = rows[:, kept] / unit[:, None]
     chosen = np.searchsorted(kept, starts)

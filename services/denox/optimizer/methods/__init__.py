@@ -1,4 +1,4 @@
-"""The ways to solve. Each works on a Progress until that is done, or it can do no more.
+"""The methods. Each works on a SolveState until that is done, or until it can do no more.
 
 A method that cannot serve a problem raises InvalidRequestError before it does any work.
 """

@@ -43,7 +43,7 @@ class Solver:
         *,
         relaxed: bool = False,
         absolute_gap: float = 0.0,
-        cutoff: float | None = None,
+        cutoff: float = math.inf,
         most_nodes: int | None = None,
     ) -> Solution:
         """Minimises, and returns within a second of the deadline.
@@ -53,13 +53,12 @@ class Solver:
         unbounded.
         """
         started = time.perf_counter()
-        ceiling = math.inf if cutoff is None else cutoff
         options, own_limit = self._options, False
         if most_nodes and not (options.HasField("max_nodes") and options.max_nodes <= most_nodes):
             options, own_limit = SolverOptions(), not options.seconds
             options.CopyFrom(self._options)
             options.max_nodes = most_nodes
-        task = SolverTask(options, relaxed, absolute_gap, ceiling)
+        task = SolverTask(options, relaxed, absolute_gap, cutoff)
         try:
             solution = _solve(program, deadline.within(self._options.seconds or None), task)
         finally:

@@ -1,16 +1,18 @@
-"""Solves of one fleet that share their work, each from its settings to its response."""
+"""Runs solves of one fleet, each from its options to its response. They share one column pool."""
 
+import copy
 import math
 import time
-from collections.abc import Sequence
+from functools import partial
 
 from denox.api.convert.pool import is_pooled
-from denox.model.schedules import Schedule
 from denox.optimizer import methods
 from denox.optimizer.backends.backends import Backends
+from denox.optimizer.backends.cross_checks import check_figures
 from denox.optimizer.backends.statistics import add_statistics
 from denox.optimizer.core.callback import SolveCallback
-from denox.optimizer.core.columns import FIGURES, Column, ColumnPool
+from denox.optimizer.core.checks import EVENT_SIMULATOR
+from denox.optimizer.core.columns import Column, ColumnPool
 from denox.optimizer.core.plans import columns_of, with_schedules
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import DEFAULT_GAP, SolveState, write_gap
@@ -19,10 +21,9 @@ from denox.rpc.deadline import Deadline
 from denox.rpc.telemetry import metrics
 from denox.v1 import solve_pb2
 from denox.v1.fleet_pb2 import Fleet
-from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveOptions, SolveResponse, Statistics
 
-_OVERTIME_SECONDS = 0.5
+_OVERTIME_SECONDS = 0.5  # by which simulating the last plan may overrun the time limit
 
 
 class Planner:
@@ -38,21 +39,22 @@ class Planner:
         began = time.monotonic()
         self.current_plan = backends.simulate(fleet, **details)
         if limit := options.time_limit_seconds:
-            # The last plan must be simulated too, which for a large fleet takes seconds.
+            # Keep back time to simulate the last plan, which for a large fleet takes seconds.
             spare = min(1.5 * (time.monotonic() - began) - _OVERTIME_SECONDS, limit / 3)
             self.deadline = self.deadline.within(began + limit - max(0, spare) - time.monotonic())
+        # With the current plan in the pool, a solve that stops early is never worse than it. It is
+        # scored again, so that every column's figures come from the same code.
         self.pool = ColumnPool(len(fleet.plants))
-        # With the current plan in hand, a solve that stops early is never worse than it.
-        current = columns_of(self.current_plan, fleet)
-        if FleetProblem.of(fleet).width > len(FIGURES):
-            rescored = backends.feasible_columns(
-                fleet, {at: [c.schedule] for at, c in current.items()}
-            )
-            current = {plant: columns[0] for plant, columns in rescored.items() if columns}
-        for plant, column in current.items():
-            self.pool.add(plant, [column])
-        whole = len(current) == len(fleet.plants)
-        self._plans: list[list[Column]] = [list(current.values())] if whole else []
+        current = {at: [c.schedule] for at, c in columns_of(self.current_plan, fleet).items()}
+        plan = []
+        for plant, columns in backends.feasible_columns(
+            fleet, current, None, EVENT_SIMULATOR
+        ).items():
+            for column in columns:
+                check_figures(self.current_plan.plants[plant], column)
+                self.pool.add(plant, [column])
+                plan.append(column)
+        self._plans = [plan] if len(plan) == len(fleet.plants) else []
 
     def solve(
         self,
@@ -60,20 +62,16 @@ class Planner:
         deadline: Deadline | None = None,
         listener: SolveCallback | None = None,
     ) -> SolveResponse:
-        """`variant` is the fleet with another objective or other fleet-wide limits, and no more.
+        """Solve the fleet, or a `variant` that differs only in its objective and fleet-wide limits.
 
-        `listener` gets the reports in the overseer's place.
-
-        The response leaves out the current plan. Its statistics are those since the last solve.
+        `listener` gets the progress reports instead of the backends' callback. The response leaves
+        out the current plan, and its statistics cover the work since the last solve.
         """
         problem = self.problem(variant)
         solver = self._options.solver
         cutoff = problem.in_own_units(solver.cutoff) if solver.HasField("cutoff") else math.inf
         stages: list[SolveState] = []
-
-        def simulate(columns: Sequence[Column]) -> Plan:
-            return self._plan_of(problem, [column.schedule for column in columns])
-
+        simulate = partial(self.backends.simulate_plan, problem)
         with reporting(listener or self.backends.callback, stages, simulate):
             best = self._run(stages, problem, cutoff, deadline or self.deadline)
             if best.plan and not problem.is_least_cost:
@@ -97,15 +95,17 @@ class Planner:
 
     @property
     def latest_plan(self) -> list[Column]:
-        """That of the last solve that found one."""
+        """The plan of the last solve that found one."""
         return self._plans[-1]
 
     def _with_generation(self, fleet: Fleet) -> Fleet:
-        """A plant that is down buys no ammonia, so pooled plants would seek out long outages."""
+        """With pooled outages, require the current plan's generation unless a minimum is given.
+
+        A plant that is down buys no ammonia, so it would otherwise seek out long outages.
+        """
         if not is_pooled(fleet) or fleet.settings.HasField("min_generation_mwh"):
             return fleet
-        limited = Fleet()
-        limited.CopyFrom(fleet)
+        limited = copy.deepcopy(fleet)
         limited.settings.min_generation_mwh = max(0.0, self.current_plan.generation_mwh)
         return limited
 
@@ -121,21 +121,17 @@ class Planner:
             self._plans.append(state.plan)
         return state
 
-    def _plan_of(
-        self, problem: FleetProblem, schedules: Sequence[Schedule], **details: bool
-    ) -> Plan:
-        return self.backends.simulate(with_schedules(problem.fleet, schedules), **details)
-
     def _response(self, stages: list[SolveState]) -> SolveResponse:
-        """The first stage has the proof, and the last the plan."""
+        """The first stage has the proof. A second one has the cheapest plan that is as good."""
         first, last, problem = stages[0], stages[-1], stages[0].problem
         response = SolveResponse(status=first.status, stop_reason=self._stop_reason(stages))
-        if schedules := first.infeasible_plan or [column.schedule for column in last.plan or ()]:
-            response.plan.CopyFrom(self._plan_of(problem, schedules, **self.details))
-        plan = None if first.infeasible_plan else last.plan
-        if plan and (broken := response.plan.violations):
-            raise AssertionError(f"the plan found is not allowed: {broken[0].message}")
-        write_gap(response, problem, plan, first.bound)
+        plan, backends = None if first.infeasible_plan else last.plan, self.backends
+        if plan:
+            response.plan.CopyFrom(backends.simulate_plan(problem, plan, **self.details))
+        elif first.infeasible_plan:
+            planned = with_schedules(problem.fleet, first.infeasible_plan)
+            response.plan.CopyFrom(backends.simulate(planned, **self.details))
+        write_gap(response, problem, plan, first.bound, response.plan)
         response.statistics.CopyFrom(self.backends.take_statistics())
         response.statistics.rounds = sum(stage.rounds for stage in stages)
         response.statistics.cuts = sum(stage.cuts for stage in stages)

@@ -1,22 +1,20 @@
-"""Tells an Overseer how a solve stands, from a thread of its own."""
+"""Sends a solve's progress to its callback, from a thread of its own."""
 
-import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-import grpc
-
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.columns import Column
-from denox.optimizer.core.state import SolveState, relative_gap
+from denox.optimizer.core.state import SolveState, write_gap
+from denox.rpc.errors import DownstreamError, StatusError
 from denox.v1.fleet_pb2 import OBJECTIVE_MIN_COST
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveProgress
 
 _EVERY_SECONDS = 0.25
-_SHARE_FOR_PLANS = 0.25  # of the time, at most, goes into simulating plans for reports
+_SHARE_FOR_PLANS = 0.25  # the largest share of the time that goes into simulating plans for reports
 
 Simulate = Callable[[Sequence[Column]], Plan]
 
@@ -25,54 +23,56 @@ Simulate = Callable[[Sequence[Column]], Plan]
 def reporting(
     callback: SolveCallback, stages: list[SolveState], simulate: Simulate
 ) -> Iterator[None]:
-    """`stages` grows as the solve goes on. The first has the bound, and the last the best plan."""
-    ended = threading.Event()
+    """Report while the block runs. An error of the thread, such as a disagreement, is raised after.
+
+    `stages` grows as the solve goes on. The first stage has the bound, and the last the best plan.
+    """
+    ended, errors = threading.Event(), list[StatusError]()
+
+    def report() -> None:
+        try:
+            _report(callback, stages, simulate, ended)
+        except StatusError as error:
+            errors.append(error)
+
     if callback.wants_reports:
-        arguments = (callback, stages, simulate, ended)
-        threading.Thread(target=_report, args=arguments, daemon=True).start()
+        threading.Thread(target=report, daemon=True).start()
     try:
         yield
     finally:
         ended.set()
+        if errors:
+            raise errors[0]
     if callback.wants_reports and not callback.wants_plans:  # more work may follow this solve
-        callback.report(_standing(stages, stages[-1].plan))
+        callback.report(_progress(stages, stages[-1].plan, None))
 
 
 def _report(
     callback: SolveCallback, stages: list[SolveState], simulate: Simulate, ended: threading.Event
 ) -> None:
-    shown: Sequence[Column] | None = None
-    last, next_plan_at = SolveProgress(), 0.0
+    shown, simulated, last, next_plan_at = None, None, SolveProgress(), 0.0
     while not ended.wait(_EVERY_SECONDS):
         if not stages:
             continue
-        best, plan = stages[-1].plan, None
+        best, is_new = stages[-1].plan, False
         if not callback.wants_plans:
             shown = best
         elif best and best is not shown and (began := time.monotonic()) >= next_plan_at:
-            with suppress(grpc.RpcError):  # the solve meets the same fault, and deals with it
-                plan, shown = simulate(best), best
+            with suppress(DownstreamError):  # the solve meets the same fault, and deals with it
+                simulated, shown, is_new = simulate(best), best, True
             next_plan_at = began + (time.monotonic() - began) / _SHARE_FOR_PLANS
-        progress = _standing(stages, shown)
-        if (plan or progress != last) and not ended.is_set():
+        progress = _progress(stages, shown, simulated)
+        if (is_new or progress != last) and not ended.is_set():
             last.CopyFrom(progress)
-            if plan:
-                progress.plan.CopyFrom(plan)
+            progress.MergeFrom(SolveProgress(plan=simulated if is_new else None))
             callback.report(progress)
 
 
-def _standing(stages: list[SolveState], shown: Sequence[Column] | None) -> SolveProgress:
-    first = stages[0]
-    progress = SolveProgress(
-        rounds=sum(stage.rounds for stage in stages),
-        objective=first.problem.fleet.settings.objective or OBJECTIVE_MIN_COST,
-    )
-    bound = first.bound
-    if math.isfinite(bound):
-        progress.bound = first.problem.in_own_units(bound)
-    if shown:
-        value = first.problem.value(shown)
-        progress.best = first.problem.in_own_units(value)
-        if (gap := relative_gap(value, bound)) is not None:
-            progress.gap = gap
+def _progress(
+    stages: list[SolveState], shown: list[Column] | None, plan: Plan | None
+) -> SolveProgress:
+    problem = stages[0].problem
+    objective = problem.fleet.settings.objective or OBJECTIVE_MIN_COST
+    progress = SolveProgress(rounds=sum(stage.rounds for stage in stages), objective=objective)
+    write_gap(progress, problem, shown, stages[0].bound, plan)
     return progress

@@ -35,8 +35,8 @@ class Bench:
 
     def __init__(self, fleet, backend):
         (self.network,) = networks_of(fleet, backend)
-        self.fleet, self.model, self.pool = fleet, FlowModel(self.network, 0), ColumnPool(1)
-        self.oracle = FeasibilityOracle(fleet, 0, backend, self.pool)
+        self.fleet, self.model, self.pool = fleet, FlowModel(self.network), ColumnPool(1)
+        self.oracle = FeasibilityOracle(self.network, fleet, backend, self.pool)
 
     def flow(self, work):
         return self.network.flow_of(tuple(LayerAction(*piece, True) for piece in work))
@@ -71,7 +71,7 @@ class Bench:
                 days = sum(plant.catalysts.work_days[p.catalyst] for p in work if p[0] == outage)
                 values[at] = max(0, days - plant.outages[outage].days)
         if slips := [at for at, name in enumerate(names) if "_slip_" in name]:
-            values[slips] = reagent_usd / model.reagent_usd - values[model.removals]
+            values[slips] = reagent_usd / model.slip_usd - values[model.removals]
             values[slips[0] - 1] = setpoint
         return values
 
@@ -101,7 +101,7 @@ def test_no_lifted_cut_removes_an_allowed_schedule_or_misprices_it(backend, seed
     tangents, covers = Tangents(model), Covers(model)
     lifting = Lifting(model, bench.oracle, tangents.high)
     for flow, setpoint in product(bench.some_flows(5), (LOW, HIGH)):
-        verdicts = bench.oracle.score([bench.network.work_of(flow)])
+        verdicts = bench.oracle.score([flow])
         covers.cut_near(flow)
         if verdicts.too_weak[0, setpoint]:
             lifting.cut_no_stronger(flow, setpoint)

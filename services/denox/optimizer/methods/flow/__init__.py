@@ -1,1 +1,1 @@
-"""The flow model of chapter 4, and the methods that cut it down to the best plan."""
+"""The flow model of chapter 4, and the cutting-plane methods that solve it."""

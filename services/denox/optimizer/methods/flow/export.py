@@ -1,23 +1,20 @@
 """The relaxed flow model as text, for another solver."""
 
-from denox.api.validate.flow import check_export
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.methods.flow.average_rp import add_average_rp
+from denox.optimizer.methods.flow.formulation import FlowModel, networks_of
 from denox.optimizer.methods.flow.formulation.joint import JointModel
-from denox.optimizer.methods.flow.formulation.model import FlowModel
-from denox.optimizer.methods.flow.formulation.network import networks_of
 from denox.optimizer.mip import model_text
 from denox.v1.flow_pb2 import MODEL_FORMAT_MPS, ExportRequest, ExportResponse
 
 
 def export(request: ExportRequest, backends: Backends) -> ExportResponse:
-    check_export(request)
     models = []
-    for index, network in enumerate(networks_of(request.fleet, backends)):
+    for network in networks_of(request.fleet, backends):
         if backends.deadline.expired:
-            return ExportResponse()  # nobody waits for it
-        models.append(FlowModel(network, index))
+            return ExportResponse()  # the caller is gone
+        models.append(FlowModel(network))
         if request.average_rp:
             add_average_rp(models[-1])
     program = JointModel(models, FleetProblem.of(request.fleet)).program

@@ -1,27 +1,19 @@
-"""Chapter 5's proposal: learn from each answer about whole families of schedules."""
+"""Chapter 5's proposal: from each simulated schedule, derive cuts on whole families of them."""
 
 from itertools import product
 
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
-from denox.optimizer.backends.backends import Backends
-from denox.optimizer.core.columns import ColumnPool
-from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.flow.cuts.bands import add_bands
 from denox.optimizer.methods.flow.cuts.covers import Covers
 from denox.optimizer.methods.flow.cuts.lifting import Lifting
 from denox.optimizer.methods.flow.cuts.tangents import Tangents
 from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle, Verdicts
-from denox.optimizer.methods.flow.formulation.model import FlowModel
-from denox.optimizer.methods.flow.loops.cutting_planes import cut_until_proven
-from denox.optimizer.methods.flow.loops.plant_loop import Separator
+from denox.optimizer.methods.flow.formulation import FlowModel
+from denox.optimizer.methods.flow.loops import Separator, cutting_plane_method
 
 _LARGEST_FAMILY = 256
-
-
-def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
-    cut_until_proven(lifted_cuts, state, backends, pool)
 
 
 def lifted_cuts(model: FlowModel, oracle: FeasibilityOracle) -> Separator:
@@ -29,7 +21,7 @@ def lifted_cuts(model: FlowModel, oracle: FeasibilityOracle) -> Separator:
     add_bands(model, tangents)
     lifting = Lifting(model, oracle, tangents.high)
 
-    def cut(values: Floats) -> None:
+    def separate(values: Floats) -> None:
         flow, setpoint = model.flow_in(values), round(values[tangents.high])
         verdicts = cut_family(model, oracle, flow)
         if verdicts.too_weak[0].any():
@@ -38,13 +30,13 @@ def lifted_cuts(model: FlowModel, oracle: FeasibilityOracle) -> Separator:
         tangents.cut(flow, setpoint, values)
         covers.cut_near(flow)
 
-    return cut
+    return separate
 
 
 def cut_family(model: FlowModel, oracle: FeasibilityOracle, flow: Ints) -> Verdicts:
-    """Score all catalysts on the flow's dates and slots, and cut them off with one row.
+    """Score every choice of catalysts for the flow's dates and slots, and cut all off with one row.
 
-    The first verdict is the flow's own.
+    The first of the verdicts is on the flow itself.
     """
     network, varied, size = model.network, [], 1
     options = []
@@ -58,6 +50,9 @@ def cut_family(model: FlowModel, oracle: FeasibilityOracle, flow: Ints) -> Verdi
             size *= 1 + len(others)
             options.append([edge, *others])
             varied.append(edge)
-    verdicts = oracle.score([network.work_of(np.array(member)) for member in product(*options)])
+    verdicts = oracle.score([np.array(member) for member in product(*options)])
     model.eliminate(flow, varied)
     return verdicts
+
+
+solve = cutting_plane_method(lifted_cuts)

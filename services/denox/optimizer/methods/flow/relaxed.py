@@ -5,27 +5,30 @@ import math
 from denox.model.arrays import Floats, Ints
 from denox.model.schedules import Schedule
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.core.columns import Column, ColumnPool
+from denox.optimizer.core.columns import COST, ColumnPool
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Master
 from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
+from denox.optimizer.methods.flow.formulation import HIGH, LOW, FlowModel, Work
 from denox.optimizer.methods.flow.formulation.joint import JointModel
-from denox.optimizer.methods.flow.formulation.model import COST, FlowModel
-from denox.optimizer.methods.flow.formulation.network import HIGH, LOW
 from denox.optimizer.methods.flow.formulation.solving import set_objective, solve_up_to
+from denox.optimizer.methods.flow.loops import Separator
 from denox.optimizer.methods.flow.loops.fleet_loop import FleetLoop
-from denox.optimizer.methods.flow.loops.plant_loop import Separator
 from denox.optimizer.mip import Status
 
-_TIE = 3e-8  # relative: more than rounding takes off the plants' bounds
+_TIE = 3e-8  # relative: a gain this small may be only the rounding of the plants' bounds
 
 
 def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     """Solve each plant alone, and all together only if that breaks a fleet-wide limit."""
     solutions: dict[FlowModel, Floats] = {}
 
-    def keep_solution(model: FlowModel, _: FeasibilityOracle) -> Separator:
-        return lambda values: solutions.update({model: values})
+    def keep_solution(model: FlowModel, oracle: FeasibilityOracle) -> Separator:
+        def keep(values: Floats) -> None:
+            solutions[model] = values
+            oracle.score([model.flow_in(values)])  # this checks the edges that the bound rests on
+
+        return keep
 
     loop = FleetLoop(keep_solution, state, backends, ColumnPool(state.problem.plants))
     for _ in loop.sweeps(lambda p: math.inf if p.out_of_time or not p.rounds else -math.inf):
@@ -39,11 +42,12 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     if (state.problem.rows @ totals > state.problem.limits).any():
         flows = _solve_together(loop, solutions)
     if flows is not None:
-        _offer_or_show(models, flows, state, backends, pool)
+        works = [model.network.work_of(flow) for model, flow in zip(models, flows, strict=True)]
+        _present(works, state, backends, pool)
 
 
 def _solve_together(loop: FleetLoop, solutions: dict[FlowModel, Floats]) -> list[Ints] | None:
-    """Try the same work with more reagent first. Then look only for something cheaper."""
+    """Solve the joint model. The plants' own work, with more reagent, gives it a cutoff."""
     state = loop.state
     for plant in loop.plants:
         _hold_work_cost(plant.model, solutions[plant.model], plant.unscored_bound)
@@ -61,7 +65,7 @@ def _solve_together(loop: FleetLoop, solutions: dict[FlowModel, Floats]) -> list
 
 
 def _hold_work_cost(model: FlowModel, values: Floats, bound_usd: float) -> None:
-    """Spare the solver from proving again what the plant must spend on all but reagent."""
+    """Add the proven bound on the plant's costs other than reagent, so it is not proven again."""
     usd = model.figures[:, COST]
     least = bound_usd - usd[model.removals] @ values[model.removals]
     usd[model.removals] = 0.0
@@ -69,19 +73,10 @@ def _hold_work_cost(model: FlowModel, values: Floats, bound_usd: float) -> None:
         model.add_row(usd / usd.max(), ">=", least / usd.max())
 
 
-def _offer_or_show(
-    models: list[FlowModel],
-    flows: list[Ints],
-    state: SolveState,
-    backends: Backends,
-    pool: ColumnPool,
-) -> None:
-    """Offer the work at its best setpoints, or else show it with what it breaks."""
-    works = [model.network.work_of(flow) for model, flow in zip(models, flows, strict=True)]
+def _present(works: list[Work], state: SolveState, backends: Backends, pool: ColumnPool) -> None:
+    """Offer the work at its best setpoints. If it is infeasible, show it with its violations."""
     both = {at: [Schedule(LOW, work), Schedule(HIGH, work)] for at, work in enumerate(works)}
-    allowed: list[list[Column]] = list(
-        backends.feasible_columns(state.problem.fleet, both).values()
-    )
+    allowed = list(backends.feasible_columns(state.problem.fleet, both).values())
     for plant, columns in enumerate(allowed):
         pool.add(plant, columns)
     cheapest = [min(some, key=lambda c: c.figures[COST]) if some else None for some in allowed]

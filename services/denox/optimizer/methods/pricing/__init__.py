@@ -1,4 +1,4 @@
-"""Branch-and-price, with a list of near-best schedules to close the gap before it branches."""
+"""Branch-and-price, with column enumeration to close the gap before it branches."""
 
 from denox.optimizer.methods.pricing.tree import solve
 

@@ -1,4 +1,4 @@
-"""Splits the plans in two: a plant takes a setpoint, an outage or some work, or not."""
+"""Branching decisions: a plant must have a setpoint, an outage or some work, or must not."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,11 +8,12 @@ from denox.model.schedules import Schedule
 from denox.optimizer.master.master import Relaxation
 from denox.v1 import generator_pb2
 
-# A setpoint; a pooled outage; an outage and ANY_WORK; or an outage, a slot and a catalyst.
+# What a decision is about. It is a setpoint; a pooled outage; an outage and ANY_WORK; or a layer
+# action, given as an outage, a slot and a catalyst.
 Subject = int | tuple[int] | tuple[int, str] | tuple[int, int, int]
 ANY_WORK = "any work"
 
-_WHOLE = 1e-7
+_WHOLE = 1e-7  # a share this near to 0 or 1 is not fractional
 _ACTION_WEIGHT = 0.3
 
 
@@ -34,7 +35,7 @@ class Decision(NamedTuple):
 
 
 def with_consequences(decisions: Sequence[Decision], plants: int) -> list[Decision]:
-    """An outage that one plant takes is barred to all others."""
+    """Add the decisions that bar all other plants from an outage that one plant takes."""
     barred = [
         Decision(other, subject, False)
         for plant, subject, taken in decisions
@@ -46,24 +47,27 @@ def with_consequences(decisions: Sequence[Decision], plants: int) -> list[Decisi
 
 
 def split(relaxation: Relaxation) -> tuple[Decision, ...]:
-    """Both sides of what the LP is least decided about; nothing if it is a plan already."""
+    """The two branches on the most fractional subject. There are none if the LP is integral."""
     used: dict[tuple[int, Subject], float] = defaultdict(float)
     for plant, shares in enumerate(relaxation.shares):
         for column, share in shares if len(shares) > 1 else ():
             for subject in subjects(column.schedule):
                 used[plant, subject] += share
-    undecided = [key for key, share in used.items() if _WHOLE < share < 1 - _WHOLE]
-    if not undecided:
+    fractional = [key for key, share in used.items() if _WHOLE < share < 1 - _WHOLE]
+    if not fractional:
         return ()
 
     def weight(key: tuple[int, Subject]) -> float:
-        """Large plants make the gap. Barring one piece only moves it to a slot that is as good."""
-        plant, subject = key
-        is_piece = isinstance(subject, tuple) and len(subject) == 3
-        doubt = min(used[key], 1 - used[key]) * (_ACTION_WEIGHT if is_piece else 1.0)
-        return doubt * (1 + _cost_usd(relaxation, plant))
+        """Prefer costly plants, which make most of the gap, and avoid single layer actions.
 
-    plant, subject = max(undecided, key=weight)
+        Barring one action often just moves it to another slot that is as good.
+        """
+        plant, subject = key
+        is_action = isinstance(subject, tuple) and len(subject) == 3
+        fraction = min(used[key], 1 - used[key]) * (_ACTION_WEIGHT if is_action else 1.0)
+        return fraction * (1 + _cost_usd(relaxation, plant))
+
+    plant, subject = max(fractional, key=weight)
     return Decision(plant, subject, True), Decision(plant, subject, False)
 
 
@@ -72,7 +76,8 @@ def _cost_usd(relaxation: Relaxation, plant: int) -> float:
 
 
 def subjects(schedule: Schedule) -> list[Subject]:
+    """Everything that the schedule has, and that a decision could require or bar."""
     setpoint, work, timeline = schedule
-    pieces = [(timeline[p.outage] if timeline else p.outage, p.slot, p.catalyst) for p in work]
-    worked = {(outage, ANY_WORK) for outage, _, _ in pieces}
-    return [setpoint, *((outage,) for outage in timeline), *sorted(worked), *pieces]
+    actions = [(timeline[p.outage] if timeline else p.outage, p.slot, p.catalyst) for p in work]
+    worked = {(outage, ANY_WORK) for outage, _, _ in actions}
+    return [setpoint, *((outage,) for outage in timeline), *sorted(worked), *actions]

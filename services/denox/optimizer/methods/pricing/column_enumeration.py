@@ -1,7 +1,8 @@
-"""Closes the gap that the LP leaves, by listing every schedule that a better plan could use.
+"""Closes the gap that the LP leaves, by enumerating every column that a better plan could use.
 
-A plan's objective is at least the Lagrangian bound plus each of its schedules' excess over its
-plant's least value. So a better plan uses only schedules whose excess is less than the gap.
+A column's reduced cost is its value less its plant's bound. A plan's objective is at least the
+Lagrangian bound plus the reduced costs of its columns. So a plan that beats the incumbent uses only
+columns whose reduced cost is below the gap.
 """
 
 import math
@@ -9,112 +10,95 @@ import math
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.core.columns import as_list_by
 from denox.optimizer.master.master import Master
 from denox.optimizer.methods.pricing.column_generation import PricingResult
 from denox.optimizer.methods.pricing.node import LAST_LEVEL, Node
 
-# Past these a list counts as too long, and branching is the better way on.
-LONGEST_LIST = 2_000
-_LEVEL_BEFORE_BRANCHING = 3
-
-_FIRST_SHARE_OF_GAP = 1 / 8
-_WIDENING = 3.0
-
-# With many rows few schedules dominate others. Long lists are then slow, and much alike.
-SHORT_LIST = 30
-TABU_STEPS = 1_500
-FEW_NODES = 300  # of the solver, where it need not finish its proof
+# If a plant's list needs more columns or a higher search level than this, branching is better.
+LONGEST_LIST, _LEVEL_BEFORE_BRANCHING = 2_000, 3
+_FIRST_SHARE_OF_GAP, _WIDENING = 1 / 8, 3.0  # of the window of reduced costs that is enumerated
+# With many rows, few columns dominate others. Long lists are then slow, and their columns alike.
+SHORT_LIST, TABU_STEPS = 30, 1_500
+FEW_NODES = 300  # for the MIP solver, where it need not finish its proof
 
 
 def close_gap(
     node: Node, priced: PricingResult, *, can_branch: bool, enumerated_below: Floats | None = None
 ) -> None:
-    """Widen the lists until the node is settled, or they grow too long.
+    """Widen the window of reduced costs until the node is done, or the lists grow too long.
 
-    `listed_below` is how far the pool already lists each plant at these prices. It is kept up.
+    `enumerated_below` has, for each plant, the value at these duals below which the pool is already
+    complete. It is updated in place.
     """
-    enumerated_below = priced.plant_bounds.copy() if enumerated_below is None else enumerated_below
-    if node.done or not np.isfinite(enumerated_below).all():
+    below = priced.plant_bounds.copy() if enumerated_below is None else enumerated_below
+    if node.done or not np.isfinite(below).all():
         return
-    _choose(node, priced, enumerated_below, can_branch)
-    window = _first_window(node, priced)
-    room = LONGEST_LIST if can_branch else 100_000
-    if can_branch and node.problem.has_many_rows:
-        room = min(room, SHORT_LIST)
+    _solve_master(node, priced, below, can_branch)
+    window = max(_whole_window(node, priced) * _FIRST_SHARE_OF_GAP, node.state.tolerance)
+    if math.isinf(window):  # there is no incumbent yet
+        window = 1e-3 * abs(priced.bound) / node.problem.plants + 1e-300
     while not node.done:
         window = min(window, _whole_window(node, priced))
-        complete = _list(node, priced, window, room, enumerated_below, can_branch)
-        _choose(node, priced, enumerated_below, can_branch)
-        nearest_unlisted = float((enumerated_below - priced.plant_bounds).min())
-        if not complete or max(window, nearest_unlisted) >= _whole_window(node, priced):
+        complete = _enumerate(node, priced, window, below, can_branch)
+        _solve_master(node, priced, below, can_branch)
+        window = max(window, float((below - priced.plant_bounds).min()))
+        if not complete or window >= _whole_window(node, priced):
             return
-        window = max(window, nearest_unlisted) * _WIDENING
+        window *= _WIDENING
 
 
 def _whole_window(node: Node, priced: PricingResult) -> float:
-    """The excess beyond which a schedule is in no allowed plan better than the best known."""
+    """The reduced cost beyond which a column is in no feasible plan that beats the incumbent."""
     best = node.state.value if priced.duals.with_objective else 0.0
     return best - priced.bound + 1e-11 * float(np.abs(priced.plant_bounds).sum()) + 1e-300
 
 
-def _first_window(node: Node, priced: PricingResult) -> float:
-    whole = _whole_window(node, priced)
-    if math.isinf(whole):
-        return 1e-3 * abs(priced.bound) / node.problem.plants + 1e-300
-    return max(whole * _FIRST_SHARE_OF_GAP, node.state.tolerance)
-
-
-def _list(
-    node: Node,
-    priced: PricingResult,
-    window: float,
-    room: int,
-    enumerated_below: Floats,
-    can_branch: bool,
+def _enumerate(
+    node: Node, priced: PricingResult, window: float, below: Floats, can_branch: bool
 ) -> bool:
-    """Raise `listed_below` to the window's top for each plant. Returns whether that was reached."""
+    """Raise `below` to the window's top for each plant. Returns whether all plants reached it."""
     problem, tops = node.problem, priced.plant_bounds + window
-    list_by = as_list_by(problem.priced_figures)
-    last_level = max(priced.effort, _LEVEL_BEFORE_BRANCHING) if can_branch else LAST_LEVEL
-    unlisted = np.flatnonzero(enumerated_below < tops).tolist()
-    for effort in range(1, last_level + 1):
-        if not unlisted or node.done:
+    longest, last_level = 100_000, LAST_LEVEL
+    if can_branch:
+        longest = min(LONGEST_LIST, SHORT_LIST) if problem.has_many_rows else LONGEST_LIST
+        last_level = max(priced.level, _LEVEL_BEFORE_BRANCHING)
+    short = np.flatnonzero(below < tops).tolist()
+    for level in range(1, last_level + 1):
+        if not short or node.done:
             break
-        ceilings = {plant: float(tops[plant]) for plant in unlisted}
-        found = node.search(priced.duals, ceilings, effort, room, list_by)
+        cutoffs = {plant: float(tops[plant]) for plant in short}
+        found, _ = node.search(priced.duals, cutoffs, level, longest, problem.priced_figures)
         for plant, result in found.items():
-            enumerated_below[plant] = max(enumerated_below[plant], result.proven_below)
-        # More effort is of no use to a list that is full.
-        unlisted = [p for p in unlisted if enumerated_below[p] < tops[p] and not found[p].is_full]
-    return bool((enumerated_below >= tops).all())
+            below[plant] = max(below[plant], result.proven_below)
+        # A higher level does not help a list that is full.
+        short = [at for at in short if below[at] < tops[at] and len(found[at].columns) < longest]
+    return bool((below >= tops).all())
 
 
-def _choose(node: Node, priced: PricingResult, enumerated_below: Floats, can_branch: bool) -> None:
-    """Find the best plan of the pool, and bound both it and the plans with unlisted schedules."""
-    tops = priced.plant_bounds + _whole_window(node, priced)
+def _solve_master(node: Node, priced: PricingResult, below: Floats, can_branch: bool) -> None:
+    """Find the best plan of the pool's columns, and bound the plans that use any other column."""
+    state, problem, duals = node.state, node.problem, priced.duals
+    tops, every = priced.plant_bounds + _whole_window(node, priced), node.columns()
     columns = [
-        [some[at] for at in np.flatnonzero(priced.duals.values(node.problem, some) < top)]
-        for some, top in zip(node.columns(), tops, strict=True)
+        [some[at] for at in np.flatnonzero(values < top)]
+        for some, values, top in zip(every, duals.values(problem, every), tops, strict=True)
     ]
-    # A plan with an unlisted schedule has at least that one's excess.
-    of_unlisted = priced.bound + float((enumerated_below - priced.plant_bounds).min())
-    if not priced.duals.with_objective:
-        of_unlisted = math.inf if (enumerated_below >= tops).all() else -math.inf
-    if not all(columns):
-        node.raise_bound(min(node.state.value, of_unlisted))
+    # A plan with a column that is not yet enumerated has at least that column's reduced cost.
+    of_others = priced.bound + float((below - priced.plant_bounds).min())
+    if not duals.with_objective:
+        of_others = math.inf if (below >= tops).all() else -math.inf
+    if not all(columns):  # each plan of the pool has a column beyond the whole window
+        node.raise_bound(min(state.value, of_others))
         return
-    master = Master(columns, node.state, node.backends.solver)
-    state, is_hard = node.state, node.problem.has_many_rows
-    can_swap = is_hard and not node.problem.pooled_outages
-    if can_swap and priced.duals.with_objective:
-        master.tabu_search(
-            priced.duals, min(TABU_STEPS, sum(map(len, columns)) * (1 if node.depth else 3))
-        )
-    # Deep in the tree, branching on is quicker than asking the solver where the swaps failed.
-    enough_tried = can_swap and (state.plan or node.depth)
-    if not (node.done or state.can_prune(of_unlisted) or enough_tried):
-        node.raise_bound(min(master.solve_integer(FEW_NODES), of_unlisted))
-    if state.can_prune(of_unlisted) and not node.done:
-        most_nodes = FEW_NODES if is_hard and can_branch else None
-        node.raise_bound(min(master.solve_integer(most_nodes), of_unlisted))
+    master = Master(columns, state, node.backends.solver)
+    with_tabu = problem.has_many_rows and not problem.pooled_outages
+    if with_tabu and duals.with_objective:
+        steps = sum(map(len, columns)) * (1 if node.decisions else 3)
+        master.tabu_search(duals, min(TABU_STEPS, steps))
+    # Deep in the tree, branching on is quicker than asking the solver where tabu search failed.
+    enough_tried = with_tabu and (state.plan or node.decisions)
+    if not (node.done or state.can_prune(of_others) or enough_tried):
+        node.raise_bound(min(master.solve_integer(FEW_NODES), of_others))
+    if state.can_prune(of_others) and not node.done:
+        most_nodes = FEW_NODES if problem.has_many_rows and can_branch else None
+        node.raise_bound(min(master.solve_integer(most_nodes), of_others))

@@ -1,28 +1,28 @@
-"""Good plans with pooled outages, where the LP's columns seldom fit together. Proves nothing."""
+"""A diving heuristic for pooled outages, where the LP's columns seldom fit together into a plan."""
 
 import math
 from collections import Counter
 
 from denox.api.convert.pool import own_timelines
 from denox.model.timelines import Timeline
-from denox.optimizer.master.master import Duals, Master, Relaxation
+from denox.optimizer.master.master import Duals, Relaxation
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.column_generation import generate_columns
 from denox.optimizer.methods.pricing.node import Node
 
-_ROUNDS_PER_STEP = 3
-_STEPS = 6
+_STEPS, _ROUNDS_PER_STEP = 6, 3
 
 
 def keep_own_outages(node: Node) -> None:
-    """The plants' own timelines never clash, so they give a first plan."""
+    """Find a first plan on the plants' own timelines, which never share an outage."""
     own = node.trial(_decisions(dict(enumerate(own_timelines(node.problem.fleet)))))
     generate_columns(own, rounds=_ROUNDS_PER_STEP)
-    _choose(own)
+    if master := own.master():
+        master.solve_integer()
 
 
 def dive(node: Node, duals: Duals, relaxation: Relaxation | None) -> None:
-    """Fix the timelines that the LP is surest of, price the rest again, and repeat."""
+    """Fix the timelines with the largest shares in the LP, generate columns again, and repeat."""
     plants = node.problem.plants
     fixed: dict[int, Timeline] = {}
     while relaxation and len(fixed) < plants:
@@ -34,11 +34,12 @@ def dive(node: Node, duals: Duals, relaxation: Relaxation | None) -> None:
             return
         if priced.duals.with_objective:
             duals = priced.duals
-        if len(fixed) * 2 >= plants:
-            _choose(trial)
+        if len(fixed) * 2 >= plants and (master := trial.master()):
+            master.solve_integer()
 
 
 def _fix_more(fixed: dict[int, Timeline], relaxation: Relaxation, wanted: int) -> bool:
+    """Fix `wanted` more timelines, and all that the LP uses in full. Returns whether any fitted."""
     shares: Counter[tuple[int, Timeline]] = Counter()
     for plant, columns in enumerate(relaxation.shares):
         for column, share in columns:
@@ -55,8 +56,3 @@ def _fix_more(fixed: dict[int, Timeline], relaxation: Relaxation, wanted: int) -
 
 def _decisions(timelines: dict[int, Timeline]) -> list[Decision]:
     return [Decision(plant, (o,), True) for plant, timeline in timelines.items() for o in timeline]
-
-
-def _choose(node: Node) -> None:
-    if not node.done and all(columns := node.columns()):
-        Master(columns, node.state, node.backends.solver).solve_integer()

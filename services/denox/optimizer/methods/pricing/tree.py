@@ -18,23 +18,25 @@ from denox.optimizer.methods.pricing.node import Node
 
 
 class _Open(NamedTuple):
+    """A node that waits in the heap."""
+
     bound: float
     order: int
     decisions: tuple[Decision, ...] = ()
-    duals: Duals | None = None  # its parent's
+    duals: Duals | None = None  # the best duals of its parent
 
 
 def solve(
     state: SolveState, backends: Backends, pool: ColumnPool, given: tuple[Decision, ...] = ()
 ) -> None:
-    """Take the node with the lowest bound, until no node can hold a better plan.
+    """Explore the node with the lowest bound, until no node can hold a better plan.
 
-    Until there is a plan, take the deepest. In either order the bound is the lowest of all nodes.
-    Only plans that keep to the `given` decisions count.
+    Until there is a plan, explore the deepest node instead. In either order, the solve's bound is
+    the lowest of all nodes. Only plans that keep to the `given` decisions count.
     """
     order = count()
     open_ = [_Open(state.bound, next(order), given)]
-    closed = math.inf  # the lowest bound of the nodes that are finished with
+    closed = math.inf  # the lowest bound of the nodes that need no more work
     while open_ and not state.gap_closed:
         bound, _, decisions, duals = heapq.heappop(open_) if state.plan else pop_deepest(open_)
         elsewhere = min(closed, open_[0].bound if open_ else math.inf)
@@ -49,7 +51,7 @@ def solve(
 
 
 def pop_deepest(open_: list[_Open]) -> _Open:
-    """Takes it out of the heap. Plans lie deep in the tree, so the first is looked for there."""
+    """Take the deepest node out of the heap. A first plan is likeliest deep in the tree."""
     node = max(open_, key=lambda node: (len(node.decisions), -node.order))
     open_[:] = [other for other in open_ if other is not node]
     heapq.heapify(open_)
@@ -59,7 +61,7 @@ def pop_deepest(open_: list[_Open]) -> _Open:
 def _explore(
     node: Node, start: Duals | None, *, is_root: bool
 ) -> tuple[tuple[Decision, ...], Duals | None]:
-    """Bound a node as well as can be done. Returns the branches that it needs, and its prices."""
+    """Raise the node's bound as far as possible. Returns its branches, and its best duals."""
     pooled_root = is_root and node.problem.pooled_outages
     if pooled_root:
         keep_own_outages(node)

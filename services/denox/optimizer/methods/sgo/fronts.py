@@ -1,42 +1,54 @@
-"""The allowed schedules that no other on their timeline has matched or beaten so far."""
+"""Each plant's Pareto front on each timeline, kept up to date as scored batches arrive."""
 
 from collections import defaultdict
 
 import numpy as np
 
-from denox.api.convert.batches import read_batch, read_schedules, write_batch
+from denox.api.convert.batches import read_batch
 from denox.model.dominance import undominated
+from denox.model.limits import WORK_LIMITS
+from denox.model.schedules import Schedule
 from denox.model.timelines import Timeline
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
+from denox.optimizer.core.checks import GENERATOR
 from denox.optimizer.core.columns import Column, figures_of, signed_figures
 from denox.v1.enumeration_pb2 import EnumerateResponse
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.plan_pb2 import Limit
 from denox.v1.simulator_pb2 import Scores
+
+# Enumerate promises that its schedules keep to these limits. They may break any other.
+_PROMISED = ("LIMIT_FLOOR", "LIMIT_RESERVE", *(limit.id for limit in WORK_LIMITS))
+_PROMISED_BITS = sum(1 << Limit.Value(name) for name in _PROMISED)
 
 
 class Fronts:
-    def __init__(self, figures: list[int], builder: TimelineFleetBuilder) -> None:
-        self._figures, self._builder = figures, builder
+    """Keeps the feasible schedules that no other on their timeline dominates in `figures`."""
+
+    def __init__(self, figures: list[int], fleet: Fleet, backends: Backends) -> None:
+        self._figures, self._fleet, self._backends = figures, fleet, backends
+        self._builder = TimelineFleetBuilder(fleet)
         self._fronts: dict[int, dict[Timeline, list[Column]]] = defaultdict(dict)
 
     def of(self, plant: int) -> list[Column]:
         return [column for front in self._fronts[plant].values() for column in front]
 
     def add(self, response: EnumerateResponse, scores: Scores) -> None:
-        """Only the few schedules that stay are unpacked."""
-        fronts, timeline = self._fronts[response.plant], tuple(response.timeline.outages)
-        front = fronts.get(timeline, [])
-        figures = signed_figures(scores, self._builder.dropped(response.plant, timeline))
-        allowed = np.flatnonzero(np.asarray(scores.violations) == 0)
-        rivals = np.vstack([figures_of(front, figures.shape[1]), figures[allowed]])[
-            :, self._figures
-        ]
-        kept = undominated(rivals.T) - len(front)  # the front's own count from its end
-        entering = np.zeros(len(figures), bool)
-        entering[allowed[kept[kept >= 0]]] = True
-        if not entering.any():
-            return
-        schedules = read_schedules(write_batch(read_batch(response.schedules).select(entering)))
-        fronts[timeline] = [front[at] for at in kept[kept < 0]] + [
-            Column(schedule._replace(timeline=timeline), row.copy())
-            for schedule, row in zip(schedules, figures[entering], strict=True)
-        ]
+        plant, timeline = response.plant, tuple(response.timeline.outages)
+        batch, violations = read_batch(response.schedules), np.asarray(scores.violations)
+
+        def schedule(at: int) -> Schedule:
+            """Only the few schedules that are needed are unpacked."""
+            return Schedule(int(batch.setpoints[at]), tuple(batch.work_of(at)), timeline)
+
+        for at in np.flatnonzero(violations & _PROMISED_BITS).tolist():
+            broken = int(violations[at]) & _PROMISED_BITS
+            self._backends.check_violation(self._fleet, plant, schedule(at), broken, GENERATOR)
+        front, feasible = self._fronts[plant].get(timeline, []), np.flatnonzero(violations == 0)
+        figures = signed_figures(scores, self._builder.dropped(plant, timeline))
+        rivals = np.vstack([figures_of(front, figures.shape[1]), figures[feasible]])
+        kept = undominated(rivals[:, self._figures].T) - len(front)  # below 0 for the old front
+        if entering := sorted(feasible[kept[kept >= 0]].tolist()):
+            new = [Column(schedule(at), figures[at].copy()) for at in entering]
+            self._fronts[plant][timeline] = [front[at] for at in kept[kept < 0]] + new

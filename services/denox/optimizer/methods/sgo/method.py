@@ -1,13 +1,14 @@
-"""List, score, keep the undominated, choose."""
+"""Enumerate every schedule, score it, keep the undominated ones, and let the master choose."""
 
+import math
 from contextlib import closing
 from weakref import WeakKeyDictionary
 
 from denox.api import problems
 from denox.api.validate.enumeration import beyond_reach
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
-from denox.optimizer.core.columns import FIGURES, ColumnPool
+from denox.optimizer.core.checks import check_bound
+from denox.optimizer.core.columns import INLET, ColumnPool, values_of
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Master
@@ -16,7 +17,8 @@ from denox.optimizer.methods.sgo.scoring import scored_schedules
 from denox.optimizer.methods.sgo.stopping import finish_early
 from denox.v1.enumeration_pb2 import EnumerateRequest
 
-# For each set of figures, the plants of which a pool has every schedule that is undominated in it.
+# For each pool and each set of figures: the plants whose whole Pareto front in those figures is in
+# the pool. A later solve of the same fleet need not enumerate them again.
 _Listed = dict[frozenset[int], set[int]]
 _LISTED: WeakKeyDictionary[ColumnPool, _Listed] = WeakKeyDictionary()
 
@@ -35,7 +37,7 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     unlisted = _unlisted(problem, listed, figures)
     columns = [pool.of(plant) for plant in range(problem.plants)]
     if not all(columns[plant] for plant in set(range(problem.plants)).difference(unlisted)):
-        state.raise_bound(state.value)
+        state.raise_bound(math.inf)  # a plant has no feasible schedule
         return
     if not unlisted:
         state.raise_bound(Master(columns, state, backends.solver).solve_integer())
@@ -44,13 +46,13 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
 
 
 def _figures_that_matter(problem: FleetProblem) -> frozenset[int]:
-    """Cost always does, as it breaks ties. Inlet tons are the same throughout a timeline."""
+    """Cost always matters, as it breaks ties. Inlet tons are the same throughout a timeline."""
     matter = {*problem.priced_figures, *problem.cheapest_as_good_as(0).priced_figures}
-    return frozenset(matter - {FIGURES.index("nox_inlet_tons")})
+    return frozenset(matter - {INLET})
 
 
 def _unlisted(problem: FleetProblem, listed: _Listed, figures: frozenset[int]) -> list[int]:
-    """What is undominated in more figures includes a match for what is in fewer."""
+    """The plants still to enumerate. A front in more figures also serves for fewer of them."""
     complete = (plants for covered, plants in listed.items() if figures <= covered)
     return sorted(set(range(problem.plants)).difference(*complete))
 
@@ -69,15 +71,19 @@ def _list(
     backends: Backends,
     pool: ColumnPool,
 ) -> list[int]:
-    """Fill the pool. Returns the plants that were listed to their end."""
-    fronts, finished = Fronts(sorted(figures), TimelineFleetBuilder(request.fleet)), []
+    """Fill the pool. Returns the plants that were enumerated to the end."""
+    fronts, finished = Fronts(sorted(figures), request.fleet, backends), []
     with closing(scored_schedules(request, backends, state.deadline)) as scored:
         for response, scores in scored:
             if not response.last:
                 fronts.add(response, scores)
                 continue
             finished.append(response.plant)
-            if not fronts.of(response.plant):
+            # An enumeration that leaves out feasible schedules may miss one that is already known.
+            name, prices = request.fleet.plants[response.plant].plant, state.problem.objective
+            lowest = values_of(fronts.of(response.plant), prices).min(initial=math.inf)
+            check_bound(name, lowest, pool.of(response.plant), prices)
+            if lowest == math.inf:
                 break  # no plan can exist
     for plant in request.plants:
         pool.add(plant, fronts.of(plant))

@@ -8,11 +8,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 
-import grpc
-
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
 from denox.rpc.deadline import Deadline
+from denox.rpc.errors import DownstreamError
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
 from denox.v1.simulator_pb2 import ScoreRequest, Scores
 
@@ -27,7 +26,7 @@ Scored = tuple[EnumerateResponse, Scores]
 def scored_schedules(
     request: EnumerateRequest, backends: Backends, stop: Deadline
 ) -> Generator[Scored, None, None]:
-    """In the stream's order. At `stop`, or once closed, it cancels its calls and ends."""
+    """Yield each batch with its scores, in order. At `stop`, or if closed, cancel all calls."""
     closed = threading.Event()
     backends = copy.copy(backends)
     backends.deadline = Deadline(backends.deadline.at, lambda: closed.is_set() or stop.expired)
@@ -42,7 +41,7 @@ def scored_schedules(
                         yield from in_flight.popleft().result()
             while in_flight:
                 yield from in_flight.popleft().result()
-        except grpc.RpcError:
+        except DownstreamError:
             if not stop.expired:
                 raise
         finally:
@@ -50,6 +49,7 @@ def scored_schedules(
 
 
 def _in_calls(responses: Iterator[EnumerateResponse]) -> Iterator[list[EnumerateResponse]]:
+    """Group the batches into those of one call each."""
     some, schedules, wanted = [], 0, _FIRST_CALL_SCHEDULES
     for response in responses:
         some.append(response)
@@ -64,7 +64,7 @@ def _in_calls(responses: Iterator[EnumerateResponse]) -> Iterator[list[Enumerate
 def _score(
     backends: Backends, builder: TimelineFleetBuilder, responses: list[EnumerateResponse]
 ) -> list[Scored]:
-    """Each batch poses as a plant."""
+    """Score all batches in one call, in a fleet that has a plant for each of them."""
     filled = [response for response in responses if not response.last]
     request = ScoreRequest(
         fleet=builder.fleet_of((each.plant, tuple(each.timeline.outages)) for each in filled),

@@ -1,50 +1,35 @@
-"""A plan and a bound for a solve that a limit has cut short."""
+"""Gives a plan and a bound to a solve that was stopped before its enumeration ended."""
 
 import copy
 
 import numpy as np
 
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.core.columns import Column, as_prices, figures_of
+from denox.optimizer.core.columns import Column, values_of
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Master
-from denox.v1.generator_pb2 import PlantSearch, SearchRequest
+from denox.v1.generator_pb2 import PlantSearch
 
-_GRACE_SECONDS = 0.5  # past the time limit: once for the plan, and once for the bound
+_GRACE_SECONDS = 0.5  # allowed past the time limit, once for the plan and once for the bound
 
 
 def finish_early(
     state: SolveState, backends: Backends, columns: list[list[Column]], unlisted: list[int]
 ) -> None:
-    """The bound is the sum of each plant's best, so it leaves out all that ties them together."""
-    problem = state.problem
-    values = [figures_of(some, problem.width) @ problem.objective for some in columns]
-    least = np.array([some.min(initial=np.inf) for some in values])
-    if all(columns):
-        state.offer([some[v.argmin()] for some, v in zip(columns, values, strict=True)])
+    """The bound is the sum of the plants' own optima, so it ignores all coupling constraints."""
+    fleet, prices = state.problem.fleet, state.problem.objective
+    values = [values_of(some, prices) for some in columns]
+    bounds = np.array([some.min(initial=np.inf) for some in values])
+    state.offer_lowest(columns, values)
+    if unlisted and all(columns):
+        overtime = copy.copy(state)
+        overtime.deadline = backends.deadline.within(_GRACE_SECONDS)
+        Master(columns, overtime, backends.solver).solve_integer()
+        state.plan, state.value, state.cuts = overtime.plan, overtime.value, overtime.cuts
     if unlisted:
-        if all(columns):
-            _choose_in_overtime(state, backends, columns)
-        least[unlisted] = _least_values(state, backends, unlisted)
-    state.raise_bound(np.inf if least.max() == np.inf else float(least.sum()))
-
-
-def _choose_in_overtime(state: SolveState, backends: Backends, columns: list[list[Column]]) -> None:
-    overtime = copy.copy(state)
-    overtime.deadline = backends.deadline.within(_GRACE_SECONDS)
-    Master(columns, overtime, backends.solver).solve_integer()
-    state.cuts = overtime.cuts
-    if overtime.plan:
-        state.offer(overtime.plan)
-
-
-def _least_values(state: SolveState, backends: Backends, plants: list[int]) -> list[float]:
-    """From one quick search. Its schedules are not used: the plan is the enumeration's own."""
-    problem = state.problem
-    results = backends.search(
-        problem.fleet,
-        [PlantSearch(plant=plant, effort=1) for plant in plants],
-        SearchRequest(prices=as_prices(problem.objective), max_schedules=1),
-        backends.deadline.within(_GRACE_SECONDS),
-    )
-    return [min([result.proven_below, *result.values]) for result in results]
+        # One quick search gives their bounds. Its schedules are not used: the plan is sgo's own.
+        searches = [PlantSearch(plant=plant, effort=1) for plant in unlisted]
+        known, stop = [columns[at] for at in unlisted], backends.deadline.within(_GRACE_SECONDS)
+        results = backends.search_columns(fleet, searches, prices, stop, known=known)
+        bounds[unlisted] = [result.bound for result in results]
+    state.raise_bound(np.inf if bounds.max() == np.inf else float(bounds.sum()))

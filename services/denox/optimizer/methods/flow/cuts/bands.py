@@ -1,7 +1,7 @@
-"""Holds each run's removal and slip up to what they must be, band by band of reactor potential.
+"""Piecewise-linear lower bounds on each run's removal and slip, by bands of reactor potential.
 
-Removal levels off, and slip has a ceiling, so no one line below either is close. The model says
-which band the middle of a run lies in, and each band has lines of its own.
+Removal levels off, and slip stops at its limit, so no single line below either is tight. Binary
+variables choose the band that holds the RP at the middle of a run, and each band has its own lines.
 """
 
 from itertools import pairwise
@@ -10,13 +10,12 @@ import numpy as np
 
 from denox.model.arrays import Floats, Ints
 from denox.optimizer.methods.flow.cuts.tangents import Tangents, least_discounts
-from denox.optimizer.methods.flow.formulation.model import ROUNDING, FlowModel
-from denox.optimizer.methods.flow.formulation.network import HIGH, LOW
+from denox.optimizer.methods.flow.formulation import HIGH, LOW, ROUNDING, FlowModel
 
 _SAGGING_BANDS = 3
 _NARROWEST_RP = 0.1
-_PANELS = 96  # of a run
-_STEPS = 128  # of a band
+_PANELS = 96  # that a run is divided into
+_STEPS = 128  # that a band is divided into
 
 
 def add_bands(model: FlowModel, tangents: Tangents) -> None:
@@ -24,17 +23,17 @@ def add_bands(model: FlowModel, tangents: Tangents) -> None:
     rp = np.array([network.rp_at(share) for share in np.linspace(0.0, 1.0, _PANELS + 1)])
     for run, spanning in enumerate(network.spans):
         slots = [np.flatnonzero(spanning & (network.slots == at)) for at in set(network.slots)]
-        if slots and all(edges.size for edges in slots):  # or the locks leave no flow at all
+        if slots and all(edges.size for edges in slots):  # otherwise the locks leave no flow
             _add_run(model, tangents, run, rp[:, run], slots)
 
 
 def _add_run(model: FlowModel, tangents: Tangents, run: int, rp: Floats, slots: list[Ints]) -> None:
-    """`rp` is [borders of the panels, edges], and `slots` has each one's edges in the run."""
+    """`rp` is [borders of the panels, edges]. `slots` has each slot's edges that span the run."""
     network, middle = model.network, rp[_PANELS // 2]
     discounts = least_discounts(network, _PANELS)[run]
     least = max(0.0, sum(middle[edges].min() for edges in slots) - ROUNDING)
     most = sum(middle[edges].max() for edges in slots) + ROUNDING
-    # RP as multiples of that at the run's middle.
+    # Bounds on the RP at each border, as multiples of the RP at the run's middle.
     lower, upper = _least_ratios(rp, middle, slots), -_least_ratios(-rp, middle, slots)
     level: dict[int, float] = {}
     removal, slip = {model.removals[run]: -1.0}, {tangents.slips[run]: -1.0}
@@ -46,23 +45,23 @@ def _add_run(model: FlowModel, tangents: Tangents, run: int, rp: Floats, slots: 
         for low, high in pairwise(_borders(floor, no_sag, most)):
             inside = model.add_variable("band", 1.0, integer=True)
             along = model.add_variable("along_band", 1.0)
-            model.add_row(None, "<=", 0.0, {along: 1.0, inside: -1.0})
+            model.add_row((), "<=", 0.0, {along: 1.0, inside: -1.0})
             one_of[inside], level[inside], level[along] = 1.0, -low, low - high
             grid = np.linspace(low, high, _STEPS + 1)[:, None]
             removals = curve.removal(grid[:-1] * lower[1:]).mean(axis=1)
             slips = np.minimum(1.0, curve.slip(grid[1:] * upper[:-1])) @ discounts
             removal[inside], removal[along] = _line_below(removals)
             slip[inside], slip[along] = _line_below(slips)
-        model.add_row(None, "==", float(setpoint == LOW), one_of)
+        model.add_row((), "==", float(setpoint == LOW), one_of)
     model.add_row(middle, "==", 0.0, level)
-    model.add_row(None, "<=", ROUNDING, removal)
-    model.add_row(None, "<=", ROUNDING, slip)
+    model.add_row((), "<=", ROUNDING, removal)
+    model.add_row((), "<=", ROUNDING, slip)
 
 
 def _least_ratios(above: Floats, below: Floats, slots: list[Ints]) -> Floats:
-    """For each row of `above`, the least ratio of its sum to that of `below`, one edge a slot.
+    """For each row of `above`, the lowest ratio of its sum to `below`'s, with one edge per slot.
 
-    Dinkelbach's iteration: what is best at the last ratio gives a lower one, until there is none.
+    This is Dinkelbach's method: the best edges at the last ratio give a lower ratio, if any do.
     """
     rows = np.arange(len(above))
     best = [np.full(len(above), edges[below[edges].argmax()]) for edges in slots]
@@ -77,7 +76,7 @@ def _least_ratios(above: Floats, below: Floats, slots: list[Ints]) -> Floats:
 
 
 def _borders(floor: float, no_sag: float, most: float) -> list[float]:
-    """Empty if the setpoint cannot hold its floor."""
+    """The borders of the bands. There are none if the setpoint cannot hold its floor."""
     if floor > most:
         return []
     borders = [floor]
@@ -88,7 +87,7 @@ def _borders(floor: float, no_sag: float, most: float) -> list[float]:
 
 
 def _line_below(steps: Floats) -> tuple[float, float]:
-    """The start of a line below a staircase of even steps, and its rise from end to end."""
+    """The intercept and total rise of a line below a step function with steps of equal width."""
     rise = round(float(steps[-1] - steps[0]), 6)
     line = np.linspace(0.0, rise, len(steps) + 1)
     return float(np.floor(1e6 * (steps - np.maximum(line[:-1], line[1:])).min()) / 1e6), rise

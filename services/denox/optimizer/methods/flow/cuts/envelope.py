@@ -8,16 +8,16 @@ from denox.model import limits
 from denox.model.arrays import Floats
 from denox.model.curves import Curve
 from denox.model.plant import Plant
-from denox.optimizer.methods.flow.formulation.model import ROUNDING, floor_rp
-from denox.optimizer.methods.flow.formulation.network import HIGH
+from denox.optimizer.methods.flow.formulation import HIGH, ROUNDING, floor_rp
 
 _STEPS = 2048
 
 
 class Envelope:
-    """Lies above a function of RP from `low` on. The function never falls, and peaks by `high`.
+    """A concave bound from above on a function of RP, valid from `low` on.
 
-    It is the hull of a staircase above the function, so it holds between the steps too.
+    The function must never fall, and must reach its maximum by `high`. The envelope is the hull of
+    a step function above it, so it also holds between the grid's points.
     """
 
     def __init__(self, function: Callable[[Floats], Floats], low: float, high: float) -> None:
@@ -41,7 +41,7 @@ class Envelope:
         return self._slopes[np.maximum(0, np.searchsorted(self._rp, rp, "right") - 1)]
 
     def intercepts(self, slopes: Floats) -> Floats:
-        """Of the lowest lines with these slopes that stay above it."""
+        """The intercepts of the lowest lines with these slopes that stay above the envelope."""
         touching = np.searchsorted(-self._slopes, -slopes)
         return np.asarray(self._heights[touching] - slopes * self._rp[touching])
 
@@ -50,7 +50,7 @@ class Envelope:
 
 
 def least_avg_rp(plant: Plant) -> float:
-    """The right side of (4.12). By Jensen's inequality, less cannot meet the average."""
+    """The right-hand side of (4.12). By Jensen's inequality, less RP cannot meet the average."""
     curve = plant.curves[HIGH]
     envelope = Envelope.of_removal(curve, floor_rp(curve, plant.floor))
     return envelope.needed_rp(limits.least(plant.min_average))

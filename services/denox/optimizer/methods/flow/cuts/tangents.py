@@ -9,12 +9,11 @@ from denox.model import limits
 from denox.model.arrays import Floats, Ints
 from denox.model.curves import Curve
 from denox.optimizer.methods.flow.cuts.envelope import Envelope
-from denox.optimizer.methods.flow.formulation.model import FlowModel, floor_rp
-from denox.optimizer.methods.flow.formulation.network import HIGH, LOW, Network
+from denox.optimizer.methods.flow.formulation import HIGH, LOW, FlowModel, Network, floor_rp
 
-_PANELS = 12  # of a run, each with a line of its own
+_PANELS = 12  # that a run is divided into, each with a tangent of its own
 _FIRST_LINES = 2
-_WORTH_A_CUT = 2e-5  # as a share of the inlet NOx
+_WORTH_A_CUT = 2e-5  # the least violation that gets a cut, as a share of the inlet NOx
 _LEAST_SLOPE = 1e-6  # a flatter line would only trouble the solver
 
 
@@ -28,7 +27,7 @@ class _Quantity(NamedTuple):
 
 
 class Tangents:
-    """Adds variables for the setpoint and for each run's slip, and the first rows on them."""
+    """Creating it adds variables for the setpoint and each run's slip, and the first tangents."""
 
     def __init__(self, model: FlowModel) -> None:
         self._model, network = model, model.network
@@ -36,7 +35,7 @@ class Tangents:
         self.high = model.add_variable("high_setpoint", 1.0, integer=True)
         self.slips = [
             model.add_variable(f"slip_{model.names.run(run)}", 1.0, cost_usd=usd)
-            for run, usd in enumerate(model.reagent_usd)
+            for run, usd in enumerate(model.slip_usd)
         ]
         model.limit_cost(plant.max_cost_usd, "budget_with_slip")
         self.floors = floors = [_implied_floor_rp(network, curve) for curve in plant.curves]
@@ -48,23 +47,20 @@ class Tangents:
         even = np.full(self._rp.shape[:2], 1 / _PANELS)
         removal = _Quantity(model.removals, 1.0, even, [Envelope.of_removal(*at) for at in starts])
         slips = [_slip_envelope(*at, plant.slots.highest_rp) for at in starts]
-        self._quantities = [
-            removal,
-            _Quantity(self.slips, -1.0, least_discounts(network, _PANELS), slips),
-        ]
+        slip = _Quantity(self.slips, -1.0, least_discounts(network, _PANELS), slips)
+        self._quantities = removal, slip
         self._add_first_lines(removal, floors[HIGH])
 
     def cut(self, flow: Ints, setpoint: int, values: Floats) -> None:
-        """Add the lines that touch at the flow's RP, where the solution lies beyond them."""
+        """Add the tangents at the flow's RP that the solution violates."""
         rp = self._rp[:, :, flow].sum(axis=2)
         for quantity in self._quantities:
             envelope = quantity.envelopes[setpoint]
             slopes = envelope.slopes_at(rp)
             slopes[slopes < _LEAST_SLOPE] = 0.0
             most = (quantity.weights * (envelope.intercepts(slopes) + slopes * rp)).sum(axis=1)
-            for run in np.flatnonzero(
-                quantity.sign * values[quantity.variables] > most + _WORTH_A_CUT
-            ):
+            violated = quantity.sign * values[quantity.variables] > most + _WORTH_A_CUT
+            for run in np.flatnonzero(violated):
                 self._add_line(quantity, int(run), slopes[run])
 
     def _add_first_lines(self, removal: _Quantity, floors: Floats) -> None:
@@ -82,7 +78,7 @@ class Tangents:
 
 
 def _implied_floor_rp(network: Network, curve: Curve) -> Floats:
-    """The least RP at each run's end. Lower, and its last hours alone would ruin the average."""
+    """The lowest RP at each run's end. With less, its last hours alone would break the average."""
     plant, floors = network.plant, []
     spare_hours = (curve.target - limits.least(plant.min_average) + 1e-9) * network.hours
     for run_hours in network.run_hours.tolist():
@@ -95,12 +91,12 @@ def _implied_floor_rp(network: Network, curve: Curve) -> Floats:
 
 
 def _slip_envelope(curve: Curve, low: float, high: float) -> Envelope:
-    """Of slip with its sign turned, as it falls with RP. Slip beyond the inlet NOx is left out."""
+    """The envelope of negated slip, which rises with RP. Slip is capped at the inlet NOx."""
     return Envelope(lambda rp: -np.minimum(1.0, curve.slip(rp)), low, high)
 
 
 def least_discounts(network: Network, panels: int) -> Floats:
-    """At most each panel's share of its run's discounted hours, [runs, panels]."""
+    """A lower bound on each panel's share of its run's discounted hours, [runs, panels]."""
     plant, first_days, hours = network.plant, network.run_days[:, None], network.run_hours[:, None]
     last_days = first_days + hours / plant.hours_per_day * np.arange(1, panels + 1) / panels
     least = np.exp(-plant.settings.discount_per_day * last_days) * hours / panels

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
+from denox.optimizer.core.columns import COST
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.methods.flow.formulation.model import COST, ROUNDING, FlowModel
+from denox.optimizer.methods.flow.formulation.model import ROUNDING, FlowModel
 from denox.optimizer.mip import Program
-
-_LIMIT_NAMES = ("fleet_budget", "fleet_removal", "fleet_generation")  # by their first figure
+from denox.v1.plan_pb2 import Limit
 
 
 class JointModel:
@@ -24,15 +24,15 @@ class JointModel:
         for model, first in zip(models, self._firsts, strict=False):
             self._append(model.program, first)
         constants = sum(model.constants for model in models)
-        for weights, limit in zip(problem.rows, problem.limits, strict=True):
-            row, room = figures @ weights, limit - weights @ constants
+        for weights, limit, kind in zip(problem.rows, problem.limits, problem.kinds, strict=True):
+            row, slack = figures @ weights, limit - weights @ constants
             unit = np.abs(row).max() or max(1.0, abs(limit))
-            name = _LIMIT_NAMES[np.flatnonzero(weights)[0]]
-            rhs = room / unit + ROUNDING
+            name = "fleet_" + Limit.Name(kind).removeprefix("LIMIT_").removeprefix("FLEET_").lower()
+            rhs = slack / unit + ROUNDING
             self.program.add_row(range(len(row)), (row / unit).tolist(), "<=", rhs, name=name)
 
     def with_flows(self, flows: Sequence[Ints]) -> Program:
-        """A copy in which the plants must take these flows."""
+        """A copy of the program in which the plants must take these flows."""
         fixed = self.program.copy()
         for flow, first in zip(flows, self._firsts, strict=False):
             fixed.add_row((first + flow).tolist(), [1.0] * len(flow), ">=", len(flow))

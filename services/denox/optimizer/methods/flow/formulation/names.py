@@ -8,11 +8,11 @@ _MOST_CHARACTERS = 16
 
 
 class Names:
-    """Numbers keep them apart, whatever is left of the user's own words."""
+    """Each name has a number, so that it is unique even if the user's words are cut or dropped."""
 
-    def __init__(self, network: Network, plant_index: int) -> None:
+    def __init__(self, network: Network) -> None:
         self._network, plant = network, network.plant
-        self.plant = _word(f"p{plant_index + 1}", plant.name)
+        self.plant = _word(f"p{network.index + 1}", plant.name)
         dates = (plant.settings.date_of(outage.first_day) for outage in plant.outages)
         self.nodes = ["start", *(f"{day:%Y%m%d}" for day in dates), "end"]
         self.slots = [f"layer{layer}" for layer in plant.slots.layers]

@@ -22,13 +22,14 @@ LOW, HIGH = 0, 1  # the setpoints. At any RP, the high one removes at least as m
 
 
 class Network:
-    """Nodes are numbered as in PlantEdges. A flow is the edges of one path for each slot.
+    """Nodes and edges are as in PlantEdges. A flow is an array of the edges of one path per slot.
 
-    Runs are those that are not empty. Arrays by run are 0 for an edge that does not span it.
+    A run is the time between two outages, and only runs with operating hours count. An array
+    [runs, edges] is 0 where the edge does not span the run.
     """
 
-    def __init__(self, plant: Plant, edges: PlantEdges) -> None:
-        self.plant, self.sink = plant, len(plant.outages) + 1
+    def __init__(self, index: int, plant: Plant, edges: PlantEdges) -> None:
+        self.index, self.plant, self.sink = index, plant, len(plant.outages) + 1
         self.slots, self.tails, self.heads, self.contents = (
             np.asarray(column, np.intp)
             for column in (edges.slots, edges.tails, edges.heads, edges.contents)
@@ -48,32 +49,37 @@ class Network:
 
     @cached_property
     def spans(self) -> Flags:
-        """[runs, edges]"""
+        """Whether each edge spans each run, [runs, edges]."""
         nodes = self.run_nodes[:, None]
         return (self.tails <= nodes) & (nodes < self.heads)
 
+    @cached_property
+    def avg_rp(self) -> Floats:
+        """What each edge adds to the plant's average RP over the horizon."""
+        return self.run_shares @ self.mean_rp()
+
     def rp_at(self, share: float) -> Floats:
-        """When this share of each run has passed, [runs, edges]."""
+        """Each edge's RP when this share of each run has passed, [runs, edges]."""
         moments = self.node_hours[self.run_nodes] + share * self.run_hours
         ages = np.maximum(0.0, moments[:, None] - self.node_hours[self.tails])
         return self.spans * decay.aged(self._rp, self._rate, ages)
 
     def mean_rp(self, begin: float = 0.0, end: float = 1.0) -> Floats:
-        """Between these shares of each run, [runs, edges]."""
+        """Each edge's mean RP between these shares of each run, [runs, edges]."""
         hours = (end - begin) * self.run_hours[:, None]
         return decay.rp_hours(self.rp_at(begin), self._rate, hours) / hours
 
     def rp_after(self, reserve_hours: float) -> Floats:
-        """This long after the horizon, [edges]."""
+        """Each edge's RP this long after the horizon. It is 0 for a layer that is gone by then."""
         ages = self.hours + reserve_hours - self.node_hours[self.tails]
         return np.where(self.heads == self.sink, decay.aged(self._rp, self._rate, ages), 0.0)
 
     def in_slots(self, by_run: Floats, flow: Ints) -> Floats:
-        """What the flow has in each slot, from [runs, edges] to [runs, slots]."""
+        """Pick the flow's edges from an array [runs, edges], and add them up into [runs, slots]."""
         return np.asarray(by_run[:, flow] @ np.eye(len(self.plant.slots))[self.slots[flow]])
 
     def catalyst_variants(self, edge: int) -> Ints:
-        """The edges that differ from this one in their catalyst at most."""
+        """This edge, and those that differ from it only in their catalyst."""
         same_dates = (self.tails == self.tails[edge]) & (self.heads == self.heads[edge])
         return np.flatnonzero(same_dates & (self.slots == self.slots[edge]))
 
@@ -83,7 +89,7 @@ class Network:
         return as_work(self.plant, zip(*(column.tolist() for column in columns), strict=True))
 
     def flow_of(self, work: Work) -> Ints | None:
-        """None if the work goes against a lock."""
+        """Returns None if the network has no such flow, as for work that goes against a lock."""
         heads, stays = [self.sink] * len(self.plant.slots), []
         for outage, slot, catalyst, _ in sorted(work, reverse=True):
             stays.append((slot, outage + 1, heads[slot], catalyst + 1))
@@ -100,9 +106,9 @@ class Network:
 
 
 def networks_of(fleet: Fleet, backends: Backends) -> list[Network]:
-    """Asks the generator for the edges, or refuses the method."""
+    """Ask the generator for each plant's edges, or refuse a fleet that has no flow model."""
     if problem := beyond_flow_model(fleet):
         refusal = f"{problem.description} Use the method pricing."
         raise InvalidRequestError([Problem("options.method", refusal)])
     found = backends.edges(EdgesRequest(fleet=fleet)).plants
-    return [Network(*pair) for pair in zip(read_plants(fleet), found, strict=True)]
+    return [Network(at, plant, found[at]) for at, plant in enumerate(read_plants(fleet))]

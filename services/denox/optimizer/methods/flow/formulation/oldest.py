@@ -11,7 +11,7 @@ from denox.optimizer.methods.flow.formulation.network import Network
 
 
 def conflicts(network: Network, node: int) -> Iterator[Flags]:
-    """Each set has stays that end at the node, and stays of another slot that were due first."""
+    """Yield cliques: edges that end at the node, and edges of another slot that was due first."""
     if not network.plant.settings.oldest_first:
         return
     tails = np.minimum(network.tails, node - 1)
@@ -27,13 +27,12 @@ def conflicts(network: Network, node: int) -> Iterator[Flags]:
 
 
 def _passes_over(network: Network, node: int, worked: int, other: int) -> Flags:
-    """Whether work in one slot breaks the rule, [its tail, the other slot's tail]."""
+    """Whether work in slot `worked` at the node breaks the rule, [its tail, the other's tail]."""
     slots, pair = network.plant.slots, np.array([[worked], [other]])
     tails = np.indices((node, node)).reshape(2, -1)
     filled = slots.filled[pair] | (tails > 0)
-    ages = (
-        network.node_hours[node] - network.node_hours[tails] + slots.age_hours[pair] * (tails < 1)
-    )
+    since = network.node_hours[node] - network.node_hours[tails]
+    ages = since + slots.age_hours[pair] * (tails < 1)
     is_worked = np.broadcast_to(pair == worked, tails.shape)
     rising = pair.ravel().argsort()
     broken = passes_over(is_worked[rising], filled[rising], ages[rising])

@@ -1,6 +1,7 @@
 """What all cut methods share: when to solve which plant, and when the best plan is proven."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -9,18 +10,23 @@ from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool, figures_of, weights_of
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Duals, Master
+from denox.optimizer.methods import Method
 from denox.optimizer.methods.flow.loops.fleet_loop import FleetLoop
 from denox.optimizer.methods.flow.loops.plant_loop import PlantLoop, SeparatorFactory
 
 _TIE = 2e-8  # relative to a schedule's priced figures: a gain this small is not looked for
-_FIRST_MARGIN = 1e-3  # of the bound
+_FIRST_MARGIN = 1e-3  # of the Lagrangian bound
 
 
-def cut_until_proven(
-    make_separator: SeparatorFactory, state: SolveState, backends: Backends, pool: ColumnPool
+def cutting_plane_method(factory: SeparatorFactory) -> Method:
+    return partial(_cut_until_proven, factory)
+
+
+def _cut_until_proven(
+    factory: SeparatorFactory, state: SolveState, backends: Backends, pool: ColumnPool
 ) -> None:
     """Plan each plant alone. Only if that breaks a fleet-wide limit are they brought together."""
-    loop = FleetLoop(make_separator, state, backends, pool)
+    loop = FleetLoop(factory, state, backends, pool)
     loop.offer_best()
     for _ in loop.sweeps(lambda plant: plant.best_value * (1 - 0.9 * state.wanted_gap)):
         loop.offer_best()
@@ -31,22 +37,22 @@ def cut_until_proven(
     if not state.done:
         _close_gap(loop, duals)
     if not state.gap_closed and not state.deadline.expired:
-        _choose(loop)
+        _solve_master(loop)
 
 
 def _price_limits(loop: FleetLoop) -> Duals:
-    """Price the limits by the master's LP, until no plant has a better schedule at its prices."""
+    """Generate columns with the flow models, until none improves at the master LP's duals."""
     state, problem = loop.state, loop.state.problem
     last = Duals.zero(problem)
     if problem.fleet.settings.min_fleet_removal_pct:
-        # The most RP is a good guess at the most removal, which a model may not yet see.
+        # A model may not yet know how removal depends on the edges. The highest RP is a good guess.
         loop.set_prices(weights_of("avg_rp"))
         next(loop.sweeps(lambda plant: plant.best_value), None)
     while not state.done and (relaxation := _master(loop).solve_relaxation()):
         if relaxation.duals.with_objective:
             last = relaxation.duals
             if not state.plan:
-                _choose(loop)
+                _solve_master(loop)
         if not _improve(loop, relaxation.duals):
             break
     return last
@@ -70,10 +76,10 @@ def _improve(loop: FleetLoop, duals: Duals) -> bool:
 
 
 def _close_gap(loop: FleetLoop, duals: Duals) -> None:
-    """Score every schedule within a margin of its plant's best, and let the master choose.
+    """Score every schedule whose value is within a margin of its plant's best. Solve the master.
 
-    A plan with any other schedule exceeds the prices' bound by that margin, which is widened until
-    it covers the gap.
+    A plan with any other schedule exceeds the Lagrangian bound by at least that margin. The margin
+    is widened until it covers the gap.
     """
     state = loop.state
     priced_rhs = duals.priced_rhs(state.problem)
@@ -85,7 +91,7 @@ def _close_gap(loop: FleetLoop, duals: Duals) -> None:
         return plant.best_value + margin
 
     while not state.done and not loop.stalled:
-        among_scored = _choose(loop)
+        among_scored = _solve_master(loop)
         least = loop.bound - priced_rhs
         beyond = min(plant.unscored_bound - plant.bound for plant in loop.plants)
         loop.raise_bound(min(among_scored, least + beyond if math.isfinite(least) else least))
@@ -98,7 +104,7 @@ def _close_gap(loop: FleetLoop, duals: Duals) -> None:
             loop.raise_bound(loop.bound - priced_rhs)
 
 
-def _choose(loop: FleetLoop) -> float:
+def _solve_master(loop: FleetLoop) -> float:
     """Offer the best plan of the scored schedules, and return a bound on all such plans."""
     loop.state.rounds += 1
     return _master(loop).solve_integer()

@@ -1,4 +1,4 @@
-"""All plants' rounds, side by side. Each MILP holds one plant, whatever ties them."""
+"""Runs all plants' rounds side by side. Each MILP holds one plant, even in a coupled fleet."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -9,7 +9,8 @@ from denox.model.arrays import Floats
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.state import SolveState
-from denox.optimizer.methods.flow.formulation.network import networks_of
+from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
+from denox.optimizer.methods.flow.formulation import networks_of
 from denox.optimizer.methods.flow.loops.plant_loop import PlantLoop, SeparatorFactory
 from denox.rpc.cores import usable_cores
 
@@ -18,25 +19,19 @@ _LEAST_TURN_SECONDS = 1.0
 
 class FleetLoop:
     def __init__(
-        self,
-        make_separator: SeparatorFactory,
-        state: SolveState,
-        backends: Backends,
-        pool: ColumnPool,
+        self, factory: SeparatorFactory, state: SolveState, backends: Backends, pool: ColumnPool
     ) -> None:
         self.state, self.solver = state, backends.solver
-        fleet = state.problem.fleet
-        self.plants = [
-            PlantLoop(network, index, make_separator, fleet, backends, pool)
-            for index, network in enumerate(networks_of(fleet, backends))
-        ]
+        fleet, networks = state.problem.fleet, networks_of(state.problem.fleet, backends)
+        oracles = (FeasibilityOracle(network, fleet, backends, pool) for network in networks)
+        self.plants = [PlantLoop(oracle, factory) for oracle in oracles]
         budgeted = fleet.settings.HasField("budget_usd")
         self.budget_usd = limits.most(fleet.settings.budget_usd) if budgeted else math.inf
         self.set_prices(state.problem.objective)
 
     @property
     def bound(self) -> float:
-        """On the value of any plan at the prices."""
+        """A lower bound on the value of any plan at the current prices."""
         bounds = [plant.bound for plant in self.plants]
         return math.inf if math.inf in bounds else sum(bounds)
 
@@ -49,6 +44,7 @@ class FleetLoop:
             plant.set_prices(prices)
 
     def raise_bound(self, cost_usd: float) -> None:
+        """A bound above the fleet's budget proves that there is no plan."""
         self.state.raise_bound(math.inf if cost_usd > self.budget_usd else cost_usd)
 
     def offer_best(self) -> None:
@@ -57,9 +53,10 @@ class FleetLoop:
             self.state.offer(plan)
 
     def sweeps(self, cutoff: Callable[[PlantLoop], float]) -> Iterator[None]:
-        """In each, every plant that may have an unscored schedule below its ceiling has a round.
+        """Yield after each sweep over the plants that may have an unscored flow below their cutoff.
 
-        Plants take turns, so that a time limit finds a bound for all of them.
+        Each such plant has one round in a sweep. Plants take turns, so that all of them have a
+        bound when the time limit comes.
         """
         while not self.state.done:
             open_ = [p for p in self.plants if p.unscored_bound < cutoff(p) and not p.stalled]

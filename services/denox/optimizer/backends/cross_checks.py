@@ -1,0 +1,102 @@
+"""Checks the generator against the batch simulator, and that against the event simulator."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from denox.model.arrays import Floats
+from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
+from denox.model.schedules import Schedule
+from denox.optimizer.core import checks
+from denox.optimizer.core.checks import EVENT_SIMULATOR, GENERATOR, SIMULATOR, check_equal
+from denox.optimizer.core.columns import (
+    FIGURES,
+    FIRST_SHARE,
+    Column,
+    figures_of,
+    magnitudes,
+    values_of,
+)
+from denox.optimizer.core.plans import figures_in
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.generator_pb2 import SearchResult
+from denox.v1.plan_pb2 import Limit, Plan, PlantPlan
+
+
+class CheckedSearch(NamedTuple):
+    """The result of one search, after the simulator has confirmed its values."""
+
+    columns: list[Column]  # the feasible schedules that it returned, by rising value
+    bound: float  # no schedule that keeps to its branches has a lower value
+    # Any schedule below this value is among `columns`, or is no better than one that is.
+    proven_below: float
+    complete: bool  # whether a higher search level or a longer list would add nothing
+
+
+def check_search(
+    plant: str,
+    result: SearchResult,
+    offered: Sequence[Schedule],
+    scored: Mapping[Schedule, Column],
+    prices: Floats,
+    outage_prices: Sequence[float],
+) -> CheckedSearch:
+    """Compare the generator's value of each schedule that it offered with the simulator's."""
+    claims = dict(zip(offered, result.values, strict=True))
+    columns = [scored[schedule] for schedule in offered if schedule in scored]
+    for column, value in zip(columns, values_of(columns, prices, outage_prices), strict=True):
+        sides = (GENERATOR, claims.pop(column.schedule)), (SIMULATOR, value)
+        size = float(magnitudes(column.figures)[: len(prices)] @ prices)
+        figure = f"a schedule's {checks.value_name(prices)}"
+        check_equal(f"plant {plant}", figure, *sides, checks.KERNEL_TOLERANCE, size)
+    # What is left was not scored in time, or misses a limit by a rounding error. The generator may
+    # have dropped other schedules in its favour, so nothing is proven beyond its value.
+    proven_below = min([result.proven_below, *claims.values()])
+    bound = min([result.proven_below, *result.values])
+    return CheckedSearch(columns, bound, proven_below, result.complete and not claims)
+
+
+def check_figures(plant: PlantPlan, column: Column) -> None:
+    """Compare a plant's figures from the event simulator with those of its column."""
+    arrays = abs(figures_in(plant)), abs(column.figures), magnitudes(column.figures)
+    for figure, simulated, scored, size in zip(FIGURES, *map(list, arrays), strict=False):
+        sides = (SIMULATOR, scored), (EVENT_SIMULATOR, simulated)
+        check_equal(f"plant {plant.plant}", figure, *sides, checks.SIMULATOR_TOLERANCE, size)
+
+
+def check_plan(plan: Plan, columns: Sequence[Column]) -> None:
+    """Compare a simulated plan with its columns: figures, use of periods and own limits."""
+    for plant, column in zip(plan.plants, columns, strict=True):
+        check_figures(plant, column)
+    # A plan gives the use of the fleet's periods only as totals.
+    shares = iter(figures_of(columns)[:, FIRST_SHARE:].sum(axis=0))
+    for period in plan.periods:
+        for limit in PERIOD_LIMITS:
+            if not period.plant and period.HasField(limit.field):
+                sides = (SIMULATOR, next(shares)), (EVENT_SIMULATOR, getattr(period, limit.figure))
+                subject = f"period {period.period}"
+                check_equal(subject, limit.figure, *sides, checks.SIMULATOR_TOLERANCE, 1.0)
+    for violation in plan.violations:
+        if violation.plant:
+            raise limit_disagreement(violation.plant, violation.limit, SIMULATOR, EVENT_SIMULATOR)
+
+
+def limit_disagreement(plant: str, limit: int, met_by: str, broken_by: str) -> Exception:
+    subject = f"plant {plant}" if plant else "the fleet"
+    sides = (met_by, "met"), (broken_by, "broken")
+    return checks.DisagreementError(subject, Limit.Name(limit), *sides)
+
+
+def loosened(fleet: Fleet, violations: int) -> Fleet:
+    """A copy in which the limits with these bits are relaxed by a little more than rounding."""
+    fleet = copy.deepcopy(fleet)
+    broken = [
+        row for row in (*PLANT_LIMITS, *PERIOD_LIMITS) if violations >> Limit.Value(row.id) & 1
+    ]
+    periods = [*fleet.periods, *(period for plant in fleet.plants for period in plant.periods)]
+    for holder in (fleet.settings, *fleet.plants, *periods):
+        for field, value in holder.ListFields():
+            if isinstance(value, float) and any(field.name in b.relaxation.fields for b in broken):
+                sign = 1 if field.name.startswith("max_") else -1
+                setattr(holder, field.name, value * (1 + sign * checks.SIMULATOR_TOLERANCE))
+    return fleet

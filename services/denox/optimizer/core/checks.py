@@ -1,0 +1,71 @@
+"""How results from two sources are compared, and the error that ends a request if they differ.
+
+A proof rests on values from the generator, the batch simulator and the event simulator. No value
+of one is trusted until another has confirmed it.
+"""
+
+from collections.abc import Sequence
+
+import grpc
+
+from denox.model.arrays import Floats
+from denox.optimizer.core.columns import FIGURE_NAMES, Column, magnitudes, values_of
+from denox.rpc.errors import StatusError
+
+# Both are relative. The generator's search and the batch simulator share the kernel's arithmetic
+# and differ only by rounding, so they must agree to a tenth of the finest gap that is ever claimed.
+KERNEL_TOLERANCE = 1e-10
+# The event simulator integrates in its own way, and the kernel's quadrature is good to 1e-8.
+SIMULATOR_TOLERANCE = 1e-7
+
+GENERATOR, SIMULATOR = "the generator", "the simulator's batch scoring"
+EVENT_SIMULATOR = "the event simulator"
+
+Claim = tuple[str, float]  # who says so, and the value
+
+
+class DisagreementError(StatusError):
+    """Two sources contradict each other. The caller gets INTERNAL, with this message.
+
+    It is a grpc.RpcError, so code that tolerates a failed call must catch only DownstreamError.
+    """
+
+    def __init__(
+        self, subject: str, figure: str, one: tuple[str, object], other: tuple[str, object]
+    ) -> None:
+        super().__init__(
+            grpc.StatusCode.INTERNAL,
+            f"Two results disagree about {subject}: {figure} is {one[1]} according to {one[0]}, "
+            f"but {other[1]} according to {other[0]}. No plan or proof can rest on them. "
+            "A replica of another version may be the cause.",
+        )
+
+
+def check_equal(
+    subject: str, figure: str, one: Claim, other: Claim, tolerance: float, size: float = 0.0
+) -> None:
+    """The tolerance is relative to `size`, or to the second value if that is larger."""
+    if not abs(one[1] - other[1]) <= tolerance * max(size, abs(other[1])):
+        raise DisagreementError(subject, figure, one, other)
+
+
+def check_bound(
+    plant: str,
+    bound: float,
+    columns: Sequence[Column],
+    prices: Floats,
+    outage_prices: Sequence[float] = (),
+) -> None:
+    """Raise if the generator's lower bound for a plant is above the value of a feasible column."""
+    if columns and not bound <= (values := values_of(columns, prices, outage_prices)).min():
+        size = float(magnitudes(columns[int(values.argmin())].figures)[: len(prices)] @ prices)
+        figure, found = f"the lowest {value_name(prices)}", (SIMULATOR, float(values.min()))
+        check_equal(f"plant {plant}", figure, (GENERATOR, bound), found, KERNEL_TOLERANCE, size)
+
+
+def value_name(prices: Floats) -> str:
+    """What a message calls the priced sum of a schedule's figures."""
+    priced = {
+        FIGURE_NAMES[min(at, len(FIGURE_NAMES) - 1)]: None for at in prices.nonzero()[0].tolist()
+    }
+    return f"value at the prices on {', '.join(priced) or 'outages'}"
