@@ -151,8 +151,8 @@ def _tables():
 
 def _metrics():
     recorder = Recorder()
-    recorder.set_jobs({}, 0)  # which makes it an optimizer's
-    recorder.set_service_up("simulator", True)
+    recorder.record("denox_jobs", 0, "queued")  # which makes it an optimizer's
+    recorder.record("denox_service_up", 1, "simulator")
     for family in recorder.registry.collect():
         if not family.name.startswith(ON_LINUX_ALONE):
             labels = {label for sample in family.samples for label in sample.labels} - {"le"}

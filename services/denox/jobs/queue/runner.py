@@ -13,7 +13,7 @@ from denox.jobs.store.database import Database
 from denox.jobs.store.errors import StoreDownError
 from denox.jobs.store.queue import Queue
 from denox.jobs.store.repository import JobRepository
-from denox.jobs.store.schema import ENDED
+from denox.jobs.store.schema import ENDED, HELD, QUEUED
 from denox.jobs.workers.pool import WorkerPool
 from denox.rpc.telemetry import logs, metrics
 from denox.v1.jobs_pb2 import JobState
@@ -126,14 +126,16 @@ class Runner:
         if (claim := self.queue.claim()) is None:
             return False
         if claim.lease.attempt == 1:
-            metrics.record_queue_wait(claim.queued_seconds)
+            metrics.record("denox_queue_wait_seconds", max(0, claim.queued_seconds))
         self._runs = [*self._runs, Run(claim, self.queue, self._pool, self.wake)]
         return True
 
     def _housekeeping(self) -> None:
         self.queue.remove_expired()
         counts, oldest_seconds = self.queue.count_by_state()
-        metrics.set_jobs({JobState.Name(state): n for state, n in counts.items()}, oldest_seconds)
+        for state in (QUEUED, *HELD, *ENDED):
+            metrics.set_gauge("denox_jobs", counts.get(state, 0), _word(state))
+        metrics.set_gauge("denox_oldest_queued_seconds", max(0, oldest_seconds))
 
     def _note_store(self, fault: str) -> None:
         if fault and fault != self._fault:
@@ -143,12 +145,15 @@ class Runner:
         if not self.ready():
             self._up_since = time.monotonic()
         self._fault, self._answered_at = fault, -math.inf if fault else time.monotonic()
-        metrics.set_store_up(not fault)
+        metrics.set_gauge("denox_store_up", not fault)
 
     def _changed(self, job_id: str, state: int) -> None:
         self.watchers.wake(job_id)
         if state in ENDED:
-            name = JobState.Name(state)
-            metrics.record_job_ended(name)
+            metrics.record("denox_jobs_ended", 1, _word(state))
             with logs.job(job_id):
-                _log.info("job %s", name.removeprefix("JOB_STATE_").lower())
+                _log.info("job %s", _word(state))
+
+
+def _word(state: int) -> str:
+    return JobState.Name(state).removeprefix("JOB_STATE_").lower()

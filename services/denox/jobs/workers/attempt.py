@@ -93,7 +93,7 @@ class Attempt:
     def _after_crash(self, crash: CrashError, crashes: int) -> float | None:
         """Try another worker at once, unless this one had begun the assignment."""
         _log.warning("a worker %s", crash)
-        metrics.count_worker_crash()
+        metrics.record("denox_worker_crashes", 1)
         return 0 if self._began_at == math.inf and crashes < _MOST_START_FAILURES else None
 
     def _in_a_worker(self, on_change: Callable[[], None]) -> Generator[Job, None, None]:
@@ -159,7 +159,7 @@ class Attempt:
             level = logging.INFO if self._assignment.job_id else logging.DEBUG
             _log.log(level, "running in worker %d", worker.child.pid)
         elif report is Report.METRIC:
-            metrics.replay(content)
+            metrics.record(*content)
         elif report is Report.WAITING:
             self.interim = replace(self.interim, waiting=content)
         elif report is Report.PROGRESS:

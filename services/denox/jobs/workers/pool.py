@@ -8,6 +8,8 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from denox.jobs.workers.child import Child
 from denox.jobs.workers.messages import Connect
 from denox.jobs.workers.reaper import SERVER_PIPE_VARIABLE, kill_and_clean_up, start_worker
@@ -37,13 +39,13 @@ class Worker:
             self.child.send(setup)
 
     def resident_mb(self) -> float:
-        """The sum over its process group. 0 where there is no /proc."""
-        pages = 0
-        for process in Path("/proc").glob("[0-9]*"):
-            with suppress(OSError):
-                if os.getpgid(int(process.name)) == self.child.pid:
-                    pages += int((process / "statm").read_text().split()[1])
-        return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+        """Return the resident memory of its whole process group, which includes its solver."""
+        resident_bytes = 0
+        for pid in psutil.pids():
+            with suppress(OSError, psutil.Error):  # It has just ended.
+                if os.getpgid(pid) == self.child.pid:
+                    resident_bytes += psutil.Process(pid).memory_info().rss
+        return resident_bytes / 2**20
 
     def stop(self) -> str:
         """Returns how it ended, to follow the words "The worker"."""

@@ -4,7 +4,6 @@ import pickle
 import queue
 import threading
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from denox.jobs.results import kind_of
@@ -46,7 +45,7 @@ def work(parent: Parent) -> None:
     parent.listen(take)
     connect: Connect = pickle.loads(inbox.get()[0])
     logs.configure("optimizer")
-    metrics.forward_to(partial(send, Report.METRIC))
+    metrics.record_to(lambda *sample: send(Report.METRIC, sample))
     # Import what solves need now, while no caller is waiting.
     methods.load(METHOD_PRICING)
     for operation in OPERATIONS.values():

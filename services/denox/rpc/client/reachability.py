@@ -15,7 +15,7 @@ from denox.rpc.deadline import Deadline
 from denox.rpc.telemetry import metrics
 
 INTERVAL_SECONDS = 1.0
-# Longer than a channel takes to drop a silent replica, and go on to the next.
+# This is longer than a channel takes to drop a silent replica and try the next.
 _TIMEOUT_SECONDS = 20.0
 
 _log = logging.getLogger(__name__)
@@ -40,7 +40,7 @@ def _watch(service: str, channel: grpc.Channel, ended: threading.Event) -> None:
         if ended.is_set():
             return
         up = fault is None
-        metrics.set_service_up(service, up)
+        metrics.set_gauge("denox_service_up", up, service)
         if up and not was_up:
             _log.info("a %s can be reached", service)
         elif up != was_up:
@@ -50,6 +50,7 @@ def _watch(service: str, channel: grpc.Channel, ended: threading.Event) -> None:
 
 
 def _fault(stub: Any, deadline: Deadline) -> str | None:
+    """Return why the service does not answer a health check, or None if it does."""
     try:
         status = call(stub.Check, HealthCheckRequest(), deadline).status
     except grpc.RpcError as error:

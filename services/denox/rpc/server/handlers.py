@@ -1,4 +1,4 @@
-"""What a server does around each call: know its caller, admit it, parse it, log it, count it."""
+"""What a server does around each call: authenticate, admit, parse, log and count it."""
 
 import logging
 import time
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import grpc
 from google.protobuf import message_factory
@@ -20,14 +20,11 @@ from denox.rpc.errors import StatusError, check_running, service_name, stopping,
 from denox.rpc.security.callers import CallContext, identify
 from denox.rpc.security.tokens import Tokens
 from denox.rpc.server.admission import ConcurrencyLimit
-from denox.rpc.telemetry import logs
-from denox.rpc.telemetry.metrics import call_type
+from denox.rpc.telemetry import logs, metrics
+from denox.rpc.telemetry.call_labels import call_labels, code_label
 from denox.rpc.unknown_fields import refuse_unknown_fields
 
-if TYPE_CHECKING:
-    from denox.rpc.telemetry.prometheus import Recorder
-
-# A server hears of a passed deadline as a cancellation, on the caller's clock.
+# A server sees a passed deadline as a cancellation, timed by the caller's clock.
 _CLOCK_SLACK_SECONDS = 0.05
 _LONGEST_JOB_ID = 64
 _LEVELS = {
@@ -44,16 +41,16 @@ class _Call:
     job_id: str
     caller: str = ""
     request: Any = None
-    context: Any = None  # as the servicer sees it
+    context: Any = None  # The CallContext that the servicer is given.
 
     def note_job(self, message: Any) -> None:
-        """A call of JobService is about the job that its request or its response names."""
+        """Remember the job that a request or response of JobService names, for the log."""
         named = getattr(getattr(message, "job", message), "job_id", "")
         self.job_id = named[:_LONGEST_JOB_ID] or self.job_id
 
 
 class Handler:
-    """One method of a servicer, ready to be served."""
+    """Serves one method of a servicer."""
 
     def __init__(
         self,
@@ -61,16 +58,16 @@ class Handler:
         servicer: object,
         limit: ConcurrencyLimit,
         tokens: Tokens | None,
-        recorder: "Recorder | None",
     ) -> None:
-        self._method, self._limit, self._tokens, self._recorder = method, limit, tokens, recorder
+        self._method, self._limit, self._tokens = method, limit, tokens
         self._answer = getattr(servicer, method.name)
         self._request_type = message_factory.GetMessageClass(method.input_type)
-        self._labels = (call_type(method), method.containing_service.full_name, method.name)
+        self._labels = call_labels(method)
         self._path = "/{1}/{2}".format(*self._labels)
 
     def for_grpc(self) -> "grpc.RpcMethodHandler[bytes, bytes]":
-        # Taken as a stream, the request is not even received until its call is admitted.
+        # Every request is taken as a stream, so that it is not even received into memory until its
+        # call has been admitted.
         if self._method.server_streaming:
             return grpc.stream_stream_rpc_method_handler(self._stream)
         return grpc.stream_unary_rpc_method_handler(self._unary)
@@ -116,14 +113,14 @@ class Handler:
                 call.caller = identify(context, self._tokens)
                 call.context = CallContext(context, call.caller, self._limit.cancelling)
                 with self._limit.admit():
-                    if call.job_id:  # So far only its metadata can have named a job.
+                    if call.job_id:  # At this point only the metadata can have named a job.
                         context.send_initial_metadata([ADMISSION_ACK])
                     call.request = self._receive(requests)
                     call.note_job(call.request)
                     with logs.job(call.job_id):
                         yield call
-                # Work that the deadline cut short must not pass for an answer, though the
-                # caller's clock may have a moment left.
+                # Work that the deadline cut short must not be returned as an answer, even if the
+                # caller's clock has a moment left.
                 check_running(deadline_of(call.context))
             except Exception as error:
                 with logs.job(call.job_id):
@@ -138,14 +135,13 @@ class Handler:
         began = time.monotonic()
         job_id = dict(context.invocation_metadata()).get(logs.JOB_METADATA_KEY, "")
         call = _Call(job_id[:_LONGEST_JOB_ID])
-        if self._recorder:
-            self._recorder.call_started(self._labels)
+        metrics.record("grpc_server_started", 1, *self._labels)
         try:
             yield call
         finally:
             code, seconds = _ending(context), time.monotonic() - began
-            if self._recorder:
-                self._recorder.call_ended(self._labels, code, seconds)
+            metrics.record("grpc_server_handled", 1, *self._labels, code_label(code))
+            metrics.record("grpc_server_handling_seconds", seconds, *self._labels)
             facts = {"rpc": self._path, "code": code.name, "seconds": round(seconds, 4)}
             facts |= {"caller": call.caller, "job_id": call.job_id}
             why = (context.details() or b"").decode(errors="replace")
@@ -154,6 +150,7 @@ class Handler:
 
 
 def _ending(context: Any) -> grpc.StatusCode:
+    """Return the status code with which a call ended."""
     code: grpc.StatusCode | None = context.code()
     if code is not None and code != grpc.StatusCode.CANCELLED:
         return code

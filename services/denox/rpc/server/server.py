@@ -1,11 +1,10 @@
-"""A gRPC server with health, reflection, metrics and a clean stop."""
+"""A gRPC server with health checks, reflection, metrics and graceful shutdown."""
 
 import logging
 import signal
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import TYPE_CHECKING
 
 import grpc
 from google.protobuf import descriptor_pool
@@ -21,20 +20,19 @@ from denox.rpc.server.health import Health
 from denox.rpc.server.reflection import add_reflection
 from denox.rpc.telemetry import metrics
 
-if TYPE_CHECKING:
-    from denox.rpc.telemetry.prometheus import Recorder
-
-_SPARE_THREADS = 32  # for health, reflection and refusals
+_SPARE_THREADS = 32  # These serve health checks, reflection and refusals.
 _POLL_SECONDS = 0.05
-_FLUSH_SECONDS = 1.0  # for the last responses to leave
-# Clients look a name up again as they reconnect, and so find new replicas. Calls run on.
+_FLUSH_SECONDS = 1.0  # The last responses get this long to be sent.
+# Clients resolve a name again when they reconnect, and so find new replicas. Calls under way are
+# not affected.
 CONNECTION_AGE_MS = 20_000
 _OPTIONS = (
     *MESSAGE_LIMITS,
     ("grpc.so_reuseport", 0),
-    ("grpc.http2.min_ping_interval_without_data_ms", 500),  # well under what clients keep to
+    # This is well under the interval at which our clients ping.
+    ("grpc.http2.min_ping_interval_without_data_ms", 500),
     ("grpc.keepalive_permit_without_calls", 1),
-    # The calls of a machine that is lost give their places back.
+    # Pings detect a lost client, whose calls would otherwise count towards the limit for ever.
     ("grpc.keepalive_time_ms", 60_000),
     ("grpc.http2.max_pings_without_data", 0),
 )
@@ -43,7 +41,7 @@ _log = logging.getLogger(__name__)
 
 
 class Server:
-    """Binds its ports as it is made, and serves from `start`."""
+    """Binds its ports when it is constructed, and serves once `start` is called."""
 
     def __init__(
         self,
@@ -59,7 +57,6 @@ class Server:
         options = [*_OPTIONS, ("grpc.max_connection_age_ms", CONNECTION_AGE_MS)]
         self._server = grpc.server(self._threads, options=options)
         self._health = Health()
-        self._recorder: Recorder | None = None
         self.address = bind(self._server, listen, security.credentials())
         self.health_address = self._health.bind_alone(health_at) if health_at else None
         self.metrics_address = self._serve_metrics(metrics_at) if metrics_at else None
@@ -88,23 +85,25 @@ class Server:
         while not signals:
             time.sleep(_POLL_SECONDS)
         _log.info("stopping, with %d calls under way", self._admission.running)
-        self._admission.drain()  # first, or a watcher sent away could come straight back
+        # This comes first, or a watcher that is sent away could reconnect at once.
+        self._admission.drain()
         drain()
         self.stop(grace_seconds, skip_grace=lambda: len(signals) > 1)
 
     def stop(self, grace_seconds: float, skip_grace: Callable[[], bool] = lambda: False) -> None:
         """Refuse new calls, let those under way finish within the grace, and cancel the rest."""
-        # gRPC's own grace would refuse health checks too, which must say NOT_SERVING.
+        # gRPC's own grace period would refuse health checks too, which must answer NOT_SERVING.
         self._admission.drain()
         self._health.drain()
         self._await_calls(Deadline(cancelled=skip_grace).within(grace_seconds))
-        # Calls that were only cut off would look to their callers as if the server had died.
+        # Let calls end with a status. If they were just cut off, the server would seem to have
+        # died.
         self._admission.cancel_calls()
         self._await_calls(Deadline().within(_FLUSH_SECONDS))
         self._server.stop(0 if self._admission.running else _FLUSH_SECONDS).wait()
         self._threads.shutdown()
         self._health.close()
-        if self._recorder:
+        if self.metrics_address:
             metrics.record_to(None)
             self._metrics_server.shutdown()
             self._metrics_server.server_close()
@@ -116,8 +115,7 @@ class Server:
     def _add(self, service: str, servicer: object) -> None:
         handlers = {}
         for method in descriptor_pool.Default().FindServiceByName(service).methods:
-            limit = self._admission.limit_for(method)
-            handler = Handler(method, servicer, limit, self._tokens, self._recorder)
+            handler = Handler(method, servicer, self._admission.limit_for(method), self._tokens)
             handlers[method.name] = handler.for_grpc()
         generic = grpc.method_handlers_generic_handler(service, handlers)
         self._server.add_generic_rpc_handlers([generic])
@@ -127,12 +125,10 @@ class Server:
 
         from denox.rpc.telemetry.prometheus import Recorder
 
-        self._recorder = Recorder()
+        recorder = Recorder()
         try:
-            self._metrics_server, _ = start_http_server(
-                listen.port, listen.host, self._recorder.registry
-            )
+            self._metrics_server, _ = start_http_server(listen.port, listen.host, recorder.registry)
         except (OSError, UnicodeError) as error:
             raise AddressError(f"cannot serve metrics on {listen}: {reason_of(error)}") from error
-        metrics.record_to(self._recorder)
+        metrics.record_to(recorder.record)
         return listen._replace(port=self._metrics_server.server_port)

@@ -1,61 +1,26 @@
-"""CPU and memory of a server with its workers and their solvers, which do most of its work."""
+"""The CPU time and memory of a server together with its workers and their solvers."""
 
-import os
-from collections import defaultdict
 from collections.abc import Iterator
-from pathlib import Path
-from typing import NamedTuple
+from contextlib import suppress
 
+import psutil
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 
-class _Process(NamedTuple):
-    pid: int
-    parent: int
-    cpu_ticks: int  # with those of the children that it has waited for
-    resident_pages: int
-
-
 class ProcessTreeCollector(Collector):
-    """Gives nothing where there is no /proc."""
-
-    def __init__(self) -> None:
-        self._cpu_ticks = 0
+    _cpu_seconds = 0.0
 
     def collect(self) -> Iterator[Metric]:
-        if not (tree := _tree(os.getpid())):
-            return
-        # A child that ends during the walk is missed, and a counter that dips reads as a restart.
-        self._cpu_ticks = max(self._cpu_ticks, sum(process.cpu_ticks for process in tree))
-        yield CounterMetricFamily(
-            "denox_cpu_seconds",
-            "CPU time of the server and its child processes.",
-            self._cpu_ticks / os.sysconf("SC_CLK_TCK"),
-        )
-        yield GaugeMetricFamily(
-            "denox_resident_memory_bytes",
-            "Resident memory of the server and its child processes.",
-            sum(process.resident_pages for process in tree) * os.sysconf("SC_PAGE_SIZE"),
-        )
-
-
-def _tree(root: int) -> list[_Process]:
-    tree: list[_Process] = []
-    children: dict[int, list[_Process]] = defaultdict(list)
-    for process in _processes():
-        (tree if process.pid == root else children[process.parent]).append(process)
-    for process in tree:  # grows as it is walked
-        tree.extend(children.pop(process.pid, ()))
-    return tree
-
-
-def _processes() -> Iterator[_Process]:
-    for folder in Path("/proc").glob("[0-9]*"):
-        try:
-            # The fields of proc_pid_stat(5) from the third on. The name may hold any bytes.
-            fields = (folder / "stat").read_bytes().rpartition(b")")[2].split()
-            ticks = sum(map(int, fields[11:15]))
-            yield _Process(int(folder.name), int(fields[1]), ticks, int(fields[21]))
-        except (OSError, IndexError):
-            continue  # It has just ended.
+        server, seconds, resident_bytes = psutil.Process(), 0.0, 0
+        for process in (server, *server.children(recursive=True)):
+            with suppress(psutil.Error):  # It has just ended.
+                # User and system time, its own and that of the children that it has waited for.
+                seconds += sum(process.cpu_times()[:4])
+                resident_bytes += process.memory_info().rss
+        # A child that ends meanwhile is missed, and a counter that falls would read as a restart.
+        self._cpu_seconds = seconds = max(self._cpu_seconds, seconds)
+        whose = "of the server and its child processes."
+        yield CounterMetricFamily("denox_cpu_seconds", f"CPU time {whose}", seconds)
+        meaning = f"Resident memory {whose}"
+        yield GaugeMetricFamily("denox_resident_memory_bytes", meaning, resident_bytes)

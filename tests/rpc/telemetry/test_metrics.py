@@ -1,5 +1,7 @@
+import pickle
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -15,19 +17,17 @@ from tests.deploy.containers import ROOT
 def recorder():
     metrics.record_to(None)
     yield Recorder()
-    metrics.forward_to(None)
     metrics.record_to(None)
 
 
 def test_a_workers_reports_count_in_its_server(recorder):
     sent = []
-    metrics.forward_to(sent.append)
+    metrics.record_to(lambda *sample: sent.append(pickle.dumps(sample)))
     metrics.record_solve("sgo", "feasible", Statistics(seconds=2, cuts=7, solver_seconds=1.5), 0.25)
     metrics.count_scored(40)
-    metrics.forward_to(None)
-    metrics.record_to(recorder)
+    metrics.record_to(recorder.record)
     for message in sent:
-        metrics.replay(message)
+        metrics.record(*pickle.loads(message))
 
     value, sgo = recorder.registry.get_sample_value, {"method": "sgo"}
     assert value("denox_solves_total", {**sgo, "status": "feasible"}) == 1
@@ -38,7 +38,7 @@ def test_a_workers_reports_count_in_its_server(recorder):
 
 
 def test_a_frontiers_metrics_are_those_of_its_result(recorder, embedded, cases):
-    metrics.record_to(recorder)
+    metrics.record_to(recorder.record)
     done = embedded.pareto(read_fleet(cases / "one-plant"), points=4).statistics
     value, pricing = recorder.registry.get_sample_value, {"method": "pricing"}
     assert value("denox_solve_rounds_total", pricing) == done.rounds > 0
@@ -46,11 +46,11 @@ def test_a_frontiers_metrics_are_those_of_its_result(recorder, embedded, cases):
 
 
 def test_gauges_set_before_the_server_starts_are_kept(recorder):
-    metrics.set_service_up("simulator", False)
-    metrics.set_service_up("generator", True)
-    metrics.set_jobs({"running": 5}, 0)
-    metrics.set_jobs({"JOB_STATE_QUEUED": 3}, 12)
-    metrics.record_to(recorder)
+    metrics.set_gauge("denox_service_up", False, "simulator")
+    metrics.set_gauge("denox_service_up", True, "generator")
+    for state, count in [("running", 5), ("queued", 3), ("running", 0)]:
+        metrics.set_gauge("denox_jobs", count, state)
+    metrics.record_to(recorder.record)
 
     value = recorder.registry.get_sample_value
     assert [value("denox_service_up", {"service": s}) for s in ("simulator", "generator")] == [0, 1]
@@ -59,7 +59,7 @@ def test_gauges_set_before_the_server_starts_are_kept(recorder):
 
 
 def test_a_simulator_says_nothing_of_a_store(recorder):
-    recorder.count_scored(1)
+    recorder.record("denox_schedules_scored", 1)
     assert recorder.registry.get_sample_value("denox_store_up") is None
 
 
@@ -74,8 +74,22 @@ def test_a_child_processes_memory_counts(recorder):
     assert whole - own > 190 * 2**20
 
 
+def test_a_child_processes_cpu_time_counts_while_it_runs_and_after_it_has_ended(recorder):
+    def seconds():
+        return recorder.registry.get_sample_value("denox_cpu_seconds_total") - time.process_time()
+
+    spin = "import time\nwhile time.process_time() < 0.5: pass\nprint(flush=True); input()"
+    command, before = [sys.executable, "-c", spin], seconds()
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        child.stdout.readline()
+        assert seconds() > before + 0.4
+        child.communicate(b"\n")
+    ended = Recorder().registry.get_sample_value("denox_cpu_seconds_total") - time.process_time()
+    assert ended > before + 0.4
+
+
 def test_the_manual_lists_every_metric(recorder):
-    recorder.set_store_up(True)
+    recorder.record("denox_store_up", 1)
     manual = (ROOT / "docs/operations/monitoring.md").read_text()
     names = [family.name for family in recorder.registry.collect()]
     assert [name for name in names if not (f"`{name}" in manual or "process_" in name)] == []
