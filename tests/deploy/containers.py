@@ -12,7 +12,7 @@ import pytest
 import yaml
 from dockerfile_parse import DockerfileParser
 
-from denox.cli.commands.serve_security import server_security
+from denox.app.security import server_security
 from denox.cli.options.parser import Parser, variable
 from denox.cli.options.serve import add_options
 from denox.files import read_fleet

@@ -31,6 +31,6 @@ def run(args: argparse.Namespace) -> int:
     gc.set_threshold(700)  # Python's own: a server lives too long to put off collecting
     logs.configure(args.service, args.log_level)  # before gRPC is imported
 
-    from denox.cli.commands.serve_wiring import serve
+    from denox.app.serve import serve
 
     return serve(args)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from denox.app import servicers
 from denox.app.connections import InProcess, Remote
-from denox.cli.commands.serve_security import channel_security, server_security
+from denox.app.security import channel_security, server_security
 from denox.cli.output.console import ExitStatus
 from denox.jobs import JobOptions, StoreError, open_jobs
 from denox.rpc.addresses import AddressError
