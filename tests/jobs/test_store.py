@@ -102,6 +102,20 @@ def test_pages_neither_skip_nor_repeat_while_jobs_come_and_go(store):
     assert ([job.job_id for job in first + second], before) == (ids[::-1], None)
 
 
+@pytest.mark.parametrize("cancelled", [False, True])
+def test_a_solve_that_fails_leaves_no_bound_behind(store, cancelled):
+    job_id, lease = store.begin()
+    store.queue.report(lease, INTERIM, InterimResult())
+    if cancelled:
+        store.repository.ask_to_cancel("a", job_id)
+    store.queue.fail(lease, 13, "The generator and the simulator disagree.")
+    job = store.get(job_id)
+    assert job.state == (api.JOB_STATE_CANCELLED if cancelled else api.JOB_STATE_FAILED)
+    assert job.solve.plan.cost_usd == (8 if cancelled else 0)
+    for shown in (job.progress, job.solve):
+        assert not shown.HasField("bound") and not shown.HasField("gap")
+
+
 def test_a_lease_holds_while_renewed_and_its_old_holder_then_changes_nothing(store):
     job_id, old = store.begin()
     for _ in range(2):
