@@ -12,9 +12,9 @@ import pytest
 import yaml
 from dockerfile_parse import DockerfileParser
 
-from denox.app.security import server_security
+from denox.app.security import SecurityOptions
 from denox.cli.options.parser import Parser, variable
-from denox.cli.options.serve import add_options
+from denox.cli.options.serve import add_options, options_of
 from denox.files import read_fleet
 from denox.v1.solve_pb2 import STATUS_OPTIMAL
 from tests.rpc.processes import running
@@ -79,7 +79,7 @@ def check_options(arguments, environment, places):
         add_options(parser, arguments[1])
         options = parser.parse_args(arguments[2:])
     assert {variable(flag) for flag in options.from_environment} == set(ours)
-    server_security(options)
+    options_of(SecurityOptions, options).for_server(options.listen)
     return options
 
 

@@ -152,13 +152,13 @@ def test_pods_are_confined_and_have_the_memory_and_time_that_their_options_allow
     cores = int(pods["generator"].container["resources"]["limits"]["cpu"])
     work_mb = {
         "simulator": 0,
-        "generator": cores * generator.search_memory,
-        "optimizer": 2 * optimizer.jobs * optimizer.job_memory,
+        "generator": cores * generator.search_memory_mb,
+        "optimizer": 2 * optimizer.concurrency * optimizer.worker_memory_mb,
     }
     for name, pod in pods.items():
         memory = pod.container["resources"]["requests"]["memory"]
         assert int(memory[:-2]) * {"Mi": 1, "Gi": 1024}[memory[-2:]] >= work_mb[name] + 500
-        assert pod.spec["terminationGracePeriodSeconds"] >= options[name].grace + 15
+        assert pod.spec["terminationGracePeriodSeconds"] >= options[name].grace_seconds + 15
         assert pod.spec["securityContext"]["runAsNonRoot"]
         assert pod.container["securityContext"]["readOnlyRootFilesystem"]
         assert not options[name].insecure

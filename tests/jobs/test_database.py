@@ -10,10 +10,9 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from denox.jobs import StoreError
 from denox.jobs.store import migrate, schema
 from denox.jobs.store.database import Database
-from denox.jobs.store.errors import StoreDownError
+from denox.jobs.store.errors import StoreDownError, StoreError
 from denox.jobs.store.repository import JobRepository
 
 

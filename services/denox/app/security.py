@@ -1,40 +1,53 @@
-"""Reads the keys, certificates and tokens that the options of denox serve name."""
+"""Reads the keys, certificates and tokens that a server's options name."""
 
 import logging
-from argparse import Namespace
+from dataclasses import dataclass
+from pathlib import Path
 
+from denox.rpc.addresses import Address
 from denox.rpc.security.secret_files import SecurityError
 from denox.rpc.security.settings import ChannelSecurity, ServerSecurity
-from denox.rpc.security.tls import Identity, read_certificates, read_identity
+from denox.rpc.security.tls import read_certificates, read_identity
 from denox.rpc.security.tokens import Tokens, read_token
 
 _log = logging.getLogger(__name__)
 
 
-def server_security(args: Namespace) -> ServerSecurity:
-    if bool(args.tls_cert) != bool(args.tls_key):
-        raise SecurityError("--tls-cert and --tls-key go together")
-    if args.tls_client_ca and not args.tls_cert:
-        raise SecurityError("--tls-client-ca needs --tls-cert and --tls-key")
-    security = ServerSecurity(
-        read_identity(args.tls_cert, args.tls_key) if args.tls_cert else None,
-        read_certificates(args.tls_client_ca, "--tls-client-ca") if args.tls_client_ca else None,
-        Tokens(args.tokens) if args.tokens else None,
-    )
-    try:
-        security.check_exposure(args.listen)
-    except SecurityError:
-        if not args.insecure:
-            raise
-        _log.warning("--insecure: %s is open to other machines, unprotected", args.listen)
-    return security
+@dataclass(frozen=True)
+class SecurityOptions:
+    tls_cert: Path | None
+    tls_key: Path | None
+    tls_client_ca: Path | None
+    tokens: Path | None
+    tls_ca: Path | None
+    replica_token_file: Path | None
+    insecure: bool
 
+    def for_server(self, listen: Address) -> ServerSecurity:
+        cert, key, client_ca = self.tls_cert, self.tls_key, self.tls_client_ca
+        if bool(cert) != bool(key):
+            raise SecurityError("--tls-cert and --tls-key go together")
+        if client_ca and not cert:
+            raise SecurityError("--tls-client-ca needs --tls-cert and --tls-key")
+        security = ServerSecurity(
+            read_identity(cert, key) if cert and key else None,
+            read_certificates(client_ca, "--tls-client-ca") if client_ca else None,
+            Tokens(self.tokens) if self.tokens else None,
+        )
+        try:
+            security.check_exposure(listen)
+        except SecurityError:
+            if not self.insecure:
+                raise
+            _log.warning("--insecure: %s is open to other machines, unprotected", listen)
+        return security
 
-def channel_security(args: Namespace, identity: Identity | None) -> ChannelSecurity | None:
-    token_file, flag = args.replica_token_file, "--replica-token-file"
-    if not args.tls_ca:
-        if token_file:
-            raise SecurityError(f"{flag} needs --tls-ca: the token is sent only over TLS")
-        return None
-    token = read_token(token_file, flag) if token_file else None
-    return ChannelSecurity(read_certificates(args.tls_ca, "--tls-ca"), identity, token)
+    def for_replicas(self, server: ServerSecurity) -> ChannelSecurity | None:
+        """The optimizer presents its own server's certificate to the replicas that it calls."""
+        token_file, flag = self.replica_token_file, "--replica-token-file"
+        if not self.tls_ca:
+            if token_file:
+                raise SecurityError(f"{flag} needs --tls-ca: the token is sent only over TLS")
+            return None
+        token = read_token(token_file, flag) if token_file else None
+        return ChannelSecurity(read_certificates(self.tls_ca, "--tls-ca"), server.identity, token)

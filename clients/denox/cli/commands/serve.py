@@ -3,7 +3,8 @@
 import argparse
 import gc
 
-from denox.cli.options.serve import add_options
+from denox.cli.options.serve import add_options, options_of
+from denox.cli.output.console import ExitStatus
 
 _PURPOSES = {
     "simulator": "score schedules",
@@ -26,11 +27,25 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 
 def run(args: argparse.Namespace) -> int:
+    import logging
+
     from denox.rpc.telemetry import logs
 
-    gc.set_threshold(700)  # Python's own: a server lives too long to put off collecting
-    logs.configure(args.service, args.log_level)  # before gRPC is imported
+    gc.set_threshold(700)  # Restore Python's default: a server lives too long to delay collection.
+    logs.configure(args.service, args.log_level)  # This must happen before gRPC is imported.
 
-    from denox.app.serve import serve
+    from denox.app.security import SecurityOptions
+    from denox.app.serve import ServerOptions, serve
+    from denox.jobs.options import JobOptions
+    from denox.jobs.store.errors import StoreError
+    from denox.rpc.addresses import AddressError
+    from denox.rpc.security.secret_files import SecurityError
 
-    return serve(args)
+    log = logging.getLogger(__name__)
+    try:
+        serve(*(options_of(kind, args) for kind in (ServerOptions, SecurityOptions, JobOptions)))
+    except (SecurityError, StoreError, AddressError) as error:
+        log.error("%s", error)
+        return ExitStatus.FAILED if isinstance(error, AddressError) else ExitStatus.BAD_INPUT
+    log.info("stopped")
+    return ExitStatus.OK

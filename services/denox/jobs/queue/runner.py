@@ -1,10 +1,11 @@
-"""The thread that takes jobs from the store, keeps their leases, and looks after the queue."""
+"""The thread that claims jobs from the store, renews their leases and maintains the queue."""
 
 import logging
 import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from denox.jobs.options import JobOptions
 from denox.jobs.queue.run import Run
@@ -18,9 +19,9 @@ from denox.jobs.workers.pool import WorkerPool
 from denox.rpc.telemetry import logs, metrics
 from denox.v1.jobs_pb2 import JobState
 
-_TICK_SECONDS = 0.2  # how soon a change that another optimizer makes is seen here
+_TICK_SECONDS = 0.2  # A change that another optimizer makes is seen within this time.
 _HOUSEKEEPING_SECONDS = 1.0
-_SILENCE_SECONDS = 5.0  # a store that has not answered for this long counts as down
+_SILENCE_SECONDS = 5.0  # A store that has not answered for this long counts as down.
 
 _log = logging.getLogger(__name__)
 
@@ -39,25 +40,26 @@ class Runner:
         self._done_at: dict[Callable[[], None], float] = {}
         self._up_since, self._answered_at, self._fault = math.inf, -math.inf, ""
         self._woken, self._closed = threading.Event(), False
-        self._thread = threading.Thread(target=self._loop, daemon=True)
-
-    def start(self, store_is_up: bool) -> None:
-        if store_is_up:
+        with suppress(StoreDownError):  # The loop keeps trying, and logs why it fails.
+            database.prepare()
             self._note_store("")
+        self._thread = threading.Thread(target=self._loop, daemon=True)
         self._thread.start()
 
     def ready(self) -> bool:
+        """Whether the store answers. This never blocks."""
         return time.monotonic() - self._answered_at < _SILENCE_SECONDS
 
     def wake(self) -> None:
         self._woken.set()
 
     def cancel(self, job_id: str) -> None:
-        """If the job runs here, stop it now and not at the next poll of the store."""
+        """If the job runs here, stop it now, without waiting for the next poll of the store."""
         for run in self._runs:
             run.cancelled |= run.lease.job_id == job_id
 
     def drain(self) -> None:
+        """Start no more jobs, and send watchers elsewhere. Jobs under way go on until `close`."""
         self.draining = True
         for run in self._runs:
             run.draining = True
@@ -100,6 +102,7 @@ class Runner:
         self._every(_HOUSEKEEPING_SECONDS, self._housekeeping)
 
     def _every(self, seconds: float, duty: Callable[[], None]) -> None:
+        """Call `duty` if it has not been called within the last `seconds`."""
         if (now := time.monotonic()) >= self._done_at.get(duty, -math.inf) + seconds:
             duty()
             self._done_at[duty] = now
@@ -109,7 +112,7 @@ class Runner:
             self.queue.renew([run.lease for run in self._runs])
 
     def _poll_store(self) -> None:
-        """Act on what other optimizers have done, or have failed to do."""
+        """Act on what other optimizers have changed, and on leases that they have let expire."""
         held = self.queue.still_held([run.lease for run in self._runs]) if self._runs else {}
         for run in self._runs:
             if run.lease not in held:
@@ -117,7 +120,8 @@ class Runner:
             elif held[run.lease]:
                 run.cancelled = True
         self.queue.end_cancelled()
-        # After an outage every lease has lapsed. Their holders first get the time to renew them.
+        # After an outage of the store every lease has expired, so their holders first get time to
+        # renew them.
         if self.ready() and time.monotonic() - self._up_since > self._renewal_seconds:
             self.queue.requeue_expired_leases()
         self.watchers.poll(self.repository.versions)
@@ -138,6 +142,7 @@ class Runner:
         metrics.set_gauge("denox_oldest_queued_seconds", max(0, oldest_seconds))
 
     def _note_store(self, fault: str) -> None:
+        """Record whether the store answers. `fault` says why it does not, or is empty."""
         if fault and fault != self._fault:
             _log.error("the store does not answer: %s", fault)
         elif self._fault and not fault:

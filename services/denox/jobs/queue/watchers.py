@@ -1,4 +1,4 @@
-"""Wakes the watches of a job when it changes. One query serves all of them."""
+"""Wakes the WatchJob calls of a job when it changes. One query of the store serves all of them."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -6,42 +6,35 @@ from contextlib import contextmanager
 
 
 class Watch:
-    def __init__(self) -> None:
-        self.version: int | None = None  # the last that it has read
-        self.woken = threading.Event()
+    def __init__(self, job_id: str) -> None:
+        self.job_id, self.woken = job_id, threading.Event()
+        self.version: int | None = None  # The version of the job that it last read.
 
 
 class Watchers:
+    """Threads may share it, because each operation on its set is atomic."""
+
     def __init__(self) -> None:
-        self._watches: dict[str, set[Watch]] = {}
-        self._lock = threading.Lock()
+        self._watches: set[Watch] = set()
 
     @contextmanager
     def watching(self, job_id: str) -> Iterator[Watch]:
-        watch = Watch()
-        with self._lock:
-            self._watches.setdefault(job_id, set()).add(watch)
+        self._watches.add(watch := Watch(job_id))
         try:
             yield watch
         finally:
-            with self._lock:
-                self._watches[job_id].remove(watch)
-                if not self._watches[job_id]:
-                    del self._watches[job_id]
+            self._watches.remove(watch)
 
     def wake(self, job_id: str | None = None) -> None:
         """Wake the watches of one job, or of all."""
-        with self._lock:
-            for watched in list(self._watches) if job_id is None else [job_id]:
-                for watch in self._watches.get(watched, ()):
-                    watch.woken.set()
+        for watch in self._watches.copy():
+            if job_id in (None, watch.job_id):
+                watch.woken.set()
 
     def poll(self, versions: Callable[[Sequence[str]], dict[str, int]]) -> None:
         """Wake the watches that are behind the store, which other optimizers change too."""
-        with self._lock:
-            watches = {job_id: list(some) for job_id, some in self._watches.items()}
-        latest = versions(list(watches)) if watches else {}
-        for job_id, some in watches.items():
-            for watch in some:
-                if watch.version != latest.get(job_id):
-                    watch.woken.set()
+        watches = self._watches.copy()
+        latest = versions(list({watch.job_id for watch in watches})) if watches else {}
+        for watch in watches:
+            if watch.version != latest.get(watch.job_id):
+                watch.woken.set()

@@ -1,5 +1,6 @@
-"""From a store's URL to an engine whose commits are durable and whose waits are bounded."""
+"""Makes the engine for a store's URL. Its commits are durable, and all its waits are bounded."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,12 @@ import sqlalchemy as sa
 
 from denox.jobs.store.errors import StoreError
 
-TIMEOUT_SECONDS = 5  # for a lock, a statement or a free connection
+TIMEOUT_SECONDS = 5  # The longest wait for a lock, a statement or a free connection.
 
 _FORMS = "sqlite:///PATH or postgresql://USER:PASSWORD@HOST:PORT/DATABASE"
 _POOL: dict[str, Any] = {"pool_size": 8, "max_overflow": 0, "pool_timeout": TIMEOUT_SECONDS}
 _SQLITE_SETTINGS = ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON")
-# The second frees the locks of an optimizer that is paused within a transaction.
+# The second timeout frees the locks of an optimizer that is paused inside a transaction.
 _POSTGRES_TIMEOUTS = ("statement_timeout", "idle_in_transaction_session_timeout")
 _POSTGRES_DEFAULTS = {
     "application_name": "denox",
@@ -24,8 +25,19 @@ _POSTGRES_DEFAULTS = {
 }
 
 
+def default_url() -> str:
+    """Return the URL of jobs.db in the user's state folder, and make that folder."""
+    try:
+        state = Path(os.environ.get("XDG_STATE_HOME", ""))
+        folder = (state if state.is_absolute() else Path.home() / ".local/state") / "denox"
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except (OSError, RuntimeError) as error:
+        raise StoreError(f"cannot make a folder for jobs ({error}); give --store") from error
+    return sa.URL.create("sqlite", database=str(folder / "jobs.db")).render_as_string()
+
+
 def open_engine(text: str) -> sa.Engine:
-    """Connects to nothing yet."""
+    """Check the URL and make the engine, which does not connect until it is used."""
     try:
         url = sa.make_url(text)
     except (sa.exc.ArgumentError, ValueError):
@@ -44,11 +56,11 @@ def _sqlite(url: sa.URL) -> sa.Engine:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with suppress(FileExistsError):
-            path.touch(0o600, exist_ok=False)  # it holds every caller's fleets
+            path.touch(0o600, exist_ok=False)  # It holds every caller's fleets.
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", error)
         raise StoreError(f"cannot make the store {str(path)!r}: {reason}") from None
-    # With no isolation level the driver begins no transaction, and Database can say which kind.
+    # With no isolation level the driver begins no transaction, so Database can choose the kind.
     arguments = {"timeout": TIMEOUT_SECONDS, "isolation_level": None}
     url = url.set(database=str(path))
     engine = sa.create_engine(url, connect_args=arguments, hide_parameters=True, **_POOL)
@@ -57,7 +69,7 @@ def _sqlite(url: sa.URL) -> sa.Engine:
 
 
 def _postgres(url: sa.URL) -> sa.Engine:
-    if "@" in f"{url.host}{url.database}":  # part of a password, which errors would then show
+    if "@" in f"{url.host}{url.database}":  # It is part of a password, which errors would reveal.
         raise StoreError("the store's URL has a second @. In a password, write it as %40")
     url = url.set(drivername="postgresql+psycopg", query={**_POSTGRES_DEFAULTS, **url.query})
     try:
