@@ -6,7 +6,7 @@ import random
 import pytest
 
 from denox.files import read_fleet
-from denox.optimizer.analyses.diagnosis import diagnose as procedure
+from denox.optimizer.analyses import diagnosis as procedure
 from denox.report import report_text
 from denox.rpc.deadline import Deadline
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2

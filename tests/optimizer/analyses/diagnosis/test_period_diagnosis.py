@@ -6,8 +6,8 @@ import re
 import pytest
 
 from denox.files import read_fleet
-from denox.optimizer.analyses.diagnosis.questions import UndecidedError
-from denox.optimizer.analyses.diagnosis.solves import Solves
+from denox.optimizer.what_if.plant_queries import UndecidedError
+from denox.optimizer.what_if.solves import Solves
 from denox.v1 import fleet_pb2, plan_pb2
 from tests import oracle
 from tests.optimizer.analyses.diagnosis.changes import changed, smallest_changes

@@ -5,7 +5,7 @@ import math
 from denox.api.validate.explanation import check_explain
 from denox.optimizer.analyses.diagnosis import add_diagnosis
 from denox.optimizer.analyses.explanation.baseline import Baseline
-from denox.optimizer.analyses.explanation.drivers import plant_reasons
+from denox.optimizer.analyses.explanation.binding_limits import plant_reasons
 from denox.optimizer.analyses.explanation.periods import period_reasons
 from denox.optimizer.analyses.explanation.removal import removal_steps
 from denox.optimizer.analyses.explanation.work import work_reasons

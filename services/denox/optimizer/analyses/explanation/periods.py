@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from denox.api.convert.periods import fleet_period_limits
+from denox.optimizer.analyses.explanation.alternatives import WhatIf, take_turns
 from denox.optimizer.analyses.explanation.baseline import Baseline
-from denox.optimizer.analyses.explanation.what_if import WhatIf, take_turns
 from denox.optimizer.core.state import SolveState
 from denox.rpc.deadline import Deadline
 from denox.v1.explanation_pb2 import PeriodReason

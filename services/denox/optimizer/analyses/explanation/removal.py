@@ -2,8 +2,8 @@
 
 import copy
 
+from denox.optimizer.analyses.explanation.alternatives import WhatIf, take_turns, totals
 from denox.optimizer.analyses.explanation.baseline import Baseline
-from denox.optimizer.analyses.explanation.what_if import WhatIf, take_turns, totals
 from denox.optimizer.core.columns import weights_of
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState

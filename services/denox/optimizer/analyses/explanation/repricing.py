@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from denox.optimizer.analyses.explanation.alternatives import WhatIf, take_turns
 from denox.optimizer.analyses.explanation.baseline import Baseline
-from denox.optimizer.analyses.explanation.what_if import WhatIf, take_turns
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.pricing.column_enumeration import close_gap
 from denox.optimizer.methods.pricing.column_generation import PricingResult, generate_columns

@@ -6,9 +6,9 @@ from itertools import product
 
 from denox.api.convert.fleets import outages_in_horizon
 from denox.api.convert.pool import pooled_outages
-from denox.optimizer.analyses.explanation.barring import Bars, barred_what_ifs
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.changes import dated_work
+from denox.optimizer.analyses.explanation.exclusions import Bars, barred_what_ifs
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.rpc.deadline import Deadline
 from denox.v1.explanation_pb2 import WorkReason

@@ -7,8 +7,8 @@ from contextlib import suppress
 from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate.risk import MAX_RUNS
 from denox.optimizer.analyses.risk.assessment import risk_of
-from denox.optimizer.analyses.risk.candidates import Candidates
-from denox.optimizer.analyses.risk.design import Designer
+from denox.optimizer.analyses.risk.safe_master import Designer
+from denox.optimizer.analyses.risk.safe_pricing import Candidates
 from denox.optimizer.analyses.risk.sampler import CHECK_SERIES, Sampler
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.callback import SolveCallback

@@ -6,7 +6,7 @@ from datetime import date
 from typing import TypeVar
 
 from denox.api.convert.periods import occurrences
-from denox.optimizer.analyses.diagnosis.levers import Lever, fleet_levers, plant_levers
+from denox.optimizer.what_if.limits import Lever, fleet_levers, plant_levers
 from denox.v1.fleet_pb2 import Fleet, Plant, Settings
 
 Owner = TypeVar("Owner", Fleet, Plant)

@@ -2,17 +2,12 @@
 
 from denox.api.convert.fleets import outages_in_horizon
 from denox.api.convert.pool import is_pooled
-from denox.optimizer.analyses.diagnosis.floor import floor_obstacle
-from denox.optimizer.analyses.diagnosis.halving import Halving
-from denox.optimizer.analyses.diagnosis.levers import Lever, plant_levers
-from denox.optimizer.analyses.diagnosis.proposals import proposal
-from denox.optimizer.analyses.diagnosis.questions import (
-    Inquiry,
-    PlantQuestion,
-    UndecidedError,
-    sure,
-)
-from denox.optimizer.analyses.diagnosis.variants import set_to, unlimited, unlocked, year_by_year
+from denox.optimizer.what_if.limits import Lever, plant_levers
+from denox.optimizer.what_if.obstacles.bisection import Halving
+from denox.optimizer.what_if.obstacles.floor import floor_obstacle
+from denox.optimizer.what_if.obstacles.proposals import proposal
+from denox.optimizer.what_if.plant_queries import Inquiry, PlantQuestion, UndecidedError, sure
+from denox.optimizer.what_if.variants import set_to, unlimited, unlocked, year_by_year
 from denox.v1 import plan_pb2
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant

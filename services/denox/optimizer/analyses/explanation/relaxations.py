@@ -11,9 +11,9 @@ from denox.api.convert.plants import read_plants
 from denox.api.validate.ranges import MAX_SETPOINT_LEVELS
 from denox.model.plant import Plant as Model
 from denox.model.setpoints import Levels
-from denox.optimizer.analyses.diagnosis.levers import Lever, fleet_floors, lead_times, plant_levers
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.subproblem import Subproblem
+from denox.optimizer.what_if.limits import Lever, fleet_floors, lead_times, plant_levers
 from denox.v1 import plan_pb2
 from denox.v1.fleet_pb2 import CHANGE_RULE_OLDEST, POLICY_FIXED_SLIP, Fleet
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterator
 
 from denox.api.validate.ranges import MAX_LB_PER_MMBTU
-from denox.optimizer.analyses.diagnosis.levers import Lever
-from denox.optimizer.analyses.diagnosis.proposals import PRECISION
-from denox.optimizer.analyses.diagnosis.questions import UndecidedError
+from denox.optimizer.what_if.limits import Lever
+from denox.optimizer.what_if.obstacles.proposals import PRECISION
+from denox.optimizer.what_if.plant_queries import UndecidedError
 
 _FINEST_SHARE = 1e-11
 _MOST = 1e15  # a request may give this for any other figure that is eased upward

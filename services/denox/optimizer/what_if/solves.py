@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from denox.model.arrays import Floats
-from denox.optimizer.analyses.diagnosis.questions import UndecidedError
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column, ColumnPool, weights_of
 from denox.optimizer.core.problem import FleetProblem
@@ -14,6 +13,7 @@ from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods import pricing
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.subproblem import Subproblem, solve_subproblems
+from denox.optimizer.what_if.plant_queries import UndecidedError
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from denox.optimizer.analyses.diagnosis.levers import Lever
+from denox.optimizer.what_if.limits import Lever
 from denox.v1 import plan_pb2
 from denox.v1.diagnosis_pb2 import Obstacle
 

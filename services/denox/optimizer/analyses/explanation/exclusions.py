@@ -6,15 +6,15 @@ from dataclasses import replace
 from functools import cached_property
 
 from denox.api.convert.fleets import with_plants
-from denox.optimizer.analyses.diagnosis.barred import joint_obstacles, own_obstacles
-from denox.optimizer.analyses.diagnosis.solves import Solves
+from denox.optimizer.analyses.explanation.alternatives import WhatIf, take_turns
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.repricing import Repricing
-from denox.optimizer.analyses.explanation.what_if import WhatIf, take_turns
 from denox.optimizer.core.columns import Column, ColumnPool
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.pricing.branching import Decision, subjects
 from denox.optimizer.methods.pricing.subproblem import Subproblem, solve_subproblems
+from denox.optimizer.what_if.obstacles.excluded_work import joint_obstacles, own_obstacles
+from denox.optimizer.what_if.solves import Solves
 from denox.rpc.deadline import Deadline
 from denox.v1.solve_pb2 import STATUS_OPTIMAL
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from denox.model.arrays import Floats
-from denox.optimizer.analyses.risk.candidates import Candidates
+from denox.optimizer.analyses.risk.safe_pricing import Candidates
 from denox.optimizer.core.columns import Column
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Duals, Master

@@ -5,19 +5,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from denox.api.convert.pool import is_pooled
-from denox.optimizer.analyses.diagnosis.fleet_limits import fleet_obstacles
-from denox.optimizer.analyses.diagnosis.levers import fleet_floors, lead_times
-from denox.optimizer.analyses.diagnosis.plant_limits import limit_obstacles
-from denox.optimizer.analyses.diagnosis.questions import UndecidedError, answer_together
-from denox.optimizer.analyses.diagnosis.rivalry import are_rivals, rival_obstacles
-from denox.optimizer.analyses.diagnosis.shared_terms import (
-    fleet_lead_obstacles,
-    plant_term_obstacles,
-)
-from denox.optimizer.analyses.diagnosis.solves import Solves
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.methods.pricing.subproblem import Subproblem
+from denox.optimizer.what_if.limits import fleet_floors, lead_times
+from denox.optimizer.what_if.obstacles.fleet import fleet_obstacles
+from denox.optimizer.what_if.obstacles.plant import limit_obstacles
+from denox.optimizer.what_if.obstacles.pool import are_rivals, rival_obstacles
+from denox.optimizer.what_if.obstacles.shared import fleet_lead_obstacles, plant_term_obstacles
+from denox.optimizer.what_if.plant_queries import UndecidedError, answer_together
+from denox.optimizer.what_if.solves import Solves
 from denox.rpc.deadline import Deadline
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from denox.model.schedules import Schedule
-from denox.optimizer.analyses.risk.design import Designer
+from denox.optimizer.analyses.risk.safe_master import Designer
 from denox.optimizer.core.columns import FIRST_SHARE, Column, weights_of
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState

@@ -10,14 +10,14 @@ from denox.api.convert.periods import read_periods
 from denox.api.convert.pool import is_pooled
 from denox.model.arrays import Floats
 from denox.model.periods import limited
-from denox.optimizer.analyses.diagnosis.halving import Halving
-from denox.optimizer.analyses.diagnosis.levers import Lever, fleet_levers
-from denox.optimizer.analyses.diagnosis.proposals import PRECISION, proposal, unfinished
-from denox.optimizer.analyses.diagnosis.questions import UndecidedError
-from denox.optimizer.analyses.diagnosis.solves import Solves
-from denox.optimizer.analyses.diagnosis.variants import set_to
 from denox.optimizer.core.columns import FIGURES, Column, ColumnPool, figures_of, weights_of
 from denox.optimizer.core.problem import FleetProblem
+from denox.optimizer.what_if.limits import Lever, fleet_levers
+from denox.optimizer.what_if.obstacles.bisection import Halving
+from denox.optimizer.what_if.obstacles.proposals import PRECISION, proposal, unfinished
+from denox.optimizer.what_if.plant_queries import UndecidedError
+from denox.optimizer.what_if.solves import Solves
+from denox.optimizer.what_if.variants import set_to
 from denox.v1 import plan_pb2
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from denox.api.convert.periods import fleet_period_limits
 from denox.optimizer.analyses.explanation.baseline import Baseline
-from denox.optimizer.analyses.explanation.lifts import Lift, Named, lifts
+from denox.optimizer.analyses.explanation.relaxations import Lift, Named, lifts
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
 from denox.optimizer.core.columns import CHANGES, Column
 from denox.optimizer.core.problem import FleetProblem

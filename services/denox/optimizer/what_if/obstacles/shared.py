@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from denox.api.convert.pool import is_pooled
-from denox.optimizer.analyses.diagnosis.halving import Halving
-from denox.optimizer.analyses.diagnosis.levers import Lever, fleet_floors, lead_times
-from denox.optimizer.analyses.diagnosis.proposals import figure, listed, proposal, rounded
-from denox.optimizer.analyses.diagnosis.questions import UndecidedError
-from denox.optimizer.analyses.diagnosis.solves import Solves
-from denox.optimizer.analyses.diagnosis.variants import (
+from denox.optimizer.what_if.limits import Lever, fleet_floors, lead_times
+from denox.optimizer.what_if.obstacles.bisection import Halving
+from denox.optimizer.what_if.obstacles.proposals import figure, listed, proposal, rounded
+from denox.optimizer.what_if.plant_queries import UndecidedError
+from denox.optimizer.what_if.solves import Solves
+from denox.optimizer.what_if.variants import (
     lifted,
     set_to,
     unlimited,

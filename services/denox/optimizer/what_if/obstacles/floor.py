@@ -7,11 +7,11 @@ from denox.api.convert.fleets import outages_in_horizon, with_plants
 from denox.api.convert.nox import read_nox
 from denox.api.convert.plants import read_plants
 from denox.model import limits
-from denox.optimizer.analyses.diagnosis.halving import Halving
-from denox.optimizer.analyses.diagnosis.levers import Lever
-from denox.optimizer.analyses.diagnosis.proposals import figure, proposal, rounded
-from denox.optimizer.analyses.diagnosis.questions import Inquiry, PlantQuestion, sure
-from denox.optimizer.analyses.diagnosis.variants import set_to
+from denox.optimizer.what_if.limits import Lever
+from denox.optimizer.what_if.obstacles.bisection import Halving
+from denox.optimizer.what_if.obstacles.proposals import figure, proposal, rounded
+from denox.optimizer.what_if.plant_queries import Inquiry, PlantQuestion, sure
+from denox.optimizer.what_if.variants import set_to
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.plan_pb2 import LIMIT_RESERVE, Trace

@@ -8,22 +8,19 @@ import grpc
 
 from denox.api.convert.fleets import with_plants
 from denox.api.convert.pool import is_pooled
-from denox.optimizer.analyses.diagnosis.fleet_limits import fleet_obstacles
-from denox.optimizer.analyses.diagnosis.levers import fleet_floors, lead_times
-from denox.optimizer.analyses.diagnosis.plant_limits import limit_obstacles, lock_obstacles
-from denox.optimizer.analyses.diagnosis.questions import Inquiry, UndecidedError, answer_together
-from denox.optimizer.analyses.diagnosis.rivalry import are_rivals, rival_obstacles
-from denox.optimizer.analyses.diagnosis.shared_terms import (
-    fleet_lead_obstacles,
-    plant_term_obstacles,
-)
-from denox.optimizer.analyses.diagnosis.solves import Solves
-from denox.optimizer.analyses.diagnosis.variants import lifted
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.plans import columns_of
 from denox.optimizer.methods.pricing.subproblem import Subproblem
 from denox.optimizer.solve.planner import Planner
+from denox.optimizer.what_if.limits import fleet_floors, lead_times
+from denox.optimizer.what_if.obstacles.fleet import fleet_obstacles
+from denox.optimizer.what_if.obstacles.plant import limit_obstacles, lock_obstacles
+from denox.optimizer.what_if.obstacles.pool import are_rivals, rival_obstacles
+from denox.optimizer.what_if.obstacles.shared import fleet_lead_obstacles, plant_term_obstacles
+from denox.optimizer.what_if.plant_queries import Inquiry, UndecidedError, answer_together
+from denox.optimizer.what_if.solves import Solves
+from denox.optimizer.what_if.variants import lifted
 from denox.rpc.deadline import Deadline
 from denox.v1.diagnosis_pb2 import Diagnosis, Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant

@@ -6,17 +6,12 @@ All limits are lifted, and come back plant by plant, each as far as the pool sti
 import copy
 from collections.abc import Iterator
 
-from denox.optimizer.analyses.diagnosis.halving import Halving
-from denox.optimizer.analyses.diagnosis.levers import Lever, plant_levers
-from denox.optimizer.analyses.diagnosis.proposals import proposal
-from denox.optimizer.analyses.diagnosis.questions import UndecidedError
-from denox.optimizer.analyses.diagnosis.solves import Solves
-from denox.optimizer.analyses.diagnosis.variants import (
-    set_to,
-    unlimited,
-    without_fleet_limits,
-    year_by_year,
-)
+from denox.optimizer.what_if.limits import Lever, plant_levers
+from denox.optimizer.what_if.obstacles.bisection import Halving
+from denox.optimizer.what_if.obstacles.proposals import proposal
+from denox.optimizer.what_if.plant_queries import UndecidedError
+from denox.optimizer.what_if.solves import Solves
+from denox.optimizer.what_if.variants import set_to, unlimited, without_fleet_limits, year_by_year
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
 

@@ -1,0 +1,5 @@
+"""Solves of variants of a fleet, which diagnosis and explanation share.
+
+`limits` finds the fields that can be relaxed, and copies a fleet with them changed. `solves` and
+`plant_queries` solve such copies. `obstacles` finds the smallest changes that give a plan.
+"""
