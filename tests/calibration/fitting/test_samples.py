@@ -39,7 +39,7 @@ def test_exact_samples_give_each_slots_own_decay(embedded, counts):
     assert not outliers(response)
 
 
-def test_three_samples_mend_a_wrong_k0_and_two_leave_it(client):
+def test_three_samples_correct_a_wrong_k0_and_two_leave_it(client):
     fleet = sampled((3, 3, 3, 2))
     fleet.plants[0].slots[0].k0_m_per_h = 55
     response = client.fit(fleet)
@@ -83,7 +83,7 @@ def test_intervals_hold_the_truth_about_as_often_as_they_claim(embedded, plants,
     ("counts", "wrong"),
     [((6, 6, 6, 6), [(1, 2)]), ((6, 6, 6, 6), [(1, 2), (3, 4)]), ((5, 5, 5, 3), [(4, 0)])],
 )
-def test_slips_of_the_pen_are_left_out_of_the_fit_and_kept_in_the_fleet(embedded, counts, wrong):
+def test_typing_errors_are_left_out_of_the_fit_and_kept_in_the_fleet(embedded, counts, wrong):
     fleet = sampled(counts, scatter=0.005)
     for layer, at in wrong:
         fleet.plants[0].slots[layer - 1].samples[at].k_m_per_h /= 10

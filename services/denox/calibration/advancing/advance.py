@@ -8,7 +8,6 @@ from denox.api.convert.plants import read_plants
 from denox.api.convert.pool import is_pooled
 from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate.requests import fleet_problems
-from denox.api.validate.revisions import check_advance
 from denox.calibration.advancing import limits
 from denox.calibration.advancing.change_log import ChangeLog, shown
 from denox.calibration.advancing.past import ElapsedTotals, Simulate
@@ -23,7 +22,6 @@ from denox.v1.fleet_pb2 import Plant
 
 def advance(request: AdvanceRequest, simulate: Simulate, deadline: Deadline) -> AdvanceResponse:
     """`simulate` returns the event simulator's figures for the plan that a fleet holds."""
-    check_advance(request)
     return _Advance(request, simulate).run(deadline)
 
 

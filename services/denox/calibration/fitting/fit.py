@@ -3,7 +3,7 @@
 from denox.api.convert.fleets import with_plants
 from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate.requests import fleet_problems
-from denox.api.validate.revisions import check_fit, is_measured
+from denox.api.validate.revisions import is_measured
 from denox.calibration.fitting.distributions import CONFIDENCE
 from denox.calibration.fitting.readings import fit_readings
 from denox.calibration.fitting.samples import fit_samples
@@ -13,7 +13,6 @@ from denox.v1.fit_pb2 import FitRequest, FitResponse
 
 
 def fit(request: FitRequest, deadline: Deadline) -> FitResponse:
-    check_fit(request)
     response = FitResponse(fleet=request.fleet, interval_pct=100 * CONFIDENCE)
     fleet = response.fleet
     catalysts = {catalyst.catalyst: catalyst for catalyst in fleet.catalysts}

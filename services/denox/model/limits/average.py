@@ -1,7 +1,7 @@
 """Removal meets its minimum on average over the operating hours."""
 
 from denox.model.limits.plant import Outcome, PlantLimit
-from denox.model.limits.relaxation import LB_PER_MMBTU, PERCENT, Holder, Relaxation
+from denox.model.limits.relaxation import Holder, Relaxation
 from denox.model.limits.tolerance import least, shown_apart
 from denox.model.plant import Plant
 
@@ -16,7 +16,7 @@ def _check(plant: Plant, outcome: Outcome) -> str | None:
 
 _RELAXATION = Relaxation(
     (Holder.PLANT,),
-    {"min_avg_removal_pct": PERCENT, "max_avg_nox_lb_per_mmbtu": LB_PER_MMBTU},
+    ("min_avg_removal_pct", "max_avg_nox_lb_per_mmbtu"),
     "averages at most {} removal, below its minimum of {}",
     figure="avg_removal_pct",
     keeps="min_avg_removal_pct",  # every plant must give an average

@@ -1,7 +1,7 @@
 """The plant costs no more than its own budget."""
 
 from denox.model.limits.plant import Outcome, PlantLimit
-from denox.model.limits.relaxation import DOLLARS, Holder, Relaxation
+from denox.model.limits.relaxation import Holder, Relaxation
 from denox.model.limits.tolerance import most, shown_apart
 from denox.model.plant import Plant
 
@@ -15,7 +15,7 @@ def _check(plant: Plant, outcome: Outcome) -> str | None:
 
 _RELAXATION = Relaxation(
     (Holder.PLANT,),
-    {"max_cost_usd": DOLLARS},
+    ("max_cost_usd",),
     "costs at least {}, above its budget of {}",
     figure="cost_usd",
     order=2,  # under fixed_nox the average is also the low target, so relaxing it moves the cost

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from denox.model.limits.relaxation import DOLLARS, PERCENT, Holder, Relaxation, Unit
+from denox.model.limits.relaxation import Holder, Relaxation
 from denox.model.limits.tolerance import least, most, shown_apart
 
 Row = tuple[dict[str, float], float]  # weights by figure, and the most that their sum may be
@@ -16,13 +16,12 @@ class FleetLimit(NamedTuple):
     figure: str  # of Plan, which the message shows
     decimals: int
     message: str  # follows "The fleet"; takes the figure and the limit
-    unit: Unit
     shortfall: str  # this and the next are as in Relaxation
     order: int = 0
 
     @property
     def relaxation(self) -> Relaxation:
-        holders, fields = (Holder.SETTINGS,), {self.field: self.unit}
+        holders, fields = (Holder.SETTINGS,), (self.field,)
         return Relaxation(holders, fields, self.shortfall, figure=self.figure, order=self.order)
 
     def is_broken(self, totals: Mapping[str, Any], value: float) -> Any:
@@ -44,7 +43,6 @@ FLEET_LIMITS = (
         "cost_usd",
         0,
         "costs ${}, above its budget of ${}",
-        DOLLARS,
         "costs at least {}, above its budget of {}",
         order=2,
     ),
@@ -55,7 +53,6 @@ FLEET_LIMITS = (
         "generation_mwh",
         0,
         "generates {} MWh, below its minimum of {} MWh",
-        Unit("{} MWh"),
         "generates at most {}, below its minimum of {}",
     ),
     FleetLimit(
@@ -65,7 +62,6 @@ FLEET_LIMITS = (
         "fleet_removal_pct",
         1,
         "removes {} % of its NOx, below its minimum of {} %",
-        PERCENT,
         "removes at most {} of its NOx, below its minimum of {}",
     ),
 )

@@ -1,7 +1,7 @@
 """Removal is never below the floor: the plant's, or a period's if that is higher."""
 
 from denox.model.limits.plant import Outcome, PlantLimit
-from denox.model.limits.relaxation import LB_PER_MMBTU, PERCENT, Holder, Relaxation
+from denox.model.limits.relaxation import Holder, Relaxation
 from denox.model.limits.tolerance import least, shown_apart
 from denox.model.plant import Plant
 
@@ -17,7 +17,7 @@ def _check(plant: Plant, outcome: Outcome) -> str | None:
 
 _RELAXATION = Relaxation(
     (Holder.PLANT, Holder.PERIOD),
-    {"min_removal_pct": PERCENT, "max_nox_lb_per_mmbtu": LB_PER_MMBTU},
+    ("min_removal_pct", "max_nox_lb_per_mmbtu"),
     "can hold {} at most, below its floor of {}",
     label="floor",
     best_label="the best that can be held",

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from denox.model.limits.relaxation import DOLLARS, Holder, Relaxation, Unit
+from denox.model.limits.relaxation import Holder, Relaxation
 from denox.model.limits.tolerance import most, shown_apart
 
 
@@ -12,7 +12,7 @@ class PeriodLimit(NamedTuple):
     figure: str  # of PeriodPlan
     decimals: int
     message: str  # follows the plant's name; takes the figure, the period and the limit
-    unit: Unit
+    heading: str  # of its column in a report
     label: str  # this and the next two are as in Relaxation
     best_label: str
     order: int = 0
@@ -21,8 +21,8 @@ class PeriodLimit(NamedTuple):
     def relaxation(self) -> Relaxation:
         # A cap makes its days a season. A price, if only of 0, keeps them one without the cap.
         keeps = "allowance_usd_per_ton" if self.field == "max_nox_tons" else ""
-        given = Relaxation((Holder.PERIOD,), {self.field: self.unit}, order=self.order, keeps=keeps)
-        return given._replace(label=self.label, best_label=self.best_label)
+        fields, labels = (self.field,), (self.label, self.best_label)
+        return Relaxation((Holder.PERIOD,), fields, "", *labels, self.figure, self.order, keeps)
 
     def check(self, period: str, used: float, maximum: float) -> str | None:
         if used <= most(maximum):
@@ -39,7 +39,7 @@ PERIOD_LIMITS = (
         "nox_emitted_tons",
         1,
         "emits {} tons of NOx in {}, above its cap of {}",
-        Unit("{} tons"),
+        "NOx emitted, tons",
         "cap",
         "the least that can be emitted",
     ),
@@ -49,7 +49,7 @@ PERIOD_LIMITS = (
         "work_usd",
         0,
         "spends ${} on work in {}, above its budget of ${}",
-        DOLLARS,
+        "Work, not discounted",
         "work budget",
         "the least that can be spent",
         order=1,
@@ -60,7 +60,7 @@ PERIOD_LIMITS = (
         "layers",
         0,
         "works on {} layers in {}, more than the {} allowed",
-        Unit(is_whole=True),
+        "Layers",
         "limit on layers",
         "the fewest that will do",
     ),

@@ -4,7 +4,7 @@ To relax a limit is to change the input field that sets it. A field whose name b
 `lead_` is relaxed by lowering it, and any other by raising it. Clearing it removes the limit.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
@@ -14,25 +14,11 @@ from denox.model.plant import Plant
 Holder = Enum("Holder", ["PLANT", "PERIOD", "SETTINGS", "CATALYST"])
 
 
-class Unit(NamedTuple):
-    """How the values of a field are shown, and which values may be proposed for it."""
-
-    form: str = "{}"
-    highest: float = 1e15  # that a request may give
-    decimals: int = 0  # a proposed value is never rounded to fewer
-    is_whole: bool = False
-
-
-DOLLARS = Unit("${}")
-PERCENT = Unit("{} %", highest=100, decimals=1)
-LB_PER_MMBTU = Unit("{} lb/MMBtu", highest=100)
-
-
 class Relaxation(NamedTuple):
     """Most limits need only the first three attributes."""
 
     holders: tuple[Holder, ...] = ()  # none for a limit that is never relaxed
-    fields: Mapping[str, Unit] = {}
+    fields: tuple[str, ...] = ()  # their units and ranges are in the table of input fields
     # Says that no plan meets the limit. It follows the plant's name, and takes the best value that
     # can be reached and the required one.
     shortfall: str = ""

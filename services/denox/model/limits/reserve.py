@@ -1,7 +1,7 @@
 """The plant still holds its floor some days after the horizon, with no outage."""
 
 from denox.model.limits.plant import Outcome, PlantLimit
-from denox.model.limits.relaxation import Holder, Relaxation, Unit
+from denox.model.limits.relaxation import Holder, Relaxation
 from denox.model.limits.tolerance import least, shown_apart
 from denox.model.plant import Plant
 
@@ -16,8 +16,6 @@ def _check(plant: Plant, outcome: Outcome) -> str | None:
 
 # Only an explanation removes the reserve. A diagnosis lowers the floor instead.
 _RELAXATION = Relaxation(
-    (Holder.SETTINGS,),
-    {"reserve_days": Unit()},
-    applies=lambda plant: bool(plant.reserve_hours and plant.floor),
+    (Holder.SETTINGS,), ("reserve_days",), applies=lambda p: bool(p.reserve_hours and p.floor)
 )
 LIMIT = PlantLimit("LIMIT_RESERVE", _check, _RELAXATION)

@@ -7,7 +7,7 @@ import numpy as np
 
 from denox.model.arrays import Flags, Floats
 from denox.model.calendar import Outage
-from denox.model.limits.relaxation import Holder, Relaxation, Unit
+from denox.model.limits.relaxation import Holder, Relaxation
 from denox.model.plant import Plant
 
 _SAME_AGE_HOURS = 1e-6
@@ -74,14 +74,12 @@ WORK_LIMITS = (
         "LIMIT_CHANGE_RULE",
         _breaks_change_rule,
         "passes over an older layer or a higher empty slot in {outage}",
-        Relaxation(
-            (Holder.SETTINGS,), {"change_rule": Unit()}, applies=lambda p: p.settings.oldest_first
-        ),
+        Relaxation((Holder.SETTINGS,), ("change_rule",), applies=lambda p: p.settings.oldest_first),
     ),
     WorkLimit(
         "LIMIT_LEAD_TIME",
         _comes_too_soon,
         "needs catalyst in {outage} sooner than it can come. If it is on order, lock the outage",
-        Relaxation((Holder.CATALYST,), {"lead_days": Unit("{} days", is_whole=True)}),
+        Relaxation((Holder.CATALYST,), ("lead_days",)),
     ),
 )

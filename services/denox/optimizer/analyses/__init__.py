@@ -1,1 +1,1 @@
-"""Questions that take several solves to answer."""
+"""Analyses that take several solves. They are independent, except that all may add a diagnosis."""

@@ -1,4 +1,4 @@
-"""The answer to Solve: the best plan, a plan for a confidence, or why there is none."""
+"""The entry point of Solve: the best plan or a plan for a confidence, or else a diagnosis."""
 
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.solve.planner import Planner

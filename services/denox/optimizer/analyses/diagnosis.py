@@ -1,98 +1,101 @@
-"""The order of a diagnosis: locks, terms that all plants share, their own limits, the fleet's."""
+"""Why a fleet has no plan, and the smallest changes that give one. See docs/guide/no-plan.md.
+
+Obstacles are sought in this order: locked outages, limits that all plants share, each plant's own
+limits, and the coupling limits.
+"""
 
 import copy
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 
-import grpc
-
 from denox.api.convert.fleets import with_plants
-from denox.api.convert.pool import is_pooled
+from denox.model.limits.relaxation import Holder
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.plans import columns_of
 from denox.optimizer.methods.pricing.subproblem import Subproblem
 from denox.optimizer.solve.planner import Planner
-from denox.optimizer.what_if.limits import fleet_floors, lead_times
-from denox.optimizer.what_if.obstacles.fleet import fleet_obstacles
+from denox.optimizer.what_if.limits import shared_limits, without
+from denox.optimizer.what_if.obstacles import shared
+from denox.optimizer.what_if.obstacles.fleet import CouplingObstacles
 from denox.optimizer.what_if.obstacles.plant import limit_obstacles, lock_obstacles
-from denox.optimizer.what_if.obstacles.pool import are_rivals, rival_obstacles
-from denox.optimizer.what_if.obstacles.shared import fleet_lead_obstacles, plant_term_obstacles
-from denox.optimizer.what_if.plant_queries import Inquiry, UndecidedError, answer_together
-from denox.optimizer.what_if.solves import Solves
-from denox.optimizer.what_if.variants import lifted
+from denox.optimizer.what_if.plant_queries import Queries, run_together
+from denox.optimizer.what_if.solves import UndecidedError, VariantSolver
 from denox.rpc.deadline import Deadline
+from denox.rpc.errors import DownstreamError
 from denox.v1.diagnosis_pb2 import Diagnosis, Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
-from denox.v1.plan_pb2 import LIMIT_FLOOR, LIMIT_LEAD_TIME, Plan
+from denox.v1.plan_pb2 import Limit, Plan
 from denox.v1.solve_pb2 import SolveResponse
 
-_MOST_SECONDS = 60
+_MAX_SECONDS = 60
 
 
 def add_diagnosis(planner: Planner, response: SolveResponse, variant: Fleet | None = None) -> None:
-    """Add to the response of a solve why it has no plan, and the work of finding that out."""
+    """Add the diagnosis to an INFEASIBLE response, and its work to the response's statistics."""
     fleet, backends = planner.problem(variant).fleet, planner.backends
     response.diagnosis.CopyFrom(diagnose(fleet, planner.current_plan, backends, planner.deadline))
     planner.count_work(response.statistics, backends.take_statistics())
 
 
 def diagnose(fleet: Fleet, current: Plan, backends: Backends, deadline: Deadline) -> Diagnosis:
-    """For a fleet that is proven to have no plan."""
+    """`fleet` is proven to have no plan, and `current` is the plan that it came with."""
     if deadline.at >= backends.deadline.at:  # the solve has no time limit of its own
-        deadline = deadline.within(_MOST_SECONDS)
-    # The proof is in hand, and must reach the caller before the call's own deadline.
-    deadline = deadline.within(backends.deadline.remaining / 2)
-    cleared = columns_of(current, fleet)
-    suspects = [index for index in range(len(fleet.plants)) if index not in cleared]
-    obstacles: list[Obstacle] = []
+        deadline = deadline.within(_MAX_SECONDS)
+    # The proof of infeasibility must reach the caller before the call's own deadline.
+    solver = VariantSolver(backends, deadline.within(backends.deadline.remaining / 2))
+    feasible = columns_of(current, fleet)
+    suspects = [index for index in range(len(fleet.plants)) if index not in feasible]
+    common = shared_limits(fleet, Holder.PERIOD) + shared_limits(fleet, Holder.CATALYST)
+    found: list[Obstacle] = []
     complete = False
-    with suppress(UndecidedError, grpc.RpcError):
-        _find(obstacles, fleet, suspects, Solves(backends, deadline))
-        complete = bool(obstacles)
+    with suppress(UndecidedError, DownstreamError):
+        unlocked = without(fleet, common)
+        found.extend(_of_each_plant(lock_obstacles, unlocked, suspects, solver))
+        _add_limit_obstacles(found, with_plants(fleet, unlocked.plants), suspects, solver)
+        complete = bool(found)
+    # The shared limits are listed before the plants' own, and the coupling limits after them.
     places = {plant.plant: index for index, plant in enumerate(fleet.plants)}
-    shared = (LIMIT_FLOOR, LIMIT_LEAD_TIME)  # of the fleet's obstacles, these precede the plants'
-    obstacles.sort(key=lambda o: places.get(o.plant, -1 if o.limit in shared else len(places)))
-    diagnosis = Diagnosis(obstacles=obstacles, complete=complete)
-    diagnosis.message = _summary(diagnosis)
-    return diagnosis
+    first = {Limit.Value(limit.id) for limit in common}
+    found.sort(key=lambda o: places.get(o.plant, -1 if o.limit in first else len(places)))
+    return Diagnosis(obstacles=found, complete=complete, message=_summary(len(found), complete))
 
 
-def _find(obstacles: list[Obstacle], fleet: Fleet, suspects: Sequence[int], solves: Solves) -> None:
-    """`obstacles` holds what is proven, whenever this stops."""
-    free = lifted(fleet, fleet_floors(fleet) + lead_times(fleet))
-    obstacles.extend(_of_each(lock_obstacles, free, suspects, solves))
-    unlocked = with_plants(fleet, free.plants)
-    if late := fleet_lead_obstacles(unlocked, solves):
-        obstacles.extend(late)
+def _add_limit_obstacles(
+    found: list[Obstacle], fleet: Fleet, suspects: Sequence[int], solver: VariantSolver
+) -> None:
+    """`found` holds what is proven so far, also when this raises. `fleet` is changed."""
+    if lead_times := shared.sufficient_lead_times(fleet, solver):
+        found.extend(lead_times)
         return
-    obstacles.extend(plant_term_obstacles(unlocked, suspects, solves))
-    settled, mended = len(obstacles), copy.deepcopy(unlocked)
-    obstacles.extend(_of_each(limit_obstacles, mended, suspects, solves))
-    if is_pooled(fleet) and are_rivals(mended, solves):
-        # Each plant's change counted on outages that another needs too.
-        obstacles[settled:], mended = list(rival_obstacles(unlocked, solves)), unlocked
-    obstacles.extend(fleet_obstacles(mended, solves, ColumnPool(len(fleet.plants))))
+    found.extend(shared.shared_obstacles(fleet, suspects, solver))
+    count, relaxed = len(found), copy.deepcopy(fleet)
+    found.extend(_of_each_plant(limit_obstacles, relaxed, suspects, solver))
+    if shared.compete_for_outages(relaxed, solver):
+        # The plants' proposals counted on the same pooled outages, so they are replaced.
+        found[count:], relaxed = [*shared.pool_obstacles(fleet, solver)], fleet
+    found.extend(CouplingObstacles(relaxed, solver, ColumnPool(len(fleet.plants))))
 
 
-def _of_each(
-    inquire: Callable[[Fleet, Plant], Inquiry[list[Obstacle]]],
+def _of_each_plant(
+    obstacles_of: Callable[[Fleet, Plant], Queries[list[Obstacle]]],
     fleet: Fleet,
     plants: Sequence[int],
-    solves: Solves,
+    solver: VariantSolver,
 ) -> Iterator[Obstacle]:
-    inquiries = [(Subproblem(fleet, at), inquire(fleet, fleet.plants[at])) for at in plants]
-    conclusions = answer_together(inquiries, solves.backends, solves.deadline)
-    for obstacles in conclusions:
+    """Yields the obstacles of all plants that are decided, before it raises for the others."""
+    coroutines = [(Subproblem(fleet, at), obstacles_of(fleet, fleet.plants[at])) for at in plants]
+    results = run_together(coroutines, solver)
+    for obstacles in results:
         yield from obstacles or ()
-    if None in conclusions:
+    if None in results:
         raise UndecidedError
 
 
-def _summary(diagnosis: Diagnosis) -> str:
-    if not diagnosis.complete:
+def _summary(count: int, complete: bool) -> str:
+    if not complete:
         return "The diagnosis is unfinished: there may be obstacles that it does not list."
-    if (count := len(diagnosis.obstacles)) == 1:
+    if count == 1:
         return "One change gives a plan."
     return (
         f"{count} changes are needed at once, and together give a plan. Each assumes those above."

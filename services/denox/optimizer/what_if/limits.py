@@ -1,48 +1,60 @@
-"""The figures of a fleet that may give way, each in the field and the units that its user gave."""
+"""The input fields of a fleet that can be relaxed, and copies of the fleet with them changed.
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+Which fields those are, and how each is relaxed, comes from the table in `model.limits`. Their
+units and ranges come from the table in `api.fields`.
+"""
+
+import copy
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from itertools import product
+from typing import Any, NamedTuple, TypeVar, cast
 
 from denox.api.convert.nox import read_nox
-from denox.api.convert.periods import read_periods
-from denox.v1 import plan_pb2
-from denox.v1.fleet_pb2 import Catalyst, Fleet, Period, Plant, Settings
+from denox.api.convert.periods import occurrences, read_periods
+from denox.api.fields import tables
+from denox.api.fields.field import Field
+from denox.model import limits as table
+from denox.model.limits.relaxation import Holder, Relaxation
+from denox.v1.fleet_pb2 import Fleet, Plant, Settings
 
-_FLOORS = {"min_removal_pct": plan_pb2.LIMIT_FLOOR, "max_nox_lb_per_mmbtu": plan_pb2.LIMIT_FLOOR}
-_AVERAGES = dict.fromkeys(
-    ("min_avg_removal_pct", "max_avg_nox_lb_per_mmbtu"), plan_pb2.LIMIT_AVERAGE
-)
-_RESOURCES = {
-    "max_nox_tons": plan_pb2.LIMIT_PERIOD_EMISSIONS,
-    "max_layers": plan_pb2.LIMIT_PERIOD_LAYERS,
-    "max_work_usd": plan_pb2.LIMIT_PERIOD_BUDGET,
+Owner = TypeVar("Owner", Fleet, Plant)
+
+_INPUT_FIELDS = {
+    Holder.PLANT: tables.PLANTS,
+    Holder.PERIOD: tables.PERIODS,
+    Holder.SETTINGS: tables.SETTINGS,
+    Holder.CATALYST: tables.CATALYSTS,
 }
-_OUTPUTS = {
-    "min_generation_mwh": plan_pb2.LIMIT_GENERATION,
-    "min_fleet_removal_pct": plan_pb2.LIMIT_FLEET_REMOVAL,
-}
-_Fields = dict[str, plan_pb2.Limit]
 
 
-class Lever(NamedTuple):
-    """One field that holds a limit. Its owner is a fleet or a plant."""
+class RelaxableLimit(NamedTuple):
+    """One field that sets a limit. Its owner is the fleet or the plant that it was found in."""
 
-    limit: plan_pb2.Limit
+    id: str  # as in the API's enum Limit
+    relaxation: Relaxation
+    holder: Holder
     field: str
-    required: float
-    row: int | None = None  # among its owner's periods, or the catalysts
-    name: str = ""  # of that row
-    inlet_lb_per_mmbtu: float = 0.0  # only where a plant gave the figure in those units
+    required: float  # the value that the user gave, in the field's units
+    row: int = 0  # among the owner's periods or catalysts
+    period: str = ""  # the name of that row, if it is a period
+    catalyst: str = ""  # or if it is a catalyst
+    inlet_lb_per_mmbtu: float = 0.0  # only for a plant's limit that is given in those units
+
+    @property
+    def input_field(self) -> Field:
+        return _INPUT_FIELDS[self.holder][self.field]
 
     @property
     def is_whole(self) -> bool:
-        return self.field in ("max_layers", "lead_days")
+        return isinstance(self.required, int)
 
     @property
-    def is_eased_upward(self) -> bool:
+    def relaxes_upward(self) -> bool:
         return not self.field.startswith(("min_", "lead_"))
 
     def as_pct(self, value: float) -> float:
+        """Convert an outlet rate in lb/MMBtu to percent removal. Other values stay as they are."""
         inlet = self.inlet_lb_per_mmbtu
         return max(0.0, 100 * (1 - value / inlet)) if inlet else value
 
@@ -51,76 +63,96 @@ class Lever(NamedTuple):
         return inlet * (1 - pct / 100) if inlet else pct
 
     def set(self, owner: Fleet | Plant, value: float) -> None:
-        setattr(self._holder(owner), self.field, round(value) if self.is_whole else value)
+        message = _messages(owner, self.holder)[self.row]
+        setattr(message, self.field, round(value) if self.is_whole else value)
 
-    def lift(self, owner: Fleet | Plant) -> None:
-        """Take the limit away. To assign a field to itself marks it as given, if only as 0."""
-        holder = self._holder(owner)
-        holder.ClearField(self.field)
-        if isinstance(holder, Plant) and self.limit == plan_pb2.LIMIT_AVERAGE:
-            holder.min_avg_removal_pct = holder.min_avg_removal_pct  # one average is required
-        if isinstance(holder, Period) and self.limit == plan_pb2.LIMIT_PERIOD_EMISSIONS:
-            # With a price, if only of 0, its days keep their season setpoint.
-            holder.allowance_usd_per_ton = holder.allowance_usd_per_ton
+    def remove(self, owner: Fleet | Plant) -> None:
+        message = _messages(owner, self.holder)[self.row]
+        message.ClearField(self.field)
+        if kept := self.relaxation.keeps:
+            setattr(message, kept, getattr(message, kept))  # assigning marks the field as given
 
-    def _holder(self, owner: Fleet | Plant) -> Plant | Settings | Period | Catalyst:
-        if self.row is None:
-            return owner.settings if isinstance(owner, Fleet) else owner
-        if isinstance(owner, Fleet) and self.limit == plan_pb2.LIMIT_LEAD_TIME:
-            return owner.catalysts[self.row]
-        return owner.periods[self.row]
+    def at(self, owner: Owner, value: float | None = None) -> Owner:
+        """A copy of the owner with this limit at `value`, or by default at the required value."""
+        variant = copy.deepcopy(owner)
+        self.set(variant, self.required if value is None else value)
+        return variant
 
 
-def plant_levers(plant: Plant, settings: Settings) -> list[Lever]:
-    """In the order in which they come back.
+def own_limits(plant: Plant, settings: Settings) -> list[RelaxableLimit]:
+    """The limits of a plant and of its own periods, in the order in which they are restored."""
+    rows, inlet = (*table.PLANT_LIMITS, *table.PERIOD_LIMITS), read_nox(plant).inlet_lb_per_mmbtu
+    return [
+        limit._replace(inlet_lb_per_mmbtu=inlet) if limit.field.endswith("_mmbtu") else limit
+        for limit in _given(plant, settings, rows, Holder.PLANT, Holder.PERIOD)
+    ]
 
-    The budget is last, because under fixed_nox the average is the low target, and moves the cost.
+
+def coupling_limits(fleet: Fleet) -> list[RelaxableLimit]:
+    """The limits on sums over all plants, in the order in which they are restored."""
+    rows = *table.FLEET_LIMITS, *table.PERIOD_LIMITS
+    return [*_given(fleet, fleet.settings, rows, Holder.SETTINGS, Holder.PERIOD)]
+
+
+def shared_limits(fleet: Fleet, holder: Holder) -> list[RelaxableLimit]:
+    """The limits that the fleet gives once and each plant must meet alone.
+
+    Its periods hold floors, its catalysts lead times, and its settings the reserve and change rule.
     """
-    levers = [
-        *_given(plant, _FLOORS),
-        *_of_periods(plant.periods, settings, _FLOORS),
-        *_given(plant, _AVERAGES),
-        *_of_periods(plant.periods, settings, _RESOURCES),
-        *_given(plant, {"max_cost_usd": plan_pb2.LIMIT_PLANT_BUDGET}),
-    ]
-    inlet = read_nox(plant).inlet_lb_per_mmbtu
-    return [
-        lever._replace(inlet_lb_per_mmbtu=inlet) if lever.field.endswith("_mmbtu") else lever
-        for lever in levers
-    ]
+    return [*_given(fleet, fleet.settings, (*table.PLANT_LIMITS, *table.WORK_LIMITS), holder)]
 
 
-def fleet_levers(fleet: Fleet) -> list[Lever]:
-    """Those that tie the plants together, in the order in which they come back."""
-    return [
-        *_given(fleet.settings, _OUTPUTS),
-        *_of_periods(fleet.periods, fleet.settings, _RESOURCES),
-        *_given(fleet.settings, {"budget_usd": plan_pb2.LIMIT_FLEET_BUDGET}),
-    ]
+def without(owner: Owner, limits: Iterable[RelaxableLimit]) -> Owner:
+    """A copy of the owner with these limits removed."""
+    variant = copy.deepcopy(owner)
+    for limit in limits:
+        limit.remove(variant)
+    return variant
 
 
-def fleet_floors(fleet: Fleet) -> list[Lever]:
-    return list(_of_periods(fleet.periods, fleet.settings, _FLOORS))
+def uncoupled(fleet: Fleet, unlimited: Iterable[int] = ()) -> Fleet:
+    """A copy without the coupling limits, in which the `unlimited` plants lack their own too."""
+    variant = without(fleet, coupling_limits(fleet))
+    for plant in (variant.plants[index] for index in unlimited):
+        for limit in own_limits(plant, fleet.settings):
+            limit.remove(plant)
+    return variant
 
 
-def lead_times(fleet: Fleet) -> list[Lever]:
-    return [
-        Lever(plan_pb2.LIMIT_LEAD_TIME, "lead_days", catalyst.lead_days, row, catalyst.catalyst)
-        for row, catalyst in enumerate(fleet.catalysts)
-        if catalyst.lead_days
-    ]
+def year_by_year(owner: Owner, limit: RelaxableLimit, settings: Settings) -> dict[str, Owner]:
+    """Copies of an owner that lacks a period's limit, each with it restored in one year alone.
+
+    The keys are the names of the years, as in PeriodPlan. Other limits give no copies.
+    """
+    horizon, years = map(date.fromisoformat, (settings.horizon_start, settings.horizon_end)), {}
+    for name, first, end in occurrences(owner.periods[limit.row], *horizon) if limit.period else ():
+        years[name] = variant = copy.deepcopy(owner)
+        variant.periods.add(period=limit.period, start_date=str(first), end_date=str(end))
+        limit._replace(row=-1).set(variant, limit.required)
+    return years
 
 
-def _given(holder: Plant | Settings | Period, fields: _Fields) -> Iterator[Lever]:
-    given = {field.name: value for field, value in holder.ListFields()}
-    for field, limit in fields.items():
-        if field in given and (given[field] or not field.startswith("min_")):
-            yield Lever(limit, field, given[field])
+def _messages(owner: Any, holder: Holder) -> Sequence[Any]:
+    """The owner's messages of one kind."""
+    if holder in (Holder.PLANT, Holder.SETTINGS):
+        return [owner if holder is Holder.PLANT else owner.settings]
+    return cast(Sequence[Any], owner.periods if holder is Holder.PERIOD else owner.catalysts)
 
 
-def _of_periods(periods: Sequence[Period], settings: Settings, fields: _Fields) -> Iterator[Lever]:
-    for field, limit in fields.items():
-        for row, period in enumerate(periods):
-            for lever in _given(period, {field: limit}):
-                if read_periods([period], settings):  # it touches the horizon
-                    yield lever._replace(row=row, name=period.period)
+def _given(
+    owner: Fleet | Plant, settings: Settings, rows: Iterable[Any], *holders: Holder
+) -> Iterator[RelaxableLimit]:
+    """The fields of these rows of the table that the owner gives in these kinds of message.
+
+    A minimum of 0 limits nothing, and nor does a period outside the horizon.
+    """
+    for row, holder in product(sorted(rows, key=lambda row: row.relaxation.order), holders):
+        how, messages = row.relaxation, enumerate(_messages(owner, holder))
+        for field, (at, message) in product(how.fields if holder in how.holders else (), messages):
+            given = {each.name: value for each, value in message.ListFields()}
+            if field not in given or ("period" in given and not read_periods([message], settings)):
+                continue
+            names = given.get("period", ""), given.get("catalyst", "")
+            limit = RelaxableLimit(row.id, how, holder, field, given[field], at, *names)
+            if limit.required or limit.relaxes_upward:
+                yield limit

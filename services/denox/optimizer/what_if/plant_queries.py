@@ -1,4 +1,8 @@
-"""Questions about single plants, answered for all plants in the same calls."""
+"""Searches of single plants, batched so that all plants share each call to the services.
+
+The diagnosis of one plant is a coroutine that yields a query and is sent its answer. `run_together`
+advances the coroutines of all plants in step.
+"""
 
 import copy
 import math
@@ -6,105 +10,94 @@ from collections import defaultdict
 from collections.abc import Generator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
-from denox.api.convert.batches import write_schedules
 from denox.api.convert.nox import level_count
-from denox.model.schedules import Schedule
-from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder, as_one_fleet
-from denox.optimizer.core.columns import weights_of
+from denox.optimizer.core.columns import Column, weights_of
+from denox.optimizer.core.plans import with_schedules
 from denox.optimizer.methods.pricing.subproblem import Subproblem, solve_subproblems
-from denox.rpc.deadline import Deadline
-from denox.v1.fleet_pb2 import Fleet, Plant
-from denox.v1.simulator_pb2 import ScoreRequest, Scores
+from denox.optimizer.what_if.solves import UndecidedError, VariantSolver
+from denox.v1.fleet_pb2 import OUTAGE_RULE_OWN, Plant
+from denox.v1.plan_pb2 import PlantPlan
 
 
-class UndecidedError(Exception):
-    """Time or memory ran out before a proof."""
+class PlantQuery(NamedTuple):
+    """Asks for a schedule within the plant's limits.
 
-
-class PlantQuestion(NamedTuple):
-    """Has the plant a schedule within its limits? The answer is its Scores, or None."""
+    The answer is that schedule as the event simulator scores it, or None if there is provably none.
+    """
 
     plant: Plant
-    best_in: str = ""  # one of FIGURES; empty if any schedule will do
+    objective: str = ""  # one of FIGURES; empty if any feasible schedule will do
     reserve: bool = True  # whether the floor must hold after the horizon too
-    traced: bool = False  # score it at the high setpoint, where removal is best, with a trace
+    traced: bool = False  # simulate the schedule with a trace, and at the high setpoint
 
 
-Conclusion = TypeVar("Conclusion")
-# Yields its questions one at a time, is sent each answer, and returns what it concludes.
-Inquiry = Generator[PlantQuestion, Scores | None, Conclusion]
+Result = TypeVar("Result")
+Queries = Generator[PlantQuery, PlantPlan | None, Result]
 
 
-def sure(answer: Scores | None) -> Scores:
-    """An answer that earlier ones imply to be yes. Only rounding at a limit can make it no."""
+def known_feasible(answer: PlantPlan | None) -> PlantPlan:
+    """Unwrap an answer that earlier ones imply. Only rounding at a limit can make it None."""
     if answer is None:
         raise UndecidedError
     return answer
 
 
-def answer_together(
-    inquiries: Sequence[tuple[Subproblem, Inquiry[Conclusion]]],
-    backends: Backends,
-    deadline: Deadline,
-) -> list[Conclusion | None]:
-    """What each inquiry returns; None for one with a question that could not be decided.
+def run_together(
+    coroutines: Sequence[tuple[Subproblem, Queries[Result]]], solver: VariantSolver
+) -> list[Result | None]:
+    """What each coroutine returns, or None if one of its queries could not be decided.
 
-    With each inquiry comes the plant that it is about.
+    With each coroutine comes the subproblem of the plant that it asks about.
     """
-    conclusions: list[Conclusion | None] = [None] * len(inquiries)
-    answers: dict[int, Scores | None] = dict.fromkeys(range(len(inquiries)))
+    results: list[Result | None] = [None] * len(coroutines)
+    answers: dict[int, PlantPlan | None] = dict.fromkeys(range(len(coroutines)))
     while answers:
-        alike: dict[tuple[int, tuple[str, bool, bool]], dict[int, Subproblem]] = defaultdict(dict)
+        batches: dict[tuple[int, str, bool, bool], dict[int, Subproblem]] = defaultdict(dict)
         for number, answer in answers.items():
-            about, inquiry = inquiries[number]
+            about, coroutine = coroutines[number]
             try:
-                question = inquiry.send(answer)
-                asks = alike[id(about.fleet), question[1:]]
-                asks[number] = about._replace(variant=question.plant)
+                query = coroutine.send(answer)
+                batches[id(about.fleet), *query[1:]][number] = about._replace(variant=query.plant)
             except StopIteration as end:
-                conclusions[number] = end.value
+                results[number] = end.value
             except UndecidedError:
                 continue
         answers = {}
-        for (_, terms), asks in alike.items():
-            answers |= _answer(asks, terms, backends, deadline)
-    return conclusions
+        for key, batch in batches.items():
+            answers |= _answer(batch, solver, *key[1:])
+    return results
 
 
 def _answer(
-    asks: Mapping[int, Subproblem],
-    terms: tuple[str, bool, bool],
-    backends: Backends,
-    deadline: Deadline,
-) -> dict[int, Scores | None]:
-    """None is a proof that the plant has no schedule. Undecided plants are left out."""
-    (best_in, reserve, traced), fleet = terms, next(iter(asks.values())).fleet
+    batch: Mapping[int, Subproblem], solver: VariantSolver, figure: str, reserve: bool, traced: bool
+) -> dict[int, PlantPlan | None]:
+    """Answer queries that differ only in their plants. Those that stay undecided are left out."""
+    fleet, (backends, deadline, _) = next(iter(batch.values())).fleet, solver
     if not reserve:
         fleet = copy.deepcopy(fleet)
         fleet.settings.reserve_days = 0
-    prices = weights_of(best_in or "cost_usd")
-    asked = [ask._replace(fleet=fleet) for ask in asks.values()]
-    bests = solve_subproblems(asked, prices, backends, deadline, feasibility_only=not best_in)
-    answers: dict[int, Scores | None] = {}
-    found: dict[int, tuple[Subproblem, Schedule]] = {}
-    for number, best in zip(asks, bests, strict=True):
-        if best.bound == math.inf:
+    prices = weights_of(figure or "cost_usd")
+    asked = [subproblem._replace(fleet=fleet) for subproblem in batch.values()]
+    results = solve_subproblems(asked, prices, backends, deadline, feasibility_only=not figure)
+    answers: dict[int, PlantPlan | None] = {}
+    found: dict[int, Column] = {}
+    for number, result in zip(batch, results, strict=True):
+        if result.bound == math.inf:
             answers[number] = None
-        elif best.column and (not best_in or best.is_proven(prices)):
-            found[number] = asks[number], best.column.schedule
-    if found and not deadline.expired:
-        request = _score_request(fleet, [*found.values()], traced=traced)
-        answers.update(zip(found, backends.score_batches(request), strict=True))
-    return answers
-
-
-def _score_request(
-    fleet: Fleet, found: Sequence[tuple[Subproblem, Schedule]], *, traced: bool
-) -> ScoreRequest:
-    builder = TimelineFleetBuilder(fleet)
-    plants = (builder.plant(ask.plant, schedule.timeline, ask.variant) for ask, schedule in found)
-    high = level_count(fleet.settings) - 1  # in the season too
-    schedules = (schedule._replace(setpoint=high) if traced else schedule for _, schedule in found)
-    batches = [write_schedules([schedule]) for schedule in schedules]
-    return ScoreRequest(fleet=as_one_fleet([fleet], plants), batches=batches, trace=traced)
+        elif result.column and (not figure or result.is_proven(prices)):
+            found[number] = result.column
+    if not found or deadline.expired:
+        return answers
+    place = TimelineFleetBuilder(fleet).plant
+    plants = (
+        place(batch[n].plant, c.schedule.timeline, batch[n].variant) for n, c in found.items()
+    )
+    fleet = as_one_fleet([fleet], plants)
+    fleet.settings.outage_rule = OUTAGE_RULE_OWN  # each plant now holds the outages of its schedule
+    plan = backends.simulate_columns(fleet, [*enumerate(found.values())])
+    if traced:
+        high = level_count(fleet.settings) - 1  # this setpoint is high in the season too
+        schedules = [column.schedule._replace(setpoint=high) for column in found.values()]
+        plan = backends.simulate(with_schedules(fleet, schedules), trace=True)
+    return answers | dict(zip(found, plan.plants, strict=True))

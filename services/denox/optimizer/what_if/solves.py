@@ -1,54 +1,79 @@
-"""Solves of whole fleets, for the obstacles that no plant has alone."""
+"""Solves of variants of a whole fleet. The event simulator checks every plan that they find."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from denox.model.arrays import Floats
+from denox.api.convert.pool import is_pooled
+from denox.model.limits import PERIOD_LIMITS
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.core.columns import Column, ColumnPool, weights_of
+from denox.optimizer.core.columns import FIGURES, ColumnPool, weights_of
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods import pricing
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.subproblem import Subproblem, solve_subproblems
-from denox.optimizer.what_if.plant_queries import UndecidedError
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
+from denox.v1.plan_pb2 import Plan
 
-_ANY_GAP = 2.0  # a cost is within this of the bound 0, so the first plan ends the solve
+_ANY_GAP = 2.0  # every cost is within this gap of the bound 0, so the first plan ends the solve
+# The search cannot optimise a ratio, but it can optimise the numerator.
+_NUMERATORS = dict.fromkeys(("avg_removal_pct", "fleet_removal_pct"), "nox_removed_tons")
 
 
-class Solves(NamedTuple):
+class UndecidedError(Exception):
+    """Time or memory ran out before there was a proof."""
+
+
+class VariantSolver(NamedTuple):
+    """Each method returns a proven answer, or raises UndecidedError."""
+
     backends: Backends
     deadline: Deadline
-    decisions: tuple[Decision, ...] = ()  # that every plan must keep to
+    decisions: tuple[Decision, ...] = ()  # every plan must respect these
 
-    def best(
-        self, problem: FleetProblem, objective: Floats, gap: float, pool: ColumnPool
-    ) -> SolveState:
-        """Settled: with a plan, or with the proof that there is none."""
-        state = SolveState(replace(problem, objective=objective), gap, self.deadline)
+    def optimise(
+        self, problem: FleetProblem, pool: ColumnPool, figure: str, gap: float
+    ) -> tuple[Plan | None, SolveState]:
+        """The best plan in one figure, as the event simulator scores it. None if there is none."""
+        state = SolveState(replace(problem, objective=weights_of(figure)), gap, self.deadline)
         pricing.solve(state, self.backends, pool, self.decisions)
         if not (state.gap_closed if state.plan else state.bound == math.inf):
             raise UndecidedError
-        return state
+        if not state.plan:
+            return None, state
+        return self.backends.simulate_columns(problem.fleet, [*enumerate(state.plan)]), state
 
-    def plan_within(self, problem: FleetProblem, pool: ColumnPool) -> list[Column] | None:
-        return self.best(problem, weights_of("cost_usd"), _ANY_GAP, pool).plan
+    def any_plan(self, problem: FleetProblem, pool: ColumnPool) -> Plan | None:
+        return self.optimise(problem, pool, "cost_usd", _ANY_GAP)[0]
 
-    def any_plan(self, fleet: Fleet) -> list[Column] | None:
-        return self.plan_within(FleetProblem.of(fleet), ColumnPool(len(fleet.plants)))
+    def has_plan(self, fleet: Fleet) -> bool:
+        return bool(self.any_plan(FleetProblem.of(fleet), ColumnPool(len(fleet.plants))))
 
-    def failing(self, fleet: Fleet, plants: Sequence[int]) -> list[int]:
-        """Those that have no schedule even alone."""
-        asks = [
-            Subproblem(fleet, at, tuple(d for d in self.decisions if d.plant == at))
-            for at in plants
-        ]
-        prices = weights_of("cost_usd")
-        bests = solve_subproblems(asks, prices, self.backends, self.deadline, feasibility_only=True)
-        if not all(best.column or best.bound == math.inf for best in bests):
+    def infeasible_plants(self, fleet: Fleet, plants: Sequence[int]) -> list[int]:
+        """Those of `plants` that have no feasible schedule even when taken alone."""
+        own = [tuple(each for each in self.decisions if each.plant == at) for at in plants]
+        alone = [Subproblem(fleet, *pair) for pair in zip(plants, own, strict=True)]
+        cost = weights_of("cost_usd")
+        found = solve_subproblems(alone, cost, self.backends, self.deadline, feasibility_only=True)
+        if not all(result.column or result.bound == math.inf for result in found):
             raise UndecidedError
-        return [at for at, best in zip(plants, bests, strict=True) if not best.column]
+        return [at for at, result in zip(plants, found, strict=True) if not result.column]
+
+
+def objective_for(figure: str, fleet: Fleet) -> str | None:
+    """The objective whose optimum is also the best in `figure`, if the search has one.
+
+    On pooled timelines the inlet tons differ, so the most tons removed is not the highest share.
+    """
+    if figure in FIGURES:
+        return figure
+    return None if is_pooled(fleet) else _NUMERATORS.get(figure)
+
+
+def period_use(plan: Plan) -> list[float]:
+    """What a plan uses of each limit on the fleet's periods, in the order of a problem's rows."""
+    periods: list[Any] = [period for period in plan.periods if not period.plant]
+    return [getattr(p, k.figure) for p in periods for k in PERIOD_LIMITS if p.HasField(k.field)]

@@ -14,7 +14,7 @@ from tests import oracle
 from tests.optimizer.analyses.diagnosis.changes import smallest_changes
 
 
-def overtaxed_fleet(seed, draw=oracle.random_fleet):
+def infeasible_fleet(seed, draw=oracle.random_fleet):
     rng, fleet = random.Random(seed), draw(seed, plants=2, slots=2, most=100)
     for plant in fleet.plants:
         if rng.random() < 0.4:
@@ -36,12 +36,12 @@ def test_a_late_outage_is_named_with_its_plant_floor_and_date(client, cases):
     floor = smallest_changes(client, read_fleet(cases / "late-outage"))[0]
     assert (floor.plant, floor.limit, floor.required) == ("3", plan_pb2.LIMIT_FLOOR, 70)
     assert (floor.date, floor.lowest_date, round(floor.best)) == ("2013-01-12", "2014-06-07", 42)
-    assert floor.message.startswith("Plant 3 passes its floor of 70 % on 2013-01-12")
+    assert floor.message.startswith("Plant 3 falls below its floor of 70 % on 2013-01-12")
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_changes_give_a_plan_and_smaller_ones_do_not(embedded, seed):
-    smallest_changes(embedded, overtaxed_fleet(seed))
+    smallest_changes(embedded, infeasible_fleet(seed))
 
 
 def test_a_reserve_that_cannot_be_held_is_told_from_the_floor(embedded, cases):
@@ -72,7 +72,7 @@ def test_a_lock_that_keeps_a_plant_from_its_floor_is_named(embedded, cases):
 
 
 def test_a_diagnosis_that_is_stopped_lists_only_what_the_whole_one_does(embedded, monkeypatch):
-    fleet, diagnose = overtaxed_fleet(3), procedure.diagnose
+    fleet, diagnose = infeasible_fleet(3), procedure.diagnose
     whole = embedded.solve(fleet).diagnosis
     for checks in (0, 3, 20, 60):
         left = iter(range(checks))
@@ -87,10 +87,10 @@ def test_a_diagnosis_that_is_stopped_lists_only_what_the_whole_one_does(embedded
 
 @pytest.mark.parametrize("seed", range(3))
 def test_pooled_changes_give_a_plan_and_smaller_ones_do_not(embedded, seed):
-    smallest_changes(embedded, overtaxed_fleet(seed, oracle.random_pooled_fleet))
+    smallest_changes(embedded, infeasible_fleet(seed, oracle.random_pooled_fleet))
 
 
-def test_of_two_plants_that_need_one_outage_the_second_gives_way(embedded, cases):
+def test_of_two_plants_that_need_one_outage_the_second_is_relaxed(embedded, cases):
     fleet = read_fleet(cases / "late-outage")
     fleet.settings.outage_rule, fleet.settings.min_generation_mwh = fleet_pb2.OUTAGE_RULE_POOLED, 0
     fleet.settings.max_layers_per_outage, fleet.settings.window_max_days = 1, 2000
@@ -114,7 +114,7 @@ def test_of_two_plants_that_need_one_outage_the_second_gives_way(embedded, cases
     assert "outages that the other plants can spare" in obstacle.message
 
 
-def test_every_plant_in_trouble_is_named_in_the_order_of_the_fleet(embedded, cases):
+def test_every_infeasible_plant_is_named_in_the_order_of_the_fleet(embedded, cases):
     fleet = read_fleet(cases / "late-outage")
     model = copy.deepcopy(fleet.plants.pop())
     for number in range(9):
@@ -132,4 +132,4 @@ def test_the_report_gives_the_obstacles_and_keeps_a_name_as_text(embedded, cases
     fleet = read_fleet(cases / "late-outage")
     fleet.plants[0].plant = "3\u202e"
     text = report_text(fleet, embedded.solve(fleet))
-    assert "Plant 3\\u202e passes its floor of 70 % on 2013-01-12" in text
+    assert "Plant 3\\u202e falls below its floor of 70 % on 2013-01-12" in text

@@ -6,8 +6,7 @@ import re
 import pytest
 
 from denox.files import read_fleet
-from denox.optimizer.what_if.plant_queries import UndecidedError
-from denox.optimizer.what_if.solves import Solves
+from denox.optimizer.what_if.solves import UndecidedError, VariantSolver
 from denox.v1 import fleet_pb2, plan_pb2
 from tests import oracle
 from tests.optimizer.analyses.diagnosis.changes import changed, smallest_changes
@@ -23,7 +22,7 @@ _TIGHTER = {
 _OZONE = {"period": "ozone", "start_date": "2010-05-01", "end_date": "2010-10-01"}
 
 
-def overtaxed_fleet(seed):
+def infeasible_fleet(seed):
     rng = random.Random(seed)
     fleet = oracle.random_period_fleet(seed, pooled=seed % 5 == 2, bind=False, most=30)
     for holder in [*fleet.periods, *(h for p in fleet.plants for h in (p, *p.periods))]:
@@ -53,7 +52,7 @@ def fleet(cases):
 
 @pytest.mark.parametrize("seed", oracle.seeds(3))
 def test_the_changes_give_a_plan_and_smaller_ones_do_not(embedded, seed):
-    smallest_changes(embedded, overtaxed_fleet(seed))
+    smallest_changes(embedded, infeasible_fleet(seed))
 
 
 @pytest.mark.parametrize("plant", ["", "3"])
@@ -112,14 +111,14 @@ def test_a_floor_in_lb_per_mmbtu_is_changed_in_those_units_at_any_levels(embedde
 
 def test_a_cap_is_named_even_if_time_runs_out_on_its_change(embedded, fleet, monkeypatch):
     fleet.periods.add(**_OZONE, max_nox_tons=1)
-    solves, best = iter(range(3)), Solves.best
+    solves, best = iter(range(3)), VariantSolver.optimise
 
-    def tiring(*given):
+    def running_out(*given):
         if next(solves, None) is None:
             raise UndecidedError
         return best(*given)
 
-    monkeypatch.setattr(Solves, "best", tiring)
+    monkeypatch.setattr(VariantSolver, "optimise", running_out)
     diagnosis = embedded.solve(fleet).diagnosis
     (cap,) = diagnosis.obstacles
     assert (cap.period, cap.HasField("proposed"), diagnosis.complete) == ("ozone", False, False)

@@ -73,9 +73,9 @@ class Plans:
             for s in oracle.full_schedules(self.fleet, at, timeline)
         ]
 
-    def without(self, plant, barred):
+    def without(self, plant, excluded):
         at = [each.plant for each in self.fleet.plants].index(plant)
-        return self.allowed & np.array([not plan[at][1] & barred for plan in self.plans], bool)
+        return self.allowed & np.array([not plan[at][1] & excluded for plan in self.plans], bool)
 
 
 def plans_of(fleet):
@@ -87,7 +87,7 @@ def _plans_of(serialized):
     return Plans(fleet_pb2.Fleet.FromString(serialized))
 
 
-def bars_of(fleet, response, reason):
+def exclusions_of(fleet, response, reason):
     """The dates and layers that `without` and `without_substitute` may not work on."""
     plant = next(plant for plant in fleet.plants if plant.plant == reason.plant)
     date, layer = reason.piece.start_date, reason.piece.work.layer
@@ -101,11 +101,11 @@ def assert_true_claims(fleet, response):
     plans, best = plans_of(fleet), response.best.plan
     for reason in (reason for reason in response.work if not reason.locked):
         both = reason.without, reason.without_substitute
-        for answer, barred in zip(both, bars_of(fleet, response, reason), strict=True):
-            chosen = plans.without(reason.plant, barred)
+        for answer, excluded in zip(both, exclusions_of(fleet, response, reason), strict=True):
+            chosen = plans.without(reason.plant, excluded)
             _assert_best(answer, best, plans, chosen, plans.figure)
             if answer.obstacles and response.complete:
-                _assert_obstacles(fleet, answer.obstacles, reason.plant, barred)
+                _assert_obstacles(fleet, answer.obstacles, reason.plant, excluded)
     for step in response.more_removal:
         enough = plans.tons >= (best.nox_removed_tons + step.asked_tons) * (1 - 1e-9)
         _assert_best(step.cheapest, best, plans, plans.at_any_cost & enough, "cost_usd")
@@ -137,19 +137,19 @@ def _assert_best(answer, best, plans, chosen, figure):
         assert usd <= plans.totals["cost_usd"][as_good].min() * (1 + 1e-7)
 
 
-def _assert_obstacles(fleet, obstacles, plant, barred):
-    """Eased as they say, the plant has a schedule that keeps to the bars; 1 % less, no plan."""
-    eased = changed(fleet, obstacles)
+def _assert_obstacles(fleet, obstacles, plant, excluded):
+    """With the proposed changes a plan respects the exclusions. With 1 % less, none does."""
+    relaxed = changed(fleet, obstacles)
     alone = obstacles[0].plant or obstacles[0].limit in _FIELDS
     if alone:
-        for period, field in product(eased.periods, PERIOD_LIMITS):
+        for period, field in product(relaxed.periods, PERIOD_LIMITS):
             if period.HasField(field):
                 setattr(period, field, 10**9)
-        eased.settings.ClearField("budget_usd")
-        eased.settings.min_generation_mwh = eased.settings.min_fleet_removal_pct = 0
+        relaxed.settings.ClearField("budget_usd")
+        relaxed.settings.min_generation_mwh = relaxed.settings.min_fleet_removal_pct = 0
     if fleet.settings.outage_rule != fleet_pb2.OUTAGE_RULE_POOLED or not alone:
-        assert plans_of(eased).without(plant, barred).any()
-    assert not plans_of(changed(fleet, obstacles, obstacles[-1])).without(plant, barred).any()
+        assert plans_of(relaxed).without(plant, excluded).any()
+    assert not plans_of(changed(fleet, obstacles, obstacles[-1])).without(plant, excluded).any()
 
 
 def _assert_gains(fleet, at, planned, reason, plans):

@@ -139,7 +139,7 @@ def test_the_command_gives_the_same_figures_as_text_and_as_json(cases, capsys):
 
 def test_a_fleet_with_no_plan_gets_its_diagnosis(cases, capsys):
     assert main(["explain", str(cases / "late-outage")]) == 3
-    assert "Plant 3 passes its floor of 70 % on 2013-01-12" in capsys.readouterr().out
+    assert "Plant 3 falls below its floor of 70 % on 2013-01-12" in capsys.readouterr().out
 
 
 def test_a_name_stays_text(embedded, cases):

@@ -1,4 +1,4 @@
-"""A sampled future, written out as a plain fleet."""
+"""A sampled scenario, written out as a plain fleet."""
 
 from datetime import date, timedelta
 

@@ -11,7 +11,12 @@ from denox.api.convert.fleets import with_plants
 from denox.client import Client, InvalidInputError
 from denox.files import apply_plan, read_fleet
 from denox.model.schedules import LayerAction, Schedule
-from denox.optimizer.analyses.risk.sampler import CHECK_SERIES, DESIGN_SERIES, Candidate, Sampler
+from denox.optimizer.analyses.risk.sequential_test import (
+    CHECK_SERIES,
+    SEARCH_SERIES,
+    Candidate,
+    SequentialTest,
+)
 from denox.rpc.deadline import Deadline
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.simulator_pb2 import RunSamplesRequest
@@ -33,8 +38,8 @@ def safe_schedules(simulator, fleet, index):
         return [each for each, count in zip(some, failures, strict=True) if count <= most]
 
     by_cost = sorted(oracle.schedules(fleet, index), key=lambda each: each.cost_usd)
-    for each in holding(by_cost, DESIGN_SERIES, 200, 40):
-        if all(holding([each], series, 10_000, 1000) for series in (DESIGN_SERIES, CHECK_SERIES)):
+    for each in holding(by_cost, SEARCH_SERIES, 200, 40):
+        if all(holding([each], series, 10_000, 1000) for series in (SEARCH_SERIES, CHECK_SERIES)):
             yield each
 
 
@@ -106,7 +111,7 @@ def test_no_samples_go_to_schedules_behind_the_safe_ones_that_are_wanted(simulat
     column = SimpleNamespace(schedule=as_sent(next(iter(oracle.schedules(fleet, 0))), slots))
     services = SimpleNamespace(run_samples=lambda calls, _: map(simulator.RunSamples, calls))
     queue = [Candidate(0, column) for _ in range(50)]
-    Sampler(fleet, 90, services).decide({0: queue}, Deadline(), wanted=3)
+    SequentialTest(fleet, 90, services).decide({0: queue}, Deadline(), wanted=3)
     assert [each.safe for each in queue if each.samples] == [True] * 3
 
 

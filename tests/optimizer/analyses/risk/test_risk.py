@@ -22,7 +22,8 @@ def test_with_no_uncertainty_risk_equals_evaluate(embedded, cases, case):
     risk = response.risk
     assert response.plan == plan
     for cost in (risk.cost_p10, risk.cost_p50, risk.cost_p90):
-        assert [cost.low_usd, cost.usd, cost.high_usd] == pytest.approx([plan.cost_usd] * 3, 1e-14)
+        # The samples come from the kernel, and the plan from the event simulator.
+        assert cost.low_usd == cost.usd == cost.high_usd == pytest.approx(plan.cost_usd, 1e-12)
     listed = [(p.plant, each) for p in risk.plants for each in p.limits]
     listed += [("", each) for each in risk.fleet_limits if each.chance.pct]
     assert {(plant, each.limit, each.chance.pct) for plant, each in listed} == {

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from denox.model.schedules import Schedule
-from denox.optimizer.analyses.risk.safe_master import Designer
+from denox.optimizer.analyses.risk.safe_master import SafeMaster
 from denox.optimizer.core.columns import FIRST_SHARE, Column, weights_of
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState
@@ -24,11 +24,11 @@ def test_the_best_plan_is_chosen_without_an_unlimited_run_of_the_solver():
     rows, fleet = np.eye(width)[FIRST_SHARE:], Fleet(plants=[Plant()] * plants)
     problem = FleetProblem(fleet, weights_of("cost_usd"), rows, np.full(len(rows), 2.0))
     safe = [[Column(Schedule(at, ()), row) for at, row in enumerate(some)] for some in figures]
-    progress, solver = SolveState(problem, 0, Deadline()), Mock(wraps=Solver())
+    state, solver = SolveState(problem, 0, Deadline()), Mock(wraps=Solver())
 
-    Designer(progress, Mock(safe=lambda: safe), solver, check=lambda _: []).run()
+    SafeMaster(state, Mock(safe=lambda: safe), solver, check=lambda _: []).run()
 
-    assert progress.value == pytest.approx(totals[within, 0].min())
-    assert progress.value > totals[:, 0].min()
+    assert state.value == pytest.approx(totals[within, 0].min())
+    assert state.value > totals[:, 0].min()
     integer_runs = [run for run in solver.solve.call_args_list if not run.kwargs.get("relaxed")]
     assert integer_runs and all(run.kwargs["most_nodes"] for run in integer_runs)

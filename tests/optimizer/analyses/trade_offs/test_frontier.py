@@ -19,7 +19,7 @@ TABLE_3_4 = """67000000 69631600 72263200 74894700 77526300 80157900 82789500 85
 @pytest.fixture
 def one_by_one(monkeypatch):
     """As for a fleet that is too large to have its whole frontier found at once."""
-    monkeypatch.setattr(epsilon_constraint, "_MOST_PLANTS_SURVEYED", 0)
+    monkeypatch.setattr(epsilon_constraint, "MAX_PLANTS_FOR_FRONTS", 0)
 
 
 @pytest.fixture
@@ -91,12 +91,12 @@ def test_points_solved_one_by_one_equal_brute_force(embedded, one_by_one, seed):
 
 
 def test_a_point_cut_short_is_sent_again_until_it_is_best(embedded, one_by_one, fleet, monkeypatch):
-    solve_at, starved, streamed = epsilon_constraint.Budgets._solve_at, [0, 0], []
+    solve_at, starved, streamed = epsilon_constraint.BudgetSweep.solve_at, [0, 0], []
 
     def with_no_time_at_first(self, budget_usd, share):
         solve_at(self, budget_usd, starved.pop() if starved else share)
 
-    monkeypatch.setattr(epsilon_constraint.Budgets, "_solve_at", with_no_time_at_first)
+    monkeypatch.setattr(epsilon_constraint.BudgetSweep, "solve_at", with_no_time_at_first)
     span = {"low_usd": 13e6, "high_usd": 15e6, "points": 2}
     response = embedded.pareto(fleet, **span, time_limit_seconds=600, on_point=streamed.append)
     short, lower, improved, best = streamed
@@ -134,7 +134,7 @@ def test_with_no_time_each_budget_that_covers_the_current_plan_has_a_plan(client
         ({"high_usd": 13e6, "points": 1}, [13e6]),
     ],
 )
-def test_an_end_that_is_left_out_never_passes_the_given_one(embedded, fleet, span, budgets_usd):
+def test_an_end_that_is_left_out_is_never_beyond_the_given_one(embedded, fleet, span, budgets_usd):
     points = embedded.pareto(fleet, **span).points
     assert [point.budget_usd for point in points] == pytest.approx(budgets_usd, abs=1)
     assert [p.HasField("plan") for p in points] == [usd > 1e6 for usd in budgets_usd]

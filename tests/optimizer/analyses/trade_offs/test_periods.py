@@ -34,4 +34,4 @@ def test_the_text_and_the_page_say_why_no_budget_has_a_plan(cases, tmp_path, cap
     page = tmp_path / "plan.html"
     assert main([command, str(cases / "late-outage"), "--report", str(page)]) == 3
     for text in (capsys.readouterr().out, page.read_text()):
-        assert "Plant 3 passes its floor of 70 % on 2013-01-12" in text
+        assert "Plant 3 falls below its floor of 70 % on 2013-01-12" in text

@@ -1,4 +1,8 @@
-"""The best plans that are barred from some work, by the cheapest means that settle each."""
+"""The best plans that exclude some work, each found by the cheapest method that proves it.
+
+In rising order of effort: a search of the one plant, a search of it at the baseline's dual prices,
+and a solve of the whole fleet.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -6,7 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from denox.api.convert.fleets import with_plants
-from denox.optimizer.analyses.explanation.alternatives import WhatIf, take_turns
+from denox.optimizer.analyses.explanation.alternatives import WhatIf, round_robin
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.repricing import Repricing
 from denox.optimizer.core.columns import Column, ColumnPool
@@ -14,124 +18,124 @@ from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.pricing.branching import Decision, subjects
 from denox.optimizer.methods.pricing.subproblem import Subproblem, solve_subproblems
 from denox.optimizer.what_if.obstacles.excluded_work import joint_obstacles, own_obstacles
-from denox.optimizer.what_if.solves import Solves
+from denox.optimizer.what_if.solves import VariantSolver
 from denox.rpc.deadline import Deadline
-from denox.v1.solve_pb2 import STATUS_OPTIMAL
+from denox.v1.solve_pb2 import STATUS_INFEASIBLE, STATUS_OPTIMAL
 
-Bars = tuple[Decision, ...]  # all on one plant
+Exclusions = tuple[Decision, ...]  # all on one plant
 
 
-def barred_what_ifs(
-    baseline: Baseline, narrower: Mapping[Bars, Bars], deadline: Deadline
-) -> dict[Bars, WhatIf]:
-    """A what-if for each key and each value of `narrower`, which maps bars to a part of them.
+def solve_with_exclusions(
+    baseline: Baseline, subsets: Mapping[Exclusions, Exclusions], deadline: Deadline
+) -> dict[Exclusions, WhatIf]:
+    """A what-if for each key and each value of `subsets`, whose values are parts of their keys.
 
-    Every what-if gets its quick bound and plan before any gets a whole solve.
+    A subset is a relaxation, so it is solved first and passes on its bound and perhaps its plan.
+    Every what-if gets its quick bound and plan before any gets a solve of the whole fleet.
     """
-    barring, what_ifs = _Barring(baseline, deadline), {}
-    for bars in narrower.values():
-        what_ifs[bars] = WhatIf(SolveState(baseline.problem, baseline.gap, deadline), bars)
-        what_ifs[bars].state.raise_bound(baseline.bound)
+
+    def new(excluded: Exclusions) -> WhatIf:
+        return WhatIf(SolveState(baseline.problem, baseline.gap, deadline), excluded)
+
+    solver, what_ifs = _Solver(baseline, deadline), {part: new(part) for part in subsets.values()}
     first = list(what_ifs.values())
-    barring.begin(first, deadline.share(1 / 2))
-    wider = {bars: what_ifs[part] for bars, part in narrower.items() if bars != part}
-    for bars, looser in wider.items():
-        what_ifs[bars] = WhatIf(SolveState(baseline.problem, baseline.gap, deadline), bars)
-        _learn(what_ifs[bars], looser)
-    barring.begin([what_ifs[bars] for bars in wider], deadline.share(2 / 3))
-    barring.finish(first, deadline.share(1 / 2))
-    for bars, looser in wider.items():
-        _learn(what_ifs[bars], looser)
-        if looser.is_settled and _keeps_to(looser.plan, bars):
-            what_ifs[bars] = looser
-    barring.finish(list(what_ifs.values()), deadline)
+    for what_if in first:
+        what_if.state.raise_bound(baseline.bound)
+    solver.search_plants(first, deadline.share(1 / 2))
+    relaxations = {whole: what_ifs[part] for whole, part in subsets.items() if whole != part}
+    for excluded, relaxation in relaxations.items():
+        what_ifs[excluded] = _inherit(new(excluded), relaxation)
+    solver.search_plants([what_ifs[excluded] for excluded in relaxations], deadline.share(2 / 3))
+    solver.finish(first, deadline.share(1 / 2))
+    for excluded, relaxation in relaxations.items():
+        _inherit(what_ifs[excluded], relaxation)
+        if relaxation.is_answered and _respects(relaxation.plan, excluded):
+            what_ifs[excluded] = relaxation
+    solver.finish(list(what_ifs.values()), deadline)
     return what_ifs
 
 
-def _learn(what_if: WhatIf, looser: WhatIf) -> None:
-    what_if.state.raise_bound(looser.state.bound)
-    if (plan := looser.state.plan) and _keeps_to(plan, what_if.decisions):
+def _inherit(what_if: WhatIf, relaxation: WhatIf) -> WhatIf:
+    what_if.state.raise_bound(relaxation.state.bound)
+    if (plan := relaxation.state.plan) and _respects(plan, what_if.decisions):
         what_if.state.offer(plan)
+    return what_if
 
 
-def _keeps_to(plan: Sequence[Column] | None, bars: Bars) -> bool:
-    barred = {bar.subject for bar in bars}
-    return plan is not None and barred.isdisjoint(subjects(plan[bars[0].plant].schedule))
+def _respects(plan: Sequence[Column] | None, excluded: Exclusions) -> bool:
+    work = {decision.subject for decision in excluded}
+    return plan is not None and work.isdisjoint(subjects(plan[excluded[0].plant].schedule))
 
 
-class _Barring:
+class _Solver:
     def __init__(self, baseline: Baseline, deadline: Deadline) -> None:
         self._baseline, self._deadline = baseline, deadline
         self._problem, self._backends = baseline.problem, baseline.backends
-        self._fail_alone: set[Bars] = set()
+        self._infeasible_alone: set[WhatIf] = set()
 
-    def begin(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
-        """The quick means, which search only the barred plant."""
-        self._search_alone([w for w in what_ifs if w.state.status != STATUS_OPTIMAL], deadline)
-        unsettled = [what_if for what_if in what_ifs if not what_if.state.gap_closed]
-        if unsettled and len(self._problem.rows) and not self._problem.pooled_outages:
-            self._repricing.work_on(unsettled, deadline)
+    def search_plants(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
+        """Search only the plant concerned, which is a proof unless a coupling limit binds."""
+        baseline, problem = self._baseline, self._problem
+        open_ = [what_if for what_if in what_ifs if what_if.state.status != STATUS_OPTIMAL]
+        asked = [what_if.subproblem for what_if in open_]
+        results = solve_subproblems(asked, problem.objective, self._backends, deadline)
+        for what_if, (column, bound) in zip(open_, results, strict=True):
+            plant = what_if.decisions[0].plant
+            if column:
+                baseline.pool.add(plant, [column])
+                what_if.state.offer(baseline.with_column(plant, column))
+            if bound == math.inf:
+                self._infeasible_alone.add(what_if)
+            else:
+                bound += sum(self._plant_bounds[:plant]) + sum(self._plant_bounds[plant + 1 :])
+            what_if.state.raise_bound(bound)
+        open_ = [what_if for what_if in open_ if not what_if.state.gap_closed]
+        if open_ and len(problem.rows) and not problem.pooled_outages:
+            self._repricing.solve(open_, deadline)
 
     def finish(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
-        """A diagnosis or a whole solve for each that is still open."""
-        failed = [w for w in what_ifs if w.decisions in self._fail_alone and not w.obstacles]
-        found = own_obstacles([what_if.ask() for what_if in failed], self._backends, deadline)
-        for what_if, obstacles in zip(failed, found, strict=True):
+        """Diagnose the plants that have no schedule, and solve the fleet for the other what-ifs."""
+        infeasible = [w for w in what_ifs if w in self._infeasible_alone and not w.obstacles]
+        asked, solver = [w.subproblem for w in infeasible], VariantSolver(self._backends, deadline)
+        for what_if, obstacles in zip(infeasible, own_obstacles(asked, solver), strict=True):
             what_if.obstacles = obstacles
-        unsettled = [
-            w for w in what_ifs if not w.is_settled and w.decisions not in self._fail_alone
-        ]
-        take_turns(unsettled, self._solve, deadline, self._baseline.seconds)
+        open_ = [w for w in what_ifs if not w.is_answered and w not in self._infeasible_alone]
+        round_robin(open_, self._solve_fleet, deadline, self._baseline.seconds)
 
     @cached_property
     def _repricing(self) -> Repricing:
         return Repricing(self._baseline, self._deadline.share(1 / 4))
 
     @cached_property
-    def _least(self) -> list[float]:
-        """A bound for each plant."""
-        problem = self._problem
+    def _plant_bounds(self) -> list[float]:
+        """A lower bound on each plant's value, with nothing excluded."""
+        problem, deadline = self._problem, self._deadline.share(1 / 4)
         if self._baseline.is_exact_by_plant:
             return [problem.value([column]) for column in self._baseline.plan]
-        asks = [Subproblem(problem.fleet, plant) for plant in range(problem.plants)]
-        deadline = self._deadline.share(1 / 4)
-        return [
-            b.bound for b in solve_subproblems(asks, problem.objective, self._backends, deadline)
-        ]
+        asked = [Subproblem(problem.fleet, plant) for plant in range(problem.plants)]
+        results = solve_subproblems(asked, problem.objective, self._backends, deadline)
+        return [result.bound for result in results]
 
-    def _search_alone(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
-        """This settles a what-if unless something that ties the plants together binds."""
-        asks = [what_if.ask() for what_if in what_ifs]
-        bests = solve_subproblems(asks, self._problem.objective, self._backends, deadline)
-        for what_if, ask, (column, bound) in zip(what_ifs, asks, bests, strict=True):
-            if column:
-                self._baseline.pool.add(ask.plant, [column])
-                what_if.state.offer(self._baseline.with_column(ask.plant, column))
-            if bound == math.inf:
-                self._fail_alone.add(what_if.decisions)
-            else:
-                bound += sum(self._least[: ask.plant]) + sum(self._least[ask.plant + 1 :])
-            what_if.state.raise_bound(bound)
-
-    def _solve(self, what_if: WhatIf, deadline: Deadline) -> None:
+    def _solve_fleet(self, what_if: WhatIf, deadline: Deadline) -> None:
         what_if.solve(self._baseline, deadline)
-        if what_if.has_no_plan and not what_if.obstacles:
-            solves = Solves(self._backends, deadline, what_if.decisions)
-            what_if.obstacles = joint_obstacles(self._problem.fleet, solves, self._baseline.pool)
-        elif what_if.state.status == STATUS_OPTIMAL and not what_if.is_settled:
-            self._cheapen(what_if, deadline)
+        if what_if.is_answered:
+            return
+        if what_if.state.status == STATUS_INFEASIBLE:
+            solver = VariantSolver(self._backends, deadline, what_if.decisions)
+            what_if.obstacles = joint_obstacles(self._problem.fleet, solver, self._baseline.pool)
+        elif what_if.state.status == STATUS_OPTIMAL:
+            self._break_tie(what_if, deadline)
 
-    def _cheapen(self, what_if: WhatIf, deadline: Deadline) -> None:
+    def _break_tie(self, what_if: WhatIf, deadline: Deadline) -> None:
         """Of the plans that are as good in removal or reactor potential, find the cheapest."""
         baseline, problem, plan = self._baseline, self._problem, what_if.plan or []
         plant, decisions, pool = what_if.decisions[0].plant, what_if.decisions, None
-        if alone := baseline.is_exact_by_plant:
+        if alone := baseline.is_exact_by_plant:  # then the other plants keep their schedules
             fleet = with_plants(problem.fleet, [problem.fleet.plants[plant]])
             problem, plan, pool = replace(problem, fleet=fleet), [plan[plant]], ColumnPool(1)
             decisions = tuple(decision._replace(plant=0) for decision in decisions)
             pool.add(0, [*plan, *baseline.pool.of(plant)])
-        as_good = problem.cheapest_as_good_as(problem.value(plan))
-        state = SolveState(as_good, baseline.gap, deadline)
+        state = SolveState(problem.cheapest_as_good_as(problem.value(plan)), baseline.gap, deadline)
         state.offer(plan)
         baseline.solve(state, decisions, pool)
         plan = state.plan or plan

@@ -1,8 +1,5 @@
-"""The best plan first, and then the questions about it."""
+"""Find the best plan, then share the remaining time among the parts of its explanation."""
 
-import math
-
-from denox.api.validate.explanation import check_explain
 from denox.optimizer.analyses.diagnosis import add_diagnosis
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.binding_limits import plant_reasons
@@ -15,11 +12,10 @@ from denox.optimizer.solve.planner import Planner
 from denox.v1 import solve_pb2
 from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
 
-_SPARE_SHARE = 0.05  # of the time, for writing the answers
+_SPARE_SHARE = 0.05  # of the time: kept for simulating and writing the answers
 
 
 def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
-    check_explain(request)
     planner = Planner(request.fleet, request.options, backends)
     usual_gap, deadline = planner.gap, planner.deadline
     if not (request.options.HasField("gap") or planner.problem().is_coupled):
@@ -36,7 +32,7 @@ def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
     response.best.ClearField("statistics")
     if not best.HasField("plan"):
         return response
-    baseline, deadline = _baseline(planner, best, backends), deadline.share(1 - _SPARE_SHARE)
+    baseline, deadline = Baseline(planner, best), deadline.share(1 - _SPARE_SHARE)
     response.plants.extend(plant_reasons(baseline, deadline.share(1 / 3)))
     response.periods.extend(period_reasons(baseline, deadline.share(1 / 3)))
     response.more_removal.extend(removal_steps(baseline, usual_gap, deadline.share(1 / 3)))
@@ -46,20 +42,6 @@ def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
     work.rounds = baseline.rounds
     planner.count_work(response.statistics, work)
     return response
-
-
-def _baseline(planner: Planner, best: solve_pb2.SolveResponse, backends: Backends) -> Baseline:
-    problem, is_finished = planner.problem(), best.stop_reason == solve_pb2.STOP_REASON_FINISHED
-    return Baseline(
-        problem=problem,
-        plan=planner.latest_plan,
-        bound=problem.in_own_units(best.bound) if best.HasField("bound") else -math.inf,
-        is_exact_by_plant=is_finished and not (planner.gap or problem.is_coupled),
-        gap=planner.gap,
-        seconds=best.statistics.seconds,
-        pool=planner.pool,
-        backends=backends,
-    )
 
 
 def _is_complete(response: ExplainResponse) -> bool:

@@ -1,44 +1,46 @@
-"""What each limit on a period of the whole fleet costs: the best plan with that one lifted."""
+"""What each limit on a period of the whole fleet costs: the best plan without that one limit."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from denox.api.convert.periods import fleet_period_limits
-from denox.optimizer.analyses.explanation.alternatives import WhatIf, take_turns
+from denox.optimizer.analyses.explanation.alternatives import WhatIf, alternatives, round_robin
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.core.state import SolveState
+from denox.optimizer.what_if.solves import period_use
 from denox.rpc.deadline import Deadline
 from denox.v1.explanation_pb2 import PeriodReason
 
 
-def period_reasons(baseline: Baseline, deadline: Deadline) -> list[PeriodReason]:
+def period_reasons(baseline: Baseline, deadline: Deadline) -> Iterator[PeriodReason]:
     problem = baseline.problem
     if not (resources := fleet_period_limits(problem.fleet)):
-        return []
-    rows = range(len(resources))
-    # Where the plan is as good as the best without any of them, this one solve settles all.
-    loosest = _what_if(baseline, rows, deadline)
+        return
+
+    def without(rows: Sequence[int]) -> WhatIf:
+        state = SolveState(problem.without_rows(rows), baseline.gap, deadline)
+        state.offer(baseline.plan)
+        return WhatIf(state)
+
+    # If the plan is still optimal without any of these limits, this one solve answers for all.
+    loosest, what_ifs = (
+        without(range(len(resources))),
+        [without([r]) for r in range(len(resources))],
+    )
     loosest.solve(baseline, deadline.share(1 / 4))
-    what_ifs = [_what_if(baseline, [row], deadline) for row in rows]
     for what_if in what_ifs:
         what_if.state.raise_bound(loosest.state.bound)
         what_if.state.offer(loosest.plan or baseline.plan)
-    take_turns(what_ifs, lambda what_if, turn: what_if.solve(baseline, turn), deadline, 0.0)
+    round_robin(what_ifs, lambda what_if, turn: what_if.solve(baseline, turn), deadline)
 
-    used = problem.used(baseline.plan)
-    return [
-        PeriodReason(
+    for row, answer in enumerate(alternatives(baseline, what_ifs)):
+        other = baseline.simulated
+        if answer.changes and (plan := what_ifs[row].plan):
+            other = baseline.backends.simulate_columns(problem.fleet, [*enumerate(plan)])
+        yield PeriodReason(
             limit=problem.kinds[row],
-            period=resource.period.name,
-            allowed=resource.limit,
-            used=used[row],
-            without=what_if.answer(baseline),
-            used_without=problem.used(what_if.plan or baseline.plan)[row],
+            period=resources[row].period.name,
+            allowed=resources[row].limit,
+            used=period_use(baseline.simulated)[row],
+            without=answer,
+            used_without=period_use(other)[row],
         )
-        for row, resource, what_if in zip(rows, resources, what_ifs, strict=True)
-    ]
-
-
-def _what_if(baseline: Baseline, lifted: Sequence[int], deadline: Deadline) -> WhatIf:
-    state = SolveState(baseline.problem.without_rows(lifted), baseline.gap, deadline)
-    state.offer(baseline.plan)
-    return WhatIf(state)

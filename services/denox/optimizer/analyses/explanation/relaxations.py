@@ -1,4 +1,4 @@
-"""A plant without one of its limits, and with all else as it was."""
+"""The subproblems of a plant without one of its limits, and with all else unchanged."""
 
 import copy
 import math
@@ -8,88 +8,75 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.api.convert.plants import read_plants
-from denox.api.validate.ranges import MAX_SETPOINT_LEVELS
-from denox.model.plant import Plant as Model
+from denox.api.fields.tables import MAX_SETPOINT_LEVELS
+from denox.model.limits import average, reserve
+from denox.model.limits.relaxation import Holder
+from denox.model.plant import Plant
 from denox.model.setpoints import Levels
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.subproblem import Subproblem
-from denox.optimizer.what_if.limits import Lever, fleet_floors, lead_times, plant_levers
-from denox.v1 import plan_pb2
-from denox.v1.fleet_pb2 import CHANGE_RULE_OLDEST, POLICY_FIXED_SLIP, Fleet
+from denox.optimizer.what_if.limits import own_limits, shared_limits
+from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Fleet
 
-Named = tuple[plan_pb2.Limit, str]  # a limit, and its period if it has one
+LimitName = tuple[str, str]  # a limit's id, and the name of its period if it has one
 
 _AT_HIGH_SETPOINT = (Decision(0, 1, True),)
 
 
-class Lift(NamedTuple):
-    named: Named
-    ask: Subproblem
-    # Whether the lifts of this name together cover every schedule, so that their bound holds.
-    is_whole: bool = True
+class RelaxedPlant(NamedTuple):
+    name: LimitName
+    subproblem: Subproblem
+    # Whether the subproblems of this name together cover every schedule, so that their bound holds.
+    is_exhaustive: bool = True
 
 
-def lifts(alone: Fleet) -> Iterator[Lift]:
-    """For a fleet of one plant.
+def relaxations(alone: Fleet) -> Iterator[RelaxedPlant]:
+    """Remove each limit of a fleet of one plant in turn, with all the fields that set it.
 
-    Lifting the floor lifts the reserve too, so the reserve comes first, and is named where they
-    gain the same.
+    Of limits that gain the same, the first is named. Removing the floor removes the reserve too, so
+    the reserve comes first.
     """
-    (model,) = read_plants(alone)
-    if model.settings.reserve_days and model.floor:
-        yield _without_setting(alone, plan_pb2.LIMIT_RESERVE, "reserve_days")
-    own, shared = plant_levers(alone.plants[0], alone.settings), fleet_floors(alone)
-    for named in dict.fromkeys(map(_named, own + shared)):
-        variant = copy.deepcopy(alone)
-        for owner, levers in ((variant.plants[0], own), (variant, shared)):
-            for lever in (lever for lever in levers if _named(lever) == named):
-                lever.lift(owner)
-        if named[0] == plan_pb2.LIMIT_AVERAGE:
-            yield from _average(variant, model)
+    (model,), variants = read_plants(alone), dict[LimitName, Fleet]()
+    own = own_limits(alone.plants[0], alone.settings)
+    holders = Holder.PERIOD, Holder.SETTINGS, Holder.CATALYST
+    shared = [limit for holder in holders for limit in shared_limits(alone, holder)]
+    listed = [(limit, True) for limit in own] + [(limit, False) for limit in shared]
+    for limit, is_own in sorted(listed, key=lambda pair: pair[0].id != reserve.LIMIT.id):
+        if limit.relaxation.applies(model):
+            variant = variants.setdefault((limit.id, limit.period), copy.deepcopy(alone))
+            limit.remove(variant.plants[0] if is_own else variant)
+    for name, variant in variants.items():
+        if name[0] == average.LIMIT.id and alone.settings.policy != POLICY_FIXED_SLIP:
+            yield from _at_the_same_targets(name, variant, model)
         else:
-            yield Lift(named, Subproblem(variant, 0))
-    if alone.settings.change_rule == CHANGE_RULE_OLDEST:
-        yield _without_setting(alone, plan_pb2.LIMIT_CHANGE_RULE, "change_rule")
-    if levers := lead_times(alone):
-        variant = copy.deepcopy(alone)
-        for lever in levers:
-            lever.lift(variant)
-        yield Lift((plan_pb2.LIMIT_LEAD_TIME, ""), Subproblem(variant, 0))
+            yield RelaxedPlant(name, Subproblem(variant, 0))
 
 
-def _named(lever: Lever) -> Named:
-    return lever.limit, lever.name
-
-
-def _without_setting(alone: Fleet, limit: plan_pb2.Limit, field: str) -> Lift:
-    variant = copy.deepcopy(alone)
-    variant.settings.ClearField(field)
-    return Lift((limit, ""), Subproblem(variant, 0))
-
-
-def _average(lifted: Fleet, model: Model) -> Iterator[Lift]:
-    """Under fixed_nox the same figure is the low target, and the setpoints are to stay."""
-    named, levels = (plan_pb2.LIMIT_AVERAGE, ""), model.levels
-    if model.min_average <= model.floor:
-        return
-    if lifted.settings.policy == POLICY_FIXED_SLIP:
-        yield Lift(named, Subproblem(lifted, 0))
-    elif len(model.setpoints) == levels.size or levels.low == levels.high:
+def _at_the_same_targets(name: LimitName, relaxed: Fleet, model: Plant) -> Iterator[RelaxedPlant]:
+    """Under fixed_nox the average is also the low target, which must stay when the limit goes."""
+    levels = model.levels
+    if len(model.setpoints) == levels.size or levels.low == levels.high:
+        # Each target gets a subproblem in which it is the high setpoint, and the average is 0.
         for target_pct in {levels.value(levels.name(level)) for level in range(levels.size)}:
-            variant = _with_levels(lifted, Levels(0.0, target_pct, 2))
-            yield Lift(named, Subproblem(variant, 0, _AT_HIGH_SETPOINT))
-    else:
-        # With a season, levels are added below and barred, until the average is one that must hold.
-        step, sure_pct = (levels.high - levels.low) / (levels.size - 1), _sure_pct(model)
-        needed, room = math.ceil((levels.low - sure_pct) / step), math.floor(levels.low / step)
-        added = max(0, min(needed, room, MAX_SETPOINT_LEVELS - levels.size))
-        wider = Levels(max(0.0, levels.low - added * step), levels.high, levels.size + added)
-        bars = [Decision(0, n, False) for n in range(wider.size**2) if min(wider.pair(n)) < added]
-        yield Lift(named, Subproblem(_with_levels(lifted, wider), 0, tuple(bars)), added >= needed)
+            variant = _with_levels(relaxed, Levels(0.0, target_pct, 2))
+            yield RelaxedPlant(name, Subproblem(variant, 0, _AT_HIGH_SETPOINT))
+        return
+    # With a season a schedule has two targets. So levels are added below the low one, and excluded,
+    # until the average is so low that every schedule meets it.
+    step = (levels.high - levels.low) / (levels.size - 1)
+    needed, room = (
+        math.ceil((levels.low - _lowest_pct(model)) / step),
+        math.floor(levels.low / step),
+    )
+    added = max(0, min(needed, room, MAX_SETPOINT_LEVELS - levels.size))
+    wider = Levels(max(0.0, levels.low - added * step), levels.high, levels.size + added)
+    excluded = (Decision(0, n, False) for n in range(wider.size**2) if min(wider.pair(n)) < added)
+    subproblem = Subproblem(_with_levels(relaxed, wider), 0, tuple(excluded))
+    yield RelaxedPlant(name, subproblem, added >= needed)
 
 
-def _sure_pct(model: Model) -> float:
-    """A removal that no schedule within the floor falls below, whatever goes into the slots."""
+def _lowest_pct(model: Plant) -> float:
+    """A lower bound on the removal of any schedule that holds the floor."""
     slots, hours = model.slots, 24 * model.settings.horizon_days
     layers = zip(slots.filled, slots.rp_rows, slots.rate_rows, strict=True)
     rp = sum(min(rps) * math.exp(-max(rates) * hours) for filled, rps, rates in layers if filled)

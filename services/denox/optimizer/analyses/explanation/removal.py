@@ -1,8 +1,9 @@
-"""What more removal costs. Plans are lumpy, so a small step and a larger one are both priced."""
+"""What more removal costs. Layers come whole, so both a small and a larger step are priced."""
 
 import copy
+from itertools import product
 
-from denox.optimizer.analyses.explanation.alternatives import WhatIf, take_turns, totals
+from denox.optimizer.analyses.explanation.alternatives import WhatIf, alternatives, round_robin
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.core.columns import weights_of
 from denox.optimizer.core.problem import FleetProblem
@@ -11,27 +12,26 @@ from denox.rpc.deadline import Deadline
 from denox.v1.explanation_pb2 import Alternative, RemovalStep
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_RP, OBJECTIVE_MIN_COST
 
-_LARGER_STEP = 0.01
+_LARGER_STEP = 0.01  # as a share of the tons removed
 _ROUNDING = 1e-11
+_TONS = weights_of("nox_removed_tons")
 
 
 def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> list[RemovalStep]:
-    """`larger_gap` is for the larger step, whose cost dwarfs it."""
-    tons, gaps = totals(baseline.plan)["nox_removed_tons"], {1.0: baseline.gap}
+    """`larger_gap` is the gap for the larger step, whose extra cost is far above it."""
+    # The tons go into a row of the master, so they are taken from the columns, which negate them.
+    tons = -sum(float(column.figures[: len(_TONS)] @ _TONS) for column in baseline.plan)
+    gaps = {1.0: baseline.gap}  # by the extra tons asked for
     if baseline.problem.fleet.settings.objective == OBJECTIVE_MAX_RP:
-        gaps = {0.0: baseline.gap, **gaps}
+        gaps = {0.0: baseline.gap, **gaps}  # this plan need not be the cheapest for its tons
     if _LARGER_STEP * tons > 1:
         gaps[_LARGER_STEP * tons] = larger_gap
-    what_ifs = [_what_if(baseline, tons + more, gap, deadline) for more, gap in gaps.items()]
-    take_turns(what_ifs, lambda what_if, turn: what_if.solve(baseline, turn), deadline, 0.0)
-    for what_if in what_ifs:
-        for other in what_ifs:
-            if other.plan:
-                what_if.state.offer(other.plan)
-    steps = [
-        RemovalStep(asked_tons=more, cheapest=what_if.answer(baseline))
-        for more, what_if in zip(gaps, what_ifs, strict=True)
-    ]
+    what_ifs = [_removing(baseline, tons + more, gap, deadline) for more, gap in gaps.items()]
+    round_robin(what_ifs, lambda what_if, turn: what_if.solve(baseline, turn), deadline)
+    for what_if, other in product(what_ifs, repeat=2):
+        what_if.state.offer(other.plan or baseline.plan)
+    answers = zip(gaps, alternatives(baseline, what_ifs), strict=True)
+    steps = [RemovalStep(asked_tons=more, cheapest=answer) for more, answer in answers]
     origin = Alternative() if steps[0].asked_tons else steps[0].cheapest
     for step in steps:
         more_tons = step.cheapest.extra_tons - origin.extra_tons
@@ -40,19 +40,16 @@ def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> 
     return steps
 
 
-def _what_if(baseline: Baseline, tons: float, gap: float, deadline: Deadline) -> WhatIf:
+def _removing(baseline: Baseline, tons: float, gap: float, deadline: Deadline) -> WhatIf:
+    """The search for the cheapest plan that removes at least so many tons, with no budget."""
     fleet = copy.deepcopy(baseline.problem.fleet)
+    # Without a change penalty, the cheapest plan within a budget is also the cheapest without it.
+    budget_matters = fleet.settings.change_penalty_usd and fleet.settings.HasField("budget_usd")
     fleet.settings.ClearField("budget_usd")
     fleet.settings.objective = OBJECTIVE_MIN_COST
-    problem = FleetProblem.of(fleet).with_row(
-        weights_of("nox_removed_tons"), -tons * (1 - _ROUNDING)
-    )
+    problem = FleetProblem.of(fleet).with_row(_TONS, -tons * (1 - _ROUNDING))
     state = SolveState(problem, gap, deadline)
     state.offer(baseline.plan)
-    # A budget never makes the cheapest plan dearer, but may bar one that changes less.
-    given = baseline.problem.fleet.settings
-    if baseline.problem.is_least_cost and not (
-        given.change_penalty_usd and given.HasField("budget_usd")
-    ):
+    if baseline.problem.is_least_cost and not budget_matters:
         state.raise_bound(baseline.bound)
     return WhatIf(state)

@@ -1,7 +1,7 @@
-"""What-ifs of a tied fleet, at the prices on its rows that were right for the plan explained.
+"""Lagrangian bounds for what-ifs of a coupled fleet, at the baseline's optimal dual prices.
 
-Barring work at one plant leaves the others' least values at those prices as they were, and their
-lists of near-best schedules too. So a what-if needs searches of only that plant.
+Excluding work at one plant changes neither the other plants' bounds at those prices nor their
+enumerated columns. So a what-if needs searches of only that one plant.
 """
 
 import math
@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from denox.optimizer.analyses.explanation.alternatives import WhatIf, take_turns
+from denox.optimizer.analyses.explanation.alternatives import WhatIf, round_robin
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.pricing.column_enumeration import close_gap
@@ -23,37 +23,34 @@ from denox.rpc.deadline import Deadline
 class Repricing:
     def __init__(self, baseline: Baseline, deadline: Deadline) -> None:
         self._baseline = baseline
-        state = SolveState(baseline.problem, baseline.gap, deadline)
-        self._priced = generate_columns(self._node(WhatIf(state))).priced
-        self._listed_below = self._priced.plant_bounds.copy()
+        root = WhatIf(SolveState(baseline.problem, baseline.gap, deadline))
+        self._root = generate_columns(self._node(root)).priced
+        self._priced: dict[WhatIf, PricingResult] = {}
+        # For each plant: the pool holds every schedule that matters below this value.
+        self._enumerated_below = self._root.plant_bounds.copy()
 
-    def work_on(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
-        baseline, duals = self._baseline, self._priced.duals
-        if not (duals.with_objective and np.isfinite(self._priced.plant_bounds).all()):
+    def solve(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
+        baseline, root = self._baseline, self._root
+        if not (root.duals.with_objective and np.isfinite(root.plant_bounds).all()):
             return
-        asks = [what_if.ask() for what_if in what_ifs]
-        bests = solve_subproblems(asks, duals.prices(baseline.problem), baseline.backends, deadline)
-        priced: dict[int, PricingResult] = {}
-        for what_if, ask, (column, bound) in zip(what_ifs, asks, bests, strict=True):
-            baseline.pool.add(ask.plant, [column] if column else [])
-            least = self._priced.plant_bounds.copy()
-            least[ask.plant] = max(least[ask.plant], bound)
-            priced[id(what_if)] = replace(self._priced, plant_bounds=least)
-            what_if.state.raise_bound(priced[id(what_if)].bound)
+        asked, prices = [w.subproblem for w in what_ifs], root.duals.prices(baseline.problem)
+        results = solve_subproblems(asked, prices, baseline.backends, deadline)
+        for what_if, (column, bound) in zip(what_ifs, results, strict=True):
+            plant, bounds = what_if.decisions[0].plant, root.plant_bounds.copy()
+            baseline.pool.add(plant, [column] if column else [])
+            bounds[plant] = max(bounds[plant], bound)
+            self._priced[what_if] = replace(root, plant_bounds=bounds)
+            what_if.state.raise_bound(self._priced[what_if].bound)
+        round_robin(what_ifs, self._close_gap, deadline, baseline.seconds, again=False)
 
-        def close(what_if: WhatIf, turn: Deadline) -> None:
-            self._close_gap(what_if, priced[id(what_if)], turn)
-
-        take_turns(what_ifs, close, deadline, baseline.seconds, again=False)
-
-    def _close_gap(self, what_if: WhatIf, priced: PricingResult, deadline: Deadline) -> None:
-        plant, enumerated_below = what_if.ask().plant, self._listed_below.copy()
-        # What was left off the plant's list may have given way to a schedule that is now barred.
-        enumerated_below[plant] = priced.plant_bounds[plant]
-        what_if.state.deadline = deadline
-        close_gap(self._node(what_if), priced, can_branch=True, enumerated_below=enumerated_below)
-        enumerated_below[plant] = self._listed_below[plant]
-        self._listed_below = enumerated_below
+    def _close_gap(self, what_if: WhatIf, deadline: Deadline) -> None:
+        priced, below = self._priced[what_if], self._enumerated_below
+        plant, what_if.state.deadline = what_if.decisions[0].plant, deadline
+        # A schedule may have been left out because one that is now excluded dominates it. So this
+        # plant is enumerated anew, and that enumeration does not count for the other what-ifs.
+        before, below[plant] = below[plant], priced.plant_bounds[plant]
+        close_gap(self._node(what_if), priced, can_branch=True, enumerated_below=below)
+        below[plant] = before
 
     def _node(self, what_if: WhatIf) -> Node:
         state, baseline = what_if.state, self._baseline

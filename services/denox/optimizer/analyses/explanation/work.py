@@ -1,45 +1,42 @@
-"""What each piece of work is worth: the best plans that are barred from it."""
+"""What each layer action is worth: the best plans that exclude it."""
 
-from collections.abc import Collection, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator
 from itertools import product
 
 from denox.api.convert.fleets import outages_in_horizon
 from denox.api.convert.pool import pooled_outages
+from denox.optimizer.analyses.explanation.alternatives import alternatives, dated_work
 from denox.optimizer.analyses.explanation.baseline import Baseline
-from denox.optimizer.analyses.explanation.changes import dated_work
-from denox.optimizer.analyses.explanation.exclusions import Bars, barred_what_ifs
+from denox.optimizer.analyses.explanation.exclusions import Exclusions, solve_with_exclusions
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.rpc.deadline import Deadline
 from denox.v1.explanation_pb2 import WorkReason
 
 
 def work_reasons(baseline: Baseline, deadline: Deadline) -> list[WorkReason]:
-    pieces = list(_pieces(baseline))
-    pairs = [bars for _, bars in pieces if bars]
-    what_ifs = barred_what_ifs(baseline, {wide: narrow for narrow, wide in pairs}, deadline)
-    for reason, bars in pieces:
-        for answer, some in zip((reason.without, reason.without_substitute), bars, strict=False):
-            answer.CopyFrom(what_ifs[some].answer(baseline))
-    return [reason for reason, _ in pieces]
+    actions = list(_actions(baseline))
+    chosen = [action for action in actions if not action[0].locked]
+    what_ifs = solve_with_exclusions(baseline, {wide: own for _, own, wide in chosen}, deadline)
+    answers = dict(zip(what_ifs, alternatives(baseline, [*what_ifs.values()]), strict=True))
+    for reason, own, wide in chosen:
+        reason.without.CopyFrom(answers[own])
+        reason.without_substitute.CopyFrom(answers[wide])
+    return [reason for reason, _, _ in actions]
 
 
-def _pieces(baseline: Baseline) -> Iterator[tuple[WorkReason, tuple[Bars, ...]]]:
-    """With the bars on its slot, and on its substitutes too; none for locked work."""
+def _actions(baseline: Baseline) -> Iterator[tuple[WorkReason, Exclusions, Exclusions]]:
+    """Each action, the exclusions of its own slot, and those of every slot that could stand in."""
     fleet, pool = baseline.planned, pooled_outages(baseline.problem.fleet)
+    catalysts = range(len(fleet.catalysts))
     for index, (plant, (schedule, _)) in enumerate(zip(fleet.plants, baseline.plan, strict=True)):
         outages = outages_in_horizon(plant, fleet.settings)
-        for piece, dated in zip(schedule.work, dated_work(fleet, plant), strict=True):
-            reason = WorkReason(plant=plant.plant, piece=dated, locked=outages[piece.outage].locked)
-            kept = {p.slot for p in schedule.work if p.outage == piece.outage and p != piece}
-            numbers = [piece.outage]
-            if schedule.timeline:  # another plant's outage of the same day is no other choice
+        for action, dated in zip(schedule.work, dated_work(fleet, plant), strict=True):
+            numbers, locked = [action.outage], outages[action.outage].locked
+            if schedule.timeline:  # a pooled outage that starts on the same day is the same choice
                 numbers = [n for n, (_, o) in enumerate(pool) if o.start_date == dated.start_date]
-            bars = partial(_bars, index, numbers, len(fleet.catalysts))
-            both = bars({piece.slot}), bars(set(range(len(plant.slots))) - kept)
-            yield reason, () if reason.locked else both
-
-
-def _bars(plant: int, outages: Sequence[int], catalysts: int, slots: Collection[int]) -> Bars:
-    pieces = product(outages, sorted(slots), range(catalysts))
-    return tuple(Decision(plant, piece, False) for piece in pieces)
+            kept = {a.slot for a in schedule.work if a.outage == action.outage and a != action}
+            own, wide = (
+                tuple(Decision(index, work, False) for work in product(numbers, slots, catalysts))
+                for slots in ([action.slot], sorted(set(range(len(plant.slots))) - kept))
+            )
+            yield WorkReason(plant=plant.plant, piece=dated, locked=locked), own, wide

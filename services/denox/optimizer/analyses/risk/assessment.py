@@ -1,12 +1,13 @@
-"""The risk of a fleet's plan, from samples that are spread over the simulators."""
+"""Estimate the risk of a fleet's plan by Monte Carlo, spread over the simulator's replicas."""
 
+import copy
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from denox.api.convert.samples import joined
-from denox.api.validate.risk import DEFAULT_SAMPLES, check_risk
+from denox.api.validate.risk import DEFAULT_SAMPLES
 from denox.optimizer.analyses.risk.estimates import chance, percentile
 from denox.optimizer.backends.backends import Backends
 from denox.rpc.deadline import Deadline
@@ -14,13 +15,12 @@ from denox.v1.fleet_pb2 import Fleet
 from denox.v1.risk_pb2 import PlanRisk, RiskRequest, RiskResponse
 from denox.v1.simulator_pb2 import RunSamplesRequest, RunSamplesResponse
 
-RUNS_IN_A_CALL = 100_000  # a stop is noticed between calls
-_CALLS_IN_A_WAVE = 8  # each holds a copy of the fleet
-_FEWEST_SAMPLES = 1024  # in a call: for fewer, reading a plant takes longer than running it
+RUNS_PER_CALL = 100_000  # samples times plants; a deadline is noticed only between calls
+_CALLS_AT_ONCE = 8  # each request holds a copy of the fleet
+_MIN_SAMPLES = 1024  # per call: with fewer, reading a plant takes longer than simulating it
 
 
 def assess(request: RiskRequest, backends: Backends) -> RiskResponse:
-    check_risk(request)
     samples = request.samples or DEFAULT_SAMPLES
     asked = RunSamplesRequest(fleet=request.fleet, seed=request.seed, samples=samples)
     risk = risk_of(asked, backends, Deadline())
@@ -28,24 +28,23 @@ def assess(request: RiskRequest, backends: Backends) -> RiskResponse:
 
 
 def risk_of(asked: RunSamplesRequest, backends: Backends, stop: Deadline) -> PlanRisk:
-    """Raises TimeoutError at `stop`."""
+    """Run the samples and summarise them. Raises TimeoutError at `stop`."""
     return _summary(asked.fleet, joined(_parts(asked, backends, stop)))
 
 
 def _parts(
     asked: RunSamplesRequest, backends: Backends, stop: Deadline
 ) -> Iterator[RunSamplesResponse]:
-    even_share = math.ceil(asked.samples / _CALLS_IN_A_WAVE)
-    size = max(_FEWEST_SAMPLES, min(even_share, RUNS_IN_A_CALL // len(asked.fleet.plants)))
+    even_share = math.ceil(asked.samples / _CALLS_AT_ONCE)
+    size = max(_MIN_SAMPLES, min(even_share, RUNS_PER_CALL // len(asked.fleet.plants)))
     firsts = range(0, asked.samples, size)
-    for wave in range(0, len(firsts), _CALLS_IN_A_WAVE):
-        parts = [_part(asked, first, size) for first in firsts[wave : wave + _CALLS_IN_A_WAVE]]
+    for wave in range(0, len(firsts), _CALLS_AT_ONCE):
+        parts = [_part(asked, first, size) for first in firsts[wave : wave + _CALLS_AT_ONCE]]
         yield from backends.run_samples(parts, stop)
 
 
 def _part(asked: RunSamplesRequest, first: int, size: int) -> RunSamplesRequest:
-    part = RunSamplesRequest()
-    part.CopyFrom(asked)
+    part = copy.deepcopy(asked)
     part.first_sample, part.samples = first, min(size, asked.samples - first)
     return part
 

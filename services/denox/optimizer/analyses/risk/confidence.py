@@ -1,4 +1,8 @@
-"""A solve for a confidence: the plain optimum, a safe plan, and the check of both."""
+"""A solve for a confidence, which is a chance-constrained problem.
+
+The plain optimum gives the bound, and a heuristic finds a plan whose plants are each safe. Fresh
+samples then estimate the risk of both plans.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,9 +11,9 @@ from contextlib import suppress
 from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate.risk import MAX_RUNS
 from denox.optimizer.analyses.risk.assessment import risk_of
-from denox.optimizer.analyses.risk.safe_master import Designer
-from denox.optimizer.analyses.risk.safe_pricing import Candidates
-from denox.optimizer.analyses.risk.sampler import CHECK_SERIES, Sampler
+from denox.optimizer.analyses.risk.safe_master import SafeMaster
+from denox.optimizer.analyses.risk.safe_pricing import SafePricing
+from denox.optimizer.analyses.risk.sequential_test import CHECK_SERIES, SequentialTest
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.columns import Column
@@ -19,17 +23,19 @@ from denox.optimizer.core.state import SolveState, write_gap
 from denox.optimizer.solve.planner import Planner
 from denox.optimizer.solve.reporter import reporting
 from denox.v1 import solve_pb2
-from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import Plan
 from denox.v1.risk_pb2 import PlanRisk
 from denox.v1.simulator_pb2 import RunSamplesRequest
 from denox.v1.solve_pb2 import SolveProgress, SolveRequest, SolveResponse
 
-_PLAIN_SHARE = 0.3  # of the time limit
+_PLAIN_SHARE = 0.3  # of the time limit, for the plain solve
 
 
 class _BoundsOnly(SolveCallback):
-    """A job that is cut short returns the last plan reported, which must not be an unsafe one."""
+    """Reports the plain solve's bounds, but not its plans.
+
+    A job that is cut short returns the last plan reported, which must not be an unsafe one.
+    """
 
     wants_plans = False
 
@@ -62,22 +68,18 @@ def solve_for_confidence(
 
 class _SafeSearch:
     def __init__(self, request: SolveRequest, planner: Planner, backends: Backends) -> None:
-        self._fleet = request.fleet
+        self._fleet, self._problem = request.fleet, planner.problem()
         self._planner, self._backends, self._stop = planner, backends, planner.deadline
-        self._sampler = Sampler(request.fleet, request.options.confidence_pct, backends)
-        if (most := MAX_RUNS // self._sampler.samples) < len(request.fleet.plants):
+        self._test = SequentialTest(request.fleet, request.options.confidence_pct, backends)
+        if (most := MAX_RUNS // self._test.samples) < len(request.fleet.plants):
             words = f"At this confidence a fleet may have up to {most:,} plants."
             raise InvalidRequestError([Problem("options.confidence_pct", words)])
-        self._candidates = Candidates(request.fleet, self._sampler, backends, self._stop)
+        self._pricing = SafePricing(request.fleet, self._test, backends, self._stop)
         self._risks: dict[tuple[object, ...], PlanRisk] = {}
 
     def make_safe(self, response: SolveResponse) -> None:
-        """Put a safe plan, or none, in the place of the plain one. The bound stays."""
-        problem, plain, confidence = (
-            self._planner.problem(),
-            self._planner.latest_plan,
-            response.confidence,
-        )
+        """Replace the response's plain plan by a safe one, or by none. The bound stays."""
+        problem, plain, confidence = self._problem, self._planner.latest_plan, response.confidence
         confidence.plain_plan.CopyFrom(response.plan)
         for field in ("plan", "gap", "changed_outages"):
             response.ClearField(field)
@@ -94,10 +96,10 @@ class _SafeSearch:
         response.statistics.rounds += sum(stage.rounds for stage in stages)
         response.status = solve_pb2.STATUS_NO_PLAN
         if plan := stages[-1].plan:
-            self._present(response, problem, plan, bound)
+            self._present(response, plan, bound)
         elif finished:
             response.stop_reason = solve_pb2.STOP_REASON_NOTHING_SAFE
-            found = zip(self._fleet.plants, self._candidates.safe(), strict=True)
+            found = zip(self._fleet.plants, self._pricing.safe(), strict=True)
             confidence.unsafe_plants.extend(plant.plant for plant, safe in found if not safe)
 
     def _search(self, stages: list[SolveState], plain: Sequence[Column]) -> None:
@@ -107,45 +109,39 @@ class _SafeSearch:
             return
         pool = self._planner.pool
         met = {at: [column.schedule for column in pool.of(at)] for at in range(len(plain))}
-        self._candidates.offer(met)
-        Designer(first, self._candidates, self._backends.solver, self._failing).run()
+        self._pricing.offer(met)
+        SafeMaster(first, self._pricing, self._backends.solver, self._failing).run()
         if first.plan and not first.problem.is_least_cost:
             cheapest = self._stage(first.problem.cheapest_as_good_as(first.value), -math.inf)
             cheapest.offer(first.plan)
             stages.append(cheapest)
-            Designer(cheapest, self._candidates, self._backends.solver, self._failing).run()
+            SafeMaster(cheapest, self._pricing, self._backends.solver, self._failing).run()
 
     def _stage(self, problem: FleetProblem, bound: float) -> SolveState:
-        progress = SolveState(problem, self._planner.gap, self._stop)
-        progress.raise_bound(bound)
-        return progress
+        state = SolveState(problem, self._planner.gap, self._stop)
+        state.raise_bound(bound)
+        return state
 
-    def _present(
-        self, response: SolveResponse, problem: FleetProblem, plan: Sequence[Column], bound: float
-    ) -> None:
+    def _present(self, response: SolveResponse, plan: Sequence[Column], bound: float) -> None:
         response.status, confidence = solve_pb2.STATUS_FEASIBLE, response.confidence
-        response.plan.CopyFrom(self._backends.simulate(self._with(plan), **self._planner.details))
-        if broken := response.plan.violations:
-            raise AssertionError(f"the safe plan is not allowed: {broken[0].message}")
-        write_gap(response, problem, plan, bound)
+        response.plan.CopyFrom(self._simulate(plan, **self._planner.details))
+        write_gap(response, self._problem, plan, bound)
         confidence.risk.CopyFrom(self._risk(plan))
         confidence.safety_cost_usd = response.plan.cost_usd - confidence.plain_plan.cost_usd
 
     def _failing(self, plan: Sequence[Column]) -> list[int]:
+        """The plants whose schedules are not safe on the samples of the final check."""
         risk = self._risk(plan)
         failures = (plant.any_limit.pct / 100 * risk.samples for plant in risk.plants)
-        return [at for at, count in enumerate(failures) if not self._sampler.allows(count)]
+        return [at for at, count in enumerate(failures) if not self._test.allows(count)]
 
     def _risk(self, plan: Sequence[Column]) -> PlanRisk:
         key = tuple(column.schedule for column in plan)
         if key not in self._risks:
-            samples = self._sampler.samples
-            asked = RunSamplesRequest(fleet=self._with(plan), series=CHECK_SERIES, samples=samples)
+            fleet, samples = with_schedules(self._fleet, key), self._test.samples
+            asked = RunSamplesRequest(fleet=fleet, series=CHECK_SERIES, samples=samples)
             self._risks[key] = risk_of(asked, self._backends, self._stop)
         return self._risks[key]
 
-    def _simulate(self, plan: Sequence[Column]) -> Plan:
-        return self._backends.simulate(self._with(plan))
-
-    def _with(self, plan: Sequence[Column]) -> Fleet:
-        return with_schedules(self._fleet, [column.schedule for column in plan])
+    def _simulate(self, plan: Sequence[Column], **details: bool) -> Plan:
+        return self._backends.simulate_plan(self._problem, plan, **details)

@@ -1,31 +1,33 @@
-"""A plant made worse than planned, so that its best schedules have something to spare."""
+"""A pessimistic copy of a plant, whose best schedules leave a safety margin."""
 
+import copy
 import math
 
 from denox.api.convert.spreads import read_spreads
 from denox.api.validate.ranges import MIN_LIFE_HOURS
 from denox.v1.fleet_pb2 import Fleet, Plant
 
-_LEAST_RP_FACTOR = 0.001
+_MIN_RP_FACTOR = 0.001
 
 
 def with_margin(fleet: Fleet, index: int, sigmas: float) -> Plant:
-    """Roughly its future at so many standard deviations. Samples judge what is found for it.
+    """The plant in a scenario that is roughly so many standard deviations worse than planned.
 
-    Its calendar stays as it is, so the rules on work allow the same schedules.
+    This only guides the search: sampling decides whether a schedule is safe. The calendar stays as
+    it is, so the rules on work allow the same schedules.
     """
-    plant = Plant()
-    plant.CopyFrom(fleet.plants[index])
+    plant = copy.deepcopy(fleet.plants[index])
     spreads = read_spreads(plant, fleet.settings)
     shortest_life = min((each.life_pct / 100 for each in fleet.catalysts), default=1.0)
     fewest_hours = max(1.0, 1.001 * MIN_LIFE_HOURS / shortest_life)
-    # Work that comes late finds every layer older by the delay.
+    # When an outage is late, every layer ages by the delay before any work is done.
     late_hours = spreads.delay_days * 24 * (plant.operating_pct or 100) / 100
     loss = late_hours * sum(1 / slot.decay_hours for slot in plant.slots) / len(plant.slots)
-    # Independent spreads add in squares, and a layer's loss in its life is of the order of 1.
+    # Independent spreads add in squares. They are comparable because, over a layer's life, the
+    # logarithm of its activity falls by about 1.
     whole = math.hypot(max(spreads.decay.values()), spreads.hours, loss)
     kept = math.exp(-sigmas * loss**2 / whole) if whole else 1.0
-    plant.rp_factor = max(_LEAST_RP_FACTOR, (plant.rp_factor or 1.0) * kept)
+    plant.rp_factor = max(_MIN_RP_FACTOR, (plant.rp_factor or 1.0) * kept)
     for slot in plant.slots:
         # More hours wear a layer as faster decay does.
         wear = math.hypot(spreads.decay[slot.layer], spreads.hours)

@@ -1,62 +1,61 @@
-"""The plants' staircases added up: every plan of theirs that no other beats in cost and tons."""
+"""The fleet's Pareto front: the undominated sums of one point from each plant's front."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from denox.model import limits
 from denox.model.arrays import Floats, Ints
-from denox.model.schedules import Schedule
-from denox.optimizer.analyses.trade_offs.plant_fronts import Staircase
+from denox.optimizer.analyses.trade_offs.plant_fronts import PlantFront
+from denox.optimizer.core.columns import Column
 from denox.rpc.deadline import Deadline
 
-SAME_TONS = 2e-11  # relative: twice what a solve's search for a cheaper plan may give up
+SAME_TONS = 2e-11  # relative: twice the removal that a solve may give up for a cheaper plan
 _SUMS_AT_ONCE = 1_000_000
-_MOST_STEPS = 1_000_000
+_MAX_POINTS = 1_000_000
 
 
-@dataclass(frozen=True)
-class FleetStaircase:
-    plants: Sequence[Staircase]
-    cost_usd: Floats  # [steps], rising
-    tons: Floats  # [steps], rising
-    # For each plant and each step of the sum up to it: the plant's step times the number of steps
-    # before the plant was added, plus the step among those.
+class FleetFront(NamedTuple):
+    plants: Sequence[PlantFront]
+    cost_usd: Floats  # [points], rising
+    tons: Floats  # [points], rising
+    # Back pointers, for each plant and each point of the sum up to and including that plant: the
+    # plant's own point times the size of the sum before it, plus the point in that earlier sum.
     origins: Sequence[Ints]
 
     def most_tons(self, budget_usd: float) -> float:
         within = int(np.searchsorted(self.cost_usd, limits.most(budget_usd), "right"))
         return float(self.tons[within - 1]) if within else -math.inf
 
-    def best_step(self, budget_usd: float) -> int | None:
-        """The cheapest of those that remove most."""
+    def best_point(self, budget_usd: float) -> int | None:
+        """The cheapest of the points that remove most within the budget."""
         tons = self.most_tons(budget_usd)
         return int(np.searchsorted(self.tons, tons * (1 - SAME_TONS))) if tons >= 0 else None
 
-    def schedules(self, step: int) -> list[Schedule]:
+    def plan(self, point: int) -> list[Column]:
         chosen = []
         for plant in reversed(range(len(self.plants))):
             before = len(self.origins[plant - 1]) if plant else 1
-            own, step = divmod(int(self.origins[plant][step]), before)
-            chosen.append(self.plants[plant].steps[own].schedule)
+            own, point = divmod(int(self.origins[plant][point]), before)
+            chosen.append(self.plants[plant].points[own])
         return chosen[::-1]
 
 
-def add_up(plants: Sequence[Staircase], deadline: Deadline) -> FleetStaircase | None:
-    """None if a plant has no step, or the sum outgrows its time or its room."""
+def add_fronts(plants: Sequence[PlantFront], deadline: Deadline) -> FleetFront | None:
+    """Returns None if a plant has no point, time runs out, or the sum has too many points."""
     totals, origins = np.zeros((2, 1)), []
     for plant in plants:
-        if not plant.steps or deadline.expired or totals.shape[1] > _MOST_STEPS:
+        if not plant.points or deadline.expired or totals.shape[1] > _MAX_POINTS:
             return None
         totals, origin = _with_plant(totals, plant.figures.T)
         origins.append(origin)
-    return FleetStaircase(plants, totals[0], -totals[1], origins)
+    return FleetFront(plants, totals[0], -totals[1], origins)
 
 
 def _with_plant(totals: Floats, own: Floats) -> tuple[Floats, Ints]:
-    """Both are [2, steps]: cost, and tons with their sign."""
+    """The undominated sums of two fronts, and their back pointers. Each front is [2, points]."""
     count = totals.shape[1]
     kept, origin = np.zeros((2, 0)), np.zeros(0, np.intp)
     at_once = max(1, _SUMS_AT_ONCE // count)
@@ -64,7 +63,7 @@ def _with_plant(totals: Floats, own: Floats) -> tuple[Floats, Ints]:
         sums = (own[:, first : first + at_once, None] + totals[:, None, :]).reshape(2, -1)
         kept = np.hstack([kept, sums])
         origin = np.concatenate([origin, first * count + np.arange(sums.shape[1])])
-        order = kept[0].argsort(kind="stable")  # which only has to merge runs that are sorted
+        order = kept[0].argsort(kind="stable")  # this is fast, because it only merges sorted runs
         tons = kept[1, order]
         order = order[np.concatenate([[True], tons[1:] < np.minimum.accumulate(tons)[:-1]])]
         kept, origin = kept[:, order], origin[order]

@@ -5,48 +5,46 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from denox.api.validate.trade_offs import check_pareto
-from denox.optimizer.analyses.trade_offs.epsilon_constraint import ANY_COST, Budgets
+from denox.optimizer.analyses.trade_offs.epsilon_constraint import ANY_COST, BudgetSweep
 from denox.optimizer.backends.backends import Backends
 from denox.v1 import solve_pb2
 from denox.v1.trade_offs_pb2 import ParetoPoint, ParetoRequest, ParetoResponse
 
 _DEFAULT_POINTS = 10
-_POINTS_WORTH_A_SURVEY = 3
+_MIN_POINTS_FOR_FRONT = 3  # for fewer, solving each budget is quicker
 
 
 def frontier(request: ParetoRequest, backends: Backends) -> Iterator[ParetoResponse]:
-    check_pareto(request)
-    budgets = Budgets(request.fleet, request.options, backends)
+    sweep = BudgetSweep(request.fleet, request.options, backends)
     highest_usd = request.high_usd if request.HasField("high_usd") else ANY_COST
-    if (request.points or _DEFAULT_POINTS) >= _POINTS_WORTH_A_SURVEY:
-        budgets.survey()
-    budgets.find_ends(highest_usd)
-    span = _span(request, budgets)
-    yield ParetoResponse(point_count=len(span), current_plan=budgets.current_plan)
+    if (request.points or _DEFAULT_POINTS) >= _MIN_POINTS_FOR_FRONT:
+        sweep.find_front()
+    sweep.find_ends(highest_usd)
+    budgets = _budgets(request, sweep)
+    yield ParetoResponse(point_count=len(budgets), current_plan=sweep.current_plan)
 
     sent: dict[float, ParetoPoint] = {}
-    for finished, solved in budgets.work_through(span):
+    for finished, solved in sweep.run(budgets):
         for budget in dict.fromkeys([finished, *(sent if solved else ())]):
-            point = _point(span.index(budget), budget, budgets.answer(budget))
-            if budget not in sent or _is_news(point, sent[budget]):
+            point = _point(budgets.index(budget), budget, sweep.answers.at(budget))
+            if budget not in sent or _has_changed(point, sent[budget]):
                 sent[budget] = point
                 yield ParetoResponse(points=[point])
 
-    statuses = {point.status for point in sent.values()} or {budgets.answer(highest_usd).status}
-    cheapest = budgets.least_cost
+    statuses = {point.status for point in sent.values()} or {sweep.answers.at(highest_usd).status}
+    cheapest = sweep.least_cost
     yield ParetoResponse(
         status=_overall(statuses),
         least_cost_usd=cheapest.plan.cost_usd if cheapest.HasField("plan") else None,
         diagnosis=cheapest.diagnosis if cheapest.HasField("diagnosis") else None,
-        statistics=budgets.statistics(),
+        statistics=sweep.statistics(),
     )
 
 
-def _span(request: ParetoRequest, budgets: Budgets) -> list[float]:
-    """The budgets, rising. Ends are rounded up, so that they allow their plans as printed."""
+def _budgets(request: ParetoRequest, sweep: BudgetSweep) -> list[float]:
+    """The budgets, rising. Default ends are rounded up, so their plans fit them as printed."""
     given = [getattr(request, end) for end in ("low_usd", "high_usd") if request.HasField(end)]
-    plans = budgets.least_cost.plan, budgets.answer(ANY_COST).plan
+    plans = sweep.least_cost.plan, sweep.answers.at(ANY_COST).plan
     found = [math.ceil(plan.cost_usd) for plan in plans if plan.plants]
     if not (ends := given + found):
         return []
@@ -62,8 +60,8 @@ def _point(index: int, budget_usd: float, answer: solve_pb2.SolveResponse) -> Pa
     return ParetoPoint(index=index, budget_usd=budget_usd, **fields)
 
 
-def _is_news(point: ParetoPoint, sent: ParetoPoint) -> bool:
-    """A closer bound is no news once the point is proven."""
+def _has_changed(point: ParetoPoint, sent: ParetoPoint) -> bool:
+    """Whether to send a point again. Once it is proven, a tighter bound alone is no reason."""
     if sent.stop_reason == solve_pb2.STOP_REASON_FINISHED:
         return point.plan != sent.plan
     return point != sent

@@ -1,8 +1,9 @@
-"""Each plant's own frontier: its schedules that no other beats in both cost and tons.
+"""Each plant's Pareto front: its schedules that no other beats in both cost and tons removed.
 
-By rising cost the known ones form a staircase. One that is missing would lie in a notch: cheaper
-than a step, and cleaner than the step before. At any prices its value is below that of the notch's
-corner, so a search that lists all schedules below that value closes the notch.
+This is the two-phase method for two objectives. A missing point would lie between two known ones:
+cheaper than the right one, and removing more than the left. At any prices, its value is then below
+that of their local nadir point, which has the right one's cost and the left one's tons. So a search
+that lists all schedules below that value proves that nothing is missing between them.
 """
 
 import math
@@ -11,115 +12,107 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from denox.api.convert.batches import read_schedules
 from denox.model.arrays import Floats
 from denox.model.dominance import undominated
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column, figures_of
 from denox.rpc.deadline import Deadline
-from denox.v1 import generator_pb2
 from denox.v1.fleet_pb2 import Fleet
-from denox.v1.generator_pb2 import PlantSearch, Prices, SearchRequest
+from denox.v1.generator_pb2 import PlantSearch
 
 Weights = tuple[float, float]  # the prices of a dollar and of a ton
 
-_ENDS = ((1.0, 0.0), (0.0, 1.0))
-# Few and far apart, so that one search serves many notches and many plants.
+_ENDS = ((1.0, 0.0), (0.0, 1.0))  # these find the cheapest point, and the one that removes most
+# The prices are few and far apart, so that one search serves many nadir points and many plants.
 _USD_PER_TON = 8.0 ** np.arange(-3, 14)
-_EFFORTS = (1, 2, 3)
-_LONGEST_LIST = 2_000
+_SEARCH_LEVELS = (1, 2, 3)
+_MAX_SCHEDULES = 2_000  # in one search's list
 
 
-class Staircase:
+class PlantFront:
     def __init__(self) -> None:
-        self.steps: list[Column] = []
-        self._listed_below: dict[Weights, float] = {}
+        self.points: list[Column] = []  # by rising cost
+        self._listed_below: dict[Weights, float] = {}  # no point below this value is missing
 
     @property
     def figures(self) -> Floats:
-        """[steps, 2]: cost, and tons with their sign."""
-        return figures_of(self.steps)[:, :2]
+        """[points, 2]: cost, and the negative of tons removed."""
+        return figures_of(self.points)[:, :2]
 
     def add(self, columns: list[Column], weights: Weights, listed_below: float) -> None:
-        self.steps += columns
-        self.steps = [self.steps[at] for at in undominated(self.figures.T)]
+        self.points += columns
+        self.points = [self.points[at] for at in undominated(self.figures.T)]
         self._listed_below[weights] = max(self._listed_below.get(weights, -math.inf), listed_below)
 
-    def open_ceilings(self) -> dict[Weights, float]:
-        """The searches that would prove the staircase whole. None are left once it is."""
+    def searches_needed(self) -> dict[Weights, float]:
+        """The prices and cutoffs of the searches that would prove the front complete."""
         figures = self.figures
-        ceilings = {end: float(_values(figures, end).min(initial=math.inf)) for end in _ENDS}
-        ceilings = {e: c for e, c in ceilings.items() if self._listed_below.get(e, -math.inf) < c}
-        corners = np.column_stack([figures[1:, 0], figures[:-1, 1]])
+        cutoffs = {end: float(_values(figures, end).min(initial=math.inf)) for end in _ENDS}
+        cutoffs = {e: c for e, c in cutoffs.items() if self._listed_below.get(e, -math.inf) < c}
+        nadirs = np.column_stack([figures[1:, 0], figures[:-1, 1]])
         for weights, below in self._listed_below.items():
             if weights not in _ENDS:
-                corners = corners[_values(corners, weights) > below]
-        for corner in corners:
-            weights = _tightest(corner, figures)
-            ceiling = float(_values(corner, weights))
-            ceilings[weights] = max(ceilings.get(weights, -math.inf), ceiling)
-        return ceilings
+                nadirs = nadirs[_values(nadirs, weights) > below]
+        for nadir in nadirs:
+            weights = _tightest(nadir, figures)
+            cutoffs[weights] = max(cutoffs.get(weights, -math.inf), float(_values(nadir, weights)))
+        return cutoffs
 
 
-class Survey:
-    """Searches for all plants' staircases, which fleet-wide limits play no part in."""
+class FrontSearch:
+    """Searches for the fronts of all plants. The coupling limits play no part in them."""
 
     def __init__(self, fleet: Fleet, backends: Backends, deadline: Deadline) -> None:
         self._fleet, self._backends, self._deadline = fleet, backends, deadline
-        self.staircases = [Staircase() for _ in fleet.plants]
+        self.fronts = [PlantFront() for _ in fleet.plants]
         self.rounds = 0
 
     def run(self) -> bool:
-        """Returns whether every staircase is proven whole."""
-        for effort in _EFFORTS:
+        """Returns whether every front is proven complete."""
+        for level in _SEARCH_LEVELS:
             too_hard: set[tuple[int, Weights]] = set()
-            while not self._deadline.expired and (wanted := self._wanted(too_hard)):
-                weights = max(wanted, key=lambda w: (w in _ENDS, len(wanted[w])))
-                too_hard |= {(p, weights) for p in self._search(weights, wanted[weights], effort)}
-        return not self._wanted(set())
+            while not self._deadline.expired and (needed := self._needed(too_hard)):
+                weights = max(needed, key=lambda w: (w in _ENDS, len(needed[w])))
+                too_hard |= {(p, weights) for p in self._search(weights, needed[weights], level)}
+        return not self._needed(set())
 
-    def _wanted(self, too_hard: set[tuple[int, Weights]]) -> dict[Weights, dict[int, float]]:
-        wanted: dict[Weights, dict[int, float]] = defaultdict(dict)
-        for plant, staircase in enumerate(self.staircases):
-            for weights, ceiling in staircase.open_ceilings().items():
+    def _needed(self, too_hard: set[tuple[int, Weights]]) -> dict[Weights, dict[int, float]]:
+        """For each set of prices, the cutoff of each plant that needs a search at them."""
+        needed: dict[Weights, dict[int, float]] = defaultdict(dict)
+        for plant, front in enumerate(self.fronts):
+            for weights, cutoff in front.searches_needed().items():
                 if (plant, weights) not in too_hard:
-                    wanted[weights][plant] = ceiling
-        return wanted
+                    needed[weights][plant] = cutoff
+        return needed
 
-    def _search(self, weights: Weights, ceilings: Mapping[int, float], effort: int) -> list[int]:
-        """Returns the plants for which it fell short."""
+    def _search(self, weights: Weights, cutoffs: Mapping[int, float], level: int) -> list[int]:
+        """Returns the plants whose search was incomplete."""
         self.rounds += 1
         searches = [
-            PlantSearch(plant=plant, effort=effort, ceiling=None if math.isinf(top) else top)
-            for plant, top in ceilings.items()
+            PlantSearch(plant=plant, effort=level, ceiling=None if math.isinf(cutoff) else cutoff)
+            for plant, cutoff in cutoffs.items()
         ]
-        answers = self._backends.search(self._fleet, searches, _asked(weights), self._deadline)
-        results = dict(zip(ceilings, answers, strict=True))
-        found = {plant: read_schedules(result.schedules) for plant, result in results.items()}
-        short = []
-        for plant, columns in self._backends.feasible_columns(self._fleet, found).items():
-            # A schedule that the simulator turns down may have stood for others.
-            whole = results[plant].complete and len(columns) == len(found[plant])
-            self.staircases[plant].add(columns, weights, ceilings[plant] if whole else -math.inf)
-            short += [] if whole else [plant]
-        return short
-
-
-def _asked(weights: Weights) -> SearchRequest:
-    prices = Prices(cost_usd=weights[0], nox_removed_tons=weights[1])
-    if weights in _ENDS:
-        return SearchRequest(prices=prices, max_schedules=1)
-    list_by = [generator_pb2.FIGURE_COST_USD, generator_pb2.FIGURE_NOX_REMOVED_TONS]
-    return SearchRequest(prices=prices, list_by=list_by, max_schedules=_LONGEST_LIST)
+        results = self._backends.search_columns(
+            self._fleet,
+            searches,
+            np.array(weights),
+            self._deadline,
+            list_by=() if weights in _ENDS else (0, 1),
+            max_schedules=1 if weights in _ENDS else _MAX_SCHEDULES,
+            known=[self.fronts[plant].points for plant in cutoffs],
+        )
+        for (plant, cutoff), found in zip(cutoffs.items(), results, strict=True):
+            self.fronts[plant].add(found.columns, weights, cutoff if found.complete else -math.inf)
+        return [plant for plant, found in zip(cutoffs, results, strict=True) if not found.complete]
 
 
 def _values(figures: Floats, weights: Weights) -> Floats:
-    # Not a matrix product, whose rounding may depend on the shape.
+    # This avoids a matrix product, whose rounding may depend on the arrays' shapes.
     return np.asarray(figures[..., 0] * weights[0] + figures[..., 1] * weights[1])
 
 
-def _tightest(corner: Floats, steps: Floats) -> Weights:
-    """The prices at which the corner lies nearest the best step, so that least must be listed."""
-    ladder = np.array([np.ones_like(_USD_PER_TON), _USD_PER_TON])
-    excess = ((corner - steps) @ ladder).max(axis=0) / np.sqrt(_USD_PER_TON)
+def _tightest(nadir: Floats, points: Floats) -> Weights:
+    """The prices at which the nadir point is nearest the best point, so the list is shortest."""
+    prices = np.array([np.ones_like(_USD_PER_TON), _USD_PER_TON])
+    excess = ((nadir - points) @ prices).max(axis=0) / np.sqrt(_USD_PER_TON)
     return 1.0, float(_USD_PER_TON[excess.argmin()])

@@ -1,48 +1,71 @@
-"""The nearest that a limit can be met, where only trying tells."""
+"""Bisect for the smallest relaxation of a limit that makes the problem feasible."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
-from denox.api.validate.ranges import MAX_LB_PER_MMBTU
-from denox.optimizer.what_if.limits import Lever
-from denox.optimizer.what_if.obstacles.proposals import PRECISION
-from denox.optimizer.what_if.plant_queries import UndecidedError
+from denox.optimizer.what_if.limits import Owner, RelaxableLimit, without
+from denox.optimizer.what_if.solves import UndecidedError
 
-_FINEST_SHARE = 1e-11
-_MOST = 1e15  # a request may give this for any other figure that is eased upward
+# A proposal may overshoot by this share of its change twice: in the bisection, and in rounding.
+PRECISION = 0.004
+_FINEST_SHARE = 1e-11  # of the value itself
 
 
-class Halving:
-    """Yields values to try, between one that is `met` and the required one, which is not."""
+class Bisection:
+    """Yields values to try. The caller must `record` the outcome of each before taking the next."""
 
-    def __init__(self, lever: Lever) -> None:
-        self._lever, self.missed = lever, lever.required
-        self.met = math.inf if lever.is_eased_upward else 0.0
+    def __init__(self, limit: RelaxableLimit) -> None:
+        self._limit, self.infeasible = limit, limit.required
+        self.feasible = math.inf if limit.relaxes_upward else 0.0
 
     def __iter__(self) -> Iterator[float]:
-        most = MAX_LB_PER_MMBTU if self._lever.field.endswith("_mmbtu") else _MOST
-        while self.met == math.inf:
-            if self.missed >= most:
+        is_whole, (_, highest) = self._limit.is_whole, self._limit.input_field.allowed or (0, 1e9)
+        while self.feasible == math.inf:  # grow the value until the answer is bracketed
+            if self.infeasible >= highest:
                 raise UndecidedError
-            yield min(most, 4 * self.missed or 1.0)
-        while abs(self.missed - self.met) > self._slack():
-            middle = (self.met + self.missed) / 2
-            yield math.floor(middle) if self._lever.is_whole else middle
+            yield min(highest, 4 * self.infeasible or 1.0)
+        while abs(self.infeasible - self.feasible) > (1 if is_whole else self._tolerance()):
+            middle = (self.feasible + self.infeasible) / 2
+            yield math.floor(middle) if is_whole else middle
 
-    def record(self, value: float, *, is_met: bool) -> None:
-        if is_met:
-            self.met = value
+    def record(self, value: float, outcome: object) -> None:
+        """`outcome` is true if the problem is feasible at this value."""
+        if outcome:
+            self.feasible = value
         else:
-            self.missed = value
+            self.infeasible = value
 
-    def run(self, is_met: Callable[[float], object]) -> float:
-        for value in self:
-            self.record(value, is_met=bool(is_met(value)))
-        return self.met
+    def _tolerance(self) -> float:
+        required = self._limit.required
+        finest = _FINEST_SHARE * max(required, self.feasible, 1e-6)
+        return max(finest, PRECISION * abs(required - self.infeasible))
 
-    def _slack(self) -> float:
-        if self._lever.is_whole:
-            return 1
-        required = self._lever.required
-        finest = _FINEST_SHARE * max(required, self.met, 1e-6)
-        return max(finest, PRECISION * abs(required - self.missed))
+
+def rounded(limit: RelaxableLimit, best: float) -> float:
+    """Round `best` to few decimals, away from the required value so that it stays feasible."""
+    if limit.is_whole:
+        return round(best)
+    tolerance = max(PRECISION * abs(limit.required - best), 1e-12)
+    scale: int = 10 ** max(int(limit.input_field.unit == "%"), math.ceil(-math.log10(tolerance)))
+    to_whole = math.ceil if best > limit.required else math.floor
+    return max(0.0, to_whole(best * scale) / scale)
+
+
+def restore_in_turn(
+    owner: Owner, limits: Sequence[RelaxableLimit], is_feasible: Callable[[Owner], object]
+) -> Iterator[tuple[RelaxableLimit, Owner, float]]:
+    """Remove the limits, restore them one at a time, and relax in `owner` each that must be.
+
+    Yields each such limit, a copy of the owner with only the earlier limits, and its best value.
+    """
+    trial = without(owner, limits)
+    for limit in limits:
+        value = limit.required
+        if not is_feasible(limit.at(trial)):
+            bisection = Bisection(limit)
+            for tried in bisection:
+                bisection.record(tried, is_feasible(limit.at(trial, tried)))
+            yield limit, trial, bisection.feasible
+            value = rounded(limit, bisection.feasible)
+        trial = limit.at(trial, value)
+        limit.set(owner, value)

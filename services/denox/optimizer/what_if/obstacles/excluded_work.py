@@ -1,52 +1,50 @@
-"""Which limits break when some work is barred from a fleet that has a plan."""
+"""The obstacles that appear when some work is excluded from a fleet that has a plan."""
 
 import copy
 from collections.abc import Sequence
 from contextlib import suppress
 
-from denox.api.convert.pool import is_pooled
-from denox.optimizer.backends.backends import Backends
+from denox.model.limits.relaxation import Holder
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.methods.pricing.subproblem import Subproblem
-from denox.optimizer.what_if.limits import fleet_floors, lead_times
-from denox.optimizer.what_if.obstacles.fleet import fleet_obstacles
+from denox.optimizer.what_if.limits import shared_limits
+from denox.optimizer.what_if.obstacles import shared
+from denox.optimizer.what_if.obstacles.fleet import CouplingObstacles
 from denox.optimizer.what_if.obstacles.plant import limit_obstacles
-from denox.optimizer.what_if.obstacles.pool import are_rivals, rival_obstacles
-from denox.optimizer.what_if.obstacles.shared import fleet_lead_obstacles, plant_term_obstacles
-from denox.optimizer.what_if.plant_queries import UndecidedError, answer_together
-from denox.optimizer.what_if.solves import Solves
-from denox.rpc.deadline import Deadline
+from denox.optimizer.what_if.plant_queries import run_together
+from denox.optimizer.what_if.solves import UndecidedError, VariantSolver
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet
 
 
-def own_obstacles(
-    asks: Sequence[Subproblem], backends: Backends, deadline: Deadline
-) -> list[list[Obstacle]]:
-    """Those of each plant that has no schedule even alone. Empty for one that is undecided."""
-    shared: dict[int, list[Obstacle]] = {}
-    inquiries = []
-    for number, ask in enumerate(asks):
+def own_obstacles(infeasible: Sequence[Subproblem], solver: VariantSolver) -> list[list[Obstacle]]:
+    """The obstacles of each plant that has no schedule even alone. Empty where time ran out."""
+    earlier: dict[int, list[Obstacle]] = {}
+    coroutines = []
+    for number, subproblem in enumerate(infeasible):
         with suppress(UndecidedError):
-            fleet, terms = ask.fleet, []
-            if lead_times(fleet) or fleet_floors(fleet):
-                fleet, solves = copy.deepcopy(fleet), Solves(backends, deadline, ask.decisions)
-                terms = plant_term_obstacles(fleet, [ask.plant], solves)
-            plant, shared[number] = copy.deepcopy(fleet.plants[ask.plant]), terms
-            inquiries.append((ask._replace(fleet=fleet), limit_obstacles(fleet, plant)))
-    found: list[list[Obstacle]] = [[] for _ in asks]
-    for number, own in zip(shared, answer_together(inquiries, backends, deadline), strict=True):
-        found[number] = [] if own is None else shared[number] + own
+            fleet, at, obstacles = subproblem.fleet, subproblem.plant, []
+            if shared_limits(fleet, Holder.CATALYST) or shared_limits(fleet, Holder.PERIOD):
+                fleet, own = copy.deepcopy(fleet), solver._replace(decisions=subproblem.decisions)
+                obstacles = shared.shared_obstacles(fleet, [at], own)
+            plant, earlier[number] = copy.deepcopy(fleet.plants[at]), obstacles
+            coroutines.append((subproblem._replace(fleet=fleet), limit_obstacles(fleet, plant)))
+    found: list[list[Obstacle]] = [[] for _ in infeasible]
+    for number, later in zip(earlier, run_together(coroutines, solver), strict=True):
+        found[number] = [] if later is None else earlier[number] + later
     return found
 
 
-def joint_obstacles(fleet: Fleet, solves: Solves, pool: ColumnPool) -> list[Obstacle]:
-    """Where every plant has a schedule alone. Empty if they are not all proven in time."""
+def joint_obstacles(fleet: Fleet, solver: VariantSolver, pool: ColumnPool) -> list[Obstacle]:
+    """The obstacles of a fleet in which every plant has a schedule alone. Empty if time ran out."""
     with suppress(UndecidedError):
-        if late := fleet_lead_obstacles(fleet, solves):
-            return late
-        if is_pooled(fleet) and are_rivals(fleet, solves):
-            eased = copy.deepcopy(fleet)
-            return [*plant_term_obstacles(eased, (), solves), *rival_obstacles(eased, solves)]
-        return list(fleet_obstacles(fleet, solves, pool))
+        if lead_times := shared.sufficient_lead_times(fleet, solver):
+            return lead_times
+        if shared.compete_for_outages(fleet, solver):
+            fleet = copy.deepcopy(fleet)
+            return [
+                *shared.shared_obstacles(fleet, (), solver),
+                *shared.pool_obstacles(fleet, solver),
+            ]
+        return [*CouplingObstacles(fleet, solver, pool)]
     return []

@@ -1,125 +1,105 @@
-"""The fleet's obstacles. Its limits come back one by one, each as far as it can.
+"""The obstacles in the coupling limits.
 
-They are rows of one problem, so a schedule keeps its figures and one column pool serves all.
+These are rows of the master problem. Changing them leaves every schedule's figures as they were, so
+all solves share one column pool.
 """
 
 from collections.abc import Iterator
-from functools import partial
 
 from denox.api.convert.periods import read_periods
-from denox.api.convert.pool import is_pooled
-from denox.model.arrays import Floats
 from denox.model.periods import limited
-from denox.optimizer.core.columns import FIGURES, Column, ColumnPool, figures_of, weights_of
+from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.what_if.limits import Lever, fleet_levers
-from denox.optimizer.what_if.obstacles.bisection import Halving
-from denox.optimizer.what_if.obstacles.proposals import PRECISION, proposal, unfinished
-from denox.optimizer.what_if.plant_queries import UndecidedError
-from denox.optimizer.what_if.solves import Solves
-from denox.optimizer.what_if.variants import set_to
-from denox.v1 import plan_pb2
+from denox.optimizer.what_if.limits import RelaxableLimit, coupling_limits
+from denox.optimizer.what_if.obstacles.bisection import PRECISION, Bisection
+from denox.optimizer.what_if.obstacles.proposals import proposal, unfinished
+from denox.optimizer.what_if.solves import UndecidedError, VariantSolver, objective_for, period_use
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet
+from denox.v1.plan_pb2 import Limit, Plan
 
-_GAPS = (1e-2, 1e-4, 1e-6, 0.0)  # a limit that is far off, or easily met, needs no close proof
-_FIGURES = {
-    plan_pb2.LIMIT_GENERATION: "generation_mwh",
-    plan_pb2.LIMIT_FLEET_REMOVAL: "nox_removed_tons",
-    plan_pb2.LIMIT_FLEET_BUDGET: "cost_usd",
-}
+_GAPS = (1e-2, 1e-4, 1e-6, 0.0)  # a limit that is far off, or easily met, needs no tight proof
 
 
-def fleet_obstacles(fleet: Fleet, solves: Solves, pool: ColumnPool) -> Iterator[Obstacle]:
-    """Without its own limits the fleet must have a plan."""
-    put_back = _LimitsPutBack(fleet, solves, pool)
-    for lever in fleet_levers(fleet):
-        value = lever.required
-        obstacles = put_back.of_setting if lever.row is None else put_back.of_period
-        for obstacle in obstacles(lever):
-            value = obstacle.proposed
-            yield obstacle
-        put_back.problem = put_back.within(lever, value)
+class CouplingObstacles:
+    """Yields the obstacles of a fleet that has a plan once its coupling limits are removed."""
 
-
-class _LimitsPutBack:
-    """Finds the obstacle in one more limit. `problem` has those that are back so far."""
-
-    def __init__(self, fleet: Fleet, solves: Solves, pool: ColumnPool) -> None:
-        self._fleet, self._solves, self._pool = fleet, solves, pool
+    def __init__(self, fleet: Fleet, solver: VariantSolver, pool: ColumnPool) -> None:
+        self._fleet, self._solver, self._pool = fleet, solver, pool
         self._whole = FleetProblem.of(fleet)
-        self.problem = self._whole.without_rows(range(len(self._whole.rows)))
-        self._resources = [
-            (row, resource)
-            for row, period in enumerate(fleet.periods)
+        self._restored = self._whole.without_rows(range(len(self._whole.rows)))  # so far
+        # For each of the problem's first rows: its index in Fleet.periods, and its year's name.
+        self._years = [
+            (index, resource.period.name)
+            for index, period in enumerate(fleet.periods)
             for resource in limited(read_periods([period], fleet.settings))
         ]
 
-    def within(self, lever: Lever, value: float) -> FleetProblem:
-        """The problem with this limit back too, at this value."""
-        problem, whole = self.problem, FleetProblem.of(set_to(self._fleet, lever, value))
-        for row in self._rows(lever, whole):
-            problem = problem.with_row(whole.rows[row], whole.limits[row], lever.limit)
-        return problem
+    def __iter__(self) -> Iterator[Obstacle]:
+        for limit in coupling_limits(self._fleet):
+            value, objective = limit.required, objective_for(limit.relaxation.figure, self._fleet)
+            for obstacle in self._optimise(limit, objective) if objective else self._bisect(limit):
+                value = obstacle.proposed
+                yield obstacle
+            self._restored = self._problem_with(limit, value)
 
-    def of_setting(self, lever: Lever) -> Iterator[Obstacle]:
-        # Pooled plants take in more NOx on some timelines, so the most tons is not the most share.
-        if lever.limit == plan_pb2.LIMIT_FLEET_REMOVAL and is_pooled(self._fleet):
-            if not self._plan(lever, lever.required):
-                yield proposal(lever, "", Halving(lever).run(partial(self._plan, lever)))
-            return
-        within = self.within(lever, lever.required)
-        if (best := self._best(lever, weights_of(_FIGURES[lever.limit]), within)) is not None:
-            yield proposal(lever, "", best)
+    def _optimise(self, limit: RelaxableLimit, objective: str) -> Iterator[Obstacle]:
+        """Optimise the limit's figure, at ever smaller gaps until its best value is certain."""
+        wanted = self._problem_with(limit, limit.required)
+        for gap in _GAPS:
+            plan, state = self._solver.optimise(self._restored, self._pool, objective, gap)
+            if not (plan and state.plan):
+                break
+            if wanted.allows(state.plan):
+                return
+            best = getattr(plan, limit.relaxation.figure)
+            error = abs(best * (state.value - state.bound) / (state.value or 1))
+            if error <= min(PRECISION * abs(best - limit.required), 1e-4 * abs(best)):
+                yield proposal(limit, "", best)
+                return
+        raise UndecidedError
 
-    def of_period(self, lever: Lever) -> Iterator[Obstacle]:
-        """A yearly row has one figure for all years, so its best is that of the worst year.
+    def _bisect(self, limit: RelaxableLimit) -> Iterator[Obstacle]:
+        """A yearly period has one value for all years, so its best value is its worst year's.
 
-        It is found by trying. As an objective, one year's work leaves countless schedules tied.
+        As an objective, one year's use would leave countless schedules tied. Bisection is quicker.
         """
-        if self._plan(lever, lever.required):
+        if self._plan(self._problem_with(limit, limit.required)):
             return
-        whole, rows = self._whole, self._rows(lever, self._whole)
-        halving, unmet = Halving(lever), []
+        whole, rows, bisection, unmet = self._whole, self._rows(limit), Bisection(limit), []
 
-        def worst(plan: list[Column]) -> float:
-            return float(whole.used(plan)[rows].max())
+        def reached(plan: Plan | None, value: float) -> float:
+            """A plan may use less of a period's limit than it was allowed."""
+            use = period_use(plan) if plan and limit.period else None
+            return min(value, max(use[row] for row in rows)) if use else value
 
         try:
-            if plan := self._solves.plan_within(self.problem, self._pool):
-                halving.record(worst(plan), is_met=True)
-            for row in rows:
-                alone = self.problem.with_row(whole.rows[row], whole.limits[row])
-                if len(rows) == 1 or not self._solves.plan_within(alone, self._pool):
-                    unmet.append(self._resources[row][1].period.name)
-            for value in halving:
-                plan = self._plan(lever, value)
-                halving.record(min(value, worst(plan)) if plan else value, is_met=bool(plan))
+            if limit.period and (plan := self._plan(self._restored)):
+                bisection.feasible = reached(plan, bisection.feasible)
+            for row in rows if limit.period else ():
+                alone = self._restored.with_row(whole.rows[row], whole.limits[row])
+                if len(rows) == 1 or not self._plan(alone):
+                    unmet.append(self._years[row][1])
+            for value in bisection:
+                plan = self._plan(self._problem_with(limit, value))
+                bisection.record(reached(plan, value), plan)
         except UndecidedError:
-            yield unfinished(lever, unmet, halving.missed, halving.met)
+            if limit.period:
+                yield unfinished(limit, unmet, bisection)
             raise
-        yield proposal(lever, "", halving.met, unmet=unmet)
+        yield proposal(limit, "", bisection.feasible, unmet=unmet)
 
-    def _rows(self, lever: Lever, whole: FleetProblem) -> list[int]:
-        rows = [row for row, kind in enumerate(whole.kinds) if kind == lever.limit]
-        return [row for row in rows if lever.row is None or self._resources[row][0] == lever.row]
+    def _problem_with(self, limit: RelaxableLimit, value: float) -> FleetProblem:
+        """The problem with the limits restored so far, and with this one at this value."""
+        problem, changed = self._restored, FleetProblem.of(limit.at(self._fleet, value))
+        for row in self._rows(limit, changed):
+            problem = problem.with_row(changed.rows[row], changed.limits[row], changed.kinds[row])
+        return problem
 
-    def _plan(self, lever: Lever, value: float) -> list[Column] | None:
-        return self._solves.plan_within(self.within(lever, value), self._pool)
+    def _rows(self, limit: RelaxableLimit, problem: FleetProblem | None = None) -> list[int]:
+        kinds = map(Limit.Name, (problem or self._whole).kinds)
+        rows = [row for row, kind in enumerate(kinds) if kind == limit.id]
+        return [row for row in rows if not limit.period or self._years[row][0] == limit.row]
 
-    def _best(self, lever: Lever, objective: Floats, within: FleetProblem) -> float | None:
-        """The best figure in the limit's units; None if some plan is `within` it."""
-        for gap in _GAPS:
-            state = self._solves.best(self.problem, objective, gap, self._pool)
-            if not state.plan:
-                break
-            if within.allows(state.plan):
-                return None
-            scale = 1.0 if lever.is_eased_upward else -1.0
-            if lever.limit == plan_pb2.LIMIT_FLEET_REMOVAL:
-                scale *= 100 / figures_of(state.plan)[:, FIGURES.index("nox_inlet_tons")].sum()
-            best, bound = scale * state.value, scale * state.bound
-            slack = min(PRECISION * abs(best - lever.required), 1e-4 * abs(best))
-            if abs(best - bound) <= slack:
-                return best
-        raise UndecidedError
+    def _plan(self, problem: FleetProblem) -> Plan | None:
+        return self._solver.any_plan(problem, self._pool)

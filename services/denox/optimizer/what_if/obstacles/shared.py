@@ -1,128 +1,136 @@
-"""Lead times and the floors of the fleet's periods: one figure each, held by every plant alone.
+"""The obstacles in what plants share: lead times, the floors of the fleet's periods, and outages.
 
-Lead times are facts before they are limits. They give way only where nothing else then has to.
+Lead times are facts more than choices, so they are shortened only if that alone is enough for the
+whole fleet, or for one plant. The other functions that return obstacles also relax `fleet`.
 """
 
 import copy
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from denox.api.convert.pool import is_pooled
-from denox.optimizer.what_if.limits import Lever, fleet_floors, lead_times
-from denox.optimizer.what_if.obstacles.bisection import Halving
-from denox.optimizer.what_if.obstacles.proposals import figure, listed, proposal, rounded
-from denox.optimizer.what_if.plant_queries import UndecidedError
-from denox.optimizer.what_if.solves import Solves
-from denox.optimizer.what_if.variants import (
-    lifted,
-    set_to,
-    unlimited,
-    without_fleet_limits,
+from denox.model.limits.relaxation import Holder
+from denox.optimizer.what_if.limits import (
+    own_limits,
+    shared_limits,
+    uncoupled,
+    without,
     year_by_year,
 )
+from denox.optimizer.what_if.obstacles.bisection import restore_in_turn
+from denox.optimizer.what_if.obstacles.proposals import listed, proposal, shown
+from denox.optimizer.what_if.solves import UndecidedError, VariantSolver
 from denox.v1.diagnosis_pb2 import Obstacle
-from denox.v1.fleet_pb2 import Fleet
+from denox.v1.fleet_pb2 import Fleet, Plant
 
-_HasPlan = Callable[[Fleet], object]
+_lead_times = partial(shared_limits, holder=Holder.CATALYST)
+_period_floors = partial(shared_limits, holder=Holder.PERIOD)
 
 
-def fleet_lead_obstacles(fleet: Fleet, solves: Solves) -> list[Obstacle]:
-    """Empty unless shorter lead times are all that the fleet needs."""
-    levers = lead_times(fleet)
-    if not (levers and solves.any_plan(lifted(fleet, levers))):
+def sufficient_lead_times(fleet: Fleet, solver: VariantSolver) -> list[Obstacle]:
+    """The lead times to shorten, if that is all that the fleet needs. `fleet` stays as it is."""
+    if not ((leads := _lead_times(fleet)) and solver.has_plan(without(fleet, leads))):
         return []
-    return list(_lead_obstacles(copy.deepcopy(fleet), solves.any_plan, lambda _: []))
+    return [*_lead_obstacles(copy.deepcopy(fleet), solver.has_plan, lambda _: [])]
 
 
-def plant_term_obstacles(fleet: Fleet, suspects: Sequence[int], solves: Solves) -> list[Obstacle]:
-    """Makes the changes in `fleet`. Only `suspects` may lack a schedule."""
-    if not (levers := lead_times(fleet)):
-        return list(_floor_obstacles(fleet, suspects, solves))
+def shared_obstacles(
+    fleet: Fleet, suspects: Sequence[int], solver: VariantSolver
+) -> list[Obstacle]:
+    """The lead times and period floors that leave a plant no schedule. Only `suspects` may fail."""
+    if not (leads := _lead_times(fleet)):
+        return [*_floor_obstacles(fleet, suspects, solver)]
+    every_plant = range(len(fleet.plants))
     if not is_pooled(fleet):
-        hopeless, trial = solves.failing(lifted(fleet, levers), suspects), copy.deepcopy(fleet)
-        obstacles = _deliveries(trial, _bare(fleet, hopeless), suspects, solves)
-        # A lower floor might do away with the need for an earlier delivery.
-        if not solves.failing(_bare(trial, range(len(fleet.plants))), hopeless):
+        # These plants need their own limits relaxed whatever the lead times are.
+        failing = solver.infeasible_plants(without(fleet, leads), suspects)
+        trial = copy.deepcopy(fleet)
+        obstacles = _shorten_lead_times(trial, uncoupled(fleet, failing), suspects, solver)
+        # If a period's floor must be lowered too, that might make the shorter lead times needless.
+        if not solver.infeasible_plants(uncoupled(trial, every_plant), failing):
             fleet.CopyFrom(trial)
             return obstacles
-    # Locked work may rest on earlier work, whatever the limits.
-    free = lifted(_bare(fleet, range(len(fleet.plants))), fleet_floors(fleet))
-    return [*_deliveries(fleet, free, suspects, solves), *_floor_obstacles(fleet, suspects, solves)]
+    # Locked work may depend on earlier work, and so on a lead time, whatever the limits are.
+    unlimited = without(uncoupled(fleet, every_plant), _period_floors(fleet))
+    obstacles = _shorten_lead_times(fleet, unlimited, suspects, solver)
+    return [*obstacles, *_floor_obstacles(fleet, suspects, solver)]
 
 
-def _deliveries(
-    fleet: Fleet, eased: Fleet, suspects: Sequence[int], solves: Solves
+def compete_for_outages(fleet: Fleet, solver: VariantSolver) -> bool:
+    """Whether pooled plants that each have a schedule alone have no plan together."""
+    return is_pooled(fleet) and not solver.has_plan(uncoupled(fleet))
+
+
+def pool_obstacles(fleet: Fleet, solver: VariantSolver) -> Iterator[Obstacle]:
+    """Restore the plants' limits plant by plant, so that those listed first get the outages."""
+    trial = uncoupled(fleet, range(len(fleet.plants)))
+    proviso = ", with the outages that the other plants can spare,"
+
+    def has_plan_with(index: int, variant: Plant) -> bool:
+        trial.plants[index].CopyFrom(variant)
+        return solver.has_plan(trial)
+
+    if not solver.has_plan(trial):
+        raise UndecidedError
+    for index, plant in enumerate(fleet.plants):
+        if (has_plan := partial(has_plan_with, index))(plant):
+            continue
+        for limit, rest, best in restore_in_turn(
+            plant, own_limits(plant, fleet.settings), has_plan
+        ):
+            years = year_by_year(rest, limit, fleet.settings)
+            unmet = [name for name in years if not has_plan(years[name])]
+            yield proposal(limit, plant.plant, best, proviso=proviso, unmet=unmet)
+        trial.plants[index].CopyFrom(plant)
+
+
+def _shorten_lead_times(
+    fleet: Fleet, relaxed: Fleet, suspects: Sequence[int], solver: VariantSolver
 ) -> list[Obstacle]:
-    """Shortens lead times in `fleet`, for the plants that in `eased` need nothing else."""
-    failing = solves.failing(eased, suspects)
-    late = sorted({*failing} - {*solves.failing(lifted(eased, lead_times(eased)), failing)})
-    held_up = partial(solves.failing, plants=late)
-    obstacles = list(_lead_obstacles(eased, lambda variant: not held_up(variant), held_up))
-    for catalyst, shorter in zip(fleet.catalysts, eased.catalysts, strict=True):
+    """Shorten lead times in `fleet` for the plants that, in its variant `relaxed`, need no more."""
+    failing = solver.infeasible_plants(relaxed, suspects)
+    failing_anyway = solver.infeasible_plants(without(relaxed, _lead_times(relaxed)), failing)
+    delayed = partial(solver.infeasible_plants, plants=sorted({*failing} - {*failing_anyway}))
+    obstacles = [*_lead_obstacles(relaxed, lambda variant: not delayed(variant), delayed)]
+    for catalyst, shorter in zip(fleet.catalysts, relaxed.catalysts, strict=True):
         catalyst.CopyFrom(shorter)
     return obstacles
 
 
-def _bare(fleet: Fleet, plants: Iterable[int]) -> Fleet:
-    """Without the limits that tie the plants together, and these plants without their own."""
-    bare = without_fleet_limits(fleet)
-    for at in plants:
-        bare.plants[at].CopyFrom(unlimited(fleet.plants[at], fleet.settings))
-    return bare
-
-
 def _lead_obstacles(
-    fleet: Fleet, has_plan: _HasPlan, failing: Callable[[Fleet], list[int]]
+    fleet: Fleet, has_plan: Callable[[Fleet], bool], failing: Callable[[Fleet], list[int]]
 ) -> Iterator[Obstacle]:
-    for lever, trial, best in _put_back(fleet, lead_times(fleet), has_plan):
-        who = _names(fleet, failing(set_to(trial, lever, lever.required)))
-        claim = (
-            f"needs {lever.name} catalyst {figure(lever, best)} into the horizon"
-            f"{who and f', at {who}'}, but its lead time is {figure(lever, lever.required)}"
+    for limit, rest, best in restore_in_turn(fleet, _lead_times(fleet), has_plan):
+        who = _names(fleet, failing(limit.at(rest)))
+        words = (
+            f"needs {limit.catalyst} catalyst {shown(limit, best)} into the horizon"
+            f"{who and f', at {who}'}, but its lead time is {shown(limit, limit.required)}"
         )
-        obstacle = proposal(lever, "", best, claim)
+        obstacle = proposal(limit, "", best, words)
         obstacle.message += " Or, if it is on order, list the work and lock its outage."
         yield obstacle
 
 
-def _floor_obstacles(fleet: Fleet, suspects: Sequence[int], solves: Solves) -> Iterator[Obstacle]:
-    if not (levers := fleet_floors(fleet)):
-        return
-    bare = _bare(fleet, range(len(fleet.plants)))
-
+def _floor_obstacles(
+    fleet: Fleet, suspects: Sequence[int], solver: VariantSolver
+) -> Iterator[Obstacle]:
     def has_plan(variant: Fleet) -> bool:
-        if solves.failing(variant, suspects):
+        if solver.infeasible_plants(variant, suspects):
             return False
-        return not is_pooled(fleet) or bool(solves.any_plan(variant))
+        return not is_pooled(fleet) or solver.has_plan(variant)
 
-    if has_plan(bare):
+    floors = _period_floors(fleet)
+    if not floors or has_plan(unlimited := uncoupled(fleet, range(len(fleet.plants)))):
         return
-    if not has_plan(lifted(bare, levers)):
+    if not has_plan(without(unlimited, floors)):
         raise UndecidedError
-    for lever, trial, best in _put_back(bare, levers, has_plan):
-        years = year_by_year(trial, lever, fleet.settings)
-        unmet = [name for name, variant in years if not has_plan(variant)]
-        who = _names(fleet, solves.failing(set_to(trial, lever, lever.required), suspects))
-        obstacle = proposal(lever, "", best, proviso=who and f", at {who},", unmet=unmet)
-        lever.set(fleet, obstacle.proposed)
+    for limit, rest, best in restore_in_turn(unlimited, floors, has_plan):
+        years = year_by_year(rest, limit, fleet.settings)
+        unmet = [name for name in years if not has_plan(years[name])]
+        who = _names(fleet, solver.infeasible_plants(limit.at(rest), suspects))
+        obstacle = proposal(limit, "", best, proviso=who and f", at {who},", unmet=unmet)
+        limit.set(fleet, obstacle.proposed)
         yield obstacle
-
-
-def _put_back(
-    fleet: Fleet, levers: Sequence[Lever], has_plan: _HasPlan
-) -> Iterator[tuple[Lever, Fleet, float]]:
-    """Each that must give way, with the fleet that it comes back to, and its nearest value."""
-    trial = lifted(fleet, levers)
-    for lever in levers:
-        value = lever.required
-        if not has_plan(set_to(trial, lever, value)):
-            halving = Halving(lever)
-            for tried in halving:
-                halving.record(tried, is_met=bool(has_plan(set_to(trial, lever, tried))))
-            yield lever, trial, halving.met
-            value = rounded(lever, halving.met)
-        trial = set_to(trial, lever, value)
-        lever.set(fleet, value)
 
 
 def _names(fleet: Fleet, plants: Sequence[int]) -> str:

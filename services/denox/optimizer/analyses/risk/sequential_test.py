@@ -1,4 +1,7 @@
-"""Which schedules are safe enough. Samples are spent only on those that are in doubt."""
+"""A sequential test of whether schedules break their limits rarely enough to be called safe.
+
+Samples are drawn in growing stages, and only for the schedules that are still undecided.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,17 +11,18 @@ from itertools import islice, pairwise
 from denox.api.convert.batches import write_schedules
 from denox.api.convert.fleets import with_plants
 from denox.api.validate.risk import DEFAULT_SAMPLES
-from denox.optimizer.analyses.risk.assessment import RUNS_IN_A_CALL
+from denox.optimizer.analyses.risk.assessment import RUNS_PER_CALL
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.simulator_pb2 import RunSamplesRequest
 
-DESIGN_SERIES, CHECK_SERIES = 1, 2
-_FEWEST_FAILURES = 100  # that the samples should show of a schedule at the very edge
-_EARLY_SIGMAS = 3.0
-_SHORT_RUNS, _LONG_RUNS = (32, 256), (1024, 4096, 20_000)  # samples so far, at each stage
+# The final check draws from its own series, so it is not biased by what the search selected.
+SEARCH_SERIES, CHECK_SERIES = 1, 2
+_MIN_FAILURES = 100  # expected in the full sample, for a schedule that is only just safe
+_EARLY_SIGMAS = 3.0  # a count of failures this far from the threshold decides early
+_SHORT_RUNS, _LONG_RUNS = (32, 256), (1024, 4096, 20_000)  # total samples after each stage
 
 
 @dataclass
@@ -29,18 +33,18 @@ class Candidate:
     column: Column
     samples: int = 0
     failures: int = 0
-    safe: bool | None = None  # None while in doubt
+    safe: bool | None = None  # None while undecided
 
 
-class Sampler:
+class SequentialTest:
     def __init__(self, fleet: Fleet, confidence_pct: float, backends: Backends) -> None:
         self._fleet, self._backends = fleet, backends
         self._risk = (100 - confidence_pct) / 100
-        self.samples = max(DEFAULT_SAMPLES, round(_FEWEST_FAILURES / self._risk))
+        self.samples = max(DEFAULT_SAMPLES, round(_MIN_FAILURES / self._risk))
         self._stages = [0, *_SHORT_RUNS, *(n for n in _LONG_RUNS if n < self.samples), self.samples]
 
     def allows(self, failures: float) -> bool:
-        """Whether so many failures, of all the samples, are few enough."""
+        """Whether a schedule with this many failures in the full sample is safe."""
         return failures <= self._risk * self.samples + 1e-6
 
     def decide(
@@ -48,15 +52,15 @@ class Sampler:
     ) -> None:
         """Find the first `wanted` safe candidates of each queue. Raises TimeoutError at `stop`."""
         self.screen(queues, stop, wanted)
-        # Long runs go from the front of a queue, as one that passes spares those behind it.
-        while due := [c for q in queues.values() for c in islice(_in_doubt(q, wanted), wanted)]:
+        # Long runs start at the front of a queue: once enough pass, the rest need no samples.
+        while due := [c for q in queues.values() for c in islice(_undecided(q, wanted), wanted)]:
             self._advance(due, stop)
 
     def screen(
         self, queues: Mapping[int, Sequence[Candidate]], stop: Deadline, wanted: int
     ) -> None:
-        """The same with short runs only, which leave close calls in doubt."""
-        # Ever longer fronts of the queues, as those that pass spare the many behind them.
+        """Like `decide`, but with short runs only, which leave borderline candidates undecided."""
+        # The number taken from the front of each queue doubles, until enough of them have passed.
         front = wanted
         while due := [c for q in queues.values() for c in islice(_unscreened(q, wanted), front)]:
             for samples in _SHORT_RUNS:
@@ -64,28 +68,28 @@ class Sampler:
             front *= 2
 
     def _advance(self, candidates: list[Candidate], stop: Deadline) -> None:
-        """Each by one stage."""
+        """Run the next stage of samples for each candidate."""
         stages = [
             (first, end, [candidate for candidate in candidates if candidate.samples == first])
             for first, end in pairwise(self._stages)
         ]
         for first, end, due in stages:
-            size = max(1, RUNS_IN_A_CALL // (end - first))
+            size = max(1, RUNS_PER_CALL // (end - first))
             parts = (due[at : at + size] for at in range(0, len(due), size))
             calls = [self._request(part, first, end) for part in parts]
             counts = (n for each in self._backends.run_samples(calls, stop) for n in each.failures)
             for candidate, failures in zip(due, counts, strict=True):
                 candidate.samples, candidate.failures = end, candidate.failures + failures
-                candidate.safe = self._verdict(candidate)
+                candidate.safe = self._is_safe(candidate)
 
     def _request(self, candidates: list[Candidate], first: int, end: int) -> RunSamplesRequest:
-        """A plant's candidates stand together."""
+        """The candidates of one plant must be adjacent, so that the counts come back in order."""
         by_plant: dict[int, list[Candidate]] = {}
         for candidate in candidates:
             by_plant.setdefault(candidate.plant, []).append(candidate)
         return RunSamplesRequest(
             fleet=with_plants(self._fleet, (self._fleet.plants[plant] for plant in by_plant)),
-            series=DESIGN_SERIES,
+            series=SEARCH_SERIES,
             first_sample=first,
             samples=end - first,
             batches=[
@@ -93,7 +97,7 @@ class Sampler:
             ],
         )
 
-    def _verdict(self, candidate: Candidate) -> bool | None:
+    def _is_safe(self, candidate: Candidate) -> bool | None:
         if candidate.samples == self.samples:
             return self.allows(candidate.failures)
         expected = self._risk * candidate.samples
@@ -101,7 +105,8 @@ class Sampler:
         return candidate.failures < expected if abs(candidate.failures - expected) > doubt else None
 
 
-def _in_doubt(queue: Sequence[Candidate], wanted: int) -> Iterator[Candidate]:
+def _undecided(queue: Sequence[Candidate], wanted: int) -> Iterator[Candidate]:
+    """The undecided candidates that come before the first `wanted` safe ones."""
     for candidate in queue:
         if candidate.safe is None:
             yield candidate
@@ -110,4 +115,4 @@ def _in_doubt(queue: Sequence[Candidate], wanted: int) -> Iterator[Candidate]:
 
 
 def _unscreened(queue: Sequence[Candidate], wanted: int) -> Iterator[Candidate]:
-    return (c for c in _in_doubt(queue, wanted) if c.samples < _SHORT_RUNS[-1])
+    return (c for c in _undecided(queue, wanted) if c.samples < _SHORT_RUNS[-1])
