@@ -11,7 +11,7 @@ from denox.rpc.status_details import asked_delay
 
 
 class Job(SolveCallback):
-    patient = True
+    waits_for_services = True
 
     def __init__(self):
         self.reasons = []
@@ -57,10 +57,10 @@ def test_a_job_waits_and_says_why_where_a_plain_call_gives_up():
 
 
 def test_a_job_waits_no_longer_than_its_time_limit():
-    patient = Retries(Job())
-    patient.give_up_at = Deadline(at=0)
+    retrying = Retries(Job())
+    retrying.give_up_at = Deadline(at=0)
     with pytest.raises(DownstreamError):
-        patient.call(failing(failure(grpc.StatusCode.UNAVAILABLE)), Deadline())
+        retrying.call(failing(failure(grpc.StatusCode.UNAVAILABLE)), Deadline())
 
 
 def test_a_full_server_is_tried_again_but_a_message_that_is_too_large_is_not():

@@ -126,12 +126,12 @@ def _run(assignment: Assignment, stubs: Stubs, relay: _Relay) -> None:
 def _backends(
     assignment: Assignment, options: SolveOptions, stubs: Stubs, relay: _Relay
 ) -> "_ReportingBackends":
-    relay.patient = bool(assignment.job_id)
+    is_job = relay.waits_for_services = bool(assignment.job_id)
     # A worker that overruns its time limit is killed, and its last reported plan is the answer.
-    relay.wants_plans = relay.patient or options.HasField("time_limit_seconds")
+    relay.wants_plans = is_job or options.HasField("time_limit_seconds")
     relay.wants_reports = relay.wants_plans or assignment.followed
     # A job or a followed call still makes calls after a stop, to simulate its best plan.
-    goes_on = relay.patient or assignment.followed
+    goes_on = is_job or assignment.followed
     deadline = Deadline(assignment.deadline_at, (lambda: relay.ended) if goes_on else relay.stopped)
     return _ReportingBackends(*stubs, Solver(options.solver), deadline, relay)
 

@@ -90,7 +90,9 @@ class Retries:
             # The call may only have shared a replica with the one that crashes it. Pauses that
             # double and vary separate the two.
             return backoff(drops, PAUSE_SECONDS)
-        if not (self._callback.patient or failing_seconds <= PLAIN_SECONDS.get(code, -1)):
+        if not (
+            self._callback.waits_for_services or failing_seconds <= PLAIN_SECONDS.get(code, -1)
+        ):
             return None
         if code == StatusCode.RESOURCE_EXHAUSTED:
             return asked_delay(error)

@@ -7,7 +7,7 @@ class SolveCallback:
     """This base class never stops a solve and ignores reports. Any thread may call its methods."""
 
     # Whether to wait for a simulator or generator that is down, instead of failing.
-    patient = False
+    waits_for_services = False
     # Whether `report` is called.
     wants_reports = False
     # Whether reports include the plan itself. Each better plan then costs a call to the simulator.
