@@ -1,8 +1,10 @@
-"""How a job's worker reaches a simulator and a generator. Each way can be pickled."""
+"""The two ways in which an optimizer reaches a simulator and a generator.
+
+With their arguments bound by functools.partial, both can be pickled and sent to a worker process.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 import grpc
 
@@ -11,28 +13,18 @@ from denox.rpc.addresses import Replica
 from denox.rpc.client.channels import open_channel
 from denox.rpc.security.settings import ChannelSecurity
 
-
-@dataclass(frozen=True)
-class Remote:
-    simulators: Sequence[Replica]
-    generators: Sequence[Replica]
-    security: ChannelSecurity | None = None
-
-    @contextmanager
-    def __call__(self) -> Iterator[tuple[grpc.Channel, grpc.Channel]]:
-        with (
-            open_channel(self.simulators, self.security) as simulator,
-            open_channel(self.generators, self.security) as generator,
-        ):
-            yield simulator, generator
+Channels = Iterator[tuple[grpc.Channel, grpc.Channel]]
 
 
-@dataclass(frozen=True)
-class InProcess:
-    cores: int | None = None
-    search_memory_mb: int | None = None
+@contextmanager
+def remote(
+    simulators: Sequence[Replica], generators: Sequence[Replica], security: ChannelSecurity | None
+) -> Channels:
+    with open_channel(simulators, security) as first, open_channel(generators, security) as second:
+        yield first, second
 
-    @contextmanager
-    def __call__(self) -> Iterator[tuple[EmbeddedChannel, EmbeddedChannel]]:
-        with EmbeddedChannel(self.cores, self.search_memory_mb) as channel:
-            yield channel, channel
+
+@contextmanager
+def in_process(cores: int | None, search_memory_mb: int | None) -> Channels:
+    with EmbeddedChannel(cores, search_memory_mb) as channel:
+        yield channel, channel

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 
 from denox.app import servicers
-from denox.app.connections import InProcess, Remote
+from denox.app.connections import in_process, remote
 from denox.app.security import SecurityOptions
 from denox.jobs.options import JobOptions
 from denox.rpc.addresses import Address, Replica
@@ -34,9 +35,10 @@ def serve(options: ServerOptions, files: SecurityOptions, jobs: JobOptions) -> N
     """Raises SecurityError, StoreError or AddressError if the server cannot start."""
     # Whatever can refuse the start comes first, so that a job is never claimed only to be dropped.
     service, security = options.service, files.for_server(options.listen)
-    connect: Remote | InProcess = InProcess(options.threads, options.search_memory_mb)
+    connect = partial(in_process, options.threads, options.search_memory_mb)
     if service == "optimizer":
-        connect = Remote(options.simulators, options.generators, files.for_replicas(security))
+        calling = files.for_replicas(security)
+        connect = partial(remote, options.simulators, options.generators, calling)
     server = Server(options.listen, options.max_calls, options.metrics, options.health, security)
     served, threads = {}, Threads(options.threads)
     if service in ("simulator", "all"):

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import pickle
 import time
 from collections.abc import Callable, Generator
 from dataclasses import replace
@@ -123,11 +122,11 @@ class Attempt:
 
     def _listen(self, worker: Worker) -> Generator[tuple[Report, Any], None, None]:
         """Ends when the worker has had its time."""
-        worker.child.send(pickle.dumps(self._assignment))
+        worker.child.send(self._assignment)
         start_by, asked = time.monotonic() + _START_SECONDS, False
         while not self.abandoned:
             if (message := worker.child.receive(_POLL_SECONDS)) is not None:
-                yield pickle.loads(message)
+                yield message
             else:
                 self._merge()
             now = time.monotonic()
@@ -138,7 +137,7 @@ class Attempt:
             limit_at = self._began_at + self._seconds + _TIME_LIMIT_GRACE_SECONDS
             if now > min(limit_at, self._asked_at + _CANCEL_GRACE_SECONDS):
                 while (message := worker.child.receive(0)) is not None:
-                    yield pickle.loads(message)
+                    yield message
                 _log.warning("worker %d has not stopped in time, and is killed", worker.child.pid)
                 return
             if self._began_at == math.inf and now > start_by:

@@ -1,7 +1,6 @@
 """Worker processes, started before they are needed and used again."""
 
 import os
-import pickle
 import signal
 import tempfile
 import threading
@@ -21,14 +20,14 @@ _MOST_IDLE_MB = 512  # a worker that has grown past this is replaced
 class Worker:
     """A process group with a temporary folder. Neither outlasts `stop`, or this process."""
 
-    def __init__(self, setup: bytes) -> None:
+    def __init__(self, connect: Connect) -> None:
         self.assignments = 0
         self._status: int | None = None
         self._folder = tempfile.mkdtemp(prefix="denox-worker-")
         far_end, self._server_pipe = os.pipe()
         try:
             environment = {"TMPDIR": self._folder, SERVER_PIPE_VARIABLE: str(far_end)}
-            self.child = Child(start_worker, environment, (far_end,))
+            self.child = Child(start_worker, environment, far_end)
         except OSError:
             os.close(self._server_pipe)
             Path(self._folder).rmdir()
@@ -36,7 +35,7 @@ class Worker:
         finally:
             os.close(far_end)
         with suppress(OSError):  # whoever gives it an assignment will find that it has died
-            self.child.send(setup)
+            self.child.send(connect)
 
     def resident_mb(self) -> float:
         """Return the resident memory of its whole process group, which includes its solver."""
@@ -68,8 +67,7 @@ class WorkerPool:
     """Grows with the demand, and keeps one worker ahead of it, up to `most` in all."""
 
     def __init__(self, connect: Connect, most: int, memory_mb: int | None) -> None:
-        self.memory_mb, self._most = memory_mb, most
-        self._setup = pickle.dumps(connect)
+        self._connect, self.memory_mb, self._most = connect, memory_mb, most
         self._idle: list[Worker] = []  # the last is the first to be taken
         self._lent = 0
         self._closed = False
@@ -79,7 +77,7 @@ class WorkerPool:
     def take(self) -> Worker:
         """Raises OSError if no process can be started."""
         with self._lock:
-            worker = self._idle.pop() if self._idle else Worker(self._setup)
+            worker = self._idle.pop() if self._idle else Worker(self._connect)
             self._lent += 1
             self._start_spare()
         return worker
@@ -111,4 +109,4 @@ class WorkerPool:
     def _start_spare(self) -> None:
         if not (self._idle or self._closed) and self._lent < self._most:
             with suppress(OSError):  # `take` tries again, and reports it
-                self._idle.append(Worker(self._setup))
+                self._idle.append(Worker(self._connect))

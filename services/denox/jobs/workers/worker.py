@@ -1,6 +1,5 @@
 """The main loop of a worker process, which runs each assignment and reports to the server."""
 
-import pickle
 import queue
 import threading
 from collections.abc import Callable
@@ -24,28 +23,24 @@ from denox.v1.plan_pb2 import Plan
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 from denox.v1.solve_pb2 import METHOD_PRICING, SolveOptions, SolveProgress
 
-Send = Callable[[Report, object], None]
 Stubs = tuple[SimulatorServiceStub, GeneratorServiceStub]
 
 
 def work(parent: Parent) -> None:
-    inbox: queue.SimpleQueue[tuple[bytes, threading.Event]] = queue.SimpleQueue()
-    stops = [threading.Event()]
+    inbox: queue.SimpleQueue[tuple[Any, threading.Event]] = queue.SimpleQueue()
+    stops = [threading.Event()]  # Its one entry is the stop flag of the latest assignment.
 
-    def take(message: bytes) -> None:
+    def take(message: object) -> None:
         if message == STOP:
             stops[0].set()
         else:
             stops[0] = threading.Event()
             inbox.put((message, stops[0]))
 
-    def send(report: Report, content: object) -> None:
-        parent.send(pickle.dumps((report, content)))
-
     parent.listen(take)
-    connect: Connect = pickle.loads(inbox.get()[0])
+    connect: Connect = inbox.get()[0]
     logs.configure("optimizer")
-    metrics.record_to(lambda *sample: send(Report.METRIC, sample))
+    metrics.record_to(lambda *sample: parent.send((Report.METRIC, sample)))
     # Import what solves need now, while no caller is waiting.
     methods.load(METHOD_PRICING)
     for operation in OPERATIONS.values():
@@ -54,8 +49,8 @@ def work(parent: Parent) -> None:
     with connect() as (simulator, generator):
         stubs = SimulatorServiceStub(simulator), GeneratorServiceStub(generator)
         while True:
-            message, stop = inbox.get()
-            _run(pickle.loads(message), stubs, _Relay(send, stop))
+            assignment, stop = inbox.get()
+            _run(assignment, stubs, _Relay(parent, stop))
 
 
 class _Relay(SolveCallback):
@@ -65,8 +60,8 @@ class _Relay(SolveCallback):
     taken for the next assignment's.
     """
 
-    def __init__(self, send: Send, stop: threading.Event) -> None:
-        self._send, self._stop, self._lock = send, stop, threading.Lock()
+    def __init__(self, parent: Parent, stop: threading.Event) -> None:
+        self._parent, self._stop, self._lock = parent, stop, threading.Lock()
         self.ended = False
 
     def stopped(self) -> bool:
@@ -81,7 +76,7 @@ class _Relay(SolveCallback):
     def tell(self, report: Report, content: object = None, *, last: bool = False) -> None:
         with self._lock:
             if not self.ended:
-                self._send(report, content)
+                self._parent.send((report, content))
                 self.ended = last
 
 
