@@ -53,14 +53,14 @@ ANALYSES = {
 }
 
 
-def with_wrong_fan_cost(service, rpc, sound_calls):
+def with_wrong_fan_cost(service, rpc, sound_calls, at=lambda plant: True):
     """A service in which one RPC multiplies the cost of fan power by five, after some calls."""
     calls, sound = itertools.count(), getattr(service, rpc)
 
     def wrong(request, context):
         request, is_late = copy.deepcopy(request), next(calls) >= sound_calls
         for plant in request.fleet.plants:
-            plant.fan_kw_per_layer *= 5 if is_late else 1
+            plant.fan_kw_per_layer *= 5 if is_late and at(plant) else 1
         return sound(request, context)
 
     setattr(service, rpc, wrong)
@@ -92,6 +92,18 @@ def test_an_analysis_holds_its_own_plans_against_the_event_simulator(fleet, anal
     simulator = with_wrong_fan_cost(Simulator(Threads(1)), "Simulate", sound_calls)
     with pytest.raises(DisagreementError, match=r"cost_usd.*according to the event simulator"):
         run(fleet, backends_of(simulator, Generator(Threads(1))))
+
+
+def test_a_plant_that_costs_more_without_one_of_its_limits_is_an_error(fleet):
+    """The generator and the batch simulator agree here, as they would on a fault in the kernel."""
+
+    def has_no_floor(plant):
+        return not plant.min_removal_pct
+
+    simulator = with_wrong_fan_cost(Simulator(Threads(1)), "Score", 0, has_no_floor)
+    generator = with_wrong_fan_cost(Generator(Threads(1)), "Search", 0, has_no_floor)
+    with pytest.raises(DisagreementError, match="the lowest value of the objective"):
+        explain(ExplainRequest(fleet=fleet), backends_of(simulator, generator))
 
 
 @pytest.mark.parametrize(

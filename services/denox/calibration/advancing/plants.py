@@ -59,10 +59,10 @@ def advance_outages(
 
 
 def _work(outage: Outage) -> str:
-    pieces = (
+    actions = (
         f"add {work.catalyst} as layer {work.layer}"
         if work.action == ACTION_ADD
         else f"change layer {work.layer} to {work.catalyst}"
         for work in outage.work
     )
-    return ", ".join(pieces) or "no work"
+    return ", ".join(actions) or "no work"

@@ -101,8 +101,9 @@ class SequentialTest:
         if candidate.samples == self.samples:
             return self.allows(candidate.failures)
         expected = self._risk * candidate.samples
-        doubt = 1 + _EARLY_SIGMAS * math.sqrt(expected * (1 - self._risk))
-        return candidate.failures < expected if abs(candidate.failures - expected) > doubt else None
+        margin = 1 + _EARLY_SIGMAS * math.sqrt(expected * (1 - self._risk))
+        excess = candidate.failures - expected
+        return excess < 0 if abs(excess) > margin else None
 
 
 def _undecided(queue: Sequence[Candidate], wanted: int) -> Iterator[Candidate]:
