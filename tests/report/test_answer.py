@@ -4,9 +4,9 @@ import pytest
 
 from denox.files import apply_plan, read_fleet
 from denox.report.page import report_page
-from denox.report.text.answer import solution_answer
 from denox.report.text.comparison import comparison_text
 from denox.report.text.frontier import frontier_text
+from denox.report.view.answer import solution_answer
 from denox.v1.solve_pb2 import STOP_REASON_CANCELLED
 
 

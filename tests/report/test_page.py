@@ -137,7 +137,7 @@ def test_an_explanation_has_its_plan_and_the_worth_of_each_piece(run, reader, fo
     assert f"${explained['more_removal'][0]['usd_per_ton']:,.2f} a ton" in one_ton
     (plant,) = explained["plants"]
     assert plant["driver"] == f"LIMIT_{reader.table('#explanation')['1']['Driven by'].upper()}"
-    assert not reader.texts("#explanation .troubles")
+    assert not reader.texts("#explanation .alerts")
 
 
 def test_an_unfinished_explanation_says_so_and_its_names_stay_text(embedded, cases):

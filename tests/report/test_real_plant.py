@@ -7,7 +7,7 @@ import pytest
 from denox.files import apply_plan, outage_moves, read_fleet
 from denox.report import plant_rows, report_text, work_rows
 from denox.report.page import report_page
-from denox.report.text.periods import limit_words, listed
+from denox.report.view.periods import limit_words, listed
 from denox.v1.plan_pb2 import PeriodPlan
 from tests.report.reading import figure
 

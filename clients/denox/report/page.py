@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from denox.client import Client
 from denox.report.html.markup import render
-from denox.report.html.model import subject_of
+from denox.report.html.model import report_model
 from denox.report.html.sections import SECTIONS
 from denox.report.text.responses import Response, check_is_response
 from denox.v1.fleet_pb2 import Fleet
@@ -32,15 +32,15 @@ def report_page(
     The client traces its plans. `assumed_figures` is how many figures the files mark as assumed.
     """
     check_is_response(response)
-    subject = subject_of(client, fleet, response)
+    report = report_model(client, fleet, response)
     style = (files("denox.report.html") / "templates" / "page.css").read_text(encoding="utf-8")
     return str(
         render(
             "page",
             name=name,
             assumed=assumed_figures,
-            subject=subject,
-            sections=[section for write in SECTIONS if (section := write(subject))],
+            report=report,
+            sections=[section for write in SECTIONS if (section := write(report))],
             style=Markup(style),
             style_hash=base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
         )

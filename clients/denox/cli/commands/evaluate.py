@@ -4,8 +4,8 @@ import argparse
 
 from denox.cli.options.connection import connect
 from denox.cli.options.fleet_input import add_fleet_arguments, load
+from denox.cli.options.report import add_report_argument, check_report, reporting
 from denox.cli.output.console import ExitStatus, as_json, show
-from denox.cli.output.reporting import add_report_argument, check_report, reporting
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:

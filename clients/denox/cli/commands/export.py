@@ -5,8 +5,8 @@ from pathlib import Path
 
 from denox.cli.options.connection import connect
 from denox.cli.options.fleet_input import add_fleet_arguments, load
+from denox.cli.options.out import writing
 from denox.cli.output.console import CommandError, ExitStatus, say, show
-from denox.cli.output.saving import writing
 
 _FORMATS = ("lp", "mps")
 

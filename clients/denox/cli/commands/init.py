@@ -11,9 +11,9 @@ from denox.cli.options.fleet_input import (
     reading,
     warn,
 )
+from denox.cli.options.out import writing
 from denox.cli.options.parser import origin
 from denox.cli.output.console import CommandError, ExitStatus, show
-from denox.cli.output.saving import writing
 
 _GUIDE = "columns.txt"
 _YEARS = range(1950, 2900)

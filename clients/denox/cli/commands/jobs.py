@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from denox.cli.commands import jobs_submit, jobs_wait
 from denox.cli.options.connection import add_server_arguments, connect
+from denox.cli.options.out import add_out_arguments
+from denox.cli.options.report import add_report_argument
 from denox.cli.output.console import ExitStatus, add_json_argument, as_json, say, show
-from denox.cli.output.reporting import add_report_argument
-from denox.cli.output.saving import add_out_arguments
 
 if TYPE_CHECKING:
     from denox.v1.jobs_pb2 import Job

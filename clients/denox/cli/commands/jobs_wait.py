@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from denox.cli.commands import compare, explain, pareto, solve
 from denox.cli.options.connection import connect
+from denox.cli.options.out import check_out
+from denox.cli.options.report import check_report
 from denox.cli.output.console import CommandError, ExitStatus, as_json, say, show
 from denox.cli.output.progress import Bar
-from denox.cli.output.reporting import check_report
-from denox.cli.output.saving import check_out
 
 if TYPE_CHECKING:
     from denox.files import LoadedFleet

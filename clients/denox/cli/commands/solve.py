@@ -3,14 +3,14 @@
 import argparse
 from typing import TYPE_CHECKING
 
+from denox.cli.commands.solving import deliver
 from denox.cli.options.connection import connect
 from denox.cli.options.fleet_input import add_fleet_arguments, load
+from denox.cli.options.out import add_out_arguments, check_out, save_plan
+from denox.cli.options.report import add_report_argument, check_report
 from denox.cli.options.solve import add_solve_options, solve_options
 from denox.cli.output.console import ExitStatus
-from denox.cli.output.delivery import deliver
 from denox.cli.output.progress import Bar
-from denox.cli.output.reporting import add_report_argument, check_report
-from denox.cli.output.saving import add_out_arguments, check_out, save_plan
 
 if TYPE_CHECKING:
     from denox.files import LoadedFleet

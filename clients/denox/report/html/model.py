@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from denox.client import Client
 from denox.files import apply_plan
-from denox.report.text import answer, comparison, frontier
+from denox.report.text import comparison, frontier
 from denox.report.text.explanation import as_solved
 from denox.report.text.responses import Response
+from denox.report.view import answer
 from denox.report.view.levels import level_words
 from denox.v1.explanation_pb2 import ExplainResponse
 from denox.v1.fleet_pb2 import (
@@ -38,7 +39,7 @@ class Choice(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Subject:
+class ReportModel:
     fleet: Fleet
     response: _Unexplained  # of an explanation, the solve within it
     verdict: list[str]
@@ -78,26 +79,26 @@ class Subject:
         ]
 
 
-def subject_of(client: Client, fleet: Fleet, response: Response) -> Subject:
+def report_model(client: Client, fleet: Fleet, response: Response) -> ReportModel:
     """Its `plan` and `baseline` have traces and ledgers."""
     if isinstance(response, ExplainResponse):
-        return replace(subject_of(client, fleet, as_solved(response)), explained=response)
+        return replace(report_model(client, fleet, as_solved(response)), explained=response)
     response = type(response).FromString(response.SerializeToString())  # the caller's stays as is
-    subject = _untraced(fleet, response)
-    if subject.chosen:
-        traced = client.evaluate(apply_plan(fleet, subject.plan), trace=True).plan
+    report = _untraced(fleet, response)
+    if report.chosen:
+        traced = client.evaluate(apply_plan(fleet, report.plan), trace=True).plan
         # The figures stay the response's: evaluate would hold it to a budget that was set aside.
-        for part, full in zip(subject.plan.plants, traced.plants, strict=True):
+        for part, full in zip(report.plan.plants, traced.plants, strict=True):
             part.trace.CopyFrom(full.trace)
             part.ledger.CopyFrom(full.ledger)
     levels = "" if isinstance(response, EvaluateResponse) else level_words(fleet, response)
-    return replace(subject, current=client.evaluate(fleet, trace=True).plan, levels=levels)
+    return replace(report, current=client.evaluate(fleet, trace=True).plan, levels=levels)
 
 
-def _untraced(fleet: Fleet, response: _Unexplained) -> Subject:
+def _untraced(fleet: Fleet, response: _Unexplained) -> ReportModel:
     if isinstance(response, EvaluateResponse):
         verdict = answer.evaluation_answer(fleet, response.plan)[:1]
-        return Subject(fleet, response, verdict, response.plan, [])
+        return ReportModel(fleet, response, verdict, response.plan, [])
     if isinstance(response, ParetoResponse):
         return _frontier(fleet, response)
     if isinstance(response, CompareResponse):
@@ -106,27 +107,29 @@ def _untraced(fleet: Fleet, response: _Unexplained) -> Subject:
     choice = Choice("This plan", response, fleet.settings.objective, penalty_usd=penalty_usd)
     verdict = answer.solution_answer(fleet, response)[:1]
     chosen = choice if response.HasField("plan") else None
-    return Subject(fleet, response, verdict, response.current_plan, [choice], chosen)
+    return ReportModel(fleet, response, verdict, response.current_plan, [choice], chosen)
 
 
-def _frontier(fleet: Fleet, response: ParetoResponse) -> Subject:
+def _frontier(fleet: Fleet, response: ParetoResponse) -> ReportModel:
     current = response.current_plan
     choices = [
         Choice(f"Point {p.index + 1}", p, OBJECTIVE_MAX_REMOVAL, "within its budget")
         for p in response.points
     ]
-    subject = Subject(fleet, response, frontier.frontier_verdict(fleet, response), current, choices)
+    report = ReportModel(
+        fleet, response, frontier.frontier_verdict(fleet, response), current, choices
+    )
     found = [choice for choice in choices if choice.result.HasField("plan")]
     if affordable := [o for o in found if o.result.plan.cost_usd <= current.cost_usd]:
         best = max(affordable, key=lambda choice: choice.result.plan.nox_removed_tons)
         reason = "it removes the most for no more than the current plan costs"
-        return replace(subject, chosen=best, reason=reason)
+        return replace(report, chosen=best, reason=reason)
     cheapest = min(found, key=lambda choice: choice.result.plan.cost_usd, default=None)
     reason = "it is the cheapest, though it costs more than the current plan"
-    return replace(subject, chosen=cheapest, reason=reason)
+    return replace(report, chosen=cheapest, reason=reason)
 
 
-def _comparison(fleet: Fleet, response: CompareResponse) -> Subject:
+def _comparison(fleet: Fleet, response: CompareResponse) -> ReportModel:
     at_cost = response.most_removal_at_current_cost
     choices = [
         Choice("Least cost", response.least_cost, OBJECTIVE_MIN_COST),
@@ -138,4 +141,4 @@ def _comparison(fleet: Fleet, response: CompareResponse) -> Subject:
     chosen = next((choice for choice in ranked if choice.result.HasField("plan")), None)
     verdict = comparison.comparison_verdict(fleet, response)
     reason = "it is the nearest to the fleet's objective"
-    return Subject(fleet, response, verdict, response.current_plan, choices, chosen, reason)
+    return ReportModel(fleet, response, verdict, response.current_plan, choices, chosen, reason)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from denox.report.text.answer import brief_status, scope
 from denox.report.text.layout import columns, counted, dollars
 from denox.report.text.plans import whole_report
 from denox.report.text.sections import current_violations_section, diagnosis_section, effort_section
+from denox.report.view.answer import brief_status, scope
 from denox.report.view.levels import level_notice
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.plan_pb2 import Plan

@@ -1,9 +1,9 @@
 """What a solve for a confidence found, with what is proven kept apart from what is estimated."""
 
-from denox.report.text.answer import status_words
 from denox.report.text.layout import columns, dollars, paragraphs, printable
 from denox.report.text.plans import solution_text
 from denox.report.text.risk import detail_sections, opposite, share, with_interval
+from denox.report.view.answer import status_words
 from denox.v1 import solve_pb2
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.solve_pb2 import Confidence, SolveResponse

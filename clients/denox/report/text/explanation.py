@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from denox.report.text.alternatives import instead, outcome
-from denox.report.text.answer import solution_answer
 from denox.report.text.layout import Outline, TitledTable, counted, dollars, enum_words
 from denox.report.text.plans import solution_text, whole_report
 from denox.report.text.sections import effort_section, work_words
+from denox.report.view.alternatives import instead, outcome
+from denox.report.view.answer import solution_answer
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from denox.v1.explanation_pb2 import (
     ExplainResponse,

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from denox.report.text.answer import brief_status, percent, status_words
 from denox.report.text.layout import columns, counted, enum_words, printable
+from denox.report.view.answer import brief_status, percent, status_words
 from denox.v1.jobs_pb2 import Job, JobKind, JobState
 
 _TIMES = {

@@ -1,8 +1,6 @@
 """Whole reports: the answer first, then what stands behind it."""
 
-from denox.report.text.answer import evaluation_answer, solution_answer
 from denox.report.text.layout import paragraphs
-from denox.report.text.periods import periods_section
 from denox.report.text.sections import (
     current_violations_section,
     diagnosis_section,
@@ -14,6 +12,8 @@ from denox.report.text.sections import (
     warnings_section,
     work_section,
 )
+from denox.report.view.answer import evaluation_answer, solution_answer
+from denox.report.view.periods import periods_section
 from denox.v1 import fleet_pb2, optimizer_pb2, solve_pb2
 
 _CAVEAT = "The removal curves are stand-ins, and have not been checked against a real reactor."

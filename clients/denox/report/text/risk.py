@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from denox.report.text.answer import scope
 from denox.report.text.layout import TitledTable, columns, counted, dollars, enum_words
 from denox.report.text.plans import whole_report
+from denox.report.view.answer import scope
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import Limit
 from denox.v1.risk_pb2 import Chance, LimitRisk, Percentile, PlanRisk, RiskResponse

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from denox.report.html.charts.axes import Scale
 from denox.report.html.charts.shapes import box, lines, picture, text, text_width
-from denox.report.text.periods import KINDS, Use, period_name, uses
+from denox.report.view.periods import KINDS, Use, period_name, uses
 from denox.v1.plan_pb2 import Plan
 
 _LEFT, _RIGHT, _ROW = 170, 670, 21

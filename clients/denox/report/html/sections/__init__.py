@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from denox.report.html.markup import Section
-from denox.report.html.model import Subject
+from denox.report.html.model import ReportModel
 from denox.report.html.sections.answer import answer
 from denox.report.html.sections.assumptions import assumptions
 from denox.report.html.sections.calendar import calendar
@@ -16,7 +16,7 @@ from denox.report.html.sections.spend import spend
 from denox.report.html.sections.trade_offs import trade_offs
 from denox.report.html.sections.violations import broken_limits, diagnosis, warnings
 
-SECTIONS: list[Callable[[Subject], Section | None]] = [
+SECTIONS: list[Callable[[ReportModel], Section | None]] = [
     answer,
     confidence,
     diagnosis,

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from denox.report.html.markup import Section, render
-from denox.report.html.model import Choice, Subject
-from denox.report.text.answer import (
+from denox.report.html.model import Choice, ReportModel
+from denox.report.text.layout import dollars
+from denox.report.text.plans import stand_in_caveat
+from denox.report.text.sections import costs_of
+from denox.report.view.answer import (
     bound_words,
     change_words,
     percent,
@@ -13,9 +16,6 @@ from denox.report.text.answer import (
     status_words,
     stop_words,
 )
-from denox.report.text.layout import dollars
-from denox.report.text.plans import stand_in_caveat
-from denox.report.text.sections import costs_of
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveResponse
 
@@ -27,14 +27,14 @@ class Tile(NamedTuple):
     note: str
 
 
-def answer(subject: Subject) -> Section:
+def answer(report: ReportModel) -> Section:
     body = render(
         "answer",
-        subject=subject,
-        tiles=list(_tiles(subject)),
-        costs=costs_of(subject.plan, subject.baseline),
-        changes=_changes(subject.chosen) if subject.chosen else "",
-        caveat=stand_in_caveat(subject.fleet),
+        report=report,
+        tiles=list(_tiles(report)),
+        costs=costs_of(report.plan, report.baseline),
+        changes=_changes(report.chosen) if report.chosen else "",
+        caveat=stand_in_caveat(report.fleet),
     )
     return Section("answer", "The answer", body)
 
@@ -46,18 +46,18 @@ def _changes(choice: Choice) -> str:
     return ""
 
 
-def _tiles(subject: Subject) -> Iterator[Tile]:
-    if subject.choices and not subject.chosen:
+def _tiles(report: ReportModel) -> Iterator[Tile]:
+    if report.choices and not report.chosen:
         return  # the current plan's figures would be taken for an answer
-    plan, rate = subject.plan, subject.fleet.settings.discount_rate_pct
+    plan, rate = report.plan, report.fleet.settings.discount_rate_pct
     basis = f"discounted at {rate:g} % a year" if rate else "in all, not discounted"
     yield Tile("cost", "Cost", dollars(plan.cost_usd), basis)
-    if subject.baseline:
-        yield _saving(plan, subject.baseline)
+    if report.baseline:
+        yield _saving(plan, report.baseline)
     share = f"{plan.fleet_removal_pct:.1f} % of the inlet NOx"
     yield Tile("tons", "NOx removed, tons", f"{plan.nox_removed_tons:,.0f}", share)
-    if subject.chosen:
-        yield _proof(subject.chosen, subject.levels)
+    if report.chosen:
+        yield _proof(report.chosen, report.levels)
     else:
         state = f"{len(plan.violations):,} broken" if plan.violations else "All met"
         yield Tile("status", "Limits", state, "scored as it stands, not optimized")

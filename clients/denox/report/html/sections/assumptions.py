@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from denox.report.html.markup import Section, render
-from denox.report.html.model import Subject
+from denox.report.html.model import ReportModel
 from denox.v1 import fleet_pb2
 from denox.v1.solve_pb2 import SolveResponse
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
@@ -38,30 +38,30 @@ _FOR_RISK = ("decay_spread_pct", "operating_spread_pct", "outage_delay_days")
 _SET_ASIDE = ("objective", "budget_usd", "change_penalty_usd")  # by a frontier or a comparison
 
 
-def assumptions(subject: Subject) -> Section:
-    plants = subject.fleet.plants
+def assumptions(report: ReportModel) -> Section:
+    plants = report.fleet.plants
     used = Counter(plant.curve or "harmonic" for plant in plants)
     body = render(
         "assumptions",
-        fleet=subject.fleet,
-        settings=list(_settings(subject)),
-        is_for_confidence=_is_for_confidence(subject),
+        fleet=report.fleet,
+        settings=list(_settings(report)),
+        is_for_confidence=_is_for_confidence(report),
         curves={"harmonic": used["harmonic"], "first-order": used["first_order"]},
-        tables=[table for table in subject.fleet.curves if used[table.curve]],
+        tables=[table for table in report.fleet.curves if used[table.curve]],
         scaled=[plant for plant in plants if plant.rp_factor not in (0, 1)],
     )
     return Section("assumptions", "Assumptions", body)
 
 
-def _is_for_confidence(subject: Subject) -> bool:
-    return isinstance(subject.response, SolveResponse) and subject.response.HasField("confidence")
+def _is_for_confidence(report: ReportModel) -> bool:
+    return isinstance(report.response, SolveResponse) and report.response.HasField("confidence")
 
 
-def _settings(subject: Subject) -> Iterator[tuple[str, str]]:
-    given = {field.name: value for field, value in subject.fleet.settings.ListFields()}
-    pooled = subject.fleet.settings.outage_rule == fleet_pb2.OUTAGE_RULE_POOLED
-    trade_off = isinstance(subject.response, ParetoResponse | CompareResponse)
-    sampled = _is_for_confidence(subject)
+def _settings(report: ReportModel) -> Iterator[tuple[str, str]]:
+    given = {field.name: value for field, value in report.fleet.settings.ListFields()}
+    pooled = report.fleet.settings.outage_rule == fleet_pb2.OUTAGE_RULE_POOLED
+    trade_off = isinstance(report.response, ParetoResponse | CompareResponse)
+    sampled = _is_for_confidence(report)
     for field, (label, form, default) in _SETTINGS.items():
         if (field.startswith("window_") and not pooled) or (field in _FOR_RISK and not sampled):
             continue

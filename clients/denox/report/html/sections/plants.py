@@ -4,23 +4,23 @@ from denox.report.html.charts.axes import TimeAxis
 from denox.report.html.charts.catalysts import catalyst_marks, work_label
 from denox.report.html.charts.sawtooth import LEFT, RIGHT, sawtooth
 from denox.report.html.markup import Section, render
-from denox.report.html.model import Subject
+from denox.report.html.model import ReportModel
 from denox.report.text.sections import retirement, setpoint_words
 from denox.v1.fleet_pb2 import Plant
 
 
-def plant_table(subject: Subject) -> Section:
-    body = render("plant_table", subject=subject, setpoint_words=setpoint_words)
+def plant_table(report: ReportModel) -> Section:
+    body = render("plant_table", report=report, setpoint_words=setpoint_words)
     return Section("plants", "Plants", body)
 
 
-def plant_charts(subject: Subject) -> Section:
-    time, marks = TimeAxis(subject.fleet.settings, LEFT, RIGHT), catalyst_marks(subject.fleet)
+def plant_charts(report: ReportModel) -> Section:
+    time, marks = TimeAxis(report.fleet.settings, LEFT, RIGHT), catalyst_marks(report.fleet)
     charts = [
-        sawtooth(time, marks, plant, part, was, retirement(plant, subject.fleet.settings))
-        for plant, part, was in subject.plants
+        sawtooth(time, marks, plant, part, was, retirement(plant, report.fleet.settings))
+        for plant, part, was in report.plants
     ]
-    body = render("plant_charts", subject=subject, charts=charts, work_label=work_label, duty=_duty)
+    body = render("plant_charts", report=report, charts=charts, work_label=work_label, duty=_duty)
     return Section("charts", "Plant by plant", body)
 
 

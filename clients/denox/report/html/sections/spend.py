@@ -4,18 +4,18 @@ import math
 
 from denox.report.html.charts.bars import spend_bars
 from denox.report.html.markup import Section, render
-from denox.report.html.model import Subject
+from denox.report.html.model import ReportModel
 from denox.report.text.sections import COSTS, costs_of
 from denox.v1.plan_pb2 import Plan, YearSpend
 
 
-def spend(subject: Subject) -> Section:
-    costs = costs_of(subject.plan, subject.baseline)
+def spend(report: ReportModel) -> Section:
+    costs = costs_of(report.plan, report.baseline)
     kinds = {kind: field for kind, field in costs.items() if field != "cost_usd"}
-    years = _fleet_years(subject.plan, subject.years)
-    current = _fleet_years(subject.baseline, subject.years) if subject.baseline else []
+    years = _fleet_years(report.plan, report.years)
+    current = _fleet_years(report.baseline, report.years) if report.baseline else []
     chart = spend_bars(kinds, years, current)
-    body = render("spend", subject=subject, kinds=kinds, years=years, current=current, chart=chart)
+    body = render("spend", report=report, kinds=kinds, years=years, current=current, chart=chart)
     return Section("spend", "Spend by year", body)
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from denox.cli.options.connection import connect
+from denox.cli.options.out import writing
 from denox.cli.output.console import CommandError, ExitStatus, say
-from denox.cli.output.saving import writing
 
 if TYPE_CHECKING:
     from denox.files import LoadedFleet

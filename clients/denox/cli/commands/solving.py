@@ -4,8 +4,8 @@ import argparse
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from denox.cli.options.report import reporting
 from denox.cli.output.console import as_json, show
-from denox.cli.output.reporting import reporting
 
 if TYPE_CHECKING:
     from denox.files import LoadedFleet

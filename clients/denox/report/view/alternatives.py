@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from denox.report.text.answer import percent
 from denox.report.text.layout import Outline, counted, dollars
 from denox.report.text.sections import work_words
+from denox.report.view.answer import percent
 from denox.report.view.levels import TOLERANCE
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.explanation_pb2 import Alternative, DatedWork, PlantChange, WorkReason
