@@ -63,8 +63,8 @@ def _allowances(_: Plant, segment: Segment) -> Rates:
 
 
 COST_TERMS = (
-    CostTerm("work_usd", "Work", work=_catalyst_and_labor),
-    CostTerm("reagent_usd", "Reagent", _reagent),
+    CostTerm("work_usd", "Catalyst work", work=_catalyst_and_labor),
+    CostTerm("reagent_usd", "Ammonia", _reagent),
     CostTerm("fan_usd", "Fan power", _fan),
     CostTerm("lost_power_usd", "Lost power", _lost_power),
     CostTerm("allowance_usd", "Allowances", _allowances),
