@@ -160,13 +160,6 @@ def test_version_is_the_installed_one(denox):
     assert denox("--version").out == f"denox {version('denox')}\n"
 
 
-def test_help_loads_neither_numpy_nor_grpc():
-    done = process("--help", PYTHONPROFILEIMPORTTIME="1")
-    modules = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
-    assert "solve" in done.stdout and "argparse" in modules
-    assert not modules & {"numpy", "grpc"}
-
-
 def test_a_closed_pipe_ends_quietly_and_does_not_cost_the_report(folder):
     reader, writer = os.pipe()
     os.close(reader)

@@ -1,6 +1,7 @@
-"""Examples in the help, and shell completion."""
+"""The help, its examples, and shell completion."""
 
 import argparse
+import os
 import re
 import shlex
 import subprocess
@@ -27,6 +28,14 @@ def test_every_command_has_examples_that_parse(parser):
         words = shlex.split(re.split(r" > |  ", example)[0], comments=True)[1:]
         if "--help" not in words:
             assert build_parser().parse_args(words).run
+
+
+def test_help_loads_neither_numpy_nor_grpc():
+    environment = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+    done = subprocess.run([DENOX, "--help"], capture_output=True, text=True, env=environment)
+    modules = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "solve" in done.stdout and "argparse" in modules
+    assert not modules & {"numpy", "grpc"}
 
 
 @pytest.fixture(scope="module")
