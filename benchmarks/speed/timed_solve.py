@@ -10,7 +10,7 @@ from importlib import import_module
 from time import perf_counter
 from typing import Any
 
-from denox.cli.commands import solve
+from denox.cli.commands import solving
 from denox.cli.main import main
 
 
@@ -18,7 +18,7 @@ def run(timings: str, modules: str, *words: str) -> int:
     marks: list[float] = []
 
     def clock(name: str, imports: list[str]) -> None:
-        step = getattr(solve, name)
+        step = getattr(solving, name)
 
         def clocked(*arguments: Any) -> Any:
             for module in imports:
@@ -28,7 +28,7 @@ def run(timings: str, modules: str, *words: str) -> int:
             marks.append(perf_counter())
             return result
 
-        setattr(solve, name, clocked)
+        setattr(solving, name, clocked)
 
     clock("load", modules.split())
     clock("present", [])

@@ -6,7 +6,7 @@ from google.protobuf import descriptor_pb2, struct_pb2
 from google.protobuf.json_format import MessageToJson
 from google.protobuf.message_factory import GetMessageClass
 
-from denox.cli.output.console import as_json
+from denox.cli.output.message_json import as_json
 from denox.v1 import jobs_pb2, optimizer_pb2
 
 DOUBLES = [0.0, -0.0, 1.0, 0.1, 1e22, 5e-324, -1 / 3, math.inf, -math.inf, math.nan]

@@ -16,9 +16,9 @@ from pathlib import Path
 from google.protobuf.descriptor_pb2 import FieldDescriptorProto
 
 import denox.v1
-from denox.cli.commands import compare, pareto
 from denox.cli.commands.jobs import jobs_json
 from denox.cli.main import build_parser, main
+from denox.cli.options.out import NAME_PATTERNS
 from denox.cli.output.console import ExitStatus
 from denox.client.jobs import JobClient
 from denox.files.schema.tables import SCHEMAS, UNITS
@@ -130,8 +130,8 @@ def _outputs():
         main(["check", str(SNAPSHOT.with_name("saved") / "fleet"), "--json", *faulty])
     yield from _keys("json denox check ", json.loads(printed.getvalue()))
     yield from _keys("json denox jobs list ", json.loads(jobs_json([])))
-    yield from (f"out denox compare writes {name}" for name in compare.NAME_PATTERN.split("|"))
-    yield f"out denox pareto writes {pareto.NAME_PATTERN}"
+    yield from (f"out denox compare writes {name}" for name in NAME_PATTERNS["compare"].split("|"))
+    yield f"out denox pareto writes {NAME_PATTERNS['pareto']}"
 
 
 def _keys(path, document):

@@ -136,7 +136,7 @@ def test_an_explanation_has_its_plan_and_the_worth_of_each_piece(run, reader, fo
         assert f"Without it: ${reason['without']['extra_usd']:,.0f} more" in words
     assert f"${explained['more_removal'][0]['usd_per_ton']:,.2f} a ton" in one_ton
     (plant,) = explained["plants"]
-    assert plant["driver"] == f"LIMIT_{reader.table('#explanation')['1']['Driven by'].upper()}"
+    assert plant["driver"] == f"LIMIT_{reader.table('#explanation')['1']['Binding limit'].upper()}"
     assert not reader.texts("#explanation .alerts")
 
 

@@ -37,7 +37,7 @@ def told(client, fleet, response):
 
 def test_a_plain_fleet_is_told_nothing_of_what_it_lacks(embedded, fleet):
     for words in told(embedded, fleet, embedded.evaluate(fleet)):
-        assert not re.search("Allowances|Periods|Order by|Retire|in season|Less certain", words)
+        assert not re.search("Allowances|Periods|Order by|Retire|in season|Warnings", words)
         assert "stand-ins" in words
 
 
@@ -49,7 +49,9 @@ def test_the_text_has_setpoints_order_dates_retirement_and_periods(embedded, rea
         in text
     )
     assert "| 2013-12-01\n" in text
-    assert re.search(r"\| crew \| 2010-01-01 to 2011-01-01 .* 1 of 1 \| layer limit reached", text)
+    assert re.search(
+        r"\| crew \| 2010-01-01 to 2011-01-01 .* 1 of 1 \| limit on layers reached", text
+    )
     tons = sum(period.nox_emitted_tons for period in response.plan.periods[:5])
     assert figure(re.search(r"Allowances \| (.*)", text)[1]) == pytest.approx(100 * tons, abs=1)
 
@@ -79,14 +81,14 @@ def test_the_page_steps_its_limits_and_lists_periods_and_orders(embedded, real, 
     assert list(periods) == [*(f"<i>ozone {year}" for year in range(2010, 2015)), "crew"]
     assert (periods["crew"]["Layers"], periods["crew"]["Limits"]) == (
         "2 of 1",
-        "layer limit broken",
+        "limit on layers exceeded",
     )
-    assert reader.texts("#periods .chart .broken") == ["crew: 2 of 1"]
+    assert reader.texts("#periods .chart .exceeded") == ["crew: 2 of 1"]
     assert list(reader.table("#order-dates")) == ["2010-02-13", "2013-03-07"]
     *years, total = (figure(row["Allowances"]) for row in reader.table("#spend").values())
     assert len(years) == 5 and sum(years) == pytest.approx(total, abs=3)
     assert {"80\N{EN DASH}85 % target", "50 % floor"} <= set(reader.texts("#plant-1 text"))
-    # Before it retires, plant 1 has four seasons and five spells around them.
+    # Before it retires, plant 1 has four seasons and five segments around them.
     corners = reader.each("#plant-1 path.target", "e.getAttribute('d')")[-1].split()
     assert len(corners) == 18 and len({corner.split(",")[1] for corner in corners}) == 2
     assert reader.texts("#calendar .retired") == ["Retired from 2013-12-01"]
@@ -112,7 +114,12 @@ def test_with_a_change_penalty_no_claim_is_made_of_cost_alone(embedded, fleet):
 
 @pytest.mark.parametrize(
     ("tons", "cap", "words"),
-    [(98, 100, ""), (99.5, 100, "cap reached"), (100.1, 100, "cap broken"), (1, 0, "cap broken")],
+    [
+        (98, 100, ""),
+        (99.5, 100, "cap reached"),
+        (100.1, 100, "cap exceeded"),
+        (1, 0, "cap exceeded"),
+    ],
 )
 def test_a_limit_is_reached_from_99_percent(tons, cap, words):
     assert limit_words(PeriodPlan(nox_emitted_tons=tons, max_nox_tons=cap)) == words

@@ -1,7 +1,7 @@
 import pytest
 
 from denox.report import report_text
-from denox.report.text.frontier import FrontierReport
+from denox.report.text.trade_offs import FrontierReport
 from denox.v1 import fleet_pb2, optimizer_pb2, solve_pb2, trade_offs_pb2
 
 
@@ -118,7 +118,7 @@ def test_a_revised_point_is_marked_and_the_final_table_follows(fleet):
 def test_a_plan_for_a_confidence_is_never_reported_without_its_risk(fleet):
     confidence = {"confidence_pct": 90, "risk": {"samples": 4000}}
     response = solve_pb2.SolveResponse(status="STATUS_FEASIBLE", confidence=confidence)
-    assert "at least 90 % of 4,000 fresh samples" in report_text(fleet, response)
+    assert "at least 90 % of 4,000 fresh scenarios" in report_text(fleet, response)
 
 
 def test_a_plan_in_place_of_its_response_is_refused_by_name(fleet):

@@ -1,1 +1,5 @@
-"""The denox command. A module per command; `main` registers them."""
+"""The denox command.
+
+Imports point one way: `main` > `commands` > `options` > `output`. Anything slow to import is
+imported inside the function that needs it, so that --help loads neither numpy nor gRPC.
+"""

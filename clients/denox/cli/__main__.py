@@ -1,4 +1,4 @@
-"""Lets `python -m denox.cli` stand for `denox`."""
+"""Makes `python -m denox.cli` run the denox command."""
 
 import sys
 

@@ -1,4 +1,4 @@
-"""The entry point. Commands import what is heavy only when they run, so that help is instant."""
+"""The entry point: parse the arguments, run the command, and turn errors into an exit status."""
 
 import argparse
 import atexit
@@ -12,7 +12,8 @@ from collections.abc import Sequence
 from denox.cli.options.parser import Parser
 from denox.cli.output.console import CommandError, ExitStatus, say, wants_tracebacks
 
-# Modules of `commands`. Each has add_parser(subparsers), which sets run=fn(args) -> exit status.
+# Each is a module of `commands` with a function add_parser(subparsers). That sets `args.run` to the
+# function that runs the command and returns its exit status.
 COMMANDS = (
     "init",
     "check",
@@ -40,15 +41,15 @@ _EXIT_STATUSES = """exit status:
 def main(argv: Sequence[str] | None = None) -> int:
     # Starting a BLAS thread per core slows numpy's import, and nothing here uses them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make many objects and no garbage; collecting as often as usual costs 5 % of a solve.
+    # Imports create many objects and no garbage. Collecting at the usual rate costs 5 % of a solve.
     gc.set_threshold(100_000)
-    atexit.register(gc.freeze)  # nor is the last collection, at exit, of any use
+    atexit.register(gc.freeze)  # skips the final collection, which would only delay the exit
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
         words = list(sys.argv[1:] if argv is None else argv)
-        # Building the parser of only the command in hand keeps its start quick.
+        # Import only the command that was named, so that it starts quickly.
         args = build_parser([word for word in words[:1] if word in COMMANDS]).parse_args(words)
         return int(args.run(args))
     except CommandError as error:
@@ -65,12 +66,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def build_parser(commands: Sequence[str] = ()) -> argparse.ArgumentParser:
+    """The parser for these commands, or for all of them if none is named."""
     parser = Parser(
         prog="denox",
         description="Plan SCR catalyst work for a fleet, with proof that no plan is better.",
         epilog=_EXIT_STATUSES,
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.set_defaults(build_parser=build_parser)  # for completion, which needs every command
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in commands or COMMANDS:
         importlib.import_module(f"denox.cli.commands.{command}").add_parser(subparsers)

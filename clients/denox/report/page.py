@@ -1,7 +1,4 @@
-"""A result as one HTML page, which needs nothing but itself. See docs/guide/report.md.
-
-`subject` picks the plans to show, each module of `sections` writes one part, and `charts` draws.
-"""
+"""A result as one self-contained HTML page. See docs/guide/report.md."""
 
 import base64
 import hashlib
@@ -13,7 +10,7 @@ from denox.client import Client
 from denox.report.html.markup import render
 from denox.report.html.model import report_model
 from denox.report.html.sections import SECTIONS
-from denox.report.text.responses import Response, check_is_response
+from denox.report.view.responses import Response, check_is_response
 from denox.v1.fleet_pb2 import Fleet
 
 __all__ = ["report_page"]
@@ -29,19 +26,15 @@ def report_page(
 ) -> str:
     """The page for a response of evaluate, solve, explain, pareto or compare.
 
-    The client traces its plans. `assumed_figures` is how many figures the files mark as assumed.
+    The client is used to evaluate the plans for their traces and events. `assumed_figures` is how
+    many figures the files mark as assumed.
     """
     check_is_response(response)
     report = report_model(client, fleet, response)
     style = (files("denox.report.html") / "templates" / "page.css").read_text(encoding="utf-8")
-    return str(
-        render(
-            "page",
-            name=name,
-            assumed=assumed_figures,
-            report=report,
-            sections=[section for write in SECTIONS if (section := write(report))],
-            style=Markup(style),
-            style_hash=base64.b64encode(hashlib.sha256(style.encode()).digest()).decode(),
-        )
-    )
+    # The page's Content-Security-Policy allows only the style sheet with this hash.
+    digest = hashlib.sha256(style.encode()).digest()
+    css = {"style": Markup(style), "style_hash": base64.b64encode(digest).decode()}
+    sections = [section for write in SECTIONS if (section := write(report))]
+    heading = {"name": name, "assumed": assumed_figures}
+    return str(render("page", report=report, sections=sections, **heading, **css))

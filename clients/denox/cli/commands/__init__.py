@@ -1,1 +1,1 @@
-"""One module for each command."""
+"""One module for each command. `solving` has the steps that several of them share."""

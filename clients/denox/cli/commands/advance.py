@@ -5,7 +5,8 @@ import argparse
 from denox.cli.options.connection import connect
 from denox.cli.options.fleet_input import add_fleet_arguments, load
 from denox.cli.options.out import add_out_arguments, check_out, saving_fleet
-from denox.cli.output.console import ExitStatus, as_json, say, show
+from denox.cli.output.console import ExitStatus, say, show
+from denox.cli.output.message_json import as_json
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -17,9 +18,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     )
     add_fleet_arguments(parser)
     parser.add_argument(
-        "--to", required=True, metavar="DATE", help="the horizon's new start, as YYYY-MM-DD"
+        "--to", dest="to_date", required=True, metavar="DATE", help="the new start, as YYYY-MM-DD"
     )
-    parser.add_argument("--horizon-end", metavar="DATE", help="its new end (default: it stays)")
+    parser.add_argument("--horizon-end", metavar="DATE", help="the new end (default: it stays)")
     add_out_arguments(parser, "the advanced fleet to this folder")
     parser.set_defaults(run=run)
 
@@ -30,9 +31,9 @@ def run(args: argparse.Namespace) -> int:
     loaded = load(args)
     check_out(args)
     with connect(args, loaded.sources) as client:
-        response = client.advance(loaded.fleet, args.to, horizon_end=args.horizon_end)
+        response = client.advance(loaded.fleet, args.to_date, horizon_end=args.horizon_end)
     if args.out and loaded.notes.has_columns():
-        say(f"warning: {args.out}: A row that is taken out takes your notes on it along.")
+        say(f"warning: {args.out}: Your notes on rows that are removed are not kept.")
     with saving_fleet(args, response.fleet, loaded.notes, "the advanced fleet"):
         show(as_json(response) if args.json else advance_text(response))
     return ExitStatus.OK

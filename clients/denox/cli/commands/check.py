@@ -1,4 +1,4 @@
-"""denox check: every problem of a fleet's files at once."""
+"""denox check: list every problem in a fleet's files at once."""
 
 import argparse
 from typing import TYPE_CHECKING
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from denox.files import Fault, LoadedFleet
     from denox.files.lint.inspection import Inspection
 
-MAX_LISTED = 10_000  # of errors, and again of warnings
+MAX_LISTED = 10_000  # the most errors that are listed, and the most warnings
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -18,7 +18,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "check",
         help="list every problem in a fleet's files",
         description="List every error and every implausible figure in a fleet's files, each\n"
-        "with its place and the likely mend. Nothing is solved or changed.",
+        "with its place and the likely fix. Nothing is solved or changed.",
         epilog="The exit status is 2 if there is an error, and 0 if there are only warnings.",
     )
     add_file_arguments(parser)
@@ -32,22 +32,22 @@ def run(args: argparse.Namespace) -> int:
     from denox.files.read.reader import load_partial_fleet
 
     loaded = load_partial_fleet(args.fleet, dict(args.overrides), conventions(args), MAX_LISTED)
-    # The services' own checks, run here: an error from a server has room for only a few.
+    # Run the services' checks in this process, because a server's error lists only a few problems.
     problems = fleet_problems(loaded.fleet, MAX_LISTED + 1)
     found = inspect(loaded, problems)
-    is_whole = max(len(problems), len(found.errors), len(found.warnings)) <= MAX_LISTED
+    is_complete = max(len(problems), len(found.errors), len(found.warnings)) <= MAX_LISTED
     found = Inspection(found.errors[:MAX_LISTED], found.warnings[:MAX_LISTED])
-    show((_as_json if args.json else _as_text)(loaded, found, is_whole))
+    show((_as_json if args.json else _as_text)(loaded, found, is_complete))
     return ExitStatus.BAD_INPUT if found.errors else ExitStatus.OK
 
 
-def _as_text(loaded: "LoadedFleet", found: "Inspection", is_whole: bool) -> str:
-    from denox.report.text.layout import counted, printable
+def _as_text(loaded: "LoadedFleet", found: "Inspection", is_complete: bool) -> str:
+    from denox.report.view.words import counted, printable
 
     lines = [f"error: {fault}" for fault in found.errors]
     lines += [f"warning: {fault}" for fault in found.warnings]
-    if not is_whole:
-        lines.append(f"The list stops at {MAX_LISTED:,}. Mend these, and check again.")
+    if not is_complete:
+        lines.append(f"The list stops at {MAX_LISTED:,}. Fix these, and check again.")
     counts = f"{counted(len(found.errors), 'error')}, {counted(len(found.warnings), 'warning')}."
     if not found.errors:
         fleet = loaded.fleet
@@ -63,7 +63,7 @@ def _as_text(loaded: "LoadedFleet", found: "Inspection", is_whole: bool) -> str:
 
 
 def _optional_counts(loaded: "LoadedFleet") -> list[str]:
-    from denox.report.text.layout import counted
+    from denox.report.view.words import counted
 
     fleet, plants = loaded.fleet, loaded.fleet.plants
     counts = {
@@ -75,7 +75,7 @@ def _optional_counts(loaded: "LoadedFleet") -> list[str]:
     return [counted(count, noun) for noun, count in counts.items() if count]
 
 
-def _as_json(loaded: "LoadedFleet", found: "Inspection", is_whole: bool) -> str:
+def _as_json(loaded: "LoadedFleet", found: "Inspection", is_complete: bool) -> str:
     import json
 
     def entry(fault: "Fault") -> dict[str, object]:
@@ -84,7 +84,7 @@ def _as_json(loaded: "LoadedFleet", found: "Inspection", is_whole: bool) -> str:
     document = {
         "errors": list(map(entry, found.errors)),
         "warnings": list(map(entry, found.warnings)),
-        "complete": is_whole,
+        "complete": is_complete,
         "assumed_figures": loaded.notes.count_assumed(),
     }
     return json.dumps(document, indent=2)

@@ -1,10 +1,10 @@
-"""denox completion: a script with which a shell completes commands, options and paths."""
+"""denox completion: print a shell's script for completing commands, options and paths."""
 
 import argparse
 
 from denox.cli.output.console import ExitStatus, show
 
-_PATHS = ("FLEET", "PATH", "FILE", "DIR")  # the metavars of arguments that name one
+_PATHS = ("FLEET", "PATH", "FILE", "DIR")  # the metavars of arguments that take a path
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -20,9 +20,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def run(args: argparse.Namespace) -> int:
     import shtab
 
-    from denox.cli.main import build_parser
-
-    parser = build_parser()
+    parser = args.build_parser()
     _mark_paths(parser, shtab.FILE)
     show(shtab.complete(parser, args.shell), plain=True)
     return ExitStatus.OK

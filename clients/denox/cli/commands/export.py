@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from denox.cli.options.connection import connect
-from denox.cli.options.fleet_input import add_fleet_arguments, load
+from denox.cli.options.fleet_input import add_fleet_arguments, load, nonblank_path
 from denox.cli.options.out import writing
 from denox.cli.output.console import CommandError, ExitStatus, say, show
 
@@ -21,11 +21,11 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add_fleet_arguments(parser, json=False)
     parser.add_argument("--format", choices=_FORMATS, help="default: the ending of --out, or lp")
     parser.add_argument(
-        "--average-rp",
-        action="store_true",
-        help="add each plant's row on average reactor potential",
+        "--average-rp", action="store_true", help="add each plant's average reactor potential row"
     )
-    parser.add_argument("--out", type=_file, metavar="FILE", help="default: standard output")
+    parser.add_argument(
+        "--out", type=nonblank_path, metavar="FILE", help="default: standard output"
+    )
     parser.add_argument("--force", action="store_true", help="let --out replace a file")
     parser.set_defaults(run=run)
 
@@ -59,9 +59,3 @@ def _format(args: argparse.Namespace) -> str:
         line = f"--out {args.out}: A solver would read it as {ending}, not as {args.format}."
         raise CommandError(ExitStatus.BAD_INPUT, line)
     return str(args.format or ending)
-
-
-def _file(text: str) -> str:
-    if not text:
-        raise argparse.ArgumentTypeError("must name a file, not be blank")
-    return text

@@ -5,7 +5,8 @@ import argparse
 from denox.cli.options.connection import connect
 from denox.cli.options.fleet_input import add_fleet_arguments, load
 from denox.cli.options.out import add_out_arguments, check_out, saving_fleet
-from denox.cli.output.console import ExitStatus, as_json, show
+from denox.cli.output.console import ExitStatus, show
+from denox.cli.output.message_json import as_json
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:

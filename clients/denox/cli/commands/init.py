@@ -1,16 +1,11 @@
-"""denox init: a commented fleet to start from."""
+"""denox init: write a commented fleet to start from."""
 
 import argparse
 from datetime import date
 from pathlib import Path
 
-from denox.cli.options.fleet_input import (
-    add_convention_arguments,
-    conventions,
-    folder,
-    reading,
-    warn,
-)
+from denox.cli.options import fleet_input
+from denox.cli.options.fleet_input import nonblank_path
 from denox.cli.options.out import writing
 from denox.cli.options.parser import origin
 from denox.cli.output.console import CommandError, ExitStatus, show
@@ -32,10 +27,12 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "size a first estimate for them. Every assumed figure is marked.",
         epilog=_EPILOG,
     )
-    parser.add_argument("path", type=folder, metavar="PATH", help="a folder or an .xlsx workbook")
+    parser.add_argument(
+        "path", type=nonblank_path, metavar="PATH", help="a folder or an .xlsx workbook"
+    )
     parser.add_argument(
         "--units",
-        type=folder,
+        type=nonblank_path,
         metavar="FILE",
         help="a CSV or .xlsx list: name, MW, heat rate and inlet NOx",
     )
@@ -46,7 +43,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         help="the first of the five years planned (default: next year)",
     )
     parser.add_argument("--force", action="store_true", help="replace a fleet that is at PATH")
-    add_convention_arguments(parser, dates=False)
+    fleet_input.add_convention_arguments(parser, dates=False)
     parser.set_defaults(run=run)
 
 
@@ -61,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     from denox.files.template.estimate import estimate_fleet
     from denox.files.template.unit_list import read_units
     from denox.files.write.destination import write_file
-    from denox.report.text.layout import counted, printable
+    from denox.report.view.words import counted, printable
 
     form, units = file_form(args.path), None
     if form == ".json":
@@ -72,13 +69,14 @@ def run(args: argparse.Namespace) -> int:
         why = f"{year} is not from {_YEARS[0]} to {_YEARS[-1]}."
         raise CommandError(ExitStatus.BAD_INPUT, f"{origin(args, '--first-year')}: {why}")
     if args.units is not None:
-        with reading():
-            units, warnings = read_units(args.units, conventions(args))
-        warn(warnings)
+        with fleet_input.reading():
+            units, warnings = read_units(args.units, fleet_input.conventions(args))
+        fleet_input.warn(warnings)
     fleet, notes = estimate_fleet(units, year)
     if problems := fleet_problems(fleet):  # too many units, or too long a name
         raise CommandError(ExitStatus.BAD_INPUT, *(f"{args.units}: {why}" for _, why in problems))
-    for schema in OPTIONAL_SCHEMAS if form else ():  # a table with a column of notes is written
+    # A workbook gets a sheet for each optional table. An empty one is written only if it has notes.
+    for schema in OPTIONAL_SCHEMAS if form else ():
         notes.keep_columns(schema, {0: REMARK})
     guide = Path(args.path, _GUIDE)
     with writing(args.path, "denox init"):

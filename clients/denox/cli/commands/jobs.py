@@ -1,4 +1,4 @@
-"""denox jobs: work that a server keeps, and that outlives the command."""
+"""denox jobs: manage the work that a server keeps running after the command has ended."""
 
 import argparse
 import json
@@ -10,7 +10,8 @@ from denox.cli.commands import jobs_submit, jobs_wait
 from denox.cli.options.connection import add_server_arguments, connect
 from denox.cli.options.out import add_out_arguments
 from denox.cli.options.report import add_report_argument
-from denox.cli.output.console import ExitStatus, add_json_argument, as_json, say, show
+from denox.cli.output.console import ExitStatus, add_json_argument, say, show
+from denox.cli.output.message_json import as_json
 
 if TYPE_CHECKING:
     from denox.v1.jobs_pb2 import Job
@@ -47,7 +48,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         action.add_argument(
             "--timeout", type=float, metavar="SECONDS", help="give up then; the job goes on"
         )
-    add("get", _get, "show how a job stands")
+    add("get", _get, "show a job's state and progress")
     listing = add("list", _list, "list your jobs, newest first")
     listing.add_argument(
         "--state",
@@ -90,7 +91,7 @@ def _cancel(args: argparse.Namespace) -> int:
 
     with connect(args) as client:
         job = client.jobs.cancel(args.job_id)
-        if job.state not in ENDS:  # so that a delete may follow at once
+        if job.state not in ENDS:  # wait for the end, so that a delete can follow at once
             *_, job = client.jobs.watch(args.job_id)
     show(as_json(job) if args.json else change_text(job))
     return ExitStatus.OK

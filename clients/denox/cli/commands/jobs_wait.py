@@ -4,11 +4,10 @@ import argparse
 import contextlib
 from typing import TYPE_CHECKING
 
-from denox.cli.commands import compare, explain, pareto, solve
+from denox.cli.commands import solving
 from denox.cli.options.connection import connect
-from denox.cli.options.out import check_out
-from denox.cli.options.report import check_report
-from denox.cli.output.console import CommandError, ExitStatus, as_json, say, show
+from denox.cli.output.console import CommandError, ExitStatus, say, show
+from denox.cli.output.message_json import as_json
 from denox.cli.output.progress import Bar
 
 if TYPE_CHECKING:
@@ -16,20 +15,15 @@ if TYPE_CHECKING:
     from denox.v1.fleet_pb2 import Fleet
     from denox.v1.jobs_pb2 import Job
 
-_NAME_PATTERNS = {"pareto": pareto.NAME_PATTERN, "compare": compare.NAME_PATTERN}
-
 
 def wait(args: argparse.Namespace) -> int:
-    from denox.report.text.frontier import FrontierReport
     from denox.v1.jobs_pb2 import JOB_STATE_CANCELLED, JOB_STATE_WAITING
 
     with connect(args) as client, Bar().shown() as bar:
         submitted = client.jobs.submitted(args.job_id)
-        kind = submitted.WhichOneof("request") or "solve"
-        check_out(args, _NAME_PATTERNS.get(kind))
-        check_report(args)
-        settings = getattr(submitted, kind).fleet.settings
-        bar.penalised = kind in ("solve", "explain") and bool(settings.change_penalty_usd)
+        args.kind, args.events = submitted.WhichOneof("request") or "solve", submitted.solve.events
+        fleet = getattr(submitted, args.kind).fleet
+        solving.prepare(args, fleet, bar)
         reason = ""
         for job in client.jobs.watch(args.job_id, timeout=args.timeout):
             if job.state == JOB_STATE_WAITING and job.reason != reason:
@@ -41,14 +35,7 @@ def wait(args: argparse.Namespace) -> int:
         raise CommandError(ExitStatus.FAILED, "denox: the job was cancelled, and has no result")
     if job.state == JOB_STATE_CANCELLED:
         say("denox: the job was cancelled; this is the best that it had found")
-    loaded = _as_loaded(getattr(submitted, kind).fleet, args.out)
-    if kind == "pareto":
-        return pareto.present(args, loaded, job.pareto, FrontierReport())
-    if kind == "compare":
-        return compare.present(args, loaded, job.compare)
-    if kind == "explain":
-        return explain.present(args, loaded, job.explain)
-    return solve.present(args, loaded, job.solve)
+    return solving.present(args, _as_loaded(fleet, args.out), getattr(job, args.kind))
 
 
 def watch(args: argparse.Namespace) -> int:
@@ -77,7 +64,11 @@ def _check_not_failed(job: "Job") -> None:
 
 
 def _as_loaded(fleet: "Fleet", out: str | None) -> "LoadedFleet":
-    """The server never saw the user's own columns. A fleet that is being replaced keeps its own."""
+    """The job's fleet as if it had been read from files.
+
+    A server never sees the user's own columns. If --out replaces the files of this same fleet, they
+    are read from there, so that they are not lost.
+    """
     from denox.files import FleetFileError, LoadedFleet, Notes, SourceMap, load_fleet
 
     notes = Notes()

@@ -1,10 +1,11 @@
-"""denox risk: run the plan that a fleet holds through sampled futures."""
+"""denox risk: run the plan that a fleet holds through sampled scenarios."""
 
 import argparse
 
 from denox.cli.options.connection import connect
 from denox.cli.options.fleet_input import add_fleet_arguments, load
-from denox.cli.output.console import ExitStatus, as_json, show
+from denox.cli.output.console import ExitStatus, show
+from denox.cli.output.message_json import as_json
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -16,14 +17,10 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     )
     add_fleet_arguments(parser)
     parser.add_argument(
-        "--samples", type=int, metavar="N", help="how many futures to draw (default: 10000)"
+        "--samples", type=int, metavar="N", help="how many scenarios to draw (default: 10000)"
     )
     parser.add_argument(
-        "--seed",
-        type=int,
-        default=0,
-        metavar="S",
-        help="one seed gives one answer (default: %(default)s)",
+        "--seed", type=int, default=0, metavar="S", help="seeds the draws (default: %(default)s)"
     )
     parser.set_defaults(run=run)
 

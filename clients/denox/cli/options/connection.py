@@ -1,4 +1,4 @@
-"""The client that a command's options describe, and its errors in the user's terms."""
+"""The options that name a server, and the client that is made from them."""
 
 import argparse
 import os
@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from denox.cli.options.parser import origin
-from denox.cli.options.solve import FLAGS_BY_FIELD
 from denox.cli.output.console import CommandError, ExitStatus, say, wants_tracebacks
 
 if TYPE_CHECKING:
@@ -20,24 +19,8 @@ if TYPE_CHECKING:
     from denox.client import Client, Problem
     from denox.files import SourceMap
 
-_FLAGS = {  # by the path of the request's field, or the client's argument, that each fills
-    "low_usd": "--low",
-    "high_usd": "--high",
-    "points": "--points",
-    "samples": "--samples",
-    "seed": "--seed",
-    "format": "--format",
-    "to_date": "--to",
-    "horizon_end": "--horizon-end",
-    "request_id": "--request-id",
-    "tls_ca": "--tls-ca",
-    "tls_cert": "--tls-cert",
-    "tls_key": "--tls-key",
-    "token": "--token-file",
-    "retry_seconds": "--retry",
-    "timeout": "--timeout",
-    **FLAGS_BY_FIELD,
-}
+# A refused field is traced to the option of the same name. These two have other names.
+_OPTION_NAMES = {"options.solver.seconds": "solver_seconds", "token": "token_file"}
 _MOST_TOKEN_BYTES = 65_536
 
 
@@ -61,6 +44,7 @@ def add_server_arguments(parser: argparse.ArgumentParser, *, required: bool) -> 
         group.add_argument(flag, metavar="FILE", help=text)
     group.add_argument(
         "--retry",
+        dest="retry_seconds",
         type=float,
         default=60,
         metavar="SECONDS",
@@ -70,18 +54,18 @@ def add_server_arguments(parser: argparse.ArgumentParser, *, required: bool) -> 
 
 @contextmanager
 def connect(args: argparse.Namespace, sources: "SourceMap | None" = None) -> Iterator["Client"]:
-    """A client whose errors end the command, with fields named by file, row and column."""
+    """Open a client whose errors end the command, and name the flag or the cell that is wrong."""
     import logging
 
     from denox.client import DenoxError, InvalidInputError
 
-    if not wants_tracebacks():  # the embedded services would log them to standard error
+    if not wants_tracebacks():  # by default, the embedded services would log tracebacks
 
-        class Said(logging.Handler):
+        class OneLineHandler(logging.Handler):
             def emit(self, record: logging.LogRecord) -> None:
                 say(_without_traceback(record))
 
-        logging.basicConfig(handlers=[Said()])
+        logging.basicConfig(handlers=[OneLineHandler()])
     try:
         with _interrupt_on_sigterm(), _client(args) as client:
             yield client
@@ -104,7 +88,7 @@ def _client(args: argparse.Namespace) -> "Client":
         tls_cert=args.tls_cert,
         tls_key=args.tls_key,
         token=_token(args),
-        retry_seconds=args.retry,
+        retry_seconds=args.retry_seconds,
     )
 
 
@@ -121,7 +105,7 @@ def _token(args: argparse.Namespace) -> str | None:
 
 @contextmanager
 def _interrupt_on_sigterm() -> Iterator[None]:
-    """Unwind as for Ctrl-C, so that no solver process or temporary folder is left behind."""
+    """Treat SIGTERM like Ctrl-C, so that no solver process or temporary folder is left behind."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -138,10 +122,12 @@ def _without_traceback(record: "logging.LogRecord") -> str:
 
 
 def _describe(problem: "Problem", args: argparse.Namespace, sources: "SourceMap | None") -> str:
+    """The problem, after the flag, variable or cell that its value came from."""
     if problem.field == "token" and args.token_file is None:
         return f"DENOX_TOKEN: {problem.description}"
-    if problem.field in _FLAGS:
-        return f"{origin(args, _FLAGS[problem.field])}: {problem.description}"
+    name = problem.field.removeprefix("options.").removeprefix("solver.")
+    if flag := args.flags.get(_OPTION_NAMES.get(problem.field, name)):
+        return f"{origin(args, flag)}: {problem.description}"
     place = sources and sources.locate(problem.field)
     return f"{place}: {problem.description}" if place else str(problem)
 

@@ -2,7 +2,7 @@
 
 _SERVER = "--server 127.0.0.1:50051"
 
-# By command: what each does, and the words after the command.
+# For each command, its examples: what each one does, and its arguments.
 _EXAMPLES = {
     "denox": {
         "write a workbook to start from": "init fleet.xlsx",
@@ -20,7 +20,8 @@ _EXAMPLES = {
     },
     "denox evaluate": {
         "what the current plan costs": "fleet.xlsx",
-        "the same in discounted dollars, as JSON": "fleet.xlsx --set discount_rate_pct=7 --json",
+        "each plant's history by date": "fleet.xlsx --events",
+        "the cost in discounted dollars, as JSON": "fleet.xlsx --set discount_rate_pct=7 --json",
     },
     "denox risk": {
         "how often the current plan breaks its limits": "fleet.xlsx",
@@ -38,7 +39,7 @@ _EXAMPLES = {
         ),
     },
     "denox explain": {
-        "why the cheapest plan is the plan, and that plan as a workbook": (
+        "why the cheapest plan is the best, and that plan as a workbook": (
             "fleet.xlsx --out plan.xlsx"
         ),
         "the same for the most removal that $62 million buys, in two minutes at most": (

@@ -1,4 +1,4 @@
-"""What the commands that take a fleet share: its options, and reading it."""
+"""The FLEET argument, the options for reading its files, and the reading itself."""
 
 import argparse
 from collections.abc import Iterable, Iterator
@@ -12,7 +12,7 @@ from denox.cli.output.console import CommandError, ExitStatus, add_json_argument
 if TYPE_CHECKING:
     from denox.files import Conventions, Fault, LoadedFleet
 
-_MOST_DOUBTS = 5
+_MOST_WARNINGS = 5  # of plausibility; denox check lists them all
 
 
 def add_fleet_arguments(
@@ -27,7 +27,7 @@ def add_fleet_arguments(
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "fleet",
-        type=folder,
+        type=nonblank_path,
         metavar="FLEET",
         help="a folder of CSV files, an .xlsx workbook or a .json file",
     )
@@ -62,7 +62,7 @@ def add_convention_arguments(parser: argparse.ArgumentParser, *, dates: bool = T
     )
 
 
-def folder(text: str) -> str:
+def nonblank_path(text: str) -> str:
     if not text:  # an unset shell variable must not mean the current folder
         raise argparse.ArgumentTypeError("must name a folder or a file, not be blank")
     return text
@@ -81,11 +81,12 @@ def load(args: argparse.Namespace) -> "LoadedFleet":
     with reading():
         loaded = load_fleet(args.fleet, dict(args.overrides), conventions(args))
     warn(loaded.warnings)
-    doubts = list(islice(implausible(loaded), _MOST_DOUBTS + 1))
-    # Warnings would bury the errors. But a server's client must not load the services to find out.
-    if doubts and (args.server or not _will_be_refused(loaded)):
-        warn(doubts[:_MOST_DOUBTS])
-        if len(doubts) > _MOST_DOUBTS:
+    unusual = list(islice(implausible(loaded), _MOST_WARNINGS + 1))
+    # If the fleet will be refused, warnings would bury its errors. With a server they are printed
+    # anyway, because finding that out would import the services' checks.
+    if unusual and (args.server or not _will_be_refused(loaded)):
+        warn(unusual[:_MOST_WARNINGS])
+        if len(unusual) > _MOST_WARNINGS:
             say("warning: More figures are unusual. denox check lists them all.")
     return loaded
 
@@ -98,6 +99,7 @@ def _will_be_refused(loaded: "LoadedFleet") -> bool:
 
 @contextmanager
 def reading() -> Iterator[None]:
+    """End the command with the errors of any file that the block cannot read."""
     from denox.files import FleetFileError
 
     try:

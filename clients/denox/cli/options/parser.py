@@ -7,9 +7,11 @@ import sys
 from collections.abc import Iterator
 from typing import Any, NoReturn
 
+from denox.cli.options.examples import examples_of
+
 _TRUE, _FALSE = ("1", "true", "yes", "on"), ("0", "false", "no", "off")
 _WITHOUT_VARIABLE = ("--help", "--version")
-_REPEATABLE = (argparse._AppendAction,)  # "extend" is a kind of it
+_REPEATABLE = (argparse._AppendAction,)  # the action "extend" is a subclass
 _HELP = """\
 Every option has a variable: --some-option is DENOX_SOME_OPTION. The option
 wins, and an empty variable counts as not set. A switch takes 1 or 0. An
@@ -35,7 +37,11 @@ class _Formatter(argparse.HelpFormatter):
 
 
 class Parser(argparse.ArgumentParser):
-    """A variable is turned into its flag, so both pass through the same checks."""
+    """Turns each variable into its flag before parsing, so that both pass the same checks.
+
+    The namespace also gets `from_environment`, the flags whose values came from variables, and
+    `flags`, the flag of each option by the name under which the option is stored.
+    """
 
     def __init__(self, **options: Any) -> None:
         # An abbreviation in a user's script would break when a later option shares it.
@@ -47,18 +53,18 @@ class Parser(argparse.ArgumentParser):
         words = list(sys.argv[1:] if args is None else args)
         options = words[: words.index("--")] if "--" in words else words
         given = {word.partition("=")[0] for word in options}
-        if "--token" in given:  # argparse would repeat the secret in its complaint
+        if "--token" in given:  # argparse would repeat the secret in its error message
             self.error("a token on a command line is no secret: use --token-file or DENOX_TOKEN")
         self._from_environment = set()
         implied = [] if given & {"-h", "--help"} else list(self._implied(given))
         namespace, rest = super().parse_known_args([*implied, *words], namespace)
         inner: set[str] = getattr(namespace, "from_environment", set())
         namespace.from_environment = inner | self._from_environment
+        flags = {a.dest: a.option_strings[-1] for a in self._actions if a.option_strings}
+        namespace.flags = getattr(namespace, "flags", {}) | flags
         return namespace, rest
 
     def format_help(self) -> str:
-        from denox.cli.options.examples import examples_of
-
         own = self.epilog
         self.epilog = "\n\n".join(filter(None, [examples_of(self.prog), own]))
         try:
@@ -67,14 +73,15 @@ class Parser(argparse.ArgumentParser):
             self.epilog = own
 
     def error(self, message: str) -> NoReturn:
-        from denox.report.text.layout import printable
+        from denox.report.view.words import printable
 
         for flag in self._from_environment:
             message = message.replace(f"argument {flag}:", f"{variable(flag)}:")
-        message = re.sub(r"(?<=://).*@|(?<=password=)\S+", "...", message)  # a store's URL
+        message = re.sub(r"(?<=://).*@|(?<=password=)\S+", "...", message)  # a store's password
         super().error(printable(message))
 
     def _implied(self, given: set[str]) -> Iterator[str]:
+        """The flags that variables stand for, leaving out those that were given."""
         for action in self._actions:
             flag = max(action.option_strings, key=len, default=None)
             if not flag or flag in _WITHOUT_VARIABLE or given.intersection(action.option_strings):

@@ -1,4 +1,4 @@
-"""--report: refused before the work starts, and written whole once the result is printed."""
+"""--report: its path is checked before the work starts, and is written after the result."""
 
 import argparse
 import os
@@ -13,16 +13,12 @@ from denox.cli.output.console import CommandError, ExitStatus, say
 
 if TYPE_CHECKING:
     from denox.files import LoadedFleet
-    from denox.report.text.responses import Response
+    from denox.report.view.responses import Response
 
 
 def add_report_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--report",
-        type=_page,
-        metavar="FILE.html",
-        help="also write a report with charts, as one file that opens offline",
-    )
+    text = "also write a report with charts, as one file that opens offline"
+    parser.add_argument("--report", type=_page, metavar="FILE.html", help=text)
 
 
 def check_report(args: argparse.Namespace) -> None:
@@ -31,21 +27,21 @@ def check_report(args: argparse.Namespace) -> None:
     from denox.files.write.destination import check_file
 
     file = Path(args.report)
-    if getattr(args, "out", None) and Path(args.out).absolute() == file.absolute():
+    if args.out and Path(args.out).absolute() == file.absolute():
         raise _refusal(file, "--out names the same place.")
     with writing(args.report, "--report"):
         if file.is_file() and not _is_report(file):
             raise _refusal(file, "It is not a report of denox, so it is kept. Name another file.")
-        # Folders are made when it is written, so that it may lie in that of --out.
+        # Missing folders are allowed, so that the report can go into the new folder of --out.
         missing = [folder for folder in file.parents if not folder.exists()]
         check_file(missing[-1] if missing else file, overwrite=True)
 
 
 @contextmanager
-def reporting(
+def writing_report(
     args: argparse.Namespace, loaded: "LoadedFleet", response: "Response"
 ) -> Iterator[None]:
-    """Write the report after the block that prints the result. Neither failure costs the other."""
+    """Write the report after the block, which prints the result, even if that printing fails."""
     try:
         yield
     except CommandError as first:
@@ -69,9 +65,9 @@ def _write(args: argparse.Namespace, loaded: "LoadedFleet", response: "Response"
             assumed = loaded.notes.count_assumed()
             page = report_page(client, loaded.fleet, response, name, assumed_figures=assumed)
     except CommandError as error:
-        line = f"--report {args.report}: It was not written, for want of the figures to draw."
+        line = f"--report {args.report}: It was not written, because its plans could not be traced."
         raise CommandError(ExitStatus.FAILED, *error.lines, line) from error
-    check_report(args)  # a long solve leaves time for another file to take the name
+    check_report(args)  # again, because another file may have taken the name during the solve
     with writing(args.report, "--report"):
         Path(args.report).parent.mkdir(parents=True, exist_ok=True)
         write_file(args.report, page.encode(), overwrite=True)

@@ -1,10 +1,7 @@
-"""The options of every command that solves."""
+"""The options of the commands that solve. Each is stored under the client's keyword for it."""
 
 import argparse
-from typing import TYPE_CHECKING, NamedTuple, cast
-
-if TYPE_CHECKING:
-    from denox.client import Options
+from typing import Any
 
 METHODS = {
     "pricing": "the default and the one to use: any objective, any limit, large fleets",
@@ -15,85 +12,77 @@ METHODS = {
     "average-rp": "single-cut, with a row on average reactor potential",
     "lifted-cut": "least cost; rules out whole families of schedules a round",
 }
-_FOR_REMOVAL = ("pricing", "sgo")
+_METHODS_FOR_REMOVAL = ("pricing", "sgo")
 
-
-class _Flag(NamedTuple):
-    flag: str
-    field: str  # within the request's options
-    kind: type
-    metavar: str
-    help: str
-
-
-# By the client's name for each.
-_STOPS = {
-    "gap": _Flag(
-        "--gap",
-        "gap",
-        float,
-        "SHARE",
-        "stop once a plan is proven within this share of the best (default: 1e-4)",
-    ),
-    "time_limit_seconds": _Flag(
-        "--time-limit",
-        "time_limit_seconds",
-        float,
-        "SECONDS",
-        "stop after this long in all, with the best so far (default: no limit)",
-    ),
-    "confidence_pct": _Flag(
-        "--confidence",
-        "confidence_pct",
-        float,
-        "PERCENT",
-        "look for a plan in which each plant holds its limits this often, from 50 to 99.9",
+# The help for each numeric flag, by the flag and its metavar. N takes a whole number.
+_GOALS = {
+    "--gap SHARE": "stop once a plan is proven within this share of the best (default: 1e-4)",
+    "--time-limit SECONDS": "stop after this long in all, with the best so far (default: no limit)",
+    "--confidence PERCENT": (
+        "look for a plan in which each plant holds its limits this often, from 50 to 99.9"
     ),
 }
-_SETTINGS = {
-    name: _Flag(f"--{name.replace('_', '-')}", f"solver.{name.removeprefix('solver_')}", *rest)
-    for name, rest in {
-        "cutoff": (
-            float,
-            "VALUE",
-            "look only for plans better than this, in the objective's units",
-        ),
-        "integer_tolerance": (float, "X", "a variable this near a whole number counts as one"),
-        "solver_seconds": (float, "SECONDS", "the most time for one run of the solver"),
-        "max_nodes": (int, "N", "the most branch-and-bound nodes in one run of the solver"),
-        "cut_depth": (int, "N", "CBC: make cutting planes only at multiples of this depth"),
-        "cut_passes": (int, "N", "CBC: passes of cutting planes at the root"),
-        "strong_branching": (int, "N", "CBC: candidates for strong branching"),
-    }.items()
+_BUDGETS = {
+    "--low USD": "the lowest budget (default: the cost of the cheapest plan)",
+    "--high USD": "the highest budget (default: the cost of the most removal)",
+    "--points N": "how many budgets, up to 200 (default: 10)",
 }
-FLAGS_BY_FIELD = {
-    "options.method": "--method",
-    "options.solver.solver": "--solver",
-    **{f"options.{flag.field}": flag.flag for flag in (_STOPS | _SETTINGS).values()},
+_SOLVER_SETTINGS = {
+    "--cutoff VALUE": "look only for plans better than this, in the objective's units",
+    "--integer-tolerance X": "a variable this near a whole number counts as one",
+    "--solver-seconds SECONDS": "the most time for one run of the solver",
+    "--max-nodes N": "the most branch-and-bound nodes in one run of the solver",
+    "--cut-depth N": "CBC: make cutting planes only at multiples of this depth",
+    "--cut-passes N": "CBC: passes of cutting planes at the root",
+    "--strong-branching N": "CBC: candidates for strong branching",
+}
+# These flags leave out the unit that ends the client's keyword.
+_UNITS = {"--time-limit": "_seconds", "--confidence": "_pct", "--low": "_usd", "--high": "_usd"}
+# The options that only one command takes, by keyword. The other commands solve several times, for
+# removal as well as for cost, so a cutoff or a confidence would have no one meaning for them.
+ONLY_FOR = {
+    **dict.fromkeys(("low_usd", "high_usd", "points"), "pareto"),
+    **dict.fromkeys(("cutoff", "confidence_pct", "events"), "solve"),
 }
 
 
-def add_solve_options(parser: argparse.ArgumentParser, *, trade_off: bool = False) -> None:
-    """A trade-off takes several solves, for removal too, so it has no cutoff and no confidence."""
-    served = _FOR_REMOVAL if trade_off else METHODS
-    guide = "".join(f"\n  {name:<12}{METHODS[name]}" for name in served)
-    parser.epilog = f"methods:{guide}"
-    parser.add_argument(
-        "--method",
-        choices=METHODS,
-        metavar="METHOD",
-        help="how to solve; see below (default: pricing)",
-    )
+def add_solve_options(parser: argparse.ArgumentParser, kind: str | None = None) -> None:
+    """Add the options of one command. Without `kind`, add those of them all, for jobs submit."""
+    can_solve = kind in (None, "solve")
+    methods = METHODS if can_solve else _METHODS_FOR_REMOVAL
+    parser.epilog = "methods:" + "".join(f"\n  {name:<12}{METHODS[name]}" for name in methods)
+    text = "how to solve; see below (default: pricing)"
+    parser.add_argument("--method", choices=METHODS, metavar="METHOD", help=text)
+    budgets = parser.add_argument_group("the budgets of pareto")
     solver = parser.add_argument_group("the solver within a method")
-    solver.add_argument(
-        "--solver", choices=("cbc", "highs"), help="default: cbc; highs needs denox[highs]"
+    text = "default: cbc; highs needs denox[highs]"
+    solver.add_argument("--solver", choices=("cbc", "highs"), help=text)
+    for group, flags in ((parser, _GOALS), (budgets, _BUDGETS), (solver, _SOLVER_SETTINGS)):
+        for usage, text in flags.items():
+            (flag, metavar), name = usage.split(), _keyword(usage)
+            if kind is None or ONLY_FOR.get(name, kind) == kind:
+                number = int if metavar == "N" else float
+                group.add_argument(flag, dest=name, type=number, metavar=metavar, help=text)
+    if can_solve:
+        add_events_argument(parser)
+
+
+def add_events_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--events",
+        action="store_true",
+        default=None,  # like the other options that are not given, so that it is not passed on
+        help="list each plant's history by date: outages, work, periods, slip at its limit, "
+        "limits broken and retirement",
     )
-    for group, flags in ((parser, _STOPS), (solver, _SETTINGS)):
-        for name, (flag, _, kind, metavar, text) in flags.items():
-            if not (trade_off and name in ("cutoff", "confidence_pct")):
-                group.add_argument(flag, dest=name, type=kind, metavar=metavar, help=text)
 
 
-def solve_options(args: argparse.Namespace) -> "Options":
-    names = ("method", "solver", *_STOPS, *_SETTINGS)
-    return cast("Options", {name: getattr(args, name, None) for name in names})
+def solve_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The options that were given, as keyword arguments for the client."""
+    names = "method", "solver", "events", *map(_keyword, _GOALS | _BUDGETS | _SOLVER_SETTINGS)
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+
+
+def _keyword(usage: str) -> str:
+    flag = usage.split()[0]
+    return flag.removeprefix("--").replace("-", "_") + _UNITS.get(flag, "")

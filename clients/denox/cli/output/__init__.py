@@ -1,1 +1,1 @@
-"""What a command prints and saves."""
+"""What a command prints: results, messages, JSON and the progress bar."""

@@ -1,16 +1,13 @@
-"""Results to standard output, messages to standard error, and the exit status."""
+"""Prints results to standard output and messages to standard error, and defines exit statuses."""
 
 import argparse
 import contextlib
 import os
 import sys
 from enum import IntEnum
-from typing import TYPE_CHECKING, TextIO
+from typing import TextIO
 
 from denox.cli.output.terminal import coloured, status_line
-
-if TYPE_CHECKING:
-    from google.protobuf.message import Message
 
 
 class ExitStatus(IntEnum):
@@ -34,17 +31,18 @@ def wants_tracebacks() -> bool:
 
 
 def say(line: str) -> None:
-    from denox.report.text.layout import printable
+    """Print a message on standard error, with any control characters escaped."""
+    from denox.report.view.words import printable
 
-    with contextlib.suppress(OSError):  # there is nowhere left to complain
+    with contextlib.suppress(OSError):  # a failure of standard error cannot be reported anywhere
         _write(sys.stderr, coloured(printable(line), sys.stderr))
 
 
 def show(result: str, *, plain: bool = False) -> None:
-    """`plain` is for text that is not a report, and so must get no colour."""
+    """Print a result on standard output. `plain` turns colour off, for text that is no report."""
     try:
         _write(sys.stdout, result if plain else coloured(result, sys.stdout))
-    except BrokenPipeError:  # the reader, such as head, has all that it wants
+    except BrokenPipeError:  # the reader, such as head, has stopped reading: end quietly
         raise CommandError(ExitStatus.FAILED) from None
     except OSError as error:
         line = f"denox: cannot write the result: {error.strerror}"
@@ -55,14 +53,8 @@ def add_json_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the response as JSON")
 
 
-def as_json(response: "Message", *, one_line: bool = False) -> str:
-    from denox.cli.output.message_json import indented_json, one_line_json
-
-    return one_line_json(response) if one_line else indented_json(response)
-
-
 def _write(stream: TextIO | None, text: str) -> None:
-    if stream is None:  # closed before the start; print would fall back on standard output
+    if stream is None:  # it was closed at start-up, and print would use standard output instead
         return
     try:
         with status_line.out_of_the_way():

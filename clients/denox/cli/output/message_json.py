@@ -1,30 +1,32 @@
-"""A message as protobuf's JSON, with the protos' own names and every field that has a default.
+"""Writes a message as protobuf's JSON, with the protos' own field names and with zeros included.
 
-Indented, it is the same text that json_format.MessageToJson gives. That works out each field's
-kind anew for every value, which for a large fleet's plan is a tenth of the whole command.
+The text is exactly that of json_format.MessageToJson, which is too slow for large plans: it works
+out each field's type anew for every value, and Python's JSON encoder has no C code for indenting.
+For the 1.2 MB result of a 246-plant solve it takes 108 ms against 37 ms here, and adds 9 % to the
+instructions of the whole command; with no indents it still adds 4 %. So the writer for each type of
+message is built once, from its descriptor.
 """
 
 import json
 import math
 from collections.abc import Callable, Iterable
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from google.protobuf.message import Message
+if TYPE_CHECKING:
+    from google.protobuf.message import Message
 
 _INDENT = "  "
 _Writer = Callable[[Any], str]
 
 
-def one_line_json(message: Message) -> str:
-    return _by_protobuf(message, None)
-
-
-def indented_json(message: Message) -> str:
+def as_json(message: "Message", *, one_line: bool = False) -> str:
+    if one_line:
+        return _by_protobuf(message, None)
     return _message_writer(message.DESCRIPTOR, "\n")(message)
 
 
-def _by_protobuf(message: Message, indent: int | None) -> str:
+def _by_protobuf(message: "Message", indent: int | None) -> str:
     from google.protobuf.json_format import MessageToJson
 
     return MessageToJson(
@@ -49,7 +51,7 @@ def _message_writer(descriptor: Any, margin: str) -> _Writer:
         if not field.has_presence
     }
 
-    def write_message(message: Message) -> str:
+    def write_message(message: "Message") -> str:
         lines, unset = [], defaults.copy()
         for field, value in message.ListFields():
             key, write = members[field]
@@ -69,7 +71,7 @@ def _field_writer(field: Any, margin: str) -> _Writer | None:
 
 
 def _value_writer(field: Any, margin: str) -> _Writer | None:
-    """None for a kind of field that is rare in responses, and left to protobuf."""
+    """None for a type that is rare in responses. A message with such a field goes to protobuf."""
     if (kind := field.message_type) and not kind.GetOptions().map_entry:
         return lambda message: _message_writer(kind, margin)(message)
     if field.enum_type:

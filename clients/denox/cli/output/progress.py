@@ -22,9 +22,9 @@ _STOPPING = "Stopping with the best so far. Ctrl-C again quits at once."
 
 
 class Bar:
-    """It fills as the time limit nears or, given `gap`, as the solve's gap closes on that.
+    """A progress bar. It fills as the time limit nears, or as the solve's gap approaches `gap`.
 
-    With neither to go by it only shows life, since no one knows how long a proof will take.
+    With neither, a block moves to and fro, because the time that a proof takes cannot be predicted.
     """
 
     def __init__(self, time_limit_seconds: float | None = None, gap: float | None = None) -> None:
@@ -72,13 +72,13 @@ class Bar:
 
     @contextmanager
     def stoppable(self) -> Iterator["Bar"]:
-        """Shown; the first Ctrl-C sets `stop`, and the second interrupts as usual."""
+        """Show the bar. The first Ctrl-C sets `stop`, and the second interrupts as usual."""
 
         def ask(*_: object) -> None:
             signal.signal(signal.SIGINT, signal.default_int_handler)
             self.stop.set()
 
-        # A shell has a background command ignore Ctrl-C, and that must stay so.
+        # A shell makes a background command ignore Ctrl-C. Leave that as it is.
         is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
         if is_ours := is_ours and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, ask)
@@ -96,10 +96,11 @@ class Bar:
                 status_line.draw(self.line(seconds))
 
     def _share(self, seconds: float) -> float | None:
+        """How full the bar is, from 0 to 1, or None if there is nothing to measure it by."""
         shares = []
         if self._limit_seconds and self._limit_seconds > 0:
             shares.append(seconds / self._limit_seconds)
         if self._gap and self._gap < 1 and self._progress and self._progress.HasField("gap"):
-            # Each tenfold narrowing fills as much as the last.
+            # The scale is logarithmic: each tenfold fall of the gap fills as many cells.
             shares.append(math.log(max(self._progress.gap, self._gap), self._gap))
         return min(1.0, max([0.0, *shares])) if shares else None

@@ -1,4 +1,4 @@
-"""What only a terminal gets: a little colour, and a status line that is drawn over itself."""
+"""Colour, and a status line that is redrawn in place. Both are only for a terminal."""
 
 import contextlib
 import os
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import TextIO
 
 _BOLD, _RED, _GREEN, _YELLOW = "1", "1;31", "1;32", "1;33"
-# Each marks the start of a line. The words say all that the colours do.
+# Each pattern is matched at the start of a line. Colour adds emphasis, never information.
 _MARKS = (
     (r"Optimal(?=:)", _GREEN),
     (r"(Feasible|warning)(?=:)", _YELLOW),
@@ -17,7 +17,7 @@ _MARKS = (
     (r"[A-Z][a-z, ]+(?=\n  )", _BOLD),  # a section's title
 )
 _ERASE = "\r\x1b[K"
-_USUAL_COLUMNS = 80
+_DEFAULT_COLUMNS = 80
 
 
 def is_terminal(stream: TextIO | None) -> bool:
@@ -32,7 +32,7 @@ def coloured(text: str, stream: TextIO | None) -> str:
 
 
 class _StatusLine:
-    """On standard error. Any thread may draw it."""
+    """One line on standard error, which any thread may draw."""
 
     def __init__(self) -> None:
         self._lock, self._drawn = threading.RLock(), False
@@ -40,9 +40,9 @@ class _StatusLine:
     def draw(self, text: str) -> None:
         with self._lock, contextlib.suppress(OSError):
             terminal = sys.stderr.fileno()
-            if _is_in_front(terminal):
+            if _is_in_foreground(terminal):
                 # A line that wrapped could not be erased.
-                columns = os.get_terminal_size(terminal).columns or _USUAL_COLUMNS
+                columns = os.get_terminal_size(terminal).columns or _DEFAULT_COLUMNS
                 self._drawn = True
                 print(f"\r{text[: columns - 1]}\x1b[K", end="", file=sys.stderr, flush=True)
 
@@ -59,11 +59,11 @@ class _StatusLine:
             yield
 
 
-def _is_in_front(terminal: int) -> bool:
+def _is_in_foreground(terminal: int) -> bool:
     """A command in the background must not draw over the prompt."""
     try:
         return os.tcgetpgrp(terminal) == os.getpgrp()
-    except (OSError, AttributeError):  # It has no job control.
+    except (OSError, AttributeError):  # the terminal or the system has no job control
         return True
 
 

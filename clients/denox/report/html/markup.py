@@ -1,12 +1,11 @@
-"""The two ways to make markup: a template, or an element. Both keep users' text as text."""
+"""The two ways to make HTML: from a template, or one element at a time. Both escape all text."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from denox.report.text.layout import counted, dollars, printable
+from denox.report.view.words import counted, dollars, number, printable
 
 
 class Section(NamedTuple):
@@ -16,6 +15,7 @@ class Section(NamedTuple):
 
 
 def _as_text(value: object) -> object:
+    """Spell out control characters in plain strings. Markup is left as it is."""
     return printable(value) if type(value) is str else value
 
 
@@ -26,12 +26,10 @@ _TEMPLATES = Environment(
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
+    extensions=["jinja2.ext.do"],
 )
 _TEMPLATES.filters.update(
-    dollars=dollars,
-    counted=counted,
-    number=lambda figure, decimals=0: f"{figure:,.{decimals}f}",
-    given="{:,.10g}".format,
+    dollars=dollars, counted=counted, number=number, pct="{:.1f} %".format, given="{:,.10g}".format
 )
 
 
@@ -40,15 +38,18 @@ def render(template: str, **values: object) -> Markup:
 
 
 def element(name: str, style: str = "", *children: str, **attributes: str | float) -> Markup:
-    """`style` is the class. An underscore in an attribute's name stands for a hyphen."""
+    """An HTML or SVG element of the CSS class `style`.
+
+    An underscore in an attribute's name stands for a hyphen.
+    """
     pairs = {"class": style, **attributes} if style else attributes
     opening = "".join(f' {key.replace("_", "-")}="{_value(v)}"' for key, v in pairs.items())
-    return Markup(f"<{name}{opening}>{joined(children)}</{name}>")
-
-
-def joined(parts: Iterable[str]) -> Markup:
-    return Markup("".join(escape(_as_text(part)) for part in parts))
+    content = "".join(escape(_as_text(child)) for child in children)
+    return Markup(f"<{name}{opening}>{content}</{name}>")
 
 
 def _value(value: str | float) -> str:
     return escape(_as_text(value)) if isinstance(value, str) else f"{round(value, 1):g}"
+
+
+_TEMPLATES.globals.update(element=element, ui=_TEMPLATES.get_template("macros.html").module)

@@ -1,4 +1,4 @@
-"""What a page is about: the one plan that it shows in full, and the plans beside it."""
+"""The report model: the one plan that a page shows in full, and the plans beside it."""
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -6,20 +6,14 @@ from typing import NamedTuple
 
 from denox.client import Client
 from denox.files import apply_plan
-from denox.report.text import comparison, frontier
-from denox.report.text.explanation import as_solved
-from denox.report.text.responses import Response
 from denox.report.view import answer
+from denox.report.view.explanation import as_solved
 from denox.report.view.levels import level_words
+from denox.report.view.responses import Response
+from denox.report.view.trade_offs import trade_off_verdict
+from denox.v1 import fleet_pb2
 from denox.v1.explanation_pb2 import ExplainResponse
-from denox.v1.fleet_pb2 import (
-    OBJECTIVE_MAX_REMOVAL,
-    OBJECTIVE_MAX_RP,
-    OBJECTIVE_MIN_COST,
-    Fleet,
-    Objective,
-    Plant,
-)
+from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, Fleet, Objective, Plant
 from denox.v1.optimizer_pb2 import EvaluateResponse
 from denox.v1.plan_pb2 import Plan, PlantPlan
 from denox.v1.solve_pb2 import SolveResponse
@@ -34,20 +28,20 @@ class Choice(NamedTuple):
     title: str
     result: SolveResponse | ParetoPoint
     objective: Objective
-    within: str = ""  # what its bound supposes, besides the fleet's limits
-    penalty_usd: float = 0.0  # what its bound counts for each changed outage
+    within: str = ""  # the budget under which its bound holds, in words
+    penalty_usd: float = 0.0  # the penalty per changed outage that its bound includes
 
 
 @dataclass(frozen=True)
 class ReportModel:
     fleet: Fleet
-    response: _Unexplained  # of an explanation, the solve within it
+    response: _Unexplained  # for explain, the solve whose plan is explained
     verdict: list[str]
     current: Plan
     choices: list[Choice]
-    chosen: Choice | None = None  # without one, the current plan is shown in full
-    reason: str = ""  # why that one, of several
-    levels: str = ""  # what the bounds suppose of the setpoints, if the current plan beats one
+    chosen: Choice | None = None  # shown in full; with none, the current plan is
+    reason: str = ""  # why it was chosen, if there were several
+    levels: str = ""  # qualifies the bounds if the current plan beats one; see view.levels
     explained: ExplainResponse | None = None
 
     @property
@@ -60,7 +54,7 @@ class ReportModel:
 
     @property
     def baseline(self) -> Plan | None:
-        """The plan to compare with."""
+        """The current plan, unless it is itself the plan that is shown in full."""
         return self.current if self.chosen else None
 
     @property
@@ -72,7 +66,7 @@ class ReportModel:
 
     @property
     def plants(self) -> list[tuple[Plant, PlantPlan, PlantPlan | None]]:
-        """Each with its part of the plan, and of the baseline."""
+        """Each plant, with its part of the plan and its part of the baseline."""
         return [
             (plant, self.plan.plants[at], self.baseline.plants[at] if self.baseline else None)
             for at, plant in enumerate(self.fleet.plants)
@@ -80,24 +74,28 @@ class ReportModel:
 
 
 def report_model(client: Client, fleet: Fleet, response: Response) -> ReportModel:
-    """Its `plan` and `baseline` have traces and ledgers."""
+    """Choose the plan to show, and evaluate it and the current plan for what the charts need."""
     if isinstance(response, ExplainResponse):
         return replace(report_model(client, fleet, as_solved(response)), explained=response)
-    response = type(response).FromString(response.SerializeToString())  # the caller's stays as is
+    response = type(response).FromString(response.SerializeToString())  # a copy, to add traces to
     report = _untraced(fleet, response)
     if report.chosen:
-        traced = client.evaluate(apply_plan(fleet, report.plan), trace=True).plan
-        # The figures stay the response's: evaluate would hold it to a budget that was set aside.
+        traced = client.evaluate(apply_plan(fleet, report.plan), trace=True, events=True).plan
+        # Take only the details. The verdict stays the response's, because evaluate would hold the
+        # plan to a budget that pareto and compare ignore.
         for part, full in zip(report.plan.plants, traced.plants, strict=True):
             part.trace.CopyFrom(full.trace)
             part.ledger.CopyFrom(full.ledger)
+            del part.events[:]
+            part.events.extend(full.events)
+    current = client.evaluate(fleet, trace=True, events=not report.chosen).plan
     levels = "" if isinstance(response, EvaluateResponse) else level_words(fleet, response)
-    return replace(report, current=client.evaluate(fleet, trace=True).plan, levels=levels)
+    return replace(report, current=current, levels=levels)
 
 
 def _untraced(fleet: Fleet, response: _Unexplained) -> ReportModel:
     if isinstance(response, EvaluateResponse):
-        verdict = answer.evaluation_answer(fleet, response.plan)[:1]
+        verdict = [answer.evaluation_verdict(response.plan)]
         return ReportModel(fleet, response, verdict, response.plan, [])
     if isinstance(response, ParetoResponse):
         return _frontier(fleet, response)
@@ -105,20 +103,18 @@ def _untraced(fleet: Fleet, response: _Unexplained) -> ReportModel:
         return _comparison(fleet, response)
     penalty_usd = answer.change_penalty_usd(fleet.settings)
     choice = Choice("This plan", response, fleet.settings.objective, penalty_usd=penalty_usd)
-    verdict = answer.solution_answer(fleet, response)[:1]
+    verdict = [answer.solution_verdict(fleet, response)]
     chosen = choice if response.HasField("plan") else None
     return ReportModel(fleet, response, verdict, response.current_plan, [choice], chosen)
 
 
 def _frontier(fleet: Fleet, response: ParetoResponse) -> ReportModel:
-    current = response.current_plan
+    current, verdict = response.current_plan, trade_off_verdict(fleet, response)
     choices = [
         Choice(f"Point {p.index + 1}", p, OBJECTIVE_MAX_REMOVAL, "within its budget")
         for p in response.points
     ]
-    report = ReportModel(
-        fleet, response, frontier.frontier_verdict(fleet, response), current, choices
-    )
+    report = ReportModel(fleet, response, verdict, current, choices)
     found = [choice for choice in choices if choice.result.HasField("plan")]
     if affordable := [o for o in found if o.result.plan.cost_usd <= current.cost_usd]:
         best = max(affordable, key=lambda choice: choice.result.plan.nox_removed_tons)
@@ -132,13 +128,13 @@ def _frontier(fleet: Fleet, response: ParetoResponse) -> ReportModel:
 def _comparison(fleet: Fleet, response: CompareResponse) -> ReportModel:
     at_cost = response.most_removal_at_current_cost
     choices = [
-        Choice("Least cost", response.least_cost, OBJECTIVE_MIN_COST),
+        Choice("Least cost", response.least_cost, fleet_pb2.OBJECTIVE_MIN_COST),
         Choice("Most removal at current cost", at_cost, OBJECTIVE_MAX_REMOVAL, "at that cost"),
         Choice("Most removal", response.most_removal, OBJECTIVE_MAX_REMOVAL),
     ]
-    removal_first = fleet.settings.objective in (OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MAX_RP)
+    removal_first = fleet.settings.objective in (OBJECTIVE_MAX_REMOVAL, fleet_pb2.OBJECTIVE_MAX_RP)
     ranked = [choices[1], choices[2], choices[0]] if removal_first else choices
     chosen = next((choice for choice in ranked if choice.result.HasField("plan")), None)
-    verdict = comparison.comparison_verdict(fleet, response)
+    verdict = trade_off_verdict(fleet, response)
     reason = "it is the nearest to the fleet's objective"
     return ReportModel(fleet, response, verdict, response.current_plan, choices, chosen, reason)

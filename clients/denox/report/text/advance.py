@@ -1,8 +1,10 @@
-"""What advancing a fleet has changed."""
+"""The text report of advance: what rolling the fleet forward has changed."""
 
 from itertools import groupby
 
-from denox.report.text.layout import dollars, listing, paragraphs
+from denox.report.text.layout import paragraphs
+from denox.report.view.blocks import listing
+from denox.report.view.words import dollars
 from denox.v1.advance_pb2 import AdvanceResponse
 
 

@@ -1,8 +1,10 @@
-"""Fitted parameters with their intervals, and the measurements beside them."""
+"""The text report of fit: the fitted parameters, their intervals, and each measurement."""
 
 from collections.abc import Iterator, Sequence
 
-from denox.report.text.layout import TitledTable, counted, listing, paragraphs
+from denox.report.text.layout import paragraphs
+from denox.report.view.blocks import Table, listing
+from denox.report.view.words import counted
 from denox.v1 import fit_pb2
 from denox.v1.fit_pb2 import Estimate, FitResponse, PlantFit
 
@@ -28,11 +30,11 @@ def fit_text(response: FitResponse) -> str:
     return paragraphs(
         _answer(plants),
         listing("Warnings", response.warnings),
-        _table("Decay, hours", decay_titles, [*_decay_rows(plants)], "<>>>>>>>"),
-        _table("Activity when new (K0), m/h", ("Plant", "Layer", *figures), activities, "<>>>>"),
-        _table("Factor on reactor potential", ("Plant", *figures), factors, "<>>>"),
-        _table("Samples, m/h", sample_titles, [*_sample_rows(plants)], "<>>>>><"),
-        _table("Readings", reading_titles, [*_reading_rows(plants)], "<<>>><"),
+        Table("Decay, hours", decay_titles, [*_decay_rows(plants)], "<>>>>>>>"),
+        Table("Activity when new (K0), m/h", ("Plant", "Layer", *figures), activities, "<>>>>"),
+        Table("Factor on reactor potential", ("Plant", *figures), factors, "<>>>"),
+        Table("Samples, m/h", sample_titles, [*_sample_rows(plants)], "<>>>>><"),
+        Table("Readings", reading_titles, [*_reading_rows(plants)], "<<>>><"),
     )
 
 
@@ -50,16 +52,9 @@ def _answer(plants: Sequence[PlantFit]) -> list[str]:
         factors = counted(sum(plant.HasField("rp_factor") for plant in plants), "plant")
         used = counted(readings.count(_USED), "reading")
         lines.append(f"Fitted the reactor potential of {factors} to {used}.")
-    if outliers := [*samples, *readings].count(_OUTLIER):
-        return [
-            *lines,
-            f"Left out of the fit, but kept in the fleet: {counted(outliers, 'outlier')}.",
-        ]
-    return [*lines, "No outlier was found."]
-
-
-def _table(title: str, titles: _Cells, rows: Sequence[_Cells], align: str) -> list[str]:
-    return TitledTable(title, [titles, *rows], align).lines()
+    outliers = [*samples, *readings].count(_OUTLIER)
+    left_out = f"Left out of the fit, but kept in the fleet: {counted(outliers, 'outlier')}."
+    return [*lines, left_out if outliers else "No outlier was found."]
 
 
 def _cells(estimate: Estimate, decimals: int) -> _Cells:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
-from denox.report.text.layout import columns, counted, enum_words, printable
+from denox.report.text.layout import columns
 from denox.report.view.answer import brief_status, percent, status_words
+from denox.report.view.words import counted, enum_words, printable
 from denox.v1.jobs_pb2 import Job, JobKind, JobState
 
 _TIMES = {
@@ -26,7 +27,7 @@ def job_text(job: Job) -> str:
         ("Progress", _progress(job)),
         ("Result", _result(job)),
     ]
-    return "\n".join(columns([fact for fact in facts if fact[1]], "<<"))
+    return "\n".join(columns([fact for fact in facts if fact[1]]))
 
 
 def jobs_text(jobs: Iterable[Job]) -> str:

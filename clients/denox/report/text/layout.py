@@ -1,79 +1,38 @@
-"""Text that is safe in a terminal, and the columns, lists and figures that reports are made of."""
+"""Lays out tables and outlines in columns of text that are safe to print on a terminal."""
 
 import unicodedata
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
 
-if TYPE_CHECKING:
-    from google.protobuf.internal.enum_type_wrapper import EnumTypeWrapper
+from denox.report.view.blocks import Outline, Row, Table
+from denox.report.view.words import printable
 
-
-class TitledTable(NamedTuple):
-    title: str
-    rows: Sequence[Sequence[str]]  # the first has the heads
-    align: str  # as for `columns`
-
-    def lines(self) -> list[str]:
-        """Empty if it has only heads."""
-        return [self.title, *columns(self.rows, self.align)] if self.rows[1:] else []
+Section = Table | Outline | list[str]  # a list holds lines that are already laid out
 
 
-class Outline(NamedTuple):
-    """A line, with the points that stand below it."""
-
-    text: str
-    points: Sequence["Outline"] = ()
-
-    def lines(self) -> list[str]:
-        below = (f"  {line}" for point in self.points for line in point.lines())
-        return [printable(self.text), *below]
+def paragraphs(*sections: Section) -> str:
+    """The sections, with a blank line between them. Empty ones are left out."""
+    return "\n\n".join("\n".join(lines) for lines in map(lines_of, sections) if any(lines))
 
 
-def printable(text: str) -> str:
-    """The text on one line, with control and direction characters spelled out as escapes."""
-    if text.isprintable():
-        return text
-    return "".join(
-        c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text
-    )
+def lines_of(section: Section) -> list[str]:
+    match section:
+        case Table(title, heads, rows, align):
+            return [title, *columns([heads, *rows], align)] if rows else []
+        case Outline():
+            return _indented(section) if section.points else []
+    return section
 
 
-def columns(rows: Sequence[Sequence[str]], align: str, *, sparse: bool = False) -> list[str]:
-    """Indented lines. `align` has a "<" or ">" for each column.
-
-    If `sparse`, the first row is a header, and a column with nothing below it is left out.
-    """
-    if sparse:
-        kept = [at for at in range(len(align)) if any(row[at] for row in rows[1:])]
-        rows, align = [[row[at] for at in kept] for row in rows], "".join(align[at] for at in kept)
+def columns(rows: Sequence[Row], align: str = "<<") -> list[str]:
+    """The rows as indented lines. `align` has "<" or ">" for each column."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     return [("  " + "  ".join(map(_pad, row, widths, align))).rstrip() for row in cells]
 
 
-def listing(title: str, sentences: Sequence[str]) -> list[str]:
-    """Empty if there are none."""
-    return Outline(title, [*map(Outline, sentences)]).lines() if sentences else []
-
-
-def paragraphs(*sections: list[str]) -> str:
-    """Each section's lines, with a blank one between sections. Empty ones are left out."""
-    return "\n\n".join("\n".join(lines) for lines in sections if any(lines))
-
-
-def enum_words(enum: "EnumTypeWrapper", number: int) -> str:
-    """STATUS_NO_PLAN is "no plan"."""
-    prefix = enum.Name(0).removesuffix("UNSPECIFIED")
-    return enum.Name(number).removeprefix(prefix).lower().replace("_", " ")
-
-
-def dollars(usd: float) -> str:
-    whole = f"{abs(usd):,.0f}"
-    return f"-${whole}" if usd < 0 and whole != "0" else f"${whole}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def _indented(outline: Outline) -> list[str]:
+    below = (f"  {line}" for point in outline.points for line in _indented(point))
+    return [printable(outline.text), *below]
 
 
 def _pad(cell: str, width: int, align: str) -> str:
@@ -82,6 +41,7 @@ def _pad(cell: str, width: int, align: str) -> str:
 
 
 def _width(text: str) -> int:
+    """In a terminal's cells: a combining accent takes none, and an East Asian character two."""
     if text.isascii():
         return len(text)
     spacing = (c for c in text if not unicodedata.combining(c))

@@ -1,7 +1,7 @@
-"""How a solve stands, in a few words."""
+"""The words beside the progress bar: the best plan's value so far, and the gap."""
 
-from denox.report.text.layout import dollars
 from denox.report.view.answer import percent
+from denox.report.view.words import dollars
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MAX_RP
 from denox.v1.solve_pb2 import SolveProgress
 

@@ -1,145 +1,131 @@
-"""The tables of a report. Each is a list of lines that begins with its title."""
+"""The sections that the text reports are made of. One with nothing to say is empty."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
-from denox.files.plans import last_date, outage_moves
-from denox.report.text.layout import TitledTable, columns, counted, dollars, listing
+from denox.report.text.layout import Section, columns, lines_of, paragraphs
+from denox.report.view import periods
+from denox.report.view import plan as plan_view
+from denox.report.view.blocks import Outline, Table, listing
 from denox.report.view.rows import order_date
-from denox.v1 import diagnosis_pb2, fleet_pb2, plan_pb2, solve_pb2
+from denox.report.view.words import counted, dollars, enum_words
+from denox.v1.diagnosis_pb2 import Diagnosis
+from denox.v1.fleet_pb2 import Fleet
+from denox.v1.plan_pb2 import EventKind, Plan, PlantPlan
+from denox.v1.solve_pb2 import Statistics
 
 _MOST_CURRENT_VIOLATIONS = 10
-COSTS = {
-    "Catalyst work": "work_usd",
-    "Ammonia": "reagent_usd",
-    "Fan power": "fan_usd",
-    "Lost power": "lost_power_usd",
-    "Allowances": "allowance_usd",
-    "Total cost": "cost_usd",
-}
 
 
-def costs_of(*plans: plan_pb2.Plan | None) -> dict[str, str]:
-    """The rows of COSTS to show: allowances only if one of the plans pays for any."""
-    is_priced = any(plan and plan.allowance_usd for plan in plans)
-    return {kind: name for kind, name in COSTS.items() if is_priced or name != "allowance_usd"}
+def whole_report(
+    fleet: Fleet, verdict: list[str], facts: list[tuple[str, str]], *sections: Section
+) -> str:
+    """The verdict first, then its main figures, the sections, and any caveat on the curves."""
+    settings, rate = fleet.settings, fleet.settings.discount_rate_pct
+    scope = f"{counted(len(fleet.plants), 'plant')}, {settings.horizon_start} to "
+    scope += settings.horizon_end + (f", dollars discounted at {rate:g} % a year" if rate else "")
+    summary = columns([*facts, ("Fleet", scope)])
+    return paragraphs(verdict, summary, *sections, [plan_view.stand_in_caveat(fleet)])
 
 
-def diagnosis_section(diagnosis: diagnosis_pb2.Diagnosis) -> list[str]:
-    if not diagnosis.message:
-        return []
+def removal_words(plan: Plan) -> str:
+    return f"{plan.nox_removed_tons:,.0f} tons ({plan.fleet_removal_pct:.1f} %)"
+
+
+def plan_sections(fleet: Fleet, plan: Plan, *after_work: Section) -> Iterator[Section]:
+    yield listing("Warnings", plan.warnings)
+    yield _work_table(fleet, plan)
+    yield from after_work
+    yield _plants_table(fleet, plan)
+    yield _periods_section(plan) if plan.periods else []
+    yield _events_table(plan)
+
+
+def diagnosis_section(diagnosis: Diagnosis) -> Outline:
     sentences = [*(obstacle.message for obstacle in diagnosis.obstacles), diagnosis.message]
-    return listing("Why there is no plan", sentences)
+    return listing("Why there is no plan", sentences if diagnosis.message else [])
 
 
-def work_section(fleet: fleet_pb2.Fleet, plan: plan_pb2.Plan) -> list[str]:
-    rows = [("Plant", "Setpoint", "Outage", "Work", "Order by")]
-    for plant in plan.plants:
-        setpoint = setpoint_words(plant, fleet.settings)
-        first, *rest = list(_work(fleet, plant)) or [("", "no work", "")]
-        rows += [(plant.plant, setpoint, *first), *(("", "", *work) for work in rest)]
-    return ["Work", *columns(rows, "<<<<<", sparse=True)]
-
-
-def setpoint_words(plant: plan_pb2.PlantPlan, settings: fleet_pb2.Settings) -> str:
-    unit = "ppm" if settings.policy == fleet_pb2.POLICY_FIXED_SLIP else "%"
-    usual, in_season = (
-        f"{float(name):.4g} {unit}" if name[:1].isdigit() else name
-        for name in (plant.setpoint, plant.season_setpoint or plant.setpoint)
-    )
-    return usual if in_season == usual else f"{usual}, in season {in_season}"
-
-
-def retirement(plant: fleet_pb2.Plant, settings: fleet_pb2.Settings) -> str:
-    """Its date, if that is within the horizon."""
-    return plant.retirement_date if last_date(plant, settings) < settings.horizon_end else ""
-
-
-def warnings_section(plan: plan_pb2.Plan) -> list[str]:
-    return listing("Less certain", plan.warnings)
-
-
-def moves_section(fleet: fleet_pb2.Fleet, plan: plan_pb2.Plan) -> list[str]:
-    rows = [
-        (
-            f"{move.outage.start_date} to {move.outage.end_date}",
-            move.plant,
-            "dropped" if move.new_plant is None else f"moved to {move.new_plant}",
-        )
-        for move in outage_moves(fleet, plan)
-    ]
-    header = ("Outage", "From plant", "Change")
-    return TitledTable("Outages moved or dropped", [header, *rows], "<<<").lines()
-
-
-def plants_section(fleet: fleet_pb2.Fleet, plan: plan_pb2.Plan) -> list[str]:
-    header = ("Plant", "Cost", "Average removal", "Lowest removal", "Average RP", "Retires")
-    rows = [
-        (
-            plant.plant,
-            dollars(plant.cost_usd),
-            f"{plant.avg_removal_pct:.1f} %",
-            f"{plant.lowest_removal_pct:.1f} %",
-            f"{plant.avg_rp:.2f}",
-            retirement(given, fleet.settings),
-        )
-        for given, plant in zip(fleet.plants, plan.plants, strict=True)
-    ]
-    return ["Plants", *columns([header, *rows], "<>>>><", sparse=True)]
-
-
-def totals_section(plans: Mapping[str, plan_pb2.Plan]) -> list[str]:
+def totals_section(plans: Mapping[str, Plan]) -> Table:
     """A column for each plan, under its title."""
-    each = plans.values()
-    costs = costs_of(*each)
     rows = [
-        ["", *plans],
-        *([kind, *(dollars(getattr(p, name)) for p in each)] for kind, name in costs.items()),
-        ["NOx removed, tons", *(f"{plan.nox_removed_tons:,.0f}" for plan in each)],
-        ["Generation, MWh", *(f"{plan.generation_mwh:,.0f}" for plan in each)],
+        [label, *(form(getattr(plan, field)) for plan in plans.values())]
+        for field, label, form in plan_view.totals(*plans.values())
     ]
-    return ["Totals", *columns(rows, "<" + ">" * len(plans))]
+    return Table("Totals", ["", *plans], rows, "<" + ">" * len(plans))
 
 
-def violations_section(
-    title: str, violations: Sequence[plan_pb2.Violation], most: int | None = None
-) -> list[str]:
-    lines = [violation.message for violation in violations[:most]]
-    if len(lines) < len(violations):
-        lines.append(f"And {len(violations) - len(lines):,} more: denox evaluate lists them all.")
+def violations_section(title: str, plan: Plan, most: int | None = None) -> Outline:
+    lines = [violation.message for violation in plan.violations[:most]]
+    if more := len(plan.violations) - len(lines):
+        lines.append(f"And {more:,} more: denox evaluate lists them all.")
     return listing(title, lines)
 
 
-def effort_section(statistics: solve_pb2.Statistics) -> list[str]:
+def current_violations_section(current: Plan) -> Outline:
+    title = "Limits that the current plan breaks"
+    return violations_section(title, current, _MOST_CURRENT_VIOLATIONS)
+
+
+def statistics_section(statistics: Statistics) -> list[str]:
     if not statistics.seconds:
         return []
-    counts = (
-        counted(statistics.rounds, "round"),
-        counted(statistics.cuts, "cut"),
-        f"{counted(statistics.candidates_scored, 'candidate')} scored",
-    )
+    counts = f"{counted(statistics.rounds, 'round')}, {counted(statistics.cuts, 'cut')}, "
+    counts += f"{counted(statistics.candidates_scored, 'candidate')} scored"
     services = ", ".join(
         f"{service} {getattr(statistics, f'{service}_seconds'):,.2f} s"
         for service in ("simulator", "generator", "solver")
     )
-    rows = [("Search", ", ".join(counts)), ("Time", f"{statistics.seconds:,.2f} s: {services}")]
-    return ["Effort", *columns(rows, "<<")]
+    rows = [("Search", counts), ("Time", f"{statistics.seconds:,.2f} s: {services}")]
+    return ["Statistics", *columns(rows)]
 
 
-def current_violations_section(current: plan_pb2.Plan) -> list[str]:
-    title = "Limits that the current plan breaks"
-    return violations_section(title, current.violations, _MOST_CURRENT_VIOLATIONS)
+def _work_table(fleet: Fleet, plan: Plan) -> Table:
+    rows = []
+    for part in plan.plants:
+        setpoint = plan_view.setpoint_words(part, fleet.settings)
+        first, *rest = list(_work_cells(fleet, part)) or [("", "no work", "")]
+        rows += [(part.plant, setpoint, *first), *(("", "", *work) for work in rest)]
+    heads = "Plant", "Setpoint", "Outage", "Work", "Order by"
+    return Table("Work", heads, rows, "<<<<<").without_empty_columns()
 
 
-def _work(fleet: fleet_pb2.Fleet, plant: plan_pb2.PlantPlan) -> Iterator[tuple[str, str, str]]:
-    for outage in plant.outages:
-        dates = f"{outage.start_date} to {outage.end_date}"
-        lock = " (locked)" if outage.locked else ""
+def _work_cells(fleet: Fleet, part: PlantPlan) -> Iterator[tuple[str, str, str]]:
+    for outage in part.outages:
         for work in outage.work:
+            words = plan_view.work_words(work) + " (locked)" * outage.locked
             order = order_date(fleet, outage, work).isoformat()
-            yield dates, work_words(work) + lock, "" if order == outage.start_date else order
+            yield plan_view.outage_dates(outage), words, "" if order == outage.start_date else order
 
 
-def work_words(work: fleet_pb2.Work) -> str:
-    if work.action == fleet_pb2.ACTION_ADD:
-        return f"add {work.catalyst} as layer {work.layer}"
-    return f"change layer {work.layer} to {work.catalyst}"
+def _plants_table(fleet: Fleet, plan: Plan) -> Table:
+    heads = "Plant", "Cost", "Average removal", "Lowest removal", "Average RP", "Retires"
+    rows = [
+        (
+            part.plant,
+            dollars(part.cost_usd),
+            f"{part.avg_removal_pct:.1f} %",
+            f"{part.lowest_removal_pct:.1f} %",
+            f"{part.avg_rp:.2f}",
+            plan_view.retirement(plant, fleet.settings),
+        )
+        for plant, part in zip(fleet.plants, plan.plants, strict=True)
+    ]
+    return Table("Plants", heads, rows, "<>>>><").without_empty_columns()
+
+
+def _periods_section(plan: Plan) -> list[str]:
+    shown, rest = periods.listed(plan.periods)
+    rows = [[*map(str, periods.period_cells(period))] for period in shown]
+    align = "<<" + ">" * len(periods.period_limits()) + "<"
+    table = Table("Periods", periods.period_heads(), rows, align).without_empty_columns()
+    return (lines_of(table) or ["Periods"]) + ([f"  {rest}"] if rest else [])
+
+
+def _events_table(plan: Plan) -> Table:
+    """Every row names its plant, so that it still makes sense after scrolling or grep."""
+    rows = [
+        (part.plant, event.date, enum_words(EventKind, event.kind), event.message)
+        for part in plan.plants
+        for event in part.events
+    ]
+    return Table("Events", ("Plant", "Date", "Event", "What happens"), rows, "<<<<")

@@ -1,11 +1,12 @@
-"""Words for the best plan on other terms: what it comes to, and what it does instead."""
+"""Words for an alternative: the best plan when some work is excluded or a limit is relaxed."""
 
 from collections.abc import Iterator
 
-from denox.report.text.layout import Outline, counted, dollars
-from denox.report.text.sections import work_words
 from denox.report.view.answer import percent
+from denox.report.view.blocks import Outline
 from denox.report.view.levels import TOLERANCE
+from denox.report.view.plan import work_words
+from denox.report.view.words import counted, dollars
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.explanation_pb2 import Alternative, DatedWork, PlantChange, WorkReason
 
@@ -14,6 +15,7 @@ _NOT_FOR_COST = (fleet_pb2.OBJECTIVE_MAX_REMOVAL, fleet_pb2.OBJECTIVE_MAX_RP)
 
 
 def outcome(other: Alternative, best: solve_pb2.SolveResponse, settings: fleet_pb2.Settings) -> str:
+    """How the alternative's cost and removal differ from those of the best plan."""
     if other.status == solve_pb2.STATUS_INFEASIBLE:
         return "no plan meets the limits."
     if not other.HasField("cost_usd"):
@@ -26,30 +28,34 @@ def outcome(other: Alternative, best: solve_pb2.SolveResponse, settings: fleet_p
         parts.append(f"average RP {other.avg_rp - best.plan.avg_rp:+.4f}")
     if more := other.changed_outages - best.changed_outages:
         parts.append(f"{counted(abs(more), 'outage')} {'fewer' if more < 0 else 'more'} changed")
-    return f"{', '.join(parts)}{_doubt(other, settings)}."
+    return f"{', '.join(parts)}{_caveats(other, settings)}."
 
 
-def _doubt(other: Alternative, settings: fleet_pb2.Settings) -> str:
+def _caveats(other: Alternative, settings: fleet_pb2.Settings) -> str:
+    """In parentheses, what is not proven of the alternative. Empty if it is proven the best."""
     if not other.HasField("gap"):
         return " (not proven the best)"
-    doubts, objective = [], settings.objective
+    caveats, objective = [], settings.objective
     value_usd = other.cost_usd + settings.change_penalty_usd * other.changed_outages
     if other.gap > TOLERANCE and objective in _NOT_FOR_COST:
-        doubts.append(f"within {percent(other.gap)} of the best")
+        caveats.append(f"within {percent(other.gap)} of the best")
     elif other.gap > TOLERANCE and (slack_usd := round(value_usd - other.bound)):
-        doubts.append(f"the best may cost up to {dollars(slack_usd)} less")
+        caveats.append(f"the best may cost up to {dollars(slack_usd)} less")
     if objective in _NOT_FOR_COST and not other.proven_cheapest:
-        doubts.append("a plan as good may cost less")
-    return f" ({'; '.join(doubts)})" if doubts else ""
+        caveats.append("a plan as good may cost less")
+    return f" ({'; '.join(caveats)})" if caveats else ""
 
 
 def instead(other: Alternative, reason: WorkReason | None = None) -> list[Outline]:
-    """The plant whose work is in question comes first, and that work goes without saying."""
+    """What the alternative does differently, or why there is none.
+
+    The plant whose work was excluded comes first. That it drops this work is not repeated.
+    """
     plant, changes = reason.plant if reason else None, other.changes
     sentences = [obstacle.message for obstacle in other.obstacles]
     for change in sorted(changes, key=lambda change: change.plant != plant)[:_MOST_CHANGES]:
-        obvious = reason.piece if reason and change.plant == plant else None
-        if steps := list(_steps(change, obvious)):
+        excluded = reason.piece if reason and change.plant == plant else None
+        if steps := list(_steps(change, excluded)):
             sentences.append(f"Plant {change.plant} would {'; '.join(steps)}.")
     if len(changes) > _MOST_CHANGES:
         others = counted(len(changes) - _MOST_CHANGES, "more plant")
@@ -57,7 +63,7 @@ def instead(other: Alternative, reason: WorkReason | None = None) -> list[Outlin
     return [*map(Outline, sentences)]
 
 
-def _steps(change: PlantChange, obvious: DatedWork | None) -> Iterator[str]:
+def _steps(change: PlantChange, excluded: DatedWork | None) -> Iterator[str]:
     if change.setpoint:
         yield f"run at {_setpoint(change.setpoint)}"
     if change.season_setpoint:
@@ -66,7 +72,7 @@ def _steps(change: PlantChange, obvious: DatedWork | None) -> Iterator[str]:
         yield f"stop on {', '.join(change.outage_dates)}"
     for prefix, pieces in (("", change.added), ("not ", change.dropped)):
         for piece in pieces:
-            if piece != obvious:
+            if piece != excluded:
                 yield f"{prefix}{work_words(piece.work)} on {piece.start_date}"
 
 

@@ -1,10 +1,14 @@
-"""A proof covers the setpoint levels alone. A current plan that runs between them can beat it."""
+"""Qualifies a proof that the current plan beats.
+
+A solve chooses among a few setpoint levels, so its proof covers only those. A current plan with a
+setpoint between two levels can be better than the bound, and a report must then say so.
+"""
 
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MIN_COST, Fleet, Objective
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoPoint, ParetoResponse
 
-TOLERANCE = 1e-9  # relative, as the services compare figures; a smaller gap is none
+TOLERANCE = 1e-9  # the relative tolerance of the services; a smaller gap counts as 0
 ADVICE = "The current plan does better with other setpoints: keep it, or raise setpoint_levels."
 
 Answer = solve_pb2.SolveResponse | ParetoPoint
@@ -13,24 +17,26 @@ Answer = solve_pb2.SolveResponse | ParetoPoint
 def level_words(
     fleet: Fleet, response: solve_pb2.SolveResponse | CompareResponse | ParetoResponse
 ) -> str:
-    """What the proofs suppose, if the current plan beats one with a target that is not a level."""
+    """The qualification to add if the current plan beats a proof, or else an empty string."""
     setpoints = {each for plant in fleet.plants for each in (plant.setpoint, plant.season_setpoint)}
     if all(each.lower() in ("", "low", "high") for each in setpoints):
         return ""
     current = response.current_plan
-    broken = {violation.limit for violation in current.violations}
+    violated = {violation.limit for violation in current.violations}
     if isinstance(response, solve_pb2.SolveResponse):
         is_beaten = _beats(current, response, fleet.settings.objective)
     else:
-        broken.discard(plan_pb2.LIMIT_FLEET_BUDGET)  # a trade-off sets it aside
+        violated.discard(
+            plan_pb2.LIMIT_FLEET_BUDGET
+        )  # pareto and compare ignore the fleet's budget
         is_beaten = _beats_trade_off(current, response)
-    if current.plants and not broken and is_beaten:
+    if current.plants and not violated and is_beaten:
         return f"at the {fleet.settings.setpoint_levels or 2} setpoint levels"
     return ""
 
 
 def level_notice(fleet: Fleet, response: CompareResponse | ParetoResponse) -> list[str]:
-    """What follows the verdict on several solves."""
+    """The sentence to add to the verdict of pareto or compare, if one is needed."""
     levels = level_words(fleet, response)
     return [f"The proofs hold only {levels}. {ADVICE}"] if levels else []
 

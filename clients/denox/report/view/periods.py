@@ -1,35 +1,33 @@
-"""A plan's periods against their limits, for the text and for the page."""
+"""What a plan uses in each period, against the period's limits."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
 
-from denox.report.text.layout import columns, counted, dollars
 from denox.report.view.levels import TOLERANCE
-from denox.v1.plan_pb2 import PeriodPlan, Plan
+from denox.report.view.words import counted, dollars, number
+from denox.v1.plan_pb2 import Limit, PeriodPlan
+
+if TYPE_CHECKING:
+    from denox.model.limits.period import PeriodLimit
 
 _REACHED = 0.99  # work comes in whole layers, so a limit is seldom met exactly
 _MOST_LISTED = 40
 
 
-class LimitKind(NamedTuple):
-    field: str  # of PeriodPlan
-    title: str
-    limit_name: str
-    figure: Callable[[float], str]
+@cache
+def period_limits() -> dict[int, "PeriodLimit"]:
+    """The model's table of a period's limits, by their values in the enum Limit."""
+    from denox.model.limits import PERIOD_LIMITS  # loads numpy, which most reports do not need
 
-
-KINDS = {  # by the field of the limit
-    "max_nox_tons": LimitKind("nox_emitted_tons", "NOx emitted, tons", "cap", "{:,.0f}".format),
-    "max_work_usd": LimitKind("work_usd", "Work, not discounted", "budget", dollars),
-    "max_layers": LimitKind("layers", "Layers", "layer limit", "{:,.0f}".format),
-}
+    return {Limit.Value(limit.id): limit for limit in PERIOD_LIMITS}
 
 
 class Use(NamedTuple):
-    """How much of one limit a plan takes."""
+    """How much of one limit a plan uses in one period."""
 
-    kind: LimitKind
+    kind: "PeriodLimit"
     used: float
     limit: float | None
 
@@ -41,16 +39,37 @@ class Use(NamedTuple):
 
     @property
     def state(self) -> str:
-        return "broken" if self.share > 1 + TOLERANCE else "reached" * (self.share >= _REACHED)
+        return "exceeded" if self.share > 1 + TOLERANCE else "reached" * (self.share >= _REACHED)
 
     def __str__(self) -> str:
-        limit = "" if self.limit is None else f" of {self.kind.figure(self.limit)}"
-        return self.kind.figure(self.used) + limit
+        form = dollars if self.kind.figure.endswith("_usd") else number  # the heading has the unit
+        return " of ".join(form(figure) for figure in (self.used, self.limit) if figure is not None)
+
+
+def with_unit(kind: "PeriodLimit", figure: float) -> str:
+    """A figure of this limit, in the unit that ends the name of its field."""
+    unit = kind.figure.rpartition("_")[2]
+    if unit == "usd":
+        return dollars(figure)
+    if kind.decimals:
+        return f"{number(figure, kind.decimals)} {unit}"
+    return counted(round(figure), unit.removesuffix("s"))
 
 
 def uses(period: PeriodPlan) -> list[Use]:
     given = {field.name: value for field, value in period.ListFields()}
-    return [Use(kind, getattr(period, kind.field), given.get(name)) for name, kind in KINDS.items()]
+    kinds = period_limits().values()
+    return [Use(kind, getattr(period, kind.figure), given.get(kind.field)) for kind in kinds]
+
+
+def period_heads() -> list[str]:
+    """The heads of the columns that `period_cells` fills."""
+    return ["Period", "Days", *(kind.heading for kind in period_limits().values()), "Limits"]
+
+
+def period_cells(period: PeriodPlan) -> list[str | Use]:
+    days = f"{period.start_date} to {period.end_date}"
+    return [period_name(period), days, *uses(period), limit_words(period)]
 
 
 def period_name(period: PeriodPlan) -> str:
@@ -58,26 +77,16 @@ def period_name(period: PeriodPlan) -> str:
 
 
 def limit_words(period: PeriodPlan) -> str:
-    return ", ".join(f"{use.kind.limit_name} {use.state}" for use in uses(period) if use.state)
+    return ", ".join(f"{use.kind.label} {use.state}" for use in uses(period) if use.state)
 
 
 def listed(periods: Sequence[PeriodPlan]) -> tuple[list[PeriodPlan], str]:
-    """Those worth a row, and words for the rest: a generation plan may have thousands."""
+    """The periods that get a row, and a sentence on those that do not.
+
+    A generation plan may have thousands of periods. Of a long list, only those with a limit show.
+    """
     if len(periods) <= _MOST_LISTED:
         return list(periods), ""
     limited = [p for p in periods if any(use.limit is not None for use in uses(p))]
     rest = len(periods) - len(limited)
     return limited, f"Not shown: {counted(rest, 'period')} with no limit. See --json." * (rest > 0)
-
-
-def periods_section(plan: Plan) -> list[str]:
-    if not plan.periods:
-        return []
-    periods, rest = listed(plan.periods)
-    header = ("Period", "Days", *(kind.title for kind in KINDS.values()), "Limits")
-    rows = [
-        (period_name(p), f"{p.start_date} to {p.end_date}", *map(str, uses(p)), limit_words(p))
-        for p in periods
-    ]
-    table = columns([header, *rows], "<<>>><", sparse=True) if rows else []
-    return ["Periods", *table, *([f"  {rest}"] if rest else [])]

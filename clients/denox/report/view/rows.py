@@ -4,8 +4,9 @@ from datetime import date, timedelta
 from typing import TypedDict, cast
 
 from denox.files.plans import check_is_plan_of
+from denox.model.costs import COST_TERMS
 from denox.v1.fleet_pb2 import ACTION_ADD, Fleet, Outage, Work
-from denox.v1.plan_pb2 import Plan, PlantPlan
+from denox.v1.plan_pb2 import Plan
 
 
 class WorkRow(TypedDict):
@@ -21,7 +22,7 @@ class WorkRow(TypedDict):
 
 
 class PlantRow(TypedDict):
-    """plan.proto defines the figures."""
+    """The figures are defined in plan.proto. A row also has any cost term not named here."""
 
     plant: str
     setpoint: str  # "low", "high" or a number
@@ -65,7 +66,7 @@ def work_rows(fleet: Fleet, plan: Plan) -> list[WorkRow]:
 
 
 def order_date(fleet: Fleet, outage: Outage, work: Work) -> date:
-    """As Purchase.order_date, which only a traced plan has."""
+    """The last day on which to order the layer. Only a traced plan has it in its ledger."""
     lead_days = {kind.catalyst: kind.lead_days for kind in fleet.catalysts}.get(work.catalyst, 0)
     return date.fromisoformat(outage.start_date) - timedelta(lead_days)
 
@@ -73,9 +74,5 @@ def order_date(fleet: Fleet, outage: Outage, work: Work) -> date:
 def plant_rows(fleet: Fleet, plan: Plan) -> list[PlantRow]:
     """A row for each plant, in the fleet's order. Raises ValueError if there is no plan."""
     check_is_plan_of(fleet, plan)
-    return [_plant_row(part) for part in plan.plants]
-
-
-def _plant_row(part: PlantPlan) -> PlantRow:
-    row = {name: getattr(part, name) for name in PlantRow.__annotations__}
-    return cast(PlantRow, row)
+    keys = [*PlantRow.__annotations__, *(term.name for term in COST_TERMS)]
+    return [cast(PlantRow, {key: getattr(part, key) for key in keys}) for part in plan.plants]

@@ -83,7 +83,7 @@ def test_a_percentiles_interval_covers_the_truth_as_often_as_it_claims(pct):
 def test_few_samples_give_no_interval_for_the_tails(embedded, one_plant):
     response = embedded.risk(one_plant, samples=10)
     assert not response.risk.cost_p90.HasField("high_usd")
-    assert risk_text(one_plant, response).count("too few samples") == 2
+    assert risk_text(one_plant, response).count("too few scenarios") == 2
 
 
 def test_a_small_chance_is_not_shown_as_none():

@@ -1,1 +1,1 @@
-"""Charts as inline SVG. Whatever a colour says, a label, dash or pattern says too."""
+"""Charts as inline SVG. Colour is never the only cue: there is also a shape, dash or label."""

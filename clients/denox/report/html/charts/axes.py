@@ -14,7 +14,7 @@ from denox.v1.fleet_pb2 import Outage, Settings
 
 @dataclass(frozen=True)
 class Scale:
-    """From figures to pixels. It begins and ends on a tick."""
+    """A linear scale from figures to pixels. It begins and ends on a tick."""
 
     ticks: list[float]
     start: float
@@ -22,7 +22,7 @@ class Scale:
 
     @classmethod
     def over(cls, figures: Iterable[float], start: float, end: float, steps: int) -> "Scale":
-        """For figures that are not negative, in about this many round steps."""
+        """A scale that covers the figures, none of them negative, in about `steps` round steps."""
         low, *_, high = sorted([*figures] * 2)
         if high - low <= 1e-6 * high:
             margin = 0.01 * high or 1.0
@@ -45,25 +45,25 @@ class Scale:
         units = ((1e9, "billions of dollars"), (1e6, "millions of dollars"))
         return next((unit for unit in units if self.ticks[-1] >= 2 * unit[0]), (1.0, "dollars"))
 
-    def upright(self, left: float, right: float, unit: float = 1.0) -> Iterator[Markup]:
+    def as_y_axis(self, left: float, right: float, unit: float = 1.0) -> Iterator[Markup]:
         yield lines("grid", *([(left, self(t)), (right, self(t))] for t in self.ticks[1:]))
         yield lines("axis", [(left, self.start), (right, self.start)])
         for tick in self.ticks:
             yield text(left - 8, self(tick), self.label(tick, unit), "end")
 
-    def level(self, top: float, bottom: float, unit: float = 1.0) -> Iterator[Markup]:
+    def as_x_axis(self, top: float, bottom: float, unit: float = 1.0) -> Iterator[Markup]:
         yield lines("grid", *([(self(t), top), (self(t), bottom)] for t in self.ticks))
         for tick in self.ticks:
             yield text(self(tick), bottom + 14, self.label(tick, unit), "middle")
 
 
 class TimeAxis:
-    """The horizon, from left to right."""
+    """A scale from days to pixels, which covers the horizon from left to right."""
 
     def __init__(self, settings: Settings, left: float, right: float) -> None:
         self._start = date.fromisoformat(settings.horizon_start)
         self.left, self.right, self.days = left, right, self.day(settings.horizon_end)
-        self._periods = list(self._cut(date.fromisoformat(settings.horizon_end)))
+        self._spans = list(self._divisions(date.fromisoformat(settings.horizon_end)))
 
     def day(self, iso_date: str) -> int:
         return (date.fromisoformat(iso_date) - self._start).days
@@ -75,13 +75,13 @@ class TimeAxis:
         return self(self.day(iso_date))
 
     def grid(self, top: float, bottom: float) -> Markup:
-        edges = [*(x for x, _ in self._periods), self.right]
+        edges = [*(x for x, _ in self._spans), self.right]
         return lines("grid", *([(x, top), (x, bottom)] for x in edges))
 
     def labels(self, y: float) -> Iterator[Markup]:
-        """Each in the middle of its year or month, as far as there is room."""
+        """A label in the middle of each year or month, unless it would overlap the one before."""
         free = self.left
-        for (begin, label), (end, _) in pairwise([*self._periods, (self.right, "")]):
+        for (begin, label), (end, _) in pairwise([*self._spans, (self.right, "")]):
             middle, half = (begin + end) / 2, 4 * len(label) + 2
             if free <= middle - half and middle + half <= self.right:
                 free = middle + half
@@ -93,14 +93,15 @@ class TimeAxis:
         return box(left, top, max(self.at(outage.end_date) - left, 2), height, style, hint)
 
     def retired(self, iso_date: str, top: float, height: float) -> Iterator[Markup]:
-        """The days after a plant's retirement, if it has a date."""
+        """Shade the days after a plant's retirement. With no date there is nothing to draw."""
         if iso_date:
             left, words = self.at(iso_date), f"Retired from {iso_date}"
             yield box(left, top, self.right - left, height, "retired", words)
             if fitting := [w for w in (words, "Retired") if text_width(w) < self.right - left]:
                 yield text((left + self.right) / 2, top + height / 2, fitting[0], "middle")
 
-    def _cut(self, end: date) -> Iterator[tuple[float, str]]:
+    def _divisions(self, end: date) -> Iterator[tuple[float, str]]:
+        """The left edge and label of each year, or of each month if the horizon is short."""
         months = 12 if self.days > 550 else 1
         label = "{0.year}" if months == 12 else "{0:%b} {0.year}"
         first, last = (12 * day.year + day.month - 1 for day in (self._start, end))

@@ -1,34 +1,37 @@
-"""Spend by year, stacked by kind."""
+"""The bar chart of spend by year, stacked by cost term."""
 
 from collections.abc import Mapping, Sequence
 
 from markupsafe import Markup
 
+from denox.model.costs import COST_TERMS
 from denox.report.html.charts.axes import Scale
 from denox.report.html.charts.shapes import WIDTH, box, lines, picture, text
-from denox.report.text.layout import dollars
+from denox.report.view.words import dollars
 from denox.v1.plan_pb2 import YearSpend
 
 _LEFT, _TOP, _BOTTOM = 58, 40, 250
+# The CSS class of each cost term. page.css has seven fills, which repeat if there are more terms.
+FILLS = {term.name: f"fill{at % 7}" for at, term in enumerate(COST_TERMS)}
 
 
 def spend_bars(
-    kinds: Mapping[str, str], years: Sequence[YearSpend], current: Sequence[YearSpend]
+    costs: Mapping[str, str], years: Sequence[YearSpend], current: Sequence[YearSpend]
 ) -> Markup:
-    """The current plan's totals, if there are any, stand beside the stacks."""
+    """A stack for each year, and beside it the current plan's total if `current` is given."""
     y = Scale.over([0.0, *(year.cost_usd for year in (*years, *current))], _BOTTOM, _TOP, 6)
     unit, unit_name = y.money_unit
-    shapes = [text(_LEFT, 9, f"Spend, {unit_name}", "strong"), *y.upright(_LEFT, WIDTH, unit)]
+    shapes = [text(_LEFT, 9, f"Spend, {unit_name}", "strong"), *y.as_y_axis(_LEFT, WIDTH, unit)]
     pitch = (WIDTH - _LEFT) / len(years)
     width = min(0.56 * pitch, 72)
     beside = width / 4 if current else 0
     for at, year in enumerate(years):
         middle, below = _LEFT + (at + 0.5) * pitch, 0.0
         x = middle - (width + beside) / 2
-        for kind, field in kinds.items():
+        for field, label in costs.items():
             if usd := getattr(year, field):
-                top, hint = y(below + usd), f"{year.year}, {kind}: {dollars(usd)}"
-                shapes.append(box(x, top, width, y(below) - top, f"stack {field}", hint))
+                top, hint = y(below + usd), f"{year.year}, {label}: {dollars(usd)}"
+                shapes.append(box(x, top, width, y(below) - top, f"stack {FILLS[field]}", hint))
                 below += usd
         if current:
             usd = current[at].cost_usd

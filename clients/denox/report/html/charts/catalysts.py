@@ -1,8 +1,8 @@
-"""How each kind of catalyst is marked: by a code, and by a colour besides."""
+"""How each kind of catalyst is marked: with a letter code and a colour."""
 
 from typing import NamedTuple
 
-from denox.report.text.sections import work_words
+from denox.report.view.plan import work_words
 from denox.v1.fleet_pb2 import Fleet, Work
 
 _TINTS = 6  # .tint0 to .tint5 in page.css

@@ -1,4 +1,4 @@
-"""How much of each period's limits a plan takes."""
+"""The bar chart of how much of each period's limits a plan uses."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,11 +7,11 @@ from markupsafe import Markup
 
 from denox.report.html.charts.axes import Scale
 from denox.report.html.charts.shapes import box, lines, picture, text, text_width
-from denox.report.view.periods import KINDS, Use, period_name, uses
+from denox.report.view.periods import Use, period_limits, period_name, uses
 from denox.v1.plan_pb2 import Plan
 
 _LEFT, _RIGHT, _ROW = 170, 670, 21
-_MOST_BARS = 48  # they fill a printed page
+_MOST_BARS = 48  # as many as fit on a printed page
 _LONGEST_PCT = 200
 
 
@@ -37,13 +37,13 @@ def limit_bars(plan: Plan, current: Plan | None) -> Markup | None:
     which += f"; bars stop at {_LONGEST_PCT}" * (_LONGEST_PCT in figures)
     x = Scale.over([0, 100, *figures], _LEFT, _RIGHT, 10)
     shapes, y = [], 0.0
-    for kind in KINDS.values():
+    for kind in period_limits().values():
         if own := [bar for bar in bars if bar.use.kind is kind]:
-            shapes.append(text(0, y + 12, kind.title, "strong"))
+            shapes.append(text(0, y + 12, kind.heading, "strong"))
             for bar in own:
                 shapes += _bar(x, bar, y := y + _ROW)
             y += _ROW + 4
-    axis = [*x.level(_ROW - 4, y), text(_RIGHT, y + 32, f"% of the limit{which}", "end strong")]
+    axis = [*x.as_x_axis(_ROW - 4, y), text(_RIGHT, y + 32, f"% of the limit{which}", "end strong")]
     limit = lines("floor", [(x(100), _ROW - 4), (x(100), y)])
     description = "Each period against its limits; the table has the figures"
     return picture(y + 42, description, [*axis, *shapes, limit])

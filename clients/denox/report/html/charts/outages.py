@@ -1,4 +1,4 @@
-"""The calendar's rows. Each is a picture of its own, so that pages can break between them."""
+"""The rows of the outage calendar. Each is its own SVG, so that printed pages can break there."""
 
 from collections.abc import Mapping
 
@@ -13,7 +13,7 @@ from denox.v1.plan_pb2 import PlantPlan
 
 ROW_WIDTH = 736
 _LANE, _MARGIN = 21, 3
-_TAG = 15  # lower than an outage's band, so that a tag hides none
+_TAG = 15  # a tag is shorter than an outage's band, so that it never hides one
 
 
 def heading(time: TimeAxis) -> Markup:
@@ -42,7 +42,7 @@ def row(
 def _lanes(
     time: TimeAxis, marks: Mapping[str, Mark], part: PlantPlan, top: float, *, faint: bool
 ) -> tuple[list[Markup], float]:
-    """One plan's shapes, and where they end. A tag with no room goes down to a further lane."""
+    """One plan's outages and tags, and their bottom edge. Tags that would overlap are stacked."""
     tags, free = [], [0.0]
     for outage in part.outages:
         for work in outage.work:

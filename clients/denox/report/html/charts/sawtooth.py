@@ -1,5 +1,6 @@
-"""One plant over time: reactor potential, slip, removal, and what is in each slot."""
+"""One plant over time: reactor potential, slip, removal, events, and the slots."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from markupsafe import Markup
 
 from denox.report.html.charts.axes import Scale, TimeAxis
 from denox.report.html.charts.catalysts import Mark
+from denox.report.html.charts.events import ROWS, event_marks
 from denox.report.html.charts.shapes import Point, box, lines, picture, text, text_width
 from denox.report.html.markup import element
 from denox.v1.fleet_pb2 import Plant, Slot
@@ -18,7 +20,7 @@ _TITLE, _GAP, _SLOT, _LABEL = 24, 12, 19, 14
 
 
 class _LimitLine(NamedTuple):
-    strokes: list[list[Point]]  # of days and levels
+    strokes: list[list[Point]]  # each point is a day and a level
     label: str
     style: str
 
@@ -47,14 +49,16 @@ def sawtooth(
     shapes, top = [], 0.0
     for panel in _panels(part.trace.regimes):
         shapes += [text(LEFT, top + 9, panel.title, "strong")]
-        shapes += _panel(time, panel, top + _TITLE, part, current)
-        shapes += time.retired(retires, top + _TITLE, panel.height)
+        shapes += _panel(time, panel, top + _TITLE, part, current, retires)
         top += _TITLE + panel.height + _GAP
+    for title in ROWS:
+        if row := _event_row(time, part, title, top + 4):
+            shapes, top = shapes + row, top + _SLOT
     shapes.append(text(LEFT, top + 9, "Catalyst in each slot", "strong"))
     top += _TITLE - 2
     right = time.at(retires) if retires else time.right
     for slot in sorted(plant.slots, key=lambda slot: -slot.layer):
-        shapes.append(element("g", "slot", *_history(time, marks, slot, part, top, right)))
+        shapes.append(element("g", "slot", *_slot_row(time, marks, slot, part, top, right)))
         top += _SLOT
     description = f"Reactor potential, slip, removal and layers of plant {plant.plant} over time"
     return picture(top + 20, description, [*shapes, *time.labels(top + 10)])
@@ -82,7 +86,7 @@ def _panels(regimes: Sequence[Regime]) -> list[_Panel]:
 def _limit(
     regimes: Sequence[Regime], field: str, form: str, words: str, style: str
 ) -> _LimitLine | None:
-    """It has a gap in each regime that lacks it."""
+    """The stepped line of one field of Regime. It has a gap wherever that field is not set."""
     strokes: list[list[Point]] = []
     for regime in regimes:
         if level := getattr(regime, field):
@@ -94,12 +98,17 @@ def _limit(
     levels = sorted(level for stroke in strokes for _, level in stroke)
     ends = dict.fromkeys(format(level, form) for level in (levels[0], levels[-1]))
     if len(ends) > 1:
-        words = words.replace("holds the", "for")  # the margin has room for no more
+        words = words.replace("holds the", "for")  # shorter, so that a range fits in the margin
     return _LimitLine(strokes, "\N{EN DASH}".join(ends) + f" {words}", style)
 
 
 def _panel(
-    time: TimeAxis, panel: _Panel, top: float, part: PlantPlan, current: PlantPlan | None
+    time: TimeAxis,
+    panel: _Panel,
+    top: float,
+    part: PlantPlan,
+    current: PlantPlan | None,
+    retires: str,
 ) -> Iterator[Markup]:
     plans = {"current": current, "plan": part}
     series = {style: _points(time, p, panel.column) for style, p in plans.items() if p}
@@ -109,7 +118,8 @@ def _panel(
     y = Scale.over(figures, top + panel.height, top, panel.steps)
     yield from (time.band(outage, top, panel.height, "down") for outage in part.outages)
     yield time.grid(top, y.start)
-    yield from y.upright(LEFT, RIGHT)
+    yield from y.as_y_axis(LEFT, RIGHT)
+    yield from time.retired(retires, top, panel.height)
     free = 0.0
     for limit in sorted(panel.limits, key=lambda limit: -limit.last_level):
         level = y(limit.last_level)
@@ -118,10 +128,29 @@ def _panel(
         free = max(level, free) + _LABEL
     for style, points in series.items():
         yield lines(f"{style} {panel.column}", [(time(day), y(figure)) for day, figure in points])
+    line = series["plan"] or [(0, y.ticks[0])]  # a plant that never runs has no trace
+    yield from event_marks(time, part, panel.column, lambda day: y(_figure_on(line, day)))
+
+
+def _event_row(time: TimeAxis, part: PlantPlan, title: str, y: float) -> list[Markup]:
+    """A labelled row of events. It is empty if the plant has none for this row."""
+    marks = [*event_marks(time, part, title, lambda _: y)]
+    return marks and [
+        text(LEFT - 8, y, title, "end"),
+        lines("grid", [(LEFT, y), (RIGHT, y)]),
+        *marks,
+    ]
+
+
+def _figure_on(points: Sequence[Point], day: float) -> float:
+    """Interpolate the line on this day. At a jump, take the figure after it."""
+    at = bisect_right(points, day, key=lambda point: point[0])
+    (first, before), (last, after) = points[max(at - 1, 0)], points[min(at, len(points) - 1)]
+    return before + (after - before) * (day - first) / (last - first or 1)
 
 
 def _points(time: TimeAxis, part: PlantPlan, column: str) -> list[Point]:
-    """A figure holds through an outage, and jumps at its end."""
+    """One column of the trace as a line, level through an outage and jumping at its end."""
     stops = {time.day(outage.start_date) for outage in part.outages}
     traced: Sequence[Point] = list(zip(part.trace.day, getattr(part.trace, column), strict=True))
     points = list(traced[:1])
@@ -130,9 +159,10 @@ def _points(time: TimeAxis, part: PlantPlan, column: str) -> list[Point]:
     return points
 
 
-def _history(
+def _slot_row(
     time: TimeAxis, marks: Mapping[str, Mark], slot: Slot, part: PlantPlan, top: float, right: float
 ) -> Iterator[Markup]:
+    """A row with a box for each layer that the slot holds in turn."""
     age = f"{slot.age_hours:,.0f} h old" if slot.HasField("age_hours") else f"from {slot.installed}"
     stays = [(time.left, slot.catalyst, age)] + [
         (time.at(purchase.date), purchase.work.catalyst, f"from {purchase.date}")

@@ -1,4 +1,4 @@
-"""Plans as points: cost against NOx removed."""
+"""The scatter chart of plans: cost against NOx removed."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -7,7 +7,7 @@ from markupsafe import Markup
 from denox.report.html.charts.axes import Scale
 from denox.report.html.charts.shapes import WIDTH, Point, lines, picture, text, text_width, tooltip
 from denox.report.html.markup import element
-from denox.report.text.layout import dollars
+from denox.report.view.words import dollars
 from denox.v1.plan_pb2 import Plan
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 78, WIDTH - 24, 36, 350
@@ -15,7 +15,7 @@ _Box = tuple[float, float, float]  # left, right and middle of a line of text
 
 
 def scatter(plans: Mapping[str, Plan], chosen: str, current: Plan, *, linked: bool) -> Markup:
-    """`plans` are by label, and `chosen` is one of those."""
+    """`plans` are by title. The one titled `chosen` gets a ring, and `linked` joins them all."""
     everything = [*plans.values(), current]
     x = Scale.over(_padded([plan.cost_usd for plan in everything]), _LEFT, _RIGHT, 10)
     y = Scale.over(_padded([plan.nox_removed_tons for plan in everything]), _BOTTOM, _TOP, 7)
@@ -27,8 +27,8 @@ def scatter(plans: Mapping[str, Plan], chosen: str, current: Plan, *, linked: bo
     shapes = [
         text(_LEFT, 9, "NOx removed, tons", "strong"),
         text(_RIGHT, _BOTTOM + 36, f"Cost, {unit_name}", "end strong"),
-        *x.level(_TOP, _BOTTOM, unit),
-        *y.upright(_LEFT, _RIGHT),
+        *x.as_x_axis(_TOP, _BOTTOM, unit),
+        *y.as_y_axis(_LEFT, _RIGHT),
     ]
     if linked:
         shapes.append(lines("link", sorted(map(place, plans.values()))))
@@ -43,7 +43,7 @@ def scatter(plans: Mapping[str, Plan], chosen: str, current: Plan, *, linked: bo
         shapes.append(
             element("circle", "dot", *_hint(label, plans[label]), cx=across, cy=up, r=4.5)
         )
-        labels.setdefault((across, up), []).append(label)
+        labels.setdefault((across, up), []).append(label.removeprefix("Point "))
     description = "Cost against NOx removed; the table has the figures"
     return picture(_BOTTOM + 46, description, [*shapes, *_labels(labels)])
 
@@ -58,11 +58,11 @@ def _hint(label: str, plan: Plan) -> list[Markup]:
 
 
 def _labels(labels: Mapping[Point, list[str]]) -> Iterator[Markup]:
-    """Each in the first free place around its point. In a crowd, numbers may go without."""
+    """Put each label in the first free place around its point. With none free, leave it out."""
     taken: list[_Box] = [(x - 5, x + 5, y) for x, y in labels]
     for (x, y), names in labels.items():
         words, numbered = ", ".join(names), all(name.isdecimal() for name in names)
-        if numbered and len(names) > 2:  # budgets that buy the same plan are neighbours
+        if numbered and len(names) > 2:  # budgets that buy the same plan have consecutive numbers
             words = f"{min(names, key=int)}\N{EN DASH}{max(names, key=int)}"
         width = text_width(words)
         places = [(x - width / 2, y - 19), (x - width / 2, y + 19)]

@@ -21,7 +21,7 @@ def text(x: float, y: float, words: str, style: str = "") -> Markup:
 
 
 def text_width(words: str) -> float:
-    """Enough for the widest of the usual fonts."""
+    """An estimate in pixels, which is enough for the widest of the usual fonts."""
     return sum(7.0 if ord(character) < 0x2E80 else 12.0 for character in words)
 
 
@@ -34,6 +34,6 @@ def tooltip(hint: str) -> list[Markup]:
 
 
 def lines(style: str, *strokes: Iterable[Point]) -> Markup:
-    """One path for them all, which keeps the page of a large fleet small."""
+    """All the polylines as one path, which keeps the page of a large fleet small."""
     path = "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in stroke) for stroke in strokes)
     return element("path", style, d=path)

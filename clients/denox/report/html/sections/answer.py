@@ -1,26 +1,22 @@
-"""Cost, saving, tons removed, and how sure."""
+"""The first sections: the verdict, the main figures and totals, and the plan's violations."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from denox.report.html.markup import Section, render
 from denox.report.html.model import Choice, ReportModel
-from denox.report.text.layout import dollars
-from denox.report.text.plans import stand_in_caveat
-from denox.report.text.sections import costs_of
-from denox.report.view.answer import (
-    bound_words,
-    change_words,
-    percent,
-    saving,
-    status_words,
-    stop_words,
-)
+from denox.report.view import answer as words
+from denox.report.view.plan import stand_in_caveat, totals
+from denox.report.view.words import dollars
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveResponse
 
+_MOST_UNFOLDED = 10  # further alerts are in a collapsed list
+
 
 class Tile(NamedTuple):
+    """One of the large figures at the top of the page."""
+
     name: str
     label: str
     figure: str
@@ -32,17 +28,29 @@ def answer(report: ReportModel) -> Section:
         "answer",
         report=report,
         tiles=list(_tiles(report)),
-        costs=costs_of(report.plan, report.baseline),
+        totals=totals(report.plan, report.baseline),
         changes=_changes(report.chosen) if report.chosen else "",
         caveat=stand_in_caveat(report.fleet),
     )
     return Section("answer", "The answer", body)
 
 
+def violations(report: ReportModel) -> Section | None:
+    plans = {report.title: report.plan, "Current plan": report.current}
+    lists = {title: [v.message for v in p.violations] for title, p in plans.items() if p.violations}
+    body = render("alerts", lists=lists, shown=_MOST_UNFOLDED)
+    return Section("limits", "Violations", body) if lists else None
+
+
+def warnings(report: ReportModel) -> Section | None:
+    body = render("alerts", lists={report.title: report.plan.warnings}, shown=_MOST_UNFOLDED)
+    return Section("warnings", "Warnings", body) if report.plan.warnings else None
+
+
 def _changes(choice: Choice) -> str:
     result = choice.result
     if isinstance(result, SolveResponse) and result.HasField("changed_outages"):
-        return change_words(result.changed_outages, choice.penalty_usd)
+        return words.change_words(result.changed_outages, choice.penalty_usd)
     return ""
 
 
@@ -59,14 +67,14 @@ def _tiles(report: ReportModel) -> Iterator[Tile]:
     if report.chosen:
         yield _proof(report.chosen, report.levels)
     else:
-        state = f"{len(plan.violations):,} broken" if plan.violations else "All met"
+        state = f"{len(plan.violations):,} violated" if plan.violations else "All met"
         yield Tile("status", "Limits", state, "scored as it stands, not optimized")
 
 
 def _saving(plan: Plan, current: Plan) -> Tile:
-    saved = saving(plan, current)
-    if saved.obstacle:
-        return Tile("saving", saved.label, "Not comparable", saved.obstacle)
+    saved = words.saving(plan, current)
+    if saved.why_not:
+        return Tile("saving", saved.label, "Not comparable", saved.why_not)
     note = f"{saved.share} against the current plan".strip()
     return Tile("saving", saved.label, saved.amount, note)
 
@@ -74,11 +82,12 @@ def _saving(plan: Plan, current: Plan) -> Tile:
 def _proof(choice: Choice, levels: str) -> Tile:
     result, notes = choice.result, []
     if result.HasField("gap"):
-        notes.append(f"gap {percent(result.gap)}")
+        notes.append(f"gap {words.percent(result.gap)}")
     if result.HasField("bound"):
-        bound = bound_words(result.bound, choice.objective, choice.penalty_usd)
+        bound = words.bound_words(result.bound, choice.objective, choice.penalty_usd)
         claim = f"{choice.within} {bound}".strip()
         notes.append(f"{levels}, {claim}" if levels else claim)
-    if stop := stop_words(result, choice.objective):
+    if stop := words.stop_words(result, choice.objective):
         notes.append(f"stopped {stop}")
-    return Tile("status", "How sure", status_words(result.status).capitalize(), "; ".join(notes))
+    status = words.status_words(result.status).capitalize()
+    return Tile("status", "Status", status, "; ".join(notes))

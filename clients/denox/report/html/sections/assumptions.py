@@ -9,7 +9,8 @@ from denox.v1 import fleet_pb2
 from denox.v1.solve_pb2 import SolveResponse
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
 
-# By field: a label, the form of a figure or the words for each choice, and what holds by default.
+# For each field of Settings: its label; the format of its value, or for an enum the words for each
+# value after the default; and the words for the default.
 _SETTINGS: dict[str, tuple[str, str | tuple[str, ...], str]] = {
     "horizon_start": ("First day", "{}", ""),
     "horizon_end": ("Planned up to", "{}", ""),
@@ -35,7 +36,7 @@ _SETTINGS: dict[str, tuple[str, str | tuple[str, ...], str]] = {
     "outage_delay_days": ("Mean outage delay, unless a plant has its own", "{:g} days", "14 days"),
 }
 _FOR_RISK = ("decay_spread_pct", "operating_spread_pct", "outage_delay_days")
-_SET_ASIDE = ("objective", "budget_usd", "change_penalty_usd")  # by a frontier or a comparison
+_SET_ASIDE = ("objective", "budget_usd", "change_penalty_usd")  # pareto and compare ignore these
 
 
 def assumptions(report: ReportModel) -> Section:
@@ -73,5 +74,5 @@ def _settings(report: ReportModel) -> Iterator[tuple[str, str]]:
             words = (default, *form)[given[field] - 1]
         set_aside = trade_off and field in _SET_ASIDE and words != "none"
         yield label, words + " (set aside here)" * set_aside
-    # A setting that has no wording yet is still one that the plan rests on.
+    # A setting that the table lacks is listed under its own name, so that none is ever hidden.
     yield from ((name, str(v)) for name, v in given.items() if name not in _SETTINGS)

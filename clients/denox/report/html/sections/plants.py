@@ -1,11 +1,12 @@
-"""The plants side by side, and then each with its chart and its work."""
+"""The plants side by side in a table, and then each with its charts, work and events."""
 
 from denox.report.html.charts.axes import TimeAxis
 from denox.report.html.charts.catalysts import catalyst_marks, work_label
+from denox.report.html.charts.events import symbols_of
 from denox.report.html.charts.sawtooth import LEFT, RIGHT, sawtooth
 from denox.report.html.markup import Section, render
 from denox.report.html.model import ReportModel
-from denox.report.text.sections import retirement, setpoint_words
+from denox.report.view.plan import NO_EVENTS, has_events, retirement, setpoint_words
 from denox.v1.fleet_pb2 import Plant
 
 
@@ -20,15 +21,17 @@ def plant_charts(report: ReportModel) -> Section:
         sawtooth(time, marks, plant, part, was, retirement(plant, report.fleet.settings))
         for plant, part, was in report.plants
     ]
-    body = render("plant_charts", report=report, charts=charts, work_label=work_label, duty=_duty)
+    calls = {"work_label": work_label, "average_limits": _average_limits, "symbols_of": symbols_of}
+    no_events = "" if has_events(report.plan) else NO_EVENTS
+    body = render("plant_charts", report=report, charts=charts, no_events=no_events, **calls)
     return Section("charts", "Plant by plant", body)
 
 
-def _duty(plant: Plant) -> str:
-    """The limits on its average, in the units in which it gives them."""
-    duties = []
+def _average_limits(plant: Plant) -> str:
+    """What the plant must do on average, in the units that its input uses."""
+    limits = []
     if plant.HasField("min_avg_removal_pct"):
-        duties.append(f"remove {plant.min_avg_removal_pct:.10g} %")
+        limits.append(f"remove {plant.min_avg_removal_pct:.10g} %")
     if plant.max_avg_nox_lb_per_mmbtu:
-        duties.append(f"emit at most {plant.max_avg_nox_lb_per_mmbtu:.10g} lb/MMBtu")
-    return " and ".join(duties)
+        limits.append(f"emit at most {plant.max_avg_nox_lb_per_mmbtu:.10g} lb/MMBtu")
+    return " and ".join(limits)

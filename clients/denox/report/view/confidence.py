@@ -1,30 +1,22 @@
-"""What a solve for a confidence found, with what is proven kept apart from what is estimated."""
+"""The result of a solve with --confidence. It keeps what is proven apart from what is estimated."""
 
-from denox.report.text.layout import columns, dollars, paragraphs, printable
-from denox.report.text.plans import solution_text
-from denox.report.text.risk import detail_sections, opposite, share, with_interval
 from denox.report.view.answer import status_words
+from denox.report.view.risk import complement, share, with_interval
+from denox.report.view.words import dollars, printable
 from denox.v1 import solve_pb2
-from denox.v1.fleet_pb2 import Fleet
 from denox.v1.solve_pb2 import Confidence, SolveResponse
 
 _MOST_NAMES = 10
 
 
-def confidence_text(fleet: Fleet, response: SolveResponse) -> str:
-    sections = [confidence_verdict(response), columns(confidence_facts(response), "<<")]
-    if response.confidence.HasField("risk"):
-        sections += detail_sections(response.confidence.risk)
-    return paragraphs(*sections, [solution_text(fleet, response)])
-
-
 def confidence_verdict(response: SolveResponse) -> list[str]:
+    """Lines of text. There are none for a plain solve."""
     confidence = response.confidence
     wanted = f"{confidence.confidence_pct:g} %"
     if confidence.HasField("risk"):
         return [
             f"Each plant holds its limits in at least {wanted} of {confidence.risk.samples:,} "
-            "fresh samples. That is an estimate.",
+            "fresh scenarios. That is an estimate.",
             "It is proven that the plan meets every limit if all goes as planned. It is not proven",
             "to be the best safe plan: the bound below is on all plans, safe or not.",
         ]
@@ -33,7 +25,7 @@ def confidence_verdict(response: SolveResponse) -> list[str]:
     return [
         f"No plan was found in which each plant holds its limits {wanted} of the time. That does",
         "not prove that there is none.",
-        _obstacle(confidence),
+        _why_not_safe(confidence),
     ]
 
 
@@ -41,9 +33,9 @@ def confidence_facts(response: SolveResponse) -> list[tuple[str, str]]:
     confidence, facts = response.confidence, []
     plain = confidence.plain_plan
     if confidence.HasField("risk"):
-        facts.append(("All plants hold", with_interval(opposite(confidence.risk.any_plant))))
+        facts.append(("All plants hold", with_interval(complement(confidence.risk.any_plant))))
         if confidence.risk.fleet_limits:
-            every = with_interval(opposite(confidence.risk.any_limit))
+            every = with_interval(complement(confidence.risk.any_limit))
             facts.append(("With the fleet's limits", f"{every}; those are met only as planned"))
         usd = confidence.safety_cost_usd
         part = f" ({100 * usd / plain.cost_usd:.1f} %)" if plain.cost_usd else ""
@@ -57,7 +49,7 @@ def confidence_facts(response: SolveResponse) -> list[tuple[str, str]]:
     return facts
 
 
-def _obstacle(confidence: Confidence) -> str:
+def _why_not_safe(confidence: Confidence) -> str:
     names = confidence.unsafe_plants
     if not names:
         return "Each plant has safe schedules, but those found break a limit on the whole fleet."

@@ -1,0 +1,36 @@
+"""How names, counts and amounts are written in every report."""
+
+import unicodedata
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from google.protobuf.internal.enum_type_wrapper import EnumTypeWrapper
+
+
+def printable(text: str) -> str:
+    """The text on one line, with control and direction characters spelled out as escapes."""
+    if text.isprintable():
+        return text
+    return "".join(
+        c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text
+    )
+
+
+def enum_words(enum: "EnumTypeWrapper", number: int) -> str:
+    """STATUS_NO_PLAN gives "no plan". A value that only a later release knows gives "other"."""
+    prefix = enum.Name(0).removesuffix("UNSPECIFIED")
+    name = enum.Name(number) if number in enum.DESCRIPTOR.values_by_number else "OTHER"
+    return name.removeprefix(prefix).lower().replace("_", " ")
+
+
+def dollars(usd: float) -> str:
+    whole = f"{abs(usd):,.0f}"
+    return f"-${whole}" if usd < 0 and whole != "0" else f"${whole}"
+
+
+def number(figure: float, decimals: int = 0) -> str:
+    return f"{figure:,.{decimals}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
