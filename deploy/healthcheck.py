@@ -8,7 +8,7 @@ from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
 
-def trouble(listen: str) -> str | None:
+def fault(listen: str) -> str | None:
     address = listen.replace("0.0.0.0:", "127.0.0.1:").replace("[::]:", "[::1]:")
     with grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)]) as channel:
         check = HealthStub(channel).Check  # type: ignore[attr-defined]
@@ -20,4 +20,4 @@ def trouble(listen: str) -> str | None:
 
 
 if __name__ == "__main__":
-    sys.exit(trouble(os.environ["DENOX_HEALTH"]))
+    sys.exit(fault(os.environ["DENOX_HEALTH"]))

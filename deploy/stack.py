@@ -20,17 +20,18 @@ class Server:
         self.service, self.address = service, ""
         command = [sys.executable, "-m", "denox.cli", "serve", service, "--log-level", "info"]
         command += ["--listen", f"127.0.0.1:{ports[0]}", "--metrics", f"127.0.0.1:{ports[1]}"]
-        # In a session of its own it misses the terminal's Ctrl-C, and so is stopped in its turn.
+        # In its own session it does not get the terminal's Ctrl-C, so the stack can stop the
+        # servers in order.
         self.process = subprocess.Popen(
             [*command, *options], stderr=subprocess.PIPE, text=True, start_new_session=True
         )
         self._log = threading.Thread(target=self._pass_log_on, daemon=True)
         self._log.start()
 
-    def stop(self, hurried: threading.Event) -> None:
+    def stop(self, skip_grace: threading.Event) -> None:
         self.process.terminate()
         while self.process.poll() is None:
-            if hurried.is_set():
+            if skip_grace.is_set():
                 self.process.terminate()
             time.sleep(_POLL_SECONDS)
         self._log.join(1)
@@ -43,15 +44,15 @@ class Server:
 
 
 class Stack:
-    """Each server takes the next port. From port 0, each takes a free one."""
+    """Each server takes the next port. If the first port is 0, each takes any free one."""
 
     def __init__(self, port: int, metrics_port: int) -> None:
         self._ports = ((port and port + n, metrics_port and metrics_port + n) for n in count())
         self._servers: list[Server] = []
-        self._stopping, self._hurried = threading.Event(), threading.Event()
+        self._stopping, self._skip_grace = threading.Event(), threading.Event()
 
     def on_signal(self, *_: object) -> None:
-        (self._hurried if self._stopping.is_set() else self._stopping).set()
+        (self._skip_grace if self._stopping.is_set() else self._stopping).set()
 
     def run(self, optimizer_options: Sequence[str]) -> str | None:
         """Returns what went wrong, if anything."""
@@ -63,7 +64,7 @@ class Stack:
             return f"The {ended[0]} ended, so the stack has stopped." if ended else None
         finally:
             for server in reversed(self._servers):
-                server.stop(self._hurried)
+                server.stop(self._skip_grace)
 
     def _start(self, optimizer_options: Sequence[str]) -> None:
         optimizer_ports = next(self._ports)

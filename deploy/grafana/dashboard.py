@@ -21,7 +21,7 @@ def rate(series: str, by: str = "") -> str:
 
 
 def busy(series: str, by: str) -> str:
-    """Without the series that stay at zero, which would fill the legend."""
+    """Leave out the series that stay at zero, which would fill the legend."""
     return f"{rate(series, by)} and sum by ({by}) (increase({series}[$__range] @ end())) > 0"
 
 

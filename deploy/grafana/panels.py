@@ -20,12 +20,12 @@ def figure(
 
 
 def need(title: str, meaning: str, query: str) -> stat.Panel:
-    """A figure that is red at zero, and without data."""
+    """A single figure, which turns red when it is zero or has no data."""
     return _stat(title, meaning, query, {None: "red", 1: "green"}).no_value("0")
 
 
 def graph(title: str, meaning: str, unit: str, queries: Mapping[str, str]) -> timeseries.Panel:
-    """`queries` has each query under its legend."""
+    """`queries` maps each legend to its query."""
     legend = common.VizLegendOptions().show_legend(True).placement(styles.LegendPlacement.BOTTOM)
     tooltip = common.VizTooltipOptions().mode(styles.TooltipDisplayMode.MULTI)
     panel = timeseries.Panel().title(title).description(meaning).datasource(SOURCE)

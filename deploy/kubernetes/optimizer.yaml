@@ -91,7 +91,7 @@ spec:
   ports:
     - {name: grpc, port: 50051}
 ---
-# For Prometheus. An optimizer that has lost its store is not ready, and must still be heard.
+# For Prometheus. An optimizer that has lost its store is not ready, but must still be scraped.
 apiVersion: v1
 kind: Service
 metadata:

@@ -1,11 +1,11 @@
-"""The way to an optimizer: over the network, or within this process."""
+"""Opens the channel to an optimizer, over the network or within this process."""
 
 import re
 
 import grpc
 
 _MAX_MESSAGE_BYTES = 256 * 2**20
-# Only true addresses: 127.0.0.999 would be looked up as a name.
+# Only valid IP addresses match, because 127.0.0.999 would be resolved as a host name.
 _LOOPBACK = r"(localhost|127(\.(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)){3}|\[::1\]):\d+"
 _OPTIONS = (
     ("grpc.max_send_message_length", _MAX_MESSAGE_BYTES),
@@ -27,7 +27,7 @@ def is_loopback(server: str) -> bool:
 
 def open_channel(server: str | None, tls: grpc.ChannelCredentials | None) -> grpc.Channel:
     if server is None:
-        from denox.app import EmbeddedChannel  # loads numpy and the services
+        from denox.app import EmbeddedChannel  # This loads numpy and the services.
 
         return EmbeddedChannel()
     # A company's proxy, named in the environment, cannot reach this machine's loopback.

@@ -24,7 +24,7 @@ from denox.v1.trade_offs_pb2 import CompareRequest, CompareResponse, ParetoPoint
 if TYPE_CHECKING:
     from denox.client.jobs import JobClient
 
-# Someone is waiting on a plain call, and a mistyped address should not cost them a minute.
+# Someone is waiting for a plain call, and a mistyped address should not cost them a minute.
 _PLAIN_OUTAGE_SECONDS = 2.0
 
 
@@ -59,8 +59,8 @@ class Client:
 
     @property
     def jobs(self) -> "JobClient":
-        """Work that outlives the call. It needs a server."""
-        from denox.client.jobs import JobClient  # a plain solve does not pay for its messages
+        """The client for jobs, which outlive the call that submits them. It needs a server."""
+        from denox.client.jobs import JobClient  # A plain solve does not need its messages.
 
         return JobClient(self._connection)
 
@@ -143,7 +143,7 @@ class Client:
         timeout: float | None = None,
         **options: Unpack[Options],
     ) -> ExplainResponse:
-        """Find the best plan, the worth of its work, what drives each plant, and a ton's cost."""
+        """Find the best plan, what its work is worth, its binding limits and its marginal cost."""
         request = ExplainRequest(fleet=fleet, options=solve_options(options))
         return self._run("explain", request, _only(ExplainResponse), on_progress, stop, timeout)
 
@@ -185,7 +185,7 @@ class Client:
         average_rp: bool = False,
         timeout: float | None = None,
     ) -> str:
-        """The flow model for another solver, as the text of an "lp" or "mps" file."""
+        """Return the flow model for another solver, as the text of an "lp" or "mps" file."""
         request = flow_pb2.ExportRequest(fleet=fleet, average_rp=average_rp)
         filled(request, {"format": enum_value(flow_pb2.ModelFormat, "format", format)})
         return self._call(lambda stub, call: stub.Export(request, **call), timeout).model
@@ -227,13 +227,14 @@ class Client:
 
 
 def _only(_: type[Result]) -> Callable[[Iterable[Result]], Result]:
-    """Reads a call to its end, for its one response."""
+    """Return a function that reads a call to its end and returns its one response."""
     return lambda parts: list(parts).pop()
 
 
 def _frontier(
     parts: Iterable[ParetoResponse], on_point: Callable[[ParetoPoint], object] | None
 ) -> ParetoResponse:
+    """Merge a frontier's responses into one, which has the latest version of each point."""
     whole, latest = ParetoResponse(), {}
     for part in parts:
         whole.MergeFrom(part)

@@ -1,4 +1,4 @@
-"""A client's optimizers, and which of them it is using."""
+"""A client's channels to its optimizers, and which of them is in use."""
 
 import os
 
@@ -10,7 +10,7 @@ from denox.client.errors import invalid_argument
 
 
 class Connection:
-    """Each optimizer has its own channel, so that each certificate is held to its own name."""
+    """Each optimizer has its own channel, so that its certificate is checked against its name."""
 
     def __init__(
         self,

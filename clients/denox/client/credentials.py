@@ -1,4 +1,4 @@
-"""Whom a client trusts, and how it says who it is."""
+"""The client's TLS credentials and bearer token."""
 
 import os
 from pathlib import Path
@@ -15,7 +15,7 @@ _MOST_TOKEN_CHARACTERS = 4096
 def tls_credentials(
     ca: File | None, cert: File | None, key: File | None
 ) -> grpc.ChannelCredentials:
-    """Files are checked here, since gRPC would report a bad one as a server that is down."""
+    """Check the files first, because gRPC would report a bad one as a server that is down."""
     import ssl
 
     if (cert is None) != (key is None):
@@ -31,7 +31,8 @@ def tls_credentials(
             raise invalid_argument(field, "The file holds no certificate in PEM form.") from None
     if cert is not None:
         try:
-            trial.load_cert_chain(cert, key, password="")  # or OpenSSL would prompt for one
+            # Without a password, OpenSSL would prompt for one.
+            trial.load_cert_chain(cert, key, password="")
         except ssl.SSLError:
             why = "It is not the certificate's key, as unencrypted PEM."
             raise invalid_argument("tls_key", why) from None
@@ -39,7 +40,7 @@ def tls_credentials(
 
 
 def bearer(token: str) -> tuple[str, str]:
-    """The metadata for a token. Checked here, since gRPC would quote a bad one in its error."""
+    """Return a token's metadata. It is checked here, since gRPC's error would quote a bad token."""
     token = token.strip()
     if not 0 < len(token) <= _MOST_TOKEN_CHARACTERS or not all("!" <= c <= "~" for c in token):
         limit = f"1 to {_MOST_TOKEN_CHARACTERS:,} ASCII characters"

@@ -1,4 +1,4 @@
-"""What a call can raise, and how a gRPC status becomes that."""
+"""The errors that a call can raise, and their translation from gRPC statuses."""
 
 import re
 from collections.abc import Sequence
@@ -11,13 +11,13 @@ from denox.rpc.status_details import UPGRADE_NEEDED, asked_delay, details_of
 if TYPE_CHECKING:
     from denox.v1.jobs_pb2 import Job
 
-_MOST_PROBLEMS = 20  # at which the services stop looking
+_MOST_PROBLEMS = 20  # The services stop checking at this many.
 
 
 class Problem(NamedTuple):
     """One fault in a request."""
 
-    field: str  # a path such as "fleet.plants[2].slots[0].volume_m3"; empty if none is known
+    field: str  # A path such as "fleet.plants[2].slots[0].volume_m3", or empty if none is known.
     description: str
 
     def __str__(self) -> str:
@@ -83,7 +83,8 @@ _KINDS: dict[grpc.StatusCode, tuple[type[DenoxError], str]] = {
     grpc.StatusCode.ALREADY_EXISTS: (RequestIdConflictError, "refused the request id"),
     grpc.StatusCode.FAILED_PRECONDITION: (JobNotEndedError, "refused"),
 }
-# gRPC gives a refused handshake the code of a server that is down. Only its words differ.
+# gRPC gives a refused TLS handshake the same code as a server that is down. Only the message
+# differs.
 _TLS_REFUSALS = "CERTIFICATE_|UNKNOWN_CA|WRONG_VERSION_NUMBER|[Vv]erification|in peer certificate"
 
 

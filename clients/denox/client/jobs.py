@@ -29,17 +29,18 @@ from denox.v1.trade_offs_pb2 import CompareRequest
 
 ENDS = (jobs_pb2.JOB_STATE_SUCCEEDED, jobs_pb2.JOB_STATE_FAILED, jobs_pb2.JOB_STATE_CANCELLED)
 
-_ATTEMPT_SECONDS = 30.0  # after which an optimizer is taken to hang
-LONG_WATCH_SECONDS = 10.0  # a watch that lasted this long may have been sound, and only silent
+_ATTEMPT_SECONDS = 30.0  # After this long, an optimizer is assumed to be hung.
+# A watch that stayed open this long may have been healthy, with nothing to send.
+LONG_WATCH_SECONDS = 10.0
 _REOPEN_SECONDS = 0.2
 PAGE_SIZE = 200
 
 
 class JobClient:
-    """The caller's jobs, from `Client.jobs`.
+    """The caller's jobs. Get it from `Client.jobs`.
 
-    A repeat of a submission with the same `request_id` gives the same job. Without one, each
-    submission makes its own, so that the client's own retries never make a second job.
+    Submitting again with the same `request_id` returns the same job. If none is given, each
+    submission generates its own, so that the client's retries never create a second job.
     """
 
     def __init__(self, connection: Connection) -> None:
@@ -93,15 +94,18 @@ class JobClient:
         return self._submit(SubmitJobRequest(explain=explain), request_id)
 
     def get(self, job_id: str) -> Job:
-        """The job as it stands, with its result if it has one."""
+        """Return the job's current state, with its result if it has one."""
         return self._get(job_id).job
 
     def submitted(self, job_id: str) -> SubmitJobRequest:
-        """The request that made the job, with its fleet."""
+        """Return the request that created the job, with its fleet."""
         return self._get(job_id, with_request=True).submitted
 
     def list(self, states: Iterable[str] = ()) -> Iterator[Job]:
-        """Newest first, without results. `states` are words such as "queued"; none means all."""
+        """Yield the jobs, newest first, without results. `states` are words such as "queued".
+
+        With no states, all jobs are listed.
+        """
         words = [states] if isinstance(states, str) else states
         names = [JobState.Name(enum_value(JobState, "states", word) or 0) for word in words]
         request = jobs_pb2.ListJobsRequest(page_size=PAGE_SIZE, states=names)
@@ -113,7 +117,7 @@ class JobClient:
             request.page_token = page.next_page_token
 
     def watch(self, job_id: str, *, timeout: float | None = None) -> Generator[Job, None, None]:
-        """The job as it stands and after each change, through restarts, until it has ended."""
+        """Yield the job now and after each change until it ends, across restarts of the server."""
         request = jobs_pb2.WatchJobRequest(job_id=_text("job_id", job_id))
         retrying = RetryingCall(self._connection, timeout)
 
@@ -140,7 +144,7 @@ class JobClient:
             time.sleep(_REOPEN_SECONDS)  # A proxy has ended the stream before the job.
 
     def wait(self, job_id: str, *, timeout: float | None = None) -> Job:
-        """The job once it has succeeded or been cancelled. If it fails, raises JobFailedError."""
+        """Return the job once it has succeeded or been cancelled, or raise JobFailedError."""
         for job in self.watch(job_id, timeout=timeout):
             if job.state == jobs_pb2.JOB_STATE_FAILED:
                 raise JobFailedError(job)
@@ -153,7 +157,8 @@ class JobClient:
 
     def delete(self, job_id: str) -> None:
         """Remove a job that has ended."""
-        # Asking first tells a job that never was from one that an unanswered attempt removed.
+        # Fetch it first, to distinguish a job that never existed from one that an earlier attempt
+        # deleted before its answer was lost.
         request = jobs_pb2.DeleteJobRequest(job_id=self.get(job_id).job_id)
         with contextlib.suppress(JobNotFoundError):
             self._call(lambda stub, call: stub.DeleteJob(request, **call))
@@ -162,7 +167,7 @@ class JobClient:
         request.request_id = _text("request_id", request_id or str(uuid.uuid4()))
         try:
             return self._call(lambda stub, call: stub.SubmitJob(request, **call)).job
-        except InvalidInputError as error:  # Fields are named as the plain call names them.
+        except InvalidInputError as error:  # Name the fields as the plain call does.
             within = f"{request.WhichOneof('request')}."
             problems = [Problem(field.removeprefix(within), why) for field, why in error.problems]
             raise InvalidInputError(problems) from error.__cause__
@@ -182,6 +187,6 @@ class JobClient:
 
 
 def _text(field: str, text: str) -> str:
-    if not text.isascii():  # protobuf would raise on bytes that were not UTF-8
+    if not text.isascii():  # Protobuf would raise an error of its own for text that is not UTF-8.
         raise invalid_argument(field, "It must be ASCII.")
     return text

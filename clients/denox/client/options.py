@@ -1,4 +1,4 @@
-"""How to solve, from keyword arguments to the request's message."""
+"""Turns the keyword arguments of a solve into the request's messages."""
 
 from collections.abc import Mapping
 from typing import Any, TypedDict, TypeVar
@@ -15,7 +15,7 @@ _Message = TypeVar("_Message", bound=Message)
 
 
 class Options(TypedDict, total=False):
-    """None means the default. solve.proto says what each does."""
+    """The options of a solve. None means the default, and solve.proto says what each does."""
 
     method: str | None
     gap: float | None
@@ -57,7 +57,7 @@ def pareto_request(
 
 
 def filled(message: _Message, values: Mapping[str, object], path: str = "") -> _Message:
-    """A value that its field cannot hold is bad input, like one that the service refuses."""
+    """Set the fields whose values are not None. A value that does not fit is bad input."""
     for name, value in values.items():
         try:
             if value is not None:
@@ -70,7 +70,7 @@ def filled(message: _Message, values: Mapping[str, object], path: str = "") -> _
 
 
 def enum_value(enum: EnumTypeWrapper, field: str, word: str | None) -> int | None:
-    """The value that a word such as "lifted-cut" names."""
+    """Return the enum's value for a word such as "lifted-cut"."""
     if word is None:
         return None
     prefix = enum.Name(0).removesuffix("UNSPECIFIED")

@@ -1,4 +1,4 @@
-"""The three services wired together for one user, with no port."""
+"""The three services wired together: embedded in the caller's process, or behind a port."""
 
 from denox.app.channel import EmbeddedChannel
 

@@ -6,7 +6,7 @@ from denox.rpc.threads import Threads
 
 
 class EmbeddedChannel(InProcessChannel):
-    """Any of the three stubs works on it. `cores` defaults to all that this process may use."""
+    """The stub of any service works on it. `cores` defaults to all that this process may use."""
 
     def __init__(self, cores: int | None = None, search_memory_mb: int | None = None) -> None:
         threads = Threads(cores)

@@ -1,4 +1,4 @@
-"""How each servicer is made. Each is imported only when it is wanted."""
+"""Makes each servicer. A service's code is imported only when its servicer is made."""
 
 import grpc
 

@@ -133,6 +133,7 @@ def _store_errors_as_statuses() -> Iterator[None]:
 
 
 def _caller_and_id(context: grpc.ServicerContext, job_id: str) -> tuple[str, str]:
+    """Return the caller and the job's id. An id of the wrong form never reaches the store."""
     check_job_id(job_id)
     if not _JOB_ID.fullmatch(job_id):
         raise errors.NoSuchJobError
@@ -140,7 +141,7 @@ def _caller_and_id(context: grpc.ServicerContext, job_id: str) -> tuple[str, str
 
 
 def _encode_token(number: int, scope: str) -> str:
-    """A cursor or a page token. Its checksum catches one that is used in the wrong place."""
+    """Make a cursor or a page token. Its checksum catches one that is used in another scope."""
     return f"{zlib.crc32(f'{number} {scope}'.encode()):08x}{number:x}"
 
 

@@ -1,1 +1,1 @@
-"""What the three services share: servers, channels, errors, threads and metrics."""
+"""The gRPC machinery that the services share: servers, channels, errors, retries and metrics."""

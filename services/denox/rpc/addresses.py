@@ -1,4 +1,4 @@
-"""HOST:PORT, as people type it. Imports nothing heavy: the command line parses with it."""
+"""Parses HOST:PORT. The command line's parser imports this module, so it must stay light."""
 
 import ipaddress
 import re
@@ -10,7 +10,7 @@ _FORM = re.compile(r"(?:(?:\[([0-9A-Fa-f:.]+)\]|([\w.-]*)):)?([0-9]{1,5})", re.A
 
 
 class AddressError(Exception):
-    """An address that cannot be used, with the reason in words."""
+    """An address cannot be used. The message says why."""
 
 
 class Address(NamedTuple):
@@ -30,7 +30,7 @@ def parse_address(text: str) -> Address:
 
 
 class Lookup(NamedTuple):
-    """A name to look up at a given DNS server."""
+    """An address whose name is resolved by a particular DNS server."""
 
     name_server: Address
     address: Address

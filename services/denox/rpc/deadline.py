@@ -1,4 +1,4 @@
-"""When work must stop. Imports no gRPC, so that worker processes start quickly."""
+"""The time by which work must stop. It imports no gRPC, so that worker processes start quickly."""
 
 import math
 import time
@@ -15,7 +15,7 @@ class Deadline:
 
     @property
     def remaining(self) -> float:
-        """Seconds left: 0 once cancelled, infinite without a limit."""
+        """The seconds that are left: 0 once cancelled, and infinite if there is no limit."""
         return 0.0 if self.cancelled() else max(0.0, self.at - time.monotonic())
 
     @property
@@ -23,11 +23,11 @@ class Deadline:
         return self.remaining == 0
 
     def share(self, share: float) -> "Deadline":
-        """When this share of the time that is left has passed."""
+        """Return the deadline at which this fraction of the remaining time has passed."""
         return self.within(share * self.remaining)
 
     def within(self, seconds: float | None) -> "Deadline":
-        """This deadline, or `seconds` from now if that is sooner."""
+        """Return this deadline, or `seconds` from now if that is sooner."""
         if seconds is None:
             return self
         return Deadline(min(self.at, time.monotonic() + seconds), self.cancelled)

@@ -1,4 +1,4 @@
-"""Binding a port, with the reason in words when it cannot be done."""
+"""Binds a server's port, and explains why when that fails."""
 
 import errno
 import ipaddress
@@ -12,7 +12,7 @@ from denox.rpc.addresses import Address, AddressError
 def bind(
     server: grpc.Server, listen: Address, credentials: grpc.ServerCredentials | None = None
 ) -> Address:
-    """Gives the address with the port that it got."""
+    """Return the address that was bound, with the real port in place of port 0."""
     try:
         _probe(listen)
         if credentials is None:
@@ -23,7 +23,7 @@ def bind(
 
 
 def is_loopback(listen: Address) -> bool:
-    """Whether every address of the host is."""
+    """Whether every address that the host resolves to is a loopback address."""
     try:
         found = socket.getaddrinfo(*listen, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError) as error:
@@ -37,7 +37,10 @@ def _cannot_listen(listen: Address, error: Exception) -> AddressError:
 
 
 def _probe(listen: Address) -> None:
-    """gRPC hides why it cannot bind, and settles for some of a name's addresses in silence."""
+    """Try to bind with a plain socket first.
+
+    gRPC does not say why it cannot bind, and silently accepts only some of a name's addresses.
+    """
     found = socket.getaddrinfo(*listen, type=socket.SOCK_STREAM)
     failures = []
     for family, _, _, _, address in found:

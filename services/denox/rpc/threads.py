@@ -1,4 +1,4 @@
-"""Spreads tasks over the cores. They are threads, as the kernel lets other threads run."""
+"""Runs tasks on all cores. Threads are enough for that, because the kernel releases the GIL."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ _POLL_SECONDS = 0.01
 
 
 class Threads:
-    """Up to `cores` threads for each call. Default: the cores that we may use."""
+    """Uses up to `cores` threads for each call. The default is all that this process may use."""
 
     def __init__(self, cores: int | None = None) -> None:
         if cores is not None and cores < 1:
@@ -28,10 +28,10 @@ class Threads:
         deadline: Deadline | None = None,
         stop: Callable[[], None] = lambda: None,
     ) -> list[Result]:
-        """Call `function` for each task, even past the deadline, and keep the order.
+        """Call `function` for each task, even after the deadline, and return the results in order.
 
-        The first exception drops the tasks not yet begun, and is raised here. `stop` is called
-        then, and at the deadline, to hurry those under way.
+        The first exception cancels the tasks that have not begun, and is raised here. After an
+        exception or the deadline `stop` is called, which should make the running tasks end early.
         """
         if deadline is None and min(self.cores, len(tasks)) < 2:
             return [function(task) for task in tasks]

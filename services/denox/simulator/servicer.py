@@ -38,7 +38,8 @@ class Simulator(SimulatorServiceServicer):
     def RunSamples(
         self, request: RunSamplesRequest, context: grpc.ServicerContext
     ) -> RunSamplesResponse:
-        from denox.simulator.sampling.samples import run_samples  # a plain solve never loads it
+        # This is imported here because a plain solve does not need it.
+        from denox.simulator.sampling.samples import run_samples
 
         response = run_samples(request, self._threads, deadline_of(context))
         metrics.count_scored(request.samples * len(response.failures))

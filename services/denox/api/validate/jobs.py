@@ -11,7 +11,7 @@ MAX_REQUEST_ID_CHARACTERS = 128
 
 
 def check_submit(request: SubmitJobRequest, check_work: Callable[[str, Any], None]) -> None:
-    """`check_work` takes the kind of job and its request, and checks that as a plain call would."""
+    """`check_work` takes the kind of job and its request, and checks it as a plain call would."""
     name, kind = request.request_id, request.WhichOneof("request")
     with collecting() as found:
         found.count((), "request_id", len(name), MAX_REQUEST_ID_CHARACTERS, "characters")

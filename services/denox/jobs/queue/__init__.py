@@ -1,1 +1,1 @@
-"""Taking jobs from the store, and running them under a lease."""
+"""Claims jobs from the store, and runs each under a lease."""

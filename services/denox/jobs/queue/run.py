@@ -1,4 +1,4 @@
-"""A job under this optimizer's lease, from its claim until the store knows how it went."""
+"""One job under this optimizer's lease, from its claim until its outcome is in the store."""
 
 import logging
 import threading
@@ -31,7 +31,7 @@ class Run:
     def __init__(
         self, claim: Claim, queue: Queue, pool: WorkerPool, wake: Callable[[], None]
     ) -> None:
-        """`wake` is called when there is news to report, and when it has ended."""
+        """`wake` is called when there is something new to report, and when the run has ended."""
         self.lease, self._queue, self._wake = claim.lease, queue, wake
         self._request = SubmitJobRequest.FromString(claim.request)
         self.cancelled = self.draining = self.ended = False
@@ -44,7 +44,10 @@ class Run:
         self._thread.start()
 
     def report(self) -> None:
-        """Called from another thread, so that a slow store never delays the killing of a worker."""
+        """Store the worker's latest interim result.
+
+        The runner's thread calls this, so that a slow store never delays the killing of a worker.
+        """
         interim = self._attempt.interim
         if interim is self._seen or not self._solving or is_complete(interim.draft):
             return
@@ -54,7 +57,7 @@ class Run:
         self._seen, self._stored = interim, best
 
     def abandon(self) -> None:
-        """Kill its worker, and give the job back if it is still ours."""
+        """Kill its worker, and requeue the job if this optimizer still holds the lease."""
         self._attempt.abandoned = True
 
     def join(self) -> None:
@@ -72,7 +75,7 @@ class Run:
             self._wake()
 
     def _solve(self) -> Callable[[], None]:
-        """Returns the write that ends this attempt."""
+        """Run the attempt, and return the write that records its outcome."""
         queue, lease = self._queue, self.lease
         try:
             # A newer optimizer on the same store may have accepted the job.
@@ -80,10 +83,11 @@ class Run:
             result = self._attempt.result(self._wake)
         except AbandonedError:
             return partial(queue.release, lease)
-        except NoWorkerError as fault:  # Counted, it would fail the whole queue in a moment.
+        # This is not counted as a crash, or the whole queue would fail at once.
+        except NoWorkerError as fault:
             return partial(self._release_and_pause, f"Its worker {fault}.")
         except CrashError as crash:
-            if self.draining:  # A service manager may signal every process at once.
+            if self.draining:  # A service manager may signal the workers together with the server.
                 return partial(queue.release, lease)
             return partial(queue.crash, lease, str(crash))
         except Exception as error:
@@ -92,20 +96,21 @@ class Run:
         return partial(queue.finish, lease, *self._outcome(result))
 
     def _outcome(self, result: Job) -> tuple[Job, SolveProgress]:
-        """The job's result, and the progress that goes with it."""
+        """Return the job's result, and the progress that corresponds to it."""
         request, kind = self._request, kind_of(self._request)
         if is_worse_than_earlier(request, result, self._earlier, cancelled=self.cancelled):
             why = STOP_REASON_CANCELLED if self.cancelled else STOP_REASON_TIME_LIMIT
             return partial_result(kind, self._earlier, why), self._earlier.progress
         if (
             kind == "solve" and not self._attempt.is_partial
-        ):  # Its response is later than any report.
+        ):  # A solve's response is more recent than any of its progress reports.
             return result, progress_of(result.solve, request.solve.fleet.settings)
         return result, self._attempt.interim.progress
 
     def _release_and_pause(self, why: str) -> None:
         self._queue.release(self.lease, why)
-        time.sleep(_NO_WORKER_SECONDS)  # The place stays taken, so another optimizer gets its turn.
+        # Keep occupying capacity here, so that another optimizer can claim the job.
+        time.sleep(_NO_WORKER_SECONDS)
 
     def _await_store(self, _: StoreDownError, failures: int) -> float | None:
         if self._attempt.abandoned:

@@ -1,1 +1,1 @@
-"""Jobs in SQLite or PostgreSQL. Every time in a store is on the clock of its database."""
+"""Stores jobs in SQLite or PostgreSQL. All times in a store come from its database's clock."""

@@ -1,4 +1,4 @@
-"""Transactions that end in good time, whatever has become of the database."""
+"""Transactions that end within a bounded time, even if the database hangs or is cut off."""
 
 import os
 import socket
@@ -24,11 +24,12 @@ class Database:
         self._engine, self._timeout_seconds = open_engine(url), timeout_seconds
         self._is_sqlite = self._engine.dialect.name == "sqlite"
         self._migrated = False
-        self._writer = threading.Lock()  # SQLite's own wait for its one writer sleeps and polls
+        # SQLite allows one writer and makes the others sleep and poll. A lock is quicker.
+        self._writer = threading.Lock()
         self.now = sa.literal_column(_CLOCKS[self._engine.dialect.name], sa.Double)
 
     def prepare(self) -> None:
-        """Migrate, unless that is done. Raises StoreError or StoreDownError."""
+        """Migrate the store, if that has not been done. Raises StoreError or StoreDownError."""
         if self._migrated:
             return
         try:
@@ -83,6 +84,7 @@ class Database:
         return isinstance(error, sa.exc.OperationalError) or error.connection_invalidated
 
     def _describe(self, error: Exception) -> str:
+        """Return the first line of the error, without the store's password."""
         text, url = str(getattr(error, "orig", error)), self._engine.url
         for secret in filter(None, (url.password, url.query.get("password"))):
             text = text.replace(str(secret), "***")
@@ -91,7 +93,7 @@ class Database:
 
 @contextmanager
 def _transaction_timeout(connection: sa.Connection, seconds: float) -> Iterator[None]:
-    """A server that is frozen or cut off applies no timeout of its own."""
+    """Disconnect after `seconds`: a server that is frozen or cut off applies no timeout itself."""
     driver: Any = connection.connection.dbapi_connection
 
     def disconnect() -> None:
@@ -100,7 +102,8 @@ def _transaction_timeout(connection: sa.Connection, seconds: float) -> Iterator[
 
     blocking = os.get_blocking(driver.fileno())
     with socket.socket(fileno=os.dup(driver.fileno())) as line:
-        line.setblocking(blocking)  # the copy shares its mode with the driver's
+        # The duplicate shares its blocking mode with the driver's socket.
+        line.setblocking(blocking)
         timer = threading.Timer(seconds, disconnect)
         timer.daemon = True
         timer.start()

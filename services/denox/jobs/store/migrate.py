@@ -1,4 +1,4 @@
-"""Brings a store's tables up to this release."""
+"""Upgrades a store's tables to the format of this release."""
 
 import logging
 import threading
@@ -8,16 +8,17 @@ import sqlalchemy as sa
 
 from denox.jobs.store.errors import StoreError
 
-REVISION = "0001"  # the last migration's: a store that has it needs no Alembic loaded
+# This is the last migration's revision. A store that has it is opened without loading Alembic.
+REVISION = "0001"
 VERSION_TABLE = "denox_schema"
 MIGRATIONS = Path(__file__).with_name("migrations")
 
 _ADVISORY_LOCK = int.from_bytes(b"denox")
-_alembic_lock = threading.Lock()  # Alembic keeps its context in globals
+_alembic_lock = threading.Lock()  # Alembic keeps its context in globals.
 
 
 def migrate(connection: sa.Connection) -> None:
-    """Within a writing transaction, which on SQLite already keeps other optimizers out."""
+    """Call it in a writing transaction, which on SQLite already locks other optimizers out."""
     if connection.dialect.name == "postgresql":
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
     found = None

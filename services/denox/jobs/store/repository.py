@@ -1,4 +1,4 @@
-"""The store as callers see it: each has its own jobs, and no others."""
+"""The store as callers see it. Each caller can reach only its own jobs."""
 
 import hashlib
 import uuid
@@ -37,15 +37,15 @@ class JobRepository:
         self._kept = sa.or_(jobs.c.expires_at.is_(None), jobs.c.expires_at > database.now)
 
     def submit(self, caller: str, request: SubmitJobRequest) -> Job:
-        # Unknown fields stay, so that a newer optimizer on the same store finds them.
         body = request.SerializeToString(deterministic=True)
         try:
             return self._submit(caller, request, body)
-        except sa.exc.IntegrityError:  # the same request_id, at the same moment
+        # Another call inserted the same request_id at the same moment.
+        except sa.exc.IntegrityError:
             return self._submit(caller, request, body)
 
     def get(self, caller: str, job_id: str, plan_since: int | None = None) -> Snapshot:
-        """With its result; and with its best plan, if that is newer than version `plan_since`."""
+        """Return the job with its result, and its best plan if newer than version `plan_since`."""
         result = sa.case((jobs.c.state.in_(ENDED), contents.c.result)).label("result")
         is_news = sa.false() if plan_since is None else jobs.c.plan_version > plan_since
         plan = sa.case((is_news, contents.c.plan)).label("plan")
@@ -59,6 +59,7 @@ class JobRepository:
         return Snapshot(job, row.version)
 
     def request(self, caller: str, job_id: str) -> SubmitJobRequest:
+        """Return the request that the job was submitted with."""
         query = sa.select(contents.c.request).join(jobs)
         with self._database.reading() as connection:
             row = self._find(connection, query, caller, job_id)
@@ -67,7 +68,7 @@ class JobRepository:
     def page(
         self, caller: str, states: Sequence[int], size: int, before: int | None
     ) -> tuple[list[Job], int | None]:
-        """Newest first, and the `before` of the next page if there is one."""
+        """Return a page of jobs, newest first, and the `before` of the next page, if any."""
         query = sa.select(jobs).where(jobs.c.caller == caller, self._kept)
         if states:
             query = query.where(jobs.c.state.in_(set(states)))
@@ -128,6 +129,7 @@ class JobRepository:
         return _job(row)
 
     def _earlier(self, connection: sa.Connection, caller: str, request: SubmitJobRequest) -> Any:
+        """Return the caller's job with this request id. One that has expired is deleted instead."""
         same = (jobs.c.caller == caller) & (jobs.c.request_id == request.request_id)
         row = connection.execute(sa.select(jobs, self._kept.label("kept")).where(same)).first()
         if row is None or row.kept:
@@ -136,14 +138,18 @@ class JobRepository:
         return None
 
     def _next_turn(self, connection: sa.Connection, caller: str) -> int:
-        """A caller has one job in each turn, so its long queue holds nobody else up."""
+        """Return a new job's position in the queue, which is served in rounds called turns.
+
+        A caller has one job in each turn, so one caller's backlog does not delay the others.
+        """
         own_turn = sa.case((jobs.c.caller == caller, jobs.c.turn))
         any_turn = sa.func.nullif(jobs.c.turn, 0)
         query = sa.select(sa.func.count(), sa.func.min(any_turn), sa.func.max(own_turn))
         queued, current, own_last = connection.execute(query.where(jobs.c.state == QUEUED)).one()
         if queued >= self._max_queued:
             raise QueueFullError
-        # Not the current turn: a caller that submits one at a time would keep it from ending.
+        # Never join the current turn, or a caller that submits one job at a time could keep it from
+        # ending.
         return int(max(current or 0, own_last or 0)) + 1
 
 

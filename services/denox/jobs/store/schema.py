@@ -13,7 +13,7 @@ metadata = sa.MetaData()
 jobs = sa.Table(
     "jobs",
     metadata,
-    # Rises with each submission. Callers know a job only by its job_id.
+    # It rises with each submission. Callers know a job only by its job_id.
     sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
     sa.Column("job_id", sa.Text, nullable=False),
     sa.Column("caller", sa.Text, nullable=False),
@@ -21,15 +21,18 @@ jobs = sa.Table(
     sa.Column("digest", sa.LargeBinary, nullable=False),  # SHA-256 of the request
     sa.Column("kind", sa.Integer, nullable=False),
     sa.Column("state", sa.Integer, nullable=False),
-    sa.Column("turn", sa.BigInteger, nullable=False),  # the queue's order; 0 to run again
+    # The queue's order. A job that is to run again has 0, and so goes first.
+    sa.Column("turn", sa.BigInteger, nullable=False),
     sa.Column("reason", sa.Text, nullable=False, default=""),
     sa.Column("error_code", sa.Integer, nullable=False, default=0),
     sa.Column("progress", sa.LargeBinary),  # a SolveProgress, without its plan
-    sa.Column("version", sa.BigInteger, nullable=False, default=1),  # counts visible changes
-    sa.Column("plan_version", sa.BigInteger, nullable=False, default=0),  # of its last new plan
-    sa.Column("attempts", sa.Integer, nullable=False, default=0),  # also the fencing token
-    sa.Column("crashes", sa.Integer, nullable=False, default=0),  # of its worker
-    sa.Column("lapses", sa.Integer, nullable=False, default=0),  # of its lease
+    # It counts the changes that a watcher can see.
+    sa.Column("version", sa.BigInteger, nullable=False, default=1),
+    # The version at which its plan last changed.
+    sa.Column("plan_version", sa.BigInteger, nullable=False, default=0),
+    sa.Column("attempts", sa.Integer, nullable=False, default=0),  # This is also the fencing token.
+    sa.Column("crashes", sa.Integer, nullable=False, default=0),  # How often its worker has died.
+    sa.Column("lapses", sa.Integer, nullable=False, default=0),  # How often its lease has expired.
     sa.Column("created_at", sa.Double, nullable=False),
     sa.Column("started_at", sa.Double),
     sa.Column("leased_until", sa.Double),
@@ -44,12 +47,13 @@ jobs = sa.Table(
     sqlite_autoincrement=True,
 )
 
-# Apart from `jobs`, so that renewing a lease does not rewrite megabytes.
+# These are kept apart from `jobs`, so that renewing a lease does not rewrite megabytes.
 contents = sa.Table(
     "job_contents",
     metadata,
     sa.Column("number", sa.ForeignKey(jobs.c.number, ondelete="CASCADE"), primary_key=True),
     sa.Column("request", sa.LargeBinary, nullable=False),  # a SubmitJobRequest
-    sa.Column("plan", sa.LargeBinary),  # the best so far
-    sa.Column("result", sa.LargeBinary),  # a Job with only its result; until the end, a draft
+    sa.Column("plan", sa.LargeBinary),  # The best plan so far.
+    # A Job with only its result set. Until the job ends, it is a draft.
+    sa.Column("result", sa.LargeBinary),
 )

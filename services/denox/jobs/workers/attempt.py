@@ -1,4 +1,4 @@
-"""One run of a request in a worker, which is held to its time limit and its memory."""
+"""One run of a request in a worker process, with its time limit and memory limit enforced."""
 
 import logging
 import math
@@ -23,25 +23,27 @@ from denox.v1.jobs_pb2 import Job, SubmitJobRequest
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveProgress
 
-# From asking a worker to stop to killing it. A cancel has first had to come through the store.
+# The time from asking a worker to stop until it is killed. It is shorter for a cancel, which has
+# already spent time coming through the store.
 _CANCEL_GRACE_SECONDS, _TIME_LIMIT_GRACE_SECONDS = 1.2, 1.7
 _POLL_SECONDS = 0.05
 _MEMORY_POLL_SECONDS = 0.1
 _CLOCK_SLACK_SECONDS = 0.5
 _START_SECONDS = 60
-_MOST_START_FAILURES = 3  # workers that may die before they begin, at no cost to the assignment
-MAX_POINTS_BYTES = MAX_MESSAGE_BYTES * 7 // 8  # the rest is for the current plan
+# This many workers may die before they begin, without counting as a crash of the job.
+_MOST_START_FAILURES = 3
+MAX_POINTS_BYTES = MAX_MESSAGE_BYTES * 7 // 8  # The rest is left for the current plan.
 _OUTAGES = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.RESOURCE_EXHAUSTED)
 
 _log = logging.getLogger(__name__)
 
 
 class CrashError(Exception):
-    """Its text follows the words "The worker"."""
+    """The worker died. The message completes the sentence "The worker ..."."""
 
 
 class NoWorkerError(CrashError):
-    """This machine cannot start a worker, whatever the assignment."""
+    """This machine cannot start a worker. The assignment is not at fault."""
 
 
 class AbandonedError(Exception):
@@ -59,7 +61,8 @@ class Attempt:
     ) -> None:
         """When `deadline` expires, the worker is asked to stop, and is killed if it does not.
 
-        A `follower` gets progress among the parts. Its stop gives the worker all the time it needs.
+        With a `follower`, the parts include progress. When the follower asks for a stop, the worker
+        gets all the time that it needs.
         """
         self._pool, self._deadline, self._kind = pool, deadline, kind_of(request)
         self._assignment = Assignment(
@@ -72,7 +75,7 @@ class Attempt:
         self._began_at = self._asked_at = math.inf
         self._next_memory_check = 0.0
         self._unmerged: list[Job] = []
-        self._result_bytes: dict[int, int] = {}  # by a frontier's point
+        self._result_bytes: dict[int, int] = {}  # The size of each point of a frontier.
         self.interim = InterimResult()
         self.abandoned = False  # Set it to have the worker killed at once.
         self.is_partial = False
@@ -83,9 +86,9 @@ class Attempt:
         return self.interim.draft
 
     def parts(self, on_change: Callable[[], None] = lambda: None) -> Generator[Job, None, None]:
-        """The plain call's responses. If `salvaged`, the last one is the whole result.
+        """Yield the plain call's responses. If `is_partial`, the last one is the whole result.
 
-        Raises StatusError as that call would, CrashError or AbandonedError.
+        Raises StatusError as that call would, or else CrashError or AbandonedError.
         """
         return retry_stream(lambda: self._in_a_worker(on_change), CrashError, self._after_crash)
 
@@ -107,7 +110,8 @@ class Attempt:
                     break
                 if part := self._note(report, content, worker):
                     yield part
-                # The current plan can wait, and for a short job is then never written twice.
+                # The current plan alone triggers no write to the store, so a short job writes it
+                # only once.
                 if report in (Report.WAITING, Report.PROGRESS, Report.PART):
                     on_change()
         except OSError:
@@ -121,7 +125,7 @@ class Attempt:
             yield from self._partial_result()
 
     def _listen(self, worker: Worker) -> Generator[tuple[Report, Any], None, None]:
-        """Ends when the worker has had its time."""
+        """Yield the worker's reports. Return if it has overrun its time and must be killed."""
         worker.child.send(self._assignment)
         start_by, asked = time.monotonic() + _START_SECONDS, False
         while not self.abandoned:
@@ -152,7 +156,7 @@ class Attempt:
                 raise CrashError(f"ran out of memory: it is allowed {most_mb:,} MB")
 
     def _note(self, report: Report, content: Any, worker: Worker) -> Job | None:
-        """Returns the response, if the news is one."""
+        """Act on one report. Return it as a part if the caller should get it."""
         if report is Report.BEGAN:
             self._began_at = time.monotonic()
             level = logging.INFO if self._assignment.job_id else logging.DEBUG
@@ -177,9 +181,10 @@ class Attempt:
         return None
 
     def _keep(self, part: Job) -> None:
-        """A frontier's points each fit in a message, but a job gives them all in one."""
+        """Keep a part for the result. A job returns all of a frontier's points in one message."""
         if part.pareto.points and not self._assignment.job_id:
-            kept = Job()  # A plain call has sent them, and needs only to know that they had plans.
+            # A plain call has already sent the points, so keep only whether they had plans.
+            kept = Job()
             for point in part.pareto.points:
                 plan = Plan() if point.HasField("plan") else None
                 kept.pareto.points.add(index=point.index, plan=plan)
@@ -192,19 +197,20 @@ class Attempt:
         self._unmerged.append(part)
 
     def _merge(self) -> None:
-        """Add new parts to the draft. That copies it, so it is done in a lull or at the end."""
+        """Add new parts to the draft. That copies it, so it is done only when idle or at the end."""
         if self._unmerged:
             draft, self._unmerged = merged(self.interim.draft, *self._unmerged), []
             self.interim = replace(self.interim, draft=draft)
 
     def _gave_up_waiting(self, code: grpc.StatusCode) -> bool:
-        """A job that is stopped while it waits for a service still has its best plan."""
+        """Whether a job was stopped while waiting for a service. It then keeps its best plan."""
         # The worker's clock began a moment before ours.
         late = time.monotonic() + _CLOCK_SLACK_SECONDS > self._began_at + self._seconds
         stopped = late or self._deadline.expired
         return bool(self._assignment.job_id) and code in _OUTAGES and stopped
 
     def _partial_result(self) -> Generator[Job, None, None]:
+        """Yield a result made from the worker's reports, unless it had already answered in full."""
         if is_complete(self.interim.draft):
             return
         cancelled = self._asked_at < self._began_at + self._seconds

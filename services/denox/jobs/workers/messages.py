@@ -1,4 +1,4 @@
-"""What a server and its workers tell each other. Both ends are this program, so it is pickled."""
+"""The messages between a server and its workers. Both are this program, so pickle is safe."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -7,28 +7,28 @@ from typing import NamedTuple
 
 import grpc
 
-# Gives the channels to the simulator and to the generator. A worker's first message.
+# It opens the channels to the simulator and the generator, and is a worker's first message.
 Connect = Callable[[], AbstractContextManager[tuple[grpc.Channel, grpc.Channel]]]
 
-STOP = b""  # to a worker: end the assignment under way, with the best plan so far
+STOP = b""  # It tells a worker to end its assignment with the best plan so far.
 
 
 class Assignment(NamedTuple):
-    request: bytes  # a SubmitJobRequest
-    job_id: str  # empty for a plain call
-    deadline_at: float  # on the monotonic clock, which processes share
-    followed: bool = False  # a plain call that wants progress, and its best plan if stopped
+    request: bytes  # A serialized SubmitJobRequest.
+    job_id: str  # It is empty for a plain call.
+    deadline_at: float  # A time on the monotonic clock, which processes share.
+    followed: bool = False  # Whether it is a Follow call, which wants progress and may be stopped.
 
 
 class Report(Enum):
     """A worker sends pairs of one of these and its content. The last three end an assignment."""
 
     BEGAN = auto()
-    METRIC = auto()  # for metrics.replay
-    WAITING = auto()  # why, or ""
-    PROGRESS = auto()  # a SolveProgress
-    CURRENT_PLAN = auto()  # a Job, whose result has no more than that
-    PART = auto()  # a Job, whose result is a response of the plain call
+    METRIC = auto()  # The arguments of metrics.record.
+    WAITING = auto()  # Why the solve is waiting, or "" once it goes on.
+    PROGRESS = auto()  # A serialized SolveProgress.
+    CURRENT_PLAN = auto()  # A serialized Job, whose result has only the current plan.
+    PART = auto()  # A serialized Job, whose result is one response of the plain call.
     DONE = auto()
-    FAILED = auto()  # the arguments of a StatusError
+    FAILED = auto()  # The arguments of a StatusError.
     OUT_OF_MEMORY = auto()

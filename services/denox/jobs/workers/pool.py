@@ -1,4 +1,4 @@
-"""Worker processes, started before they are needed and used again."""
+"""A pool of worker processes, which are started before they are needed and then reused."""
 
 import os
 import signal
@@ -14,11 +14,11 @@ from denox.jobs.workers.messages import Connect
 from denox.jobs.workers.reaper import SERVER_PIPE_VARIABLE, kill_and_clean_up, start_worker
 
 ASSIGNMENTS_PER_WORKER = 100
-_MOST_IDLE_MB = 512  # a worker that has grown past this is replaced
+_MOST_IDLE_MB = 512  # A worker that has grown past this is replaced.
 
 
 class Worker:
-    """A process group with a temporary folder. Neither outlasts `stop`, or this process."""
+    """A process group with a temporary folder. `stop` removes both, as does the server's death."""
 
     def __init__(self, connect: Connect) -> None:
         self.assignments = 0
@@ -34,7 +34,7 @@ class Worker:
             raise
         finally:
             os.close(far_end)
-        with suppress(OSError):  # whoever gives it an assignment will find that it has died
+        with suppress(OSError):  # If it has died, that is noticed when it is given an assignment.
             self.child.send(connect)
 
     def resident_mb(self) -> float:
@@ -47,12 +47,13 @@ class Worker:
         return resident_bytes / 2**20
 
     def stop(self) -> str:
-        """Returns how it ended, to follow the words "The worker"."""
+        """Kill it, and return how it ended, in words that complete "The worker ..."."""
         if self._status is None:
             kill_and_clean_up(self.child.pid, self._folder)
             self._status = self.child.stop()
             os.close(self._server_pipe)
-            with suppress(ChildProcessError):  # As a container's first process, we get its orphans.
+            # As a container's first process, the server inherits the worker's orphans.
+            with suppress(ChildProcessError):
                 while True:
                     os.waitpid(-self.child.pid, 0)
         if self._status >= 0:
@@ -64,11 +65,11 @@ class Worker:
 
 
 class WorkerPool:
-    """Grows with the demand, and keeps one worker ahead of it, up to `most` in all."""
+    """Grows with demand and keeps one spare worker ready, up to `most` workers in all."""
 
     def __init__(self, connect: Connect, most: int, memory_mb: int | None) -> None:
         self._connect, self.memory_mb, self._most = connect, memory_mb, most
-        self._idle: list[Worker] = []  # the last is the first to be taken
+        self._idle: list[Worker] = []  # A stack: the most recently used is taken first.
         self._lent = 0
         self._closed = False
         self._lock = threading.Lock()
@@ -83,9 +84,9 @@ class WorkerPool:
         return worker
 
     def release(self, worker: Worker, *, healthy: bool) -> None:
-        """`sound`: it has answered its assignment to the end."""
+        """Return a worker to the pool. It is `healthy` if it answered its assignment to the end."""
         worker.assignments += 1
-        # What one assignment has left in memory must not count against the next.
+        # Memory left over from one assignment must not count against the next.
         most_mb = min(_MOST_IDLE_MB, (self.memory_mb or 2 * _MOST_IDLE_MB) * 0.75)
         keep = (
             healthy
@@ -108,5 +109,5 @@ class WorkerPool:
 
     def _start_spare(self) -> None:
         if not (self._idle or self._closed) and self._lent < self._most:
-            with suppress(OSError):  # `take` tries again, and reports it
+            with suppress(OSError):  # `take` will try again, and raise the error.
                 self._idle.append(Worker(self._connect))

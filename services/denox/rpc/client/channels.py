@@ -19,8 +19,8 @@ MESSAGE_LIMITS = (
     ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
 )
 
-# A long search sends nothing, so only pings can tell it from a lost machine. gRPC's own threads
-# answer them, however busy Python is.
+# A long search sends nothing, so only pings can distinguish it from a lost machine. gRPC's own
+# threads answer them, however busy Python is.
 PING_INTERVAL_MS, PING_TIMEOUT_MS = 5000, 10_000
 CONNECT_TIMEOUT_MS = 5000
 
@@ -40,7 +40,7 @@ _RETRY_POLICY = {
 def open_channel(
     replicas: Sequence[Replica], security: "ChannelSecurity | None" = None
 ) -> grpc.Channel:
-    """A channel that takes the replicas in turn, and tries again when one is unavailable."""
+    """Open a channel that calls the replicas in turn, and retries when one is unavailable."""
     distinct = dict.fromkeys(replicas)
     options = _options(alone=len(distinct) == 1)
     return Replicas([partial(_open, replica, options, security) for replica in distinct])
@@ -56,18 +56,19 @@ def _open(
 
 
 def _options(alone: bool) -> list[tuple[str, Any]]:
-    # In a list, the next entry is a better bet than the same one after a pause.
+    # gRPC retries only a lone entry. With several, it is better to try the next one at once.
     retries = {"methodConfig": [{"name": [{}], "retryPolicy": _RETRY_POLICY}]} if alone else {}
     return [
         *MESSAGE_LIMITS,
         ("grpc.service_config", json.dumps({**_BALANCING, **retries})),
         # By default gRPC does not repeat a request of over 256 KiB.
         ("grpc.per_rpc_retry_buffer_size", MAX_MESSAGE_BYTES + 2**20),
-        # A proxy named in the environment is for the way out, and would hide the replicas.
+        # A proxy in the environment is meant for outbound traffic, and would hide the replicas.
         ("grpc.enable_http_proxy", 0),
         ("grpc.initial_reconnect_backoff_ms", 200),
         ("grpc.max_reconnect_backoff_ms", 2000),
-        ("grpc.min_reconnect_backoff_ms", CONNECT_TIMEOUT_MS),  # despite its name
+        # Despite its name, this is the time that one attempt to connect may take.
+        ("grpc.min_reconnect_backoff_ms", CONNECT_TIMEOUT_MS),
         ("grpc.dns_min_time_between_resolutions_ms", 1000),
         ("grpc.keepalive_time_ms", PING_INTERVAL_MS),
         ("grpc.keepalive_timeout_ms", PING_TIMEOUT_MS),

@@ -1,1 +1,1 @@
-"""TLS, tokens, and who is calling."""
+"""TLS, tokens, and the identity of callers."""

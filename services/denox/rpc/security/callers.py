@@ -1,4 +1,4 @@
-"""Who is calling: the name of a token, or the subject of a client certificate."""
+"""Identifies a caller by the name of its token, or the subject of its client certificate."""
 
 import hashlib
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from denox.rpc.security.tokens import Tokens
 
 
 class CallContext:
-    """gRPC's context, with the caller's name. It turns inactive once `dismissed()`."""
+    """gRPC's context, with the caller's name added. It is inactive once `cancelling()` is true."""
 
     def __init__(self, context: Any, caller: str, cancelling: Callable[[], bool]) -> None:
         self._context, self.caller, self._cancelling = context, caller, cancelling
@@ -24,12 +24,12 @@ class CallContext:
 
 
 def caller_of(context: object) -> str:
-    """Empty on a server that asks for neither a token nor a certificate."""
+    """Return the caller's name, which is empty if the server asks for no token or certificate."""
     return context.caller if isinstance(context, CallContext) else ""
 
 
 def identify(context: grpc.ServicerContext, tokens: Tokens | None) -> str:
-    """The caller's name. With `tokens`, a call that has none of them is refused."""
+    """Return the caller's name. If there are `tokens`, refuse a call that has none of them."""
     if tokens is None:
         return _certificate_holder(context)
     given = [str(value) for key, value in context.invocation_metadata() if key == "authorization"]
@@ -42,7 +42,11 @@ def identify(context: grpc.ServicerContext, tokens: Tokens | None) -> str:
 
 
 def _certificate_holder(context: grpc.ServicerContext) -> str:
-    """Always has an "=", which no token's name has. A subject may be empty, as with SPIFFE."""
+    """Return a name for the holder of the client certificate.
+
+    It always contains "=", so it cannot collide with a token's name. A certificate's subject may be
+    empty, as with SPIFFE, and then its other names or its hash are used.
+    """
     facts: Any = context.auth_context()
 
     def fact(name: str) -> bytes:

@@ -6,11 +6,11 @@ _MOST_BYTES = 2**20
 
 
 class SecurityError(Exception):
-    """A security setting that cannot be used. The message holds no secret."""
+    """A security setting cannot be used. The message contains no secret."""
 
 
 def read_secret_file(path: Path, option: str) -> bytes:
-    """An error names the option and not the path, which may be the secret itself by mistake."""
+    """Errors name the option and not the path, since a user may have given the secret as a path."""
     try:
         if not path.is_file():
             raise SecurityError(f"{option} must name a file, and there is none at that path")

@@ -1,4 +1,4 @@
-"""What a server asks of its callers, and what the optimizer shows to the other services."""
+"""The credentials that a server requires of callers, and those that the optimizer presents."""
 
 from dataclasses import dataclass, field
 
@@ -24,7 +24,7 @@ class ServerSecurity:
         return grpc.ssl_server_credentials(pairs, self.client_ca, self.client_ca is not None)
 
     def check_exposure(self, listen: Address) -> None:
-        """Beyond loopback, calls must be private and their callers known."""
+        """Refuse to listen beyond loopback unless calls are encrypted and callers authenticated."""
         lacking = []
         if not self.identity:
             lacking.append("TLS (--tls-cert and --tls-key)")
@@ -39,7 +39,7 @@ class ServerSecurity:
 
 @dataclass(frozen=True)
 class ChannelSecurity:
-    """Can be pickled, for worker processes."""
+    """The optimizer's credentials as a client. They can be pickled for worker processes."""
 
     ca: bytes
     identity: Identity | None = None

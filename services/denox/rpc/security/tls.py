@@ -1,4 +1,4 @@
-"""Certificates and keys, checked as they are read: gRPC would only say that it cannot bind."""
+"""Reads and checks certificates and keys. Given a bad one, gRPC only says that it cannot bind."""
 
 from dataclasses import dataclass, field
 from pathlib import Path

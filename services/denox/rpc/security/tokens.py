@@ -26,7 +26,7 @@ class Tokens:
             raise SecurityError(f'{path} has no tokens: each line must be "NAME TOKEN"')
 
     def name_of(self, token: str) -> str | None:
-        """Takes as long whichever token it is, and however much of one it has right."""
+        """Return the token's name. The comparison takes constant time, against timing attacks."""
         self._refresh()
         digest, found = hashlib.sha256(token.encode(errors="replace")).digest(), None
         for known, name in self._names.items():
@@ -35,7 +35,8 @@ class Tokens:
         return found
 
     def _refresh(self) -> None:
-        # The content decides: two writes in quick succession can leave the same time and size.
+        # Compare the content, because two quick writes can leave the same modification time and
+        # size.
         with self._lock:
             try:
                 content = read_secret_file(self._path, "--tokens")
@@ -50,7 +51,7 @@ class Tokens:
                 self._fault = str(error)
 
     def _parse(self) -> dict[bytes, str]:
-        """Names by the digests of their tokens."""
+        """Return each token's name, keyed by the token's digest."""
         names: dict[bytes, str] = {}
         for number, line in enumerate(self._content.removeprefix(codecs.BOM_UTF8).splitlines(), 1):
             words, place = line.split(), f"{self._path}, line {number}"
@@ -71,7 +72,7 @@ class Tokens:
 
 
 def read_token(path: Path, option: str) -> str:
-    """From a file that holds one token and nothing else."""
+    """Read a file that holds one token and nothing else."""
     token = read_secret_file(path, option).removeprefix(codecs.BOM_UTF8).strip()
     if not _TOKEN.fullmatch(token):
         raise SecurityError(f"{option} {path} must hold one token and nothing else")

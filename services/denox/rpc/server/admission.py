@@ -1,4 +1,7 @@
-"""Which calls a server takes on. The limit is here, since a full thread pool stalls health too."""
+"""Limits how many calls a server runs at once.
+
+The limits are not left to the thread pool, because a full pool would stall health checks too.
+"""
 
 import threading
 from collections.abc import Iterator
@@ -16,7 +19,7 @@ _RETRY_SECONDS = 0.25
 
 
 class ConcurrencyLimit:
-    """Places for one kind of call. A resumable call is ended, not waited for, at a stop."""
+    """Limits one kind of call. At shutdown a `resumable` call is cancelled, not waited for."""
 
     def __init__(self, limit: int, kind: str, resumable: bool = False) -> None:
         self.limit, self._kind, self._resumable = limit, kind, resumable
@@ -55,7 +58,7 @@ class ConcurrencyLimit:
 
 
 class Admission:
-    """Solves, watches and the other job calls cannot take each other's places."""
+    """Work, watches and other job calls have separate limits, so none can starve another."""
 
     def __init__(self, max_calls: int) -> None:
         self._work = ConcurrencyLimit(max_calls, "calls")
@@ -69,7 +72,7 @@ class Admission:
 
     @property
     def running(self) -> int:
-        """The calls that a stop waits for."""
+        """The number of calls that a shutdown waits for."""
         return self._work.running + self._job_calls.running
 
     def limit_for(self, method: MethodDescriptor) -> ConcurrencyLimit:

@@ -1,4 +1,4 @@
-"""Health: "" and each service's name say readiness, and "liveness" that the process lives."""
+"""gRPC health checks. The name "" and each service's name give readiness; see also "liveness"."""
 
 import threading
 from collections.abc import Callable, Iterable
@@ -16,15 +16,16 @@ from denox.rpc.ports import bind
 
 _POLL_SECONDS = 0.05
 _THREADS = 8
-# Anyone may reach the port of the probes, and a check is a few bytes.
+# The health port is unauthenticated, so it accepts only tiny messages.
 _OPTIONS = (("grpc.so_reuseport", 0), ("grpc.max_receive_message_length", 4096))
 
 
 class _Servicer(HealthServicer):
-    """The library's, without its deadlock.
+    """The library's servicer, with a deadlock avoided.
 
-    A watch that opens holds a lock until gRPC's one serving thread has sent its answer. A watch
-    that closes takes the same lock in a callback on that very thread. So callbacks run elsewhere.
+    A watch that opens holds a lock until gRPC's single serving thread has sent its answer. A watch
+    that closes takes the same lock, in a callback on that same thread. So this class runs the
+    callbacks in other threads.
     """
 
     def Watch(self, request: Any, context: Any, send_response_callback: Any = None) -> Any:
@@ -49,7 +50,7 @@ class Health:
         add_HealthServicer_to_server(self._servicer, server)
 
     def bind_alone(self, listen: Address) -> Address:
-        """A plaintext port with nothing else on it, for probes that cannot do TLS."""
+        """Serve only health, in plaintext, on a port of its own, for probes that cannot use TLS."""
         self._own_server = grpc.server(ThreadPoolExecutor(_THREADS), options=_OPTIONS)
         self.add_to(self._own_server)
         return bind(self._own_server, listen)
@@ -63,7 +64,7 @@ class Health:
             threading.Thread(target=self._follow, daemon=True).start()
 
     def drain(self) -> None:
-        """Never ready again, but alive."""
+        """Report not ready from now on. Liveness is not affected."""
         self._draining.set()
         self._update()
 

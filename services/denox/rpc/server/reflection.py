@@ -1,4 +1,4 @@
-"""Reflection, for those who may call the services that it describes."""
+"""Server reflection, which requires the same token as the services that it describes."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any

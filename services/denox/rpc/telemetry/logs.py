@@ -14,7 +14,7 @@ from denox.rpc.telemetry.redaction import without_passwords
 JOB_METADATA_KEY = "denox-job-id"
 
 _LEVEL_VARIABLE = "DENOX_LOG_LEVEL"
-_FIELDS = ("job_id", "rpc", "code", "seconds", "caller")  # given to a logger as `extra`
+_FIELDS = ("job_id", "rpc", "code", "seconds", "caller")  # A logger gets these in `extra`.
 
 _thread = threading.local()
 _process_job = ""
@@ -28,7 +28,7 @@ def configure(service: str, level: str | None = None) -> None:
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(JsonLines(service))
     ours = logging.getLevelNamesMapping().get(level.upper(), logging.INFO)
-    # Libraries say too much below WARNING, such as the values in a query.
+    # Below WARNING, libraries log sensitive details, such as the values in a query.
     logging.basicConfig(level=max(ours, logging.WARNING), handlers=[handler], force=True)
     log = logging.getLogger("denox")
     log.setLevel(ours)
@@ -39,7 +39,7 @@ def configure(service: str, level: str | None = None) -> None:
 
 @contextmanager
 def job(job_id: str | None) -> Iterator[None]:
-    """What this thread logs, and the calls that it makes, belong to this job."""
+    """Attribute this thread's log lines and outgoing calls to a job."""
     before = getattr(_thread, "job_id", None)
     _thread.job_id = job_id
     try:
@@ -49,7 +49,7 @@ def job(job_id: str | None) -> Iterator[None]:
 
 
 def set_process_job(job_id: str | None) -> None:
-    """The job of every thread that has none of its own."""
+    """Set the job of every thread that has none of its own."""
     global _process_job
     _process_job = job_id or ""
 
@@ -59,7 +59,7 @@ def current_job() -> str:
 
 
 class JsonLines(logging.Formatter):
-    """All ASCII, so that no text can break a line or steer a terminal."""
+    """The output is all ASCII, so that no logged text can break a line or control a terminal."""
 
     def __init__(self, service: str) -> None:
         super().__init__()

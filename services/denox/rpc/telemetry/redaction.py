@@ -2,7 +2,7 @@
 
 import re
 
-# Greedy up to the last @, since people forget to escape the ones in a password.
+# It matches up to the last @, because people forget to escape those in a password.
 _IN_AUTHORITY = re.compile(r"(://[^\s:/]*:)\S*@")
 _IN_QUERY = re.compile(r"(password=)[^\s&]+", re.IGNORECASE)
 
