@@ -79,7 +79,7 @@ def test_one_fault_has_no_echo_in_cells_that_are_right(check, edit):
 
 
 @pytest.mark.parametrize(
-    ("edit", "place", "mend"),
+    ("edit", "place", "fix"),
     [
         (("plants", ",75,", ",0.75,"), "row 2, min_avg_removal_pct", "fraction, write 75."),
         (("plants", "750", "750000"), "row 2, capacity_mw", "kW, write 750."),
@@ -95,9 +95,9 @@ def test_one_fault_has_no_echo_in_cells_that_are_right(check, edit):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_one_implausible_figure_gets_one_warning_with_its_mend(check, edit, place, mend):
+def test_one_implausible_figure_gets_one_warning_with_its_fix(check, edit, place, fix):
     (line,) = check(edit)
-    assert line.startswith(f"warning: {edit[0]}.csv, {place}: ") and mend in line
+    assert line.startswith(f"warning: {edit[0]}.csv, {place}: ") and fix in line
 
 
 def test_inlet_figures_that_disagree_are_named_by_their_path_in_json(check, folder):

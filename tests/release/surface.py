@@ -114,7 +114,7 @@ def _command(parser):
 
 
 def _default(action):
-    """The parser's own, or else the figure or choice that the help states for the service."""
+    """The parser's default, or else the service's default as the option's help states it."""
     if action.nargs != 0 and action.default not in (None, []):
         return action.default
     stated = re.search(r"default: ([^\s;,)]+)", action.help or "")
@@ -124,7 +124,7 @@ def _default(action):
 
 
 def _outputs():
-    """The JSON that is no message of the protos, and the names of the fleets that --out writes."""
+    """The JSON that the protos do not define, and the names of the fleets that --out writes."""
     faulty = ["--set", "reserve_days=-1", "--set", "discount_rate_pct=0.07"]
     with redirect_stdout(io.StringIO()) as printed:
         main(["check", str(SNAPSHOT.with_name("saved") / "fleet"), "--json", *faulty])
@@ -151,7 +151,7 @@ def _tables():
 
 def _metrics():
     recorder = Recorder()
-    recorder.record("denox_jobs", 0, "queued")  # which makes it an optimizer's
+    recorder.record("denox_jobs", 0, "queued")  # only an optimizer has the jobs' metrics
     recorder.record("denox_service_up", 1, "simulator")
     for family in recorder.registry.collect():
         if not family.name.startswith(ON_LINUX_ALONE):
@@ -176,7 +176,7 @@ def _protos():
 
 
 def _stated_defaults(path, source):
-    """A comment is the contract. Only a figure, a name in quotes or an enum's value is pinned."""
+    """The defaults that the protos' comments state: a figure, a quoted name or an enum's value."""
     for name, body in re.findall(r"^message (\w+) \{\n(.*?)^\}", source, re.DOTALL | re.MULTILINE):
         for comment, field in re.findall(r"((?: +//.*\n)+).* (\w+) = \d+;", body):
             words = " ".join(comment.replace("//", "").split())

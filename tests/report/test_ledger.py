@@ -1,4 +1,4 @@
-"""The simulator's figures for the report, against the oracle."""
+"""The ledger and trace that the report draws, checked against the oracle."""
 
 from datetime import date
 

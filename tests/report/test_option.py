@@ -1,4 +1,4 @@
-"""--report as an option: where it writes, and what a failure costs."""
+"""--report as an option: where it writes, and what is kept when writing fails."""
 
 import json
 import os
