@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from denox.api.convert.plants import read_plants
-from denox.kernel.reactors import Reactors
+from denox.kernel.scoring.batch import Reactors
 from denox.model import periods
 from denox.model.schedules import Batch, LayerAction, Schedule
 from tests import oracle

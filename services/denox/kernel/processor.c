@@ -1,5 +1,5 @@
 // Which build of the kernel this processor can run.
-#include "lanes.h"
+#include "simd.h"
 
 #ifdef __x86_64__
 #include <cpuid.h>

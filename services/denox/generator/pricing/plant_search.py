@@ -10,10 +10,10 @@ from denox.api.convert.plants import PlantReader
 from denox.api.convert.pool import is_pooled, read_pool
 from denox.generator.choices import open_setpoints
 from denox.generator.pricing.first_bound import first_bound
-from denox.generator.pricing.routes import all_routes
+from denox.generator.pricing.graphs import all_routes
 from denox.kernel import structs
-from denox.kernel.curves import address_of
-from denox.kernel.packed import pack
+from denox.kernel.physics.curves import address_of
+from denox.kernel.physics.plant import pack
 from denox.model import periods
 from denox.model.plant import Plant
 from denox.v1.generator_pb2 import FIGURE_CHANGED_OUTAGES, PlantSearch, SearchRequest, SearchResult

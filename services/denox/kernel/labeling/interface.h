@@ -1,6 +1,6 @@
 // What generator/climb.py passes to a search, and gets back. structs.py mirrors these.
 #pragma once
-#include "../physics/plant.h"
+#include "../physics/interface.h"
 
 // The horizon's start, or an outage. Work is given for each slot as 1 + its catalyst, or 0.
 typedef struct {

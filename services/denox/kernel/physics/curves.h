@@ -2,7 +2,7 @@
 //
 // As RP rises, removal never falls and slip never rises. The search's bounds rest on that.
 #pragma once
-#include "plant.h"
+#include "interface.h"
 
 typedef struct {
     Eight sag, slip; // sag is the target less the removal: exactly 0 while the target holds

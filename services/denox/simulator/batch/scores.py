@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from denox.api.convert.batches import read_batch
 from denox.api.convert.columns import extend_column
 from denox.api.convert.plants import PlantReader
-from denox.kernel.reactors import FIGURES, Reactors
+from denox.kernel.scoring.batch import FIGURES, Reactors
 from denox.model import periods
 from denox.model.changes import changed_outages
 from denox.model.plant import Plant

@@ -12,7 +12,7 @@ from denox.api.convert.plants import PlantReader
 from denox.api.convert.samples import joined
 from denox.api.convert.spreads import read_spreads
 from denox.api.validate.risk import check_run_samples
-from denox.kernel.reactors import Reactors, Scenarios
+from denox.kernel.scoring.batch import Reactors, Scenarios
 from denox.model import limits, periods
 from denox.model.arrays import Flags, Floats
 from denox.model.plant import Plant

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.api.convert.spreads import Spreads
-from denox.kernel.reactors import Scenarios
+from denox.kernel.scoring.batch import Scenarios
 from denox.model.arrays import Floats
 from denox.model.plant import Plant
 

@@ -1,5 +1,5 @@
 // Every choice of work at a stop, each with its bound.
-#include "walk.h"
+#include "labels.h"
 
 enum { OVERSHOOT = 2 }; // children kept for each place in the beam, as many of them will merge
 

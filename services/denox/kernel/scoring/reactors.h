@@ -1,7 +1,7 @@
 // A batch of schedules on its way through a plant's calendar. simpy says when each event is due.
 #pragma once
 #include "../physics/work.h"
-#include "twins.h"
+#include "prefix_sharing.h"
 
 // Numbered as in the API.
 enum {

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from denox import kernel
 from denox.kernel import structs
-from denox.kernel.curves import address_of
-from denox.kernel.packed import pack
+from denox.kernel.physics.curves import address_of
+from denox.kernel.physics.plant import pack
 from denox.model.arrays import Floats
 from denox.model.calendar import Outage
 from denox.model.curves import Curve

@@ -1,5 +1,5 @@
 // The two ways that children are thinned out: by their bound, and by one that is as good.
-#include "walk.h"
+#include "labels.h"
 
 enum { MOST_RIVALS = 64 }; // that a label is held against, so some that are dominated may stay
 

@@ -1,5 +1,5 @@
 // One pass over a plant's stops at one pair of setpoints.
-#include "walk.h"
+#include "labels.h"
 
 static void arrive(Walk *walk, int stop, Label *label) {
     const Stop *rules = &walk->space->routes->stops[stop];

@@ -1,7 +1,7 @@
 // Schedules that have done the same so far are twins, and a large batch has many. Only the first
 // of them, their leader, has a state that is kept up.
 #pragma once
-#include "../lanes.h"
+#include "../simd.h"
 
 #define LIKE_NO_OTHER UINT64_MAX
 

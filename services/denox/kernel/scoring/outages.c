@@ -1,5 +1,5 @@
 // The work of an outage.
-#include "batch.h"
+#include "reactors.h"
 
 void part_twins(Batch *batch) {
     Twins *twins = &batch->twins;

@@ -1,5 +1,5 @@
 // The horizon's start, and its end.
-#include "batch.h"
+#include "reactors.h"
 
 EXPORT void start_reactors(Batch *batch) {
     const Plant *plant = batch->plant;

@@ -1,6 +1,6 @@
 // A plant as the kernel sees it. structs.py mirrors these, field by field.
 #pragma once
-#include "../lanes.h"
+#include "../simd.h"
 
 enum { MAX_SLOTS = 12, SLOT_BLOCKS = 2 };
 #define TOLERANCE 1e-9

@@ -1,5 +1,5 @@
 // A run between two outages.
-#include "batch.h"
+#include "reactors.h"
 
 // A segment has one curve and one floor, and removal never falls as RP rises. So only the lowest RP
 // of a segment needs to be judged.

@@ -1,0 +1,1 @@
+"""The labeling search for a plant's best schedules. docs/internals/search.md explains it."""

@@ -1,0 +1,1 @@
+"""A plant, its curves and its costs, as both the scorer and the search compute them."""

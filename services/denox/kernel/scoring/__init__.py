@@ -1,0 +1,1 @@
+"""The batch scorer, which runs many schedules of one plant through its calendar."""
