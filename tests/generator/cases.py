@@ -71,7 +71,7 @@ def _tables(rng, seed):
 
 
 def _odd_decay(rng, seed):
-    """Next to none, or so fast that a layer is spent within a run."""
+    """Layers that hardly decay, or that decay so fast that they are spent within a run."""
     fleet = _mixed(rng, seed)
     hours = rng.choice([[1e8], [1e8, 40_000], [1500, 40_000], [1500]])
     for slot in fleet.plants[0].slots:
@@ -105,7 +105,7 @@ KINDS = {
 
 @cache
 class Case:
-    """Of the fleet's first plant. A schedule's key is its setpoint, work and timeline."""
+    """Searches a fleet's first plant. A schedule's key is its setpoint, work and timeline."""
 
     def __init__(self, kind, seed):
         self.seed, rng = seed, random.Random(seed)
@@ -119,7 +119,7 @@ class Case:
         self.prices = np.array([scale * (rng.random() < 0.5) for scale in scales])
         self.prices[0] = rng.random() < 0.8 or not self.prices.any()
         self.outage_prices = [rng.choice([0, 1e5, 1e6]) for _ in oracle.pool_of(fleet) if pooled]
-        self.figures = {
+        figures = {
             (s.setpoint, s.work, timeline): np.array(
                 [
                     *_SIGNS * [getattr(s, name) for name in _PRICED],
@@ -129,9 +129,14 @@ class Case:
             for timeline in (sorted(oracle.timelines(fleet, 0)) if pooled else [None])
             for s in oracle.full_schedules(fleet, 0, timeline)
         }
+        self.set_figures(figures)
+
+    def set_figures(self, figures):
+        """The figures of every allowed schedule, signed so that less is better."""
+        self.figures = figures
         self.values = {
-            key: figures @ self.prices + sum(self.outage_prices[n] for n in key[2] or ())
-            for key, figures in self.figures.items()
+            key: own @ self.prices + sum(self.outage_prices[n] for n in key[2] or ())
+            for key, own in figures.items()
         }
         self.best = min(self.values.values(), default=math.inf)
         largest = max((abs(f) @ self.prices for f in self.figures.values()), default=0)
@@ -147,7 +152,11 @@ class Case:
         (result,) = Searches(request, Deadline(), most_checks=most_checks).search([asked])
         timelines = (tuple(timeline.outages) for timeline in result.timelines)
         keys = [
-            (schedule.setpoint, tuple(piece[:3] for piece in schedule.work), next(timelines, None))
+            (
+                schedule.setpoint,
+                tuple(action[:3] for action in schedule.work),
+                next(timelines, None),
+            )
             for schedule in read_schedules(result.schedules)
         ]
         assert list(result.values) == pytest.approx([self.values[k] for k in keys], abs=self.slack)
@@ -160,7 +169,7 @@ class Case:
         assert result.proven_below >= best - self.slack
 
 
-def pieces_of(key):
-    """Numbered as in a Branch."""
+def actions_of(key):
+    """A schedule's layer actions, numbered as in a Branch."""
     _, work, timeline = key
     return {(timeline[outage] if timeline else outage, *rest) for outage, *rest in work}

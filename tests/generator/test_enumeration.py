@@ -95,7 +95,7 @@ def test_locked_work_that_cannot_be_done_leaves_no_schedule(cases, actions):
 
 def test_plants_take_turns_and_each_ends_with_its_last_response(monkeypatch):
     monkeypatch.setattr(sequences, "CHUNK", 5)
-    monkeypatch.setattr(stream, "_PLANTS_AT_ONCE", 2)
+    monkeypatch.setattr(stream, "PLANTS_AT_ONCE", 2)
     answers = responses(oracle.random_fleet(1, plants=4, outages=2), plants=[3, 0, 2])
     assert [answer.plant for answer in answers[:4]] == [3, 0, 3, 0]
     assert {answer.plant: answer.last for answer in answers} == {0: True, 2: True, 3: True}

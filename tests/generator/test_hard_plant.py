@@ -11,13 +11,13 @@ import pytest
 
 from benchmarks import fleets
 from denox.files import read_fleet
-from denox.generator.pricing.plant_search import take_steps
 from denox.generator.pricing.search import Searches
+from denox.kernel.bindings import CANCELLED
+from denox.kernel.labeling.search import run_level
 from denox.rpc.deadline import Deadline
 from denox.v1.generator_pb2 import PlantSearch, Prices, SearchRequest
 
 ALLOWANCE_MB = 12
-STOPPED = 1  # as in kernel/search/interface.h
 
 
 @pytest.fixture(scope="module")
@@ -31,20 +31,20 @@ def asked(tmp_path_factory):
 def test_a_stop_from_another_thread_ends_the_search_with_a_bound(asked, monkeypatch):
     searches, endings = Searches(asked, Deadline()), []
 
-    def stopped_soon(climbs, effort):
+    def stopped_soon(going, level):
         threading.Timer(0.05, searches.stop).start()
-        take_steps(climbs, effort)
-        endings.append(climbs[0]._struct.ending)
+        run_level(going, level)
+        endings.append(going[0].struct.ending)
 
-    monkeypatch.setattr("denox.generator.pricing.search.take_steps", stopped_soon)
+    monkeypatch.setattr("denox.generator.pricing.search.run_level", stopped_soon)
     (result,) = searches.search(asked.searches)
-    assert endings[-1] == STOPPED and not result.complete
+    assert endings[-1] == CANCELLED and not result.complete
     assert -math.inf < result.proven_below <= min(result.values, default=math.inf)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_the_search_keeps_to_its_memory_allowance(asked):
-    """In a process of its own, which has no earlier peak."""
+    """It runs in a process of its own, which has no earlier peak of memory."""
     command, root = (
         [sys.executable, "-m", "tests.generator.test_hard_plant"],
         Path(__file__).parents[2],

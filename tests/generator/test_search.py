@@ -6,10 +6,10 @@ import random
 import numpy as np
 import pytest
 
-from denox.generator.pricing import search as search_module
-from denox.generator.pricing.levels import Effort
+from denox.generator.pricing import levels
+from denox.kernel.labeling.search import Level
 from denox.v1.generator_pb2 import Branch, Piece, PlantSearch
-from tests.generator.cases import KINDS, Case, pieces_of
+from tests.generator.cases import KINDS, Case, actions_of
 from tests.oracle import seeds
 
 _COUNTS = {"plain": 40, "mixed": 12}
@@ -25,19 +25,20 @@ def case(request):
 
 @pytest.fixture
 def each_bound(monkeypatch):
-    """From a bound that lumps all layers together to one that lumps none."""
+    """Runs from a bound that puts all layers in one class to one that merges none."""
 
     def bounds():
         for cells in (1, 9, 10_000):
-            effort = Effort(cells, 16 if cells < 10 else 512, (2, 100_000))
-            monkeypatch.setattr(search_module, "EFFORTS", (effort._replace(widths=(1, 0)), effort))
+            level = Level(cells, 16 if cells < 10 else 512, (2, 100_000))
+            narrow = level._replace(widths=(1, 0), with_tests=False)
+            monkeypatch.setattr(levels, "LEVELS", (narrow, level))
             yield cells
 
     return bounds
 
 
-def on_work(piece, taken):
-    outage, slot, catalyst = piece
+def on_work(action, taken):
+    outage, slot, catalyst = action
     return Branch(work=Piece(outage=outage, slot=slot, catalyst=catalyst), taken=taken)
 
 
@@ -55,11 +56,11 @@ def test_a_beam_of_one_label_still_gives_a_true_bound(case, each_bound):
 
 def test_no_bound_cuts_off_a_schedule_that_is_just_under_the_ceiling(case, each_bound):
     """Branches leave one schedule, so each bound along its way is held against its value."""
-    rng, every = random.Random(case.seed), set().union(*map(pieces_of, case.values))
+    rng, every = random.Random(case.seed), set().union(*map(actions_of, case.values))
     for _ in each_bound():
         for key in rng.sample(sorted(case.values), min(3, len(case.values))):
             setpoint, _, timeline = key
-            branches = [on_work(piece, piece in pieces_of(key)) for piece in every]
+            branches = [on_work(action, action in actions_of(key)) for action in every]
             branches.append(Branch(setpoint=setpoint, taken=True))
             for outage in range(len(case.outage_prices)):
                 branches.append(Branch(outage=outage, taken=outage in timeline))
@@ -70,7 +71,7 @@ def test_no_bound_cuts_off_a_schedule_that_is_just_under_the_ceiling(case, each_
 def test_no_bound_cuts_off_the_best_schedule_that_works_in_just_some_outages(case, each_bound):
     rng, groups = random.Random(case.seed), {}
     for key, value in case.values.items():
-        groups.setdefault(frozenset(piece[0] for piece in pieces_of(key)), []).append(value)
+        groups.setdefault(frozenset(action[0] for action in actions_of(key)), []).append(value)
     for _ in each_bound() if groups else ():
         worked, values = rng.choice(list(groups.items()))
         branches = [Branch(worked_outage=at, taken=at in worked) for at in set().union(*groups)]
@@ -103,14 +104,14 @@ def test_a_list_stands_for_every_schedule_below_its_proof(case, each_bound):
 
 def test_a_branch_keeps_exactly_the_schedules_on_its_side(case):
     rng = random.Random(case.seed)
-    pieces = sorted(set().union(*map(pieces_of, case.values)))
-    piece, setpoint = rng.choice(pieces or [None]), rng.choice([*case.values, (0,)])[0]
+    actions = sorted(set().union(*map(actions_of, case.values)))
+    action, setpoint = rng.choice(actions or [None]), rng.choice([*case.values, (0,)])[0]
     for taken in (True, False):
         sides = [(Branch(setpoint=setpoint, taken=taken), lambda key: key[0] == setpoint)]
-        if piece:
-            sides.append((on_work(piece, taken), lambda key: piece in pieces_of(key)))
-            worked = Branch(worked_outage=piece[0], taken=taken)
-            sides.append((worked, lambda key: any(at == piece[0] for at, _, _ in pieces_of(key))))
+        if action:
+            sides.append((on_work(action, taken), lambda key: action in actions_of(key)))
+            worked = Branch(worked_outage=action[0], taken=taken)
+            sides.append((worked, lambda key: any(at == action[0] for at, _, _ in actions_of(key))))
         for branch, has in sides:
             result, _ = case.search(PlantSearch(effort=3, branches=[branch]))
             case.assert_best(result, [v for key, v in case.values.items() if has(key) == taken])

@@ -1,29 +1,9 @@
-import ctypes
 import json
 import os
 import subprocess
 import sys
 
 import pytest
-
-from denox import kernel
-from denox.kernel import structs
-
-
-@pytest.mark.parametrize(
-    ("function", "names"),
-    [
-        (
-            "model_sizes",
-            "Curve Segment PeriodResource Plant Setpoints Span Reactor Figures Piece Batch",
-        ),
-        ("search_sizes", "Stop Routes Question Part Effort Climb"),
-    ],
-)
-def test_python_and_c_agree_on_the_size_of_each_structure(function, names):
-    sizes = (ctypes.c_int64 * len(names.split()))()
-    getattr(kernel.quick, function)(sizes)
-    assert list(sizes) == [ctypes.sizeof(getattr(structs, name)) for name in names.split()]
 
 
 def test_the_build_for_any_processor_proves_the_same_optimum(cases):

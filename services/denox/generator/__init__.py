@@ -1,1 +1,1 @@
-"""The generator service: proposes candidates."""
+"""The generator service, which proposes candidate schedules to the optimizer."""

@@ -1,4 +1,8 @@
-"""The edges of the flow model (section 4.2): every stay of a layer in a slot."""
+"""The edges of the flow model (section 4.2 of the dissertation).
+
+An edge is one stay of a layer in a slot, from the node at which it goes in to that at which it
+comes out. The nodes are the horizon's start, the outages, and the horizon's end.
+"""
 
 from collections.abc import Iterator
 
@@ -6,8 +10,10 @@ import numpy as np
 
 from denox.api.convert.plants import read_plants
 from denox.api.validate.flow import check_edges
-from denox.generator.choices import Choices, choices_at
+from denox.generator.choices import choices_at
+from denox.kernel.labeling.graphs import Choices
 from denox.model import costs
+from denox.model.calendar import Work
 from denox.model.plant import Plant
 from denox.model.runs import own_runs
 from denox.rpc.deadline import Deadline
@@ -25,43 +31,57 @@ def edges(request: EdgesRequest, deadline: Deadline) -> EdgesResponse:
 
 
 def plant_edges(plant: Plant) -> PlantEdges:
+    """An edge costs its work and its layer's hours. No other cost is a sum over edges."""
     found = PlantEdges()
     stops = [choices_at(plant, outage, at) for at, outage in enumerate(plant.outages)]
-    fan_usd_until = np.append(0.0, own_runs(plant).paid_hours.cumsum()) * costs.fan_usd_per_hour(
-        plant
-    )
-    # By node. Nothing is paid at the horizon's start or its end.
-    discounts = [0.0, *(float(costs.discount(plant, o.first_day)) for o in plant.outages), 0.0]
-    install_usd = np.reshape(costs.install_usd(plant), (len(plant.slots), -1))
-    for slot, disposal_usd in enumerate(costs.disposal_usd(plant)):
+    # These two are by node. The flow model has no periods, and so has only one segment.
+    rates = costs.total_rates(plant, plant.segments[0])
+    usd_until = np.append(0.0, own_runs(plant).paid_hours.cumsum()) * rates.per_layer_hour
+    discounts = [0.0, *(costs.discount(plant, outage.first_day) for outage in plant.outages), 0.0]
+    for slot in range(len(plant.slots)):
+        install_usd, removal_usd = _work_prices(plant, slot)
         for tail, content in _installs(stops, slot):
             filled = bool(content or plant.slots.filled[slot])
-            price = install_usd[slot, content - 1] * discounts[tail] if content else 0.0
+            price = install_usd[content - 1] * discounts[tail] if content else 0.0
             for head in _removals(stops, slot, tail, filled):
-                fan_usd = fan_usd_until[head] - fan_usd_until[tail]
+                layer_usd = usd_until[head] - usd_until[tail] + removal_usd * discounts[head]
                 found.slots.append(slot)
                 found.tails.append(tail)
                 found.heads.append(head)
                 found.contents.append(content)
-                found.cost_usd.append(price + filled * (fan_usd + disposal_usd * discounts[head]))
+                found.cost_usd.append(price + filled * layer_usd)
                 found.rp.append(plant.slots.rp[slot, content])
                 found.decay_per_hour.append(plant.slots.rate[slot, content])
     return found
 
 
+def _work_prices(plant: Plant, slot: int) -> tuple[list[float], float]:
+    """What adding each catalyst costs, and the least that a change costs beyond that.
+
+    The second is charged to the layer that comes out, whose edge does not know what replaces it.
+    """
+    catalysts = range(len(plant.catalysts.names))
+    add, change = (
+        [sum(costs.work_usd_by_term(plant, Work(slot, kind, is_change))) for kind in catalysts]
+        for is_change in (False, True)
+    )
+    return add, min((change[kind] - add[kind] for kind in catalysts), default=0.0)
+
+
 def _installs(stops: list[Choices], slot: int) -> Iterator[tuple[int, int]]:
-    """The node and content of each layer that the slot can hold."""
+    """Yield the node at which each possible layer goes in, and its content as PlantEdges has it."""
     yield 0, 0
     for node, choices in enumerate(stops, 1):
-        if choices.most_pieces > 0:
+        if choices.most_actions > 0:
             yield from ((node, 1 + catalyst) for catalyst in choices.catalysts(slot))
 
 
 def _removals(stops: list[Choices], slot: int, tail: int, filled: bool) -> Iterator[int]:
-    """The nodes at which a stay can end."""
+    """Yield the nodes at which a stay can end. It cannot outlast required work in its slot."""
     for node, choices in enumerate(stops[tail:], tail + 1):
-        if choices.most_pieces > 0 and choices.allowed[slot] and choices.fits(slot, filled=filled):
+        fits = (choices.may_change if filled else choices.may_add) >> slot & 1
+        if choices.most_actions > 0 and choices.allowed[slot] and fits:
             yield node
-        if choices.most_pieces < 0 or (choices.required and choices.required[slot]):
+        if choices.most_actions < 0 or (choices.required and choices.required[slot]):
             return
     yield len(stops) + 1

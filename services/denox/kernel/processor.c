@@ -1,4 +1,4 @@
-// Which build of the kernel this processor can run.
+// Finds out which build of the kernel this processor can run.
 #include "simd.h"
 
 #ifdef __x86_64__

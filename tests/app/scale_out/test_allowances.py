@@ -6,7 +6,7 @@ import pytest
 from benchmarks import fleets
 from denox.api.validate import check_solve
 from denox.files import read_fleet
-from denox.generator.pricing.levels import EFFORTS, room_for
+from denox.generator.pricing.levels import LEVELS, memory_for
 from denox.generator.servicer import Generator
 from denox.optimizer.analyses.best_plan import solve
 from denox.optimizer.backends.backends import Backends
@@ -53,10 +53,10 @@ def test_a_search_that_would_outgrow_its_memory_gives_a_plan_and_a_true_bound(tm
 def test_a_large_step_waits_for_room_but_a_small_one_does_not():
     with ExitStack() as full:
         for _ in range(usable_cores()):
-            full.enter_context(room_for(EFFORTS[-1], Deadline()))
-        full.enter_context(room_for(EFFORTS[0], Deadline(at=0)))
+            full.enter_context(memory_for(LEVELS[-1], Deadline()))
+        full.enter_context(memory_for(LEVELS[0], Deadline(at=0)))
         with pytest.raises(TimeoutError):
-            full.enter_context(room_for(EFFORTS[-1], Deadline(at=0)))
+            full.enter_context(memory_for(LEVELS[-1], Deadline(at=0)))
 
 
 def test_a_stopped_solve_keeps_the_plan_that_it_reported(tmp_path):

@@ -1,4 +1,4 @@
-"""Schedules to and from their packed message."""
+"""Converts schedules to and from ScheduleBatch, the message that holds them as columns."""
 
 from collections.abc import Sequence
 from itertools import islice, zip_longest
@@ -23,7 +23,7 @@ def read_batch(message: ScheduleBatch) -> Batch:
 
 
 def _column(checked: Sequence[int]) -> Ints:
-    """As the kernel takes it, with no conversion."""
+    """Return int32, which the kernel takes without a copy. Checked indexes all fit."""
     return np.asarray(checked, np.uint32).view(np.int32)
 
 
@@ -39,20 +39,11 @@ def write_batch(batch: Batch) -> ScheduleBatch:
 
 
 def read_schedules(message: ScheduleBatch, timelines: Sequence[Timeline] = ()) -> list[Schedule]:
-    pieces = map(
-        LayerAction,
-        message.work_outages,
-        message.work_slots,
-        message.work_catalysts,
-        message.work_changes,
-    )
+    work = message.work_outages, message.work_slots, message.work_catalysts, message.work_changes
+    actions = map(LayerAction, *work)
     return [
-        Schedule(
-            setpoint, tuple(islice(pieces, count)), tuple(timeline.outages) if timeline else ()
-        )
-        for setpoint, count, timeline in zip_longest(
-            message.setpoints, message.work_counts, timelines
-        )
+        Schedule(setpoint, tuple(islice(actions, count)), tuple(line.outages) if line else ())
+        for setpoint, count, line in zip_longest(message.setpoints, message.work_counts, timelines)
     ]
 
 

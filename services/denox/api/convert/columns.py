@@ -1,41 +1,30 @@
-"""Arrays as a message's columns, without a Python number for each entry."""
+"""Appends numpy arrays to a message's repeated fields."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
 from google.protobuf.message import Message
+from google.protobuf.wrappers_pb2 import UInt64Value
 from numpy.typing import NDArray
 
-_LENGTH_DELIMITED = 2
-_SEVEN_BITS, _MORE = 127, 128
+_LONG_COLUMN = 64  # below this many entries, a list is quicker than bytes
 
 
 def extend_column(message: Message, name: str, parts: Sequence[NDArray[Any]]) -> None:
-    """A column of doubles, or of whole numbers below 2**21.
+    """Append some arrays to a repeated field. Arrays of floats need a field of doubles.
 
-    On the wire a packed column is a tag, a length, and then its entries end to end.
+    Many floats go in as bytes, because making a Python number of each would take longer than the
+    kernel took to compute it. On the wire, a packed field of doubles is a tag, a length and the
+    doubles. Protobuf itself encodes the first two.
     """
-    tag, is_double = _field(message.DESCRIPTOR, name)
-    data = [p.astype("<f8", copy=False).tobytes() if is_double else _varints(p) for p in parts]
-    message.MergeFromString(b"".join([tag, _varint(sum(map(len, data))), *data]))
-
-
-@cache
-def _field(descriptor: Any, name: str) -> tuple[bytes, bool]:
-    field = descriptor.fields_by_name[name]
-    return _varint(field.number << 3 | _LENGTH_DELIMITED), field.type == field.TYPE_DOUBLE
-
-
-def _varint(number: int) -> bytes:
-    if number < _MORE:
-        return bytes([number])
-    return bytes([number & _SEVEN_BITS | _MORE]) + _varint(number >> 7)
-
-
-def _varints(numbers: NDArray[Any]) -> bytes:
-    """Three bytes for each: a varint may be longer than it needs to be."""
-    digits = np.empty((len(numbers), 3), np.uint8)
-    digits[:, 0], digits[:, 1], digits[:, 2] = numbers | _MORE, numbers >> 7 | _MORE, numbers >> 14
-    return digits.tobytes()
+    if parts[0].size < _LONG_COLUMN or parts[0].dtype.kind != "f":
+        for part in parts:
+            getattr(message, name).extend(part.ravel().tolist())
+    else:
+        data = [np.ascontiguousarray(part, "<f8").data for part in parts]
+        # A list of one entry ends in nine bytes after its tag: one of length, and the double.
+        tag = type(message)(**{name: [0.0]}).SerializeToString()[:-9]
+        # A number follows a tag of one byte here, and is encoded as a length is.
+        length = UInt64Value(value=sum(each.nbytes for each in data)).SerializeToString()[1:]
+        message.MergeFromString(b"".join([tag, length, *data]))

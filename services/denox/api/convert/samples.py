@@ -1,4 +1,4 @@
-"""The responses for several ranges of samples, as one."""
+"""Joins the responses of RunSamples for several ranges of samples into one."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -10,17 +10,17 @@ from denox.v1.simulator_pb2 import RunSamplesResponse
 
 
 def joined(parts: Iterable[RunSamplesResponse]) -> RunSamplesResponse:
-    """Of a fleet's plan. The result does not depend on where the ranges were cut."""
+    """The parts are of one fleet's plan. The result does not depend on where the ranges end."""
     whole, failures = RunSamplesResponse(), np.zeros(1, np.int64)
-    breaches: Counter[tuple[str, Limit, str]] = Counter()
+    violations: Counter[tuple[str, Limit, str]] = Counter()
     for part in parts:
         failures = failures + np.asarray(part.failures)
         whole.cost_usd.MergeFrom(part.cost_usd)
         whole.any_plant += part.any_plant
         whole.any_limit += part.any_limit
         for each in part.breaches:
-            breaches[each.plant, each.limit, each.period] += each.samples
+            violations[each.plant, each.limit, each.period] += each.samples
     whole.failures.extend(failures.tolist())
-    for (plant, limit, period), samples in sorted(breaches.items()):
+    for (plant, limit, period), samples in sorted(violations.items()):
         whole.breaches.add(plant=plant, limit=limit, period=period, samples=samples)
     return whole

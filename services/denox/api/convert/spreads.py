@@ -1,4 +1,7 @@
-"""How uncertain a plant's future is, from its own figures, the fleet's or the defaults."""
+"""Reads how uncertain a plant's inputs are.
+
+The plant's own figure comes first, then the fleet's, and then the default.
+"""
 
 from typing import NamedTuple
 
@@ -10,8 +13,8 @@ _DEFAULTS = {"decay_spread_pct": 15.0, "operating_spread_pct": 5.0, "outage_dela
 
 class Spreads(NamedTuple):
     decay: dict[int, float]  # by Slot.layer: the standard deviation of ln(decay_hours)
-    hours: float  # that of ln(operating hours)
-    delay_days: float  # the mean
+    hours: float  # the standard deviation of ln(operating hours)
+    delay_days: float  # the mean delay of an outage
 
 
 def read_spreads(plant: Plant, settings: Settings) -> Spreads:

@@ -1,4 +1,7 @@
-"""Every timeline and sequence of work that holds the floor (Algorithms 1 and 2)."""
+"""Lists every timeline and sequence of work that holds the floor.
+
+These are Algorithms 1 and 2 of the dissertation.
+"""
 
 from denox.generator.enumeration.stream import enumerate_schedules
 

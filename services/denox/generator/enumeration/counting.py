@@ -1,4 +1,4 @@
-"""How many schedules there are at most, without listing any."""
+"""Gives an upper bound on the number of schedules, without listing any."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -9,22 +9,22 @@ from denox.model.plant import Plant
 from denox.model.timelines import Graph, OutagePool, Timeline, holds
 from denox.v1.enumeration_pb2 import EnumerationCount
 
-_COUNTLESS = 10**300  # still a double
+_MOST_COUNTED = 10**300  # larger counts are cut to this, so that they fit a double
 
 
 def count_schedules(plants: Mapping[int, Plant], pool: OutagePool | None) -> EnumerationCount:
     count = EnumerationCount()
     for index, plant in plants.items():
         timelines, sequences = _count(plant, index, pool)
-        count.timelines += min(timelines, _COUNTLESS)
-        count.schedules += min(sequences, _COUNTLESS) * len(plant.setpoints)
+        count.timelines += min(timelines, _MOST_COUNTED)
+        count.schedules += min(sequences, _MOST_COUNTED) * len(plant.setpoints)
         if beyond_reach(count):
             break
     return count
 
 
 def _count(plant: Plant, index: int, pool: OutagePool | None) -> tuple[int, int]:
-    """The plant's timelines, and its sequences of work on all of them."""
+    """Count the plant's timelines, and its sequences of work on all of them."""
     open_choices = _choices_in_an_outage(plant)
 
     def choices(outage: Outage) -> int:
@@ -39,16 +39,19 @@ def _count(plant: Plant, index: int, pool: OutagePool | None) -> tuple[int, int]
 def _choices_in_an_outage(plant: Plant) -> int:
     slots, empty = len(plant.slots), int((~plant.slots.filled).sum())
     total = 0
-    for pieces in range(min(slots, plant.settings.max_layers_per_outage) + 1):
-        places = math.comb(slots, pieces)
-        if plant.settings.oldest_first:  # only how many of the pieces are additions is open
-            places = min(places, min(pieces, empty) + 1)
-        total += places * len(plant.catalysts.names) ** pieces
+    for actions in range(min(slots, plant.settings.max_layers_per_outage) + 1):
+        places = math.comb(slots, actions)
+        if plant.settings.oldest_first:  # only how many of the actions are additions is open
+            places = min(places, min(actions, empty) + 1)
+        total += places * len(plant.catalysts.names) ** actions
     return total
 
 
 def _paths(graph: Graph, own: Timeline, weight: Callable[[int], int]) -> int:
-    """The sum, over the graph's timelines and the plant's own, of their weights' product."""
+    """Multiply the weights of each timeline's outages, and add up the products.
+
+    The plant's own timeline counts even if it is not in the graph.
+    """
     onward: dict[int, int] = {}
     for number, following in reversed(graph.items()):
         onward[number] = weight(number) * (sum(onward[n] for n in following) if following else 1)

@@ -1,4 +1,4 @@
-"""The sequences of work on one timeline, depth first and a chunk at a time."""
+"""Lists the sequences of work on one timeline, depth first and a chunk at a time."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from denox.generator.choices import Choices, choices_at
+from denox.generator.choices import choices_at
+from denox.kernel.labeling.graphs import Choices
 from denox.model import decay, limits
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.curves import Curve
@@ -22,8 +23,8 @@ CHUNK = 8192
 _CHUNK_ENTRIES = 1 << 19  # outages x slots x sequences: a long timeline takes smaller chunks
 
 
-class _Branches(NamedTuple):
-    """Sequences that have come as far as the same outage. All but `work` are [slots, n]."""
+class _States(NamedTuple):
+    """The reactors of n sequences that have reached the same outage. Most are [slots, n]."""
 
     rp: Floats
     rate: Floats
@@ -31,12 +32,12 @@ class _Branches(NamedTuple):
     filled: Flags
     work: NDArray[np.int8]  # [outages x slots, n]: 1 + the catalyst, negative for a change
 
-    def take(self, places: Ints) -> "_Branches":
-        return _Branches._make(array.take(places, axis=1) for array in self)
+    def take(self, places: Ints) -> "_States":
+        return _States._make(array.take(places, axis=1) for array in self)
 
 
 def sequences(plant: Plant, deadline: Deadline) -> Iterator[Batch]:
-    """Those that keep to the rules of work, the floor and the reserve, at each setpoint."""
+    """Yield the schedules that keep to the rules of work, the floor and the reserve."""
     slots, spans = plant.slots, runs(plant)
     if not any(spans):  # pooled outages can fill the horizon
         return
@@ -44,44 +45,45 @@ def sequences(plant: Plant, deadline: Deadline) -> Iterator[Batch]:
     no_work = np.zeros((len(stops) * len(slots), 1), np.int8)
     layers = slots.rp[:, :1], slots.rate[:, :1], slots.age_hours[:, None], slots.filled[:, None]
     for setpoint in plant.setpoints:
-        pending = [iter([_Branches(*layers, no_work)])]  # for each depth, the chunks still to come
+        pending = [iter([_States(*layers, no_work)])]  # for each depth, the chunks still to come
         while pending:
             check_running(deadline)
-            if (branches := next(pending[-1], None)) is None:
+            if (states := next(pending[-1], None)) is None:
                 pending.pop()
                 continue
             depth = len(pending) - 1
             for span in spans[depth]:
                 curve = plant.curves_of(setpoint)[span.segment.in_season]
-                branches = _run(curve, branches, span.hours, span.segment.floor)
+                states = _run(curve, states, span.hours, span.segment.floor)
             if depth < len(stops):
-                pending.append(_work(plant, stops[depth], depth, branches))
-            elif batch := _finished(plant, setpoint, branches):
+                pending.append(_work(plant, stops[depth], depth, states))
+            elif batch := _finished(plant, setpoint, states):
                 yield batch
 
 
-def _run(curve: Curve, branches: _Branches, hours: float, floor: float) -> _Branches:
-    """Those that hold the floor for so long, as they are then."""
-    rp = decay.aged(branches.rp, branches.rate, hours)
+def _run(curve: Curve, states: _States, hours: float, floor: float) -> _States:
+    """Age the layers by these hours, and keep the states that still hold the floor."""
+    rp = decay.aged(states.rp, states.rate, hours)
     holding = np.flatnonzero(rp.sum(axis=0) >= curve.needed_rp(limits.least(floor)))
-    return branches._replace(rp=rp, age_hours=branches.age_hours + hours).take(holding)
+    return states._replace(rp=rp, age_hours=states.age_hours + hours).take(holding)
 
 
-def _work(plant: Plant, choices: Choices, outage: int, branches: _Branches) -> Iterator[_Branches]:
-    """Each branch with each choice of work, in chunks."""
+def _work(plant: Plant, choices: Choices, outage: int, states: _States) -> Iterator[_States]:
+    """Yield the children of the states, one for each choice of work, in chunks."""
     sets, slots = _slot_sets(choices), len(plant.slots)
-    fitting = np.array([_fits(choices, worked, branches) for worked in sets], bool)
-    set_, parent = np.nonzero(fitting.reshape(len(sets), branches.rp.shape[1]))
-    # A child's number within its set and parent has a digit for each slot: its catalyst.
+    fitting = np.array([_fits(choices, worked, states) for worked in sets], bool)
+    set_, parent = np.nonzero(fitting.reshape(len(sets), states.rp.shape[1]))
+    # The children of one parent and one set of slots are numbered in a mixed radix, with a digit
+    # for each slot that says which catalyst goes in.
     catalysts = [np.array(choices.catalysts(slot), np.intp) for slot in range(slots)]
     bases = np.where(sets, list(map(len, catalysts)), 1)
     firsts = np.concatenate([[0], bases.prod(axis=1)[set_].cumsum()])
-    chunk = min(CHUNK, _CHUNK_ENTRIES // len(branches.work))
+    chunk = min(CHUNK, _CHUNK_ENTRIES // len(states.work))
     for first in range(0, firsts[-1], chunk):
         numbers = np.arange(first, min(first + chunk, firsts[-1]))
         pair = np.searchsorted(firsts, numbers, "right") - 1
         numbers -= firsts[pair]
-        children, chosen = branches.take(parent[pair]), set_[pair]
+        children, chosen = states.take(parent[pair]), set_[pair]
         for slot in range(slots):
             at = np.flatnonzero(sets[chosen, slot])
             numbers[at], digit = np.divmod(numbers[at], bases[chosen[at], slot])
@@ -95,9 +97,9 @@ def _work(plant: Plant, choices: Choices, outage: int, branches: _Branches) -> I
 
 
 def _slot_sets(choices: Choices) -> Flags:
-    """The slots that may be worked together, [sets, slots]."""
+    """Each set of slots that may be worked in one outage, as [sets, slots]."""
     workable = [slot for slot, catalysts in enumerate(choices.allowed) if catalysts]
-    sizes = range(sum(map(bool, choices.required)), choices.most_pieces + 1)
+    sizes = range(sum(map(bool, choices.required)), choices.most_actions + 1)
     sets = [some for size in sizes for some in combinations(workable, size)]
     worked = np.zeros((len(sets), len(choices.allowed)), bool)
     for row, some in zip(worked, sets, strict=True):
@@ -105,20 +107,22 @@ def _slot_sets(choices: Choices) -> Flags:
     return worked
 
 
-def _fits(choices: Choices, worked: Flags, branches: _Branches) -> Flags:
-    bits = np.where(branches.filled, choices.may_change, choices.may_add)
+def _fits(choices: Choices, worked: Flags, states: _States) -> Flags:
+    """Whether each state allows work in exactly these slots."""
+    bits = np.where(states.filled, choices.may_change, choices.may_add)
     may = bits >> np.arange(len(bits))[:, None] & 1
     fits = np.asarray(may[worked].all(axis=0))
     if choices.oldest_first:
-        fits &= ~passes_over(worked[:, None], branches.filled, branches.age_hours)
+        fits &= ~passes_over(worked[:, None], states.filled, states.age_hours)
     return fits
 
 
-def _finished(plant: Plant, setpoint: int, branches: _Branches) -> Batch:
+def _finished(plant: Plant, setpoint: int, states: _States) -> Batch:
+    """The schedules of those states that also hold the floor through the reserve."""
     if hours := plant.reserve_hours:
         curve = plant.curves_of(setpoint)[plant.segments[-1].in_season]
-        branches = _run(curve, branches, hours, plant.floor)
-    work = branches.work.T
+        states = _run(curve, states, hours, plant.floor)
+    work = states.work.T
     owners, places = np.nonzero(work)
     kinds = work[owners, places].astype(np.intp)
     outages, slots = np.divmod(places, len(plant.slots))

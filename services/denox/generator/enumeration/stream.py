@@ -1,4 +1,4 @@
-"""The responses of Enumerate."""
+"""The RPC Enumerate, which streams the schedules of several plants."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from denox.rpc.deadline import Deadline
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
 from denox.v1.schedule_pb2 import Timeline
 
-_PLANTS_AT_ONCE = 32  # each holds a chunk of states for each of its outages
+PLANTS_AT_ONCE = 32  # limits memory: each holds a chunk of states for each of its outages
 
 Responses = Iterator[EnumerateResponse]
 
@@ -38,8 +38,8 @@ def enumerate_schedules(request: EnumerateRequest, deadline: Deadline) -> Respon
 
 
 def _in_turn(waiting: Iterator[Responses]) -> Responses:
-    """So that a caller who stops early has some schedules of every plant."""
-    turns = deque(islice(waiting, _PLANTS_AT_ONCE))
+    """Interleave the plants' responses, so that a caller who stops early has some of each."""
+    turns = deque(islice(waiting, PLANTS_AT_ONCE))
     while turns:
         responses = turns.popleft()
         response = next(responses)

@@ -1,1 +1,1 @@
-"""The pricing search: each plant's best schedules at given prices."""
+"""The pricing search, which finds each plant's schedules of least reduced cost."""

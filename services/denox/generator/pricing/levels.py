@@ -1,47 +1,41 @@
-"""How fine a bound and how wide a walk each step of a search may use."""
+"""The levels of a pricing search. Each has a finer completion bound and a wider beam."""
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
+from denox.kernel.labeling.search import Level
 from denox.rpc.cores import usable_cores
 from denox.rpc.deadline import Deadline
 
 DEFAULT_MEMORY_MB = 1500
 
-
-class Effort(NamedTuple):
-    cells: int  # of the bound, at each stop
-    bands: int
-    # Labels kept at each stop, in a walk that finds a ceiling and in one that proves. 0 for none.
-    widths: tuple[int, int]
-
-
-EFFORTS = (
-    Effort(625, 64, (10, 200)),
-    Effort(4_096, 128, (50, 2_000)),
-    Effort(25_000, 256, (300, 12_000)),
-    Effort(160_000, 512, (1_000, 50_000)),
-    Effort(700_000, 1024, (3_000, 200_000)),
-    Effort(2_500_000, 1024, (10_000, 600_000)),
+# PlantSearch.effort is the index of the last level that a search may use.
+LEVELS = (
+    Level(625, 64, (10, 200), with_tests=False),
+    Level(4_096, 128, (50, 2_000)),
+    Level(25_000, 256, (300, 12_000)),
+    Level(160_000, 512, (1_000, 50_000)),
+    Level(700_000, 1024, (3_000, 200_000)),
+    Level(2_500_000, 1024, (10_000, 600_000)),
 )
 
-# Only the bound at the horizon's start, which says in what order to take many setpoints.
-GLANCE = Effort(81, 32, (0, 0))
+SMALL_CELLS = LEVELS[1].cells  # a level up to this size is quick, and takes little memory
+
+# This level gives only the bound at the horizon's start. That says which setpoints to try first.
+ROOT_BOUND = Level(81, 32, (0, 0), with_tests=False)
 
 _LARGE_AT_ONCE = threading.BoundedSemaphore(usable_cores())
 _POLL_SECONDS = 0.05
 
 
-def is_small(effort: Effort) -> bool:
-    return effort.cells <= EFFORTS[1].cells
-
-
 @contextmanager
-def room_for(effort: Effort, deadline: Deadline) -> Iterator[None]:
-    """Each call searches in its own thread, so large steps take turns to keep memory bounded."""
-    if is_small(effort):
+def memory_for(level: Level, deadline: Deadline) -> Iterator[None]:
+    """Wait until a level may run, or raise TimeoutError at the deadline.
+
+    Each RPC searches in threads of its own, so large levels take turns to keep memory bounded.
+    """
+    if level.cells <= SMALL_CELLS:
         yield
         return
     while not _LARGE_AT_ONCE.acquire(timeout=_POLL_SECONDS):

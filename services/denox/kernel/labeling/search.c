@@ -1,136 +1,105 @@
-// One step of effort: a bound and some walks for each part that is not yet proven.
-#include "search.h"
+// One level of a plant's search. For each subproblem that is not yet proven, it builds a completion
+// bound and runs the labeling once or twice.
+//
+// Each header in this folder is one module, with its functions. They are compiled as one unit, so
+// a function can be called only after its file is included, and calls cannot go round in a circle.
+#include "labeling.h"
 
-EXPORT Search *open_search(const Question *asked) {
-    Search *search = calloc(1, sizeof(Search));
-    if (!search) return NULL;
-    search->asked = *asked;
-    bool by_periods = asked->list_by >> BY_PERIODS & 1;
-    search->carried = by_periods ? asked->plant->resource_count : asked->own_resources;
-    search->ceiling = asked->ceiling;
-    search->least_crowded_out = INFINITY;
-    const Plant *plant = asked->plant;
-    double per_hour = (asked->tons + asked->inlet) * plant->inlet_tons_per_h +
-                      asked->generation * plant->capacity_mw;
-    search->noise = 1e-13 * per_hour * 24 * plant->horizon_days;
-    return search;
+// The reduced cost from which labels are dropped. A tie with the best schedule is no gain, and
+// there can be millions, so values that differ from it only by rounding are dropped too.
+static double pruning_cutoff(const Search *search) {
+    if (search->request->list_by || isinf(search->cutoff)) return search->cutoff;
+    const Plant *plant = search->plant;
+    const Prices *prices = &search->request->prices;
+    double per_ton = prices->nox_removed_tons + prices->nox_inlet_tons;
+    double per_mwh = prices->generation_mwh;
+    double per_hour = per_ton * plant->inlet_tons_per_h + per_mwh * plant->capacity_mw;
+    double noise = 1e-13 * per_hour * 24 * plant->horizon_days;
+    return search->cutoff - noise - 1e-12 * fabs(search->cutoff);
 }
 
-EXPORT void close_search(Search *search) {
-    for (int64_t at = 0; at < search->find_count; at++) free(search->finds[at]);
-    free(search->finds);
-    free(search);
+// The level's cells, or as many as fit into half of the memory allowance.
+static int64_t cells_within(const Network *network, const Level *level) {
+    int groups = 1 + (level->with_tests || isfinite(network->plant->max_cost_usd));
+    int forks = network->most_arcs > 1, several = network->most_actions > 1;
+    double tables = network->end * (groups * (1 + several) + forks) + network->most_actions + 4;
+    return MIN(network->request->memory_bytes / 2 / (tables * sizeof(f32x4)), level->cells);
 }
 
-// The ceiling to prune at. A tie with the best is no gain, and there can be millions.
-static double pruning_ceiling(const Search *search) {
-    if (search->asked.list_by || isinf(search->ceiling)) return search->ceiling;
-    return search->ceiling - search->noise - 1e-12 * fabs(search->ceiling);
+// The beam's width, or as many labels as fit into the other half.
+static int64_t width_within(const Network *network, int64_t width) {
+    // Where the graph forks, labels wait at many stops at once.
+    double copies = 12 + (network->most_arcs > 1 ? 0.75 * network->most_arcs * network->end : 0);
+    double bytes = copies * label_bytes(network) + 1.5 * network->end * sizeof(Step);
+    return MIN(MAX(1.0, network->request->memory_bytes / 2 / bytes), width);
 }
 
-// Half of the allowance is for the bound, and half for the labels.
-static int64_t cells_within(const Effort *effort, const Space *space, int pages) {
-    int forks = space->most_legs > 1, several = space->most_pieces > 1;
-    double tables = space->end * (pages * (1 + several) + forks) + space->most_pieces + 4;
-    double cells = effort->memory_bytes / 2 / (tables * sizeof(FourSingles));
-    return (int64_t)LESSER(cells, (double)effort->cells);
-}
-
-static int64_t width_within(const Effort *effort, const Space *space, int64_t width) {
-    // Where routes fork, labels wait at many stops at once.
-    double copies = 12 + (space->most_legs > 1 ? 0.75 * space->most_legs * space->end : 0);
-    double bytes = copies * (double)label_bytes(space->search) + 1.5 * space->end * sizeof(Step);
-    return (int64_t)LESSER(GREATER(1.0, effort->memory_bytes / 2 / bytes), (double)width);
-}
-
-static void advance(const Valuation *valuation, const Classes *classes, const Effort *effort,
-                    Part *part) {
-    const Space *space = valuation->space;
-    Outlook outlook;
-    look_ahead(valuation, classes, (int)effort->bands, &outlook);
-    for (int at = 0; at < 2 && part->proven_below < pruning_ceiling(space->search); at++) {
-        // A walk with no width gives the bound at the horizon's start.
-        if (at && !effort->widths[at]) break;
-        double ceiling = effort->widths[at] ? pruning_ceiling(space->search) : -INFINITY;
-        double proven = walk(&outlook, ceiling, width_within(effort, space, effort->widths[at]));
-        if (effort->most_pieces >= MAX_SLOTS)
-            part->proven_below = GREATER(part->proven_below, proven);
+static void solve_subproblem(Search *search, const Network *network, const Classes *classes,
+                             const Level *level, Subproblem *subproblem) {
+    void *mark = NEW(network->arena, char, 0);
+    // A test shows that no schedule is allowed, which is in doubt only while there is no cutoff.
+    bool with_tests = level->with_tests && isinf(search->cutoff);
+    Objective objective = new_objective(network, &subproblem->setpoints, with_tests);
+    CompletionBound bound = new_bound(&objective, classes, level->bands);
+    for (int pass = 0; pass < 2 && subproblem->proven_below < pruning_cutoff(search); pass++) {
+        int64_t width = level->widths[pass];
+        if (pass && !width) break;
+        // A first pass of no width discards the first label, and so gives the root bound.
+        double cutoff = width ? pruning_cutoff(search) : -INFINITY;
+        double proven = run_labeling(search, &bound, subproblem->setpoint, cutoff,
+                                     width_within(network, width));
+        if (level->most_actions >= MAX_SLOTS)
+            subproblem->proven_below = MAX(subproblem->proven_below, proven);
     }
+    release_since(network->arena, mark);
 }
 
-// The parts with the lowest bounds go first, as what they find prunes the others.
-static void sort_parts(Part *parts, int64_t count) {
+// On each graph, the subproblems with the lowest bounds go first, as their schedules prune the
+// rest.
+static void sort_subproblems(Subproblem *all, int64_t count) {
     for (int64_t at = 1; at < count; at++) {
-        Part next = parts[at];
-        int64_t to = at;
-        for (; to > 0 && parts[to - 1].routes == next.routes &&
-               parts[to - 1].proven_below > next.proven_below;
-             to--)
-            parts[to] = parts[to - 1];
-        parts[to] = next;
+        Subproblem next = all[at], *to = &all[at];
+        while (to > all && to[-1].graph == next.graph && to[-1].proven_below > next.proven_below)
+            *to = to[-1], to--;
+        *to = next;
     }
 }
 
-static void advance_all(Search *search, Part *parts, int64_t count, const Effort *effort) {
-    Space space = {0};
+// It is not inlined, because a function that calls setjmp is optimised less well.
+__attribute__((noinline)) static void solve_all(Search *search, Arena *arena, const Level *level) {
+    Network network = {0};
     const Classes *classes = NULL;
-    sort_parts(parts, count);
-    for (Part *part = parts; part < parts + count; part++) {
-        if (part->proven_below >= pruning_ceiling(search)) continue;
-        if (part->routes != space.routes) {
-            release_since(search, NULL);
-            open_space(search, part->routes, effort->most_pieces, &space);
-            bool two_pages = effort->with_tests || isfinite(space.plant->max_cost_usd);
-            classes = lump(&space, cells_within(effort, &space, 1 + two_pages));
+    sort_subproblems(search->subproblems, search->subproblem_count);
+    for (int64_t at = 0; at < search->subproblem_count; at++) {
+        Subproblem *subproblem = &search->subproblems[at];
+        if (subproblem->proven_below >= pruning_cutoff(search)) continue;
+        if (subproblem->graph->stops != network.stops) {
+            release_since(arena, NULL);
+            network = new_network(arena, search->plant, subproblem->graph, level->most_actions);
+            classes = aggregate(&network, cells_within(&network, level));
         }
-        if (!(space.longest_hours > 0)) {
-            part->proven_below = INFINITY;
-            continue;
-        }
-        Block *mark = mark_memory(search);
-        Valuation valuation;
-        // Tests show that nothing is allowed, which is in doubt only until something is found.
-        value_part(&space, part, effort->with_tests && isinf(search->ceiling), &valuation);
-        advance(&valuation, classes, effort, part);
-        release_since(search, mark);
+        if (network.longest_hours > 0)
+            solve_subproblem(search, &network, classes, level, subproblem);
+        else // a plant must operate at some time
+            subproblem->proven_below = INFINITY;
     }
 }
 
-static int64_t ending_of_step(Search *search, Part *parts, int64_t count, const Effort *effort) {
-    search->checks_left = effort->most_checks;
-    switch (setjmp(search->escape)) {
-    case FINISHED:
-        advance_all(search, parts, count, effort);
-        return FINISHED;
-    case STOPPED:
-        return STOPPED;
-    case OUT_OF_MEMORY:
-        return OUT_OF_MEMORY;
-    default:
-        return NOT_A_NUMBER;
+static void try_level(Search *search, Arena *arena, const Level *level) {
+    if (!setjmp(arena->escape)) solve_all(search, arena, level);
+}
+
+void run_level(Search **searches, int64_t count, const Level *level) {
+    for (; count--; searches++) {
+        Search *search = *searches;
+        Arena arena = {.request = search->request, .checks_left = search->request->most_checks};
+        try_level(search, &arena, level);
+        search->ending = arena.ending;
+        release_since(&arena, NULL);
+        double proven_below = INFINITY;
+        for (int64_t at = 0; at < search->subproblem_count; at++)
+            proven_below = MIN(proven_below, search->subproblems[at].proven_below);
+        search->exhausted = proven_below >= pruning_cutoff(search);
+        search->proven_below = MIN(proven_below, search->least_overflow);
     }
-}
-
-static void take_step(Climb *climb, const Effort *effort) {
-    Search *search = climb->search;
-    climb->ending = ending_of_step(search, climb->parts, climb->part_count, effort);
-    release_since(search, NULL);
-    double proven_below = INFINITY;
-    for (int64_t at = 0; at < climb->part_count; at++)
-        proven_below = LESSER(proven_below, climb->parts[at].proven_below);
-    climb->exhausted = proven_below >= pruning_ceiling(search);
-    climb->crowded = search->asked.list_by && isfinite(search->least_crowded_out);
-    climb->find_count = search->find_count;
-    climb->proven_below = LESSER(proven_below, search->least_crowded_out);
-}
-
-EXPORT void take_steps(Climb *const *climbs, int64_t count, const Effort *effort) {
-    for (int64_t at = 0; at < count; at++) take_step(climbs[at], effort);
-}
-
-// For the test that structs.py agrees with these.
-EXPORT void search_sizes(int64_t *sizes) {
-    int64_t all[] = {sizeof(Stop), sizeof(Routes), sizeof(Question),
-                     sizeof(Part), sizeof(Effort), sizeof(Climb)};
-    memcpy(sizes, all, sizeof all);
 }

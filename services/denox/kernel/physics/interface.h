@@ -1,16 +1,19 @@
-// A plant as the kernel sees it. structs.py mirrors these, field by field.
+// A plant as Python hands it to the kernel.
+//
+// hatch_build.py derives Python's bindings from the three files named interface.h. It reads no
+// preprocessor line, so they hold only plain enums, structs and function declarations.
 #pragma once
 #include "../simd.h"
 
-enum { MAX_SLOTS = 12, SLOT_BLOCKS = 2 };
-#define TOLERANCE 1e-9
+enum { MAX_SLOTS = 12, MAX_CATALYSTS = 32 };
 
 enum { HARMONIC, FIRST_ORDER, TABLE };
 
-// A table between two kinks, where removal is a line in RP and slip a ratio of two lines.
+// The part of a vendor's table between two kinks. There removal is a line in reactor potential
+// (RP), and slip is a ratio of two lines. A line is its value at an RP of 0, and its slope.
 typedef struct {
     double least_rp;
-    double removal[2], slip_above[2], slip_below[2];
+    double removal[2], slip_numerator[2], slip_denominator[2];
 } Stretch;
 
 // A reactor at one setpoint. Removal and slip are shares of the inlet NOx.
@@ -19,69 +22,56 @@ typedef struct {
     double target, slip_limit;
     const Stretch *stretches; // of a table, by falling RP; the last begins at 0
     // Filled by prepare_curve:
-    double sag_rp;    // below it removal sags
-    double limit_rp;  // below it slip is at its limit
+    double sag_rp;        // below it, removal sags under the target
+    double slip_limit_rp; // below it, slip is at its limit
     double steepness; // 1 / how far ln(RP) can fall past sag_rp before slip's formula has a pole
 } Curve;
 
-// Days in which no period begins or ends. It lasts until the next one begins.
-typedef struct {
-    double first_day, hours_per_day, floor, allowance_usd_per_ton;
-    int64_t in_season;
-} Segment;
+EXPORT void prepare_curve(Curve *curve);
 
-enum { EMITTED_TONS, WORK_USD, LAYERS };
-
-// Something that is added up over a period.
+// The curve outside the season, and the one in it.
 typedef struct {
-    int64_t kind;
-    double first_day, end_day;
-    double most; // the plant's own limit, with the tolerance in it, or infinite
-} PeriodResource;
-
-typedef struct {
-    int64_t slots, catalysts, filled; // `filled` has a bit for each slot, at the horizon's start
-    // [slots][1 + catalysts]: what a slot starts with, and then a fresh layer of each catalyst
-    const double *rp, *rate;
-    const double *age_hours, *disposal_usd; // [slots]
-    const double *install_usd;              // [slots][catalysts]
-    const double *work_days;                // [catalysts]
-    const Segment *segments;
-    int64_t segment_count;
-    const PeriodResource *resources;
-    int64_t resource_count;
-    double horizon_days, reserve_hours, floor, min_average, max_cost_usd;
-    double capacity_mw, inlet_tons_per_h, discount_per_day;
-    double reagent_usd_per_hour, fan_usd_per_hour, electricity_usd_per_mwh;
-    double highest_rp, fastest_rate, slowest_rate;
-} Plant;
-
-// Outside the season, and in it.
-typedef struct {
-    const Curve *of[2];
+    const Curve *curves[2];
 } Setpoints;
 
-// Slots that the plant does not have hold zeros.
+// Dollars for one unit of each quantity, as in model/costs.py. None is negative.
 typedef struct {
-    Eight rp[SLOT_BLOCKS], rate[SLOT_BLOCKS];
-} Layers;
+    double per_hour, per_layer_hour, per_removed_ton, per_emitted_ton, per_slip_ton, per_lost_mwh;
+} Rates;
 
-INLINE double *rp_of(Layers *layers) {
-    return (double *)layers->rp;
-}
+// Days in which no period begins or ends. A segment lasts until the next one begins.
+typedef struct {
+    double first_day, hours_per_day, floor;
+    int64_t in_season;
+    const Rates *rates; // [cost columns]
+} Segment;
 
-INLINE double *rate_of(Layers *layers) {
-    return (double *)layers->rate;
-}
+enum { EMITTED_TONS, WORK_USD, LAYERS, RESOURCE_KINDS };
 
-INLINE double least(double minimum) {
-    return minimum * (1 - TOLERANCE);
-}
+// A quantity that is added up over a period, and has a limit there.
+typedef struct {
+    int64_t kind;
+    double first_day, end_day, limit;
+} PeriodResource;
 
-INLINE double most(double maximum) {
-    return maximum * (1 + TOLERANCE);
-}
-
-INLINE double discount(const Plant *plant, double day) {
-    return exp(-plant->discount_per_day * day);
-}
+// A field that plant.py does not mention is filled by its name from the model's Plant, or else from
+// that plant's Settings or Slots. So the parameter of a new limit needs only a field here.
+typedef struct {
+    int64_t slot_count, catalyst_count, segment_count;
+    int64_t filled_bits; // a bit for each slot that holds a layer at the horizon's start
+    // Cost column 0 is the whole cost, and each of the others is one term of the table of costs.
+    int64_t cost_columns;
+    // [slots][1 + catalysts]: what a slot starts with, and then a fresh layer of each catalyst
+    const double *rp, *rate;
+    const double *age_hours; // [slots]
+    const double *work_usd;  // [cost columns][slots][catalysts][to add, to change]
+    const double *work_days; // [catalysts]
+    const Segment *segments;
+    // The plant's own resources come first, and only they limit it. The fleet's follow.
+    const PeriodResource *resources;
+    int64_t own_resource_count, resource_count;
+    int64_t max_layers_per_outage, oldest_first; // the rules for outages that are not locked
+    double horizon_days, discount_per_day, highest_rp, fastest_rate, slowest_rate;
+    double capacity_mw, inlet_tons_per_h, hours_per_day;
+    double floor, reserve_hours, min_average, max_cost_usd;
+} Plant;

@@ -1,72 +1,76 @@
-"""A plant laid out for the kernel."""
+"""Lays out a plant for the kernel, with its prices from the table of cost terms."""
 
-import math
-from array import array
-from collections.abc import Sequence
-from ctypes import Array, addressof
-from itertools import accumulate, chain
+from ctypes import c_double, pointer
+from functools import lru_cache
+from itertools import chain, product, starmap
+from typing import Any
 from weakref import WeakKeyDictionary
 
-from denox.kernel import structs
-from denox.model import costs, limits
-from denox.model.periods import PeriodResource
+from denox.kernel import bindings as c
+from denox.kernel.structs import array
+from denox.model import costs, periods
+from denox.model.calendar import Work
 from denox.model.plant import Plant
 
-
-class PackedPlant:
-    """Nothing writes to it, so threads may share it."""
-
-    def __init__(
-        self, plant: Plant, own: Sequence[PeriodResource], fleet: Sequence[PeriodResource]
-    ) -> None:
-        slots, settings = plant.slots, plant.settings
-        parts = (
-            [*chain(*slots.rp_rows)],
-            [*chain(*slots.rate_rows)],
-            slots.ages,
-            costs.disposal_usd(plant),
-            costs.install_usd(plant),
-            plant.catalysts.work_days,
-        )
-        self._numbers = array("d", [*chain(*parts)])
-        first = self._numbers.buffer_info()[0]
-        self._segments = structs.array_of(structs.Segment, plant.segments)
-        rows = [_row(resource, limits.most(resource.limit)) for resource in own]
-        rows += [_row(resource, math.inf) for resource in fleet]
-        self._resources = structs.array_of(structs.PeriodResource, rows)
-        self.resource_count = len(self._resources)
-        self._struct = structs.Plant(
-            *(len(slots), len(plant.catalysts.names), slots.filled_bits),
-            *accumulate([8 * len(part) for part in parts[:-1]], initial=first),
-            *(addressof(self._segments), len(self._segments)),
-            *(addressof(self._resources), self.resource_count),
-            *(settings.horizon_days, plant.reserve_hours),
-            *(plant.floor, plant.min_average, plant.max_cost_usd),
-            *(plant.capacity_mw, plant.inlet_tons_per_h, settings.discount_per_day),
-            *(costs.reagent_usd_per_hour(plant), costs.fan_usd_per_hour(plant)),
-            settings.electricity_usd_per_mwh,
-            *(slots.highest_rp, slots.fastest_rate, slots.slowest_rate),
-        )
-        self.address = addressof(self._struct)
-
-    def room_for_spans(self) -> "Array[structs.Span]":
-        """For those of any one run."""
-        return (structs.Span * len(self._segments))()
+_PACKED: WeakKeyDictionary[Plant, Any] = WeakKeyDictionary()
 
 
-_WITHOUT_RESOURCES: WeakKeyDictionary[Plant, PackedPlant] = WeakKeyDictionary()
-
-
-def pack(
-    plant: Plant, own: Sequence[PeriodResource] = (), fleet: Sequence[PeriodResource] = ()
-) -> PackedPlant:
-    """The kernel adds up both kinds of resource, and holds the plant to the limits of its own."""
-    if own or fleet:
-        return PackedPlant(plant, own, fleet)
-    if not (packed := _WITHOUT_RESOURCES.get(plant)):
-        packed = _WITHOUT_RESOURCES[plant] = PackedPlant(plant, (), ())
+def pack_plant(plant: Plant) -> Any:
+    """Return a pointer to the kernel's Plant. Nothing writes to it, so threads may share it."""
+    if not (packed := _PACKED.get(plant)):
+        packed = _PACKED[plant] = pointer(_struct(plant))
     return packed
 
 
-def _row(resource: PeriodResource, most: float) -> tuple[int, float, float, float]:
-    return resource.kind, resource.period.first_day, resource.period.end_day, most
+def _struct(plant: Plant) -> c.Plant:
+    slots, own = plant.slots, periods.limited(plant.own_periods)
+    resources = [
+        c.PeriodResource.of(each.period, kind=each.kind, limit=each.limit)
+        for each in own + periods.limited(plant.fleet_periods)
+    ]
+    segments = [c.Segment.of(each, rates=_rates(plant, each)) for each in plant.segments]
+    return c.Plant.of(
+        plant,
+        plant.settings,
+        slots,
+        slot_count=len(slots),
+        catalyst_count=len(plant.catalysts.names),
+        segment_count=len(segments),
+        cost_columns=1 + len(costs.COST_TERMS),
+        rp=array(c_double, [*chain(*slots.rp_rows)]),
+        rate=array(c_double, [*chain(*slots.rate_rows)]),
+        age_hours=array(c_double, slots.ages),
+        work_usd=array(c_double, _work_usd(plant)),
+        work_days=array(c_double, plant.catalysts.work_days),
+        segments=array(c.Segment, segments),
+        resources=array(c.PeriodResource, resources),
+        own_resource_count=len(own),
+        resource_count=len(resources),
+    )
+
+
+def _rates(plant: Plant, segment: periods.Segment) -> Any:
+    """The rates of the whole cost, and then those of each term."""
+    columns = [costs.total_rates(plant, segment), *costs.rates_by_term(plant, segment)]
+    return array(c.Rates, [*map(_pack_rates, columns)])
+
+
+@lru_cache(maxsize=256)  # most terms have the same rates at every plant
+def _pack_rates(rates: costs.Rates) -> c.Rates:
+    """A quantity that the kernel does not compute is an error here, so it cannot go unpriced."""
+    return c.Rates(**rates._asdict())
+
+
+def _work_usd(plant: Plant) -> list[float]:
+    """The whole cost of each possible layer action, and then its cost in each term."""
+    actions = _every_action(len(plant.slots), len(plant.catalysts.names))
+    by_term = [
+        [term.work(plant, action) for action in actions] if term.work else [0.0] * len(actions)
+        for term in costs.COST_TERMS
+    ]
+    return [*map(sum, zip(*by_term, strict=True)), *chain(*by_term)]
+
+
+@lru_cache
+def _every_action(slots: int, catalysts: int) -> list[Work]:
+    return [*starmap(Work, product(range(slots), range(catalysts), (False, True)))]

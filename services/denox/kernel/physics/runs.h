@@ -1,86 +1,91 @@
-// The integrals over a run.
+// Cuts the run between two outages into spans, and integrates sag, slip and RP over a span.
 #pragma once
 #include "curves.h"
+#include "layers.h"
 
-// The part of a run that lies in one segment.
+// The part of a run that lies in one segment. "Paid" hours are weighted by the discount factor.
 typedef struct {
-    double first_day, days, hours;
+    double first_day, hours, paid_hours;
     double first_discount, last_discount, discount_per_hour;
-    double paid_hours; // the integral of the discount factor
     const Segment *segment;
 } Span;
 
-// Over operating hours. What is paid is discounted.
+// Integrals over a span's operating hours, and the RP at its end.
 typedef struct {
-    double sag_hours, paid_sag_hours, paid_slip_hours, rp_hours;
-    double first_rp, last_rp;
-    double limit_hour; // when slip reaches its limit; infinite if it does not
+    double sag_hours, paid_sag_hours, paid_slip_hours, rp_hours, last_rp;
 } Integrals;
 
-// What a span adds to a schedule's figures.
-typedef struct {
-    double reagent_usd, fan_usd, allowance_usd, emitted_tons;
-    double sag_hours; // against the target outside the season, so the season can make it negative
-    double rp_hours, first_rp, last_rp, limit_hour;
-} Passage;
+INLINE double discount(const Plant *plant, double day) {
+    return exp(-plant->discount_per_day * day);
+}
 
-// The spans of the days in which the plant runs, at most one for each segment. Returns how many.
-EXPORT int64_t cut_run(const Plant *plant, double first_day, double end_day, double hours_factor,
-                       Span *spans);
+INLINE double hours_per_day_in(const Segment *segment, double hours_factor) {
+    return MIN(24.0, segment->hours_per_day * hours_factor);
+}
+
+// Writes a span for each segment in which the plant operates on these days. Returns how many.
+static int cut_run(const Plant *plant, double first_day, double end_day, double hours_factor,
+                   Span *spans) {
+    int count = 0;
+    for (int64_t at = 0; at < plant->segment_count; at++) {
+        const Segment *segment = &plant->segments[at];
+        double next = at + 1 < plant->segment_count ? segment[1].first_day : plant->horizon_days;
+        double first = MAX(first_day, segment->first_day), days = MIN(end_day, next) - first;
+        double hours_per_day = hours_per_day_in(segment, hours_factor);
+        if (days <= 0 || hours_per_day <= 0) continue;
+        double decay = plant->discount_per_day * days, first_discount = discount(plant, first);
+        double hours = days * hours_per_day;
+        spans[count++] = (Span){
+            .first_day = first,
+            .hours = hours,
+            .paid_hours = first_discount * hours * (decay > 0 ? -expm1(-decay) / decay : 1.0),
+            .first_discount = first_discount,
+            .last_discount = discount(plant, first + days),
+            .discount_per_hour = plant->discount_per_day / hours_per_day,
+            .segment = segment,
+        };
+    }
+    return count;
+}
 
 INLINE const Curve *curve_in(const Setpoints *setpoints, const Span *span) {
-    return setpoints->of[span->segment->in_season];
+    return setpoints->curves[span->segment->in_season];
 }
 
-INLINE bool holds_day(const PeriodResource *resource, double day) {
-    return resource->first_day <= day && day < resource->end_day;
-}
-
-INLINE void add_to_resources(const PeriodResource *resources, int64_t count, int kind, double day,
-                             double amount, double *sums) {
-    for (int64_t at = 0; at < count; at++)
-        if (resources[at].kind == kind && holds_day(&resources[at], day)) sums[at] += amount;
-}
-
-INLINE int blocks_of(const Plant *plant) {
-    return plant->slots > LANES ? 2 : 1;
-}
-
-// Hours in which so little decays that RP is a polynomial in the share of them that has passed.
+// A part of a span in which so little decays that RP is a polynomial in the share of the panel's
+// hours that has passed.
 typedef struct {
-    Eight rp_terms;
-    double hours, first_hour, first_discount, discount_decay;
-    double first_rp, last_rp;
+    f64x8 rp_terms;
+    double hours, first_discount, discount_decay, first_rp, last_rp;
 } Panel;
 
 // The share of a panel at which RP falls to a level between its first and its last.
 INLINE double share_until(const Panel *panel, double level) {
-    Eight slopes = __builtin_shufflevector(panel->rp_terms, (Eight)0.0, 1, 2, 3, 4, 5, 6, 7, 8) *
-                   (Eight){1, 2, 3, 4, 5, 6, 7, 0};
+    f64x8 slopes = divided_by_x(panel->rp_terms) * (f64x8){1, 2, 3, 4, 5, 6, 7, 0};
     double share = (panel->first_rp - level) / (panel->first_rp - panel->last_rp);
-    // The chord is off by 0.05 at most, and each step of Newton's leaves a fifth of the square.
+    // The chord is off by 0.05 at most, and a Newton step leaves a fifth of the error's square.
     for (int steps = 1; steps <= 3; steps++) {
         double step = (POLYNOMIAL(panel->rp_terms, share) - level) / POLYNOMIAL(slopes, share);
         share -= step;
         if (steps == 2 && fabs(step) < 3e-5) break;
     }
-    return share > 0 ? LESSER(share, 1.0) : 0.0;
+    return share > 0 ? MIN(share, 1.0) : 0.0;
 }
 
-// The points at which a stretch is sampled, with their weights.
+// The quadrature nodes in one stretch of a curve, with their weights and the sums that they add to.
 typedef struct {
-    Eight rp, hours, paid_hours;
+    f64x8 rp, hours, paid_hours;
     const Curve *curve;
     int stretch;
     Integrals *sums;
 } Nodes;
 
-// A curve's response is a long chain of steps that each wait for the one before. Taken back to
-// back, several chains overlap in the processor.
-enum { QUEUE_ROOM = 32 };
+// Evaluating a curve is a long chain of dependent instructions. A queue puts off the evaluations
+// of several schedules and then runs them back to back, so that the processor overlaps them.
+enum { QUEUE_SIZE = 32 };
 typedef struct {
     int count;
-    Nodes waiting[QUEUE_ROOM];
+    Nodes waiting[QUEUE_SIZE];
 } Queue;
 
 INLINE void add_nodes(const Nodes *nodes) {
@@ -91,33 +96,33 @@ INLINE void add_nodes(const Nodes *nodes) {
     nodes->sums->paid_sag_hours += sum_of(nodes->paid_hours * response.sag);
 }
 
-INLINE void clear_queue(Queue *queue) {
+INLINE void flush(Queue *queue) {
     for (int at = 0; at < queue->count; at++) add_nodes(&queue->waiting[at]);
     queue->count = 0;
 }
 
-// By eight-point Gauss-Legendre, between two shares of a panel.
+// Integrates between two shares of a panel, by eight-point Gauss-Legendre quadrature.
 INLINE void add_stretch(const Curve *curve, int stretch, const Panel *panel, double begin,
                         double end, Integrals *sums, Queue *queue) {
-    const Eight nodes = {0.019855071751231884, 0.10166676129318664, 0.2372337950418355,
+    const f64x8 nodes = {0.019855071751231884, 0.10166676129318664, 0.2372337950418355,
                          0.4082826787521751,   0.591717321247825,   0.7627662049581645,
                          0.8983332387068134,   0.9801449282487681};
-    const Eight weights = {0.05061426814518813, 0.11119051722668724, 0.15685332293894363,
+    const f64x8 weights = {0.05061426814518813, 0.11119051722668724, 0.15685332293894363,
                            0.181341891689181,   0.181341891689181,   0.15685332293894363,
                            0.11119051722668724, 0.05061426814518813};
-    Eight share = begin + (end - begin) * nodes, hours = weights * ((end - begin) * panel->hours);
-    Eight discount_decay = panel->discount_decay * share;
-    Eight paid = hours * panel->first_discount * POLYNOMIAL(gentle_series, discount_decay);
+    f64x8 share = begin + (end - begin) * nodes, hours = weights * ((end - begin) * panel->hours);
+    f64x8 discount_decay = panel->discount_decay * share;
+    f64x8 paid = hours * panel->first_discount * POLYNOMIAL(exp_series, discount_decay);
     Nodes sampled = {POLYNOMIAL(panel->rp_terms, share), hours, paid, curve, stretch, sums};
     if (!queue) {
         add_nodes(&sampled);
         return;
     }
     queue->waiting[queue->count++] = sampled;
-    if (queue->count == QUEUE_ROOM) clear_queue(queue);
+    if (queue->count == QUEUE_SIZE) flush(queue);
 }
 
-// The integrand is smooth only between kinks, so each stretch is integrated apart.
+// The integrand is smooth only between the curve's kinks, so each stretch is integrated apart.
 INLINE void add_panel(const Curve *curve, const Panel *panel, Integrals *sums, Queue *queue) {
     double begin = 0;
     for (int stretch = stretch_at(curve, panel->first_rp);; stretch++) {
@@ -125,78 +130,55 @@ INLINE void add_panel(const Curve *curve, const Panel *panel, Integrals *sums, Q
         bool passes = panel->last_rp < kink;
         if (passes && stretch && kink == least_rp_of(curve, stretch - 1)) continue;
         double end = passes ? share_until(panel, kink) : 1.0;
-        if (kink < curve->limit_rp)
-            sums->limit_hour = LESSER(sums->limit_hour, panel->first_hour + begin * panel->hours);
-        add_stretch(curve, stretch, panel, begin, end = GREATER(begin, end), sums, queue);
+        add_stretch(curve, stretch, panel, begin, end = MAX(begin, end), sums, queue);
         if (!passes) return;
         begin = end;
     }
 }
 
-// Enough that RP falls by about 2 at most in each, over which the rule is good to 1e-8. Above an RP
-// of 20, slip is too small to need more of them.
+// How many panels a span needs. RP may fall by about 2 in each, over which the quadrature is good
+// to 1e-8. Above an RP of 20, slip is too small to need more of them.
 INLINE int64_t panels_in(const Curve *curve, const Span *span, double rp, double fastest_rate) {
-    double steepness = GREATER(LESSER(rp, 20.0), LESSER(curve->steepness, 300.0));
-    double per_hour = fastest_rate * GREATER(steepness / 2, 1 / GENTLE);
-    per_hour = GREATER(per_hour, span->discount_per_hour * (1 / GENTLE));
+    double steepness = MAX(MIN(rp, 20.0), MIN(curve->steepness, 300.0));
+    double per_hour = fastest_rate * MAX(steepness / 2, 1 / SERIES_RANGE);
+    per_hour = MAX(per_hour, span->discount_per_hour * (1 / SERIES_RANGE));
     return 1 + (int64_t)(span->hours * per_hour);
 }
 
-// Runs the layers through a span, and leaves them as they are at its end. With a queue, the sums
-// are whole only once that is cleared.
+// Runs the layers through a span, and leaves them as they are at its end. The queue may be null.
+// If it is not, the sums are complete only after it is flushed.
 INLINE void integrate(const Plant *plant, const Curve *curve, Layers *layers, const Span *span,
                       Integrals *sums, Queue *queue) {
     const int blocks = blocks_of(plant);
-    const Eight mean_series =
-        -__builtin_shufflevector(gentle_series, (Eight)0.0, 1, 2, 3, 4, 5, 6, 7, 8);
+    const f64x8 mean_series = -divided_by_x(exp_series); // (1 - exp(-x)) / x
     double rp = sum_of(blocks > 1 ? layers->rp[0] + layers->rp[1] : layers->rp[0]);
-    Eight rates = blocks > 1 ? GREATER(layers->rate[0], layers->rate[1]) : layers->rate[0];
-    int64_t panels = panels_in(curve, span, rp, greatest_of(rates));
-    *sums = (Integrals){.first_rp = rp, .limit_hour = INFINITY};
+    f64x8 rates = blocks > 1 ? MAX(layers->rate[0], layers->rate[1]) : layers->rate[0];
+    int64_t panels = panels_in(curve, span, rp, max_of(MAX(rates.lo, rates.hi)));
+    *sums = (Integrals){0};
     Panel panel = {.hours = panels > 1 ? span->hours / (double)panels : span->hours,
                    .first_discount = span->first_discount,
                    .last_rp = rp};
     panel.discount_decay = span->discount_per_hour * panel.hours;
     for (int64_t at = 0; at < panels; at++) {
         if (at) {
-            panel.first_hour = (double)at * panel.hours;
             panel.first_discount *= exp(-panel.discount_decay);
-            // Numbers too near 0 for a full double would slow the processor a hundredfold.
+            // Subnormal numbers would slow the processor a hundredfold.
             for (int block = 0; block < blocks; block++)
                 layers->rp[block] = layers->rp[block] < 1e-100 ? 0.0 : layers->rp[block];
         }
-        Eight moments = 0.0, last_sum = 0.0, mean_sum = 0.0;
-        for (int slot = 0; slot < plant->slots; slot++)
-            moments += rp_of(layers)[slot] * powers_of(rate_of(layers)[slot] * panel.hours);
+        f64x8 moments = 0.0, last_sum = 0.0, mean_sum = 0.0;
+        for (int slot = 0; slot < plant->slot_count; slot++)
+            moments += layers->slot_rp[slot] * powers_of(layers->slot_rate[slot] * panel.hours);
         for (int block = 0; block < blocks; block++) {
-            Eight decay = layers->rate[block] * panel.hours;
-            Eight mean_rp = layers->rp[block] * POLYNOMIAL(mean_series, decay);
+            f64x8 decay = layers->rate[block] * panel.hours;
+            f64x8 mean_rp = layers->rp[block] * POLYNOMIAL(mean_series, decay);
             mean_sum += mean_rp;
             last_sum += layers->rp[block] -= decay * mean_rp;
         }
-        panel.rp_terms = moments * gentle_series;
+        panel.rp_terms = moments * exp_series;
         panel.first_rp = panel.last_rp, panel.last_rp = sum_of(last_sum);
         sums->rp_hours += sum_of(mean_sum) * panel.hours;
         add_panel(curve, &panel, sums, queue);
     }
     sums->last_rp = panel.last_rp;
-}
-
-INLINE Passage passage_of(const Plant *plant, const Setpoints *setpoints, int filled,
-                          const Span *span, Integrals sums) {
-    const Curve *curve = curve_in(setpoints, span);
-    double paid_removal = curve->target * span->paid_hours - sums.paid_sag_hours;
-    double allowance_usd_per_hour = span->segment->allowance_usd_per_ton * plant->inlet_tons_per_h;
-    return (Passage){
-        .reagent_usd = plant->reagent_usd_per_hour * (paid_removal + sums.paid_slip_hours),
-        .fan_usd = plant->fan_usd_per_hour * filled * span->paid_hours,
-        .allowance_usd = allowance_usd_per_hour * (span->paid_hours - paid_removal),
-        .emitted_tons =
-            plant->inlet_tons_per_h * ((1 - curve->target) * span->hours + sums.sag_hours),
-        .sag_hours = (setpoints->of[0]->target - curve->target) * span->hours + sums.sag_hours,
-        .rp_hours = sums.rp_hours,
-        .first_rp = sums.first_rp,
-        .last_rp = sums.last_rp,
-        .limit_hour = sums.limit_hour,
-    };
 }

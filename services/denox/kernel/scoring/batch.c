@@ -1,85 +1,92 @@
-// The horizon's start, and its end.
-#include "reactors.h"
+// The batch scorer: takes all schedules of a batch through the plant's calendar together.
+#include "outages.h"
+#include "runs.h"
 
-EXPORT void start_reactors(Batch *batch) {
+enum { CACHE_LINE = 64, WORTH_SHARING = 16 }; // bytes, and schedules
+
+static void start_reactors(Scorer *scorer) {
+    const Batch *batch = &scorer->batch;
     const Plant *plant = batch->plant;
-    sort_pieces(batch);
-    for (int64_t at = 0; at < batch->twins.count; at++)
-        batch->twins.of[at] = (Twin){.deed = (uint64_t)batch->setpoint_of[at]};
-    if (batch->twins.count) batch->twins.leader_count = 1, batch->twins.leaders[0] = 0;
-    for (int64_t at = 0; at < kept_up_count(batch); at++) {
-        Reactor *reactor = &batch->reactors[at];
-        *reactor = (Reactor){.lowest_removal = INFINITY,
-                             .lowest_rp = INFINITY,
-                             .nearest_removal = INFINITY,
-                             .low_rp = INFINITY,
-                             .filled = plant->filled};
-        for (int slot = 0; slot < plant->slots; slot++) {
-            install(batch, at, slot, 0);
-            reactor->born[slot] = -plant->age_hours[slot];
+    // All schedules start as one group, which is split by setpoint at once. But each scenario has
+    // its own reactor from the start.
+    Groups *groups = &scorer->groups;
+    groups->member_count = batch->count, groups->group_count = 1, groups->representatives[0] = 0;
+    for (int64_t at = 0; at < batch->count; at++)
+        groups->members[at] = (Member){.action_key = batch->setpoints[at]};
+    if (batch->count < WORTH_SHARING || batch->hours_factors) dissolve_groups(groups);
+    for (int64_t at = 0; at < groups->group_count; at++) {
+        Reactor *reactor = memset(reactor_at(scorer, at), 0, scorer->reactor_bytes);
+        reactor->lowest_removal = INFINITY, reactor->filled = plant->filled_bits;
+        for (int slot = 0; slot < plant->slot_count; slot++) {
+            install(scorer, at, slot, 0);
+            reactor->installed_at[slot] = -plant->age_hours[slot];
         }
     }
-    part_twins(batch);
+    split_reactors(scorer);
 }
 
-static Figures figures_of(const Plant *plant, const Setpoints *setpoints, const Reactor *reactor) {
-    double removal = setpoints->of[0]->target - reactor->sag_hours / reactor->hours;
-    double inlet_tons = reactor->hours * plant->inlet_tons_per_h;
-    removal = GREATER(0.0, removal);
-    return (Figures){
-        .cost_usd = reactor->work_usd + reactor->reagent_usd + reactor->fan_usd +
-                    reactor->lost_power_usd + reactor->allowance_usd,
-        .work_usd = reactor->work_usd,
-        .reagent_usd = reactor->reagent_usd,
-        .fan_usd = reactor->fan_usd,
-        .lost_power_usd = reactor->lost_power_usd,
-        .allowance_usd = reactor->allowance_usd,
-        .nox_removed_tons = removal * inlet_tons,
-        .generation_mwh = reactor->hours * plant->capacity_mw - reactor->lost_mwh,
+// Writes a schedule's Figures, and returns its violations.
+static int64_t finish(const Batch *batch, int64_t at, Reactor *reactor, Figures *figures) {
+    const Plant *plant = batch->plant;
+    const Setpoints *setpoints = setpoints_of(batch, at);
+    double *totals = reactor->totals, hours = totals[HOURS], reserve_hours = plant->reserve_hours;
+    double removal = MAX(0.0, setpoints->curves[0]->target - totals[SAG_HOURS] / hours);
+    *figures = (Figures){
+        .nox_removed_tons = removal * (hours * plant->inlet_tons_per_h),
+        .generation_mwh = hours * plant->capacity_mw - totals[LOST_MWH],
         .avg_removal_pct = 100 * removal,
         .lowest_removal_pct = 100 * reactor->lowest_removal,
-        .avg_rp = reactor->rp_hours / reactor->hours,
-        .nox_inlet_tons = inlet_tons,
+        .avg_rp = totals[RP_HOURS] / hours,
+        .nox_inlet_tons = hours * plant->inlet_tons_per_h,
     };
+    totals[COST] = reactor->sums[0];
+    if (batch->hours_factors)
+        reserve_hours *= MIN(batch->hours_factors[at], 24 / plant->hours_per_day);
+    return reactor->violations | period_violations(plant, reactor->sums + plant->cost_columns) |
+           final_violations(plant, setpoints, totals, &reactor->layers, reserve_hours);
 }
 
-EXPORT void close_reactors(const Batch *batch) {
-    const Plant *plant = batch->plant;
+static void write_results(const Scorer *scorer, size_t sums_bytes) {
+    const Batch *batch = &scorer->batch;
+    size_t row_bytes = sizeof(Figures) + sums_bytes;
     for (int64_t at = 0; at < batch->count; at++) {
-        if (batch->twins.count && !leads(&batch->twins, at)) { // its leader comes before it
-            int64_t leader = batch->twins.of[at].leader;
-            batch->figures[at] = batch->figures[leader], batch->broken[at] = batch->broken[leader];
-            copy_resources(batch, leader, at);
-            continue;
+        char *rows = (char *)batch->rows, *row = rows + at * row_bytes;
+        if (represents(&scorer->groups, at)) {
+            batch->violations[at] = finish(batch, at, reactor_at(scorer, at), (Figures *)row);
+            memcpy(row + sizeof(Figures), reactor_at(scorer, at)->sums, sums_bytes);
+        } else { // its representative comes before it, and so is written already
+            int64_t from = scorer->groups.members[at].representative;
+            batch->violations[at] = batch->violations[from];
+            memcpy(row, rows + from * row_bytes, row_bytes);
         }
-        Reactor *reactor = &batch->reactors[at];
-        const Setpoints *setpoints = &batch->setpoints[batch->setpoint_of[at]];
-        settle_low(batch, at);
-        batch->figures[at] = figures_of(plant, setpoints, reactor);
-        if (plant->reserve_hours > 0) {
-            double hours = plant->reserve_hours;
-            if (batch->hours_factors)
-                hours *= LESSER(batch->hours_factors[at], batch->full_time_factor);
-            reactor->reserve_removal =
-                removal_after_reserve(plant, setpoints, &reactor->layers, hours);
-            if (reactor->reserve_removal < least(plant->floor)) reactor->broken |= 1 << RESERVE;
-        }
-        if (breaks_average(plant, setpoints, reactor->sag_hours, reactor->hours))
-            reactor->broken |= 1 << AVERAGE;
-        if (batch->figures[at].cost_usd > most(plant->max_cost_usd))
-            reactor->broken |= 1 << PLANT_BUDGET;
-        for (int64_t resource = 0; resource < plant->resource_count; resource++)
-            if (batch->resources[at * plant->resource_count + resource] >
-                plant->resources[resource].most)
-                reactor->broken |= 1 << (PERIOD_EMISSIONS + plant->resources[resource].kind);
-        batch->broken[at] = (int32_t)reactor->broken;
     }
 }
 
-// For the test that structs.py agrees with these.
-EXPORT void model_sizes(int64_t *sizes) {
-    int64_t all[] = {sizeof(Curve),     sizeof(Segment), sizeof(PeriodResource), sizeof(Plant),
-                     sizeof(Setpoints), sizeof(Span),    sizeof(Reactor),        sizeof(Figures),
-                     sizeof(Piece),     sizeof(Batch)};
-    memcpy(sizes, all, sizeof all);
+int64_t score_batch(const Batch *batch) {
+    const Plant *plant = batch->plant;
+    size_t count = batch->count, firsts = batch->outage_count + 2;
+    size_t sums_bytes = sizeof(double) * (plant->cost_columns + plant->resource_count);
+    // Reactors begin on cache lines, as a vector that straddles two lines is slower.
+    Scorer scorer = {*batch, (sizeof(Reactor) + sums_bytes + CACHE_LINE - 1) & -CACHE_LINE};
+    char *memory = malloc(2 * CACHE_LINE + count * (scorer.reactor_bytes + sizeof(Member)) +
+                          plant->segment_count * sizeof(Span) + firsts * sizeof(int64_t) +
+                          batch->action_count * sizeof(Action) + count * sizeof(int32_t));
+    if (!memory) return -1;
+    scorer.reactors = memory + -(uintptr_t)memory % CACHE_LINE;
+    scorer.spans = (Span *)reactor_at(&scorer, count);
+    scorer.first_action = (int64_t *)(scorer.spans + plant->segment_count);
+    scorer.groups.members = (Member *)(scorer.first_action + firsts);
+    scorer.actions = (Action *)(scorer.groups.members + count);
+    scorer.groups.representatives = (int32_t *)(scorer.actions + batch->action_count);
+
+    sort_actions(&scorer);
+    start_reactors(&scorer);
+    for (int64_t outage = 0; outage < batch->outage_count; outage++) {
+        run_until(&scorer, outage);
+        work_in(&scorer, outage);
+    }
+    run_until(&scorer, batch->outage_count);
+    write_results(&scorer, sums_bytes);
+    free(memory);
+    return scorer.groups.group_count;
 }

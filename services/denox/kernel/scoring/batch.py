@@ -1,39 +1,27 @@
-"""One plant's calendar in simpy, carrying a whole batch of schedules through the kernel."""
+"""Scores a batch of one plant's schedules, in a single call of the kernel."""
 
-from collections.abc import Generator, Sequence
-from ctypes import addressof
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-import simpy
-from numpy.typing import NDArray
 
-from denox import kernel
-from denox.kernel import structs
-from denox.kernel.physics.curves import address_of
-from denox.kernel.physics.plant import pack
-from denox.model.arrays import Floats
-from denox.model.calendar import Outage
+from denox.kernel import bindings as c
+from denox.kernel.library import long, quick
+from denox.kernel.physics.curves import pack_setpoints
+from denox.kernel.physics.plant import pack_plant
+from denox.kernel.structs import array, view
+from denox.model import costs
+from denox.model.arrays import Floats, Ints
 from denox.model.curves import Curve
-from denox.model.periods import PeriodResource
 from denox.model.plant import Plant
 from denox.model.schedules import Batch
 
-Events = Generator[simpy.Event, None, None]
-States = NDArray[Any]  # an entry for each schedule, with the fields of the kernel's Reactor
-
-COSTS = ("work_usd", "reagent_usd", "fan_usd", "lost_power_usd", "allowance_usd")
-FIGURES = np.dtype(structs.Figures).names or ()  # as Scores and PlantPlan name them
-
-_STATE, _PIECE = np.dtype(structs.Reactor), np.dtype(structs.Piece)
-_WORTH_OTHER_THREADS = 256  # schedules
-_WORTH_SHARING = 16
-_CACHE_LINE = 64
-_ANY_NUMBER = 1 << 30
+_FIGURES = [field[0] for field in c.Figures._fields_]
+_LONG_BATCH = 256  # from this many schedules on, other threads run during the call
 
 
 class Scenarios(NamedTuple):
-    """How each schedule's future departs from what is planned.
+    """How each schedule's scenario departs from what is planned.
 
     Delays must keep the outages in order and apart. A delayed outage is as long as planned.
     """
@@ -43,106 +31,53 @@ class Scenarios(NamedTuple):
     delay_days: Floats  # [schedules, outages]
 
 
-class Reactors:
-    """The states and the running figures of some schedules. Time is in days."""
-
-    # Schedules that have done the same so far are run once. In a large batch, only the first of
-    # them then has a state.
-    _SHARES_STATES = True
-
-    def __init__(
-        self,
-        plant: Plant,
-        setpoints: Sequence[tuple[Curve, Curve]],
-        batch: Batch,
-        own: Sequence[PeriodResource] = (),
-        fleet: Sequence[PeriodResource] = (),
-        scenarios: Scenarios | None = None,
-    ) -> None:
-        """`batch` numbers `setpoints`. Resources are added up, and `own` held to its limits."""
-        self.plant, self.setpoints, self.batch = plant, setpoints, batch
-        self.packed, count = pack(plant, own, fleet), len(batch)
-        self.states: States = _aligned_states(count)
-        self.figures: Floats = np.empty((count, len(FIGURES)))
-        self.broken = np.empty(count, np.int32)  # bits, by limit
-        self.resources = np.zeros((count, self.packed.resource_count))
-        # The limits on work that any schedule breaks, as bits, in each outage where there are any.
-        self.breaches: dict[Outage, int] = {}
-        self._kernel = kernel.long if count >= _WORTH_OTHER_THREADS else kernel.quick
-        pairs = [(address_of(usual), address_of(in_season)) for usual, in_season in setpoints]
-        self._pairs = structs.array_of(structs.Setpoints, pairs)
-        self._spans = self.packed.room_for_spans()
-        columns = batch.setpoints, batch.owners, batch.outages, batch.slots, batch.catalysts
-        self._arrays: list[NDArray[Any]] = [
-            np.empty(len(batch.owners), _PIECE),
-            np.empty(len(plant.outages) + 2, np.int64),
-            *(np.ascontiguousarray(column, np.int32) for column in columns),
-            np.ascontiguousarray(batch.changes, bool),
-            *(_fortune_arrays(plant, scenarios, count) if scenarios else ()),
-        ]
-        self._struct = structs.Batch(
-            *(self.packed.address, count, len(batch.owners)),
-            *map(_address, (self.states, self.figures, self.broken, self.resources)),
-            *(addressof(self._spans), addressof(self._pairs), *map(_address, self._arrays)),
-            outage_count=len(plant.outages),
-            full_time_factor=24 / plant.hours_per_day,
-        )
-        if self._SHARES_STATES and count >= _WORTH_SHARING and not scenarios:
-            self._arrays += [np.empty((count, 4), np.int32), np.empty(count, np.int32)]
-            self._struct.twins, self._struct.leaders = map(_address, self._arrays[-2:])
-            self._struct.twin_count = count
-        self._address = addressof(self._struct)
-
-    def simulate(self) -> "Reactors":
-        self._kernel.start_reactors(self._address)
-        clock = simpy.Environment()
-        clock.run(clock.process(self._calendar(clock)))
-        self._kernel.close_reactors(self._address)
-        return self
-
-    def figure(self, name: str) -> Floats:
-        return self.figures[:, FIGURES.index(name)]
-
-    def _calendar(self, clock: simpy.Environment) -> Events:
-        restart_day, outages = 0, self.plant.outages
-        for index, outage in enumerate(outages):
-            self._run(restart_day, outage.first_day, index)
-            self._work(index, outage)
-            yield clock.timeout(outage.end_day - restart_day)
-            restart_day = int(clock.now)
-        self._run(restart_day, self.plant.settings.horizon_days, len(outages))
-
-    def _run(self, first_day: float, end_day: float, next_outage: int) -> None:
-        self._kernel.run_reactors(self._address, first_day, end_day, next_outage)
-
-    def _work(self, index: int, outage: Outage) -> None:
-        settings, too_soon = self.plant.settings, self.plant.catalysts.too_soon(outage)
-        rules = settings.max_layers_per_outage, settings.oldest_first
-        if broken := self._kernel.work_on_reactors(
-            *(self._address, index, outage.first_day, outage.days),
-            *((_ANY_NUMBER, False) if outage.locked else rules),
-            too_soon,
-        ):
-            self.breaches[outage] = broken
+class Scored(NamedTuple):
+    figures: dict[str, Floats]  # by their names in the API's Scores; each is [schedules]
+    violations: Ints  # [schedules], with a bit for each of the API's limits
+    # [schedules, resources]: the use of each period resource that has a limit
+    own_use: Floats
+    fleet_use: Floats
+    simulated: int  # how many schedules had to be run to the end; equal ones are run once
 
 
-def _aligned_states(count: int) -> States:
-    """The kernel is faster where no vector straddles two lines of the processor's cache."""
-    memory = np.empty(count * _STATE.itemsize + _CACHE_LINE, np.uint8)
-    return np.ndarray(count, _STATE, memory.data, -_address(memory) % _CACHE_LINE)
-
-
-def _address(array: NDArray[Any]) -> int:
-    return int(array.ctypes.data)
-
-
-def _fortune_arrays(plant: Plant, scenarios: Scenarios, count: int) -> list[Floats]:
-    slots = plant.slots
-    decay_shares = 1 - np.array(slots.blockage_rates)[:, None] / slots.rate
-    arrays = (
-        np.broadcast_to(scenarios.decay_factors, (count, len(slots))),
-        decay_shares,
-        np.broadcast_to(scenarios.hours_factors, count),
-        np.broadcast_to(scenarios.delay_days, (count, len(plant.outages))),
+def score_batch(
+    plant: Plant,
+    batch: Batch,
+    scenarios: Scenarios | None = None,
+    curves: Sequence[tuple[Curve, Curve]] = (),
+) -> Scored:
+    """The batch's setpoints index `curves`, if those are given, and else the plant's levels."""
+    packed, count = pack_plant(plant), len(batch)
+    curves = curves or [plant.curves_of(n) for n in range(batch.setpoints.max(initial=0) + 1)]
+    names = [*_FIGURES, "cost_usd", *(term.name for term in costs.COST_TERMS)]
+    rows = np.empty((count, len(names) + packed[0].resource_count))
+    violations, too_soon = np.empty(count, np.int64), plant.catalysts.too_soon
+    calendar = [
+        c.Outage(first_day=o.first_day, end_day=o.end_day, locked=o.locked, too_soon=too_soon(o))
+        for o in plant.outages
+    ]
+    struct = c.Batch(
+        plant=packed,
+        calendar=array(c.Outage, calendar),
+        curves=array(c.Setpoints, [*map(pack_setpoints, curves)]),
+        outage_count=len(calendar),
+        count=count,
+        action_count=len(batch.owners),
+        changes=view(batch.changes, bool),
+        rows=view(rows, float),
+        violations=view(violations, np.int64),
     )
-    return [np.ascontiguousarray(array, float) for array in arrays]
+    for name in ("setpoints", "owners", "outages", "slots", "catalysts"):
+        setattr(struct, name, view(getattr(batch, name), np.int32))
+    if scenarios:
+        shares = 1 - np.array(plant.slots.blockage_rates)[:, None] / plant.slots.rate
+        shapes = (count, len(plant.slots)), (count,), (count, len(calendar))
+        struct.decay_shares = view(shares, float)
+        for name, factors, shape in zip(scenarios._fields, scenarios, shapes, strict=True):
+            setattr(struct, name, view(np.broadcast_to(factors, shape).copy(), float))
+    if (simulated := (long if count >= _LONG_BATCH else quick).score_batch(struct)) < 0:
+        raise MemoryError
+    # The rows are turned into columns now, while they are in the processor's cache.
+    figures = dict(zip(names, rows[:, : len(names)].T.copy(), strict=True))
+    use, own = rows[:, len(names) :], packed[0].own_resource_count
+    return Scored(figures, violations, use[:, :own], use[:, own:], simulated)

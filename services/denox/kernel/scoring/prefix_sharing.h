@@ -1,45 +1,54 @@
-// Schedules that have done the same so far are twins, and a large batch has many. Only the first
-// of them, their leader, has a state that is kept up.
+// Prefix sharing. In a large batch, many schedules begin with the same setpoint and the same work.
+// They form a group, and only its first member, the representative, is simulated. A group splits
+// at the outage in which its members first differ.
 #pragma once
 #include "../simd.h"
 
-#define LIKE_NO_OTHER UINT64_MAX
+#define UNIQUE_KEY UINT64_MAX // the action key of a schedule that must be simulated by itself
 
 typedef struct {
-    int32_t leader, former_leader;
-    uint64_t deed; // what it does next: equal for two twins only if they stay twins
-} Twin;
+    int32_t representative, former_representative;
+    uint64_t action_key; // what the schedule does next; members with equal keys stay together
+} Member;
 
 typedef struct {
-    int64_t count, leader_count;
-    Twin *of;         // [count]
-    int32_t *leaders; // room for `count`
-} Twins;
+    int64_t member_count, group_count;
+    Member *members;          // one for each schedule
+    int32_t *representatives; // one for each group
+} Groups;
 
-INLINE bool leads(const Twins *twins, int64_t at) {
-    return twins->of[at].leader == at;
+INLINE bool represents(const Groups *groups, int64_t at) {
+    return groups->members[at].representative == at;
 }
 
-// Twins whose deeds differ part ways, and the deeds are cleared. New leaders are added to the list:
-// each must be given the state of its former leader.
-INLINE void part_ways(Twins *twins) {
-    enum { PLACES = 4096 };
-    int32_t newest[PLACES]; // by a hash of its former leader and its deed
+// Gives each schedule a group of its own.
+INLINE void dissolve_groups(Groups *groups) {
+    for (int32_t at = 0; at < groups->member_count; at++)
+        groups->members[at].representative = groups->representatives[at] = at;
+    groups->group_count = groups->member_count;
+}
+
+// Splits the groups by their members' action keys, and clears those. New representatives are
+// appended to the list, and the caller must give each the state of its former representative.
+INLINE void split_groups(Groups *groups) {
+    // A hash table of the new groups. A collision only makes two groups where one would do.
+    enum { BUCKETS = 4096 };
+    int32_t newest[BUCKETS];
     bool is_first = true;
-    for (int32_t at = 0; at < twins->count; at++) {
-        Twin *twin = &twins->of[at];
-        if (twin->deed == twins->of[twin->leader].deed &&
-            (twin->deed != LIKE_NO_OTHER || leads(twins, at)))
-            continue;
+    Member *members = groups->members;
+    for (int32_t at = 0; at < groups->member_count; at++) {
+        Member *member = &members[at];
+        uint64_t key = member->action_key;
+        int32_t former = member->representative;
+        if (key == members[former].action_key && (key != UNIQUE_KEY || former == at)) continue;
         if (is_first) memset(newest, -1, sizeof newest), is_first = false;
-        uint64_t hash =
-            (twin->deed * 0x9e3779b97f4a7c15 + (uint64_t)twin->leader) * 0x9e3779b97f4a7c15;
-        int32_t *place = &newest[hash >> 40 & (PLACES - 1)];
-        twin->former_leader = twin->leader;
-        if (*place < 0 || twins->of[*place].former_leader != twin->leader ||
-            twins->of[*place].deed != twin->deed || twin->deed == LIKE_NO_OTHER)
-            *place = twins->leaders[twins->leader_count++] = at;
-        twin->leader = *place;
+        uint64_t hash = (key * 0x9e3779b97f4a7c15 + (uint64_t)former) * 0x9e3779b97f4a7c15;
+        int32_t *bucket = &newest[hash >> 40 & (BUCKETS - 1)];
+        member->former_representative = former;
+        if (*bucket < 0 || members[*bucket].former_representative != former ||
+            members[*bucket].action_key != key || key == UNIQUE_KEY)
+            *bucket = groups->representatives[groups->group_count++] = at;
+        member->representative = *bucket;
     }
-    for (int64_t at = 0; at < twins->count; at++) twins->of[at].deed = 0;
+    for (int64_t at = 0; at < groups->member_count; at++) members[at].action_key = 0;
 }

@@ -1,1 +1,1 @@
-"""Scoring candidate schedules in the kernel."""
+"""Scores candidate schedules in the kernel."""

@@ -1,4 +1,4 @@
-"""Scoring batches of schedules."""
+"""The RPC Score: the figures and violations of batches of schedules, from the kernel."""
 
 from functools import partial
 from itertools import groupby
@@ -9,30 +9,23 @@ from numpy.typing import NDArray
 from denox.api.convert.batches import read_batch
 from denox.api.convert.columns import extend_column
 from denox.api.convert.plants import PlantReader
-from denox.kernel.scoring.batch import FIGURES, Reactors
-from denox.model import periods
+from denox.kernel.scoring.batch import score_batch
 from denox.model.changes import changed_outages
 from denox.model.plant import Plant
 from denox.model.schedules import Batch
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.rpc.threads import Threads
-from denox.v1.plan_pb2 import Trace
 from denox.v1.simulator_pb2 import ScoreRequest, ScoreResponse, Scores
 
-# Schedules in one simpy run. Fewer spend longer in Python, and more in waiting for memory.
+# Schedules in one call of the kernel. Fewer spend longer in Python, and more in waiting for memory.
 _CHUNK = 4096
 
 
 class _Chunk(NamedTuple):
-    number: int  # of its batch
+    number: int  # of its batch in the request
     plant: Plant
     batch: Batch
-
-
-class _Scored(NamedTuple):
-    columns: dict[str, NDArray[Any]]  # by their names in Scores
-    traces: list[Trace]
 
 
 def score(request: ScoreRequest, threads: Threads, deadline: Deadline) -> ScoreResponse:
@@ -46,28 +39,22 @@ def score(request: ScoreRequest, threads: Threads, deadline: Deadline) -> ScoreR
     scored = threads.map(scoring, chunks) if large else map(scoring, chunks)
     response = ScoreResponse(scores=[Scores()] * len(request.batches))
     for number, pairs in groupby(zip(chunks, scored, strict=True), lambda pair: pair[0].number):
-        parts, scores = [part for _, part in pairs], response.scores[number]
-        for name in parts[0].columns:
-            extend_column(scores, name, [part.columns[name] for part in parts])
-        scores.traces.extend(trace for part in parts for trace in part.traces)
+        parts, scores = [columns for _, columns in pairs], response.scores[number]
+        for name in parts[0]:
+            extend_column(scores, name, [columns[name] for columns in parts])
+    for number, plant, batch in chunks if request.trace else ():
+        from denox.simulator.results.trace import batch_traces  # a plain solve never loads it
+
+        check_running(deadline)
+        response.scores[number].traces.extend(batch_traces(plant, batch))
     return response
 
 
-def _score(request: ScoreRequest, deadline: Deadline, chunk: _Chunk) -> _Scored:
+def _score(request: ScoreRequest, deadline: Deadline, chunk: _Chunk) -> dict[str, NDArray[Any]]:
+    """Return the chunk's columns, by their names in Scores."""
     check_running(deadline)
-    _, plant, batch = chunk
-    setpoints = [plant.curves_of(number) for number in range(batch.setpoints.max() + 1)]
-    own, fleet = periods.limited(plant.own_periods), periods.limited(plant.fleet_periods)
-    reactors = Reactors(plant, setpoints, batch, own, fleet).simulate()
-    # Turned into columns now, while the figures are in the processor's cache.
-    columns = dict(zip(FIGURES, reactors.figures.T.copy(), strict=True))
-    columns["violations"] = reactors.broken
-    if fleet:
-        columns["period_shares"] = reactors.resources[:, len(own) :]
+    scored = score_batch(chunk.plant, chunk.batch)
+    columns = {**scored.figures, "violations": scored.violations, "period_shares": scored.fleet_use}
     if request.fleet.settings.change_penalty_usd:
-        columns["changed_outages"] = changed_outages(plant.outages, batch)
-    if not request.trace:
-        return _Scored(columns, [])
-    from denox.simulator.results.trace import batch_traces
-
-    return _Scored(columns, batch_traces(plant, batch))
+        columns["changed_outages"] = changed_outages(chunk.plant.outages, chunk.batch)
+    return columns

@@ -1,1 +1,1 @@
-"""Running plans through sampled scenarios, in the kernel."""
+"""Runs plans through sampled scenarios, in the kernel."""

@@ -1,4 +1,4 @@
-"""Running a plan, or batches of schedules, through sampled futures."""
+"""The RPC RunSamples: runs a plan, or batches of schedules, through sampled scenarios."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -10,9 +10,9 @@ from denox.api.convert.columns import extend_column
 from denox.api.convert.fleets import setpoints_of
 from denox.api.convert.plants import PlantReader
 from denox.api.convert.samples import joined
-from denox.api.convert.spreads import read_spreads
+from denox.api.convert.spreads import Spreads, read_spreads
 from denox.api.validate.risk import check_run_samples
-from denox.kernel.scoring.batch import Reactors, Scenarios
+from denox.kernel.scoring.batch import Scenarios, Scored, score_batch
 from denox.model import limits, periods
 from denox.model.arrays import Flags, Floats
 from denox.model.plant import Plant
@@ -23,12 +23,13 @@ from denox.rpc.threads import Threads
 from denox.simulator.sampling.scenarios import Draws, scenarios_of
 from denox.v1 import fleet_pb2
 from denox.v1.plan_pb2 import Limit
-from denox.v1.simulator_pb2 import Breaches, RunSamplesRequest, RunSamplesResponse
+from denox.v1.simulator_pb2 import RunSamplesRequest, RunSamplesResponse
 
-_RUNS_AT_ONCE = 4096  # this, and not the samples asked for, sets the memory in use
+_RUNS_AT_ONCE = 4096  # limits the memory in use, however many samples are asked for
 _TOTALS = ("cost_usd", "generation_mwh", "nox_removed_tons", "nox_inlet_tons")
 
-Broken = Iterator[tuple[str, str, Flags]]  # a limit, its period, and the samples that break it
+# Each is a limit, its period if it has one, and whether each sample breaks it.
+Violations = Iterator[tuple[str, str, Flags]]
 
 
 def run_samples(
@@ -54,83 +55,77 @@ def _failures(
     deadline: Deadline,
     index: int,
 ) -> list[int]:
-    """Every schedule meets the same futures, so that their differences are not noise."""
+    """Count, for each schedule of one plant's batch, the scenarios in which it breaks a limit.
+
+    Every schedule meets the same scenarios, so that the differences between them are not noise.
+    """
     plant, batch = reader[index], read_batch(request.batches[index])
     spreads = read_spreads(request.fleet.plants[index], request.fleet.settings)
-    setpoints = [plant.curves_of(n) for n in range(batch.setpoints.max(initial=0) + 1)]
-    own, failures = periods.limited(plant.own_periods), np.zeros(len(batch), np.int64)
+    failures = np.zeros(len(batch), np.int64)
     for draws in ranges:
         scenarios, step = scenarios_of(plant, spreads, draws), _RUNS_AT_ONCE // draws.size
         for first in range(0, len(batch), step):
             check_running(deadline)
             part = batch.part(first, first + step)
             each = Scenarios(*(np.repeat(drawn, len(part), axis=0) for drawn in scenarios))
-            reactors = Reactors(plant, setpoints, part.repeated(draws.size), own, (), each)
-            broken = reactors.simulate().broken.reshape(draws.size, -1)
-            failures[first : first + step] += np.count_nonzero(broken, axis=0)
+            failed = score_batch(plant, part.repeated(draws.size), each).violations != 0
+            failures[first : first + step] += failed.reshape(draws.size, -1).sum(axis=0)
     return list(failures.tolist())
 
 
 def _run_plan(reader: PlantReader, deadline: Deadline, draws: Draws) -> RunSamplesResponse:
-    """Plants are added up in their order, so a sample's figures are the same in any range."""
+    """Run the fleet's own plan through one range of samples.
+
+    Plants are added up in their order, so that a sample's figures are the same in any range.
+    """
     fleet, response = reader.fleet, RunSamplesResponse()
     totals = {name: np.zeros(draws.size) for name in _TOTALS}
-    shared = np.zeros((draws.size, len(periods.resources(reader.periods))))
+    fleet_use = np.zeros((draws.size, len(periods.limited(reader.periods))))
     failed = np.zeros(draws.size, bool)
     for index, message in enumerate(fleet.plants):
         check_running(deadline)
         plant = reader[index]
-        scenarios = scenarios_of(plant, read_spreads(message, fleet.settings), draws)
-        reactors = _own_plan(plant, message, scenarios).simulate()
+        scored = _run_plant(plant, message, read_spreads(message, fleet.settings), draws)
         for name, total in totals.items():  # delays can leave a seasonal plant no hours at all
-            total += np.nan_to_num(reactors.figure(name))
-        shared += reactors.resources[:, reactors.resources.shape[1] - shared.shape[1] :]
-        failed |= reactors.broken != 0
-        response.failures.append(int(np.count_nonzero(reactors.broken)))
-        response.breaches.extend(
-            _breaches(plant.name, *each) for each in _of_plant(reactors) if each[2].any()
-        )
+            total += np.nan_to_num(scored.figures[name])
+        fleet_use += scored.fleet_use
+        failed |= scored.violations != 0
+        response.failures.append(int(np.count_nonzero(scored.violations)))
+        for limit, period, violated in _plant_violations(plant, scored):
+            if count := int(violated.sum()):
+                response.breaches.add(plant=plant.name, limit=limit, period=period, samples=count)
     response.any_plant = int(failed.sum())
-    of_periods = _of_periods(reader.periods, shared)
-    for limit, period, broken in (*_of_fleet(fleet.settings, totals), *of_periods):
-        failed |= broken
-        response.breaches.append(_breaches("", limit, period, broken))
+    in_periods = _period_violations(reader.periods, fleet_use)
+    for limit, period, violated in (*_fleet_violations(fleet.settings, totals), *in_periods):
+        failed |= violated
+        response.breaches.add(limit=limit, period=period, samples=int(violated.sum()))
     response.any_limit = int(failed.sum())
     extend_column(response, "cost_usd", [totals["cost_usd"]])
     return response
 
 
-def _own_plan(plant: Plant, message: fleet_pb2.Plant, scenarios: Scenarios) -> Reactors:
-    """The plant's own work and setpoints, once for each scenario."""
-    work = tuple(
-        LayerAction(at, *w) for at, outage in enumerate(plant.outages) for w in outage.work
-    )
-    batch = Batch.of([Schedule(0, work)]).repeated(len(scenarios.hours_factors))
-    resources = periods.resources(plant.own_periods), periods.resources(plant.fleet_periods)
-    return Reactors(
-        plant, [plant.curves_named(*setpoints_of(message))], batch, *resources, scenarios
-    )
+def _run_plant(plant: Plant, message: fleet_pb2.Plant, spreads: Spreads, draws: Draws) -> Scored:
+    """Score the plant's own work and setpoints, once in each scenario."""
+    work = [LayerAction(at, *w) for at, outage in enumerate(plant.outages) for w in outage.work]
+    batch = Batch.of([Schedule(0, tuple(work))]).repeated(draws.size)
+    curves = [plant.curves_named(*setpoints_of(message))]
+    return score_batch(plant, batch, scenarios_of(plant, spreads, draws), curves)
 
 
-def _of_plant(reactors: Reactors) -> Broken:
+def _plant_violations(plant: Plant, scored: Scored) -> Violations:
     for limit in limits.PLANT_LIMITS + limits.WORK_LIMITS:
-        yield limit.id, "", reactors.broken & 1 << Limit.Value(limit.id) != 0
-    yield from _of_periods(reactors.plant.own_periods, reactors.resources)
+        yield limit.id, "", scored.violations & 1 << Limit.Value(limit.id) != 0
+    yield from _period_violations(plant.own_periods, scored.own_use)
 
 
-def _of_periods(listed: tuple[periods.Period, ...], sums: Floats) -> Broken:
-    for at, resource in enumerate(periods.resources(listed)):
-        if resource.limit < np.inf:
-            broken = sums[:, at] > limits.most(resource.limit)
-            yield limits.PERIOD_LIMITS[resource.kind].id, resource.period.name, broken
+def _period_violations(listed: tuple[periods.Period, ...], use: Floats) -> Violations:
+    for resource, used in zip(periods.limited(listed), use.T, strict=True):
+        limit = limits.PERIOD_LIMITS[resource.kind]
+        yield limit.id, resource.period.name, used > limits.most(resource.limit)
 
 
-def _of_fleet(settings: fleet_pb2.Settings, totals: dict[str, Floats]) -> Broken:
+def _fleet_violations(settings: fleet_pb2.Settings, totals: dict[str, Floats]) -> Violations:
     given = {field.name: value for field, value in settings.ListFields()}
     for limit in limits.FLEET_LIMITS:
         if limit.field in given:
             yield limit.id, "", limit.is_broken(totals, given[limit.field])
-
-
-def _breaches(plant: str, limit: str, period: str, broken: Flags) -> Breaches:
-    return Breaches(plant=plant, limit=limit, period=period, samples=int(broken.sum()))

@@ -1,4 +1,4 @@
-"""The futures that a plant draws. docs/guide/risk.md gives the distributions and the reasons."""
+"""Draws a plant's scenarios. docs/guide/risk.md gives the distributions and the reasons."""
 
 import hashlib
 import math
@@ -16,7 +16,11 @@ _DECAY_CORRELATION = 0.75
 
 
 class Draws(NamedTuple):
-    """A range of samples. Each named quantity has a stream of its own, with a place for each."""
+    """The random numbers for a range of samples.
+
+    Each named quantity has its own counter-based stream, in which a sample's number is its
+    position. So a sample draws the same numbers in whichever range it is run.
+    """
 
     seed: int
     series: int
@@ -24,7 +28,7 @@ class Draws(NamedTuple):
     size: int
 
     def uniforms(self, *name: object) -> Floats:
-        """[2, samples], between 0 and 1."""
+        """Two uniform numbers between 0 and 1 for each sample, as [2, samples]."""
         words = "\0".join(map(str, (self.seed, self.series, *name)))
         key = int.from_bytes(hashlib.sha256(words.encode()).digest()[:16])
         # Philox gives four words for each step of its counter. Unlike the samplers of
@@ -33,6 +37,7 @@ class Draws(NamedTuple):
         return np.ascontiguousarray(((bits.T[:2] >> np.uint64(12)) + 0.5) / 2.0**52)
 
     def normals(self, *name: object) -> Floats:
+        """One standard normal number for each sample, by the Box-Muller transform."""
         radius, angle = self.uniforms(*name)
         return np.asarray(np.sqrt(-2 * np.log(radius)) * np.cos(2 * math.pi * angle))
 
@@ -49,7 +54,7 @@ def scenarios_of(plant: Plant, spreads: Spreads, draws: Draws) -> Scenarios:
 
 
 def _delays(plant: Plant, mean_days: float, draws: Draws) -> Floats:
-    """[outages, samples], in whole days. An outage that is late pushes those that it runs into."""
+    """Draw whole days, as [outages, samples]. A late outage pushes back any that it runs into."""
     delays = np.zeros((len(plant.outages), draws.size))
     if not mean_days:
         return delays
@@ -64,7 +69,10 @@ def _delays(plant: Plant, mean_days: float, draws: Draws) -> Floats:
 
 
 def _latest_starts(plant: Plant) -> list[int]:
-    """Every outage still begins within the horizon, so that no sample is spared its work's cost."""
+    """The last day on which each outage may begin.
+
+    Every outage must still begin within the horizon, so that no sample is spared its work's cost.
+    """
     starts: list[int] = []
     for outage in reversed(plant.outages):
         starts.append(starts[-1] - outage.days if starts else plant.settings.horizon_days - 1)

@@ -10,9 +10,9 @@ from denox.api.convert.plants import read_plants
 from denox.api.convert.pool import read_pool
 from denox.app import EmbeddedChannel
 from denox.files import read_fleet
-from denox.generator.pricing import search as search_module
-from denox.generator.pricing.levels import Effort
+from denox.generator.pricing import levels
 from denox.generator.pricing.search import Searches
+from denox.kernel.labeling.search import Level
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import FIGURES, SIGNS
 from denox.optimizer.methods.pricing import column_enumeration, fix_and_optimise, tree
@@ -66,7 +66,8 @@ def test_the_search_finds_the_best_timeline_at_any_prices(monkeypatch, seed):
             prices=Prices(outages=on_outages, **dict(zip(FIGURES, prices, strict=True))),
         )
         for cells in (1, 10_000):
-            monkeypatch.setattr(search_module, "EFFORTS", (Effort(cells, 64, (1, 100_000)),))
+            level = Level(cells, 64, (1, 100_000), with_tests=False)
+            monkeypatch.setattr(levels, "LEVELS", (level,))
             (result,) = Searches(request, Deadline()).search(request.searches[:1])
             assert result.complete
             assert list(result.values) == pytest.approx(sorted(values)[:1], abs=1)

@@ -1,0 +1,285 @@
+// The completion bound: a lower bound on what the rest of a schedule adds to each Lagrangian, for
+// every cell at every stop. docs/internals/search.md derives it.
+//
+// It is a backward dynamic program over the cells. A cell gets the most optimistic figures of any
+// of its states, and the rule `oldest` and the plant's own limits on a period's work are ignored,
+// so no real schedule does better. With finer classes the bound nears the true cost to go.
+//
+// A bound is a float64 base plus a float32 table. The tables only add terms that are not negative,
+// so their rounding error is relative, and a small margin covers it.
+#pragma once
+#include "aggregation.h"
+#include "bands.h"
+
+// The bounds of one group of Lagrangians at one stop. A cell's is base + margin x rest[cell].
+typedef struct {
+    f64x4 base;
+    f32x4 *rest;
+} Table;
+
+typedef struct {
+    const Objective *objective;
+    const Classes *classes; // [end]
+    double margin;
+    // [end]: the bound once a stop's work is complete, and while more actions may follow there
+    Table *after[MAX_GROUPS], *during[MAX_GROUPS];
+} CompletionBound;
+
+// What one slot's class contributes to a cell on an arc, or the sum of that for several slots.
+typedef struct {
+    f32x4 value;
+    double strongest, weakest, in_reserve; // RP at the arc's end, and after the reserve
+    int64_t next_cell;                     // at the stop that the arc leads to
+} Share;
+
+// The state of the backward pass for one group of Lagrangians.
+typedef struct {
+    const Network *network;
+    const Classes *classes;
+    const Lagrangians *lagrangians;
+    Bands *bands;
+    Share *shares[MAX_SLOTS];
+    // The rest describes the current arc.
+    const f32x4 *next; // the table of the stop that it leads to; null at the horizon's end
+    double least_rp, least_in_reserve;
+    bool merging;               // whether the stop's table already holds the bounds of other arcs
+    f32x4 old_shift, new_shift; // these bring those bounds and this arc's to a common base
+} Pass;
+
+// Fills a slot's shares for an arc, and returns what the slot adds to the base.
+static f64x4 share_slot(Pass *pass, int stop, const Arc *arc, int slot) {
+    const Plant *plant = pass->network->plant;
+    const Classes *classes = &pass->classes[stop];
+    const f64x4 *weights = pass->lagrangians->weights;
+    int kinds = 1 + (int)plant->catalyst_count, count = classes->shape[slot];
+    Share *shares = pass->shares[slot];
+    double rp_hours[count], most_rp_hours = 0, layer_usd = 0;
+    for (const Span *span = arc->spans; span < arc->spans + arc->span_count; span++)
+        layer_usd += span->segment->rates->per_layer_hour * span->paid_hours;
+    for (int at = 0; at < count; at++) {
+        shares[at] = (Share){.weakest = plant->highest_rp};
+        rp_hours[at] = 0;
+        if (!pass->next) continue;
+        const Classes *later = &pass->classes[arc->to];
+        shares[at].next_cell =
+            later->of_origin[slot][classes->samples[slot][at]] * later->strides[slot];
+    }
+    for (int kind = 0; kind < kinds; kind++) {
+        double rate = plant->rate[layer_index(plant, slot, kind)];
+        double lost = -expm1(-rate * arc->hours);
+        double left = lost < 0.9 ? 1 - lost : exp(-rate * arc->hours);
+        double reserve_left = pass->next ? 0 : left * exp(-rate * plant->reserve_hours);
+        for (int at = 0; at < count; at++) {
+            double high = classes->strongest[slot][at * kinds + kind];
+            double low = classes->weakest[slot][at * kinds + kind];
+            if (isinf(low)) continue; // the class has no layer of this kind
+            shares[at].strongest = MAX(shares[at].strongest, high * left * (1 + 1e-12));
+            shares[at].weakest = MIN(shares[at].weakest, low * left * (1 - 1e-12));
+            shares[at].in_reserve = MAX(shares[at].in_reserve, high * reserve_left);
+            rp_hours[at] = MAX(rp_hours[at], high * lost / rate);
+            most_rp_hours = MAX(most_rp_hours, rp_hours[at]);
+        }
+    }
+    // RP has a negative weight, so the base takes the best class's and the table the shortfall.
+    bool filled = plant->filled_bits >> slot & 1;
+    for (int at = 0; at < count; at++)
+        shares[at].value = TO_F32(weights[RP_HOURS] * (rp_hours[at] - most_rp_hours) +
+                                  weights[COST] * (!filled && at ? layer_usd : 0));
+    return weights[RP_HOURS] * most_rp_hours + weights[COST] * (filled ? layer_usd : 0);
+}
+
+INLINE Share add_shares(Share a, Share b) {
+    return (Share){a.value + b.value, a.strongest + b.strongest, a.weakest + b.weakest,
+                   a.in_reserve + b.in_reserve, a.next_cell + b.next_cell};
+}
+
+// Writes each cell's bound for the current arc. It counts through the cells like an odometer, so
+// that the sums over the leading slots are reused.
+static void fill_cells(const Pass *shared, const Classes *classes, f32x4 *rest) {
+    const Pass pass = *shared; // copies, so that the compiler need not reload their fields
+    const Bands bands = *pass.bands;
+    int last = (int)pass.network->plant->slot_count - 1, digits[MAX_SLOTS] = {0}, turned = 0;
+    int count = classes->shape[last];
+    Share so_far[MAX_SLOTS] = {{.next_cell = 0}};
+    while (turned >= 0) {
+        for (int slot = turned; slot < last; slot++)
+            so_far[slot + 1] = add_shares(so_far[slot], pass.shares[slot][digits[slot]]);
+        const Share outer = so_far[last], *inner = pass.shares[last];
+        for (int at = 0; at < count; at++, rest++) {
+            Share cell = add_shares(outer, inner[at]);
+            f32x4 value = INFINITY;
+            if (cell.strongest >= pass.least_rp && cell.in_reserve >= pass.least_in_reserve) {
+                value = cell.value + bands.by_strongest[band_of(&bands, cell.strongest)];
+                if (bands.weakest_matters) value += bands.by_weakest[band_of(&bands, cell.weakest)];
+                if (pass.next) value += pass.next[cell.next_cell];
+            }
+            if (pass.merging) value = MIN(value + pass.new_shift, *rest + pass.old_shift);
+            *rest = value;
+        }
+        for (turned = last - 1; turned >= 0 && ++digits[turned] == classes->shape[turned]; turned--)
+            digits[turned] = 0;
+    }
+}
+
+// The bound after a stop's work is the least over its arcs. `before` has the later stops' bounds.
+static Table after_work(Pass *pass, int stop, const Table *before) {
+    const Network *network = pass->network;
+    const Plant *plant = network->plant;
+    const Curve *in_reserve = reserve_curve(plant, pass->bands->objective->setpoints);
+    Table table = {.rest = NEW(network->arena, f32x4, pass->classes[stop].cells)};
+    for (const Arc *arc = network->arcs[stop]; arc < network->arcs[stop + 1]; arc++) {
+        check_for_cancel(network->arena);
+        pass->next = before[arc->to].rest;
+        pass->least_rp = pass->bands->least_rp[arc - network->arcs[0]];
+        pass->least_in_reserve = 0;
+        if (arc->to == network->end && plant->reserve_hours > 0)
+            pass->least_in_reserve = needed_rp(in_reserve, least(plant->floor)) * (1 - 1e-9);
+        f64x4 base = bound_run(pass->bands, pass->lagrangians, arc) + before[arc->to].base;
+        for (int slot = 0; slot < plant->slot_count; slot++)
+            base += share_slot(pass, stop, arc, slot);
+        if ((pass->merging = arc > network->arcs[stop])) {
+            f64x4 least = MIN(base, table.base);
+            pass->old_shift = TO_F32(table.base - least), pass->new_shift = TO_F32(base - least);
+            base = least;
+        }
+        table.base = base;
+        fill_cells(pass, &pass->classes[stop], table.rest);
+    }
+    return table;
+}
+
+// The least, over the layers that may go in, of the layer's price plus the bound in its cell.
+INLINE f32x4 cheapest(const f32x4 *then, const int64_t *cells, const f32x4 *prices, int count) {
+    f32x4 least = then[cells[0]] + prices[0];
+    for (int at = 1; at < count; at++) least = MIN(least, then[cells[at]] + prices[at]);
+    return least;
+}
+
+// Lowers each cell of `best` to the bound for putting one of these catalysts into a slot, and going
+// on from the table `then`.
+static void work_slot(const Pass *pass, int stop, int slot, uint32_t catalysts, const f32x4 *then,
+                      f32x4 *best) {
+    const Plant *plant = pass->network->plant;
+    const Choices *choices = &pass->network->stops[stop].choices;
+    const StopPrices *at_stop = &pass->network->prices[stop];
+    const Classes *classes = &pass->classes[stop];
+    const f64x4 *weights = pass->lagrangians->weights;
+    f32x4 prices[2][MAX_CATALYSTS]; // to add, and to change
+    int64_t cells[MAX_CATALYSTS], stride = classes->strides[slot];
+    int options = 0, count = classes->shape[slot];
+    for (catalysts &= choices->allowed[slot]; catalysts; catalysts &= catalysts - 1, options++) {
+        int catalyst = __builtin_ctz(catalysts);
+        // Several actions together lose at least the sum of what each would lose alone.
+        double mwh = lost_mwh(&at_stop->downtime, plant->work_days[catalyst]);
+        for (int change = 0; change < 2; change++) {
+            double usd = action_usd(plant, 0, slot, catalyst, change);
+            f64x4 price = weights[COST] * outage_usd(&at_stop->downtime, 0, usd, mwh) +
+                          weights[PRICED] * (usd * at_stop->per_usd + at_stop->per_layer) +
+                          weights[LOST_MWH] * mwh;
+            bool may = (change ? choices->may_change : choices->may_add) >> slot & 1;
+            prices[change][options] = may ? TO_F32(price) : INFINITY;
+        }
+        cells[options] = classes->of_origin[slot][first_origin(plant, stop) + catalyst] * stride;
+    }
+    if (!options) return;
+    // The outcome of a change does not depend on the slot's class, so it is found once for all of
+    // them. Only class 0 can be an empty slot, which takes an addition instead.
+    bool filled = plant->filled_bits >> slot & 1;
+    for (int64_t outer = 0, end = classes->cells; outer < end; outer += stride * count) {
+        for (int64_t cell = outer; cell < outer + stride; cell++) {
+            f32x4 changed = cheapest(then + cell, cells, prices[1], options);
+            f32x4 first = filled ? changed : cheapest(then + cell, cells, prices[0], options);
+            best[cell] = MIN(best[cell], first);
+            for (int64_t at = cell + stride; at < cell + count * stride; at += stride)
+                best[at] = MIN(best[at], changed);
+        }
+    }
+}
+
+// A copy of a table. Given null, it is a table in which nothing is allowed.
+static f32x4 *copy_of(const Pass *pass, int stop, const f32x4 *rest) {
+    int64_t cells = pass->classes[stop].cells;
+    f32x4 *copy = NEW(pass->network->arena, f32x4, cells);
+    if (rest) return memcpy(copy, rest, sizeof(f32x4) * cells);
+    for (int64_t cell = 0; cell < cells; cell++) copy[cell] = INFINITY;
+    return copy;
+}
+
+// The bound for doing exactly this work and going on from `then`. With no work it is `then` itself.
+static f32x4 *with_work(const Pass *pass, int stop, const uint8_t *work, f32x4 *then) {
+    f32x4 *rest = then;
+    for (int slot = 0; slot < pass->network->plant->slot_count; slot++) {
+        if (!work[slot]) continue;
+        f32x4 *worked = copy_of(pass, stop, NULL);
+        if (work[slot] <= MAX_CATALYSTS)
+            work_slot(pass, stop, slot, 1u << (work[slot] - 1), rest, worked);
+        if (rest != then) release(pass->network->arena, rest);
+        rest = worked;
+    }
+    return rest;
+}
+
+// Returns the bound on arriving at a stop, in a new table. `during` must start equal to `after`.
+static Table before_work(const Pass *pass, int stop, Table after, Table *during) {
+    Arena *arena = pass->network->arena;
+    const Stop *at = &pass->network->stops[stop];
+    const f64x4 *weights = pass->lagrangians->weights;
+    int most = most_actions_at(pass->network, stop), required = actions_in(at->choices.required);
+    // A label starts with every outage that has work counted as changed. Arriving undoes that.
+    Table before = {after.base + weights[PRICED] * at->price -
+                    weights[CHANGES] * (double)(actions_in(at->current) > 0)};
+    if (most < 0) return (Table){before.base, copy_of(pass, stop, NULL)};
+    f32x4 *with_more[MAX_SLOTS + 1] = {after.rest}; // the bound with up to 0, 1, ... more actions
+    int deepest = required ? most - 1 : most;
+    for (int actions = 1; actions <= deepest; actions++) {
+        check_for_cancel(arena);
+        // The last round stands for the stop's first action, which a branch can demand.
+        bool optional = !(at->choices.must_work && !required && actions == most);
+        with_more[actions] = copy_of(pass, stop, optional ? with_more[actions - 1] : NULL);
+        for (int slot = 0; slot < pass->network->plant->slot_count; slot++)
+            work_slot(pass, stop, slot, UINT32_MAX, with_more[actions - 1], with_more[actions]);
+    }
+    during->rest = with_more[MAX(most - 1, 0)];
+    before.rest = most ? with_work(pass, stop, at->choices.required, with_more[most - required])
+                       : copy_of(pass, stop, after.rest);
+    for (int actions = 1; actions < most - 1; actions++) release(arena, with_more[actions]);
+    if (pass->network->request->prices.changed_outages > 0) {
+        // Either the current plan's work is kept, or any work is done and the penalty is paid.
+        f32x4 *kept = with_work(pass, stop, at->current, after.rest);
+        f32x4 penalty = TO_F32(weights[CHANGES]);
+        for (int64_t cell = 0; cell < pass->classes[stop].cells; cell++)
+            before.rest[cell] = MIN(before.rest[cell] + penalty, kept[cell]);
+        if (kept != after.rest) release(arena, kept);
+    }
+    return before;
+}
+
+static CompletionBound new_bound(const Objective *objective, const Classes *classes, int count) {
+    const Network *network = objective->network;
+    Arena *arena = network->arena;
+    int end = network->end;
+    // Each stop rounds to float32 up to a hundred times, and twice more for each of its arcs.
+    CompletionBound bound = {objective, classes, 1 - (6e-6 + 1.2e-7 * network->most_arcs) * end};
+    Bands bands = new_bands(objective, count);
+    Pass pass = {.network = network, .classes = classes, .bands = &bands};
+    for (int slot = 0; slot < network->plant->slot_count; slot++)
+        pass.shares[slot] = NEW(arena, Share, first_origin(network->plant, end));
+    // A stop's table in `before` is released as soon as the earliest arc into it has been bounded.
+    int *earliest_from = NEW(arena, int, end + 1);
+    for (int stop = end - 1; stop >= 0; stop--)
+        for (const Arc *arc = network->arcs[stop]; arc < network->arcs[stop + 1]; arc++)
+            earliest_from[arc->to] = stop;
+    Table *before = FILLED(arena, Table, end + 1, 0);
+    for (int group = 0; group < objective->groups; group++) {
+        Table *after = bound.after[group] = NEW(arena, Table, end);
+        Table *during = bound.during[group] = NEW(arena, Table, end);
+        pass.lagrangians = &objective->lagrangians[group];
+        for (int stop = end - 1; stop >= 0; stop--) {
+            during[stop] = after[stop] = after_work(&pass, stop, before);
+            for (const Arc *arc = network->arcs[stop]; arc < network->arcs[stop + 1]; arc++)
+                if (earliest_from[arc->to] == stop) release(arena, before[arc->to].rest);
+            if (stop) before[stop] = before_work(&pass, stop, after[stop], &during[stop]);
+        }
+    }
+    return bound;
+}

@@ -1,0 +1,190 @@
+// Label extension: tries every choice of work at a stop, depth first, and bounds each one.
+#pragma once
+#include "labels.h"
+
+// The beam holds this many extensions for each label that may go on, as many will be dominated.
+enum { OVERSHOOT = 2 };
+
+// The state of extending one label.
+typedef struct {
+    Labeling *labeling;
+    int stop, most_actions;
+    const Choices *choices;
+    const Classes *classes;
+    const Label *label;
+    int64_t required, filled;     // bits, by slot
+    int64_t offsets[MAX_SLOTS];   // what each slot's class adds to the index of the label's cell
+    double spare[RESOURCE_KINDS]; // what the plant's own limits on periods leave for this stop
+    f64x4 so_far[MAX_GROUPS];     // the label's Lagrangians, plus the base of the stop's bound
+    Extension extension;
+    int64_t tried;
+} Extender;
+
+// The sum of some layer actions at one stop.
+typedef struct {
+    int64_t worked; // a bit for each slot
+    int actions;
+    double usd, days;
+} Work;
+
+// What that work adds to a label's totals.
+typedef struct {
+    double cost, lost_mwh, priced;
+} Charge;
+
+INLINE Work with_action(const Plant *plant, Work work, int64_t filled, int slot, int catalyst) {
+    return (Work){work.worked | 1 << slot, work.actions + 1,
+                  work.usd + action_usd(plant, 0, slot, catalyst, filled >> slot & 1),
+                  work.days + plant->work_days[catalyst]};
+}
+
+INLINE Charge charge_for(const StopPrices *prices, const Work *work) {
+    double mwh = lost_mwh(&prices->downtime, work->days);
+    return (Charge){outage_usd(&prices->downtime, 0, work->usd, mwh), mwh,
+                    work->usd * prices->per_usd + work->actions * prices->per_layer};
+}
+
+INLINE bool changes_plan(const Network *network, int stop, const uint8_t *work) {
+    return memcmp(work, network->stops[stop].current, MAX_SLOTS) != 0;
+}
+
+// A lower bound on the reduced cost of every completion of the label with this work, which leads
+// to `cell`. It is the highest of the Lagrangians' bounds, or infinite if a feasibility test fails.
+INLINE double bound_of(const Extender *extender, Table *const *tables, const Work *work,
+                       bool changed, int64_t cell) {
+    const Labeling *labeling = extender->labeling;
+    Charge charge = charge_for(&labeling->network->prices[extender->stop], work);
+    double bound = -INFINITY;
+    for (int group = 0; group < labeling->objective->groups; group++) {
+        const Lagrangians *lagrangians = &labeling->objective->lagrangians[group];
+        const f64x4 *weights = lagrangians->weights;
+        f64x4 rest = __builtin_convertvector(tables[group][extender->stop].rest[cell], f64x4);
+        f64x4 all = extender->so_far[group] + weights[COST] * charge.cost +
+                    weights[LOST_MWH] * charge.lost_mwh + weights[PRICED] * charge.priced +
+                    rest * labeling->bound->margin;
+        if (changed) all += weights[CHANGES];
+        for (int tests = lagrangians->tests; tests; tests &= tests - 1) {
+            if (all[__builtin_ctz(tests)] > 0) return INFINITY;
+            all[__builtin_ctz(tests)] = -INFINITY;
+        }
+        if (isnan(all.x) && group == 0) abandon_level(labeling->network->arena, NOT_A_NUMBER);
+        bound = MAX(bound, max_of(all));
+    }
+    return bound;
+}
+
+// Offers the beam the work so far as the stop's whole work, if the rules allow that.
+INLINE void offer(Extender *extender, const Work *work, int64_t cell) {
+    Labeling *labeling = extender->labeling;
+    const Network *network = labeling->network;
+    Extension *extension = &extender->extension;
+    if (extender->required & ~work->worked || work->actions < extender->choices->must_work) return;
+    if (extender->choices->oldest_first &&
+        passes_over(network->plant, work->worked, extender->filled, extender->label->installed_at))
+        return;
+    bool changed = network->request->prices.changed_outages > 0 &&
+                   changes_plan(network, extender->stop, extension->work);
+    extension->bound = bound_of(extender, labeling->bound->after, work, changed, cell);
+    if (!admits(labeling, extension->bound)) return;
+    *(Extension *)append(network->arena, &labeling->beam, sizeof(Extension)) = *extension;
+    if (labeling->beam.count >= 2 * OVERSHOOT * labeling->width)
+        keep_lowest(labeling, OVERSHOOT * labeling->width);
+}
+
+// Tries each further action in `first_slot` or a later one, so that each set is met only once.
+static void add_actions(Extender *extender, Work so_far, int first_slot, int64_t cell) {
+    Labeling *labeling = extender->labeling;
+    const Plant *plant = labeling->network->plant;
+    const Choices *choices = extender->choices;
+    const Classes *classes = extender->classes;
+    if (so_far.actions + 1 > extender->spare[LAYERS]) return;
+    if (++extender->tried % 4096 == 0) check_for_cancel(labeling->network->arena);
+    for (int slot = first_slot; slot < plant->slot_count; slot++) {
+        uint32_t catalysts = choices->allowed[slot];
+        if (choices->required[slot]) catalysts &= 1u << (choices->required[slot] - 1);
+        if (!((extender->filled >> slot & 1 ? choices->may_change : choices->may_add) >> slot & 1))
+            catalysts = 0;
+        const int16_t *fresh = classes->of_origin[slot] + first_origin(plant, extender->stop);
+        for (; catalysts; catalysts &= catalysts - 1) {
+            int catalyst = __builtin_ctz(catalysts);
+            Work work = with_action(plant, so_far, extender->filled, slot, catalyst);
+            if (work.usd > extender->spare[WORK_USD]) continue;
+            int64_t next =
+                cell - extender->offsets[slot] + fresh[catalyst] * classes->strides[slot];
+            extender->extension.work[slot] = 1 + catalyst;
+            offer(extender, &work, next);
+            if (work.actions < extender->most_actions &&
+                admits(labeling, bound_of(extender, labeling->bound->during, &work, false, next)))
+                add_actions(extender, work, slot + 1, next);
+        }
+        extender->extension.work[slot] = 0;
+        if (choices->required[slot]) return;
+    }
+}
+
+// Prepares the extender for a label, and returns the label's cell.
+static int64_t begin_label(Extender *extender, const Label *label) {
+    const Labeling *labeling = extender->labeling;
+    const Plant *plant = labeling->network->plant;
+    extender->label = label;
+    extender->filled = filled_in(plant, label);
+    for (int kind = 0; kind < RESOURCE_KINDS; kind++) extender->spare[kind] = INFINITY;
+    for (int64_t at = 0; at < plant->own_resource_count; at++) {
+        const PeriodResource *resource = &plant->resources[at];
+        double *spare = &extender->spare[resource->kind];
+        if (holds_day(resource, labeling->network->stops[extender->stop].first_day))
+            *spare = MIN(*spare, most(resource->limit) - resources_of(plant, label)[at]);
+    }
+    for (int group = 0; group < labeling->objective->groups; group++) {
+        const Lagrangians *lagrangians = &labeling->objective->lagrangians[group];
+        f64x4 sum = lagrangians->offsets + labeling->bound->after[group][extender->stop].base;
+        for (int total = 0; total < TOTALS; total++)
+            sum += lagrangians->weights[total] * label->totals[total];
+        extender->so_far[group] = sum;
+    }
+    const Classes *classes = extender->classes;
+    int64_t cell = 0;
+    for (int slot = 0; slot < plant->slot_count; slot++)
+        cell += extender->offsets[slot] =
+            classes->of_origin[slot][label->origins[slot]] * classes->strides[slot];
+    return cell;
+}
+
+// Fills the beam with the most promising extensions of the labels that have arrived at a stop.
+static void extend_labels(Labeling *labeling, int stop, const List *arrived) {
+    Extender extender = {labeling, stop, most_actions_at(labeling->network, stop),
+                         &labeling->network->stops[stop].choices, &labeling->bound->classes[stop]};
+    for (int slot = 0; slot < MAX_SLOTS; slot++)
+        extender.required |= (extender.choices->required[slot] > 0) << slot;
+    labeling->threshold = labeling->cutoff;
+    labeling->beam.count = 0;
+    for (int64_t at = 0; at < arrived->count && extender.most_actions >= 0; at++) {
+        int64_t cell = begin_label(&extender, label_at(labeling, arrived, at));
+        extender.extension = (Extension){.label = at};
+        Work none = {0};
+        offer(&extender, &none, cell);
+        if (extender.most_actions) add_actions(&extender, none, 0, cell);
+    }
+    keep_lowest(labeling, OVERSHOOT * labeling->width);
+}
+
+// Applies an extension's work to a copy of its label.
+static void do_work(const Network *network, int stop, const uint8_t *chosen, Label *label) {
+    const Plant *plant = network->plant;
+    int64_t filled = filled_in(plant, label);
+    Work work = {0};
+    for (int slot = 0; slot < plant->slot_count; slot++) {
+        if (!chosen[slot]) continue;
+        work = with_action(plant, work, filled, slot, chosen[slot] - 1);
+        label->origins[slot] = first_origin(plant, stop) + chosen[slot] - 1;
+        label->installed_at[slot] = label->totals[HOURS];
+    }
+    Charge charge = charge_for(&network->prices[stop], &work);
+    label->totals[COST] += charge.cost;
+    label->totals[LOST_MWH] += charge.lost_mwh;
+    label->totals[PRICED] += charge.priced;
+    label->totals[CHANGES] += changes_plan(network, stop, chosen);
+    if (work.actions)
+        use_resources_for_work(plant, network->carried, network->stops[stop].first_day, work.usd,
+                               work.actions, resources_of(plant, label));
+}

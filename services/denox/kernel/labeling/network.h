@@ -1,0 +1,132 @@
+// A graph with what follows from it: each arc's spans, each stop's prices, and the operating hours
+// between any two stops.
+#pragma once
+#include "../physics/limits.h"
+#include "arena.h"
+
+typedef struct {
+    int to, span_count;
+    const Span *spans;
+    const double *ton_prices; // for each span: the fleet's price on a ton emitted
+    double hours;
+} Arc;
+
+// What work is charged at a stop.
+typedef struct {
+    Downtime downtime;
+    double per_usd, per_layer; // the fleet's prices, from the periods that hold the stop
+} StopPrices;
+
+typedef struct {
+    Arena *arena;
+    const Request *request;
+    const Plant *plant;
+    const Stop *stops;
+    int end, most_arcs, most_actions; // the last two are those of any one stop
+    int64_t carried;                  // how many of the plant's period resources a label adds up
+    Arc **arcs;                       // [end + 1]: a stop's arcs lie between its entry and the next
+    StopPrices *prices;               // [end]
+    double *fewest_hours, *most_hours;    // [to][from], both end + 1; infinite if there is no path
+    double shortest_hours, longest_hours; // of a whole timeline
+} Network;
+
+// A layer is identified by its origin. Origin 0 is what its slot starts with, and the others are
+// numbered by the stop at which the layer went in, and then by its catalyst.
+INLINE int first_origin(const Plant *plant, int stop) {
+    return 1 + (stop - 1) * (int)plant->catalyst_count;
+}
+
+INLINE int stop_of(const Plant *plant, int origin) {
+    return origin ? 1 + (origin - 1) / (int)plant->catalyst_count : 0;
+}
+
+// The kind of layer, as `layer_index` takes it.
+INLINE int kind_of(const Plant *plant, int origin) {
+    return origin ? 1 + (origin - 1) % (int)plant->catalyst_count : 0;
+}
+
+INLINE int actions_in(const uint8_t *work) {
+    int actions = 0;
+    for (int slot = 0; slot < MAX_SLOTS; slot++) actions += work[slot] > 0;
+    return actions;
+}
+
+// A level may allow fewer actions than the stop does, but never fewer than the stop requires.
+INLINE int most_actions_at(const Network *network, int stop) {
+    const Choices *choices = &network->stops[stop].choices;
+    int required = actions_in(choices->required), most = MAX(network->most_actions, required);
+    return (int)MIN(choices->most_actions, most);
+}
+
+// The sum of the fleet's prices on one kind of resource, over the periods that hold the day.
+static double period_price(const Network *network, int kind, double day) {
+    const Plant *plant = network->plant;
+    double price = 0;
+    for (int64_t at = plant->own_resource_count; at < plant->resource_count; at++)
+        if (plant->resources[at].kind == kind && holds_day(&plant->resources[at], day))
+            price += network->request->share_prices[at - plant->own_resource_count];
+    return price;
+}
+
+static Arc new_arc(const Network *network, int from, int to, Span *scratch) {
+    const Stop *stops = network->stops;
+    double end_day = to < network->end ? stops[to].first_day : network->plant->horizon_days;
+    int count = cut_run(network->plant, stops[from].end_day, end_day, 1.0, scratch);
+    Span *spans = resize(network->arena, NULL, (sizeof(Span) + sizeof(double)) * count);
+    double *prices = (double *)(spans + count), hours = 0;
+    for (int at = 0; at < count; at++) {
+        spans[at] = scratch[at];
+        prices[at] = period_price(network, EMITTED_TONS, spans[at].first_day);
+        hours += spans[at].hours;
+    }
+    return (Arc){to, count, spans, prices, hours};
+}
+
+// Finds the shortest and the longest paths, in operating hours, between all pairs of stops.
+static void measure_paths(Network *network) {
+    int end = network->end, size = end + 1, pairs = size * size;
+    double *fewest = network->fewest_hours = NEW(network->arena, double, pairs);
+    double *most = network->most_hours = NEW(network->arena, double, pairs);
+    double least_running = INFINITY;
+    for (int at = 0; at < pairs; at++) fewest[at] = INFINITY, most[at] = -INFINITY;
+    for (int stop = 0; stop < end; stop++) {
+        check_for_cancel(network->arena);
+        fewest[stop * size + stop] = most[stop * size + stop] = 0;
+        for (const Arc *arc = network->arcs[stop]; arc < network->arcs[stop + 1]; arc++) {
+            if (arc->hours > 0) least_running = MIN(least_running, arc->hours);
+            for (int from = 0; from <= stop; from++) {
+                int here = stop * size + from, there = arc->to * size + from;
+                fewest[there] = MIN(fewest[there], fewest[here] + arc->hours);
+                most[there] = MAX(most[there], most[here] + arc->hours);
+            }
+        }
+    }
+    network->longest_hours = most[end * size];
+    // A timeline without an operating hour is not allowed, so it has at least one arc that runs.
+    network->shortest_hours = fewest[end * size] > 0 ? fewest[end * size] : least_running;
+}
+
+static Network new_network(Arena *arena, const Plant *plant, const Graph *graph, int most_actions) {
+    int end = (int)graph->end;
+    Network network = {arena, arena->request, plant, graph->stops, end};
+    bool by_periods = arena->request->list_by >> FIGURE_PERIOD_SHARES & 1;
+    network.carried = by_periods ? plant->resource_count : plant->own_resource_count;
+    network.prices = NEW(arena, StopPrices, end);
+    network.arcs = NEW(arena, Arc *, end + 1);
+    Arc *arc = network.arcs[0] = NEW(arena, Arc, graph->first_arc[end]);
+    Span *scratch = NEW(arena, Span, plant->segment_count);
+    for (int at = 0; at < end; at++) {
+        double day = graph->stops[at].first_day;
+        network.prices[at] = (StopPrices){
+            downtime_of(plant, day, graph->stops[at].end_day - day, 1.0),
+            period_price(&network, WORK_USD, day), period_price(&network, LAYERS, day)};
+        for (int64_t number = graph->first_arc[at]; number < graph->first_arc[at + 1]; number++)
+            *arc++ = new_arc(&network, at, (int)graph->arc_to[number], scratch);
+        network.arcs[at + 1] = arc;
+        network.most_arcs = MAX(network.most_arcs, arc - network.arcs[at]);
+        network.most_actions = MAX(network.most_actions, graph->stops[at].choices.most_actions);
+    }
+    network.most_actions = MIN(network.most_actions, most_actions);
+    measure_paths(&network);
+    return network;
+}

@@ -1,0 +1,38 @@
+// What batch.py passes to the batch scorer, and gets back.
+#pragma once
+#include "../physics/interface.h"
+
+typedef struct {
+    double first_day, end_day;
+    int64_t locked;
+    int64_t too_soon; // a bit for each catalyst that cannot arrive in time
+} Outage;
+
+// The figures of a schedule other than its costs, named as in the API's Scores.
+typedef struct {
+    double nox_removed_tons, generation_mwh, avg_removal_pct, lowest_removal_pct;
+    double avg_rp, nox_inlet_tons;
+} Figures;
+
+typedef struct {
+    const Plant *plant;
+    const Outage *calendar;  // [outage_count], by date
+    const Setpoints *curves; // by the number of a setpoint
+    int64_t outage_count, count, action_count;
+    // The `count` schedules, in the columns of the model's Batch.
+    const int32_t *setpoints;                            // [count]
+    const int32_t *owners, *outages, *slots, *catalysts; // [action_count], by rising owner
+    const bool *changes;                                 // [action_count]
+    // A scenario for each schedule. All are null if everything goes as planned.
+    const double *decay_factors; // [count][slots], on the rate of decay
+    const double *decay_shares;  // [slots][1 + catalysts]: the part of Plant.rate that they scale
+    const double *hours_factors; // [count]
+    const double *delay_days;    // [count][outage_count]
+    // The results. A row has the Figures, the cost columns, and the use of each period resource.
+    double *rows;        // [count]
+    int64_t *violations; // [count]
+} Batch;
+
+// Returns how many schedules it simulated to the end, which is fewer than `count` if some are
+// equal, or -1 if memory ran out.
+EXPORT int64_t score_batch(const Batch *batch);
