@@ -56,7 +56,7 @@ class SolveState:
         A search that left out the plans that cannot beat the incumbent has proven only the lower
         of its own bound and `value`, and must pass that.
         """
-        if self.plan and bound > self.value:
+        if self.plan and not bound <= self.value:
             self.problem.check_bound(self.plan, bound)
         self._bound = max(self._bound, bound)
 
