@@ -76,7 +76,7 @@ class Backends:
 
     def simulate(self, fleet: Fleet, *, trace: bool = False, events: bool = False) -> Plan:
         request = simulator_pb2.SimulateRequest(fleet=fleet, trace=trace, events=events)
-        return self._call("simulator", self._simulator.Simulate, request, self.deadline).plan
+        return self._call("simulator", self._simulator.Simulate, request).plan
 
     def simulate_columns(
         self, fleet: Fleet, placed: Sequence[tuple[int, Column]], **details: bool
@@ -101,7 +101,7 @@ class Backends:
         return plan
 
     def score_batches(self, request: ScoreRequest) -> Sequence[Scores]:
-        scores = self._call("simulator", self._simulator.Score, request, self.deadline).scores
+        scores = self._call("simulator", self._simulator.Score, request).scores
         self._recorder.count_scored(sum(len(batch.setpoints) for batch in request.batches))
         return scores
 
@@ -113,7 +113,7 @@ class Backends:
         def run(at: int) -> RunSamplesResponse:
             if stop.expired:
                 raise TimeoutError
-            return self._call("simulator", self._simulator.RunSamples, requests[at], self.deadline)
+            return self._call("simulator", self._simulator.RunSamples, requests[at])
 
         sizes = dict.fromkeys(range(len(requests)), 1)
         return spread(lambda part: [run(at) for at in part], sizes, 1, self._calls_at_once)
@@ -246,7 +246,7 @@ class Backends:
         return spread(search_some, sizes, _FEWEST_SEARCHED_PLANTS, self._calls_at_once)
 
     def edges(self, request: EdgesRequest) -> EdgesResponse:
-        return self._call("generator", self._generator.Edges, request, self.deadline)
+        return self._call("generator", self._generator.Edges, request)
 
     def enumerate(self, request: EnumerateRequest) -> Generator[EnumerateResponse, None, None]:
         """Closing the iterator cancels the call."""
@@ -271,10 +271,9 @@ class Backends:
         service: str,
         method: "grpc.UnaryUnaryMultiCallable[Request, Response]",
         request: Request,
-        deadline: Deadline,
     ) -> Response:
         with self._recorder.waiting(service):
-            return self._retries.call(partial(call, method, request, deadline), deadline)
+            return self._retries.call(partial(call, method, request, self.deadline), self.deadline)
 
 
 def _search_request(

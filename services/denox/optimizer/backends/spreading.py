@@ -1,4 +1,4 @@
-"""Splits work on many plants into calls, so that every replica gets some."""
+"""Splits work on many plants into calls, so that every replica gets a part of it."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import TypeVar
 
 Result = TypeVar("Result")
 
-# These keep a call within the limits on messages and requests.
+# These keep a call within the size limits of messages and requests.
 _MOST_SCHEDULES, _MOST_PLANTS = 500_000, 5_000
 
 
@@ -17,7 +17,10 @@ def spread(
     fewest_plants: int,
     calls_at_once: int,
 ) -> list[Result]:
-    """`call` gives a result for each plant that it is given. They come back in order."""
+    """Pass groups of plants to `call`, which returns a result for each. Results keep their order.
+
+    `schedules` has the number of schedules that each plant adds to a call.
+    """
     size = min(_MOST_PLANTS, max(fewest_plants, math.ceil(len(schedules) / calls_at_once)))
     groups = list(_groups(schedules, size))
     if len(groups) < 2 or calls_at_once == 1:

@@ -1,4 +1,4 @@
-"""Where a solve's time goes."""
+"""Records where a solve's time goes, and how many schedules it has had scored."""
 
 import threading
 import time
@@ -23,7 +23,7 @@ class StatisticsRecorder:
 
     @contextmanager
     def waiting(self, service: str) -> Iterator[None]:
-        """Counts the time in which any thread waits for the service."""
+        """Count the time during which at least one thread waits for the service."""
         self._mark(service, 1)
         try:
             yield
@@ -46,6 +46,6 @@ class StatisticsRecorder:
         with self._lock:
             before = self._waiters[service]
             self._waiters[service] += change
-            # The first to wait takes the clock off the sum, and the last to stop adds it.
+            # The first thread to wait subtracts the clock's time, and the last to finish adds it.
             if not (before and self._waiters[service]):
                 self._seconds[service] -= change * (time.perf_counter() - self._started)

@@ -1,45 +1,46 @@
-"""What earlier searches proved, carried over to new prices."""
+"""Carries the bounds that earlier searches proved over to new prices."""
+
+from collections import deque
 
 import numpy as np
 
 from denox.model.arrays import Floats
 
-_REMEMBERED = 96
-_EXACT = 1e-13
+_REMEMBERED = 97  # price vectors
+_EXACT = 1e-13  # unit vectors that differ by less than this are the same
 
 
 class BoundCache:
-    """A plant's least value is concave in the prices, and scales with them.
+    """A plant's lowest value is a concave and positively homogeneous function of the prices.
 
-    So at a mix of two earlier prices it is at least the same mix of the two least values. A plant
-    whose best schedule was the same at both needs no search in between.
+    So at a positive combination of two earlier price vectors, it is at least the same combination
+    of their two bounds. A plant whose best schedule was the same at both needs no search there.
     """
 
     def __init__(self, plants: int) -> None:
         self._plants = plants
-        self._prices: list[Floats] = []
-        self._least: list[Floats] = []
+        self._known: deque[tuple[Floats, Floats]] = deque(maxlen=_REMEMBERED)  # prices and bounds
 
     def add(self, prices: Floats, least: Floats) -> None:
         if prices.any() and np.isfinite(least).all():
-            self._prices = [*self._prices[-_REMEMBERED:], prices]
-            self._least = [*self._least[-_REMEMBERED:], least.copy()]
+            self._known.append((prices, least.copy()))
 
     def least_at(self, prices: Floats, sizes: Floats) -> Floats:
-        """A bound for each plant. `sizes` are typical figures, which make prices comparable."""
+        """A lower bound for each plant. `sizes` are typical figures, to make prices comparable."""
         bound = np.full(self._plants, -np.inf)
-        if not self._prices or not (length := np.linalg.norm(prices * sizes)):
+        if not self._known or not (length := np.linalg.norm(prices * sizes)):
             return bound
-        earlier = np.array(self._prices) * sizes
+        earlier = np.array([each for each, _ in self._known]) * sizes
         lengths = np.maximum(np.linalg.norm(earlier, axis=1), 1e-300)
-        least = np.array(self._least) * (length / lengths)[:, None]
+        least = np.array([each for _, each in self._known]) * (length / lengths)[:, None]
         wanted, earlier = prices * sizes / length, earlier / lengths[:, None]
+        # Split each earlier unit vector into parts along the wanted one and perpendicular to it.
         along = earlier @ wanted
         aside = earlier - np.outer(along, wanted)
         away = np.linalg.norm(aside, axis=1)
         if away.min() <= _EXACT:
             bound = least[away <= _EXACT].max(axis=0)
-        # Mixed in this ratio, two prices on opposite sides of the wanted ones cancel out.
+        # If two perpendicular parts point in opposite directions, they cancel in this combination.
         left_over = np.linalg.norm(
             aside[:, None] * away[:, None] + aside * away[:, None, None], axis=2
         )

@@ -1,4 +1,4 @@
-"""Linear and integer programs, and the one way in which the methods solve them."""
+"""Linear and integer programs, and the one interface through which the methods solve them."""
 
 from denox.optimizer.mip.program import Program
 from denox.optimizer.mip.pulp_adapter import model_text

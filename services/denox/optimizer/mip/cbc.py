@@ -1,4 +1,4 @@
-"""CBC's command line, and the reading of what it leaves behind."""
+"""Runs CBC as a process, and reads its log and its solution files."""
 
 import math
 import re
@@ -17,21 +17,21 @@ from denox.rpc.deadline import Deadline
 
 _LEAST_INCREMENT = 1e-7
 
-# At its defaults CBC 2.10 calls the second best of two near ties optimal now and then. With
-# preprocessing always off, an "infeasible" also needs no second run to confirm it.
+# With its default settings, CBC 2.10 sometimes calls the worse of two near ties optimal. With
+# preprocessing always off, a verdict of "infeasible" also needs no second run to confirm it.
 _EXACT = "-presolve off -preprocess off -cuts off"
 _TOLERANCES = f"-primalTolerance {TOLERANCE} -dualTolerance {TOLERANCE}"
-# Held against brute force. The knapsack generator is not here, as it cuts off an optimum at times.
+# These are tested against brute force. Knapsack cuts are left out: they can cut off an optimum.
 _SAFE_CUTS = "clique gomory mixedIntegerRounding probing zeroHalf twoMir flowCover"
 _AFTER_A_FAILURE = "-heuristics off -scaling off -cuts off"
 _LOOSER = f"-primalTolerance {100 * TOLERANCE:g}"
-# Only its log at level 2 tells of a discarded solution. That has lines for each node too.
+# CBC reports a discarded solution only at log level 2, which also prints lines for every node.
 _DISCARDED = "Cbc0021I"
-_CHATTER = re.compile(rf"Node |(?!{_DISCARDED})C\w\w\d{{4}}I")
-# The binary file has every digit; the text file is there for its first line.
+_NOISE = re.compile(rf"Node |(?!{_DISCARDED})C\w\w\d{{4}}I")
+# The binary file has the values in full precision. Only the text file's first line is read.
 _OUTPUT = "-solution out.txt -saveS out.bin"
 _RULED_OUT_BY_BOUNDS = "Problem is infeasible - tightenPrimalBounds"
-# By their names in SolverOptions.
+# CBC's flag for each field of SolverOptions.
 _SETTINGS = {
     "cut_depth": "-cutDepth",
     "max_nodes": "-maxNodes",
@@ -49,9 +49,10 @@ def solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
 
 
 def _confirmed(program: Program, deadline: Deadline, task: SolverTask, extra: str) -> Solution:
-    """CBC drops a node, and all below it, if its solution breaks a row by about the tolerance.
+    """Run CBC, and run it again at a looser tolerance if it has discarded a solution.
 
-    At a looser tolerance that solution counts, so the two runs do not lose the same node.
+    CBC drops a node and its whole subtree if the node's solution violates a row by about the
+    tolerance. At the looser tolerance that solution counts, so the runs do not lose the same node.
     """
     first, log = _attempt(program, deadline, task, extra)
     if _DISCARDED not in log or task.integer_tolerance > TOLERANCE:
@@ -65,7 +66,7 @@ def _confirmed(program: Program, deadline: Deadline, task: SolverTask, extra: st
 def _attempt(
     program: Program, deadline: Deadline, task: SolverTask, extra: str
 ) -> tuple[Solution, str]:
-    """One run's answer, and its log."""
+    """Run CBC once. Returns its solution and its log."""
     action = f"{extra} -initialSolve" if task.relaxed else f"{_search(task)} {extra} -solve"
     # Names are relative to the folder, so that its path never passes through CBC's parser.
     command = [pulp_adapter.cbc_executable(), *f"in.mps {_EXACT} {_TOLERANCES} {action}".split()]
@@ -75,10 +76,10 @@ def _attempt(
             pulp_adapter.write_mps(program, folder / "in.mps", relaxed=task.relaxed)
             if deadline.expired:
                 return Solution(Status.STOPPED), ""
-            ended = child.run([*command, *_OUTPUT.split()], folder, deadline, _CHATTER)
+            ended = child.run([*command, *_OUTPUT.split()], folder, deadline, _NOISE)
             if ended.code == -signal.SIGSEGV:
                 # CBC crashes as it writes its verdict if bounds alone rule out every solution.
-                ended = child.run(command, folder, deadline, _CHATTER)
+                ended = child.run(command, folder, deadline, _NOISE)
                 if not ended.code and _RULED_OUT_BY_BOUNDS in ended.log:
                     return Solution(Status.INFEASIBLE, bound=safely_below(task.cutoff)), ended.log
             return _answer(program, folder, ended, task), ended.log
@@ -96,7 +97,7 @@ def _answer(program: Program, folder: Path, ended: child.Exit, task: SolverTask)
 
 
 def _search(task: SolverTask) -> str:
-    """The settings of branch and bound."""
+    """The command-line flags for branch and bound."""
     options = task.options
     # CBC tests its allowable gap only now and then. The increment prunes at every node, but
     # also passes over solutions that are better by less, so it is smaller.
@@ -129,7 +130,7 @@ def _finished(program: Program, folder: Path, ended: child.Exit, task: SolverTas
 
 
 def _stopped(program: Program, folder: Path, log: str, task: SolverTask) -> Solution:
-    """An LP cut short can pass for infeasible, so CBC's own verdict is not used here."""
+    """Read an interrupted run. CBC may call an interrupted LP infeasible, so ignore its verdict."""
     found = _read(program, folder, relaxed=False)
     if "Continuous objective value is" in log and (printed := _LOWER_BOUND.search(log)):
         open_nodes = float(printed[1]) - 10 ** -len(printed[2])
@@ -139,7 +140,7 @@ def _stopped(program: Program, folder: Path, log: str, task: SolverTask) -> Solu
 
 
 def _read(program: Program, folder: Path, relaxed: bool) -> Solution:
-    """The saved values, if they do solve the program."""
+    """Read the saved values, and keep them if they are feasible."""
     rows, columns = len(program.rows), len(program.costs)
     path = folder / "out.bin"
     # Two 32-bit counts and the objective; then row activities, duals, values and reduced costs.

@@ -21,8 +21,8 @@ class Exit(NamedTuple):
     interrupted: bool
 
 
-def run(command: Sequence[str], folder: Path, deadline: Deadline, chatter: re.Pattern[str]) -> Exit:
-    """The process is gone when this returns or raises. Its log leaves out lines of `chatter`."""
+def run(command: Sequence[str], folder: Path, deadline: Deadline, noise: re.Pattern[str]) -> Exit:
+    """The process is gone when this returns or raises. Log lines that match `noise` are dropped."""
     try:
         process = subprocess.Popen(
             command,
@@ -42,7 +42,7 @@ def run(command: Sequence[str], folder: Path, deadline: Deadline, chatter: re.Pa
     with process:
         try:
             watcher.start()
-            log = "".join(filterfalse(chatter.match, process.stdout or ()))
+            log = "".join(filterfalse(noise.match, process.stdout or ()))
             process.wait()
         finally:
             ended.set()

@@ -1,4 +1,4 @@
-"""HiGHS, which runs in this process. Only imported when it is asked for."""
+"""HiGHS, which runs in this process. This module is imported only when HiGHS is chosen."""
 
 import math
 import threading
@@ -18,7 +18,7 @@ _CUT_SHORT = (_Verdict.kTimeLimit, _Verdict.kInterrupt, _Verdict.kSolutionLimit)
 
 
 def solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
-    """HiGHS hears an interrupt only between steps. If it is late, it ends in the background."""
+    """HiGHS notices an interrupt only between steps. If it is late, it ends in the background."""
     stop = threading.Event()
     thread = ThreadPoolExecutor(1, "highs")
     try:

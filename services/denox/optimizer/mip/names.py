@@ -1,4 +1,4 @@
-"""Names that every reader of LP and MPS files takes."""
+"""Names that every reader of LP and MPS files accepts."""
 
 import re
 from collections.abc import Sequence
@@ -13,7 +13,10 @@ _MISREAD = re.compile(
 
 
 def portable(names: Sequence[str], letter: str) -> list[str]:
-    """Unique, and of ASCII letters, digits and underscores. No name gives `letter` and an index."""
+    """Make the names unique, and of ASCII letters, digits and underscores only.
+
+    An empty name becomes `letter` followed by its index.
+    """
     taken: dict[str, None] = {}
     for index, given in enumerate(names):
         name = re.sub(r"\W", "_", given, flags=re.ASCII)[:_LONGEST] or f"{letter}{index}"

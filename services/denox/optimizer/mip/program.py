@@ -1,11 +1,12 @@
-"""A linear or integer program, as plain data that knows no solver."""
+"""A linear or integer program, as plain data that does not depend on a solver."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from denox.model.arrays import Floats
 
 Sense = Literal["<=", ">=", "=="]
 
@@ -17,28 +18,29 @@ class ProgramRow(NamedTuple):
     name: str = ""
 
     def excess(self, values: Sequence[float]) -> float:
-        """How far `values` are outside the row: at most 0 if it holds."""
+        """By how much `values` violate the row. It is at most 0 if the row holds."""
         over = sum(values[variable] * factor for variable, factor in self.terms.items()) - self.rhs
         return {"<=": over, ">=": -over, "==": abs(over)}[self.sense]
 
 
 class Program:
-    """Always minimises. It can be added to and solved again.
+    """A minimisation. Variables and rows can be added after a solve, and it can be solved again.
 
-    Tolerances are absolute: scale rows to about 1, and the objective to between 1 and 10,000.
+    The solvers' tolerances are absolute, so scale rows to about 1, and the objective to between 1
+    and 10,000.
     """
 
     def __init__(self) -> None:
         self.costs: list[float] = []
         self.uppers: list[float] = []
         self.integers: list[bool] = []
-        self.names: list[str] = []  # of the variables; like the rows', only for model_text
+        self.names: list[str] = []  # of the variables; names are used only by model_text
         self.rows: list[ProgramRow] = []
 
     def add_variable(
         self, cost: float, *, upper: float = 1.0, integer: bool = True, name: str = ""
     ) -> int:
-        """A variable from 0 to `upper`, which may be infinite. Returns its index."""
+        """Add a variable from 0 to `upper`, which may be infinite. Returns its index."""
         if not (math.isfinite(cost) and upper >= 0):
             raise ValueError(f"a variable cannot have the cost {cost} and the upper bound {upper}")
         self.costs.append(float(cost))
@@ -49,16 +51,16 @@ class Program:
 
     def add_row(
         self,
-        variables: Sequence[int],
-        coefficients: Sequence[float],
+        variables: Iterable[int],
+        factors: Iterable[float],
         sense: Sense,
         rhs: float,
         *,
         name: str = "",
     ) -> int:
-        """Returns the row's index. The coefficients of a repeated variable add up."""
+        """Returns the row's index. The factors of a repeated variable add up."""
         terms: dict[int, float] = {}
-        for variable, factor in zip(map(int, variables), map(float, coefficients), strict=True):
+        for variable, factor in zip(map(int, variables), map(float, factors), strict=True):
             terms[variable] = terms.get(variable, 0.0) + factor
         if terms and not 0 <= min(terms) <= max(terms) < len(self.costs):
             raise ValueError("a row names a variable that the program does not have")
@@ -69,15 +71,15 @@ class Program:
         return len(self.rows) - 1
 
     def copy(self) -> "Program":
-        twin = Program()
-        vars(twin).update({field: list(entries) for field, entries in vars(self).items()})
-        return twin
+        other = Program()
+        vars(other).update({field: list(entries) for field, entries in vars(self).items()})
+        return other
 
-    def objective(self, values: NDArray[np.float64]) -> float:
+    def objective(self, values: Floats) -> float:
         return float(np.dot(self.costs, values))
 
-    def excess(self, values: NDArray[np.float64]) -> float:
-        """The most by which `values` break a row or a bound."""
+    def excess(self, values: Floats) -> float:
+        """The largest violation of a row or of a variable's bound."""
         listed = values.tolist()
         beyond_bounds = np.maximum(values - self.uppers, -values).max(initial=0.0)
         return max([float(beyond_bounds), *(row.excess(listed) for row in self.rows)])

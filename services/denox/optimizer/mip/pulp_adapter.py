@@ -1,4 +1,4 @@
-"""Every call to PuLP: it writes the model, and it ships CBC.
+"""All use of PuLP, which writes the model files and ships the CBC executable.
 
 PuLP does not run CBC here. It would split a path at its spaces, could not be cancelled, and
 would read back only eight digits. It is imported on first use: many solves need no program.
@@ -19,7 +19,7 @@ from denox.optimizer.mip.solution import SolverError
 
 
 def write_mps(program: Program, path: Path, *, relaxed: bool) -> None:
-    """Keeps the program's order of rows and variables."""
+    """The file keeps the program's order of rows and variables."""
     # PuLP sorts variables by name, hence the leading zeros.
     variables = [f"x{index:07d}" for index in range(len(program.costs))]
     rows = [f"r{index:07d}" for index in range(len(program.rows))]

@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
-import numpy as np
-from numpy.typing import NDArray
+from denox.model.arrays import Floats
 
 
 class SolverError(RuntimeError):
@@ -13,24 +12,24 @@ class SolverError(RuntimeError):
 
 
 class Status(Enum):
-    OPTIMAL = auto()  # to within the gap
-    STOPPED = auto()  # by the deadline or a limit of the options, with or without values
-    INFEASIBLE = auto()  # with a cutoff: nothing below it
+    OPTIMAL = auto()  # to within the requested gap
+    STOPPED = auto()  # by the deadline or by a limit in the options; there may be values
+    INFEASIBLE = auto()  # with a cutoff, this means only that no solution is below it
 
 
 @dataclass(frozen=True)
 class Solution:
     status: Status
-    # One for each variable. Unless relaxed, the integer ones are whole numbers exactly.
-    values: NDArray[np.float64] | None = None
-    # Infinite without values.
+    # One for each variable. Unless the solve was relaxed, integer variables are exactly whole.
+    values: Floats | None = None
+    # It is infinite if there are no values.
     objective: float = math.inf
     # No solution has a lower objective, whatever the cutoff.
     bound: float = -math.inf
-    # Only when relaxed. For each row, d objective / d rhs: at most 0 on a "<=" row.
-    duals: NDArray[np.float64] | None = None
+    # Only for a relaxed solve. For each row, d objective / d rhs, which is at most 0 on a "<=" row.
+    duals: Floats | None = None
 
 
 def safely_below(objective: float) -> float:
-    """A solver's claim of a bound, less what its tolerances and least increment can hide."""
+    """Lower a solver's claimed bound by what its tolerances and its least increment can hide."""
     return objective - 2e-7 - 1e-10 * abs(objective) if math.isfinite(objective) else objective

@@ -1,5 +1,6 @@
-"""Solves programs, and settles itself what needs no solver or must not depend on one."""
+"""Runs CBC or HiGHS, and handles the cases that are trivial or in which the two would differ."""
 
+import copy
 import math
 import threading
 import time
@@ -21,20 +22,15 @@ _NO_HIGHS = "HiGHS is not installed where the optimizer runs. Install the extra 
 
 
 class Solver:
-    """Threads may share one: solves have nothing in common."""
+    """Threads may share one, because solves have no state in common."""
 
     def __init__(self, options: SolverOptions | None = None) -> None:
         self._options = options or SolverOptions()
         if self._options.solver == SOLVER_HIGHS and not find_spec("highspy"):
             raise InvalidRequestError([Problem("options.solver.solver", _NO_HIGHS)])
-        self.met_limit = False  # whether a limit of the options has stopped a solve
+        self.met_limit = False  # whether a limit in the options has stopped a solve
         self._lock = threading.Lock()
-        self._seconds = 0.0
-
-    @property
-    def seconds(self) -> float:
-        """The time spent in all solves that have ended."""
-        return self._seconds
+        self.seconds = 0.0  # spent in all solves that have ended
 
     def solve(
         self,
@@ -46,24 +42,23 @@ class Solver:
         cutoff: float = math.inf,
         most_nodes: int | None = None,
     ) -> Solution:
-        """Minimises, and returns within a second of the deadline.
+        """Minimise the program. Returns at most a second after the deadline.
 
         `relaxed` drops integrality and gives duals. Only solutions below `cutoff` are wanted.
-        The options and `most_nodes` can stop it before the deadline. Raises SolverError if
-        unbounded.
+        The options' limits and `most_nodes` can stop the solve before the deadline. An unbounded
+        program raises SolverError.
         """
         started = time.perf_counter()
         options, own_limit = self._options, False
         if most_nodes and not (options.HasField("max_nodes") and options.max_nodes <= most_nodes):
-            options, own_limit = SolverOptions(), not options.seconds
-            options.CopyFrom(self._options)
+            options, own_limit = copy.deepcopy(options), not options.seconds
             options.max_nodes = most_nodes
         task = SolverTask(options, relaxed, absolute_gap, cutoff)
         try:
             solution = _solve(program, deadline.within(self._options.seconds or None), task)
         finally:
             with self._lock:
-                self._seconds += time.perf_counter() - started
+                self.seconds += time.perf_counter() - started
         if solution.status is Status.STOPPED and not (deadline.expired or own_limit):
             self.met_limit = True
         return solution
@@ -76,7 +71,7 @@ def _solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
         solution = _solve_lp(program, deadline, task)
         return solution if task.relaxed else replace(solution, duals=None)
     if task.options.integer_tolerance > TOLERANCE:
-        known = _scout(program, deadline, task)
+        known = _solve_loosely(program, deadline, task)
         if known.objective < task.cutoff:
             return _improve(program, deadline, task, known)
     return _solve_below(program, deadline, task)
@@ -111,27 +106,27 @@ def _solve_below(program: Program, deadline: Deadline, task: SolverTask) -> Solu
     step = _CUTOFF_TOLERANCE * (1 + abs(cutoff))
     if solution.objective - task.gap >= cutoff - step:
         return Solution(Status.INFEASIBLE, bound=solution.bound)
-    # The solver took a solution that is not wanted, and then looked only a whole gap below it.
-    # CBC does so on a tie with the cutoff; HiGHS keeps any solution that it meets.
+    # The solver accepted a solution above the cutoff, and then looked only for ones a whole gap
+    # below that. CBC does so on a tie with the cutoff, and HiGHS keeps any solution that it meets.
     if solution.objective < cutoff + 0.75 * step:
         return _solve_below(program, deadline, replace(task, cutoff=cutoff - step))
     return _solve_below(program, deadline, replace(task, gap=0.0))
 
 
-def _scout(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
-    """Look for a solution at the loose tolerance, in half of the time.
+def _solve_loosely(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
+    """Look for a solution at the user's looser integer tolerance, in half of the time.
 
-    It proves nothing: a solver closes a node that is nearly whole, and all that lies below it.
+    This proves nothing, because a solver does not branch on a node that is nearly integral.
     """
     loose = replace(task, integer_tolerance=task.options.integer_tolerance)
     try:
         return _run(program, deadline.within(deadline.remaining / 2), loose)
-    except SolverError:  # as when its optimum, once rounded, breaks a row
+    except SolverError:  # for example, its optimum violates a row once it is rounded
         return Solution(Status.STOPPED)
 
 
 def _improve(program: Program, deadline: Deadline, task: SolverTask, known: Solution) -> Solution:
-    """The known solution goes in as a cutoff, so that it survives even if the solver is killed."""
+    """Pass the known solution as a cutoff, so that it survives even if the solver is killed."""
     found = _run(program, deadline, replace(task, cutoff=known.objective - task.gap))
     status = Status.STOPPED if found.status is Status.STOPPED else Status.OPTIMAL
     best = found if found.objective < known.objective else known
