@@ -10,7 +10,7 @@ from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 
 @pytest.fixture(scope="module")
 def backend():
-    """What a method works with."""
+    """The Backends that a method works with, on embedded services."""
     with EmbeddedChannel() as channel:
         stubs = SimulatorServiceStub(channel), GeneratorServiceStub(channel)
         yield Backends(*stubs, Solver(), Deadline())

@@ -88,9 +88,6 @@ def test_time_is_kept_back_for_simulating_the_last_plan(cases):
             self.limit = Deadline().within(seconds)
             return self.limit
 
-        def feasible_columns(self, *_):
-            return {}
-
         def simulate(self, fleet):
             time.sleep(1)
             return Plan(plants=[PlantPlan(plant="1")], violations=[Violation(plant="1")])

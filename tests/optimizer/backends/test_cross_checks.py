@@ -23,6 +23,9 @@ from tests.jobs.optimizers import optimizer_process
 from tests.optimizer.proofs import assert_true_claims
 
 GENERATOR, BATCH, EVENTS = "the generator", "the simulator's batch scoring", "the event simulator"
+# The current plan's figures come from the event simulator, and those of other columns from batches.
+SIMULATOR = f"(?:{BATCH}|{EVENTS})"
+KERNEL = f"(?:{GENERATOR}|{BATCH})"
 FLEET_ROWS = [{}, {"min_fleet_removal_pct": "78"}]
 
 
@@ -86,13 +89,13 @@ def test_a_wrong_cost_in_the_generator_is_an_error(
 ):
     plant_fault(fan_times(factor))
     fleet = prepare(read_fleet(cases / "two-outages", rows))
-    claimed, scored = disagreement(embedded.solve, fleet, GENERATOR, BATCH, method=method)
+    claimed, scored = disagreement(embedded.solve, fleet, GENERATOR, SIMULATOR, method=method)
     assert (float(claimed) > float(scored)) == (factor > 1)
 
 
 def test_six_plants_with_five_times_the_fan_cost_get_no_proof(embedded, cases, plant_fault):
     plant_fault(fan_times(5))
-    disagreement(embedded.solve, read_fleet(cases / "six-plant"), GENERATOR, BATCH)
+    disagreement(embedded.solve, read_fleet(cases / "six-plant"), GENERATOR, SIMULATOR)
 
 
 def test_an_error_as_small_as_the_finest_gap_is_caught(embedded, cases, plant_fault):
@@ -119,7 +122,7 @@ def test_a_wrong_cost_in_the_kernel_is_an_error(
 ):
     plant_fault(fan_times(factor), in_kernel=True)
     fleet = prepare(read_fleet(cases / "two-outages", rows))
-    scored, simulated = disagreement(embedded.solve, fleet, BATCH, EVENTS, method=method)
+    scored, simulated = disagreement(embedded.solve, fleet, KERNEL, EVENTS, method=method)
     assert (float(scored) > float(simulated)) == (factor > 1)
 
 
@@ -139,12 +142,14 @@ def test_a_generator_that_invents_a_limit_is_refuted_by_the_current_plan(
 ):
     plant_fault(with_floor(0.999))
     fleet = read_fleet(cases / "six-plant")
-    assert disagreement(embedded.solve, fleet, GENERATOR, BATCH, method=method)[0] == "inf"
+    assert disagreement(embedded.solve, fleet, GENERATOR, EVENTS, method=method)[0] == "inf"
 
 
 def test_a_kernel_that_invents_a_limit_is_refuted_by_the_current_plan(embedded, cases, plant_fault):
     plant_fault(with_floor(0.999), in_kernel=True)
     fleet = read_fleet(cases / "six-plant")
+    assert disagreement(embedded.solve, fleet, GENERATOR, EVENTS)[0] == "inf"
+    fleet.settings.change_penalty_usd = 1  # now the current plan is scored in a batch too
     assert disagreement(embedded.solve, fleet, EVENTS, BATCH) == ("met", "broken")
 
 
@@ -202,7 +207,7 @@ def test_a_fleet_limit_that_only_the_event_simulator_finds_broken_is_an_error(ba
 def test_no_analysis_hides_a_disagreement(embedded, cases, plant_fault, call, options):
     plant_fault(fan_times(5))
     fleet = read_fleet(cases / "two-outages")
-    disagreement(getattr(embedded, call), fleet, GENERATOR, BATCH, **options)
+    disagreement(getattr(embedded, call), fleet, GENERATOR, SIMULATOR, **options)
 
 
 def test_a_diagnosis_does_not_hide_a_disagreement(embedded, cases, plant_fault):
@@ -231,8 +236,10 @@ def test_a_server_passes_the_message_on_in_a_call_a_followed_call_and_a_job(
     fleet = read_fleet(cases / "two-outages")
     with optimizer_process(servers.simulator, generator_address) as optimizer:
         with Client(server=optimizer.server.address) as client:
-            plain = disagreement(client.solve, fleet, GENERATOR, BATCH)
-            assert disagreement(client.solve, fleet, GENERATOR, BATCH, on_progress=repr) == plain
+            plain = disagreement(client.solve, fleet, GENERATOR, EVENTS)
+            assert disagreement(client.solve, fleet, GENERATOR, EVENTS, on_progress=repr) == plain
         job = optimizer.wait(optimizer.submit(solve_pb2.SolveRequest(fleet=fleet)))
     assert (job.state, job.WhichOneof("result")) == (jobs_pb2.JOB_STATE_FAILED, None)
-    assert f"{plain[0]} according to {GENERATOR}, but {plain[1]} according to {BATCH}" in job.reason
+    assert (
+        f"{plain[0]} according to {GENERATOR}, but {plain[1]} according to {EVENTS}" in job.reason
+    )

@@ -10,18 +10,18 @@ import grpc
 
 from denox.api.convert.batches import read_schedules, write_schedules
 from denox.api.convert.fleets import with_plants
-from denox.api.convert.pool import is_pooled
 from denox.model.arrays import Floats
 from denox.model.schedules import Schedule
 from denox.model.timelines import Timeline
 from denox.optimizer.backends import cross_checks
 from denox.optimizer.backends.retries import Retries
+from denox.optimizer.backends.search_requests import search_request, search_terms
 from denox.optimizer.backends.spreading import spread
 from denox.optimizer.backends.statistics import StatisticsRecorder
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder, as_one_fleet
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.checks import EVENT_SIMULATOR, GENERATOR, SIMULATOR, check_bound
-from denox.optimizer.core.columns import FIGURE_NAMES, Column, as_prices, feasible_among
+from denox.optimizer.core.columns import Column, SimulatedColumn, feasible_among
 from denox.optimizer.core.plans import planned_plants
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.mip import Solver
@@ -87,7 +87,11 @@ class Backends:
         """
         plants = planned_plants(fleet, ((plant, column.schedule) for plant, column in placed))
         plan = self.simulate(as_one_fleet([fleet], plants), **details)
-        cross_checks.check_plan(plan, [column for _, column in placed])
+        # A column of the current plan says nothing about the kernel until that has scored it too.
+        current = {at: [c.schedule] for at, c in placed if type(c) is SimulatedColumn}
+        scored = self.feasible_columns(fleet, current, vouched_by=EVENT_SIMULATOR)
+        columns = [(scored[at] or [c])[0] if type(c) is SimulatedColumn else c for at, c in placed]
+        cross_checks.check_plan(plan, columns)
         return plan
 
     def simulate_plan(
@@ -198,10 +202,8 @@ class Backends:
         not scored again. They are also the only check of a search that returns nothing, or that
         overlooks schedules: none of them may lie below its bound.
         """
-        names = {FIGURE_NAMES[min(at, len(FIGURE_NAMES) - 1)].upper() for at in list_by}
-        asked = SearchRequest(prices=as_prices(prices, outage_prices), max_schedules=max_schedules)
-        asked.MergeFrom(SearchRequest(list_by=sorted(f"FIGURE_{name}" for name in names)))
-        results, known = self.search(fleet, searches, asked, stop), known or [()] * len(searches)
+        asked = search_terms(prices, outage_prices, list_by, max_schedules)
+        results, known = self._search(fleet, searches, asked, stop), known or [()] * len(searches)
         offers = [read_schedules(result.schedules, result.timelines) for result in results]
         scored: dict[int, dict[Schedule, Column]] = defaultdict(dict)
         unscored: dict[int, list[Schedule]] = defaultdict(list)
@@ -218,16 +220,16 @@ class Backends:
             checked.append(found)
         return checked
 
-    def search(
+    def _search(
         self, fleet: Fleet, searches: Sequence[PlantSearch], asked: SearchRequest, stop: Deadline
     ) -> list[SearchResult]:
-        """`asked` holds the whole request but for its fleet, its searches and its time limit."""
+        """The unchecked calls. `asked` is the request without fleet, searches and time limit."""
         # At its time limit a search answers by itself; only a cancellation has to break it off.
         call_ended = self.deadline.cancelled
         deadline = Deadline(self.deadline.at, lambda: call_ended() or stop.cancelled())
 
         def search_some(part: list[int]) -> Sequence[SearchResult]:
-            request = _search_request(fleet, [searches[at] for at in part], asked)
+            request = search_request(fleet, [searches[at] for at in part], asked)
 
             def attempt() -> SearchResponse:
                 if math.isfinite(left := stop.remaining):
@@ -274,18 +276,3 @@ class Backends:
     ) -> Response:
         with self._recorder.waiting(service):
             return self._retries.call(partial(call, method, request, self.deadline), self.deadline)
-
-
-def _search_request(
-    fleet: Fleet, searches: Sequence[PlantSearch], asked: SearchRequest
-) -> SearchRequest:
-    """Build a request whose fleet has only the plants that the searches need."""
-    request = SearchRequest(searches=searches)
-    request.MergeFrom(asked)
-    if is_pooled(fleet):
-        request.fleet.CopyFrom(fleet)
-    else:
-        request.fleet.CopyFrom(with_plants(fleet, [fleet.plants[s.plant] for s in searches]))
-        for index, search in enumerate(request.searches):
-            search.plant = index
-    return request

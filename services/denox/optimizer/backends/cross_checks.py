@@ -8,7 +8,7 @@ from denox.model.arrays import Floats
 from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
 from denox.model.schedules import Schedule
 from denox.optimizer.core import checks
-from denox.optimizer.core.checks import EVENT_SIMULATOR, GENERATOR, SIMULATOR, check_equal
+from denox.optimizer.core.checks import EVENT_SIMULATOR, SIMULATOR, check_equal, check_value
 from denox.optimizer.core.columns import (
     FIGURES,
     FIRST_SHARE,
@@ -20,7 +20,7 @@ from denox.optimizer.core.columns import (
 from denox.optimizer.core.plans import figures_in
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.generator_pb2 import SearchResult
-from denox.v1.plan_pb2 import Limit, Plan, PlantPlan
+from denox.v1.plan_pb2 import Limit, Plan
 
 
 class CheckedSearch(NamedTuple):
@@ -45,10 +45,7 @@ def check_search(
     claims = dict(zip(offered, result.values, strict=True))
     columns = [scored[schedule] for schedule in offered if schedule in scored]
     for column, value in zip(columns, values_of(columns, prices, outage_prices), strict=True):
-        sides = (GENERATOR, claims.pop(column.schedule)), (SIMULATOR, value)
-        size = float(magnitudes(column.figures)[: len(prices)] @ prices)
-        figure = f"a schedule's {checks.value_name(prices)}"
-        check_equal(f"plant {plant}", figure, *sides, checks.KERNEL_TOLERANCE, size)
+        check_value(plant, "a schedule's", claims.pop(column.schedule), column, value, prices)
     # What is left was not scored in time, or misses a limit by a rounding error. The generator may
     # have dropped other schedules in its favour, so nothing is proven beyond its value.
     proven_below = min([result.proven_below, *claims.values()])
@@ -56,18 +53,13 @@ def check_search(
     return CheckedSearch(columns, bound, proven_below, result.complete and not claims)
 
 
-def check_figures(plant: PlantPlan, column: Column) -> None:
-    """Compare a plant's figures from the event simulator with those of its column."""
-    arrays = abs(figures_in(plant)), abs(column.figures), magnitudes(column.figures)
-    for figure, simulated, scored, size in zip(FIGURES, *map(list, arrays), strict=False):
-        sides = (SIMULATOR, scored), (EVENT_SIMULATOR, simulated)
-        check_equal(f"plant {plant.plant}", figure, *sides, checks.SIMULATOR_TOLERANCE, size)
-
-
 def check_plan(plan: Plan, columns: Sequence[Column]) -> None:
     """Compare a simulated plan with its columns: figures, use of periods and own limits."""
     for plant, column in zip(plan.plants, columns, strict=True):
-        check_figures(plant, column)
+        arrays = figures_in(plant), column.figures, magnitudes(column.figures)
+        for figure, simulated, scored, size in zip(FIGURES, *map(abs, arrays), strict=False):
+            sides = (SIMULATOR, scored), (EVENT_SIMULATOR, simulated)
+            check_equal(f"plant {plant.plant}", figure, *sides, checks.SIMULATOR_TOLERANCE, size)
     # A plan gives the use of the fleet's periods only as totals.
     shares = iter(figures_of(columns)[:, FIRST_SHARE:].sum(axis=0))
     for period in plan.periods:

@@ -9,14 +9,21 @@ from collections.abc import Sequence
 import grpc
 
 from denox.model.arrays import Floats
-from denox.optimizer.core.columns import FIGURE_NAMES, Column, magnitudes, values_of
+from denox.optimizer.core.columns import (
+    Column,
+    SimulatedColumn,
+    figure_names,
+    magnitudes,
+    values_of,
+)
 from denox.rpc.errors import StatusError
 
-# Both are relative. The generator's search and the batch simulator share the kernel's arithmetic
-# and differ only by rounding, so they must agree to a tenth of the finest gap that is ever claimed.
+# Both are relative. The generator's search and the batch simulator share the kernel's arithmetic,
+# and differ by a few parts in 1e12. They must agree to a tenth of the finest gap ever claimed.
 KERNEL_TOLERANCE = 1e-10
-# The event simulator integrates in its own way, and the kernel's quadrature is good to 1e-8.
-SIMULATOR_TOLERANCE = 1e-7
+# The event simulator integrates in its own way. It is usually as close, but the kernel's quadrature
+# is only designed to be good to this.
+SIMULATOR_TOLERANCE = 1e-8
 
 GENERATOR, SIMULATOR = "the generator", "the simulator's batch scoring"
 EVENT_SIMULATOR = "the event simulator"
@@ -49,6 +56,19 @@ def check_equal(
         raise DisagreementError(subject, figure, one, other)
 
 
+def check_value(
+    plant: str, what: str, claim: float, column: Column, value: float, prices: Floats
+) -> None:
+    """Compare what the generator claims with a column's `value` at the prices."""
+    source, tolerance = SIMULATOR, KERNEL_TOLERANCE
+    if isinstance(column, SimulatedColumn):
+        source, tolerance = EVENT_SIMULATOR, SIMULATOR_TOLERANCE
+    if not abs(claim - value) <= tolerance * abs(value):  # otherwise the size is not needed
+        size = float(magnitudes(column.figures)[: len(prices)] @ prices)
+        sides = (GENERATOR, claim), (source, value)
+        check_equal(f"plant {plant}", f"{what} {value_name(prices)}", *sides, tolerance, size)
+
+
 def check_bound(
     plant: str,
     bound: float,
@@ -58,14 +78,9 @@ def check_bound(
 ) -> None:
     """Raise if the generator's lower bound for a plant is above the value of a feasible column."""
     if columns and not bound <= (values := values_of(columns, prices, outage_prices)).min():
-        size = float(magnitudes(columns[int(values.argmin())].figures)[: len(prices)] @ prices)
-        figure, found = f"the lowest {value_name(prices)}", (SIMULATOR, float(values.min()))
-        check_equal(f"plant {plant}", figure, (GENERATOR, bound), found, KERNEL_TOLERANCE, size)
+        check_value(plant, "the lowest", bound, columns[int(values.argmin())], values.min(), prices)
 
 
 def value_name(prices: Floats) -> str:
     """What a message calls the priced sum of a schedule's figures."""
-    priced = {
-        FIGURE_NAMES[min(at, len(FIGURE_NAMES) - 1)]: None for at in prices.nonzero()[0].tolist()
-    }
-    return f"value at the prices on {', '.join(priced) or 'outages'}"
+    return f"value at the prices on {', '.join(figure_names(prices.nonzero()[0])) or 'outages'}"

@@ -8,7 +8,6 @@ import numpy as np
 from denox.model.arrays import Floats
 from denox.model.schedules import Schedule
 from denox.optimizer.core.bound_cache import BoundCache
-from denox.v1.generator_pb2 import Prices
 from denox.v1.simulator_pb2 import Scores
 
 # The figures that objectives and fleet-wide limits are made of, as Scores and Prices name them.
@@ -23,6 +22,10 @@ COST, TONS, _, _, INLET, CHANGES, FIRST_SHARE = range(len(FIGURE_NAMES))
 class Column(NamedTuple):
     schedule: Schedule
     figures: Floats  # multiplied by SIGNS
+
+
+class SimulatedColumn(Column):
+    """A column whose figures come from the event simulator, and not from batch scoring."""
 
 
 def figures_of(columns: Sequence[Column], width: int = len(FIGURES)) -> Floats:
@@ -76,10 +79,9 @@ def feasible_among(schedules: Sequence[Schedule], scores: Scores, dropped: int =
     return [Column(schedule, figures) for schedule, figures, broken in scored if not broken]
 
 
-def as_prices(weights: Floats, outages: Sequence[float] = ()) -> Prices:
-    listed = weights.tolist()
-    single = dict(zip(FIGURE_NAMES[:FIRST_SHARE], listed, strict=False))
-    return Prices(**single, period_shares=listed[FIRST_SHARE:], outages=outages)
+def figure_names(indexes: Iterable[int]) -> list[str]:
+    """The names of these figures, each once. All shares in periods have the same name."""
+    return [FIGURE_NAMES[at] for at in sorted({min(at, FIRST_SHARE) for at in indexes})]
 
 
 class ColumnPool:

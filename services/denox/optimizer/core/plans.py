@@ -10,7 +10,7 @@ from denox.api.convert.nox import read_levels, read_nox
 from denox.api.convert.pool import is_pooled, on_timeline, own_timelines, pooled_outages
 from denox.model.arrays import Floats
 from denox.model.schedules import LayerAction, Schedule
-from denox.optimizer.core.columns import FIGURES, SIGNS, Column
+from denox.optimizer.core.columns import FIGURES, SIGNS, Column, SimulatedColumn
 from denox.v1.fleet_pb2 import ACTION_ADD, ACTION_CHANGE, Fleet, Plant
 from denox.v1.plan_pb2 import Plan, PlantPlan
 
@@ -22,7 +22,7 @@ def columns_of(plan: Plan, fleet: Fleet) -> dict[int, Column]:
     """
     broken = {violation.plant for violation in plan.violations}
     catalysts = [catalyst.catalyst for catalyst in fleet.catalysts]
-    columns = {}
+    columns: dict[int, Column] = {}
     timelines = own_timelines(fleet) if is_pooled(fleet) else [()] * len(fleet.plants)
     for index, (scored, plant) in enumerate(zip(plan.plants, fleet.plants, strict=True)):
         setpoint = read_levels(plant, fleet.settings, read_nox(plant)).number(*setpoints_of(plant))
@@ -35,7 +35,7 @@ def columns_of(plan: Plan, fleet: Fleet) -> dict[int, Column]:
             for job in outage.work
         )
         schedule = Schedule(setpoint, tuple(work), timelines[index])
-        columns[index] = Column(schedule, figures_in(scored))
+        columns[index] = SimulatedColumn(schedule, figures_in(scored))
     return columns
 
 

@@ -8,11 +8,10 @@ from functools import partial
 from denox.api.convert.pool import is_pooled
 from denox.optimizer import methods
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.backends.cross_checks import check_figures
 from denox.optimizer.backends.statistics import add_statistics
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.checks import EVENT_SIMULATOR
-from denox.optimizer.core.columns import Column, ColumnPool
+from denox.optimizer.core.columns import FIGURES, Column, ColumnPool
 from denox.optimizer.core.plans import columns_of, with_schedules
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import DEFAULT_GAP, SolveState, write_gap
@@ -42,19 +41,15 @@ class Planner:
             # Keep back time to simulate the last plan, which for a large fleet takes seconds.
             spare = min(1.5 * (time.monotonic() - began) - _OVERTIME_SECONDS, limit / 3)
             self.deadline = self.deadline.within(began + limit - max(0, spare) - time.monotonic())
-        # With the current plan in the pool, a solve that stops early is never worse than it. It is
-        # scored again, so that every column's figures come from the same code.
-        self.pool = ColumnPool(len(fleet.plants))
-        current = {at: [c.schedule] for at, c in columns_of(self.current_plan, fleet).items()}
-        plan = []
-        for plant, columns in backends.feasible_columns(
-            fleet, current, None, EVENT_SIMULATOR
-        ).items():
-            for column in columns:
-                check_figures(self.current_plan.plants[plant], column)
-                self.pool.add(plant, [column])
-                plan.append(column)
-        self._plans = [plan] if len(plan) == len(fleet.plants) else []
+        # With the current plan in the pool, a solve that stops early is never worse than it.
+        self.pool, plan = ColumnPool(len(fleet.plants)), columns_of(self.current_plan, fleet)
+        if FleetProblem.of(fleet).width > len(FIGURES):  # only batch scoring gives the others
+            current = {plant: [column.schedule] for plant, column in plan.items()}
+            scored = backends.feasible_columns(fleet, current, vouched_by=EVENT_SIMULATOR)
+            plan = {plant: columns[0] for plant, columns in scored.items() if columns}
+        for plant, column in plan.items():
+            self.pool.add(plant, [column])
+        self._plans = [list(plan.values())] if len(plan) == len(fleet.plants) else []
 
     def solve(
         self,

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 from denox.files import read_fleet
+from denox.model import costs
 from denox.model.costs import COSTS
 from denox.model.schedules import LayerAction, with_work
-from denox.optimizer.core.columns import SIGNS, ColumnPool
+from denox.optimizer.core.columns import COST, SIGNS, ColumnPool
 from denox.optimizer.methods.flow.average_rp import add_average_rp
 from denox.optimizer.methods.flow.cuts.bands import add_bands
 from denox.optimizer.methods.flow.cuts.covers import Covers
@@ -39,14 +40,14 @@ class Bench:
         self.oracle = FeasibilityOracle(self.network, fleet, backend, self.pool)
 
     def flow(self, work):
-        return self.network.flow_of(tuple(LayerAction(*piece, True) for piece in work))
+        return self.network.flow_of(tuple(LayerAction(*action, True) for action in work))
 
     def every_flow(self):
-        """Whatever the limits, with at most one piece in an outage."""
+        """Every flow with at most one layer action in an outage, feasible or not."""
         plant = self.network.plant
-        pieces = [None, *product(range(len(plant.slots)), range(len(self.fleet.catalysts)))]
-        for choice in product(pieces, repeat=len(plant.outages)):
-            flow = self.flow([(at, *piece) for at, piece in enumerate(choice) if piece])
+        actions = [None, *product(range(len(plant.slots)), range(len(self.fleet.catalysts)))]
+        for choice in product(actions, repeat=len(plant.outages)):
+            flow = self.flow([(at, *action) for at, action in enumerate(choice) if action])
             if flow is not None:
                 yield flow
 
@@ -85,7 +86,7 @@ class Bench:
 
 
 def small_plant(seed):
-    """Every other one must work hard for its average."""
+    """For odd seeds, the minimum average is just below that of the current plan."""
     fleet = oracle.random_fleet(seed, plants=1, most=400)
     plant = fleet.plants[0]
     if seed % 2:
@@ -115,6 +116,31 @@ def test_no_lifted_cut_removes_an_allowed_schedule_or_misprices_it(backend, seed
     for schedule, point in bench.allowed():
         assert bench.holds(point)
         assert (model.constants + point @ figures) * SIGNS == pytest.approx(schedule[2:], 1e-6)
+
+
+@pytest.mark.parametrize("usd_per_emitted_ton", [50, 5_000])  # below and above a ton's reagent
+@pytest.mark.parametrize("seed", range(4))
+def test_the_model_stays_a_lower_bound_with_a_new_cost_term(
+    backend, monkeypatch, seed, usd_per_emitted_ton
+):
+    fleet = small_plant(2 * seed)
+    plain, rates = (
+        Bench(fleet, backend),
+        costs.Rates(per_hour=9, per_emitted_ton=usd_per_emitted_ton),
+    )
+    new_term = costs.COST_TERMS[-1]._replace(rates=lambda *_: rates)
+    monkeypatch.setattr(costs, "COST_TERMS", (*costs.COST_TERMS[:-1], new_term))
+    priced, plant = FlowModel(plain.network), plain.network.plant
+    for schedule, point in plain.allowed():
+        curve, work = (
+            plant.curves[schedule.setpoint],
+            plain.network.work_of(plain.flow(schedule.work)),
+        )
+        history = History(plant, (curve, curve), with_work(plant.outages, work))
+        calendar.simulate([history])
+        (outcome,) = Accounts([history]).outcomes()
+        before, after = (point @ model.figures[:, COST] for model in (plain.model, priced))
+        assert before + 9 * plain.network.paid_hours.sum() < after <= outcome.figures["cost_usd"]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -160,7 +186,7 @@ def test_without_other_limits_the_flows_are_just_what_the_oldest_rule_allows(bac
     fleet.plants[0].ClearField("max_cost_usd")
     bench = Bench(fleet, backend)
     flows = [flow for flow in bench.every_flow() if bench.holds(bench.point(flow, HIGH))]
-    in_model = {tuple(piece[:3] for piece in bench.network.work_of(flow)) for flow in flows}
+    in_model = {tuple(action[:3] for action in bench.network.work_of(flow)) for flow in flows}
     assert in_model == {schedule.work for schedule in oracle.schedules(fleet, 0)}
 
 

@@ -85,17 +85,19 @@ def test_pricing_finds_the_brute_force_optimum(embedded, seed, objective):
 
 
 @pytest.mark.parametrize("seed", [5, 21])  # in most, the own outages are the best
-def test_exchanges_alone_reach_a_small_optimum_and_claim_no_proof(embedded, monkeypatch, seed):
+def test_fix_and_optimise_alone_reaches_a_small_optimum_and_claims_no_proof(
+    embedded, monkeypatch, seed
+):
     fleet, values = oracle.random_pooled_fleet(seed), []
 
-    def only_exchange(node):
+    def only_the_heuristic(node):
         values.append(node.state.value)
         fix_and_optimise.fix_and_optimise(node)
         values.append(node.state.value)
         node.state.deadline = Deadline(at=0)
 
     monkeypatch.setattr(fix_and_optimise, "FEW_OUTAGES", 0)
-    monkeypatch.setattr(tree, "fix_and_optimise", only_exchange)
+    monkeypatch.setattr(tree, "fix_and_optimise", only_the_heuristic)
     response, best = embedded.solve(fleet, gap=0), oracle.best_plan(fleet)
     assert_true_claims(fleet, response, best)
     assert response.status == solve_pb2.STATUS_FEASIBLE
@@ -105,7 +107,7 @@ def test_exchanges_alone_reach_a_small_optimum_and_claim_no_proof(embedded, monk
 def test_at_the_time_limit_only_each_plants_first_timeline_is_still_scored(monkeypatch):
     fleet, channel = oracle.random_pooled_fleet(8), EmbeddedChannel()
     stubs = SimulatorServiceStub(channel), GeneratorServiceStub(channel)
-    services = Backends(*stubs, Solver(), Deadline())
+    backends = Backends(*stubs, Solver(), Deadline())
     schedules = {}
     for plant in range(len(fleet.plants)):
         listed = stubs[1].Enumerate(EnumerateRequest(fleet=fleet, plants=[plant]))
@@ -115,7 +117,7 @@ def test_at_the_time_limit_only_each_plants_first_timeline_is_still_scored(monke
         schedules[plant] = [schedule for some in each for schedule in some]
     monkeypatch.setattr("denox.optimizer.backends.backends.TIMELINES_AT_ONCE", 1)
     whole, hurried = (
-        services.feasible_columns(fleet, schedules, Deadline(at)) for at in (math.inf, 0)
+        backends.feasible_columns(fleet, schedules, Deadline(at)) for at in (math.inf, 0)
     )
     assert sum(map(len, whole.values())) > sum(map(len, hurried.values())) > 0
     for plant, some in schedules.items():

@@ -1,4 +1,4 @@
-"""The short cuts for hard fleets, each at its boldest. Every bound on the way must be true."""
+"""The heuristics for hard fleets, at extreme settings. Every bound on the way must be true."""
 
 from functools import cache
 
@@ -22,9 +22,9 @@ def bounds(monkeypatch):
     """Each bound that a solve could have stopped on."""
     seen, raise_bound = [], SolveState.raise_bound
 
-    def noting(progress, bound):
-        raise_bound(progress, bound)
-        seen.append(progress.bound)
+    def noting(state, bound):
+        raise_bound(state, bound)
+        seen.append(state.bound)
 
     monkeypatch.setattr(SolveState, "raise_bound", noting)
     return seen
@@ -38,7 +38,9 @@ def least_cost_fleet(seed):
 
 @pytest.mark.parametrize("gap", [0, 0.01])
 @pytest.mark.parametrize("seed", oracle.seeds(2))
-def test_swaps_short_lists_and_few_nodes_lose_nothing(embedded, monkeypatch, bounds, seed, gap):
+def test_tabu_search_short_lists_and_few_nodes_lose_nothing(
+    embedded, monkeypatch, bounds, seed, gap
+):
     monkeypatch.setattr(FleetProblem, "has_many_rows", True)
     for name in ("SHORT_LIST", "TABU_STEPS", "FEW_NODES"):
         monkeypatch.setattr(column_enumeration, name, 1)
@@ -97,13 +99,13 @@ def test_a_solver_that_stops_at_its_limit_on_nodes_closes_no_node(embedded, monk
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_only_a_bound_within_the_gap_settles_a_plan(sign):
+def test_only_a_bound_within_the_gap_proves_a_plan(sign):
     objective = fleet_pb2.OBJECTIVE_MIN_COST if sign > 0 else fleet_pb2.OBJECTIVE_MAX_REMOVAL
     problem = FleetProblem.of(oracle.random_fleet(0, plants=1, objective=objective))
-    progress = SolveState(problem, 0.01, Deadline())
-    progress.offer([Column(Schedule(0, ()), np.array([1000.0, -1000.0, 0, 0, 0]))])
-    progress.raise_bound(sign * 1000 - 10.01)
-    assert progress.status == solve_pb2.STATUS_FEASIBLE
-    assert progress.absolute_gap < progress.tolerance
-    progress.raise_bound(sign * 1000 - 9)
-    assert progress.status == solve_pb2.STATUS_OPTIMAL
+    state = SolveState(problem, 0.01, Deadline())
+    state.offer([Column(Schedule(0, ()), np.array([1000.0, -1000.0, 0, 0, 0]))])
+    state.raise_bound(sign * 1000 - 10.01)
+    assert state.status == solve_pb2.STATUS_FEASIBLE
+    assert state.absolute_gap < state.tolerance
+    state.raise_bound(sign * 1000 - 9)
+    assert state.status == solve_pb2.STATUS_OPTIMAL

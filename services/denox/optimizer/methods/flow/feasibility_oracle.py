@@ -78,16 +78,14 @@ class FeasibilityOracle:
                 usd = np.asarray(getattr(scores, term.name))[::2]
                 least, most = least + usd * (sum(rates) == rates.per_layer_hour), most + usd
         edge_usd = np.array([network.cost_usd[flow].sum() for flow in flows])
-        edge_rp = [network.avg_rp[flow].sum() for flow in flows]
+        edge_rp, subject = [network.avg_rp[flow].sum() for flow in flows], f"plant {plant.name}"
         for figure, claimed, found in (
             ("the cost_usd of a flow's work and layers", edge_usd, edge_usd.clip(least, most)),
             ("the avg_rp of a flow", edge_rp, scores.avg_rp[::2]),
         ):
             for one, other in zip(claimed, found, strict=True):
                 sides = (checks.GENERATOR, one), (checks.SIMULATOR, other)
-                checks.check_equal(
-                    f"plant {plant.name}", figure, *sides, checks.KERNEL_TOLERANCE, 1
-                )
+                checks.check_equal(subject, figure, *sides, checks.KERNEL_TOLERANCE, 1.0)
 
 
 def _verdicts(scores: Scores) -> Verdicts:

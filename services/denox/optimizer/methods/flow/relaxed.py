@@ -79,9 +79,9 @@ def _present(works: list[Work], state: SolveState, backends: Backends, pool: Col
     allowed = list(backends.feasible_columns(state.problem.fleet, both).values())
     for plant, columns in enumerate(allowed):
         pool.add(plant, columns)
-    cheapest = [min(some, key=lambda c: c.figures[COST]) if some else None for some in allowed]
-    if all(cheapest):
-        if state.offer([column for column in cheapest if column]):
+    best = [min(some, key=lambda c: c.figures[COST]) if some else None for some in allowed]
+    if all(best):
+        if state.offer([column for column in best if column]):
             return
         on_its_own = SolveState(state.problem, state.wanted_gap, backends.deadline)
         Master(allowed, on_its_own, backends.solver).solve_integer()
@@ -89,6 +89,5 @@ def _present(works: list[Work], state: SolveState, backends: Backends, pool: Col
         if on_its_own.plan and state.offer(on_its_own.plan):
             return
     if not state.gap_closed:
-        state.infeasible_plan = [
-            c.schedule if c else both[at][HIGH] for at, c in enumerate(cheapest)
-        ]
+        shown = [column.schedule if column else both[at][HIGH] for at, column in enumerate(best)]
+        state.infeasible_plan = shown

@@ -36,7 +36,7 @@ def _cut_until_proven(
     duals = _price_limits(loop)
     if not state.done:
         _close_gap(loop, duals)
-    if not state.gap_closed and not state.deadline.expired:
+    if not state.done:
         _solve_master(loop)
 
 
