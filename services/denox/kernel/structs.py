@@ -25,10 +25,13 @@ class Struct(Structure):
     @classmethod
     def of(cls, *sources: object, **fields: Any) -> Self:
         """Fill each field that is not given from the first source with an attribute of its name."""
-        for name, *_ in cls._fields_:
-            if name not in fields:
-                source = next((each for each in sources if hasattr(each, name)), sources[0])
-                fields[name] = getattr(source, name)
+        for name in [field[0] for field in cls._fields_ if field[0] not in fields]:
+            for source in sources:
+                if (value := getattr(source, name, None)) is not None:
+                    break
+            else:
+                raise AttributeError(f"Nothing gives a value for {cls.__name__}.{name}.")
+            fields[name] = value
         return cls(**fields)
 
 

@@ -51,14 +51,13 @@ def _struct(plant: Plant) -> c.Plant:
 
 def _rates(plant: Plant, segment: periods.Segment) -> Any:
     """The rates of the whole cost, and then those of each term."""
-    columns = [costs.total_rates(plant, segment), *costs.rates_by_term(plant, segment)]
-    return array(c.Rates, [*map(_pack_rates, columns)])
+    return _pack_rates(costs.total_rates(plant, segment), *costs.rates_by_term(plant, segment))
 
 
-@lru_cache(maxsize=256)  # most terms have the same rates at every plant
-def _pack_rates(rates: costs.Rates) -> c.Rates:
+@lru_cache(maxsize=256)  # most of a plant's segments have the same rates
+def _pack_rates(*columns: costs.Rates) -> Any:
     """A quantity that the kernel does not compute is an error here, so it cannot go unpriced."""
-    return c.Rates(**rates._asdict())
+    return array(c.Rates, [c.Rates(**rates._asdict()) for rates in columns])
 
 
 def _work_usd(plant: Plant) -> list[float]:
