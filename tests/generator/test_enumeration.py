@@ -18,7 +18,11 @@ def responses(fleet, **asked):
 
 def listed(answers, plant):
     return [
-        (schedule.setpoint, tuple(piece[:3] for piece in schedule.work), (*each.timeline.outages,))
+        (
+            schedule.setpoint,
+            tuple(action[:3] for action in schedule.work),
+            (*each.timeline.outages,),
+        )
         for each in answers
         if each.plant == plant
         for schedule in read_schedules(each.schedules)
