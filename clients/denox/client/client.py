@@ -7,6 +7,8 @@ from datetime import date
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
+import grpc
+
 from denox.client.connection import Connection
 from denox.client.credentials import File, tls_credentials
 from denox.client.following import OnProgress, responses
@@ -17,7 +19,6 @@ from denox.v1 import fleet_pb2, flow_pb2, optimizer_pb2, solve_pb2
 from denox.v1.advance_pb2 import AdvanceRequest, AdvanceResponse
 from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
 from denox.v1.fit_pb2 import FitRequest, FitResponse
-from denox.v1.optimizer_pb2_grpc import OptimizerServiceStub
 from denox.v1.risk_pb2 import RiskRequest, RiskResponse
 from denox.v1.trade_offs_pb2 import CompareRequest, CompareResponse, ParetoPoint, ParetoResponse
 
@@ -74,7 +75,7 @@ class Client:
     ) -> optimizer_pb2.EvaluateResponse:
         """Score the plan that the fleet holds. Limits that it breaks are in `plan.violations`."""
         request = optimizer_pb2.EvaluateRequest(fleet=fleet, trace=trace, events=events)
-        return self._call(lambda stub, call: stub.Evaluate(request, **call), timeout)
+        return self._call(request, optimizer_pb2.EvaluateResponse, timeout)
 
     def solve(
         self,
@@ -95,9 +96,7 @@ class Client:
         request = solve_pb2.SolveRequest(
             fleet=fleet, options=solve_options(options), trace=trace, events=events
         )
-        return self._run(
-            "solve", request, _only(solve_pb2.SolveResponse), on_progress, stop, timeout
-        )
+        return self._call(request, solve_pb2.SolveResponse, timeout, on_progress, stop)
 
     def pareto(
         self,
@@ -119,7 +118,7 @@ class Client:
         """
         request = pareto_request(fleet, low_usd, high_usd, points, options)
         gather = partial(_frontier, on_point=on_point)
-        return self._run("pareto", request, gather, on_progress, stop, timeout)
+        return self._call(request, ParetoResponse, timeout, on_progress, stop, gather)
 
     def compare(
         self,
@@ -132,7 +131,7 @@ class Client:
     ) -> CompareResponse:
         """Find the most removal, the least cost, and the most removal at the current cost."""
         request = CompareRequest(fleet=fleet, options=solve_options(options))
-        return self._run("compare", request, _only(CompareResponse), on_progress, stop, timeout)
+        return self._call(request, CompareResponse, timeout, on_progress, stop)
 
     def explain(
         self,
@@ -145,7 +144,7 @@ class Client:
     ) -> ExplainResponse:
         """Find the best plan, what its work is worth, its binding limits and its marginal cost."""
         request = ExplainRequest(fleet=fleet, options=solve_options(options))
-        return self._run("explain", request, _only(ExplainResponse), on_progress, stop, timeout)
+        return self._call(request, ExplainResponse, timeout, on_progress, stop)
 
     def risk(
         self,
@@ -157,12 +156,12 @@ class Client:
     ) -> RiskResponse:
         """Estimate how often the fleet's plan breaks its limits, and how far its cost spreads."""
         request = filled(RiskRequest(fleet=fleet), {"samples": samples, "seed": seed})
-        return self._call(lambda stub, call: stub.Risk(request, **call), timeout)
+        return self._call(request, RiskResponse, timeout)
 
     def fit(self, fleet: fleet_pb2.Fleet, *, timeout: float | None = None) -> FitResponse:
         """Fit the fleet's parameters to its samples and readings. The new fleet is `.fleet`."""
         request = FitRequest(fleet=fleet)
-        return self._call(lambda stub, call: stub.Fit(request, **call), timeout)
+        return self._call(request, FitResponse, timeout)
 
     def advance(
         self,
@@ -175,7 +174,7 @@ class Client:
         """Roll the fleet forward, with its plan so far done. The new fleet is `.fleet`."""
         end = str(horizon_end or "")
         request = AdvanceRequest(fleet=fleet, to_date=str(to_date), horizon_end=end)
-        return self._call(lambda stub, call: stub.Advance(request, **call), timeout)
+        return self._call(request, AdvanceResponse, timeout)
 
     def export(
         self,
@@ -188,7 +187,7 @@ class Client:
         """Return the flow model for another solver, as the text of an "lp" or "mps" file."""
         request = flow_pb2.ExportRequest(fleet=fleet, average_rp=average_rp)
         filled(request, {"format": enum_value(flow_pb2.ModelFormat, "format", format)})
-        return self._call(lambda stub, call: stub.Export(request, **call), timeout).model
+        return self._call(request, flow_pb2.ExportResponse, timeout).model
 
     def close(self) -> None:
         self._connection.close()
@@ -199,41 +198,29 @@ class Client:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _run(
-        self,
-        kind: str,
-        request: Any,
-        gather: Callable[[Iterable[Any]], Result],
-        on_progress: OnProgress | None,
-        stop: threading.Event | None,
-        timeout: float | None,
-    ) -> Result:
-        def send(stub: OptimizerServiceStub, call: CallOptions) -> Result:
-            with closing(responses(stub, call, kind, request, on_progress, stop)) as parts:
-                return gather(parts)
-
-        return self._call(send, timeout, stop)
-
     def _call(
         self,
-        send: Callable[[OptimizerServiceStub, CallOptions], Result],
+        request: Any,
+        _: type[Result],
         timeout: float | None,
+        on_progress: OnProgress | None = None,
         stop: threading.Event | None = None,
+        gather: Callable[[Iterable[Result]], Result] = lambda parts: list(parts).pop(),
     ) -> Result:
-        retrying = RetryingCall(
-            self._connection, timeout, outage_seconds=_PLAIN_OUTAGE_SECONDS, stop=stop
-        )
-        return retrying.run(lambda channel, call: send(OptimizerServiceStub(channel), call))
+        """Call the RPC that takes this request, and `gather` its responses into one.
+
+        The type of the response is given only for type checkers.
+        """
+
+        def send(channel: grpc.Channel, call: CallOptions) -> Result:
+            with closing(responses(channel, call, request, on_progress, stop)) as parts:
+                return gather(parts)
+
+        outage = _PLAIN_OUTAGE_SECONDS
+        return RetryingCall(self._connection, timeout, outage_seconds=outage, stop=stop).run(send)
 
 
-def _only(_: type[Result]) -> Callable[[Iterable[Result]], Result]:
-    """Return a function that reads a call to its end and returns its one response."""
-    return lambda parts: list(parts).pop()
-
-
-def _frontier(
-    parts: Iterable[ParetoResponse], on_point: Callable[[ParetoPoint], object] | None
-) -> ParetoResponse:
+def _frontier(parts: Iterable[Any], on_point: Callable[[ParetoPoint], object] | None) -> Any:
     """Merge a frontier's responses into one, which has the latest version of each point."""
     whole, latest = ParetoResponse(), {}
     for part in parts:

@@ -1,8 +1,10 @@
-"""Makes the calls that solve: as plain calls, or through Follow for progress and stopping."""
+"""Calls any operation of the optimizer: plainly, or through Follow for progress and stopping."""
 
 import threading
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
+
+import grpc
 
 from denox.client.retries import CallOptions
 from denox.v1.follow_pb2 import FollowRequest
@@ -17,15 +19,15 @@ _POLL_SECONDS = 0.1
 
 
 def responses(
-    stub: OptimizerServiceStub,
+    channel: grpc.Channel,
     call: CallOptions,
-    kind: str,
     request: Any,
     on_progress: OnProgress | None,
     stop: threading.Event | None,
 ) -> Generator[Any, None, None]:
-    """Yield the responses of the operation named `kind`. Closing the iterator cancels the call."""
-    followed, rpc = on_progress is not None or stop is not None, kind.title().replace("_", "")
+    """Yield the responses of the RPC that takes `request`. Closing the iterator cancels it."""
+    stub, rpc = OptimizerServiceStub(channel), request.DESCRIPTOR.name.removesuffix("Request")
+    followed, kind = on_progress is not None or stop is not None, rpc.lower()
     if not (followed or _METHODS[rpc].server_streaming):
         yield getattr(stub, rpc)(request, **call)
         return

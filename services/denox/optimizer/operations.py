@@ -24,7 +24,7 @@ _CAUSED_BY_A_STOP = (solve_pb2.STOP_REASON_TIME_LIMIT, solve_pb2.STOP_REASON_SOL
 
 
 class Operation(NamedTuple):
-    name: str
+    name: str  # It is one word: the RPC's name in lower case.
     # Takes the request, and raises InvalidRequestError. Its module is in denox.api.validate.
     checker: str
     # Takes the request and the Backends, and returns the response, or an iterator of them if the
@@ -38,7 +38,7 @@ class Operation(NamedTuple):
 
     @property
     def rpc(self) -> str:
-        return self.name.title().replace("_", "")
+        return self.name.title()
 
     @property
     def streams(self) -> bool:

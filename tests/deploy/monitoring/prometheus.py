@@ -27,7 +27,7 @@ def filled(query):
 
 
 def settled(read, expected):
-    """What `read` gives once that is `expected`, or patience has run out. Scrapes lag."""
+    """Scrapes lag, so poll `read` until it gives `expected` or time is up. Return its last value."""
     end = time.monotonic() + PATIENCE_SECONDS
     while (value := read()) != expected and time.monotonic() < end:
         time.sleep(0.25)

@@ -1,4 +1,4 @@
-"""Job calls and watches have places of their own. Health follows readiness."""
+"""Job calls and watches have concurrency limits of their own. Health follows readiness."""
 
 import time
 

@@ -203,7 +203,7 @@ class Attempt:
             self.interim = replace(self.interim, draft=draft)
 
     def _gave_up_waiting(self, code: grpc.StatusCode) -> bool:
-        """Whether a job was stopped while waiting for a service. It then keeps its best plan."""
+        """Whether a job was stopped while it waited for a service. It keeps its best plan."""
         # The worker's clock began a moment before ours.
         late = time.monotonic() + _CLOCK_SLACK_SECONDS > self._began_at + self._seconds
         stopped = late or self._deadline.expired
