@@ -27,7 +27,7 @@ def filled(query):
 
 
 def settled(read, expected):
-    """Scrapes lag, so poll `read` until it gives `expected` or time is up. Return its last value."""
+    """Scrapes lag, so poll `read` until it gives `expected` or time is up."""
     end = time.monotonic() + PATIENCE_SECONDS
     while (value := read()) != expected and time.monotonic() < end:
         time.sleep(0.25)

@@ -197,13 +197,13 @@ class Attempt:
         self._unmerged.append(part)
 
     def _merge(self) -> None:
-        """Add new parts to the draft. That copies it, so it is done only when idle or at the end."""
+        """Add new parts to the draft. That copies it, so it is done when idle or at the end."""
         if self._unmerged:
             draft, self._unmerged = merged(self.interim.draft, *self._unmerged), []
             self.interim = replace(self.interim, draft=draft)
 
     def _gave_up_waiting(self, code: grpc.StatusCode) -> bool:
-        """Whether a job was stopped while it waited for a service. It keeps its best plan."""
+        """Whether a job was stopped while waiting for a service, and so keeps its best plan."""
         # The worker's clock began a moment before ours.
         late = time.monotonic() + _CLOCK_SLACK_SECONDS > self._began_at + self._seconds
         stopped = late or self._deadline.expired
