@@ -56,7 +56,7 @@ constraints:
 	$(BIN)/python -m pip freeze --exclude-editable >> constraints.txt
 
 clean:
-	rm -rf .venv dist protos/denox/v1/*_pb2* services/denox/kernel/*.so
+	rm -rf .venv dist protos/denox/v1/*_pb2* services/denox/kernel/*.so services/denox/kernel/bindings.py
 
 .venv/.created:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("denox needs Python 3.11 or later. Name one: make PYTHON=python3.11")'

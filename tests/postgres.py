@@ -20,7 +20,7 @@ from tempfile import TemporaryDirectory, gettempdir
 import psutil
 import psycopg
 
-from tests.rpc.processes import PATIENCE_SECONDS, eventually
+from tests.rpc.processes import TIMEOUT_SECONDS, eventually
 
 # Without fsync a commit still survives the death of every process, though not of the machine.
 _SETTINGS = ["listen_addresses=127.0.0.1", "unix_socket_directories=", "fsync=off"]
@@ -72,7 +72,7 @@ class Postgres:
     def stop(self):
         if self._process:
             self._process.send_signal(signal.SIGQUIT)
-            self._process.wait(PATIENCE_SECONDS)
+            self._process.wait(TIMEOUT_SECONDS)
 
     def _url_of(self, database):
         return f"postgresql://denox@127.0.0.1:{self.port}/{database}"

@@ -12,7 +12,7 @@ import termios
 import time
 from contextlib import contextmanager, suppress
 
-from tests.rpc.processes import DENOX, PATIENCE_SECONDS
+from tests.rpc.processes import DENOX, TIMEOUT_SECONDS
 
 _TAKE_THE_TERMINAL = (
     "import fcntl, os, signal, sys, termios; fcntl.ioctl(0, termios.TIOCSCTTY, 0);"
@@ -25,7 +25,7 @@ class Terminal:
         self.process, self._screen, self.text = process, screen, ""
 
     def until(self, pattern):
-        end = time.monotonic() + PATIENCE_SECONDS
+        end = time.monotonic() + TIMEOUT_SECONDS
         while not (found := re.search(pattern, self.text)):
             assert time.monotonic() < end and self._read(), self.text
         return found
@@ -35,10 +35,10 @@ class Terminal:
 
     def finish(self):
         """The exit status."""
-        end = time.monotonic() + PATIENCE_SECONDS
+        end = time.monotonic() + TIMEOUT_SECONDS
         while self._read():
             assert time.monotonic() < end, self.text
-        return self.process.wait(PATIENCE_SECONDS)
+        return self.process.wait(TIMEOUT_SECONDS)
 
     def _read(self):
         """False once every process has let go of the terminal."""

@@ -15,7 +15,7 @@ from denox.v1 import solve_pb2
 from denox.v1.jobs_pb2_grpc import JobServiceStub
 from denox.v1.optimizer_pb2_grpc import OptimizerServiceStub
 from tests.postgres import is_alive
-from tests.rpc.processes import PATIENCE_SECONDS, eventually, serve
+from tests.rpc.processes import TIMEOUT_SECONDS, eventually, serve
 
 _EXPECTED = Path(__file__).parents[1] / "cases" / "three-plant" / "expected.json"
 LEAST_COST_USD = json.loads(_EXPECTED.read_text())["runs"][0]["value"]
@@ -37,7 +37,7 @@ class Optimizer:
 
     def watch(self, job_id, cursor=""):
         request = api.WatchJobRequest(job_id=job_id, cursor=cursor)
-        return self.jobs.WatchJob(request, timeout=PATIENCE_SECONDS)
+        return self.jobs.WatchJob(request, timeout=TIMEOUT_SECONDS)
 
     def until(self, job_id, condition):
         """The first response of a watch whose job meets the condition."""

@@ -109,13 +109,13 @@ def _schedules(serialized):
     usual = Reactor(fleet, fleet.plants[0])
     for setpoint in range(usual.permit.levels**usual.kinds_of_day):
         reactor = Reactor(fleet, usual.plant, setpoints=usual.permit.setpoint_names(setpoint))
-        for work, score in _walk(reactor, reactor.start, 0, ()):
+        for work, score in walk(reactor, reactor.start, 0, ()):
             figures = (getattr(score, name) for name in FIGURES)
             found.append((Schedule(setpoint, work, *figures), score.resources))
     return found
 
 
-def _walk(reactor, state, outage, work):
+def walk(reactor, state, outage, work):
     if state.violations:
         return
     if outage == len(reactor.stops):
@@ -127,7 +127,7 @@ def _walk(reactor, state, outage, work):
     state = reactor.run(state, stop.start)
     for pieces in [stop.pieces] if stop.locked else possible_work(reactor, state):
         done = tuple(sorted((outage, piece.slot, piece.catalyst) for piece in pieces))
-        yield from _walk(reactor, reactor.work(state, stop, pieces), outage + 1, work + done)
+        yield from walk(reactor, reactor.work(state, stop, pieces), outage + 1, work + done)
 
 
 def possible_work(reactor, state):

@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 DENOX = str(Path(sysconfig.get_path("scripts")) / "denox")
-PATIENCE_SECONDS = 60
+TIMEOUT_SECONDS = 60
 
 
 def denox(*words):
@@ -20,7 +20,7 @@ def denox(*words):
 
 def eventually(condition):
     """The first true value of `condition()`."""
-    end = time.monotonic() + PATIENCE_SECONDS
+    end = time.monotonic() + TIMEOUT_SECONDS
     while not (value := condition()):
         assert time.monotonic() < end, "the condition never came true"
         time.sleep(0.01)
@@ -72,7 +72,7 @@ def running(*command):
         finally:
             server.process.terminate()
             try:
-                server.process.wait(PATIENCE_SECONDS)
+                server.process.wait(TIMEOUT_SECONDS)
             finally:
                 server.process.kill()
 

@@ -17,7 +17,7 @@ Value = TypeVar("Value")
 _BYTES_PER_KEY_BYTE = 15  # a message takes more room as Python objects
 
 
-class Memo(Generic[Value]):
+class Cache(Generic[Value]):
     """Drops its oldest entries to stay within its size. Threads may share it."""
 
     def __init__(self, most_bytes: int = 100_000_000) -> None:

@@ -88,24 +88,3 @@ def work_usd_by_term(plant: Plant, work: Work) -> list[float]:
 def discount(plant: Plant, day: float) -> float:
     """What a dollar spent on this day is worth on day 0."""
     return math.exp(-plant.settings.discount_per_day * day)
-
-
-def install_usd(plant: Plant) -> list[float]:
-    """What a layer costs to buy and install, for each slot in turn and each catalyst."""
-    prices = [*zip(plant.catalysts.price_usd_per_m3, plant.catalysts.labor_usd, strict=True)]
-    return [m3 * price + labor for m3 in plant.slots.volume_m3 for price, labor in prices]
-
-
-def disposal_usd(plant: Plant) -> list[float]:
-    """What a change adds to that, [slots]."""
-    return [m3 * plant.settings.disposal_usd_per_m3 for m3 in plant.slots.volume_m3]
-
-
-def reagent_usd_per_hour(plant: Plant) -> float:
-    """For as much ammonia as there is inlet NOx."""
-    return plant.inlet_tons_per_h * AMMONIA_PER_NOX * plant.settings.ammonia_usd_per_ton
-
-
-def fan_usd_per_hour(plant: Plant) -> float:
-    """For each layer."""
-    return plant.fan_kw_per_layer / 1000 * plant.settings.electricity_usd_per_mwh

@@ -76,9 +76,3 @@ class Batch:
     def parts(self, size: int) -> list["Batch"]:
         firsts = range(0, len(self), size)
         return [self] if len(firsts) == 1 else [self.part(at, at + size) for at in firsts]
-
-    def select(self, chosen: Flags) -> "Batch":
-        kept = chosen[self.owners]
-        owners = (np.cumsum(chosen) - 1)[self.owners[kept]]
-        work = (self.outages[kept], self.slots[kept], self.catalysts[kept])
-        return Batch(self.setpoints[chosen], owners, *work, self.changes[kept])

@@ -13,7 +13,7 @@ import yaml
 
 from tests.deploy.compose import SERVICES
 from tests.deploy.containers import DEPLOY, IMAGE, read_yaml, rewritten
-from tests.rpc.processes import PATIENCE_SECONDS, eventually, running
+from tests.rpc.processes import TIMEOUT_SECONDS, eventually, running
 
 needs_prometheus = pytest.mark.skipif(
     not (shutil.which("prometheus") and shutil.which("promtool")),
@@ -28,7 +28,7 @@ def filled(query):
 
 def settled(read, expected):
     """Scrapes lag, so poll `read` until it gives `expected` or time is up."""
-    end = time.monotonic() + PATIENCE_SECONDS
+    end = time.monotonic() + TIMEOUT_SECONDS
     while (value := read()) != expected and time.monotonic() < end:
         time.sleep(0.25)
     return value

@@ -16,7 +16,7 @@ from deploy.grafana import dashboard
 from tests.deploy.compose import compose_up
 from tests.deploy.containers import DEPLOY, check_a_job_is_solved, is_healthy, read_yaml
 from tests.deploy.monitoring.prometheus import filled, needs_prometheus, scraping, settled
-from tests.rpc.processes import PATIENCE_SECONDS, eventually
+from tests.rpc.processes import TIMEOUT_SECONDS, eventually
 
 SAVED = (DEPLOY / "grafana/dashboards/denox.json").read_text()
 QUERIES = {
@@ -49,7 +49,7 @@ def watched(project, tmp_path_factory, cases):
             answers = [client.solve(fleet, on_progress=lambda progress: None)]
             for method in ("pricing", "lifted-cut"):
                 job = client.jobs.submit_solve(fleet, method=method)
-                answers.append(client.jobs.wait(job.job_id, timeout=PATIENCE_SECONDS).solve)
+                answers.append(client.jobs.wait(job.job_id, timeout=TIMEOUT_SECONDS).solve)
             with pytest.raises(InvalidInputError):
                 client.evaluate(Fleet())
             yield SimpleNamespace(
@@ -111,7 +111,7 @@ def test_a_lost_simulator_raises_its_alert_and_two_optimizers_show_one_waiting_j
         watched.prometheus.expect(
             'max by (service) (ALERTS{alertname="DenoxServiceLost"})', {"simulator": 1}
         )
-    watched.client.jobs.wait(job.job_id, timeout=PATIENCE_SECONDS)
+    watched.client.jobs.wait(job.job_id, timeout=TIMEOUT_SECONDS)
     watched.prometheus.expect(*QUERIES["Services within reach"], {"simulator": 1, "generator": 1})
 
 
@@ -126,4 +126,4 @@ def test_the_compose_files_servers_solve_a_job_report_their_health_and_stop(proj
     processes = [server.process for server in chain(*project.servers.values())]
     for process in processes:
         process.terminate()
-    assert [process.wait(PATIENCE_SECONDS) for process in processes] == [0] * 5
+    assert [process.wait(TIMEOUT_SECONDS) for process in processes] == [0] * 5

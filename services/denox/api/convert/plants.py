@@ -7,7 +7,7 @@ from datetime import date
 from functools import cache, lru_cache
 from typing import Any
 
-from denox.api.cache import Memo, shared_key
+from denox.api.cache import Cache, shared_key
 from denox.api.convert.fleets import outages_in_horizon
 from denox.api.convert.nox import Nox, read_levels, read_nox
 from denox.api.convert.periods import read_periods
@@ -19,7 +19,7 @@ from denox.model.tables import Table
 from denox.model.units import LB_PER_TON
 from denox.v1 import fleet_pb2
 
-CACHE = Memo[Plant]()
+CACHE = Cache[Plant]()
 
 
 class PlantReader:
@@ -148,7 +148,7 @@ def _grown_bytes(plant: Plant) -> int:
     periods_and_segments = len(plant.fleet_periods) + len(plant.own_periods) + len(plant.segments)
     layers = (1 + len(plant.slots)) * (1 + len(plant.catalysts.names))
     curve = 700 + (plant.table.most_curve_bytes if plant.table else 0)
-    packed = 2000 + 50 * len(plant.segments) + 25 * layers
+    packed = 3500 + 400 * len(plant.segments) + 100 * layers
     return 400 * periods_and_segments + 100 * layers + packed + plant.levels.size * curve
 
 

@@ -23,7 +23,7 @@ def check_enumerate(request: EnumerateRequest) -> None:
             seen.add(plant)
 
 
-def beyond_reach(count: EnumerationCount) -> str:
+def exceeded_limit(count: EnumerationCount) -> str:
     """Return a sentence on the limit that the count exceeds, or an empty string."""
     for counted, most, things in (
         (count.schedules, MAX_SCHEDULES, "schedules"),

@@ -24,11 +24,11 @@ def check_export(request: ExportRequest) -> None:
     with collecting() as found:
         check_fleet(found, request.fleet)
         found.choices((), request)
-    if problem := beyond_flow_model(request.fleet):
+    if problem := why_no_flow_model(request.fleet):
         raise InvalidRequestError([problem])
 
 
-def beyond_flow_model(fleet: fleet_pb2.Fleet) -> Problem | None:
+def why_no_flow_model(fleet: fleet_pb2.Fleet) -> Problem | None:
     """Return the reason why a valid fleet has no flow model, or None if it has one."""
     if fleet.settings.objective not in (0, fleet_pb2.OBJECTIVE_MIN_COST):
         return Problem("fleet.settings.objective", "The flow model serves only min_cost.")

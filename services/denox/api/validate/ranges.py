@@ -23,11 +23,9 @@ MAX_HORIZON_YEARS = 60
 FIRST_YEAR, LAST_YEAR = 1900, 2999
 MIN_LIFE_HOURS = 100  # decay_hours times life_pct, for any slot with any catalyst
 MAX_PERIODS = 1_000  # of the fleet, and of each plant, with a yearly one counted in each year
-MAX_SETPOINT_LEVELS = tables.MAX_SETPOINT_LEVELS
 MAX_CURVE_POINTS = 20_000
 MAX_MEASUREMENTS = 1_000  # samples of a slot, or readings of a plant
 MIN_CAPACITY_MW = 0.001  # of a plant with figures in lb/MMBtu
-MAX_LB_PER_MMBTU = tables.MAX_LB_PER_MMBTU
 
 MAX_SCORED_SCHEDULES = 1_000_000
 MAX_TRACED_SCHEDULES = 1_000

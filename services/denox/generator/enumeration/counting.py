@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 
-from denox.api.validate.enumeration import beyond_reach
+from denox.api.validate.enumeration import exceeded_limit
 from denox.model.calendar import Outage
 from denox.model.plant import Plant
 from denox.model.timelines import Graph, OutagePool, Timeline, holds
@@ -18,7 +18,7 @@ def count_schedules(plants: Mapping[int, Plant], pool: OutagePool | None) -> Enu
         timelines, sequences = _count(plant, index, pool)
         count.timelines += min(timelines, _MOST_COUNTED)
         count.schedules += min(sequences, _MOST_COUNTED) * len(plant.setpoints)
-        if beyond_reach(count):
+        if exceeded_limit(count):
             break
     return count
 

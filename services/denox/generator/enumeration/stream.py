@@ -9,7 +9,7 @@ from denox.api.convert.batches import write_batch
 from denox.api.convert.plants import read_plants
 from denox.api.convert.pool import is_pooled, read_pool
 from denox.api.problems import InvalidRequestError, Problem
-from denox.api.validate.enumeration import beyond_reach, check_enumerate
+from denox.api.validate.enumeration import check_enumerate, exceeded_limit
 from denox.generator.enumeration.counting import count_schedules
 from denox.generator.enumeration.sequences import sequences
 from denox.model.plant import Plant
@@ -31,7 +31,7 @@ def enumerate_schedules(request: EnumerateRequest, deadline: Deadline) -> Respon
     count = count_schedules(plants, pool)
     if request.count_only:
         yield EnumerateResponse(count=count)
-    elif complaint := beyond_reach(count):
+    elif complaint := exceeded_limit(count):
         raise InvalidRequestError([Problem("fleet", complaint)])
     else:
         yield from _in_turn(_of_plant(*numbered, pool, deadline) for numbered in plants.items())

@@ -52,12 +52,12 @@ def _describe(plant: Plant, kind: Kind, subject: object) -> tuple[str, dict[str,
             return f"goes down until {plant.settings.date_of(end_day)}", {}
         case Work():
             work = work_message(plant, subject)
-            change = f"changes layer {work.layer} to {work.catalyst}"
-            add = f"adds {work.catalyst} as layer {work.layer}"
+            change = f'changes layer {work.layer} to catalyst "{work.catalyst}"'
+            add = f'adds catalyst "{work.catalyst}" as layer {work.layer}'
             return change if subject.change else add, {"work": work}
         case Period(name=name):
             verb = "begins" if kind is Kind.PERIOD_BEGINS else "ends"
-            return f"period {name} {verb}", {"period": name}
+            return f'period "{name}" {verb}', {"period": name}
         case Curve(slip_limit=share):
             return f"slip is at its limit of {share * plant.inlet_ppm:.6g} ppm", {}
         case Segment(floor=share):

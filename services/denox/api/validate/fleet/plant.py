@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from denox.api.cache import Memo
+from denox.api.cache import Cache
 from denox.api.convert.nox import level_count
 from denox.api.fields.tables import MAX_RP
 from denox.api.validate import ranges
@@ -42,7 +42,7 @@ class PlantSizes(NamedTuple):
 
 
 # Plants that passed _check_fields. A solve sends each plant many times, and checks it only once.
-CACHE = Memo[PlantSizes]()
+CACHE = Cache[PlantSizes]()
 
 
 def check_plant(found: ProblemList, path: Path, plant: Plant, context: FleetContext) -> PlantSizes:

@@ -125,7 +125,7 @@ class _SafeSearch:
     def _present(self, response: SolveResponse, plan: Sequence[Column], bound: float) -> None:
         response.status, confidence = solve_pb2.STATUS_FEASIBLE, response.confidence
         response.plan.CopyFrom(self._simulate(plan, **self._planner.details))
-        write_gap(response, self._problem, plan, bound)
+        write_gap(response, self._problem, plan, bound, response.plan)
         confidence.risk.CopyFrom(self._risk(plan))
         confidence.safety_cost_usd = response.plan.cost_usd - confidence.plain_plan.cost_usd
 

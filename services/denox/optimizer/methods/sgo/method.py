@@ -5,7 +5,7 @@ from contextlib import closing
 from weakref import WeakKeyDictionary
 
 from denox.api import problems
-from denox.api.validate.enumeration import beyond_reach
+from denox.api.validate.enumeration import exceeded_limit
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.checks import check_bound
 from denox.optimizer.core.columns import INLET, ColumnPool, values_of
@@ -59,7 +59,7 @@ def _unlisted(problem: FleetProblem, listed: _Listed, figures: frozenset[int]) -
 
 def _check_reach(problem: FleetProblem, backends: Backends) -> None:
     (response,) = backends.enumerate(EnumerateRequest(fleet=problem.fleet, count_only=True))
-    if complaint := beyond_reach(response.count):
+    if complaint := exceeded_limit(response.count):
         advice = f"{complaint} That is beyond sgo: use pricing, which needs no such list."
         raise problems.InvalidRequestError([problems.Problem("options.method", advice)])
 

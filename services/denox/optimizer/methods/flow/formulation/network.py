@@ -6,7 +6,7 @@ import numpy as np
 
 from denox.api.convert.plants import read_plants
 from denox.api.problems import InvalidRequestError, Problem
-from denox.api.validate.flow import beyond_flow_model
+from denox.api.validate.flow import why_no_flow_model
 from denox.model import decay
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.placements import as_work
@@ -107,7 +107,7 @@ class Network:
 
 def networks_of(fleet: Fleet, backends: Backends) -> list[Network]:
     """Ask the generator for each plant's edges, or refuse a fleet that has no flow model."""
-    if problem := beyond_flow_model(fleet):
+    if problem := why_no_flow_model(fleet):
         refusal = f"{problem.description} Use the method pricing."
         raise InvalidRequestError([Problem("options.method", refusal)])
     found = backends.edges(EdgesRequest(fleet=fleet)).plants

@@ -50,8 +50,8 @@ def test_a_change_to_any_value_gives_what_it_would_with_nothing_remembered(monke
     for name in altered(fleet):
         remembered = outcome(fleet), outcome(fleet)
         with monkeypatch.context() as forgetful:
-            forgetful.setattr(plants, "CACHE", cache.Memo())
-            forgetful.setattr(plant_checks, "CACHE", cache.Memo())
+            forgetful.setattr(plants, "CACHE", cache.Cache())
+            forgetful.setattr(plant_checks, "CACHE", cache.Cache())
             assert remembered == (outcome(fleet),) * 2, name
         outcomes.add(remembered[0])
     assert len(outcomes) > 60
@@ -93,11 +93,11 @@ def _many_periods(fleet):
 @pytest.mark.parametrize(
     "grow", [_usual, _many_levels, _table_at_many_levels, _many_catalysts, _many_periods]
 )
-def test_plants_that_were_read_keep_to_the_memos_room(cases, monkeypatch, grow):
+def test_plants_that_were_read_keep_to_the_size_of_the_cache(cases, monkeypatch, grow):
     fleet, room = read_fleet(cases / "one-plant"), 500_000
     grow(fleet)
     del fleet.plants[0].outages[1:]
-    monkeypatch.setattr(plants, "CACHE", cache.Memo(room))
+    monkeypatch.setattr(plants, "CACHE", cache.Cache(room))
     tracemalloc.start()
     try:
         first = weakref.ref(plants.read_plants(fleet)[0])
