@@ -40,7 +40,7 @@ class Client:
     `stop`, from any thread, ends them with the best found so far.
 
     Threads may share a client. Close it when done, best with a `with` block. Calls raise
-    DenoxError or one of its kinds.
+    DenoxError or a subclass of it.
     """
 
     def __init__(

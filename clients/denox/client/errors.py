@@ -48,7 +48,7 @@ class NotAuthenticatedError(DenoxError):
 
 
 class JobNotFoundError(DenoxError):
-    """The caller has no such job: it never was, has expired, was deleted, or is another's."""
+    """The caller has no such job: the id is unknown, expired, deleted or another caller's."""
 
 
 class RequestIdConflictError(DenoxError):

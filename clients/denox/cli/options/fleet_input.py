@@ -12,7 +12,7 @@ from denox.cli.output.console import CommandError, ExitStatus, add_json_argument
 if TYPE_CHECKING:
     from denox.files import Conventions, Fault, LoadedFleet
 
-_MOST_WARNINGS = 5  # of plausibility; denox check lists them all
+_MOST_WARNINGS = 5  # about implausible figures; denox check lists them all
 
 
 def add_fleet_arguments(

@@ -1,4 +1,4 @@
-"""Qualifies a proof that the current plan beats.
+"""Qualifies the claim of a proof when the current plan is better than its bound.
 
 A solve chooses among a few setpoint levels, so its proof covers only those. A current plan with a
 setpoint between two levels can be better than the bound, and a report must then say so.

@@ -101,9 +101,8 @@ class Run:
         if is_worse_than_earlier(request, result, self._earlier, cancelled=self.cancelled):
             why = STOP_REASON_CANCELLED if self.cancelled else STOP_REASON_TIME_LIMIT
             return partial_result(kind, self._earlier, why), self._earlier.progress
-        if (
-            kind == "solve" and not self._attempt.is_partial
-        ):  # A solve's response is more recent than any of its progress reports.
+        # A solve's response is more recent than any of its progress reports.
+        if kind == "solve" and not self._attempt.is_partial:
             return result, progress_of(result.solve, request.solve.fleet.settings)
         return result, self._attempt.interim.progress
 

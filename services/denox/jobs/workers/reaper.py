@@ -15,7 +15,7 @@ from denox.jobs.workers.child import Parent
 
 # It names the read end of a pipe that only the server can write to, and that closes when the server
 # dies.
-SERVER_PIPE_VARIABLE = "_DENOX_LIFELINE"
+SERVER_PIPE_VARIABLE = "_DENOX_SERVER_PIPE"
 
 _REMOVAL_TRIES = 20
 

@@ -1,5 +1,5 @@
 // The limits on one plant. The batch scorer reports the violations that these functions return,
-// and the search drops every label that has one. So a new limit is written here and nowhere else:
+// and the search drops every label that has one. So the kernel gets a new limit only here:
 // in `violations_at` if it holds at every moment, or in `caps_of` if it is on a whole schedule.
 //
 // A set of violations has a bit for each value of the API's enum Limit. hatch_build.py reads the

@@ -97,7 +97,7 @@ class Backends:
     def simulate_plan(
         self, problem: FleetProblem, columns: Sequence[Column], **details: bool
     ) -> Plan:
-        """Do the same for a whole plan, and compare the verdicts on fleet-wide limits too."""
+        """Like `simulate_columns` for a whole plan, but also cross-check the fleet-wide limits."""
         plan = self.simulate_columns(problem.fleet, list(enumerate(columns)), **details)
         if plan.violations and problem.allows(columns):
             limit = plan.violations[0].limit
@@ -223,7 +223,7 @@ class Backends:
     def _search(
         self, fleet: Fleet, searches: Sequence[PlantSearch], asked: SearchRequest, stop: Deadline
     ) -> list[SearchResult]:
-        """The unchecked calls. `asked` is the request without fleet, searches and time limit."""
+        """Call Search, with no checks. `asked` lacks the fleet, the searches and the time limit."""
         # At its time limit a search answers by itself; only a cancellation has to break it off.
         call_ended = self.deadline.cancelled
         deadline = Deadline(self.deadline.at, lambda: call_ended() or stop.cancelled())

@@ -62,7 +62,7 @@ class SolveState:
 
     @property
     def bound(self) -> float:
-        """The minimum only takes off a rounding error, or stops at the caller's cutoff."""
+        """The proven bound, capped at `value`. It can exceed that only by rounding, or a cutoff."""
         return min(self._bound, self.value)
 
     @property

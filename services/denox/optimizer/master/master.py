@@ -172,6 +172,6 @@ class Master:
         return users
 
     def _contested(self, kept: Ints) -> dict[int, list[int]]:
-        """The same, but only for the outages that columns of several plants use."""
+        """Like `_users`, but only for the outages that columns of several plants use."""
         plant, users = self._plant[kept], self._users(kept)
         return {outage: some for outage, some in users.items() if plant[some[0]] != plant[some[-1]]}

@@ -12,7 +12,7 @@ from denox.v1.solve_pb2 import SolverOptions
 
 TOLERANCE = 1e-9  # of rows, duals and whole numbers, in every run that proves something
 POLL_SECONDS = 0.05  # between checks of whether a run is cancelled
-GRACE_SECONDS = 0.7  # that an interrupted solver gets to hand over its best solution
+GRACE_SECONDS = 0.7  # an interrupted solver has this long to hand over its best solution
 _MOST_EXCESS = 1e-6
 
 

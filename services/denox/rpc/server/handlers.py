@@ -84,9 +84,8 @@ class Handler:
             if self._method.client_streaming:
                 asked = chain([asked], map(self._parse, requests))
             for response in self._answer(asked, call.context):
-                if (
-                    self._limit.cancelling()
-                ):  # The work behind this response may have been cut short.
+                # The work behind this response may have been cut short.
+                if self._limit.cancelling():
                     raise stopping()
                 yield response.SerializeToString()
 

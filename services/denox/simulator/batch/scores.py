@@ -18,7 +18,8 @@ from denox.rpc.errors import check_running
 from denox.rpc.threads import Threads
 from denox.v1.simulator_pb2 import ScoreRequest, ScoreResponse, Scores
 
-# Schedules in one call of the kernel. Fewer spend longer in Python, and more in waiting for memory.
+# The schedules in one call of the kernel. Smaller chunks spend longer in Python, and larger ones
+# outgrow the processor's cache.
 _CHUNK = 4096
 
 

@@ -1,4 +1,4 @@
-"""From histories to dollars and tons."""
+"""Turns the recorded histories into figures: dollars, tons, averages and the use of periods."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
@@ -12,7 +12,7 @@ from denox.model.limits.plant import Moment, Outcome
 from denox.model.periods import KINDS
 from denox.model.plant import Plant
 from denox.model.units import AMMONIA_PER_NOX
-from denox.simulator.events.history import History, Job
+from denox.simulator.events.history import History, WorkedOutage
 from denox.simulator.events.quadrature import Integrals, Spans
 
 
@@ -27,17 +27,17 @@ class Quantities(NamedTuple):
     lost_mwh: Floats
 
 
-def job_usd(plant: Plant, job: Job) -> list[float]:
+def outage_usd(plant: Plant, worked: WorkedOutage) -> list[float]:
     """What an outage's work costs in each term, before discounting."""
-    parts = [costs.work_usd_by_term(plant, work) for work in job.outage.work]
-    if job.lost_mwh:
-        by_term = costs.rates_by_term(plant, job.segment)
-        parts.append([rates.per_lost_mwh * job.lost_mwh for rates in by_term])
+    parts = [costs.work_usd_by_term(plant, work) for work in worked.outage.work]
+    if worked.lost_mwh:
+        by_term = costs.rates_by_term(plant, worked.segment)
+        parts.append([rates.per_lost_mwh * worked.lost_mwh for rates in by_term])
     return [*map(sum, zip(*parts, strict=True))]
 
 
 class Accounts:
-    """Of plants of one fleet. Its arrays have an entry for each span, plant after plant."""
+    """The figures of some plants of one fleet. Its arrays run over their spans, plant by plant."""
 
     def __init__(self, histories: Sequence[History]) -> None:
         self._histories = histories
@@ -51,7 +51,7 @@ class Accounts:
         self._quantities = self._priced_quantities(self._plain)
 
     def running_usd(self, *, discounted: bool) -> Floats:
-        """[spans, cost terms]"""
+        """What each span costs to run, as [spans, cost terms]. Outages are not included."""
         rates: list[list[costs.Rates]] = []
         places = []
         for history in self._histories:
@@ -64,7 +64,7 @@ class Accounts:
         return np.asarray(np.einsum("stq,qs->st", np.array(rates)[places], np.array(quantities)))
 
     def outcomes(self) -> Iterator[Outcome]:
-        """One for each plant. Each must have some operating hours."""
+        """Yield the outcome of each plant. Every plant must have some operating hours."""
         spans, firsts = self.spans, [some.start for some in self._slices]
         first_rp, last_rp, removal = spans.ends()
         # Sag is counted from the usual target, so that a plant that holds it averages exactly that.
@@ -98,9 +98,9 @@ class Accounts:
                 continue
             # Each row is a day, and the tons, dollars and layers that count on it.
             work = [
-                (job.outage.first_day, 0.0, sum(costs.work_usd_by_term(plant, work)), 1.0)
-                for job in history.jobs
-                for work in job.outage.work
+                (worked.outage.first_day, 0.0, sum(costs.work_usd_by_term(plant, work)), 1.0)
+                for worked in history.worked_outages
+                for work in worked.outage.work
             ]
             rows = np.vstack([np.c_[self.spans.first_day[own], tons, 0 * tons, 0 * tons], *work])
             first, end = np.array([(p.first_day, p.end_day) for p in periods]).T[:, :, None]
@@ -123,10 +123,14 @@ def _figures(
     history: History, usd: list[float], hours: float, sag_hours: float, rp_hours: float
 ) -> dict[str, float]:
     plant, lost_mwh = history.plant, 0.0
-    for job in history.jobs:
-        factor, lost_mwh = costs.discount(plant, job.outage.first_day), lost_mwh + job.lost_mwh
+    for worked in history.worked_outages:
+        factor, lost_mwh = (
+            costs.discount(plant, worked.outage.first_day),
+            lost_mwh + worked.lost_mwh,
+        )
         usd = [
-            so_far + factor * more for so_far, more in zip(usd, job_usd(plant, job), strict=True)
+            so_far + factor * more
+            for so_far, more in zip(usd, outage_usd(plant, worked), strict=True)
         ]
     removal = max(0.0, history.curves[0].target - sag_hours / hours)
     return dict(

@@ -21,7 +21,7 @@ def simulate(histories: Sequence[History]) -> None:
 
 
 def _schedule_periods(env: simpy.Environment, reactor: Reactor, history: History) -> None:
-    """Every change is scheduled at once, so that it comes before anything else on its day."""
+    """Schedule every period's start and end now, so that each is the first event of its day."""
     plant, end_day = history.plant, history.plant.settings.horizon_days
     segments = {segment.first_day: segment for segment in plant.segments}
     changes: dict[int, list[tuple[Kind, Period]]] = defaultdict(list)

@@ -13,7 +13,7 @@ from denox.model.plant import Plant
 
 
 class Kind(Enum):
-    """Named as in the API's enum EventKind."""
+    """The kinds of event, named as in the API's enum EventKind."""
 
     DOWN = auto()
     WORK = auto()
@@ -25,18 +25,21 @@ class Kind(Enum):
     RETIREMENT = auto()
 
 
-class Breach(NamedTuple):
+class WorkViolation(NamedTuple):
+    """A rule on work that an outage breaks."""
+
     limit: WorkLimit
     outage: Outage
 
 
-# Its day, its kind, and what it is about. A segment stands for its floor, a curve for its setpoint.
-Event = tuple[float, Kind, Outage | Work | Period | Curve | Segment | Breach]
+# An event is a day, a kind and a subject. The subject is a segment when removal falls below that
+# segment's floor, and a curve when slip reaches that curve's limit.
+Event = tuple[float, Kind, Outage | Work | Period | Curve | Segment | WorkViolation]
 
 
 @dataclass(slots=True)
 class Span:
-    """The part of a run that lies in one segment. Its layers only decay."""
+    """The part of a run that lies in one segment. No work is done during it."""
 
     segment: Segment
     curve: Curve
@@ -49,7 +52,7 @@ class Span:
     slip_limit_day: float = math.inf  # from then on, slip is at its limit
 
 
-class Job(NamedTuple):
+class WorkedOutage(NamedTuple):
     """An outage with work in it."""
 
     outage: Outage
@@ -59,13 +62,15 @@ class Job(NamedTuple):
 
 @dataclass(slots=True)
 class History:
+    """One plant's schedule, and the record that its reactor process fills in."""
+
     plant: Plant
     curves: tuple[Curve, Curve]  # outside the season, and in it
     outages: tuple[Outage, ...]  # with the work of the schedule that is simulated
     events: list[Event] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
-    jobs: list[Job] = field(default_factory=list)
-    breaches: list[Breach] = field(default_factory=list)
+    worked_outages: list[WorkedOutage] = field(default_factory=list)
+    work_violations: list[WorkViolation] = field(default_factory=list)
     reserve_rp: float = 0.0  # at the end of the reserve
 
 

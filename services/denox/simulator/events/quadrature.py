@@ -32,7 +32,7 @@ _WEIGHTS = np.array([[*_FINE, *0 * _COARSE], [*0 * _FINE, *_COARSE]]).T  # [node
 
 
 class Integrals(NamedTuple):
-    """Over the operating hours of each span. Each is [spans]."""
+    """Integrals over the operating hours of each span. Each array is [spans]."""
 
     hours: Floats
     sag: Floats  # the target less the removal, so exactly 0 while the target holds
@@ -40,7 +40,7 @@ class Integrals(NamedTuple):
 
 
 class Spans:
-    """Spans as arrays."""
+    """The spans of many plants as arrays, so that numpy can integrate them all at once."""
 
     def __init__(self, spans: Sequence[Span], discount_per_day: float) -> None:
         self._spans, self._discount_per_day = spans, discount_per_day
@@ -76,7 +76,7 @@ class Spans:
         return self._rps.sum(axis=0), last_rp, removal
 
     def integrals(self) -> tuple[Integrals, Integrals]:
-        """As they are, and with each hour discounted to day 0."""
+        """Return the integrals twice: undiscounted, and with each hour discounted to day 0."""
         sums = np.zeros((5, len(self._spans)))
         for curve, members in self._families:
             edges = [self._spans[at].days for at in members.tolist()]

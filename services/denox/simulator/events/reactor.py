@@ -13,7 +13,7 @@ import simpy
 from denox.model.calendar import Outage
 from denox.model.limits import WORK_LIMITS, least
 from denox.model.periods import Segment
-from denox.simulator.events.history import Breach, History, Job, Kind, Span, aged
+from denox.simulator.events.history import History, Kind, Span, WorkedOutage, WorkViolation, aged
 
 Process = Generator[simpy.Event, None, None]
 _INSTANT_DAYS = 1e-9  # more than the clock's rounding
@@ -26,7 +26,7 @@ class Reactor:
         self._rps = [row[0] for row in slots.rp_rows]
         self._rates = [row[0] for row in slots.rate_rows]
         self._hours = 0.0  # of operation, since day 0
-        # What that count was when each layer went in; None for an empty slot.
+        # The value of `_hours` when each layer went in; None for an empty slot.
         self._installed_at = [
             -age if slots.filled_bits >> slot & 1 else None for slot, age in enumerate(slots.ages)
         ]
@@ -93,7 +93,7 @@ class Reactor:
                     self._observe(span, level <= span.curve.slip_limit_rp, level <= self._floor_rp)
 
     def _observe(self, span: Span, at_slip_limit: bool, below_floor: bool) -> None:
-        """Record the start of either state, and not that it goes on."""
+        """Record an event if slip has just reached its limit, or removal fallen below its floor."""
         now, events = span.days[-1], self._history.events
         if at_slip_limit:
             span.slip_limit_day = min(span.slip_limit_day, now)
@@ -117,14 +117,16 @@ class Reactor:
             history.events.append((now, Kind.WORK, work))
         for limit in WORK_LIMITS:
             if limit.is_broken(plant, outage, ages):
-                history.breaches.append(breach := Breach(limit, outage))
-                history.events.append((now, Kind.LIMIT_BROKEN, breach))
+                history.work_violations.append(broken := WorkViolation(limit, outage))
+                history.events.append((now, Kind.LIMIT_BROKEN, broken))
         lost_hours = max(0.0, work_days - outage.days) * self._segment.hours_per_day
-        history.jobs.append(Job(outage, self._segment, lost_hours * plant.capacity_mw))
+        history.worked_outages.append(
+            WorkedOutage(outage, self._segment, lost_hours * plant.capacity_mw)
+        )
 
 
 def _hours_until(rps: list[float], rates: list[float], level: float, hours: float) -> float:
-    """When the sum of the layers' RPs falls to a level, searching on from `hours`.
+    """The operating hours after which the layers' total RP is `level`, searching on from `hours`.
 
     The logarithm of RP is convex and falling, so Newton's method never passes the crossing.
     """
@@ -133,5 +135,5 @@ def _hours_until(rps: list[float], rates: list[float], level: float, hours: floa
         rp = sum(now)
         excess = log(rp / level)
         hours += max(0.0, excess) * rp / fsum(map(mul, now, rates))
-        if excess < 1e-6:  # the step just taken leaves about its square
+        if excess < 1e-6:  # the last step has left an error of about excess squared
             return hours

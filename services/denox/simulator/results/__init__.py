@@ -1,1 +1,1 @@
-"""From a simulation to the plan that a user sees."""
+"""Builds the Plan message that a user sees from the event simulator's histories."""

@@ -11,15 +11,15 @@ from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS, floor
 from denox.model.limits.plant import Outcome
 from denox.model.periods import Period, Segment
 from denox.model.plant import Plant
-from denox.simulator.events.history import Breach, History, Kind
-from denox.simulator.results.violations import breach_words
+from denox.simulator.events.history import History, Kind, WorkViolation
+from denox.simulator.results.violations import work_violation_words
 from denox.v1.plan_pb2 import Event
 
 
 def events_of(history: History, outcome: Outcome, period_use: Floats) -> Iterator[Event]:
-    """`period_use` is that of the plant's own periods.
+    """Yield the events by date. `period_use` is what the plant uses in each of its own periods.
 
-    A limit on a total is judged when the total is known: as its period ends, or the horizon.
+    A limit on a total is checked once the total is known, at the end of its period or the horizon.
     """
     plant = history.plant
     use = dict(zip(map(id, plant.own_periods), period_use.tolist(), strict=True))
@@ -64,6 +64,6 @@ def _describe(plant: Plant, kind: Kind, subject: object) -> tuple[str, dict[str,
             return f"removal falls below its floor of {100 * share:.6g} %", {
                 "limit": floor.LIMIT.id
             }
-        case Breach(limit=limit):
-            return breach_words(plant, subject), {"limit": limit.id}
+        case WorkViolation(limit=limit):
+            return work_violation_words(plant, subject), {"limit": limit.id}
     return "runs again", {}

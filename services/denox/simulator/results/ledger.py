@@ -10,7 +10,7 @@ import numpy as np
 from denox.api.convert.plants import work_message
 from denox.model import costs
 from denox.model.plant import Plant
-from denox.simulator.events.accounts import Accounts, job_usd
+from denox.simulator.events.accounts import Accounts, outage_usd
 from denox.simulator.events.history import History, Span, aged
 from denox.v1.plan_pb2 import Ledger, Purchase
 
@@ -26,9 +26,9 @@ def ledger_of(history: History) -> Ledger:
     year_of = [_year(plant, span.days[0]) - years[0] for span in spans]
     for sums, discounted in zip(spend, (True, False), strict=True):
         np.add.at(sums, year_of, accounts.running_usd(discounted=discounted))
-    for job in history.jobs:
-        day = job.outage.first_day
-        usd = np.outer([costs.discount(plant, day), 1], job_usd(plant, job))
+    for worked in history.worked_outages:
+        day = worked.outage.first_day
+        usd = np.outer([costs.discount(plant, day), 1], outage_usd(plant, worked))
         spend[:, _year(plant, day) - years[0]] += usd
     ledger = Ledger(purchases=_purchases(history))
     for year, usd, paid_usd in zip(years, *spend.tolist(), strict=True):
@@ -38,6 +38,7 @@ def ledger_of(history: History) -> Ledger:
 
 
 def _cut(span: Span, days: Sequence[int]) -> Iterator[Span]:
+    """Split the span at those of the days that fall within it."""
     begins, ends = span.days[0], span.days[-1]
     for first, end in pairwise([begins, *(day for day in days if begins < day < ends), ends]):
         rps = aged(span.rps, span.rates, (first - begins) * span.segment.hours_per_day)

@@ -1,4 +1,4 @@
-"""Where a plan leaves the range of its vendor's table, in words."""
+"""Warnings for a plant whose RP or slip leaves the range of its vendor's table."""
 
 from collections.abc import Iterator
 

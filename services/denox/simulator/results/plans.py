@@ -31,7 +31,7 @@ _PLANTS_AT_ONCE = 64  # no plant waits for another, so they run in groups that t
 def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
     fleet, plan, reader = request.fleet, Plan(), PlantReader(request.fleet)
     fleet_use = np.zeros((len(reader.periods), len(KINDS)))
-    own_periods = Plan()  # the plants' own, with their violations; they follow the fleet's
+    own_periods = Plan()  # the plants' periods and their violations, listed after the fleet's
     simulated = _simulate_plants(reader, deadline)
     for message, (history, outcome, use) in zip(fleet.plants, simulated, strict=True):
         plant, scored = history.plant, plan.plants.add(plant=message.plant, **outcome.figures)
@@ -53,7 +53,7 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
 def _simulate_plants(
     reader: PlantReader, deadline: Deadline
 ) -> Iterator[tuple[History, Outcome, Floats]]:
-    """The last of each triple is what the plant uses in the fleet's periods, and then its own."""
+    """Yield each plant's history, outcome, and use of the fleet's periods and then of its own."""
     messages = reader.fleet.plants
     for first in range(0, len(messages), _PLANTS_AT_ONCE):
         check_running(deadline)
@@ -70,7 +70,7 @@ def _simulate_plants(
 def _add_details(
     scored: PlantPlan, request: SimulateRequest, history: History, outcome: Outcome, use: Floats
 ) -> None:
-    """Imported only here, so that a plain solve starts quickly."""
+    """Add the trace, the ledger and the events. A plain solve never imports their modules."""
     from denox.simulator.results import events, ledger, trace
 
     if request.trace:
@@ -81,7 +81,7 @@ def _add_details(
 
 
 def _add_up(plan: Plan, settings: fleet_pb2.Settings) -> None:
-    """Fill in the fleet's totals, and hold them against its limits."""
+    """Fill in the fleet's totals, and check them against its limits."""
     names = (*_SUMMED, "avg_rp", "nox_inlet_tons")
     totals = {name: math.fsum([getattr(plant, name) for plant in plan.plants]) for name in names}
     totals["avg_rp"] /= len(plan.plants)

@@ -16,7 +16,7 @@ _STEP_DAYS = 30
 
 
 def batch_traces(plant: Plant, batch: Batch) -> list[Trace]:
-    """One for each schedule."""
+    """Simulate each schedule of the batch, and return its trace."""
     histories = []
     for at, setpoint in enumerate(batch.setpoints.tolist()):
         outages = with_work(plant.outages, batch.work_of(at))

@@ -6,15 +6,15 @@ from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
 from denox.model.limits.plant import Outcome
 from denox.model.periods import Period
 from denox.model.plant import Plant
-from denox.simulator.events.history import Breach, History
+from denox.simulator.events.history import History, WorkViolation
 from denox.v1.plan_pb2 import Violation
 
 
 def plant_violations(history: History, outcome: Outcome) -> Iterator[Violation]:
-    """All but those of the limits on what a period uses."""
+    """Yield the plant's violations, except those of its periods' caps, budgets and layer limits."""
     plant = history.plant
-    for breach in history.breaches:
-        yield violation(breach.limit.id, breach_words(plant, breach), plant.name)
+    for broken in history.work_violations:
+        yield violation(broken.limit.id, work_violation_words(plant, broken), plant.name)
     for limit in PLANT_LIMITS:
         if words := limit.check(plant, outcome):
             yield violation(limit.id, words, plant.name)
@@ -26,9 +26,9 @@ def period_violations(period: Period, used: Sequence[float], plant: str) -> Iter
             yield violation(limit.id, words, plant, period.name)
 
 
-def breach_words(plant: Plant, breach: Breach) -> str:
-    outage = f"its outage of {plant.settings.date_of(breach.outage.first_day)}"
-    return breach.limit.message.format(outage=outage, settings=plant.settings)
+def work_violation_words(plant: Plant, broken: WorkViolation) -> str:
+    outage = f"its outage of {plant.settings.date_of(broken.outage.first_day)}"
+    return broken.limit.message.format(outage=outage, settings=plant.settings)
 
 
 def violation(limit: str, words: str, plant: str = "", period: str = "") -> Violation:

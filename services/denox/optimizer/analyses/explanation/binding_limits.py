@@ -78,11 +78,11 @@ def _reason(
         violated = dict.fromkeys(_violated_rows(problem, baseline.with_column(index, own.column)))
         gains += [gain(name, planned - best_alone, planned - own.bound) for name in violated]
     greatest = max((each.gain for each in gains), default=0.0)
-    driver = next((g for g in gains if g.gain and g.gain >= greatest - noise), LimitGain())
+    binding = next((g for g in gains if g.gain and g.gain >= greatest - noise), LimitGain())
     exact = all(each.HasField("most_gain") and each.most_gain == each.gain for each in gains)
     proven = exact and best_alone - own.bound <= noise
     return PlantReason(
-        plant=plant, driver=driver.limit, driver_period=driver.period, proven=proven, gains=gains
+        plant=plant, driver=binding.limit, driver_period=binding.period, proven=proven, gains=gains
     )
 
 

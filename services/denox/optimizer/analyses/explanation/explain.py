@@ -12,7 +12,7 @@ from denox.optimizer.solve.planner import Planner
 from denox.v1 import solve_pb2
 from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
 
-_SPARE_SHARE = 0.05  # of the time: kept for simulating and writing the answers
+_SPARE_SHARE = 0.05  # the share of the time that is kept for simulating and writing the answers
 
 
 def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:

@@ -1,4 +1,4 @@
-"""Algorithm 3: solve, ask the simulator, cut off that schedule, and repeat."""
+"""The dissertation's Algorithm 3: solve, ask the simulator, cut off that schedule, and repeat."""
 
 from denox.model.arrays import Floats
 from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle

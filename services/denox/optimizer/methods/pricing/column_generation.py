@@ -13,7 +13,7 @@ from denox.optimizer.master.master import Duals, Relaxation
 from denox.optimizer.methods.pricing.node import Node
 
 _COLUMNS_PER_SEARCH, _COLUMNS_PER_POOLED_SEARCH = 6, 20
-_MOST_ROUNDINGS = 64  # of each LP solution, that are offered as plans
+_MOST_ROUNDINGS = 64  # how many roundings of each LP solution are offered as plans
 _FIRST_BOX = 4e-3  # the box's half-width, relative to a plant's share of the objective
 
 
@@ -101,7 +101,7 @@ def _boxstep(node: Node, relaxation: Relaxation, best: PricingResult, width: flo
 def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> PricingResult:
     """Search every plant, and again at higher levels for as long as that promises the most."""
     problem, known, cached = node.problem, _best_known(node, duals), node.cached_bounds(duals)
-    for plant in np.flatnonzero(cached > known).tolist():  # which only rounding may cause
+    for plant in np.flatnonzero(cached > known).tolist():  # a fault, unless by rounding
         name = problem.fleet.plants[plant].plant
         check_bound(name, cached[plant], node.pool.of(plant), duals.prices(problem))
     bounds = np.minimum(cached, known)

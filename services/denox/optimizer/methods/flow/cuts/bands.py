@@ -14,8 +14,8 @@ from denox.optimizer.methods.flow.formulation import HIGH, LOW, ROUNDING, FlowMo
 
 _SAGGING_BANDS = 3
 _NARROWEST_RP = 0.1
-_PANELS = 96  # that a run is divided into
-_STEPS = 128  # that a band is divided into
+_PANELS = 96  # a run is divided into this many panels
+_STEPS = 128  # a band is divided into this many steps
 
 
 def add_bands(model: FlowModel, tangents: Tangents) -> None:

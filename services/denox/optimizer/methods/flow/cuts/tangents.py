@@ -11,7 +11,7 @@ from denox.model.curves import Curve
 from denox.optimizer.methods.flow.cuts.envelope import Envelope
 from denox.optimizer.methods.flow.formulation import HIGH, LOW, FlowModel, Network, floor_rp
 
-_PANELS = 12  # that a run is divided into, each with a tangent of its own
+_PANELS = 12  # a run is divided into this many panels, each with a tangent of its own
 _FIRST_LINES = 2
 _WORTH_A_CUT = 2e-5  # the least violation that gets a cut, as a share of the inlet NOx
 _LEAST_SLOPE = 1e-6  # a flatter line would only trouble the solver
