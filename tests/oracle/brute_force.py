@@ -37,13 +37,13 @@ class Schedule(NamedTuple):
 
 # Its work counts outages along its timeline.
 PooledSchedule = namedtuple("PooledSchedule", (*Schedule._fields, "timeline"))
-# With all that ties a plant to the others. Its timeline is None unless outages are pooled.
+# A schedule with every figure that couples plants. Its timeline is None unless outages are pooled.
 FullSchedule = namedtuple("FullSchedule", (*PooledSchedule._fields, "changed_outages", "resources"))
 
 
 @dataclass(frozen=True)
 class Best:
-    """Its costs include the change penalty."""
+    """The optimum that brute force finds. Its costs include the change penalty."""
 
     figure: str  # the objective's, such as "cost_usd"
     value: float
@@ -109,13 +109,13 @@ def _schedules(serialized):
     usual = Reactor(fleet, fleet.plants[0])
     for setpoint in range(usual.permit.levels**usual.kinds_of_day):
         reactor = Reactor(fleet, usual.plant, setpoints=usual.permit.setpoint_names(setpoint))
-        for work, score in walk(reactor, reactor.start, 0, ()):
+        for work, score in work_sequences(reactor, reactor.start, 0, ()):
             figures = (getattr(score, name) for name in FIGURES)
             found.append((Schedule(setpoint, work, *figures), score.resources))
     return found
 
 
-def walk(reactor, state, outage, work):
+def work_sequences(reactor, state, outage, work):
     if state.violations:
         return
     if outage == len(reactor.stops):
@@ -127,7 +127,9 @@ def walk(reactor, state, outage, work):
     state = reactor.run(state, stop.start)
     for pieces in [stop.pieces] if stop.locked else possible_work(reactor, state):
         done = tuple(sorted((outage, piece.slot, piece.catalyst) for piece in pieces))
-        yield from walk(reactor, reactor.work(state, stop, pieces), outage + 1, work + done)
+        yield from work_sequences(
+            reactor, reactor.work(state, stop, pieces), outage + 1, work + done
+        )
 
 
 def possible_work(reactor, state):
@@ -202,7 +204,7 @@ def allowed_plans(fleet, also=()):
 def _totals(fleet, matter):
     """For each way to share out the outages: its plans within the limits on periods.
 
-    A plan's row has _COLUMNS, and then its tally for each of those limits.
+    A plan's row has _COLUMNS, and then its use of each of those limits.
     """
     limits = limits_of(spans(fleet.settings, fleet.periods))
     width, most = len(_COLUMNS) + len(limits), np.array([limit for _, limit in limits])

@@ -17,7 +17,7 @@ class Control(NamedTuple):
     slip_limit: float
 
     def caps(self, rp):
-        """Removal is the least of these."""
+        """The upper bounds on removal. Removal is the least of them."""
         d = self.slip_limit
         if self.first_order:
             return self.target, d * math.expm1(rp), -math.expm1(-rp)
@@ -27,7 +27,7 @@ class Control(NamedTuple):
         return min(self.caps(rp))
 
     def slip(self, rp):
-        """In an empty reactor the formulas give 0/0, and this their limit."""
+        """In an empty reactor the formulas give 0/0, so this returns their limit."""
         if self.target == 0:
             return 0.0
         if rp == 0:
@@ -66,7 +66,7 @@ class TableControl(NamedTuple):
         return min(self.target, self.at(rp, self.slip_limit))
 
     def slip(self, rp):
-        """The least that holds the target, or else the limit."""
+        """The least slip that holds the target, or else the slip limit."""
         row = [_between(self.rps, column, rp) for column in self.columns]
         for at, removal in enumerate(row):
             if removal >= self.target:
@@ -124,7 +124,7 @@ def integral(function, hours, kinks=()):
 
 
 def _kinks(control, decays, hours):
-    """Quadrature can overlook a kink near the end of an interval."""
+    """Find the curve's kinks, which quadrature can overlook near the end of an interval."""
     first, last = rp_after(decays, 0), rp_after(decays, hours)
     return [
         brentq(lambda hour, kink=kink: kink(rp_after(decays, hour)), 0, hours, xtol=1e-8)

@@ -91,7 +91,7 @@ def _vary_plant(rng, fleet, plant, features, surely):
 
 
 def _table(rng, fleet, plant):
-    """Smooth, rough with flat parts, or short of the target. Plants may leave it on any side."""
+    """A table that is smooth, has flat parts, or misses the target. Plants may leave its range."""
     reactor = Reactor(fleet, plant)
     first_rp = reactor.rp(reactor.start)
     rps = sorted(first_rp * n / 10 for n in rng.sample(range(17), rng.randint(2, 5)))
@@ -151,7 +151,7 @@ def _add_period(rng, fleet, feature):
 
 
 def _add_floor(rng, fleet, in_heat):
-    """Just under what the current plan removes in the period."""
+    """Set the period's floor just under what the current plan removes in it."""
     owner = rng.choice([fleet, *fleet.plants])
     plants, period = (
         fleet.plants if owner is fleet else [owner],
@@ -191,22 +191,22 @@ def _set_period_limits(rng, fleet, bind):
     current = [score_plant(fleet, plant) for plant in fleet.plants]
     lists = [full_schedules(fleet, at) for at in range(len(fleet.plants))] if bind else [[]]
     if not all(lists):
-        for period, field, tally in _peaks(fleet, current):
-            _set_limit(period, field, tally * rng.uniform(0.8, 1.6))
+        for period, field, use in _peaks(fleet, current):
+            _set_limit(period, field, use * rng.uniform(0.8, 1.6))
         return
     figure = OBJECTIVES.get(fleet.settings.objective)
     best = [
         min(rows, key=lambda s: -getattr(s, figure) if figure else s.cost_usd) for rows in lists
     ]
-    free = [tally for _, _, tally in _peaks(fleet, best)]
+    free = [use for _, _, use in _peaks(fleet, best)]
 
     def broken(peaks):
-        return sum(peak[2] < tally * 0.999 for peak, tally in zip(peaks, free, strict=True))
+        return sum(peak[2] < use * 0.999 for peak, use in zip(peaks, free, strict=True))
 
     drawn = max((_peaks(fleet, list(map(rng.choice, lists))) for _ in range(12)), key=broken)
-    for (period, field, tally), wanted in zip(drawn, free, strict=True):
+    for (period, field, use), wanted in zip(drawn, free, strict=True):
         # Some room, so that no test hangs on the last digits of an integral.
-        _set_limit(period, field, tally + max(rng.uniform(0, 0.5) * (wanted - tally), 1e-5 * tally))
+        _set_limit(period, field, use + max(rng.uniform(0, 0.5) * (wanted - use), 1e-5 * use))
 
 
 def _set_limit(period, field, value):

@@ -15,7 +15,7 @@ PERIOD_LIMITS = {
 
 
 class Span(NamedTuple):
-    """One time that a period comes."""
+    """One occurrence of a period. A yearly period has one in each year."""
 
     name: str
     days: range
@@ -27,7 +27,7 @@ def day_of(settings, text):
 
 
 def spans(settings, periods):
-    """Those that touch the horizon, cut to it, in the order of Plan.periods."""
+    """The occurrences that touch the horizon, cut to it, in the order of Plan.periods."""
     found = []
     for period in periods:
         for name, start, end in _times(settings, period):

@@ -33,7 +33,7 @@ class Permit:
         return self.lb_per_h / self.mmbtu_per_h * (1 - removal_pct / 100)
 
     def setpoint_names(self, number):
-        """Outside the season and in it, for a number as in ScheduleBatch."""
+        """The setpoints outside the season and in it, for a number as in ScheduleBatch."""
         count = self.levels
         between = (self.low + (self.high - self.low) * n / (count - 1) for n in range(1, count - 1))
         names = ["low", *map(str, between), "high"]

@@ -53,7 +53,7 @@ class Stop(NamedTuple):
 
 
 class Day(NamedTuple):
-    """What holds on a day."""
+    """The conditions that apply to a plant on one day."""
 
     hours: float
     control: tuple
@@ -296,7 +296,7 @@ def _names(broken):
 def _takes_oldest(layers, pieces):
     ages = {slot: layer[1] for slot, layer in enumerate(layers) if layer is not None}
     empty = [slot for slot in reversed(range(len(layers))) if slot not in ages]
-    # Whether a piece has the right action for its slot is the SLOT limit's affair.
+    # Whether a piece has the right action for its slot is left to the SLOT limit.
     changed = {piece.slot for piece in pieces if piece.slot in ages}
     added = {piece.slot for piece in pieces} - changed
     due = set()

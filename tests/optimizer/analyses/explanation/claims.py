@@ -11,7 +11,7 @@ import pytest
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from tests import oracle
 from tests.optimizer.analyses.diagnosis.changes import changed
-from tests.oracle.brute_force import FIGURES, OBJECTIVES, walk
+from tests.oracle.brute_force import FIGURES, OBJECTIVES, work_sequences
 from tests.oracle.periods import PERIOD_LIMITS, limits_of, spans
 from tests.oracle.pool import own_timeline
 from tests.oracle.scoring import Reactor, at_least, at_most
@@ -213,5 +213,5 @@ def _scores(alone, limit, period):
     days = [(stop.start, stop.end) for stop in usual.stops]
     for setpoint in range(usual.permit.levels**usual.kinds_of_day):
         reactor = kind(variant, plant, setpoints=usual.permit.setpoint_names(setpoint))
-        for work, score in walk(reactor, reactor.start, 0, ()):
+        for work, score in work_sequences(reactor, reactor.start, 0, ()):
             yield score, {(days[outage], slot, catalyst) for outage, slot, catalyst in work}
