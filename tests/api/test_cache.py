@@ -1,4 +1,4 @@
-"""A plant that was checked or read before stands only for itself, in a fleet like its own."""
+"""A cached plant is reused only if neither it nor what it takes from its fleet has changed."""
 
 import tracemalloc
 import weakref
@@ -9,8 +9,8 @@ import pytest
 from denox.api import cache
 from denox.api.convert import plants
 from denox.api.problems import InvalidRequestError
-from denox.api.validate import check_solve
 from denox.api.validate.fleet import plant as plant_checks
+from denox.api.validate.requests import check_solve
 from denox.files import read_fleet
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.solve_pb2 import SolveRequest
@@ -39,7 +39,8 @@ def outcome(fleet):
     (plant,) = plants.read_plants(fleet)
     plain = [getattr(plant, f.name) for f in fields(plant) if f.name not in ("curve_at", "table")]
     removals = [curve.removal([0.01, 0.1, 1.0, 3.0]).tolist() for curve in plant.curves]
-    return repr([plain, plant.curves, removals])
+    setpoints = [(type(curve), curve.target, curve.slip_limit) for curve in plant.curves]
+    return repr([plain, setpoints, removals])
 
 
 def test_a_change_to_any_value_gives_what_it_would_with_nothing_remembered(monkeypatch):
@@ -58,7 +59,7 @@ def test_a_change_to_any_value_gives_what_it_would_with_nothing_remembered(monke
 
 
 def test_a_fleet_field_is_in_the_key_or_known_to_be_left_out():
-    """A new one must go into shared_key if a plant depends on it."""
+    """A new field of Fleet must go into shared_key if a plant depends on it."""
     in_keys = {"settings", "catalysts", "periods", "curves", "plants"}
     assert {field.name for field in Fleet.DESCRIPTOR.fields} == in_keys
 

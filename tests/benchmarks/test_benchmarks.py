@@ -7,7 +7,7 @@ from benchmarks import baseline
 from benchmarks.baseline_plant import UnsupportedFleetError, read_plants
 from benchmarks.fleets import Recipe, write_fleet
 from benchmarks.measure import measure
-from denox.api.validate import check_solve
+from denox.api.validate.requests import check_solve
 from denox.files import read_fleet
 from denox.v1.solve_pb2 import SolveRequest
 from tests import oracle

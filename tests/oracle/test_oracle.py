@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from denox.api.validate import check_solve
+from denox.api.validate.requests import check_solve
 from denox.files import read_fleet
 from denox.v1 import fleet_pb2 as pb
 from denox.v1.solve_pb2 import SolveRequest

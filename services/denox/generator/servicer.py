@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import grpc
 
-from denox.api.validate import check_search
+from denox.api.validate.requests import check_search
 from denox.generator.pricing.levels import DEFAULT_MEMORY_MB
 from denox.generator.pricing.search import Searches
 from denox.rpc.client.calls import deadline_of

@@ -1,4 +1,4 @@
-"""Names for array types. Shapes stand in comments; the last axis runs over the candidates."""
+"""Names for array types. A comment gives each array's shape, such as [slots, catalysts]."""
 
 from typing import Any
 

@@ -26,9 +26,6 @@ class Curve(ABC):
         # if the target is out of reach.
         self.sag_rp = self.slip_limit_rp = self.needed_rp(target)
 
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.target}, {self.slip_limit})"
-
     @property
     def kinks(self) -> list[float]:
         """The RPs between which removal and slip are smooth."""
@@ -63,7 +60,7 @@ class Curve(ABC):
 
 
 class Harmonic(Curve):
-    """A stand-in: plug flow at the rate 2na/(n+a), in the remaining NOx n and ammonia a."""
+    """A stand-in: plug flow that reacts at the rate 2na/(n+a), with NOx n and ammonia a left."""
 
     def respond(
         self, rp: Floats, target: Floats | float, slip_limit: Floats | float
@@ -78,7 +75,7 @@ class Harmonic(Curve):
 
 
 class FirstOrder(Curve):
-    """A stand-in: plug flow at the rate a."""
+    """A stand-in: plug flow that reacts in proportion to the ammonia that is left."""
 
     def __init__(self, target: float, slip_limit: float) -> None:
         super().__init__(target, slip_limit)
@@ -98,4 +95,3 @@ class FirstOrder(Curve):
 
 
 STAND_INS: dict[str, type[Curve]] = {"harmonic": Harmonic, "first_order": FirstOrder}
-DEFAULT_CURVE = "harmonic"

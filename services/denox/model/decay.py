@@ -1,4 +1,4 @@
-"""How layers lose reactor potential (equations 3.1 and 3.2)."""
+"""How layers lose reactor potential (the dissertation's equations 3.1 and 3.2)."""
 
 import math
 

@@ -45,12 +45,10 @@ class Segment(NamedTuple):
     in_season: bool = False
 
 
-def resources(periods: Sequence[Period]) -> list[PeriodResource]:
-    return [PeriodResource(period, kind) for period in periods for kind in KINDS]
-
-
 def limited(periods: Sequence[Period]) -> list[PeriodResource]:
-    return [resource for resource in resources(periods) if resource.limit < math.inf]
+    """The resources of these periods that have a limit, period by period."""
+    resources = (PeriodResource(period, kind) for period in periods for kind in KINDS)
+    return [resource for resource in resources if resource.limit < math.inf]
 
 
 def segments(

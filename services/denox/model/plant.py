@@ -47,8 +47,8 @@ class Catalysts:
     """Each attribute has an entry for each catalyst."""
 
     names: tuple[str, ...]
-    activity: tuple[float, ...]  # shares of a slot's K0 and T
-    life: tuple[float, ...]
+    activity: tuple[float, ...]  # as a share of a slot's k0_m_per_h
+    life: tuple[float, ...]  # as a share of a slot's decay_hours
     price_usd_per_m3: tuple[float, ...]
     labor_usd: tuple[float, ...]
     work_days: tuple[float, ...]

@@ -22,7 +22,7 @@ class Span(NamedTuple):
 
 
 class Runs(NamedTuple):
-    """Each is [1 + outages]. Empty runs are among them."""
+    """A plant's runs, including those with no operating hours. Each array is [1 + outages]."""
 
     first_days: Floats
     hours: Floats
@@ -50,7 +50,7 @@ def runs(plant: Plant) -> list[list[Span]]:
 
 
 def own_runs(plant: Plant) -> Runs:
-    """The same runs as arrays, with the spans of each added up."""
+    """The plant's runs as arrays, with the spans of each run added up."""
     every = runs(plant)
     return Runs(
         np.array([0, *(outage.end_day for outage in plant.outages)], float),

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 LOW, HIGH = "low", "high"
-DEFAULT_LEVELS = 2
 
 
 class Levels(NamedTuple):

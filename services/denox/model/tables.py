@@ -30,16 +30,16 @@ class Table:
         """An estimate for one setpoint: its part of the grid, and the kernel's layout of it."""
         return 1500 + 8 * self._removal.size + 64 * (len(self._rp) + len(self._slip_ppm))
 
-    def curve(self, target: float, limit_ppm: float, inlet_ppm: float) -> "Tabled":
+    def curve(self, target: float, limit_ppm: float, inlet_ppm: float) -> "TableCurve":
         below = self._slip_ppm < limit_ppm
         at_limit = [np.interp(limit_ppm, self._slip_ppm, row) for row in self._removal]
         columns = np.vstack([self._removal.T[below], at_limit])
         slips = np.append(self._slip_ppm[below], limit_ppm) / inlet_ppm
         # Rounding must not let the last column fall below the one before it.
-        return Tabled(target, self._rp, slips, np.maximum.accumulate(columns, axis=0))
+        return TableCurve(target, self._rp, slips, np.maximum.accumulate(columns, axis=0))
 
 
-class Tabled(Curve):
+class TableCurve(Curve):
     """The part of a vendor's table up to one slip limit."""
 
     def __init__(self, target: float, rps: Floats, slips: Floats, columns: Floats) -> None:

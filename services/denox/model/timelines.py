@@ -1,4 +1,4 @@
-"""Pooled outages: the sequences of them that a plant may stop in (Algorithms 1 and 2)."""
+"""The timelines of pooled outages that a plant may take (the dissertation's Algorithms 1 and 2)."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator

@@ -2,7 +2,7 @@
 
 import grpc
 
-from denox.api.validate import check_score, check_simulate
+from denox.api.validate.requests import check_evaluate, check_score
 from denox.rpc.client.calls import deadline_of
 from denox.rpc.telemetry import metrics
 from denox.rpc.threads import Threads
@@ -24,7 +24,7 @@ class Simulator(SimulatorServiceServicer):
         self._threads = threads
 
     def Simulate(self, request: SimulateRequest, context: grpc.ServicerContext) -> SimulateResponse:
-        check_simulate(request)
+        check_evaluate(request)
         plan = simulate(request, deadline_of(context))
         metrics.count_scored(len(plan.plants))
         return SimulateResponse(plan=plan)

@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from denox.api import validate
 from denox.api.problems import InvalidRequestError
+from denox.api.validate import requests
 from denox.api.validate.explanation import check_explain
 from denox.api.validate.trade_offs import check_compare, check_pareto
 from denox.v1 import fleet_pb2 as pb
@@ -17,14 +17,14 @@ from denox.v1.solve_pb2 import SolveRequest
 from denox.v1.trade_offs_pb2 import CompareRequest, ParetoRequest
 
 CHECKS = {
-    SimulateRequest: validate.check_simulate,
-    EvaluateRequest: validate.check_evaluate,
-    SolveRequest: validate.check_solve,
+    SimulateRequest: requests.check_evaluate,
+    EvaluateRequest: requests.check_evaluate,
+    SolveRequest: requests.check_solve,
     ParetoRequest: check_pareto,
     CompareRequest: check_compare,
     ExplainRequest: check_explain,
-    ScoreRequest: validate.check_score,
-    generator.SearchRequest: validate.check_search,
+    ScoreRequest: requests.check_score,
+    generator.SearchRequest: requests.check_search,
 }
 PLANT = "fleet.plants[0]"
 

@@ -4,7 +4,7 @@ from contextlib import ExitStack
 import pytest
 
 from benchmarks import fleets
-from denox.api.validate import check_solve
+from denox.api.validate.requests import check_solve
 from denox.files import read_fleet
 from denox.generator.pricing.levels import LEVELS, memory_for
 from denox.generator.servicer import Generator

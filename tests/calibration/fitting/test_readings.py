@@ -15,7 +15,7 @@ INLET_PPM, HOURS_PER_DAY = 260, 21.6
 
 
 def rp_by_hand(fleet, ages):
-    """With no factor."""
+    """The reactor potential before any rp_factor is applied."""
     plant, kinds, rp = fleet.plants[0], {kind.catalyst: kind for kind in fleet.catalysts}, 0
     for slot, age in zip(plant.slots, ages, strict=True):
         kind = kinds[slot.catalyst]

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from denox.api.problems import InvalidRequestError
-from denox.api.validate import check_solve
+from denox.api.validate.requests import check_solve
 from denox.files import read_fleet
 from denox.optimizer.mip import Solver, Status, child
 from denox.rpc.deadline import Deadline

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from denox.model.setpoints import DEFAULT_LEVELS, Levels
+from denox.api.fields.tables import SETTINGS
+from denox.model.setpoints import Levels
 from denox.model.units import nox_lb_per_h_per_ppm
 from denox.v1 import fleet_pb2
 
@@ -38,7 +39,7 @@ def read_nox(plant: fleet_pb2.Plant) -> Nox:
 
 
 def level_count(settings: fleet_pb2.Settings) -> int:
-    return settings.setpoint_levels or DEFAULT_LEVELS
+    return int(SETTINGS["setpoint_levels"].value_in(settings))
 
 
 def read_levels(plant: fleet_pb2.Plant, settings: fleet_pb2.Settings, nox: Nox) -> Levels:

@@ -11,9 +11,10 @@ from denox.api.cache import Cache, shared_key
 from denox.api.convert.fleets import outages_in_horizon
 from denox.api.convert.nox import Nox, read_levels, read_nox
 from denox.api.convert.periods import read_periods
+from denox.api.fields.tables import PLANTS, SETTINGS
 from denox.model import decay, periods
 from denox.model.calendar import Outage, Work
-from denox.model.curves import DEFAULT_CURVE, STAND_INS, Curve
+from denox.model.curves import STAND_INS, Curve
 from denox.model.plant import Catalysts, Plant, Settings, Slots
 from denox.model.tables import Table
 from denox.model.units import LB_PER_TON
@@ -49,7 +50,7 @@ class PlantReader:
         return plant
 
     def _read(self, message: fleet_pb2.Plant) -> Plant:
-        nox, hours_per_day = read_nox(message), 24 * (message.operating_pct or 100) / 100
+        nox, hours_per_day = read_nox(message), 24 * PLANTS["operating_pct"].value_in(message) / 100
         settings, slots = self._own_settings(message), self._slots(message, hours_per_day)
         own_periods = read_periods(message.periods, self._terms) if message.periods else ()
         usual = periods.Segment(0, hours_per_day, nox.floor_pct / 100)
@@ -97,19 +98,20 @@ class PlantReader:
     ) -> Callable[[float], Curve]:
         fixed_slip = self._terms.policy == fleet_pb2.POLICY_FIXED_SLIP
 
-        most_ppm, name = plant.max_slip_ppm, plant.curve  # so that the closure holds no message
+        most_ppm, name = (
+            plant.max_slip_ppm,
+            curve_name(plant),
+        )  # so that the closure holds no message
 
         def curve_at(value: float) -> Curve:
             pct, ppm = (nox.most_pct, value) if fixed_slip else (value, most_ppm)
-            if table:
-                return table.curve(pct / 100, ppm, nox.inlet_ppm)
-            return STAND_INS[name or DEFAULT_CURVE](pct / 100, ppm / nox.inlet_ppm)
+            return make_curve(table or name, pct / 100, ppm, nox.inlet_ppm)
 
         return curve_at
 
     def _slots(self, plant: fleet_pb2.Plant, hours_per_day: float) -> Slots:
         rows, catalysts = sorted(plant.slots, key=lambda slot: slot.layer), self._catalysts
-        per_m3_per_h = (plant.rp_factor or 1.0) / plant.flue_gas_nm3_per_h
+        per_m3_per_h = PLANTS["rp_factor"].value_in(plant) / plant.flue_gas_nm3_per_h
         filled, ages, rps, rates, blockages = 0, [], [], [], []
         for at, row in enumerate(rows):
             new_rp = row.k0_m_per_h * row.volume_m3 * row.area_m2_per_m3 * per_m3_per_h
@@ -165,6 +167,17 @@ def work_message(plant: Plant, work: Work) -> fleet_pb2.Work:
     )
 
 
+def curve_name(plant: fleet_pb2.Plant) -> str:
+    return plant.curve or str(PLANTS["curve"].default)
+
+
+def make_curve(source: Table | str, target: float, slip_ppm: float, inlet_ppm: float) -> Curve:
+    """The curve at one setpoint, from a vendor's table or from the name of a stand-in."""
+    if isinstance(source, Table):
+        return source.curve(target, slip_ppm, inlet_ppm)
+    return STAND_INS[source](target, slip_ppm / inlet_ppm)
+
+
 def read_table(message: fleet_pb2.CurveTable) -> Table:
     return Table(message.curve, [(p.rp, p.slip_ppm, p.removal_pct / 100) for p in message.points])
 
@@ -182,14 +195,13 @@ def _copied(model: Any, message: Any, *computed: str) -> list[str]:
 
 
 def _settings(message: fleet_pb2.Settings) -> Settings:
-    given = message.HasField("max_layers_per_outage")
     copied = _copied(Settings, fleet_pb2.Settings, "horizon_start", "max_layers_per_outage")
     return Settings(
         **{name: getattr(message, name) for name in copied},
         horizon_start=date.fromisoformat(message.horizon_start),
         horizon_days=_ordinal(message.horizon_end) - _ordinal(message.horizon_start),
         oldest_first=message.change_rule == fleet_pb2.CHANGE_RULE_OLDEST,
-        max_layers_per_outage=message.max_layers_per_outage if given else 1,
+        max_layers_per_outage=SETTINGS["max_layers_per_outage"].value_in(message),
     )
 
 

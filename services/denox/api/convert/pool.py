@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 from denox.api.convert.fleets import horizon_end, outages_in_horizon
 from denox.api.convert.plants import read_plants
+from denox.api.fields.tables import SETTINGS
 from denox.model.timelines import OutagePool, Timeline
 from denox.v1 import fleet_pb2
-
-_DEFAULT_WINDOW_DAYS = 270, 450
 
 
 def is_pooled(fleet: fleet_pb2.Fleet) -> bool:
@@ -15,11 +14,8 @@ def is_pooled(fleet: fleet_pb2.Fleet) -> bool:
 
 
 def window_days(settings: fleet_pb2.Settings) -> tuple[int, int]:
-    least, most = _DEFAULT_WINDOW_DAYS
-    return (
-        settings.window_min_days if settings.HasField("window_min_days") else least,
-        settings.window_max_days if settings.HasField("window_max_days") else most,
-    )
+    least, most = SETTINGS["window_min_days"], SETTINGS["window_max_days"]
+    return least.value_in(settings), most.value_in(settings)
 
 
 def pooled_outages(fleet: fleet_pb2.Fleet) -> list[tuple[int, fleet_pb2.Outage]]:

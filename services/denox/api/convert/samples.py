@@ -10,7 +10,7 @@ from denox.v1.simulator_pb2 import RunSamplesResponse
 
 
 def joined(parts: Iterable[RunSamplesResponse]) -> RunSamplesResponse:
-    """The parts are of one fleet's plan. The result does not depend on where the ranges end."""
+    """All parts must sample the same plan. The result does not depend on how they were split."""
     whole, failures = RunSamplesResponse(), np.zeros(1, np.int64)
     violations: Counter[tuple[str, Limit, str]] = Counter()
     for part in parts:

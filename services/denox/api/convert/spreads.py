@@ -3,12 +3,10 @@
 The plant's own figure comes first, then the fleet's, and then the default.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from denox.v1.fleet_pb2 import Plant, Settings, Slot
-
-# Assumed: none of these comes from measurements.
-_DEFAULTS = {"decay_spread_pct": 15.0, "operating_spread_pct": 5.0, "outage_delay_days": 14.0}
+from denox.api.fields.tables import SETTINGS
+from denox.v1.fleet_pb2 import Plant, Settings
 
 
 class Spreads(NamedTuple):
@@ -18,9 +16,8 @@ class Spreads(NamedTuple):
 
 
 def read_spreads(plant: Plant, settings: Settings) -> Spreads:
-    def given(message: Plant | Slot, field: str) -> float:
-        stated = (v for m in (message, settings) for f, v in m.ListFields() if f.name == field)
-        return float(next(stated, _DEFAULTS[field]))
+    def given(message: Any, field: str) -> float:
+        return float(SETTINGS[field].value_in(message if message.HasField(field) else settings))
 
     return Spreads(
         {slot.layer: given(slot, "decay_spread_pct") / 100 for slot in plant.slots},

@@ -1,7 +1,7 @@
 """What a row of the table of input fields holds."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 REQUIRED = "required"  # in place of a default
 DATE = "date"  # in place of a unit
@@ -41,6 +41,10 @@ class Field(NamedTuple):
     typical: Typical | None = None
     alternatives: tuple[str, ...] = ()  # fields of which one may be given in place of this one
     words: tuple[str, ...] = ()  # keywords that a text field takes beside a name or a number
+
+    def value_in(self, message: Any) -> Any:
+        """Return this numeric field of the message, or its default if the message omits it."""
+        return getattr(message, self.name) if message.HasField(self.name) else self.default
 
 
 def rounded(value: float) -> str:

@@ -3,13 +3,3 @@
 A function that takes a request raises InvalidRequestError with the problems that it finds. One that
 takes a ProblemList adds them to that list.
 """
-
-from denox.api.validate.requests import (
-    check_evaluate,
-    check_score,
-    check_search,
-    check_simulate,
-    check_solve,
-)
-
-__all__ = ["check_evaluate", "check_score", "check_search", "check_simulate", "check_solve"]

@@ -39,9 +39,6 @@ def check_evaluate(request: EvaluateRequest | SimulateRequest) -> None:
         check_fleet(found, request.fleet)
 
 
-check_simulate = check_evaluate
-
-
 def check_solve(request: SolveRequest) -> None:
     with collecting() as found:
         check_pool_size(found, request.fleet, check_fleet(found, request.fleet))

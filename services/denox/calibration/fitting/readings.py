@@ -6,12 +6,14 @@ from datetime import date
 import numpy as np
 from scipy.special import stdtrit
 
-from denox.api.convert.plants import PlantReader
+from denox.api.convert.plants import PlantReader, curve_name, make_curve
+from denox.api.fields.tables import PLANTS
 from denox.calibration.fitting.distributions import TAIL
 from denox.calibration.fitting.estimates import from_logs
 from denox.calibration.fitting.regression import LineFit, without_outliers
 from denox.calibration.history import Layer, LayerHistory
-from denox.model.curves import DEFAULT_CURVE, STAND_INS, Curve
+from denox.model.curves import Curve
+from denox.model.decay import aged
 from denox.v1 import fit_pb2
 from denox.v1.fleet_pb2 import Fleet, Plant, Reading
 
@@ -41,7 +43,8 @@ def fit_readings(plant: Plant, alone: Fleet, result: fit_pb2.PlantFit) -> list[s
     logs = np.log([needed / had for _, had, needed in usable])
     # With every x at 1, a line's slope is the mean.
     (line,) = without_outliers([LineFit(np.ones(len(logs)), logs, 0.0)])
-    result.rp_factor.CopyFrom(from_logs(plant.rp_factor or 1.0, line.slope, *_interval(line)))
+    given = PLANTS["rp_factor"].value_in(plant)
+    result.rp_factor.CopyFrom(from_logs(given, line.slope, *_interval(line)))
     plant.rp_factor = factor = result.rp_factor.value
     for (fit, had, needed), kept in zip(usable, line.kept, strict=True):
         fit.use = fit_pb2.MEASUREMENT_USE_USED if kept else fit_pb2.MEASUREMENT_USE_OUTLIER
@@ -69,7 +72,7 @@ class _Reactor:
         message = alone.plants[0]
         message.ClearField("rp_factor")
         self._plant = PlantReader(alone)[0]
-        self._history, self._curve_name = LayerHistory(self._plant), message.curve or DEFAULT_CURVE
+        self._history, self._curve_name = LayerHistory(self._plant), curve_name(message)
         self._slots = sorted(message.slots, key=lambda slot: slot.layer)
 
     def rp_on(self, text: str) -> float:
@@ -83,10 +86,10 @@ class _Reactor:
             kind = layer.catalyst
             if kind is None:
                 kind = self._plant.catalysts.names.index(self._slots[at].catalyst)
-            rp += slots.rp[at, 1 + kind] * math.exp(-slots.rate[at, 1 + kind] * layer.age_hours)
+            rp += float(aged(slots.rp[at, 1 + kind], slots.rate[at, 1 + kind], layer.age_hours))
         if rp < 1e-9:
             raise _UnusableError("the reactor has no active catalyst then")
-        return float(rp)
+        return rp
 
     def needed_rp(self, reading: Reading) -> float:
         removal = reading.removal_pct / 100
@@ -105,9 +108,8 @@ class _Reactor:
         return any(not least <= value <= most for value, (least, most) in ranges)
 
     def _curve(self, target: float, slip_ppm: float) -> Curve:
-        if table := self._plant.table:
-            return table.curve(target, slip_ppm, self._plant.inlet_ppm)
-        return STAND_INS[self._curve_name](target, slip_ppm / self._plant.inlet_ppm)
+        source = self._plant.table or self._curve_name
+        return make_curve(source, target, slip_ppm, self._plant.inlet_ppm)
 
     def _day(self, text: str) -> int:
         return (date.fromisoformat(text) - self._plant.settings.horizon_start).days

@@ -13,9 +13,9 @@ from denox.kernel.library import quick
 from denox.kernel.structs import array
 from denox.model.arrays import Floats
 from denox.model.curves import Curve, FirstOrder, Harmonic
-from denox.model.tables import Tabled
+from denox.model.tables import TableCurve
 
-_KINDS = {Harmonic: c.HARMONIC, FirstOrder: c.FIRST_ORDER, Tabled: c.TABLE}
+_KINDS = {Harmonic: c.HARMONIC, FirstOrder: c.FIRST_ORDER, TableCurve: c.TABLE}
 _MOST_RATIO, _MOST_CUTS = 4.0, 12
 _PACKED: WeakKeyDictionary[Curve, Any] = WeakKeyDictionary()
 
@@ -30,14 +30,14 @@ def pack_setpoints(curves: tuple[Curve, Curve]) -> c.Setpoints:
 def _pack(curve: Curve) -> Any:
     if not (packed := _PACKED.get(curve)):
         struct = c.Curve(kind=_KINDS[type(curve)], target=curve.target, slip_limit=curve.slip_limit)
-        if isinstance(curve, Tabled):
+        if isinstance(curve, TableCurve):
             struct.stretches = array(c.Stretch, [*_stretches(curve)][::-1])
         quick.prepare_curve(struct)
         packed = _PACKED[curve] = pointer(struct)
     return packed
 
 
-def _stretches(curve: Tabled) -> Iterator[c.Stretch]:
+def _stretches(curve: TableCurve) -> Iterator[c.Stretch]:
     """The table's smooth parts, by rising RP."""
     kinks = np.array(curve.kinks)
     ends = np.array([np.interp(kinks, curve.rps, column) for column in curve.columns])
@@ -51,7 +51,7 @@ def _stretches(curve: Tabled) -> Iterator[c.Stretch]:
             )
 
 
-def _formulas(curve: Tabled, rp: float, lines: Floats) -> tuple[Line, Line, Line]:
+def _formulas(curve: TableCurve, rp: float, lines: Floats) -> tuple[Line, Line, Line]:
     """Removal, and slip's numerator and denominator, from this RP up to the next kink.
 
     `lines` has the removal there in each of the table's columns, one for each slip.

@@ -1,4 +1,4 @@
-"""The shape of a limit on one plant's whole schedule, and what its check may look at."""
+"""The row type of a limit on one plant's whole schedule, and the results that its check reads."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
@@ -8,6 +8,8 @@ from denox.model.plant import Plant
 
 
 class Moment(NamedTuple):
+    """A plant's removal and its floor at one point in time."""
+
     day: float
     removal: float  # like the floor, a share of the inlet NOx
     floor: float

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from denox.api.cache import Cache
 from denox.api.convert.nox import level_count
-from denox.api.fields.tables import MAX_RP
+from denox.api.fields.tables import MAX_RP, PLANTS
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.fleet.nox import check_nox
@@ -84,7 +84,7 @@ def _check_fields(
     for index, slot in enumerate(plant.slots):
         full_m3_per_h += _check_slot(found, (*path, "slots", index), slot, layers, context)
     if "flue_gas_nm3_per_h" not in invalid:
-        factor = 1.0 if "rp_factor" in invalid else plant.rp_factor or 1.0
+        factor = 1.0 if "rp_factor" in invalid else PLANTS["rp_factor"].value_in(plant)
         _check_rp(found, path, plant, factor * full_m3_per_h * context.most_activity_pct / 100)
     outages = check_outages(found, path, plant, horizon, layers, context.catalysts)
     return PlantSizes(outages, slots, len(context.catalysts), level_count(context.settings) ** 2)
