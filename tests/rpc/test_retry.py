@@ -33,7 +33,7 @@ def test_the_error_is_raised_when_the_policy_gives_up():
 
 def test_a_stop_ends_a_long_pause_with_the_error():
     with pytest.raises(OSError):
-        retry(fail, OSError, lambda *_: 3600, Deadline().within(0.01))
+        next(retry_stream(fail, OSError, lambda *_: 3600, Deadline().within(0.01)))
 
 
 def test_another_kind_of_error_never_reaches_the_policy():

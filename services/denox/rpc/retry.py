@@ -22,11 +22,9 @@ _NEVER = Deadline()
 _POLL_SECONDS = 0.05
 
 
-def retry(
-    attempt: Callable[[], Result], kind: type[Error], policy: Policy[Error], stop: Deadline = _NEVER
-) -> Result:
+def retry(attempt: Callable[[], Result], kind: type[Error], policy: Policy[Error]) -> Result:
     """Return the result of the first attempt that succeeds. See `retry_stream`."""
-    return list(retry_stream(lambda: as_stream(attempt), kind, policy, stop)).pop()
+    return list(retry_stream(lambda: as_stream(attempt), kind, policy)).pop()
 
 
 def retry_stream(
