@@ -160,6 +160,21 @@ def test_the_optimizers_caller_hears_which_replica_is_too_old(servers, fleet, ol
         assert len(calls) == 3  # Nothing was retried.
 
 
+def test_a_simulator_that_ignores_the_request_for_events_causes_a_warning(servers, fleet):
+    events_off = b"\x18\x00"  # Field 3 with the value 0, which overrides the request's own.
+    with (
+        made_newer(servers.simulator, "Simulator", events_off) as (proxy, _),
+        optimizer_process(proxy, servers.generator) as optimizer,
+        Client(optimizer.server.address) as old,
+        Client(servers.optimizer) as new,
+    ):
+        for call in (Client.evaluate, Client.solve):
+            (warning,) = call(old, fleet, events=True).plan.warnings
+            assert "a server needs upgrading" in warning
+            assert not call(old, fleet).plan.warnings
+            assert not call(new, fleet, events=True).plan.warnings
+
+
 def test_the_optimizer_refuses_a_newer_client_before_it_makes_a_job(server_address, fleet):
     fleet.MergeFromString(NEW_FIELD)
     with Client(server_address) as client:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from datetime import date
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, TypeVar, Unpack
 
 import grpc
 
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 # Someone is waiting for a plain call, and a mistyped address should not cost them a minute.
 _PLAIN_OUTAGE_SECONDS = 2.0
+_WithPlan = TypeVar("_WithPlan", optimizer_pb2.EvaluateResponse, solve_pb2.SolveResponse)
 
 
 class Client:
@@ -75,7 +76,8 @@ class Client:
     ) -> optimizer_pb2.EvaluateResponse:
         """Score the plan that the fleet holds. Limits that it breaks are in `plan.violations`."""
         request = optimizer_pb2.EvaluateRequest(fleet=fleet, trace=trace, events=events)
-        return self._call(request, optimizer_pb2.EvaluateResponse, timeout)
+        response = self._call(request, optimizer_pb2.EvaluateResponse, timeout)
+        return _warn_if_no_events(response) if events else response
 
     def solve(
         self,
@@ -96,7 +98,8 @@ class Client:
         request = solve_pb2.SolveRequest(
             fleet=fleet, options=solve_options(options), trace=trace, events=events
         )
-        return self._call(request, solve_pb2.SolveResponse, timeout, on_progress, stop)
+        response = self._call(request, solve_pb2.SolveResponse, timeout, on_progress, stop)
+        return _warn_if_no_events(response) if events else response
 
     def pareto(
         self,
@@ -218,6 +221,13 @@ class Client:
 
         outage = _PLAIN_OUTAGE_SECONDS
         return RetryingCall(self._connection, timeout, outage_seconds=outage, stop=stop).run(send)
+
+
+def _warn_if_no_events(response: _WithPlan) -> _WithPlan:
+    """The first release ignores a request for events. It shows, as every outage is an event."""
+    if any(part.outages and not part.events for part in response.plan.plants):
+        response.plan.warnings.append("No events are listed, because a server needs upgrading.")
+    return response
 
 
 def _frontier(parts: Iterable[Any], on_point: Callable[[ParetoPoint], object] | None) -> Any:
