@@ -9,6 +9,12 @@ from denox.report.html.model import ReportModel
 from denox.report.view.plan import NO_EVENTS, has_events, retirement, setpoint_words
 from denox.v1.fleet_pb2 import Plant
 
+# The plant's fields named min_ or max_ that its heading or its charts account for. Any other is
+# listed under its own name, so that a new limit is never hidden.
+KNOWN_LIMITS = {"min_removal_pct", "min_avg_removal_pct", "max_removal_pct", "max_slip_ppm"}
+KNOWN_LIMITS |= {"max_nox_lb_per_mmbtu", "max_avg_nox_lb_per_mmbtu", "min_nox_lb_per_mmbtu"}
+KNOWN_LIMITS |= {"max_cost_usd"}
+
 
 def plant_table(report: ReportModel) -> Section:
     body = render("plant_table", report=report, setpoint_words=setpoint_words)
@@ -22,6 +28,7 @@ def plant_charts(report: ReportModel) -> Section:
         for plant, part, was in report.plants
     ]
     calls = {"work_label": work_label, "average_limits": _average_limits, "symbols_of": symbols_of}
+    calls["other_limits"] = _other_limits
     no_events = "" if has_events(report.plan) else NO_EVENTS
     body = render("plant_charts", report=report, charts=charts, no_events=no_events, **calls)
     return Section("charts", "Plant by plant", body)
@@ -35,3 +42,11 @@ def _average_limits(plant: Plant) -> str:
     if plant.max_avg_nox_lb_per_mmbtu:
         limits.append(f"emit at most {plant.max_avg_nox_lb_per_mmbtu:.10g} lb/MMBtu")
     return " and ".join(limits)
+
+
+def _other_limits(plant: Plant) -> str:
+    return "".join(
+        f" · {field.name} is {value:,.10g}"
+        for field, value in plant.ListFields()
+        if field.name.startswith(("min_", "max_")) and field.name not in KNOWN_LIMITS
+    )
