@@ -6,6 +6,9 @@ from datetime import date, timedelta
 import pytest
 
 from denox.files import read_fleet
+from denox.model.limits.plant import PlantLimit, Threshold
+from denox.model.limits.relaxation import Relaxation
+from denox.simulator.events import reactor
 from denox.v1 import fleet_pb2, plan_pb2
 from tests import oracle
 
@@ -55,6 +58,16 @@ def test_slip_reaches_its_limit_and_then_removal_its_floor_on_the_calculated_day
     assert [slip.day, floor.day] == pytest.approx([day_of(0.8), day_of(0.65)], abs=1e-4)
     assert slip.message == "Slip is at its limit of 4 ppm."
     assert floor.limit == plan_pb2.LIMIT_FLOOR
+
+
+def test_a_limit_that_is_added_to_the_table_is_dated_by_its_threshold(embedded, fleet, monkeypatch):
+    threshold = Threshold(lambda *_: 1.9 * FRESH_RP, lambda *_: "its RP is too low")
+    # A real limit would have an id of its own in the API.
+    least_rp = PlantLimit("LIMIT_SLOT", lambda *_: None, Relaxation(), threshold)
+    monkeypatch.setattr(reactor, "PLANT_LIMITS", (*reactor.PLANT_LIMITS, least_rp))
+    event = events_of(embedded, fleet)[0]
+    assert (event.limit, event.message) == (plan_pb2.LIMIT_SLOT, "Its RP is too low.")
+    assert event.day == pytest.approx(DECAY_HOURS * math.log(2 / 1.9) / HOURS_PER_DAY)
 
 
 def test_an_outage_and_an_idle_period_delay_the_crossing_by_their_days(embedded, fleet):

@@ -1,7 +1,7 @@
 """A plant, with everything that its figures depend on.
 
 An attribute of Settings, Catalysts or Plant that is named like a field of the API is filled from
-that field, unless `api.convert.plants` says otherwise.
+that field, or from its default in the table of input fields.
 """
 
 import math

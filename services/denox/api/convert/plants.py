@@ -11,7 +11,8 @@ from denox.api.cache import Cache, shared_key
 from denox.api.convert.fleets import outages_in_horizon
 from denox.api.convert.nox import Nox, read_levels, read_nox
 from denox.api.convert.periods import read_periods
-from denox.api.fields.tables import PLANTS, SETTINGS
+from denox.api.fields.field import DATE, Field
+from denox.api.fields.tables import CATALYSTS, PLANTS, SETTINGS
 from denox.model import decay, periods
 from denox.model.calendar import Outage, Work
 from denox.model.curves import STAND_INS, Curve
@@ -59,17 +60,13 @@ class PlantReader:
             segments = periods.segments(usual, every, settings.horizon_days, nox.inlet_lb_per_mmbtu)
         table = read_table(self._tables[message.curve]) if message.curve in self._tables else None
         return Plant(
-            **{
-                name: getattr(message, name)
-                for name in _copied(Plant, fleet_pb2.Plant, "max_cost_usd", "slots", "outages")
-            },
+            **{field.name: field.value_in(message) for field in _copied(Plant)},
             name=message.plant,
             hours_per_day=hours_per_day,
             inlet_ppm=nox.inlet_ppm,
             inlet_tons_per_h=nox.inlet_lb_per_h / LB_PER_TON,
             floor=usual.floor,
             min_average=nox.average_pct / 100,
-            max_cost_usd=message.max_cost_usd if message.HasField("max_cost_usd") else math.inf,
             retires=settings.horizon_days < self.settings.horizon_days,
             levels=read_levels(message, self._terms, nox),
             curve_at=self._curve_maker(message, nox, table),
@@ -188,27 +185,26 @@ def _ordinal(text: str) -> int:
 
 
 @cache
-def _copied(model: Any, message: Any, *computed: str) -> list[str]:
-    """The attributes of a model class that hold the message's field of the same name, as it is."""
-    shared = {field.name for field in fields(model)} & set(message.DESCRIPTOR.fields_by_name)
-    return sorted(shared - set(computed))
+def _copied(model: Any) -> list[Field]:
+    """The numeric input fields that a model class has as attributes of the same name."""
+    table = {Plant: PLANTS, Settings: SETTINGS, Catalysts: CATALYSTS}[model]
+    named = (table[field.name] for field in fields(model) if field.name in table)
+    return [field for field in named if field.unit != DATE]
 
 
 def _settings(message: fleet_pb2.Settings) -> Settings:
-    copied = _copied(Settings, fleet_pb2.Settings, "horizon_start", "max_layers_per_outage")
     return Settings(
-        **{name: getattr(message, name) for name in copied},
+        **{field.name: field.value_in(message) for field in _copied(Settings)},
         horizon_start=date.fromisoformat(message.horizon_start),
         horizon_days=_ordinal(message.horizon_end) - _ordinal(message.horizon_start),
         oldest_first=message.change_rule == fleet_pb2.CHANGE_RULE_OLDEST,
-        max_layers_per_outage=SETTINGS["max_layers_per_outage"].value_in(message),
     )
 
 
 def _catalysts(fleet: fleet_pb2.Fleet) -> Catalysts:
-    rows, copied = fleet.catalysts, _copied(Catalysts, fleet_pb2.Catalyst)
+    rows = fleet.catalysts
     return Catalysts(
-        **{name: tuple(getattr(row, name) for row in rows) for name in copied},
+        **{field.name: tuple(map(field.value_in, rows)) for field in _copied(Catalysts)},
         names=tuple(row.catalyst for row in rows),
         activity=tuple(row.activity_pct / 100 for row in rows),
         life=tuple(row.life_pct / 100 for row in rows),

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-REQUIRED = "required"  # in place of a default
+REQUIRED, NO_LIMIT = "required", "no limit"  # in place of a default
 DATE = "date"  # in place of a unit
 BELOW_100 = math.nextafter(100, 0)  # as an inclusive upper end, it excludes 100 itself
 
@@ -44,7 +44,11 @@ class Field(NamedTuple):
 
     def value_in(self, message: Any) -> Any:
         """Return this numeric field of the message, or its default if the message omits it."""
-        return getattr(message, self.name) if message.HasField(self.name) else self.default
+        if message.HasField(self.name):
+            return getattr(message, self.name)
+        if self.default == NO_LIMIT:
+            return math.inf if self.name.startswith("max_") else 0.0
+        return self.default
 
 
 def rounded(value: float) -> str:

@@ -9,7 +9,7 @@ often wrong is soon ignored.
 
 from math import inf
 
-from denox.api.fields.field import BELOW_100, DATE, REQUIRED, Field, Typical
+from denox.api.fields.field import BELOW_100, DATE, NO_LIMIT, REQUIRED, Field, Typical
 
 Table = dict[str, Field]
 
@@ -76,7 +76,7 @@ PLANTS = table(
           *_REMOVAL, alternatives=("min_nox_lb_per_mmbtu",)),
     Field("fan_kw_per_layer", 0, "Fan power for each layer in the reactor.",
           "kW", (0, 1e6), Typical(2, 5000, {"in MW": 1e3, "in W": 1e-3})),
-    Field("max_cost_usd", "no limit", "A budget for this plant.", *_BUDGET),
+    Field("max_cost_usd", NO_LIMIT, "A budget for this plant.", *_BUDGET),
     Field("curve", "harmonic",
           "A name from the table of curves, or a stand-in: `harmonic` or `first_order`.",
           words=("harmonic", "first_order")),
@@ -183,11 +183,11 @@ SETTINGS = table(
           "$/m3", (0, 1e9), Typical(5, 5000, _PER_FT3)),
     Field("discount_rate_pct", 0, "Yearly discount rate: 7, not 0.07.",
           "%", (0, 100), Typical(0.3, 30, _FRACTION)),
-    Field("budget_usd", "no limit", "Most that the fleet's plan may cost.", *_BUDGET),
+    Field("budget_usd", NO_LIMIT, "Most that the fleet's plan may cost.", *_BUDGET),
     Field("min_generation_mwh", "no limit, but with pooled outages the current plan's",
           "Least that the fleet must generate over the horizon.",
           "MWh", (0, 1e18), Typical(10_000, inf, {"in GWh": 1e3, "in TWh": 1e6})),
-    Field("min_fleet_removal_pct", "no limit", "Least removal of the fleet as a whole.",
+    Field("min_fleet_removal_pct", NO_LIMIT, "Least removal of the fleet as a whole.",
           "%", (0, 100), _REMOVAL_PCT),
     Field("setpoint_levels", 2, "How many setpoints, from `low` to `high`, a solve chooses among.",
           "", (2, MAX_SETPOINT_LEVELS)),
@@ -206,14 +206,14 @@ PERIODS = table(
           "The day after its last: October 1 for a season through September 30.", DATE),
     Field("plant", "the whole fleet", "The plant that it holds for."),
     Field("repeat", "once", "`yearly` for the same dates in every year of the horizon."),
-    Field("max_nox_tons", "no limit",
+    Field("max_nox_tons", NO_LIMIT,
           "A cap on the NOx emitted in the period, in tons of 2,000 lb.", "tons", (0, 1e15)),
     Field("allowance_usd_per_ton", "none", "The price of each ton of NOx emitted in the period.",
           "$/ton", (0, 1e9), Typical(0.5, 200_000, {"per lb": 2000})),
-    Field("max_work_usd", "no limit",
+    Field("max_work_usd", NO_LIMIT,
           "A budget, undiscounted, for work in the outages that start in the period.",
           "$", (0, 1e18), Typical(10_000, inf, _SCALED)),
-    Field("max_layers", "no limit",
+    Field("max_layers", NO_LIMIT,
           "Most layers installed in the outages that start in the period."),
     Field("operating_pct", "the plant's",
           "In place of the plant's own during the period. May be 0.", "%", (0, 100), _RUNNING_PCT),

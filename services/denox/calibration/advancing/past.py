@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 
 from denox.api.convert.fleets import with_plants
 from denox.calibration.history import LayerHistory
-from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS, average, budget, reserve
+from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS, PLANT_LIMITS
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import Limit, Plan, PlantPlan
 
 Simulate = Callable[[Fleet], Plan]
 
 # These concern the whole horizon, so a part of it cannot violate them.
-_IDS = [reserve.LIMIT.id, average.LIMIT.id, budget.LIMIT.id, *(each.id for each in FLEET_LIMITS)]
+_IDS = [*(row.id for row in PLANT_LIMITS if not row.threshold), *(row.id for row in FLEET_LIMITS)]
 _WHOLE_HORIZON = set(map(Limit.Value, _IDS))
 
 
@@ -40,6 +40,7 @@ class ElapsedTotals:
 
     def _add_running(self, fleet: Fleet) -> None:
         fleet.settings.horizon_end = self._to_date
+        fleet.settings.ClearField("reserve_days")  # no reserve follows a part of the horizon
         plan = self._simulate(fleet)
         self.plants |= {plant.plant: plant for plant in plan.plants}
         self.violations += [v.message for v in plan.violations if v.limit not in _WHOLE_HORIZON]

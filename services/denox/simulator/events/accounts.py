@@ -8,7 +8,7 @@ import numpy as np
 
 from denox.model import costs
 from denox.model.arrays import Floats
-from denox.model.limits.plant import Moment, Outcome
+from denox.model.limits.outcome import Moment, Outcome
 from denox.model.periods import KINDS
 from denox.model.plant import Plant
 from denox.model.units import AMMONIA_PER_NOX

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from denox.model.calendar import Outage, Work
 from denox.model.curves import Curve
+from denox.model.limits.plant import Threshold
 from denox.model.limits.work import WorkLimit
 from denox.model.periods import Period, Segment
 from denox.model.plant import Plant
@@ -32,9 +33,16 @@ class WorkViolation(NamedTuple):
     outage: Outage
 
 
-# An event is a day, a kind and a subject. The subject is a segment when removal falls below that
-# segment's floor, and a curve when slip reaches that curve's limit.
-Event = tuple[float, Kind, Outage | Work | Period | Curve | Segment | WorkViolation]
+class Crossing(NamedTuple):
+    """RP is below the threshold that a limit has in this segment."""
+
+    limit: str  # its id
+    threshold: Threshold
+    segment: Segment
+
+
+# An event is a day, a kind and a subject. When slip reaches its limit, the subject is the curve.
+Event = tuple[float, Kind, Outage | Work | Period | Curve | Crossing | WorkViolation]
 
 
 @dataclass(slots=True)

@@ -5,15 +5,23 @@ the end of its horizon. A period that begins or ends interrupts the wait.
 """
 
 from collections.abc import Generator
-from math import fsum, log
+from math import fsum, log, nextafter
 from operator import mul
 
 import simpy
 
 from denox.model.calendar import Outage
-from denox.model.limits import WORK_LIMITS, least
+from denox.model.limits import PLANT_LIMITS, WORK_LIMITS
 from denox.model.periods import Segment
-from denox.simulator.events.history import History, Kind, Span, WorkedOutage, WorkViolation, aged
+from denox.simulator.events.history import (
+    Crossing,
+    History,
+    Kind,
+    Span,
+    WorkedOutage,
+    WorkViolation,
+    aged,
+)
 
 Process = Generator[simpy.Event, None, None]
 _INSTANT_DAYS = 1e-9  # more than the clock's rounding
@@ -31,15 +39,24 @@ class Reactor:
             -age if slots.filled_bits >> slot & 1 else None for slot, age in enumerate(slots.ages)
         ]
         self._layers = slots.filled_bits.bit_count()
-        self._is_up = self._is_at_slip_limit = self._is_below_floor = False
+        self._is_up = self._is_at_slip_limit = False
+        self._broken: set[str] = set()  # the limits whose thresholds RP is below
         self.enter(self._plant.segments[0])
         self.process = env.process(self._live())
 
     def enter(self, segment: Segment) -> None:
         """From now on, run at this segment's hours, setpoint and floor."""
         self._segment, self._curve = segment, self._history.curves[segment.in_season]
-        self._floor_rp = self._curve.needed_rp(least(segment.floor))
-        self._levels = sorted({*self._curve.kinks, self._floor_rp}, reverse=True)
+        self._thresholds = [
+            (
+                threshold.rp(self._plant, segment, self._curve),
+                Crossing(limit.id, threshold, segment),
+            )
+            for limit in PLANT_LIMITS
+            if (threshold := limit.threshold)
+        ]
+        levels = {*self._curve.kinks, *(rp for rp, _ in self._thresholds)}
+        self._levels = sorted(levels, reverse=True)
         if self._is_up:
             self.process.interrupt()
 
@@ -59,7 +76,7 @@ class Reactor:
     def _run(self, end_day: int) -> Process:
         """Run until this day, and record a span for each segment on the way."""
         env = self._env
-        self._is_up, self._is_at_slip_limit, self._is_below_floor = True, False, False
+        self._is_up, self._is_at_slip_limit, self._broken = True, False, set()
         while (first_day := env.now) < end_day:
             span = Span(
                 self._segment, self._curve, self._layers, self._rps, self._rates, [first_day]
@@ -82,7 +99,7 @@ class Reactor:
     def _decay(self, span: Span, end_day: int, last_rp: float) -> Process:
         """Wait for each level that RP passes on its way down to `last_rp`."""
         env, rp, hours = self._env, sum(span.rps), 0.0
-        self._observe(span, rp < span.curve.slip_limit_rp, rp < self._floor_rp)
+        self._observe(span, rp)
         for level in self._levels:
             if last_rp < level <= rp:
                 hours = _hours_until(span.rps, span.rates, level, hours)
@@ -90,18 +107,22 @@ class Reactor:
                 if day < end_day - _INSTANT_DAYS:
                     yield env.timeout(max(0.0, day - env.now))
                     span.days.append(env.now)
-                    self._observe(span, level <= span.curve.slip_limit_rp, level <= self._floor_rp)
+                    self._observe(span, nextafter(level, 0))
 
-    def _observe(self, span: Span, at_slip_limit: bool, below_floor: bool) -> None:
-        """Record an event if slip has just reached its limit, or removal fallen below its floor."""
+    def _observe(self, span: Span, rp: float) -> None:
+        """Record each threshold that RP is now below, unless it already was."""
         now, events = span.days[-1], self._history.events
-        if at_slip_limit:
+        if at_slip_limit := rp < span.curve.slip_limit_rp:
             span.slip_limit_day = min(span.slip_limit_day, now)
             if not self._is_at_slip_limit:
                 events.append((now, Kind.SLIP_LIMIT, span.curve))
-        if below_floor and not self._is_below_floor:
-            events.append((now, Kind.LIMIT_BROKEN, span.segment))
-        self._is_at_slip_limit, self._is_below_floor = at_slip_limit, below_floor
+        self._is_at_slip_limit = at_slip_limit
+        for threshold_rp, crossing in self._thresholds:
+            if rp >= threshold_rp:
+                self._broken.discard(crossing.limit)
+            elif crossing.limit not in self._broken:
+                self._broken.add(crossing.limit)
+                events.append((now, Kind.LIMIT_BROKEN, crossing))
 
     def _work(self, outage: Outage) -> None:
         """Work that breaks a rule is done all the same, as it is listed."""

@@ -7,11 +7,11 @@ from denox.api.convert.plants import work_message
 from denox.model.arrays import Floats
 from denox.model.calendar import Outage, Work
 from denox.model.curves import Curve
-from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS, floor
-from denox.model.limits.plant import Outcome
-from denox.model.periods import Period, Segment
+from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
+from denox.model.limits.outcome import Outcome
+from denox.model.periods import Period
 from denox.model.plant import Plant
-from denox.simulator.events.history import History, Kind, WorkViolation
+from denox.simulator.events.history import Crossing, History, Kind, WorkViolation
 from denox.simulator.results.violations import work_violation_words
 from denox.v1.plan_pb2 import Event
 
@@ -38,8 +38,9 @@ def events_of(history: History, outcome: Outcome, period_use: Floats) -> Iterato
                 if broken := limit.check(subject.name, *amounts):
                     yield event(day, Kind.LIMIT_BROKEN, broken, limit=limit.id, **details)
     end_day = plant.settings.horizon_days
+    dated = {subject.limit for *_, subject in history.events if isinstance(subject, Crossing)}
     for total in PLANT_LIMITS:
-        if total is not floor.LIMIT and (broken := total.check(plant, outcome)):
+        if total.id not in dated and (broken := total.check(plant, outcome)):
             yield event(end_day, Kind.LIMIT_BROKEN, broken, limit=total.id)
     if plant.retires:
         yield event(end_day, Kind.RETIREMENT, "retires")
@@ -60,10 +61,8 @@ def _describe(plant: Plant, kind: Kind, subject: object) -> tuple[str, dict[str,
             return f'period "{name}" {verb}', {"period": name}
         case Curve(slip_limit=share):
             return f"slip is at its limit of {share * plant.inlet_ppm:.6g} ppm", {}
-        case Segment(floor=share):
-            return f"removal falls below its floor of {100 * share:.6g} %", {
-                "limit": floor.LIMIT.id
-            }
+        case Crossing(limit=name, threshold=threshold, segment=segment):
+            return threshold.words(plant, segment), {"limit": name}
         case WorkViolation(limit=limit):
             return work_violation_words(plant, subject), {"limit": limit.id}
     return "runs again", {}

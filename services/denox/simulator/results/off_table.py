@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from denox.model.limits import least, most
-from denox.model.limits.plant import Outcome
+from denox.model.limits.outcome import Outcome
 from denox.simulator.events.history import History
 
 

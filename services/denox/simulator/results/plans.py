@@ -10,7 +10,7 @@ from denox.api.convert.plants import PlantReader
 from denox.model.arrays import Floats
 from denox.model.costs import COSTS
 from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS
-from denox.model.limits.plant import Outcome
+from denox.model.limits.outcome import Outcome
 from denox.model.periods import KINDS, Period
 from denox.model.plant import Settings
 from denox.rpc.deadline import Deadline

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
-from denox.model.limits.plant import Outcome
+from denox.model.limits.outcome import Outcome
 from denox.model.periods import Period
 from denox.model.plant import Plant
 from denox.simulator.events.history import History, WorkViolation

@@ -9,7 +9,7 @@ import numpy as np
 
 from denox.api.convert.plants import read_plants
 from denox.api.fields.tables import MAX_SETPOINT_LEVELS
-from denox.model.limits import average, reserve
+from denox.model.limits.plant import AVERAGE, RESERVE
 from denox.model.limits.relaxation import Holder
 from denox.model.plant import Plant
 from denox.model.setpoints import Levels
@@ -41,12 +41,12 @@ def relaxations(alone: Fleet) -> Iterator[RelaxedPlant]:
     holders = Holder.PERIOD, Holder.SETTINGS, Holder.CATALYST
     shared = [limit for holder in holders for limit in shared_limits(alone, holder)]
     listed = [(limit, True) for limit in own] + [(limit, False) for limit in shared]
-    for limit, is_own in sorted(listed, key=lambda pair: pair[0].id != reserve.LIMIT.id):
+    for limit, is_own in sorted(listed, key=lambda pair: pair[0].id != RESERVE.id):
         if limit.relaxation.applies(model):
             variant = variants.setdefault((limit.id, limit.period), copy.deepcopy(alone))
             limit.remove(variant.plants[0] if is_own else variant)
     for name, variant in variants.items():
-        if name[0] == average.LIMIT.id and alone.settings.policy != POLICY_FIXED_SLIP:
+        if name[0] == AVERAGE.id and alone.settings.policy != POLICY_FIXED_SLIP:
             yield from _at_the_same_targets(name, variant, model)
         else:
             yield RelaxedPlant(name, Subproblem(variant, 0))

@@ -12,6 +12,7 @@ from denox.api.convert.nox import read_nox
 from denox.api.convert.plants import read_plants
 from denox.model import limits
 from denox.model.curves import Curve
+from denox.model.limits.plant import RESERVE
 from denox.optimizer.what_if.limits import RelaxableLimit
 from denox.optimizer.what_if.obstacles.bisection import Bisection, rounded
 from denox.optimizer.what_if.obstacles.proposals import proposal, shown
@@ -32,7 +33,7 @@ def floor_obstacle(fleet: Fleet, plant: Plant, floor: RelaxableLimit) -> Queries
             f"cannot hold its floor of {wanted} until {last_date}, {reserve_days:g} days after the "
             f"horizon: the most it can hold is {shown(floor, rounded(floor, best))}"
         )
-        obstacle = proposal(floor._replace(id=limits.reserve.LIMIT.id), plant.plant, best, words)
+        obstacle = proposal(floor._replace(id=RESERVE.id), plant.plant, best, words)
         obstacle.date = last_date
         return obstacle
 

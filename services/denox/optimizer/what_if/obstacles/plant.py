@@ -3,7 +3,7 @@
 import copy
 
 from denox.api.convert.fleets import outages_in_horizon
-from denox.model import limits
+from denox.model.limits.plant import FLOOR
 from denox.optimizer.what_if.limits import RelaxableLimit, own_limits, without, year_by_year
 from denox.optimizer.what_if.obstacles.bisection import Bisection
 from denox.optimizer.what_if.obstacles.floor import floor_obstacle
@@ -55,7 +55,7 @@ def limit_obstacles(fleet: Fleet, plant: Plant) -> Queries[list[Obstacle]]:
 
 def _obstacle(fleet: Fleet, trial: Plant, limit: RelaxableLimit) -> Queries[Obstacle]:
     """`trial` lacks this limit and has a schedule, but has none once the limit is restored."""
-    if limit.id == limits.floor.LIMIT.id and not limit.period:
+    if limit.id == FLOOR.id and not limit.period:
         return (yield from floor_obstacle(fleet, trial, limit))
     if objective := objective_for(figure := limit.relaxation.figure, fleet):
         best = known_feasible((yield PlantQuery(trial, objective)))
