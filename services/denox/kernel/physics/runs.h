@@ -122,6 +122,9 @@ INLINE void add_stretch(const Curve *curve, int stretch, const Panel *panel, dou
     if (queue->count == QUEUE_SIZE) flush(queue);
 }
 
+// The steepest curve that shorter panels are used for. It takes a slip limit near the inlet NOx.
+#define MOST_STEEPNESS 300.0
+
 // The integrand is smooth only between the curve's kinks, so each stretch is integrated apart.
 INLINE void add_panel(const Curve *curve, const Panel *panel, Integrals *sums, Queue *queue) {
     double begin = 0;
@@ -130,16 +133,22 @@ INLINE void add_panel(const Curve *curve, const Panel *panel, Integrals *sums, Q
         bool passes = panel->last_rp < kink;
         if (passes && stretch && kink == least_rp_of(curve, stretch - 1)) continue;
         double end = passes ? share_until(panel, kink) : 1.0;
-        add_stretch(curve, stretch, panel, begin, end = MAX(begin, end), sums, queue);
+        end = MAX(begin, end);
+        // On a steeper curve slip has a pole just past the first kink, so the parts shrink by
+        // halves towards the end.
+        double steepness = stretch ? 0 : MIN(curve->steepness, 1e12);
+        for (double until = -1; until != end; begin = until, steepness /= 2) {
+            until = steepness > MOST_STEEPNESS ? (begin + end) / 2 : end;
+            add_stretch(curve, stretch, panel, begin, until, sums, queue);
+        }
         if (!passes) return;
-        begin = end;
     }
 }
 
 // How many panels a span needs. RP may fall by about 2 in each, over which the quadrature is good
 // to 1e-8. Above an RP of 20, slip is too small to need more of them.
 INLINE int64_t panels_in(const Curve *curve, const Span *span, double rp, double fastest_rate) {
-    double steepness = MAX(MIN(rp, 20.0), MIN(curve->steepness, 300.0));
+    double steepness = MAX(MIN(rp, 20.0), MIN(curve->steepness, MOST_STEEPNESS));
     double per_hour = fastest_rate * MAX(steepness / 2, 1 / SERIES_RANGE);
     per_hour = MAX(per_hour, span->discount_per_hour * (1 / SERIES_RANGE));
     return 1 + (int64_t)(span->hours * per_hour);

@@ -113,7 +113,7 @@ class Accounts:
             hours,
             hours * self.spans.layers,
             removed_tons,
-            self._inlet * hours - removed_tons,
+            self._inlet * ((1 - self.spans.target) * hours + sag),
             self._inlet * slip * AMMONIA_PER_NOX,
             np.zeros_like(hours),
         )

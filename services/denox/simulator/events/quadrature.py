@@ -93,7 +93,9 @@ class Spans:
             hours = days * self._hours_per_day[owners]
             values = self._integrands(curve, owners, first[:, None] + days[:, None] * _NODES)
             fine, coarse = np.moveaxis(values @ _WEIGHTS, -1, 0) * hours
-            rough = abs(fine - coarse).max(axis=0) > _AGREEMENT * self.hours[owners]
+            # Slip may be many times the inlet NOx, and so may its rounding error.
+            size = self.hours[owners] + sums[1, owners] + fine[1]
+            rough = abs(fine - coarse).max(axis=0) > _AGREEMENT * size
             # Both rules could step over a layer that dies within the first hours.
             ages = (first - self.first_day[owners]) * self._hours_per_day[owners]
             rates = self._rates[:, owners]
