@@ -16,7 +16,7 @@ from denox.optimizer.core.columns import FIRST_SHARE
 from denox.optimizer.solve.planner import Planner
 from denox.rpc.deadline import Deadline
 from denox.rpc.threads import Threads
-from denox.v1 import jobs_pb2, solve_pb2
+from denox.v1 import fleet_pb2, jobs_pb2, solve_pb2
 from denox.v1.generator_pb2_grpc import add_GeneratorServiceServicer_to_server
 from tests import oracle
 from tests.jobs.optimizers import optimizer_process
@@ -148,8 +148,8 @@ def test_a_generator_that_invents_a_limit_is_refuted_by_the_current_plan(
 def test_a_kernel_that_invents_a_limit_is_refuted_by_the_current_plan(embedded, cases, plant_fault):
     plant_fault(with_floor(0.999), in_kernel=True)
     fleet = read_fleet(cases / "six-plant")
-    assert disagreement(embedded.solve, fleet, GENERATOR, EVENTS)[0] == "inf"
-    fleet.settings.change_penalty_usd = 1  # now the current plan is scored in a batch too
+    assert disagreement(embedded.solve, fleet, EVENTS, BATCH) == ("met", "broken")
+    fleet.settings.change_penalty_usd = 1  # now the current plan is scored before any search
     assert disagreement(embedded.solve, fleet, EVENTS, BATCH) == ("met", "broken")
 
 
@@ -180,6 +180,69 @@ def test_a_limit_missed_by_a_rounding_error_is_no_disagreement(embedded, cases, 
     assert response.status != solve_pb2.STATUS_OPTIMAL
     assert response.bound == pytest.approx(cheapest.cost_usd, rel=1e-9)
     assert_true_claims(fleet, response, None)
+
+
+METHODS = ["pricing", "sgo", "single-cut", "multi-cut", "lifted-cut"]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_floor_that_only_the_event_simulator_misses_by_rounding_is_met(
+    embedded, cases, plant_fault, method
+):
+    fleet = read_fleet(cases / "two-outages")
+    (cheapest,) = embedded.solve(fleet, gap=0).plan.plants
+    fleet.plants[0].min_removal_pct = cheapest.lowest_removal_pct * (1 + 1.1e-9)
+    plant_fault(with_floor(cheapest.lowest_removal_pct / 100), in_kernel=True)
+    response = embedded.solve(fleet, gap=0, method=method, events=True)
+    assert (response.status, response.plan.violations) == (solve_pb2.STATUS_OPTIMAL, [])
+    assert response.plan.cost_usd == pytest.approx(cheapest.cost_usd, rel=1e-9)
+    assert not any(event.limit for event in response.plan.plants[0].events)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_current_plan_that_only_the_kernel_refuses_by_rounding_is_no_disagreement(
+    embedded, cases, plant_fault, method
+):
+    fleet = read_fleet(cases / "two-outages")
+    plant, (cheapest,) = fleet.plants[0], embedded.solve(fleet, gap=0).plan.plants
+    plant.setpoint = cheapest.setpoint
+    del plant.outages[:]
+    plant.outages.extend(cheapest.outages)
+    plant.min_removal_pct = cheapest.lowest_removal_pct
+    plant_fault(lambda read: with_floor(read.floor * (1 + 1.1e-9))(read), in_kernel=True)
+    response = embedded.solve(fleet, gap=0, method=method)
+    assert response.status == solve_pb2.STATUS_OPTIMAL
+    assert response.plan.cost_usd == pytest.approx(cheapest.cost_usd, rel=1e-9)
+
+
+def test_a_fleet_limit_that_the_event_simulator_misses_by_rounding_is_met(backend, cases):
+    planner = Planner(read_fleet(cases / "two-outages"), solve_pb2.SolveOptions(), backend)
+    budget_usd = planner.solve().plan.cost_usd * (1 - 1.1e-9)
+    tight = planner.problem(read_fleet(cases / "two-outages", {"budget_usd": repr(budget_usd)}))
+    assert backend.simulate_plan(tight, planner.latest_plan).violations
+    assert not backend.simulate_plan(tight.without_rows([0]), planner.latest_plan).violations
+
+
+@pytest.mark.parametrize("slip_ppm", [3e4, 1e6])
+def test_a_slip_limit_far_above_the_inlet_nox_is_integrated_alike(embedded, cases, slip_ppm):
+    """Slip then rises to a pole just past the RP at which removal begins to sag."""
+    fleet = read_fleet(cases / "two-outages")
+    (plant,) = fleet.plants
+    plant.inlet_nox_ppm, plant.slip_ppm, plant.max_slip_ppm = 10, slip_ppm, slip_ppm
+    plant.min_removal_pct, plant.min_avg_removal_pct, plant.rp_factor = 0, 0, 0.3
+    fleet.settings.objective = fleet_pb2.OBJECTIVE_MAX_REMOVAL
+    assert embedded.solve(fleet, gap=0).status == solve_pb2.STATUS_OPTIMAL
+
+
+def test_layers_that_are_all_but_dead_are_no_disagreement(embedded, cases):
+    fleet = read_fleet(cases / "two-outages")
+    (plant,) = fleet.plants
+    plant.min_removal_pct = plant.min_avg_removal_pct = 0
+    for slot in plant.slots:
+        slot.decay_hours = 2000
+        if slot.catalyst:
+            slot.age_hours = 6e5
+    assert embedded.solve(fleet).status == solve_pb2.STATUS_OPTIMAL
 
 
 def test_a_wrong_share_in_a_period_is_an_error(backend):

@@ -20,8 +20,14 @@ from denox.optimizer.backends.spreading import spread
 from denox.optimizer.backends.statistics import StatisticsRecorder
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder, as_one_fleet
 from denox.optimizer.core.callback import SolveCallback
-from denox.optimizer.core.checks import EVENT_SIMULATOR, GENERATOR, SIMULATOR, check_bound
-from denox.optimizer.core.columns import Column, SimulatedColumn, feasible_among
+from denox.optimizer.core.checks import (
+    EVENT_SIMULATOR,
+    GENERATOR,
+    SIMULATOR,
+    DisagreementError,
+    check_bound,
+)
+from denox.optimizer.core.columns import Column, SimulatedColumn, feasible_among, values_of
 from denox.optimizer.core.plans import planned_plants
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.mip import Solver
@@ -35,7 +41,7 @@ from denox.v1.fleet_pb2 import Fleet
 from denox.v1.flow_pb2 import EdgesRequest, EdgesResponse
 from denox.v1.generator_pb2 import PlantSearch, SearchRequest, SearchResponse, SearchResult
 from denox.v1.generator_pb2_grpc import GeneratorServiceStub
-from denox.v1.plan_pb2 import Plan
+from denox.v1.plan_pb2 import Plan, Violation
 from denox.v1.simulator_pb2 import RunSamplesRequest, RunSamplesResponse, ScoreRequest, Scores
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 from denox.v1.solve_pb2 import Statistics
@@ -79,30 +85,46 @@ class Backends:
         return self._call("simulator", self._simulator.Simulate, request).plan
 
     def simulate_columns(
-        self, fleet: Fleet, placed: Sequence[tuple[int, Column]], **details: bool
+        self,
+        fleet: Fleet,
+        placed: Sequence[tuple[int, Column]],
+        is_allowed: bool = False,
+        **details: bool,
     ) -> Plan:
         """Run each column, at the plant with its index, through the event simulator, and compare.
 
-        Plants may be left out or repeated. Violations of fleet-wide limits stay in the plan.
+        Plants may be left out or repeated. Violations of fleet-wide limits stay in the plan,
+        unless `is_allowed` says that the columns meet those too.
         """
         plants = planned_plants(fleet, ((plant, column.schedule) for plant, column in placed))
-        plan = self.simulate(as_one_fleet([fleet], plants), **details)
+        plan = self.simulate(planned := as_one_fleet([fleet], plants), **details)
         # A column of the current plan says nothing about the kernel until that has scored it too.
         current = {at: [c.schedule] for at, c in placed if type(c) is SimulatedColumn}
         scored = self.feasible_columns(fleet, current, vouched_by=EVENT_SIMULATOR)
         columns = [(scored[at] or [c])[0] if type(c) is SimulatedColumn else c for at, c in placed]
         cross_checks.check_plan(plan, columns)
+        if disputed := [each for each in plan.violations if each.plant or is_allowed]:
+            self._dismiss(disputed, plan, planned)
         return plan
+
+    def _dismiss(self, disputed: Sequence[Violation], plan: Plan, planned: Fleet) -> None:
+        """Take out violations that batch scoring denies. Raise if rounding cannot explain one."""
+        loosened = cross_checks.loosened(planned, sum({1 << each.limit for each in disputed}))
+        left = {(each.plant, each.limit) for each in self.simulate(loosened).violations}
+        for each in disputed:
+            if (broken := (each.plant, each.limit)) in left:
+                raise cross_checks.limit_disagreement(*broken, SIMULATOR, EVENT_SIMULATOR)
+            plan.violations.remove(each)
+        for plant in plan.plants:
+            for event in [event for event in plant.events if event.limit]:
+                plant.events.remove(event)
 
     def simulate_plan(
         self, problem: FleetProblem, columns: Sequence[Column], **details: bool
     ) -> Plan:
         """Like `simulate_columns` for a whole plan, but also cross-check the fleet-wide limits."""
-        plan = self.simulate_columns(problem.fleet, list(enumerate(columns)), **details)
-        if plan.violations and problem.allows(columns):
-            limit = plan.violations[0].limit
-            raise cross_checks.limit_disagreement("", limit, SIMULATOR, EVENT_SIMULATOR)
-        return plan
+        placed = list(enumerate(columns))
+        return self.simulate_columns(problem.fleet, placed, problem.allows(columns), **details)
 
     def score_batches(self, request: ScoreRequest) -> Sequence[Scores]:
         scores = self._call("simulator", self._simulator.Score, request).scores
@@ -216,9 +238,34 @@ class Backends:
         for search, result, offered, columns in zip(searches, results, offers, known, strict=True):
             name, pricing = fleet.plants[search.plant].plant, (prices, outage_prices)
             found = cross_checks.check_search(name, result, offered, scored[search.plant], *pricing)
-            check_bound(name, found.bound, columns, *pricing)
-            checked.append(found)
+            bound = self.checked_bound(fleet, search.plant, found.bound, columns, *pricing)
+            checked.append(found._replace(bound=bound))
         return checked
+
+    def checked_bound(
+        self,
+        fleet: Fleet,
+        plant: int,
+        bound: float,
+        columns: Sequence[Column],
+        prices: Floats,
+        outage_prices: Sequence[float] = (),
+    ) -> float:
+        """Raise if the generator's bound is above a known column. Return one that holds for all.
+
+        The current plan may meet a limit in the event simulator, and miss it by a rounding error in
+        the kernel. The generator's bound then does not cover it.
+        """
+        name, pricing = fleet.plants[plant].plant, (prices, outage_prices)
+        try:
+            check_bound(name, bound, columns, *pricing)
+        except DisagreementError:
+            current = {plant: [c.schedule for c in columns if type(c) is SimulatedColumn]}
+            if self.feasible_columns(fleet, current, vouched_by=EVENT_SIMULATOR)[plant]:
+                raise
+            check_bound(name, bound, [c for c in columns if type(c) is Column], *pricing)
+            return float(values_of(columns, *pricing).min())
+        return bound
 
     def _search(
         self, fleet: Fleet, searches: Sequence[PlantSearch], asked: SearchRequest, stop: Deadline

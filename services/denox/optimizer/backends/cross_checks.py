@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from denox.model.arrays import Floats
-from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
+from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS, PLANT_LIMITS
 from denox.model.schedules import Schedule
 from denox.optimizer.core import checks
 from denox.optimizer.core.checks import EVENT_SIMULATOR, SIMULATOR, check_equal, check_value
 from denox.optimizer.core.columns import (
     FIGURES,
     FIRST_SHARE,
+    INLET,
     Column,
     figures_of,
     magnitudes,
@@ -20,7 +21,9 @@ from denox.optimizer.core.columns import (
 from denox.optimizer.core.plans import figures_in
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.generator_pb2 import SearchResult
-from denox.v1.plan_pb2 import Limit, Plan
+from denox.v1.plan_pb2 import LIMIT_FLOOR, LIMIT_RESERVE, Limit, Plan
+
+_ROUNDING = 1e-7  # relative: two sources may differ on a limit that is met or missed by less
 
 
 class CheckedSearch(NamedTuple):
@@ -54,23 +57,23 @@ def check_search(
 
 
 def check_plan(plan: Plan, columns: Sequence[Column]) -> None:
-    """Compare a simulated plan with its columns: figures, use of periods and own limits."""
+    """Compare a simulated plan with its columns: their figures, and their use of periods."""
     for plant, column in zip(plan.plants, columns, strict=True):
         arrays = figures_in(plant), column.figures, magnitudes(column.figures)
         for figure, simulated, scored, size in zip(FIGURES, *map(abs, arrays), strict=False):
             sides = (SIMULATOR, scored), (EVENT_SIMULATOR, simulated)
             check_equal(f"plant {plant.plant}", figure, *sides, checks.SIMULATOR_TOLERANCE, size)
     # A plan gives the use of the fleet's periods only as totals.
-    shares = iter(figures_of(columns)[:, FIRST_SHARE:].sum(axis=0))
+    totals = figures_of(columns).sum(axis=0)
+    shares = iter(totals[FIRST_SHARE:])
     for period in plan.periods:
         for limit in PERIOD_LIMITS:
             if not period.plant and period.HasField(limit.field):
                 sides = (SIMULATOR, next(shares)), (EVENT_SIMULATOR, getattr(period, limit.figure))
+                # The tons emitted are a difference, whose error grows with the inlet tons.
+                size = 1e-3 * totals[INLET] if limit.field == "max_nox_tons" else 1.0
                 subject = f"period {period.period}"
-                check_equal(subject, limit.figure, *sides, checks.SIMULATOR_TOLERANCE, 1.0)
-    for violation in plan.violations:
-        if violation.plant:
-            raise limit_disagreement(violation.plant, violation.limit, SIMULATOR, EVENT_SIMULATOR)
+                check_equal(subject, limit.figure, *sides, checks.SIMULATOR_TOLERANCE, size)
 
 
 def limit_disagreement(plant: str, limit: int, met_by: str, broken_by: str) -> Exception:
@@ -80,15 +83,18 @@ def limit_disagreement(plant: str, limit: int, met_by: str, broken_by: str) -> E
 
 
 def loosened(fleet: Fleet, violations: int) -> Fleet:
-    """A copy in which the limits with these bits are relaxed by a little more than rounding."""
+    """A copy in which the limits with these bits are relaxed by more than rounding can explain."""
     fleet = copy.deepcopy(fleet)
-    broken = [
-        row for row in (*PLANT_LIMITS, *PERIOD_LIMITS) if violations >> Limit.Value(row.id) & 1
-    ]
+    if violations >> LIMIT_RESERVE & 1:  # the reserve is held against the floor
+        violations = violations & ~(1 << LIMIT_RESERVE) | 1 << LIMIT_FLOOR
+    rows = (*PLANT_LIMITS, *PERIOD_LIMITS, *FLEET_LIMITS)
+    broken = [row.relaxation for row in rows if violations >> Limit.Value(row.id) & 1]
     periods = [*fleet.periods, *(period for plant in fleet.plants for period in plant.periods)]
     for holder in (fleet.settings, *fleet.plants, *periods):
         for field, value in holder.ListFields():
-            if isinstance(value, float) and any(field.name in b.relaxation.fields for b in broken):
-                sign = 1 if field.name.startswith("max_") else -1
-                setattr(holder, field.name, value * (1 + sign * checks.SIMULATOR_TOLERANCE))
+            if isinstance(value, float) and any(field.name in limit.fields for limit in broken):
+                # The error in a removal is a share of the inlet NOx, however little is removed.
+                room = _ROUNDING * (100 if field.name.endswith("_pct") else value)
+                looser = max(0.0, value - room) if field.name.startswith("min_") else value + room
+                setattr(holder, field.name, looser)
     return fleet

@@ -47,10 +47,12 @@ def magnitudes(figures: Floats) -> Floats:
     """The sizes that the rounding errors in one column's figures are relative to.
 
     Removal is computed as the target less a shortfall. So even where the tons removed and their
-    cost are 0, they carry an error in proportion to the inlet tons.
+    cost are 0, they carry an error in proportion to the inlet tons. And the kernel takes a layer
+    with next to no RP for dead.
     """
     sizes = np.abs(figures)
     sizes[COST : TONS + 1] += sizes[INLET]
+    sizes[FIGURES.index("avg_rp")] += 1e-50
     return sizes
 
 

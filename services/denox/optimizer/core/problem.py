@@ -11,8 +11,16 @@ from denox.api.convert.periods import fleet_period_limits
 from denox.api.convert.pool import is_pooled, pooled_outages
 from denox.model.arrays import Floats
 from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS, most
-from denox.optimizer.core.checks import SIMULATOR, check_equal, value_name
-from denox.optimizer.core.columns import FIGURES, FIRST_SHARE, SIGNS, Column, figures_of, magnitudes
+from denox.optimizer.core.checks import SIMULATOR, SIMULATOR_TOLERANCE, check_equal, value_name
+from denox.optimizer.core.columns import (
+    FIGURES,
+    FIRST_SHARE,
+    SIGNS,
+    Column,
+    SimulatedColumn,
+    figures_of,
+    magnitudes,
+)
 from denox.v1 import fleet_pb2, plan_pb2
 from denox.v1.plan_pb2 import LIMIT_UNSPECIFIED, Limit
 
@@ -123,7 +131,8 @@ class FleetProblem:
             size = float(magnitudes(figures_of(plan).sum(axis=0)) @ self.objective)
             claims = ("the proven bound", bound), (f"a plan from {SIMULATOR}", value)
             figure = f"the lowest {value_name(self.objective)}"
-            check_equal("the fleet", figure, *claims, LEAST_GAP, size)
+            tolerance = SIMULATOR_TOLERANCE if SimulatedColumn in map(type, plan) else LEAST_GAP
+            check_equal("the fleet", figure, *claims, tolerance, size)
 
     def in_own_units(self, value: float) -> float:
         """Apply, or undo, the change of sign that turns a maximisation into a minimisation."""

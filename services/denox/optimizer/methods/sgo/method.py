@@ -7,7 +7,6 @@ from weakref import WeakKeyDictionary
 from denox.api import problems
 from denox.api.validate.enumeration import exceeded_limit
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.core.checks import check_bound
 from denox.optimizer.core.columns import INLET, ColumnPool, values_of
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState
@@ -80,9 +79,9 @@ def _list(
                 continue
             finished.append(response.plant)
             # An enumeration that leaves out feasible schedules may miss one that is already known.
-            name, prices = request.fleet.plants[response.plant].plant, state.problem.objective
+            known, prices = pool.of(response.plant), state.problem.objective
             lowest = values_of(fronts.of(response.plant), prices).min(initial=math.inf)
-            check_bound(name, lowest, pool.of(response.plant), prices)
+            lowest = backends.checked_bound(request.fleet, response.plant, lowest, known, prices)
             if lowest == math.inf:
                 break  # no plan can exist
     for plant in request.plants:
