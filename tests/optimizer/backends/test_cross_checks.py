@@ -62,6 +62,10 @@ def with_floor(floor):
     return change
 
 
+def with_floor_times(factor):
+    return lambda plant: with_floor(factor * plant.floor)(plant)
+
+
 def without_a_current_plan(fleet):
     """A setpoint between the levels makes no column, so nothing is known before the search."""
     for plant in fleet.plants:
@@ -153,6 +157,27 @@ def test_a_kernel_that_invents_a_limit_is_refuted_by_the_current_plan(embedded, 
     assert disagreement(embedded.solve, fleet, EVENTS, BATCH) == ("met", "broken")
 
 
+@pytest.mark.parametrize("in_kernel", [False, True])
+@pytest.mark.parametrize("catalyst", range(3))
+def test_overpricing_a_catalyst_so_that_no_plan_uses_it_is_an_error(
+    embedded, cases, plant_fault, catalyst, in_kernel
+):
+    fleet, wrong = read_fleet(cases / "one-plant"), read_fleet(cases / "one-plant")
+    wrong.catalysts[catalyst].price_usd_per_m3 *= 5
+    catalysts = read_plants(wrong)[0].catalysts
+    plant_fault(lambda plant: replace(plant, catalysts=catalysts), in_kernel=in_kernel)
+    claimed, simulated = disagreement(embedded.solve, fleet, GENERATOR, EVENTS)
+    assert float(claimed) > float(simulated)
+
+
+@pytest.mark.parametrize("factor", [1.001, 1.1, 1.6])
+def test_a_floor_that_is_held_too_strictly_is_an_error(embedded, cases, plant_fault, factor):
+    """Otherwise a dearer plan would be called optimal, or the fleet infeasible."""
+    plant_fault(with_floor_times(factor))
+    fleet = without_a_current_plan(read_fleet(cases / "one-plant"))
+    assert disagreement(embedded.solve, fleet, GENERATOR, EVENTS)[0] == "inf"
+
+
 def test_edges_that_leave_out_a_feasible_schedule_are_an_error(embedded, cases, plant_fault):
     def with_no_work(plant):
         return replace(
@@ -172,10 +197,10 @@ def test_a_limit_missed_by_a_rounding_error_is_no_disagreement(embedded, cases, 
     plant, (cheapest,) = fleet.plants[0], embedded.solve(fleet, gap=0).plan.plants
     if limit == "budget":
         plant.max_cost_usd = cheapest.cost_usd * (1 - 1.1e-9)
-        plant_fault(lambda read: replace(read, max_cost_usd=cheapest.cost_usd))
+        plant_fault(lambda read: replace(read, max_cost_usd=read.max_cost_usd * (1 + 1.1e-9)))
     else:
         plant.min_removal_pct = cheapest.lowest_removal_pct * (1 + 1.1e-9)
-        plant_fault(with_floor(cheapest.lowest_removal_pct / 100))
+        plant_fault(with_floor_times(1 - 1.1e-9))
     response = embedded.solve(fleet, gap=0)
     assert response.status != solve_pb2.STATUS_OPTIMAL
     assert response.bound == pytest.approx(cheapest.cost_usd, rel=1e-9)
@@ -192,7 +217,7 @@ def test_a_floor_that_only_the_event_simulator_misses_by_rounding_is_met(
     fleet = read_fleet(cases / "two-outages")
     (cheapest,) = embedded.solve(fleet, gap=0).plan.plants
     fleet.plants[0].min_removal_pct = cheapest.lowest_removal_pct * (1 + 1.1e-9)
-    plant_fault(with_floor(cheapest.lowest_removal_pct / 100), in_kernel=True)
+    plant_fault(with_floor_times(1 - 1.1e-9), in_kernel=True)
     response = embedded.solve(fleet, gap=0, method=method, events=True)
     assert (response.status, response.plan.violations) == (solve_pb2.STATUS_OPTIMAL, [])
     assert response.plan.cost_usd == pytest.approx(cheapest.cost_usd, rel=1e-9)
@@ -209,7 +234,7 @@ def test_a_current_plan_that_only_the_kernel_refuses_by_rounding_is_no_disagreem
     del plant.outages[:]
     plant.outages.extend(cheapest.outages)
     plant.min_removal_pct = cheapest.lowest_removal_pct
-    plant_fault(lambda read: with_floor(read.floor * (1 + 1.1e-9))(read), in_kernel=True)
+    plant_fault(with_floor_times(1 + 1.1e-9), in_kernel=True)
     response = embedded.solve(fleet, gap=0, method=method)
     assert response.status == solve_pb2.STATUS_OPTIMAL
     assert response.plan.cost_usd == pytest.approx(cheapest.cost_usd, rel=1e-9)
@@ -277,7 +302,8 @@ def test_a_diagnosis_does_not_hide_a_disagreement(embedded, cases, plant_fault):
     """The solve itself finds no schedule, so only the diagnosis has values to compare."""
     fleet = read_fleet(cases / "two-outages")
     fleet.plants[0].max_cost_usd = 1
-    plant_fault(fan_times(5))
+    # The probes are spared, which are locked throughout.
+    plant_fault(lambda plant: plant if plant.outages[0].locked else fan_times(5)(plant))
     disagreement(embedded.solve, fleet, GENERATOR, BATCH)
 
 

@@ -8,6 +8,7 @@ from functools import partial
 from denox.api.convert.pool import is_pooled
 from denox.optimizer import methods
 from denox.optimizer.backends.backends import Backends
+from denox.optimizer.backends.probes import check_probes
 from denox.optimizer.backends.statistics import add_statistics
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.checks import EVENT_SIMULATOR
@@ -50,6 +51,7 @@ class Planner:
         for plant, column in plan.items():
             self.pool.add(plant, [column])
         self._plans = [list(plan.values())] if len(plan) == len(fleet.plants) else []
+        self._is_probed = False
 
     def solve(
         self,
@@ -71,6 +73,9 @@ class Planner:
             best = self._run(stages, problem, cutoff, deadline or self.deadline)
             if best.plan and not problem.is_least_cost:
                 self._run(stages, problem.cheapest_as_good_as(best.value), math.inf, best.deadline)
+        if not self._is_probed:
+            check_probes(self._fleet, self.backends, best.deadline)
+            self._is_probed = not best.deadline.expired
         response = self._response(stages)
         metrics.record_solve(
             self.method_name,

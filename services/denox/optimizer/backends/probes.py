@@ -1,0 +1,62 @@
+"""Checks the search on schedules that it would not offer by itself.
+
+A search that overprices a catalyst, or holds a floor too strictly, just avoids the schedules that
+would show it. A probe is a copy of a plant whose outages are all locked, so it has no such choice.
+"""
+
+import copy
+from itertools import chain
+
+from denox.api.convert.fleets import outages_in_horizon
+from denox.model.limits import PERIOD_LIMITS
+from denox.optimizer.backends.backends import Backends
+from denox.optimizer.backends.timeline_fleet import as_one_fleet
+from denox.optimizer.core.columns import weights_of
+from denox.optimizer.core.plans import columns_of
+from denox.rpc.deadline import Deadline
+from denox.v1.fleet_pb2 import ACTION_ADD, ACTION_CHANGE, OUTAGE_RULE_OWN, Fleet
+from denox.v1.generator_pb2 import Branch, PlantSearch
+
+_ROOM_PCT = 1e-4  # between a probe's removal and its limits: far more than rounding
+
+
+def check_probes(fleet: Fleet, backends: Backends, stop: Deadline) -> None:
+    """Raise unless the search allows each probe, and at the event simulator's cost."""
+    if stop.expired or not fleet.catalysts:
+        return
+    probes = _probes(fleet)
+    plan = backends.simulate(probes)
+    for plant, simulated in zip(probes.plants, plan.plants, strict=True):
+        plant.min_removal_pct = max(0.0, simulated.lowest_removal_pct - _ROOM_PCT)
+        plant.min_avg_removal_pct = max(0.0, simulated.avg_removal_pct - _ROOM_PCT)
+    if columns := columns_of(plan, probes):  # none for a catalyst that cannot come in time
+        searches = [
+            PlantSearch(plant=at, branches=[Branch(setpoint=column.schedule.setpoint, taken=True)])
+            for at, column in columns.items()
+        ]
+        known = [[column] for column in columns.values()]
+        backends.search_columns(probes, searches, weights_of("cost_usd"), stop, known=known)
+
+
+def _probes(fleet: Fleet) -> Fleet:
+    """A plant without limits for each catalyst, which it installs in its last outage."""
+    plant = copy.deepcopy(max(fleet.plants, key=lambda plant: len(plant.outages)))
+    for field in ("max_cost_usd", "max_nox_lb_per_mmbtu", "max_avg_nox_lb_per_mmbtu"):
+        plant.ClearField(field)
+    plant.min_removal_pct = plant.min_avg_removal_pct = 0
+    plant.setpoint, plant.season_setpoint = "high", ""
+    for outage in plant.outages:
+        outage.ClearField("work")
+        outage.locked = True
+    probes = as_one_fleet([fleet], [plant] * len(fleet.catalysts))
+    probes.settings.outage_rule, probes.settings.reserve_days = OUTAGE_RULE_OWN, 0
+    for period in chain(probes.periods, *(probe.periods for probe in probes.plants)):
+        period.min_removal_pct = 0
+        for field in ("max_nox_lb_per_mmbtu", *(limit.field for limit in PERIOD_LIMITS)):
+            period.ClearField(field)
+    slot = max(plant.slots, key=lambda slot: bool(slot.catalyst))
+    action = ACTION_CHANGE if slot.catalyst else ACTION_ADD
+    for probe, catalyst in zip(probes.plants, fleet.catalysts, strict=True):
+        for outage in outages_in_horizon(probe, fleet.settings)[-1:]:
+            outage.work.add(action=action, layer=slot.layer, catalyst=catalyst.catalyst)
+    return probes
