@@ -44,11 +44,12 @@ class Field(NamedTuple):
 
     def value_in(self, message: Any) -> Any:
         """Return this numeric field of the message, or its default if the message omits it."""
+        value = getattr(message, self.name)
         if message.HasField(self.name):
-            return getattr(message, self.name)
+            return value
         if self.default == NO_LIMIT:
             return math.inf if self.name.startswith("max_") else 0.0
-        return self.default
+        return type(value)(self.default)
 
 
 def rounded(value: float) -> str:
