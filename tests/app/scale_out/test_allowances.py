@@ -82,7 +82,7 @@ def test_a_stopped_solve_keeps_the_plan_that_it_reported(tmp_path):
     assert plans[-1].cost_usd == pytest.approx(callback.reports[-1].best)
 
 
-def test_time_is_kept_back_for_simulating_the_last_plan(cases):
+def test_time_is_kept_back_for_simulating_the_last_plan(cases, monkeypatch):
     class SlowServices:
         def limit_time(self, seconds):
             self.limit = Deadline().within(seconds)
@@ -92,6 +92,7 @@ def test_time_is_kept_back_for_simulating_the_last_plan(cases):
             time.sleep(1)
             return Plan(plants=[PlantPlan(plant="1")], violations=[Violation(plant="1")])
 
+    monkeypatch.setattr("denox.optimizer.solve.planner.check_probes", lambda *_: None)
     services, options = SlowServices(), solve_pb2.SolveOptions(time_limit_seconds=60)
     planner = Planner(read_fleet(cases / "one-plant"), options, services)
     assert 0.9 < services.limit.at - planner.deadline.at <= 20

@@ -31,9 +31,16 @@ FLEET_ROWS = [{}, {"min_fleet_removal_pct": "78"}]
 
 @pytest.fixture
 def plant_fault(monkeypatch):
-    """Makes the generator, and with `in_kernel` batch scoring too, see `change(plant)`."""
+    """Makes the generator, and with `in_kernel` batch scoring too, see `change(plant)`.
 
-    def plant(change, *, in_kernel=False):
+    The probes would find most faults first, so they are spared unless a test is about them.
+    """
+
+    def plant(fault, *, in_kernel=False, in_probes=False):
+        def change(plant):
+            is_probe = all(outage.locked for outage in plant.outages)
+            return plant if is_probe and not in_probes else fault(plant)
+
         class WrongReader(PlantReader):
             def __getitem__(self, index):
                 return change(super().__getitem__(index))
@@ -165,7 +172,9 @@ def test_overpricing_a_catalyst_so_that_no_plan_uses_it_is_an_error(
     fleet, wrong = read_fleet(cases / "one-plant"), read_fleet(cases / "one-plant")
     wrong.catalysts[catalyst].price_usd_per_m3 *= 5
     catalysts = read_plants(wrong)[0].catalysts
-    plant_fault(lambda plant: replace(plant, catalysts=catalysts), in_kernel=in_kernel)
+    plant_fault(
+        lambda plant: replace(plant, catalysts=catalysts), in_kernel=in_kernel, in_probes=True
+    )
     claimed, simulated = disagreement(embedded.solve, fleet, GENERATOR, EVENTS)
     assert float(claimed) > float(simulated)
 
@@ -173,9 +182,15 @@ def test_overpricing_a_catalyst_so_that_no_plan_uses_it_is_an_error(
 @pytest.mark.parametrize("factor", [1.001, 1.1, 1.6])
 def test_a_floor_that_is_held_too_strictly_is_an_error(embedded, cases, plant_fault, factor):
     """Otherwise a dearer plan would be called optimal, or the fleet infeasible."""
-    plant_fault(with_floor_times(factor))
+    plant_fault(with_floor_times(factor), in_probes=True)
     fleet = without_a_current_plan(read_fleet(cases / "one-plant"))
     assert disagreement(embedded.solve, fleet, GENERATOR, EVENTS)[0] == "inf"
+
+
+def test_the_probes_come_before_a_solve_that_may_run_out_of_time(backend, cases, plant_fault):
+    plant_fault(with_floor_times(1.1), in_probes=True)
+    with pytest.raises(DisagreementError, match=GENERATOR):
+        Planner(read_fleet(cases / "one-plant"), solve_pb2.SolveOptions(), backend)
 
 
 def test_edges_that_leave_out_a_feasible_schedule_are_an_error(embedded, cases, plant_fault):
@@ -302,8 +317,7 @@ def test_a_diagnosis_does_not_hide_a_disagreement(embedded, cases, plant_fault):
     """The solve itself finds no schedule, so only the diagnosis has values to compare."""
     fleet = read_fleet(cases / "two-outages")
     fleet.plants[0].max_cost_usd = 1
-    # The probes are spared, which are locked throughout.
-    plant_fault(lambda plant: plant if plant.outages[0].locked else fan_times(5)(plant))
+    plant_fault(fan_times(5))
     disagreement(embedded.solve, fleet, GENERATOR, BATCH)
 
 

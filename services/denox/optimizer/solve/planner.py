@@ -51,7 +51,7 @@ class Planner:
         for plant, column in plan.items():
             self.pool.add(plant, [column])
         self._plans = [list(plan.values())] if len(plan) == len(fleet.plants) else []
-        self._is_probed = False
+        check_probes(fleet, backends, self.deadline)
 
     def solve(
         self,
@@ -73,9 +73,6 @@ class Planner:
             best = self._run(stages, problem, cutoff, deadline or self.deadline)
             if best.plan and not problem.is_least_cost:
                 self._run(stages, problem.cheapest_as_good_as(best.value), math.inf, best.deadline)
-        if not self._is_probed:
-            check_probes(self._fleet, self.backends, best.deadline)
-            self._is_probed = not best.deadline.expired
         response = self._response(stages)
         metrics.record_solve(
             self.method_name,

@@ -114,7 +114,7 @@ def test_a_budget_that_only_the_best_plan_meets_is_what_breaks(embedded, cases):
 @pytest.mark.parametrize("searches", [0, 3, 6, 12])
 def test_an_explanation_that_is_stopped_claims_only_what_is_true(embedded, monkeypatch, searches):
     fleet, made, search = small_fleet(4), [], Backends.search_columns
-    stop = Deadline(cancelled=lambda: len(made) > searches)
+    stop = Deadline(cancelled=lambda: len(made) > 1 + searches)  # the first is of the probes
     monkeypatch.setattr(Backends, "limit_time", lambda *_: stop)
     monkeypatch.setattr(
         Backends, "search_columns", lambda *a, **k: (search(*a, **k), made.append(1))[0]
