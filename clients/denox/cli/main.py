@@ -39,16 +39,17 @@ _EXIT_STATUSES = """exit status:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
     # Starting a BLAS thread per core slows numpy's import, and nothing here uses them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports create many objects and no garbage. Collecting at the usual rate costs 5 % of a solve.
-    gc.set_threshold(100_000)
+    # Only a server lives long enough for its garbage to matter.
+    gc.set_threshold(100_000 if words[:1] == ["serve"] else 500_000)
     atexit.register(gc.freeze)  # skips the final collection, which would only delay the exit
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        words = list(sys.argv[1:] if argv is None else argv)
         # Import only the command that was named, so that it starts quickly.
         args = build_parser([word for word in words[:1] if word in COMMANDS]).parse_args(words)
         return int(args.run(args))

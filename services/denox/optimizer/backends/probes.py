@@ -8,7 +8,8 @@ import copy
 from itertools import chain
 
 from denox.api.convert.fleets import outages_in_horizon
-from denox.model.limits import PERIOD_LIMITS
+from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
+from denox.model.limits.relaxation import Holder
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.timeline_fleet import as_one_fleet
 from denox.optimizer.core.columns import weights_of
@@ -41,8 +42,9 @@ def check_probes(fleet: Fleet, backends: Backends, stop: Deadline) -> None:
 def _probes(fleet: Fleet) -> Fleet:
     """A plant without limits for each catalyst, which it installs in its last outage."""
     plant = copy.deepcopy(max(fleet.plants, key=lambda plant: len(plant.outages)))
-    for field in ("max_cost_usd", "max_nox_lb_per_mmbtu", "max_avg_nox_lb_per_mmbtu"):
-        plant.ClearField(field)
+    for limit in PLANT_LIMITS:
+        for field in limit.relaxation.fields if Holder.PLANT in limit.relaxation.holders else ():
+            plant.ClearField(field)
     plant.min_removal_pct = plant.min_avg_removal_pct = 0
     plant.setpoint, plant.season_setpoint = "high", ""
     for outage in plant.outages:
