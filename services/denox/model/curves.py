@@ -26,6 +26,9 @@ class Curve(ABC):
         # if the target is out of reach.
         self.sag_rp = self.slip_limit_rp = self.needed_rp(target)
 
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.target}, {self.slip_limit})"
+
     @property
     def kinks(self) -> list[float]:
         """The RPs between which removal and slip are smooth."""
