@@ -16,6 +16,7 @@ Table = dict[str, Field]
 MAX_LB_PER_MMBTU = 100
 MAX_RP = 100  # the harmonic curve takes exp(2 RP)
 MAX_SETPOINT_LEVELS = 51
+MAX_LOOKAHEAD_YEARS = 30
 SETPOINT_WORDS = ("low", "high")
 
 
@@ -41,6 +42,16 @@ _BUDGET = "$", (0, 1e18), Typical(50_000, inf, _SCALED)
 _AGE = "h", (0, 1e7), Typical(24, 250_000, {"in years": 8760})
 _DELAY = "days", (0, 365), Typical(0, 180, _HOURS)
 _HOURS_SPREAD = "%", (0, 50), Typical(0.5, 50, _FRACTION, _SPREAD_ADVICE)
+_RP = "", (0, MAX_RP), Typical(1, 12, advice="It is K x area / flue gas flow, summed over layers.")
+_VOLUME = "m3", (0.001, 1e6), Typical(1, 2000, {"in ft3": 1 / _FT3_PER_M3, "in litres": 1e-3})
+_SURFACE = "m2/m3", (0.001, 1e6), Typical(150, 2500, {"in ft2/ft3": 3.28084})
+_K0 = "m/h", (0.001, 1e6), Typical(10, 200, {"in m/s": 3600, "in cm/s": 36})
+_M3_ADVICE = "It is for one m3, not a layer."
+_PRICE = "$/m3", (0, 1e9), Typical(300, 50_000, _THOUSANDS | _PER_FT3, _M3_ADVICE)
+_LABOR = "$", (0, 1e12), Typical(2000, 5e6, _SCALED)
+_SO2_CONVERSION = "%", (0, 100), Typical(0.03, 5, _FRACTION)
+_PRESSURE_DROP = "Pa", (0, 1e6), Typical(30, 5000, {"in inches of water": 249.089, "in kPa": 1e3})
+_OF_FULL_LOAD = "%", (0.1, 1000), Typical(5, 150, _FRACTION)
 _DECAY_SPREAD = "%", (0, 100), Typical(0, 100, advice=_SPREAD_ADVICE)  # a good fit makes it small
 
 # The rows are laid out by hand: the name, default and help, and below them the quantity.
@@ -67,11 +78,11 @@ PLANTS = table(
           "lb/h", (0.001, 1e9),
           Typical(5, 50_000,
                   advice="A rate in lb/MMBtu must be multiplied by the heat input in MMBtu/h.")),
-    Field("slip_ppm", REQUIRED, "Usual ammonia slip.", *_SLIP),
+    Field("slip_ppm", "", "Usual ammonia slip. Only the policy `fixed_slip` needs it.", *_SLIP),
     Field("max_slip_ppm", REQUIRED, "Highest ammonia slip allowed.", *_SLIP),
     Field("min_removal_pct", 0, "The floor, which removal must never fall below.", *_REMOVAL),
-    Field("min_avg_removal_pct", REQUIRED, "Least removal, averaged over the horizon.",
-          *_REMOVAL, alternatives=("max_avg_nox_lb_per_mmbtu",)),
+    Field("min_avg_removal_pct", NO_LIMIT, "Least removal, averaged over the whole horizon.",
+          *_REMOVAL),
     Field("max_removal_pct", REQUIRED, "Highest removal to aim for, below 100.",
           *_REMOVAL, alternatives=("min_nox_lb_per_mmbtu",)),
     Field("fan_kw_per_layer", 0, "Fan power for each layer in the reactor.",
@@ -83,7 +94,7 @@ PLANTS = table(
     Field("setpoint", "low",
           "`low`, `high` or the target itself, in the current plan. Solving picks its own.",
           "% or ppm", words=SETPOINT_WORDS),
-    Field("season_setpoint", "the usual one", "The setpoint on days under a NOx cap or price.",
+    Field("season_setpoint", "the usual one", "The setpoint on days under a period's NOx cap, rate or price.",
           "% or ppm", words=SETPOINT_WORDS),
     Field("heat_rate_btu_per_kwh", "", "Fuel burned for each kWh. Figures in lb/MMBtu need it.",
           "Btu/kWh", (1000, 1e5),
@@ -95,7 +106,8 @@ PLANTS = table(
     Field("max_nox_lb_per_mmbtu", "", "The floor, as the most NOx that may ever leave the reactor.",
           *_OUTLET_NOX),
     Field("max_avg_nox_lb_per_mmbtu", "",
-          "Most outlet NOx on average. May replace `min_avg_removal_pct`.", *_OUTLET_NOX),
+          "Most outlet NOx, averaged over the whole horizon. Not for a 30-day or a yearly permit.",
+          *_OUTLET_NOX),
     Field("min_nox_lb_per_mmbtu", "",
           "Lowest outlet NOx to aim for. May replace `max_removal_pct`.", *_OUTLET_NOX),
     Field("retirement_date", "none", "The first day on which it no longer runs.", DATE),
@@ -105,17 +117,30 @@ PLANTS = table(
           "How uncertain operating hours are. Only for risk.", *_HOURS_SPREAD),
     Field("outage_delay_days", "the setting", "How late outages come on average. Only for risk.",
           *_DELAY),
+    Field("max_30day_nox_lb_per_mmbtu", NO_LIMIT,
+          "A 30-day rolling permit: the most outlet NOx at any time, over all load bands together.",
+          *_OUTLET_NOX),
+    Field("station", "none", "The station that it belongs to, for a period that names one."),
+    Field("min_rp", NO_LIMIT, "Least reactor potential at full load, as the vendor states it.",
+          *_RP),
+    Field("design_removal_pct", "the curve as it is",
+          "Removal that the vendor promises at `min_rp`, `max_slip_ppm` and full load.",
+          "%", (0.001, BELOW_100), _REMOVAL_PCT),
+    Field("design_rp", "`min_rp`", "The reactor potential of that promise, if it is not `min_rp`.",
+          "", (0.001, MAX_RP), _RP[2]),
+    Field("max_so2_conversion_pct", NO_LIMIT, "Most SO2 that the layers may turn into SO3.",
+          *_SO2_CONVERSION),
+    Field("max_pressure_drop_pa", NO_LIMIT, "Most pressure drop across the layers, at full load.",
+          *_PRESSURE_DROP),
+    Field("min_hg_oxidation_pct", NO_LIMIT, "Least mercury oxidation, at full load.", *_REMOVAL),
 )
 
 LAYERS = table(
     _PLANT,
     Field("layer", REQUIRED, "The number of a slot, from 1. Numbers rise towards the boiler."),
-    Field("volume_m3", REQUIRED, "Volume of one layer in this slot.",
-          "m3", (0.001, 1e6), Typical(1, 2000, {"in ft3": 1 / _FT3_PER_M3, "in litres": 1e-3})),
-    Field("area_m2_per_m3", REQUIRED, "Specific surface of a layer in this slot.",
-          "m2/m3", (0.001, 1e6), Typical(150, 2500, {"in ft2/ft3": 3.28084})),
-    Field("k0_m_per_h", REQUIRED, "Activity of a new layer in this slot.",
-          "m/h", (0.001, 1e6), Typical(10, 200, {"in m/s": 3600, "in cm/s": 36})),
+    Field("volume_m3", REQUIRED, "Volume of one layer in this slot.", *_VOLUME),
+    Field("area_m2_per_m3", REQUIRED, "Specific surface of a layer in this slot.", *_SURFACE),
+    Field("k0_m_per_h", REQUIRED, "Activity of a new layer in this slot.", *_K0),
     Field("decay_hours", REQUIRED,
           "Operating hours in which activity falls to 37 % of what it was.",
           "h", (1, 1e15), Typical(5000, 500_000, _THOUSANDS | {"in years": 8760, "in days": 24})),
@@ -142,21 +167,52 @@ OUTAGES = table(
 
 CATALYSTS = table(
     Field("catalyst", REQUIRED, "The name of a kind of catalyst."),
-    Field("activity_pct", REQUIRED, "Activity at installation, against the slot's `k0_m_per_h`.",
-          "%", (0.001, 1e4), Typical(10, 200, _FRACTION)),
+    Field("activity_pct", REQUIRED,
+          "Activity at installation, against `k0_m_per_h`. With its own K0, the default is 100.",
+          "%", (0.001, 1e4), Typical(10, 200, _FRACTION), alternatives=("k0_m_per_h",)),
     Field("life_pct", REQUIRED, "Life, against the slot's `decay_hours`.",
           "%", (0.001, 1e4),
           Typical(10, 500, _FRACTION, "It is a percentage of the slot's decay_hours.")),
-    Field("price_usd_per_m3", REQUIRED, "Price of the catalyst.",
-          "$/m3", (0, 1e9),
-          Typical(300, 50_000, _THOUSANDS | _PER_FT3, "It is for one m3, not a layer.")),
-    Field("labor_usd", 0, "Cost of installing one layer.",
-          "$", (0, 1e12), Typical(2000, 5e6, _SCALED)),
+    Field("price_usd_per_m3", REQUIRED, "Price of the catalyst.", *_PRICE),
+    Field("labor_usd", 0, "Cost of installing one layer.", *_LABOR),
     Field("work_days", 0, "Days to install one layer. Days beyond the outage cost power.",
           *_CENTURY, Typical(0.1, 60, _HOURS)),
     Field("lead_days", 0,
           "Days from order to delivery. No plan needs catalyst sooner than it can come.",
           *_CENTURY, Typical(7, 1100, {"in months": 30, "in weeks": 7})),
+    Field("k0_m_per_h", "the slot's", "Its own activity when new.", *_K0),
+    Field("area_m2_per_m3", "the slot's", "Its own specific surface.", *_SURFACE),
+    Field("volume_m3", "the slot's", "The volume of one layer of it.", *_VOLUME),
+    Field("so2_conversion_pct", 0, "SO2 that one layer turns into SO3, at full load.",
+          *_SO2_CONVERSION),
+    Field("pressure_drop_pa", 0, "Pressure drop across one fresh layer, at full load.",
+          *_PRESSURE_DROP),
+    Field("hg_potential", 0,
+          "What one fresh layer adds to H, where 1 - exp(-H) of the mercury is oxidised.",
+          "", (0, MAX_RP), Typical(0.02, 5, advice="For 50 % oxidation in one layer, write 0.69.")),
+)
+
+QUOTES = table(
+    _PLANT,
+    Field("catalyst", REQUIRED, "The kind of catalyst that is quoted for this plant."),
+    Field("price_usd_per_m3", "the catalyst's", "Its price at this plant.", *_PRICE),
+    Field("labor_usd", "the catalyst's", "Cost of installing one layer at this plant.", *_LABOR),
+    Field("volume_m3", "the catalyst's, or the slot's", "The volume of one layer at this plant.",
+          *_VOLUME),
+)
+
+LOADS = table(
+    Field("plant", "every plant without rows of its own", "The plant that the band is for."),
+    Field("period", "the usual rows", "A period in which these rows replace the usual ones."),
+    Field("load_pct", REQUIRED, "Output, against `capacity_mw`.", *_OF_FULL_LOAD),
+    Field("hours_pct", REQUIRED, "Share of the operating hours. A set of rows adds up to 100.",
+          "%", (0, 100)),
+    Field("flow_pct", "`load_pct`", "Flue gas flow and heat input, against full load.",
+          *_OF_FULL_LOAD),
+    Field("inlet_nox_pct", 100, "Inlet NOx concentration, against full load.", *_OF_FULL_LOAD),
+    Field("activity_pct", 100, "Activity at this band's gas temperature, against full load.",
+          *_OF_FULL_LOAD),
+    Field("ammonia", "yes", "`no` where the gas is too cold to inject ammonia."),
 )
 
 # In settings.csv these are the rows, not the columns.
@@ -168,7 +224,11 @@ SETTINGS = table(
     Field("objective", "min_cost", "`min_cost`, `max_removal` or `max_rp`."),
     Field("change_rule", "any", "Which layer may be changed: `any` or `oldest`."),
     Field("max_layers_per_outage", 1, "Most pieces of work in an outage that is not locked."),
-    Field("reserve_days", 0, "Days past the horizon for which each plant must stay at its floor.",
+    Field("lookahead_years", 0,
+          "Years after the horizon that are planned too, so that a saving is a lasting one.",
+          "years", (0, MAX_LOOKAHEAD_YEARS)),
+    Field("reserve_days", 0,
+          "Days past the horizon and its tail for which each plant must stay at its floor.",
           *_CENTURY, Typical(7, 3660, {"in years": 365} | _HOURS)),
     Field("outage_rule", "own", "`own`, or `pooled` to let plants take each other's outages."),
     Field("window_min_days", 270, "Fewest days between a plant's outages, if they are pooled.",
@@ -220,6 +280,12 @@ PERIODS = table(
     Field("min_removal_pct", "the plant's", "A stricter floor during the period.", *_REMOVAL),
     Field("max_nox_lb_per_mmbtu", "the plant's",
           "A stricter floor during the period, as outlet NOx.", *_OUTLET_NOX),
+    Field("max_avg_nox_lb_per_mmbtu", NO_LIMIT,
+          "Most outlet NOx, averaged over the period's days and plants, as in a yearly permit.",
+          *_OUTLET_NOX),
+    Field("station", "the whole fleet", "The station whose plants it holds for, together."),
+    Field("wear_pct", 100, "How fast layers age during the period, as after a change of coal.",
+          "%", (0.001, 1000), Typical(20, 500, _FRACTION)),
 )
 
 CURVES = table(
