@@ -7,7 +7,7 @@ from typing import NamedTuple
 from denox.files.errors import quoted
 from denox.files.notes import Key, Notes
 from denox.files.schema.tables import OUTAGES
-from denox.v1.fleet_pb2 import Fleet, Outage, Plant, Settings
+from denox.v1.fleet_pb2 import OUTAGE_RULE_POOLED, Fleet, Outage, Plant, Settings
 from denox.v1.plan_pb2 import Plan
 
 
@@ -30,6 +30,7 @@ def apply_plan(fleet: Fleet, plan: Plan) -> Fleet:
     """Return a copy of the fleet whose current plan is `plan`, each outage under its new plant.
 
     Outages outside a plant's horizon are kept, without any days that an outage of the plan covers.
+    Pooling changes the calendar that the tail's outages are assumed from, so then they are listed.
     """
     check_is_plan_of(fleet, plan)
     planned = Fleet()
@@ -39,6 +40,9 @@ def apply_plan(fleet: Fleet, plan: Plan) -> Fleet:
             outage for outage in before.outages if _is_outside(outage, before, fleet.settings)
         ]
         kept = [rest for outage in outside if (rest := _uncovered_part(outage, part.outages))]
+        if fleet.settings.outage_rule == OUTAGE_RULE_POOLED:
+            assumed = (outage for outage in part.tail.outages if outage.assumed)
+            kept += [Outage(start_date=o.start_date, end_date=o.end_date) for o in assumed]
         plant.setpoint = part.setpoint
         plant.season_setpoint = (
             "" if part.season_setpoint == part.setpoint else part.season_setpoint

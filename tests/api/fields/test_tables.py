@@ -27,6 +27,8 @@ MESSAGES = {
     "CATALYSTS": (pb.Catalyst, "fleet.catalysts[0]"),
     "SETTINGS": (pb.Settings, "fleet.settings"),
     "PERIODS": (pb.Period, "fleet.periods[0]"),
+    "LOADS": (pb.Load, "fleet.plants[0].loads[0]"),
+    "QUOTES": (pb.Quote, "fleet.plants[0].quotes[0]"),
     "CURVES": (pb.CurvePoint, "fleet.curves[0].points[0]"),
     "SAMPLES": (pb.Sample, "fleet.plants[0].slots[1].samples[0]"),
     "READINGS": (pb.Reading, "fleet.plants[0].readings[0]"),
@@ -37,10 +39,14 @@ STRUCTURAL = {
     "LAYERS": {"plant"},
     "OUTAGES": {"plant", "action", "layer"},
     "PERIODS": {"plant"},
+    "LOADS": {"plant"},
+    "QUOTES": {"plant"},
     "CURVES": {"curve"},
     "SAMPLES": {"plant", "layer"},
     "READINGS": {"plant"},
 }
+# The fields that only the services fill in.
+NO_COLUMN = {"OUTAGES": {"assumed"}, "SETTINGS": {"tail_only"}}
 ROWS = [
     (message, path, field)
     for name, (message, path) in MESSAGES.items()
@@ -58,6 +64,8 @@ def full_request():
     full = request()
     full.fleet.plants[0].readings.add(date="2026-11-20", removal_pct=81.5, slip_ppm=2)
     full.fleet.plants[0].slots[1].samples.add(age_hours=8000, k_m_per_h=33.5)
+    full.fleet.plants[0].loads.add(load_pct=90, hours_pct=100)
+    full.fleet.plants[0].quotes.add(catalyst=full.fleet.catalysts[0].catalyst, labor_usd=90_000)
     return full
 
 
@@ -68,7 +76,8 @@ def scalars(message):
 @pytest.mark.parametrize("name", MESSAGES)
 def test_a_table_has_a_row_for_each_field_of_its_message(name):
     message, _ = MESSAGES[name]
-    assert getattr(tables, name).keys() == scalars(message).keys() | STRUCTURAL.get(name, set())
+    given = scalars(message).keys() - NO_COLUMN.get(name, set())
+    assert getattr(tables, name).keys() == given | STRUCTURAL.get(name, set())
 
 
 def test_a_message_without_a_table_has_only_structural_fields():

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import islice
+from pathlib import Path
 
 from denox.files.errors import UnreadableError
 from denox.files.schema.cells import Rows, column_name
@@ -22,8 +23,7 @@ _HEAD_CHARACTERS = 2**16
 
 def find_separator(text: str, schema: Schema) -> str:
     """Return the separator that splits some line near the top into the most known columns."""
-    lines = (line[0] for line in _LINE.finditer(text, 0, _HEAD_CHARACTERS))
-    head = list(islice((line for line in lines if line.strip(_SEPARATORS + " ")), MAX_HEAD_ROWS))
+    head = _head(text)
 
     def columns_found(separator: str) -> int:
         titles = (
@@ -32,6 +32,29 @@ def find_separator(text: str, schema: Schema) -> str:
         return max((len(names.intersection(schema.columns)) for names in titles), default=0)
 
     return max(_SEPARATORS, key=columns_found)
+
+
+def possible_headers(file: Path) -> list[list[str]]:
+    """Return the lines near the top of a file of any size or encoding, split at each separator."""
+    try:
+        if not file.is_file():  # opening a pipe would block
+            return []
+        with file.open("rb") as stream:
+            data = stream.read(_HEAD_CHARACTERS)
+    except OSError:
+        return []
+    # The titles that matter are ASCII, which UTF-16 and UTF-32 only pad with zero bytes.
+    text = data.replace(b"\0", b"").decode("utf-8-sig", "replace").replace("\ufffd", " ")
+    return [
+        [title.strip(' "') for title in line.split(separator)]
+        for line in _head(text)
+        for separator in _SEPARATORS
+    ]
+
+
+def _head(text: str) -> list[str]:
+    lines = (line[0] for line in _LINE.finditer(text, 0, _HEAD_CHARACTERS))
+    return list(islice((line for line in lines if line.strip(_SEPARATORS + " ")), MAX_HEAD_ROWS))
 
 
 def parse_csv(file: str, text: str, separator: str = ",") -> Rows:

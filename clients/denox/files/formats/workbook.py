@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 import openpyxl
@@ -16,10 +17,12 @@ from openpyxl.utils import get_column_letter
 
 from denox.files.errors import ErrorLog, FleetFileError, Location, UnreadableError
 from denox.files.schema.cells import Rows, Stored
+from denox.files.schema.tables import MAX_HEAD_ROWS
 
 MAX_UNPACKED_BYTES = 32 * 2**20
 MAX_CELLS = 2_000_000  # in one sheet, blank ones included
 
+_MOST_BLANK_ROWS = 1000  # above a header
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # literal text within a number format
 _MERGED = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+[0-9]+:[A-Z]+([0-9]+))""")
 
@@ -52,6 +55,15 @@ class Workbook:
                 rows.append((number, texts))
         width = max((len(texts) for _, texts in rows), default=0)
         return ((number, texts + [""] * (width - len(texts))) for number, texts in rows)
+
+    def head(self, title: str) -> list[list[str]]:
+        """Return the first rows that are not blank, whatever the rest of the sheet holds."""
+        sheet = self._values[title]
+        if not hasattr(sheet, "rows"):  # a chart
+            return []
+        sheet.reset_dimensions()
+        rows = ([_text(cell) for cell in cells] for cells in islice(sheet.rows, _MOST_BLANK_ROWS))
+        return list(islice(filter(any, rows), MAX_HEAD_ROWS))
 
     def merged(self, title: str) -> list[tuple[str, int]]:
         """Return each range of merged cells, such as "G2:G5", with its last row."""

@@ -1,5 +1,9 @@
 """Warn of values that are valid but unlikely, either alone or in combination."""
 
+from collections.abc import Iterable
+
+from google.protobuf.message import Message
+
 from denox.api.fields import tables
 from denox.api.fields.field import rounded
 from denox.files.errors import quoted
@@ -46,8 +50,16 @@ def plausibility_warnings(fleet: Fleet) -> Warnings:
                     yield f"{path}.{field}", why
         yield from period_warnings(path, plant.periods, [plant], fleet.settings)
         yield from _measurements(path, plant)
+        yield from _rows(f"{path}.loads", plant.loads, tables.LOADS)
+        yield from _rows(f"{path}.quotes", plant.quotes, tables.QUOTES)
+    yield from _rows("fleet.loads", fleet.loads, tables.LOADS)
     yield from period_warnings("fleet", fleet.periods, fleet.plants, fleet.settings)
     yield from _curves(fleet)
+
+
+def _rows(path: str, messages: Iterable[Message], table: tables.Table) -> Warnings:
+    for at, message in enumerate(messages):
+        yield from atypical(f"{path}[{at}]", message, table)
 
 
 def _measurements(path: str, plant: Plant) -> Warnings:

@@ -14,9 +14,11 @@ from denox.files.schema.tables import (
     CATALYSTS,
     CURVES,
     LAYERS,
+    LOADS,
     OUTAGES,
     PERIODS,
     PLANTS,
+    QUOTES,
     READINGS,
     SAMPLES,
     SETTING_NAMES,
@@ -48,7 +50,7 @@ class FleetBuilder:
 
     def build(self, overrides: Mapping[str, str]) -> None:
         """Add all rows. `overrides` replace rows of the settings, and a blank one clears a row."""
-        for schema in PLANTS, CATALYSTS, SETTINGS, PERIODS, CURVES:
+        for schema in PLANTS, CATALYSTS, SETTINGS, PERIODS, LOADS, CURVES:
             self.sources.add(f"fleet.{schema.sheet}", Location(schema.file))
         self._add_rows(PLANTS, self._add_plant)
         self._add_rows(LAYERS, self._add_slot)
@@ -57,6 +59,8 @@ class FleetBuilder:
         self._add_settings(overrides)
         self._mark_incomplete_tables()
         self._add_rows(PERIODS, self._add_period)
+        self._add_rows(LOADS, self._add_load)
+        self._add_rows(QUOTES, self._add_quote)
         self._add_rows(CURVES, self._add_point)
         self._add_rows(SAMPLES, self._add_sample)
         self._add_rows(READINGS, self._add_reading)
@@ -164,11 +168,25 @@ class FleetBuilder:
         return ""
 
     def _add_period(self, row: FileRow) -> None:
-        if "plant" in row.cells:
-            plant, path = self._plant_of(row)
-            self._append(PERIODS, row, plant.periods, f"{path}.periods", plant.plant)
-        else:
-            self._append(PERIODS, row, self.fleet.periods, "fleet.periods", "")
+        period = self._append_to_plant_or_fleet(PERIODS, row)
+        plant, _ = self._plants.get(row.cells.get("plant", ""), (None, ""))
+        if plant is not None and period.station == plant.station:
+            period.ClearField("station")  # it only repeats what plants.csv says of the plant
+
+    def _add_load(self, row: FileRow) -> None:
+        self._append_to_plant_or_fleet(LOADS, row)
+
+    def _add_quote(self, row: FileRow) -> None:
+        plant, path = self._plant_of(row)
+        self._append(QUOTES, row, plant.quotes, f"{path}.quotes", plant.plant)
+
+    def _append_to_plant_or_fleet(self, schema: Schema, row: FileRow) -> Any:
+        """Add a row of a table in which a blank plant means the fleet, and return its message."""
+        part = schema.sheet
+        if "plant" not in row.cells:
+            return self._append(schema, row, getattr(self.fleet, part), f"fleet.{part}", "")
+        plant, path = self._plant_of(row)
+        return self._append(schema, row, getattr(plant, part), f"{path}.{part}", plant.plant)
 
     def _add_point(self, row: FileRow) -> None:
         name = row.cells.get("curve")
@@ -215,7 +233,7 @@ class FleetBuilder:
         elif self._tables[PLANTS].complete:
             meant = self._nearest_plant(name)
             fix = f"Did you mean {quoted(meant)}?" if meant else "Add it, or correct the name."
-            if file == PERIODS.file and not meant:
+            if file in (PERIODS.file, LOADS.file) and not meant:
                 fix = "Correct the name, or leave the cell blank for the whole fleet."
             plants = PLANTS.file if self._tables[PLANTS].separator else "the sheet of plants"
             self._log.error(row.at("plant"), f"{quoted(name)} is not in {plants}. {fix}")

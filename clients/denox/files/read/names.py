@@ -1,4 +1,4 @@
-"""Match the names of plants, catalysts and curves that rows refer to with the listed names."""
+"""Match the names that rows refer to with the names that are listed."""
 
 import re
 import unicodedata
@@ -7,19 +7,26 @@ from collections.abc import Callable
 
 from denox.files.read.table import FileTable, FileTables
 from denox.files.schema.cells import ACTION
-from denox.files.schema.tables import CATALYSTS, CURVES, OUTAGES, PLANTS
+from denox.files.schema.tables import CATALYSTS, CURVES, OUTAGES, PERIODS, PLANTS
 
 _WHOLE_WITH_FRACTION = re.compile(r"([0-9]+)[.,]0+")
+_LISTED_IN = {
+    "plant": PLANTS,
+    "station": PLANTS,
+    "catalyst": CATALYSTS,
+    "curve": CURVES,
+    "period": PERIODS,
+}
 
 
 def unify_names(tables: FileTables) -> None:
-    """Rewrite each reference to a plant, a catalyst or a curve to its listed spelling."""
+    """Rewrite each reference to a plant, catalyst, curve, period or station as it is listed."""
     _unify_numbered_plants(tables)
     _unify_curve_rows(tables)
-    plant, catalyst = _matcher(tables[PLANTS], "plant"), _matcher(tables[CATALYSTS], "catalyst")
-    curve = _matcher(tables[CURVES], "curve")
+    matchers = {column: _matcher(tables[schema], column) for column, schema in _LISTED_IN.items()}
+    catalyst = matchers["catalyst"]
     cells_by_row = [row.cells for table in tables.values() for row in table.rows]
-    for column, listed in (("plant", plant), ("catalyst", catalyst), ("curve", curve)):
+    for column, listed in matchers.items():
         for cells in cells_by_row:
             if column in cells:
                 cells[column] = listed(cells[column])

@@ -59,6 +59,8 @@ def _summary(row: FileRow, above: list[FileRow]) -> str | None:
         return "averages"
     if _TOTAL.fullmatch(label):
         return "adds up" if any(map(matches, figures)) else None
+    if "load_pct" in row.cells:  # bands at 40 % and 60 % for 25 % of the hours each, then full load
+        return None
     is_sum = len(above) > 1 and len(figures) > 2 and all(matches(n, 1, 1e-9) for n in figures)
     return "adds up" if is_sum else None
 

@@ -6,7 +6,7 @@ from denox.files.errors import ErrorLog, Location, suggestion
 from denox.files.formats.paths import read_bytes
 from denox.files.formats.workbook import Workbook, open_workbook
 from denox.files.read.table import FileTable, FileTables, build_table
-from denox.files.read.table_discovery import warn_of_similar_names
+from denox.files.read.table_discovery import has_header, warn_of_other_layout, warn_of_similar_names
 from denox.files.schema.cells import keyword, schema_of
 from denox.files.schema.tables import OPTIONAL_SCHEMAS, SCHEMAS, Schema
 
@@ -16,8 +16,10 @@ def read_workbook(path: Path, log: ErrorLog) -> FileTables:
     tables = {schema: FileTable() for schema in SCHEMAS}
     with open_workbook(path.name, read_bytes(path)) as book:
         others = {t: f"{path.name}, sheet {t}" for t in book.titles if not schema_of(t)}
+        own = users_sheets(book)
         for schema in SCHEMAS:
-            titles = [title for title in book.titles if schema_of(title) is schema]
+            named = [title for title in book.titles if schema_of(title) is schema]
+            titles = [title for title in named if title not in own]
             if len(titles) == 1:
                 tables[schema] = _table(schema, book, titles[0], log)
             elif titles:
@@ -25,10 +27,22 @@ def read_workbook(path: Path, log: ErrorLog) -> FileTables:
             elif schema in OPTIONAL_SCHEMAS:
                 tables[schema].complete = True
                 warn_of_similar_names(schema.sheet, others, log)
+                if named:
+                    warn_of_other_layout(schema, log)
             else:
                 near = suggestion(schema.sheet, book.titles, "Is it")
                 log.error(Location(schema.file), f"It is missing.{near}")
     return tables
+
+
+def users_sheets(book: Workbook) -> list[str]:
+    """List the sheets that are no part of a fleet."""
+    return [
+        title
+        for title in book.titles
+        if not (schema := schema_of(title))
+        or (schema.known_by_header and not has_header(schema, book.head(title)))
+    ]
 
 
 def read_sheet(path: Path, schema: Schema, title: str, log: ErrorLog) -> FileTable:

@@ -34,6 +34,19 @@ class FileTable:
     complete: bool = False  # whether every row of the file could be read
     separator: str = ","  # empty for a sheet of a workbook
     missing: Sequence[str] = ()  # the required columns that it lacks
+    header: Sequence[str] = ()  # the titles as they are written
+
+    def has_cells_in(self, column: str) -> bool:
+        return any(column in row.cells for row in self.rows)
+
+    def keep_as_note(self, column: str) -> None:
+        """Treat a known column as one of the user's own."""
+        position = list(map(keyword, self.header)).index(column)
+        titles = self.note_columns | {position: self.header[position]}
+        self.note_columns = dict(sorted(titles.items()))
+        for row in self.rows:
+            if column in row.cells:
+                row.notes[position] = row.cells.pop(column)
 
 
 FileTables = dict[Schema, FileTable]
@@ -48,7 +61,8 @@ def build_table(schema: Schema, rows: Rows, log: ErrorLog) -> FileTable:
     if known is None:
         return FileTable()
     names = known.values()
-    table = FileTable(complete=True, missing=[n for n in schema.needed(names) if n not in names])
+    missing = [name for name in schema.needed(names) if name not in names]
+    table = FileTable(complete=True, missing=missing, header=header)
     own = [at for at in range(len(header)) if at not in known]  # the user's own columns
     for number, cells in rows:
         location = Location(schema.file, number)

@@ -1,14 +1,17 @@
 """Find a fleet's optional tables.
 
 A table under a wrong name would be ignored, and its limits with it, so similar names get a warning.
+So does a file or a sheet of the user's own that has a table's name but not its columns.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from denox.files.errors import ErrorLog, Location
-from denox.files.schema.cells import keyword
-from denox.files.schema.tables import OPTIONAL_SCHEMAS, SCHEMAS, Schema
+from denox.files.formats.csv_text import possible_headers
+from denox.files.formats.paths import in_any_case
+from denox.files.schema.cells import column_name, keyword
+from denox.files.schema.tables import NUMBER_FIELDS, OPTIONAL_SCHEMAS, SCHEMAS, Schema
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods")
 _LIKENESS = 0.8
@@ -26,10 +29,38 @@ def optional_files(folder: Path, log: ErrorLog) -> list[Schema]:
         for name in names
         if name.lower().endswith(_TABLE_ENDINGS) and name.lower() not in known
     }
+    found = []
     for schema in OPTIONAL_SCHEMAS:
         if schema.file not in folded:
             warn_of_similar_names(schema.file, others, log)
-    return [schema for schema in OPTIONAL_SCHEMAS if schema.file in folded]
+        elif is_users_file(in_any_case(folder / schema.file), schema):
+            warn_of_other_layout(schema, log)
+        else:
+            found.append(schema)
+    return found
+
+
+def is_users_file(file: Path, schema: Schema) -> bool:
+    """Say whether a file that has the table's name is the user's own, and no part of a fleet."""
+    return schema.known_by_header and not has_header(schema, possible_headers(file))
+
+
+def has_header(schema: Schema, head: Iterable[Sequence[str]]) -> bool:
+    """Say whether one of the rows names all the required columns, and some column of figures."""
+    rows = ({column_name(title, schema) for title in row} for row in head)
+    return any(schema.required <= names and names & _figures(schema) for names in rows)
+
+
+def warn_of_other_layout(schema: Schema, log: ErrorLog) -> None:
+    needs = " and ".join(schema.needed(()))
+    if not schema.required & _figures(schema):
+        needs += f", and one of {', '.join(n for n in schema.columns if n in _figures(schema))}"
+    description = f"It is not read. If it is part of the fleet, give it the columns {needs}."
+    log.warn(Location(schema.file), description)
+
+
+def _figures(schema: Schema) -> set[str]:
+    return NUMBER_FIELDS.intersection(schema.columns)
 
 
 def warn_of_similar_names(absent: str, others: Mapping[str, str], log: ErrorLog) -> None:

@@ -90,7 +90,9 @@ def format_field(message: Message, name: str) -> str:
         return words.get(value, str(value))
     if field.type == field.TYPE_DOUBLE:
         return _shortest(value)
-    return "yes" if value is True else str(value)
+    if field.type == field.TYPE_BOOL:
+        return "yes" if value else "no"
+    return str(value)
 
 
 def parse_action(text: str) -> fleet_pb2.Work:

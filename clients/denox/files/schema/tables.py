@@ -19,6 +19,9 @@ class Schema:
     key: tuple[str, ...] = ()  # the fields that identify a row, within its plant or curve
     purpose: str = ""  # what an optional table is for
     aliases: tuple[tuple[str, str], ...] = ()  # pairs of another title and the column that it means
+    # Users kept files and sheets of their own under this name before it was a table. So the name
+    # alone does not make one part of the fleet: its header must fit too.
+    known_by_header: bool = False
 
     @property
     def sheet(self) -> str:
@@ -52,14 +55,28 @@ PERIODS = Schema(
     "periods.csv",
     fields.PERIODS,
     ("period", "end_date"),
-    "NOx caps and prices, budgets, a generation plan",
+    "permits, NOx caps and prices, budgets, a generation plan, a change of coal",
 )
 CURVES = Schema("curves.csv", fields.CURVES, ("rp", "slip_ppm"), "a vendor's table of removal")
 SAMPLES = Schema("samples.csv", fields.SAMPLES, ("k_m_per_h",), "lab results, for denox fit")
 READINGS = Schema("readings.csv", fields.READINGS, ("date",), "field tests, for denox fit")
+LOADS = Schema(
+    "loads.csv",
+    fields.LOADS,
+    ("period", "load_pct"),
+    "the share of its hours that a plant runs at each load",
+    known_by_header=True,
+)
+QUOTES = Schema(
+    "quotes.csv",
+    fields.QUOTES,
+    ("catalyst",),
+    "a catalyst's price for one plant",
+    known_by_header=True,
+)
 
 REQUIRED_SCHEMAS = (PLANTS, LAYERS, OUTAGES, CATALYSTS, SETTINGS)
-OPTIONAL_SCHEMAS = (PERIODS, CURVES, SAMPLES, READINGS)
+OPTIONAL_SCHEMAS = (PERIODS, LOADS, QUOTES, CURVES, SAMPLES, READINGS)
 SCHEMAS = REQUIRED_SCHEMAS + OPTIONAL_SCHEMAS
 
 # The list of units is no part of a fleet: `denox init` estimates a fleet from it.

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from denox.files.errors import Fault, FleetFileError, Location, UnreadableError, quoted
 from denox.files.formats.paths import StrPath, file_form, in_any_case, read_bytes
-from denox.files.schema.cells import schema_of
+from denox.files.read.table_discovery import is_users_file
 from denox.files.schema.tables import REQUIRED_SCHEMAS, SCHEMAS
 from denox.files.write.staging import exists, present, put, scratch_folder, write_new
 
@@ -45,7 +45,13 @@ def write_files(
     folder: Path, files: Mapping[str, bytes], overwrite: bool, name_pattern: str | None = None
 ) -> None:
     check_destination(folder, overwrite, name_pattern=name_pattern)
-    put(folder, files, _fleet_files(folder, name_pattern))
+    old = _fleet_files(folder, name_pattern)
+    for name in files:
+        file = in_any_case(folder / name)
+        if exists(file) and file.relative_to(folder).as_posix() not in old:
+            obstacle = f"Its {name} is no table of a fleet, and would be lost. Name another folder."
+            raise FleetFileError([Fault(Location(str(folder)), obstacle)])
+    put(folder, files, old)
 
 
 def member_file(path: StrPath, name: str) -> Path:
@@ -109,10 +115,11 @@ def _sheets_at_risk(file: Path) -> str | None:
     if file_form(file) != ".xlsx" or not file.exists():
         return None
     from denox.files.formats.workbook import open_workbook
+    from denox.files.read.sheets import users_sheets
 
     try:
         with open_workbook(file.name, read_bytes(file)) as book:
-            titles = [title for title in book.titles if not schema_of(title)]
+            titles = users_sheets(book)
     except UnreadableError:
         return "It cannot be read, so what it holds would be lost. Name another file."
     return f"Its sheet {quoted(titles[0])} would be lost. Name another file." if titles else None
@@ -149,5 +156,5 @@ def _fleet_files(folder: Path, name_pattern: str | None) -> list[str]:
     places = (
         [""] if name_pattern is None else [f"{name}/" for name in _members(folder, name_pattern)]
     )
-    names = (p + in_any_case(folder / p / schema.file).name for p in places for schema in SCHEMAS)
-    return present(folder, names)
+    files = ((p, s, in_any_case(folder / p / s.file)) for p in places for s in SCHEMAS)
+    return present(folder, (p + file.name for p, s, file in files if not is_users_file(file, s)))

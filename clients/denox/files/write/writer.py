@@ -16,10 +16,12 @@ from denox.files.schema.tables import (
     CATALYSTS,
     CURVES,
     LAYERS,
+    LOADS,
     OPTIONAL_SCHEMAS,
     OUTAGES,
     PERIODS,
     PLANTS,
+    QUOTES,
     READINGS,
     SAMPLES,
     SCHEMAS,
@@ -112,11 +114,14 @@ def _tables(fleet: Fleet, notes: Notes | None) -> dict[Schema, list[list[str]]]:
     add(CATALYSTS, fleet.catalysts)
     tables[SETTINGS] += _setting_rows(fleet.settings, notes)
     add(PERIODS, fleet.periods, plant="")
+    add(LOADS, fleet.loads, plant="")
     for curve in fleet.curves:
         add(CURVES, curve.points, curve=curve.curve)
     for plant in fleet.plants:
         add(LAYERS, plant.slots, plant=plant.plant)
         add(PERIODS, plant.periods, plant=plant.plant)
+        add(LOADS, plant.loads, plant=plant.plant)
+        add(QUOTES, plant.quotes, plant=plant.plant)
         add(READINGS, plant.readings, plant=plant.plant)
         for slot in plant.slots:
             add(SAMPLES, slot.samples, plant=plant.plant, layer=str(slot.layer))
