@@ -15,7 +15,7 @@ from denox.v1.generator_pb2 import Prices, SearchRequest
 from tests import oracle
 from tests.oracle.brute_force import FIGURES
 from tests.oracle.fleets import date_text
-from tests.oracle.periods import day_of, limits_of, spans
+from tests.oracle.periods import USES, day_of, limits_of, spans
 
 _PRICED = (*FIGURES, "changed_outages")
 _SIGNS = np.array([1, -1, -1, -1, 1, 1])
@@ -115,7 +115,7 @@ class Case:
         self.names = np.array([*_PRICED, *["period_shares"] * len(shares)])
         scales = [1.0, 10 ** rng.uniform(1, 4), rng.uniform(0, 50), 10 ** rng.uniform(5, 7), 100]
         scales.append(0 if kind == "plain" else 10 ** rng.uniform(4, 6.5))
-        scales += [(3000, 2, 1e6)[at % 3] * rng.random() ** 2 for at in shares]
+        scales += [(3000, 2, 1e6, 3000)[at % len(USES)] * rng.random() ** 2 for at in shares]
         self.prices = np.array([scale * (rng.random() < 0.5) for scale in scales])
         self.prices[0] = rng.random() < 0.8 or not self.prices.any()
         self.outage_prices = [rng.choice([0, 1e5, 1e6]) for _ in oracle.pool_of(fleet) if pooled]

@@ -50,15 +50,15 @@ def assert_true_claims(fleet, response, best):
     if response.status in (solve_pb2.STATUS_OPTIMAL, solve_pb2.STATUS_FEASIBLE):
         scores = []
         for plant, planned in zip(fleet.plants, response.plan.plants, strict=True):
-            rescored = fleet_pb2.Plant()
-            rescored.CopyFrom(plant)
-            del rescored.outages[:]
-            rescored.outages.extend(planned.outages)
+            outages = [*planned.outages, *planned.tail.outages]
+            rescored = oracle.with_outages(fleet.settings, plant, outages)
             rescored.setpoint, rescored.season_setpoint = planned.setpoint, planned.season_setpoint
             scores.append(oracle.score_plant(fleet, rescored))
         assert not any(score.violations for score in scores)
         assert not oracle.fleet_violations(fleet, scores)
-        assert response.plan.cost_usd == pytest.approx(sum(s.cost_usd for s in scores), ACCURACY)
+        for name in ("cost_usd", "tail_usd"):
+            true = sum(getattr(score, name) for score in scores)
+            assert getattr(response.plan, name) == pytest.approx(true, ACCURACY)
 
 
 def assert_optimal(fleet, response, best):
@@ -68,7 +68,7 @@ def assert_optimal(fleet, response, best):
     if best is None:
         assert response.status == solve_pb2.STATUS_INFEASIBLE
         return
-    cost = response.plan.cost_usd + penalty_usd(fleet, response.plan)
+    cost = response.plan.cost_usd + response.plan.tail_usd + penalty_usd(fleet, response.plan)
     value = cost if best.figure == "cost_usd" else getattr(response.plan, best.figure)
     assert response.status == solve_pb2.STATUS_OPTIMAL
     assert value == pytest.approx(best.value, ACCURACY)

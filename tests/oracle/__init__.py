@@ -12,6 +12,7 @@ from tests.oracle.brute_force import (
     schedules,
     with_schedule,
 )
+from tests.oracle.continuation import Continuation, best_continuation, continuations
 from tests.oracle.fleets import (
     FLEET_LIMITS,
     add_fleet_limits,
@@ -21,17 +22,23 @@ from tests.oracle.fleets import (
 )
 from tests.oracle.period_fleets import FEATURES, random_period_fleet, sampled_table
 from tests.oracle.pool import assignments, least_generation_mwh, on_timeline, pool_of, timelines
+from tests.oracle.real_fleets import REAL_FEATURES, random_real_fleet
 from tests.oracle.scoring import Score, fleet_violations, score_plant
+from tests.oracle.tail import tail_outages, with_outages
 
 __all__ = [
     "FEATURES",
     "FLEET_LIMITS",
+    "REAL_FEATURES",
     "Best",
+    "Continuation",
     "Schedule",
     "Score",
     "add_fleet_limits",
     "assignments",
+    "best_continuation",
     "best_plan",
+    "continuations",
     "fleet_violations",
     "full_schedules",
     "least_generation_mwh",
@@ -41,10 +48,13 @@ __all__ = [
     "random_fleet",
     "random_period_fleet",
     "random_pooled_fleet",
+    "random_real_fleet",
     "sampled_table",
     "schedules",
     "score_plant",
     "seeds",
+    "tail_outages",
     "timelines",
+    "with_outages",
     "with_schedule",
 ]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.v1 import fleet_pb2 as pb
-from tests.oracle.periods import limits_of, spans
+from tests.oracle.periods import limit_name, limits_of, spans
 from tests.oracle.permits import Permit
 from tests.oracle.pool import (
     assignments,
@@ -19,9 +19,11 @@ from tests.oracle.pool import (
     timelines,
 )
 from tests.oracle.scoring import LayerAction, Reactor, at_least, at_most
+from tests.oracle.tail import with_outages
 
 FIGURES = ("cost_usd", "nox_removed_tons", "generation_mwh", "avg_rp", "nox_inlet_tons")
-_COLUMNS = (*FIGURES, "changed_outages")
+_COLUMNS = ("total_usd", *FIGURES, "changed_outages")
+_BURDENS = ("cost_usd", "changed_outages")
 OBJECTIVES = {pb.OBJECTIVE_MAX_REMOVAL: "nox_removed_tons", pb.OBJECTIVE_MAX_RP: "avg_rp"}
 
 
@@ -33,6 +35,7 @@ class Schedule(NamedTuple):
     generation_mwh: float
     avg_rp: float
     nox_inlet_tons: float
+    total_usd: float
 
 
 # Its work counts outages along its timeline.
@@ -43,7 +46,7 @@ FullSchedule = namedtuple("FullSchedule", (*PooledSchedule._fields, "changed_out
 
 @dataclass(frozen=True)
 class Best:
-    """The optimum that brute force finds. Its costs include the change penalty."""
+    """The optimum that brute force finds. Its costs include the tail and the change penalty."""
 
     figure: str  # the objective's, such as "cost_usd"
     value: float
@@ -70,12 +73,12 @@ def schedules(fleet, plant_index):
 def full_schedules(fleet, plant_index, timeline=None):
     """Every FullSchedule within the plant's own limits, on this timeline or its own outages."""
     own = own_timeline(fleet, plant_index)
-    stops = Reactor(fleet, fleet.plants[plant_index]).stops
+    stops = Reactor(fleet, fleet.plants[plant_index]).stops[: len(own)]
     current = {(own[at], *piece[:2]) for at, stop in enumerate(stops) for piece in stop.pieces}
     moved = fleet if timeline is None else on_timeline(fleet, plant_index, timeline)
-    found = []
+    taken, found = timeline or own, []
     for schedule, resources in _scored(moved, plant_index):
-        work = {((timeline or own)[at], slot, catalyst) for at, slot, catalyst in schedule.work}
+        work = {(taken[at], *piece) for at, *piece in schedule.work if at < len(taken)}
         changed = {outage for outage, _, _ in work ^ current}
         found.append(FullSchedule(*schedule, timeline, len(changed), resources))
     return found
@@ -110,26 +113,29 @@ def _schedules(serialized):
     for setpoint in range(usual.permit.levels**usual.kinds_of_day):
         reactor = Reactor(fleet, usual.plant, setpoints=usual.permit.setpoint_names(setpoint))
         for work, score in work_sequences(reactor, reactor.start, 0, ()):
-            figures = (getattr(score, name) for name in FIGURES)
+            figures = (getattr(score, name) for name in (*FIGURES, "total_usd"))
             found.append((Schedule(setpoint, work, *figures), score.resources))
     return found
 
 
-def work_sequences(reactor, state, outage, work):
-    if state.violations:
+def work_sequences(reactor, state, outage, work, tail_only=False):
+    """Each way on from this state that breaks no limit, as its work and its Score.
+
+    With `tail_only`, the limits that lie wholly in the horizon are set aside.
+    """
+    if state.violations or (state.horizon and state.horizon.violations and not tail_only):
         return
     if outage == len(reactor.stops):
         score = reactor.finish(state)
-        if not score.violations:
+        if not (score.tail_violations if tail_only else score.violations):
             yield work, score
         return
     stop = reactor.stops[outage]
     state = reactor.run(state, stop.start)
     for pieces in [stop.pieces] if stop.locked else possible_work(reactor, state):
         done = tuple(sorted((outage, piece.slot, piece.catalyst) for piece in pieces))
-        yield from work_sequences(
-            reactor, reactor.work(state, stop, pieces), outage + 1, work + done
-        )
+        after = reactor.work(state, stop, pieces)
+        yield from work_sequences(reactor, after, outage + 1, work + done, tail_only)
 
 
 def possible_work(reactor, state):
@@ -144,15 +150,21 @@ def possible_work(reactor, state):
 
 
 def with_schedule(fleet, plant_index, setpoint, work):
-    """A copy of the Plant message that holds this schedule as its plan."""
+    """A copy of the Plant message that holds this schedule as its plan.
+
+    If the schedule works in an assumed outage, the copy lists those.
+    """
     plant = pb.Plant()
     plant.CopyFrom(fleet.plants[plant_index])
     plant.setpoint, in_season = Permit(fleet, plant).setpoint_names(setpoint)
     plant.season_setpoint = "" if in_season == plant.setpoint else in_season
     reactor = Reactor(fleet, plant)
+    if any(reactor.stops[outage].listed >= len(plant.outages) for outage, _, _ in work):
+        plant = with_outages(fleet.settings, plant, reactor.outages)
     filled = {index for index, slot in enumerate(reactor.slots) if slot.catalyst}
     for stop in reactor.stops:
-        plant.outages[stop.listed].ClearField("work")
+        if stop.listed < len(plant.outages):
+            plant.outages[stop.listed].ClearField("work")
     for outage, slot, catalyst in sorted(work):
         plant.outages[reactor.stops[outage].listed].work.add(
             action=pb.ACTION_CHANGE if slot in filled else pb.ACTION_ADD,
@@ -169,7 +181,7 @@ def best_plan(fleet):
     if not len(plans["cost_usd"]):
         return None
     figure = OBJECTIVES.get(fleet.settings.objective, "cost_usd")
-    costs = plans["cost_usd"] + fleet.settings.change_penalty_usd * plans["changed_outages"]
+    costs = plans["total_usd"] + fleet.settings.change_penalty_usd * plans["changed_outages"]
     values = costs if figure == "cost_usd" else plans[figure]
     value = values.min() if figure == "cost_usd" else values.max()
     return Best(figure, float(value), values, costs)
@@ -178,8 +190,8 @@ def best_plan(fleet):
 def allowed_plans(fleet, also=()):
     """Each figure of the plans within all limits, as an array.
 
-    A plant's schedule is skipped only if another on its timeline matches or beats it in cost, in
-    the objective, in each figure that has a limit, and in those named in `also`.
+    A plant's schedule is skipped only if another on its timeline matches or beats it in total cost,
+    in the objective, in each figure that has a limit, and in those named in `also`.
     """
     settings, matter = fleet.settings, set(also)
     if settings.objective in OBJECTIVES:
@@ -188,6 +200,8 @@ def allowed_plans(fleet, also=()):
         matter.add("generation_mwh")
     if settings.HasField("min_fleet_removal_pct"):
         matter.add("nox_removed_tons")
+    if settings.HasField("budget_usd"):
+        matter.add("cost_usd")
     if settings.change_penalty_usd:
         matter.add("changed_outages")
     plans = dict(zip(_COLUMNS, np.concatenate(list(_totals(fleet, matter))).T, strict=False))
@@ -211,7 +225,9 @@ def _totals(fleet, matter):
     less_is_better = np.zeros(width)
     less_is_better[len(_COLUMNS) :] = 1
     for figure in matter:
-        less_is_better[_COLUMNS.index(figure)] = 1 if figure == "changed_outages" else -1
+        less_is_better[_COLUMNS.index(figure)] = 1 if figure in _BURDENS else -1
+    # A later plant can make up for an excess over a rate, but for no other.
+    most_so_far = np.where([limit_name(at) == "PERIOD_RATE" for at, _ in limits], np.inf, most)
 
     @cache
     def rows(index, timeline):
@@ -226,8 +242,8 @@ def _totals(fleet, matter):
         totals = np.zeros((1, width))
         for index, timeline in enumerate(chosen):
             totals = (totals[:, None] + rows(index, timeline)[None, :]).reshape(-1, width)
-            totals = totals[at_most(totals[:, len(_COLUMNS) :], most).all(axis=1)]
-        yield totals
+            totals = totals[at_most(totals[:, len(_COLUMNS) :], most_so_far).all(axis=1)]
+        yield totals[at_most(totals[:, len(_COLUMNS) :], most).all(axis=1)]
 
 
 def _unbeaten(rows, signs):

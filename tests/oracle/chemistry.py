@@ -90,23 +90,28 @@ def _between(xs, ys, x):
 
 def rp_after(decays, hours):
     """`decays` holds each layer's present RP and its rate of decay for an operating hour."""
-    return sum(rp * math.exp(-rate * hours) for rp, rate in decays)
+    total = 0.0
+    for rp, rate in decays:
+        total += rp * math.exp(-rate * hours)
+    return total
 
 
 @lru_cache(maxsize=200_000)
 def run_integrals(control, decays, hours, discount_per_hour):
-    """Over a run's hours: removal, RP, and ammonia discounted to the run's start."""
+    """Over a run's hours: removal, and ammonia discounted to the run's start."""
+    removals = {}  # both integrals mostly ask for the same hours
 
     def ammonia(hour):
         rp = rp_after(decays, hour)
-        return (control.removal(rp) + control.slip(rp)) * math.exp(-discount_per_hour * hour)
+        removals[hour] = control.removal(rp)
+        return (removals[hour] + control.slip(rp)) * math.exp(-discount_per_hour * hour)
+
+    def removal(hour):
+        return removals.get(hour) or control.removal(rp_after(decays, hour))
 
     kinks = _kinks(control, decays, hours)
-    return (
-        integral(lambda hour: control.removal(rp_after(decays, hour)), hours, kinks),
-        integral(lambda hour: rp_after(decays, hour), hours),
-        integral(ammonia, hours, kinks),
-    )
+    ammonia_hours = integral(ammonia, hours, kinks)
+    return integral(removal, hours, kinks), ammonia_hours
 
 
 @lru_cache(maxsize=200_000)
@@ -117,6 +122,12 @@ def unremoved_hours(control, decays, hours, discount_per_hour):
         return (1 - control.removal(rp_after(decays, hour))) * math.exp(-discount_per_hour * hour)
 
     return integral(emitted, hours, _kinks(control, decays, hours))
+
+
+@lru_cache(maxsize=200_000)
+def decayed_hours(decays, hours):
+    """The integral of what falls at these rates, such as RP or the worth of a dollar."""
+    return integral(lambda hour: rp_after(decays, hour), hours)
 
 
 def integral(function, hours, kinks=()):

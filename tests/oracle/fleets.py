@@ -121,14 +121,14 @@ def add_fleet_limits(fleet, limits=FLEET_LIMITS, seed=0):
         "removal": ("min_fleet_removal_pct", "removal_pct", 1),
     }
     rules = [rules[limit] for limit in limits]
-    needs = {"generation": "generation_mwh", "removal": "nox_removed_tons"}
-    plans = allowed_plans(fleet, also=[needs[limit] for limit in limits if limit in needs])
+    needs = {"generation": "generation_mwh", "removal": "nox_removed_tons", "budget": "cost_usd"}
+    plans = allowed_plans(fleet, also=[needs[limit] for limit in limits])
     if not len(plans["cost_usd"]) or not rules:
         for field, _, _ in rules:
             setattr(limited.settings, field, 0)
         return limited
     figure = OBJECTIVES.get(fleet.settings.objective)
-    free = plans[figure].argmax() if figure else plans["cost_usd"].argmin()
+    free = plans[figure].argmax() if figure else plans["total_usd"].argmin()
     gains = [sign * (plans[name] - plans[name][free]) for _, name, sign in rules]
     broken = sum(gain > 1e-3 for gain in gains)
     chosen = rng.choice((broken == broken.max()).nonzero()[0])
@@ -260,6 +260,8 @@ def add_plan(rng, fleet, index):
     reactor = Reactor(fleet, fleet.plants[index], high=True)
     state, work, locked = reactor.start, [], []
     for outage, stop in enumerate(reactor.stops):
+        if reactor.outages[stop.listed].assumed:
+            break
         state = reactor.run(state, stop.start)
         if rng.random() < 0.12:
             stop = stop._replace(locked=True)
@@ -267,7 +269,7 @@ def add_plan(rng, fleet, index):
         options = [
             pieces
             for pieces in possible_work(reactor, state)
-            if not reactor.work(state, stop, pieces).violations
+            if not reactor.broken_rules(state.layers, stop, pieces)
         ]
         pieces = rng.choice(options) if rng.random() < 0.7 else []
         state = reactor.work(state, stop, pieces)

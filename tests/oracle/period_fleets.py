@@ -7,7 +7,7 @@ from denox.v1 import fleet_pb2 as pb
 from tests.oracle.brute_force import OBJECTIVES, full_schedules
 from tests.oracle.chemistry import Control
 from tests.oracle.fleets import add_limits, add_plan, date_text, random_fleet, random_pooled_fleet
-from tests.oracle.periods import PERIOD_LIMITS, day_of, spans
+from tests.oracle.periods import PERIOD_LIMITS, RATE, USES, day_of, spans, tail_end
 from tests.oracle.permits import Permit
 from tests.oracle.scoring import Reactor, score_plant
 
@@ -31,20 +31,20 @@ def random_period_fleet(seed, always=(), maybe=FEATURES, pooled=False, bind=True
     else:
         fleet = random_fleet(seed, **shape)
     features = {*always, *(feature for feature in maybe if rng.random() < 0.5)}
-    _add_terms(rng, fleet, features)
+    add_terms(rng, fleet, features)
     for index, plant in enumerate(fleet.plants):
-        _vary_plant(rng, fleet, plant, features, surely=index == seed % len(fleet.plants))
+        vary_plant(rng, fleet, plant, features, surely=index == seed % len(fleet.plants))
     for feature in FEATURES[:5]:
         for _ in range(rng.choice([1, 1, 2]) if feature in features else 0):
-            _add_period(rng, fleet, feature)
+            add_period(rng, fleet, feature)
     for index, plant in enumerate(fleet.plants):
         add_plan(rng, fleet, index)
         add_limits(rng, fleet, plant)
     if "floors" in features:
-        _add_floor(rng, fleet, "heat" in features)
+        add_floor(rng, fleet, "heat" in features)
     for plant in fleet.plants if "heat" in features else ():
         _restate_in_heat(rng, fleet, plant)
-    _set_period_limits(rng, fleet, bind)
+    set_period_limits(rng, fleet, bind)
     return fleet
 
 
@@ -58,7 +58,7 @@ def sampled_table(name, inlet_ppm, rps, slips_ppm):
     return table
 
 
-def _add_terms(rng, fleet, features):
+def add_terms(rng, fleet, features):
     if "levels" in features:
         fleet.settings.setpoint_levels = 3
     if "penalty" in features:
@@ -68,7 +68,7 @@ def _add_terms(rng, fleet, features):
         rng.choice(fleet.catalysts).lead_days = max(0, rng.choice(starts) + rng.choice([0, 1]))
 
 
-def _vary_plant(rng, fleet, plant, features, surely):
+def vary_plant(rng, fleet, plant, features, surely):
     def has(feature):
         return feature in features and (surely or rng.random() < 0.4)
 
@@ -116,7 +116,7 @@ def _outage_days(fleet, plant):
     return [day_of(fleet.settings, d) for o in plant.outages for d in (o.start_date, o.end_date)]
 
 
-def _new_period(rng, fleet, owner, name):
+def new_period(rng, fleet, owner, name):
     period = owner.periods.add(period=f"{name} {len(owner.periods)}")
     if rng.random() < 0.35:
         period.repeat = pb.REPEAT_YEARLY
@@ -129,8 +129,13 @@ def _new_period(rng, fleet, owner, name):
             ]
         )
         return period
-    days = day_of(fleet.settings, fleet.settings.horizon_end)
-    edges = [day for day in _outage_days(fleet, rng.choice(fleet.plants)) if 0 < day < days]
+    days = day_of(fleet.settings, tail_end(fleet.settings))
+    edges = _outage_days(fleet, rng.choice(fleet.plants))
+    edges = [
+        day
+        for day in (*edges, day_of(fleet.settings, fleet.settings.horizon_end))
+        if 0 < day < days
+    ]
     start = rng.choice([rng.randint(-100, days - 50), rng.choice([0, *edges])])
     longest = days // 8 if name == "hours" else days  # so that a plant keeps some hours
     end = max(start, 0) + rng.randint(longest // 4, longest)
@@ -139,23 +144,27 @@ def _new_period(rng, fleet, owner, name):
     return period
 
 
-def _add_period(rng, fleet, feature):
-    owner = fleet if rng.random() < 0.65 else rng.choice(fleet.plants)
-    period = _new_period(rng, fleet, owner, feature)
+def add_period(rng, fleet, feature, owner=None):
+    owner = owner or (fleet if rng.random() < 0.65 else rng.choice(fleet.plants))
+    period = new_period(rng, fleet, owner, feature)
     if feature in _LIMITED:
         setattr(period, _LIMITED[feature], _NO_LIMIT)
+    elif feature == "rates":
+        period.max_avg_nox_lb_per_mmbtu = 100
+    elif feature == "wear":
+        period.wear_pct = rng.choice([40, 150, 250])
     elif feature == "prices":
         period.allowance_usd_per_ton = rng.choice([0, 150, 400, 3000, 20_000])
     else:
         period.operating_pct = rng.choice([0, 0, 30, 100])
 
 
-def _add_floor(rng, fleet, in_heat):
+def add_floor(rng, fleet, in_heat):
     """Set the period's floor just under what the current plan removes in it."""
     owner = rng.choice([fleet, *fleet.plants])
     plants, period = (
         fleet.plants if owner is fleet else [owner],
-        _new_period(rng, fleet, owner, "floor"),
+        new_period(rng, fleet, owner, "floor"),
     )
     low, high = 0, 95
     for _ in range(7):
@@ -187,7 +196,7 @@ def _restate_in_heat(rng, fleet, plant):
                 plant.ClearField(field)
 
 
-def _set_period_limits(rng, fleet, bind):
+def set_period_limits(rng, fleet, bind):
     current = [score_plant(fleet, plant) for plant in fleet.plants]
     lists = [full_schedules(fleet, at) for at in range(len(fleet.plants))] if bind else [[]]
     if not all(lists):
@@ -196,7 +205,7 @@ def _set_period_limits(rng, fleet, bind):
         return
     figure = OBJECTIVES.get(fleet.settings.objective)
     best = [
-        min(rows, key=lambda s: -getattr(s, figure) if figure else s.cost_usd) for rows in lists
+        min(rows, key=lambda s: -getattr(s, figure) if figure else s.total_usd) for rows in lists
     ]
     free = [use for _, _, use in _peaks(fleet, best)]
 
@@ -215,16 +224,23 @@ def _set_limit(period, field, value):
 
 def _peaks(fleet, plan):
     """Each limit on a period, as message and field, with the most that any year puts on it."""
-    shared, peaks = 3 * len(spans(fleet.settings, fleet.periods)), []
+    shared, peaks = len(USES) * len(spans(fleet.settings, fleet.periods)), []
     summed = [sum(part.resources[at] for part in plan) for at in range(shared)]
     own = [part.resources[shared:] for part in plan]
     for owner, resources in zip([fleet, *fleet.plants], [summed, *own], strict=True):
         names = [span.period.period for span in spans(fleet.settings, owner.periods)]
         for period in owner.periods:
-            for kind, field in enumerate(PERIOD_LIMITS):
-                if period.HasField(field):
-                    years = [
-                        resources[3 * at + kind] for at, n in enumerate(names) if n == period.period
-                    ]
-                    peaks.append((period, field, max(years, default=0)))
+            years = [
+                dict(zip(USES, resources[len(USES) * at :], strict=False))
+                for at, name in enumerate(names)
+                if name == period.period
+            ]
+            for field in filter(period.HasField, [*PERIOD_LIMITS, RATE]):
+                peaks.append((period, field, max((_use(field, y) for y in years), default=0)))
     return peaks
+
+
+def _use(field, year):
+    if field == RATE:
+        return year["mmbtu"] and 2000 * year["tons"] / year["mmbtu"]
+    return year[USES[list(PERIOD_LIMITS).index(field)]]

@@ -12,6 +12,9 @@ PERIOD_LIMITS = {
     "max_work_usd": "PERIOD_BUDGET",
     "max_layers": "PERIOD_LAYERS",
 }
+RATE = "max_avg_nox_lb_per_mmbtu"
+# What is tallied for each span. The excess is the tons beyond those that the span's rate allows.
+USES = ("tons", "usd", "layers", "excess_tons", "mmbtu")
 
 
 class Span(NamedTuple):
@@ -26,12 +29,17 @@ def day_of(settings, text):
     return (date.fromisoformat(text) - date.fromisoformat(settings.horizon_start)).days
 
 
+def tail_end(settings):
+    """Without a tail, this is the horizon's end."""
+    return _in_year(settings.horizon_end, int(settings.horizon_end[:4]) + settings.lookahead_years)
+
+
 def spans(settings, periods):
-    """The occurrences that touch the horizon, cut to it, in the order of Plan.periods."""
+    """The occurrences in the horizon and its tail, cut to those, in the order of Plan.periods."""
     found = []
     for period in periods:
         for name, start, end in _times(settings, period):
-            start, end = max(start, settings.horizon_start), min(end, settings.horizon_end)
+            start, end = max(start, settings.horizon_start), min(end, tail_end(settings))
             if start < end:
                 days = range(day_of(settings, start), day_of(settings, end))
                 found.append(Span(name, days, period))
@@ -39,13 +47,23 @@ def spans(settings, periods):
 
 
 def limits_of(listed):
-    """Each limit on these spans: its place among their resources, three to a span, and its size."""
+    """Each limit on these spans: its place among their resources, which are USES, and its size."""
     return [
-        (3 * at + kind, getattr(span.period, field))
+        (len(USES) * at + kind, 0.0 if field == RATE else getattr(span.period, field))
         for at, span in enumerate(listed)
-        for kind, field in enumerate(PERIOD_LIMITS)
+        for kind, field in enumerate([*PERIOD_LIMITS, RATE])
         if span.period.HasField(field)
     ]
+
+
+def limit_name(place):
+    return [*PERIOD_LIMITS.values(), "PERIOD_RATE"][place % len(USES)]
+
+
+def lasting_limits_of(settings, listed):
+    """Those of the limits that reach into the tail."""
+    end = day_of(settings, settings.horizon_end)
+    return [limit for limit in limits_of(listed) if listed[limit[0] // len(USES)].days.stop > end]
 
 
 def _times(settings, period):
@@ -53,7 +71,7 @@ def _times(settings, period):
         yield period.period, period.start_date, period.end_date
         return
     years = int(period.end_date[:4]) - int(period.start_date[:4])
-    for year in range(int(settings.horizon_start[:4]) - years, int(settings.horizon_end[:4]) + 1):
+    for year in range(int(settings.horizon_start[:4]) - years, int(tail_end(settings)[:4]) + 1):
         start, end = _in_year(period.start_date, year), _in_year(period.end_date, year + years)
         yield f"{period.period} {year}", start, end
 

@@ -5,6 +5,7 @@ from itertools import product
 
 from denox.v1 import fleet_pb2 as pb
 from tests.oracle.scoring import score_plant
+from tests.oracle.tail import tail_outages, with_outages
 
 
 def pool_of(fleet):
@@ -31,6 +32,8 @@ def sequences(fleet, plant_index):
     lasts = {n for at in range(len(fleet.plants)) for n in own_timeline(fleet, at)[-1:]}
     retiring = [at for at, p in enumerate(fleet.plants) if _end(fleet, p) < settings.horizon_end]
     kept = {number for at in retiring for number in own_timeline(fleet, at)}
+    for first in tail_outages(settings, fleet.plants[plant_index])[:1]:
+        kept |= {n for n, outage in enumerate(outages) if outage.end_date > first.start_date}
 
     def endings(begun):
         if begun[-1] in lasts:
@@ -66,11 +69,14 @@ def assignments(fleet):
 
 
 def on_timeline(fleet, plant_index, timeline):
-    """A copy of the fleet in which this plant stops in these outages, with only locked work."""
-    moved, pool = pb.Fleet(), pool_of(fleet)
+    """A copy of the fleet in which this plant stops in these outages, with only locked work.
+
+    Its tail's outages stay its own.
+    """
+    moved, pool, plant = pb.Fleet(), pool_of(fleet), fleet.plants[plant_index]
     moved.CopyFrom(fleet)
-    moved.plants[plant_index].ClearField("outages")
-    moved.plants[plant_index].outages.extend(pool[number][1] for number in timeline)
+    outages = [*(pool[number][1] for number in timeline), *tail_outages(fleet.settings, plant)]
+    moved.plants[plant_index].CopyFrom(with_outages(fleet.settings, plant, outages))
     for outage in moved.plants[plant_index].outages:
         if not outage.locked:
             outage.ClearField("work")

@@ -13,6 +13,7 @@ from denox.v1.solve_pb2 import SolveRequest
 from tests import oracle
 
 CASES = sorted(path.parent for path in Path(__file__).parents[1].glob("cases/*/expected.json"))
+QUICK = ("two-outages", "late-outage", "real-permits", "real-chemistry", "real-reserve")
 
 
 def expected(case):
@@ -46,6 +47,12 @@ def adopt(plant, plan):
                 outage.work.add(action=f"ACTION_{action}", catalyst=catalyst, layer=int(layer))
 
 
+def with_best_tail(fleet):
+    if fleet.settings.lookahead_years:
+        return oracle.best_continuation(fleet).scores
+    return [oracle.score_plant(fleet, plant) for plant in fleet.plants]
+
+
 def violations(fleet, scores):
     named = {("", limit) for limit in oracle.fleet_violations(fleet, scores)}
     for plant, score in zip(fleet.plants, scores, strict=True):
@@ -56,7 +63,7 @@ def violations(fleet, scores):
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
 def test_current_plans_get_the_reference_figures_and_violations(case):
     fleet, reference = read_fleet(case), expected(case)
-    scores = [oracle.score_plant(fleet, plant) for plant in fleet.plants]
+    scores = with_best_tail(fleet)
     for figure, value in reference["current"].items():
         assert sum(getattr(score, figure) for score in scores) == pytest.approx(value, rel=1e-7)
     assert violations(fleet, scores) == set(map(tuple, reference["current_violations"]))
@@ -69,16 +76,14 @@ def test_reference_optima_are_allowed_and_have_their_stated_value(case, run):
     fleet = fleet_of(case, run)
     for plant in fleet.plants:
         adopt(plant, run["one_optimal_plan"][plant.plant])
-    scores = [oracle.score_plant(fleet, plant) for plant in fleet.plants]
-    total = sum(getattr(score, run["figure"]) for score in scores)
+    scores = with_best_tail(fleet)
+    total = sum(getattr(score, name) for score in scores for name in run["figure"].split("+"))
     assert not violations(fleet, scores)
     value = total / len(scores) if run["figure"] == "avg_rp" else total
     assert value == pytest.approx(run["value"], rel=1e-7, abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("case", "run"), runs(c for c in CASES if c.name in ("two-outages", "late-outage"))
-)
+@pytest.mark.parametrize(("case", "run"), runs(c for c in CASES if c.name in QUICK))
 def test_brute_force_finds_the_reference_optimum(case, run):
     best = oracle.best_plan(fleet_of(case, run))
     if run["status"] == "INFEASIBLE":

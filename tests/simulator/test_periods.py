@@ -10,7 +10,7 @@ from denox.v1 import fleet_pb2 as pb
 from denox.v1.plan_pb2 import Limit
 from tests import oracle
 from tests.oracle.fleets import date_text
-from tests.oracle.periods import day_of, spans
+from tests.oracle.periods import USES, day_of, spans
 from tests.oracle.scoring import reactor_of
 
 SEEDS = oracle.seeds(16)
@@ -66,17 +66,17 @@ def test_each_period_is_listed_with_its_tons_dollars_and_layers(embedded, seed):
     resources = [oracle.score_plant(fleet, plant).resources for plant in fleet.plants]
     shared = spans(fleet.settings, fleet.periods)
     listed = [("", span) for span in shared]
-    figures = [sum(part[at] for part in resources) for at in range(3 * len(shared))]
+    figures = [sum(part[at] for part in resources) for at in range(len(USES) * len(shared))]
     for plant, part in zip(fleet.plants, resources, strict=True):
         listed += [(plant.plant, span) for span in spans(fleet.settings, plant.periods)]
-        figures += part[3 * len(shared) :]
+        figures += part[len(USES) * len(shared) :]
     periods = embedded.evaluate(fleet).plan.periods
     assert [(p.plant, p.period, p.start_date, p.end_date) for p in periods] == [
         (plant, span.name, date_text(span.days.start), date_text(span.days.stop))
         for plant, span in listed
     ]
     assert [n for p in periods for n in (p.nox_emitted_tons, p.work_usd, p.layers)] == close(
-        figures
+        [n for at, n in enumerate(figures) if at % len(USES) < 3]
     )
 
 
