@@ -46,6 +46,7 @@ _RP = "", (0, MAX_RP), Typical(1, 12, advice="It is K x area / flue gas flow, su
 _VOLUME = "m3", (0.001, 1e6), Typical(1, 2000, {"in ft3": 1 / _FT3_PER_M3, "in litres": 1e-3})
 _SURFACE = "m2/m3", (0.001, 1e6), Typical(150, 2500, {"in ft2/ft3": 3.28084})
 _K0 = "m/h", (0.001, 1e6), Typical(10, 200, {"in m/s": 3600, "in cm/s": 36})
+_DECAY = "h", (1, 1e15), Typical(5000, 500_000, _THOUSANDS | {"in years": 8760, "in days": 24})
 _M3_ADVICE = "It is for one m3, not a layer."
 _PRICE = "$/m3", (0, 1e9), Typical(300, 50_000, _THOUSANDS | _PER_FT3, _M3_ADVICE)
 _LABOR = "$", (0, 1e12), Typical(2000, 5e6, _SCALED)
@@ -142,8 +143,7 @@ LAYERS = table(
     Field("area_m2_per_m3", REQUIRED, "Specific surface of a layer in this slot.", *_SURFACE),
     Field("k0_m_per_h", REQUIRED, "Activity of a new layer in this slot.", *_K0),
     Field("decay_hours", REQUIRED,
-          "Operating hours in which activity falls to 37 % of what it was.",
-          "h", (1, 1e15), Typical(5000, 500_000, _THOUSANDS | {"in years": 8760, "in days": 24})),
+          "Operating hours in which activity falls to 37 % of what it was.", *_DECAY),
     Field("blockage_pct_per_1000h", 0, "Open area lost in 1,000 operating hours.",
           "% per 1,000 h", (0, 99), Typical(0.005, 3, _FRACTION)),
     Field("catalyst", "an empty slot", "The kind of catalyst in the slot when the horizon starts."),
@@ -151,8 +151,14 @@ LAYERS = table(
           DATE, alternatives=("age_hours",)),
     Field("age_hours", "",
           "The layer's operating hours when the horizon starts. Give this or `installed`.", *_AGE),
-    Field("decay_spread_pct", "the setting", "How uncertain `decay_hours` is. Only for risk.",
+    Field("decay_spread_pct", "the setting", "How uncertain `decay_hours` is. For risk and fit.",
           *_DECAY_SPREAD),
+    Field("prior_decay_hours", "`decay_hours`",
+          "Your figure before `denox fit` replaced it. The next fit starts from it.", *_DECAY),
+    Field("prior_spread_pct", "the setting", "The spread that goes with `prior_decay_hours`.",
+          *_DECAY_SPREAD),
+    Field("prior_k0_m_per_h", "`k0_m_per_h`",
+          "Your K0 before `denox fit` replaced it. The next fit starts from it.", *_K0),
 )
 
 OUTAGES = table(
@@ -295,13 +301,21 @@ CURVES = table(
     Field("removal_pct", REQUIRED, "NOx removal: 85, not 0.85.", "%", (0, 100)),
 )
 
+_EXCLUDE = Field("exclude", "no", "`yes` leaves this row out of the fit.")
+
 SAMPLES = table(
     _PLANT,
-    Field("layer", REQUIRED, "The slot whose present layer was sampled."),
+    Field("layer", REQUIRED, "The slot whose layer was sampled."),
     Field("age_hours", REQUIRED, "The layer's operating hours when the sample was taken.", *_AGE),
     Field("k_m_per_h", REQUIRED, "The activity that the lab measured, without blockage.",
           "m/h", (0.001, 1e6),
-          Typical(2, 200, advice="It is an activity in m/h, not a share of K0.")),
+          Typical(2, 200, advice="It is an activity in m/h. A share of K0 goes in k_per_k0."),
+          alternatives=("k_per_k0",)),
+    Field("k_per_k0", "", "That activity as a share of K0: 0.7, not 70. May replace `k_m_per_h`.",
+          "", (0.001, 10), Typical(0.05, 1.5, advice="It is a share of K0, not an activity.")),
+    Field("pulled_catalyst", "the layer in the slot",
+          "For a layer that has since been pulled: its kind of catalyst."),
+    _EXCLUDE,
 )
 
 READINGS = table(
@@ -310,5 +324,7 @@ READINGS = table(
     Field("removal_pct", REQUIRED, "NOx removal: 85, not 0.85.",
           "%", (0.001, BELOW_100), _REMOVAL_PCT),
     Field("slip_ppm", REQUIRED, "The ammonia slip that was measured.", *_SLIP),
+    _EXCLUDE,
+    Field("load_pct", 100, "Output during the test, against `capacity_mw`.", *_OF_FULL_LOAD),
 )
 # fmt: on

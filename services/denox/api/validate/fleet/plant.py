@@ -9,6 +9,7 @@ from denox.api.convert.nox import level_count
 from denox.api.fields.tables import MAX_RP, PLANTS
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
+from denox.api.validate.fleet.measurements import check_readings, check_samples
 from denox.api.validate.fleet.nox import check_nox
 from denox.api.validate.fleet.outages import check_outages
 from denox.api.validate.fleet.periods import check_periods
@@ -70,9 +71,8 @@ def _check_fields(
         check_periods(found, path, plant, context.horizon)
         in_periods |= any(period.max_nox_lb_per_mmbtu for period in plant.periods)
     check_nox(found, path, plant, context.settings, invalid, in_periods)
-    for here, reading in found.each(path, plant, "readings", ranges.MAX_MEASUREMENTS):
-        found.day(here, "date", reading.date)
-        found.numbers(here, reading, ranges.READING)
+    if plant.readings:
+        check_readings(found, path, plant)
     horizon = _horizon_of(found, path, plant, context.horizon)
     slots = len(plant.slots)
     if not slots:
@@ -122,11 +122,8 @@ def _check_slot(
         found.add(path, "layer", f"Layer {layer} is listed twice for this plant. Renumber one.")
     layers.add(layer)
     _check_contents(found, path, slot, context)
-    if slot.samples and not slot.catalyst:
-        found.add(path, "samples", f"Slot {layer} is empty, so it can have no samples.")
-    elif slot.samples:
-        for here, sample in found.each(path, slot, "samples", ranges.MAX_MEASUREMENTS):
-            found.numbers(here, sample, ranges.SAMPLE)
+    if slot.samples:
+        check_samples(found, path, slot, context.catalysts)
     if not found.numbers(path, slot, ranges.SLOT):
         return 0.0
     life_hours = slot.decay_hours * context.least_life_pct / 100
