@@ -1,7 +1,7 @@
 """The client of the optimizer service."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from datetime import date
 from functools import partial
@@ -172,11 +172,17 @@ class Client:
         to_date: date | str,
         *,
         horizon_end: date | str | None = None,
+        operating_hours: Mapping[str, float] | None = None,
         timeout: float | None = None,
     ) -> AdvanceResponse:
-        """Roll the fleet forward, with its plan so far done. The new fleet is `.fleet`."""
+        """Roll the fleet forward, with its plan so far done. The new fleet is `.fleet`.
+
+        `operating_hours` says, by their names, how long plants really ran up to `to_date`.
+        """
         end = str(horizon_end or "")
         request = AdvanceRequest(fleet=fleet, to_date=str(to_date), horizon_end=end)
+        for plant, hours in (operating_hours or {}).items():
+            request.actual_hours.add(plant=plant, operating_hours=hours)
         return self._call(request, AdvanceResponse, timeout)
 
     def export(

@@ -3,7 +3,14 @@
 import argparse
 
 from denox.cli.options.connection import connect
-from denox.cli.options.fleet_input import add_fleet_arguments, load
+from denox.cli.options.fleet_input import (
+    add_fleet_arguments,
+    conventions,
+    load,
+    nonblank_path,
+    reading,
+    warn,
+)
 from denox.cli.options.out import add_out_arguments, check_out, saving_fleet
 from denox.cli.output.console import ExitStatus, say, show
 from denox.cli.output.message_json import as_json
@@ -21,17 +28,31 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "--to", dest="to_date", required=True, metavar="DATE", help="the new start, as YYYY-MM-DD"
     )
     parser.add_argument("--horizon-end", metavar="DATE", help="the new end (default: it stays)")
+    parser.add_argument(
+        "--hours",
+        type=nonblank_path,
+        metavar="FILE",
+        help="a CSV file or workbook with the columns plant and operating_hours: how long each "
+        "really ran from the old start to the new one (default: as planned)",
+    )
     add_out_arguments(parser, "the advanced fleet to this folder")
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
+    from denox.files.read.hours import read_hours
     from denox.report.text.advance import advance_text
 
-    loaded = load(args)
+    loaded, hours = load(args), None
+    if args.hours:
+        with reading():
+            hours, warnings = read_hours(args.hours, loaded.sources, conventions(args))
+        warn(warnings)
     check_out(args)
     with connect(args, loaded.sources) as client:
-        response = client.advance(loaded.fleet, args.to_date, horizon_end=args.horizon_end)
+        response = client.advance(
+            loaded.fleet, args.to_date, horizon_end=args.horizon_end, operating_hours=hours
+        )
     if args.out and loaded.notes.has_columns():
         say(f"warning: {args.out}: Your notes on rows that are removed are not kept.")
     with saving_fleet(args, response.fleet, loaded.notes, "the advanced fleet"):

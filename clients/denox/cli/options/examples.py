@@ -62,6 +62,7 @@ _EXAMPLES = {
     },
     "denox advance": {
         "the fleet as of July, with the work so far done": "plan.xlsx --to 2027-07-01 --out now",
+        "the same, with the hours really run": "plan.xlsx --to 2027-07-01 --hours hours.csv",
         "next year's round, ten years long": (
             "plan.xlsx --to 2028-01-01 --horizon-end 2038-01-01 --out 2028.xlsx"
         ),

@@ -24,7 +24,7 @@ def unify_names(tables: FileTables) -> None:
     _unify_numbered_plants(tables)
     _unify_curve_rows(tables)
     matchers = {column: _matcher(tables[schema], column) for column, schema in _LISTED_IN.items()}
-    catalyst = matchers["catalyst"]
+    catalyst = matchers["pulled_catalyst"] = matchers["catalyst"]
     cells_by_row = [row.cells for table in tables.values() for row in table.rows]
     for column, listed in matchers.items():
         for cells in cells_by_row:

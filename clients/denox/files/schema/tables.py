@@ -95,6 +95,15 @@ UNITS = Schema(
     aliases=tuple((title, name) for name, text in _UNIT_TITLES.items() for title in text.split()),
 )
 
+# Nor are the actual hours, which `denox advance` reads.
+HOURS = Schema(
+    "hours.csv",
+    fields.table(
+        fields.PLANTS["plant"], Field("operating_hours", REQUIRED, "How long it really ran.", "h")
+    ),
+    aliases=(("hours", "operating_hours"),),
+)
+
 # Any table may have these two columns. They are kept like the user's own, but get no warning.
 ASSUMED, REMARK = "assumed", "remark"
 SETTING_NAMES = tuple(fields.SETTINGS)
@@ -102,7 +111,7 @@ SETTING_NAMES = tuple(fields.SETTINGS)
 # Each column and setting by its name. A name has the same type and unit in every table, and the
 # first table that has it is listed here.
 FIELDS = fields.SETTINGS | {
-    name: field for schema in reversed(SCHEMAS) for name, field in schema.columns.items()
+    name: field for schema in (HOURS, *reversed(SCHEMAS)) for name, field in schema.columns.items()
 }
 DATE_FIELDS = {name for name, field in FIELDS.items() if field.unit == DATE}
 SETPOINT_FIELDS = {name for name, field in FIELDS.items() if field.words == fields.SETPOINT_WORDS}
@@ -111,4 +120,4 @@ NUMBER_FIELDS = {
     for message in fleet_pb2.DESCRIPTOR.message_types_by_name.values()
     for field in message.fields
     if field.type in (field.TYPE_DOUBLE, field.TYPE_UINT32)
-}
+} | {"operating_hours"}

@@ -1,15 +1,13 @@
 """Read the list of units from which a first fleet is estimated."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from denox.files.errors import ErrorLog, Fault, Location, UnreadableError, quoted
-from denox.files.formats.paths import StrPath, file_form
-from denox.files.read.conventions import Conventions, normalize_cells
-from denox.files.read.folder import read_csv_tables
-from denox.files.read.non_data_rows import refuse_non_data_rows
-from denox.files.read.table import FileRow, FileTable
+from denox.files.errors import ErrorLog, Fault, Location, quoted
+from denox.files.formats.paths import StrPath
+from denox.files.read.conventions import Conventions
+from denox.files.read.single_table import read_table
+from denox.files.read.table import FileRow
 from denox.files.schema.cells import CellError, parse_number
 from denox.files.schema.tables import UNITS
 
@@ -30,9 +28,7 @@ def read_units(
 ) -> tuple[list[Unit], list[Fault]]:
     """Return the units in a CSV file or a workbook, and the warnings. Raises FleetFileError."""
     path, conventions, log = Path(path), conventions or Conventions(), ErrorLog()
-    table = _table(path, conventions, log)
-    normalize_cells({UNITS: table}, conventions, log)
-    refuse_non_data_rows(table, log)
+    table = read_table(path, UNITS, conventions, log)
     units: dict[str, Unit] = {}
     for row in table.rows:
         name = row.cells.get("plant", "")
@@ -46,19 +42,6 @@ def read_units(
         log.error(Location(path.name), "It lists no units. Add a row for each.")
     log.raise_any()
     return list(units.values()), log.warnings
-
-
-def _table(path: Path, conventions: Conventions, log: ErrorLog) -> FileTable:
-    schema = replace(UNITS, file=path.name)
-    if file_form(path) != ".xlsx":
-        return read_csv_tables(path.parent, [schema], conventions.encoding, log)[schema]
-    from denox.files.read.sheets import read_sheet
-
-    try:
-        return read_sheet(path, schema, UNITS.sheet, log)
-    except UnreadableError as error:
-        log.error(*error.fault)
-        return FileTable()
 
 
 def _number(row: FileRow, column: str, log: ErrorLog) -> float:
