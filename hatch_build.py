@@ -99,7 +99,8 @@ def compile_kernel(root: Path) -> None:
     with ThreadPoolExecutor() as threads:
         list(threads.map(build, ["baseline", *(["x86_64_v3", "x86_64_v4"] if is_x86 else [])]))
     headers = "".join((kernel / part / "interface.h").read_text() for part in _PARTS)
-    (root / BINDINGS).write_text(bindings_of(headers))
+    constants = "".join(f"{name} = {number}\n" for name, number in enums)
+    (root / BINDINGS).write_text(f"{bindings_of(headers)}{constants}")
 
 
 class CompileHook(BuildHookInterface):  # type: ignore[type-arg]

@@ -37,7 +37,11 @@ def outcome(fleet):
     except InvalidRequestError as error:
         return str(error)
     (plant,) = plants.read_plants(fleet)
-    plain = [getattr(plant, f.name) for f in fields(plant) if f.name not in ("curve_at", "table")]
+    plain = [
+        getattr(plant, f.name)
+        for f in fields(plant)
+        if f.name not in ("mode_at", "_modes", "table")
+    ]
     removals = [curve.removal([0.01, 0.1, 1.0, 3.0]).tolist() for curve in plant.curves]
     setpoints = [(type(curve), curve.target, curve.slip_limit) for curve in plant.curves]
     return repr([plain, setpoints, removals])
@@ -60,7 +64,7 @@ def test_a_change_to_any_value_gives_what_it_would_with_nothing_remembered(monke
 
 def test_a_fleet_field_is_in_the_key_or_known_to_be_left_out():
     """A new field of Fleet must go into shared_key if a plant depends on it."""
-    in_keys = {"settings", "catalysts", "periods", "curves", "plants"}
+    in_keys = {"settings", "catalysts", "periods", "loads", "curves", "plants"}
     assert {field.name for field in Fleet.DESCRIPTOR.fields} == in_keys
 
 

@@ -53,14 +53,14 @@ def rates_of(*fields):
     return rates
 
 
-def odd_work(plant, work):
-    """Unlike disposal, this makes some changes cheaper than additions, and some dearer."""
-    return 4e5 * ((work.slot + work.catalyst + work.change) % 3)
+def odd_work(plant, slot, kind):
+    """Taking a layer out costs much, and differently for each kind."""
+    return 4e5 * ((slot + kind) % 3)
 
 
 TERMS = {field: CostTerm("new_usd", "New", rates_of(field)) for field in Rates._fields}
-TERMS["work"] = CostTerm("new_usd", "New", work=odd_work)
-TERMS["all"] = CostTerm("new_usd", "New", rates_of(*Rates._fields), odd_work)
+TERMS["work"] = CostTerm("new_usd", "New", install=odd_work, removal=odd_work)
+TERMS["all"] = CostTerm("new_usd", "New", rates_of(*Rates._fields), odd_work, odd_work)
 
 
 def add_term(monkeypatch, term):
@@ -88,7 +88,7 @@ def simulated(fleet, keys):
     for setpoint, placements, timeline in keys:
         outages = [read_pool(fleet).outages[n] for n in timeline] if timeline else plant.outages
         outages = with_work(outages, as_work(plant, placements))
-        histories.append(History(plant, plant.curves_of(setpoint), outages))
+        histories.append(History(plant, plant.levels.names(setpoint), outages))
     calendar.simulate(histories)
     accounts = Accounts(histories)
     maxima = np.array([period.limits for period in plant.fleet_periods + plant.own_periods])
@@ -138,7 +138,8 @@ def test_the_batch_scorer_gives_the_new_term_a_column(monkeypatch, name):
     plant = read_plants(case.fleet)[0]
     schedules = [Schedule(setpoint, as_work(plant, work)) for setpoint, work, _ in case.figures]
     scored = score_batch(plant, Batch.of(schedules))
-    expected = [figures for figures, _ in simulated(case.fleet, case.figures)]
+    simulations = simulated(case.fleet, case.figures)
+    expected = [figures | {"total_usd": figures["cost_usd"]} for figures, _ in simulations]
     assert scored.figures["new_usd"].any()
     for column, values in scored.figures.items():
         assert values == pytest.approx([each[column] for each in expected], rel=1e-7), column

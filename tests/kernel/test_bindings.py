@@ -38,7 +38,8 @@ def edited(old, new):
 
 
 def test_the_built_bindings_are_those_of_the_headers():
-    assert Path(c.__file__).read_text() == hatch_build.bindings_of(HEADER)
+    of_headers = re.sub(r"(?m)^(LIMIT|FIGURE)_.*\n", "", Path(c.__file__).read_text())
+    assert of_headers == hatch_build.bindings_of(HEADER)
 
 
 def test_swapping_two_fields_in_a_header_swaps_where_their_values_go():
@@ -141,7 +142,8 @@ def test_the_kernel_checks_each_limit_of_a_plant_under_its_name_in_the_api():
     """The build defines these names from the protos, so the C code has no numbers of its own."""
     code = re.sub(r"//.*", "", "".join(path.read_text() for path in KERNEL.rglob("*.[ch]")))
     table = limits.PLANT_LIMITS + limits.WORK_LIMITS + limits.PERIOD_LIMITS
-    assert set(re.findall(r"\bLIMIT_\w+", code)) == {limit.id for limit in table}
+    as_data = {each.id for each in limits.LAYER_LIMITS} - {"LIMIT_MIN_RP"}  # in Plant.layer_limits
+    assert set(re.findall(r"\bLIMIT_\w+", code)) == {limit.id for limit in table} - as_data
 
 
 def test_only_the_kernel_uses_ctypes_or_the_bindings():

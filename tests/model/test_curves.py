@@ -32,7 +32,10 @@ def test_needed_rp_is_the_inverse_of_removal(curve):
 
 def test_the_table_has_each_limit_of_the_api_once():
     table = limits.PLANT_LIMITS + limits.WORK_LIMITS + limits.PERIOD_LIMITS + limits.FLEET_LIMITS
-    assert sorted(limit.id for limit in table) == sorted(plan_pb2.Limit.keys()[1:])
+    by_a_solve = ["LIMIT_TAIL"]  # no simulation can tell that a plan has no continuation
+    assert sorted([*(limit.id for limit in table), *by_a_solve]) == sorted(
+        plan_pb2.Limit.keys()[1:]
+    )
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -63,7 +63,7 @@ def test_slip_reaches_its_limit_and_then_removal_its_floor_on_the_calculated_day
 def test_a_limit_that_is_added_to_the_table_is_dated_by_its_threshold(embedded, fleet, monkeypatch):
     threshold = Threshold(lambda *_: 1.9 * FRESH_RP, lambda *_: "its RP is too low")
     # A real limit would have an id of its own in the API.
-    least_rp = PlantLimit("LIMIT_SLOT", lambda *_: None, Relaxation(), threshold)
+    least_rp = PlantLimit("LIMIT_SLOT", lambda *_: None, True, "", 2, "", Relaxation(), threshold)
     monkeypatch.setattr(reactor, "PLANT_LIMITS", (*reactor.PLANT_LIMITS, least_rp))
     event = events_of(embedded, fleet)[0]
     assert (event.limit, event.message) == (plan_pb2.LIMIT_SLOT, "Its RP is too low.")

@@ -37,7 +37,13 @@ class Cache(Generic[Value]):
                 self._entries[key] = value, size
 
 
+def shared_parts(fleet: Fleet) -> Fleet:
+    """A copy of the fleet without its plants and its vendors' tables."""
+    return Fleet(
+        settings=fleet.settings, catalysts=fleet.catalysts, periods=fleet.periods, loads=fleet.loads
+    )
+
+
 def shared_key(fleet: Fleet) -> bytes:
     """A digest of all that a plant takes from its fleet, except a vendor's table."""
-    shared = Fleet(settings=fleet.settings, catalysts=fleet.catalysts, periods=fleet.periods)
-    return blake2b(shared.SerializeToString(), digest_size=32).digest()
+    return blake2b(shared_parts(fleet).SerializeToString(), digest_size=32).digest()

@@ -13,7 +13,6 @@ from denox.api.validate.flow import check_edges
 from denox.generator.choices import choices_at
 from denox.kernel.labeling.graphs import Choices
 from denox.model import costs
-from denox.model.calendar import Work
 from denox.model.plant import Plant
 from denox.model.runs import own_runs
 from denox.rpc.deadline import Deadline
@@ -42,9 +41,11 @@ def plant_edges(plant: Plant) -> PlantEdges:
         install_usd, removal_usd = _work_prices(plant, slot)
         for tail, content in _installs(stops, slot):
             filled = bool(content or plant.slots.filled[slot])
-            price = install_usd[content - 1] * discounts[tail] if content else 0.0
+            price = install_usd[content] * discounts[tail] if content else 0.0
             for head in _removals(stops, slot, tail, filled):
-                layer_usd = usd_until[head] - usd_until[tail] + removal_usd * discounts[head]
+                layer_usd = (
+                    usd_until[head] - usd_until[tail] + removal_usd[content] * discounts[head]
+                )
                 found.slots.append(slot)
                 found.tails.append(tail)
                 found.heads.append(head)
@@ -55,17 +56,15 @@ def plant_edges(plant: Plant) -> PlantEdges:
     return found
 
 
-def _work_prices(plant: Plant, slot: int) -> tuple[list[float], float]:
-    """What adding each catalyst costs, and the least that a change costs beyond that.
-
-    The second is charged to the layer that comes out, whose edge does not know what replaces it.
-    """
-    catalysts = range(len(plant.catalysts.names))
-    add, change = (
-        [sum(costs.work_usd_by_term(plant, Work(slot, kind, is_change))) for kind in catalysts]
-        for is_change in (False, True)
-    )
-    return add, min((change[kind] - add[kind] for kind in catalysts), default=0.0)
+def _work_prices(plant: Plant, slot: int) -> tuple[list[float], list[float]]:
+    """What each kind of layer costs to put into the slot, and to take out."""
+    kinds, terms = range(1 + len(plant.catalysts.names)), costs.COST_TERMS
+    install = [
+        sum(t.install(plant, slot, kind) for t in terms if t.install and kind) for kind in kinds
+    ]
+    return install, [
+        sum(t.removal(plant, slot, kind) for t in terms if t.removal) for kind in kinds
+    ]
 
 
 def _installs(stops: list[Choices], slot: int) -> Iterator[tuple[int, int]]:

@@ -34,14 +34,19 @@ class CostTerm(NamedTuple):
     name: str  # of its field in Plan, PlantPlan, YearSpend and Scores
     label: str
     rates: Callable[[Plant, Segment], Rates] | None = None
-    # What one piece of work adds, before discounting. It counts against a period's budget.
-    work: Callable[[Plant, Work], float] | None = None
+    # What work adds, before discounting. It counts against a period's budget. Each takes a slot and
+    # a kind of layer, as in Slots: the one that goes in, and the one that a change takes out.
+    install: Callable[[Plant, int, int], float] | None = None
+    removal: Callable[[Plant, int, int], float] | None = None
 
 
-def _catalyst_and_labor(plant: Plant, work: Work) -> float:
-    m3, catalysts = plant.slots.volume_m3[work.slot], plant.catalysts
-    usd = m3 * catalysts.price_usd_per_m3[work.catalyst] + catalysts.labor_usd[work.catalyst]
-    return usd + m3 * plant.settings.disposal_usd_per_m3 * work.change
+def _catalyst_and_labor(plant: Plant, slot: int, kind: int) -> float:
+    m3, catalysts = plant.slots.volume_rows[slot][kind], plant.catalysts
+    return m3 * catalysts.price_usd_per_m3[kind - 1] + catalysts.labor_usd[kind - 1]
+
+
+def _disposal(plant: Plant, slot: int, kind: int) -> float:
+    return plant.slots.volume_rows[slot][kind] * plant.settings.disposal_usd_per_m3
 
 
 def _reagent(plant: Plant, _: Segment) -> Rates:
@@ -49,8 +54,8 @@ def _reagent(plant: Plant, _: Segment) -> Rates:
     return Rates(per_removed_ton=AMMONIA_PER_NOX * price, per_slip_ton=price)
 
 
-def _fan(plant: Plant, _: Segment) -> Rates:
-    mw = plant.fan_kw_per_layer / 1000
+def _fan(plant: Plant, segment: Segment) -> Rates:
+    mw = plant.fan_kw_per_layer / 1000 * segment.loads.fan
     return Rates(per_layer_hour=mw * plant.settings.electricity_usd_per_mwh)
 
 
@@ -63,7 +68,7 @@ def _allowances(_: Plant, segment: Segment) -> Rates:
 
 
 COST_TERMS = (
-    CostTerm("work_usd", "Catalyst work", work=_catalyst_and_labor),
+    CostTerm("work_usd", "Catalyst work", install=_catalyst_and_labor, removal=_disposal),
     CostTerm("reagent_usd", "Ammonia", _reagent),
     CostTerm("fan_usd", "Fan power", _fan),
     CostTerm("lost_power_usd", "Lost power", _lost_power),
@@ -81,8 +86,13 @@ def total_rates(plant: Plant, segment: Segment) -> Rates:
     return Rates(*map(sum, zip(*rates_by_term(plant, segment), strict=True)))
 
 
-def work_usd_by_term(plant: Plant, work: Work) -> list[float]:
-    return [term.work(plant, work) if term.work else 0.0 for term in COST_TERMS]
+def work_usd_by_term(plant: Plant, work: Work, kind_out: int) -> list[float]:
+    """`kind_out` is the kind of layer in the slot before the work."""
+    return [
+        (term.install(plant, work.slot, 1 + work.catalyst) if term.install else 0.0)
+        + (term.removal(plant, work.slot, kind_out) if term.removal and work.change else 0.0)
+        for term in COST_TERMS
+    ]
 
 
 def discount(plant: Plant, day: float) -> float:

@@ -6,7 +6,7 @@ that field, or from its default in the table of input fields.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -15,17 +15,21 @@ import numpy as np
 from denox.model.arrays import Flags, Floats
 from denox.model.calendar import Outage
 from denox.model.curves import Curve
-from denox.model.periods import Period, Segment
+from denox.model.loads import FULL_LOAD, Loads
+from denox.model.modes import Mode
+from denox.model.periods import Period, Segment, outlet_share
 from denox.model.setpoints import Levels
 from denox.model.tables import Table
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The fleet's settings. A plant that retires gets a copy with a shorter horizon or reserve."""
+    """The fleet's settings. A plant that retires gets a copy in which its days end sooner."""
 
     horizon_start: date
     horizon_days: int
+    end_day: int  # of the tail; without one it is `horizon_days`
+    tail_only: bool  # the horizon's work is given, and its limits are set aside
     oldest_first: bool
     max_layers_per_outage: int
     reserve_days: float
@@ -53,6 +57,13 @@ class Catalysts:
     labor_usd: tuple[float, ...]
     work_days: tuple[float, ...]
     lead_days: tuple[int, ...]
+    so2_conversion_pct: tuple[float, ...]
+    pressure_drop_pa: tuple[float, ...]
+    hg_potential: tuple[float, ...]
+    # These three are 0 where a slot's own figure holds.
+    k0_m_per_h: tuple[float, ...]
+    area_m2_per_m3: tuple[float, ...]
+    volume_m3: tuple[float, ...]
 
     def too_soon(self, outage: Outage) -> int:
         """A bit for each catalyst that cannot arrive in time. Locked work is already ordered."""
@@ -70,20 +81,24 @@ class Catalysts:
 class Slots:
     """The places for layers, by rising layer number.
 
-    Column 0 of `rp` and `rate` is what a slot holds at the horizon's start (an RP of 0 if
-    nothing), and column 1 + c is a fresh layer of catalyst c.
+    The rows have a column for each kind of layer. Kind 0 is what a slot holds at the horizon's
+    start (an RP of 0 if nothing), and kind 1 + c is a fresh layer of catalyst c.
     """
 
     layers: tuple[int, ...]
-    volume_m3: list[float]  # [slots]
-    filled_bits: int  # at the horizon's start
+    first_catalysts: list[int | None]  # [slots], at the horizon's start; None if it is empty
     ages: list[float]  # [slots], in operating hours at the horizon's start
+    volume_rows: list[list[float]]  # [slots, 1 + catalysts], in m3
     rp_rows: list[list[float]]  # [slots, 1 + catalysts]
-    rate_rows: list[list[float]]  # [slots, 1 + catalysts], per operating hour
+    rate_rows: list[list[float]]  # [slots, 1 + catalysts], per hour of wear
     blockage_rates: list[float]  # [slots]: the part of those rates that is not decay
 
     def __len__(self) -> int:
         return len(self.layers)
+
+    @cached_property
+    def filled_bits(self) -> int:
+        return sum((first is not None) << slot for slot, first in enumerate(self.first_catalysts))
 
     # A plain solve needs only the lists, so their numpy forms are made on demand.
     @cached_property
@@ -115,55 +130,111 @@ class Slots:
         return min(map(min, self.rate_rows))
 
 
+Setpoints = tuple[str, str]  # as a plan names them: outside the season, and in it
+
+
 @dataclass(frozen=True, eq=False)
 class Plant:
+    """Inlet NOx, heat input and fan power are those at full load."""
+
     name: str
     capacity_mw: float
-    hours_per_day: float  # outside periods that set their own
+    mmbtu_per_h: float  # like inlet_lb_per_mmbtu, 0 without a heat rate
     inlet_ppm: float
     inlet_tons_per_h: float
-    floor: float  # like min_average, a share of the inlet NOx
-    min_average: float
+    inlet_lb_per_mmbtu: float
     fan_kw_per_layer: float
-    max_cost_usd: float  # infinite without a budget
-    retires: bool  # within the horizon
+    # The limits. A minimum that is not given is 0, and a maximum is infinite.
+    min_avg_removal: float  # a share of the inlet NOx
+    max_avg_outlet: float  # a share of inlet_lb_per_mmbtu
+    max_30day_nox_lb_per_mmbtu: float
+    min_rp: float
+    max_so2_conversion_pct: float
+    max_pressure_drop_pa: float
+    min_hg_oxidation_pct: float
+    max_cost_usd: float
+    retires: bool  # within the horizon or the tail
     levels: Levels
-    curve_at: Callable[[float], Curve]  # from a target, or under fixed slip a slip limit
+    mode_at: Callable[[float, Loads], Mode]  # from a target, or under fixed slip a slip limit
     table: Table | None
     slots: Slots
-    outages: tuple[Outage, ...]  # those that touch its horizon, by date
+    outages: tuple[Outage, ...]  # those that touch its horizon or start in its tail, by date
+    usual: Segment  # its conditions outside all periods
     segments: tuple[Segment, ...]
     own_periods: tuple[Period, ...]
-    fleet_periods: tuple[Period, ...]
+    fleet_periods: tuple[Period, ...]  # those of other stations have no days
     catalysts: Catalysts
     settings: Settings
+    _modes: dict[tuple[str, Loads], Mode] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def floor(self) -> float:
+        """The least removal outside all periods, in the band where that is highest."""
+        return self.usual.highest_floor
+
+    @property
+    def max_30day_outlet(self) -> float:
+        return outlet_share(self.max_30day_nox_lb_per_mmbtu, self.inlet_lb_per_mmbtu)
+
+    def needed_average(self, inlet: float, heat: float) -> float:
+        """The share of these inlet tons that the averages need removed, for this heat input."""
+        return max(self.min_avg_removal, 1 - self.max_avg_outlet * heat / inlet)
+
+    @property
+    def min_average(self) -> float:
+        """The least average removal, at the usual loads."""
+        return self.needed_average(self.usual.loads.inlet, self.usual.loads.heat)
+
+    @property
+    def average_can_bind(self) -> bool:
+        """False if holding the floor is sure to meet the averages too."""
+        return any(
+            self.needed_average(each.loads.inlet, each.loads.heat) * each.loads.inlet
+            > sum(b.inlet * each.floor_at(b.inlet_nox) for b in each.loads.bands if b.ammonia)
+            for each in self.segments
+        )
 
     @property
     def reserve_hours(self) -> float:
-        return self.settings.reserve_days * self.hours_per_day
+        return self.settings.reserve_days * self.usual.hours_per_day
+
+    @cached_property
+    def reserve(self) -> Segment:
+        """The reserve runs as usual, but at the setpoint and the wear of the last day."""
+        last = self.segments[-1]
+        return self.usual._replace(
+            first_day=self.settings.end_day,
+            in_season=last.in_season,
+            wear=last.wear,
+            in_tail=last.in_tail,
+            is_limited=last.is_limited,
+        )
+
+    @property
+    def horizon_outages(self) -> tuple[Outage, ...]:
+        return tuple(o for o in self.outages if o.first_day < self.settings.horizon_days)
+
+    @property
+    def tail_outages(self) -> tuple[Outage, ...]:
+        return tuple(o for o in self.outages if o.first_day >= self.settings.horizon_days)
+
+    def mode(self, setpoint: str, loads: Loads = FULL_LOAD) -> Mode:
+        """The setpoint is named as in a plan, and may lie between the levels."""
+        if not (mode := self._modes.get((setpoint, loads))):
+            mode = self._modes[setpoint, loads] = self.mode_at(self.levels.value(setpoint), loads)
+        return mode
+
+    def mode_in(self, segment: Segment, setpoints: Setpoints) -> Mode:
+        return self.mode(setpoints[segment.in_season], segment.loads)
 
     @cached_property
     def curves(self) -> tuple[Curve, ...]:
-        """The curve at each level."""
+        """The curve at each level, at full load and not scaled to a design point."""
         names = map(self.levels.name, range(self.levels.size))
-        return tuple(self.curve_at(self.levels.value(name)) for name in names)
-
-    def curves_named(self, usual: str, in_season: str) -> tuple[Curve, Curve]:
-        """The curves of a plan's two setpoints, which may lie between the levels."""
-        curve = self._curve_named(usual)
-        return curve, curve if in_season == usual else self._curve_named(in_season)
-
-    def _curve_named(self, setpoint: str) -> Curve:
-        level = self.levels.level(setpoint)
-        return self.curve_at(float(setpoint)) if level is None else self.curves[level]
-
-    def curves_of(self, setpoint: int) -> tuple[Curve, Curve]:
-        """The curve outside the season, and the one in it."""
-        usual, in_season = self.levels.pair(setpoint)
-        return self.curves[usual], self.curves[in_season]
+        return tuple(self.mode(name).points[0].curve for name in names)
 
     @property
     def setpoints(self) -> range:
         """The setpoint numbers to try. Only a plant with a season and other days needs pairs."""
         kinds_of_day = len({segment.in_season for segment in self.segments})
-        return range(self.levels.size**kinds_of_day)
+        return range(1 if self.levels.given else self.levels.size**kinds_of_day)

@@ -32,7 +32,7 @@ class Runs(NamedTuple):
 def spans(plant: Plant, first_day: float, end_day: float) -> list[Span]:
     """The spans within these days that have operating hours, ignoring outages."""
     found, rate = [], plant.settings.discount_per_day
-    edges = [*(segment.first_day for segment in plant.segments), plant.settings.horizon_days]
+    edges = [*(segment.first_day for segment in plant.segments), plant.settings.end_day]
     for segment, (begins, ends) in zip(plant.segments, pairwise(edges), strict=True):
         first = max(first_day, begins)
         if (days := min(end_day, ends) - first) > 0 and (hours := days * segment.hours_per_day):
@@ -45,7 +45,7 @@ def spans(plant: Plant, first_day: float, end_day: float) -> list[Span]:
 def runs(plant: Plant) -> list[list[Span]]:
     """The spans of the run before each of the plant's own outages, and of the last run."""
     firsts = [0, *(outage.end_day for outage in plant.outages)]
-    ends = [*(outage.first_day for outage in plant.outages), plant.settings.horizon_days]
+    ends = [*(outage.first_day for outage in plant.outages), plant.settings.end_day]
     return [spans(plant, first, end) for first, end in zip(firsts, ends, strict=True)]
 
 

@@ -22,7 +22,8 @@ class LayerAction(NamedTuple):
 class Schedule(NamedTuple):
     setpoint: int
     work: tuple[LayerAction, ...]  # by outage, then slot
-    timeline: tuple[int, ...] = ()  # only with pooled outages; `work` indexes into it
+    # Only with pooled outages. `work` then counts along it, and on through the tail's outages.
+    timeline: tuple[int, ...] = ()
 
 
 def with_work(outages: Sequence[Outage], actions: Sequence[LayerAction]) -> tuple[Outage, ...]:

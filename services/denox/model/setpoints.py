@@ -11,6 +11,8 @@ class Levels(NamedTuple):
     low: float
     high: float
     size: int
+    # If a plan's setpoints are given, they are the only pair, and its number is 0.
+    given: tuple[str, str] | None = None
 
     def name(self, level: int) -> str:
         if level in (0, self.size - 1):
@@ -28,10 +30,12 @@ class Levels(NamedTuple):
 
     def names(self, setpoint: int) -> tuple[str, str]:
         usual, in_season = self.pair(setpoint)
-        return self.name(usual), self.name(in_season)
+        return self.given or (self.name(usual), self.name(in_season))
 
     def number(self, usual: str, in_season: str) -> int | None:
         """The number of this pair of setpoints, or None if either lies between two levels."""
+        if self.given:
+            return 0
         first, second = self.level(usual), self.level(in_season)
         if first is None or second is None:
             return None

@@ -19,6 +19,8 @@ class OutagePool:
     own: tuple[Timeline, ...]  # for each plant
     window_days: tuple[int, int]  # both included
     retiring: frozenset[int] = frozenset()  # plants that keep their own outages, and lend none
+    # For each plant, the first day of its first outage in the tail, which no other may overlap.
+    tail_days: tuple[float, ...] = ()
 
     @cached_property
     def _ends(self) -> tuple[set[int], set[int]]:
@@ -48,6 +50,8 @@ class OutagePool:
         if not own or plant in self.retiring or (needed and needed[0] < own[0]):
             return {}
         closed = (self._held - set(own)) | set(barred)
+        if self.tail_days:
+            closed |= {n for n, o in enumerate(self.outages) if o.end_day > self.tail_days[plant]}
         first_days = [outage.first_day for outage in self.outages]
         onward: Graph = {}
         for number in reversed(range(own[0], len(self.outages))):
@@ -81,6 +85,11 @@ class OutagePool:
 def chain(timeline: Timeline) -> Graph:
     """The graph whose only sequence is this timeline."""
     return {number: list(timeline[at + 1 : at + 2]) for at, number in enumerate(timeline)}
+
+
+def followed_by(graph: Graph, tail: Timeline) -> Graph:
+    """The graph in which every sequence goes on through these outages."""
+    return {number: onward or list(tail[:1]) for number, onward in graph.items()} | chain(tail)
 
 
 def holds(graph: Graph, timeline: Timeline) -> bool:

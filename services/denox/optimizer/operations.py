@@ -13,6 +13,8 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from denox.api.validate.collector import collecting
+from denox.api.validate.fleet.references import check_references
 from denox.optimizer.core.callback import SolveCallback
 from denox.v1 import follow_pb2, optimizer_pb2, solve_pb2
 
@@ -56,6 +58,8 @@ class Operation(NamedTuple):
 
     def check(self, request: Any) -> None:
         _load("denox.api.validate", self.checker)(request)
+        with collecting() as found:
+            check_references(found, request.fleet)
 
     def load_runner(self) -> Any:
         return _load("denox.optimizer", self.runner)
@@ -124,7 +128,9 @@ def _load(package: str, reference: str) -> Any:
 
 
 def _evaluate(request: Any, backends: "Backends") -> object:
-    plan = backends.simulate(request.fleet, trace=request.trace, events=request.events)
+    from denox.optimizer.solve.continuation import score_given_plan
+
+    plan = score_given_plan(request.fleet, backends, trace=request.trace, events=request.events)
     return optimizer_pb2.EvaluateResponse(plan=plan)
 
 

@@ -17,6 +17,10 @@ from tests.optimizer.analyses.diagnosis.changes import smallest_changes
 LOWEST_OUTLET = PlantLimit(
     "LIMIT_SLOT",  # a real limit would have an id of its own in the API
     lambda plant, outcome: None,
+    True,
+    "lb/MMBtu",
+    4,
+    "",
     Relaxation(
         (Holder.PLANT,),
         ("min_nox_lb_per_mmbtu",),

@@ -63,8 +63,8 @@ def fan_times(factor):
 
 def with_floor(floor):
     def change(plant):
-        segments = tuple(segment._replace(floor=floor) for segment in plant.segments)
-        return replace(plant, floor=floor, segments=segments)
+        segments = tuple(segment._replace(min_removal=floor) for segment in plant.segments)
+        return replace(plant, usual=plant.usual._replace(min_removal=floor), segments=segments)
 
     return change
 
@@ -143,7 +143,9 @@ def test_ignoring_a_limit_is_an_error(embedded, cases, plant_fault, method, in_k
     fleet = read_fleet(cases / "one-plant")
     del fleet.plants[0].outages[3:]
     fleet.plants[0].min_removal_pct = fleet.plants[0].min_avg_removal_pct - 0.5
-    plant_fault(lambda plant: replace(with_floor(0.0)(plant), min_average=0.0), in_kernel=in_kernel)
+    plant_fault(
+        lambda plant: replace(with_floor(0.0)(plant), min_avg_removal=0.0), in_kernel=in_kernel
+    )
     assert disagreement(embedded.solve, fleet, *sides, method=method) == ("met", "broken")
 
 

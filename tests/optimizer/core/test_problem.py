@@ -11,7 +11,7 @@ def test_a_fleet_limit_gets_its_row_from_the_table(monkeypatch):
     other = FLEET_LIMITS[0]._replace(row=lambda usd: ({"cost_usd": 2, "avg_rp": -3}, 10 * usd))
     monkeypatch.setattr(problem, "FLEET_LIMITS", (other,))
     built = FleetProblem.of(fleet)
-    assert built.rows.tolist() == [[2, 0, 0, 3, 0]]  # a column holds avg_rp negated
+    assert built.rows.tolist() == [[2, 0, 0, 3, 0, 0]]  # a column holds avg_rp negated
     assert (built.limits.tolist(), built.kinds) == ([70], (plan_pb2.LIMIT_FLEET_BUDGET,))
 
 

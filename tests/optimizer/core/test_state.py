@@ -18,7 +18,7 @@ from denox.v1 import solve_pb2
 from denox.v1.plan_pb2 import Plan
 from tests import oracle
 
-PLAN = [Column(Schedule(0, ()), np.array([1000.0, -5.0, 0, 0, 10.0]))]
+PLAN = [Column(Schedule(0, ()), np.array([1000.0, -5.0, 0, 0, 10.0, 1000.0]))]
 
 
 @pytest.fixture

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable
 
+from denox.api.cache import shared_parts
 from denox.model.setpoints import LOW
 from denox.v1 import fleet_pb2
 
 
 def with_plants(fleet: fleet_pb2.Fleet, plants: Iterable[fleet_pb2.Plant]) -> fleet_pb2.Fleet:
     """The fleet with only these plants, and only the vendors' tables that they name."""
-    part = fleet_pb2.Fleet(
-        settings=fleet.settings, catalysts=fleet.catalysts, periods=fleet.periods, plants=plants
-    )
+    part = shared_parts(fleet)
+    part.plants.extend(plants)
     if fleet.curves:
         named = {plant.curve for plant in part.plants}
         part.curves.extend(table for table in fleet.curves if table.curve in named)
@@ -31,7 +31,7 @@ def horizon_end(plant: fleet_pb2.Plant, settings: fleet_pb2.Settings) -> str:
 def outages_in_horizon(
     plant: fleet_pb2.Plant, settings: fleet_pb2.Settings
 ) -> list[fleet_pb2.Outage]:
-    """The outages that touch the plant's horizon, by date, which is how schedules number them."""
+    """The outages that touch the plant's horizon, by date."""
     start, end = settings.horizon_start, horizon_end(plant, settings)
     touching = [o for o in plant.outages if o.end_date > start and o.start_date < end]
     return sorted(touching, key=lambda outage: outage.start_date)

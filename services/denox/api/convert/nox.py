@@ -2,13 +2,19 @@
 
 from typing import NamedTuple
 
+from denox.api.convert.fleets import setpoints_of
+from denox.api.convert.loads import USUAL, read_loads
 from denox.api.fields.tables import SETTINGS
+from denox.model.loads import FULL_LOAD, Loads
+from denox.model.periods import outlet_share
 from denox.model.setpoints import Levels
 from denox.model.units import nox_lb_per_h_per_ppm
 from denox.v1 import fleet_pb2
 
 
 class Nox(NamedTuple):
+    """The figures at full load."""
+
     inlet_ppm: float
     inlet_lb_per_h: float
     inlet_lb_per_mmbtu: float  # 0 without a heat rate
@@ -42,8 +48,28 @@ def level_count(settings: fleet_pb2.Settings) -> int:
     return int(SETTINGS["setpoint_levels"].value_in(settings))
 
 
-def read_levels(plant: fleet_pb2.Plant, settings: fleet_pb2.Settings, nox: Nox) -> Levels:
-    size = level_count(settings)
+def read_levels(plant: fleet_pb2.Plant, fleet: fleet_pb2.Fleet) -> Levels:
+    """The plant need not be one of the fleet's own."""
+    settings = fleet.settings
+    size, given = level_count(settings), setpoints_of(plant) if settings.tail_only else None
     if settings.policy == fleet_pb2.POLICY_FIXED_SLIP:
-        return Levels(plant.slip_ppm, plant.max_slip_ppm, size)
-    return Levels(nox.average_pct, nox.most_pct, size)
+        return Levels(plant.slip_ppm, plant.max_slip_ppm, size, given)
+    nox, loads = read_nox(plant), FULL_LOAD
+    if fleet.loads or plant.loads:
+        loads = read_loads(fleet.loads, plant.loads)[USUAL]
+    return Levels(min(_low_pct(plant, nox, loads), nox.most_pct), nox.most_pct, size, given)
+
+
+def _low_pct(plant: fleet_pb2.Plant, nox: Nox, loads: Loads) -> float:
+    """The least target that meets the averages, or without any the floor and the 30-day limit."""
+
+    def target_pct(lb_per_mmbtu: float) -> float:
+        allowed = outlet_share(lb_per_mmbtu, nox.inlet_lb_per_mmbtu) * loads.heat
+        return 100 * (loads.inlet - allowed) / loads.treated
+
+    if plant.HasField("min_avg_removal_pct") or plant.max_avg_nox_lb_per_mmbtu:
+        for_removal = plant.min_avg_removal_pct * (loads.inlet / loads.treated)
+        return max(for_removal, target_pct(plant.max_avg_nox_lb_per_mmbtu))
+    outlet = outlet_share(plant.max_nox_lb_per_mmbtu, nox.inlet_lb_per_mmbtu)
+    floors = (100 * (1 - outlet / band.inlet_nox) for band in loads.bands if band.ammonia)
+    return max(plant.min_removal_pct, target_pct(plant.max_30day_nox_lb_per_mmbtu), *floors)

@@ -1,21 +1,25 @@
 """From a checked Fleet message to the model's plants."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import fields, replace
 from datetime import date
 from functools import cache, lru_cache
 from typing import Any
 
 from denox.api.cache import Cache, shared_key
-from denox.api.convert.fleets import outages_in_horizon
+from denox.api.convert.loads import USUAL, read_loads
 from denox.api.convert.nox import Nox, read_levels, read_nox
 from denox.api.convert.periods import read_periods
+from denox.api.convert.slots import as_quoted, read_slots
+from denox.api.convert.tail import planned_outages, tail_end
 from denox.api.fields.field import DATE, Field
 from denox.api.fields.tables import CATALYSTS, PLANTS, SETTINGS
-from denox.model import decay, periods
+from denox.model import periods
 from denox.model.calendar import Outage, Work
 from denox.model.curves import STAND_INS, Curve
+from denox.model.loads import Loads
+from denox.model.modes import Mode, OperatingPoint
 from denox.model.plant import Catalysts, Plant, Settings, Slots
 from denox.model.tables import Table
 from denox.model.units import LB_PER_TON
@@ -52,31 +56,45 @@ class PlantReader:
 
     def _read(self, message: fleet_pb2.Plant) -> Plant:
         nox, hours_per_day = read_nox(message), 24 * PLANTS["operating_pct"].value_in(message) / 100
-        settings, slots = self._own_settings(message), self._slots(message, hours_per_day)
+        settings, catalysts = self._own_settings(message), as_quoted(self._catalysts, message)
+        slots = read_slots(
+            message, catalysts, lambda day: (self._start - _ordinal(day)) * hours_per_day
+        )
+        inlet, loads = nox.inlet_lb_per_mmbtu, read_loads(self.fleet.loads, message.loads)
+        usual = periods.Segment(
+            0,
+            hours_per_day,
+            message.min_removal_pct / 100,
+            periods.outlet_share(message.max_nox_lb_per_mmbtu, inlet),
+            loads=loads[USUAL],
+            is_limited=not settings.tail_only,
+        )
         own_periods = read_periods(message.periods, self._terms) if message.periods else ()
-        usual = periods.Segment(0, hours_per_day, nox.floor_pct / 100)
-        segments: Iterable[periods.Segment] = [usual]
-        if every := self.periods + own_periods:
-            segments = periods.segments(usual, every, settings.horizon_days, nox.inlet_lb_per_mmbtu)
+        fleet_periods = tuple(period.at_station(message.station) for period in self.periods)
+        ranked = [*sorted(fleet_periods, key=lambda period: bool(period.station)), *own_periods]
+        days = settings.horizon_days, settings.end_day
         table = read_table(self._tables[message.curve]) if message.curve in self._tables else None
+        copied = {field.name: field.value_in(message) for field in _copied(Plant)}
         return Plant(
-            **{field.name: field.value_in(message) for field in _copied(Plant)},
+            **copied | ({"max_cost_usd": math.inf} if settings.tail_only else {}),
             name=message.plant,
-            hours_per_day=hours_per_day,
+            mmbtu_per_h=message.capacity_mw * message.heat_rate_btu_per_kwh / 1000,
             inlet_ppm=nox.inlet_ppm,
             inlet_tons_per_h=nox.inlet_lb_per_h / LB_PER_TON,
-            floor=usual.floor,
-            min_average=nox.average_pct / 100,
-            retires=settings.horizon_days < self.settings.horizon_days,
-            levels=read_levels(message, self._terms, nox),
-            curve_at=self._curve_maker(message, nox, table),
+            inlet_lb_per_mmbtu=inlet,
+            min_avg_removal=message.min_avg_removal_pct / 100,
+            max_avg_outlet=periods.outlet_share(message.max_avg_nox_lb_per_mmbtu, inlet),
+            retires=settings.end_day < self.settings.end_day,
+            levels=read_levels(message, self.fleet),
+            mode_at=self._mode_maker(message, nox, table),
             table=table,
             slots=slots,
-            outages=tuple(self._outage(o, slots) for o in outages_in_horizon(message, self._terms)),
-            segments=tuple(segments),
+            outages=tuple(self._outage(o, slots) for o in planned_outages(message, self._terms)),
+            usual=usual,
+            segments=tuple(periods.segments(usual, ranked, loads, inlet, *days)),
             own_periods=own_periods,
-            fleet_periods=self.periods,
-            catalysts=self._catalysts,
+            fleet_periods=fleet_periods,
+            catalysts=catalysts,
             settings=settings,
         )
 
@@ -85,49 +103,35 @@ class PlantReader:
         if not plant.retirement_date:
             return settings
         days = _ordinal(plant.retirement_date) - self._start
-        reserve_days = min(settings.reserve_days, max(0, days - settings.horizon_days))
         return replace(
-            settings, horizon_days=min(days, settings.horizon_days), reserve_days=reserve_days
+            settings,
+            horizon_days=min(days, settings.horizon_days),
+            end_day=min(days, settings.end_day),
+            reserve_days=min(settings.reserve_days, max(0, days - settings.end_day)),
         )
 
-    def _curve_maker(
+    def _mode_maker(
         self, plant: fleet_pb2.Plant, nox: Nox, table: Table | None
-    ) -> Callable[[float], Curve]:
-        fixed_slip = self._terms.policy == fleet_pb2.POLICY_FIXED_SLIP
+    ) -> Callable[[float, Loads], Mode]:
+        # These are read now, so that the closure holds no message.
+        fixed_slip, most_ppm = self._terms.policy == fleet_pb2.POLICY_FIXED_SLIP, plant.max_slip_ppm
+        source, scale = table or curve_name(plant), curve_scale(plant, nox.inlet_ppm)
 
-        most_ppm, name = (
-            plant.max_slip_ppm,
-            curve_name(plant),
-        )  # so that the closure holds no message
-
-        def curve_at(value: float) -> Curve:
+        def mode_at(value: float, loads: Loads) -> Mode:
             pct, ppm = (nox.most_pct, value) if fixed_slip else (value, most_ppm)
-            return make_curve(table or name, pct / 100, ppm, nox.inlet_ppm)
+            points = tuple(
+                OperatingPoint(
+                    make_curve(source, pct / 100, ppm, nox.inlet_ppm * band.inlet_nox),
+                    scale * band.activity / band.flow,
+                    band.inlet,
+                    band.inlet_nox,
+                )
+                for band in loads.bands
+                if band.ammonia
+            )
+            return Mode(pct / 100, ppm, loads, points)
 
-        return curve_at
-
-    def _slots(self, plant: fleet_pb2.Plant, hours_per_day: float) -> Slots:
-        rows, catalysts = sorted(plant.slots, key=lambda slot: slot.layer), self._catalysts
-        per_m3_per_h = PLANTS["rp_factor"].value_in(plant) / plant.flue_gas_nm3_per_h
-        filled, ages, rps, rates, blockages = 0, [], [], [], []
-        for at, row in enumerate(rows):
-            new_rp = row.k0_m_per_h * row.volume_m3 * row.area_m2_per_m3 * per_m3_per_h
-            blockage, hours = decay.blockage_rate(row.blockage_pct_per_1000h), row.decay_hours
-            rp = [new_rp * activity for activity in catalysts.activity]
-            rate = [1 / (hours * life) + blockage for life in catalysts.life]
-            # An empty slot has no RP, but its rate is divided by, so it must not be 0.
-            age, first_rp, first_rate = 0.0, 0.0, rate[0] if rate else 1 / hours + blockage
-            if row.catalyst:
-                filled, kind, age = filled | 1 << at, self._kinds[row.catalyst], row.age_hours
-                if not row.HasField("age_hours"):
-                    age = (self._start - _ordinal(row.installed)) * hours_per_day
-                first_rp, first_rate = rp[kind] * math.exp(-rate[kind] * age), rate[kind]
-            ages.append(age)
-            rps.append([first_rp, *rp])
-            rates.append([first_rate, *rate])
-            blockages.append(blockage)
-        layers, volumes = tuple(row.layer for row in rows), [row.volume_m3 for row in rows]
-        return Slots(layers, volumes, filled, ages, rps, rates, blockages)
+        return mode_at
 
     def _outage(self, message: fleet_pb2.Outage, slots: Slots) -> Outage:
         work = [
@@ -139,16 +143,20 @@ class PlantReader:
             for each in message.work
         ]
         first, end = _ordinal(message.start_date), _ordinal(message.end_date)
-        return Outage(first - self._start, end - self._start, message.locked, tuple(work))
+        is_given = self._terms.tail_only and message.start_date < self._terms.horizon_end
+        return Outage(first - self._start, end - self._start, message.locked or is_given, (*work,))
 
 
 def _grown_bytes(plant: Plant) -> int:
     """An estimate of the memory that a short message can expand to, once every curve is made."""
+    bands = sum(
+        len(loads.bands) for loads in {plant.usual.loads, *(s.loads for s in plant.segments)}
+    )
     periods_and_segments = len(plant.fleet_periods) + len(plant.own_periods) + len(plant.segments)
     layers = (1 + len(plant.slots)) * (1 + len(plant.catalysts.names))
-    curve = 700 + (plant.table.most_curve_bytes if plant.table else 0)
+    curve = 1200 + (plant.table.most_curve_bytes if plant.table else 0)
     packed = 3500 + 400 * len(plant.segments) + 100 * layers
-    return 400 * periods_and_segments + 100 * layers + packed + plant.levels.size * curve
+    return 400 * periods_and_segments + 140 * layers + packed + plant.levels.size * bands * curve
 
 
 def read_plants(fleet: fleet_pb2.Fleet) -> list[Plant]:
@@ -166,6 +174,14 @@ def work_message(plant: Plant, work: Work) -> fleet_pb2.Work:
 
 def curve_name(plant: fleet_pb2.Plant) -> str:
     return plant.curve or str(PLANTS["curve"].default)
+
+
+def curve_scale(plant: fleet_pb2.Plant, inlet_ppm: float) -> float:
+    """The factor on RP that makes a built-in curve pass through the vendor's design point."""
+    if not plant.design_removal_pct or (name := curve_name(plant)) not in STAND_INS:
+        return 1.0
+    curve = make_curve(name, plant.design_removal_pct / 100, plant.max_slip_ppm, inlet_ppm)
+    return curve.sag_rp / (plant.design_rp or plant.min_rp)
 
 
 def make_curve(source: Table | str, target: float, slip_ppm: float, inlet_ppm: float) -> Curve:
@@ -197,6 +213,8 @@ def _settings(message: fleet_pb2.Settings) -> Settings:
         **{field.name: field.value_in(message) for field in _copied(Settings)},
         horizon_start=date.fromisoformat(message.horizon_start),
         horizon_days=_ordinal(message.horizon_end) - _ordinal(message.horizon_start),
+        end_day=_ordinal(tail_end(message)) - _ordinal(message.horizon_start),
+        tail_only=message.tail_only,
         oldest_first=message.change_rule == fleet_pb2.CHANGE_RULE_OLDEST,
     )
 
@@ -206,6 +224,6 @@ def _catalysts(fleet: fleet_pb2.Fleet) -> Catalysts:
     return Catalysts(
         **{field.name: tuple(map(field.value_in, rows)) for field in _copied(Catalysts)},
         names=tuple(row.catalyst for row in rows),
-        activity=tuple(row.activity_pct / 100 for row in rows),
+        activity=tuple((row.activity_pct or 100) / 100 for row in rows),
         life=tuple(row.life_pct / 100 for row in rows),
     )

@@ -1,9 +1,12 @@
 """The pool of a fleet's outages, numbered as in the Timeline message."""
 
+import copy
+import math
 from collections.abc import Sequence
 
 from denox.api.convert.fleets import horizon_end, outages_in_horizon
 from denox.api.convert.plants import read_plants
+from denox.api.convert.tail import close_calendar, outages_in_tail
 from denox.api.fields.tables import SETTINGS
 from denox.model.timelines import OutagePool, Timeline
 from denox.v1 import fleet_pb2
@@ -37,28 +40,36 @@ def own_timelines(fleet: fleet_pb2.Fleet) -> tuple[Timeline, ...]:
 
 def read_pool(fleet: fleet_pb2.Fleet) -> OutagePool:
     own, plants = own_timelines(fleet), read_plants(fleet)
+    tail_days = tuple(min((o.first_day for o in p.tail_outages), default=math.inf) for p in plants)
     numbered = {
         number: outage
         for timeline, plant in zip(own, plants, strict=True)
-        for number, outage in zip(timeline, plant.outages, strict=True)
+        for number, outage in zip(timeline, plant.outages, strict=False)  # the tail is not pooled
     }
     outages = tuple(numbered[number] for number in range(len(numbered)))
     settings = fleet.settings
     ends = (horizon_end(plant, settings) for plant in fleet.plants)
     retiring = frozenset(at for at, end in enumerate(ends) if end < settings.horizon_end)
-    return OutagePool(outages, own, window_days(settings), retiring)
+    return OutagePool(outages, own, window_days(settings), retiring, tail_days)
 
 
 def on_timeline(
-    plant: fleet_pb2.Plant, timeline: Timeline, pool: Sequence[tuple[int, fleet_pb2.Outage]]
+    plant: fleet_pb2.Plant,
+    timeline: Timeline,
+    pool: Sequence[tuple[int, fleet_pb2.Outage]],
+    settings: fleet_pb2.Settings,
 ) -> fleet_pb2.Plant:
-    """A copy of the plant that stops in these outages of the pool, with no work in them."""
-    moved = fleet_pb2.Plant()
-    moved.CopyFrom(plant)
+    """A copy of the plant that stops in these outages of the pool, with no work in them.
+
+    They come first in its list. Its own outages in the tail follow.
+    """
+    moved = copy.deepcopy(plant)
     moved.ClearField("outages")
     for number in timeline:
         _, outage = pool[number]
         moved.outages.add(
             start_date=outage.start_date, end_date=outage.end_date, locked=outage.locked
         )
+    moved.outages.extend(outages_in_tail(plant, settings))
+    close_calendar(moved, settings)
     return moved

@@ -43,13 +43,16 @@ class Field(NamedTuple):
     words: tuple[str, ...] = ()  # keywords that a text field takes beside a name or a number
 
     def value_in(self, message: Any) -> Any:
-        """Return this numeric field of the message, or its default if the message omits it."""
+        """Return this numeric field of the message, or its default if the message omits it.
+
+        A default in words, other than NO_LIMIT, gives 0.
+        """
         value = getattr(message, self.name)
         if message.HasField(self.name):
             return value
         if self.default == NO_LIMIT:
             return math.inf if self.name.startswith("max_") else 0.0
-        return type(value)(self.default)
+        return value if isinstance(self.default, str) else type(value)(self.default)
 
 
 def rounded(value: float) -> str:

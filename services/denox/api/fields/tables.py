@@ -95,7 +95,8 @@ PLANTS = table(
     Field("setpoint", "low",
           "`low`, `high` or the target itself, in the current plan. Solving picks its own.",
           "% or ppm", words=SETPOINT_WORDS),
-    Field("season_setpoint", "the usual one", "The setpoint on days under a period's NOx cap, rate or price.",
+    Field("season_setpoint", "the usual one",
+          "The setpoint on days under a period's NOx cap, rate or price.",
           "% or ppm", words=SETPOINT_WORDS),
     Field("heat_rate_btu_per_kwh", "", "Fuel burned for each kWh. Figures in lb/MMBtu need it.",
           "Btu/kWh", (1000, 1e5),
@@ -290,7 +291,8 @@ PERIODS = table(
           "Most outlet NOx, averaged over the period's days and plants, as in a yearly permit.",
           *_OUTLET_NOX),
     Field("station", "the whole fleet", "The station whose plants it holds for, together."),
-    Field("wear_pct", 100, "How fast layers age during the period, as after a change of coal.",
+    Field("wear_pct", "100, or another period's",
+          "How fast layers age during the period, as after a change of coal.",
           "%", (0.001, 1000), Typical(20, 500, _FRACTION)),
 )
 

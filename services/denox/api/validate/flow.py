@@ -42,6 +42,8 @@ def _unsupported_feature(fleet: fleet_pb2.Fleet) -> Problem | None:
     settings, tables = fleet.settings, {table.curve for table in fleet.curves}
     used = [
         ("periods", bool(fleet.periods), "periods"),
+        ("settings.lookahead_years", bool(settings.lookahead_years), "tail"),
+        ("loads", bool(fleet.loads), "load bands"),
         ("settings.setpoint_levels", settings.setpoint_levels > 2, "levels between low and high"),
         ("settings.change_penalty_usd", bool(settings.change_penalty_usd), "change penalty"),
     ]
@@ -49,6 +51,10 @@ def _unsupported_feature(fleet: fleet_pb2.Fleet) -> Problem | None:
         used.append((f"catalysts[{at}].lead_days", bool(catalyst.lead_days), "lead times"))
     for at, plant in enumerate(fleet.plants):
         used.append((f"plants[{at}].periods", bool(plant.periods), "periods"))
+        used.append((f"plants[{at}].loads", bool(plant.loads), "load bands"))
+        used.append(
+            (f"plants[{at}].design_removal_pct", bool(plant.design_removal_pct), "design points")
+        )
         used.append((f"plants[{at}].curve", plant.curve in tables, "vendors' curves"))
     for field, is_used, what in used:
         if is_used:

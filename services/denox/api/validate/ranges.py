@@ -23,6 +23,7 @@ MAX_HORIZON_YEARS = 60
 FIRST_YEAR, LAST_YEAR = 1900, 2999
 MIN_LIFE_HOURS = 100  # decay_hours times life_pct, for any slot with any catalyst
 MAX_PERIODS = 1_000  # of the fleet, and of each plant, with a yearly one counted in each year
+MAX_LOADS, MAX_BANDS = 200, 20  # of the fleet or of a plant, and in one set
 MAX_CURVE_POINTS = 20_000
 MAX_MEASUREMENTS = 1_000  # samples of a slot, or readings of a plant
 MIN_CAPACITY_MW = 0.001  # of a plant with figures in lb/MMBtu
@@ -56,6 +57,8 @@ CATALYST = _ranges(tables.CATALYSTS)
 PLANT = _ranges(tables.PLANTS)
 SLOT = _ranges(tables.LAYERS)
 PERIOD = _ranges(tables.PERIODS)
+LOAD = _ranges(tables.LOADS)
+QUOTE = _ranges(tables.QUOTES)
 CURVE_POINT = _ranges(tables.CURVES)
 SAMPLE = _ranges(tables.SAMPLES)
 READING = _ranges(tables.READINGS)
@@ -64,6 +67,7 @@ SEARCH = (Range("max_schedules", 0, 100_000), Range("time_limit_seconds", 0, mat
 PLANT_SEARCH = (Range("ceiling", -math.inf, math.inf), Range("effort", 0, 5))
 PRICES = (
     Range("cost_usd", 0, 1e20),
+    Range("total_usd", 0, 1e20),
     Range("nox_removed_tons", 0, 1e20),
     Range("generation_mwh", 0, 1e20),
     Range("avg_rp", 0, 1e20),

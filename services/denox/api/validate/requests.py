@@ -9,6 +9,7 @@ from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate import ranges
 from denox.api.validate.collector import ProblemList, collecting
 from denox.api.validate.fleet import check_fleet, check_pool_size
+from denox.api.validate.fleet.references import check_references
 from denox.api.validate.options import check_options
 from denox.api.validate.schedules import check_batches, check_plant_search
 from denox.v1.fleet_pb2 import Fleet
@@ -31,6 +32,7 @@ def fleet_problems(fleet: Fleet, most: int = ranges.MAX_PROBLEMS) -> list[Proble
     found = ProblemList(most)
     with suppress(InvalidRequestError):
         check_pool_size(found, fleet, check_fleet(found, fleet))
+        check_references(found, fleet)
     return found.problems
 
 
@@ -65,7 +67,11 @@ def check_search(request: SearchRequest) -> None:
         if not request.searches:
             found.add((), "searches", "At least one is needed.")
         if found.count((), "searches", len(request.searches), ranges.MAX_PLANTS, "searches"):
-            pool = sum(plant.outages for plant in sizes) if is_pooled(request.fleet) else None
+            pool = (
+                sum(plant.outages - plant.in_tail for plant in sizes)
+                if is_pooled(request.fleet)
+                else None
+            )
             _check_prices(found, "outages", request.prices.outages, pool or 0, "pooled outage")
             shared, shares = len(fleet_period_limits(request.fleet)), request.prices.period_shares
             _check_prices(found, "period_shares", shares, shared, "limit on the fleet's periods")

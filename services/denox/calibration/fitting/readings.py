@@ -122,7 +122,7 @@ class _Reactor:
                 continue
             age = self._plant.slots.ages[at]
             if not slot.installed:
-                age += day * self._plant.hours_per_day
+                age += day * self._plant.usual.hours_per_day
             elif installed := self._day(slot.installed):
                 age *= 1 - day / installed
             if age < -1e-6 or (slot.installed and day < self._day(slot.installed)):

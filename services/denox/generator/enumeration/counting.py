@@ -33,7 +33,8 @@ def _count(plant: Plant, index: int, pool: OutagePool | None) -> tuple[int, int]
     if pool is None:
         return 1, math.prod(map(choices, plant.outages))
     graph, own = pool.graph(index), pool.own[index]
-    return _paths(graph, own, lambda _: 1), _paths(graph, own, lambda n: choices(pool.outages[n]))
+    in_horizon = _paths(graph, own, lambda n: choices(pool.outages[n]))
+    return _paths(graph, own, lambda _: 1), in_horizon * math.prod(map(choices, plant.tail_outages))
 
 
 def _choices_in_an_outage(plant: Plant) -> int:

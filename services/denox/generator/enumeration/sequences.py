@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from denox.generator.choices import choices_at
 from denox.kernel.labeling.graphs import Choices
-from denox.model import decay, limits
+from denox.model import decay
 from denox.model.arrays import Flags, Floats, Ints
-from denox.model.curves import Curve
+from denox.model.limits import PLANT_LIMITS
 from denox.model.limits.work import passes_over
+from denox.model.periods import Segment
 from denox.model.plant import Plant
+from denox.model.properties import RP
 from denox.model.runs import runs
 from denox.model.schedules import Batch
 from denox.rpc.deadline import Deadline
@@ -37,14 +39,19 @@ class _States(NamedTuple):
 
 
 def sequences(plant: Plant, deadline: Deadline) -> Iterator[Batch]:
-    """Yield the schedules that keep to the rules of work, the floor and the reserve."""
+    """Yield the schedules that keep to the rules of work, and to every limit on RP."""
     slots, spans = plant.slots, runs(plant)
-    if not any(spans):  # pooled outages can fill the horizon
+    if all(
+        span.segment.in_tail for run in spans for span in run
+    ):  # pooled outages can fill the horizon
         return
     stops = [choices_at(plant, outage, at) for at, outage in enumerate(plant.outages)]
     no_work = np.zeros((len(stops) * len(slots), 1), np.int8)
     layers = slots.rp[:, :1], slots.rate[:, :1], slots.age_hours[:, None], slots.filled[:, None]
     for setpoint in plant.setpoints:
+        needed = {
+            each: _needed_rp(plant, setpoint, each) for each in (*plant.segments, plant.reserve)
+        }
         pending = [iter([_States(*layers, no_work)])]  # for each depth, the chunks still to come
         while pending:
             check_running(deadline)
@@ -53,18 +60,24 @@ def sequences(plant: Plant, deadline: Deadline) -> Iterator[Batch]:
                 continue
             depth = len(pending) - 1
             for span in spans[depth]:
-                curve = plant.curves_of(setpoint)[span.segment.in_season]
-                states = _run(curve, states, span.hours, span.segment.floor)
+                states = _run(states, span.hours * span.segment.wear, needed[span.segment])
             if depth < len(stops):
                 pending.append(_work(plant, stops[depth], depth, states))
-            elif batch := _finished(plant, setpoint, states):
+            elif batch := _finished(plant, setpoint, states, needed[plant.reserve]):
                 yield batch
 
 
-def _run(curve: Curve, states: _States, hours: float, floor: float) -> _States:
-    """Age the layers by these hours, and keep the states that still hold the floor."""
+def _needed_rp(plant: Plant, setpoint: int, segment: Segment) -> float:
+    mode = plant.mode_in(segment, plant.levels.names(setpoint))
+    thresholds = (limit.threshold for limit in PLANT_LIMITS if segment.is_limited)
+    levels = (each.level(plant, segment, mode) for each in thresholds if each and each.of is RP)
+    return max(filter(None, levels), default=0.0)
+
+
+def _run(states: _States, hours: float, needed_rp: float) -> _States:
+    """Age the layers by these hours of wear, and keep the states that still have this RP."""
     rp = decay.aged(states.rp, states.rate, hours)
-    holding = np.flatnonzero(rp.sum(axis=0) >= curve.needed_rp(limits.least(floor)))
+    holding = np.flatnonzero(rp.sum(axis=0) >= needed_rp)
     return states._replace(rp=rp, age_hours=states.age_hours + hours).take(holding)
 
 
@@ -117,11 +130,10 @@ def _fits(choices: Choices, worked: Flags, states: _States) -> Flags:
     return fits
 
 
-def _finished(plant: Plant, setpoint: int, states: _States) -> Batch:
-    """The schedules of those states that also hold the floor through the reserve."""
+def _finished(plant: Plant, setpoint: int, states: _States, reserve_rp: float) -> Batch:
+    """The schedules of those states that also keep enough RP through the reserve."""
     if hours := plant.reserve_hours:
-        curve = plant.curves_of(setpoint)[plant.segments[-1].in_season]
-        states = _run(curve, states, hours, plant.floor)
+        states = _run(states, hours * plant.reserve.wear, reserve_rp)
     work = states.work.T
     owners, places = np.nonzero(work)
     kinds = work[owners, places].astype(np.intp)

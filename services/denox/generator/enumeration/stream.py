@@ -49,7 +49,8 @@ def _in_turn(waiting: Iterator[Responses]) -> Responses:
 
 def _of_plant(index: int, plant: Plant, pool: OutagePool | None, deadline: Deadline) -> Responses:
     for timeline in pool.timelines(index) if pool else [()]:
-        moved = replace(plant, outages=tuple(pool.outages[n] for n in timeline)) if pool else plant
+        taken = tuple(pool.outages[n] for n in timeline) if pool else ()
+        moved = replace(plant, outages=taken + plant.tail_outages) if pool else plant
         for batch in sequences(moved, deadline):
             numbers = Timeline(outages=timeline) if pool else None
             yield EnumerateResponse(plant=index, timeline=numbers, schedules=write_batch(batch))

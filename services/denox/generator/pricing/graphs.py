@@ -15,6 +15,7 @@ def pooled_graphs(pool: OutagePool, plant: int, branches: Sequence[Branch]) -> l
     taken = {b.outage for b in branches if b.HasField("outage") and b.taken}
     taken |= {b.work.outage for b in branches if b.HasField("work") and b.taken}
     taken |= {b.worked_outage for b in branches if b.HasField("worked_outage") and b.taken}
+    taken &= set(range(len(pool.outages)))  # the others are in the tail
     barred = {b.outage for b in branches if b.HasField("outage") and not b.taken}
     own, graph = pool.own[plant], pool.graph(plant, taken, barred)
     is_apart = taken <= set(own) and barred.isdisjoint(own) and not holds(graph, own)

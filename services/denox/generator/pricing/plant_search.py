@@ -10,7 +10,7 @@ from denox.generator.pricing.graphs import pooled_graphs
 from denox.kernel.labeling.graphs import pack_graph
 from denox.kernel.labeling.search import Request, Search
 from denox.model import periods
-from denox.model.timelines import chain
+from denox.model.timelines import chain, followed_by
 from denox.v1.generator_pb2 import FIGURE_CHANGED_OUTAGES, PlantSearch, SearchRequest, SearchResult
 
 
@@ -35,14 +35,17 @@ class PricingProblem:
 
     def open_search(self, asked: PlantSearch) -> Search:
         plant, pool, branches = self.plants[asked.plant], self._pool, list(asked.branches)
-        outages = pool.outages if pool else plant.outages
-        own = pool.own[asked.plant] if pool else tuple(range(len(outages)))
+        in_horizon = pool.outages if pool else plant.horizon_outages
+        own = pool.own[asked.plant] if pool else tuple(range(len(in_horizon)))
+        outages = in_horizon + plant.tail_outages
+        tail = tuple(range(len(in_horizon), len(outages)))
         compared, packed = own if self._counts_changes else (), []
-        for graph in pooled_graphs(pool, asked.plant, branches) if pool else [chain(own)]:
+        for timelines in pooled_graphs(pool, asked.plant, branches) if pool else [chain(own)]:
+            graph = followed_by(timelines, tail)
             choices = {n: choices_at(plant, outages[n], n, branches) for n in graph}
             packed.append(pack_graph(graph, outages, choices, self._outage_prices, compared))
         ceiling = asked.ceiling if asked.HasField("ceiling") else math.inf
-        with_work = sum(bool(outage.work) for outage in plant.outages) if compared else 0
+        with_work = sum(bool(outage.work) for outage in plant.horizon_outages) if compared else 0
         setpoints = open_setpoints(plant, branches)
         return Search(self.request, plant, packed, setpoints, ceiling, with_work)
 
@@ -55,8 +58,9 @@ class PricingProblem:
             result.proven_below = self.bound_without_search(asked)
         for name, column in found.schedules.items() if found.values else ():
             getattr(result.schedules, name).extend(column)
+        pooled = len(self._pool.outages) if self._pool else 0  # the tail's outages follow those
         for timeline in found.timelines:
-            result.timelines.add(outages=timeline)
+            result.timelines.add(outages=[number for number in timeline if number < pooled])
         return result
 
     def bound_without_search(self, asked: PlantSearch) -> float:

@@ -8,19 +8,22 @@
 
 #define MOST_CLASSES 512.0 // of a slot: their extremes take memory beside the bound's tables
 
+#define PROPERTY_WEIGHT 0.3 // in merging classes, against RP
+
 // The classes after the work at one stop.
 typedef struct {
     int shape[MAX_SLOTS];              // how many each slot has
     int64_t strides[MAX_SLOTS], cells; // a cell's index is the sum of each class times its stride
     int16_t *of_origin[MAX_SLOTS];     // the class of each origin; -1 if the slot cannot hold it
     uint16_t *samples[MAX_SLOTS];      // one origin in each class
-    // [classes][1 + catalysts]: the extremes of RP among a class's layers of each kind
-    double *strongest[MAX_SLOTS], *weakest[MAX_SLOTS];
+    // [classes][1 + catalysts]: the extremes of RP and of age among a class's layers of each kind
+    double *strongest[MAX_SLOTS], *weakest[MAX_SLOTS], *youngest[MAX_SLOTS];
 } Classes;
 
-// The range of RP in a class.
+// The range of RP in a class, and of its layers' shares of the layer limits.
 typedef struct {
     double low, high;
+    f64x4 least, most;
     int number;
 } Extent;
 
@@ -36,13 +39,39 @@ static void share_cells(int slots, int64_t cells, int *counts) {
     }
 }
 
-// The RP of a layer of this origin, some operating hours after it went in.
+// The RP of a layer of this origin, some hours of wear after it went in.
 static double aged(const Plant *plant, int slot, int origin, double hours) {
     int64_t index = layer_index(plant, slot, kind_of(plant, origin));
     return plant->rp[index] * exp(-plant->rate[index] * hours);
 }
 
-// Merges the two neighbouring classes that make the narrowest one, until `limit` of the `count`
+// What a layer of this RP and age adds to each of the layer limits, signed so that less is better.
+INLINE f64x4 properties_of(const Plant *plant, int slot, int kind, double rp, double age) {
+    f64x4 values = 0.0;
+    for (int at = 0; at < plant->layer_limit_count; at++) {
+        const LayerLimit *limit = &plant->layer_limits[at];
+        values[at] = limit->factors[layer_index(plant, slot, kind)] *
+                     (limit->decays ? -rp : growth_by(limit->growth[slot] * age));
+    }
+    return values;
+}
+
+// The most that the sums of `properties_of` may be. It leaves room for rounding.
+INLINE f64x4 most_properties(const Plant *plant) {
+    f64x4 most = INFINITY;
+    for (int at = 0; at < plant->layer_limit_count; at++) {
+        double level = plant->layer_limits[at].level;
+        most[at] = (plant->layer_limits[at].decays ? -level : level) + 1e-11 * level;
+    }
+    return most;
+}
+
+INLINE Extent joined(Extent a, Extent b) {
+    return (Extent){MIN(a.low, b.low), MAX(a.high, b.high), MIN(a.least, b.least),
+                    MAX(a.most, b.most), a.number};
+}
+
+// Merges the two nearby classes that make the narrowest one, until `limit` of the `count`
 // are left. Returns how many there are then. Any merging is valid; a good one tightens the bound.
 static int merge(const Network *network, int stop, int slot, int16_t *of_origin, int count,
                  int limit) {
@@ -53,18 +82,21 @@ static int merge(const Network *network, int stop, int slot, int16_t *of_origin,
     limit = MAX(1, limit - empty);
     if (left <= limit) return count;
     // Layers are compared some time ahead, which allows for their different rates of decay.
-    double hours_per_day = network->longest_hours / plant->horizon_days;
-    double ahead = (plant->horizon_days - stops[stop].end_day) * hours_per_day / 2;
+    double hours_per_day = network->most_wear[network->end * (network->end + 1)] / plant->end_day;
+    double ahead = (plant->end_day - stops[stop].end_day) * hours_per_day / 2;
     ahead = MIN(MAX(ahead, 0.0), 0.25 / plant->slowest_rate);
     Extent *extents = resize(network->arena, NULL, (sizeof(Extent) + sizeof(int)) * count);
     int *renumbered = (int *)(extents + count);
-    for (int at = 0; at < count; at++) extents[at] = (Extent){INFINITY, 0, at};
+    for (int at = 0; at < count; at++) extents[at] = (Extent){INFINITY, 0, INFINITY, -INFINITY, at};
     for (int origin = empty; origin < origins; origin++) {
         if (of_origin[origin] < 0) continue;
         double days = stops[stop].end_day - stops[stop_of(plant, origin)].end_day;
-        double rp = aged(plant, slot, origin, MAX(days, 0.0) * hours_per_day + ahead);
+        double hours = MAX(days, 0.0) * hours_per_day + ahead,
+               rp = aged(plant, slot, origin, hours);
+        double age = origin ? hours : hours + plant->age_hours[slot];
+        f64x4 values = properties_of(plant, slot, kind_of(plant, origin), rp, age);
         Extent *extent = &extents[of_origin[origin]];
-        extent->low = MIN(extent->low, rp), extent->high = MAX(extent->high, rp);
+        *extent = joined(*extent, (Extent){rp, rp, values, values});
     }
     Extent *sorted = extents + empty;
     for (int at = 1; at < left; at++) { // an insertion sort, as they are nearly in order already
@@ -75,16 +107,27 @@ static int merge(const Network *network, int stop, int slot, int16_t *of_origin,
     }
     renumbered[0] = 0;
     for (int at = 0; at < left; at++) renumbered[sorted[at].number] = empty + at;
+    // A range in a property counts as much as the same share of its limit would in RP. Layers that
+    // are alike in that need not be neighbours in RP.
+    f64x4 scale = PROPERTY_WEIGHT * plant->highest_rp / most_properties(plant);
+    scale = MIN(MAX(scale, -scale), (f64x4)1e30);
+    int reach = plant->layer_limit_count ? 2 * (int)plant->catalyst_count : 1;
     for (; left > limit; left--) {
-        int best = 0;
+        int kept = 0, gone = 1;
         double narrowest = INFINITY;
         for (int at = 0; at + 1 < left; at++) {
-            double width = MAX(sorted[at].high, sorted[at + 1].high) - sorted[at].low;
-            if (width < narrowest) narrowest = width, best = at;
+            for (int other = at + 1; other < left && other <= at + reach; other++) {
+                Extent both = joined(sorted[at], sorted[other]);
+                double width = both.high - both.low + max_of((both.most - both.least) * scale);
+                if (width < narrowest) narrowest = width, kept = at, gone = other;
+            }
         }
-        sorted[best].high = MAX(sorted[best].high, sorted[best + 1].high);
-        memmove(sorted + best + 1, sorted + best + 2, sizeof(Extent) * (left - best - 2));
-        for (int at = 0; at < count; at++) renumbered[at] -= renumbered[at] > empty + best;
+        sorted[kept] = joined(sorted[kept], sorted[gone]);
+        memmove(sorted + gone, sorted + gone + 1, sizeof(Extent) * (left - gone - 1));
+        for (int at = 0; at < count; at++)
+            renumbered[at] = renumbered[at] == empty + gone
+                                 ? empty + kept
+                                 : renumbered[at] - (renumbered[at] > empty + gone);
     }
     for (int origin = 0; origin < origins; origin++)
         if (of_origin[origin] >= 0) of_origin[origin] = renumbered[of_origin[origin]];
@@ -92,26 +135,28 @@ static int merge(const Network *network, int stop, int slot, int16_t *of_origin,
     return empty + left;
 }
 
-// Finds the extremes of RP in each of a slot's classes, over every path that leads to the stop.
+// Finds the extremes in each of a slot's classes, over every path that leads to the stop.
 static void find_extremes(const Network *network, int stop, int slot, Classes *classes) {
     const Plant *plant = network->plant;
     int kinds = 1 + (int)plant->catalyst_count, count = classes->shape[slot], size = count * kinds;
-    double *strongest = classes->strongest[slot] = NEW(network->arena, double, 2 * size + count);
+    double *strongest = classes->strongest[slot] = NEW(network->arena, double, 3 * size + count);
     double *weakest = classes->weakest[slot] = strongest + size;
-    classes->samples[slot] = (uint16_t *)(weakest + size);
-    for (int at = 0; at < size; at++) strongest[at] = 0, weakest[at] = INFINITY;
+    double *youngest = classes->youngest[slot] = weakest + size;
+    classes->samples[slot] = (uint16_t *)(youngest + size);
+    for (int at = 0; at < size; at++) strongest[at] = 0, weakest[at] = youngest[at] = INFINITY;
     for (int origin = first_origin(plant, stop + 1) - 1; origin >= 0; origin--) {
         int number = classes->of_origin[slot][origin];
         if (number < 0) continue;
         classes->samples[slot][number] = origin;
         int pair = stop * (network->end + 1) + stop_of(plant, origin);
-        double fewest = network->fewest_hours[pair], most = network->most_hours[pair];
+        double fewest = network->least_wear[pair], most = network->most_wear[pair];
         if (isinf(fewest)) continue;
         int entry = number * kinds + kind_of(plant, origin);
         double high = aged(plant, slot, origin, fewest);
         double low = most > fewest ? aged(plant, slot, origin, most) : high;
         strongest[entry] = MAX(strongest[entry], high);
         weakest[entry] = MIN(weakest[entry], low);
+        youngest[entry] = MIN(youngest[entry], origin ? fewest : fewest + plant->age_hours[slot]);
     }
 }
 

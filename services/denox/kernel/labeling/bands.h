@@ -5,14 +5,13 @@
 // fastest. Sag and slip never rise with RP, so integrating along the steepest line gives a lower
 // bound on each, and along the flattest line an upper bound.
 #pragma once
-#include "reduced_cost.h"
+#include "least_rp.h"
 
-#define SLIP_RANGE 1.5   // how far the bands reach above the RP where sag ends; beyond, slip is 0
-#define LOWEST_RP 1e-3   // ln(RP) needs a bottom; below it, sag is bounded by the whole target
-#define SHORT_HOURS 10.0 // so few that RP hardly falls in them
+#define SLIP_RANGE 1.5 // how far the bands reach above the RP where sag ends; beyond, slip is 0
+#define LOWEST_RP 1e-3 // ln(RP) needs a bottom; below it, sag is bounded by the whole target
 
-// Antiderivatives, in ln(RP), of step functions that lie below or above a curve. They are summed
-// from the top, so that they are exactly 0 where nothing sags.
+// Antiderivatives, in ln(RP), of step functions that lie below or above a mode's sag and slip. They
+// are summed from the top, so that they are exactly 0 where nothing sags.
 typedef struct {
     double *least_sag, *most_sag, *least_slip; // [steps + 2]
     double sag_at_top;                         // it is left out of the sums
@@ -24,14 +23,17 @@ typedef struct {
     int count, steps; // of bands in RP, and of the step functions' steps in ln(RP)
     double bottom, per_rp, ln_first, steps_per_ln;
     double *ln_tops;  // [count]
-    Areas areas[2];   // outside the season, and in it
+    Areas *areas;     // for each mode
     double *least_rp; // for each arc: no allowed run ends at a lower RP
+    double least_in_reserve;
+    double *room; // [own resources]: the most that one run's `emitted` can be
     // [count], for the current arc. A cell looks up the first by the band of its strongest state,
     // and the second by that of its weakest.
     f32x4 *by_strongest, *by_weakest;
     bool weakest_matters;
-    f64x4 *sums;            // [2][count]: the same in double precision, while they are added up
-    double *sags, *emitted; // [count] and [count][own resources]: the least that the run uses
+    f64x4 *sums; // [2][count]: the same in double precision, while they are added up
+    // The least that the run uses: [count][horizon, tail] and [count][own resources].
+    double *sags, *emitted;
 } Bands;
 
 INLINE int band_of(const Bands *bands, double rp) {
@@ -39,61 +41,91 @@ INLINE int band_of(const Bands *bands, double rp) {
     return (int)MIN(MAX(band, 0.0), last);
 }
 
-// If a run ends below this RP, some span broke its floor, or used up the whole allowance of sag in
-// its last hours alone.
-static double least_rp_after(const Objective *objective, const Arc *arc) {
-    double least_rp = 0, later_hours = 0, rate = objective->network->plant->fastest_rate;
-    for (const Span *span = arc->spans + arc->span_count; span-- > arc->spans;) {
-        const Curve *curve = curve_in(objective->setpoints, span);
-        double hours = MIN(SHORT_HOURS, span->hours);
-        double for_average = needed_rp(curve, curve->target - objective->sag_allowance[0] / hours);
-        double for_floor = needed_rp(curve, least(span->segment->floor));
-        if (isinf(for_average) || isinf(for_floor)) return INFINITY;
-        double needed = MAX(for_floor, for_average * exp(-rate * hours));
-        needed *= exp(-rate * later_hours) * (1 - 1e-9);
-        least_rp = MAX(least_rp, needed);
-        later_hours += span->hours;
-    }
-    return least_rp;
-}
-
-// `top` is the RP at the end of the last step.
-static Areas areas_under(const Bands *bands, const Curve *curve, double top) {
-    int steps = bands->steps, size = steps + 2;
-    double *all = FILLED(bands->objective->network->arena, double, 3 * size, 0);
-    Areas areas = {all, all + size, all + 2 * size};
-    double width = 1 / bands->steps_per_ln, sag_above = 0, slip_above = 0;
+// Adds one load band to the areas. `top` is the RP at the end of the last step.
+static void add_areas(const Bands *bands, const OperatingPoint *point, double top, Areas *areas) {
+    const Curve *curve = point->curve;
+    int steps = bands->steps;
+    double width = point->weight / bands->steps_per_ln, sag_at_top = 0;
+    double sag_above = 0, slip_above = 0, least_sag = 0, most_sag = 0, least_slip = 0;
     // The curve is sampled downwards from the top, up to eight RPs of one stretch at a time.
     for (int at = steps; at >= 0;) {
-        f64x8 rp = top * exp_neg((steps - at + (f64x8){0, 1, 2, 3, 4, 5, 6, 7}) * width);
+        f64x8 fall = (steps - at + (f64x8){0, 1, 2, 3, 4, 5, 6, 7}) * (1 / bands->steps_per_ln);
+        f64x8 rp = top * point->rp_factor * exp_neg(fall);
         int stretch = stretch_at(curve, rp[0]);
         Response response = respond(curve, stretch, rp);
-        if (at == steps) areas.sag_at_top = response.sag[0];
+        if (at == steps) sag_at_top = response.sag[0];
         double least_rp = least_rp_of(curve, stretch);
         for (int lane = 0; lane < LANES && at >= 0 && !(rp[lane] < least_rp); lane++, at--) {
-            double sag = response.sag[lane] - areas.sag_at_top;
-            areas.least_sag[at] = areas.least_sag[at + 1] + sag_above * width;
-            areas.most_sag[at] = areas.most_sag[at + 1] + sag * width;
-            areas.least_slip[at] = areas.least_slip[at + 1] + slip_above * width;
+            double sag = response.sag[lane] - sag_at_top;
+            areas->least_sag[at] += least_sag += sag_above * width;
+            areas->most_sag[at] += most_sag += sag * width;
+            areas->least_slip[at] += least_slip += slip_above * width;
             sag_above = sag, slip_above = response.slip[lane];
         }
+    }
+    areas->sag_at_top += point->weight * sag_at_top;
+}
+
+static Areas *areas_of_modes(const Bands *bands, double top) {
+    const Network *network = bands->objective->network;
+    const Mode **modes = bands->objective->setpoints->modes;
+    Areas *areas = NEW(network->arena, Areas, network->plant->mode_count);
+    for (int at = 0, size = bands->steps + 2; at < network->plant->mode_count; at++) {
+        int first = 0; // in the season and outside it, a plant may have the same mode
+        while (modes[first] != modes[at]) first++;
+        if (first < at) {
+            areas[at] = areas[first];
+            continue;
+        }
+        double *all = FILLED(network->arena, double, 3 * size, 0);
+        areas[at] = (Areas){all, all + size, all + 2 * size};
+        FOR_POINTS(point, modes[at]) add_areas(bands, point, top, &areas[at]);
     }
     return areas;
 }
 
+// What these hours of a segment use of a resource that counts tons, if nothing sags.
+INLINE double use_on_target(const Objective *objective, const PeriodResource *resource,
+                            const Segment *segment, double hours) {
+    double emitted = segment->loads.inlet - on_target_per_hour(objective->setpoints, segment);
+    double tons = objective->network->plant->inlet_tons_per_h * emitted * hours;
+    return tons * (1 - 1e-12) - allowed_tons(resource, segment, hours);
+}
+
+// One run can use a resource's limit, plus all that the period's hours can earn under a rate.
+static double *room_in_periods(const Objective *objective) {
+    const Plant *plant = objective->network->plant;
+    double *room = NEW(objective->network->arena, double, plant->own_resource_count);
+    for (int64_t at = 0; at < plant->own_resource_count; at++) {
+        const PeriodResource *resource = &plant->resources[at];
+        room[at] = most(resource->limit);
+        for (const Segment *segment = plant->segments; segment < reserve_of(plant); segment++)
+            if (resource->kind == NOX_RATE && holds_day(resource, segment->first_day))
+                room[at] -=
+                    MIN(0.0, use_on_target(objective, resource, segment, most_hours_in(segment)));
+    }
+    return room;
+}
+
 static Bands new_bands(const Objective *objective, int count) {
     const Network *network = objective->network;
-    const Curve *const *curves = objective->setpoints->curves;
+    const Plant *plant = network->plant;
     Arena *arena = network->arena;
     // Above the top, either nothing sags or no state is so strong.
-    double top = MAX(curves[0]->sag_rp, curves[1]->sag_rp) + SLIP_RANGE;
-    top = MIN(top, network->plant->highest_rp * (1 + 1e-9) + 4 * LOWEST_RP);
+    double top = 4 * LOWEST_RP;
+    for (int at = 0; at < plant->mode_count; at++)
+        FOR_POINTS(point, objective->setpoints->modes[at]) {
+            top = MAX(top, (point->curve->sag_rp + SLIP_RANGE) / point->rp_factor);
+        }
+    top = MIN(top, plant->highest_rp * (1 + 1e-9) + 4 * LOWEST_RP);
     Bands bands = {.objective = objective, .count = count, .steps = 4 * count, .bottom = top * 0.9};
     const Arc *arcs = network->arcs[0];
     int64_t arc_count = network->arcs[network->end] - arcs;
+    const double *needed = needed_by_segment(objective);
+    bands.least_in_reserve = has_reserve(plant) ? needed[plant->segment_count] : 0;
     bands.least_rp = NEW(arena, double, arc_count);
     for (int64_t at = 0; at < arc_count; at++) {
-        bands.least_rp[at] = least_rp_after(objective, &arcs[at]);
+        bands.least_rp[at] = least_rp_after(objective, needed, &arcs[at]);
         if (arcs[at].span_count) bands.bottom = MIN(bands.bottom, bands.least_rp[at]);
     }
     bands.per_rp = (count - 1) / (top - bands.bottom);
@@ -102,13 +134,13 @@ static Bands new_bands(const Objective *objective, int count) {
     bands.ln_tops = NEW(arena, double, count);
     for (int band = 0; band < count; band++)
         bands.ln_tops[band] = log(MAX(bands.bottom + (band + 1) / bands.per_rp, LOWEST_RP));
-    bands.areas[0] = areas_under(&bands, curves[0], top);
-    bands.areas[1] = curves[1] == curves[0] ? bands.areas[0] : areas_under(&bands, curves[1], top);
+    bands.areas = areas_of_modes(&bands, top);
+    bands.room = room_in_periods(objective);
     bands.by_strongest = NEW(arena, f32x4, count);
     bands.by_weakest = NEW(arena, f32x4, count);
     bands.sums = NEW(arena, f64x4, 2 * count);
-    bands.sags = NEW(arena, double, count);
-    bands.emitted = NEW(arena, double, network->plant->own_resource_count *count);
+    bands.sags = NEW(arena, double, 2 * count);
+    bands.emitted = NEW(arena, double, plant->own_resource_count *count);
     return bands;
 }
 
@@ -130,23 +162,29 @@ INLINE double along(const Bands *bands, const double *areas, double ln_end, doub
 }
 
 // Adds to each band the charge for the least sag and slip that a span can have in it.
-// `later_hours` are those between the span's end and the run's.
+// `later_hours` are those of wear between the span's end and the run's.
 static void add_least(Bands *bands, const Span *span, double later_hours, f64x4 sag_price,
                       f64x4 slip_price) {
     const Plant *plant = bands->objective->network->plant;
-    const Areas *areas = &bands->areas[span->segment->in_season];
-    double rate = plant->fastest_rate, fall = rate * span->hours, per_rate = 1 / rate;
-    double target = curve_in(bands->objective->setpoints, span)->target;
-    int64_t own = plant->own_resource_count;
+    const Segment *segment = span->segment;
+    const Areas *areas = &bands->areas[segment->mode];
+    double rate = plant->fastest_rate, fall = rate * span->wear_hours;
+    double per_rate = 1 / (rate * segment->wear), sags[bands->count];
     for (int band = 0; band < bands->count; band++) {
         double ln_end = bands->ln_tops[band] + rate * later_hours;
-        double sag = areas->sag_at_top * span->hours * (1 - 1e-12) +
+        sags[band] = areas->sag_at_top * span->hours * (1 - 1e-12) +
                      along(bands, areas->least_sag, ln_end, fall, per_rate, -1);
         double slip = along(bands, areas->least_slip, ln_end, fall, per_rate, -1);
-        bands->sums[band] += sag_price * sag + slip_price * slip;
-        bands->sags[band] += sag;
-        double tons = plant->inlet_tons_per_h * ((1 - target) * span->hours + sag) * (1 - 1e-12);
-        use_resources(plant, own, EMITTED_TONS, span->first_day, tons, bands->emitted + band * own);
+        bands->sums[band] += sag_price * sags[band] + slip_price * slip;
+        bands->sags[2 * band + segment->in_tail] += sags[band];
+    }
+    for (int64_t at = 0, own = plant->own_resource_count; at < own; at++) {
+        const PeriodResource *resource = &plant->resources[at];
+        if (!holds_day(resource, span->first_day) || !counts_tons(resource)) continue;
+        double on_target = use_on_target(bands->objective, resource, segment, span->hours);
+        for (int band = 0; band < bands->count; band++)
+            bands->emitted[band * own + at] +=
+                MAX(0.0, on_target) + plant->inlet_tons_per_h * sags[band] * (1 - 1e-12);
     }
 }
 
@@ -154,16 +192,18 @@ static void add_least(Bands *bands, const Span *span, double later_hours, f64x4 
 // adds to each band how much less than that a state in it can.
 static f64x4 add_most(Bands *bands, const Span *span, double later_hours, f64x4 saving) {
     const Objective *objective = bands->objective;
-    const Areas *areas = &bands->areas[span->segment->in_season];
-    double rate = objective->network->plant->slowest_rate, most = objective->sag_allowance[0];
-    most = MIN(most, curve_in(objective->setpoints, span)->target * span->hours);
+    const Segment *segment = span->segment;
+    const Areas *areas = &bands->areas[segment->mode];
+    double rate = objective->network->plant->slowest_rate, per_rate = 1 / (rate * segment->wear);
+    double most = on_target_per_hour(objective->setpoints, segment) * span->hours;
+    most = MIN(most, objective->most_sag[segment->in_tail]);
     if (most <= 1.0) return saving * most; // so little is not worth a pass over the bands
     bands->weakest_matters = true;
     for (int band = 0; band < bands->count; band++) {
         if (bands->bottom + band / bands->per_rp < LOWEST_RP) continue;
         double ln_end = (band ? bands->ln_tops[band - 1] : bands->ln_first) + rate * later_hours;
         double sag = areas->sag_at_top * span->hours +
-                     along(bands, areas->most_sag, ln_end, rate * span->hours, 1 / rate, 1);
+                     along(bands, areas->most_sag, ln_end, rate * span->wear_hours, per_rate, 1);
         if (band == 0) most = MIN(most, sag);
         bands->sums[bands->count + band] += saving * MAX(0.0, most - sag);
     }
@@ -178,32 +218,39 @@ static f64x4 bound_run(Bands *bands, const Lagrangians *lagrangians, const Arc *
     const f64x4 *weights = lagrangians->weights, none = 0.0;
     int64_t count = bands->count, own = plant->own_resource_count;
     memset(bands->sums, 0, sizeof(f64x4) * 2 * count);
-    memset(bands->sags, 0, sizeof(double) * count);
+    memset(bands->sags, 0, sizeof(double) * 2 * count);
     memset(bands->emitted, 0, sizeof(double) * count * own);
     bands->weakest_matters = false;
     f64x4 base = 0.0;
     double later_hours = 0, inlet = plant->inlet_tons_per_h;
-    for (int at = arc->span_count - 1; at >= 0; later_hours += arc->spans[at--].hours) {
+    for (int at = arc->span_count - 1; at >= 0; later_hours += arc->spans[at--].wear_hours) {
         const Span *span = &arc->spans[at];
         const Rates *rates = span->segment->rates;
         // The constant is what the span would add with no layers, no sag and no slip.
         double totals[TOTALS] = {0};
-        totals[PRICED] = arc->ton_prices[at] * add_span(plant, setpoints, span, 0, (Integrals){0},
-                                                        totals, &totals[COST], 1);
+        double tons = add_span(plant, setpoints, span, 0, (Integrals){0}, totals, NULL);
+        totals[PRICED] = arc->prices[at].per_ton * tons - arc->prices[at].credit;
         for (int total = 0; total < TOTALS; total++) base += weights[total] * totals[total];
         // Sag turns removed tons into emitted ones. Take the span's most optimistic discount.
         double usd = inlet * (rates->per_emitted_ton - rates->per_removed_ton);
         usd *= usd > 0 ? span->last_discount : span->first_discount;
-        f64x4 price = weights[SAG_HOURS] + weights[PRICED] * (arc->ton_prices[at] * inlet) +
-                      weights[COST] * usd;
+        bool in_tail = span->segment->in_tail;
+        f64x4 per_usd = cost_weight(weights, in_tail);
+        f64x4 price = weights[PRICED] * (arc->prices[at].per_ton * inlet) + per_usd * usd;
+        if (!in_tail) price += weights[SAG_HOURS];
+        for (int form = 0; form < FORMS; form++)
+            if (has_average(plant, span->segment, form))
+                price += weights[SHORTFALL + FORMS * in_tail + form];
         double slip_usd = inlet * AMMONIA_PER_NOX * rates->per_slip_ton * span->last_discount;
-        add_least(bands, span, later_hours, MAX(price, none), weights[COST] * slip_usd);
+        add_least(bands, span, later_hours, MAX(price, none), per_usd * slip_usd);
         // Where sag has a negative price, the optimistic state of a cell is its weakest.
         if (max_of(-price) > 0) base -= add_most(bands, span, later_hours, MAX(-price, none));
     }
     for (int64_t band = 0; band < count; band++) {
-        bool allowed = bands->sags[band] <= bands->objective->sag_allowance[0] &&
-                       !period_violations(plant, bands->emitted + band * own);
+        const double *sags = bands->sags + 2 * band, *most_sag = bands->objective->most_sag;
+        bool allowed = sags[0] <= most_sag[0] && sags[1] <= most_sag[1];
+        for (int64_t at = 0; at < own; at++)
+            allowed &= bands->emitted[band * own + at] <= bands->room[at];
         bands->by_strongest[band] = allowed ? TO_F32(bands->sums[band]) : INFINITY;
         bands->by_weakest[band] = TO_F32(bands->sums[count + band]);
     }

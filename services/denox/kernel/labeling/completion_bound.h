@@ -39,12 +39,26 @@ typedef struct {
     const Lagrangians *lagrangians;
     Bands *bands;
     Share *shares[MAX_SLOTS];
+    f64x4 *properties[MAX_SLOTS]; // for each class: the least of `properties_of` at the arc's end
     // The rest describes the current arc.
-    const f32x4 *next; // the table of the stop that it leads to; null at the horizon's end
+    const f32x4 *next; // the table of the stop that it leads to; null at the tail's end
     double least_rp, least_in_reserve;
+    bool checks_layers;         // whether any layer limit holds at its end, or in the reserve
     bool merging;               // whether the stop's table already holds the bounds of other arcs
     f32x4 old_shift, new_shift; // these bring those bounds and this arc's to a common base
 } Pass;
+
+// The integral over an arc's hours in the horizon of an RP that starts at 1.
+static double rp_hours_along(const Arc *arc, double rate) {
+    double sum = 0, rp = 1;
+    for (const Span *span = arc->spans; span < arc->spans + arc->span_count; span++) {
+        if (span->segment->in_tail) break;
+        double lost = -expm1(-rate * span->wear_hours);
+        sum += rp * lost / (rate * span->segment->wear);
+        rp *= exp(-rate * span->wear_hours);
+    }
+    return sum;
+}
 
 // Fills a slot's shares for an arc, and returns what the slot adds to the base.
 static f64x4 share_slot(Pass *pass, int stop, const Arc *arc, int slot) {
@@ -53,39 +67,48 @@ static f64x4 share_slot(Pass *pass, int stop, const Arc *arc, int slot) {
     const f64x4 *weights = pass->lagrangians->weights;
     int kinds = 1 + (int)plant->catalyst_count, count = classes->shape[slot];
     Share *shares = pass->shares[slot];
-    double rp_hours[count], most_rp_hours = 0, layer_usd = 0;
+    f64x4 *properties = pass->properties[slot], per_layer = 0.0;
+    double rp_hours[count], most_rp_hours = 0;
     for (const Span *span = arc->spans; span < arc->spans + arc->span_count; span++)
-        layer_usd += span->segment->rates->per_layer_hour * span->paid_hours;
+        per_layer += cost_weight(weights, span->segment->in_tail) *
+                     (span->segment->rates->per_layer_hour * span->paid_hours);
     for (int at = 0; at < count; at++) {
         shares[at] = (Share){.weakest = plant->highest_rp};
-        rp_hours[at] = 0;
+        rp_hours[at] = 0, properties[at] = 1e300;
         if (!pass->next) continue;
         const Classes *later = &pass->classes[arc->to];
         shares[at].next_cell =
             later->of_origin[slot][classes->samples[slot][at]] * later->strides[slot];
     }
+    bool into_reserve = !pass->next && has_reserve(plant);
+    double reserve_wear = into_reserve ? plant->reserve_hours * reserve_of(plant)->wear : 0;
     for (int kind = 0; kind < kinds; kind++) {
         double rate = plant->rate[layer_index(plant, slot, kind)];
-        double lost = -expm1(-rate * arc->hours);
-        double left = lost < 0.9 ? 1 - lost : exp(-rate * arc->hours);
-        double reserve_left = pass->next ? 0 : left * exp(-rate * plant->reserve_hours);
+        double left = exp(-rate * arc->wear_hours);
+        double last_left = into_reserve ? left * exp(-rate * reserve_wear) : left;
+        double per_rp = pass->network->request->prices.avg_rp ? rp_hours_along(arc, rate) : 0;
         for (int at = 0; at < count; at++) {
             double high = classes->strongest[slot][at * kinds + kind];
             double low = classes->weakest[slot][at * kinds + kind];
             if (isinf(low)) continue; // the class has no layer of this kind
             shares[at].strongest = MAX(shares[at].strongest, high * left * (1 + 1e-12));
             shares[at].weakest = MIN(shares[at].weakest, low * left * (1 - 1e-12));
-            shares[at].in_reserve = MAX(shares[at].in_reserve, high * reserve_left);
-            rp_hours[at] = MAX(rp_hours[at], high * lost / rate);
+            shares[at].in_reserve = MAX(shares[at].in_reserve, high * last_left);
+            rp_hours[at] = MAX(rp_hours[at], high * per_rp);
             most_rp_hours = MAX(most_rp_hours, rp_hours[at]);
+            if (!pass->checks_layers) continue;
+            double age =
+                classes->youngest[slot][at * kinds + kind] + arc->wear_hours + reserve_wear;
+            f64x4 values = properties_of(plant, slot, kind, high * last_left, age);
+            properties[at] = MIN(properties[at], values);
         }
     }
     // RP has a negative weight, so the base takes the best class's and the table the shortfall.
     bool filled = plant->filled_bits >> slot & 1;
     for (int at = 0; at < count; at++)
         shares[at].value = TO_F32(weights[RP_HOURS] * (rp_hours[at] - most_rp_hours) +
-                                  weights[COST] * (!filled && at ? layer_usd : 0));
-    return weights[RP_HOURS] * most_rp_hours + weights[COST] * (filled ? layer_usd : 0);
+                                  per_layer * (double)(!filled && at));
+    return weights[RP_HOURS] * most_rp_hours + per_layer * (double)filled;
 }
 
 INLINE Share add_shares(Share a, Share b) {
@@ -95,20 +118,25 @@ INLINE Share add_shares(Share a, Share b) {
 
 // Writes each cell's bound for the current arc. It counts through the cells like an odometer, so
 // that the sums over the leading slots are reused.
-static void fill_cells(const Pass *shared, const Classes *classes, f32x4 *rest) {
+INLINE void fill_cells(const Pass *shared, const Classes *classes, bool checks_layers,
+                       f32x4 *rest) {
     const Pass pass = *shared; // copies, so that the compiler need not reload their fields
     const Bands bands = *pass.bands;
     int last = (int)pass.network->plant->slot_count - 1, digits[MAX_SLOTS] = {0}, turned = 0;
     int count = classes->shape[last];
     Share so_far[MAX_SLOTS] = {{.next_cell = 0}};
+    f64x4 room[MAX_SLOTS] = {most_properties(pass.network->plant)}; // under the layer limits
     while (turned >= 0) {
-        for (int slot = turned; slot < last; slot++)
+        for (int slot = turned; slot < last; slot++) {
             so_far[slot + 1] = add_shares(so_far[slot], pass.shares[slot][digits[slot]]);
+            if (checks_layers) room[slot + 1] = room[slot] - pass.properties[slot][digits[slot]];
+        }
         const Share outer = so_far[last], *inner = pass.shares[last];
         for (int at = 0; at < count; at++, rest++) {
             Share cell = add_shares(outer, inner[at]);
             f32x4 value = INFINITY;
-            if (cell.strongest >= pass.least_rp && cell.in_reserve >= pass.least_in_reserve) {
+            if (cell.strongest >= pass.least_rp && cell.in_reserve >= pass.least_in_reserve &&
+                !(checks_layers && max_of(pass.properties[last][at] - room[last]) > 0)) {
                 value = cell.value + bands.by_strongest[band_of(&bands, cell.strongest)];
                 if (bands.weakest_matters) value += bands.by_weakest[band_of(&bands, cell.weakest)];
                 if (pass.next) value += pass.next[cell.next_cell];
@@ -125,15 +153,14 @@ static void fill_cells(const Pass *shared, const Classes *classes, f32x4 *rest) 
 static Table after_work(Pass *pass, int stop, const Table *before) {
     const Network *network = pass->network;
     const Plant *plant = network->plant;
-    const Curve *in_reserve = reserve_curve(plant, pass->bands->objective->setpoints);
     Table table = {.rest = NEW(network->arena, f32x4, pass->classes[stop].cells)};
     for (const Arc *arc = network->arcs[stop]; arc < network->arcs[stop + 1]; arc++) {
         check_for_cancel(network->arena);
         pass->next = before[arc->to].rest;
         pass->least_rp = pass->bands->least_rp[arc - network->arcs[0]];
-        pass->least_in_reserve = 0;
-        if (arc->to == network->end && plant->reserve_hours > 0)
-            pass->least_in_reserve = needed_rp(in_reserve, least(plant->floor)) * (1 - 1e-9);
+        bool into_reserve = arc->to == network->end && has_reserve(plant);
+        pass->least_in_reserve = into_reserve ? pass->bands->least_in_reserve : 0;
+        pass->checks_layers = plant->layer_limit_count && (into_reserve || ends_limited(arc));
         f64x4 base = bound_run(pass->bands, pass->lagrangians, arc) + before[arc->to].base;
         for (int slot = 0; slot < plant->slot_count; slot++)
             base += share_slot(pass, stop, arc, slot);
@@ -143,7 +170,10 @@ static Table after_work(Pass *pass, int stop, const Table *before) {
             base = least;
         }
         table.base = base;
-        fill_cells(pass, &pass->classes[stop], table.rest);
+        if (pass->checks_layers) // as a constant, so that other plants pay nothing for it
+            fill_cells(pass, &pass->classes[stop], true, table.rest);
+        else
+            fill_cells(pass, &pass->classes[stop], false, table.rest);
     }
     return table;
 }
@@ -155,6 +185,25 @@ INLINE f32x4 cheapest(const f32x4 *then, const int64_t *cells, const f32x4 *pric
     return least;
 }
 
+// What work of this cost, before discounting, adds to the Lagrangians at a stop.
+INLINE f64x4 price_of_work(const f64x4 *weights, const StopPrices *prices, double usd, int actions,
+                           double mwh) {
+    const Downtime *downtime = &prices->downtime;
+    return cost_weight(weights, downtime->in_tail) * outage_usd(downtime, 0, usd, mwh) +
+           weights[PRICED] * (usd * prices->per_usd + actions * prices->per_layer) -
+           weights[MWH] * (downtime->in_tail ? 0 : mwh);
+}
+
+// The least that it costs to take out a layer of this class.
+static double least_removal_usd(const Plant *plant, const Classes *classes, int slot, int number) {
+    int kinds = 1 + (int)plant->catalyst_count;
+    double usd = INFINITY;
+    for (int kind = 0; kind < kinds; kind++)
+        if (isfinite(classes->weakest[slot][number * kinds + kind]))
+            usd = MIN(usd, layer_usd(plant, plant->removal_usd, 0, slot, kind));
+    return isinf(usd) ? 0 : usd;
+}
+
 // Lowers each cell of `best` to the bound for putting one of these catalysts into a slot, and going
 // on from the table `then`.
 static void work_slot(const Pass *pass, int stop, int slot, uint32_t catalysts, const f32x4 *then,
@@ -164,34 +213,32 @@ static void work_slot(const Pass *pass, int stop, int slot, uint32_t catalysts, 
     const StopPrices *at_stop = &pass->network->prices[stop];
     const Classes *classes = &pass->classes[stop];
     const f64x4 *weights = pass->lagrangians->weights;
-    f32x4 prices[2][MAX_CATALYSTS]; // to add, and to change
+    f32x4 prices[MAX_CATALYSTS];
     int64_t cells[MAX_CATALYSTS], stride = classes->strides[slot];
     int options = 0, count = classes->shape[slot];
     for (catalysts &= choices->allowed[slot]; catalysts; catalysts &= catalysts - 1, options++) {
         int catalyst = __builtin_ctz(catalysts);
         // Several actions together lose at least the sum of what each would lose alone.
         double mwh = lost_mwh(&at_stop->downtime, plant->work_days[catalyst]);
-        for (int change = 0; change < 2; change++) {
-            double usd = action_usd(plant, 0, slot, catalyst, change);
-            f64x4 price = weights[COST] * outage_usd(&at_stop->downtime, 0, usd, mwh) +
-                          weights[PRICED] * (usd * at_stop->per_usd + at_stop->per_layer) +
-                          weights[LOST_MWH] * mwh;
-            bool may = (change ? choices->may_change : choices->may_add) >> slot & 1;
-            prices[change][options] = may ? TO_F32(price) : INFINITY;
-        }
+        double usd = action_usd(plant, 0, slot, catalyst, -1);
+        prices[options] = TO_F32(price_of_work(weights, at_stop, usd, 1, mwh));
         cells[options] = classes->of_origin[slot][first_origin(plant, stop) + catalyst] * stride;
     }
     if (!options) return;
-    // The outcome of a change does not depend on the slot's class, so it is found once for all of
-    // them. Only class 0 can be an empty slot, which takes an addition instead.
-    bool filled = plant->filled_bits >> slot & 1;
+    // What it costs to clear the slot. Only class 0 can be an empty slot, which takes an addition.
+    f32x4 clearing[count];
+    for (int at = 0; at < count; at++) {
+        bool change = at || plant->filled_bits >> slot & 1;
+        double usd = change ? least_removal_usd(plant, classes, slot, at) : 0;
+        bool may = (change ? choices->may_change : choices->may_add) >> slot & 1;
+        clearing[at] = may ? TO_F32(price_of_work(weights, at_stop, usd, 0, 0)) : INFINITY;
+    }
+    // What follows does not depend on the slot's class, so it is found once for all of them.
     for (int64_t outer = 0, end = classes->cells; outer < end; outer += stride * count) {
         for (int64_t cell = outer; cell < outer + stride; cell++) {
-            f32x4 changed = cheapest(then + cell, cells, prices[1], options);
-            f32x4 first = filled ? changed : cheapest(then + cell, cells, prices[0], options);
-            best[cell] = MIN(best[cell], first);
-            for (int64_t at = cell + stride; at < cell + count * stride; at += stride)
-                best[at] = MIN(best[at], changed);
+            f32x4 installed = cheapest(then + cell, cells, prices, options), *entry = best + cell;
+            for (int at = 0; at < count; at++, entry += stride)
+                *entry = MIN(*entry, installed + clearing[at]);
         }
     }
 }
@@ -243,7 +290,7 @@ static Table before_work(const Pass *pass, int stop, Table after, Table *during)
     before.rest = most ? with_work(pass, stop, at->choices.required, with_more[most - required])
                        : copy_of(pass, stop, after.rest);
     for (int actions = 1; actions < most - 1; actions++) release(arena, with_more[actions]);
-    if (pass->network->request->prices.changed_outages > 0) {
+    if (penalises_changes(pass->network, stop)) {
         // Either the current plan's work is kept, or any work is done and the penalty is paid.
         f32x4 *kept = with_work(pass, stop, at->current, after.rest);
         f32x4 penalty = TO_F32(weights[CHANGES]);
@@ -262,8 +309,10 @@ static CompletionBound new_bound(const Objective *objective, const Classes *clas
     CompletionBound bound = {objective, classes, 1 - (6e-6 + 1.2e-7 * network->most_arcs) * end};
     Bands bands = new_bands(objective, count);
     Pass pass = {.network = network, .classes = classes, .bands = &bands};
-    for (int slot = 0; slot < network->plant->slot_count; slot++)
+    for (int slot = 0; slot < network->plant->slot_count; slot++) {
         pass.shares[slot] = NEW(arena, Share, first_origin(network->plant, end));
+        pass.properties[slot] = NEW(arena, f64x4, first_origin(network->plant, end));
+    }
     // A stop's table in `before` is released as soon as the earliest arc into it has been bounded.
     int *earliest_from = NEW(arena, int, end + 1);
     for (int stop = end - 1; stop >= 0; stop--)

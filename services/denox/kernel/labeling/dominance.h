@@ -12,17 +12,21 @@ static void write_key(const Network *network, const Label *label, int64_t *key) 
     for (int slot = 0; slot < plant->slot_count; slot++)
         *key++ = (int64_t)(label->installed_at[slot] * 0x1p20 + 0.3) * 64 +
                  kind_of(plant, label->origins[slot]);
+    *key++ = (int64_t)(label->totals[CLOCK] * 0x1p20 + 0.3);
     *key++ = (int64_t)(label->totals[HOURS] * 0x1p20 + 0.3);
     *key = network->request->list_by ? label->visit : 0; // a list keeps timelines apart
 }
 
-// The set of totals that are listed by, or that one of the plant's limits caps.
-static int compared_totals(const Objective *objective) {
+// The set of totals that are listed by, or that one of the plant's limits may still cap.
+static int compared_totals(const Objective *objective, int stop) {
     int compared = listed_totals(objective->network->request);
-    Caps caps = caps_of(objective->network->plant, objective->setpoints);
-    for (const Cap *cap = caps.each; cap < caps.each + CAPS; cap++)
-        if (isfinite(cap->limit == LIMIT_AVERAGE ? objective->sag_allowance[0] : cap->most))
-            compared |= 1 << (cap->sign > 0 ? cap->total : TOTALS + cap->total);
+    Caps caps = caps_of(objective->network->plant);
+    for (int at = 0; at < CAPS; at++) {
+        const Cap *cap = &caps.each[at];
+        bool can_bind = at < AVERAGES ? objective->allowances[at] != NULL : isfinite(cap->most);
+        if (can_bind && (cap->in_tail || !stop_in_tail(objective->network, stop)))
+            compared |= 1 << cap->total;
+    }
     return compared;
 }
 
@@ -57,8 +61,8 @@ static int write_criteria(const Objective *objective, int compared, int stop, co
 static void drop_dominated(Labeling *labeling, int stop, const List *labels) {
     const Network *network = labeling->network;
     Arena *arena = network->arena;
-    int compared = compared_totals(labeling->objective);
-    int64_t count = labels->count, buckets = 16, words = network->plant->slot_count + 2;
+    int compared = compared_totals(labeling->objective, stop);
+    int64_t count = labels->count, buckets = 16, words = network->plant->slot_count + 3;
     int64_t most_criteria = 2 + __builtin_popcount(compared) + network->carried;
     while (buckets < 2 * count) buckets *= 2;
     int64_t *keys = NEW(arena, int64_t, count *words);

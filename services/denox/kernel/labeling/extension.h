@@ -27,21 +27,12 @@ typedef struct {
     double usd, days;
 } Work;
 
-// What that work adds to a label's totals.
-typedef struct {
-    double cost, lost_mwh, priced;
-} Charge;
-
-INLINE Work with_action(const Plant *plant, Work work, int64_t filled, int slot, int catalyst) {
+INLINE Work with_action(const Plant *plant, Work work, const Label *label, int slot, int catalyst) {
+    bool change = label->origins[slot] || plant->filled_bits >> slot & 1;
+    int kind_out = change ? kind_of(plant, label->origins[slot]) : -1;
     return (Work){work.worked | 1 << slot, work.actions + 1,
-                  work.usd + action_usd(plant, 0, slot, catalyst, filled >> slot & 1),
+                  work.usd + action_usd(plant, 0, slot, catalyst, kind_out),
                   work.days + plant->work_days[catalyst]};
-}
-
-INLINE Charge charge_for(const StopPrices *prices, const Work *work) {
-    double mwh = lost_mwh(&prices->downtime, work->days);
-    return (Charge){outage_usd(&prices->downtime, 0, work->usd, mwh), mwh,
-                    work->usd * prices->per_usd + work->actions * prices->per_layer};
 }
 
 INLINE bool changes_plan(const Network *network, int stop, const uint8_t *work) {
@@ -53,14 +44,15 @@ INLINE bool changes_plan(const Network *network, int stop, const uint8_t *work) 
 INLINE double bound_of(const Extender *extender, Table *const *tables, const Work *work,
                        bool changed, int64_t cell) {
     const Labeling *labeling = extender->labeling;
-    Charge charge = charge_for(&labeling->network->prices[extender->stop], work);
+    const StopPrices *prices = &labeling->network->prices[extender->stop];
+    double mwh = lost_mwh(&prices->downtime, work->days);
     double bound = -INFINITY;
     for (int group = 0; group < labeling->objective->groups; group++) {
         const Lagrangians *lagrangians = &labeling->objective->lagrangians[group];
         const f64x4 *weights = lagrangians->weights;
         f64x4 rest = __builtin_convertvector(tables[group][extender->stop].rest[cell], f64x4);
-        f64x4 all = extender->so_far[group] + weights[COST] * charge.cost +
-                    weights[LOST_MWH] * charge.lost_mwh + weights[PRICED] * charge.priced +
+        f64x4 all = extender->so_far[group] +
+                    price_of_work(weights, prices, work->usd, work->actions, mwh) +
                     rest * labeling->bound->margin;
         if (changed) all += weights[CHANGES];
         for (int tests = lagrangians->tests; tests; tests &= tests - 1) {
@@ -82,7 +74,7 @@ INLINE void offer(Extender *extender, const Work *work, int64_t cell) {
     if (extender->choices->oldest_first &&
         passes_over(network->plant, work->worked, extender->filled, extender->label->installed_at))
         return;
-    bool changed = network->request->prices.changed_outages > 0 &&
+    bool changed = penalises_changes(network, extender->stop) &&
                    changes_plan(network, extender->stop, extension->work);
     extension->bound = bound_of(extender, labeling->bound->after, work, changed, cell);
     if (!admits(labeling, extension->bound)) return;
@@ -107,7 +99,7 @@ static void add_actions(Extender *extender, Work so_far, int first_slot, int64_t
         const int16_t *fresh = classes->of_origin[slot] + first_origin(plant, extender->stop);
         for (; catalysts; catalysts &= catalysts - 1) {
             int catalyst = __builtin_ctz(catalysts);
-            Work work = with_action(plant, so_far, extender->filled, slot, catalyst);
+            Work work = with_action(plant, so_far, extender->label, slot, catalyst);
             if (work.usd > extender->spare[WORK_USD]) continue;
             int64_t next =
                 cell - extender->offsets[slot] + fresh[catalyst] * classes->strides[slot];
@@ -171,19 +163,19 @@ static void extend_labels(Labeling *labeling, int stop, const List *arrived) {
 // Applies an extension's work to a copy of its label.
 static void do_work(const Network *network, int stop, const uint8_t *chosen, Label *label) {
     const Plant *plant = network->plant;
-    int64_t filled = filled_in(plant, label);
+    const StopPrices *prices = &network->prices[stop];
     Work work = {0};
     for (int slot = 0; slot < plant->slot_count; slot++) {
         if (!chosen[slot]) continue;
-        work = with_action(plant, work, filled, slot, chosen[slot] - 1);
+        work = with_action(plant, work, label, slot, chosen[slot] - 1);
         label->origins[slot] = first_origin(plant, stop) + chosen[slot] - 1;
-        label->installed_at[slot] = label->totals[HOURS];
+        label->installed_at[slot] = label->totals[CLOCK];
     }
-    Charge charge = charge_for(&network->prices[stop], &work);
-    label->totals[COST] += charge.cost;
-    label->totals[LOST_MWH] += charge.lost_mwh;
-    label->totals[PRICED] += charge.priced;
-    label->totals[CHANGES] += changes_plan(network, stop, chosen);
+    double mwh = lost_mwh(&prices->downtime, work.days);
+    add_outage(&prices->downtime, outage_usd(&prices->downtime, 0, work.usd, mwh), mwh,
+               label->totals);
+    label->totals[PRICED] += work.usd * prices->per_usd + work.actions * prices->per_layer;
+    label->totals[CHANGES] += !prices->downtime.in_tail && changes_plan(network, stop, chosen);
     if (work.actions)
         use_resources_for_work(plant, network->carried, network->stops[stop].first_day, work.usd,
                                work.actions, resources_of(plant, label));

@@ -45,7 +45,10 @@ def pack_graph(
     for number in graph:
         outage = outages[number]
         stop = c.Stop(first_day=outage.first_day, end_day=outage.end_day, number=number)
-        stop.price, stop.choices = prices[number] if prices else 0.0, _pack(choices[number])
+        stop.price, stop.choices = (
+            prices[number] if number < len(prices) else 0.0,
+            _pack(choices[number]),
+        )
         for slot, catalyst, _ in outage.work if number in compared else ():
             is_unique = stop.current[slot] in (0, 1 + catalyst)
             stop.current[slot] = 1 + catalyst if is_unique else _NO_MATCH

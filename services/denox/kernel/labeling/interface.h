@@ -22,7 +22,7 @@ typedef struct {
 } Stop;
 
 // The stops by date, and the arcs between them. An arc is a run. Stop 0 is the horizon's start,
-// and the number `end` stands for the horizon's end. Each path between the two is a timeline.
+// and the number `end` stands for the tail's end. Each path between the two is a timeline.
 typedef struct {
     int64_t end;
     const Stop *stops;        // [end]
@@ -33,6 +33,7 @@ typedef struct {
 // Named as in the API's Prices. None is negative.
 typedef struct {
     double cost_usd, nox_removed_tons, generation_mwh, avg_rp, nox_inlet_tons, changed_outages;
+    double total_usd;
 } Prices;
 
 // What all searches of one request share.

@@ -25,14 +25,15 @@ static void record(Labeling *labeling, int stop, const uint8_t *work, Label *lab
     label->visit = child;
 }
 
-static Layers layers_of(const Plant *plant, const Label *label) {
+static Layers layers_of(const Plant *plant, const Label *label, uint8_t *kinds) {
     Layers layers = {0};
     f64x8 hours[SLOT_BLOCKS] = {0};
     for (int slot = 0; slot < plant->slot_count; slot++) {
-        int64_t index = layer_index(plant, slot, kind_of(plant, label->origins[slot]));
+        int64_t index =
+            layer_index(plant, slot, kinds[slot] = kind_of(plant, label->origins[slot]));
         layers.slot_rp[slot] = plant->rp[index], layers.slot_rate[slot] = plant->rate[index];
         // The RP of a layer that was there at the horizon's start already allows for its age then.
-        ((double *)hours)[slot] = label->totals[HOURS] - MAX(label->installed_at[slot], 0.0);
+        ((double *)hours)[slot] = label->totals[CLOCK] - MAX(label->installed_at[slot], 0.0);
     }
     for (int block = 0; block < blocks_of(plant); block++)
         layers.rp[block] *= exp_neg(layers.rate[block] * hours[block]);
@@ -41,43 +42,53 @@ static Layers layers_of(const Plant *plant, const Label *label) {
 
 // Runs a label along an arc, to its arrival at the next stop. Returns whether it can still keep
 // to the plant's limits.
-static bool run_arc(const Objective *objective, const Arc *arc, Layers layers, int filled,
-                    Label *label) {
+static bool run_arc(const Objective *objective, const Arc *arc, Layers layers, const uint8_t *kinds,
+                    int filled, Label *label) {
     const Network *network = objective->network;
     const Plant *plant = network->plant;
     const Setpoints *setpoints = objective->setpoints;
     double *totals = label->totals, *used = resources_of(plant, label);
     for (int at = 0; at < arc->span_count; at++) {
         const Span *span = &arc->spans[at];
-        const Curve *curve = curve_in(setpoints, span);
+        const Mode *mode = mode_in(setpoints, span->segment);
         Integrals sums;
-        integrate(plant, curve, &layers, span, &sums, NULL);
-        double removal = removal_at(curve, sums.last_rp);
-        if (violations_at(plant, sums.last_rp, removal, span->segment->floor, LIMIT_FLOOR))
+        integrate(plant, mode, &layers, span, &sums, NULL);
+        if (violations_at(plant, mode, span->segment, sums.last_rp, LIMIT_FLOOR, NULL))
             return false;
-        double tons = add_span(plant, setpoints, span, filled, sums, totals, &totals[COST], 1);
-        totals[PRICED] += tons * arc->ton_prices[at];
-        use_resources(plant, network->carried, EMITTED_TONS, span->first_day, tons, used);
+        double tons = add_span(plant, setpoints, span, filled, sums, totals, NULL);
+        totals[PRICED] += tons * arc->prices[at].per_ton - arc->prices[at].credit;
+        use_resources_for_span(plant, network->carried, span, tons, used);
     }
-    if (period_violations(plant, used)) return false;
+    Contents contents = {kinds, label->installed_at};
+    if (ends_limited(arc) && layer_violations(plant, &layers, contents, totals[CLOCK]))
+        return false;
     if (arc->to == network->end)
-        return totals[HOURS] > 0 &&
-               !final_violations(plant, setpoints, totals, &layers, plant->reserve_hours);
-    totals[PRICED] += network->stops[arc->to].price;
-    totals[CHANGES] -= actions_in(network->stops[arc->to].current) > 0;
-    // These two only save time: they drop a label that is sure to break a cap at the end.
-    double excess = totals[SAG_HOURS] - spare_removal(plant, setpoints) * totals[HOURS];
-    return excess <= objective->sag_allowance[arc->to] && totals[COST] <= most(plant->max_cost_usd);
+        return totals[HOURS] > 0 && !period_violations(plant, used, INFINITY) &&
+               !final_violations(plant, setpoints, totals, &layers, contents, plant->reserve_hours);
+    // Dominance no longer compares what is over, so that must be checked now.
+    const Stop *next = &network->stops[arc->to];
+    if (period_violations(plant, used, next->end_day)) return false;
+    if (stop_in_tail(network, arc->to) && cap_violations(plant, totals, false)) return false;
+    totals[PRICED] += next->price;
+    totals[CHANGES] -= actions_in(next->current) > 0;
+    // The rest only saves time: it drops a label that is sure to break a cap at the end.
+    for (int average = 0; average < AVERAGES; average++) {
+        const double *allowance = objective->allowances[average];
+        if (allowance && totals[SHORTFALL + average] > allowance[arc->to]) return false;
+    }
+    return totals[COST] <= most(plant->max_cost_usd);
 }
 
 // Sends a copy of a label along each of a stop's arcs.
 static void run_on(const Labeling *labeling, int stop, const Label *label, List *arrivals) {
     const Network *network = labeling->network;
-    Layers layers = layers_of(network->plant, label);
+    uint8_t kinds[MAX_SLOTS];
+    Layers layers = layers_of(network->plant, label, kinds);
     int filled = __builtin_popcountll(filled_in(network->plant, label));
     for (const Arc *arc = network->arcs[stop]; arc < network->arcs[stop + 1]; arc++) {
         Label *copy = append_copy(labeling, &arrivals[arc->to], label);
-        if (!run_arc(labeling->objective, arc, layers, filled, copy)) arrivals[arc->to].count--;
+        if (!run_arc(labeling->objective, arc, layers, kinds, filled, copy))
+            arrivals[arc->to].count--;
     }
 }
 

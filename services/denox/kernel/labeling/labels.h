@@ -6,7 +6,7 @@ typedef struct {
     int32_t step, visit;         // its latest entries in Labeling.steps and Labeling.visits
     uint16_t origins[MAX_SLOTS]; // of the layer in each slot
     double totals[TOTALS];
-    // For each slot, totals[HOURS] when its layer went in. The use of each carried resource
+    // For each slot, totals[CLOCK] when its layer went in. The use of each carried resource
     // follows.
     double installed_at[];
 } Label;
@@ -70,12 +70,16 @@ INLINE int64_t filled_in(const Plant *plant, const Label *label) {
 // The totals behind the figures that a request lists by. Such a set of totals has the bit `total`
 // if less of it is better, and the bit TOTALS + `total` if more is.
 INLINE int listed_totals(const Request *request) {
-    const int bits[] = {[FIGURE_COST_USD] = COST,           [FIGURE_NOX_REMOVED_TONS] = SAG_HOURS,
-                        [FIGURE_GENERATION_MWH] = LOST_MWH, [FIGURE_AVG_RP] = TOTALS + RP_HOURS,
-                        [FIGURE_NOX_INLET_TONS] = HOURS,    [FIGURE_CHANGED_OUTAGES] = CHANGES};
+    const int bits[][2] = {{FIGURE_COST_USD, COST},
+                           {FIGURE_TOTAL_USD, TOTAL_COST},
+                           {FIGURE_NOX_REMOVED_TONS, SAG_HOURS},
+                           {FIGURE_GENERATION_MWH, TOTALS + MWH},
+                           {FIGURE_AVG_RP, TOTALS + RP_HOURS},
+                           {FIGURE_NOX_INLET_TONS, INLET_HOURS},
+                           {FIGURE_CHANGED_OUTAGES, CHANGES}};
     int set = 0;
-    for (int figure = FIGURE_COST_USD; figure <= FIGURE_CHANGED_OUTAGES; figure++)
-        set |= (request->list_by >> figure & 1) << bits[figure];
+    for (size_t at = 0; at < sizeof bits / sizeof *bits; at++)
+        set |= (request->list_by >> bits[at][0] & 1) << bits[at][1];
     return set;
 }
 

@@ -1,14 +1,20 @@
-// A graph with what follows from it: each arc's spans, each stop's prices, and the operating hours
+// A graph with what follows from it: each arc's spans, each stop's prices, and the hours of wear
 // between any two stops.
 #pragma once
 #include "../physics/limits.h"
 #include "arena.h"
 
+// What the fleet's prices on periods charge for a span.
+typedef struct {
+    double per_ton; // emitted
+    double credit;  // for the tons that rates allow
+} SpanPrices;
+
 typedef struct {
     int to, span_count;
     const Span *spans;
-    const double *ton_prices; // for each span: the fleet's price on a ton emitted
-    double hours;
+    const SpanPrices *prices; // one for each span
+    double hours, wear_hours; // the first are of the horizon alone
 } Arc;
 
 // What work is charged at a stop.
@@ -26,8 +32,8 @@ typedef struct {
     int64_t carried;                  // how many of the plant's period resources a label adds up
     Arc **arcs;                       // [end + 1]: a stop's arcs lie between its entry and the next
     StopPrices *prices;               // [end]
-    double *fewest_hours, *most_hours;    // [to][from], both end + 1; infinite if there is no path
-    double shortest_hours, longest_hours; // of a whole timeline
+    double *least_wear, *most_wear;   // [to][from], both end + 1; infinite if there is no path
+    double shortest_hours, longest_hours; // that a timeline operates within the horizon
 } Network;
 
 // A layer is identified by its origin. Origin 0 is what its slot starts with, and the others are
@@ -58,6 +64,20 @@ INLINE int most_actions_at(const Network *network, int stop) {
     return (int)MIN(choices->most_actions, most);
 }
 
+INLINE bool stop_in_tail(const Network *network, int stop) {
+    return stop < network->end && network->prices[stop].downtime.in_tail;
+}
+
+// Only the horizon's work is compared with the current plan's.
+INLINE bool penalises_changes(const Network *network, int stop) {
+    return network->request->prices.changed_outages > 0 && !stop_in_tail(network, stop);
+}
+
+// Whether the plant's limits apply at the end of a run. They do in every span after such a one.
+INLINE bool ends_limited(const Arc *arc) {
+    return arc->span_count && arc->spans[arc->span_count - 1].segment->is_limited;
+}
+
 // The sum of the fleet's prices on one kind of resource, over the periods that hold the day.
 static double period_price(const Network *network, int kind, double day) {
     const Plant *plant = network->plant;
@@ -68,42 +88,70 @@ static double period_price(const Network *network, int kind, double day) {
     return price;
 }
 
-static Arc new_arc(const Network *network, int from, int to, Span *scratch) {
-    const Stop *stops = network->stops;
-    double end_day = to < network->end ? stops[to].first_day : network->plant->horizon_days;
-    int count = cut_run(network->plant, stops[from].end_day, end_day, 1.0, scratch);
-    Span *spans = resize(network->arena, NULL, (sizeof(Span) + sizeof(double)) * count);
-    double *prices = (double *)(spans + count), hours = 0;
-    for (int at = 0; at < count; at++) {
-        spans[at] = scratch[at];
-        prices[at] = period_price(network, EMITTED_TONS, spans[at].first_day);
-        hours += spans[at].hours;
+static SpanPrices span_prices(const Network *network, const Span *span) {
+    const Plant *plant = network->plant;
+    SpanPrices prices = {0};
+    for (int64_t at = plant->own_resource_count; at < plant->resource_count; at++) {
+        const PeriodResource *resource = &plant->resources[at];
+        if (!holds_day(resource, span->first_day) || !counts_tons(resource)) continue;
+        double price = network->request->share_prices[at - plant->own_resource_count];
+        prices.per_ton += price;
+        prices.credit += price * allowed_tons(resource, span->segment, span->hours);
     }
-    return (Arc){to, count, spans, prices, hours};
+    return prices;
 }
 
-// Finds the shortest and the longest paths, in operating hours, between all pairs of stops.
-static void measure_paths(Network *network) {
+static Arc new_arc(const Network *network, int from, int to, Span *scratch) {
+    const Stop *stops = network->stops;
+    double end_day = to < network->end ? stops[to].first_day : network->plant->end_day;
+    int count = cut_run(network->plant, stops[from].end_day, end_day, 1.0, scratch);
+    Span *spans = resize(network->arena, NULL, (sizeof(Span) + sizeof(SpanPrices)) * count);
+    SpanPrices *prices = (SpanPrices *)(spans + count);
+    Arc arc = {to, count, spans, prices};
+    for (int at = 0; at < count; at++) {
+        spans[at] = scratch[at];
+        prices[at] = span_prices(network, &spans[at]);
+        arc.hours += spans[at].segment->in_tail ? 0 : spans[at].hours;
+        arc.wear_hours += spans[at].wear_hours;
+    }
+    return arc;
+}
+
+// Finds the least and the most wear on any path between each pair of stops.
+static void measure_wear(Network *network) {
     int end = network->end, size = end + 1, pairs = size * size;
-    double *fewest = network->fewest_hours = NEW(network->arena, double, pairs);
-    double *most = network->most_hours = NEW(network->arena, double, pairs);
-    double least_running = INFINITY;
-    for (int at = 0; at < pairs; at++) fewest[at] = INFINITY, most[at] = -INFINITY;
+    double *least = network->least_wear = NEW(network->arena, double, pairs);
+    double *most = network->most_wear = NEW(network->arena, double, pairs);
+    for (int at = 0; at < pairs; at++) least[at] = INFINITY, most[at] = -INFINITY;
     for (int stop = 0; stop < end; stop++) {
         check_for_cancel(network->arena);
-        fewest[stop * size + stop] = most[stop * size + stop] = 0;
+        least[stop * size + stop] = most[stop * size + stop] = 0;
         for (const Arc *arc = network->arcs[stop]; arc < network->arcs[stop + 1]; arc++) {
-            if (arc->hours > 0) least_running = MIN(least_running, arc->hours);
             for (int from = 0; from <= stop; from++) {
                 int here = stop * size + from, there = arc->to * size + from;
-                fewest[there] = MIN(fewest[there], fewest[here] + arc->hours);
-                most[there] = MAX(most[there], most[here] + arc->hours);
+                least[there] = MIN(least[there], least[here] + arc->wear_hours);
+                most[there] = MAX(most[there], most[here] + arc->wear_hours);
             }
         }
     }
-    network->longest_hours = most[end * size];
+}
+
+// Finds the fewest and the most operating hours that a timeline has within the horizon.
+static void measure_timelines(Network *network) {
+    int end = network->end;
+    double *fewest = FILLED(network->arena, double, 2 * (end + 1), 0), *most = fewest + end + 1;
+    double least_running = INFINITY;
+    for (int stop = end - 1; stop >= 0; stop--) {
+        fewest[stop] = INFINITY;
+        for (const Arc *arc = network->arcs[stop]; arc < network->arcs[stop + 1]; arc++) {
+            if (arc->hours > 0) least_running = MIN(least_running, arc->hours);
+            fewest[stop] = MIN(fewest[stop], arc->hours + fewest[arc->to]);
+            most[stop] = MAX(most[stop], arc->hours + most[arc->to]);
+        }
+    }
+    network->longest_hours = most[0];
     // A timeline without an operating hour is not allowed, so it has at least one arc that runs.
-    network->shortest_hours = fewest[end * size] > 0 ? fewest[end * size] : least_running;
+    network->shortest_hours = fewest[0] > 0 ? fewest[0] : least_running;
 }
 
 static Network new_network(Arena *arena, const Plant *plant, const Graph *graph, int most_actions) {
@@ -127,6 +175,7 @@ static Network new_network(Arena *arena, const Plant *plant, const Graph *graph,
         network.most_actions = MAX(network.most_actions, graph->stops[at].choices.most_actions);
     }
     network.most_actions = MIN(network.most_actions, most_actions);
-    measure_paths(&network);
+    measure_wear(&network);
+    measure_timelines(&network);
     return network;
 }

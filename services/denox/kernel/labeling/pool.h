@@ -26,7 +26,8 @@ static int compare_schedules(const Solution *a, const Solution *b) {
 static int write_figures(const Objective *objective, const Label *label, double *figures) {
     const Network *network = objective->network;
     Label shifted = *label; // sag is counted from a target, which differs between setpoints
-    shifted.totals[SAG_HOURS] -= objective->setpoints->curves[0]->target * label->totals[HOURS];
+    shifted.totals[SAG_HOURS] -=
+        reference_target(objective->setpoints) * label->totals[INLET_HOURS];
     int count = write_totals(listed_totals(network->request), &shifted, figures);
     for (int64_t at = network->plant->own_resource_count; at < network->carried; at++)
         figures[count++] = resources_of(network->plant, label)[at];

@@ -12,15 +12,21 @@ static double pruning_cutoff(const Search *search) {
     const Plant *plant = search->plant;
     const Prices *prices = &search->request->prices;
     double per_ton = prices->nox_removed_tons + prices->nox_inlet_tons;
-    double per_mwh = prices->generation_mwh;
-    double per_hour = per_ton * plant->inlet_tons_per_h + per_mwh * plant->capacity_mw;
-    double noise = 1e-13 * per_hour * 24 * plant->horizon_days;
+    for (int64_t at = plant->own_resource_count; at < plant->resource_count; at++)
+        if (plant->resources[at].kind == NOX_RATE) // its use is a difference
+            per_ton += search->request->share_prices[at - plant->own_resource_count] / 10;
+    double noise = 1e-13 * (per_ton * plant->inlet_tons_per_h * most_inlet_hours(plant) +
+                            prices->generation_mwh * plant->capacity_mw * 24 * plant->horizon_days);
     return search->cutoff - noise - 1e-12 * fabs(search->cutoff);
 }
 
 // The level's cells, or as many as fit into half of the memory allowance.
 static int64_t cells_within(const Network *network, const Level *level) {
-    int groups = 1 + (level->with_tests || isfinite(network->plant->max_cost_usd));
+    const Plant *plant = network->plant;
+    bool has_budget = isfinite(plant->max_cost_usd),
+         has_tail = plant->end_day > plant->horizon_days;
+    int groups =
+        1 + (level->with_tests || has_budget) + (level->with_tests && has_budget && has_tail);
     int forks = network->most_arcs > 1, several = network->most_actions > 1;
     double tables = network->end * (groups * (1 + several) + forks) + network->most_actions + 4;
     return MIN(network->request->memory_bytes / 2 / (tables * sizeof(f32x4)), level->cells);

@@ -10,8 +10,7 @@ import numpy as np
 
 from denox.kernel import bindings as c
 from denox.kernel.library import long, quick
-from denox.kernel.physics.curves import pack_setpoints
-from denox.kernel.physics.plant import pack_plant
+from denox.kernel.physics.plant import pack_plant, pack_setpoints
 from denox.kernel.structs import array
 from denox.model.plant import Plant
 
@@ -74,11 +73,11 @@ class Search:
         outages_with_work: int,
     ) -> None:
         """`graphs` come from `pack_graph`. Each is searched at each of the setpoints."""
-        curves = {number: pack_setpoints(plant.curves_of(number)) for number in setpoints}
+        modes = {number: pack_setpoints(plant, plant.levels.names(number)) for number in setpoints}
         subproblems = [
             c.Subproblem(graph=graph, setpoints=pair, setpoint=number, proven_below=-math.inf)
             for graph in graphs
-            for number, pair in curves.items()
+            for number, pair in modes.items()
         ]
         self.subproblem_count = len(subproblems)
         self.struct = c.Search(

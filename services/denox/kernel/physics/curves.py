@@ -1,4 +1,4 @@
-"""Lays out a curve for the kernel."""
+"""Lays out a mode and its curves for the kernel."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,28 +13,31 @@ from denox.kernel.library import quick
 from denox.kernel.structs import array
 from denox.model.arrays import Floats
 from denox.model.curves import Curve, FirstOrder, Harmonic
+from denox.model.modes import Mode
 from denox.model.tables import TableCurve
 
 _KINDS = {Harmonic: c.HARMONIC, FirstOrder: c.FIRST_ORDER, TableCurve: c.TABLE}
 _MOST_RATIO, _MOST_CUTS = 4.0, 12
-_PACKED: WeakKeyDictionary[Curve, Any] = WeakKeyDictionary()
+_PACKED: WeakKeyDictionary[Mode, Any] = WeakKeyDictionary()
 
 Line = Sequence[float]  # its value at an RP of 0, and its slope
 
 
-def pack_setpoints(curves: tuple[Curve, Curve]) -> c.Setpoints:
-    """The curve outside the season comes first."""
-    return c.Setpoints(curves=tuple(map(_pack, curves)))
+def pack_mode(mode: Mode) -> Any:
+    """Return a pointer to the kernel's Mode."""
+    if not (packed := _PACKED.get(mode)):
+        points = [c.OperatingPoint.of(point, curve=_pack(point.curve)) for point in mode.points]
+        struct = c.Mode.of(mode, point_count=len(points), points=array(c.OperatingPoint, points))
+        packed = _PACKED[mode] = pointer(struct)
+    return packed
 
 
 def _pack(curve: Curve) -> Any:
-    if not (packed := _PACKED.get(curve)):
-        struct = c.Curve(kind=_KINDS[type(curve)], target=curve.target, slip_limit=curve.slip_limit)
-        if isinstance(curve, TableCurve):
-            struct.stretches = array(c.Stretch, [*_stretches(curve)][::-1])
-        quick.prepare_curve(struct)
-        packed = _PACKED[curve] = pointer(struct)
-    return packed
+    struct = c.Curve(kind=_KINDS[type(curve)], target=curve.target, slip_limit=curve.slip_limit)
+    if isinstance(curve, TableCurve):
+        struct.stretches = array(c.Stretch, [*_stretches(curve)][::-1])
+    quick.prepare_curve(struct)
+    return pointer(struct)
 
 
 def _stretches(curve: TableCurve) -> Iterator[c.Stretch]:

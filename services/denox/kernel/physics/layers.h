@@ -1,4 +1,4 @@
-// The layers in a reactor. Each one's RP decays as exp(-rate x operating hours).
+// The layers in a reactor. Each one's RP decays as exp(-rate x hours of wear).
 #pragma once
 #include "interface.h"
 
@@ -14,6 +14,17 @@ typedef union {
     };
 } Layers;
 
+// Which layers those are. The clock is the plant's hours of wear since the horizon's start.
+typedef struct {
+    const uint8_t *kinds;       // [slots], as `layer_index` takes them
+    const double *installed_at; // [slots]: the clock when each went in
+} Contents;
+
+// exp(x), but finite even for a layer that has long been blocked.
+INLINE double growth_by(double x) {
+    return x ? exp(MIN(x, 600.0)) : 1.0;
+}
+
 INLINE int blocks_of(const Plant *plant) {
     return plant->slot_count > LANES ? 2 : 1;
 }
@@ -24,8 +35,8 @@ INLINE int64_t layer_index(const Plant *plant, int slot, int kind) {
     return slot * (1 + plant->catalyst_count) + kind;
 }
 
-// Whether work broke the rule `oldest`, by skipping a slot that was due first. `installed_at` has
-// the plant's count of operating hours when each layer went in.
+// Whether work broke the rule `oldest`, by skipping a slot that was due first. `installed_at` is as
+// in Contents.
 INLINE bool passes_over(const Plant *plant, int64_t worked, int64_t filled,
                         const double *installed_at) {
     const double same_age_hours = 1e-6;

@@ -5,12 +5,13 @@
 
 // The part of a run that lies in one segment. "Paid" hours are weighted by the discount factor.
 typedef struct {
-    double first_day, hours, paid_hours;
+    double first_day, hours, paid_hours, wear_hours;
     double first_discount, last_discount, discount_per_hour;
     const Segment *segment;
 } Span;
 
-// Integrals over a span's operating hours, and the RP at its end.
+// Integrals over a span's operating hours, and the RP at its end. Sag and slip are added up over
+// the load bands by their weights, so that multiplying by the inlet at full load gives tons.
 typedef struct {
     double sag_hours, paid_sag_hours, paid_slip_hours, rp_hours, last_rp;
 } Integrals;
@@ -29,8 +30,8 @@ static int cut_run(const Plant *plant, double first_day, double end_day, double 
     int count = 0;
     for (int64_t at = 0; at < plant->segment_count; at++) {
         const Segment *segment = &plant->segments[at];
-        double next = at + 1 < plant->segment_count ? segment[1].first_day : plant->horizon_days;
-        double first = MAX(first_day, segment->first_day), days = MIN(end_day, next) - first;
+        double first = MAX(first_day, segment->first_day);
+        double days = MIN(end_day, segment[1].first_day) - first;
         double hours_per_day = hours_per_day_in(segment, hours_factor);
         if (days <= 0 || hours_per_day <= 0) continue;
         double decay = plant->discount_per_day * days, first_discount = discount(plant, first);
@@ -38,6 +39,7 @@ static int cut_run(const Plant *plant, double first_day, double end_day, double 
         spans[count++] = (Span){
             .first_day = first,
             .hours = hours,
+            .wear_hours = hours * segment->wear,
             .paid_hours = first_discount * hours * (decay > 0 ? -expm1(-decay) / decay : 1.0),
             .first_discount = first_discount,
             .last_discount = discount(plant, first + days),
@@ -48,9 +50,18 @@ static int cut_run(const Plant *plant, double first_day, double end_day, double 
     return count;
 }
 
-INLINE const Curve *curve_in(const Setpoints *setpoints, const Span *span) {
-    return setpoints->curves[span->segment->in_season];
+// A segment's operating hours if it has no outage.
+INLINE double most_hours_in(const Segment *segment) {
+    return (segment[1].first_day - segment->first_day) * segment->hours_per_day;
 }
+
+INLINE const Mode *mode_in(const Setpoints *setpoints, const Segment *segment) {
+    return setpoints->modes[segment->mode];
+}
+
+#define FOR_POINTS(point, mode)                                                                    \
+    for (const OperatingPoint *point = (mode)->points;                                             \
+         point < (mode)->points + (mode)->point_count; point++)
 
 // A part of a span in which so little decays that RP is a polynomial in the share of the panel's
 // hours that has passed.
@@ -147,27 +158,33 @@ INLINE void add_panel(const Curve *curve, const Panel *panel, Integrals *sums, Q
 
 // How many panels a span needs. RP may fall by about 2 in each, over which the quadrature is good
 // to 1e-8. Above an RP of 20, slip is too small to need more of them.
-INLINE int64_t panels_in(const Curve *curve, const Span *span, double rp, double fastest_rate) {
-    double steepness = MAX(MIN(rp, 20.0), MIN(curve->steepness, MOST_STEEPNESS));
-    double per_hour = fastest_rate * MAX(steepness / 2, 1 / SERIES_RANGE);
+INLINE int64_t panels_in(const Mode *mode, const Span *span, double rp, double fastest_rate) {
+    double steepness = 0;
+    FOR_POINTS(point, mode) {
+        double own =
+            MAX(MIN(rp * point->rp_factor, 20.0), MIN(point->curve->steepness, MOST_STEEPNESS));
+        steepness = MAX(steepness, own);
+    }
+    double per_hour = fastest_rate * span->segment->wear * MAX(steepness / 2, 1 / SERIES_RANGE);
     per_hour = MAX(per_hour, span->discount_per_hour * (1 / SERIES_RANGE));
     return 1 + (int64_t)(span->hours * per_hour);
 }
 
 // Runs the layers through a span, and leaves them as they are at its end. The queue may be null.
 // If it is not, the sums are complete only after it is flushed.
-INLINE void integrate(const Plant *plant, const Curve *curve, Layers *layers, const Span *span,
+INLINE void integrate(const Plant *plant, const Mode *mode, Layers *layers, const Span *span,
                       Integrals *sums, Queue *queue) {
     const int blocks = blocks_of(plant);
     const f64x8 mean_series = -divided_by_x(exp_series); // (1 - exp(-x)) / x
     double rp = sum_of(blocks > 1 ? layers->rp[0] + layers->rp[1] : layers->rp[0]);
     f64x8 rates = blocks > 1 ? MAX(layers->rate[0], layers->rate[1]) : layers->rate[0];
-    int64_t panels = panels_in(curve, span, rp, max_of(MAX(rates.lo, rates.hi)));
+    int64_t panels = panels_in(mode, span, rp, max_of(MAX(rates.lo, rates.hi)));
     *sums = (Integrals){0};
     Panel panel = {.hours = panels > 1 ? span->hours / (double)panels : span->hours,
                    .first_discount = span->first_discount,
                    .last_rp = rp};
     panel.discount_decay = span->discount_per_hour * panel.hours;
+    double wear_hours = panel.hours * span->segment->wear;
     for (int64_t at = 0; at < panels; at++) {
         if (at) {
             panel.first_discount *= exp(-panel.discount_decay);
@@ -177,9 +194,9 @@ INLINE void integrate(const Plant *plant, const Curve *curve, Layers *layers, co
         }
         f64x8 moments = 0.0, last_sum = 0.0, mean_sum = 0.0;
         for (int slot = 0; slot < plant->slot_count; slot++)
-            moments += layers->slot_rp[slot] * powers_of(layers->slot_rate[slot] * panel.hours);
+            moments += layers->slot_rp[slot] * powers_of(layers->slot_rate[slot] * wear_hours);
         for (int block = 0; block < blocks; block++) {
-            f64x8 decay = layers->rate[block] * panel.hours;
+            f64x8 decay = layers->rate[block] * wear_hours;
             f64x8 mean_rp = layers->rp[block] * POLYNOMIAL(mean_series, decay);
             mean_sum += mean_rp;
             last_sum += layers->rp[block] -= decay * mean_rp;
@@ -187,7 +204,12 @@ INLINE void integrate(const Plant *plant, const Curve *curve, Layers *layers, co
         panel.rp_terms = moments * exp_series;
         panel.first_rp = panel.last_rp, panel.last_rp = sum_of(last_sum);
         sums->rp_hours += sum_of(mean_sum) * panel.hours;
-        add_panel(curve, &panel, sums, queue);
+        FOR_POINTS(point, mode) {
+            Panel band = panel;
+            band.rp_terms *= point->rp_factor, band.hours *= point->weight;
+            band.first_rp *= point->rp_factor, band.last_rp *= point->rp_factor;
+            add_panel(point->curve, &band, sums, queue);
+        }
     }
     sums->last_rp = panel.last_rp;
 }

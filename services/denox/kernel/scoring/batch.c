@@ -29,21 +29,26 @@ static void start_reactors(Scorer *scorer) {
 static int64_t finish(const Batch *batch, int64_t at, Reactor *reactor, Figures *figures) {
     const Plant *plant = batch->plant;
     const Setpoints *setpoints = setpoints_of(batch, at);
-    double *totals = reactor->totals, hours = totals[HOURS], reserve_hours = plant->reserve_hours;
-    double removal = MAX(0.0, setpoints->curves[0]->target - totals[SAG_HOURS] / hours);
+    double *totals = reactor->totals, reserve_hours = plant->reserve_hours;
+    double inlet_tons = totals[INLET_HOURS] * plant->inlet_tons_per_h;
+    double sag = totals[SAG_HOURS] / totals[INLET_HOURS];
+    double removal = MAX(0.0, reference_target(setpoints) - sag);
     *figures = (Figures){
-        .nox_removed_tons = removal * (hours * plant->inlet_tons_per_h),
-        .generation_mwh = hours * plant->capacity_mw - totals[LOST_MWH],
+        .nox_removed_tons = removal * inlet_tons,
+        .generation_mwh = totals[MWH],
         .avg_removal_pct = 100 * removal,
-        .lowest_removal_pct = 100 * reactor->lowest_removal,
-        .avg_rp = totals[RP_HOURS] / hours,
-        .nox_inlet_tons = hours * plant->inlet_tons_per_h,
+        .lowest_removal_pct = isinf(reactor->lowest_removal) ? 0 : 100 * reactor->lowest_removal,
+        .avg_rp = totals[RP_HOURS] / totals[HOURS],
+        .nox_inlet_tons = inlet_tons,
+        .total_usd = totals[TOTAL_COST],
     };
-    totals[COST] = reactor->sums[0];
+    reactor->sums[0] = totals[COST];
     if (batch->hours_factors)
-        reserve_hours *= MIN(batch->hours_factors[at], 24 / plant->hours_per_day);
-    return reactor->violations | period_violations(plant, reactor->sums + plant->cost_columns) |
-           final_violations(plant, setpoints, totals, &reactor->layers, reserve_hours);
+        reserve_hours *= MIN(batch->hours_factors[at], 24 / reserve_of(plant)->hours_per_day);
+    return reactor->violations |
+           period_violations(plant, reactor->sums + plant->cost_columns, INFINITY) |
+           final_violations(plant, setpoints, totals, &reactor->layers, contents_of(reactor),
+                            reserve_hours);
 }
 
 static void write_results(const Scorer *scorer, size_t sums_bytes) {

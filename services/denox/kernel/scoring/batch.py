@@ -7,13 +7,11 @@ import numpy as np
 
 from denox.kernel import bindings as c
 from denox.kernel.library import long, quick
-from denox.kernel.physics.curves import pack_setpoints
-from denox.kernel.physics.plant import pack_plant
+from denox.kernel.physics.plant import pack_plant, pack_setpoints
 from denox.kernel.structs import array, view
 from denox.model import costs
 from denox.model.arrays import Floats, Ints
-from denox.model.curves import Curve
-from denox.model.plant import Plant
+from denox.model.plant import Plant, Setpoints
 from denox.model.schedules import Batch
 
 _FIGURES = [field[0] for field in c.Figures._fields_]
@@ -44,11 +42,11 @@ def score_batch(
     plant: Plant,
     batch: Batch,
     scenarios: Scenarios | None = None,
-    curves: Sequence[tuple[Curve, Curve]] = (),
+    setpoints: Sequence[Setpoints] = (),
 ) -> Scored:
-    """The batch's setpoints index `curves`, if those are given, and else the plant's levels."""
+    """The batch's setpoints index `setpoints`, if those are given, and else the plant's levels."""
     packed, count = pack_plant(plant), len(batch)
-    curves = curves or [plant.curves_of(n) for n in range(batch.setpoints.max(initial=0) + 1)]
+    setpoints = setpoints or [*map(plant.levels.names, range(batch.setpoints.max(initial=0) + 1))]
     names = [*_FIGURES, "cost_usd", *(term.name for term in costs.COST_TERMS)]
     rows = np.empty((count, len(names) + packed[0].resource_count))
     violations, too_soon = np.empty(count, np.int64), plant.catalysts.too_soon
@@ -59,7 +57,7 @@ def score_batch(
     struct = c.Batch(
         plant=packed,
         calendar=array(c.Outage, calendar),
-        curves=array(c.Setpoints, [*map(pack_setpoints, curves)]),
+        modes=array(c.Setpoints, [pack_setpoints(plant, pair) for pair in setpoints]),
         outage_count=len(calendar),
         count=count,
         action_count=len(batch.owners),

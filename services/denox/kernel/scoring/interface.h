@@ -11,13 +11,13 @@ typedef struct {
 // The figures of a schedule other than its costs, named as in the API's Scores.
 typedef struct {
     double nox_removed_tons, generation_mwh, avg_removal_pct, lowest_removal_pct;
-    double avg_rp, nox_inlet_tons;
+    double avg_rp, nox_inlet_tons, total_usd;
 } Figures;
 
 typedef struct {
     const Plant *plant;
-    const Outage *calendar;  // [outage_count], by date
-    const Setpoints *curves; // by the number of a setpoint
+    const Outage *calendar; // [outage_count], by date
+    const Setpoints *modes; // by the number of a setpoint
     int64_t outage_count, count, action_count;
     // The `count` schedules, in the columns of the model's Batch.
     const int32_t *setpoints;                            // [count]

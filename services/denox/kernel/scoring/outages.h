@@ -46,13 +46,17 @@ INLINE void work_on(const Scorer *scorer, const Outage *outage, const Downtime *
     const Plant *plant = scorer->batch.plant;
     Reactor *reactor = reactor_at(scorer, actions->owner);
     int64_t worked = 0, violations = (outage->first_day < 0) << LIMIT_OUTAGE_UNDER_WAY;
-    double work_days = 0;
+    double work_days = 0, usd[plant->cost_columns];
+    memset(usd, 0, sizeof usd);
     for (const Action *action = actions; action < actions + count; action++) {
         if (worked >> action->slot & 1 || action->change != (reactor->filled >> action->slot & 1))
             violations |= 1 << LIMIT_SLOT;
         if (outage->too_soon >> action->catalyst & 1) violations |= 1 << LIMIT_LEAD_TIME;
         worked |= 1 << action->slot;
         work_days += plant->work_days[action->catalyst];
+        int kind_out = action->change ? reactor->kinds[action->slot] : -1;
+        for (int64_t column = 0; column < plant->cost_columns; column++)
+            usd[column] += action_usd(plant, column, action->slot, action->catalyst, kind_out);
         install(scorer, action->owner, action->slot, 1 + action->catalyst);
     }
     if (!outage->locked) {
@@ -62,19 +66,14 @@ INLINE void work_on(const Scorer *scorer, const Outage *outage, const Downtime *
             violations |= 1 << LIMIT_CHANGE_RULE;
     }
     for (int64_t left = worked; left; left &= left - 1)
-        reactor->installed_at[__builtin_ctzll(left)] = reactor->totals[HOURS];
+        reactor->installed_at[__builtin_ctzll(left)] = reactor->totals[CLOCK];
     reactor->filled |= worked, reactor->violations |= violations;
     double mwh = lost_mwh(downtime, work_days);
-    reactor->totals[LOST_MWH] += mwh;
-    for (int64_t column = 0; column < plant->cost_columns; column++) {
-        double usd = 0;
-        for (const Action *action = actions; action < actions + count; action++)
-            usd += action_usd(plant, column, action->slot, action->catalyst, action->change);
-        reactor->sums[column] += outage_usd(downtime, column, usd, mwh);
-        if (column == 0)
-            use_resources_for_work(plant, plant->resource_count, downtime->first_day, usd, count,
-                                   reactor->sums + plant->cost_columns);
-    }
+    add_outage(downtime, outage_usd(downtime, 0, usd[0], mwh), mwh, reactor->totals);
+    for (int64_t column = 1; column < plant->cost_columns && !downtime->in_tail; column++)
+        reactor->sums[column] += outage_usd(downtime, column, usd[column], mwh);
+    use_resources_for_work(plant, plant->resource_count, downtime->first_day, usd[0], count,
+                           reactor->sums + plant->cost_columns);
 }
 
 static void work_in(Scorer *scorer, int64_t number) {

@@ -6,7 +6,8 @@
 
 typedef struct {
     Layers layers;
-    double installed_at[SLOT_BLOCKS * LANES]; // totals[HOURS] when each layer went in
+    double installed_at[SLOT_BLOCKS * LANES]; // like `kinds`, as in Contents
+    uint8_t kinds[SLOT_BLOCKS * LANES];
     double totals[PLANT_TOTALS], lowest_removal;
     int64_t filled, violations; // bits, by slot and by limit
     double sums[];              // the cost columns, and then the use of each period resource
@@ -34,8 +35,12 @@ INLINE Reactor *reactor_at(const Scorer *scorer, int64_t at) {
     return (Reactor *)(scorer->reactors + scorer->reactor_bytes * (size_t)at);
 }
 
+INLINE Contents contents_of(const Reactor *reactor) {
+    return (Contents){reactor->kinds, reactor->installed_at};
+}
+
 INLINE const Setpoints *setpoints_of(const Batch *batch, int64_t at) {
-    return &batch->curves[batch->setpoints[at]];
+    return &batch->modes[batch->setpoints[at]];
 }
 
 INLINE double delay_of(const Batch *batch, int64_t at, int64_t outage) {
@@ -55,8 +60,9 @@ INLINE void install(const Scorer *scorer, int64_t at, int slot, int kind) {
         if (kind == 0) rp *= exp(-faster * plant->age_hours[slot]);
         rate += faster;
     }
-    Layers *layers = &reactor_at(scorer, at)->layers;
-    layers->slot_rp[slot] = rp, layers->slot_rate[slot] = rate;
+    Reactor *reactor = reactor_at(scorer, at);
+    reactor->layers.slot_rp[slot] = rp, reactor->layers.slot_rate[slot] = rate;
+    reactor->kinds[slot] = kind;
 }
 
 // A batch's reactors outgrow the fastest caches, and are not visited in order. Most plants use

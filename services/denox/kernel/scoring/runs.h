@@ -8,13 +8,17 @@ INLINE void account_for_span(const Scorer *scorer, int64_t at, const Span *span,
     const Plant *plant = scorer->batch.plant;
     const Setpoints *setpoints = setpoints_of(&scorer->batch, at);
     Reactor *reactor = reactor_at(scorer, at);
-    double rp = sums.last_rp, removal = removal_at(curve_in(setpoints, span), rp);
-    reactor->lowest_removal = MIN(reactor->lowest_removal, removal);
-    reactor->violations |= violations_at(plant, rp, removal, span->segment->floor, LIMIT_FLOOR);
+    const Segment *segment = span->segment;
+    double *lowest = segment->in_tail ? NULL : &reactor->lowest_removal;
+    reactor->violations |= violations_at(plant, mode_in(setpoints, segment), segment, sums.last_rp,
+                                         LIMIT_FLOOR, lowest);
     double tons = add_span(plant, setpoints, span, __builtin_popcountll(reactor->filled), sums,
-                           reactor->totals, reactor->sums, plant->cost_columns);
-    use_resources(plant, plant->resource_count, EMITTED_TONS, span->first_day, tons,
-                  reactor->sums + plant->cost_columns);
+                           reactor->totals, reactor->sums);
+    use_resources_for_span(plant, plant->resource_count, span, tons,
+                           reactor->sums + plant->cost_columns);
+    if (segment->is_limited)
+        reactor->violations |=
+            layer_violations(plant, &reactor->layers, contents_of(reactor), reactor->totals[CLOCK]);
 }
 
 // Runs up to TOGETHER of the groups' representatives through one span.
@@ -26,19 +30,20 @@ static void run_span(const Scorer *scorer, int64_t first, int64_t count, const S
     for (int at = 0; at < count; at++) {
         if (first + at + PREFETCH_AHEAD < scorer->groups.group_count)
             prefetch(reactor_at(scorer, some[at + PREFETCH_AHEAD]));
-        integrate(scorer->batch.plant, curve_in(setpoints_of(&scorer->batch, some[at]), span),
+        integrate(scorer->batch.plant,
+                  mode_in(setpoints_of(&scorer->batch, some[at]), span->segment),
                   &reactor_at(scorer, some[at])->layers, span, &sums[at], &queue);
     }
     flush(&queue);
     for (int at = 0; at < count; at++) account_for_span(scorer, some[at], span, sums[at]);
 }
 
-// Runs every schedule up to an outage. After the last outage, it runs them to the horizon's end.
+// Runs every schedule up to an outage. After the last outage, it runs them to the tail's end.
 static void run_until(const Scorer *scorer, int64_t outage) {
     const Batch *batch = &scorer->batch;
     double first_day = outage ? batch->calendar[outage - 1].end_day : 0;
-    double end_day = outage < batch->outage_count ? batch->calendar[outage].first_day
-                                                  : batch->plant->horizon_days;
+    double end_day =
+        outage < batch->outage_count ? batch->calendar[outage].first_day : batch->plant->end_day;
     int spans = cut_run(batch->plant, first_day, end_day, 1.0, scorer->spans);
     // With scenarios each schedule has spans of its own, and no prefix is shared.
     int64_t count = scorer->groups.group_count, step = batch->hours_factors ? 1 : TOGETHER;

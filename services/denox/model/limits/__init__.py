@@ -6,12 +6,13 @@ Each kind of limit has a module, because its rows have one shape.
 
 from denox.model.limits.fleet import FLEET_LIMITS
 from denox.model.limits.period import PERIOD_LIMITS
-from denox.model.limits.plant import PLANT_LIMITS
+from denox.model.limits.plant import LAYER_LIMITS, PLANT_LIMITS
 from denox.model.limits.tolerance import TOLERANCE, least, most
 from denox.model.limits.work import WORK_LIMITS
 
 __all__ = [
     "FLEET_LIMITS",
+    "LAYER_LIMITS",
     "PERIOD_LIMITS",
     "PLANT_LIMITS",
     "TOLERANCE",

@@ -1,9 +1,10 @@
 """The limits on what a plant, or the whole fleet, uses in one period."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from denox.model.limits.relaxation import Holder, Relaxation
 from denox.model.limits.tolerance import most, shown_apart
+from denox.model.units import LB_PER_TON
 
 
 class PeriodLimit(NamedTuple):
@@ -16,13 +17,21 @@ class PeriodLimit(NamedTuple):
     label: str  # this and the next two are as in Relaxation
     best_label: str
     order: int = 0
+    makes_season: bool = False
 
     @property
     def relaxation(self) -> Relaxation:
         # A cap makes its days a season. A price, if only of 0, keeps them one without the cap.
-        keeps = "allowance_usd_per_ton" if self.field == "max_nox_tons" else ""
+        keeps = "allowance_usd_per_ton" if self.makes_season else ""
         fields, labels = (self.field,), (self.label, self.best_label)
         return Relaxation((Holder.PERIOD,), fields, "", *labels, self.figure, self.order, keeps)
+
+    def share_in(self, row: Any) -> float:
+        """What a PeriodPlan uses of the limit, as in the API's Scores.period_shares."""
+        if self.figure != "avg_nox_lb_per_mmbtu":
+            return float(getattr(row, self.figure))
+        allowed_lb = most(getattr(row, self.field)) * row.heat_input_mmbtu
+        return float(row.nox_emitted_tons - allowed_lb / LB_PER_TON)
 
     def check(self, period: str, used: float, maximum: float) -> str | None:
         if used <= most(maximum):
@@ -42,6 +51,7 @@ PERIOD_LIMITS = (
         "NOx emitted, tons",
         "cap",
         "the least that can be emitted",
+        makes_season=True,
     ),
     PeriodLimit(
         "LIMIT_PERIOD_BUDGET",
@@ -63,5 +73,16 @@ PERIOD_LIMITS = (
         "Layers",
         "limit on layers",
         "the fewest that will do",
+    ),
+    PeriodLimit(
+        "LIMIT_PERIOD_RATE",
+        "max_avg_nox_lb_per_mmbtu",
+        "avg_nox_lb_per_mmbtu",
+        4,
+        "averages {} lb/MMBtu of NOx in {}, above its limit of {}",
+        "NOx, lb/MMBtu",
+        "limit on the average rate",
+        "the lowest that can be averaged",
+        makes_season=True,
     ),
 )

@@ -1,44 +1,83 @@
 """The limits on one plant's whole schedule. The kernel checks them again, in physics/limits.h."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from denox.model.curves import Curve
-from denox.model.limits.outcome import Outcome
+from denox.model import properties
+from denox.model.limits.outcome import Outcome, SpanEnd
 from denox.model.limits.relaxation import Holder, Relaxation
 from denox.model.limits.tolerance import least, most, shown_apart
+from denox.model.modes import Mode
 from denox.model.periods import Segment
 from denox.model.plant import Plant
+from denox.model.properties import RP, LayerProperty
+
+
+class Reading(NamedTuple):
+    """A figure where it is nearest to its limit, or furthest past it. Both are in users' units."""
+
+    value: float
+    required: float
+    day: float | None = None  # None for a total
+    when: str = ""  # for a message, with a leading space
 
 
 class Threshold(NamedTuple):
     """When a limit that holds at every moment is broken, so that its event can be dated."""
 
-    rp: Callable[[Plant, Segment, Curve], float]  # it is broken below this RP
+    # The sum of the property over the layers, past which it is broken. None if there is no limit.
+    level: Callable[[Plant, Segment, Mode], float | None]
     words: Callable[[Plant, Segment], str]  # for the event
+    of: LayerProperty = RP
 
 
 class PlantLimit(NamedTuple):
     id: str  # as in the API's enum Limit
-    # Returns None if the limit is met, or else a message that follows the plant's name.
-    check: Callable[[Plant, Outcome], str | None]
+    nearest: Callable[[Plant, Outcome], Reading | None]  # None if the plant has no such limit
+    is_minimum: bool
+    unit: str
+    decimals: int
+    message: str  # follows the plant's name; takes a Reading's value, required and when
     relaxation: Relaxation
-    threshold: Threshold | None = None  # None for a limit on the horizon as a whole
+    threshold: Threshold | None = None  # None for a limit on a total
+
+    def is_met(self, reading: Reading) -> bool:
+        value, required = reading[:2]
+        return value >= least(required) if self.is_minimum else value <= most(required)
+
+    def check(self, plant: Plant, outcome: Outcome) -> str | None:
+        """Return None if the limit is met, or else a message that follows the plant's name."""
+        if not (reading := self.nearest(plant, outcome)) or self.is_met(reading):
+            return None
+        value, required = shown_apart(reading.value, reading.required, self.decimals)
+        return self.message.format(value=value, required=required, when=reading.when)
 
 
-def _check_floor(plant: Plant, outcome: Outcome) -> str | None:
-    """Removal is never below the floor: the plant's, or a period's if that is higher."""
-    day, removal, floor = outcome.nearest_floor
-    if removal >= least(floor):
-        return None
-    shown, wanted = shown_apart(100 * removal, 100 * floor, 1)
-    date = plant.settings.date_of(day)
-    return f"falls to {shown} % removal on {date}, below its floor of {wanted} %"
+def _at(plant: Plant, outcome: Outcome, end: SpanEnd, value: float, required: float) -> Reading:
+    settings = plant.settings
+    if end is outcome.reserve_end:
+        last = "tail" if settings.end_day > settings.horizon_days else "horizon"
+        return Reading(
+            value, required, end.day, f" {settings.reserve_days:g} days after the {last}"
+        )
+    return Reading(value, required, end.day, f" on {settings.date_of(end.day)}")
+
+
+def _nearest_floor(plant: Plant, outcome: Outcome, ends: Iterable[SpanEnd]) -> Reading | None:
+    """Removal is never below the floor in any band: the plant's, or a period's if higher."""
+    floored = (end for end in ends if end.is_limited and end.floor)
+    end = min(floored, key=lambda end: end.removal - end.floor, default=None)
+    return _at(plant, outcome, end, 100 * end.removal, 100 * end.floor) if end else None
 
 
 FLOOR = PlantLimit(
     "LIMIT_FLOOR",
-    _check_floor,
+    lambda plant, outcome: _nearest_floor(plant, outcome, outcome.ends),
+    True,
+    "%",
+    1,
+    "falls to {value} % removal{when}, below its floor of {required} %",
     Relaxation(
         (Holder.PLANT, Holder.PERIOD),
         ("min_removal_pct", "max_nox_lb_per_mmbtu"),
@@ -47,65 +86,141 @@ FLOOR = PlantLimit(
         best_label="the best that can be held",
     ),
     Threshold(
-        lambda _, segment, curve: curve.needed_rp(least(segment.floor)),
-        lambda _, segment: f"removal is below its floor of {100 * segment.floor:.6g} %",
+        lambda _, segment, mode: mode.rp_for_floor(segment, least(1.0)),
+        lambda _, segment: f"removal is below its floor of {100 * segment.highest_floor:.4g} %",
     ),
 )
-
-
-def _check_reserve(plant: Plant, outcome: Outcome) -> str | None:
-    """The plant still holds its floor some days after the horizon, with no outage."""
-    if not plant.reserve_hours or outcome.reserve_removal >= least(plant.floor):
-        return None
-    shown, wanted = shown_apart(100 * outcome.reserve_removal, 100 * plant.floor, 1)
-    when = f"{plant.settings.reserve_days:g} days after the horizon"
-    return f"would be at {shown} % removal {when}, below its floor of {wanted} %"
-
 
 # Only an explanation removes the reserve. A diagnosis lowers the floor instead.
 RESERVE = PlantLimit(
     "LIMIT_RESERVE",
-    _check_reserve,
+    lambda plant, outcome: _nearest_floor(plant, outcome, filter(None, [outcome.reserve_end])),
+    True,
+    "%",
+    1,
+    "would be at {value} % removal{when}, below its floor of {required} %",
     Relaxation(
         (Holder.SETTINGS,), ("reserve_days",), applies=lambda p: bool(p.reserve_hours and p.floor)
     ),
 )
 
 
-def _check_average(plant: Plant, outcome: Outcome) -> str | None:
-    """Removal meets its minimum on average over the operating hours."""
-    average_pct, minimum_pct = outcome.figures["avg_removal_pct"], 100 * plant.min_average
-    if average_pct >= least(minimum_pct):
+def _nearest_rolling_rate(plant: Plant, outcome: Outcome) -> Reading | None:
+    """RP only falls within a run, so a rate that always holds keeps any rolling average."""
+    if (limit := plant.max_30day_nox_lb_per_mmbtu) == math.inf:
         return None
-    shown, wanted = shown_apart(average_pct, minimum_pct, 1)
-    return f"averages {shown} % removal, below its minimum of {wanted} %"
+    ends = (end for end in outcome.every_end if end.is_limited)
+    end = max(ends, key=lambda end: end.outlet, default=None)
+    return _at(plant, outcome, end, end.outlet * plant.inlet_lb_per_mmbtu, limit) if end else None
+
+
+def _rolling_rate_rp(plant: Plant, _: Segment, mode: Mode) -> float | None:
+    if plant.max_30day_outlet == math.inf:
+        return None
+    return mode.rp_for_outlet(most(plant.max_30day_outlet), plant.slots.highest_rp)
+
+
+ROLLING_RATE = PlantLimit(
+    "LIMIT_ROLLING_RATE",
+    _nearest_rolling_rate,
+    False,
+    "lb/MMBtu",
+    4,
+    "emits {value} lb/MMBtu{when}, above its 30-day limit of {required}",
+    Relaxation(
+        (Holder.PLANT,),
+        ("max_30day_nox_lb_per_mmbtu",),
+        "reaches at least {}, above its 30-day limit of {}",
+    ),
+    Threshold(
+        _rolling_rate_rp,
+        lambda p, _: f"NOx is above its 30-day limit of {p.max_30day_nox_lb_per_mmbtu:g} lb/MMBtu",
+    ),
+)
+
+
+def _layer_limit(limit_id: str, of: LayerProperty, noun: str, unit: str, places: int) -> PlantLimit:
+    """A limit on a sum over the layers, which holds in every operating hour and in the reserve."""
+    suffix = f" {unit}" if unit else ""
+    past = "below its minimum" if of.decays else "above its maximum"
+
+    def nearest(plant: Plant, outcome: Outcome) -> Reading | None:
+        if (limit := of.limit(plant)) is None:
+            return None
+        pairs = zip(outcome.every_end, outcome.properties[of], strict=True)
+        if not (limited := [(end, value) for end, value in pairs if end.is_limited]):
+            return None
+        end, value = (min if of.decays else max)(limited, key=lambda pair: pair[1])
+        return _at(plant, outcome, end, value, limit)
+
+    def level(plant: Plant, *_: object) -> float | None:
+        limit = of.limit(plant)
+        return None if limit is None else of.total(least(limit) if of.decays else most(limit))
+
+    best = f"can hold {noun} of {{}} at most" if of.decays else f"reaches {noun} of at least {{}}"
+    name = noun.removeprefix("a ").removeprefix("an ")
+    return PlantLimit(
+        limit_id,
+        nearest,
+        of.decays,
+        unit,
+        places,
+        f"has {noun} of {{value}}{suffix}{{when}}, {past} of {{required}}{suffix}",
+        Relaxation((Holder.PLANT,), (of.field,), f"{best}, {past} of {{}}"),
+        Threshold(level, lambda plant, _: f"{name} is {past} of {of.limit(plant):g}{suffix}", of),
+    )
+
+
+LAYER_LIMITS = (
+    _layer_limit("LIMIT_MIN_RP", RP, "a reactor potential", "", 2),
+    _layer_limit("LIMIT_HG_OXIDATION", properties.HG_OXIDATION, "a mercury oxidation", "%", 1),
+    _layer_limit("LIMIT_SO2_CONVERSION", properties.SO2_CONVERSION, "an SO2 conversion", "%", 2),
+    _layer_limit("LIMIT_PRESSURE_DROP", properties.PRESSURE_DROP, "a pressure drop", "Pa", 0),
+)
+
+
+def _nearest_average(plant: Plant, outcome: Outcome) -> Reading | None:
+    """Removal meets its minimum on average over the horizon, and again over the tail."""
+    horizon = None if plant.settings.tail_only else outcome.horizon
+    readings = [
+        Reading(100 * part.average_removal, 100 * needed, when=when)
+        for part, when in ((horizon, ""), (outcome.tail, " in the tail"))
+        if part and (needed := plant.needed_average(part.inlet, part.heat)) > 0
+    ]
+    return min(readings, key=lambda each: each.value / each.required, default=None)
 
 
 AVERAGE = PlantLimit(
     "LIMIT_AVERAGE",
-    _check_average,
+    _nearest_average,
+    True,
+    "%",
+    1,
+    "averages {value} % removal{when}, below its minimum of {required} %",
     Relaxation(
         (Holder.PLANT,),
         ("min_avg_removal_pct", "max_avg_nox_lb_per_mmbtu"),
         "averages at most {} removal, below its minimum of {}",
         figure="avg_removal_pct",
-        keeps="min_avg_removal_pct",  # every plant must give an average
-        applies=lambda plant: plant.min_average > plant.floor,
+        keeps="min_avg_removal_pct",  # without any average, `low` would follow the floor
+        applies=lambda plant: plant.average_can_bind,
     ),
 )
 
 
-def _check_budget(plant: Plant, outcome: Outcome) -> str | None:
-    """The plant costs no more than its own budget."""
-    if (cost_usd := outcome.figures["cost_usd"]) <= most(plant.max_cost_usd):
-        return None
-    shown, budget = shown_apart(cost_usd, plant.max_cost_usd, 0)
-    return f"costs ${shown}, above its budget of ${budget}"
+def _nearest_budget(plant: Plant, outcome: Outcome) -> Reading | None:
+    """The plant costs no more than its own budget, over the horizon."""
+    is_limited = plant.max_cost_usd < math.inf
+    return Reading(outcome.figures["cost_usd"], plant.max_cost_usd) if is_limited else None
 
 
 BUDGET = PlantLimit(
     "LIMIT_PLANT_BUDGET",
-    _check_budget,
+    _nearest_budget,
+    False,
+    "$",
+    0,
+    "costs ${value}, above its budget of ${required}",
     Relaxation(
         (Holder.PLANT,),
         ("max_cost_usd",),
@@ -115,4 +230,4 @@ BUDGET = PlantLimit(
     ),
 )
 
-PLANT_LIMITS = (FLOOR, RESERVE, AVERAGE, BUDGET)
+PLANT_LIMITS = (*LAYER_LIMITS, FLOOR, RESERVE, ROLLING_RATE, AVERAGE, BUDGET)

@@ -1,6 +1,7 @@
 """The simulator, the generator and the MIP solver as a method sees them: timed, and checked."""
 
 import math
+import time
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing
@@ -71,7 +72,7 @@ class Backends:
         # A service in this process spreads one call over the cores by itself.
         self._calls_at_once = 1 if isinstance(simulator.Score, InProcessUnary) else _CALLS_AT_ONCE
         self._recorder, self._retries = StatisticsRecorder(), Retries(self.callback)
-        self._solver_seconds = 0.0
+        self._solver_seconds = self.last_simulation_seconds = 0.0
 
     def limit_time(self, seconds: float | None) -> Deadline:
         """Return the deadline at which the solve must stop and answer with what it has."""
@@ -82,7 +83,10 @@ class Backends:
 
     def simulate(self, fleet: Fleet, *, trace: bool = False, events: bool = False) -> Plan:
         request = simulator_pb2.SimulateRequest(fleet=fleet, trace=trace, events=events)
-        return self._call("simulator", self._simulator.Simulate, request).plan
+        began = time.monotonic()
+        plan = self._call("simulator", self._simulator.Simulate, request).plan
+        self.last_simulation_seconds = time.monotonic() - began
+        return plan
 
     def simulate_columns(
         self,

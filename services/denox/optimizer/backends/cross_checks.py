@@ -69,9 +69,9 @@ def check_plan(plan: Plan, columns: Sequence[Column]) -> None:
     for period in plan.periods:
         for limit in PERIOD_LIMITS:
             if not period.plant and period.HasField(limit.field):
-                sides = (SIMULATOR, next(shares)), (EVENT_SIMULATOR, getattr(period, limit.figure))
+                sides = (SIMULATOR, next(shares)), (EVENT_SIMULATOR, limit.share_in(period))
                 # The tons emitted are a difference, whose error grows with the inlet tons.
-                size = 1e-3 * totals[INLET] if limit.field == "max_nox_tons" else 1.0
+                size = 1e-3 * totals[INLET] if limit.makes_season else 1.0
                 subject = f"period {period.period}"
                 check_equal(subject, limit.figure, *sides, checks.SIMULATOR_TOLERANCE, size)
 

@@ -8,17 +8,19 @@ import copy
 from itertools import chain
 
 from denox.api.convert.fleets import outages_in_horizon
+from denox.api.convert.tail import list_assumed_outages
 from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
 from denox.model.limits.relaxation import Holder
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.timeline_fleet import as_one_fleet
-from denox.optimizer.core.columns import weights_of
+from denox.optimizer.core.columns import cost_figure, weights_of
 from denox.optimizer.core.plans import columns_of
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import ACTION_ADD, ACTION_CHANGE, OUTAGE_RULE_OWN, Fleet
 from denox.v1.generator_pb2 import Branch, PlantSearch
 
 _ROOM_PCT = 1e-4  # between a probe's removal and its limits: far more than rounding
+_TIGHTENED = {"min_removal_pct": "lowest_removal_pct", "min_avg_removal_pct": "avg_removal_pct"}
 
 
 def check_probes(fleet: Fleet, backends: Backends, stop: Deadline) -> None:
@@ -28,20 +30,27 @@ def check_probes(fleet: Fleet, backends: Backends, stop: Deadline) -> None:
     probes = _probes(fleet)
     plan = backends.simulate(probes)
     for plant, simulated in zip(probes.plants, plan.plants, strict=True):
-        plant.min_removal_pct = max(0.0, simulated.lowest_removal_pct - _ROOM_PCT)
-        plant.min_avg_removal_pct = max(0.0, simulated.avg_removal_pct - _ROOM_PCT)
+        for limit, figure in _TIGHTENED.items():
+            parts = [simulated, *([simulated.tail] if simulated.tail.HasField(figure) else [])]
+            setattr(
+                plant, limit, max(0.0, min(getattr(part, figure) for part in parts) - _ROOM_PCT)
+            )
     if columns := columns_of(plan, probes):  # none for a catalyst that cannot come in time
         searches = [
             PlantSearch(plant=at, branches=[Branch(setpoint=column.schedule.setpoint, taken=True)])
             for at, column in columns.items()
         ]
+        prices = weights_of(cost_figure(fleet.settings))
         known = [[column] for column in columns.values()]
-        backends.search_columns(probes, searches, weights_of("cost_usd"), stop, known=known)
+        backends.search_columns(probes, searches, prices, stop, known=known)
 
 
 def _probes(fleet: Fleet) -> Fleet:
     """A plant without limits for each catalyst, which it installs in its last outage."""
     plant = copy.deepcopy(max(fleet.plants, key=lambda plant: len(plant.outages)))
+    list_assumed_outages(plant, fleet.settings)
+    if plant.design_removal_pct:  # the curve must not depend on a limit that is cleared
+        plant.design_rp = plant.design_rp or plant.min_rp
     for limit in PLANT_LIMITS:
         for field in limit.relaxation.fields if Holder.PLANT in limit.relaxation.holders else ():
             plant.ClearField(field)

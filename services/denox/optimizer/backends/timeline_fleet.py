@@ -30,8 +30,8 @@ class TimelineFleetBuilder:
         plant = variant or self._fleet.plants[index]
         if self._pool is None:
             return plant
-        moved = on_timeline(plant, timeline, self._pool)
-        for outage, number in zip(moved.outages, timeline, strict=True):
+        moved = on_timeline(plant, timeline, self._pool, self._fleet.settings)
+        for outage, number in zip(moved.outages, timeline, strict=False):  # its tail follows
             owner, pooled = self._pool[number]
             outage.work.extend(pooled.work if owner == index else ())
         return moved
@@ -48,7 +48,7 @@ class TimelineFleetBuilder:
 
 
 def as_one_fleet(sources: Sequence[Fleet], plants: Iterable[Plant]) -> Fleet:
-    """Merge plants from fleets that have the same settings, catalysts and periods.
+    """Merge plants from fleets that have the same settings, catalysts, periods and loads.
 
     Names must be unique, so if one occurs twice, every name gets its plant's index appended.
     """

@@ -8,15 +8,24 @@ import numpy as np
 from denox.model.arrays import Floats
 from denox.model.schedules import Schedule
 from denox.optimizer.core.bound_cache import BoundCache
+from denox.v1.fleet_pb2 import Settings
 from denox.v1.simulator_pb2 import Scores
 
 # The figures that objectives and fleet-wide limits are made of, as Scores and Prices name them.
-FIGURES = ("cost_usd", "nox_removed_tons", "generation_mwh", "avg_rp", "nox_inlet_tons")
-SIGNS = np.array([1.0, -1.0, -1.0, -1.0, 1.0])  # multiplied by these, less is better in each
+# The last is the cost of the horizon and the tail together.
+FIGURES = (
+    "cost_usd",
+    "nox_removed_tons",
+    "generation_mwh",
+    "avg_rp",
+    "nox_inlet_tons",
+    "total_usd",
+)
+SIGNS = np.array([1.0, -1.0, -1.0, -1.0, 1.0, 1.0])  # multiplied by these, less is better in each
 # In a fleet with a change penalty or with limits on its periods, more figures follow those: the
 # number of changed outages, and then the schedule's share in each such limit.
 FIGURE_NAMES = (*FIGURES, "changed_outages", "period_shares")
-COST, TONS, _, _, INLET, CHANGES, FIRST_SHARE = range(len(FIGURE_NAMES))
+COST, TONS, _, _, INLET, TOTAL, CHANGES, FIRST_SHARE = range(len(FIGURE_NAMES))
 
 
 class Column(NamedTuple):
@@ -48,12 +57,18 @@ def magnitudes(figures: Floats) -> Floats:
 
     Removal is computed as the target less a shortfall. So even where the tons removed and their
     cost are 0, they carry an error in proportion to the inlet tons. And the kernel takes a layer
-    with next to no RP for dead.
+    with next to no RP for dead. The use of a period's rate is a difference too.
     """
     sizes = np.abs(figures)
-    sizes[COST : TONS + 1] += sizes[INLET]
+    sizes[[COST, TONS, TOTAL]] += sizes[INLET]
+    sizes[FIRST_SHARE:] += sizes[INLET] / 100
     sizes[FIGURES.index("avg_rp")] += 1e-50
     return sizes
+
+
+def cost_figure(settings: Settings) -> str:
+    """The figure that a least cost minimises. Services that know no tail can price the first."""
+    return "total_usd" if settings.lookahead_years else "cost_usd"
 
 
 def weights_of(figure: str) -> Floats:
@@ -67,7 +82,10 @@ def signed_figures(scores: Scores, dropped: int = 0) -> Floats:
     `dropped` is the number of the plant's outages with work that the schedules' timeline leaves
     out. They count as changed.
     """
-    figures = np.array([np.asarray(getattr(scores, f)) for f in FIGURES]).T * SIGNS
+    # Without a tail, the total is left out.
+    figures = (
+        np.array([np.asarray(getattr(scores, f) or scores.cost_usd) for f in FIGURES]).T * SIGNS
+    )
     if not (scores.changed_outages or scores.period_shares):
         return np.asarray(figures)
     changes = np.asarray(scores.changed_outages) + dropped if scores.changed_outages else 0.0

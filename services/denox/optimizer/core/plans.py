@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from denox.api.convert.fleets import outages_in_horizon, setpoints_of, with_plants
-from denox.api.convert.nox import read_levels, read_nox
+from denox.api.convert.fleets import setpoints_of, with_plants
+from denox.api.convert.nox import read_levels
 from denox.api.convert.pool import is_pooled, on_timeline, own_timelines, pooled_outages
+from denox.api.convert.tail import list_assumed_outages, planned_outages
 from denox.model.arrays import Floats
 from denox.model.schedules import LayerAction, Schedule
 from denox.optimizer.core.columns import FIGURES, SIGNS, Column, SimulatedColumn
@@ -18,20 +19,23 @@ from denox.v1.plan_pb2 import Plan, PlantPlan
 def columns_of(plan: Plan, fleet: Fleet) -> dict[int, Column]:
     """A column for each plant that is within its own limits and runs at one of its setpoint levels.
 
-    The columns have only FIGURES, with the event simulator's values.
+    The columns have only FIGURES, with the event simulator's values. A plan without a continuation
+    through its tail has none.
     """
+    if plan.HasField("tail") and not plan.HasField("tail_usd"):
+        return {}
     broken = {violation.plant for violation in plan.violations}
     catalysts = [catalyst.catalyst for catalyst in fleet.catalysts]
     columns: dict[int, Column] = {}
     timelines = own_timelines(fleet) if is_pooled(fleet) else [()] * len(fleet.plants)
     for index, (scored, plant) in enumerate(zip(plan.plants, fleet.plants, strict=True)):
-        setpoint = read_levels(plant, fleet.settings, read_nox(plant)).number(*setpoints_of(plant))
+        setpoint = read_levels(plant, fleet).number(*setpoints_of(plant))
         if plant.plant in broken or setpoint is None:
             continue
         slot_of, kind_of = sorted(slot.layer for slot in plant.slots).index, catalysts.index
         work = sorted(
             LayerAction(at, slot_of(job.layer), kind_of(job.catalyst), job.action == ACTION_CHANGE)
-            for at, outage in enumerate(scored.outages)
+            for at, outage in enumerate((*scored.outages, *scored.tail.outages))
             for job in outage.work
         )
         schedule = Schedule(setpoint, tuple(work), timelines[index])
@@ -41,7 +45,8 @@ def columns_of(plan: Plan, fleet: Fleet) -> dict[int, Column]:
 
 def figures_in(plant: PlantPlan) -> Floats:
     """The plant's FIGURES, signed as those of a column."""
-    return np.asarray(SIGNS * [getattr(plant, figure) for figure in FIGURES])
+    total_usd = plant.cost_usd + plant.tail_usd
+    return np.asarray(SIGNS * [*(getattr(plant, figure) for figure in FIGURES[:-1]), total_usd])
 
 
 def with_schedules(fleet: Fleet, schedules: Sequence[Schedule]) -> Fleet:
@@ -58,11 +63,16 @@ def planned_plants(fleet: Fleet, schedules: Iterable[tuple[int, Schedule]]) -> I
     pool = pooled_outages(fleet) if is_pooled(fleet) else None
     for index, (setpoint, work, timeline) in schedules:
         given = fleet.plants[index]
-        plant = copy.deepcopy(given) if pool is None else on_timeline(given, timeline, pool)
-        usual, in_season = read_levels(plant, fleet.settings, read_nox(plant)).names(setpoint)
+        plant = (
+            copy.deepcopy(given)
+            if pool is None
+            else on_timeline(given, timeline, pool, fleet.settings)
+        )
+        list_assumed_outages(plant, fleet.settings)
+        usual, in_season = read_levels(plant, fleet).names(setpoint)
         plant.setpoint, plant.season_setpoint = usual, "" if in_season == usual else in_season
         layers = sorted(slot.layer for slot in plant.slots)
-        outages = outages_in_horizon(plant, fleet.settings)
+        outages = planned_outages(plant, fleet.settings)
         for outage in outages:
             outage.ClearField("work")
         for at, slot, kind, change in work:

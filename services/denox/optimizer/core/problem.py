@@ -13,18 +13,21 @@ from denox.model.arrays import Floats
 from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS, most
 from denox.optimizer.core.checks import SIMULATOR, SIMULATOR_TOLERANCE, check_equal, value_name
 from denox.optimizer.core.columns import (
+    COST,
     FIGURES,
     FIRST_SHARE,
     SIGNS,
+    TOTAL,
     Column,
     SimulatedColumn,
+    cost_figure,
     figures_of,
     magnitudes,
+    weights_of,
 )
 from denox.v1 import fleet_pb2, plan_pb2
 from denox.v1.plan_pb2 import LIMIT_UNSPECIFIED, Limit
 
-_COST, _TONS, _, _RP, _ = np.eye(len(FIGURES))
 LEAST_GAP = 1e-9  # relative: rounding allows no finer proof
 _AS_GOOD = 1e-11  # relative: objectives that differ by less are a tie
 
@@ -52,8 +55,8 @@ class FleetProblem:
         settings, shared = fleet.settings, fleet_period_limits(fleet)
         width = FIRST_SHARE + len(shared) if shared or settings.change_penalty_usd else len(FIGURES)
         objective = {
-            fleet_pb2.OBJECTIVE_MAX_REMOVAL: _TONS,
-            fleet_pb2.OBJECTIVE_MAX_RP: _RP / len(fleet.plants),
+            fleet_pb2.OBJECTIVE_MAX_REMOVAL: weights_of("nox_removed_tons"),
+            fleet_pb2.OBJECTIVE_MAX_RP: weights_of("avg_rp") / len(fleet.plants),
         }.get(settings.objective, _cost_and_penalty(settings))
         problem = cls(fleet, objective, np.zeros((0, width)), np.zeros(0))
         for share, resource in zip(np.eye(width)[FIRST_SHARE:], shared, strict=True):
@@ -98,7 +101,7 @@ class FleetProblem:
 
     @property
     def is_least_cost(self) -> bool:
-        return bool(self.objective[: len(_COST)] @ _COST)
+        return bool(self.objective[COST] or self.objective[TOTAL])
 
     def with_row(self, weights: Floats, rhs: float, kind: Limit = LIMIT_UNSPECIFIED) -> Self:
         rows, limits = np.vstack([self.rows, self._padded(weights)]), np.append(self.limits, rhs)
@@ -143,4 +146,5 @@ class FleetProblem:
 
 
 def _cost_and_penalty(settings: fleet_pb2.Settings) -> Floats:
-    return np.append(_COST, settings.change_penalty_usd) if settings.change_penalty_usd else _COST
+    cost = weights_of(cost_figure(settings))
+    return np.append(cost, settings.change_penalty_usd) if settings.change_penalty_usd else cost

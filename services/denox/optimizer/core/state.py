@@ -117,10 +117,11 @@ def write_gap(
             answer.gap = gap
         changes = round(figures_of(plan)[:, CHANGES].sum()) if settings.change_penalty_usd else 0
         if simulated:
+            usd = simulated.cost_usd + simulated.tail_usd
             value = {
                 OBJECTIVE_MAX_REMOVAL: -simulated.nox_removed_tons,
                 OBJECTIVE_MAX_RP: -simulated.avg_rp,
-            }.get(settings.objective, simulated.cost_usd + changes * settings.change_penalty_usd)
+            }.get(settings.objective, usd + changes * settings.change_penalty_usd)
         bound = min(bound, value)  # the check has left only rounding to take off
         if isinstance(answer, solve_pb2.SolveProgress):
             answer.best = problem.in_own_units(value)

@@ -16,6 +16,7 @@ from denox.optimizer.core.columns import FIGURES, Column, ColumnPool
 from denox.optimizer.core.plans import columns_of, with_schedules
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import DEFAULT_GAP, SolveState, write_gap
+from denox.optimizer.solve.continuation import score_given_plan
 from denox.optimizer.solve.reporter import reporting
 from denox.rpc.deadline import Deadline
 from denox.rpc.telemetry import metrics
@@ -37,10 +38,12 @@ class Planner:
         self.gap = options.gap if options.HasField("gap") else DEFAULT_GAP
         self.deadline = backends.limit_time(options.time_limit_seconds or None)
         began = time.monotonic()
-        self.current_plan = backends.simulate(fleet, **details)
-        if limit := options.time_limit_seconds:
+        limit = options.time_limit_seconds
+        stop = self.deadline.within(limit / 3 or None)
+        self.current_plan = score_given_plan(fleet, backends, stop, **details)
+        if limit:
             # Keep back time to simulate the last plan, which for a large fleet takes seconds.
-            spare = min(1.5 * (time.monotonic() - began) - _OVERTIME_SECONDS, limit / 3)
+            spare = min(1.5 * backends.last_simulation_seconds - _OVERTIME_SECONDS, limit / 3)
             self.deadline = self.deadline.within(began + limit - max(0, spare) - time.monotonic())
         # With the current plan in the pool, a solve that stops early is never worse than it.
         self.pool, plan = ColumnPool(len(fleet.plants)), columns_of(self.current_plan, fleet)

@@ -56,6 +56,8 @@ def _score(request: ScoreRequest, deadline: Deadline, chunk: _Chunk) -> dict[str
     check_running(deadline)
     scored = score_batch(chunk.plant, chunk.batch)
     columns = {**scored.figures, "violations": scored.violations, "period_shares": scored.fleet_use}
+    if not request.fleet.settings.lookahead_years:
+        del columns["total_usd"]
     if request.fleet.settings.change_penalty_usd:
-        columns["changed_outages"] = changed_outages(chunk.plant.outages, chunk.batch)
+        columns["changed_outages"] = changed_outages(chunk.plant.horizon_outages, chunk.batch)
     return columns

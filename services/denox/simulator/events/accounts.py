@@ -8,11 +8,12 @@ import numpy as np
 
 from denox.model import costs
 from denox.model.arrays import Floats
-from denox.model.limits.outcome import Moment, Outcome
+from denox.model.limits.outcome import Outcome, SpanEnd, Totals
 from denox.model.periods import KINDS
 from denox.model.plant import Plant
+from denox.model.properties import PROPERTIES, RP, LayerProperty
 from denox.model.units import AMMONIA_PER_NOX
-from denox.simulator.events.history import History, WorkedOutage
+from denox.simulator.events.history import History, WorkedOutage, aged
 from denox.simulator.events.quadrature import Integrals, Spans
 
 
@@ -27,9 +28,20 @@ class Quantities(NamedTuple):
     lost_mwh: Floats
 
 
+class _Sums(NamedTuple):
+    """What one plant's spans add up to, in the horizon or in the tail."""
+
+    hours: float
+    inlet: float  # this and the next three are in hours at full load
+    heat: float
+    output: float
+    sag: float  # counted from the usual target, so that a plant that holds it averages exactly that
+    rp_hours: float
+
+
 def outage_usd(plant: Plant, worked: WorkedOutage) -> list[float]:
     """What an outage's work costs in each term, before discounting."""
-    parts = [costs.work_usd_by_term(plant, work) for work in worked.outage.work]
+    parts = worked.work_usd.copy()
     if worked.lost_mwh:
         by_term = costs.rates_by_term(plant, worked.segment)
         parts.append([rates.per_lost_mwh * worked.lost_mwh for rates in by_term])
@@ -57,96 +69,117 @@ class Accounts:
         for history in self._histories:
             place_of = {}
             for segment in history.plant.segments:
-                place_of[segment] = len(rates)
+                place_of[segment.first_day] = len(rates)
                 rates.append(costs.rates_by_term(history.plant, segment))
-            places += [place_of[span.segment] for span in history.spans]
+            places += [place_of[span.segment.first_day] for span in history.spans]
         quantities = self._priced_quantities(self._discounted) if discounted else self._quantities
         return np.asarray(np.einsum("stq,qs->st", np.array(rates)[places], np.array(quantities)))
 
     def outcomes(self) -> Iterator[Outcome]:
-        """Yield the outcome of each plant. Every plant must have some operating hours."""
-        spans, firsts = self.spans, [some.start for some in self._slices]
-        first_rp, last_rp, removal = spans.ends()
-        # Sag is counted from the usual target, so that a plant that holds it averages exactly that.
-        usual_target = np.array([history.curves[0].target for history in self._histories])
-        sag = self._plain.sag + (usual_target[self._owners] - spans.target) * spans.hours
-        nearest = np.lexsort([removal - spans.floor, self._owners])[firsts]
-        totals = np.add.reduceat([spans.hours, sag, spans.rp_hours()], firsts, axis=1)
-        lowest = np.minimum.reduceat([removal, last_rp], firsts, axis=1)
-        for history, running_usd, moment, sums, (low, low_rp), high_rp, reserve_removal in zip(
-            self._histories,
-            np.add.reduceat(self.running_usd(discounted=True), firsts).tolist(),
-            np.transpose([spans.end_day, removal, spans.floor])[nearest].tolist(),
-            totals.T.tolist(),
-            lowest.T.tolist(),
-            np.maximum.reduceat(first_rp, firsts).tolist(),
-            map(_reserve_removal, self._histories),
-            strict=True,
-        ):
-            figures = _figures(history, running_usd, *sums) | {"lowest_removal_pct": 100 * low}
+        """Yield the outcome of each plant. Every plant must operate within the horizon."""
+        spans, histories = self.spans, self._histories
+        target = np.array([history.usual_target for history in histories])[self._owners]
+        sag = self._plain.sag + (target * spans.inlet - spans.on_target) * spans.hours
+        means = spans.hours * [spans.inlet, spans.heat, spans.output]
+        sums = self._by_part(np.transpose([spans.hours, *means, sag, spans.rp_hours()]))
+        usd, ends = self._by_part(self.running_usd(discounted=True)), spans.ends()
+        reserves = iter(Spans([each.reserve for each in histories if each.reserve], 0.0).ends())
+        for at, history in enumerate(histories):
+            horizon, tail = (_Sums(*part) for part in sums[at])
+            own_ends, reserve_end = (
+                ends[self._slices[at]],
+                next(reserves) if history.reserve else None,
+            )
+            totals = _totals(history, horizon)
+            figures = _figures(history, usd[at], horizon, totals.average_removal)
             yield Outcome(
-                figures, Moment(*moment), low_rp, high_rp, history.reserve_rp, reserve_removal
+                figures
+                | {"lowest_removal_pct": lowest_removal_pct(own_ends, in_tail=False) or 0.0},
+                totals,
+                _totals(history, tail) if tail.hours else None,
+                own_ends,
+                reserve_end,
+                _properties(history, [*own_ends, *filter(None, [reserve_end])]),
             )
 
     def period_use(self) -> Iterator[Floats]:
-        """For each plant, [periods, KINDS]: its use in the fleet's periods, and then in its own."""
-        no_periods = np.zeros((0, len(KINDS)))
+        """For each plant, [periods, KINDS]: its use in the fleet's periods, and then in its own.
+
+        In the place of the rate is the heat input, in MMBtu.
+        """
+        no_periods, heat_hours = np.zeros((0, len(KINDS))), self.spans.hours * self.spans.heat
         for history, own in zip(self._histories, self._slices, strict=True):
             plant, tons = history.plant, self._quantities.emitted_tons[own]
             if not (periods := plant.fleet_periods + plant.own_periods):
                 yield no_periods
                 continue
-            # Each row is a day, and the tons, dollars and layers that count on it.
+            # Each row is a day, and what counts on it.
             work = [
-                (worked.outage.first_day, 0.0, sum(costs.work_usd_by_term(plant, work)), 1.0)
+                (worked.outage.first_day, 0.0, sum(usd), 1.0, 0.0)
                 for worked in history.worked_outages
-                for work in worked.outage.work
+                for usd in worked.work_usd
             ]
-            rows = np.vstack([np.c_[self.spans.first_day[own], tons, 0 * tons, 0 * tons], *work])
+            mmbtu = heat_hours[own] * plant.mmbtu_per_h
+            running = np.c_[self.spans.first_day[own], tons, 0 * tons, 0 * tons, mmbtu]
+            rows = np.vstack([running, *work])
             first, end = np.array([(p.first_day, p.end_day) for p in periods]).T[:, :, None]
             yield ((first <= rows[:, 0]) & (rows[:, 0] < end)) @ rows[:, 1:]
 
+    def _by_part(self, rows: Floats) -> list[list[list[float]]]:
+        """Add up a row for each span into [plants, the horizon and the tail, columns]."""
+        sums = np.zeros((len(self._histories), 2, rows.shape[1]))
+        np.add.at(sums, (self._owners, self.spans.in_tail.astype(np.intp)), rows)
+        return list(sums.tolist())
+
     def _priced_quantities(self, integrals: Integrals) -> Quantities:
-        hours, sag, slip = integrals
-        removed_tons = self._inlet * (self.spans.target * hours - sag)
+        (hours, sag, slip), spans = integrals, self.spans
         return Quantities(
             hours,
-            hours * self.spans.layers,
-            removed_tons,
-            self._inlet * ((1 - self.spans.target) * hours + sag),
+            hours * spans.layers,
+            self._inlet * (spans.on_target * hours - sag),
+            self._inlet * ((spans.inlet - spans.on_target) * hours + sag),
             self._inlet * slip * AMMONIA_PER_NOX,
             np.zeros_like(hours),
         )
 
 
+def lowest_removal_pct(ends: Sequence[SpanEnd], *, in_tail: bool) -> float | None:
+    """None if no hour of that part has ammonia."""
+    lowest = min((end.lowest_removal for end in ends if end.in_tail == in_tail), default=np.inf)
+    return 100 * lowest if lowest < np.inf else None
+
+
+def _totals(history: History, sums: _Sums) -> Totals:
+    removal = max(0.0, history.usual_target - sums.sag / sums.inlet)
+    return Totals(sums.hours, sums.inlet, sums.heat, removal)
+
+
 def _figures(
-    history: History, usd: list[float], hours: float, sag_hours: float, rp_hours: float
+    history: History, usd: list[list[float]], horizon: _Sums, removal: float
 ) -> dict[str, float]:
+    """`usd` has the running cost of the horizon and of the tail, in each term."""
     plant, lost_mwh = history.plant, 0.0
     for worked in history.worked_outages:
-        factor, lost_mwh = (
-            costs.discount(plant, worked.outage.first_day),
-            lost_mwh + worked.lost_mwh,
-        )
-        usd = [
-            so_far + factor * more
-            for so_far, more in zip(usd, outage_usd(plant, worked), strict=True)
-        ]
-    removal = max(0.0, history.curves[0].target - sag_hours / hours)
+        factor, in_tail = costs.discount(plant, worked.outage.first_day), worked.segment.in_tail
+        lost_mwh += 0.0 if in_tail else worked.lost_mwh
+        for term, more in enumerate(outage_usd(plant, worked)):
+            usd[in_tail][term] += factor * more
     return dict(
-        zip(costs.COSTS, usd, strict=True),
-        cost_usd=sum(usd),
-        nox_inlet_tons=hours * plant.inlet_tons_per_h,
-        nox_removed_tons=hours * plant.inlet_tons_per_h * removal,
-        generation_mwh=hours * plant.capacity_mw - lost_mwh,
+        zip(costs.COSTS, usd[0], strict=True),
+        cost_usd=sum(usd[0]),
+        tail_usd=sum(usd[1]),
+        nox_inlet_tons=horizon.inlet * plant.inlet_tons_per_h,
+        nox_removed_tons=horizon.inlet * plant.inlet_tons_per_h * removal,
+        generation_mwh=horizon.output * plant.capacity_mw - lost_mwh,
         avg_removal_pct=100 * removal,
-        avg_rp=rp_hours / hours,
+        avg_rp=horizon.rp_hours / horizon.hours,
     )
 
 
-def _reserve_removal(history: History) -> float:
-    """The reserve runs at the setpoint of the horizon's last day."""
-    curve = history.curves[history.plant.segments[-1].in_season]
-    if history.reserve_rp >= curve.sag_rp or not history.plant.reserve_hours:
-        return curve.target
-    return float(curve.removal(history.reserve_rp))
+def _properties(history: History, ends: list[SpanEnd]) -> dict[LayerProperty, list[float]]:
+    plant, found = history.plant, {RP: [end.rp for end in ends]}
+    for of in PROPERTIES:
+        if of is not RP and of.is_given(plant):
+            spans = [*history.spans, *filter(None, [history.reserve])]
+            found[of] = [of.figure(sum(aged(*s.layers_of(plant, of), s.hours))) for s in spans]
+    return found

@@ -15,18 +15,19 @@ def simulate(histories: Sequence[History]) -> None:
     env = simpy.Environment()
     for history in histories:
         reactor = Reactor(env, history)
-        if history.plant.fleet_periods or history.plant.own_periods:
+        plant = history.plant
+        if plant.fleet_periods or plant.own_periods or len(plant.segments) > 1:
             _schedule_periods(env, reactor, history)
     env.run()
 
 
 def _schedule_periods(env: simpy.Environment, reactor: Reactor, history: History) -> None:
-    """Schedule every period's start and end now, so that each is the first event of its day."""
-    plant, end_day = history.plant, history.plant.settings.horizon_days
+    """Schedule the start of each segment now, so that each is the first event of its day."""
+    plant, end_day = history.plant, history.plant.settings.end_day
     segments = {segment.first_day: segment for segment in plant.segments}
     changes: dict[int, list[tuple[Kind, Period]]] = defaultdict(list)
     for period in plant.fleet_periods + plant.own_periods:
-        if period.first_day < end_day:
+        if period.first_day < min(period.end_day, end_day):
             changes[period.first_day].append((Kind.PERIOD_BEGINS, period))
             changes[min(period.end_day, end_day)].insert(0, (Kind.PERIOD_ENDS, period))
 
@@ -37,5 +38,5 @@ def _schedule_periods(env: simpy.Environment, reactor: Reactor, history: History
             reactor.enter(segments[day])
 
     change()
-    for day in changes.keys() - {0}:
+    for day in (changes.keys() | segments.keys()) - {0}:
         env.timeout(day).callbacks.append(change)

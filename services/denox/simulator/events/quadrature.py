@@ -12,6 +12,7 @@ import numpy as np
 
 from denox.model.arrays import Floats, Ints
 from denox.model.curves import Curve
+from denox.model.limits.outcome import SpanEnd
 from denox.simulator.events.history import Span
 
 _AGREEMENT = 1e-10  # in shares of the inlet NOx, on average over the span
@@ -32,7 +33,11 @@ _WEIGHTS = np.array([[*_FINE, *0 * _COARSE], [*0 * _FINE, *_COARSE]]).T  # [node
 
 
 class Integrals(NamedTuple):
-    """Integrals over the operating hours of each span. Each array is [spans]."""
+    """Integrals over the operating hours of each span. Each array is [spans].
+
+    Sag and slip are added up over the load bands by their weights, so that multiplying by the
+    inlet at full load gives tons.
+    """
 
     hours: Floats
     sag: Floats  # the target less the removal, so exactly 0 while the target holds
@@ -40,83 +45,120 @@ class Integrals(NamedTuple):
 
 
 class Spans:
-    """The spans of many plants as arrays, so that numpy can integrate them all at once."""
+    """The spans of many plants as arrays, so that numpy can integrate them all at once.
+
+    A span has an operating point for each of its load bands that has ammonia.
+    """
 
     def __init__(self, spans: Sequence[Span], discount_per_day: float) -> None:
         self._spans, self._discount_per_day = spans, discount_per_day
         slots = max((len(span.rps) for span in spans), default=1)
         rows = [
             [
-                *(span.days[0], span.days[-1], span.segment.hours_per_day, span.segment.floor),
-                *(span.curve.target, span.curve.slip_limit, span.layers),
+                *(span.days[0], span.days[-1], segment.hours_per_day, segment.in_tail),
+                *(loads.inlet, loads.heat, loads.output, span.mode.target * loads.treated),
+                len(span.rps) - span.installed_at.count(None),
                 *(*span.rps, *[0.0] * (slots - len(span.rps))),
                 *(*span.rates, *[1.0] * (slots - len(span.rates))),
             ]
             for span in spans
+            if (loads := (segment := span.segment).loads)
         ]
-        table = np.array(rows).reshape(-1, 7 + 2 * slots).T
-        self.first_day, self.end_day, self._hours_per_day, self.floor = table[:4]
-        self.target, self._slip_limit, self.layers = table[4:7]
-        self._rps, self._rates = table[7 : 7 + slots], table[7 + slots :]
+        table = np.array(rows).reshape(-1, 9 + 2 * slots).T
+        self.first_day, self.end_day, self._hours_per_day, self.in_tail = table[:4]
+        # The first four are means over the bands, against full load. The fourth is what is removed.
+        self.inlet, self.heat, self.output, self.on_target, self.layers = table[4:9]
+        self._rps, self._rates = table[9 : 9 + slots], table[9 + slots :]
         self.hours = (self.end_day - self.first_day) * self._hours_per_day
+        points: list[tuple[float, ...]] = []
         families: dict[Hashable, list[int]] = defaultdict(list)
         for at, span in enumerate(spans):
-            families[span.curve.family].append(at)
-        self._families = [(spans[some[0]].curve, np.array(some)) for some in families.values()]
+            for curve, *scales in span.mode.points:
+                families[curve.family].append(len(points))
+                floor = span.segment.floor_at(scales[-1])
+                points.append((at, curve.target, curve.slip_limit, floor, *scales))
+        table = np.array(points).reshape(-1, 7).T
+        self._span_of, (self._target, self._slip_limit, self._floor) = (
+            table[0].astype(int),
+            table[1:4],
+        )
+        self._rp_factor, self._weight, self._inlet_nox = table[4:]
+        curves = [point.curve for span in spans for point in span.mode.points]
+        self._families = [(curves[some[0]], np.array(some)) for some in families.values()]
 
     def rp_hours(self) -> Floats:
         return np.asarray((self._rps * -np.expm1(-self._rates * self.hours) / self._rates).sum(0))
 
-    def ends(self) -> tuple[Floats, Floats, Floats]:
-        """RP at each span's start and at its end, and removal at its end."""
-        last_rp = (self._rps * np.exp(-self._rates * self.hours)).sum(axis=0)
-        removal = np.empty_like(last_rp)
+    def ends(self) -> list[SpanEnd]:
+        """The reactor at the end of each span."""
+        rp, span_of = (self._rps * np.exp(-self._rates * self.hours)).sum(axis=0), self._span_of
+        removal, slip = np.empty((2, len(span_of)))
         for curve, at in self._families:
-            removal[at] = curve.respond(last_rp[at], self.target[at], self._slip_limit[at])[0]
-        return self._rps.sum(axis=0), last_rp, removal
+            scaled = rp[span_of[at]] * self._rp_factor[at]
+            removal[at], slip[at] = curve.respond(scaled, self._target[at], self._slip_limit[at])
+        lowest, nearest = np.full((2, len(rp)), np.inf)
+        floor, highest_slip = np.zeros((2, len(rp)))
+        np.minimum.at(lowest, span_of, removal)
+        np.maximum.at(highest_slip, span_of, slip * self._inlet_nox)
+        order = np.lexsort([removal - self._floor, self._floor == 0, span_of])
+        firsts = order[np.diff(span_of, prepend=-1) > 0]  # each span's point nearest to its floor
+        nearest[span_of[firsts]], floor[span_of[firsts]] = removal[firsts], self._floor[firsts]
+        outlet = (self.inlet - np.bincount(span_of, removal * self._weight, len(rp))) / self.heat
+        rows = np.transpose([rp, lowest, nearest, floor, outlet, highest_slip]).tolist()
+        return [
+            SpanEnd(span.days[-1], span.segment.in_tail, span.segment.is_limited, *row)
+            for span, row in zip(self._spans, rows, strict=True)
+        ]
 
     def integrals(self) -> tuple[Integrals, Integrals]:
         """Return the integrals twice: undiscounted, and with each hour discounted to day 0."""
-        sums = np.zeros((5, len(self._spans)))
+        sums = np.zeros((4, len(self._span_of)))
         for curve, members in self._families:
-            edges = [self._spans[at].days for at in members.tolist()]
-            owners = np.repeat(members, [len(days) - 1 for days in edges])
+            edges = [self._spans[at].days for at in self._span_of[members].tolist()]
+            points = np.repeat(members, [len(days) - 1 for days in edges])
             firsts = np.fromiter(chain.from_iterable(days[:-1] for days in edges), float)
             ends = np.fromiter(chain.from_iterable(days[1:] for days in edges), float)
-            for at in range(0, len(owners), _STRETCHES_AT_ONCE):
+            for at in range(0, len(points), _STRETCHES_AT_ONCE):
                 some = slice(at, at + _STRETCHES_AT_ONCE)
-                self._add(sums, curve, owners[some], firsts[some], ends[some] - firsts[some])
-        return Integrals(self.hours, *sums[:2]), Integrals(*sums[2:])
+                self._add(sums, curve, points[some], firsts[some], ends[some] - firsts[some])
+        count = len(self._spans)
+        sag, slip, *paid = (np.bincount(self._span_of, row * self._weight, count) for row in sums)
+        return Integrals(self.hours, sag, slip), Integrals(self._discounted_hours(), *paid)  # type: ignore[arg-type]
 
-    def _add(self, sums: Floats, curve: Curve, owners: Ints, first: Floats, days: Floats) -> None:
+    def _discounted_hours(self) -> Floats:
+        if not (rate := self._discount_per_day):
+            return np.asarray(self.hours)
+        fall = -np.expm1(-rate * (self.end_day - self.first_day)) * np.exp(-rate * self.first_day)
+        return np.asarray(fall / rate * self._hours_per_day)
+
+    def _add(self, sums: Floats, curve: Curve, points: Ints, first: Floats, days: Floats) -> None:
         for halvings in range(_MOST_HALVINGS + 1):
-            hours = days * self._hours_per_day[owners]
-            values = self._integrands(curve, owners, first[:, None] + days[:, None] * _NODES)
+            spans = self._span_of[points]
+            hours = days * self._hours_per_day[spans]
+            values = self._integrands(curve, points, first[:, None] + days[:, None] * _NODES)
             fine, coarse = np.moveaxis(values @ _WEIGHTS, -1, 0) * hours
             # Slip may be many times the inlet NOx, and so may its rounding error.
-            size = self.hours[owners] + sums[1, owners] + fine[1]
+            size = self.hours[spans] + sums[1, points] + fine[1]
             rough = abs(fine - coarse).max(axis=0) > _AGREEMENT * size
             # Both rules could step over a layer that dies within the first hours.
-            ages = (first - self.first_day[owners]) * self._hours_per_day[owners]
-            rates = self._rates[:, owners]
-            alive = self._rps[:, owners] * np.exp(-rates * ages) > _AGREEMENT**2
+            ages = (first - self.first_day[spans]) * self._hours_per_day[spans]
+            rates = self._rates[:, spans]
+            alive = self._rps[:, spans] * np.exp(-rates * ages) > _AGREEMENT**2
             rough |= (alive & (rates * hours > 8)).any(axis=0)
             rough &= halvings < _MOST_HALVINGS
-            np.add.at(sums.T, owners[~rough], fine.T[~rough])
+            np.add.at(sums.T, points[~rough], fine.T[~rough])
             if not rough.any():
                 return
             first, half = first[rough], days[rough] / 2
-            owners, first, days = (
-                np.tile(owners[rough], 2),
-                np.r_[first, first + half],
-                np.tile(half, 2),
-            )
+            points, first = np.tile(points[rough], 2), np.r_[first, first + half]
+            days = np.tile(half, 2)
 
-    def _integrands(self, curve: Curve, owners: Ints, day: Floats) -> Floats:
-        """[5, stretches, nodes]: sag and slip, and the discounted hour, sag and slip."""
-        at = owners[:, None]
-        hours = (day - self.first_day[at]) * self._hours_per_day[at]
-        rp = (self._rps[:, at] * np.exp(-self._rates[:, at] * hours)).sum(axis=0)
-        removal, slip = curve.respond(rp, self.target[at], self._slip_limit[at])
-        sag, discount = self.target[at] - removal, np.exp(-self._discount_per_day * day)
-        return np.stack([sag, slip, discount, sag * discount, slip * discount])
+    def _integrands(self, curve: Curve, points: Ints, day: Floats) -> Floats:
+        """[4, stretches, nodes]: sag and slip, and both again discounted."""
+        at, span = points[:, None], self._span_of[points, None]
+        hours = (day - self.first_day[span]) * self._hours_per_day[span]
+        rp = (self._rps[:, span] * np.exp(-self._rates[:, span] * hours)).sum(axis=0)
+        target, scaled = self._target[at], rp * self._rp_factor[at]
+        removal, slip = curve.respond(scaled, target, self._slip_limit[at])
+        sag, discount = target - removal, np.exp(-self._discount_per_day * day)
+        return np.stack([sag, slip, sag * discount, slip * discount])

@@ -1,18 +1,20 @@
 """A reactor as a simpy process.
 
-It waits for the next of these: an outage, its RP falling to a level at which something changes, and
-the end of its horizon. A period that begins or ends interrupts the wait.
+It waits for the next of these: an outage, its RP or another property of its layers reaching a level
+at which something changes, and the end of its tail. A new segment interrupts the wait.
 """
 
-from collections.abc import Generator
-from math import fsum, log, nextafter
-from operator import mul
+from collections.abc import Container, Generator, Iterator
+from math import fsum, log
+from operator import itemgetter, mul
 
 import simpy
 
+from denox.model import costs
 from denox.model.calendar import Outage
 from denox.model.limits import PLANT_LIMITS, WORK_LIMITS
 from denox.model.periods import Segment
+from denox.model.properties import RP
 from denox.simulator.events.history import (
     Crossing,
     History,
@@ -25,6 +27,7 @@ from denox.simulator.events.history import (
 
 Process = Generator[simpy.Event, None, None]
 _INSTANT_DAYS = 1e-9  # more than the clock's rounding
+_SLIP_LIMIT = "slip limit"  # in place of a limit's id
 
 
 class Reactor:
@@ -32,36 +35,32 @@ class Reactor:
         self._env, self._history, self._plant = env, history, history.plant
         slots = self._plant.slots
         self._rps = [row[0] for row in slots.rp_rows]
-        self._rates = [row[0] for row in slots.rate_rows]
-        self._hours = 0.0  # of operation, since day 0
-        # The value of `_hours` when each layer went in; None for an empty slot.
-        self._installed_at = [
-            -age if slots.filled_bits >> slot & 1 else None for slot, age in enumerate(slots.ages)
-        ]
-        self._layers = slots.filled_bits.bit_count()
-        self._is_up = self._is_at_slip_limit = False
-        self._broken: set[str] = set()  # the limits whose thresholds RP is below
+        self._rates = [row[0] for row in slots.rate_rows]  # per hour of wear
+        self._clock = 0.0  # hours of wear, since day 0
+        self._kinds = (0,) * len(slots)
+        firsts = zip(slots.first_catalysts, slots.ages, strict=True)
+        self._installed_at = tuple(None if first is None else -age for first, age in firsts)
+        self._is_up = False
+        self._passed: set[str] = set()  # the limits, and the slip limit, that the layers are past
         self.enter(self._plant.segments[0])
         self.process = env.process(self._live())
 
     def enter(self, segment: Segment) -> None:
-        """From now on, run at this segment's hours, setpoint and floor."""
-        self._segment, self._curve = segment, self._history.curves[segment.in_season]
+        """From now on, run at this segment's hours, loads, setpoint and floor."""
+        plant, self._segment = self._plant, segment
+        self._mode = mode = plant.mode_in(segment, self._history.setpoints)
         self._thresholds = [
-            (
-                threshold.rp(self._plant, segment, self._curve),
-                Crossing(limit.id, threshold, segment),
-            )
+            (level, Crossing(limit.id, threshold, segment))
             for limit in PLANT_LIMITS
-            if (threshold := limit.threshold)
+            if (threshold := limit.threshold) and segment.is_limited
+            if (level := threshold.level(plant, segment, mode)) is not None
         ]
-        levels = {*self._curve.kinks, *(rp for rp, _ in self._thresholds)}
-        self._levels = sorted(levels, reverse=True)
         if self._is_up:
             self.process.interrupt()
 
     def _live(self) -> Process:
-        env, history, end_day = self._env, self._history, self._plant.settings.horizon_days
+        env, history, plant = self._env, self._history, self._plant
+        end_day = plant.settings.end_day
         for outage in history.outages:
             yield from self._run(outage.first_day)
             history.events.append((env.now, Kind.DOWN, outage))
@@ -71,90 +70,116 @@ class Reactor:
             if outage.end_day < end_day:
                 history.events.append((outage.end_day, Kind.UP, outage))
         yield from self._run(end_day)
-        history.reserve_rp = sum(aged(self._rps, self._rates, self._plant.reserve_hours))
+        if plant.reserve_hours:
+            self._segment, self._mode = (
+                plant.reserve,
+                plant.mode_in(plant.reserve, history.setpoints),
+            )
+            history.reserve = self._new_span(end_day)
+            history.reserve.days.append(end_day + plant.settings.reserve_days)
+
+    def _new_span(self, first_day: float) -> Span:
+        wear, layers = self._segment.wear, (self._kinds, self._installed_at, self._clock)
+        rates = self._rates if wear == 1 else [rate * wear for rate in self._rates]
+        return Span(self._segment, self._mode, *layers, self._rps, rates, [first_day])
 
     def _run(self, end_day: int) -> Process:
         """Run until this day, and record a span for each segment on the way."""
         env = self._env
-        self._is_up, self._is_at_slip_limit, self._broken = True, False, set()
+        self._is_up, self._passed = True, set()
         while (first_day := env.now) < end_day:
-            span = Span(
-                self._segment, self._curve, self._layers, self._rps, self._rates, [first_day]
-            )
+            span = self._new_span(first_day)
             hours_per_day = span.segment.hours_per_day
             self._rps = aged(span.rps, span.rates, (end_day - first_day) * hours_per_day)
             end = env.timeout(end_day - first_day)  # set now, while the clock is at a whole day
             try:
                 if hours_per_day:
-                    yield from self._decay(span, end_day, sum(self._rps))
+                    yield from self._age(span, end_day)
                 yield end
             except simpy.Interrupt:
                 self._rps = aged(span.rps, span.rates, (env.now - first_day) * hours_per_day)
             if hours_per_day:
-                span.days.append(last_day := env.now)
+                span.days.append(env.now)
                 self._history.spans.append(span)
-                self._hours += (last_day - first_day) * hours_per_day
+                self._clock += span.hours * span.segment.wear
         self._is_up = False
 
-    def _decay(self, span: Span, end_day: int, last_rp: float) -> Process:
-        """Wait for each level that RP passes on its way down to `last_rp`."""
-        env, rp, hours = self._env, sum(span.rps), 0.0
-        self._observe(span, rp)
-        for level in self._levels:
-            if last_rp < level <= rp:
-                hours = _hours_until(span.rps, span.rates, level, hours)
-                day = span.days[0] + hours / span.segment.hours_per_day
-                if day < end_day - _INSTANT_DAYS:
-                    yield env.timeout(max(0.0, day - env.now))
-                    span.days.append(env.now)
-                    self._observe(span, nextafter(level, 0))
+    def _age(self, span: Span, end_day: int) -> Process:
+        """Wait for each level that the layers pass before this day, and record it."""
+        env, first_day, per_day = self._env, span.days[0], span.segment.hours_per_day
+        rp, was_passed, self._passed = sum(span.rps), self._passed, set()
+        moments = [*self._crossings(span, (end_day - first_day) * per_day)]
+        last_rp = sum(self._rps)
+        for kink in {kink for kink in span.mode.kinks if last_rp < kink <= rp}:
+            name = _SLIP_LIMIT if kink == span.mode.slip_limit_rp else None
+            moments.append((_hours_until(span.rps, span.rates, kink, 0.0), name))
+        if rp < span.mode.slip_limit_rp:
+            moments.insert(0, (0.0, _SLIP_LIMIT))
+        for hours, subject in sorted(moments, key=itemgetter(0)):
+            if (day := first_day + hours / per_day) >= end_day - _INSTANT_DAYS:
+                break
+            if hours:
+                yield env.timeout(max(0.0, day - env.now))
+                span.days.append(env.now)
+            if subject:
+                self._record(span, subject, () if hours else was_passed)
 
-    def _observe(self, span: Span, rp: float) -> None:
-        """Record each threshold that RP is now below, unless it already was."""
+    def _crossings(self, span: Span, hours: float) -> Iterator[tuple[float, Crossing | str | None]]:
+        """The thresholds that the layers are past within so many hours, each with the hour."""
+        for level, crossing in self._thresholds:
+            of = crossing.threshold.of
+            values, rates = span.layers_of(self._plant, of)
+            first, last = sum(values), sum(self._rps if of is RP else aged(values, rates, hours))
+            if first < level if of.decays else first > level:
+                yield 0.0, crossing
+            elif last < level if of.decays else last > level:
+                yield _hours_until(values, rates, level, 0.0 if of.decays else hours), crossing
+
+    def _record(self, span: Span, subject: Crossing | str, was_passed: Container[str]) -> None:
+        """A level that was already passed in the span before makes no new event."""
         now, events = span.days[-1], self._history.events
-        if at_slip_limit := rp < span.curve.slip_limit_rp:
-            span.slip_limit_day = min(span.slip_limit_day, now)
-            if not self._is_at_slip_limit:
-                events.append((now, Kind.SLIP_LIMIT, span.curve))
-        self._is_at_slip_limit = at_slip_limit
-        for threshold_rp, crossing in self._thresholds:
-            if rp >= threshold_rp:
-                self._broken.discard(crossing.limit)
-            elif crossing.limit not in self._broken:
-                self._broken.add(crossing.limit)
-                events.append((now, Kind.LIMIT_BROKEN, crossing))
+        self._passed.add(name := subject if isinstance(subject, str) else subject.limit)
+        if isinstance(subject, str):
+            span.slip_limit_day = now
+            events.extend([] if name in was_passed else [(now, Kind.SLIP_LIMIT, span.mode)])
+        elif name not in was_passed:
+            events.append((now, Kind.LIMIT_BROKEN, subject))
 
     def _work(self, outage: Outage) -> None:
         """Work that breaks a rule is done all the same, as it is listed."""
         plant, history, now = self._plant, self._history, self._env.now
-        ages = [None if at is None else self._hours - at for at in self._installed_at]
-        self._rates, work_days = self._rates.copy(), 0.0  # earlier spans keep the old rates
+        ages = [None if at is None else self._clock - at for at in self._installed_at]
+        # Earlier spans keep the layers that they had.
+        kinds, installed_at, self._rates = [*self._kinds], [*self._installed_at], [*self._rates]
+        work_days, work_usd = 0.0, []
         for work in outage.work:
-            self._layers += self._installed_at[work.slot] is None
-            self._installed_at[work.slot] = self._hours
-            self._rps[work.slot] = plant.slots.rp_rows[work.slot][1 + work.catalyst]
-            self._rates[work.slot] = plant.slots.rate_rows[work.slot][1 + work.catalyst]
+            slot, kind = work.slot, 1 + work.catalyst
+            work_usd.append(costs.work_usd_by_term(plant, work, kinds[slot]))
+            kinds[slot], installed_at[slot] = kind, self._clock
+            self._rps[slot] = plant.slots.rp_rows[slot][kind]
+            self._rates[slot] = plant.slots.rate_rows[slot][kind]
             work_days += plant.catalysts.work_days[work.catalyst]
             history.events.append((now, Kind.WORK, work))
+        self._kinds, self._installed_at = tuple(kinds), tuple(installed_at)
         for limit in WORK_LIMITS:
             if limit.is_broken(plant, outage, ages):
                 history.work_violations.append(broken := WorkViolation(limit, outage))
                 history.events.append((now, Kind.LIMIT_BROKEN, broken))
         lost_hours = max(0.0, work_days - outage.days) * self._segment.hours_per_day
-        history.worked_outages.append(
-            WorkedOutage(outage, self._segment, lost_hours * plant.capacity_mw)
-        )
+        lost_mwh = lost_hours * plant.capacity_mw * self._segment.loads.output
+        history.worked_outages.append(WorkedOutage(outage, self._segment, lost_mwh, work_usd))
 
 
-def _hours_until(rps: list[float], rates: list[float], level: float, hours: float) -> float:
-    """The operating hours after which the layers' total RP is `level`, searching on from `hours`.
+def _hours_until(values: list[float], rates: list[float], level: float, hours: float) -> float:
+    """The operating hours after which the layers' sum is `level`.
 
-    The logarithm of RP is convex and falling, so Newton's method never passes the crossing.
+    The search starts at `hours`, where the sum is above the level. Its logarithm is convex and
+    monotone, so Newton's method never passes the crossing.
     """
     while True:
-        now = aged(rps, rates, hours)
-        rp = sum(now)
-        excess = log(rp / level)
-        hours += max(0.0, excess) * rp / fsum(map(mul, now, rates))
+        now = aged(values, rates, hours)
+        total = sum(now)
+        excess = log(total / level)
+        hours += max(0.0, excess) * total / fsum(map(mul, now, rates))
         if excess < 1e-6:  # the last step has left an error of about excess squared
-            return hours
+            return max(0.0, hours)

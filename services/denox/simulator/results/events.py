@@ -6,13 +6,13 @@ from typing import Any
 from denox.api.convert.plants import work_message
 from denox.model.arrays import Floats
 from denox.model.calendar import Outage, Work
-from denox.model.curves import Curve
 from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
 from denox.model.limits.outcome import Outcome
+from denox.model.modes import Mode
 from denox.model.periods import Period
 from denox.model.plant import Plant
 from denox.simulator.events.history import Crossing, History, Kind, WorkViolation
-from denox.simulator.results.violations import work_violation_words
+from denox.simulator.results.violations import period_amounts, work_violation_words
 from denox.v1.plan_pb2 import Event
 
 
@@ -33,11 +33,11 @@ def events_of(history: History, outcome: Outcome, period_use: Floats) -> Iterato
         yield event(day, kind, words, **details)
         if kind is Kind.PERIOD_ENDS and isinstance(subject, Period) and id(subject) in use:
             for limit, *amounts in zip(
-                PERIOD_LIMITS, use[id(subject)], subject.limits, strict=True
+                PERIOD_LIMITS, period_amounts(use[id(subject)]), subject.limits, strict=True
             ):
                 if broken := limit.check(subject.name, *amounts):
                     yield event(day, Kind.LIMIT_BROKEN, broken, limit=limit.id, **details)
-    end_day = plant.settings.horizon_days
+    end_day = plant.settings.end_day
     dated = {subject.limit for *_, subject in history.events if isinstance(subject, Crossing)}
     for total in PLANT_LIMITS:
         if total.id not in dated and (broken := total.check(plant, outcome)):
@@ -59,8 +59,8 @@ def _describe(plant: Plant, kind: Kind, subject: object) -> tuple[str, dict[str,
         case Period(name=name):
             verb = "begins" if kind is Kind.PERIOD_BEGINS else "ends"
             return f'period "{name}" {verb}', {"period": name}
-        case Curve(slip_limit=share):
-            return f"slip is at its limit of {share * plant.inlet_ppm:.6g} ppm", {}
+        case Mode(slip_limit_ppm=ppm):
+            return f"slip is at its limit of {ppm:.6g} ppm", {}
         case Crossing(limit=name, threshold=threshold, segment=segment):
             return threshold.words(plant, segment), {"limit": name}
         case WorkViolation(limit=limit):

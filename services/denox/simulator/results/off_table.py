@@ -13,9 +13,14 @@ def off_the_table(history: History, outcome: Outcome) -> Iterator[str]:
     plant = history.plant
     if not plant.table:
         return
-    rp = np.array([outcome.lowest_rp, outcome.highest_rp])
-    used = {history.curves[segment.in_season] for segment in plant.segments}
-    slip_ppm = np.array([curve.slip(rp) for curve in used]) * plant.inlet_ppm
+    rps, slips = [], []
+    for span, end in zip(history.spans, outcome.ends, strict=True):
+        for point in span.mode.points:
+            rps += [sum(span.rps) * point.rp_factor, end.rp * point.rp_factor]
+            slips += [*point.slip(np.array([sum(span.rps), end.rp]))]
+    if not rps:
+        return
+    rp, slip_ppm = np.array(rps), np.array(slips) * plant.inlet_ppm
     leaves = f"Plant {plant.name} leaves the table of curve {plant.table.name}"
     for what, unit, values, (low, high) in (
         ("RP", "", rp, plant.table.rp_range),

@@ -7,24 +7,30 @@ import numpy as np
 
 from denox.api.convert.fleets import outages_in_horizon, setpoints_of
 from denox.api.convert.plants import PlantReader
+from denox.api.convert.tail import outages_in_tail, tail_end
 from denox.model.arrays import Floats
 from denox.model.costs import COSTS
 from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS
 from denox.model.limits.outcome import Outcome
-from denox.model.periods import KINDS, Period
+from denox.model.periods import KINDS, NOX_RATE, Period
 from denox.model.plant import Settings
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.simulator.events import calendar
-from denox.simulator.events.accounts import Accounts
+from denox.simulator.events.accounts import Accounts, lowest_removal_pct
 from denox.simulator.events.history import History
 from denox.simulator.results.off_table import off_the_table
-from denox.simulator.results.violations import period_violations, plant_violations, violation
+from denox.simulator.results.violations import (
+    period_amounts,
+    period_violations,
+    plant_violations,
+    violation,
+)
 from denox.v1 import fleet_pb2
-from denox.v1.plan_pb2 import PeriodPlan, Plan, PlantPlan
+from denox.v1.plan_pb2 import PeriodPlan, Plan, PlantPlan, PlantTail
 from denox.v1.simulator_pb2 import SimulateRequest
 
-_SUMMED = ("cost_usd", *COSTS, "nox_removed_tons", "generation_mwh")
+_SUMMED = ("cost_usd", "tail_usd", *COSTS, "nox_removed_tons", "generation_mwh")
 _PLANTS_AT_ONCE = 64  # no plant waits for another, so they run in groups that take little memory
 
 
@@ -37,6 +43,8 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
         plant, scored = history.plant, plan.plants.add(plant=message.plant, **outcome.figures)
         scored.setpoint, scored.season_setpoint = setpoints_of(message)
         scored.outages.extend(outages_in_horizon(message, fleet.settings))
+        if fleet.settings.lookahead_years:
+            _add_tail(scored, outages_in_tail(message, fleet.settings), outcome)
         plan.violations.extend(plant_violations(history, outcome))
         plan.warnings.extend(off_the_table(history, outcome))
         fleet_use += use[: len(fleet_use)]
@@ -44,6 +52,11 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
             _add_periods(own_periods, plant.own_periods, own_use, reader.settings, plant.name)
         if request.trace or request.events:
             _add_details(scored, request, history, outcome, own_use)
+    if fleet.settings.lookahead_years:
+        plan.tail.start_date, plan.tail.end_date = (
+            fleet.settings.horizon_end,
+            tail_end(fleet.settings),
+        )
     _add_up(plan, fleet.settings)
     _add_periods(plan, reader.periods, fleet_use, reader.settings)
     plan.MergeFrom(own_periods)
@@ -60,11 +73,18 @@ def _simulate_plants(
         histories = []
         for index, message in enumerate(messages[first : first + _PLANTS_AT_ONCE], first):
             plant = reader[index]
-            curves = plant.curves_named(*setpoints_of(message))
-            histories.append(History(plant, curves, plant.outages))
+            histories.append(History(plant, setpoints_of(message), plant.outages))
         calendar.simulate(histories)
         accounts = Accounts(histories)
         yield from zip(histories, accounts.outcomes(), accounts.period_use(), strict=True)
+
+
+def _add_tail(scored: PlantPlan, outages: list[fleet_pb2.Outage], outcome: Outcome) -> None:
+    average = 100 * outcome.tail.average_removal if outcome.tail else None
+    lowest = lowest_removal_pct(outcome.ends, in_tail=True)
+    scored.tail.CopyFrom(
+        PlantTail(outages=outages, avg_removal_pct=average, lowest_removal_pct=lowest)
+    )
 
 
 def _add_details(
@@ -76,6 +96,8 @@ def _add_details(
     if request.trace:
         scored.trace.CopyFrom(trace.trace_of(history))
         scored.ledger.CopyFrom(ledger.ledger_of(history))
+        if scored.HasField("tail"):
+            scored.tail.ledger.CopyFrom(ledger.ledger_of(history, in_tail=True))
     if request.events:
         scored.events.extend(events.events_of(history, outcome, use))
 
@@ -98,13 +120,20 @@ def _add_periods(
     plan: Plan, periods: Sequence[Period], use: Floats, settings: Settings, plant: str = ""
 ) -> None:
     for period, used in zip(periods, use.tolist(), strict=True):
-        row = PeriodPlan(period=period.name, plant=plant)
+        row = PeriodPlan(period=period.name, plant=plant, station=period.station)
+        row.in_tail = period.first_day >= settings.horizon_days
         row.start_date = settings.date_of(period.first_day).isoformat()
         row.end_date = settings.date_of(period.end_day).isoformat()
-        for limit, amount, maximum in zip(PERIOD_LIMITS, used, period.limits, strict=True):
+        for limit, amount, maximum in zip(
+            PERIOD_LIMITS, period_amounts(used), period.limits, strict=True
+        ):
             number = type(getattr(row, limit.figure))  # layers are whole
             setattr(row, limit.figure, number(amount))
             if maximum < math.inf:
                 setattr(row, limit.field, number(maximum))
+        if period.limits[NOX_RATE] < math.inf:
+            row.heat_input_mmbtu = used[NOX_RATE]
+        else:  # not every plant need have a heat rate
+            row.ClearField("avg_nox_lb_per_mmbtu")
         plan.periods.append(row)
         plan.violations.extend(period_violations(period, used, plant))

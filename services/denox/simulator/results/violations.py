@@ -6,6 +6,7 @@ from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
 from denox.model.limits.outcome import Outcome
 from denox.model.periods import Period
 from denox.model.plant import Plant
+from denox.model.units import LB_PER_TON
 from denox.simulator.events.history import History, WorkViolation
 from denox.v1.plan_pb2 import Violation
 
@@ -20,10 +21,18 @@ def plant_violations(history: History, outcome: Outcome) -> Iterator[Violation]:
             yield violation(limit.id, words, plant.name)
 
 
+def period_amounts(used: Sequence[float]) -> list[float]:
+    """From a period's use, which ends in the heat input, to the figures that its limits bound."""
+    tons, usd, layers, mmbtu = used
+    return [tons, usd, layers, tons * LB_PER_TON / mmbtu if mmbtu else 0.0]
+
+
 def period_violations(period: Period, used: Sequence[float], plant: str) -> Iterator[Violation]:
-    for limit, amount, maximum in zip(PERIOD_LIMITS, used, period.limits, strict=True):
+    for limit, amount, maximum in zip(
+        PERIOD_LIMITS, period_amounts(used), period.limits, strict=True
+    ):
         if words := limit.check(period.name, amount, maximum):
-            yield violation(limit.id, words, plant, period.name)
+            yield violation(limit.id, words, plant, period.name, period.station)
 
 
 def work_violation_words(plant: Plant, broken: WorkViolation) -> str:
@@ -31,6 +40,8 @@ def work_violation_words(plant: Plant, broken: WorkViolation) -> str:
     return broken.limit.message.format(outage=outage, settings=plant.settings)
 
 
-def violation(limit: str, words: str, plant: str = "", period: str = "") -> Violation:
-    subject = f"Plant {plant}" if plant else "The fleet"
+def violation(
+    limit: str, words: str, plant: str = "", period: str = "", station: str = ""
+) -> Violation:
+    subject = f"Plant {plant}" if plant else f"Station {station}" if station else "The fleet"
     return Violation(limit=limit, plant=plant, message=f"{subject} {words}.", period=period)

@@ -108,8 +108,7 @@ def _run_plant(plant: Plant, message: fleet_pb2.Plant, spreads: Spreads, draws: 
     """Score the plant's own work and setpoints, once in each scenario."""
     work = [LayerAction(at, *w) for at, outage in enumerate(plant.outages) for w in outage.work]
     batch = Batch.of([Schedule(0, tuple(work))]).repeated(draws.size)
-    curves = [plant.curves_named(*setpoints_of(message))]
-    return score_batch(plant, batch, scenarios_of(plant, spreads, draws), curves)
+    return score_batch(plant, batch, scenarios_of(plant, spreads, draws), [setpoints_of(message)])
 
 
 def _plant_violations(plant: Plant, scored: Scored) -> Violations:

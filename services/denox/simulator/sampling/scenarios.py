@@ -75,5 +75,5 @@ def _latest_starts(plant: Plant) -> list[int]:
     """
     starts: list[int] = []
     for outage in reversed(plant.outages):
-        starts.append(starts[-1] - outage.days if starts else plant.settings.horizon_days - 1)
+        starts.append(starts[-1] - outage.days if starts else plant.settings.end_day - 1)
     return starts[::-1]

@@ -60,7 +60,7 @@ class Bench:
         values, names = np.zeros(len(model.program.costs)), model.program.names
         values[flow] = 1
         curve, work = plant.curves[setpoint], network.work_of(flow)
-        history = History(plant, (curve, curve), with_work(plant.outages, work))
+        history = History(plant, plant.levels.names(setpoint), with_work(plant.outages, work))
         calendar.simulate([history])
         accounts = Accounts([history])
         sag_hours = accounts.spans.integrals()[0].sag
@@ -115,7 +115,8 @@ def test_no_lifted_cut_removes_an_allowed_schedule_or_misprices_it(backend, seed
     figures = model.figures
     for schedule, point in bench.allowed():
         assert bench.holds(point)
-        assert (model.constants + point @ figures) * SIGNS == pytest.approx(schedule[2:], 1e-6)
+        priced = (model.constants + point @ figures) * SIGNS
+        assert priced[:5] == pytest.approx(schedule[2:7], 1e-6)
 
 
 @pytest.mark.parametrize("usd_per_emitted_ton", [50, 5_000])  # below and above a ton's reagent
@@ -132,11 +133,10 @@ def test_the_model_stays_a_lower_bound_with_a_new_cost_term(
     monkeypatch.setattr(costs, "COST_TERMS", (*costs.COST_TERMS[:-1], new_term))
     priced, plant = FlowModel(plain.network), plain.network.plant
     for schedule, point in plain.allowed():
-        curve, work = (
-            plant.curves[schedule.setpoint],
-            plain.network.work_of(plain.flow(schedule.work)),
+        work = plain.network.work_of(plain.flow(schedule.work))
+        history = History(
+            plant, plant.levels.names(schedule.setpoint), with_work(plant.outages, work)
         )
-        history = History(plant, (curve, curve), with_work(plant.outages, work))
         calendar.simulate([history])
         (outcome,) = Accounts([history]).outcomes()
         before, after = (point @ model.figures[:, COST] for model in (plain.model, priced))

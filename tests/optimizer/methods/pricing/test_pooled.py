@@ -55,7 +55,7 @@ def test_the_search_finds_the_best_timeline_at_any_prices(monkeypatch, seed):
     branch = Branch(outage=rng.randrange(len(pool.outages)), taken=rng.random() < 0.4)
     for plant, branches in [(0, []), (1, [branch]), (2, [branch])]:
         values = [
-            np.array([getattr(schedule, figure) for figure in FIGURES]) * SIGNS @ prices
+            np.array([getattr(schedule, figure) for figure in FIGURES[:5]]) * SIGNS[:5] @ prices
             + sum(on_outages[outage] for outage in schedule.timeline)
             for schedule in oracle.pooled_schedules(fleet, plant)
             if all((b.outage in schedule.timeline) == b.taken for b in branches)
@@ -63,7 +63,7 @@ def test_the_search_finds_the_best_timeline_at_any_prices(monkeypatch, seed):
         request = SearchRequest(
             fleet=fleet,
             searches=[PlantSearch(plant=plant, branches=branches)],
-            prices=Prices(outages=on_outages, **dict(zip(FIGURES, prices, strict=True))),
+            prices=Prices(outages=on_outages, **dict(zip(FIGURES[:5], prices, strict=True))),
         )
         for cells in (1, 10_000):
             level = Level(cells, 64, (1, 100_000), with_tests=False)
@@ -128,9 +128,9 @@ def test_at_the_time_limit_only_each_plants_first_timeline_is_still_scored(monke
 def test_branching_on_outages_finds_it_without_lists_or_dives(embedded, monkeypatch):
     subjects, split = [], tree.split
 
-    def noting_split(relaxation):
-        subjects.extend(decision.subject for decision in split(relaxation))
-        return split(relaxation)
+    def noting_split(*arguments):
+        subjects.extend(decision.subject for decision in split(*arguments))
+        return split(*arguments)
 
     def list_only_at_the_leaves(node, priced, *, can_branch):
         if not can_branch:

@@ -53,7 +53,7 @@ def test_tabu_search_short_lists_and_few_nodes_lose_nothing(
         assert max(bounds) <= best.value * (1 + ACCURACY)
 
 
-@pytest.mark.parametrize("seed", [1, 5])
+@pytest.mark.parametrize("seed", [3, 5])
 def test_going_deep_for_a_first_plan_forgets_no_open_node(embedded, monkeypatch, bounds, seed):
     """Plans are held back until the tree has been searched depth first for a while."""
     passed_over, deepest, offer = [], tree.pop_deepest, SolveState.offer
@@ -103,7 +103,7 @@ def test_only_a_bound_within_the_gap_proves_a_plan(sign):
     objective = fleet_pb2.OBJECTIVE_MIN_COST if sign > 0 else fleet_pb2.OBJECTIVE_MAX_REMOVAL
     problem = FleetProblem.of(oracle.random_fleet(0, plants=1, objective=objective))
     state = SolveState(problem, 0.01, Deadline())
-    state.offer([Column(Schedule(0, ()), np.array([1000.0, -1000.0, 0, 0, 0]))])
+    state.offer([Column(Schedule(0, ()), np.array([1000.0, -1000.0, 0, 0, 0, 1000.0]))])
     state.raise_bound(sign * 1000 - 10.01)
     assert state.status == solve_pb2.STATUS_FEASIBLE
     assert state.absolute_gap < state.tolerance

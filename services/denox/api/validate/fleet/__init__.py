@@ -1,14 +1,18 @@
 """Check a fleet: its settings and catalysts here, and its other parts in the modules below."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 
 from denox.api.cache import shared_key
 from denox.api.convert.plants import PlantReader
 from denox.api.convert.pool import is_pooled, window_days
+from denox.api.convert.tail import tail_end
+from denox.api.fields.tables import MAX_LOOKAHEAD_YEARS
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList, is_longer
 from denox.api.validate.fleet.curves import check_curves
-from denox.api.validate.fleet.periods import check_periods
+from denox.api.validate.fleet.loads import check_loads
+from denox.api.validate.fleet.periods import check_periods, is_per_mmbtu
 from denox.api.validate.fleet.plant import FleetContext, PlantSizes, check_plant
 from denox.api.validate.wording import quoted
 from denox.model.runs import runs
@@ -28,6 +32,7 @@ def check_fleet(found: ProblemList, fleet: Fleet) -> list[PlantSizes] | None:
     if fleet.HasField("settings"):
         _check_settings(found, fleet.settings)
         context.horizon = _horizon(found, fleet.settings)
+        context.with_tail = _with_tail(found, fleet.settings, context.horizon)
     else:
         found.add(_ROOT, "settings", "Settings are required.")
     if not fleet.plants:
@@ -39,8 +44,9 @@ def check_fleet(found: ProblemList, fleet: Fleet) -> list[PlantSizes] | None:
         return None
     _check_catalysts(found, fleet, context)
     context.curves = check_curves(found, fleet)
-    check_periods(found, _ROOT, fleet, context.horizon)
-    context.periods_per_mmbtu = any(period.max_nox_lb_per_mmbtu for period in fleet.periods)
+    check_periods(found, _ROOT, fleet, context.with_tail)
+    check_loads(found, _ROOT, fleet)
+    context.stations_per_mmbtu = {each.station for each in fleet.periods if is_per_mmbtu(each)}
     sizes = [
         check_plant(found, ("fleet", "plants", index), plant, context)
         for index, plant in enumerate(fleet.plants)
@@ -53,7 +59,7 @@ def check_fleet(found: ProblemList, fleet: Fleet) -> list[PlantSizes] | None:
 def check_pool_size(found: ProblemList, fleet: Fleet, sizes: Sequence[PlantSizes] | None) -> None:
     """Check that there are few enough pooled outages to search. Takes check_fleet's result."""
     if sizes and is_pooled(fleet):
-        outages = sum(plant.outages for plant in sizes)
+        outages = sum(plant.outages - plant.in_tail for plant in sizes)
         found.count(_SETTINGS, "outage_rule", outages, ranges.MAX_POOLED_OUTAGES, "pooled outages")
 
 
@@ -68,7 +74,7 @@ def _check_that_all_run(found: ProblemList, fleet: Fleet) -> None:
     for index, plant in enumerate(fleet.plants):
         if all_idle or (plant.periods and idles(plant.periods)):
             reader = reader or PlantReader(fleet)
-            if not any(runs(reader[index])):
+            if all(span.segment.in_tail for run in runs(reader[index]) for span in run):
                 why = f"Plant {quoted(plant.plant)} never runs: its periods leave it no hours."
                 found.add(("fleet", "plants", index), "operating_pct", why)
 
@@ -98,13 +104,26 @@ def _horizon(found: ProblemList, settings: Settings) -> range:
     return range(start, end)
 
 
+def _with_tail(found: ProblemList, settings: Settings, horizon: range) -> range:
+    """Return the ordinals of the days of the horizon and its tail, or an empty range."""
+    if not horizon or settings.lookahead_years > MAX_LOOKAHEAD_YEARS:
+        return range(0)
+    end = date.fromisoformat(tail_end(settings))
+    if end.year > ranges.LAST_YEAR:
+        found.add(_SETTINGS, "lookahead_years", f"The tail would end after {ranges.LAST_YEAR}.")
+        return range(0)
+    return range(horizon.start, end.toordinal())
+
+
 def _check_catalysts(found: ProblemList, fleet: Fleet, context: FleetContext) -> None:
     """Check the catalysts, and record their names and extremes in the context."""
     for index, catalyst in enumerate(fleet.catalysts):
         path = ("fleet", "catalysts", index)
         found.name(path, "catalyst", catalyst.catalyst, context.catalysts)
+        if not (catalyst.HasField("activity_pct") or catalyst.HasField("k0_m_per_h")):
+            found.add(path, "activity_pct", "A value is required.")
         if found.numbers(path, catalyst, ranges.CATALYST):
-            context.most_activity_pct = max(context.most_activity_pct, catalyst.activity_pct)
+            context.valid_catalysts.append(catalyst)
             if catalyst.life_pct < context.least_life_pct:
                 context.least_life_pct = catalyst.life_pct
                 context.shortest_lived = catalyst.catalyst

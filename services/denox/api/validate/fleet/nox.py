@@ -2,19 +2,20 @@
 
 import re
 
-from denox.api.convert.nox import Nox, read_levels, read_nox
+from denox.api.convert.nox import Nox, read_nox
 from denox.api.fields.tables import MAX_LB_PER_MMBTU, PLANTS
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.wording import number, quoted
+from denox.model.limits.tolerance import shown_apart
 from denox.model.setpoints import HIGH, LOW
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Plant, Settings
 
 # One field of each of these groups is required.
-_INLETS, _AVERAGES, _AIMS = (
-    (name, *PLANTS[name].alternatives)
-    for name in ("inlet_nox_ppm", "min_avg_removal_pct", "max_removal_pct")
+_INLETS, _AIMS = (
+    (name, *PLANTS[name].alternatives) for name in ("inlet_nox_ppm", "max_removal_pct")
 )
+_AVERAGES = "min_avg_removal_pct", "max_avg_nox_lb_per_mmbtu"
 _PER_MMBTU = [name for name, field in PLANTS.items() if field.unit == "lb/MMBtu"]
 _SIZE = ("capacity_mw", "heat_rate_btu_per_kwh", "flue_gas_nm3_per_h")
 # The fields from which the removal limits in percent are computed.
@@ -33,7 +34,7 @@ def check_nox(
     """Check the fields that depend on each other.
 
     `invalid` names the fields that are already reported, so that one mistake gives one problem.
-    `in_periods` says whether a period that applies to the plant has a floor in lb/MMBtu.
+    `in_periods` says whether a period that applies to the plant has a limit in lb/MMBtu.
     """
     before, given = len(found.problems), plant.HasField
     if plant.max_slip_ppm < plant.slip_ppm and invalid.isdisjoint(("max_slip_ppm", "slip_ppm")):
@@ -43,9 +44,10 @@ def check_nox(
         found.add(path, _INLETS[0], f"One of {', '.join(_INLETS)} is required.")
     elif plant.inlet_nox_lb_per_h and plant.inlet_nox_lb_per_mmbtu and invalid.isdisjoint(_INLETS):
         found.add(path, _INLETS[2], f"Give either this or {_INLETS[1]}, not both.")
-    for pct, per_mmbtu in (_AVERAGES, _AIMS):
-        if not (given(pct) or given(per_mmbtu)):
-            found.add(path, pct, f"A value is required, here or in {per_mmbtu}.")
+    if not any(map(given, _AIMS)):
+        found.add(path, _AIMS[0], f"A value is required, here or in {_AIMS[1]}.")
+    if settings.policy == POLICY_FIXED_SLIP and not given("slip_ppm"):
+        found.add(path, "slip_ppm", "A value is required under the policy fixed_slip.")
     in_mmbtu = in_periods or any(getattr(plant, f) for f in _PER_MMBTU if f not in invalid)
     if in_mmbtu:
         if not given("heat_rate_btu_per_kwh"):
@@ -71,6 +73,7 @@ def _average_above_aim(plant: Plant, nox: Nox) -> tuple[str, str]:
     average, most = number(nox.average_pct), number(nox.most_pct)
     if (nox.average_pct, nox.most_pct) == (plant.min_avg_removal_pct, plant.max_removal_pct):
         return _AVERAGES[0], f"{average} is above {_AIMS[0]}, {most}. Are they swapped?"
+    average, most = shown_apart(nox.average_pct, nox.most_pct, 1)
     complaint = f"The average needs {average} % removal, but the plant aims for {most} % at most."
     return _AVERAGES[bool(plant.max_avg_nox_lb_per_mmbtu)], complaint
 
@@ -83,7 +86,7 @@ def _check_setpoints(
     for field in ("setpoint", "season_setpoint"):
         if (text := getattr(plant, field)) in ("", LOW, HIGH):
             continue
-        high = read_levels(plant, settings, nox).high
+        high = plant.max_slip_ppm if is_slip else nox.most_pct
         if not (_NUMBER.fullmatch(text) and least <= float(text) <= high * (1 + 1e-11)):
             allowed = f"{LOW}, {HIGH} or {what} from {number(least)} to {number(high)}"
             found.add(path, field, f"{quoted(text)} is not {allowed}.")

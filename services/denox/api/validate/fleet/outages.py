@@ -1,11 +1,13 @@
 """Check a plant's outages and the work in them."""
 
+import copy
 from datetime import date
 
+from denox.api.convert.tail import list_assumed_outages, outages_in_tail
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.wording import quoted, unknown_catalyst
-from denox.v1.fleet_pb2 import Outage, Plant
+from denox.v1.fleet_pb2 import Outage, Plant, Settings
 
 _Span = tuple[int, int, int]  # an outage's start and end as ordinals, and its index in the list
 
@@ -44,6 +46,17 @@ def check_outages(
         name = quoted(plant.plant)
         found.add(path, "outages", f"Plant {name} never runs: its outages fill the horizon.")
     return len(days_down)
+
+
+def check_tail(found: ProblemList, path: Path, plant: Plant, settings: Settings) -> int:
+    """Check the number of outages with the assumed ones. Return how many start in the tail."""
+    in_tail = outages_in_tail(plant, settings)
+    # The optimizer lists the assumed ones, and one more after the tail.
+    listed = copy.deepcopy(plant)
+    list_assumed_outages(listed, settings)
+    things = "outages, with those that are assumed for the tail,"
+    found.count(path, "outages", len(listed.outages), ranges.MAX_OUTAGES, things)
+    return len(in_tail)
 
 
 def _check_no_overlap(found: ProblemList, path: Path, spans: list[_Span]) -> bool:

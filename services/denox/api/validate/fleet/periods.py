@@ -5,7 +5,12 @@ from datetime import date
 from denox.api.convert.periods import occurrences
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList, is_longer
-from denox.v1.fleet_pb2 import Fleet, Plant
+from denox.v1.fleet_pb2 import Fleet, Period, Plant
+
+
+def is_per_mmbtu(period: Period) -> bool:
+    """Whether the plants that it holds for need a heat rate."""
+    return bool(period.max_nox_lb_per_mmbtu or period.max_avg_nox_lb_per_mmbtu)
 
 
 def check_periods(found: ProblemList, path: Path, owner: Fleet | Plant, horizon: range) -> None:
@@ -16,6 +21,8 @@ def check_periods(found: ProblemList, path: Path, owner: Fleet | Plant, horizon:
         found.name(here, "period", period.period, set())
         found.choices(here, period)
         found.numbers(here, period, ranges.PERIOD)
+        if period.station and isinstance(owner, Plant):
+            found.add(here, "station", "A period holds for a plant or for a station. Clear one.")
         start = found.day(here, "start_date", period.start_date)
         end = found.day(here, "end_date", period.end_date)
         if not (start and end):

@@ -9,12 +9,15 @@ from denox.api.convert.nox import level_count
 from denox.api.fields.tables import MAX_RP, PLANTS
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
+from denox.api.validate.fleet.loads import check_loads
 from denox.api.validate.fleet.measurements import check_readings, check_samples
 from denox.api.validate.fleet.nox import check_nox
-from denox.api.validate.fleet.outages import check_outages
-from denox.api.validate.fleet.periods import check_periods
+from denox.api.validate.fleet.outages import check_outages, check_tail
+from denox.api.validate.fleet.periods import check_periods, is_per_mmbtu
 from denox.api.validate.wording import number, quoted, unknown_catalyst
-from denox.v1.fleet_pb2 import Plant, Settings, Slot
+from denox.v1.fleet_pb2 import Catalyst, Plant, Settings, Slot
+
+_LEAST_DESIGN_RP = 0.001
 
 
 @dataclass
@@ -24,11 +27,13 @@ class FleetContext:
     settings: Settings
     key: bytes  # a digest of the settings, catalysts and periods, for the cache of valid plants
     horizon: range = range(0)  # the ordinals of its days
+    with_tail: range = range(0)
     curves: set[str] = field(default_factory=set)
-    periods_per_mmbtu: bool = False  # whether a period of the fleet has a floor in lb/MMBtu
+    # The stations that have a period with a limit in lb/MMBtu, and "" if the whole fleet has one.
+    stations_per_mmbtu: set[str] = field(default_factory=set)
     plants: set[str] = field(default_factory=set)  # the names of the plants checked so far
     catalysts: set[str] = field(default_factory=set)
-    most_activity_pct: float = 0.0
+    valid_catalysts: list[Catalyst] = field(default_factory=list)
     least_life_pct: float = math.inf
     shortest_lived: str = ""  # the catalyst that has least_life_pct
 
@@ -40,6 +45,7 @@ class PlantSizes(NamedTuple):
     slots: int
     catalysts: int
     setpoints: int
+    in_tail: int = 0  # how many of the outages
 
 
 # Plants that passed _check_fields. A solve sends each plant many times, and checks it only once.
@@ -66,13 +72,19 @@ def _check_fields(
     before = len(found.problems)
     found.numbers(path, plant, ranges.PLANT)
     invalid = {problem.field.rpartition(".")[2] for problem in found.problems[before:]}
-    in_periods = context.periods_per_mmbtu
+    in_periods = not context.stations_per_mmbtu.isdisjoint(("", plant.station))
     if plant.periods:
-        check_periods(found, path, plant, context.horizon)
-        in_periods |= any(period.max_nox_lb_per_mmbtu for period in plant.periods)
+        check_periods(found, path, plant, context.with_tail)
+        in_periods |= any(map(is_per_mmbtu, plant.periods))
     check_nox(found, path, plant, context.settings, invalid, in_periods)
     if plant.readings:
         check_readings(found, path, plant)
+    if plant.loads:
+        check_loads(found, path, plant)
+    if plant.station:
+        found.name(path, "station", plant.station, set())
+    _check_design_point(found, path, plant, invalid)
+    volumes = _check_quotes(found, path, plant, context) if plant.quotes else {}
     horizon = _horizon_of(found, path, plant, context.horizon)
     slots = len(plant.slots)
     if not slots:
@@ -82,12 +94,50 @@ def _check_fields(
     layers: set[int] = set()
     full_m3_per_h = 0.0
     for index, slot in enumerate(plant.slots):
-        full_m3_per_h += _check_slot(found, (*path, "slots", index), slot, layers, context)
+        if _check_slot(found, (*path, "slots", index), slot, layers, context):
+            each = (_m3_per_h(slot, kind, volumes) for kind in context.valid_catalysts)
+            full_m3_per_h += max(each, default=0.0)
     if "flue_gas_nm3_per_h" not in invalid:
         factor = 1.0 if "rp_factor" in invalid else PLANTS["rp_factor"].value_in(plant)
-        _check_rp(found, path, plant, factor * full_m3_per_h * context.most_activity_pct / 100)
+        _check_rp(found, path, plant, factor * full_m3_per_h)
     outages = check_outages(found, path, plant, horizon, layers, context.catalysts)
-    return PlantSizes(outages, slots, len(context.catalysts), level_count(context.settings) ** 2)
+    can_list = (
+        context.settings.lookahead_years and context.with_tail and len(found.problems) == before
+    )
+    in_tail = check_tail(found, path, plant, context.settings) if can_list else 0
+    setpoints = level_count(context.settings) ** 2
+    return PlantSizes(outages + in_tail, slots, len(context.catalysts), setpoints, in_tail)
+
+
+def _check_design_point(found: ProblemList, path: Path, plant: Plant, invalid: set[str]) -> None:
+    if invalid & {"design_removal_pct", "design_rp", "min_rp"}:
+        return
+    if plant.design_removal_pct and not (plant.design_rp or plant.min_rp >= _LEAST_DESIGN_RP):
+        why = "The vendor promises this removal at some reactor potential. Give that in min_rp."
+        found.add(path, "design_removal_pct", why)
+    elif plant.design_rp and not plant.HasField("design_removal_pct"):
+        found.add(path, "design_rp", "It needs design_removal_pct, the removal promised there.")
+
+
+def _check_quotes(
+    found: ProblemList, path: Path, plant: Plant, context: FleetContext
+) -> dict[str, float]:
+    """Check the plant's quotes. Return the volumes that they give, by catalyst."""
+    volumes, names = {}, set[str]()
+    for here, quote in found.each(path, plant, "quotes", ranges.MAX_CATALYSTS):
+        found.name(here, "catalyst", quote.catalyst, names)
+        if quote.catalyst and quote.catalyst not in context.catalysts:
+            found.add(here, "catalyst", unknown_catalyst(quote.catalyst, context.catalysts))
+        if found.numbers(here, quote, ranges.QUOTE):
+            volumes[quote.catalyst] = quote.volume_m3
+    return volumes
+
+
+def _m3_per_h(slot: Slot, kind: Catalyst, quoted_m3: dict[str, float]) -> float:
+    """The activity times the surface of a fresh layer."""
+    volume = quoted_m3.get(kind.catalyst) or kind.volume_m3 or slot.volume_m3
+    k0 = (kind.k0_m_per_h or slot.k0_m_per_h) * (kind.activity_pct or 100) / 100
+    return k0 * volume * (kind.area_m2_per_m3 or slot.area_m2_per_m3)
 
 
 def _horizon_of(found: ProblemList, path: Path, plant: Plant, horizon: range) -> range:
@@ -113,8 +163,8 @@ def _check_rp(found: ProblemList, path: Path, plant: Plant, full_m3_per_h: float
 
 def _check_slot(
     found: ProblemList, path: Path, slot: Slot, layers: set[int], context: FleetContext
-) -> float:
-    """Check a slot. Return K0 times a layer's surface in m3/h, or 0 if its numbers are invalid."""
+) -> bool:
+    """Check a slot. Return whether its numbers are valid."""
     layer = slot.layer
     if not layer:
         found.add(path, "layer", "A layer number is required, from 1.")
@@ -125,7 +175,7 @@ def _check_slot(
     if slot.samples:
         check_samples(found, path, slot, context.catalysts)
     if not found.numbers(path, slot, ranges.SLOT):
-        return 0.0
+        return False
     life_hours = slot.decay_hours * context.least_life_pct / 100
     if life_hours < ranges.MIN_LIFE_HOURS:
         found.add(
@@ -134,7 +184,7 @@ def _check_slot(
             f"{number(slot.decay_hours)} gives catalyst {quoted(context.shortest_lived)} a life "
             f"of {life_hours:.6g} hours, below the least allowed, {ranges.MIN_LIFE_HOURS}.",
         )
-    return slot.k0_m_per_h * slot.volume_m3 * slot.area_m2_per_m3
+    return True
 
 
 def _check_contents(found: ProblemList, path: Path, slot: Slot, context: FleetContext) -> None:

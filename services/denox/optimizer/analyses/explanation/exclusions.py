@@ -49,7 +49,8 @@ def solve_with_exclusions(
     solver.finish(first, deadline.share(1 / 2))
     for excluded, relaxation in relaxations.items():
         _inherit(what_ifs[excluded], relaxation)
-        if relaxation.is_answered and _respects(relaxation.plan, excluded):
+        pooled = relaxation.state.problem.pooled_outages
+        if relaxation.is_answered and _respects(relaxation.plan, excluded, pooled):
             what_ifs[excluded] = relaxation
     solver.finish(list(what_ifs.values()), deadline)
     return what_ifs
@@ -57,14 +58,15 @@ def solve_with_exclusions(
 
 def _inherit(what_if: WhatIf, relaxation: WhatIf) -> WhatIf:
     what_if.state.raise_bound(relaxation.state.bound)
-    if (plan := relaxation.state.plan) and _respects(plan, what_if.decisions):
+    pooled = what_if.state.problem.pooled_outages
+    if (plan := relaxation.state.plan) and _respects(plan, what_if.decisions, pooled):
         what_if.state.offer(plan)
     return what_if
 
 
-def _respects(plan: Sequence[Column] | None, excluded: Exclusions) -> bool:
+def _respects(plan: Sequence[Column] | None, excluded: Exclusions, pooled: int) -> bool:
     work = {decision.subject for decision in excluded}
-    return plan is not None and work.isdisjoint(subjects(plan[excluded[0].plant].schedule))
+    return plan is not None and work.isdisjoint(subjects(plan[excluded[0].plant].schedule, pooled))
 
 
 class _Solver:

@@ -86,7 +86,7 @@ def _lowest_pct(model: Plant) -> float:
 def _with_levels(alone: Fleet, levels: Levels) -> Fleet:
     variant = copy.deepcopy(alone)
     plant = variant.plants[0]
-    plant.min_avg_removal_pct, plant.max_removal_pct, variant.settings.setpoint_levels = levels
+    plant.min_avg_removal_pct, plant.max_removal_pct, variant.settings.setpoint_levels = levels[:3]
     for field in ("min_nox_lb_per_mmbtu", "setpoint", "season_setpoint"):
         plant.ClearField(field)
     return variant

@@ -74,7 +74,7 @@ class FeasibilityOracle:
         for term, rates in zip(
             costs.COST_TERMS, costs.rates_by_term(plant, plant.segments[0]), strict=True
         ):
-            if term.work or rates.per_layer_hour:
+            if term.install or term.removal or rates.per_layer_hour:
                 usd = np.asarray(getattr(scores, term.name))[::2]
                 least, most = least + usd * (sum(rates) == rates.per_layer_hour), most + usd
         edge_usd = np.array([network.cost_usd[flow].sum() for flow in flows])

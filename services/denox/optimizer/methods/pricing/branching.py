@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from denox.model.schedules import Schedule
+from denox.optimizer.core.columns import TOTAL
 from denox.optimizer.master.master import Relaxation
 from denox.v1 import generator_pb2
 
@@ -46,12 +47,12 @@ def with_consequences(decisions: Sequence[Decision], plants: int) -> list[Decisi
     return list(dict.fromkeys([*decisions, *barred]))
 
 
-def split(relaxation: Relaxation) -> tuple[Decision, ...]:
+def split(relaxation: Relaxation, pooled_outages: int) -> tuple[Decision, ...]:
     """The two branches on the most fractional subject. There are none if the LP is integral."""
     used: dict[tuple[int, Subject], float] = defaultdict(float)
     for plant, shares in enumerate(relaxation.shares):
         for column, share in shares if len(shares) > 1 else ():
-            for subject in subjects(column.schedule):
+            for subject in subjects(column.schedule, pooled_outages):
                 used[plant, subject] += share
     fractional = [key for key, share in used.items() if _WHOLE < share < 1 - _WHOLE]
     if not fractional:
@@ -72,12 +73,22 @@ def split(relaxation: Relaxation) -> tuple[Decision, ...]:
 
 
 def _cost_usd(relaxation: Relaxation, plant: int) -> float:
-    return sum(float(column.figures[0]) * share for column, share in relaxation.shares[plant])
+    return sum(float(column.figures[TOTAL]) * share for column, share in relaxation.shares[plant])
 
 
-def subjects(schedule: Schedule) -> list[Subject]:
-    """Everything that the schedule has, and that a decision could require or bar."""
+def subjects(schedule: Schedule, pooled_outages: int) -> list[Subject]:
+    """Everything that the schedule has, and that a decision could require or bar.
+
+    Pooled outages are known by their numbers in the pool. Those of the plant's tail follow them.
+    """
     setpoint, work, timeline = schedule
-    actions = [(timeline[p.outage] if timeline else p.outage, p.slot, p.catalyst) for p in work]
+    actions = [
+        (
+            timeline[at] if at < len(timeline) else pooled_outages + at - len(timeline),
+            slot,
+            catalyst,
+        )
+        for at, slot, catalyst, _ in work
+    ]
     worked = {(outage, ANY_WORK) for outage, _, _ in actions}
     return [setpoint, *((outage,) for outage in timeline), *sorted(worked), *actions]

@@ -118,5 +118,6 @@ class Node:
         return [
             column
             for column in self.pool.of(plant)
-            if barred.isdisjoint(has := subjects(column.schedule)) and taken.issubset(has)
+            if barred.isdisjoint(has := subjects(column.schedule, self.problem.pooled_outages))
+            and taken.issubset(has)
         ]

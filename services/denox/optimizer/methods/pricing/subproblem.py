@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from denox.api.cache import shared_key
 from denox.api.convert.pool import is_pooled
 from denox.model.arrays import Floats
 from denox.optimizer.backends.backends import Backends
@@ -87,8 +88,7 @@ def _batches(subproblems: Mapping[int, Subproblem]) -> Iterator[list[int]]:
             # The other plants make up the pool, and a variant's locks would change their timelines.
             alike[id(fleet), id(variant)].append(number)
         else:
-            terms = fleet.settings, *fleet.catalysts, *fleet.periods
-            alike[tuple(each.SerializeToString() for each in terms)].append(number)
+            alike[shared_key(fleet)].append(number)
     for numbers in alike.values():
         for first in range(0, len(numbers), _PLANTS_AT_ONCE):
             yield numbers[first : first + _PLANTS_AT_ONCE]

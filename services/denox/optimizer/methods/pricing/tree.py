@@ -69,7 +69,7 @@ def _explore(
     priced, relaxation = generate_columns(node, start)
     if node.done or not relaxation:
         return (), None
-    branches = split(relaxation)
+    branches = split(relaxation, node.problem.pooled_outages)
     if pooled_root and branches and priced.duals.with_objective:
         dive(node, priced.duals, relaxation)
         fix_and_optimise(node)

@@ -98,6 +98,6 @@ def _slip_envelope(curve: Curve, low: float, high: float) -> Envelope:
 def least_discounts(network: Network, panels: int) -> Floats:
     """A lower bound on each panel's share of its run's discounted hours, [runs, panels]."""
     plant, first_days, hours = network.plant, network.run_days[:, None], network.run_hours[:, None]
-    last_days = first_days + hours / plant.hours_per_day * np.arange(1, panels + 1) / panels
+    last_days = first_days + hours / plant.usual.hours_per_day * np.arange(1, panels + 1) / panels
     least = np.exp(-plant.settings.discount_per_day * last_days) * hours / panels
     return least / network.paid_hours[:, None]

@@ -136,7 +136,7 @@ class FlowModel:
         work_days = actions * np.array(plant.catalysts.work_days)[network.contents - 1]
         if (longest := most * work_days.max()) <= outage.days:
             return
-        mwh = plant.hours_per_day * plant.capacity_mw
+        mwh = plant.usual.hours_per_day * plant.capacity_mw
         usd_per_mwh = costs.total_rates(plant, plant.segments[0]).per_lost_mwh
         usd = mwh * usd_per_mwh * costs.discount(plant, outage.first_day)
         overrun = self.add_variable(f"days_over_{day}", longest, cost_usd=usd, generation_mwh=-mwh)
