@@ -2,13 +2,13 @@
 
 import csv
 import shutil
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.fleets import Recipe, write_fleet
+from benchmarks.speed.whole_model import rewrite
 
 ROLES = ("large", "long", "short", "medium")  # generated fleets that a given folder may replace
 
@@ -92,17 +92,11 @@ def _cut(folder: Path, years: int, copy: Path) -> Path:
         settings = {row["name"]: row["value"] for row in csv.DictReader(file)}
     start = date.fromisoformat(settings["horizon_start"])
     end = start.replace(year=start.year + years).isoformat()
-    _rewrite(copy / "outages.csv", lambda row: row if row["start_date"] < end else {})
-    _rewrite(
+    rewrite(copy / "outages.csv", lambda rows: [row for row in rows if row["start_date"] < end])
+    rewrite(
         copy / "settings.csv",
-        lambda row: row | {"value": end} if row["name"] == "horizon_end" else row,
+        lambda rows: [
+            row | {"value": end} if row["name"] == "horizon_end" else row for row in rows
+        ],
     )
     return copy
-
-
-def _rewrite(path: Path, change: Callable[[dict[str, str]], dict[str, str]]) -> None:
-    reader = csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines())
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, reader.fieldnames or ())
-        writer.writeheader()
-        writer.writerows(filter(None, map(change, reader)))

@@ -10,6 +10,7 @@ from benchmarks.speed.bench import ROLES, Bench
 from benchmarks.speed.large import first_cores, large_goals, solve_for_removal
 from benchmarks.speed.runs import RefusedError, Run, Turns, answered, baseline, proven, solve
 from benchmarks.speed.verdicts import TITLES, Figures, Goal, goal_rows, times, verdict
+from benchmarks.speed.whole_model import with_whole_model
 
 _NEAR = 0.01
 _HEAVY = {"numpy", "grpc"}
@@ -22,7 +23,7 @@ def report(bench: Bench) -> str:
         "large": large_goals,
         "long": _long_goals,
         "short": _long_goals,
-        "medium": _front_goals,
+        "medium": lambda bench: [*_front_goals(bench), _whole_model_goal(bench)],
     }
     wanted = dict.fromkeys(parts[role] for role in roles)
     goals = [goal for part in wanted for goal in part(bench)]
@@ -69,6 +70,19 @@ def _front_goals(bench: Bench) -> list[Goal]:
         "the most removal for 5 % more cost",
     )
     return [Goal(work, against, lambda: times(turns["front"], turns["budget"]), 4)]
+
+
+def _whole_model_goal(bench: Bench) -> Goal:
+    (name, folder), turns = bench.fleet("medium"), Turns()
+    whole = with_whole_model(folder, bench.scratch / "whole")
+    sides = {"whole": partial(solve, bench, whole), "plain": partial(solve, bench, folder)}
+    turns.take(sides, bench.rounds)
+
+    def figures() -> Figures:
+        return times(turns["whole"], turns["plain"])._replace(peak_mb=turns["whole"].peak_mb)
+
+    work = f"{name} with a tail of 5 years, 3 load bands and 3 limits on layers"
+    return Goal(work, "the same fleet without them", figures, 10, most_mb=1000)
 
 
 def _simulator_goals(bench: Bench) -> list[Goal]:

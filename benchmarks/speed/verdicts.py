@@ -7,7 +7,6 @@ from benchmarks.speed.bench import Bench
 from benchmarks.speed.runs import RefusedError, Run
 
 TITLES = ("work", "against", "measured", "the other", "ratio", "goal", "verdict")
-ALLOWED_MB = 2000
 
 
 class Figures(NamedTuple):
@@ -23,6 +22,7 @@ class Goal(NamedTuple):
     figures: Callable[[], Figures]
     ratio: float
     faster: bool = False  # it must be `ratio` times faster, not at most `ratio` times slower
+    most_mb: float = 2000  # if its figures have a peak
 
     def cells(self, bench: Bench, show: Callable[[float, str], str]) -> list[str]:
         goal = f"at least {self.ratio:g} times faster" if self.faster else f"at most {self.ratio:g}"
@@ -35,8 +35,8 @@ class Goal(NamedTuple):
         ours, theirs = show(measured, unit), show(against, unit)
         if peak_mb is not None:
             ours += f", {show(peak_mb, 'MB')}"
-            goal += f", under {ALLOWED_MB / 1000:g} GB"
-            met &= peak_mb < ALLOWED_MB
+            goal += f", under {self.most_mb / 1000:g} GB"
+            met &= peak_mb < self.most_mb
         return [self.work, self.against, ours, theirs, figure(ratio), goal, verdict(met)]
 
 

@@ -41,7 +41,7 @@ def test_a_toy_run_judges_every_goal_and_fills_the_page(tmp_path):
     words = ["--toy", "--runs=1", f"--write={page}", "--only", "goals", "phases"]
     result = measure([sys.executable, "-m", "benchmarks.speed", *words])
     assert result.code == 0, result.output + result.errors
-    assert len(re.findall(r"\| (met|\*\*missed\*\*) \|", result.output)) == 12
+    assert len(re.findall(r"\| (met|\*\*missed\*\*) \|", result.output)) == 13
     assert "| neither numpy nor grpc | met |" in result.output
     text = page.read_text(encoding="utf-8")
     assert all(line in text for line in result.output.splitlines() if line.startswith("|"))
