@@ -39,10 +39,11 @@ def spans(settings, periods):
     found = []
     for period in periods:
         for name, start, end in _times(settings, period):
+            held = period if start >= period.limits_from else _without_limits(period)
             start, end = max(start, settings.horizon_start), min(end, tail_end(settings))
             if start < end:
                 days = range(day_of(settings, start), day_of(settings, end))
-                found.append(Span(name, days, period))
+                found.append(Span(name, days, held))
     return found
 
 
@@ -64,6 +65,15 @@ def lasting_limits_of(settings, listed):
     """Those of the limits that reach into the tail."""
     end = day_of(settings, settings.horizon_end)
     return [limit for limit in limits_of(listed) if listed[limit[0] // len(USES)].days.stop > end]
+
+
+def _without_limits(period):
+    copy = pb.Period.FromString(period.SerializeToString())
+    if copy.HasField("max_nox_tons") or copy.HasField(RATE):
+        copy.allowance_usd_per_ton += 0  # a price, if only of 0, keeps its days a season
+    for field in (*PERIOD_LIMITS, RATE):
+        copy.ClearField(field)
+    return copy
 
 
 def _times(settings, period):

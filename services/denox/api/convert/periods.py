@@ -46,6 +46,7 @@ def _periods(message: fleet_pb2.Period, settings: fleet_pb2.Settings) -> Iterato
     given = {field.name: value for field, value in message.ListFields()}
     for name, first, after in occurrences(message, start, end):
         is_set_aside = settings.tail_only and after.isoformat() <= settings.horizon_end
+        is_set_aside |= first.isoformat() < message.limits_from
         yield Period(
             name=name,
             first_day=(max(first, start) - start).days,

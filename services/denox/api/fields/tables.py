@@ -13,7 +13,7 @@ from denox.api.fields.field import BELOW_100, DATE, NO_LIMIT, REQUIRED, Field, T
 
 Table = dict[str, Field]
 
-MAX_LB_PER_MMBTU = 100
+MIN_LB_PER_MMBTU, MAX_LB_PER_MMBTU = 1e-6, 100
 MAX_RP = 100  # the harmonic curve takes exp(2 RP)
 MAX_SETPOINT_LEVELS = 51
 MAX_LOOKAHEAD_YEARS = 30
@@ -59,7 +59,7 @@ _DECAY_SPREAD = "%", (0, 100), Typical(0, 100, advice=_SPREAD_ADVICE)  # a good 
 # fmt: off
 _SLIP = ("ppm", (0.001, 1e6),
          Typical(0.1, 25, advice="It is the ammonia that leaves the reactor, in ppm."))
-_OUTLET_NOX = ("lb/MMBtu", (1e-6, MAX_LB_PER_MMBTU),
+_OUTLET_NOX = ("lb/MMBtu", (MIN_LB_PER_MMBTU, MAX_LB_PER_MMBTU),
                Typical(0.005, 1.5, advice="It is the NOx that leaves the reactor, in lb/MMBtu."))
 _PLANT = Field("plant", REQUIRED, "The name of a unit and its reactor, spelt alike in every table.")
 
@@ -294,6 +294,8 @@ PERIODS = table(
     Field("wear_pct", "100, or another period's",
           "How fast layers age during the period, as after a change of coal.",
           "%", (0.001, 1000), Typical(20, 500, _FRACTION)),
+    Field("limits_from", "always",
+          "Years that start before it have no cap, budget, layer limit or average.", DATE),
 )
 
 CURVES = table(

@@ -23,6 +23,8 @@ def check_periods(found: ProblemList, path: Path, owner: Fleet | Plant, horizon:
         found.numbers(here, period, ranges.PERIOD)
         if period.station and isinstance(owner, Plant):
             found.add(here, "station", "A period holds for a plant or for a station. Clear one.")
+        if period.limits_from:
+            found.day(here, "limits_from", period.limits_from)
         start = found.day(here, "start_date", period.start_date)
         end = found.day(here, "end_date", period.end_date)
         if not (start and end):
