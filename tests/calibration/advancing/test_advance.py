@@ -6,14 +6,7 @@ from datetime import date
 import pytest
 
 from denox.client import InvalidInputError
-from denox.files import read_fleet
 from denox.v1 import fleet_pb2 as pb
-
-
-@pytest.fixture
-def fleet(cases):
-    """Adds layer 2 from 2010-03-15 to 03-29, and layer 1 from 2013-04-06 to 05-04."""
-    return read_fleet(cases / "one-plant")
 
 
 def said(response):
@@ -53,6 +46,54 @@ def test_a_yearly_limit_is_lowered_for_the_year_under_way_alone(embedded, fleet)
     assert rest.max_nox_tons - rest.nox_emitted_tons == pytest.approx(5000 - whole.nox_emitted_tons)
 
 
+def test_layers_age_by_their_wear(embedded, fleet):
+    fleet.periods.add(period="coal", start_date="2010-04-01", end_date="2010-04-11", wear_pct=150)
+    response = embedded.advance(fleet, "2010-04-21")
+    assert response.fleet.plants[0].slots[1].age_hours == pytest.approx((13 + 15) * 21.6)
+    assert "2,073.6 hours, which wear as 2,181.6" in said(response)
+
+
+@pytest.mark.parametrize("repeat", [pb.REPEAT_UNSPECIFIED, pb.REPEAT_YEARLY])
+def test_a_rate_under_way_gets_what_the_past_days_have_left_it(embedded, fleet, repeat):
+    plant = fleet.plants[0]
+    plant.heat_rate_btu_per_kwh, plant.inlet_nox_lb_per_mmbtu, plant.station = 10_000, 0.4, "north"
+    plant.season_setpoint = "78"
+    year = fleet.periods.add(period="year", start_date="2010-01-01", end_date="2011-01-01")
+    year.MergeFrom(pb.Period(repeat=repeat, station="north", max_avg_nox_lb_per_mmbtu=0.1))
+    year.max_layers = 4
+    later = embedded.advance(embedded.advance(fleet, "2010-02-01").fleet, "2010-03-01").fleet
+    # 59 days at 0.088 lb/MMBtu, and 292 to come.
+    allowed = 0.1 + (0.1 - 0.088) * 59 / 292
+    assert later.periods[-1].max_avg_nox_lb_per_mmbtu == pytest.approx(allowed)
+    assert (later.periods[-1].max_layers, len(later.periods)) == (4, 1 + bool(repeat))
+    later.plants[0].season_setpoint = "74.5"  # 0.102 lb/MMBtu
+    broken = {each.period for each in embedded.evaluate(later).plan.violations if each.period}
+    assert broken == ({f"year {year}" for year in range(2011, 2015)} if repeat else set())
+
+
+def test_a_rate_that_the_days_to_come_can_still_mend_is_not_called_broken(embedded, fleet):
+    plant = fleet.plants[0]
+    plant.heat_rate_btu_per_kwh, plant.inlet_nox_lb_per_mmbtu = 10_000, 0.4
+    for name, end in ("ended", "2010-02-01"), ("running", "2011-01-01"):
+        period = plant.periods.add(period=name, start_date="2010-01-01", end_date=end)
+        period.max_avg_nox_lb_per_mmbtu = 0.09
+    (warning,) = embedded.advance(fleet, "2010-02-01").warnings
+    assert "period ended" in warning
+
+
+def test_loads_and_station_periods_go_with_what_they_name(embedded, fleet):
+    fleet.plants.append(fleet.plants[0])
+    fleet.plants[1].MergeFrom(pb.Plant(plant="old", station="south", retirement_date="2010-03-01"))
+    fleet.periods.add(period="cap", start_date="2010-01-01", end_date="2012-01-01", station="south")
+    for name, end in ("spring", "2010-04-01"), ("year", "2011-01-01"):
+        fleet.periods.add(period=name, start_date="2010-01-01", end_date=end)
+        for owner in fleet, fleet.plants[0]:
+            owner.loads.add(period=name, load_pct=70, hours_pct=100)
+    later = embedded.advance(fleet, "2010-06-01").fleet
+    rows = *later.periods, *later.loads, *later.plants[0].loads
+    assert [row.period for row in rows] == ["year"] * 3
+
+
 def test_a_limit_that_is_overspent_leaves_nothing_and_warns(embedded, fleet):
     fleet.settings.budget_usd = 1e6
     fleet.periods.add(period="p", start_date="2010-01-01", end_date="2012-01-01", max_nox_tons=9)
@@ -89,7 +130,7 @@ def test_work_that_had_to_be_ordered_by_then_is_locked(embedded, fleet, lead_day
     assert ("so is not locked" in said(response)) == (lead_days == 1500)
 
 
-def test_measurements_go_with_their_layers(embedded, fleet):
+def test_samples_of_a_changed_layer_stay_as_pulled_and_its_readings_go(embedded, fleet):
     plant = fleet.plants[0]
     plant.outages[1].work.add(action=pb.ACTION_CHANGE, layer=4, catalyst="regen")
     for slot in plant.slots[2:]:
@@ -98,7 +139,8 @@ def test_measurements_go_with_their_layers(embedded, fleet):
         plant.readings.add(date=day, removal_pct=80, slip_ppm=1)
     response = embedded.advance(fleet, "2012-01-01")
     plant = response.fleet.plants[0]
-    assert [len(slot.samples) for slot in plant.slots] == [0, 0, 1, 0]
+    pulled = [[sample.pulled_catalyst for sample in slot.samples] for slot in plant.slots]
+    assert pulled == [[], [], [""], ["new"]]
     assert [reading.date for reading in plant.readings] == ["2011-12-01"]
     assert "samples of layer 4" in said(response) and "readings up to 2011-11-16" in said(response)
 

@@ -34,3 +34,14 @@ def test_it_shows_the_fit_and_writes_a_fleet_that_a_second_fit_leaves_alone(
 def test_a_fleet_without_measurements_is_refused(denox, folder, tmp_path):
     done = denox("fit", folder, "--out", tmp_path / "out")
     assert done.status == 2 and "samples.csv" in done.err and not (tmp_path / "out").exists()
+
+
+def test_a_labs_sheet_of_k_per_k0_with_a_low_newest_sample_gets_a_warning(denox, folder):
+    (folder / "samples.csv").write_text(
+        "plant,layer,age_hours,K/K0,pulled_catalyst,exclude\n"
+        "1,4,20000,0.53,Regen,\n1,4,1000,0.2,,yes\n1,4,2000,0.95,,\n1,4,5000,0.6,,\n"
+    )
+    lines = denox("fit", folder).out.splitlines()
+    assert "Low, and counted in the fit: 1 newest measurement." in lines
+    remarks = [line.partition("%")[2].strip() for line in lines if "K/K0" in line]
+    assert remarks == ["pulled layer of regen", "excluded", "", "low, and counted"]

@@ -115,3 +115,38 @@ def test_a_stray_reading_is_left_out(embedded):
     (plant,) = embedded.fit(fleet).plants
     assert plant.rp_factor.value == pytest.approx(0.9, abs=1e-3)
     assert plant.readings[2].use == fit_pb2.MEASUREMENT_USE_OUTLIER
+
+
+def test_a_reading_at_the_design_point_confirms_the_layers_that_have_its_rp(embedded):
+    fleet = blank_fleet()
+    plant = fleet.plants[0]
+    plant.design_removal_pct, plant.design_rp = 80, 0.9 * rp_by_hand(fleet, [24_000] * 4)
+    plant.readings.add(date="2010-01-01", removal_pct=80, slip_ppm=plant.max_slip_ppm)
+    (fit,) = embedded.fit(fleet).plants
+    assert fit.rp_factor.value == pytest.approx(0.9, rel=1e-5)
+    assert fit.readings[0].fitted_removal_pct == pytest.approx(80, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("load_pct", "flow", "inlet", "activity"),
+    [(60, 0.7, 0.8, 0.9), (80, 0.85, 0.9, 0.95), (30, 0.35, 0.8, 0.9), (105, 1.05, 1, 1)],
+)
+def test_a_reading_at_part_load_has_the_conditions_between_the_bands(
+    embedded, load_pct, flow, inlet, activity
+):
+    fleet = blank_fleet()
+    fleet.loads.add(load_pct=60, hours_pct=90, flow_pct=70, inlet_nox_pct=80, activity_pct=90)
+    fleet.loads.add(load_pct=25, hours_pct=10, activity_pct=10, ammonia=False)
+    rp = 0.6 * rp_by_hand(fleet, [24_000] * 4) * activity / flow
+    removal = Control(False, 1, 0.2 / (INLET_PPM * inlet)).removal(rp)
+    readings = fleet.plants[0].readings
+    readings.add(date="2010-01-01", removal_pct=100 * removal, slip_ppm=0.2, load_pct=load_pct)
+    assert embedded.fit(fleet).fleet.plants[0].rp_factor == pytest.approx(0.6, rel=1e-5)
+
+
+def test_a_reading_is_compared_with_layers_that_have_worn_as_the_periods_say(embedded):
+    fleet = blank_fleet()
+    fleet.periods.add(period="coal", start_date="2010-01-11", end_date="2011-01-01", wear_pct=300)
+    ages = [24_000 + (10 + 3 * 21) * HOURS_PER_DAY] * 4
+    measure(fleet, "2010-02-01", 0.9 * rp_by_hand(fleet, ages))
+    assert embedded.fit(fleet).fleet.plants[0].rp_factor == pytest.approx(0.9, rel=1e-5)

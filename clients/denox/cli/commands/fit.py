@@ -14,7 +14,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "fit",
         help="fit decay and reactor potential to measurements",
         description="Fit decay_hours and k0_m_per_h to the lab results in samples.csv, and "
-        "rp_factor to the field tests in readings.csv. Show how sure each is, and any outliers.",
+        "rp_factor to the field tests in readings.csv. Show how sure each is, and warn of "
+        "outliers and of a newest measurement that is low.",
     )
     add_fleet_arguments(parser)
     add_out_arguments(parser, "the fitted fleet to this folder")

@@ -6,12 +6,16 @@ from denox.report.text.layout import paragraphs
 from denox.report.view.blocks import Table, listing
 from denox.report.view.words import counted
 from denox.v1 import fit_pb2
-from denox.v1.fit_pb2 import Estimate, FitResponse, PlantFit
+from denox.v1.fit_pb2 import Estimate, FitResponse, PlantFit, ReadingFit, SampleFit
 
 _Cells = tuple[str, ...]
 
 _USED, _OUTLIER = fit_pb2.MEASUREMENT_USE_USED, fit_pb2.MEASUREMENT_USE_OUTLIER
-_REMARKS = {_OUTLIER: "outlier, left out", fit_pb2.MEASUREMENT_USE_UNUSABLE: "cannot be used"}
+_REMARKS = {
+    _OUTLIER: "outlier, left out",
+    fit_pb2.MEASUREMENT_USE_UNUSABLE: "cannot be used",
+    fit_pb2.MEASUREMENT_USE_EXCLUDED: "excluded",
+}
 
 
 def fit_text(response: FitResponse) -> str:
@@ -25,7 +29,7 @@ def fit_text(response: FitResponse) -> str:
     ]
     factors = [(p.plant, *_cells(p.rp_factor, 3)) for p in plants if p.HasField("rp_factor")]
     decay_titles = "Plant", "Layer", "Samples", *figures, "Spread", "Borrowed"
-    sample_titles = "Plant", "Layer", "Age, hours", "Measured", "Fitted", "Miss", ""
+    sample_titles = "Plant", "Layer", "Age, hours", "Measured", "Fitted", "Unit", "Miss", ""
     reading_titles = "Plant", "Date", "Slip, ppm", "Removal", "Fitted", ""
     return paragraphs(
         _answer(plants),
@@ -33,7 +37,7 @@ def fit_text(response: FitResponse) -> str:
         Table("Decay, hours", decay_titles, [*_decay_rows(plants)], "<>>>>>>>"),
         Table("Activity when new (K0), m/h", ("Plant", "Layer", *figures), activities, "<>>>>"),
         Table("Factor on reactor potential", ("Plant", *figures), factors, "<>>>"),
-        Table("Samples, m/h", sample_titles, [*_sample_rows(plants)], "<>>>>><"),
+        Table("Samples", sample_titles, [*_sample_rows(plants)], "<>>>><><"),
         Table("Readings", reading_titles, [*_reading_rows(plants)], "<<>>><"),
     )
 
@@ -52,6 +56,9 @@ def _answer(plants: Sequence[PlantFit]) -> list[str]:
         factors = counted(sum(plant.HasField("rp_factor") for plant in plants), "plant")
         used = counted(readings.count(_USED), "reading")
         lines.append(f"Fitted the reactor potential of {factors} to {used}.")
+    low = sum(fit.low for slot in slots for fit in slot.samples)
+    if low := low + sum(fit.low for plant in plants for fit in plant.readings):
+        lines.append(f"Low, and counted in the fit: {counted(low, 'newest measurement')}.")
     outliers = [*samples, *readings].count(_OUTLIER)
     left_out = f"Left out of the fit, but kept in the fleet: {counted(outliers, 'outlier')}."
     return [*lines, left_out if outliers else "No outlier was found."]
@@ -76,10 +83,22 @@ def _sample_rows(plants: Sequence[PlantFit]) -> Iterator[_Cells]:
     for plant in plants:
         for slot in plant.slots:
             for fit in slot.samples:
-                measured, fitted = fit.sample.k_m_per_h, fit.fitted_k_m_per_h
-                miss = f"{100 * (measured / fitted - 1):+z.1f} %" if fitted > 1e-3 else ""
-                figures = f"{fit.sample.age_hours:,.0f}", f"{measured:.2f}", f"{fitted:.2f}", miss
-                yield plant.plant, str(slot.layer), *figures, _REMARKS.get(fit.use, "")
+                pulled = fit.sample.pulled_catalyst
+                remarks = filter(None, [_remark(fit), pulled and f"pulled layer of {pulled}"])
+                yield plant.plant, str(slot.layer), *_sample_cells(fit), "; ".join(remarks)
+
+
+def _sample_cells(fit: SampleFit) -> _Cells:
+    measured, fitted, unit, decimals = fit.sample.k_m_per_h, fit.fitted_k_m_per_h, "m/h", 2
+    if not measured:
+        measured, fitted, unit, decimals = fit.sample.k_per_k0, fit.fitted_k_per_k0, "K/K0", 3
+    miss = f"{100 * (measured / fitted - 1):+z.1f} %" if fitted > 1e-3 else ""
+    activities = (f"{figure:.{decimals}f}" for figure in (measured, fitted))
+    return f"{fit.sample.age_hours:,.0f}", *activities, unit, miss
+
+
+def _remark(fit: SampleFit | ReadingFit) -> str:
+    return "low, and counted" if fit.low else _REMARKS.get(fit.use, "")
 
 
 def _reading_rows(plants: Sequence[PlantFit]) -> Iterator[_Cells]:
@@ -87,4 +106,4 @@ def _reading_rows(plants: Sequence[PlantFit]) -> Iterator[_Cells]:
         for fit in plant.readings:
             fitted = f"{fit.fitted_removal_pct:.1f} %" if fit.HasField("fitted_removal_pct") else ""
             measured = f"{fit.reading.slip_ppm:g}", f"{fit.reading.removal_pct:.1f} %"
-            yield plant.plant, fit.reading.date, *measured, fitted, _REMARKS.get(fit.use, "")
+            yield plant.plant, fit.reading.date, *measured, fitted, _remark(fit)

@@ -4,16 +4,18 @@ import math
 from datetime import date
 
 from denox.api.convert.fleets import with_plants
-from denox.api.convert.plants import read_plants
 from denox.api.convert.pool import is_pooled
 from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate.requests import fleet_problems
 from denox.calibration.advancing import limits
+from denox.calibration.advancing.actual_hours import as_run
+from denox.calibration.advancing.averages import carry_average
 from denox.calibration.advancing.change_log import ChangeLog, shown
+from denox.calibration.advancing.layers import age_layers
+from denox.calibration.advancing.outages import advance_outages
 from denox.calibration.advancing.past import ElapsedTotals, Simulate
-from denox.calibration.advancing.periods import advance_periods
-from denox.calibration.advancing.plants import advance_outages, age_layers
-from denox.calibration.history import LayerHistory
+from denox.calibration.advancing.periods import PeriodCarrier, remove_periods
+from denox.calibration.history import LayerHistory, read_histories
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.v1.advance_pb2 import AdvanceRequest, AdvanceResponse
@@ -21,19 +23,20 @@ from denox.v1.fleet_pb2 import Plant
 
 
 def advance(request: AdvanceRequest, simulate: Simulate, deadline: Deadline) -> AdvanceResponse:
-    """`simulate` returns the event simulator's figures for the plan that a fleet holds."""
+    """`simulate` returns the event simulator's figures for the work that a fleet lists."""
     return _Advance(request, simulate).run(deadline)
 
 
 class _Advance:
     def __init__(self, request: AdvanceRequest, simulate: Simulate) -> None:
         self._request, self._simulate, self._old = request, simulate, request.fleet
-        self._histories = [LayerHistory(plant) for plant in read_plants(self._old)]
-        settings = self._histories[0].plant.settings
-        self._start, self._to = settings.horizon_start, date.fromisoformat(request.to_date)
+        self._start = date.fromisoformat(self._old.settings.horizon_start)
+        self._to = date.fromisoformat(request.to_date)
         self._day = (self._to - self._start).days
+        self._as_run = as_run(request, self._day)
+        self._past = ElapsedTotals(self._old, self._as_run, self._day, simulate)
+        settings = next(iter(self._past.histories.values())).plant.settings
         self._growth = math.exp(settings.discount_per_day * self._day)
-        self._past = ElapsedTotals(self._old, self._histories, self._day, simulate)
         self._response = AdvanceResponse(fleet=self._old, spent_usd=self._past.total("cost_usd"))
         self._fleet, self._log = self._response.fleet, ChangeLog(self._response)
 
@@ -44,8 +47,11 @@ class _Advance:
         self._move_horizon()
         self._carry_fleet_limits()
         self._advance_plants(deadline)
+        self._warn_of_missing_hours()
+        remove_periods(self._fleet, self._to, self._log)
         self._require_valid()
-        self._carry_removal_limits()
+        self._carry_limits_by_calendar()
+        self._require_valid()
         order = {plant.plant: at for at, plant in enumerate(self._old.plants)}
         response.changes.sort(key=lambda change: order.get(change.plant, -1))
         return response
@@ -53,11 +59,9 @@ class _Advance:
     def _undiscounted_spent_usd(self) -> float:
         if not self._old.settings.discount_rate_pct:
             return self._response.spent_usd
-        undiscounted = with_plants(self._old, self._old.plants)
-        undiscounted.settings.discount_rate_pct = 0
-        return ElapsedTotals(undiscounted, self._histories, self._day, self._simulate).total(
-            "cost_usd"
-        )
+        planned, ran = (with_plants(fleet, fleet.plants) for fleet in (self._old, self._as_run))
+        planned.settings.discount_rate_pct = ran.settings.discount_rate_pct = 0
+        return ElapsedTotals(planned, ran, self._day, self._simulate).total("cost_usd")
 
     def _move_horizon(self) -> None:
         settings, log, end = self._fleet.settings, self._log, self._request.horizon_end
@@ -81,7 +85,7 @@ class _Advance:
         sized += ["max_cost_usd"] if any(plant.max_cost_usd for plant in self._old.plants) else []
         if sized:
             self._log.warn(f"Review {', '.join(sized)}: set for a horizon to {old.horizon_end}.")
-        if settings.horizon_end > old.horizon_end:
+        if settings.horizon_end > old.horizon_end and not settings.lookahead_years:
             self._log.warn(
                 f"List the outages from {old.horizon_end} to {settings.horizon_end}, if the fleet "
                 "does not have them yet. None is made up."
@@ -91,24 +95,29 @@ class _Advance:
         settings, log, past = self._fleet.settings, self._log, self._past
         limits.lower_budget(settings, "budget_usd", past.total("cost_usd"), self._growth, log)
         limits.lower_generation(settings, past.total("generation_mwh"), log)
-        advance_periods(self._fleet, self._start, self._to, past, log)
 
     def _advance_plants(self, deadline: Deadline) -> None:
         lead_days = {kind.catalyst: kind.lead_days for kind in self._fleet.catalysts}
         staying = []
-        for plant, history in zip(self._fleet.plants, self._histories, strict=True):
+        for plant in self._fleet.plants:
             check_running(deadline)
-            log = ChangeLog(self._response, plant.plant)
+            history, log = self._past.histories[plant.plant], ChangeLog(self._response, plant.plant)
             if self._has_retired(plant, history, log):
                 continue
-            advance_outages(plant, self._start, self._to, lead_days, log)
+            advance_outages(plant, self._old.settings, self._fleet.settings, lead_days, log)
             age_layers(plant, history, self._day, log)
             spent_usd = self._past.plants[plant.plant].cost_usd
             limits.lower_budget(plant, "max_cost_usd", spent_usd, self._growth, log)
-            advance_periods(plant, self._start, self._to, self._past, log)
             staying.append(plant)
         self._fleet.ClearField("plants")
         self._fleet.plants.extend(staying)
+
+    def _warn_of_missing_hours(self) -> None:
+        given = {row.plant for row in self._request.actual_hours}
+        for plant in self._fleet.plants:
+            if given and plant.plant not in given:
+                log = ChangeLog(self._response, plant.plant)
+                log.warn("No actual hours are given, so it is taken to have run as planned.")
 
     def _has_retired(self, plant: Plant, history: LayerHistory, log: ChangeLog) -> bool:
         """Whether the plant has retired, or is down until it does. If so, log its removal."""
@@ -131,17 +140,15 @@ class _Advance:
             lead = f"From {self._to} to {self._fleet.settings.horizon_end} there is no valid fleet."
             raise InvalidRequestError([Problem(field, f"{lead} {why}") for _, why in problems])
 
-    def _carry_removal_limits(self) -> None:
-        """Set each minimum average to what the remaining days must reach.
-
-        Inlet tons depend on the calendar alone, so the result holds for any plan of those days.
-        """
-        fleet, past, settings = self._fleet, self._past, self._fleet.settings
-        to_come = [plant.nox_inlet_tons for plant in self._simulate(fleet).plants]
-        for plant, tons in zip(fleet.plants, to_come, strict=True):
+    def _carry_limits_by_calendar(self) -> None:
+        """Carry the limits whose remainder depends on the advanced fleet's operating hours."""
+        fleet, past, to_come = self._fleet, self._past, read_histories(self._fleet)
+        PeriodCarrier(past, to_come).carry(fleet, self._log)
+        for plant in fleet.plants:
             log = ChangeLog(self._response, plant.plant)
-            limits.carry_average(plant, settings, past.plants[plant.plant], tons, log)
-        if wanted := settings.min_fleet_removal_pct:
+            carry_average(plant, fleet, past, to_come[plant.plant], log)
+        if wanted := fleet.settings.min_fleet_removal_pct:
             so_far = past.total("nox_removed_tons"), past.total("nox_inlet_tons")
-            owed = limits.owed_pct(wanted, *so_far, math.fsum(to_come))
-            limits.carry_fleet_removal(settings, owed, self._log)
+            tons = math.fsum(history.inlet_tons() for history in to_come.values())
+            owed = limits.owed_pct(wanted, *so_far, tons)
+            limits.carry_fleet_removal(fleet.settings, owed, self._log)

@@ -25,6 +25,10 @@ class NormalMixture(NamedTuple):
         return np.asarray(ndtr((values[:, None] - self.means) / self.deviations) @ self.weights)
 
     @property
+    def mean(self) -> float:
+        return float(self.means @ self.weights)
+
+    @property
     def probability_above_zero(self) -> float:
         return 1 - float(self.cdf(np.zeros(1))[0])
 

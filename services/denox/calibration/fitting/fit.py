@@ -15,13 +15,14 @@ from denox.v1.fit_pb2 import FitRequest, FitResponse
 def fit(request: FitRequest, deadline: Deadline) -> FitResponse:
     response = FitResponse(fleet=request.fleet, interval_pct=100 * CONFIDENCE)
     fleet = response.fleet
-    catalysts = {catalyst.catalyst: catalyst for catalyst in fleet.catalysts}
-    for plant in filter(is_measured, fleet.plants):
+    for index, plant in enumerate(fleet.plants):
+        if not is_measured(plant):
+            continue
         check_running(deadline)
         result = response.plants.add(plant=plant.plant)
-        warnings = fit_samples(plant, catalysts, result)
+        warnings, steps = fit_samples(fleet, index, result)
         if plant.readings:
-            warnings += fit_readings(plant, with_plants(fleet, [plant]), result)
+            warnings += fit_readings(plant, with_plants(fleet, [plant]), steps, result)
         response.warnings.extend(f"Plant {plant.plant}: {warning}" for warning in warnings)
     if problems := fleet_problems(fleet):
         lead = "The measurements give a figure that cannot be right, so check their units."

@@ -1,8 +1,8 @@
-"""Partial pooling of the rates at which a plant's slots decay.
+"""The posterior of the rates at which a plant's slots decay, each as a multiple of its prior rate.
 
-The rates are normal about the plant's mean, and samples scatter normally about their slot's line.
-Given both standard deviations, the posterior has a closed form. Neither is known, so both are
-integrated over a grid, which makes each posterior a mixture of normals.
+A slot's rate differs from its prior by an error that the plant's slots share and by one of its own.
+Samples scatter normally about their slot's line. Given the three standard deviations, the posterior
+has a closed form. They are integrated over a grid, which makes it a mixture of normals.
 """
 
 import math
@@ -14,72 +14,96 @@ from denox.calibration.fitting.distributions import NormalMixture
 from denox.calibration.fitting.regression import LineFit
 from denox.model.arrays import Floats
 
-# The priors are half-t with four degrees of freedom. Their scales are assumed, not measured.
-TYPICAL_SCATTER = 0.08  # of a sample's logarithm
-_TYPICAL_DIFFERENCE = 0.25  # between slots, as a share of their mean rate
+# The scale of a half-t prior on the scatter of a sample's logarithm. It is assumed, not measured.
+TYPICAL_SCATTER = 0.08
 
-_DIFFERENCE_GRID = np.geomspace(1e-3, 4, 24)
+# Both errors are Student's t with four degrees of freedom, so that samples can overrule a prior
+# that is far off. Such an error is normal, with a deviation that is a random multiple of its scale.
+_MULTIPLES = np.geomspace(0.6, 60, 8)
+_LOG_PRIOR_OF_MULTIPLES = -4 * np.log(_MULTIPLES) - 2 / _MULTIPLES**2
+_SCALE = 0.57  # in spreads: the sum of the two errors then lies within one spread 68 % of the time
+
 _SCATTER_GRID_SIZE = 32
 _MIN_SCATTER = 1e-7
 _MIN_DENSITY = 1e-4
 
 
 class PooledRates:
-    """The posterior of each slot's decay rate. At least one line must have a weight above 0.
+    """`spreads` has the prior's spread for each line. `others` show only how samples scatter.
 
     Arrays are [grid points] or [lines, grid points].
     """
 
-    def __init__(self, lines: Sequence[LineFit]) -> None:
+    def __init__(
+        self, lines: Sequence[LineFit], spreads: Sequence[float], others: Sequence[LineFit] = ()
+    ) -> None:
         self._lines = lines
-        rates = np.array([[-line.slope] for line in lines])
-        weights = np.array([[line.weight] for line in lines])
-        self._common_rate = float((rates * weights).sum() / weights.sum())
-        scale = float((abs(rates) * weights).sum() / weights.sum()) or 1e-12
-        squares, dof = sum(ln.squares for ln in lines), sum(ln.dof for ln in lines)
-        grid = np.meshgrid(_scatter_grid(squares, dof), _DIFFERENCE_GRID)
-        scatter, difference = (axis.ravel() for axis in grid)
-        between = (difference * scale) ** 2
-        precisions = weights / (scatter**2 + between * weights)  # of each rate about the mean
-        precision = precisions.sum(axis=0)
-        mean = (precisions * rates).sum(axis=0) / precision
+        scales = _SCALE * np.array(spreads)[:, None]
+        errors = np.array([[-line.slope - 1] for line in lines]) / scales
+        weights = np.array([[line.weight] for line in lines]) * scales**2
+        scatters, log_density = _scatter_posterior([*lines, *others])
+        grid = np.meshgrid(scatters, _MULTIPLES**2, _MULTIPLES**2, indexing="ij")
+        scatter, shared, own = (axis.ravel() for axis in grid)
+        borrowed = scatter**2 / (scatter**2 + own * weights)
+        precisions = weights * borrowed / scatter**2  # of each slot's error about the shared one
+        precision = 1 / shared + precisions.sum(axis=0)
+        mean = (precisions * errors).sum(axis=0) / precision
+        log_prior = np.add.outer(_LOG_PRIOR_OF_MULTIPLES, _LOG_PRIOR_OF_MULTIPLES)
         log_density = (
-            _log_prior(scatter / TYPICAL_SCATTER)
-            + _log_prior(difference / _TYPICAL_DIFFERENCE)
-            - dof * np.log(scatter)
-            - squares / scatter**2 / 2
-            + (np.log(precisions[weights[:, 0] > 0]).sum(axis=0) - np.log(precision)) / 2
-            - (precisions * (rates - mean) ** 2).sum(axis=0) / 2
+            np.add.outer(log_density, log_prior).ravel()
+            + (np.log(precisions[weights[:, 0] > 0]).sum(axis=0) - np.log(shared * precision)) / 2
+            - ((precisions * (errors - mean) ** 2).sum(axis=0) + mean**2 / shared) / 2
         )
         density = np.exp(log_density - log_density.max())
         likely = density > _MIN_DENSITY
-        borrowed = scatter**2 / (scatter**2 + between * weights)
         self._weights, self._scatter = density[likely] / density[likely].sum(), scatter[likely]
-        self._means = (rates + borrowed * (mean - rates))[:, likely]
-        self._variances = (borrowed * between + borrowed**2 / precision)[:, likely]
-        # The mean rests partly on the slot itself, and that part is not borrowed.
+        self._means = (1 + scales * (errors + borrowed * (mean - errors)))[:, likely]
+        self._variances = (scales**2 * (borrowed * own + borrowed**2 / precision))[:, likely]
+        # The shared error rests partly on the slot itself, and that part is not borrowed.
         self._borrowed = (borrowed * (1 - precisions / precision))[:, likely]
-
-    @property
-    def probability_of_decay(self) -> float:
-        """The probability that activity, over all slots together, falls with age."""
-        deviations = self._scatter / math.sqrt(sum(line.weight for line in self._lines))
-        means = np.full(len(deviations), self._common_rate)
-        return NormalMixture(self._weights, means, deviations).probability_above_zero
 
     def rate(self, at: int) -> NormalMixture:
         return NormalMixture(self._weights, self._means[at], np.sqrt(self._variances[at]))
 
     def intercept(self, at: int) -> NormalMixture:
-        """The posterior of ln K0, for a line that fits its intercept."""
+        """The posterior of the intercept, for a line that fits it."""
         line = self._lines[at]
-        x, y = line.pivot
-        variances = x**2 * self._variances[at] + self._scatter**2 / line.count
-        return NormalMixture(self._weights, y + x * self._means[at], np.sqrt(variances))
+        return self._height(at, -line.pivot[0], line.pivot[1], line.pivot_variance)
+
+    def forecast(self, at: int, point: int) -> NormalMixture:
+        """What to expect of a point that its line does not keep."""
+        line = self._lines[at]
+        offset = bool(line.offset[point])
+        variance = 1 + offset * line.pivot_variance
+        return self._height(at, float(line.dx[point]), offset * line.pivot[1], variance)
 
     def borrowed(self, at: int) -> float:
-        """The share of a slot's estimate that comes from the other slots' samples."""
+        """The share of a slot's estimate that does not come from its own samples."""
         return float(self._borrowed[at] @ self._weights)
+
+    def _height(self, at: int, dx: float, pivot_y: float, variance: float) -> NormalMixture:
+        variances = dx**2 * self._variances[at] + variance * self._scatter**2
+        return NormalMixture(self._weights, pivot_y - dx * self._means[at], np.sqrt(variances))
+
+
+def clear_rate(lines: Sequence[LineFit], confidence: float) -> float:
+    """The rate of all slots together, by the samples alone. It is 0 unless it is clearly above."""
+    if not (weight := sum(line.weight for line in lines)):
+        return 0.0
+    rate = -sum(line.slope * line.weight for line in lines) / weight
+    scatters, log_density = _scatter_posterior(lines)
+    density = np.exp(log_density - log_density.max())
+    rates = np.full(len(scatters), rate)
+    posterior = NormalMixture(density / density.sum(), rates, scatters / math.sqrt(weight))
+    return rate if posterior.probability_above_zero >= confidence else 0.0
+
+
+def _scatter_posterior(lines: Sequence[LineFit]) -> tuple[Floats, Floats]:
+    """A logarithmic grid of scatters, and their log density by the residuals, up to a constant."""
+    squares, dof = sum(line.squares for line in lines), sum(line.dof for line in lines)
+    scatter = _scatter_grid(squares, dof)
+    prior = np.log(scatter) - 2.5 * np.log1p((scatter / TYPICAL_SCATTER) ** 2 / 4)
+    return scatter, prior - dof * np.log(scatter) - squares / scatter**2 / 2
 
 
 def _scatter_grid(squares: float, dof: int) -> Floats:
@@ -90,8 +114,3 @@ def _scatter_grid(squares: float, dof: int) -> Floats:
     most = seen * math.exp(reach + 10 / max(0.5, dof - 1))
     least = max(_MIN_SCATTER, seen * math.exp(-min(reach, 2)))
     return np.geomspace(least, min(most, max(1, 2 * seen)), _SCATTER_GRID_SIZE)
-
-
-def _log_prior(in_scales: Floats) -> Floats:
-    """The half-t prior's log density, up to a constant, on a logarithmic grid."""
-    return np.asarray(np.log(in_scales) - 2.5 * np.log1p(in_scales**2 / 4))
