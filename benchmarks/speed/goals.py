@@ -23,7 +23,7 @@ def report(bench: Bench) -> str:
         "large": large_goals,
         "long": _long_goals,
         "short": _long_goals,
-        "medium": lambda bench: [*_front_goals(bench), _whole_model_goal(bench)],
+        "medium": _medium_goals,
     }
     wanted = dict.fromkeys(parts[role] for role in roles)
     goals = [goal for part in wanted for goal in part(bench)]
@@ -56,7 +56,11 @@ def _long_goals(bench: Bench) -> list[Goal]:
     ]
 
 
-def _front_goals(bench: Bench) -> list[Goal]:
+def _medium_goals(bench: Bench) -> list[Goal]:
+    return [_front_goal(bench), _whole_model_goal(bench)]
+
+
+def _front_goal(bench: Bench) -> Goal:
     (name, folder), points, turns = bench.fleet("medium"), bench.sizes.pareto_points, Turns()
     pareto = [*DENOX, "pareto", str(folder), "--json", f"--points={points}"]
     turns.take({"least": partial(solve, bench, folder)}, 1)
@@ -69,7 +73,7 @@ def _front_goals(bench: Bench) -> list[Goal]:
         f"a Pareto front of {points} points, {name}",
         "the most removal for 5 % more cost",
     )
-    return [Goal(work, against, lambda: times(turns["front"], turns["budget"]), 4)]
+    return Goal(work, against, lambda: times(turns["front"], turns["budget"]), 4)
 
 
 def _whole_model_goal(bench: Bench) -> Goal:
