@@ -18,6 +18,7 @@ from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import DEFAULT_GAP, SolveState, write_gap
 from denox.optimizer.solve.continuation import score_given_plan
 from denox.optimizer.solve.reporter import reporting
+from denox.optimizer.solve.scope import proof_scope
 from denox.rpc.deadline import Deadline
 from denox.rpc.telemetry import metrics
 from denox.v1 import solve_pb2
@@ -125,6 +126,7 @@ class Planner:
         """The first stage has the proof. A second one has the cheapest plan that is as good."""
         first, last, problem = stages[0], stages[-1], stages[0].problem
         response = SolveResponse(status=first.status, stop_reason=self._stop_reason(stages))
+        response.scope.CopyFrom(proof_scope(problem.fleet))
         plan, backends = None if first.infeasible_plan else last.plan, self.backends
         if plan:
             response.plan.CopyFrom(backends.simulate_plan(problem, plan, **self.details))
