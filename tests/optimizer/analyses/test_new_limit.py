@@ -45,7 +45,7 @@ def test_a_diagnosis_relaxes_the_new_limit_by_the_least_that_gives_a_plan(embedd
     (obstacle,) = smallest_changes(embedded, fleet)
     assert (obstacle.limit, obstacle.field) == (plan_pb2.LIMIT_SLOT, "min_nox_lb_per_mmbtu")
     assert obstacle.proposed == pytest.approx(0.5 * (1 - 0.6), abs=5e-4)
-    assert "below its lowest outlet of 50.0 % (0.25 lb/MMBtu). Lower min_nox_lb" in obstacle.message
+    assert "below its lowest outlet of 0.25 lb/MMBtu. Lower min_nox_lb" in obstacle.message
 
 
 def test_an_explanation_gives_the_gain_without_the_new_limit(embedded, fleet):

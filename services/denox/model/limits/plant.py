@@ -159,6 +159,7 @@ def _layer_limit(limit_id: str, of: LayerProperty, noun: str, unit: str, places:
 
     best = f"can hold {noun} of {{}} at most" if of.decays else f"reaches {noun} of at least {{}}"
     name = noun.removeprefix("a ").removeprefix("an ")
+    default_of = ("design_rp", "design_removal_pct") if of is RP else None
     return PlantLimit(
         limit_id,
         nearest,
@@ -166,7 +167,7 @@ def _layer_limit(limit_id: str, of: LayerProperty, noun: str, unit: str, places:
         unit,
         places,
         f"has {noun} of {{value}}{suffix}{{when}}, {past} of {{required}}{suffix}",
-        Relaxation((Holder.PLANT,), (of.field,), f"{best}, {past} of {{}}"),
+        Relaxation((Holder.PLANT,), (of.field,), f"{best}, {past} of {{}}", default_of=default_of),
         Threshold(level, lambda plant, _: f"{name} is {past} of {of.limit(plant):g}{suffix}", of),
     )
 

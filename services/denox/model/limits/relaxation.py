@@ -33,5 +33,8 @@ class Relaxation(NamedTuple):
     order: int = 0
     # A field that must still be given, if only as 0, after the limit is removed.
     keeps: str = ""
+    # A field whose default is this limit's value, and the field without which it is not read. When
+    # the limit changes, the first keeps the old value.
+    default_of: tuple[str, str] | None = None
     # Whether the limit, when it is given, restricts this plant at all.
     applies: Callable[[Plant], bool] = lambda _: True

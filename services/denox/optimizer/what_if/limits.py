@@ -12,9 +12,11 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from denox.api.convert.nox import read_nox
 from denox.api.convert.periods import occurrences, read_periods
+from denox.api.convert.tail import tail_end
 from denox.api.fields import tables
 from denox.api.fields.field import Field
 from denox.model import limits as table
+from denox.model.limits.plant import AVERAGE, FLOOR
 from denox.model.limits.relaxation import Holder, Relaxation
 from denox.v1.fleet_pb2 import Fleet, Plant, Settings
 
@@ -26,6 +28,7 @@ _INPUT_FIELDS = {
     Holder.SETTINGS: tables.SETTINGS,
     Holder.CATALYST: tables.CATALYSTS,
 }
+_ONE_YEAR = "(one year alone)"  # under the period's own name, a row would bring its loads with it
 
 
 class RelaxableLimit(NamedTuple):
@@ -39,7 +42,11 @@ class RelaxableLimit(NamedTuple):
     row: int = 0  # among the owner's periods or catalysts
     period: str = ""  # the name of that row, if it is a period
     catalyst: str = ""  # or if it is a catalyst
-    inlet_lb_per_mmbtu: float = 0.0  # only for a plant's limit that is given in those units
+    station: str = ""  # of that period
+    # Only for a plant's floor or average in those units, where that means one removal in percent.
+    inlet_lb_per_mmbtu: float = 0.0
+    # Another field of the plant that defaults to this one. It keeps the required value.
+    pinned: str = ""
 
     @property
     def input_field(self) -> Field:
@@ -65,9 +72,12 @@ class RelaxableLimit(NamedTuple):
     def set(self, owner: Fleet | Plant, value: float) -> None:
         message = _messages(owner, self.holder)[self.row]
         setattr(message, self.field, round(value) if self.is_whole else value)
+        if self.pinned:
+            setattr(message, self.pinned, self.required)
 
     def remove(self, owner: Fleet | Plant) -> None:
         message = _messages(owner, self.holder)[self.row]
+        self.set(owner, self.required)
         message.ClearField(self.field)
         if kept := self.relaxation.keeps:
             setattr(message, kept, getattr(message, kept))  # assigning marks the field as given
@@ -79,12 +89,18 @@ class RelaxableLimit(NamedTuple):
         return variant
 
 
-def own_limits(plant: Plant, settings: Settings) -> list[RelaxableLimit]:
-    """The limits of a plant and of its own periods, in the order in which they are restored."""
-    rows, inlet = (*table.PLANT_LIMITS, *table.PERIOD_LIMITS), read_nox(plant).inlet_lb_per_mmbtu
+def own_limits(plant: Plant, fleet: Fleet) -> list[RelaxableLimit]:
+    """The limits of a plant and of its own periods, in the order in which they are restored.
+
+    The plant need not be one of the fleet's own.
+    """
+    rows = *table.PLANT_LIMITS, *table.PERIOD_LIMITS
+    inlet = 0.0 if fleet.loads or plant.loads else read_nox(plant).inlet_lb_per_mmbtu
     return [
-        limit._replace(inlet_lb_per_mmbtu=inlet) if limit.field.endswith("_mmbtu") else limit
-        for limit in _given(plant, settings, rows, Holder.PLANT, Holder.PERIOD)
+        limit._replace(inlet_lb_per_mmbtu=inlet)
+        if limit.id in (FLOOR.id, AVERAGE.id) and limit.field.endswith("_mmbtu")
+        else limit
+        for limit in _given(plant, fleet.settings, rows, Holder.PLANT, Holder.PERIOD)
     ]
 
 
@@ -114,7 +130,7 @@ def uncoupled(fleet: Fleet, unlimited: Iterable[int] = ()) -> Fleet:
     """A copy without the coupling limits, in which the `unlimited` plants lack their own too."""
     variant = without(fleet, coupling_limits(fleet))
     for plant in (variant.plants[index] for index in unlimited):
-        for limit in own_limits(plant, fleet.settings):
+        for limit in own_limits(plant, fleet):
             limit.remove(plant)
     return variant
 
@@ -124,10 +140,14 @@ def year_by_year(owner: Owner, limit: RelaxableLimit, settings: Settings) -> dic
 
     The keys are the names of the years, as in PeriodPlan. Other limits give no copies.
     """
-    horizon, years = map(date.fromisoformat, (settings.horizon_start, settings.horizon_end)), {}
-    for name, first, end in occurrences(owner.periods[limit.row], *horizon) if limit.period else ():
+    if not limit.period:
+        return {}
+    period, years = owner.periods[limit.row], {}
+    days = map(date.fromisoformat, (settings.horizon_start, tail_end(settings)))
+    for name, first, end in occurrences(period, *days):
         years[name] = variant = copy.deepcopy(owner)
-        variant.periods.add(period=limit.period, start_date=str(first), end_date=str(end))
+        dates = {"start_date": str(first), "end_date": str(end)}
+        variant.periods.add(period=_ONE_YEAR, station=limit.station, **dates)
         limit._replace(row=-1).set(variant, limit.required)
     return years
 
@@ -144,7 +164,7 @@ def _given(
 ) -> Iterator[RelaxableLimit]:
     """The fields of these rows of the table that the owner gives in these kinds of message.
 
-    A minimum of 0 limits nothing, and nor does a period outside the horizon.
+    A minimum of 0 limits nothing, and nor does a period outside the horizon and its tail.
     """
     for row, holder in product(sorted(rows, key=lambda row: row.relaxation.order), holders):
         how, messages = row.relaxation, enumerate(_messages(owner, holder))
@@ -152,7 +172,11 @@ def _given(
             given = {each.name: value for each, value in message.ListFields()}
             if field not in given or ("period" in given and not read_periods([message], settings)):
                 continue
-            names = given.get("period", ""), given.get("catalyst", "")
+            names = (given.get(name, "") for name in ("period", "catalyst"))
             limit = RelaxableLimit(row.id, how, holder, field, given[field], at, *names)
+            if limit.period:
+                limit = limit._replace(station=message.station)
+            if how.default_of and how.default_of[0] not in given and how.default_of[1] in given:
+                limit = limit._replace(pinned=how.default_of[0])
             if limit.required or limit.relaxes_upward:
                 yield limit

@@ -37,7 +37,7 @@ def relaxations(alone: Fleet) -> Iterator[RelaxedPlant]:
     the reserve comes first.
     """
     (model,), variants = read_plants(alone), dict[LimitName, Fleet]()
-    own = own_limits(alone.plants[0], alone.settings)
+    own = own_limits(alone.plants[0], alone)
     holders = Holder.PERIOD, Holder.SETTINGS, Holder.CATALYST
     shared = [limit for holder in holders for limit in shared_limits(alone, holder)]
     listed = [(limit, True) for limit in own] + [(limit, False) for limit in shared]

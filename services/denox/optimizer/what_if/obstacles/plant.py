@@ -20,7 +20,7 @@ def lock_obstacles(fleet: Fleet, plant: Plant) -> Queries[list[Obstacle]]:
 
     `fleet` must be without its lead times and the floors of its periods.
     """
-    unlimited = without(plant, own_limits(plant, fleet.settings))
+    unlimited = without(plant, own_limits(plant, fleet))
     if not _locked_dates(fleet, plant) or (yield PlantQuery(unlimited)):
         return []
     if not (dates := (yield from _blocking_locks(fleet, unlimited))):
@@ -37,7 +37,7 @@ def limit_obstacles(fleet: Fleet, plant: Plant) -> Queries[list[Obstacle]]:
     """Relax in `plant` those of its own limits that leave it no schedule."""
     if (yield PlantQuery(plant)):
         return []
-    own = own_limits(plant, fleet.settings)
+    own = own_limits(plant, fleet)
     known_feasible((yield PlantQuery(trial := without(plant, own))))
     obstacles, locks = [], (yield from _blocking_locks(fleet, plant))
     for limit in own:

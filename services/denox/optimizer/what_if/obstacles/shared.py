@@ -75,9 +75,7 @@ def pool_obstacles(fleet: Fleet, solver: VariantSolver) -> Iterator[Obstacle]:
     for index, plant in enumerate(fleet.plants):
         if (has_plan := partial(has_plan_with, index))(plant):
             continue
-        for limit, rest, best in restore_in_turn(
-            plant, own_limits(plant, fleet.settings), has_plan
-        ):
+        for limit, rest, best in restore_in_turn(plant, own_limits(plant, fleet), has_plan):
             years = year_by_year(rest, limit, fleet.settings)
             unmet = [name for name in years if not has_plan(years[name])]
             yield proposal(limit, plant.plant, best, proviso=proviso, unmet=unmet)
