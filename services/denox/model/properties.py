@@ -16,6 +16,7 @@ _MOST_EXPONENT = 600.0  # a layer that has long been blocked must not overflow
 
 class LayerProperty(NamedTuple):
     field: str  # of Plant, which limits it
+    name: str  # of the figure, in the API's Trace
     fresh_field: str  # of Catalysts, which gives a fresh layer's value; empty for RP
     decays: bool = False  # at the layer's rate of decay
     grows_with_blockage: bool = False
@@ -59,11 +60,14 @@ def growth(exponent: float) -> float:
     return math.exp(min(exponent, _MOST_EXPONENT))
 
 
-RP = LayerProperty("min_rp", "", decays=True)
-SO2_CONVERSION = LayerProperty("max_so2_conversion_pct", "so2_conversion_pct")
-PRESSURE_DROP = LayerProperty("max_pressure_drop_pa", "pressure_drop_pa", grows_with_blockage=True)
+RP = LayerProperty("min_rp", "rp", "", decays=True)
+SO2_CONVERSION = LayerProperty("max_so2_conversion_pct", "so2_conversion_pct", "so2_conversion_pct")
+PRESSURE_DROP = LayerProperty(
+    "max_pressure_drop_pa", "pressure_drop_pa", "pressure_drop_pa", grows_with_blockage=True
+)
 HG_OXIDATION = LayerProperty(
     "min_hg_oxidation_pct",
+    "hg_oxidation_pct",
     "hg_potential",
     decays=True,
     figure=lambda potential: -100 * math.expm1(-potential),

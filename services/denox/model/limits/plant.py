@@ -21,6 +21,7 @@ class Reading(NamedTuple):
     required: float
     day: float | None = None  # None for a total
     when: str = ""  # for a message, with a leading space
+    after_horizon: bool = False
 
 
 class Threshold(NamedTuple):
@@ -58,16 +59,20 @@ def _at(plant: Plant, outcome: Outcome, end: SpanEnd, value: float, required: fl
     settings = plant.settings
     if end is outcome.reserve_end:
         last = "tail" if settings.end_day > settings.horizon_days else "horizon"
-        return Reading(
-            value, required, end.day, f" {settings.reserve_days:g} days after the {last}"
-        )
-    return Reading(value, required, end.day, f" on {settings.date_of(end.day)}")
+        when = f" {settings.reserve_days:g} days after the {last}"
+        return Reading(value, required, end.day, when, after_horizon=True)
+    return Reading(value, required, end.day, f" on {settings.date_of(end.day)}", end.in_tail)
+
+
+def _above_floor(end: SpanEnd) -> tuple[float, float]:
+    """Level removal is nearest to its floor where RP is lowest, but breaks it at the first end."""
+    return end.removal - end.floor, end.rp if end.removal >= least(end.floor) else 0.0
 
 
 def _nearest_floor(plant: Plant, outcome: Outcome, ends: Iterable[SpanEnd]) -> Reading | None:
     """Removal is never below the floor in any band: the plant's, or a period's if higher."""
     floored = (end for end in ends if end.is_limited and end.floor)
-    end = min(floored, key=lambda end: end.removal - end.floor, default=None)
+    end = min(floored, key=_above_floor, default=None)
     return _at(plant, outcome, end, 100 * end.removal, 100 * end.floor) if end else None
 
 
@@ -110,7 +115,7 @@ def _nearest_rolling_rate(plant: Plant, outcome: Outcome) -> Reading | None:
     if (limit := plant.max_30day_nox_lb_per_mmbtu) == math.inf:
         return None
     ends = (end for end in outcome.every_end if end.is_limited)
-    end = max(ends, key=lambda end: end.outlet, default=None)
+    end = max(ends, key=lambda end: (end.outlet, -end.rp), default=None)
     return _at(plant, outcome, end, end.outlet * plant.inlet_lb_per_mmbtu, limit) if end else None
 
 
@@ -184,7 +189,7 @@ def _nearest_average(plant: Plant, outcome: Outcome) -> Reading | None:
     """Removal meets its minimum on average over the horizon, and again over the tail."""
     horizon = None if plant.settings.tail_only else outcome.horizon
     readings = [
-        Reading(100 * part.average_removal, 100 * needed, when=when)
+        Reading(100 * part.average_removal, 100 * needed, None, when, bool(when))
         for part, when in ((horizon, ""), (outcome.tail, " in the tail"))
         if part and (needed := plant.needed_average(part.inlet, part.heat)) > 0
     ]

@@ -19,7 +19,9 @@ from denox.rpc.errors import check_running
 from denox.simulator.events import calendar
 from denox.simulator.events.accounts import Accounts, lowest_removal_pct
 from denox.simulator.events.history import History
+from denox.simulator.results.margins import add_margins
 from denox.simulator.results.off_table import off_the_table
+from denox.simulator.results.operation import operating_figures
 from denox.simulator.results.violations import (
     period_amounts,
     period_violations,
@@ -40,7 +42,8 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
     own_periods = Plan()  # the plants' periods and their violations, listed after the fleet's
     simulated = _simulate_plants(reader, deadline)
     for message, (history, outcome, use) in zip(fleet.plants, simulated, strict=True):
-        plant, scored = history.plant, plan.plants.add(plant=message.plant, **outcome.figures)
+        plant, figures = history.plant, operating_figures(history, outcome)
+        scored = plan.plants.add(plant=message.plant, **outcome.figures, **figures)
         scored.setpoint, scored.season_setpoint = setpoints_of(message)
         scored.outages.extend(outages_in_horizon(message, fleet.settings))
         if fleet.settings.lookahead_years:
@@ -50,6 +53,7 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
         fleet_use += use[: len(fleet_use)]
         if len(own_use := use[len(fleet_use) :]):
             _add_periods(own_periods, plant.own_periods, own_use, reader.settings, plant.name)
+        add_margins(scored, plant, outcome, own_use)
         if request.trace or request.events:
             _add_details(scored, request, history, outcome, own_use)
     if fleet.settings.lookahead_years:

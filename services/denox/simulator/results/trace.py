@@ -1,14 +1,17 @@
-"""RP, slip and removal over time, for charts."""
+"""RP, slip, NOx and what else the layers do over time, for charts."""
 
 import math
 
 import numpy as np
 
-from denox.model import decay
+from denox.model.limits import most
+from denox.model.modes import Mode
+from denox.model.periods import Segment
 from denox.model.plant import Plant, Setpoints
+from denox.model.properties import PROPERTIES
 from denox.model.schedules import Batch, with_work
 from denox.simulator.events import calendar
-from denox.simulator.events.history import History
+from denox.simulator.events.history import History, aged
 from denox.v1.plan_pb2 import Regime, Trace
 
 _STEP_DAYS = 30
@@ -28,6 +31,7 @@ def trace_of(history: History) -> Trace:
     plant = history.plant
     trace = Trace(regimes=_regimes(plant, history.setpoints))
     first_in_run: dict[int, float] = {}  # when slip reaches its limit, by the outages before it
+    given = [of for of in PROPERTIES if of.is_given(plant)]
     for span in history.spans:
         first, end = span.days[0], span.days[-1]
         day = np.linspace(first, end, math.ceil((end - first) / _STEP_DAYS) + 1)
@@ -35,40 +39,53 @@ def trace_of(history: History) -> Trace:
             day = np.array(sorted({*day.tolist(), span.slip_limit_day}))
             run = sum(outage.first_day < end for outage in history.outages)
             first_in_run.setdefault(run, span.slip_limit_day)
-        rps, rates = np.array([span.rps, span.rates])[:, :, None]
-        rp = decay.aged(rps, rates, (day - first) * span.segment.hours_per_day).sum(axis=0)
+        hours = ((day - first) * span.segment.hours_per_day).tolist()
+        for of in given:
+            layers = span.layers_of(plant, of)
+            getattr(trace, of.name).extend([of.figure(sum(aged(*layers, at))) for at in hours])
+        rp = np.array(trace.rp[-len(day) :])
         points, none = span.mode.points, [np.zeros_like(rp)]
         removal = np.min([point.removal(rp) for point in points] or none, axis=0)
         slip_ppm = np.max([point.slip(rp) for point in points] or none, axis=0) * plant.inlet_ppm
         slip_ppm[day >= span.slip_limit_day] = span.mode.slip_limit_ppm  # a table's may jump there
         trace.day.extend(day.tolist())
-        trace.rp.extend(rp.tolist())
         trace.slip_ppm.extend(slip_ppm.tolist())
         trace.removal_pct.extend((removal * 100).tolist())
+        if inlet := plant.inlet_lb_per_mmbtu:
+            trace.nox_lb_per_mmbtu.extend((span.mode.outlet(rp) * inlet).tolist())
     trace.slip_limit_days.extend(first_in_run.values())
     return trace
 
 
 def _regimes(plant: Plant, setpoints: Setpoints) -> list[Regime]:
-    """Consecutive segments with the same setpoint and floor make one regime."""
+    """Consecutive segments with the same setpoint, and the same needs for RP, make one regime."""
+    modes = [plant.mode_in(segment, setpoints) for segment in plant.segments]
+    rolling_rps = {mode: _rolling_rate_rp(plant, mode) for mode in set(modes)}
     regimes: list[Regime] = []
     last = None
-    for segment in plant.segments:
-        mode = plant.mode_in(segment, setpoints)
-        floor, floor_rp = segment.highest_floor, mode.rp_for_floor(segment)
-        if last == (last := (mode.target, mode.slip_limit_ppm, mode.sag_rp, floor, floor_rp)):
+    for segment, mode in zip(plant.segments, modes, strict=True):
+        fields = _needs(plant, segment, mode) | {"rolling_rate_rp": rolling_rps[mode]}
+        if last == (last := {name: value for name, value in fields.items() if value < math.inf}):
             continue
         if regimes:
             regimes[-1].end_day = segment.first_day
-        regimes.append(
-            Regime(
-                first_day=segment.first_day,
-                end_day=plant.settings.end_day,
-                target_pct=100 * mode.target,
-                slip_limit_ppm=mode.slip_limit_ppm,
-                target_rp=mode.sag_rp if math.isfinite(mode.sag_rp) else None,
-                floor_pct=100 * floor,
-                floor_rp=floor_rp if math.isfinite(floor_rp) else None,
-            )
-        )
+        regimes.append(Regime(first_day=segment.first_day, end_day=plant.settings.end_day, **last))
     return regimes
+
+
+def _needs(plant: Plant, segment: Segment, mode: Mode) -> dict[str, float]:
+    """Fields of a Regime. One that is infinite is left out."""
+    return {
+        "target_pct": 100 * mode.target,
+        "slip_limit_ppm": mode.slip_limit_ppm,
+        "target_rp": mode.sag_rp,
+        "floor_pct": 100 * segment.highest_floor,
+        "floor_rp": mode.rp_for_floor(segment),
+        "min_rp": plant.min_rp or math.inf,
+    }
+
+
+def _rolling_rate_rp(plant: Plant, mode: Mode) -> float:
+    if (outlet := plant.max_30day_outlet) == math.inf:
+        return math.inf
+    return mode.rp_for_outlet(most(outlet), plant.slots.highest_rp)
