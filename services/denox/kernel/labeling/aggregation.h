@@ -8,7 +8,7 @@
 
 #define MOST_CLASSES 512.0 // of a slot: their extremes take memory beside the bound's tables
 
-#define PROPERTY_WEIGHT 0.3 // in merging classes, against RP
+#define PROPERTY_WEIGHT 0.1 // in merging classes, against RP; found by trial
 
 // The classes after the work at one stop.
 typedef struct {
@@ -107,7 +107,7 @@ static int merge(const Network *network, int stop, int slot, int16_t *of_origin,
     }
     renumbered[0] = 0;
     for (int at = 0; at < left; at++) renumbered[sorted[at].number] = empty + at;
-    // A range in a property counts as much as the same share of its limit would in RP. Layers that
+    // A range in a property is weighed as a share of its limit. Layers that
     // are alike in that need not be neighbours in RP.
     f64x4 scale = PROPERTY_WEIGHT * plant->highest_rp / most_properties(plant);
     scale = MIN(MAX(scale, -scale), (f64x4)1e30);
