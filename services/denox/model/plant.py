@@ -165,6 +165,7 @@ class Plant:
     fleet_periods: tuple[Period, ...]  # those of other stations have no days
     catalysts: Catalysts
     settings: Settings
+    averages_tail: bool  # whether its averages hold over the tail too
     _modes: dict[tuple[str, Loads], Mode] = field(default_factory=dict, init=False, repr=False)
 
     @property

@@ -96,6 +96,7 @@ class PlantReader:
             fleet_periods=fleet_periods,
             catalysts=catalysts,
             settings=settings,
+            averages_tail=True,
         )
 
     def _own_settings(self, plant: fleet_pb2.Plant) -> Settings:

@@ -47,7 +47,7 @@ INLINE double reference_target(const Setpoints *setpoints) {
 INLINE bool has_average(const Plant *plant, const Segment *segment, int form) {
     bool is_given =
         form == AS_REMOVAL ? plant->min_avg_removal > 0 : plant->max_avg_outlet < INFINITY;
-    return is_given && segment->is_limited;
+    return is_given && segment->is_limited && (plant->averages_tail || !segment->in_tail);
 }
 
 // The NOx that an average needs removed in an hour of a segment.

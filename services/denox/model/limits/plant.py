@@ -188,9 +188,10 @@ LAYER_LIMITS = (
 def _nearest_average(plant: Plant, outcome: Outcome) -> Reading | None:
     """Removal meets its minimum on average over the horizon, and again over the tail."""
     horizon = None if plant.settings.tail_only else outcome.horizon
+    tail = outcome.tail if plant.averages_tail else None
     readings = [
         Reading(100 * part.average_removal, 100 * needed, None, when, bool(when))
-        for part, when in ((horizon, ""), (outcome.tail, " in the tail"))
+        for part, when in ((horizon, ""), (tail, " in the tail"))
         if part and (needed := plant.needed_average(part.inlet, part.heat)) > 0
     ]
     return min(readings, key=lambda each: each.value / each.required, default=None)
