@@ -2,7 +2,7 @@
 
 import math
 import random
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -15,10 +15,11 @@ from denox.v1.generator_pb2 import Prices, SearchRequest
 from tests import oracle
 from tests.oracle.brute_force import FIGURES
 from tests.oracle.fleets import date_text
+from tests.oracle.mixtures import MIXTURES, fleet_of_kind
 from tests.oracle.periods import USES, day_of, limits_of, spans
 
 _PRICED = (*FIGURES, "changed_outages")
-_SIGNS = np.array([1, -1, -1, -1, 1, 1])
+_SIGNS = (1, -1, -1, -1, 1, 1, 1)
 
 
 def _plain(rng, seed):
@@ -82,6 +83,12 @@ def _odd_decay(rng, seed):
     return fleet
 
 
+def _real(mixture, rng, seed):
+    """More sequences than a whole fleet could have, so that a bound has many states to merge."""
+    plants = 2 if mixture in ("pooled", "shared") else 1
+    return fleet_of_kind(mixture, seed, plants=plants, bind=plants == 1, unmet=0.03, most=250)
+
+
 def _lift_limits(fleet, *fields):
     plant = fleet.plants[0]
     for field in fields:
@@ -101,6 +108,8 @@ KINDS = {
         *(_nothing_to_choose, _back_to_back, _tables, _odd_decay),
     )
 }
+REAL_KINDS = {f"real_{name}": partial(_real, name) for name in MIXTURES}
+KINDS |= REAL_KINDS
 
 
 @cache
@@ -112,17 +121,26 @@ class Case:
         self.fleet = fleet = KINDS[kind](rng, seed)
         pooled = fleet.settings.outage_rule == pb.OUTAGE_RULE_POOLED
         shares = [at for at, _ in limits_of(spans(fleet.settings, fleet.periods))]
-        self.names = np.array([*_PRICED, *["period_shares"] * len(shares)])
+        self.priced = (*_PRICED, *["total_usd"] * (kind in REAL_KINDS))
+        self.names = np.array([*self.priced, *["period_shares"] * len(shares)])
         scales = [1.0, 10 ** rng.uniform(1, 4), rng.uniform(0, 50), 10 ** rng.uniform(5, 7), 100]
         scales.append(0 if kind == "plain" else 10 ** rng.uniform(4, 6.5))
+        scales += [1.0] * (kind in REAL_KINDS)
         scales += [(3000, 2, 1e6, 3000)[at % len(USES)] * rng.random() ** 2 for at in shares]
         self.prices = np.array([scale * (rng.random() < 0.5) for scale in scales])
         self.prices[0] = rng.random() < 0.8 or not self.prices.any()
+        if (
+            kind in REAL_KINDS and self.prices[6]
+        ):  # the horizon's cost then counts only for a budget
+            self.prices[0] *= rng.choice([0, 0, 0.5])
         self.outage_prices = [rng.choice([0, 1e5, 1e6]) for _ in oracle.pool_of(fleet) if pooled]
         figures = {
             (s.setpoint, s.work, timeline): np.array(
                 [
-                    *_SIGNS * [getattr(s, name) for name in _PRICED],
+                    *(
+                        sign * getattr(s, name)
+                        for sign, name in zip(_SIGNS, self.priced, strict=False)
+                    ),
                     *(s.resources[n] for n in shares),
                 ]
             )
@@ -142,14 +160,16 @@ class Case:
         largest = max((abs(f) @ self.prices for f in self.figures.values()), default=0)
         self.slack = 1e-7 * largest + 1e-6
 
-    def search(self, asked, most_checks=0, **options):
+    def search(self, asked, most_checks=0, deadline=None, **options):
         prices = Prices(
-            **dict(zip(_PRICED, self.prices, strict=False)),
-            period_shares=self.prices[len(_PRICED) :],
+            **dict(zip(self.priced, self.prices, strict=False)),
+            period_shares=self.prices[len(self.priced) :],
             outages=self.outage_prices,
         )
         request = SearchRequest(fleet=self.fleet, searches=[asked], prices=prices, **options)
-        (result,) = Searches(request, Deadline(), most_checks=most_checks).search([asked])
+        (result,) = Searches(request, deadline or Deadline(), most_checks=most_checks).search(
+            [asked]
+        )
         timelines = (tuple(timeline.outages) for timeline in result.timelines)
         keys = [
             (
@@ -168,8 +188,8 @@ class Case:
         assert min(result.values, default=math.inf) == pytest.approx(best, abs=self.slack)
         assert result.proven_below >= best - self.slack
 
-
-def actions_of(key):
-    """A schedule's layer actions, numbered as in a Branch."""
-    _, work, timeline = key
-    return {(timeline[outage] if timeline else outage, *rest) for outage, *rest in work}
+    def actions_of(self, key):
+        """A schedule's actions, numbered as in a Branch: a tail's outages follow the pool's."""
+        _, work, timeline = key
+        numbers = [*(timeline or ()), *range(len(self.outage_prices), 100)]
+        return {(numbers[outage], *rest) for outage, *rest in work}

@@ -10,6 +10,12 @@ from denox.rpc.deadline import Deadline
 from denox.v1 import fleet_pb2 as pb
 from denox.v1.enumeration_pb2 import EnumerateRequest
 from tests import oracle
+from tests.oracle.mixtures import kinds_and_seeds, limited_fleet_of_kind
+from tests.oracle.periods import PERIOD_LIMITS
+from tests.oracle.scoring import MOMENT_LIMITS
+
+# The limits that the stream leaves to the simulator.
+UNCHECKED = {"AVERAGE", "PLANT_BUDGET", "PERIOD_RATE", *PERIOD_LIMITS.values(), *MOMENT_LIMITS}
 
 
 def responses(fleet, **asked):
@@ -84,6 +90,26 @@ def test_pooled_plants_are_listed_on_each_of_their_timelines(seed):
         assert sorted(listed(answers, plant)) == sorted(expected)
     assert count.timelines == sum(len(oracle.timelines(fleet, plant)) for plant in range(3))
     assert count.schedules >= sum(len(answer.schedules.setpoints) for answer in answers)
+
+
+@pytest.mark.parametrize(("kind", "seed"), kinds_and_seeds(0, 1))
+def test_a_real_fleets_stream_has_each_allowed_schedule_and_none_below_the_floor(kind, seed):
+    fleet = limited_fleet_of_kind(kind, seed)
+    answers, pooled = responses(fleet), fleet.settings.outage_rule == pb.OUTAGE_RULE_POOLED
+    for plant in range(len(fleet.plants)):
+        found, allowed = listed(answers, plant), set()
+        for timeline in oracle.timelines(fleet, plant) if pooled else [None]:
+            allowed |= {
+                (*s[:2], timeline or ()) for s in oracle.full_schedules(fleet, plant, timeline)
+            }
+        assert len(set(found)) == len(found) and allowed <= set(found)
+        for setpoint, work, timeline in sorted(set(found) - allowed)[::7]:
+            moved = oracle.on_timeline(fleet, plant, timeline) if pooled else fleet
+            score = oracle.score_plant(moved, oracle.with_schedule(moved, plant, setpoint, work))
+            assert score.violations and score.violations <= UNCHECKED
+    assert responses(fleet, count_only=True)[0].count.schedules >= sum(
+        len(answer.schedules.setpoints) for answer in answers
+    )
 
 
 @pytest.mark.parametrize("actions", [["ACTION_ADD"], ["ACTION_CHANGE", "ACTION_CHANGE"]])

@@ -8,11 +8,12 @@ import pytest
 
 from denox.generator.pricing import levels
 from denox.kernel.labeling.search import Level
+from denox.rpc.deadline import Deadline
 from denox.v1.generator_pb2 import Branch, Piece, PlantSearch
-from tests.generator.cases import KINDS, Case, actions_of
+from tests.generator.cases import KINDS, REAL_KINDS, Case
 from tests.oracle import seeds
 
-_COUNTS = {"plain": 40, "mixed": 12}
+_COUNTS = {"plain": 40, "mixed": 12, **dict.fromkeys(REAL_KINDS, 2)}
 
 
 @pytest.fixture(
@@ -56,11 +57,11 @@ def test_a_beam_of_one_label_still_gives_a_true_bound(case, each_bound):
 
 def test_no_bound_cuts_off_a_schedule_that_is_just_under_the_ceiling(case, each_bound):
     """Branches leave one schedule, so each bound along its way is held against its value."""
-    rng, every = random.Random(case.seed), set().union(*map(actions_of, case.values))
+    rng, every = random.Random(case.seed), set().union(*map(case.actions_of, case.values))
     for _ in each_bound():
         for key in rng.sample(sorted(case.values), min(3, len(case.values))):
             setpoint, _, timeline = key
-            branches = [on_work(action, action in actions_of(key)) for action in every]
+            branches = [on_work(action, action in case.actions_of(key)) for action in every]
             branches.append(Branch(setpoint=setpoint, taken=True))
             for outage in range(len(case.outage_prices)):
                 branches.append(Branch(outage=outage, taken=outage in timeline))
@@ -71,7 +72,7 @@ def test_no_bound_cuts_off_a_schedule_that_is_just_under_the_ceiling(case, each_
 def test_no_bound_cuts_off_the_best_schedule_that_works_in_just_some_outages(case, each_bound):
     rng, groups = random.Random(case.seed), {}
     for key, value in case.values.items():
-        groups.setdefault(frozenset(action[0] for action in actions_of(key)), []).append(value)
+        groups.setdefault(frozenset(action[0] for action in case.actions_of(key)), []).append(value)
     for _ in each_bound() if groups else ():
         worked, values = rng.choice(list(groups.items()))
         branches = [Branch(worked_outage=at, taken=at in worked) for at in set().union(*groups)]
@@ -82,7 +83,10 @@ def test_no_bound_cuts_off_the_best_schedule_that_works_in_just_some_outages(cas
 def test_a_list_stands_for_every_schedule_below_its_proof(case, each_bound):
     rng = random.Random(case.seed)
     for room in (room for _ in each_bound() for room in (2, 100_000)):
-        names = {*case.names[case.prices > 0], *(n for n in case.names[:7] if rng.random() < 0.5)}
+        names = {
+            *case.names[case.prices > 0],
+            *(n for n in case.names[: len(case.priced) + 1] if rng.random() < 0.5),
+        }
         chosen = np.isin(case.names, list(names))
         ceiling = rng.choice([*case.values.values(), math.inf])
         result, keys = case.search(
@@ -104,14 +108,16 @@ def test_a_list_stands_for_every_schedule_below_its_proof(case, each_bound):
 
 def test_a_branch_keeps_exactly_the_schedules_on_its_side(case):
     rng = random.Random(case.seed)
-    actions = sorted(set().union(*map(actions_of, case.values)))
+    actions = sorted(set().union(*map(case.actions_of, case.values)))
     action, setpoint = rng.choice(actions or [None]), rng.choice([*case.values, (0,)])[0]
     for taken in (True, False):
         sides = [(Branch(setpoint=setpoint, taken=taken), lambda key: key[0] == setpoint)]
         if action:
-            sides.append((on_work(action, taken), lambda key: action in actions_of(key)))
+            sides.append((on_work(action, taken), lambda key: action in case.actions_of(key)))
             worked = Branch(worked_outage=action[0], taken=taken)
-            sides.append((worked, lambda key: any(at == action[0] for at, _, _ in actions_of(key))))
+            sides.append(
+                (worked, lambda key: any(at == action[0] for at, _, _ in case.actions_of(key)))
+            )
         for branch, has in sides:
             result, _ = case.search(PlantSearch(effort=3, branches=[branch]))
             case.assert_best(result, [v for key, v in case.values.items() if has(key) == taken])
@@ -123,3 +129,8 @@ def test_a_search_stopped_at_any_point_gives_a_true_bound(case):
         found = min(result.values, default=math.inf)
         assert min(result.proven_below, found) <= case.best + case.slack
         assert not result.complete or found <= case.best + case.slack
+
+
+def test_a_search_with_no_time_at_all_gives_a_true_bound(case):
+    result, _ = case.search(PlantSearch(), deadline=Deadline(at=0))
+    assert not result.values and result.proven_below <= case.best + case.slack

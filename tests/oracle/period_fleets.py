@@ -219,6 +219,8 @@ def set_period_limits(rng, fleet, bind):
 
 
 def _set_limit(period, field, value):
+    if field == RATE and not value:  # the period has no hours, and the API takes no rate of 0
+        value = 0.01
     setattr(period, field, int(value) if field == "max_layers" else value)
 
 

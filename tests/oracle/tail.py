@@ -21,10 +21,10 @@ def assumed_outages(settings, plant):
     for start in (last_start + timedelta(n * interval) for n in count(1)):
         if str(start) >= _end(settings, plant):
             break
-        if str(start) >= settings.horizon_end and start >= back:
+        if start >= back:
             back = start + length
             assumed.append(pb.Outage(start_date=str(start), end_date=str(back), assumed=True))
-    return assumed
+    return [outage for outage in assumed if outage.start_date >= settings.horizon_end]
 
 
 def tail_outages(settings, plant):

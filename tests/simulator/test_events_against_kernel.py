@@ -6,8 +6,8 @@ from functools import cache
 import pytest
 
 from denox.api.convert.batches import write_schedules
-from denox.api.convert.fleets import outages_in_horizon
 from denox.api.convert.plants import read_plants, work_message
+from denox.api.convert.tail import list_assumed_outages, planned_outages
 from denox.model import costs, limits
 from denox.model.calendar import Work
 from denox.model.schedules import LayerAction, Schedule
@@ -27,10 +27,16 @@ FIGURES = sorted(set(Scores.DESCRIPTOR.fields_by_name) - NOT_FIGURES)
 
 
 def random_fleet(rng, seed):
-    """One plant. Every second has a vendor's curve, and every third is strained."""
+    """One plant. Every second has a vendor's curve, and every third is strained.
+
+    Half of them may have a tail, loads and layer limits.
+    """
     shape = {"outages": rng.randint(1, 5), "slots": rng.choice([2, 3, 4, 9, 12])}
     always = ["tables"] * (seed % 2)
-    fleet = oracle.random_period_fleet(seed, always, bind=False, plants=1, **shape)
+    make = oracle.random_period_fleet
+    if seed % 4 < 2:
+        make, always = oracle.random_real_fleet, [*always, "rates"]
+    fleet = make(seed, always, bind=False, plants=1, **shape)
     if seed % 3 == 0:
         fleet.settings.discount_rate_pct = rng.choice([0, 90])
         fleet.plants[0].max_slip_ppm *= rng.choice([1, 10])
@@ -59,8 +65,9 @@ def with_schedule(fleet, plant, schedule):
     planned = Fleet()
     planned.CopyFrom(fleet)
     message = planned.plants[0]
+    list_assumed_outages(message, planned.settings)
     message.setpoint, message.season_setpoint = plant.levels.names(schedule.setpoint)
-    for number, outage in enumerate(outages_in_horizon(message, planned.settings)):
+    for number, outage in enumerate(planned_outages(message, planned.settings)):
         del outage.work[:]
         own = [Work(*action[1:]) for action in schedule.work if action.outage == number]
         outage.work.extend(work_message(plant, work) for work in own)
@@ -90,6 +97,8 @@ def test_every_figure_agrees(seed):
     for name in FIGURES:
         expected = [getattr(plan.plants[0], name) for plan in plans]
         assert list(getattr(scores, name)) == pytest.approx(expected, rel=1e-7, abs=1e-6), name
+    totals = [plan.cost_usd + plan.tail_usd for plan in plans if plan.HasField("tail")]
+    assert list(scores.total_usd) == pytest.approx(totals, rel=1e-7)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -104,13 +113,14 @@ def test_every_limit_gets_the_same_verdict(seed):
 def test_the_shares_in_the_fleets_period_limits_agree(seed):
     scores, plans = both_results(seed)
     expected = [
-        getattr(period, limit.figure)
+        limit.share_in(period)
         for plan in plans
         for period in plan.periods
         for limit in limits.PERIOD_LIMITS
         if not period.plant and period.HasField(limit.field)
     ]
-    assert list(scores.period_shares) == pytest.approx(expected, rel=1e-7, abs=1e-6)
+    slack = 1e-6 + 1e-8 * scores.nox_inlet_tons[0]  # a rate's share is a difference of tons
+    assert list(scores.period_shares) == pytest.approx(expected, rel=1e-7, abs=slack)
 
 
 def test_the_seeds_meet_every_limit_and_cost_term():

@@ -1,0 +1,99 @@
+"""Solves with a tail, loads, permits and layer limits, against brute force and the references."""
+
+import copy
+import json
+import random
+
+import pytest
+
+from denox.files import read_fleet
+from denox.v1 import solve_pb2
+from denox.v1.plan_pb2 import LIMIT_TAIL, Limit
+from tests import oracle
+from tests.optimizer.proofs import assert_optimal
+from tests.oracle.mixtures import kinds_and_seeds, limited_fleet_of_kind
+from tests.oracle.periods import tail_end
+from tests.oracle.permits import Permit
+
+CASES = kinds_and_seeds(1, 1)
+WITH_A_TAIL = [case for case in CASES if case[0] in ("tail", "long", "pooled", "shared", "all")]
+REFERENCES = ["tail", "tail-budget", "design-point", "loads", "permits", "chemistry", "reserve"]
+
+
+@pytest.mark.parametrize("method", ["pricing", "sgo"])
+@pytest.mark.parametrize(("kind", "seed"), CASES)
+def test_an_exact_method_finds_the_brute_force_optimum(embedded, kind, seed, method):
+    fleet = limited_fleet_of_kind(kind, seed)
+    assert_optimal(fleet, embedded.solve(fleet, method=method, gap=0), oracle.best_plan(fleet))
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "sgo"}], ids=["default", "sgo"])
+@pytest.mark.parametrize("case", REFERENCES)
+def test_the_reference_optima_are_proven(embedded, cases, case, options):
+    reference = json.loads((cases / f"real-{case}" / "expected.json").read_text())
+    response = embedded.solve(read_fleet(cases / f"real-{case}"), gap=0, **options)
+    assert response.status == solve_pb2.STATUS_OPTIMAL
+    total_usd = response.plan.cost_usd + response.plan.tail_usd
+    assert total_usd == pytest.approx(reference["runs"][0]["value"], rel=1e-6)
+    for figure, value in reference["current"].items():
+        assert getattr(response.current_plan, figure) == pytest.approx(value, rel=1e-6), figure
+
+
+def given_plans(kind, seed):
+    """The fleet's plan, and two that do less or run at other setpoints, and so may be stuck."""
+    fleet, rng = limited_fleet_of_kind(kind, seed), random.Random(seed)
+    idle, other = copy.deepcopy(fleet), copy.deepcopy(fleet)
+    for outage in idle.plants[0].outages:
+        if outage.start_date < fleet.settings.horizon_end or not outage.locked:
+            outage.ClearField("work")
+    for plant in other.plants:
+        between = f"{Permit(fleet, plant).high * 0.97:.3f}"
+        plant.setpoint, plant.season_setpoint = rng.choices(["low", "high", between], k=2)
+    return fleet, idle, other
+
+
+def assert_continued(fleet, plan):
+    best = oracle.best_continuation(fleet)
+    named = {(v.plant, Limit.Name(v.limit)[6:]) for v in plan.violations if v.limit != LIMIT_TAIL}
+    assert {v.plant for v in plan.violations if v.limit == LIMIT_TAIL} == best.stuck
+    assert not plan.tail.unproven
+    assert plan.HasField("tail_usd") == plan.tail.HasField("bound_usd") == (not best.stuck)
+    if best.stuck:
+        fleet = copy.deepcopy(fleet)
+        fleet.settings.lookahead_years = fleet.settings.reserve_days = 0
+        scores = [oracle.score_plant(fleet, plant) for plant in fleet.plants]
+    else:
+        scores = best.scores
+        assert plan.tail_usd == pytest.approx(best.tail_usd, rel=1e-6, abs=1e-3)
+        assert plan.tail.bound_usd <= best.tail_usd * (1 + 1e-6) + 1e-3
+        assert plan.tail.end_date == tail_end(fleet.settings)
+    assert plan.cost_usd == pytest.approx(sum(score.cost_usd for score in scores), rel=1e-6)
+    broken = {("", limit) for limit in oracle.fleet_violations(fleet, scores)}
+    for plant, score in zip(fleet.plants, scores, strict=True):
+        broken |= {(plant.plant, limit) for limit in score.violations}
+    assert named == broken
+
+
+@pytest.mark.parametrize(("kind", "seed"), WITH_A_TAIL)
+def test_a_given_plan_gets_its_cheapest_continuation_or_is_told_that_it_has_none(
+    embedded, kind, seed
+):
+    for fleet in given_plans(kind, seed):
+        assert_continued(fleet, embedded.evaluate(fleet).plan)
+
+
+@pytest.mark.parametrize(("kind", "seed"), WITH_A_TAIL)
+def test_a_solve_scores_the_current_plan_with_its_cheapest_continuation(embedded, kind, seed):
+    fleet = limited_fleet_of_kind(kind, seed)
+    assert_continued(fleet, embedded.solve(fleet, gap=0).current_plan)
+
+
+def test_some_of_the_fleets_have_no_plan_and_some_plans_no_continuation():
+    assert {oracle.best_plan(limited_fleet_of_kind(*case)) is None for case in CASES} == {
+        True,
+        False,
+    }
+    stuck = [oracle.best_continuation(f).stuck for case in WITH_A_TAIL for f in given_plans(*case)]
+    assert {frozenset(map(bool, names)) for names in stuck} == set(
+        map(frozenset, [[], [True], [False]])
+    )
