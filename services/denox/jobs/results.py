@@ -76,7 +76,7 @@ def progress_of(solved: SolveResponse, settings: fleet_pb2.Settings) -> SolvePro
     if solved.status in (solve_pb2.STATUS_OPTIMAL, solve_pb2.STATUS_FEASIBLE):
         penalty_usd = settings.change_penalty_usd * solved.changed_outages
         progress.best = {
-            fleet_pb2.OBJECTIVE_MIN_COST: solved.plan.cost_usd + penalty_usd,
+            fleet_pb2.OBJECTIVE_MIN_COST: solved.plan.cost_usd + solved.plan.tail_usd + penalty_usd,
             fleet_pb2.OBJECTIVE_MAX_REMOVAL: solved.plan.nox_removed_tons,
             fleet_pb2.OBJECTIVE_MAX_RP: solved.plan.avg_rp,
         }[objective]

@@ -111,3 +111,14 @@ def test_the_last_progress_counts_the_penalty_for_changes_as_the_bound_does():
     plan = {"cost_usd": 100}
     solved = SolveResponse(status=solve_pb2.STATUS_OPTIMAL, plan=plan, bound=115, changed_outages=3)
     assert progress_of(solved, Settings(change_penalty_usd=5)).best == 115
+
+
+def test_the_last_progress_counts_the_tail_as_the_bound_does():
+    solved = SolveResponse(status=solve_pb2.STATUS_OPTIMAL, plan={"cost_usd": 100, "tail_usd": 40})
+    assert progress_of(solved, Settings()).best == 140
+
+
+def test_of_two_plans_that_remove_as_much_the_cheaper_with_its_tail_is_kept():
+    earlier, now = found(100, 7, REMOVAL), found(90, 7, REMOVAL)
+    earlier.plan.tail_usd, now.plan.tail_usd = 10, 30
+    assert better_interim("solve", earlier, now).plan == earlier.plan

@@ -52,7 +52,9 @@ def _is_ahead(kind: str, earlier: InterimResult, now: InterimResult) -> bool:
         return _frontier_rank(earlier) > _frontier_rank(now)
     if earlier.plan is None or now.plan is None:
         return earlier.plan is not None
-    saved_usd = now.plan.cost_usd - earlier.plan.cost_usd
+    saved_usd = (now.plan.cost_usd + now.plan.tail_usd) - (
+        earlier.plan.cost_usd + earlier.plan.tail_usd
+    )
     if not OPERATIONS[kind].has_one_objective:  # Then a plan is better only if it dominates.
         gains = saved_usd, earlier.plan.nox_removed_tons - now.plan.nox_removed_tons
         return min(gains) >= 0 and max(gains) > 0

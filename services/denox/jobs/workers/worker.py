@@ -2,7 +2,6 @@
 
 import queue
 import threading
-from collections.abc import Callable
 from typing import Any
 
 from denox.jobs.results import kind_of
@@ -16,7 +15,6 @@ from denox.optimizer.operations import OPERATIONS
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import translate
 from denox.rpc.telemetry import logs, metrics
-from denox.v1.fleet_pb2 import Fleet
 from denox.v1.generator_pb2_grpc import GeneratorServiceStub
 from denox.v1.jobs_pb2 import Job, SubmitJobRequest
 from denox.v1.plan_pb2 import Plan
@@ -63,12 +61,19 @@ class _Relay(SolveCallback):
     def __init__(self, parent: Parent, stop: threading.Event) -> None:
         self._parent, self._stop, self._lock = parent, stop, threading.Lock()
         self.ended = False
+        self.kind = ""  # The name of the operation, until its current plan has been sent.
 
     def stopped(self) -> bool:
         return self.ended or self._stop.is_set()
 
     def report(self, progress: SolveProgress) -> None:
         self.tell(Report.PROGRESS, progress.SerializeToString())
+
+    def scored_current_plan(self, plan: Plan) -> None:
+        """Only the first is the request's own. A later one is of a part of its fleet."""
+        kind, self.kind = self.kind, ""
+        if kind and self.wants_plans:
+            self.tell(Report.CURRENT_PLAN, _as_result(kind, {"current_plan": plan}))
 
     def waiting(self, reason: str) -> None:
         self.tell(Report.WAITING, reason)
@@ -80,31 +85,15 @@ class _Relay(SolveCallback):
                 self.ended = last
 
 
-class _ReportingBackends(Backends):
-    """Reports the first plan that it simulates, which is the fleet's current plan."""
-
-    on_current_plan: Callable[[Plan], None] | None = None
-
-    def simulate(self, fleet: Fleet, **details: bool) -> Plan:
-        plan = super().simulate(fleet, **details)
-        tell, self.on_current_plan = self.on_current_plan, None
-        if tell:
-            tell(plan)
-        return plan
-
-
 def _run(assignment: Assignment, stubs: Stubs, relay: _Relay) -> None:
     logs.set_process_job(assignment.job_id)
     relay.tell(Report.BEGAN)
     request = SubmitJobRequest.FromString(assignment.request)
-    operation = OPERATIONS[kind := kind_of(request)]
+    relay.kind = kind = kind_of(request)
+    operation = OPERATIONS[kind]
     try:
         operation.check(work := getattr(request, kind))
         backends = _backends(assignment, work.options, stubs, relay)
-        if relay.wants_plans:
-            backends.on_current_plan = lambda plan: relay.tell(
-                Report.CURRENT_PLAN, _as_result(kind, {"current_plan": plan})
-            )
         for response in operation.run(work, backends):
             relay.tell(Report.PART, _as_result(kind, response))
     except MemoryError:
@@ -120,7 +109,7 @@ def _run(assignment: Assignment, stubs: Stubs, relay: _Relay) -> None:
 
 def _backends(
     assignment: Assignment, options: SolveOptions, stubs: Stubs, relay: _Relay
-) -> "_ReportingBackends":
+) -> Backends:
     is_job = relay.waits_for_services = bool(assignment.job_id)
     # A worker that overruns its time limit is killed, and its last reported plan is the answer.
     relay.wants_plans = is_job or options.HasField("time_limit_seconds")
@@ -128,7 +117,7 @@ def _backends(
     # A job or a followed call still makes calls after a stop, to simulate its best plan.
     goes_on = is_job or assignment.followed
     deadline = Deadline(assignment.deadline_at, (lambda: relay.ended) if goes_on else relay.stopped)
-    return _ReportingBackends(*stubs, Solver(options.solver), deadline, relay)
+    return Backends(*stubs, Solver(options.solver), deadline, relay)
 
 
 def _as_result(kind: str, response: Any) -> bytes:

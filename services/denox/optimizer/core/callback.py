@@ -1,5 +1,6 @@
 """How whoever runs a solve can stop it and hear of its progress."""
 
+from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveProgress
 
 
@@ -19,6 +20,9 @@ class SolveCallback:
 
     def report(self, progress: SolveProgress) -> None:
         """Receive the progress of the running solve. Its plan is set only when it has changed."""
+
+    def scored_current_plan(self, plan: Plan) -> None:
+        """Receive the plan that the fleet came with, before any solve begins."""
 
     def waiting(self, reason: str) -> None:
         """Receive the reason why the solve cannot go on, or an empty string once it can."""

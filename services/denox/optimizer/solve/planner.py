@@ -42,6 +42,7 @@ class Planner:
         limit = options.time_limit_seconds
         stop = self.deadline.within(limit / 3 or None)
         self.current_plan = score_given_plan(fleet, backends, stop, **details)
+        backends.callback.scored_current_plan(self.current_plan)
         if limit:
             # Keep back time to simulate the last plan, which for a large fleet takes seconds.
             spare = min(1.5 * backends.last_simulation_seconds - _OVERTIME_SECONDS, limit / 3)
