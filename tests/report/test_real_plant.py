@@ -44,14 +44,10 @@ def test_a_plain_fleet_is_told_nothing_of_what_it_lacks(embedded, fleet):
 def test_the_text_has_setpoints_order_dates_retirement_and_periods(embedded, real):
     response = embedded.evaluate(real)
     text = re.sub("  +", " | ", report_text(real, response))
-    assert (
-        "| 80 %, in season high | 2010-03-15 to 2010-03-29 | add new as layer 2 | 2010-02-13"
-        in text
-    )
-    assert "| 2013-12-01\n" in text
-    assert re.search(
-        r"\| crew \| 2010-01-01 to 2011-01-01 .* 1 of 1 \| limit on layers reached", text
-    )
+    assert "| 1 | 2010-03-15 to 2010-03-29 | add new as layer 2 | 2010-02-13" in text
+    assert "| 1 | 80.0 % | 85.0 % |" in text
+    assert "| 2013-12-01 | retires\n" in text
+    assert "| crew | 2010-01-01 to 2011-01-01 | 1 of 1 layers | reached" in text
     tons = sum(period.nox_emitted_tons for period in response.plan.periods[:5])
     assert figure(re.search(r"Allowances \| (.*)", text)[1]) == pytest.approx(100 * tons, abs=1)
 

@@ -33,7 +33,7 @@ def test_the_answer_comes_first_and_the_caveat_last(fleet, response):
     report = lines(report_text(fleet, response))
     assert report[0] == "Optimal: it is proven that no plan within the limits costs less."
     assert report[2:4] == ["Cost $1,500", "Saving $500 (25.0 %) against the current plan"]
-    assert "A high 2028-03-01 to 2028-03-15 change layer 3 to regen" in report
+    assert "A 2028-03-01 to 2028-03-15 change layer 3 to regen" in report
     assert "Catalyst work $1,000 $1,600" in report
     assert "stand-ins" in report[-1]
 
@@ -43,11 +43,13 @@ def test_a_gap_is_never_called_a_full_proof(fleet, response):
     assert "within 0.005 % of the best" in lines(report_text(fleet, response))[0]
 
 
-def test_no_saving_is_claimed_against_a_plan_that_breaks_limits(fleet, response):
+def test_a_saving_against_a_plan_that_breaks_a_limit_has_the_miss_beside_it(fleet, response):
     response.current_plan.violations.add(message="A falls below its floor.")
     report = lines(report_text(fleet, response))
-    assert "Saving not comparable: the current plan breaks 1 limit" in report
-    assert "A falls below its floor." in report
+    assert report[3:5] == [
+        "Saving $500 (25.0 %) against the current plan, which breaks 1 limit",
+        "A falls below its floor.",
+    ]
 
 
 def test_a_dearer_plan_for_more_removal_shows_its_extra_cost_and_a_bound_in_tons(fleet, response):

@@ -12,7 +12,7 @@ _BOLD, _RED, _GREEN, _YELLOW = "1", "1;31", "1;32", "1;33"
 # Each pattern is matched at the start of a line. Colour adds emphasis, never information.
 _MARKS = (
     (r"Optimal(?=:)", _GREEN),
-    (r"(Feasible|warning)(?=:)", _YELLOW),
+    (r"(Feasible|Partial plan|[Ww]arning)(?=:)", _YELLOW),
     (r"(Infeasible|No plan( beats the cutoff)?|error)(?=:)", _RED),
     (r"[A-Z][a-z, ]+(?=\n  )", _BOLD),  # a section's title
 )

@@ -1,5 +1,6 @@
 """Lays out tables and outlines in columns of text that are safe to print on a terminal."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -7,6 +8,10 @@ from denox.report.view.blocks import Outline, Row, Table
 from denox.report.view.words import printable
 
 Section = Table | Outline | list[str]  # a list holds lines that are already laid out
+
+WIDTH = 100
+_LEAST_NAME = 8  # the first column of a fitted table is never squeezed below this
+_BREAK = re.compile(r" (?!%|ppm\b|lb/)")  # a figure keeps its unit
 
 
 def paragraphs(*sections: Section) -> str:
@@ -27,7 +32,72 @@ def columns(rows: Sequence[Row], align: str = "<<") -> list[str]:
     """The rows as indented lines. `align` has "<" or ">" for each column."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-    return [("  " + "  ".join(map(_pad, row, widths, align))).rstrip() for row in cells]
+    return [_line(row, widths, align) for row in cells]
+
+
+def wrapped(text: str, first: str = "", rest: str = "") -> list[str]:
+    """The text in lines of at most WIDTH. `first` begins the first, and `rest` the others."""
+    line, *words = _BREAK.split(printable(text))
+    lines = [first + line]
+    for word in words:
+        if _width(lines[-1]) + 1 + _width(word) <= WIDTH:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(rest + word)
+    return lines if text else []
+
+
+def sentences(title: str, texts: Sequence[str]) -> list[str]:
+    """The texts below their title, each wrapped with a hanging indent. With none it is empty."""
+    lines = [line for text in texts for line in wrapped(text, "  ", "    ")]
+    return lines and [title, *lines]
+
+
+def labelled(facts: Sequence[tuple[str, str]]) -> list[str]:
+    """Each fact beside its label, wrapped within its own column."""
+    width = max((len(label) for label, _ in facts), default=0)
+    indent = " " * (width + 4)
+    return [
+        line for label, fact in facts for line in wrapped(fact, f"  {label:<{width}}  ", indent)
+    ]
+
+
+def fitted(table: Table, *notes: str) -> list[str]:
+    """A table of names and figures within WIDTH, with notes below it. With no rows it is empty.
+
+    A head that is wider than its figures takes two lines. A name that does not fit in the room that
+    is left goes on a line of its own, above its figures.
+    """
+    if not table.rows:
+        return []
+    body = [[*map(printable, row)] for row in table.rows]
+    widths = [max(map(_width, column)) for column in zip(*body, strict=True)]
+    heads = [*zip(*map(_folded, table.heads, widths), strict=True)]
+    widths = [max(width, *map(len, head)) for width, *head in zip(widths, *heads, strict=True)]
+    room = max(WIDTH - sum(widths[1:]) - 2 * len(widths), _LEAST_NAME)
+    rows = [*filter(any, heads), *body]
+    names = (_width(name) for name, *figures in rows if any(figures))
+    widths[0] = max((width for width in names if width <= room), default=0)
+    lines = [table.title]
+    for name, *figures in rows:
+        is_apart = _width(name) > widths[0]
+        if is_apart:
+            lines.append(f"  {name}")
+        if any(figures) or not is_apart:
+            lines.append(_line(["" if is_apart else name, *figures], widths, table.align))
+    return lines + [line for note in notes for line in wrapped(note, "  ", "  ")]
+
+
+def _folded(head: str, width: int) -> tuple[str, str]:
+    """The head's upper and lower line. It is broken where that makes it narrowest."""
+    if len(head) <= width or " " not in head:
+        return "", head
+    splits = ((head[:at], head[at + 1 :]) for at, letter in enumerate(head) if letter == " ")
+    return min(splits, key=lambda lines: max(map(len, lines)))
+
+
+def _line(cells: Row, widths: Sequence[int], align: str) -> str:
+    return ("  " + "  ".join(map(_pad, cells, widths, align))).rstrip()
 
 
 def _indented(outline: Outline) -> list[str]:

@@ -3,37 +3,46 @@
 from collections.abc import Iterator
 
 from denox.report.text import sections
-from denox.report.text.layout import columns, paragraphs
-from denox.report.view import answer, confidence, risk
+from denox.report.text.details import plan_sections
+from denox.report.text.layout import Section, columns, labelled, paragraphs, wrapped
+from denox.report.view import answer, confidence, risk, tail
 from denox.report.view.levels import level_words
-from denox.report.view.plan import moves_table
+from denox.report.view.margins import least_decay_margin
+from denox.report.view.partial import partial_fleet, partial_verdict
+from denox.report.view.saving import saving
+from denox.report.view.scope import scope_words
 from denox.report.view.words import dollars
-from denox.v1.fleet_pb2 import OBJECTIVE_MAX_RP, Fleet
+from denox.v1.fleet_pb2 import OBJECTIVE_MAX_RP, Fleet, Settings
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveResponse
+
+_Fact = tuple[str, str]  # a label, which is empty if the fact goes on from the one above, and words
 
 
 def evaluation_text(fleet: Fleet, plan: Plan) -> str:
     return sections.whole_report(
         fleet,
         [answer.evaluation_verdict(plan)],
-        [("Cost", dollars(plan.cost_usd)), ("NOx removed", sections.removal_words(plan))],
+        [*_cost_facts(plan, fleet.settings), *_outcome_facts(plan)],
         sections.violations_section("Violations", plan),
-        *sections.plan_sections(fleet, plan),
+        *plan_sections(fleet, plan),
         sections.totals_section({"Current plan": plan}),
     )
 
 
 def solution_text(fleet: Fleet, response: SolveResponse) -> str:
     """For a solve with --confidence, the estimate of risk comes before the usual report."""
-    plan, current, details = response.plan, response.current_plan, []
+    plan, current = response.plan, response.current_plan
+    details: list[Section] = []
     if response.HasField("plan"):
         others = {"Current plan": current} if response.HasField("current_plan") else {}
         details = [
             sections.violations_section("Limits that this plan breaks", plan),
-            *sections.plan_sections(fleet, plan, moves_table(fleet, plan)),
+            *plan_sections(fleet, plan, with_moves=True),
             sections.totals_section({"This plan": plan, **others}),
         ]
+    elif response.HasField("partial_plan"):
+        details = [*_partial_sections(fleet, response)]
     report = sections.whole_report(
         fleet,
         [answer.solution_verdict(fleet, response)],
@@ -55,27 +64,58 @@ def solution_text(fleet: Fleet, response: SolveResponse) -> str:
     )
 
 
-def solution_facts(fleet: Fleet, response: SolveResponse) -> Iterator[tuple[str, str]]:
+def solution_facts(fleet: Fleet, response: SolveResponse) -> Iterator[_Fact]:
     """The labelled figures below a solve's verdict."""
     plan, objective = response.plan, fleet.settings.objective
     penalty_usd = answer.change_penalty_usd(fleet.settings)
     if response.HasField("plan"):
-        yield "Cost", dollars(plan.cost_usd)
+        yield from _cost_facts(plan, fleet.settings)
         if response.HasField("current_plan") and not plan.violations:
-            saved = answer.saving(plan, response.current_plan)
-            share = f" ({saved.share})" if saved.share else ""
-            words = f"{saved.amount}{share} against the current plan"
-            yield saved.label, f"not comparable: {saved.why_not}" if saved.why_not else words
+            yield from _saving_facts(plan, response.current_plan)
         if response.HasField("changed_outages"):
             yield "Changes", answer.change_words(response.changed_outages, penalty_usd)
-        yield "NOx removed", sections.removal_words(plan)
+        yield from _outcome_facts(plan)
         if objective == OBJECTIVE_MAX_RP:
             yield "Average RP", f"{plan.avg_rp:.4f}"
     if response.HasField("bound"):
-        bound = answer.bound_words(response.bound, objective, penalty_usd)
+        bound = answer.bound_words(
+            response.bound, objective, penalty_usd, fleet.settings.lookahead_years
+        )
         levels = level_words(fleet, response)
         yield "Bound", f"{levels}, {bound}" if levels else bound
     if response.HasField("gap"):
         yield "Gap", answer.percent(response.gap)
     if stop := answer.stop_words(response, objective):
         yield "Stopped", stop
+    yield from zip(("Proof covers", ""), scope_words(response), strict=False)
+
+
+def _cost_facts(plan: Plan, settings: Settings) -> Iterator[_Fact]:
+    yield "Cost", dollars(plan.cost_usd) + " in the horizon" * plan.HasField("tail")
+    if tail.is_continued(plan):
+        yield "Tail", f"{dollars(plan.tail_usd)} in {tail.tail_span(plan, settings)}"
+    if caveat := tail.continuation_caveat(plan):
+        yield "" if tail.is_continued(plan) else "Tail", f"the plan {caveat}"
+    if tail.is_continued(plan):
+        yield "Together", dollars(tail.total_usd(plan))
+
+
+def _saving_facts(plan: Plan, current: Plan) -> Iterator[_Fact]:
+    saved = saving(plan, current)
+    share = f" ({saved.share})" if saved.share else ""
+    yield saved.label, f"{saved.amount}{share} {saved.against}"
+    yield from (("", sentence) for sentence in (*saved.misses, *saved.notes))
+
+
+def _outcome_facts(plan: Plan) -> Iterator[_Fact]:
+    yield "NOx removed", sections.removal_words(plan) + " in the horizon" * plan.HasField("tail")
+    if margin := least_decay_margin(plan):
+        yield "Least margin", margin
+
+
+def _partial_sections(fleet: Fleet, response: SolveResponse) -> Iterator[Section]:
+    plan = response.partial_plan
+    yield wrapped(partial_verdict(fleet, response))
+    yield labelled([*_cost_facts(plan, fleet.settings), *_outcome_facts(plan)])
+    yield from plan_sections(partial_fleet(fleet, response), plan)
+    yield sections.totals_section({"Partial plan": plan})

@@ -1,4 +1,4 @@
-"""The words for a solve's answer: its verdict, bound, gap, saving and reason for stopping."""
+"""The words for a solve's answer: its verdict, bound, gap and reason for stopping."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,26 +8,22 @@ from denox.report.view.words import counted, dollars, enum_words
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 
 
-class Saving(NamedTuple):
-    """What a plan saves against the current plan, or costs more than it."""
-
-    label: str
-    amount: str = ""
-    share: str = ""
-    why_not: str = ""  # if the two plans cannot be compared, the reason
-
-
 class _Wording(NamedTuple):
     """How the claims of a proof are worded under one objective."""
 
     better: str  # what a better plan would do
     beyond: str  # what a plan beyond the bound would do; the bound follows it
     figure: Callable[[float], str]
+    best: str = "the best"
+    ending: str = ""  # follows each claim
 
 
 _LEAST_COST = _Wording("costs less", "costs less than", dollars)
 _WITH_PENALTY = _Wording(
-    "has a lower cost plus change penalty", "has a cost plus change penalty below", dollars
+    "has a lower cost plus change penalty",
+    "has a cost plus change penalty below",
+    dollars,
+    "the least cost plus change penalty",
 )
 _WORDINGS = {  # for the objectives other than cost
     fleet_pb2.OBJECTIVE_MAX_REMOVAL: _Wording(
@@ -55,7 +51,8 @@ def limits_words(plan: plan_pb2.Plan) -> str:
 
 
 def solution_verdict(fleet: fleet_pb2.Fleet, response: solve_pb2.SolveResponse) -> str:
-    wording = _wording(fleet.settings.objective, change_penalty_usd(fleet.settings))
+    settings = fleet.settings
+    wording = _wording(settings.objective, change_penalty_usd(settings), settings.lookahead_years)
     verdict, levels = _verdict(response, wording), level_words(fleet, response)
     return f"{verdict[:-1]}, {levels}. {ADVICE}" if levels else verdict
 
@@ -71,15 +68,17 @@ def change_words(changed_outages: int, penalty_usd: float) -> str:
     return words + penalty * bool(changed_outages and penalty_usd)
 
 
-def _wording(objective: fleet_pb2.Objective, penalty_usd: float) -> _Wording:
-    return _WORDINGS.get(objective, _WITH_PENALTY if penalty_usd else _LEAST_COST)
+def _wording(objective: fleet_pb2.Objective, penalty_usd: float, tail_years: int) -> _Wording:
+    of_cost = _WITH_PENALTY if penalty_usd else _LEAST_COST
+    return _WORDINGS.get(objective, of_cost._replace(ending=", tail included" * bool(tail_years)))
 
 
 def _verdict(response: solve_pb2.SolveResponse, wording: _Wording) -> str:
     if response.status == solve_pb2.STATUS_OPTIMAL:
         if response.gap <= TOLERANCE:
-            return f"Optimal: it is proven that no plan within the limits {wording.better}."
-        best = "the least cost plus change penalty" if wording is _WITH_PENALTY else "the best"
+            better = wording.better + wording.ending
+            return f"Optimal: it is proven that no plan within the limits {better}."
+        best = wording.best + wording.ending
         return f"Optimal: this plan is proven to be within {percent(response.gap)} of {best}."
     if response.status == solve_pb2.STATUS_FEASIBLE:
         return "Feasible: this plan is within its limits, but is not proven to be the best."
@@ -88,16 +87,18 @@ def _verdict(response: solve_pb2.SolveResponse, wording: _Wording) -> str:
     if response.plan.violations:
         return f"No plan: the one below {limits_words(response.plan)}. The bound still holds."
     if response.stop_reason == solve_pb2.STOP_REASON_FINISHED and response.HasField("bound"):
-        beyond = f"{wording.beyond} {wording.figure(response.bound)}"
+        beyond = f"{wording.beyond} {wording.figure(response.bound)}{wording.ending}"
         return f"No plan beats the cutoff: it is proven that none within the limits {beyond}."
     return "No plan: the search stopped with neither a plan nor a proof that there is none."
 
 
-def bound_words(bound: float, objective: fleet_pb2.Objective, penalty_usd: float = 0.0) -> str:
-    wording = _wording(objective, penalty_usd)
+def bound_words(
+    bound: float, objective: fleet_pb2.Objective, penalty_usd: float = 0.0, tail_years: int = 0
+) -> str:
+    wording = _wording(objective, penalty_usd, tail_years)
     if objective not in _WORDINGS and bound <= 0:
         return "no useful bound yet"
-    return f"no plan {wording.beyond} {wording.figure(bound)}"
+    return f"no plan {wording.beyond} {wording.figure(bound)}{wording.ending}"
 
 
 def stop_words(answer: Answer, objective: fleet_pb2.Objective) -> str:
@@ -106,15 +107,6 @@ def stop_words(answer: Answer, objective: fleet_pb2.Objective) -> str:
     if stop and answer.status == solve_pb2.STATUS_OPTIMAL and objective in _WORDINGS:
         return f"{stop}; a plan as good may cost less"
     return stop
-
-
-def saving(plan: plan_pb2.Plan, current: plan_pb2.Plan) -> Saving:
-    for which, each in (("this", plan), ("the current", current)):
-        if each.violations:
-            return Saving("Saving", why_not=f"{which} plan {limits_words(each)}")
-    saved_usd = current.cost_usd - plan.cost_usd
-    share = f"{100 * abs(saved_usd) / current.cost_usd:.1f} %" if current.cost_usd else ""
-    return Saving("Extra cost" if saved_usd < -0.5 else "Saving", dollars(abs(saved_usd)), share)
 
 
 def percent(share: float) -> str:

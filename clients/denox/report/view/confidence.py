@@ -2,11 +2,10 @@
 
 from denox.report.view.answer import status_words
 from denox.report.view.risk import complement, share, with_interval
-from denox.report.view.words import dollars, printable
+from denox.report.view.tail import is_continued, total_usd
+from denox.report.view.words import dollars, first_names, printable
 from denox.v1 import solve_pb2
 from denox.v1.solve_pb2 import Confidence, SolveResponse
-
-_MOST_NAMES = 10
 
 
 def confidence_verdict(response: SolveResponse) -> list[str]:
@@ -38,11 +37,12 @@ def confidence_facts(response: SolveResponse) -> list[tuple[str, str]]:
             every = with_interval(complement(confidence.risk.any_limit))
             facts.append(("With the fleet's limits", f"{every}; those are met only as planned"))
         usd = confidence.safety_cost_usd
-        part = f" ({100 * usd / plain.cost_usd:.1f} %)" if plain.cost_usd else ""
+        part = f" ({100 * usd / total_usd(plain):.1f} %)" if total_usd(plain) else ""
         facts.append(("Safety costs", f"{dollars(usd)}{part} against the plain plan"))
     if confidence.HasField("plain_plan"):
         status = status_words(confidence.plain_status)
-        figures = f"{dollars(plain.cost_usd)}, {plain.nox_removed_tons:,.0f} tons removed"
+        cost = dollars(total_usd(plain)) + " with its tail" * is_continued(plain)
+        figures = f"{cost}, {plain.nox_removed_tons:,.0f} tons removed"
         facts.append(("Plain plan", f"{figures} ({status}, with no regard to risk)"))
     if confidence.HasField("plain_risk"):
         facts.append(("All its plants hold", share(100 - confidence.plain_risk.any_plant.pct)))
@@ -53,6 +53,4 @@ def _why_not_safe(confidence: Confidence) -> str:
     names = confidence.unsafe_plants
     if not names:
         return "Each plant has safe schedules, but those found break a limit on the whole fleet."
-    more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
-    listed = printable(", ".join(names[:_MOST_NAMES]))
-    return f"Nothing was safe enough for plant{'s' * (len(names) > 1)} {listed}{more}."
+    return f"Nothing was safe enough for {printable(first_names(names))}."

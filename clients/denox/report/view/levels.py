@@ -4,6 +4,7 @@ A solve chooses among a few setpoint levels, so its proof covers only those. A c
 setpoint between two levels can be better than the bound, and a report must then say so.
 """
 
+from denox.report.view.tail import lacks_continuation, total_usd
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MIN_COST, Fleet, Objective
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoPoint, ParetoResponse
@@ -30,7 +31,7 @@ def level_words(
             plan_pb2.LIMIT_FLEET_BUDGET
         )  # pareto and compare ignore the fleet's budget
         is_beaten = _beats_trade_off(current, response)
-    if current.plants and not violated and is_beaten:
+    if current.plants and not violated and not lacks_continuation(current) and is_beaten:
         return f"at the {fleet.settings.setpoint_levels or 2} setpoint levels"
     return ""
 
@@ -59,5 +60,5 @@ def _beats(current: plan_pb2.Plan, answer: Answer, objective: Objective) -> bool
     gain = {
         OBJECTIVE_MAX_REMOVAL: current.nox_removed_tons - answer.bound,
         fleet_pb2.OBJECTIVE_MAX_RP: current.avg_rp - answer.bound,
-    }.get(objective, answer.bound - current.cost_usd)
+    }.get(objective, answer.bound - total_usd(current))
     return gain > TOLERANCE * abs(answer.bound)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _REACHED = 0.99  # work comes in whole layers, so a limit is seldom met exactly
 _MOST_LISTED = 40
+_RATE = "lb/MMBtu"
 
 
 @cache
@@ -28,13 +29,13 @@ class Use(NamedTuple):
     """How much of one limit a plan uses in one period."""
 
     kind: "PeriodLimit"
-    used: float
+    used: float | None  # a rate is known only where it is limited
     limit: float | None
 
     @property
     def share(self) -> float:
         if self.limit:
-            return self.used / self.limit
+            return (self.used or 0.0) / self.limit
         return 0.0 if self.limit is None else math.inf if self.used else 1.0
 
     @property
@@ -42,13 +43,27 @@ class Use(NamedTuple):
         return "exceeded" if self.share > 1 + TOLERANCE else "reached" * (self.share >= _REACHED)
 
     def __str__(self) -> str:
-        form = dollars if self.kind.figure.endswith("_usd") else number  # the heading has the unit
-        return " of ".join(form(figure) for figure in (self.used, self.limit) if figure is not None)
+        """Without a unit, which the heading has."""
+        return " of ".join(_figure(self.kind, each) for each in self[1:] if each is not None)
+
+    @property
+    def with_unit(self) -> str:
+        unit = _unit(self.kind)
+        return f"{self} {'of work' if unit == 'usd' else unit}"
+
+
+def _unit(kind: "PeriodLimit") -> str:
+    """The unit that ends the name of the limit's field."""
+    return _RATE if kind.figure.endswith("_lb_per_mmbtu") else kind.figure.rpartition("_")[2]
+
+
+def _figure(kind: "PeriodLimit", figure: float) -> str:
+    unit = _unit(kind)
+    return dollars(figure) if unit == "usd" else number(figure, kind.decimals * (unit == _RATE))
 
 
 def with_unit(kind: "PeriodLimit", figure: float) -> str:
-    """A figure of this limit, in the unit that ends the name of its field."""
-    unit = kind.figure.rpartition("_")[2]
+    unit = _unit(kind)
     if unit == "usd":
         return dollars(figure)
     if kind.decimals:
@@ -58,8 +73,12 @@ def with_unit(kind: "PeriodLimit", figure: float) -> str:
 
 def uses(period: PeriodPlan) -> list[Use]:
     given = {field.name: value for field, value in period.ListFields()}
-    kinds = period_limits().values()
-    return [Use(kind, getattr(period, kind.figure), given.get(kind.field)) for kind in kinds]
+    return [
+        Use(
+            kind, given.get(kind.figure, None if _unit(kind) == _RATE else 0), given.get(kind.field)
+        )
+        for kind in period_limits().values()
+    ]
 
 
 def period_heads() -> list[str]:
@@ -68,12 +87,23 @@ def period_heads() -> list[str]:
 
 
 def period_cells(period: PeriodPlan) -> list[str | Use]:
-    days = f"{period.start_date} to {period.end_date}"
-    return [period_name(period), days, *uses(period), limit_words(period)]
+    return [period_name(period), period_days(period), *uses(period), limit_words(period)]
 
 
-def period_name(period: PeriodPlan) -> str:
-    return f"{period.period}, plant {period.plant}" if period.plant else period.period
+def period_days(period: PeriodPlan) -> str:
+    return f"{period.start_date} to {period.end_date}"
+
+
+def holder(period: PeriodPlan) -> str:
+    """The plant or the station that the period holds for. It is empty for the whole fleet."""
+    return (
+        f"plant {period.plant}" if period.plant else period.station and f"station {period.station}"
+    )
+
+
+def period_name(period: PeriodPlan, *, with_holder: bool = True) -> str:
+    name = period.period + " (tail)" * period.in_tail
+    return f"{name}, {holder(period)}" if with_holder and holder(period) else name
 
 
 def limit_words(period: PeriodPlan) -> str:

@@ -1,10 +1,12 @@
-"""What both reports say of one plan: its costs, work, setpoints, events and caveats."""
+"""What both reports say of one plan: its costs, work, setpoints, and events."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
-from denox.files.plans import last_date, outage_moves
+from denox.files.plans import outage_moves
 from denox.model.costs import COST_TERMS
 from denox.report.view.blocks import Table
+from denox.report.view.tail import is_continued, total_usd
 from denox.report.view.words import dollars, number
 from denox.v1.fleet_pb2 import ACTION_ADD, POLICY_FIXED_SLIP, Fleet, Outage, Plant, Settings, Work
 from denox.v1.plan_pb2 import Plan, PlantPlan
@@ -13,7 +15,6 @@ NO_EVENTS = "There are no events to show: either nothing happens, or the server 
 # Every fleet has these costs, so they are shown even at 0. Any other term, a new one included, is
 # shown only if a plan pays it.
 _ALWAYS_SHOWN = ("work_usd", "reagent_usd", "fan_usd", "lost_power_usd")
-_CAVEAT = "The removal curves are stand-ins, and have not been checked against a real reactor."
 
 
 def cost_labels(*plans: Plan | None) -> dict[str, str]:
@@ -25,13 +26,38 @@ def cost_labels(*plans: Plan | None) -> dict[str, str]:
     }
 
 
-def totals(*plans: Plan | None) -> list[tuple[str, str, Callable[[float], str]]]:
-    """The rows of the table of totals: each one's field of Plan, its label and its format."""
-    costs = cost_labels(*plans) | {"cost_usd": "Total cost"}
+class Total(NamedTuple):
+    """A row of the table of totals."""
+
+    label: str
+    figures: list[float | None]  # for each plan; None if it has no such figure
+    form: Callable[[float], str] = dollars
+    is_sum: bool = False
+
+    @property
+    def cells(self) -> list[str]:
+        return ["none" if figure is None else self.form(figure) for figure in self.figures]
+
+
+def totals(*plans: Plan) -> list[Total]:
+    def each(field: str) -> list[float | None]:
+        return [getattr(plan, field) for plan in plans]
+
+    rows = [Total(label, each(field)) for field, label in cost_labels(*plans).items()]
+    if any(plan.HasField("tail") for plan in plans):
+        rows += [
+            Total("Cost in the horizon", each("cost_usd"), is_sum=True),
+            Total("Cost in the tail", [p.tail_usd if is_continued(p) else None for p in plans]),
+            Total(
+                "Together", [total_usd(p) if is_continued(p) else None for p in plans], is_sum=True
+            ),
+        ]
+    else:
+        rows.append(Total("Total cost", each("cost_usd"), is_sum=True))
     return [
-        *((field, label, dollars) for field, label in costs.items()),
-        ("nox_removed_tons", "NOx removed, tons", number),
-        ("generation_mwh", "Generation, MWh", number),
+        *rows,
+        Total("NOx removed, tons", each("nox_removed_tons"), number),
+        Total("Generation, MWh", each("generation_mwh"), number),
     ]
 
 
@@ -50,18 +76,60 @@ def outage_dates(outage: Outage) -> str:
     return f"{outage.start_date} to {outage.end_date}"
 
 
-def setpoint_words(part: PlantPlan, settings: Settings) -> str:
-    unit = "ppm" if settings.policy == POLICY_FIXED_SLIP else "%"
-    usual, in_season = (
-        f"{float(name):.4g} {unit}" if name[:1].isdigit() else name
-        for name in (part.setpoint, part.season_setpoint or part.setpoint)
+def setpoint_cells(part: PlantPlan, settings: Settings) -> tuple[str, str]:
+    """The figure that the policy varies, and the season's if that differs."""
+    if not part.target_pct:  # a server of an earlier release gives only the setpoints' names
+        usual, in_season = part.setpoint[:6], part.season_setpoint[:6]
+    elif settings.policy == POLICY_FIXED_SLIP:
+        usual, in_season = (
+            f"{ppm:.3g} ppm" for ppm in (part.slip_limit_ppm, part.season_slip_limit_ppm)
+        )
+    else:
+        usual, in_season = (f"{pct:.1f} %" for pct in (part.target_pct, part.season_target_pct))
+    return usual, "" if in_season == usual else in_season
+
+
+def outlet_cells(part: PlantPlan) -> tuple[str, str]:
+    """The average outlet NOx in lb/MMBtu, or in ppm for a plant with no heat rate."""
+    if part.HasField("avg_nox_lb_per_mmbtu"):
+        return f"{part.avg_nox_lb_per_mmbtu:.4f}", ""
+    return "", f"{part.avg_outlet_nox_ppm:.1f}" if part.avg_outlet_nox_ppm else ""
+
+
+def plants_table(settings: Settings, plan: Plan) -> Table:
+    """How each plant runs over the horizon."""
+    heads = (
+        *(
+            "Plant",
+            "Setpoint",
+            "In season",
+            "Average removal",
+            "Lowest removal",
+            "Highest slip, ppm",
+        ),
+        *("Outlet, lb/MMBtu", "Outlet, ppm", "Average RP", "Cost"),
     )
-    return usual if in_season == usual else f"{usual}, in season {in_season}"
+    rows = [
+        (
+            part.plant,
+            *setpoint_cells(part, settings),
+            f"{part.avg_removal_pct:.1f} %",
+            f"{part.lowest_removal_pct:.1f} %",
+            f"{part.highest_slip_ppm:.2f}" if part.target_pct else "",
+            *outlet_cells(part),
+            f"{part.avg_rp:.2f}",
+            dollars(part.cost_usd),
+        )
+        for part in plan.plants
+    ]
+    title = "Plants, in the horizon" if plan.HasField("tail") else "Plants"
+    return Table(title, heads, rows, "<" + ">" * (len(heads) - 1)).without_empty_columns()
 
 
-def retirement(plant: Plant, settings: Settings) -> str:
-    """The plant's retirement date if it is within the horizon, and otherwise an empty string."""
-    return plant.retirement_date if last_date(plant, settings) < settings.horizon_end else ""
+def retirement(plant: Plant, plan: Plan, settings: Settings) -> str:
+    """The plant's retirement date if it is within the horizon or the plan's tail, or else empty."""
+    end = plan.tail.end_date or settings.horizon_end
+    return plant.retirement_date if plant.retirement_date < end else ""
 
 
 def moves_table(fleet: Fleet, plan: Plan) -> Table:
@@ -71,13 +139,3 @@ def moves_table(fleet: Fleet, plan: Plan) -> Table:
         for plant, outage, new_plant in outage_moves(fleet, plan)
     ]
     return Table("Outages moved or dropped", ("Outage", "From plant", "Change"), rows, "<<<")
-
-
-def stand_in_caveat(fleet: Fleet) -> str:
-    """A warning if any plant uses a built-in removal curve instead of a vendor's table."""
-    tables = {table.curve for table in fleet.curves}
-    count = sum(plant.curve not in tables for plant in fleet.plants)
-    if count == len(fleet.plants):
-        return _CAVEAT
-    some = f"Stand-in curves, not checked against a real reactor, serve {count:,} of the plants."
-    return some if count else ""

@@ -1,12 +1,14 @@
 """A plan as plain rows, which a data frame or a CSV writer takes as they are."""
 
+from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import TypedDict, cast
+from typing import Any, TypedDict, cast
 
 from denox.files.plans import check_is_plan_of
 from denox.model.costs import COST_TERMS
-from denox.v1.fleet_pb2 import ACTION_ADD, Fleet, Outage, Work
-from denox.v1.plan_pb2 import Plan
+from denox.report.view.tail import lacks_continuation
+from denox.v1.fleet_pb2 import ACTION_ADD, Catalyst, Fleet, Outage, Plant, Quote, Work
+from denox.v1.plan_pb2 import Plan, PlantPlan
 
 
 class WorkRow(TypedDict):
@@ -19,6 +21,10 @@ class WorkRow(TypedDict):
     volume_m3: float
     locked: bool
     order_date: date  # start_date less the catalyst's lead_days
+
+
+class TailRow(WorkRow):
+    assumed: bool  # the fleet does not list the outage
 
 
 class PlantRow(TypedDict):
@@ -39,30 +45,62 @@ class PlantRow(TypedDict):
     avg_removal_pct: float
     lowest_removal_pct: float
     avg_rp: float
+    tail_usd: float | None  # None if the plan has no continuation
+    target_pct: float
+    slip_limit_ppm: float
+    season_target_pct: float
+    season_slip_limit_ppm: float
+    highest_slip_ppm: float
+    avg_outlet_nox_ppm: float
+    lowest_rp: float
+    # The rest are None where PlantPlan leaves them out.
+    avg_nox_lb_per_mmbtu: float | None
+    highest_nox_lb_per_mmbtu: float | None
+    highest_so2_conversion_pct: float | None
+    highest_pressure_drop_pa: float | None
+    lowest_hg_oxidation_pct: float | None
+    decay_margin_pct: float | None
 
 
 def work_rows(fleet: Fleet, plan: Plan) -> list[WorkRow]:
-    """A row for each piece of work, by plant and date. Raises ValueError if there is no plan."""
+    """A row for each piece of work in the horizon, by plant and date.
+
+    Raises ValueError if there is no plan.
+    """
+    return [row for row, _ in _work(fleet, plan, in_tail=False)]
+
+
+def tail_rows(fleet: Fleet, plan: Plan) -> list[TailRow]:
+    """Like work_rows, for the work in the tail."""
+    rows = _work(fleet, plan, in_tail=True)
+    return [TailRow(**row, assumed=outage.assumed) for row, outage in rows]
+
+
+def _work(fleet: Fleet, plan: Plan, *, in_tail: bool) -> Iterator[tuple[WorkRow, Outage]]:
     check_is_plan_of(fleet, plan)
-    rows = []
     for plant, part in zip(fleet.plants, plan.plants, strict=True):
-        volumes_m3 = {slot.layer: slot.volume_m3 for slot in plant.slots}
-        rows += [
-            WorkRow(
-                plant=part.plant,
-                start_date=date.fromisoformat(outage.start_date),
-                end_date=date.fromisoformat(outage.end_date),
-                action="add" if work.action == ACTION_ADD else "change",
-                layer=work.layer,
-                catalyst=work.catalyst,
-                volume_m3=volumes_m3[work.layer],
-                locked=outage.locked,
-                order_date=order_date(fleet, outage, work),
-            )
-            for outage in part.outages
-            for work in outage.work
-        ]
-    return rows
+        for outage in part.tail.outages if in_tail else part.outages:
+            for work in outage.work:
+                row = WorkRow(
+                    plant=part.plant,
+                    start_date=date.fromisoformat(outage.start_date),
+                    end_date=date.fromisoformat(outage.end_date),
+                    action="add" if work.action == ACTION_ADD else "change",
+                    layer=work.layer,
+                    catalyst=work.catalyst,
+                    volume_m3=_volume_m3(fleet, plant, work),
+                    locked=outage.locked,
+                    order_date=order_date(fleet, outage, work),
+                )
+                yield row, outage
+
+
+def _volume_m3(fleet: Fleet, plant: Plant, work: Work) -> float:
+    """The volume of the plant's quote, or else the catalyst's own, or else the slot's."""
+    offers: list[Quote | Catalyst] = [*plant.quotes, *fleet.catalysts]
+    volumes = [offer.volume_m3 for offer in offers if offer.catalyst == work.catalyst]
+    volumes += [slot.volume_m3 for slot in plant.slots if slot.layer == work.layer]
+    return next(filter(None, volumes))
 
 
 def order_date(fleet: Fleet, outage: Outage, work: Work) -> date:
@@ -75,4 +113,12 @@ def plant_rows(fleet: Fleet, plan: Plan) -> list[PlantRow]:
     """A row for each plant, in the fleet's order. Raises ValueError if there is no plan."""
     check_is_plan_of(fleet, plan)
     keys = [*PlantRow.__annotations__, *(term.name for term in COST_TERMS)]
-    return [cast(PlantRow, {key: getattr(part, key) for key in keys}) for part in plan.plants]
+    rows = [{key: _figure(part, key) for key in keys} for part in plan.plants]
+    if lacks_continuation(plan):
+        rows = [row | {"tail_usd": None} for row in rows]
+    return cast(list[PlantRow], rows)
+
+
+def _figure(part: PlantPlan, key: str) -> object:
+    field = PlantPlan.DESCRIPTOR.fields_by_name[key]
+    return None if field.has_presence and not part.HasField(cast(Any, key)) else getattr(part, key)

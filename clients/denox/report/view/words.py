@@ -1,10 +1,13 @@
 """How names, counts and amounts are written in every report."""
 
 import unicodedata
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from google.protobuf.internal.enum_type_wrapper import EnumTypeWrapper
+
+_MOST_NAMES = 10
 
 
 def printable(text: str) -> str:
@@ -34,3 +37,14 @@ def number(figure: float, decimals: int = 0) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def in_words(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def first_names(plants: Sequence[str]) -> str:
+    """Such as "plants A and B". A long list is cut short."""
+    more = [f"{len(plants) - _MOST_NAMES:,} more"] * (len(plants) > _MOST_NAMES)
+    return f"plant{'s' * (len(plants) > 1)} {in_words([*plants[:_MOST_NAMES], *more])}"

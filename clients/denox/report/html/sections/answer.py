@@ -6,7 +6,9 @@ from typing import NamedTuple
 from denox.report.html.markup import Section, render
 from denox.report.html.model import Choice, ReportModel
 from denox.report.view import answer as words
-from denox.report.view.plan import stand_in_caveat, totals
+from denox.report.view.plan import totals
+from denox.report.view.saving import saving
+from denox.report.view.scope import curve_caveat
 from denox.report.view.words import dollars
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveResponse
@@ -28,9 +30,9 @@ def answer(report: ReportModel) -> Section:
         "answer",
         report=report,
         tiles=list(_tiles(report)),
-        totals=totals(report.plan, report.baseline),
+        totals=totals(*filter(None, [report.plan, report.baseline])),
         changes=_changes(report.chosen) if report.chosen else "",
-        caveat=stand_in_caveat(report.fleet),
+        caveat=curve_caveat(report.fleet),
     )
     return Section("answer", "The answer", body)
 
@@ -72,10 +74,8 @@ def _tiles(report: ReportModel) -> Iterator[Tile]:
 
 
 def _saving(plan: Plan, current: Plan) -> Tile:
-    saved = words.saving(plan, current)
-    if saved.why_not:
-        return Tile("saving", saved.label, "Not comparable", saved.why_not)
-    note = f"{saved.share} against the current plan".strip()
+    saved = saving(plan, current)
+    note = f"{saved.share} {saved.against}".strip()
     return Tile("saving", saved.label, saved.amount, note)
 
 

@@ -22,7 +22,9 @@ def calendar(report: ReportModel) -> Section:
         marks=marks,
         heading=outages.heading(time),
         rows={
-            part.plant: outages.row(time, marks, part, was, retirement(plant, settings))
+            part.plant: outages.row(
+                time, marks, part, was, retirement(plant, report.plan, settings)
+            )
             for plant, part, was in report.plants
         },
         locks=any(outage.locked for part in report.plan.plants for outage in part.outages),

@@ -6,7 +6,7 @@ from denox.report.html.charts.events import symbols_of
 from denox.report.html.charts.sawtooth import LEFT, RIGHT, sawtooth
 from denox.report.html.markup import Section, render
 from denox.report.html.model import ReportModel
-from denox.report.view.plan import NO_EVENTS, has_events, retirement, setpoint_words
+from denox.report.view.plan import NO_EVENTS, has_events, retirement, setpoint_cells
 from denox.v1.fleet_pb2 import Plant
 
 # The plant's fields named min_ or max_ that its heading or its charts account for. Any other is
@@ -17,14 +17,16 @@ KNOWN_LIMITS |= {"max_cost_usd"}
 
 
 def plant_table(report: ReportModel) -> Section:
-    body = render("plant_table", report=report, setpoint_words=setpoint_words)
+    body = render("plant_table", report=report, setpoint_cells=setpoint_cells)
     return Section("plants", "Plants", body)
 
 
 def plant_charts(report: ReportModel) -> Section:
     time, marks = TimeAxis(report.fleet.settings, LEFT, RIGHT), catalyst_marks(report.fleet)
     charts = [
-        sawtooth(time, marks, plant, part, was, retirement(plant, report.fleet.settings))
+        sawtooth(
+            time, marks, plant, part, was, retirement(plant, report.plan, report.fleet.settings)
+        )
         for plant, part, was in report.plants
     ]
     calls = {"work_label": work_label, "average_limits": _average_limits, "symbols_of": symbols_of}
