@@ -3,7 +3,9 @@
 The services' own conversion, denox.api.convert.nox, assumes a valid fleet and needs the model.
 """
 
-from denox.v1.fleet_pb2 import Period, Plant
+from collections.abc import Sequence
+
+from denox.v1.fleet_pb2 import Load, Period, Plant
 
 LB_PER_NM3_PPM = 1e-6 / 22.414 * 46.0055 / 0.45359237  # lb of NO2 in one Nm3 of gas, for each ppm
 
@@ -33,13 +35,29 @@ def removal_pct(plant: Plant, outlet_lb_per_mmbtu: float) -> float:
     return 100 * (1 - outlet_lb_per_mmbtu / inlet) if 0 < outlet_lb_per_mmbtu < inlet else 0.0
 
 
+def highest_target_pct(plant: Plant) -> float:
+    aims = (plant.max_removal_pct, removal_pct(plant, plant.min_nox_lb_per_mmbtu))
+    return min((aim for aim in aims if aim > 0), default=100.0)
+
+
+def lowest_rate(plant: Plant, bands: Sequence[Load]) -> float:
+    """Return the lb/MMBtu emitted at the highest target over a set of bands, or 0 if unknown."""
+    heat = emitted = 0.0
+    for band in bands or [Load(load_pct=100, hours_pct=100)]:
+        is_cold = band.HasField("ammonia") and not band.ammonia
+        left = 1 if is_cold else 1 - highest_target_pct(plant) / 100
+        share = band.hours_pct * (band.flow_pct or band.load_pct)
+        heat += share
+        emitted += share * (band.inlet_nox_pct or 100) / 100 * left
+    return inlet_lb_per_mmbtu(plant) * emitted / heat if heat > 0 else 0.0
+
+
 def floor_out_of_reach(plant: Plant, limits: Plant | Period) -> tuple[str, float, float] | None:
     """Find a floor in `limits` that is above the plant's highest removal target.
 
     Return the floor's column, the floor and that target, both in percent.
     """
-    aims = (plant.max_removal_pct, removal_pct(plant, plant.min_nox_lb_per_mmbtu))
-    most = min((aim for aim in aims if aim > 0), default=100.0)
+    most = highest_target_pct(plant)
     for column, floor in (
         ("min_removal_pct", limits.min_removal_pct),
         ("max_nox_lb_per_mmbtu", removal_pct(plant, limits.max_nox_lb_per_mmbtu)),

@@ -5,29 +5,42 @@ from datetime import date, timedelta
 
 from denox.api.fields.field import rounded
 from denox.api.fields.tables import PERIODS
+from denox.files.dates import days_between, tail_end
 from denox.files.errors import quoted
-from denox.files.lint.nox import floor_out_of_reach, inlet_lb_per_h
-from denox.files.lint.typical_ranges import Warnings, atypical, days_between
-from denox.v1.fleet_pb2 import Period, Plant, Settings
+from denox.files.lint.nox import floor_out_of_reach, inlet_lb_per_h, inlet_lb_per_mmbtu, lowest_rate
+from denox.files.lint.typical_ranges import Warnings, atypical
+from denox.v1.fleet_pb2 import Fleet, Period, Plant, Settings
 
 _LAST_DAYS = ("09-30", "12-31")  # the last days of the ozone season and of the year
+_LASTING = ("wear_pct", "min_removal_pct", "max_nox_lb_per_mmbtu")  # these seldom have an end
 
 
 def period_warnings(
-    path: str, periods: Sequence[Period], plants: Sequence[Plant], settings: Settings
+    path: str, periods: Sequence[Period], plants: Sequence[Plant], fleet: Fleet
 ) -> Warnings:
     """Yield the warnings on the periods of a fleet or a plant. They apply to `plants`."""
-    edges = {settings.horizon_end, *(period.start_date for period in periods)}
-    tons_a_day = sum(map(inlet_lb_per_h, plants)) * 24 / 2000 if periods else 0
+    if not periods:
+        return
+    settings, starts = fleet.settings, {period.start_date for period in periods}
+    edges = {settings.horizon_end, tail_end(settings), *starts}
+    members = {
+        station: [plant for plant in plants if station in ("", plant.station)]
+        for station in {period.station for period in periods}
+    }
+    tons_a_day = {s: sum(map(inlet_lb_per_h, members[s])) * 24 / 2000 for s in members}
     for at, period in enumerate(periods):
         here = f"{path}.periods[{at}]"
-        yield from atypical(here, period, PERIODS)
-        found = list(_floor(period, plants))
+        unusual = dict(atypical(here, period, PERIODS))
+        found = list(_floor(period, members[period.station]))
+        found += _rate(period, members[period.station], fleet)
         if (days := days_between(period.start_date, period.end_date)) > 0:
             found += _lost_last_day(period, edges)
             found += _against_horizon(period, settings)
-            found += _cap_that_cannot_bind(period, tons_a_day * days)
-        yield from ((f"{here}.{column}", why) for column, why in found)
+            found += _ends_with_horizon(period, settings, starts)
+            found += _cap_that_cannot_bind(period, tons_a_day[period.station] * days)
+        for column, why in found:
+            unusual.setdefault(f"{here}.{column}", why)  # one mistake gets one warning
+        yield from unusual.items()
 
 
 def _lost_last_day(period: Period, edges: set[str]) -> Warnings:
@@ -45,17 +58,48 @@ def _lost_last_day(period: Period, edges: set[str]) -> Warnings:
 
 
 def _against_horizon(period: Period, settings: Settings) -> Warnings:
-    start, end = settings.horizon_start, settings.horizon_end
+    start, end = settings.horizon_start, tail_end(settings)
     if days_between(start, end) <= 0:
         return
     if not period.repeat and (period.end_date <= start or period.start_date >= end):
-        why = f"The period lies outside the horizon, {start} to {end}, and plays no part."
+        planned = "the horizon and its tail" if settings.lookahead_years else "the horizon"
+        why = f"The period lies outside {planned}, {start} to {end}, and plays no part."
         yield "start_date", f"{why} Check its years, or set repeat to yearly."
     # ISO dates sort as text.
     ended_before = f"{date.fromisoformat(period.end_date).year - 1:04}{period.end_date[4:]}"
     if period.repeat and period.start_date[:4] > start[:4] and ended_before > start:
         why = f"A yearly period also holds in the years before {period.start_date[:4]}."
         yield "repeat", f"{why} If it starts only then, give each year a row of its own."
+
+
+def _ends_with_horizon(period: Period, settings: Settings, starts: set[str]) -> Warnings:
+    """Warn of a lasting change that was written up to the horizon's end, and so misses the tail."""
+    is_last = period.end_date == settings.horizon_end and period.end_date not in starts
+    is_lasting = not period.repeat and any(getattr(period, column) for column in _LASTING)
+    if settings.lookahead_years and is_last and is_lasting:
+        why = "The period ends with the horizon, so it does not hold in the tail."
+        yield "end_date", f"{why} If it goes on, write {tail_end(settings)} or later."
+
+
+def _rate(period: Period, plants: Sequence[Plant], fleet: Fleet) -> Warnings:
+    if not (limit := period.max_avg_nox_lb_per_mmbtu) > 0 or not plants:
+        return
+    column, inlets = "max_avg_nox_lb_per_mmbtu", [inlet_lb_per_mmbtu(plant) for plant in plants]
+    if min(inlets) > 0 and limit >= max(inlets):
+        why = f"{rounded(limit)} is not below the inlet's {rounded(max(inlets))} lb/MMBtu"
+        yield column, f"{why}, so it asks for no removal. Is it in lb/MWh?"
+    elif (lowest := min(_lowest_rate_ever(plant, fleet) for plant in plants)) > limit * (1 + 1e-9):
+        why = f"At the highest target, none of its plants emits less than {rounded(lowest)}"
+        yield column, f"{why} lb/MMBtu, so no plan can hold {rounded(limit)}."
+
+
+def _lowest_rate_ever(plant: Plant, fleet: Fleet) -> float:
+    """Return the lowest rate in any of the sets of bands that the plant may run on."""
+    rates = []
+    for name in {"", *(band.period for band in (*plant.loads, *fleet.loads))}:
+        own = [band for band in plant.loads if band.period == name]
+        rates.append(lowest_rate(plant, own or [b for b in fleet.loads if b.period == name]))
+    return min(rates)
 
 
 def _cap_that_cannot_bind(period: Period, inlet_tons: float) -> Warnings:

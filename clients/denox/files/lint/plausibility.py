@@ -1,31 +1,29 @@
 """Warn of values that are valid but unlikely, either alone or in combination."""
 
-from collections.abc import Iterable
-
-from google.protobuf.message import Message
-
 from denox.api.fields import tables
 from denox.api.fields.field import rounded
+from denox.files.dates import days_between, tail_end
 from denox.files.errors import quoted
-from denox.files.lint.nox import (
-    floor_out_of_reach,
-    inlet_lb_per_h,
-    inlet_lb_per_mmbtu,
-    lb_per_h_by_ppm,
-)
+from denox.files.lint import layer_limits, permits
+from denox.files.lint.loads import load_warnings
+from denox.files.lint.nox import inlet_lb_per_h, lb_per_h_by_ppm
 from denox.files.lint.periods import period_warnings
-from denox.files.lint.typical_ranges import Warnings, atypical, days_between
+from denox.files.lint.quotes import own_volumes, quote_warnings
+from denox.files.lint.typical_ranges import Warnings, atypical
 from denox.files.plans import last_date
 from denox.files.schema.cells import is_number
 from denox.files.schema.tables import SETPOINT_FIELDS
-from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Fleet, Plant, Settings
+from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Fleet, Plant
 
 _GAS_NM3_PER_MWH = (1500, 7000)  # the typical flue gas flow for each MW
 _FULL_RP = (1, 20)  # the plausible reactor potential with a new layer in every slot
 _INLET_RATIO = 1.25  # wet or dry gas, or another oxygen basis, explains a ratio smaller than this
-_OUTLETS = ("max_nox_lb_per_mmbtu", "max_avg_nox_lb_per_mmbtu", "min_nox_lb_per_mmbtu")
 _SIZE = ("flue_gas_nm3_per_h", "capacity_mw", "heat_rate_btu_per_kwh")
 _INLET = (*_SIZE, "inlet_nox_ppm", *tables.PLANTS["inlet_nox_ppm"].alternatives)
+_AIM = ("max_removal_pct", *permits.OUTLETS)
+_LAYER_SIZE = ("volume_m3", "area_m2_per_m3", "k0_m_per_h")
+_LAYER_STATE = ("flue_gas_nm3_per_h", "slots", "activity_pct", "life_pct", "decay_hours")
+_LAYER_LIMITS = ("min_rp", *layer_limits.PROPERTIES, *layer_limits.PROPERTIES.values())
 _SLOT_RATIO = 5  # how far a slot may differ from its plant's median
 _LONGEST_OUTAGE_DAYS = 365
 _OLDEST_LAYER_DAYS = 30 * 365
@@ -34,32 +32,36 @@ _OLDEST_LAYER_DAYS = 30 * 365
 def plausibility_warnings(fleet: Fleet) -> Warnings:
     """Yield each unlikely field's path, and why it is unlikely. The fleet may be invalid."""
     yield from atypical("fleet.settings", fleet.settings, tables.SETTINGS)
-    for index, catalyst in enumerate(fleet.catalysts):
-        yield from atypical(f"fleet.catalysts[{index}]", catalyst, tables.CATALYSTS)
+    of_catalysts = _catalysts(fleet)
+    yield from of_catalysts.items()
+    in_catalysts = {field.rpartition(".")[2] for field in of_catalysts}
     for index, plant in enumerate(fleet.plants):
         path = f"fleet.plants[{index}]"
         found = list(atypical(path, plant, tables.PLANTS))
         for at, slot in enumerate(plant.slots):
             found += atypical(f"{path}.slots[{at}]", slot, tables.LAYERS)
         yield from found
-        flagged = {field.rpartition(".")[2] for field, _ in found}
+        flagged = {field.rpartition(".")[2] for field, _ in found} | in_catalysts
         for rule, inputs in _RULES:
             if flagged.isdisjoint(inputs):  # one mistake gets one warning
-                for field, why in rule(plant, fleet.settings):
+                for field, why in rule(plant, fleet):
                     flagged.add(field.rpartition(".")[2])
                     yield f"{path}.{field}", why
-        yield from period_warnings(path, plant.periods, [plant], fleet.settings)
+        yield from period_warnings(path, plant.periods, [plant], fleet)
         yield from _measurements(path, plant)
-        yield from _rows(f"{path}.loads", plant.loads, tables.LOADS)
-        yield from _rows(f"{path}.quotes", plant.quotes, tables.QUOTES)
-    yield from _rows("fleet.loads", fleet.loads, tables.LOADS)
-    yield from period_warnings("fleet", fleet.periods, fleet.plants, fleet.settings)
+        yield from load_warnings(path, plant.loads)
+        yield from quote_warnings(path, plant)
+    yield from permits.station_spellings(fleet)
+    yield from period_warnings("fleet", fleet.periods, fleet.plants, fleet)
+    yield from load_warnings("fleet", fleet.loads)
     yield from _curves(fleet)
 
 
-def _rows(path: str, messages: Iterable[Message], table: tables.Table) -> Warnings:
-    for at, message in enumerate(messages):
-        yield from atypical(f"{path}[{at}]", message, table)
+def _catalysts(fleet: Fleet) -> dict[str, str]:
+    found = [*own_volumes(fleet), *layer_limits.catalysts_without_property(fleet)]
+    for index, catalyst in enumerate(fleet.catalysts):
+        found += atypical(f"fleet.catalysts[{index}]", catalyst, tables.CATALYSTS)
+    return dict(found)  # the last warning on a field replaces the others
 
 
 def _measurements(path: str, plant: Plant) -> Warnings:
@@ -82,7 +84,7 @@ def _curves(fleet: Fleet) -> Warnings:
             yield f"{path}.points", "No removal_pct is above 1. Write 85 for 85 %, not 0.85."
 
 
-def _inlet_figures(plant: Plant, _: Settings) -> Warnings:
+def _inlet_figures(plant: Plant, _: Fleet) -> Warnings:
     """Warn if the inlet NOx in ppm contradicts that in lb/h or lb/MMBtu."""
     given, implied = inlet_lb_per_h(plant), lb_per_h_by_ppm(plant)
     if given > 0 and implied > 0 and max(given / implied, implied / given) > _INLET_RATIO:
@@ -94,26 +96,8 @@ def _inlet_figures(plant: Plant, _: Settings) -> Warnings:
         yield column, f"{this}, but {other}. Clear the wrong one."
 
 
-def _outlet_above_inlet(plant: Plant, _: Settings) -> Warnings:
-    inlet = inlet_lb_per_mmbtu(plant)
-    for column in _OUTLETS:
-        if (outlet := getattr(plant, column)) >= inlet > 0:
-            why = f"{rounded(outlet)} is not below the inlet's {rounded(inlet)} lb/MMBtu"
-            yield column, f"{why}, so it asks for no removal. Is it in lb/MWh?"
-
-
-def _floor_above_target(plant: Plant, _: Settings) -> Warnings:
-    if found := floor_out_of_reach(plant, plant):
-        column, floor, most = found
-        if (floor, most) == (plant.min_removal_pct, plant.max_removal_pct):
-            why = f"{rounded(floor)} is above max_removal_pct, {rounded(most)}"
-        else:
-            why = f"It needs {rounded(floor)} % removal, but the plant aims for {rounded(most)} %"
-        yield column, f"{why}, so no plan can hold it. Are they swapped?"
-
-
-def _setpoints(plant: Plant, settings: Settings) -> Warnings:
-    like = "slip_ppm" if settings.policy == POLICY_FIXED_SLIP else "max_removal_pct"
+def _setpoints(plant: Plant, fleet: Fleet) -> Warnings:
+    like = "slip_ppm" if fleet.settings.policy == POLICY_FIXED_SLIP else "max_removal_pct"
     typical = tables.PLANTS[like].typical
     for column in sorted(SETPOINT_FIELDS):
         text = getattr(plant, column)
@@ -122,7 +106,7 @@ def _setpoints(plant: Plant, settings: Settings) -> Warnings:
             yield column, why
 
 
-def _gas_against_capacity(plant: Plant, _: Settings) -> Warnings:
+def _gas_against_capacity(plant: Plant, _: Fleet) -> Warnings:
     gas, mw, (least, most) = plant.flue_gas_nm3_per_h, plant.capacity_mw, _GAS_NM3_PER_MWH
     if gas > 0 and mw > 0 and not least * mw <= gas <= most * mw:
         ratio = f"{rounded(gas)} is {rounded(gas / mw)} for each of {rounded(mw)} MW"
@@ -130,7 +114,7 @@ def _gas_against_capacity(plant: Plant, _: Settings) -> Warnings:
         yield "flue_gas_nm3_per_h", f"{ratio}, but coal gives about 3,000. {fix}"
 
 
-def _slots_alike(plant: Plant, _: Settings) -> Warnings:
+def _slots_alike(plant: Plant, _: Fleet) -> Warnings:
     for field in ("volume_m3", "decay_hours"):
         values = [getattr(slot, field) for slot in plant.slots]
         middle = sorted(values)[len(values) // 2] if len(values) > 2 else 0
@@ -140,7 +124,7 @@ def _slots_alike(plant: Plant, _: Settings) -> Warnings:
                 yield f"slots[{at}].{field}", f"It is {rounded(value)}, but {others}. Check it."
 
 
-def _reactor_potential(plant: Plant, _: Settings) -> Warnings:
+def _reactor_potential(plant: Plant, _: Fleet) -> Warnings:
     slots = [slot.k0_m_per_h * slot.volume_m3 * slot.area_m2_per_m3 for slot in plant.slots]
     if plant.flue_gas_nm3_per_h > 0 and min(slots, default=0) > 0:
         rp = sum(slots) / plant.flue_gas_nm3_per_h
@@ -150,22 +134,24 @@ def _reactor_potential(plant: Plant, _: Settings) -> Warnings:
             yield "slots", f"{full}, but 3 to 10 is usual. {fix}"
 
 
-def _old_layers(plant: Plant, settings: Settings) -> Warnings:
+def _old_layers(plant: Plant, fleet: Fleet) -> Warnings:
     for at, slot in enumerate(plant.slots):
-        if days_between(slot.installed, settings.horizon_start) > _OLDEST_LAYER_DAYS:
+        if days_between(slot.installed, fleet.settings.horizon_start) > _OLDEST_LAYER_DAYS:
             why = f"{slot.installed} is over 30 years before the horizon. Check its year."
             yield f"slots[{at}].installed", why
 
 
-def _long_outages(plant: Plant, _: Settings) -> Warnings:
+def _long_outages(plant: Plant, _: Fleet) -> Warnings:
     for at, outage in enumerate(plant.outages):
         if (days := days_between(outage.start_date, outage.end_date)) > _LONGEST_OUTAGE_DAYS:
             yield f"outages[{at}].end_date", f"The outage lasts {days:,} days. Check its years."
 
 
-def _outages_elsewhere(plant: Plant, settings: Settings) -> Warnings:
+def _outages_elsewhere(plant: Plant, fleet: Fleet) -> Warnings:
+    settings = fleet.settings
     start, end = settings.horizon_start, settings.horizon_end
-    outside = (o.start_date >= end or "" < o.end_date <= start for o in plant.outages)
+    last = tail_end(settings)
+    outside = (o.start_date >= last or "" < o.end_date <= start for o in plant.outages)
     retires = last_date(plant, settings) < end  # if so, its last outage may be in the past
     if days_between(start, end) > 0 and all(outside) and not retires:
         why = f"It has no outage between {start} and {end}, so no work can be done."
@@ -176,14 +162,16 @@ def _outages_elsewhere(plant: Plant, settings: Settings) -> Warnings:
 _RULES = (
     (_gas_against_capacity, ("flue_gas_nm3_per_h", "capacity_mw")),
     (_inlet_figures, _INLET),
-    (_outlet_above_inlet, (*_INLET, *_OUTLETS)),
+    (permits.outlet_above_inlet, (*_INLET, *permits.OUTLETS)),
     (_setpoints, ()),
     (_slots_alike, ("volume_m3", "decay_hours")),
-    (_reactor_potential, ("flue_gas_nm3_per_h", "volume_m3", "area_m2_per_m3", "k0_m_per_h")),
-    (
-        _floor_above_target,
-        ("min_removal_pct", "max_removal_pct", "heat_rate_btu_per_kwh", *_OUTLETS),
-    ),
+    (_reactor_potential, ("flue_gas_nm3_per_h", *_LAYER_SIZE)),
+    (permits.floor_above_target, ("min_removal_pct", "heat_rate_btu_per_kwh", *_AIM)),
+    (permits.rolling_rate_out_of_reach, (*_INLET, *_AIM)),
+    (permits.no_floor, ()),
+    (permits.unused_design_point, ("design_removal_pct", "design_rp")),
+    (layer_limits.limits_without_property, tuple(layer_limits.PROPERTIES)),
+    (layer_limits.broken_from_the_start, (*_LAYER_LIMITS, *_LAYER_SIZE, *_LAYER_STATE)),
     (_old_layers, ()),
     (_long_outages, ()),
     (_outages_elsewhere, ()),

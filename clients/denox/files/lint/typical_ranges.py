@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from datetime import date
 
 from google.protobuf.message import Message
 
@@ -13,15 +12,7 @@ Warnings = Iterator[tuple[str, str]]  # the path of a field, and why its value i
 
 def atypical(path: str, message: Message, table: Table) -> Warnings:
     """Zero never gets a warning: either it means "none", or the services refuse it."""
-    for name, field in table.items():
-        value = getattr(message, name) if field.typical else 0
-        if field.typical and 0 < value < math.inf and (why := field.typical.warning(value)):
-            yield f"{path}.{name}", why
-
-
-def days_between(first: str, last: str) -> int:
-    """Return 0 if either is not a date, which is reported as an error elsewhere."""
-    try:
-        return (date.fromisoformat(last) - date.fromisoformat(first)).days
-    except ValueError:
-        return 0
+    for given, value in message.ListFields():
+        typical = field.typical if (field := table.get(given.name)) else None
+        if typical and 0 < value < math.inf and (why := typical.warning(value)):
+            yield f"{path}.{given.name}", why
