@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
+from denox.files.dates import days_between, tail_end
 from denox.files.errors import quoted
 from denox.files.notes import Key, Notes
 from denox.files.schema.tables import OUTAGES
-from denox.v1.fleet_pb2 import OUTAGE_RULE_POOLED, Fleet, Outage, Plant, Settings
-from denox.v1.plan_pb2 import Plan
+from denox.v1.fleet_pb2 import Fleet, Outage, Plant, Settings
+from denox.v1.plan_pb2 import Plan, PlantPlan
 
 
 class Move(NamedTuple):
@@ -29,27 +32,56 @@ def check_is_plan_of(fleet: Fleet, plan: Plan) -> None:
 def apply_plan(fleet: Fleet, plan: Plan) -> Fleet:
     """Return a copy of the fleet whose current plan is `plan`, each outage under its new plant.
 
-    Outages outside a plant's horizon are kept, without any days that an outage of the plan covers.
-    Pooling changes the calendar that the tail's outages are assumed from, so then they are listed.
+    The tail's outages are listed too, with their work, also those that were assumed. Other outages
+    outside a plant's horizon are kept, without any days that an outage of the plan covers.
     """
     check_is_plan_of(fleet, plan)
     planned = Fleet()
     planned.CopyFrom(fleet)
     for plant, before, part in zip(planned.plants, fleet.plants, plan.plants, strict=True):
-        outside = [
-            outage for outage in before.outages if _is_outside(outage, before, fleet.settings)
-        ]
-        kept = [rest for outage in outside if (rest := _uncovered_part(outage, part.outages))]
-        if fleet.settings.outage_rule == OUTAGE_RULE_POOLED:
-            assumed = (outage for outage in part.tail.outages if outage.assumed)
-            kept += [Outage(start_date=o.start_date, end_date=o.end_date) for o in assumed]
         plant.setpoint = part.setpoint
         plant.season_setpoint = (
             "" if part.season_setpoint == part.setpoint else part.season_setpoint
         )
         del plant.outages[:]
-        plant.outages.extend(sorted([*kept, *part.outages], key=lambda o: o.start_date))
+        plant.outages.extend(_calendar(before, part, fleet.settings))
     return planned
+
+
+def _calendar(plant: Plant, part: PlantPlan, settings: Settings) -> list[Outage]:
+    """Return the plan's outages and those of the plant that it does not concern, by date."""
+    in_tail = set(map(_dates, part.tail.outages))
+    others = (
+        o for o in plant.outages if _is_outside(o, plant, settings) and _dates(o) not in in_tail
+    )
+    kept = [rest for outage in others if (rest := _uncovered_part(outage, part.outages))]
+    outages = sorted([*kept, *part.outages, *part.tail.outages], key=_dates)
+    return outages + _closing_outage(plant, outages, settings) if part.HasField("tail") else outages
+
+
+def _closing_outage(plant: Plant, outages: Sequence[Outage], settings: Settings) -> list[Outage]:
+    """Return an outage after the tail, if without it more would be assumed than the plan has.
+
+    Outages are assumed after the last listed one, at the median interval. Listing the plan's can
+    shorten that interval, above all with pooled outages.
+    """
+    end = min(tail_end(settings), plant.retirement_date or tail_end(settings))
+    if not outages or end <= settings.horizon_end:
+        return []
+    last = outages[-1]
+    if _median_interval(outages) >= days_between(last.start_date, end):
+        return []
+    due = date.fromisoformat(last.start_date) + timedelta(_median_interval(plant.outages))
+    start = date.fromisoformat(max(due.isoformat(), end, last.end_date))
+    after = start + timedelta(days_between(*_dates(last)))
+    return [Outage(start_date=start.isoformat(), end_date=after.isoformat(), assumed=True)]
+
+
+def _median_interval(outages: Sequence[Outage]) -> int:
+    from statistics import median  # imported here, as it is slow to load and seldom needed
+
+    starts = sorted(outage.start_date for outage in outages)
+    return round(median([days_between(*pair) for pair in pairwise(starts)] or [365]))
 
 
 def outage_moves(fleet: Fleet, plan: Plan) -> list[Move]:

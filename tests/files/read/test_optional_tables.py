@@ -188,3 +188,16 @@ def test_a_table_under_a_similar_name_gets_a_warning_and_other_files_none(folder
     book.save(tmp_path / "f.xlsx")
     (warning,) = load_fleet(tmp_path / "f.xlsx").warnings
     assert str(warning).startswith("f.xlsx, sheet Period: It is not read.")
+
+
+def test_a_column_exclude_that_is_not_yes_or_no_stays_the_users_own(folder, tmp_path):
+    text = (
+        "plant,layer,age_hours,k_per_k0,pulled_catalyst,exclude\n1,3,8000,0.8,regen,ask the lab\n"
+    )
+    (folder / "samples.csv").write_text(text.replace("regen", "Regen"))
+    loaded = load_fleet(folder)
+    assert "row 2, exclude" in str(*loaded.warnings)
+    write_fleet(loaded.fleet, tmp_path / "out", notes=loaded.notes)
+    assert (tmp_path / "out/samples.csv").read_text() == text
+    (folder / "samples.csv").write_text(text.replace("ask the lab", "Yes"))
+    assert read_fleet(folder).plants[0].slots[2].samples[0].exclude

@@ -12,7 +12,7 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from denox.files.errors import Fault, FleetFileError, Location, quoted
-from denox.files.notes import assumed_columns
+from denox.files.notes import ASSUMED_OUTAGE, assumed_columns
 from denox.files.schema.cells import is_number, keyword
 from denox.files.schema.glossary import MARK_COLUMNS, meaning
 from denox.files.schema.tables import (
@@ -60,6 +60,8 @@ def _shade_assumed(sheet: Any, rows: list[list[str]]) -> None:
     titles = list(map(keyword, rows[0]))
     for number, row in enumerate(rows[1:] if ASSUMED in titles else (), 2):
         assumed = assumed_columns(row[titles.index(ASSUMED)])
+        if assumed[:1] == [ASSUMED_OUTAGE]:
+            assumed += ["start_date", "end_date"]
         for column, title in enumerate(titles):
             if title in assumed and row[column]:
                 sheet.cell(number, column + 1).fill = _YELLOW

@@ -6,7 +6,7 @@ from typing import Any
 from google.protobuf.message import Message
 
 from denox.files.errors import ErrorLog, Location, nearest, quoted, suggestion
-from denox.files.notes import Notes, RowKeys
+from denox.files.notes import Notes, RowKeys, take_outage_mark
 from denox.files.read.sources import SourceMap
 from denox.files.read.table import FileRow, FileTables
 from denox.files.schema.cells import CellError, keyword, parse_action, parsers, work_cells
@@ -116,6 +116,10 @@ class FleetBuilder:
             outages[index].locked |= outage.locked
             del outages[count]
         if row.notes:
+            outages[index].assumed |= take_outage_mark(
+                row.notes, self._tables[OUTAGES].note_columns
+            )
+        if any(row.notes.values()):
             self.notes.keep(OUTAGES, key, row.notes, work_cells(work) if work else ())
         if work:
             pieces = outages[index].work

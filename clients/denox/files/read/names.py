@@ -26,7 +26,7 @@ def unify_names(tables: FileTables) -> None:
     matchers = {column: _matcher(tables[schema], column) for column, schema in _LISTED_IN.items()}
     catalyst = matchers["pulled_catalyst"] = matchers["catalyst"]
     cells_by_row = [row.cells for table in tables.values() for row in table.rows]
-    for column, listed in matchers.items():
+    for column, listed in (*matchers.items(), ("pulled_catalyst", catalyst)):
         for cells in cells_by_row:
             if column in cells:
                 cells[column] = listed(cells[column])

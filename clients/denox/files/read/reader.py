@@ -23,10 +23,11 @@ from denox.files.read.conventions import Conventions, normalize_cells
 from denox.files.read.folder import read_folder
 from denox.files.read.names import unify_names
 from denox.files.read.non_data_rows import refuse_non_data_rows
+from denox.files.read.own_columns import keep_own_columns
 from denox.files.read.sources import SourceMap
 from denox.files.read.table import FileTable, FileTables
 from denox.files.schema.cells import keyword
-from denox.files.schema.tables import PERIODS, PLANTS, SCHEMAS, SETTING_NAMES
+from denox.files.schema.tables import SCHEMAS, SETTING_NAMES
 from denox.v1.fleet_pb2 import Fleet
 
 Overrides = Mapping[str, str | float | date | None]
@@ -109,23 +110,9 @@ def _read_tables(path: Path, conventions: Conventions, log: ErrorLog) -> FileTab
     normalize_cells(tables, conventions, log)
     for table in tables.values():
         refuse_non_data_rows(table, log)
-    _keep_stations_as_notes(tables, log)
+    keep_own_columns(tables, log)
     unify_names(tables)
     return tables
-
-
-def _keep_stations_as_notes(tables: FileTables, log: ErrorLog) -> None:
-    """Keep the periods' column "station" as the user's own, in a fleet from before it had a use."""
-    plants, periods = tables[PLANTS], tables[PERIODS]
-    if not periods.has_cells_in("station") or plants.has_cells_in("station"):
-        return
-    if not any(map(periods.has_cells_in, ("max_avg_nox_lb_per_mmbtu", "wear_pct"))):
-        periods.keep_as_note("station")
-        log.warn(
-            Location(PERIODS.file, column="station"),
-            "This column plays no part, as no plant has a station. A period that names no plant "
-            "holds for the whole fleet. To limit it to a station, give the plants theirs.",
-        )
 
 
 def _build(tables: FileTables, texts: dict[str, str], log: ErrorLog) -> LoadedFleet:

@@ -26,7 +26,7 @@ ACTION = re.compile(r"(ADD|CHANGE)\s*(.*)", re.ASCII | re.IGNORECASE | re.DOTALL
 _MAX_WHOLE_NUMBER = 2**32 - 1
 _SIGNS = str.maketrans({"/": " per ", "%": " pct ", "$": " usd ", **dict.fromkeys("()[]", " ")})
 _WITH_WORDS = {name for name, field in FIELDS.items() if field.words}
-_FLAGS = {"yes": True, "true": True, "no": False, "false": False}
+FLAGS = {"yes": True, "true": True, "no": False, "false": False}
 
 
 class CellError(ValueError):
@@ -155,9 +155,9 @@ def _date(text: str) -> str:
 
 
 def _flag(text: str) -> bool:
-    if keyword(text) not in _FLAGS:
+    if keyword(text) not in FLAGS:
         raise CellError(f"{quoted(text)} is not yes, no or blank.")
-    return _FLAGS[keyword(text)]
+    return FLAGS[keyword(text)]
 
 
 @cache

@@ -8,7 +8,8 @@ MARK_COLUMNS = fields.table(
     Field(
         ASSUMED,
         "",
-        "The columns of this row that are assumed. Delete a name when its figure is real.",
+        "The columns of this row that are assumed. Delete a name when its figure is real. "
+        "In outages, `outage` marks one that denox assumed for the years after the horizon.",
     ),
     Field(REMARK, "", "Free text, such as where the figures come from. It plays no part."),
 )
@@ -29,6 +30,6 @@ def columns_text() -> str:
         sections[f"{title}\n{','.join(schema.columns)}"] = schema.columns
     sections["In any file"] = MARK_COLUMNS
     return "\n".join(
-        f"{title}\n" + "".join(f"  {name:<26}{meaning(field)}\n" for name, field in table.items())
+        f"{title}\n" + "".join(f"  {name:<28}{meaning(field)}\n" for name, field in table.items())
         for title, table in sections.items()
     )

@@ -104,6 +104,8 @@ def _tables(fleet: Fleet, notes: Notes | None) -> dict[Schema, list[list[str]]]:
     """Lay the fleet out as tables of cells. An empty optional table with no notes is left out."""
     tables: dict[Schema, list[_WrittenRow]] = {schema: [] for schema in SCHEMAS}
     keys, notes = RowKeys(), notes or Notes()
+    if assumed := [_outage_key(p.plant, o) for p in fleet.plants for o in p.outages if o.assumed]:
+        notes = notes.with_outage_marks(assumed)
 
     def add(schema: Schema, messages: Iterable[Message], **owner: str) -> None:
         for message in messages:
@@ -139,9 +141,13 @@ def _cells(schema: Schema, message: Message) -> dict[str, str]:
     return {column: format_field(message, column) for column in schema.columns if column in fields}
 
 
+def _outage_key(plant: str, outage: Outage) -> Key:
+    return plant, outage.start_date, outage.end_date
+
+
 def _outage_rows(plant: str, outage: Outage, notes: Notes) -> Iterator[_WrittenRow]:
     works: list[Key] = [*map(work_cells, outage.work)] or [()]
-    noted = notes.cells(OUTAGES, (plant, outage.start_date, outage.end_date), works)
+    noted = notes.cells(OUTAGES, _outage_key(plant, outage), works)
     cells = _cells(OUTAGES, outage) | {"plant": plant}
     # A note whose piece of work is gone gets a row without work.
     for work, note in zip_longest(works, noted):
@@ -160,7 +166,7 @@ def _format(schema: Schema, rows: list[_WrittenRow], notes: Notes) -> list[list[
     used = {column for cells, _ in rows for column, cell in cells.items() if cell}
     if schema in OPTIONAL_SCHEMAS:
         used.update(["plant"] if rows else schema.columns)  # an empty table is a form to fill in
-    written = used.union(schema.needed(used), _ALWAYS_WRITTEN)
+    written = used.union(schema.needed(used), _ALWAYS_WRITTEN, notes.offered(schema))
     columns = [name for name in schema.columns if name in written]
     for cells, _ in rows:
         _require_readable(schema, cells)
