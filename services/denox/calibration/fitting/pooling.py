@@ -6,7 +6,7 @@ has a closed form. They are integrated over a grid, which makes it a mixture of 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -22,6 +22,7 @@ TYPICAL_SCATTER = 0.08
 _MULTIPLES = np.geomspace(0.6, 60, 8)
 _LOG_PRIOR_OF_MULTIPLES = -4 * np.log(_MULTIPLES) - 2 / _MULTIPLES**2
 _SCALE = 0.57  # in spreads: the sum of the two errors then lies within one spread 68 % of the time
+_DOUBT = 3  # the factor on the own error of a slot whose newest sample is low; it is assumed
 
 _SCATTER_GRID_SIZE = 32
 _MIN_SCATTER = 1e-7
@@ -31,11 +32,16 @@ _MIN_DENSITY = 1e-4
 class PooledRates:
     """`spreads` has the prior's spread for each line. `others` show only how samples scatter.
 
+    The slots that are `in_doubt` have a wider error of their own.
     Arrays are [grid points] or [lines, grid points].
     """
 
     def __init__(
-        self, lines: Sequence[LineFit], spreads: Sequence[float], others: Sequence[LineFit] = ()
+        self,
+        lines: Sequence[LineFit],
+        spreads: Sequence[float],
+        in_doubt: Collection[int] = (),
+        others: Sequence[LineFit] = (),
     ) -> None:
         self._lines = lines
         scales = _SCALE * np.array(spreads)[:, None]
@@ -44,6 +50,7 @@ class PooledRates:
         scatters, log_density = _scatter_posterior([*lines, *others])
         grid = np.meshgrid(scatters, _MULTIPLES**2, _MULTIPLES**2, indexing="ij")
         scatter, shared, own = (axis.ravel() for axis in grid)
+        own = own * [[_DOUBT**2 if at in in_doubt else 1] for at in range(len(lines))]
         borrowed = scatter**2 / (scatter**2 + own * weights)
         precisions = weights * borrowed / scatter**2  # of each slot's error about the shared one
         precision = 1 / shared + precisions.sum(axis=0)

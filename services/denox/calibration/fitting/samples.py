@@ -84,9 +84,9 @@ def _fit_slots(
 ) -> list[str]:
     lines, warnings = list(screened.lines), [*scatter_warnings(screened.lines)]
     spreads = [slot.spread for slot in slots]
-    rates = before_steps = PooledRates(lines, spreads)
+    rates = PooledRates(lines, spreads, screened.low)
     for at, line in enumerate(screened.lines):
-        intercept = _fit_k0(slots[at], line, before_steps, at, fits[at])
+        intercept = _fit_k0(slots[at], line, rates, at, fits[at])
         if at in screened.steps:
             # The earlier samples say what the layer was. Only the newest say what it is now.
             no_offset = np.zeros(len(line.x), bool)
@@ -94,7 +94,9 @@ def _fit_slots(
                 line.x, line.y - intercept * line.offset, no_offset, slots[at].newest
             )
     if screened.steps:
-        rates = PooledRates(lines, spreads, [screened.lines[at] for at in screened.steps])
+        rates = PooledRates(
+            lines, spreads, screened.low, [screened.lines[at] for at in screened.steps]
+        )
     sampled = [at for at, line in enumerate(lines) if line.weight]
     # One slot's samples cannot show whether a cause is its own or the plant's.
     for at in range(len(slots)) if len(sampled) > 1 else sampled:
@@ -107,8 +109,8 @@ def _fit_slots(
             warnings.append(
                 f"The decay of layer {fit.layer} is far from the given one. Check both."
             )
-        if at in screened.steps and fit.HasField("decay_hours"):
-            _widen(slot, before_steps.rate(at), fit)
+        if at in screened.low and fit.HasField("decay_hours"):
+            _widen(slot, screened.forecast.rate(at), fit)
     if len(sampled) == 1 < len(slots):
         warnings.append(
             f"Only layer {fits[sampled[0]].layer} shows how it decays, so the other slots keep "
@@ -140,7 +142,7 @@ def _fit_decay(slot: SlotSamples, rates: PooledRates, at: int, fit: SlotFit) -> 
 
 
 def _widen(slot: SlotSamples, earlier: NormalMixture, fit: SlotFit) -> None:
-    """A step may be an error after all. If it is real, the earlier samples give no certainty."""
+    """A low sample may be an error after all. If it is real, the earlier samples give no certainty."""
     (longest,) = _log_lives(earlier, 1 - TAIL)
     fit.decay_hours.high = max(fit.decay_hours.high, rounded(slot.prior_hours * math.exp(longest)))
     fit.decay_spread_pct = max(fit.decay_spread_pct, round(100 * slot.spread, 2))
