@@ -54,3 +54,10 @@ def test_a_plant_that_retires_at_the_horizons_end_is_taken_out_and_one_in_the_ta
     tailed.plants[1].plant, tailed.plants[1].retirement_date = "old", "2014-01-01"
     later = embedded.advance(tailed, "2014-01-01", horizon_end="2015-01-01").fleet
     assert [plant.plant for plant in later.plants] == ["1"]
+
+
+def test_a_changed_average_is_said_to_hold_over_the_tail_too(embedded, tailed):
+    tailed.plants[0].setpoint = "high"
+    response = embedded.advance(tailed, "2011-01-01")
+    assert response.fleet.plants[0].min_avg_removal_pct < 75
+    assert "over the tail too" in response.warnings[-1]

@@ -142,7 +142,7 @@ def _fit_decay(slot: SlotSamples, rates: PooledRates, at: int, fit: SlotFit) -> 
 
 
 def _widen(slot: SlotSamples, earlier: NormalMixture, fit: SlotFit) -> None:
-    """A low sample may be an error after all. If it is real, the earlier samples give no certainty."""
+    """A low sample may be an error after all. If it is real, earlier ones give no certainty."""
     (longest,) = _log_lives(earlier, 1 - TAIL)
     fit.decay_hours.high = max(fit.decay_hours.high, rounded(slot.prior_hours * math.exp(longest)))
     fit.decay_spread_pct = max(fit.decay_spread_pct, round(100 * slot.spread, 2))
