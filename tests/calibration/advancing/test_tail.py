@@ -31,10 +31,10 @@ def test_open_work_in_the_tail_is_not_taken_as_ordered(embedded, tailed):
 
 
 @pytest.mark.parametrize("locked", [False, True])
-def test_a_longer_horizon_takes_over_only_the_tails_locked_work(embedded, tailed, locked):
+def test_a_longer_horizon_warns_of_the_open_work_that_it_takes_over(embedded, tailed, locked):
     tailed.plants[0].outages[-1].locked = locked
     response = embedded.advance(tailed, "2011-01-01", horizon_end="2015-01-01")
-    assert bool(response.fleet.plants[0].outages[-1].work) == locked
+    assert response.fleet.plants[0].outages[-1] == tailed.plants[0].outages[-1]
     assert any("change layer 4 to regen" in warning for warning in response.warnings) != locked
 
 
@@ -43,6 +43,7 @@ def test_a_longer_horizon_lists_the_assumed_outages_that_it_takes_over(embedded,
     response = embedded.advance(tailed, "2011-01-01", horizon_end="2017-01-01")
     plant = response.fleet.plants[0]
     assert starts(plant.outages[4:]) == before[:2] and before[1] in response.warnings[-1]
+    assert plant.outages[-1].assumed
     assert starts(tail_outages(response.fleet.settings, plant))[:2] == before[2:]
 
 

@@ -43,9 +43,7 @@ def _advance_open_work(
     lead = max(lead_days[work.catalyst] for work in outage.work)
     if new.lookahead_years and outage.start_date >= old.horizon_end:
         if outage.start_date < new.horizon_end:
-            why = "was in the tail and not locked, so its work was no part of the plan"
-            log.warn(f"{named} {why}, and is taken out: {_work(outage)}.")
-            outage.ClearField("work")
+            log.warn(f"{named} was in the tail, and its work is now in the plan: {_work(outage)}.")
     elif (first - date.fromisoformat(old.horizon_start)).days < lead:
         log.warn(f"{named} needs catalyst sooner than it could come, so is not locked.")
     elif (first - date.fromisoformat(new.horizon_start)).days < lead:
@@ -57,11 +55,10 @@ def _advance_open_work(
 
 def _list_assumed_outages(plant: Plant, first: str, end: str, log: ChangeLog) -> None:
     """Outages are assumed only in the tail, so those that the horizon takes over must be listed."""
-    if outages := [*assumed_outages(plant, first, end)]:
-        for outage in outages:
-            plant.outages.add(start_date=outage.start_date, end_date=outage.end_date)
-        dates = ", ".join(outage.start_date for outage in outages)
-        log.warn(f"Assumed outages are now listed, from {dates}. Give them their real dates.")
+    plant.outages.extend([*assumed_outages(plant, first, end)])
+    if starts := [o.start_date for o in plant.outages if o.assumed and first <= o.start_date < end]:
+        dates = ", ".join(sorted(starts))
+        log.warn(f"The horizon now has assumed outages, from {dates}. Give them their real dates.")
 
 
 def _named(outage: Outage) -> str:
