@@ -1,12 +1,11 @@
 """The edges of the flow model (section 4.2 of the dissertation).
 
 An edge is one stay of a layer in a slot, from the node at which it goes in to that at which it
-comes out. The nodes are the horizon's start, the outages, and the horizon's end.
+comes out. The nodes are the horizon's start, the outages, and the end of the horizon or its tail.
 """
 
 from collections.abc import Iterator
-
-import numpy as np
+from itertools import accumulate
 
 from denox.api.convert.plants import read_plants
 from denox.api.validate.flow import check_edges
@@ -14,7 +13,7 @@ from denox.generator.choices import choices_at
 from denox.kernel.labeling.graphs import Choices
 from denox.model import costs
 from denox.model.plant import Plant
-from denox.model.runs import own_runs
+from denox.model.runs import Span, runs
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.v1.flow_pb2 import EdgesRequest, EdgesResponse, PlantEdges
@@ -31,29 +30,49 @@ def edges(request: EdgesRequest, deadline: Deadline) -> EdgesResponse:
 
 def plant_edges(plant: Plant) -> PlantEdges:
     """An edge costs its work and its layer's hours. No other cost is a sum over edges."""
-    found = PlantEdges()
+    found, every_run = PlantEdges(), runs(plant)
     stops = [choices_at(plant, outage, at) for at, outage in enumerate(plant.outages)]
-    # These two are by node. The flow model has no periods, and so has only one segment.
-    rates = costs.total_rates(plant, plant.segments[0])
-    usd_until = np.append(0.0, own_runs(plant).paid_hours.cumsum()) * rates.per_layer_hour
-    discounts = [0.0, *(costs.discount(plant, outage.first_day) for outage in plant.outages), 0.0]
+    columns = [(found.cost_usd, *_node_prices(plant, every_run, plant.settings.horizon_days))]
+    if plant.settings.end_day > plant.settings.horizon_days:
+        columns.append((found.total_usd, *_node_prices(plant, every_run, plant.settings.end_day)))
     for slot in range(len(plant.slots)):
         install_usd, removal_usd = _work_prices(plant, slot)
         for tail, content in _installs(stops, slot):
             filled = bool(content or plant.slots.filled[slot])
-            price = install_usd[content] * discounts[tail] if content else 0.0
             for head in _removals(stops, slot, tail, filled):
-                layer_usd = (
-                    usd_until[head] - usd_until[tail] + removal_usd[content] * discounts[head]
-                )
+                put_in, taken_out = install_usd[content], removal_usd[content] * filled
                 found.slots.append(slot)
                 found.tails.append(tail)
                 found.heads.append(head)
                 found.contents.append(content)
-                found.cost_usd.append(price + filled * layer_usd)
+                found.install_usd.append(put_in)
+                found.removal_usd.append(taken_out)
+                for column, usd_until, discounts in columns:
+                    work_usd = put_in * discounts[tail] + taken_out * discounts[head]
+                    column.append(work_usd + filled * (usd_until[head] - usd_until[tail]))
                 found.rp.append(plant.slots.rp[slot, content])
                 found.decay_per_hour.append(plant.slots.rate[slot, content])
     return found
+
+
+def _node_prices(
+    plant: Plant, every_run: list[list[Span]], end_day: int
+) -> tuple[list[float], list[float]]:
+    """For each node, a layer's cost in the hours until it, and the worth of a dollar of work there.
+
+    Neither counts anything from `end_day` on.
+    """
+    run_usd = (
+        sum(
+            span.paid_hours * costs.total_rates(plant, span.segment).per_layer_hour
+            for span in run
+            if span.first_day < end_day
+        )
+        for run in every_run
+    )
+    days = (outage.first_day for outage in plant.outages)
+    discounts = (costs.discount(plant, day) * (day < end_day) for day in days)
+    return [0.0, *accumulate(run_usd)], [0.0, *discounts, 0.0]
 
 
 def _work_prices(plant: Plant, slot: int) -> tuple[list[float], list[float]]:

@@ -7,7 +7,6 @@ from functools import cache
 import numpy as np
 import pytest
 
-from denox.client import InvalidInputError
 from denox.files import read_fleet
 from denox.v1 import solve_pb2
 from tests import oracle
@@ -122,28 +121,6 @@ def test_setpoints_between_low_and_high_save_over_two_percent(embedded, cases):
     two_levels = embedded.solve(fleet, gap=0).plan.cost_usd
     fleet.settings.setpoint_levels = 11
     assert embedded.solve(fleet).plan.cost_usd < 0.98 * two_levels
-
-
-@pytest.mark.parametrize("method", FLOW_METHODS)
-@pytest.mark.parametrize(
-    ("feature", "words"),
-    [
-        *((feature, "period") for feature in oracle.FEATURES[:6]),
-        ("tables", "curve"),
-        ("levels", "levels"),
-        ("lead", "lead times"),
-        ("penalty", "change penalty"),
-    ],
-)
-def test_a_flow_method_refuses_what_it_cannot_serve(embedded, method, feature, words):
-    fleet = with_only(feature)
-    with pytest.raises(InvalidInputError, match=words):
-        embedded.solve(fleet, method=method)
-
-
-@cache
-def with_only(feature):
-    return oracle.random_period_fleet(1, [feature], maybe=(), bind=False)
 
 
 @pytest.mark.parametrize("method", FLOW_METHODS)

@@ -10,6 +10,7 @@ from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.state import SolveState
 from denox.v1 import solve_pb2
+from denox.v1.fleet_pb2 import Fleet
 
 Method = Callable[[SolveState, Backends, ColumnPool], None]
 
@@ -23,6 +24,18 @@ METHODS: dict[int, str] = {
     solve_pb2.METHOD_AVERAGE_RP: "flow.average_rp",
     solve_pb2.METHOD_LIFTED_CUT: "flow.lifted_cut",
 }
+
+
+def check(method: int, fleet: Fleet, backends: Backends) -> None:
+    """Refuse a fleet as the method would, so that no other work comes before that refusal."""
+    if method == solve_pb2.METHOD_SGO:
+        from denox.optimizer.methods.sgo import check_reach
+
+        check_reach(fleet, backends)
+    elif method != solve_pb2.METHOD_PRICING:
+        from denox.api.validate.flow import check_flow_method
+
+        check_flow_method(fleet, method)
 
 
 def load(method: int) -> Method:

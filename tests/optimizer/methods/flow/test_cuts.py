@@ -65,7 +65,7 @@ class Bench:
         accounts = Accounts([history])
         sag_hours = accounts.spans.integrals()[0].sag
         reagent_usd = accounts.running_usd(discounted=True)[:, COSTS.index("reagent_usd")]
-        values[model.removals] = curve.target - sag_hours / network.run_hours
+        values[model.removals] = curve.target - sag_hours / network.span_hours
         for at, name in enumerate(names):
             if "_days_over_" in name:
                 outage = model.names.nodes.index(name[-8:]) - 1
@@ -116,7 +116,7 @@ def test_no_lifted_cut_removes_an_allowed_schedule_or_misprices_it(backend, seed
     for schedule, point in bench.allowed():
         assert bench.holds(point)
         priced = (model.constants + point @ figures) * SIGNS
-        assert priced[:5] == pytest.approx(schedule[2:7], 1e-6)
+        assert priced == pytest.approx(schedule[2:], 1e-6)
 
 
 @pytest.mark.parametrize("usd_per_emitted_ton", [50, 5_000])  # below and above a ton's reagent

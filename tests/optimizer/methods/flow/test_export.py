@@ -43,6 +43,14 @@ def test_another_solver_finds_the_relaxed_bound(embedded, fleet, tmp_path, form,
     assert optimum(path) == pytest.approx(embedded.solve(fleet, method="relaxed").bound, 1e-7)
 
 
+def test_the_exported_model_has_the_tail_in_its_objective(embedded, cases, tmp_path):
+    fleet, path = read_fleet(cases / "real-tail"), tmp_path / "flow.lp"
+    path.write_text(embedded.export(fleet), "ascii")
+    best = embedded.solve(fleet).plan
+    assert cbc_optimum(path) == pytest.approx(embedded.solve(fleet, method="relaxed").bound, 1e-7)
+    assert best.cost_usd < cbc_optimum(path) < best.cost_usd + best.tail_usd
+
+
 def test_names_tell_plant_slot_catalyst_and_dates(services, fleet):
     plain, with_row = (
         services.optimizer.Export(ExportRequest(fleet=fleet, average_rp=wanted)).model

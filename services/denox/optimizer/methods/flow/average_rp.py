@@ -14,7 +14,7 @@ def single_cuts_with_average_rp(model: FlowModel, oracle: FeasibilityOracle) -> 
 
 def add_average_rp(model: FlowModel) -> None:
     """Add the row (4.12)."""
-    model.add_row(model.network.avg_rp, ">=", least_avg_rp(model.network.plant), name="average_rp")
+    model.add_row(model.network.avg_rp, ">=", least_avg_rp(model.network), name="average_rp")
 
 
 solve = cutting_plane_method(single_cuts_with_average_rp)

@@ -12,7 +12,7 @@ from denox.model.schedules import LayerAction, Schedule
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core import checks
 from denox.optimizer.core.columns import ColumnPool, feasible_among
-from denox.optimizer.methods.flow.formulation import HIGH, LOW, Network, Work
+from denox.optimizer.methods.flow.formulation import Network, Work
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import LIMIT_AVERAGE
 from denox.v1.simulator_pb2 import Scores
@@ -21,7 +21,7 @@ from denox.v1.simulator_pb2 import Scores
 class Verdicts(NamedTuple):
     """Both arrays are [flows, setpoints]."""
 
-    too_weak: Flags  # whether it misses the plant's minimum average removal
+    too_weak: Flags  # whether it misses the plant's average, in the horizon or in the tail
     avg_removal: Floats
 
 
@@ -33,18 +33,18 @@ class FeasibilityOracle:
     pool: ColumnPool
 
     def score(self, flows: Sequence[Ints]) -> Verdicts:
-        """Score the flows at both setpoints, and add the feasible schedules to the pool.
+        """Score the flows at every setpoint, and add the feasible schedules to the pool.
 
         After this, cutting off these flows loses nothing.
         """
         schedules, scores = self._scores(self.fleet, [*map(self.network.work_of, flows)])
         self._check_edges(flows, scores)
         self.pool.add(self.network.index, feasible_among(schedules, scores))
-        return _verdicts(scores)
+        return _verdicts(scores, len(flows))
 
     def score_in(self, fleet: Fleet, work: Work) -> Verdicts:
         """Score work in a fleet with other catalysts. Nothing is added to the pool."""
-        return _verdicts(self._scores(fleet, [work])[1])
+        return _verdicts(self._scores(fleet, [work])[1], 1)
 
     def check_known_work(self) -> None:
         """Check the edges before any flow is scored, as edges that cost too much yield no flow.
@@ -60,7 +60,8 @@ class FeasibilityOracle:
             raise checks.DisagreementError(f"plant {network.plant.name}", "a schedule", *sides)
 
     def _scores(self, fleet: Fleet, sequences: Sequence[Work]) -> tuple[list[Schedule], Scores]:
-        schedules = [Schedule(setpoint, work) for work in sequences for setpoint in (LOW, HIGH)]
+        setpoints = self.network.plant.setpoints
+        schedules = [Schedule(setpoint, work) for work in sequences for setpoint in setpoints]
         (scores,) = self.backends.score(fleet, {self.network.index: schedules}).values()
         return schedules, scores
 
@@ -71,23 +72,31 @@ class FeasibilityOracle:
         another rate too, any part of that term may be on the edges.
         """
         network, plant, least, most = self.network, self.network.plant, 0.0, 0.0
-        for term, rates in zip(
-            costs.COST_TERMS, costs.rates_by_term(plant, plant.segments[0]), strict=True
-        ):
-            if term.install or term.removal or rates.per_layer_hour:
-                usd = np.asarray(getattr(scores, term.name))[::2]
-                least, most = least + usd * (sum(rates) == rates.per_layer_hour), most + usd
-        edge_usd = np.array([network.cost_usd[flow].sum() for flow in flows])
-        edge_rp, subject = [network.avg_rp[flow].sum() for flow in flows], f"plant {plant.name}"
+        by_segment = [costs.rates_by_term(plant, segment) for segment in plant.segments]
+        step = len(plant.setpoints)
+        for term, *rates in zip(costs.COST_TERMS, *by_segment, strict=True):
+            if term.install or term.removal or any(each.per_layer_hour for each in rates):
+                usd = np.asarray(getattr(scores, term.name))[::step]
+                is_whole = all(sum(each) == each.per_layer_hour for each in rates)
+                least, most = least + usd * is_whole, most + usd
+        edge_usd, total_usd, edge_rp = (
+            np.array([by_edge[flow].sum() for flow in flows])
+            for by_edge in (network.cost_usd, network.total_usd, network.avg_rp)
+        )
+        # Scores do not split the tail's cost into its terms.
+        most_total = np.asarray(scores.total_usd or scores.cost_usd)[::step]
+        subject = f"plant {plant.name}"
         for figure, claimed, found in (
             ("the cost_usd of a flow's work and layers", edge_usd, edge_usd.clip(least, most)),
-            ("the avg_rp of a flow", edge_rp, scores.avg_rp[::2]),
+            ("the total_usd of a flow", total_usd, total_usd.clip(least, most_total)),
+            ("the avg_rp of a flow", edge_rp, scores.avg_rp[::step]),
         ):
             for one, other in zip(claimed, found, strict=True):
                 sides = (checks.GENERATOR, one), (checks.SIMULATOR, other)
                 checks.check_equal(subject, figure, *sides, checks.KERNEL_TOLERANCE, 1.0)
 
 
-def _verdicts(scores: Scores) -> Verdicts:
+def _verdicts(scores: Scores, flows: int) -> Verdicts:
     too_weak = np.asarray(scores.violations, np.intp) & (1 << LIMIT_AVERAGE) > 0
-    return Verdicts(too_weak.reshape(-1, 2), np.reshape(scores.avg_removal_pct, (-1, 2)) / 100)
+    removal = np.reshape(scores.avg_removal_pct, (flows, -1)) / 100
+    return Verdicts(too_weak.reshape(flows, -1), removal)

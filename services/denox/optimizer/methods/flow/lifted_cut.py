@@ -4,7 +4,11 @@ from itertools import product
 
 import numpy as np
 
+from denox.api.validate.flow import check_flow_method
 from denox.model.arrays import Floats, Ints
+from denox.optimizer.backends.backends import Backends
+from denox.optimizer.core.columns import ColumnPool
+from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.flow.cuts.bands import add_bands
 from denox.optimizer.methods.flow.cuts.covers import Covers
 from denox.optimizer.methods.flow.cuts.lifting import Lifting
@@ -12,6 +16,7 @@ from denox.optimizer.methods.flow.cuts.tangents import Tangents
 from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle, Verdicts
 from denox.optimizer.methods.flow.formulation import FlowModel
 from denox.optimizer.methods.flow.loops import Separator, cutting_plane_method
+from denox.v1.solve_pb2 import METHOD_LIFTED_CUT
 
 _LARGEST_FAMILY = 256
 
@@ -55,4 +60,6 @@ def cut_family(model: FlowModel, oracle: FeasibilityOracle, flow: Ints) -> Verdi
     return verdicts
 
 
-solve = cutting_plane_method(lifted_cuts)
+def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
+    check_flow_method(state.problem.fleet, METHOD_LIFTED_CUT)
+    cutting_plane_method(lifted_cuts)(state, backends, pool)

@@ -1,10 +1,14 @@
-"""Section 4.5: where even the best catalyst misses the average, cut off all catalysts together."""
+"""Section 4.5: where even the best catalyst misses the average, cut off all catalysts together.
+
+Only the average is judged so. More RP never harms that, though it can break other limits.
+"""
 
 import copy
 from itertools import count
 
 from denox.api.validate.ranges import MAX_CATALYSTS
 from denox.model.arrays import Floats, Ints
+from denox.model.plant import Plant
 from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
 from denox.optimizer.methods.flow.formulation import FlowModel
 from denox.optimizer.methods.flow.loops import Separator, cutting_plane_method
@@ -13,7 +17,7 @@ from denox.v1.fleet_pb2 import Fleet
 
 def multi_cuts(model: FlowModel, oracle: FeasibilityOracle) -> Separator:
     outages = model.network.plant.outages
-    fleet, best = _with_best_catalyst(oracle.fleet)
+    fleet, best = _with_best_catalyst(oracle.fleet, model.network.plant)
 
     def too_weak_at_best(flow: Ints) -> bool:
         """Whether the flow misses the average even with the best catalyst in all unlocked work."""
@@ -31,19 +35,22 @@ def multi_cuts(model: FlowModel, oracle: FeasibilityOracle) -> Separator:
     return separate
 
 
-def _with_best_catalyst(fleet: Fleet) -> tuple[Fleet, int | None]:
+def _with_best_catalyst(fleet: Fleet, plant: Plant) -> tuple[Fleet, int | None]:
     """Return a fleet with a catalyst that no other beats at any age, and that catalyst's index.
 
     If the most active catalyst is not the longest lived, an imaginary one is added that is both.
-    The index is None if the fleet has no catalyst, or no room for another.
+    The index is None if the fleet has no catalyst or no room for another, or if catalysts differ in
+    more than those two figures and none is the best.
     """
-    activity_pct = max((catalyst.activity_pct for catalyst in fleet.catalysts), default=0.0)
-    life_pct = max((catalyst.life_pct for catalyst in fleet.catalysts), default=0.0)
-    for index, catalyst in enumerate(fleet.catalysts):
-        if (catalyst.activity_pct, catalyst.life_pct) == (activity_pct, life_pct):
+    catalysts, rp, rate = plant.catalysts, plant.slots.rp[:, 1:], plant.slots.rate[:, 1:]
+    for index in range(len(catalysts.names)):
+        if (rp[:, [index]] >= rp).all() and (rate[:, [index]] <= rate).all():
             return fleet, index
-    if not 0 < len(fleet.catalysts) < MAX_CATALYSTS:
+    own_figures = *catalysts.k0_m_per_h, *catalysts.area_m2_per_m3, *catalysts.volume_m3
+    if any(own_figures) or not 0 < len(fleet.catalysts) < MAX_CATALYSTS:
         return fleet, None
+    activity_pct = max(catalyst.activity_pct for catalyst in fleet.catalysts)
+    life_pct = max(catalyst.life_pct for catalyst in fleet.catalysts)
     taken = {catalyst.catalyst for catalyst in fleet.catalysts}
     name = next(name for number in count() if (name := f"best {number}") not in taken)
     imagined = copy.deepcopy(fleet)

@@ -5,11 +5,11 @@ import math
 from denox.model.arrays import Floats, Ints
 from denox.model.schedules import Schedule
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.core.columns import COST, ColumnPool
+from denox.optimizer.core.columns import TOTAL, ColumnPool
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.master import Master
 from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
-from denox.optimizer.methods.flow.formulation import HIGH, LOW, FlowModel, Work
+from denox.optimizer.methods.flow.formulation import FlowModel, Network, Work
 from denox.optimizer.methods.flow.formulation.joint import JointModel
 from denox.optimizer.methods.flow.formulation.solving import set_objective, solve_up_to
 from denox.optimizer.methods.flow.loops import Separator
@@ -33,7 +33,7 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     loop = FleetLoop(keep_solution, state, backends, ColumnPool(state.problem.plants))
     for _ in loop.sweeps(lambda p: math.inf if p.out_of_time or not p.rounds else -math.inf):
         loop.raise_bound(loop.bound)
-    if len(solutions) < len(loop.plants) or loop.bound > loop.budget_usd:
+    if len(solutions) < len(loop.plants) or loop.bound > loop.most_usd:
         return
     models = [plant.model for plant in loop.plants]
     flows: list[Ints] | None = [model.flow_in(solutions[model]) for model in models]
@@ -42,7 +42,7 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     if (state.problem.rows @ totals > state.problem.limits).any():
         flows = _solve_together(loop, solutions)
     if flows is not None:
-        works = [model.network.work_of(flow) for model, flow in zip(models, flows, strict=True)]
+        works = {m.network: m.network.work_of(flow) for m, flow in zip(models, flows, strict=True)}
         _present(works, state, backends, pool)
 
 
@@ -66,20 +66,25 @@ def _solve_together(loop: FleetLoop, solutions: dict[FlowModel, Floats]) -> list
 
 def _hold_work_cost(model: FlowModel, values: Floats, bound_usd: float) -> None:
     """Add the proven bound on the plant's costs other than reagent, so it is not proven again."""
-    usd = model.figures[:, COST]
+    usd = model.figures[:, TOTAL]
     least = bound_usd - usd[model.removals] @ values[model.removals]
     usd[model.removals] = 0.0
     if least > 0:
         model.add_row(usd / usd.max(), ">=", least / usd.max())
 
 
-def _present(works: list[Work], state: SolveState, backends: Backends, pool: ColumnPool) -> None:
+def _present(
+    works: dict[Network, Work], state: SolveState, backends: Backends, pool: ColumnPool
+) -> None:
     """Offer the work at its best setpoints. If it is infeasible, show it with its violations."""
-    both = {at: [Schedule(LOW, work), Schedule(HIGH, work)] for at, work in enumerate(works)}
-    allowed = list(backends.feasible_columns(state.problem.fleet, both).values())
+    every = {
+        network.index: [Schedule(setpoint, work) for setpoint in network.plant.setpoints]
+        for network, work in works.items()
+    }
+    allowed = list(backends.feasible_columns(state.problem.fleet, every).values())
     for plant, columns in enumerate(allowed):
         pool.add(plant, columns)
-    best = [min(some, key=lambda c: c.figures[COST]) if some else None for some in allowed]
+    best = [min(some, key=lambda c: c.figures[TOTAL]) if some else None for some in allowed]
     if all(best):
         if state.offer([column for column in best if column]):
             return
@@ -89,5 +94,7 @@ def _present(works: list[Work], state: SolveState, backends: Backends, pool: Col
         if on_its_own.plan and state.offer(on_its_own.plan):
             return
     if not state.gap_closed:
-        shown = [column.schedule if column else both[at][HIGH] for at, column in enumerate(best)]
-        state.infeasible_plan = shown
+        state.infeasible_plan = [
+            column.schedule if column else Schedule(network.high_setpoint, work)
+            for column, (network, work) in zip(best, works.items(), strict=True)
+        ]

@@ -1,5 +1,5 @@
 """Schedule generation and optimization (chapter 3): score every schedule, then choose."""
 
-from denox.optimizer.methods.sgo.method import solve
+from denox.optimizer.methods.sgo.method import check_reach, solve
 
-__all__ = ["solve"]
+__all__ = ["check_reach", "solve"]

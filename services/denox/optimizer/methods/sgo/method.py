@@ -15,6 +15,7 @@ from denox.optimizer.methods.sgo.fronts import Fronts
 from denox.optimizer.methods.sgo.scoring import scored_schedules
 from denox.optimizer.methods.sgo.stopping import finish_early
 from denox.v1.enumeration_pb2 import EnumerateRequest
+from denox.v1.fleet_pb2 import Fleet
 
 # For each pool and each set of figures: the plants whose whole Pareto front in those figures is in
 # the pool. A later solve of the same fleet need not enumerate them again.
@@ -26,7 +27,7 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     problem, listed = state.problem, _LISTED.setdefault(pool, {})
     figures = _figures_that_matter(problem)
     if unlisted := _unlisted(problem, listed, figures):
-        _check_reach(problem, backends)
+        check_reach(problem.fleet, backends)
     if state.done:
         return
     if unlisted:
@@ -56,8 +57,9 @@ def _unlisted(problem: FleetProblem, listed: _Listed, figures: frozenset[int]) -
     return sorted(set(range(problem.plants)).difference(*complete))
 
 
-def _check_reach(problem: FleetProblem, backends: Backends) -> None:
-    (response,) = backends.enumerate(EnumerateRequest(fleet=problem.fleet, count_only=True))
+def check_reach(fleet: Fleet, backends: Backends) -> None:
+    """Refuse a fleet that has too many schedules to list."""
+    (response,) = backends.enumerate(EnumerateRequest(fleet=fleet, count_only=True))
     if complaint := exceeded_limit(response.count):
         advice = f"{complaint} That is beyond sgo: use pricing, which needs no such list."
         raise problems.InvalidRequestError([problems.Problem("options.method", advice)])

@@ -21,7 +21,7 @@ _STEPS = 128  # a band is divided into this many steps
 def add_bands(model: FlowModel, tangents: Tangents) -> None:
     network = model.network
     rp = np.array([network.rp_at(share) for share in np.linspace(0.0, 1.0, _PANELS + 1)])
-    for run, spanning in enumerate(network.spans):
+    for run, spanning in enumerate(network.present):
         slots = [np.flatnonzero(spanning & (network.slots == at)) for at in set(network.slots)]
         if slots and all(edges.size for edges in slots):  # otherwise the locks leave no flow
             _add_run(model, tangents, run, rp[:, run], slots)

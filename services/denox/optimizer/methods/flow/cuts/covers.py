@@ -15,8 +15,8 @@ class Covers:
 
     def __init__(self, model: FlowModel) -> None:
         self._model, network = model, model.network
-        self._needed = least_avg_rp(network.plant)
-        self._shares = network.run_shares[:, None] * network.mean_rp()  # [runs, edges]
+        self._needed = least_avg_rp(network)
+        self._shares = network.span_shares[:, None] * network.mean_rp()  # [runs, edges]
         self._known: set[bytes] = set()
 
     def cut_near(self, flow: Ints) -> None:

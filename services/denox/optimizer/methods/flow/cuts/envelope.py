@@ -1,5 +1,6 @@
 """Concave envelopes: the curves are S-shaped, so their own tangents would cut through them."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from denox.model import limits
 from denox.model.arrays import Floats
 from denox.model.curves import Curve
-from denox.model.plant import Plant
-from denox.optimizer.methods.flow.formulation import HIGH, ROUNDING, floor_rp
+from denox.optimizer.methods.flow.formulation import ROUNDING, Network
+from denox.optimizer.methods.flow.formulation.limit_rows import needed_removal
 
 _STEPS = 2048
 
@@ -49,8 +50,29 @@ class Envelope:
         return float(np.interp(height, self._heights, self._rp))
 
 
-def least_avg_rp(plant: Plant) -> float:
-    """The right-hand side of (4.12). By Jensen's inequality, less RP cannot meet the average."""
-    curve = plant.curves[HIGH]
-    envelope = Envelope.of_removal(curve, floor_rp(curve, plant.floor))
-    return envelope.needed_rp(limits.least(plant.min_average))
+def floor_rp(curve: Curve, removal: float) -> float:
+    """A little less than the RP needed for this removal, or for the target if that is lower."""
+    return max(0.0, curve.needed_rp(min(limits.least(removal), curve.target)) - ROUNDING)
+
+
+def least_avg_rp(network: Network) -> float:
+    """The right-hand side of (4.12). By Jensen's inequality, less RP cannot meet the average.
+
+    Where the loads change with time, it takes at each RP the least sag of any of them.
+    """
+    in_horizon, highest_rp = ~network.in_tail, network.plant.slots.highest_rp
+    segments = {span.segment for span in network.spans if not span.segment.in_tail}
+    if not all(segment.is_limited for segment in segments):
+        return 0.0
+    modes = {network.high_mode(segment) for segment in segments}
+    low = min(network.high_mode(each).rp_for_floor(each, limits.least(1.0)) for each in segments)
+    low, high = (highest_rp if rp == math.inf else rp for rp in (low, max(m.sag_rp for m in modes)))
+    targets = [network.high_mode(span.segment).target for span in network.spans]
+    on_target = (network.treated_hours * targets)[in_horizon].sum() / network.hours
+
+    def removed(rp: Floats) -> Floats:
+        sags = [mode.target * mode.loads.treated - mode.removed(rp) for mode in modes]
+        return np.asarray(on_target - np.min(sags, axis=0))
+
+    envelope = Envelope(removed, max(0.0, low - ROUNDING), high)
+    return envelope.needed_rp(needed_removal(network, in_horizon) / network.hours)

@@ -44,13 +44,13 @@ class Lifting:
         than their change in RP times the curve's steepest slope.
         """
         model, network = self._model, self._network
-        error = float(values[model.removals] @ network.run_shares - simulated)
+        error = float(values[model.removals] @ network.span_shares - simulated)
         if abs(error) <= 10 * _ACCURACY:
             return
         sign, curves = math.copysign(1.0, error), network.plant.curves
         reach = curves[HIGH].target - simulated if error > 0 else simulated
         moves = _steepest(curves[setpoint]) * self._rp_beyond(flow, above=error > 0)
-        others = dict(zip(model.removals, sign * network.run_shares, strict=True))
+        others = dict(zip(model.removals, sign * network.span_shares, strict=True))
         if (setpoint == LOW) == (error > 0):  # the other setpoint can move removal further this way
             others[self._high] = -sign * reach
         rhs = sign * simulated + _ACCURACY + (reach if error < 0 and setpoint == HIGH else 0.0)
@@ -61,14 +61,14 @@ class Lifting:
         network = self._network
 
         def pair(by_run: Floats) -> tuple[Floats, Floats]:
-            own = network.spans * network.in_slots(by_run, flow)[:, network.slots]
+            own = network.present * network.in_slots(by_run, flow)[:, network.slots]
             return (by_run, own) if above else (own, by_run)
 
         shares = [
             np.divide(more - less, more, out=np.zeros_like(more), where=more > less)
             for more, less in map(pair, self._ends)
         ]
-        return np.asarray(network.run_shares @ (np.maximum(*shares) * pair(self._mean_rp)[0]))
+        return np.asarray(network.span_shares @ (np.maximum(*shares) * pair(self._mean_rp)[0]))
 
     def _stronger_edges(self, flow: Ints) -> Flags:
         """The edges that at some time have more RP than the flow has in their slot."""

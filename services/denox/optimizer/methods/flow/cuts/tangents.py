@@ -8,8 +8,8 @@ import numpy as np
 from denox.model import limits
 from denox.model.arrays import Floats, Ints
 from denox.model.curves import Curve
-from denox.optimizer.methods.flow.cuts.envelope import Envelope
-from denox.optimizer.methods.flow.formulation import HIGH, LOW, FlowModel, Network, floor_rp
+from denox.optimizer.methods.flow.cuts.envelope import Envelope, floor_rp
+from denox.optimizer.methods.flow.formulation import HIGH, LOW, FlowModel, Network
 
 _PANELS = 12  # a run is divided into this many panels, each with a tangent of its own
 _FIRST_LINES = 2
@@ -34,7 +34,7 @@ class Tangents:
         plant, bounds = network.plant, np.linspace(0.0, 1.0, _PANELS + 1)
         self.high = model.add_variable("high_setpoint", 1.0, integer=True)
         self.slips = [
-            model.add_variable(f"slip_{model.names.run(run)}", 1.0, cost_usd=usd)
+            model.add_variable(f"slip_{model.names.span(run)}", 1.0, cost_usd=usd, total_usd=usd)
             for run, usd in enumerate(model.slip_usd)
         ]
         model.limit_cost(plant.max_cost_usd, "budget_with_slip")
@@ -81,9 +81,9 @@ def _implied_floor_rp(network: Network, curve: Curve) -> Floats:
     """The lowest RP at each run's end. With less, its last hours alone would break the average."""
     plant, floors = network.plant, []
     spare_hours = (curve.target - limits.least(plant.min_average) + 1e-9) * network.hours
-    for run_hours in network.run_hours.tolist():
+    for span_hours in network.span_hours.tolist():
         least = floor_rp(curve, plant.floor)
-        for hours in (run_hours / 2**halvings for halvings in range(12)):
+        for hours in (span_hours / 2**halvings for halvings in range(12)):
             earlier = floor_rp(curve, curve.target - spare_hours / hours)
             least = max(least, earlier * math.exp(-plant.slots.fastest_rate * hours))
         floors.append(least)
@@ -97,7 +97,11 @@ def _slip_envelope(curve: Curve, low: float, high: float) -> Envelope:
 
 def least_discounts(network: Network, panels: int) -> Floats:
     """A lower bound on each panel's share of its run's discounted hours, [runs, panels]."""
-    plant, first_days, hours = network.plant, network.run_days[:, None], network.run_hours[:, None]
+    plant, first_days, hours = (
+        network.plant,
+        network.span_days[:, None],
+        network.span_hours[:, None],
+    )
     last_days = first_days + hours / plant.usual.hours_per_day * np.arange(1, panels + 1) / panels
     least = np.exp(-plant.settings.discount_per_day * last_days) * hours / panels
-    return least / network.paid_hours[:, None]
+    return np.asarray(least / network.paid_hours[:, None])

@@ -6,21 +6,21 @@ from itertools import pairwise
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
-from denox.optimizer.core.columns import COST
 from denox.optimizer.core.problem import FleetProblem
-from denox.optimizer.methods.flow.formulation.model import ROUNDING, FlowModel
+from denox.optimizer.methods.flow.formulation.limit_rows import ROUNDING
+from denox.optimizer.methods.flow.formulation.model import FlowModel
 from denox.optimizer.mip import Program
 from denox.v1.plan_pb2 import Limit
 
 
 class JointModel:
-    """Its objective is in dollars, with no constant left out."""
+    """Its objective is in dollars, the tail's included, with no constant left out."""
 
     def __init__(self, models: Sequence[FlowModel], problem: FleetProblem) -> None:
         self._models, self.program = models, Program()
         self._firsts = np.cumsum([0, *(len(model.program.costs) for model in models)]).tolist()
         figures = np.vstack([model.figures for model in models])
-        self.cost_usd = figures[:, COST]
+        self.cost_usd = figures @ problem.objective
         for model, first in zip(models, self._firsts, strict=False):
             self._append(model.program, first)
         constants = sum(model.constants for model in models)

@@ -11,16 +11,16 @@ import numpy as np
 
 from denox.model import costs, limits
 from denox.model.arrays import Flags, Floats, Ints
-from denox.model.curves import Curve
+from denox.model.periods import Segment
 from denox.model.units import AMMONIA_PER_NOX
 from denox.optimizer.core.columns import COST, FIGURES, SIGNS
+from denox.optimizer.methods.flow.formulation import limit_rows
+from denox.optimizer.methods.flow.formulation.limit_rows import ROUNDING
 from denox.optimizer.methods.flow.formulation.names import Names
-from denox.optimizer.methods.flow.formulation.network import HIGH, Network
+from denox.optimizer.methods.flow.formulation.network import Network
 from denox.optimizer.methods.flow.formulation.oldest import conflicts
 from denox.optimizer.mip import Program
 from denox.optimizer.mip.program import Sense
-
-ROUNDING = 1e-8  # slack in a row of size 1, so that rounding never cuts off a feasible schedule
 
 
 class FlowModel:
@@ -28,19 +28,24 @@ class FlowModel:
 
     def __init__(self, network: Network) -> None:
         self.network, self.names, self.program = network, Names(network), Program()
-        plant = network.plant
+        plant, in_horizon = network.plant, ~network.in_tail
         self._figures: list[Floats] = []
+        output = [span.segment.loads.output for span in network.spans]
         self.constants = _signed(
-            generation_mwh=network.hours * plant.capacity_mw,
-            nox_inlet_tons=network.hours * plant.inlet_tons_per_h,
+            generation_mwh=(network.span_hours * output)[in_horizon].sum() * plant.capacity_mw,
+            nox_inlet_tons=network.inlet_hours[in_horizon].sum() * plant.inlet_tons_per_h,
         )
         fixed_usd, removal_usd, self.slip_usd = _running_costs(network)
         # Every flow has exactly one edge that starts the first slot. That carries the fixed cost.
-        edge_usd = network.cost_usd + fixed_usd * ((network.slots == 0) & (network.tails == 0))
-        for edge, (usd, rp) in enumerate(zip(edge_usd, network.avg_rp, strict=True)):
-            self.add_variable(self.names.edge(edge), 1.0, integer=True, cost_usd=usd, avg_rp=rp)
+        is_first = (network.slots == 0) & (network.tails == 0)
+        cost_usd = network.cost_usd + is_first * fixed_usd[in_horizon].sum()
+        total_usd = network.total_usd + is_first * fixed_usd.sum()
+        for edge, rp in enumerate(network.avg_rp):
+            figures = {"cost_usd": cost_usd[edge], "total_usd": total_usd[edge], "avg_rp": rp}
+            self.add_variable(self.names.edge(edge), 1.0, integer=True, **figures)
         self._add_paths()
-        self._add_floor()
+        for row in (*limit_rows.moment_rows(network, self.names), *limit_rows.work_rows(network)):
+            self.add_row(row.factors, row.sense, row.rhs, name=row.name)
         for node in range(1, network.sink):
             self._add_outage(node)
         self.removals = self._add_removals(removal_usd)
@@ -80,9 +85,9 @@ class FlowModel:
         name = name and f"{self.names.plant}_{name}"
         self.program.add_row(list(terms), list(terms.values()), sense, rhs, name=name)
 
-    def limit_cost(self, budget: float, name: str = "") -> None:
+    def limit_cost(self, budget: float, name: str = "", figure: int = COST) -> None:
         if math.isfinite(budget):
-            usd = self.figures[:, COST]
+            usd = self.figures[:, figure]
             unit = max(budget, usd.max(), 1.0)
             self.add_row(usd / unit, "<=", limits.most(budget) / unit + ROUNDING, name=name)
 
@@ -108,16 +113,6 @@ class FlowModel:
                     name = f"{layer}_flow_{self.names.nodes[node]}"
                     self.add_row(leaving, "==", float(not node), name=name)
 
-    def _add_floor(self) -> None:
-        """Add the rows (4.3), which hold the floor at the end of each run and of the reserve."""
-        network, plant = self.network, self.network.plant
-        if (least := floor_rp(plant.curves[HIGH], plant.floor)) <= 0:
-            return
-        for run, rp in enumerate(network.rp_at(1.0)):
-            self.add_row(rp, ">=", least, name=f"floor_{self.names.run(run)}")
-        if plant.settings.reserve_days:
-            self.add_row(network.rp_after(plant.reserve_hours), ">=", least, name="reserve")
-
     def _add_outage(self, node: int) -> None:
         """Add the row (4.4), the change rule, and the power lost to work that overruns."""
         network, plant = self.network, self.network.plant
@@ -136,53 +131,62 @@ class FlowModel:
         work_days = actions * np.array(plant.catalysts.work_days)[network.contents - 1]
         if (longest := most * work_days.max()) <= outage.days:
             return
-        mwh = plant.usual.hours_per_day * plant.capacity_mw
-        usd_per_mwh = costs.total_rates(plant, plant.segments[0]).per_lost_mwh
+        segment = next(s for s in reversed(plant.segments) if s.first_day <= outage.first_day)
+        mwh = segment.hours_per_day * plant.capacity_mw * segment.loads.output
+        usd_per_mwh = costs.total_rates(plant, segment).per_lost_mwh
         usd = mwh * usd_per_mwh * costs.discount(plant, outage.first_day)
-        overrun = self.add_variable(f"days_over_{day}", longest, cost_usd=usd, generation_mwh=-mwh)
+        figures = _figures_in(segment, usd, generation_mwh=-mwh)
+        overrun = self.add_variable(f"days_over_{day}", longest, integer=False, **figures)
         # Several layer actions overrun by at least the sum of what each would alone.
         alone = np.maximum(0.0, work_days - outage.days)
         self.add_row(alone, "<=", 0.0, {overrun: -1.0}, f"overrun_alone_{day}")
         if most > 1:
             self.add_row(work_days, "<=", outage.days, {overrun: -1.0}, f"overrun_{day}")
 
-    def _add_removals(self, run_usd: Floats) -> list[int]:
-        """Add a variable for each run's mean removal, which only the floor and the average hold up.
+    def _add_removals(self, span_usd: Floats) -> list[int]:
+        """Add a variable for each span's mean removal in the bands that have ammonia.
 
-        The model therefore pays for the least reagent that meets those. Removal and the discount
-        factor both fall during a run, so the mean of their product is at least the product of their
-        means (Chebyshev's inequality), and the cost is a lower bound.
+        Only the plant's limits hold these up, so the model pays for the least reagent that meets
+        those. Removal and the discount factor both fall during a span, so the mean of their product
+        is at least the product of their means (Chebyshev's inequality), and the cost is a lower
+        bound.
         """
-        network, plant = self.network, self.network.plant
-        target, removals = plant.curves[HIGH].target, []
-        for run, usd in enumerate(run_usd):
-            name = f"removal_{self.names.run(run)}"
-            tons = network.run_hours[run] * plant.inlet_tons_per_h
-            removals.append(self.add_variable(name, target, cost_usd=usd, nox_removed_tons=tons))
-            self.add_row((), ">=", limits.least(plant.floor), {removals[-1]: 1.0}, f"least_{name}")
-        average = dict(zip(removals, network.run_shares, strict=True))
-        self.add_row((), ">=", limits.least(plant.min_average), average, "least_reagent")
+        network, removals = self.network, []
+        for at, least in enumerate(limit_rows.least_removals(network)):
+            name, segment = f"removal_{self.names.span(at)}", network.spans[at].segment
+            tons = network.treated_hours[at] * network.plant.inlet_tons_per_h
+            figures = _figures_in(segment, span_usd[at], nox_removed_tons=tons)
+            target = network.high_mode(segment).target
+            removals.append(self.add_variable(name, target, integer=False, **figures))
+            self.add_row((), ">=", least, {removals[-1]: 1.0}, f"least_{name}")
+        for row in limit_rows.removal_rows(network):
+            factors = dict(zip(removals, row.factors, strict=True))
+            self.add_row((), row.sense, row.rhs, factors, row.name)
         return removals
 
 
-def _running_costs(network: Network) -> tuple[float, Floats, Floats]:
+def _running_costs(network: Network) -> Floats:
     """A lower bound on the costs of running that the edges leave out, from the table's rates.
 
-    Returns a fixed cost, and each run's cost for a mean removal of 1 and for a mean slip of 1, both
-    as shares of the inlet NOx. Neither may be negative (see `_add_removals`). So if removing a ton
-    saves money, the fixed cost takes all that the highest target could save.
+    Returns [3, spans]: a fixed cost, the cost of a mean removal of 1, and that of a mean slip of 1.
+    The last two may not be negative (see `_add_removals`). So if removing a ton saves money, the
+    fixed cost takes all that the highest target could save.
     """
-    plant, hours = network.plant, network.paid_hours
-    rates, tons = costs.total_rates(plant, plant.segments[0]), plant.inlet_tons_per_h * hours
-    removing = rates.per_removed_ton - rates.per_emitted_ton
-    per_inlet_ton = rates.per_emitted_ton + min(0.0, removing) * plant.curves[HIGH].target
-    fixed_usd = float((rates.per_hour * hours + per_inlet_ton * tons).sum())
-    return fixed_usd, max(0.0, removing) * tons, rates.per_slip_ton * AMMONIA_PER_NOX * tons
+    plant, by_span = network.plant, []
+    for span in network.spans:
+        rates, loads = costs.total_rates(plant, span.segment), span.segment.loads
+        tons = plant.inlet_tons_per_h * span.paid_hours
+        removing = (rates.per_removed_ton - rates.per_emitted_ton) * loads.treated * tons
+        fixed = rates.per_hour * span.paid_hours + rates.per_emitted_ton * loads.inlet * tons
+        fixed += min(0.0, removing) * network.high_mode(span.segment).target
+        slip = rates.per_slip_ton * AMMONIA_PER_NOX * loads.treated * tons
+        by_span.append((fixed, max(0.0, removing), slip))
+    return np.array(by_span).T
 
 
-def floor_rp(curve: Curve, removal: float) -> float:
-    """A little less than the RP needed for this removal, or for the target if that is lower."""
-    return max(0.0, curve.needed_rp(min(limits.least(removal), curve.target)) - ROUNDING)
+def _figures_in(segment: Segment, usd: float, **others: float) -> dict[str, float]:
+    """Of what happens in the tail, only the cost counts, and only in the total."""
+    return {"total_usd": usd} | ({} if segment.in_tail else {"cost_usd": usd, **others})
 
 
 def _signed(**figures: float) -> Floats:

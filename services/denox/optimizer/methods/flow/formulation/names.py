@@ -28,8 +28,13 @@ class Names:
         tail, head = self.nodes[network.tails[edge]], self.nodes[network.heads[edge]]
         return f"{self.slots[slot]}_{held}_{tail}_{head}"
 
-    def run(self, run: int) -> str:
-        return f"until_{self.nodes[self._network.run_nodes[run] + 1]}"
+    def span(self, at: int) -> str:
+        """The last span of a run is named for the next node, and any other for its end."""
+        network = self._network
+        node, span = network.span_nodes[at], network.spans[at]
+        if node in network.span_nodes[at + 1 : at + 2]:
+            return f"until_{network.plant.settings.date_of(span.first_day + span.days):%Y%m%d}"
+        return f"until_{self.nodes[node + 1]}"
 
 
 def _word(number: str, text: str) -> str:

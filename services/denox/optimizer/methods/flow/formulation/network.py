@@ -5,27 +5,30 @@ from functools import cached_property
 import numpy as np
 
 from denox.api.convert.plants import read_plants
-from denox.api.problems import InvalidRequestError, Problem
-from denox.api.validate.flow import why_no_flow_model
+from denox.api.validate.flow import check_flow_method
 from denox.model import decay
 from denox.model.arrays import Flags, Floats, Ints
+from denox.model.modes import Mode
+from denox.model.periods import Segment
 from denox.model.placements import as_work
 from denox.model.plant import Plant
-from denox.model.runs import own_runs
+from denox.model.properties import LayerProperty, growth
+from denox.model.runs import runs
 from denox.model.schedules import LayerAction
 from denox.optimizer.backends.backends import Backends
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.flow_pb2 import EdgesRequest, PlantEdges
 
 Work = tuple[LayerAction, ...]
-LOW, HIGH = 0, 1  # the setpoints. At any RP, the high one removes at least as much.
+LOW, HIGH = 0, 1  # the setpoints of a plant that has only two
 
 
 class Network:
     """Nodes and edges are as in PlantEdges. A flow is an array of the edges of one path per slot.
 
-    A run is the time between two outages, and only runs with operating hours count. An array
-    [runs, edges] is 0 where the edge does not span the run.
+    A run is the time between two outages, and a span is the part of one that lies in one segment.
+    Only spans with operating hours count. An array [spans, edges] is 0 where the edge's layer is
+    not there in the span. A clock counts the hours of wear since the horizon's start.
     """
 
     def __init__(self, index: int, plant: Plant, edges: PlantEdges) -> None:
@@ -34,49 +37,80 @@ class Network:
             np.asarray(column, np.intp)
             for column in (edges.slots, edges.tails, edges.heads, edges.contents)
         )
-        self.cost_usd = np.asarray(edges.cost_usd, float)
+        self.cost_usd, self.install_usd, self.removal_usd = (
+            np.asarray(usd, float) for usd in (edges.cost_usd, edges.install_usd, edges.removal_usd)
+        )
+        self.total_usd = np.asarray(edges.total_usd or edges.cost_usd, float)
         self._rp, self._rate = np.asarray(edges.rp, float), np.asarray(edges.decay_per_hour, float)
-        first_days, hours, paid_hours = own_runs(plant)
-        self.node_hours = np.append(0.0, np.cumsum(hours))  # operating hours until each node
-        self.run_nodes = np.flatnonzero(hours)  # the node that each run follows
-        self.run_days, self.run_hours = first_days[self.run_nodes], hours[self.run_nodes]
-        self.paid_hours = paid_hours[self.run_nodes]
-        self.hours = float(hours.sum())
-        self.run_shares = self.run_hours / self.hours
+
+        by_run = runs(plant)
+        self.spans = spans = [span for run in by_run for span in run]
+        self.span_nodes = np.repeat(np.arange(self.sink), [*map(len, by_run)])  # each follows one
+        self.span_days = np.array([span.first_day for span in spans], float)
+        hours: Floats = np.array([span.hours for span in spans])
+        self.span_hours = hours
+        self.paid_hours: Floats = np.array([span.paid_hours for span in spans])
+        self.in_tail: Flags = np.array([span.segment.in_tail for span in spans])
+        self.hours = float(hours[~self.in_tail].sum())  # of the horizon, as are the shares
+        self.span_shares = hours * ~self.in_tail / self.hours
+        # These three are in hours at full load.
+        self.inlet_hours = hours * [span.segment.loads.inlet for span in spans]
+        self.treated_hours = hours * [span.segment.loads.treated for span in spans]
+        self.heat_hours = hours * [span.segment.loads.heat for span in spans]
+        self._wear_hours: Floats = hours * [span.segment.wear for span in spans]
+        self.end_clocks = self._wear_hours.cumsum()
+        self._first_clocks = clocks = np.append(0.0, self.end_clocks)
+        self.node_clocks = clocks[np.searchsorted(self.span_nodes, np.arange(self.sink + 1))]
 
     def __len__(self) -> int:
         return len(self.slots)
 
+    @property
+    def high_setpoint(self) -> int:
+        """At any RP it removes at least as much as any other setpoint, in any season."""
+        return min(self.plant.levels.size - 1, self.plant.setpoints[-1])
+
+    def high_mode(self, segment: Segment) -> Mode:
+        return self.plant.mode_in(segment, self.plant.levels.names(self.high_setpoint))
+
     @cached_property
-    def spans(self) -> Flags:
-        """Whether each edge spans each run, [runs, edges]."""
-        nodes = self.run_nodes[:, None]
+    def present(self) -> Flags:
+        """Whether each edge's layer is there in each span, [spans, edges]."""
+        nodes = self.span_nodes[:, None]
         return (self.tails <= nodes) & (nodes < self.heads)
 
     @cached_property
     def avg_rp(self) -> Floats:
         """What each edge adds to the plant's average RP over the horizon."""
-        return self.run_shares @ self.mean_rp()
+        return np.asarray(self.span_shares @ self.mean_rp())
 
     def rp_at(self, share: float) -> Floats:
-        """Each edge's RP when this share of each run has passed, [runs, edges]."""
-        moments = self.node_hours[self.run_nodes] + share * self.run_hours
-        ages = np.maximum(0.0, moments[:, None] - self.node_hours[self.tails])
-        return self.spans * decay.aged(self._rp, self._rate, ages)
+        """Each edge's RP when this share of each span has passed, [spans, edges]."""
+        clocks = self._first_clocks[:-1] + share * self._wear_hours
+        ages = np.maximum(0.0, clocks[:, None] - self.node_clocks[self.tails])
+        return self.present * decay.aged(self._rp, self._rate, ages)
 
     def mean_rp(self, begin: float = 0.0, end: float = 1.0) -> Floats:
-        """Each edge's mean RP between these shares of each run, [runs, edges]."""
-        hours = (end - begin) * self.run_hours[:, None]
+        """Each edge's mean RP between these shares of each span, [spans, edges]."""
+        hours = (end - begin) * self._wear_hours[:, None]
         return decay.rp_hours(self.rp_at(begin), self._rate, hours) / hours
 
-    def rp_after(self, reserve_hours: float) -> Floats:
-        """Each edge's RP this long after the horizon. It is 0 for a layer that is gone by then."""
-        ages = self.hours + reserve_hours - self.node_hours[self.tails]
-        return np.where(self.heads == self.sink, decay.aged(self._rp, self._rate, ages), 0.0)
+    def values_at(self, of: LayerProperty, node: int, clock: float) -> Floats:
+        """What each edge adds to a sum over the layers, at a time in the run after this node."""
+        plant, values = self.plant, np.zeros(len(self))
+        for edge in np.flatnonzero((self.tails <= node) & (node < self.heads)).tolist():
+            slot, kind = int(self.slots[edge]), int(self.contents[edge])
+            age = (
+                clock - self.node_clocks[self.tails[edge]]
+                if kind
+                else clock + plant.slots.ages[slot]
+            )
+            values[edge] = of.fresh(plant, slot, kind) * growth(-of.rate(plant, slot, kind) * age)
+        return values
 
-    def in_slots(self, by_run: Floats, flow: Ints) -> Floats:
-        """Pick the flow's edges from an array [runs, edges], and add them up into [runs, slots]."""
-        return np.asarray(by_run[:, flow] @ np.eye(len(self.plant.slots))[self.slots[flow]])
+    def in_slots(self, by_span: Floats, flow: Ints) -> Floats:
+        """Pick the flow's edges from an array [spans, edges], and add them up by slot."""
+        return np.asarray(by_span[:, flow] @ np.eye(len(self.plant.slots))[self.slots[flow]])
 
     def catalyst_variants(self, edge: int) -> Ints:
         """This edge, and those that differ from it only in their catalyst."""
@@ -107,8 +141,6 @@ class Network:
 
 def networks_of(fleet: Fleet, backends: Backends) -> list[Network]:
     """Ask the generator for each plant's edges, or refuse a fleet that has no flow model."""
-    if problem := why_no_flow_model(fleet):
-        refusal = f"{problem.description} Use the method pricing."
-        raise InvalidRequestError([Problem("options.method", refusal)])
+    check_flow_method(fleet)
     found = backends.edges(EdgesRequest(fleet=fleet)).plants
     return [Network(at, plant, found[at]) for at, plant in enumerate(read_plants(fleet))]

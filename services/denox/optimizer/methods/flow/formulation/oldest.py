@@ -31,7 +31,7 @@ def _passes_over(network: Network, node: int, worked: int, other: int) -> Flags:
     slots, pair = network.plant.slots, np.array([[worked], [other]])
     tails = np.indices((node, node)).reshape(2, -1)
     filled = slots.filled[pair] | (tails > 0)
-    since = network.node_hours[node] - network.node_hours[tails]
+    since = network.node_clocks[node] - network.node_clocks[tails]
     ages = since + slots.age_hours[pair] * (tails < 1)
     is_worked = np.broadcast_to(pair == worked, tails.shape)
     rising = pair.ravel().argsort()

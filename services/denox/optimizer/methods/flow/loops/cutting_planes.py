@@ -84,7 +84,7 @@ def _close_gap(loop: FleetLoop, duals: Duals) -> None:
     state = loop.state
     priced_rhs = duals.priced_rhs(state.problem)
     loop.set_prices(duals.prices(state.problem))
-    state.cuts += sum(plant.cut_dominated(state.problem.rows) for plant in loop.plants)
+    state.cuts += sum(plant.cut_dominated(state.problem) for plant in loop.plants)
     margin = 0.0
 
     def cutoff(plant: PlantLoop) -> float:
@@ -96,7 +96,7 @@ def _close_gap(loop: FleetLoop, duals: Duals) -> None:
         beyond = min(plant.unscored_bound - plant.bound for plant in loop.plants)
         loop.raise_bound(min(among_scored, least + beyond if math.isfinite(least) else least))
         base = sum(plant.best_value for plant in loop.plants) - priced_rhs
-        gap = min(state.value - state.tolerance / 2, loop.budget_usd * (1 + 1e-10)) - base
+        gap = min(state.value - state.tolerance / 2, loop.most_usd * (1 + 1e-10)) - base
         if beyond == math.inf or 0 < margin >= gap:
             return
         margin = max(1e-9, min(gap, max(2 * margin, _FIRST_MARGIN * abs(base), beyond * 2, 1.0)))

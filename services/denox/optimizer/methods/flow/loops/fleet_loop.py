@@ -25,8 +25,10 @@ class FleetLoop:
         fleet, networks = state.problem.fleet, networks_of(state.problem.fleet, backends)
         oracles = (FeasibilityOracle(network, fleet, backends, pool) for network in networks)
         self.plants = [PlantLoop(oracle, factory) for oracle in oracles]
-        budgeted = fleet.settings.HasField("budget_usd")
-        self.budget_usd = limits.most(fleet.settings.budget_usd) if budgeted else math.inf
+        # The budget is the horizon's, so it caps the objective only if there is no tail.
+        settings = fleet.settings
+        is_capped = settings.HasField("budget_usd") and not settings.lookahead_years
+        self.most_usd = limits.most(settings.budget_usd) if is_capped else math.inf
         self.set_prices(state.problem.objective)
 
     @property
@@ -44,8 +46,8 @@ class FleetLoop:
             plant.set_prices(prices)
 
     def raise_bound(self, cost_usd: float) -> None:
-        """A bound above the fleet's budget proves that there is no plan."""
-        self.state.raise_bound(math.inf if cost_usd > self.budget_usd else cost_usd)
+        """A bound above the most that a plan may cost proves that there is no plan."""
+        self.state.raise_bound(math.inf if cost_usd > self.most_usd else cost_usd)
 
     def offer_best(self) -> None:
         plan = [plant.best for plant in self.plants if plant.best]

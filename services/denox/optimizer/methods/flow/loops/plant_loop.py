@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.core.columns import COST, FIGURES, Column, figures_of
+from denox.optimizer.core.columns import COST, FIGURES, TOTAL, Column, figures_of
+from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
 from denox.optimizer.methods.flow.formulation import FlowModel
 from denox.optimizer.methods.flow.formulation.solving import set_objective, solve_up_to
@@ -50,7 +51,7 @@ class PlantLoop:
 
     def set_prices(self, prices: Floats) -> None:
         if self.unscored_bound < math.inf and not np.array_equal(prices, self._prices):
-            self.unscored_bound = -math.inf if prices[1:].any() else 0.0
+            self.unscored_bound = -math.inf if np.delete(prices, [COST, TOTAL]).any() else 0.0
         self._prices, self.stalled = prices, False
         self._find_best()
 
@@ -79,15 +80,16 @@ class PlantLoop:
         self.cuts += len(model.program.rows) - rows
         self._find_best()
 
-    def cut_dominated(self, rows: Floats) -> int:
+    def cut_dominated(self, problem: FleetProblem) -> int:
         """If a scored schedule is the best possible in every fleet row, cut off all dearer ones.
 
         Returns the number of cuts added.
         """
-        figures, rows = figures_of(self.columns), rows[rows[:, COST] == 0]
+        cost = TOTAL if problem.objective[TOTAL] else COST
+        figures, rows = figures_of(self.columns), problem.rows[problem.rows[:, cost] == 0]
         ideals = np.array([self.model.least(row) for row in rows])
         ideal = (figures @ rows.T <= ideals + 1e-14 * np.abs(ideals)).all(axis=1)
-        self.model.limit_cost(figures[ideal, COST].min(initial=math.inf))
+        self.model.limit_cost(figures[ideal, cost].min(initial=math.inf), figure=cost)
         return int(ideal.any())
 
     @cached_property
