@@ -95,3 +95,16 @@ def test_a_calendar_that_would_fill_the_tail_with_outages_is_refused():
         daily.plants[0].outages.add(start_date=f"2027-03-0{day}", end_date=f"2027-03-0{day + 1}")
     (problem,) = fleet_problems(daily)
     assert "assumed for the tail" in problem.description
+
+
+def test_an_average_rate_that_only_the_load_bands_can_meet_is_not_refused():
+    given = request().fleet
+    plant = given.plants[0]
+    for field in ("inlet_nox_ppm", "inlet_nox_lb_per_h"):
+        plant.ClearField(field)
+    plant.inlet_nox_lb_per_mmbtu, plant.max_removal_pct = 0.5, 90
+    plant.max_avg_nox_lb_per_mmbtu = 0.04  # at full load it emits 0.05
+    del plant.loads[:], given.loads[:]
+    assert [each.field for each in fleet_problems(given)] == [f"{PLANT}.max_avg_nox_lb_per_mmbtu"]
+    given.loads.add(load_pct=60, hours_pct=100, inlet_nox_pct=70)
+    assert not fleet_problems(given)

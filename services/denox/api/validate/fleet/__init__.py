@@ -28,7 +28,7 @@ def check_fleet(found: ProblemList, fleet: Fleet) -> list[PlantSizes] | None:
         found.add((), "fleet", "A fleet is required.")
         return None
     before = len(found.problems)
-    context = FleetContext(fleet.settings, shared_key(fleet))
+    context = FleetContext(fleet.settings, shared_key(fleet), bool(fleet.loads))
     if fleet.HasField("settings"):
         _check_settings(found, fleet.settings)
         context.horizon = _horizon(found, fleet.settings)

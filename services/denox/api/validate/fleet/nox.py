@@ -29,7 +29,9 @@ def check_nox(
     plant: Plant,
     settings: Settings,
     invalid: set[str],
+    *,
     in_periods: bool,
+    has_loads: bool,
 ) -> None:
     """Check the fields that depend on each other.
 
@@ -58,6 +60,8 @@ def check_nox(
     if len(found.problems) > before or not invalid.isdisjoint(_REMOVAL_INPUTS):
         return
     nox = read_nox(plant)
+    if has_loads:  # bands with less inlet NOx may meet a rate that full load does not
+        nox = nox._replace(average_pct=plant.min_avg_removal_pct)
     if in_mmbtu and nox.inlet_lb_per_mmbtu > MAX_LB_PER_MMBTU:
         inlet = f"{nox.inlet_lb_per_mmbtu:,.0f} lb/MMBtu, above {MAX_LB_PER_MMBTU}"
         complaint = f"At {number(plant.capacity_mw)} MW the inlet NOx comes to {inlet}."

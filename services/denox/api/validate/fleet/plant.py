@@ -26,6 +26,7 @@ class FleetContext:
 
     settings: Settings
     key: bytes  # a digest of the settings, catalysts and periods, for the cache of valid plants
+    has_loads: bool  # whether the fleet has load bands
     horizon: range = range(0)  # the ordinals of its days
     with_tail: range = range(0)
     curves: set[str] = field(default_factory=set)
@@ -76,7 +77,10 @@ def _check_fields(
     if plant.periods:
         check_periods(found, path, plant, context.with_tail)
         in_periods |= any(map(is_per_mmbtu, plant.periods))
-    check_nox(found, path, plant, context.settings, invalid, in_periods)
+    has_loads = context.has_loads or bool(plant.loads)
+    check_nox(
+        found, path, plant, context.settings, invalid, in_periods=in_periods, has_loads=has_loads
+    )
     if plant.readings:
         check_readings(found, path, plant)
     if plant.loads:
