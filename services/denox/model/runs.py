@@ -4,9 +4,6 @@ import math
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
-from denox.model.arrays import Floats
 from denox.model.periods import Segment
 from denox.model.plant import Plant
 
@@ -19,14 +16,6 @@ class Span(NamedTuple):
     hours: float
     paid_hours: float  # the integral of the discount factor
     segment: Segment
-
-
-class Runs(NamedTuple):
-    """A plant's runs, including those with no operating hours. Each array is [1 + outages]."""
-
-    first_days: Floats
-    hours: Floats
-    paid_hours: Floats
 
 
 def spans(plant: Plant, first_day: float, end_day: float) -> list[Span]:
@@ -47,13 +36,3 @@ def runs(plant: Plant) -> list[list[Span]]:
     firsts = [0, *(outage.end_day for outage in plant.outages)]
     ends = [*(outage.first_day for outage in plant.outages), plant.settings.end_day]
     return [spans(plant, first, end) for first, end in zip(firsts, ends, strict=True)]
-
-
-def own_runs(plant: Plant) -> Runs:
-    """The plant's runs as arrays, with the spans of each run added up."""
-    every = runs(plant)
-    return Runs(
-        np.array([0, *(outage.end_day for outage in plant.outages)], float),
-        np.array([sum(span.hours for span in run) for run in every], float),
-        np.array([sum(span.paid_hours for span in run) for run in every], float),
-    )

@@ -38,6 +38,7 @@ class Planner:
         self.method_name = solve_pb2.Method.Name(self._method).removeprefix("METHOD_").lower()
         self.gap = options.gap if options.HasField("gap") else DEFAULT_GAP
         self.deadline = backends.limit_time(options.time_limit_seconds or None)
+        methods.check(self._method, fleet, backends)
         began = time.monotonic()
         limit = options.time_limit_seconds
         stop = self.deadline.within(limit / 3 or None)
