@@ -154,7 +154,10 @@ def _add_tail(rng, fleet, features, shape, most):
     while room() < 1 and settings.max_layers_per_outage > 1:
         settings.max_layers_per_outage -= 1
     for plant in fleet.plants:
+        # The calendar is cut to size for the whole tail, as the plant may yet retire later.
+        retirement_date, plant.retirement_date = plant.retirement_date, ""
         _vary_calendar(rng, settings, plant, first, end, max(1, room()))
+        plant.retirement_date = retirement_date
         if "retirement" in features and rng.random() < 0.6:
             days = [day_of(settings, o.start_date) for o in tail_outages(settings, plant)]
             day = rng.choice([rng.randint(first + 1, end), end + 60, rng.choice([end, *days])])
