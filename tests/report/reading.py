@@ -7,6 +7,11 @@ def figure(text):
     return float(re.sub(r"[^-0-9.]", "", text.replace("\N{MINUS SIGN}", "-")) or 0)
 
 
+def prose(text):
+    """The text on one line, however it was wrapped and aligned."""
+    return " ".join(text.split())
+
+
 class Reader:
     def __init__(self, page):
         self.page, self.requests, self.complaints = page, [], []
@@ -20,6 +25,10 @@ class Reader:
         self.complaints.clear()
         self.page.goto(file.as_uri())
         assert (self.requests, self.complaints) == ([file.as_uri()], [])
+
+    def show(self, folder, page):
+        (folder / "plan.html").write_text(page, encoding="utf-8")
+        self.open(folder / "plan.html")
 
     def texts(self, selector):
         return self.each(selector, "e.textContent.trim()")

@@ -51,6 +51,7 @@ def prepare(args: argparse.Namespace, fleet: "Fleet", bar: Bar) -> None:
     check_out(args)
     check_report(args)
     bar.penalised = args.kind in ("solve", "explain") and bool(fleet.settings.change_penalty_usd)
+    bar.has_tail = bool(fleet.settings.lookahead_years)
 
 
 def present(

@@ -30,6 +30,7 @@ class Bar:
     def __init__(self, time_limit_seconds: float | None = None, gap: float | None = None) -> None:
         self.stop = threading.Event()
         self.penalised = False  # whether a least-cost solve's objective has a change penalty in it
+        self.has_tail = False
         self._limit_seconds, self._gap = time_limit_seconds, gap
         self._began = time.monotonic()
         self._progress: SolveProgress | None = None
@@ -52,7 +53,8 @@ class Bar:
             cells = "-" * min(step, turn - step) + _SWEEPER
         else:
             cells = "#" * int(share * _CELLS)
-        figures = progress_text(self._progress, self.penalised) if self._progress else ""
+        progress = self._progress
+        figures = progress_text(progress, self.penalised, self.has_tail) if progress else ""
         return f"[{cells:-<{_CELLS}}] {seconds // 60:.0f}:{int(seconds % 60):02}  {figures}"
 
     @contextmanager

@@ -5,13 +5,14 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from denox.report.view.words import counted, dollars, number, printable
+from denox.report.view.words import counted, dollars, given, number, printable
 
 
 class Section(NamedTuple):
     anchor: str
     title: str
     body: Markup
+    is_of_plan: bool = False  # so that its heading says if the plan is only a partial one
 
 
 def _as_text(value: object) -> object:
@@ -29,7 +30,7 @@ _TEMPLATES = Environment(
     extensions=["jinja2.ext.do"],
 )
 _TEMPLATES.filters.update(
-    dollars=dollars, counted=counted, number=number, pct="{:.1f} %".format, given="{:,.10g}".format
+    dollars=dollars, counted=counted, number=number, pct="{:.1f} %".format, given=given
 )
 
 

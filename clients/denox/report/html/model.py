@@ -5,11 +5,13 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from denox.client import Client
-from denox.files import apply_plan
+from denox.report.html.tracing import add_details
 from denox.report.view import answer
 from denox.report.view.explanation import as_solved
 from denox.report.view.levels import level_words
+from denox.report.view.partial import partial_fleet, partial_verdict
 from denox.report.view.responses import Response
+from denox.report.view.tail import is_continued
 from denox.report.view.trade_offs import trade_off_verdict
 from denox.v1 import fleet_pb2
 from denox.v1.explanation_pb2 import ExplainResponse
@@ -32,6 +34,13 @@ class Choice(NamedTuple):
     penalty_usd: float = 0.0  # the penalty per changed outage that its bound includes
 
 
+class Partial(NamedTuple):
+    """The plants that have a plan, when the whole fleet has none."""
+
+    fleet: Fleet
+    verdict: str
+
+
 @dataclass(frozen=True)
 class ReportModel:
     fleet: Fleet
@@ -43,6 +52,7 @@ class ReportModel:
     reason: str = ""  # why it was chosen, if there were several
     levels: str = ""  # qualifies the bounds if the current plan beats one; see view.levels
     explained: ExplainResponse | None = None
+    partial: Partial | None = None  # if set, the plan shown in full is of these plants alone
 
     @property
     def plan(self) -> Plan:
@@ -54,23 +64,44 @@ class ReportModel:
 
     @property
     def baseline(self) -> Plan | None:
-        """The current plan, unless it is itself the plan that is shown in full."""
-        return self.current if self.chosen else None
+        """The current plan, unless it is the one shown in full or is of more plants than that."""
+        return self.current if self.chosen and not self.partial else None
+
+    @property
+    def planned_fleet(self) -> Fleet:
+        """The fleet, with only the plants of the plan that is shown in full."""
+        return self.partial.fleet if self.partial else self.fleet
+
+    @property
+    def has_tail(self) -> bool:
+        return is_continued(self.plan)
+
+    @property
+    def end_date(self) -> str:
+        """The day after the last one that the charts show."""
+        return self.plan.tail.end_date if self.has_tail else self.fleet.settings.horizon_end
 
     @property
     def years(self) -> range:
         """The calendar years that the horizon touches."""
-        settings = self.fleet.settings
-        last = date.fromisoformat(settings.horizon_end) - timedelta(1)
-        return range(date.fromisoformat(settings.horizon_start).year, last.year + 1)
+        return _years(self.fleet.settings.horizon_start, self.fleet.settings.horizon_end)
+
+    @property
+    def tail_years(self) -> range:
+        return _years(self.plan.tail.start_date, self.end_date) if self.has_tail else range(0)
 
     @property
     def plants(self) -> list[tuple[Plant, PlantPlan, PlantPlan | None]]:
         """Each plant, with its part of the plan and its part of the baseline."""
         return [
             (plant, self.plan.plants[at], self.baseline.plants[at] if self.baseline else None)
-            for at, plant in enumerate(self.fleet.plants)
+            for at, plant in enumerate(self.planned_fleet.plants)
         ]
+
+
+def _years(start_date: str, end_date: str) -> range:
+    last = date.fromisoformat(end_date) - timedelta(1)
+    return range(date.fromisoformat(start_date).year, last.year + 1)
 
 
 def report_model(client: Client, fleet: Fleet, response: Response) -> ReportModel:
@@ -79,18 +110,13 @@ def report_model(client: Client, fleet: Fleet, response: Response) -> ReportMode
         return replace(report_model(client, fleet, as_solved(response)), explained=response)
     response = type(response).FromString(response.SerializeToString())  # a copy, to add traces to
     report = _untraced(fleet, response)
-    if report.chosen:
-        traced = client.evaluate(apply_plan(fleet, report.plan), trace=True, events=True).plan
-        # Take only the details. The verdict stays the response's, because evaluate would hold the
-        # plan to a budget that pareto and compare ignore.
-        for part, full in zip(report.plan.plants, traced.plants, strict=True):
-            part.trace.CopyFrom(full.trace)
-            part.ledger.CopyFrom(full.ledger)
-            del part.events[:]
-            part.events.extend(full.events)
-    current = client.evaluate(fleet, trace=True, events=not report.chosen).plan
+    if not report.current.plants:  # a response may lack it, as from a solve that was cut short
+        report.current.CopyFrom(client.evaluate(fleet).plan)
+    add_details(client, report.planned_fleet, report.plan, events=True)
+    if report.baseline:
+        add_details(client, fleet, report.baseline, events=False)
     levels = "" if isinstance(response, EvaluateResponse) else level_words(fleet, response)
-    return replace(report, current=current, levels=levels)
+    return replace(report, levels=levels)
 
 
 def _untraced(fleet: Fleet, response: _Unexplained) -> ReportModel:
@@ -105,7 +131,13 @@ def _untraced(fleet: Fleet, response: _Unexplained) -> ReportModel:
     choice = Choice("This plan", response, fleet.settings.objective, penalty_usd=penalty_usd)
     verdict = [answer.solution_verdict(fleet, response)]
     chosen = choice if response.HasField("plan") else None
-    return ReportModel(fleet, response, verdict, response.current_plan, [choice], chosen)
+    report = ReportModel(fleet, response, verdict, response.current_plan, [choice], chosen)
+    if not response.HasField("partial_plan"):
+        return report
+    solved = SolveResponse(status=response.partial_status, plan=response.partial_plan)
+    partial = Partial(partial_fleet(fleet, response), partial_verdict(fleet, response))
+    chosen = choice._replace(title="Partial plan", result=solved)
+    return replace(report, chosen=chosen, partial=partial)
 
 
 def _frontier(fleet: Fleet, response: ParetoResponse) -> ReportModel:

@@ -1,15 +1,14 @@
 """One plan in detail, as text: its warnings, work, tail, plants, margins, periods and events."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 from denox.report.text.layout import Section, fitted, sentences, wrapped
 from denox.report.view import margins, periods, tail
 from denox.report.view import plan as plan_view
 from denox.report.view.blocks import Table
-from denox.report.view.rows import order_date
 from denox.report.view.words import counted, enum_words
-from denox.v1.fleet_pb2 import Fleet, Outage
+from denox.report.view.work import work_table
+from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import EventKind, PeriodPlan, Plan
 
 _MOST_PLANTS_WITH_TAIL = 20  # the tail of a larger fleet is only summed up
@@ -18,48 +17,23 @@ _MOST_PLANTS_WITH_TAIL = 20  # the tail of a larger fleet is only summed up
 def plan_sections(fleet: Fleet, plan: Plan, *, with_moves: bool = False) -> Iterator[Section]:
     yield from (wrapped(warning, "Warning: ") for warning in tail.end_warnings(plan))
     yield sentences("Warnings", tail.other_warnings(plan))
-    yield fitted(_work_table(fleet, plan, in_tail=False))
+    yield fitted(work_table(fleet, plan, in_tail=False))
     yield plan_view.moves_table(fleet, plan) if with_moves else []
     yield _tail_section(fleet, plan) if tail.is_continued(plan) else []
-    yield fitted(plan_view.plants_table(fleet.settings, plan))
+    yield fitted(plan_view.plants_table(fleet.settings, plan), plan_view.removal_note(plan))
     yield fitted(margins.margins_table(plan), *margins.margin_notes(plan))
     yield fitted(margins.layers_table(fleet, plan))
     yield _periods_section(plan) if plan.periods else []
     yield _events_table(plan)
 
 
-def _work_table(fleet: Fleet, plan: Plan, *, in_tail: bool) -> Table:
-    rows = []
-    for plant, part in zip(fleet.plants, plan.plants, strict=True):
-        cells = [*_work_cells(fleet, part.tail.outages if in_tail else part.outages, in_tail)]
-        retires = plan_view.retirement(plant, plan, fleet.settings)
-        if retires and in_tail == (retires >= fleet.settings.horizon_end):
-            cells.append((retires, "retires", ""))
-        first, *rest = cells or [("", "no work", "")]
-        rows += [(part.plant, *first), *(("", *work) for work in rest)]
-    title, last = ("Work in the tail", "") if in_tail else ("Work", "Order by")
-    return Table(title, ("Plant", "Outage", "Work", last), rows, "<<<<").without_empty_columns()
-
-
-def _work_cells(
-    fleet: Fleet, outages: Sequence[Outage], in_tail: bool
-) -> Iterator[tuple[str, str, str]]:
-    for outage in outages:
-        dates = plan_view.outage_dates(outage) + " (assumed)" * outage.assumed
-        for work in outage.work:
-            order = outage.start_date if in_tail else order_date(fleet, outage, work).isoformat()
-            words = plan_view.work_words(work) + " (locked)" * outage.locked
-            yield dates, words, "" if order == outage.start_date else order
-
-
 def _tail_section(fleet: Fleet, plan: Plan) -> list[str]:
-    worked = [outage for outage in tail.tail_outages(plan) if outage.work]
-    assumed = sum(outage.assumed for outage in worked)
-    notes = [tail.NOT_ORDERS] * bool(worked) + [tail.ASSUMED] * bool(assumed)
+    notes = tail.tail_notes(plan)
     if len(plan.plants) <= _MOST_PLANTS_WITH_TAIL:
-        return fitted(_work_table(fleet, plan, in_tail=True), *notes)
+        return fitted(work_table(fleet, plan, in_tail=True), *notes)
+    worked = tail.worked_outages(plan)
     layers = counted(sum(len(outage.work) for outage in worked), "layer")
-    outages = f"{counted(len(worked), 'outage')} ({assumed:,} assumed)"
+    outages = f"{counted(len(worked), 'outage')} ({sum(o.assumed for o in worked):,} assumed)"
     return sentences("Work in the tail", [f"{layers} in {outages}: --json lists them.", *notes])
 
 
@@ -67,9 +41,7 @@ def _periods_section(plan: Plan) -> list[str]:
     """The periods of each station or plant follow its name."""
     shown, rest = periods.listed(plan.periods)
     rows: list[Sequence[str]] = []
-    order = {name: at for at, name in enumerate(dict.fromkeys(["", *map(periods.holder, shown)]))}
-    shown.sort(key=lambda period: order[periods.holder(period)])
-    for holder, group in groupby(shown, periods.holder):
+    for holder, group in periods.by_holder(shown).items():
         rows += [(f"At {holder}:", "", "", "")] if holder else []
         rows += [row for period in group for row in _period_rows(period, "  " * bool(holder))]
     table = Table("Periods", ("Period", "Days", "Use", "Limit"), rows, "<<<<")
@@ -78,7 +50,7 @@ def _periods_section(plan: Plan) -> list[str]:
 
 def _period_rows(period: PeriodPlan, indent: str) -> Iterator[Sequence[str]]:
     """A row for each of its limits, or with none a row for its tons."""
-    name = indent + periods.period_name(period, with_holder=False)
+    name = indent + periods.period_name(period)
     days, uses = periods.period_days(period), periods.uses(period)
     for use in [use for use in uses if use.limit is not None] or uses[:1]:
         yield name, days, use.with_unit, use.state

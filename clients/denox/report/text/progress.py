@@ -8,12 +8,13 @@ from denox.v1.solve_pb2 import SolveProgress
 _FIGURES = {OBJECTIVE_MAX_REMOVAL: "{:,.0f} tons".format, OBJECTIVE_MAX_RP: "RP {:.4f}".format}
 
 
-def progress_text(progress: SolveProgress, penalised: bool) -> str:
+def progress_text(progress: SolveProgress, penalised: bool, has_tail: bool) -> str:
     if not progress.HasField("best"):
         return "no plan yet"
     best = _FIGURES.get(progress.objective, dollars)(progress.best)
-    if penalised and progress.objective not in _FIGURES:
-        best += " with penalty"
+    included = ["tail"] * has_tail + ["penalty"] * penalised
+    if included and progress.objective not in _FIGURES:
+        best += f" with {' and '.join(included)}"
     is_bounded = progress.HasField("gap") and progress.bound > 0
     gap = f"gap {percent(progress.gap)}" if is_bounded else "no bound yet"
     return f"best plan {best}, {gap}"

@@ -1,11 +1,11 @@
 """How near each plant comes to its limits, and what its layers do besides removing NOx."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 from denox.report.view.blocks import Table
-from denox.report.view.words import dollars, enum_words, number
+from denox.report.view.tail import is_continued
+from denox.report.view.words import dollars, enum_words, given, number
 from denox.v1 import plan_pb2
 from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.plan_pb2 import Margin, Plan, PlantPlan
@@ -29,7 +29,7 @@ class LayerFigure(NamedTuple):
     title: str
     extreme: str  # of PlantPlan
     limit: str  # of Plant
-    column: str  # of Trace, and of Catalyst unless that gives a potential
+    column: str  # of Trace
     decimals: int
 
 
@@ -64,10 +64,15 @@ def limit_name(limit: plan_pb2.Limit) -> str:
 
 def margins_table(plan: Plan) -> Table:
     """A row for each plant that has a limit: the nearest one, and its decay margin."""
+    has_decay = _has_decay_margins(plan)
     breaking = {violation.plant for violation in plan.violations}
     heads = "Plant", "Nearest limit", "Plan", "Limit", "When", "Decay margin", "Then breaks"
     rows = [
-        (part.plant, *margin_cells(part.margins[0]), *_decay_cells(part, part.plant in breaking))
+        (
+            part.plant,
+            *margin_cells(part.margins[0]),
+            *(_decay_cells(part, part.plant in breaking) if has_decay else ("", "")),
+        )
         for part in plan.plants
         if part.margins
     ]
@@ -76,9 +81,13 @@ def margins_table(plan: Plan) -> Table:
 
 def margin_notes(plan: Plan) -> list[str]:
     """Sentences that explain the table of margins."""
-    notes = ["The decay margin is how much faster the catalyst could decay before a limit breaks."]
-    if plan.HasField("tail"):
-        notes.append("It counts up to the tail's first outage, when the work can be planned anew.")
+    notes = []
+    if _has_decay_margins(plan):
+        notes.append(
+            "The decay margin is how much faster the catalyst could decay within its limits."
+        )
+        if is_continued(plan):
+            notes.append("It counts up to the tail's first outage, when work can be planned anew.")
     if any(margin.held_by_setpoint for part in plan.plants for margin in part.margins[:1]):
         notes.append('"By setpoint" means that the plant aims exactly at that limit, and holds it.')
     return notes
@@ -129,12 +138,16 @@ def layers_table(fleet: Fleet, plan: Plan) -> Table:
 
 
 def _layer_cell(figure: LayerFigure, plant: Plant, part: PlantPlan) -> str:
-    has: Callable[..., bool] = part.HasField
-    if not has(figure.extreme):
+    if not part.HasField(cast(Any, figure.extreme)):
         return ""
     limit = getattr(plant, figure.limit)
     worst = number(getattr(part, figure.extreme), figure.decimals)
-    return f"{worst} (limit {limit:,.6g})" if limit else worst
+    return f"{worst} (limit {given(limit)})" if limit else worst
+
+
+def _has_decay_margins(plan: Plan) -> bool:
+    """If no plant has one, a missing margin need not be a wide one: none may have been sought."""
+    return any(part.HasField("decay_margin_pct") for part in plan.plants)
 
 
 def _decay_cells(part: PlantPlan, is_broken: bool) -> tuple[str, str]:

@@ -1,7 +1,7 @@
 """What a plan uses in each period, against the period's limits."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -101,13 +101,24 @@ def holder(period: PeriodPlan) -> str:
     )
 
 
-def period_name(period: PeriodPlan, *, with_holder: bool = True) -> str:
-    name = period.period + " (tail)" * period.in_tail
-    return f"{name}, {holder(period)}" if with_holder and holder(period) else name
+def by_holder(periods: Iterable[PeriodPlan]) -> dict[str, list[PeriodPlan]]:
+    """The fleet's periods first, and then those of each station or plant."""
+    groups: dict[str, list[PeriodPlan]] = {"": []}
+    for period in periods:
+        groups.setdefault(holder(period), []).append(period)
+    return groups
+
+
+def period_name(period: PeriodPlan) -> str:
+    return period.period + " (tail)" * period.in_tail
 
 
 def limit_words(period: PeriodPlan) -> str:
-    return ", ".join(f"{use.kind.label} {use.state}" for use in uses(period) if use.state)
+    return ", ".join(
+        f"{'rate' if _unit(use.kind) == _RATE else use.kind.label} {use.state}"
+        for use in uses(period)
+        if use.state
+    )
 
 
 def listed(periods: Sequence[PeriodPlan]) -> tuple[list[PeriodPlan], str]:

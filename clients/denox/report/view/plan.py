@@ -126,9 +126,16 @@ def plants_table(settings: Settings, plan: Plan) -> Table:
     return Table(title, heads, rows, "<" + ">" * (len(heads) - 1)).without_empty_columns()
 
 
+def removal_note(plan: Plan) -> str:
+    """Why a plant's average removal is below its lowest, if that is so of any."""
+    if any(part.avg_removal_pct < part.lowest_removal_pct - 0.05 for part in plan.plants):
+        return "The average removal counts the hours without ammonia, and the lowest does not."
+    return ""
+
+
 def retirement(plant: Plant, plan: Plan, settings: Settings) -> str:
     """The plant's retirement date if it is within the horizon or the plan's tail, or else empty."""
-    end = plan.tail.end_date or settings.horizon_end
+    end = plan.tail.end_date if is_continued(plan) else settings.horizon_end
     return plant.retirement_date if plant.retirement_date < end else ""
 
 

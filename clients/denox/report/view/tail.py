@@ -2,10 +2,10 @@
 
 from denox.report.view.words import counted, dollars
 from denox.v1.fleet_pb2 import Outage, Settings
-from denox.v1.plan_pb2 import LIMIT_TAIL, Plan
+from denox.v1.plan_pb2 import LIMIT_TAIL, Plan, PlantPlan
 
-NOT_ORDERS = "The work in the tail shows that the plan can go on. It is not to be ordered yet."
-ASSUMED = "An assumed outage is not in the fleet's files: it continues the plant's usual calendar."
+_NOT_ORDERS = "The work in the tail shows that the plan can go on. It is not among the orders."
+ASSUMED = "An assumed outage has not been scheduled: it continues the plant's usual calendar."
 
 
 def is_continued(plan: Plan) -> bool:
@@ -22,8 +22,19 @@ def total_usd(plan: Plan) -> float:
     return plan.cost_usd + plan.tail_usd
 
 
-def tail_outages(plan: Plan) -> list[Outage]:
-    return [outage for part in plan.plants for outage in part.tail.outages]
+def every_outage(part: PlantPlan) -> list[Outage]:
+    return [*part.outages, *part.tail.outages]
+
+
+def worked_outages(plan: Plan) -> list[Outage]:
+    """The tail's outages that have work."""
+    return [outage for part in plan.plants for outage in part.tail.outages if outage.work]
+
+
+def tail_notes(plan: Plan) -> list[str]:
+    """Sentences that go with a list of the tail's work."""
+    worked = worked_outages(plan)
+    return [_NOT_ORDERS] * bool(worked) + [ASSUMED] * any(outage.assumed for outage in worked)
 
 
 def tail_span(plan: Plan, settings: Settings) -> str:

@@ -35,6 +35,13 @@ def number(figure: float, decimals: int = 0) -> str:
     return f"{figure:,.{decimals}f}"
 
 
+def given(figure: float) -> str:
+    """A figure of the input as it was typed. One that was worked out, as by advance, is rounded."""
+    if float(f"{figure:.6g}") == figure:
+        return f"{figure:,.12g}"
+    return number(figure) if figure >= 1000 else f"{figure:.4g}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -58,12 +58,13 @@ class Scale:
 
 
 class TimeAxis:
-    """A scale from days to pixels, which covers the horizon from left to right."""
+    """A scale from days to pixels, which covers the horizon and any tail from left to right."""
 
-    def __init__(self, settings: Settings, left: float, right: float) -> None:
+    def __init__(self, settings: Settings, end_date: str, left: float, right: float) -> None:
         self._start = date.fromisoformat(settings.horizon_start)
-        self.left, self.right, self.days = left, right, self.day(settings.horizon_end)
-        self._spans = list(self._divisions(date.fromisoformat(settings.horizon_end)))
+        self.left, self.right, self.days = left, right, self.day(end_date)
+        self._spans = list(self._divisions(date.fromisoformat(end_date)))
+        self._tail_start = settings.horizon_end if settings.horizon_end < end_date else ""
 
     def day(self, iso_date: str) -> int:
         return (date.fromisoformat(iso_date) - self._start).days
@@ -90,7 +91,20 @@ class TimeAxis:
     def band(self, outage: Outage, top: float, height: float, style: str) -> Markup:
         left = self.at(outage.start_date)
         hint = f"Outage, {outage.start_date} to {outage.end_date}" + ", locked" * outage.locked
+        if outage.assumed:
+            hint, style = f"{hint}, assumed", f"{style} assumed"
         return box(left, top, max(self.at(outage.end_date) - left, 2), height, style, hint)
+
+    def tail(self, top: float, height: float) -> Iterator[Markup]:
+        """Shade the tail, and mark where the horizon ends. With no tail nothing is drawn."""
+        if self._tail_start:
+            left, hint = self.at(self._tail_start), f"The tail, from {self._tail_start}"
+            yield box(left, top, self.right - left, height, "tail", hint)
+            yield lines("tail-start", [(left, top), (left, top + height)])
+
+    def tail_label(self, y: float) -> Iterator[Markup]:
+        if self._tail_start:
+            yield text((self.at(self._tail_start) + self.right) / 2, y, "Tail", "middle strong")
 
     def retired(self, iso_date: str, top: float, height: float) -> Iterator[Markup]:
         """Shade the days after a plant's retirement. With no date there is nothing to draw."""

@@ -1,31 +1,36 @@
 """The bar chart of how much of each period's limits a plan uses."""
 
 from collections.abc import Iterator
+from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from denox.report.html.charts.axes import Scale
-from denox.report.html.charts.shapes import box, lines, picture, text, text_width
-from denox.report.view.periods import Use, period_limits, period_name, uses
-from denox.v1.plan_pb2 import Plan
+from denox.report.html.charts.shapes import WIDTH, box, lines, picture, text, text_width
+from denox.report.view.periods import Use, by_holder, holder, period_limits, period_name, uses
+from denox.v1.plan_pb2 import PeriodPlan, Plan
 
-_LEFT, _RIGHT, _ROW = 170, 670, 21
+_LEFT, _RIGHT, _ROW = 220, 700, 21
 _MOST_BARS = 48  # as many as fit on a printed page
 _LONGEST_PCT = 200
 
 
 class _LimitBar(NamedTuple):
+    holder: str
     name: str
     use: Use
     current: Use | None
 
 
 def limit_bars(plan: Plan, current: Plan | None) -> Markup | None:
+    # A current plan with no continuation lacks the periods of the tail, and days of some others.
+    before = {_key(period): uses(period) for period in current.periods} if current else {}
     bars = [
-        _LimitBar(period_name(period), use, uses(current.periods[at])[kind] if current else None)
-        for at, period in enumerate(plan.periods)
-        for kind, use in enumerate(uses(period))
+        _LimitBar(holder(period), period_name(period), use, was)
+        for group in by_holder(plan.periods).values()
+        for period in group
+        for use, was in zip_longest(uses(period), before.get(_key(period), ()))
         if use.limit is not None
     ]
     if not bars:
@@ -35,11 +40,13 @@ def limit_bars(plan: Plan, current: Plan | None) -> Markup | None:
     bars = [bars[at] for at in sorted(tightest)]
     figures = [_percent(use) for bar in bars for use in (bar.use, bar.current) if use]
     which += f"; bars stop at {_LONGEST_PCT}" * (_LONGEST_PCT in figures)
-    x = Scale.over([0, 100, *figures], _LEFT, _RIGHT, 10)
+    x = Scale.over([0, 100, *figures], _LEFT, _RIGHT, 8)
     shapes, y = [], 0.0
     for kind in period_limits().values():
-        if own := [bar for bar in bars if bar.use.kind is kind]:
-            shapes.append(text(0, y + 12, kind.heading, "strong"))
+        of_kind = [bar for bar in bars if bar.use.kind is kind]
+        for name, own in groupby(of_kind, lambda bar: bar.holder):
+            heading = f"{kind.heading}, at {name}" if name else kind.heading
+            shapes.append(text(0, y + 12, _shortened(heading, WIDTH), "strong halo"))
             for bar in own:
                 shapes += _bar(x, bar, y := y + _ROW)
             y += _ROW + 4
@@ -49,11 +56,14 @@ def limit_bars(plan: Plan, current: Plan | None) -> Markup | None:
     return picture(y + 42, description, [*axis, *shapes, limit])
 
 
+def _key(period: PeriodPlan) -> tuple[object, ...]:
+    limits = (use.limit for use in uses(period))
+    return holder(period), period.period, period.start_date, period.end_date, *limits
+
+
 def _bar(x: Scale, bar: _LimitBar, y: float) -> Iterator[Markup]:
-    name, use = bar.name, bar.use
-    while text_width(name) > _LEFT - 8:
-        name = name[:-2] + "\N{HORIZONTAL ELLIPSIS}"
-    yield text(_LEFT - 8, y + 8, name, "end")
+    use = bar.use
+    yield text(_LEFT - 8, y + 8, _shortened(bar.name, _LEFT - 8), "end")
     style = f"use {use.state}".strip()
     yield box(_LEFT, y + 1, x(_percent(use)) - _LEFT, 11, style, f"{bar.name}: {use}")
     if bar.current:
@@ -61,6 +71,12 @@ def _bar(x: Scale, bar: _LimitBar, y: float) -> Iterator[Markup]:
         yield box(_LEFT, y + 13, x(_percent(bar.current)) - _LEFT, 4, "hollow", hint)
     words = f"{use}, {use.state}" if use.state else str(use)
     yield text(_RIGHT + 12, y + 8, words, "strong" if use.state else "")
+
+
+def _shortened(words: str, width: float) -> str:
+    while text_width(words) > width:
+        words = words[:-2] + "\N{HORIZONTAL ELLIPSIS}"
+    return words
 
 
 def _percent(use: Use) -> float:

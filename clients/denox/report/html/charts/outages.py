@@ -8,6 +8,7 @@ from denox.report.html.charts.axes import TimeAxis
 from denox.report.html.charts.catalysts import Mark, work_label
 from denox.report.html.charts.shapes import box, picture, text, text_width, tooltip
 from denox.report.html.markup import element
+from denox.report.view.tail import every_outage
 from denox.v1.fleet_pb2 import ACTION_ADD
 from denox.v1.plan_pb2 import PlantPlan
 
@@ -17,7 +18,10 @@ _TAG = 15  # a tag is shorter than an outage's band, so that it never hides one
 
 
 def heading(time: TimeAxis) -> Markup:
-    return picture(20, "Time", time.labels(10), ROW_WIDTH)
+    label = [*time.tail_label(9)]
+    height = 36 if label else 20
+    shapes = [*time.tail(0, height), *label, *time.labels(height - 10)]
+    return picture(height, "Time", shapes, ROW_WIDTH)
 
 
 def row(
@@ -34,9 +38,8 @@ def row(
     height = bottom + _MARGIN - 2
     description = f"The outages and work of plant {part.plant}"
     grid = time.grid(-100, height + 100)  # a long name makes the row higher; its cell clips this
-    return picture(
-        height, description, [grid, *time.retired(retires, 1, height - 2), *shapes], ROW_WIDTH
-    )
+    behind = [*time.tail(0, height), grid, *time.retired(retires, 1, height - 2)]
+    return picture(height, description, [*behind, *shapes], ROW_WIDTH)
 
 
 def _lanes(
@@ -44,7 +47,7 @@ def _lanes(
 ) -> tuple[list[Markup], float]:
     """One plan's outages and tags, and their bottom edge. Tags that would overlap are stacked."""
     tags, free = [], [0.0]
-    for outage in part.outages:
+    for outage in every_outage(part):
         for work in outage.work:
             mark = marks[work.catalyst]
             label = f"{'+' * (work.action == ACTION_ADD)}{mark.code}{work.layer}"
@@ -55,7 +58,8 @@ def _lanes(
             lane = next((at for at, edge in enumerate(free) if edge <= x), len(free))
             free[lane : lane + 1] = [x + width]
             y = top + lane * _LANE + 2
-            hint = f"{'Current plan, ' * faint}{outage.start_date}: {work_label(work)}"
+            hint = f"{'Current plan, ' * faint}{outage.start_date}{' (assumed)' * outage.assumed}: "
+            hint += work_label(work)
             frame = box(x, y, width, _TAG, "hollow" if faint else mark.tint)
             words = text(x + width / 2, y + _TAG / 2, label, "middle" if faint else "middle strong")
             tags.append(element("g", "was" if faint else "work", *tooltip(hint), frame, words))
@@ -64,6 +68,6 @@ def _lanes(
         time.band(
             outage, top, height - 2, "faint" if faint else "locked" if outage.locked else "stop"
         )
-        for outage in part.outages
+        for outage in every_outage(part)
     ]
     return [*bands, *tags], top + height

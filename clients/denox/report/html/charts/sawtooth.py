@@ -1,41 +1,23 @@
-"""One plant over time: reactor potential, slip, removal, events, and the slots."""
+"""One plant over time: its panels, its events, and the layers in its slots."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
 from markupsafe import Markup
 
 from denox.report.html.charts.axes import Scale, TimeAxis
 from denox.report.html.charts.catalysts import Mark
 from denox.report.html.charts.events import ROWS, event_marks
+from denox.report.html.charts.panels import Panel, panels
 from denox.report.html.charts.shapes import Point, box, lines, picture, text, text_width
 from denox.report.html.markup import element
+from denox.report.view.tail import every_outage
 from denox.v1.fleet_pb2 import Plant, Slot
-from denox.v1.plan_pb2 import PlantPlan, Regime
+from denox.v1.plan_pb2 import PeriodPlan, PlantPlan
 
 LEFT, RIGHT = 58, 778
 _TITLE, _GAP, _SLOT, _LABEL = 24, 12, 19, 14
-
-
-class _LimitLine(NamedTuple):
-    strokes: list[list[Point]]  # each point is a day and a level
-    label: str
-    style: str
-
-    @property
-    def last_level(self) -> float:
-        return self.strokes[-1][-1][1]
-
-
-class _Panel(NamedTuple):
-    column: str  # of Trace
-    title: str
-    height: int
-    steps: int
-    limits: list[_LimitLine]
-    from_zero: bool = False
 
 
 def sawtooth(
@@ -45,9 +27,10 @@ def sawtooth(
     part: PlantPlan,
     current: PlantPlan | None,
     retires: str,
+    periods: Sequence[PeriodPlan],
 ) -> Markup:
-    shapes, top = [], 0.0
-    for panel in _panels(part.trace.regimes):
+    shapes, top = [*time.tail_label(9)], 0.0
+    for panel in panels(time, plant, part.trace, periods):
         shapes += [text(LEFT, top + 9, panel.title, "strong")]
         shapes += _panel(time, panel, top + _TITLE, part, current, retires)
         top += _TITLE + panel.height + _GAP
@@ -56,6 +39,7 @@ def sawtooth(
             shapes, top = shapes + row, top + _SLOT
     shapes.append(text(LEFT, top + 9, "Catalyst in each slot", "strong"))
     top += _TITLE - 2
+    shapes += time.tail(top - 2, len(plant.slots) * _SLOT + 1)
     right = time.at(retires) if retires else time.right
     for slot in sorted(plant.slots, key=lambda slot: -slot.layer):
         shapes.append(element("g", "slot", *_slot_row(time, marks, slot, part, top, right)))
@@ -64,47 +48,9 @@ def sawtooth(
     return picture(top + 20, description, [*shapes, *time.labels(top + 10)])
 
 
-def _panels(regimes: Sequence[Regime]) -> list[_Panel]:
-    def limits(*kinds: tuple[str, str, str, str]) -> list[_LimitLine]:
-        return [limit for kind in kinds if (limit := _limit(regimes, *kind))]
-
-    rp = limits(
-        ("target_rp", ".2f", "holds the target", "target"),
-        ("floor_rp", ".2f", "holds the floor", "floor"),
-    )
-    slip = limits(("slip_limit_ppm", ".4g", "ppm limit", "floor"))
-    removal = limits(
-        ("target_pct", ".4g", "% target", "target"), ("floor_pct", ".4g", "% floor", "floor")
-    )
-    return [
-        _Panel("rp", "Reactor potential", 124, 5, rp),
-        _Panel("slip_ppm", "Ammonia slip, ppm", 54, 2, slip, from_zero=True),
-        _Panel("removal_pct", "NOx removal, %", 62, 3, removal),
-    ]
-
-
-def _limit(
-    regimes: Sequence[Regime], field: str, form: str, words: str, style: str
-) -> _LimitLine | None:
-    """The stepped line of one field of Regime. It has a gap wherever that field is not set."""
-    strokes: list[list[Point]] = []
-    for regime in regimes:
-        if level := getattr(regime, field):
-            if not strokes or strokes[-1][-1][0] != regime.first_day:
-                strokes.append([])
-            strokes[-1] += [(regime.first_day, level), (regime.end_day, level)]
-    if not strokes:
-        return None
-    levels = sorted(level for stroke in strokes for _, level in stroke)
-    ends = dict.fromkeys(format(level, form) for level in (levels[0], levels[-1]))
-    if len(ends) > 1:
-        words = words.replace("holds the", "for")  # shorter, so that a range fits in the margin
-    return _LimitLine(strokes, "\N{EN DASH}".join(ends) + f" {words}", style)
-
-
 def _panel(
     time: TimeAxis,
-    panel: _Panel,
+    panel: Panel,
     top: float,
     part: PlantPlan,
     current: PlantPlan | None,
@@ -116,13 +62,15 @@ def _panel(
     figures += [level for limit in panel.limits for stroke in limit.strokes for _, level in stroke]
     figures += [0.0] * (panel.from_zero or not figures)
     y = Scale.over(figures, top + panel.height, top, panel.steps)
-    yield from (time.band(outage, top, panel.height, "down") for outage in part.outages)
+    yield from time.tail(top, panel.height)
+    yield from (time.band(outage, top, panel.height, "down") for outage in every_outage(part))
     yield time.grid(top, y.start)
     yield from y.as_y_axis(LEFT, RIGHT)
     yield from time.retired(retires, top, panel.height)
     free = 0.0
-    for limit in sorted(panel.limits, key=lambda limit: -limit.last_level):
-        level = y(limit.last_level)
+    for at, limit in enumerate(sorted(panel.limits, key=lambda limit: -limit.last_level)):
+        room = (len(panel.limits) - 1 - at) * _LABEL  # for the labels below this one
+        level = min(y(limit.last_level), y.start - room)
         yield lines(limit.style, *([(time(d), y(v)) for d, v in line] for line in limit.strokes))
         yield text(RIGHT + 8, max(level, free), limit.label, f"{limit.style}-label")
         free = max(level, free) + _LABEL
@@ -151,7 +99,7 @@ def _figure_on(points: Sequence[Point], day: float) -> float:
 
 def _points(time: TimeAxis, part: PlantPlan, column: str) -> list[Point]:
     """One column of the trace as a line, level through an outage and jumping at its end."""
-    stops = {time.day(outage.start_date) for outage in part.outages}
+    stops = {time.day(outage.start_date) for outage in every_outage(part)}
     traced: Sequence[Point] = list(zip(part.trace.day, getattr(part.trace, column), strict=True))
     points = list(traced[:1])
     for (day, figure), following in pairwise(traced):
@@ -166,7 +114,7 @@ def _slot_row(
     age = f"{slot.age_hours:,.0f} h old" if slot.HasField("age_hours") else f"from {slot.installed}"
     stays = [(time.left, slot.catalyst, age)] + [
         (time.at(purchase.date), purchase.work.catalyst, f"from {purchase.date}")
-        for purchase in part.ledger.purchases
+        for purchase in (*part.ledger.purchases, *part.tail.ledger.purchases)
         if purchase.work.layer == slot.layer
     ]
     yield text(LEFT - 8, top + 8, f"Layer {slot.layer}", "end")

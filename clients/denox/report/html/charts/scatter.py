@@ -20,13 +20,14 @@ def scatter(plans: Mapping[str, Plan], chosen: str, current: Plan, *, linked: bo
     x = Scale.over(_padded([plan.cost_usd for plan in everything]), _LEFT, _RIGHT, 10)
     y = Scale.over(_padded([plan.nox_removed_tons for plan in everything]), _BOTTOM, _TOP, 7)
     unit, unit_name = x.money_unit
+    cost = "Cost in the horizon" if current.HasField("tail") else "Cost"
 
     def place(plan: Plan) -> Point:
         return x(plan.cost_usd), y(plan.nox_removed_tons)
 
     shapes = [
         text(_LEFT, 9, "NOx removed, tons", "strong"),
-        text(_RIGHT, _BOTTOM + 36, f"Cost, {unit_name}", "end strong"),
+        text(_RIGHT, _BOTTOM + 36, f"{cost}, {unit_name}", "end strong"),
         *x.as_x_axis(_TOP, _BOTTOM, unit),
         *y.as_y_axis(_LEFT, _RIGHT),
     ]

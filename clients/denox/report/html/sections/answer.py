@@ -3,13 +3,18 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from denox.report.html.markup import Section, render
+from markupsafe import Markup
+
+from denox.report.html.markup import Section, element, render
 from denox.report.html.model import Choice, ReportModel
 from denox.report.view import answer as words
+from denox.report.view import tail
+from denox.report.view.margins import least_decay_margin
 from denox.report.view.plan import totals
-from denox.report.view.saving import saving
-from denox.report.view.scope import curve_caveat
+from denox.report.view.saving import Saving, saving
+from denox.report.view.scope import curve_caveat, scope_words
 from denox.report.view.words import dollars
+from denox.v1.fleet_pb2 import Settings
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveResponse
 
@@ -26,15 +31,24 @@ class Tile(NamedTuple):
 
 
 def answer(report: ReportModel) -> Section:
+    """With no new plan it has no figures, because others would be taken for an answer."""
+    response = report.response
+    has_answer = not report.partial and (report.chosen or not report.choices)
     body = render(
         "answer",
         report=report,
-        tiles=list(_tiles(report)),
-        totals=totals(*filter(None, [report.plan, report.baseline])),
-        changes=_changes(report.chosen) if report.chosen else "",
+        figures=_figures(report) if has_answer else "",
+        scope=scope_words(response) if isinstance(response, SolveResponse) else [],
         caveat=curve_caveat(report.fleet),
     )
     return Section("answer", "The answer", body)
+
+
+def partial(report: ReportModel) -> Section | None:
+    if not report.partial:
+        return None
+    body = element("p", "verdict", report.partial.verdict) + _figures(report)
+    return Section("partial", "Partial plan", body)
 
 
 def violations(report: ReportModel) -> Section | None:
@@ -45,8 +59,24 @@ def violations(report: ReportModel) -> Section | None:
 
 
 def warnings(report: ReportModel) -> Section | None:
-    body = render("alerts", lists={report.title: report.plan.warnings}, shown=_MOST_UNFOLDED)
-    return Section("warnings", "Warnings", body) if report.plan.warnings else None
+    sentences = tail.other_warnings(report.plan)
+    body = render("alerts", lists={report.title: sentences}, shown=_MOST_UNFOLDED)
+    return Section("warnings", "Warnings", body) if sentences else None
+
+
+def _figures(report: ReportModel) -> Markup:
+    plan, was = report.plan, report.baseline
+    saved = saving(plan, was) if was else None
+    return render(
+        "figures",
+        report=report,
+        end_warnings=tail.end_warnings(plan),
+        tiles=list(_tiles(report, saved)),
+        saved=saved,
+        margin=least_decay_margin(plan),
+        totals=totals(plan, was) if was else totals(plan),
+        changes=_changes(report.chosen) if report.chosen else "",
+    )
 
 
 def _changes(choice: Choice) -> str:
@@ -56,35 +86,40 @@ def _changes(choice: Choice) -> str:
     return ""
 
 
-def _tiles(report: ReportModel) -> Iterator[Tile]:
-    if report.choices and not report.chosen:
-        return  # the current plan's figures would be taken for an answer
-    plan, rate = report.plan, report.fleet.settings.discount_rate_pct
-    basis = f"discounted at {rate:g} % a year" if rate else "in all, not discounted"
-    yield Tile("cost", "Cost", dollars(plan.cost_usd), basis)
-    if report.baseline:
-        yield _saving(plan, report.baseline)
+def _tiles(report: ReportModel, saved: Saving | None) -> Iterator[Tile]:
+    plan, settings = report.plan, report.fleet.settings
+    yield from _cost_tiles(plan, settings)
+    if saved:
+        yield Tile("saving", saved.label, saved.amount, f"{saved.share} {saved.against}".strip())
     share = f"{plan.fleet_removal_pct:.1f} % of the inlet NOx"
+    share += " in the horizon" * plan.HasField("tail")
     yield Tile("tons", "NOx removed, tons", f"{plan.nox_removed_tons:,.0f}", share)
-    if report.chosen:
-        yield _proof(report.chosen, report.levels)
-    else:
+    if not report.chosen:
         state = f"{len(plan.violations):,} violated" if plan.violations else "All met"
         yield Tile("status", "Limits", state, "scored as it stands, not optimized")
+    elif not report.partial:
+        yield _proof(report.chosen, report.levels, settings.lookahead_years)
 
 
-def _saving(plan: Plan, current: Plan) -> Tile:
-    saved = saving(plan, current)
-    note = f"{saved.share} {saved.against}".strip()
-    return Tile("saving", saved.label, saved.amount, note)
+def _cost_tiles(plan: Plan, settings: Settings) -> Iterator[Tile]:
+    rate, caveat = settings.discount_rate_pct, tail.continuation_caveat(plan)
+    basis = f"discounted at {rate:g} % a year" if rate else "in all, not discounted"
+    label = "Cost in the horizon" if plan.HasField("tail") else "Cost"
+    yield Tile("cost", label, dollars(plan.cost_usd), basis)
+    if tail.is_continued(plan):
+        note = f"in {tail.tail_span(plan, settings)}" + f"; the plan {caveat}" * bool(caveat)
+        yield Tile("tail-cost", "Cost in the tail", dollars(plan.tail_usd), note)
+        yield Tile("together", "Together", dollars(tail.total_usd(plan)), "horizon and tail")
+    elif caveat:
+        yield Tile("tail-cost", "Cost in the tail", "None", f"the plan {caveat}")
 
 
-def _proof(choice: Choice, levels: str) -> Tile:
+def _proof(choice: Choice, levels: str, tail_years: int) -> Tile:
     result, notes = choice.result, []
     if result.HasField("gap"):
         notes.append(f"gap {words.percent(result.gap)}")
     if result.HasField("bound"):
-        bound = words.bound_words(result.bound, choice.objective, choice.penalty_usd)
+        bound = words.bound_words(result.bound, choice.objective, choice.penalty_usd, tail_years)
         claim = f"{choice.within} {bound}".strip()
         notes.append(f"{levels}, {claim}" if levels else claim)
     if stop := words.stop_words(result, choice.objective):

@@ -1,10 +1,12 @@
-"""What the plan rests on: settings, catalysts, curves, and what the model leaves out."""
+"""What the plan rests on: settings, catalysts, loads, curves, and what the model leaves out."""
 
 from collections import Counter
 from collections.abc import Iterator
 
 from denox.report.html.markup import Section, render
 from denox.report.html.model import ReportModel
+from denox.report.view.inputs import design_points_table, input_tables
+from denox.report.view.scope import curve_caveat
 from denox.v1 import fleet_pb2
 from denox.v1.solve_pb2 import SolveResponse
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
@@ -14,11 +16,12 @@ from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
 _SETTINGS: dict[str, tuple[str, str | tuple[str, ...], str]] = {
     "horizon_start": ("First day", "{}", ""),
     "horizon_end": ("Planned up to", "{}", ""),
+    "lookahead_years": ("Years of tail after that", "{}", "none"),
     "objective": ("Objective", ("most NOx removed", "most reactor potential"), "least cost"),
     "policy": ("Setpoints differ in", ("slip limit",), "removal target"),
     "change_rule": ("Layers that may be changed", ("the oldest",), "any"),
     "max_layers_per_outage": ("Most layers in an outage", "{}", "1"),
-    "reserve_days": ("Floor held after the horizon", "{:,.10g} days", "0 days"),
+    "reserve_days": ("Reserve at the end, with no outage", "{:,.10g} days", "0 days"),
     "outage_rule": ("Outage dates", ("pooled",), "each plant's own"),
     "window_min_days": ("Shortest pooled run", "{:,} days", "270 days"),
     "window_max_days": ("Longest pooled run", "{:,} days", "450 days"),
@@ -26,9 +29,9 @@ _SETTINGS: dict[str, tuple[str, str | tuple[str, ...], str]] = {
     "electricity_usd_per_mwh": ("Electricity", "${:,.12g} a MWh", ""),
     "disposal_usd_per_m3": ("Disposal", "${:,.12g} a m³", "$0"),
     "discount_rate_pct": ("Discount rate", "{:g} % a year", "0 %"),
-    "budget_usd": ("Fleet budget", "${:,.14g}", "none"),
-    "min_generation_mwh": ("Least generation", "{:,.14g} MWh", "none"),
-    "min_fleet_removal_pct": ("Least fleet removal", "{:g} %", "none"),
+    "budget_usd": ("Fleet budget", "${:,.0f}", "none"),
+    "min_generation_mwh": ("Least generation", "{:,.0f} MWh", "none"),
+    "min_fleet_removal_pct": ("Least fleet removal", "{:.4g} %", "none"),
     "setpoint_levels": ("Setpoints to choose from", "{}", "2"),
     "change_penalty_usd": ("Penalty for changing an outage's work", "${:,.14g}", "none"),
     "decay_spread_pct": ("Spread of decay, unless a slot has its own", "{:g} %", "15 %"),
@@ -49,6 +52,10 @@ def assumptions(report: ReportModel) -> Section:
         is_for_confidence=_is_for_confidence(report),
         curves={"harmonic": used["harmonic"], "first-order": used["first_order"]},
         tables=[table for table in report.fleet.curves if used[table.curve]],
+        inputs=input_tables(report.fleet),
+        caveat=curve_caveat(report.fleet),
+        design_points=design_points_table(report.fleet),
+        has_loads=bool(report.fleet.loads) or any(plant.loads for plant in plants),
         scaled=[plant for plant in plants if plant.rp_factor not in (0, 1)],
     )
     return Section("assumptions", "Assumptions", body)

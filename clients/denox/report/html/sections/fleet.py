@@ -1,6 +1,7 @@
-"""The sections on the plan of the whole fleet: its calendar, periods, spend and orders."""
+"""The sections on the plan of the whole fleet: its calendar, periods, spend, orders and tail."""
 
 import math
+from collections.abc import Iterable, Sequence
 
 from denox.report.html.charts import bars, outages
 from denox.report.html.charts.axes import TimeAxis
@@ -8,14 +9,16 @@ from denox.report.html.charts.catalysts import catalyst_marks
 from denox.report.html.charts.limits import limit_bars
 from denox.report.html.markup import Section, element, render
 from denox.report.html.model import ReportModel
-from denox.report.view.periods import Use, listed, period_cells, period_heads
+from denox.report.view.periods import Use, by_holder, listed, period_cells, period_heads
 from denox.report.view.plan import cost_labels, moves_table, retirement
+from denox.report.view.tail import ASSUMED, every_outage, is_continued, tail_notes
+from denox.report.view.work import work_table
 from denox.v1.plan_pb2 import Plan, YearSpend
 
 
 def calendar(report: ReportModel) -> Section:
     settings, marks = report.fleet.settings, catalyst_marks(report.fleet)
-    time = TimeAxis(settings, 1, outages.ROW_WIDTH - 1)
+    time = TimeAxis(settings, report.end_date, 1, outages.ROW_WIDTH - 1)
     body = render(
         "calendar",
         report=report,
@@ -27,10 +30,11 @@ def calendar(report: ReportModel) -> Section:
             )
             for plant, part, was in report.plants
         },
-        locks=any(outage.locked for part in report.plan.plants for outage in part.outages),
-        moves=moves_table(report.fleet, report.plan),
+        outages=[outage for part in report.plan.plants for outage in every_outage(part)],
+        assumed_note=ASSUMED,
+        moves=moves_table(report.planned_fleet, report.plan),
     )
-    return Section("calendar", "Outage calendar", body)
+    return Section("calendar", "Outage calendar", body, is_of_plan=True)
 
 
 def periods(report: ReportModel) -> Section | None:
@@ -38,18 +42,30 @@ def periods(report: ReportModel) -> Section | None:
         return None
     shown, rest = listed(report.plan.periods)
     chart = limit_bars(report.plan, report.baseline)
-    rows = [[*map(_cell, period_cells(period))] for period in shown]
-    body = render("periods", report=report, chart=chart, heads=period_heads(), rows=rows, rest=rest)
-    return Section("periods", "Periods", body)
+    groups = {
+        name: [(period, [*map(_cell, period_cells(period))]) for period in group]
+        for name, group in by_holder(shown).items()
+    }
+    rows = [cells for group in groups.values() for _, cells in group]
+    # A column that is empty in every row is left out.
+    heads = [head if any(row[at] for row in rows) else "" for at, head in enumerate(period_heads())]
+    body = render("periods", report=report, chart=chart, heads=heads, groups=groups, rest=rest)
+    return Section("periods", "Periods", body, is_of_plan=True)
 
 
 def spend(report: ReportModel) -> Section:
+    """The years of the horizon and their sum, and then likewise those of the tail."""
     costs = cost_labels(report.plan, report.baseline)
-    years = _fleet_years(report.plan, report.years, costs)
-    current = _fleet_years(report.baseline, report.years, costs) if report.baseline else []
-    drawn = {"chart": bars.spend_bars(costs, years, current), "fills": bars.FILLS}
-    body = render("spend", report=report, costs=costs, years=years, current=current, **drawn)
-    return Section("spend", "Spend by year", body)
+    horizon, after = (_years(report, costs, in_tail=in_tail) for in_tail in (False, True))
+    rows = [(year.title, year, "") for year in horizon]
+    rows.append(("Horizon" if after else "Total", _added(horizon, costs), "total"))
+    if after:
+        rows += [(year.title, year, "in-tail") for year in after]
+        rows.append(("Tail", _added(after, costs), "total"))
+        rows.append(("Together", _added(horizon + after, costs), "total apart"))
+    drawn = {"chart": bars.spend_bars(costs, horizon + after), "fills": bars.FILLS}
+    body = render("spend", report=report, costs=costs, rows=rows, **drawn)
+    return Section("spend", "Spend by year", body, is_of_plan=True)
 
 
 def orders(report: ReportModel) -> Section:
@@ -63,19 +79,45 @@ def orders(report: ReportModel) -> Section:
         purchases=[purchase for purchase, _ in dated],
         dated=sorted(dated, key=lambda entry: entry[0].order_date) if has_lead_times else [],
     )
-    return Section("orders", "Catalyst to order", body)
+    return Section("orders", "Catalyst to order", body, is_of_plan=True)
+
+
+def tail(report: ReportModel) -> Section | None:
+    if not report.has_tail:
+        return None
+    work = work_table(report.planned_fleet, report.plan, in_tail=True)
+    body = render("tail", report=report, work=work, notes=tail_notes(report.plan))
+    return Section("tail", "After the horizon", body, is_of_plan=True)
 
 
 def _cell(cell: str | Use) -> str:
     return element("b", "", str(cell)) if isinstance(cell, Use) and cell.state else str(cell)
 
 
-def _fleet_years(plan: Plan, years: range, costs: dict[str, str]) -> list[YearSpend]:
+def _years(report: ReportModel, costs: Iterable[str], *, in_tail: bool) -> list[bars.Year]:
     """The plants' ledgers added up by year. The ledger of a plant that retires ends early."""
-    entries = [entry for part in plan.plants for entry in part.ledger.years]
-    totals = [YearSpend(year=year) for year in years]
-    for total in totals:
-        own = [entry for entry in entries if entry.year == total.year]
-        for field in (*costs, "cost_usd", "undiscounted_cost_usd"):
-            setattr(total, field, math.fsum(getattr(entry, field) for entry in own))
-    return totals
+
+    def spent(plan: Plan, year: int) -> YearSpend:
+        ledgers = (part.tail.ledger if in_tail else part.ledger for part in plan.plants)
+        return _sum([e for ledger in ledgers for e in ledger.years if e.year == year], costs, year)
+
+    was = report.baseline
+    if was and in_tail and not is_continued(was):
+        was = None
+    return [
+        bars.Year(spent(report.plan, year), spent(was, year) if was else None, in_tail)
+        for year in (report.tail_years if in_tail else report.years)
+    ]
+
+
+def _added(years: Sequence[bars.Year], costs: Iterable[str]) -> bars.Year:
+    current = [year.current for year in years if year.current]
+    was = _sum(current, costs) if len(current) == len(years) else None
+    return bars.Year(_sum([year.spend for year in years], costs), was, False)
+
+
+def _sum(entries: Sequence[YearSpend], costs: Iterable[str], year: int = 0) -> YearSpend:
+    total = YearSpend(year=year)
+    for field in (*costs, "cost_usd", "undiscounted_cost_usd"):
+        setattr(total, field, math.fsum(getattr(entry, field) for entry in entries))
+    return total
