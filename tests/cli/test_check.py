@@ -1,5 +1,6 @@
 import json
 import random
+import shutil
 from pathlib import Path
 
 import pytest
@@ -76,6 +77,32 @@ def test_faults_of_writing_and_of_sense_come_in_one_run(check):
 def test_one_fault_has_no_echo_in_cells_that_are_right(check, edit):
     lines = [line for line in check(edit) if "plays no part" not in line]
     assert len(lines) == 1 and lines[0].startswith(f"error: {edit[0]}.csv")
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        ("loads", "Wren Point 3,,60", "Wren Piont 3,,60"),
+        ("loads", "70,45,", "70,45,,"),
+        ("loads", "70,45,", "70,most,"),
+        ("loads", "70,45,", "70,40,"),
+        (
+            "periods",
+            "cycling,2032-01-01,2060-01-01,,Stony Ford",
+            "cycling,2032-01-01,2060-01-01,Stony,",
+        ),
+        ("periods", "cycling,", "cycling,,"),
+        ("catalysts", "plate,", "plate,,"),
+        ("plants", "plant,", "unit,"),
+        ("plants", ",0.07,", ",low,"),
+        ("plants", ",4.6,", ",high,"),
+    ],
+    ids=str,
+)
+def test_one_fault_has_no_echo_in_bands_quotes_or_stations(check, folder, edit):
+    shutil.copytree(Path(__file__).parents[2] / "examples/utility", folder, dirs_exist_ok=True)
+    lines = [line for line in check(edit) if "plays no part" not in line]
+    assert len(lines) == 1 and lines[0].startswith(f"error: {edit[0]}.csv"), lines
 
 
 @pytest.mark.parametrize(

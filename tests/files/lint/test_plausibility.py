@@ -38,6 +38,8 @@ def assert_only(fleet, expected):
         ("2011-01-15", "2011-12-31", {}, "end_date...write 2012-01-01"),
         ("2012-02-01", "2012-02-29", {}, "end_date...write 2012-03-01"),
         ("2012-05-01", "2012-10-01", YEARLY, "repeat...years before 2012"),
+        ("2012-05-01", "2012-10-01", YEARLY | {"max_layers": 1}, "repeat...in limits_from"),
+        ("2012-05-01", "2012-10-01", YEARLY | {"limits_from": "2012-05-01"}, ""),
         ("2015-01-01", "2016-01-01", {}, "start_date...outside the horizon"),
         ("2010-05-01", "2010-10-01", {"max_nox_tons": 1.8e6}, "max_nox_tons...write 900"),
         ("2010-05-01", "2010-10-01", {"max_work_usd": 4}, "max_work_usd...4,000,000"),
@@ -173,9 +175,7 @@ def test_a_layer_limit_needs_a_figure_from_every_catalyst(fleet):
 
 def test_a_design_point_that_plays_no_part_gets_a_warning(fleet):
     (plant,) = fleet.plants
-    plant.design_rp = 3
-    assert_only(fleet, "design_rp...without design_removal_pct")
-    plant.design_removal_pct = 85
+    plant.design_rp, plant.design_removal_pct = 3, 85
     assert_only(fleet, "")
     plant.curve = fleet.curves.add(curve="A").curve
     assert_only(fleet, 'design_removal_pct...table "A"')

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from denox.files.errors import Fault, Location
+from denox.files.lint.permits import FLOORS
 from denox.files.lint.plausibility import plausibility_warnings
 from denox.files.read.reader import LoadedFleet
 from denox.files.schema.tables import FIELDS, SCHEMAS
@@ -15,9 +16,18 @@ from denox.files.schema.tables import FIELDS, SCHEMAS
 _CHECKED_AGAINST = (
     (r"fleet(\.plants)?", "fleet.plants"),
     (r"(.*)\.outages\[\d+\]\.work\[\d+\]\.layer", r"\1.slots"),
-    (r".*\.(slots|work)\[\d+\]\.catalyst", "fleet.catalysts"),
+    (r".*\.(slots|work|quotes|samples)\[\d+\]\.(pulled_)?catalyst", "fleet.catalysts"),
+    (r"fleet\.periods\[\d+\]\.station", "fleet.plants"),
+    (r".*\.loads\[\d+\]\.period", "fleet.periods"),
+    (r".*\.loads\[\d+\]\.(hours_pct|ammonia)", "fleet.loads"),
     (r"fleet\.plants\[\d+\]\.curve|fleet\.curves\[\d+\]\.points", "fleet.curves"),
 )
+# Columns at which the lack of another one in the same row is reported.
+_REPORTS_LACK_OF = {
+    "design_removal_pct": ("min_rp", "design_rp"),
+    "design_rp": ("design_removal_pct",),
+    "min_removal_pct": FLOORS,
+}
 _ANY = "*"
 
 
@@ -56,7 +66,7 @@ def implausible(loaded: LoadedFleet) -> Iterator[Fault]:
 def _is_follow_up(field: str, place: Location, refused: set[Location], unread: set[str]) -> bool:
     """Whether a problem with this field only follows from an error that the reader reported."""
     alternatives = FIELDS[place.column].alternatives if place.column in FIELDS else ()
-    columns = (place.column, *alternatives, _ANY)
+    columns = (place.column, *alternatives, *_REPORTS_LACK_OF.get(place.column or "", ()), _ANY)
     matches = ((re.fullmatch(pattern, field), needs) for pattern, needs in _CHECKED_AGAINST)
     needed = {field, *(match.expand(needs) for match, needs in matches if match)}
     return any(place._replace(column=c) in refused for c in columns) or bool(unread & needed)

@@ -12,6 +12,10 @@ from denox.files.lint.typical_ranges import Warnings, atypical
 from denox.v1.fleet_pb2 import Fleet, Period, Plant, Settings
 
 _LAST_DAYS = ("09-30", "12-31")  # the last days of the ozone season and of the year
+_COVERED_BY_LIMITS_FROM = {
+    *("period", "start_date", "end_date", "repeat", "station"),
+    *("max_nox_tons", "max_work_usd", "max_layers", "max_avg_nox_lb_per_mmbtu"),
+}
 _LASTING = ("wear_pct", "min_removal_pct", "max_nox_lb_per_mmbtu")  # these seldom have an end
 
 
@@ -67,9 +71,13 @@ def _against_horizon(period: Period, settings: Settings) -> Warnings:
         yield "start_date", f"{why} Check its years, or set repeat to yearly."
     # ISO dates sort as text.
     ended_before = f"{date.fromisoformat(period.end_date).year - 1:04}{period.end_date[4:]}"
-    if period.repeat and period.start_date[:4] > start[:4] and ended_before > start:
+    starts_later = period.start_date[:4] > start[:4] and ended_before > start
+    if period.repeat and starts_later and not period.limits_from:
         why = f"A yearly period also holds in the years before {period.start_date[:4]}."
-        yield "repeat", f"{why} If it starts only then, give each year a row of its own."
+        fix = "give each year a row of its own"
+        if {field.name for field, _ in period.ListFields()} <= _COVERED_BY_LIMITS_FROM:
+            fix = f"write {period.start_date} in limits_from"
+        yield "repeat", f"{why} If it starts only then, {fix}."
 
 
 def _ends_with_horizon(period: Period, settings: Settings, starts: set[str]) -> Warnings:

@@ -73,8 +73,6 @@ def unused_design_point(plant: Plant, fleet: Fleet) -> Warnings:
     if plant.design_removal_pct and any(table.curve == plant.curve for table in fleet.curves):
         why = f"It plays no part, as the vendor's table {quoted(plant.curve)} is used as it stands."
         yield "design_removal_pct", f"{why} It scales only a built-in curve."
-    elif plant.design_rp and not plant.design_removal_pct:
-        yield "design_rp", "It plays no part without design_removal_pct. A limit on RP is min_rp."
 
 
 def station_spellings(fleet: Fleet) -> Warnings:

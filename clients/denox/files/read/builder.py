@@ -57,13 +57,13 @@ class FleetBuilder:
         self._add_rows(OUTAGES, self._add_outage)
         self._add_rows(CATALYSTS, self._add_catalyst)
         self._add_settings(overrides)
-        self._mark_incomplete_tables()
         self._add_rows(PERIODS, self._add_period)
         self._add_rows(LOADS, self._add_load)
         self._add_rows(QUOTES, self._add_quote)
         self._add_rows(CURVES, self._add_point)
         self._add_rows(SAMPLES, self._add_sample)
         self._add_rows(READINGS, self._add_reading)
+        self._mark_incomplete_tables()
         for schema, table in self._tables.items():
             self.notes.keep_columns(schema, table.note_columns)
             for path in self.sources.rows_of(schema.file) if table.missing else ():
@@ -75,7 +75,7 @@ class FleetBuilder:
 
     def _mark_incomplete_tables(self) -> None:
         """Mark what an incomplete table may have held, so that it is not reported as missing."""
-        for schema in PLANTS, CATALYSTS, CURVES:
+        for schema in PLANTS, CATALYSTS, PERIODS, LOADS, CURVES:
             if schema.file in self._incomplete:
                 self.sources.unread.add(f"fleet.{schema.sheet}")
         for file in self._incomplete & _PLANT_PARTS.keys():
@@ -243,6 +243,11 @@ class FleetBuilder:
             self._log.error(row.at("plant"), f"{quoted(name)} is not in {plants}. {fix}")
             if meant and file in _PLANT_PARTS:
                 self.sources.unread.add(f"{self._plants[meant][1]}.{_PLANT_PARTS[file]}")
+        if file in (
+            PERIODS.file,
+            LOADS.file,
+        ):  # other rows may refer to this one, or add up with it
+            self._incomplete.add(file)
         return Plant(), ""
 
     def _nearest_plant(self, name: str) -> str | None:
