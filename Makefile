@@ -9,7 +9,7 @@ KERNEL := $(wildcard services/denox/kernel/*.[ch] services/denox/kernel/*/*.[ch]
 .PHONY: run stack test test-installs test-benchmarks lint bench bench-methods bench-service compiled dashboard constraints clean
 
 run: .venv/.installed
-	$(BIN)/denox solve examples/six-plant $(ARGS)
+	$(BIN)/denox solve examples/utility $(ARGS)
 
 stack: .venv/.installed
 	$(BIN)/python deploy/stack.py $(ARGS)
