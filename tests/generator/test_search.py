@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -121,6 +122,15 @@ def test_a_branch_keeps_exactly_the_schedules_on_its_side(case):
         for branch, has in sides:
             result, _ = case.search(PlantSearch(effort=3, branches=[branch]))
             case.assert_best(result, [v for key, v in case.values.items() if has(key) == taken])
+
+
+def test_a_branch_can_limit_the_layers_of_one_outage(case):
+    counts = {key: Counter(at for at, _, _ in case.actions_of(key)) for key in case.values}
+    best = min(case.values, key=case.values.get, default=None)
+    for outage, layers in counts[best].most_common(1) if best else ():
+        fewer = Branch(worked_outage=outage, beyond_layers=layers - 1)
+        result, _ = case.search(PlantSearch(effort=3, branches=[fewer]))
+        case.assert_best(result, [v for k, v in case.values.items() if counts[k][outage] < layers])
 
 
 def test_a_search_stopped_at_any_point_gives_a_true_bound(case):

@@ -34,19 +34,18 @@ def choices_at(
                 allowed[slot] &= ~(1 << catalyst)
             elif action not in wanted:
                 wanted.append(action)
-    # This holds True if a branch demands some work here, and False if one forbids any.
-    worked = {
-        b.taken for b in branches if b.HasField("worked_outage") and b.worked_outage == number
-    }
-    if outage.under_way or False in worked:
+    on_any = [b for b in branches if b.HasField("worked_outage") and b.worked_outage == number]
+    must_work = any(branch.taken for branch in on_any)
+    most = min([most, *(branch.beyond_layers for branch in on_any if not branch.taken)])
+    if outage.under_way or not most:
         allowed = [0] * slots
     most, required = min(most, sum(map(bool, allowed))), dict(wanted)
-    fitting = len(wanted) == len(required) and max(len(wanted), True in worked) <= most
+    fitting = len(wanted) == len(required) and max(len(wanted), must_work) <= most
     if not fitting or any(~allowed[slot] >> catalyst & 1 for slot, catalyst in wanted):
         return Choices(-1, False, False, 0, 0, (0,) * slots)
     return Choices(
         most_actions=most,
-        must_work=True in worked,
+        must_work=must_work,
         oldest_first=settings.oldest_first and not outage.locked,
         may_add=may_add,
         may_change=may_change,

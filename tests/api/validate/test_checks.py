@@ -193,6 +193,7 @@ SEARCH_ERRORS = [
     ("searches[0].ceiling", math.nan, "finite"),
     ("searches[0].effort", 6, "most allowed, 5"),
     ("searches[0].branches[0].setpoint", 4, "4 pairs of setpoints"),
+    ("searches[0].branches[0].beyond_layers", 1, "only for a worked_outage"),
     ("searches[0].branches[0].subject", None, "needs"),
     ("searches[0].branches[1].work.outage", 2, "2 outages"),
     ("searches[0].branches[1].work.slot", 2, "2 slots"),

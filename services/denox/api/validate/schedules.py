@@ -83,6 +83,8 @@ def check_plant_search(
     outages = (own.outages, _OUTAGES) if pool is None else (pool + own.in_tail, _POOLED)
     for here, branch in found.each(path, search, "branches", ranges.MAX_BRANCHES):
         subject = branch.WhichOneof("subject")
+        if branch.beyond_layers and (branch.taken or subject != "worked_outage"):
+            found.add(here, "beyond_layers", "It is only for a worked_outage that is not taken.")
         if subject is None:
             found.add(here, "subject", "A branch needs a setpoint, a piece of work or an outage.")
         elif subject == "setpoint":

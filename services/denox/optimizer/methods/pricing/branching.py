@@ -9,10 +9,10 @@ from denox.optimizer.core.columns import TOTAL
 from denox.optimizer.master.master import Relaxation
 from denox.v1 import generator_pb2
 
-# What a decision is about. It is a setpoint; a pooled outage; an outage and ANY_WORK; or a layer
-# action, given as an outage, a slot and a catalyst.
-Subject = int | tuple[int] | tuple[int, str] | tuple[int, int, int]
-ANY_WORK = "any work"
+# What a decision is about. It is a setpoint; a pooled outage; work on more than some number of
+# layers, given as an outage and that number; or a layer action, given as an outage, a slot and a
+# catalyst. If that number is not 0, the subject can only be barred.
+Subject = int | tuple[int] | tuple[int, int] | tuple[int, int, int]
 
 _WHOLE = 1e-7  # a share this near to 0 or 1 is not fractional
 _ACTION_WEIGHT = 0.3
@@ -29,7 +29,8 @@ class Decision(NamedTuple):
         if len(self.subject) == 1:
             return generator_pb2.Branch(outage=self.subject[0], taken=self.taken)
         if len(self.subject) == 2:
-            return generator_pb2.Branch(worked_outage=self.subject[0], taken=self.taken)
+            outage, count = self.subject
+            return generator_pb2.Branch(worked_outage=outage, beyond_layers=count, taken=self.taken)
         outage, slot, catalyst = self.subject
         work = generator_pb2.Piece(outage=outage, slot=slot, catalyst=catalyst)
         return generator_pb2.Branch(work=work, taken=self.taken)
@@ -53,7 +54,8 @@ def split(relaxation: Relaxation, pooled_outages: int) -> tuple[Decision, ...]:
     for plant, shares in enumerate(relaxation.shares):
         for column, share in shares if len(shares) > 1 else ():
             for subject in subjects(column.schedule, pooled_outages):
-                used[plant, subject] += share
+                if _can_be_required(subject):
+                    used[plant, subject] += share
     fractional = [key for key, share in used.items() if _WHOLE < share < 1 - _WHOLE]
     if not fractional:
         return ()
@@ -70,6 +72,10 @@ def split(relaxation: Relaxation, pooled_outages: int) -> tuple[Decision, ...]:
 
     plant, subject = max(fractional, key=weight)
     return Decision(plant, subject, True), Decision(plant, subject, False)
+
+
+def _can_be_required(subject: Subject) -> bool:
+    return not (isinstance(subject, tuple) and len(subject) == 2 and subject[1])
 
 
 def _cost_usd(relaxation: Relaxation, plant: int) -> float:
@@ -90,5 +96,6 @@ def subjects(schedule: Schedule, pooled_outages: int) -> list[Subject]:
         )
         for at, slot, catalyst, _ in work
     ]
-    worked = {(outage, ANY_WORK) for outage, _, _ in actions}
+    outages = [outage for outage, _, _ in actions]
+    worked = [(outage, outages[:at].count(outage)) for at, outage in enumerate(outages)]
     return [setpoint, *((outage,) for outage in timeline), *sorted(worked), *actions]
