@@ -46,7 +46,7 @@ STRUCTURAL = {
     "READINGS": {"plant"},
 }
 # The fields that only the services fill in.
-NO_COLUMN = {"OUTAGES": {"assumed"}, "SETTINGS": {"tail_only"}}
+NO_COLUMN = {"OUTAGES": {"assumed"}, "SETTINGS": {"tail_only"}, "PLANTS": {"low_target_pct"}}
 ROWS = [
     (message, path, field)
     for name, (message, path) in MESSAGES.items()

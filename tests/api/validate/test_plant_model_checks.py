@@ -44,6 +44,7 @@ def test_a_fleet_with_all_of_them_passes():
         ("fleet.catalysts[0].k0_m_per_h", 1e5, f"{PLANT}.flue_gas_nm3_per_h", "a potential of"),
         ("fleet.settings.lookahead_years", 31, "", "30"),
         ("fleet.settings.tail_only", True, "", "Only the optimizer"),
+        (f"{PLANT}.low_target_pct", 70, "", "Only the optimizer"),
     ],
 )
 def test_a_mistake_is_reported_once_at_its_field(path, value, reported, words):

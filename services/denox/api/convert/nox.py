@@ -67,6 +67,8 @@ def _low_pct(plant: fleet_pb2.Plant, nox: Nox, loads: Loads) -> float:
         allowed = outlet_share(lb_per_mmbtu, nox.inlet_lb_per_mmbtu) * loads.heat
         return 100 * (loads.inlet - allowed) / loads.treated
 
+    if plant.HasField("low_target_pct"):
+        return plant.low_target_pct
     if plant.HasField("min_avg_removal_pct") or plant.max_avg_nox_lb_per_mmbtu:
         for_removal = plant.min_avg_removal_pct * (loads.inlet / loads.treated)
         return max(for_removal, target_pct(plant.max_avg_nox_lb_per_mmbtu))

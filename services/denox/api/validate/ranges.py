@@ -54,7 +54,7 @@ def _ranges(table: tables.Table) -> list[Range]:
 
 SETTINGS = _ranges(tables.SETTINGS)
 CATALYST = _ranges(tables.CATALYSTS)
-PLANT = _ranges(tables.PLANTS)
+PLANT = [*_ranges(tables.PLANTS), Range("low_target_pct", 0, 100)]
 SLOT = _ranges(tables.LAYERS)
 PERIOD = _ranges(tables.PERIODS)
 LOAD = _ranges(tables.LOADS)

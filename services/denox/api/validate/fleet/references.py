@@ -10,10 +10,12 @@ from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.wording import quoted
 from denox.v1.fleet_pb2 import Fleet, Plant
 
+_INTERNAL = "Only the optimizer itself may set this."
+
 
 def check_references(found: ProblemList, fleet: Fleet) -> None:
     if fleet.settings.tail_only:
-        found.add(("fleet", "settings"), "tail_only", "Only the optimizer itself may set this.")
+        found.add(("fleet", "settings"), "tail_only", _INTERNAL)
     stations = {plant.station for plant in fleet.plants} - {""}
     for index, period in enumerate(fleet.periods):
         if period.station and period.station not in stations:
@@ -23,6 +25,8 @@ def check_references(found: ProblemList, fleet: Fleet) -> None:
         every = {period.period for owner in (fleet, *fleet.plants) for period in owner.periods}  # type: ignore[attr-defined]
         _check_periods_of_loads(found, ("fleet",), fleet, every, "a period")
     for index, plant in enumerate(fleet.plants):
+        if plant.HasField("low_target_pct"):
+            found.add(("fleet", "plants", index), "low_target_pct", _INTERNAL)
         if plant.loads:
             periods = (
                 p for p in (*fleet.periods, *plant.periods) if p.station in ("", plant.station)
