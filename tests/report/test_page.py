@@ -133,7 +133,7 @@ def test_an_explanation_has_its_plan_and_the_worth_of_each_piece(run, reader, fo
     assert len(shown) == len(explained["work"]) > 0
     for words, reason in zip(shown, explained["work"], strict=True):
         assert words.startswith(f"Plant 1, {reason['piece']['start_date']}: ")
-        assert f"Without it: ${reason['without']['extra_usd']:,.0f} more" in words
+        assert f"Without it: ${reason['without_layer']['extra_usd']:,.0f} more" in words
     assert f"${explained['more_removal'][0]['usd_per_ton']:,.2f} a ton" in one_ton
     (plant,) = explained["plants"]
     assert plant["driver"] == f"LIMIT_{reader.table('#explanation')['1']['Binding limit'].upper()}"

@@ -6,6 +6,7 @@ from denox.report.view.answer import percent
 from denox.report.view.blocks import Outline
 from denox.report.view.levels import TOLERANCE
 from denox.report.view.plan import work_words
+from denox.report.view.saving import by_part, difference
 from denox.report.view.words import counted, dollars
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.explanation_pb2 import Alternative, DatedWork, PlantChange, WorkReason
@@ -20,9 +21,10 @@ def outcome(other: Alternative, best: solve_pb2.SolveResponse, settings: fleet_p
         return "no plan meets the limits."
     if not other.HasField("cost_usd"):
         return "not known; the search stopped with neither a plan nor a proof."
-    usd, tons = round(other.extra_usd), round(other.extra_tons, 1)
-    parts = [f"{dollars(abs(usd))} {'less' if usd < 0 else 'more'}" if usd else "the same cost"]
-    if tons:
+    parts = [difference(other.extra_usd) if round(other.extra_usd) else "the same cost"]
+    if round(other.extra_tail_usd):
+        parts[0] += f" ({by_part(other.extra_usd - other.extra_tail_usd, other.extra_tail_usd)})"
+    if tons := round(other.extra_tons, 1):
         parts.append(f"{abs(tons):,.1f} tons {'less' if tons < 0 else 'more'} removed")
     if settings.objective == fleet_pb2.OBJECTIVE_MAX_RP:
         parts.append(f"average RP {other.avg_rp - best.plan.avg_rp:+.4f}")
@@ -36,7 +38,8 @@ def _caveats(other: Alternative, settings: fleet_pb2.Settings) -> str:
     if not other.HasField("gap"):
         return " (not proven the best)"
     caveats, objective = [], settings.objective
-    value_usd = other.cost_usd + settings.change_penalty_usd * other.changed_outages
+    penalty_usd = settings.change_penalty_usd * other.changed_outages
+    value_usd = other.cost_usd + other.tail_usd + penalty_usd
     if other.gap > TOLERANCE and objective in _NOT_FOR_COST:
         caveats.append(f"within {percent(other.gap)} of the best")
     elif other.gap > TOLERANCE and (slack_usd := round(value_usd - other.bound)):
@@ -74,6 +77,10 @@ def _steps(change: PlantChange, excluded: DatedWork | None) -> Iterator[str]:
         for piece in pieces:
             if piece != excluded:
                 yield f"{prefix}{work_words(piece.work)} on {piece.start_date}"
+    if more := len(change.added_in_tail) - len(change.dropped_in_tail):
+        yield f"work on {counted(abs(more), 'layer')} {'fewer' if more < 0 else 'more'} in the tail"
+    elif change.added_in_tail:
+        yield "do other work in the tail"
 
 
 def _setpoint(name: str) -> str:

@@ -1,12 +1,14 @@
 """Why the best plan is the best: what its work is worth, and what its limits cost."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from denox.report.view.alternatives import instead, outcome
 from denox.report.view.blocks import Outline, Table
+from denox.report.view.margins import limit_name
 from denox.report.view.periods import period_limits, with_unit
 from denox.report.view.plan import work_words
-from denox.report.view.words import counted, dollars, enum_words
+from denox.report.view.words import counted, dollars
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from denox.v1.explanation_pb2 import (
     ExplainResponse,
@@ -39,8 +41,14 @@ def reasons(response: ExplainResponse, settings: fleet_pb2.Settings) -> list[Out
     """The parts of the explanation that have something to say, in order."""
     parts: list[Outline | Table] = []
     if response.work:
-        title = "What each piece of work is worth, with all other work planned anew"
-        parts.append(Outline(title, [_worth(r, response.best, settings) for r in response.work]))
+        where = " in the horizon" if settings.lookahead_years else ""
+        title = f"What each piece of work{where} is worth, with all other work planned anew"
+        layers = Counter((reason.plant, reason.piece.start_date) for reason in response.work)
+        points = [
+            _worth(reason, layers[reason.plant, reason.piece.start_date], response.best, settings)
+            for reason in response.work
+        ]
+        parts.append(Outline(title, points))
     if response.plants:
         parts.append(_binding_limits(response.plants, settings.objective))
     if response.periods:
@@ -51,14 +59,19 @@ def reasons(response: ExplainResponse, settings: fleet_pb2.Settings) -> list[Out
 
 
 def _worth(
-    reason: WorkReason, best: solve_pb2.SolveResponse, settings: fleet_pb2.Settings
+    reason: WorkReason, layers: int, best: solve_pb2.SolveResponse, settings: fleet_pb2.Settings
 ) -> Outline:
+    """`layers` is the number of pieces of work in its outage."""
     piece = f"Plant {reason.plant}, {reason.piece.start_date}: {work_words(reason.piece.work)}"
     if reason.locked:
         return Outline(piece, [Outline("Its outage is locked.")])
-    cases = {"Without it": reason.without}
-    if reason.without_substitute != reason.without:
-        cases["With no other layer in its place"] = reason.without_substitute
+    cases = {"Without it": reason.without_substitute}
+    if layers > 1 and reason.without_layer.status:  # an earlier release does not give it
+        cases = {"With one layer fewer in this outage": reason.without_layer}
+        if reason.without_substitute != reason.without_layer:
+            cases["With work only on the slots of its other layers"] = reason.without_substitute
+    if reason.without.HasField("cost_usd") and reason.without not in cases.values():
+        cases["With another slot in its place"] = reason.without
     points = [
         Outline(f"{title}: {outcome(other, best, settings)}", instead(other, reason))
         for title, other in cases.items()
@@ -69,7 +82,7 @@ def _worth(
 def _binding_limits(plants: Sequence[PlantReason], objective: int) -> Table:
     meaning, figure = _GAINS.get(objective, _SAVINGS)
     limits = sorted({gain.limit for reason in plants for gain in reason.gains})
-    heads, rows = ("Plant", "Binding limit", *(_name(limit).capitalize() for limit in limits)), []
+    heads, rows = ("Plant", "Binding limit", *(_head(limit) for limit in limits)), []
     for reason in plants:
         # If several periods have the same kind of limit, the greatest gain is shown.
         rising = sorted(reason.gains, key=lambda gain: gain.gain)
@@ -88,7 +101,12 @@ def _binding_limit(reason: PlantReason) -> str:
 
 def _name(limit: plan_pb2.Limit) -> str:
     of_period = period_limits().get(limit)
-    return of_period.label if of_period else enum_words(plan_pb2.Limit, limit)
+    return of_period.label if of_period else limit_name(limit)
+
+
+def _head(limit: plan_pb2.Limit) -> str:
+    name = _name(limit)
+    return name[:1].upper() + name[1:]
 
 
 def _gain(gain: LimitGain, figure: Callable[[float], str]) -> str:
@@ -114,7 +132,8 @@ def _period(
 ) -> Outline:
     kind = period_limits()[reason.limit]
     used, allowed = with_unit(kind, reason.used), with_unit(kind, reason.allowed)
-    use = f"The {kind.label} of {reason.period}: {used} of {allowed}"
+    where = reason.station and f", station {reason.station}"
+    use = f"The {kind.label} of {reason.period}{where}: {used} of {allowed}"
     relaxed = f"Without it, at {with_unit(kind, reason.used_without)}: "
     relaxed += outcome(reason.without, best, settings)
     return Outline(use, [Outline(relaxed, instead(reason.without))])
@@ -130,4 +149,6 @@ def _more_removal(response: ExplainResponse, settings: fleet_pb2.Settings) -> Ou
             origin = "That" if steps[0].asked_tons else "Counted from the first, that"
             words += f" {origin} is ${step.usd_per_ton:,.2f} a ton."
         points.append(Outline(words, instead(step.cheapest)))
+    if any(round(step.cheapest.extra_tail_usd) for step in steps):
+        points.append(Outline("These dollars include the tail. The tons are the horizon's alone."))
     return Outline("The cheapest plans that remove more, with the fleet's budget set aside", points)

@@ -30,11 +30,10 @@ def saving(plan: Plan, current: Plan) -> Saving:
         against += f", which breaks {counted(len(current.violations), 'limit')}"
     notes = []
     if with_tail:
-        horizon = _difference(plan.cost_usd - current.cost_usd)
-        after = _difference(plan.tail_usd - current.tail_usd)
-        notes.append(f"This plan costs {horizon} in the horizon, and {after} in the tail.")
+        parts = by_part(plan.cost_usd - current.cost_usd, plan.tail_usd - current.tail_usd)
+        notes.append(f"This plan costs {parts}.")
     if caveat := tail.continuation_caveat(current):
-        least = _difference(tail.total_usd(plan) - current.cost_usd - current.tail.bound_usd)
+        least = difference(tail.total_usd(plan) - current.cost_usd - current.tail.bound_usd)
         outcome = f"This plan would then cost {least} in all."
         outcome = outcome if with_tail else "So no lasting saving can be given."
         notes.append(f"The current plan {caveat}. {outcome}")
@@ -46,11 +45,20 @@ def saving(plan: Plan, current: Plan) -> Saving:
         f"{100 * abs(saved_usd) / before_usd:.1f} %" if before_usd else "",
         against,
         notes,
-        [violation.message for violation in current.violations[:_MOST_MISSES]],
+        first_misses(current),
     )
 
 
-def _difference(extra_usd: float) -> str:
+def first_misses(current: Plan) -> list[str]:
+    return [violation.message for violation in current.violations[:_MOST_MISSES]]
+
+
+def by_part(horizon_usd: float, tail_usd: float) -> str:
+    """How an extra cost is split between the horizon and the tail."""
+    return f"{difference(horizon_usd)} in the horizon, and {difference(tail_usd)} in the tail"
+
+
+def difference(extra_usd: float) -> str:
     if abs(extra_usd) <= 0.5:
         return "the same"
     return f"{dollars(abs(extra_usd))} {'more' if extra_usd > 0 else 'less'}"

@@ -96,6 +96,14 @@ FLOOR = PlantLimit(
     ),
 )
 
+
+def _reserve_can_bind(plant: Plant) -> bool:
+    """Every limit that holds at each moment holds in the reserve too."""
+    on_layers = any(of.limit(plant) is not None for of in properties.PROPERTIES)
+    on_nox = plant.floor or plant.max_30day_outlet < math.inf
+    return bool(plant.reserve_hours and (on_nox or on_layers))
+
+
 # Only an explanation removes the reserve. A diagnosis lowers the floor instead.
 RESERVE = PlantLimit(
     "LIMIT_RESERVE",
@@ -104,9 +112,7 @@ RESERVE = PlantLimit(
     "%",
     1,
     "would be at {value} % removal{when}, below its floor of {required} %",
-    Relaxation(
-        (Holder.SETTINGS,), ("reserve_days",), applies=lambda p: bool(p.reserve_hours and p.floor)
-    ),
+    Relaxation((Holder.SETTINGS,), ("reserve_days",), applies=_reserve_can_bind),
 )
 
 

@@ -4,6 +4,7 @@ import copy
 import math
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -12,23 +13,30 @@ from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from tests import oracle
 from tests.optimizer.analyses.diagnosis.changes import changed
 from tests.oracle.brute_force import FIGURES, OBJECTIVES, work_sequences
-from tests.oracle.periods import PERIOD_LIMITS, limits_of, spans
+from tests.oracle.periods import PERIOD_LIMITS, RATE, limits_of, spans
 from tests.oracle.pool import own_timeline
-from tests.oracle.scoring import Reactor, at_least, at_most
+from tests.oracle.scoring import MOMENT_LIMITS, Reactor, at_least, at_most
 
 _FIELDS = {
     plan_pb2.LIMIT_FLOOR: ("min_removal_pct", "max_nox_lb_per_mmbtu"),
     plan_pb2.LIMIT_RESERVE: ("reserve_days",),
-    plan_pb2.LIMIT_AVERAGE: (),
+    plan_pb2.LIMIT_AVERAGE: ("min_avg_removal_pct", RATE),
     plan_pb2.LIMIT_PLANT_BUDGET: ("max_cost_usd",),
     plan_pb2.LIMIT_CHANGE_RULE: ("change_rule",),
     plan_pb2.LIMIT_LEAD_TIME: ("lead_days",),
+    **{plan_pb2.Limit.Value(f"LIMIT_{name}"): row[:1] for name, row in MOMENT_LIMITS.items()},
 }
 _OF_PERIODS = {plan_pb2.LIMIT_PERIOD_EMISSIONS + n: field for n, field in enumerate(PERIOD_LIMITS)}
+_OF_PERIODS[plan_pb2.LIMIT_PERIOD_RATE] = RATE
+
+
+class Excluded(NamedTuple):
+    pieces: set  # of a date and a layer
+    but: int = 0  # so many of them are allowed all the same
 
 
 class Plans:
-    """Every plan within the plants' own limits. Its cost in `totals` has the penalty in it."""
+    """Every plan within the plants' own limits. Its cost in `totals` has the tail and penalty."""
 
     def __init__(self, fleet):
         self.fleet, self.figure = fleet, OBJECTIVES.get(fleet.settings.objective, "cost_usd")
@@ -48,7 +56,8 @@ class Plans:
         self.cost, self.tons = self.totals["cost_usd"], self.totals["nox_removed_tons"]
         settings = fleet.settings
         changes = np.array([sum(s.changed_outages for s, _ in plan) for plan in self.plans])
-        self.totals["cost_usd"] = self.cost + settings.change_penalty_usd * changes
+        self.with_tail = np.array([sum(s.total_usd for s, _ in plan) for plan in self.plans])
+        self.totals["cost_usd"] = self.with_tail + settings.change_penalty_usd * changes
         limits = limits_of(spans(settings, fleet.periods))
         resources = [
             sum(s.resources[at] for s, _ in plan) for plan in self.plans for at, _ in limits
@@ -65,17 +74,19 @@ class Plans:
         self.allowed = self.but_for_periods & self.at_any_cost
 
     def _schedules(self, at, timeline):
-        """Each with the dates and layers of its work."""
+        """Each with the dates and layers of its work in the horizon."""
         pool = oracle.pool_of(self.fleet)
         layers = sorted(slot.layer for slot in self.fleet.plants[at].slots)
+        dates = dict(enumerate(pool[number][1].start_date for number in timeline))
         return [
-            (s, {(pool[timeline[o]][1].start_date, layers[slot]) for o, slot, _ in s.work})
+            (s, {(dates[o], layers[slot]) for o, slot, _ in s.work if o in dates})
             for s in oracle.full_schedules(self.fleet, at, timeline)
         ]
 
     def without(self, plant, excluded):
         at = [each.plant for each in self.fleet.plants].index(plant)
-        return self.allowed & np.array([not plan[at][1] & excluded for plan in self.plans], bool)
+        keeps_to_it = [len(plan[at][1] & excluded.pieces) <= excluded.but for plan in self.plans]
+        return self.allowed & np.array(keeps_to_it, bool)
 
 
 def plans_of(fleet):
@@ -88,20 +99,22 @@ def _plans_of(serialized):
 
 
 def exclusions_of(fleet, response, reason):
-    """The dates and layers that `without` and `without_substitute` may not work on."""
+    """The work that `without`, `without_substitute` and `without_layer` may not do."""
     plant = next(plant for plant in fleet.plants if plant.plant == reason.plant)
     date, layer = reason.piece.start_date, reason.piece.work.layer
     same = [r for r in response.work if (r.plant, r.piece.start_date) == (reason.plant, date)]
     others = {r.piece.work.layer for r in same} - {layer}
-    return {(date, layer)}, {(date, s.layer) for s in plant.slots if s.layer not in others}
+    every = {(date, slot.layer) for slot in plant.slots}
+    substitutes = every - {(date, other) for other in others}
+    return Excluded({(date, layer)}), Excluded(substitutes), Excluded(every, len(others))
 
 
 def assert_true_claims(fleet, response):
     """For a gap of 0, however early it stopped."""
     plans, best = plans_of(fleet), response.best.plan
     for reason in (reason for reason in response.work if not reason.locked):
-        both = reason.without, reason.without_substitute
-        for answer, excluded in zip(both, exclusions_of(fleet, response, reason), strict=True):
+        every = reason.without, reason.without_substitute, reason.without_layer
+        for answer, excluded in zip(every, exclusions_of(fleet, response, reason), strict=True):
             chosen = plans.without(reason.plant, excluded)
             _assert_best(answer, best, plans, chosen, plans.figure)
             if answer.obstacles and response.complete:
@@ -113,6 +126,7 @@ def assert_true_claims(fleet, response):
     for at, reason in enumerate(response.periods):
         others = np.delete(plans.kept, at, axis=1).all(axis=1)
         _assert_best(reason.without, best, plans, plans.but_for_periods & others, plans.figure)
+        assert reason.used <= reason.allowed * (1 + 1e-7)
     for at, reason in enumerate(response.plants):
         _assert_gains(fleet, at, best.plants[at], reason, plans)
 
@@ -120,6 +134,7 @@ def assert_true_claims(fleet, response):
 def _assert_best(answer, best, plans, chosen, figure):
     sign = 1 if figure == "cost_usd" else -1
     values = sign * plans.totals[figure]
+    total_usd, best_usd = answer.cost_usd + answer.tail_usd, best.cost_usd + best.tail_usd
     least = values[chosen].min(initial=math.inf)
     if answer.status == solve_pb2.STATUS_INFEASIBLE:
         assert not chosen.any()
@@ -127,9 +142,11 @@ def _assert_best(answer, best, plans, chosen, figure):
         assert sign * answer.bound <= least + 1e-7 * abs(least)
     if answer.HasField("cost_usd"):
         same = np.isclose(plans.cost, answer.cost_usd, rtol=1e-7)
+        same &= np.isclose(plans.with_tail, total_usd, rtol=1e-7)
         assert (chosen & same & np.isclose(plans.tons, answer.nox_removed_tons, rtol=1e-7)).any()
-        assert answer.extra_usd == pytest.approx(answer.cost_usd - best.cost_usd, abs=1e-3)
-    usd = answer.cost_usd + plans.fleet.settings.change_penalty_usd * answer.changed_outages
+        assert answer.extra_usd == pytest.approx(total_usd - best_usd, abs=1e-3)
+        assert answer.extra_tail_usd == pytest.approx(answer.tail_usd - best.tail_usd, abs=1e-3)
+    usd = total_usd + plans.fleet.settings.change_penalty_usd * answer.changed_outages
     if answer.status == solve_pb2.STATUS_OPTIMAL:
         assert (usd if sign == 1 else -getattr(answer, figure)) == pytest.approx(least, 1e-7)
     if answer.proven_cheapest:
@@ -142,7 +159,7 @@ def _assert_obstacles(fleet, obstacles, plant, excluded):
     relaxed = changed(fleet, obstacles)
     alone = obstacles[0].plant or obstacles[0].limit in _FIELDS
     if alone:
-        for period, field in product(relaxed.periods, PERIOD_LIMITS):
+        for period, field in product(relaxed.periods, _OF_PERIODS.values()):
             if period.HasField(field):
                 setattr(period, field, 10**9)
         relaxed.settings.ClearField("budget_usd")
@@ -155,15 +172,17 @@ def _assert_obstacles(fleet, obstacles, plant, excluded):
 def _assert_gains(fleet, at, planned, reason, plans):
     alone = copy.deepcopy(fleet)
     alone.settings.ClearField("outage_rule")
-    del alone.plants[at + 1 :], alone.plants[:at], alone.plants[0].outages[:]
-    alone.plants[0].outages.extend(planned.outages)
+    del alone.plants[:]
+    outages = [*planned.outages, *planned.tail.outages]
+    alone.plants.append(oracle.with_outages(fleet.settings, fleet.plants[at], outages))
     scale = plans.sign / (len(fleet.plants) if plans.figure == "avg_rp" else 1)
     penalty_usd = fleet.settings.change_penalty_usd * (plans.figure == "cost_usd")
     current = _pieces(Reactor(fleet, fleet.plants[at]))
 
     def value(figures, pieces):
         changes = len({days for days, _, _ in pieces ^ current})
-        return scale * getattr(figures, plans.figure) + penalty_usd * changes
+        figure = "total_usd" if plans.figure == "cost_usd" else plans.figure
+        return scale * getattr(figures, figure) + penalty_usd * changes
 
     def least(limit=None, period=""):
         return min(value(*each) for each in _scores(alone, limit, period))
@@ -175,7 +194,10 @@ def _assert_gains(fleet, at, planned, reason, plans):
     named += [(plan_pb2.LIMIT_FLOOR, period.period) for period in floors]
     gains = {name: own - least(*name) for name in named}
     slack = 3e-7 * abs(own) + 1e-12
-    held_back = value(planned, _pieces(Reactor(alone, alone.plants[0]))) - own
+    as_planned = copy.deepcopy(alone.plants[0])
+    as_planned.setpoint, as_planned.season_setpoint = planned.setpoint, planned.season_setpoint
+    held_back = value(oracle.score_plant(alone, as_planned), _pieces(Reactor(alone, as_planned)))
+    held_back -= own
     for gain in reason.gains:
         true = gains.pop((gain.limit, gain.period), held_back)
         assert gain.gain <= true + slack
@@ -183,35 +205,45 @@ def _assert_gains(fleet, at, planned, reason, plans):
     if reason.proven:
         listed = {(gain.limit, gain.period): gain.gain for gain in reason.gains}
         driving = listed.get((reason.driver, reason.driver_period), 0)
-        assert driving >= max([0, *gains.values(), *listed.values()]) - slack
+        assert driving >= max([0, *listed.values()]) - slack
+        assert max(gains.values(), default=0) <= slack, "a limit that binds is not listed"
 
 
 def _pieces(reactor):
-    return {((s.start, s.end), *piece[:2]) for s in reactor.stops for piece in s.pieces}
-
-
-class _WithNoAverage(Reactor):
-    def finish(self, state):
-        score = super().finish(state)
-        return score._replace(violations=set(score.violations) - {"AVERAGE"})
+    stops = (stop for stop in reactor.stops if stop.start < reactor.days)
+    return {((s.start, s.end), *piece[:2]) for s in stops for piece in s.pieces}
 
 
 def _scores(alone, limit, period):
-    """Each schedule within all limits but that one, with its pieces. The setpoints stay."""
+    """Each schedule within all limits but that one, with its pieces in the horizon.
+
+    The setpoints and the curve stay as they are.
+    """
     variant = copy.deepcopy(alone)
     plant, holders = variant.plants[0], [variant.plants[0], variant.settings, *variant.catalysts]
+    if plant.design_removal_pct:
+        plant.design_rp = plant.design_rp or plant.min_rp
     if period:
         holders = [p for p in [*plant.periods, *variant.periods] if p.period == period]
+    pinned = variant.SerializeToString()
     for holder in holders:
         for field, _ in holder.ListFields():
             if field.name in _FIELDS.get(limit, ()):
                 holder.ClearField(field.name)
             elif field.name == _OF_PERIODS.get(limit):
                 setattr(holder, field.name, 10**9)
-    kind = _WithNoAverage if limit == plan_pb2.LIMIT_AVERAGE else Reactor
-    usual = Reactor(variant, plant)
-    days = [(stop.start, stop.end) for stop in usual.stops]
+    return _every_score(pinned, variant.SerializeToString())
+
+
+@lru_cache(maxsize=16)  # a limit that the plant does not have changes nothing
+def _every_score(*serialized):
+    given, variant = map(fleet_pb2.Fleet.FromString, serialized)
+    usual, found = Reactor(given, given.plants[0]), []
+    days = dict(enumerate((s.start, s.end) for s in usual.stops if s.start < usual.days))
     for setpoint in range(usual.permit.levels**usual.kinds_of_day):
-        reactor = kind(variant, plant, setpoints=usual.permit.setpoint_names(setpoint))
+        names = usual.permit.setpoint_names(setpoint)
+        names = [repr(usual.permit.low) if name == "low" else name for name in names]
+        reactor = Reactor(variant, variant.plants[0], setpoints=names)
         for work, score in work_sequences(reactor, reactor.start, 0, ()):
-            yield score, {(days[outage], slot, catalyst) for outage, slot, catalyst in work}
+            found.append((score, {(days[at], *piece) for at, *piece in work if at in days}))
+    return found

@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from denox.api.convert.nox import read_nox
 from denox.cli.main import main
 from denox.client import InvalidInputError
 from denox.files import read_fleet
@@ -21,19 +20,7 @@ def assert_explained(client, fleet):
     response = client.explain(fleet, gap=0)
     assert_optimal(fleet, response.best, oracle.best_plan(fleet))
     if response.best.HasField("plan"):
-        # As documented: with a season and a low floor, the average's gain may have no upper bound.
-        open_ended = [
-            (plant, gain)
-            for plant, reason in zip(fleet.plants, response.plants, strict=True)
-            for gain in reason.gains
-            if not gain.HasField("most_gain")
-        ]
-        for plant, gain in open_ended:
-            nox = read_nox(plant)
-            assert gain.limit == plan_pb2.LIMIT_AVERAGE
-            assert nox.floor_pct < nox.most_pct - nox.average_pct
-            assert fleet.periods or plant.periods
-        assert response.complete == (not open_ended)
+        assert response.complete
         assert [(r.plant, r.piece.start_date, r.piece.work) for r in response.work] == [
             (plant.plant, outage.start_date, work)
             for plant in response.best.plan.plants
@@ -75,6 +62,23 @@ def test_explain_agrees_with_brute_force_on_periods_and_penalties(embedded, seed
     )
 
 
+_MIXES = [
+    ("tail", "no_average", "rolling", "loads"),
+    ("tail", "rates", "stations", "penalty"),
+    ("design", "min_rp", "hg", "wear"),
+    ("so2", "pressure_drop", "quotes"),
+    ("tail", "caps", "floors", "retirement"),
+]
+
+
+@pytest.mark.parametrize("seed", oracle.seeds(3))
+def test_explain_agrees_with_brute_force_on_real_plants(embedded, seed):
+    shape = {"objective": OBJECTIVES[seed // 5 % 4 % 3], "pooled": seed % 7 == 4, "most": 30}
+    fleet = oracle.random_real_fleet(seed, _MIXES[seed % len(_MIXES)], unmet=0, **shape)
+    limits = sorted(oracle.FLEET_LIMITS)[seed % 6 :][:1]
+    assert_explained(embedded, oracle.add_fleet_limits(fleet, limits, seed))
+
+
 def test_the_text_gives_what_a_cap_costs_and_the_lead_time_that_breaks(embedded, cases):
     fleet = read_fleet(cases / "late-outage")
     del fleet.catalysts[1:], fleet.plants[0].outages[1:]
@@ -102,6 +106,48 @@ def test_work_that_a_plant_cannot_do_without_is_given_its_limit(client, cases):
     assert needed.piece.start_date == "2012-10-01"
     assert needed.without_substitute.status == solve_pb2.STATUS_INFEASIBLE
     assert needed.without_substitute.obstacles[0].limit == plan_pb2.LIMIT_FLOOR
+
+
+def test_a_layer_is_valued_by_doing_without_it_and_not_by_its_slot(embedded, cases):
+    fleet = read_fleet(cases / "six-plant")
+    del fleet.plants[3:], fleet.plants[:2]
+    response = embedded.explain(fleet)
+    (reason,) = response.work
+    (outage,) = (o for o in fleet.plants[0].outages if o.start_date == reason.piece.start_date)
+    outage.locked = True
+    outage.ClearField("work")
+    worth_usd = embedded.solve(fleet, gap=0).plan.cost_usd - response.best.plan.cost_usd
+    assert reason.without_layer.extra_usd == pytest.approx(worth_usd)
+    assert reason.without.extra_usd < 500 < 100_000 < worth_usd
+    text = explanation_text(fleet, response)
+    assert text.index(f"Without it: ${worth_usd:,.0f} more") < text.index("With another slot in")
+
+
+def test_one_of_two_layers_in_an_outage_is_valued_in_whichever_slot(embedded, cases):
+    fleet = read_fleet(cases / "two-outages")
+    fleet.settings.objective, fleet.settings.max_layers_per_outage = OBJECTIVES[2], 2
+    del fleet.catalysts[1:], fleet.plants[0].outages[1:]
+    response = assert_explained(embedded, fleet)
+    first, second = response.work
+    assert first.without_layer == second.without_layer
+    assert first.without_substitute != second.without_substitute
+    fleet.settings.max_layers_per_outage = 1
+    assert first.without_layer.avg_rp == pytest.approx(oracle.best_plan(fleet).value)
+    assert "With one layer fewer in this outage: " in explanation_text(fleet, response)
+
+
+def test_the_text_splits_a_layers_worth_between_the_horizon_and_the_tail(embedded, cases):
+    fleet = read_fleet(cases / "real-tail")
+    del fleet.plants[:2]
+    response = embedded.explain(fleet)
+    (reason,) = response.work
+    assert any(outage.work for outage in response.best.plan.plants[0].tail.outages)
+    best, other = response.best.plan, reason.without_layer
+    horizon_usd, tail_usd = other.cost_usd - best.cost_usd, other.tail_usd - best.tail_usd
+    assert (
+        f"Without it: ${horizon_usd + tail_usd:,.0f} more (${horizon_usd:,.0f} more in the "
+        f"horizon, and ${tail_usd:,.0f} more in the tail)."
+    ) in " ".join(explanation_text(fleet, response).split())
 
 
 def test_a_budget_that_only_the_best_plan_meets_is_what_breaks(embedded, cases):
@@ -134,8 +180,8 @@ def test_the_command_gives_the_same_figures_as_text_and_as_json(cases, capsys):
     assert main(["explain", str(cases / "two-outages"), "--json"]) == 0
     answer = json.loads(capsys.readouterr().out)
     assert main(["explain", str(cases / "two-outages")]) == 0
-    text = capsys.readouterr().out
-    assert f"${answer['work'][0]['without_substitute']['extra_usd']:,.0f} more" in text
+    text = " ".join(capsys.readouterr().out.split())
+    assert f"Without it: ${answer['work'][0]['without_layer']['extra_usd']:,.0f} more" in text
     assert f"That is ${answer['more_removal'][0]['usd_per_ton']:,.2f} a ton." in text
 
 

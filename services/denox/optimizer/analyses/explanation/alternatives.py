@@ -1,11 +1,12 @@
 """The search for the best plan of a variant, and the Alternative message that reports it."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from denox.api.convert.fleets import outages_in_horizon, setpoints_of, with_plants
 from denox.api.convert.plants import read_plants
+from denox.api.convert.tail import outages_in_tail
 from denox.model.schedules import Schedule
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.core.columns import Column
@@ -16,7 +17,7 @@ from denox.optimizer.methods.pricing.subproblem import Subproblem
 from denox.rpc.deadline import Deadline
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.explanation_pb2 import Alternative, DatedWork, PlantChange
-from denox.v1.fleet_pb2 import Fleet, Plant
+from denox.v1.fleet_pb2 import Outage
 from denox.v1.plan_pb2 import PlantPlan
 from denox.v1.solve_pb2 import STATUS_INFEASIBLE, STATUS_OPTIMAL
 
@@ -95,40 +96,46 @@ def alternatives(baseline: Baseline, what_ifs: Sequence[WhatIf]) -> Iterator[Alt
         write_gap(answer, what_if.state.problem, what_if.plan, what_if.state.bound)
         if what_if.plan:
             pairs = [(simulated[at, column.schedule], old.plants[at]) for at, column in changed]
-            answer.extra_usd, answer.extra_tons, extra_rp = (
+            horizon_usd, tail_usd, answer.extra_tons, extra_rp = (
                 math.fsum(getattr(after, name) - getattr(before, name) for after, before in pairs)
-                for name in ("cost_usd", "nox_removed_tons", "avg_rp")
+                for name in ("cost_usd", "tail_usd", "nox_removed_tons", "avg_rp")
             )
-            answer.cost_usd = old.cost_usd + answer.extra_usd
+            answer.cost_usd, answer.extra_usd = old.cost_usd + horizon_usd, horizon_usd + tail_usd
+            if old.HasField("tail"):
+                answer.tail_usd, answer.extra_tail_usd = old.tail_usd + tail_usd, tail_usd
             answer.nox_removed_tons = old.nox_removed_tons + answer.extra_tons
             answer.avg_rp = old.avg_rp + extra_rp / len(old.plants)
             answer.changes.extend(_change(baseline, at, column.schedule) for at, column in changed)
         yield answer
 
 
-def dated_work(fleet: Fleet, plant: Plant) -> list[DatedWork]:
-    """The plant's work, in the order of its schedule's layer actions."""
-    return [
-        DatedWork(start_date=outage.start_date, work=work)
-        for outage in outages_in_horizon(plant, fleet.settings)
-        for work in outage.work
-    ]
+def dated_work(outages: Iterable[Outage]) -> list[DatedWork]:
+    return [DatedWork(start_date=o.start_date, work=work) for o in outages for work in o.work]
+
+
+def _missing(outages: Iterable[Outage], others: Iterable[Outage]) -> list[DatedWork]:
+    """The work of `outages` that `others` do not have."""
+    kept = dated_work(others)
+    return [work for work in dated_work(outages) if work not in kept]
 
 
 def _change(baseline: Baseline, index: int, schedule: Schedule) -> PlantChange:
     fleet = baseline.problem.fleet
     before, after = baseline.planned.plants[index], with_schedule(fleet, index, schedule)
-    work_before, work_after = dated_work(fleet, before), dated_work(fleet, after)
+    old, new = (outages_in_horizon(plant, fleet.settings) for plant in (before, after))
+    old_tail, new_tail = (outages_in_tail(plant, fleet.settings) for plant in (before, after))
     change = PlantChange(
         plant=before.plant,
         setpoint=after.setpoint if after.setpoint != before.setpoint else "",
-        dropped=[work for work in work_before if work not in work_after],
-        added=[work for work in work_after if work not in work_before],
+        dropped=_missing(old, new),
+        added=_missing(new, old),
+        dropped_in_tail=_missing(old_tail, new_tail),
+        added_in_tail=_missing(new_tail, old_tail),
     )
     if (in_season := setpoints_of(after)[1]) != setpoints_of(before)[1]:
         (model,) = read_plants(with_plants(fleet, [after]))
         if len(model.setpoints) > model.levels.size:  # it has days in the season and out of it
             change.season_setpoint = in_season
     if schedule.timeline != baseline.plan[index].schedule.timeline:
-        change.outage_dates.extend(outage.start_date for outage in after.outages)
+        change.outage_dates.extend(outage.start_date for outage in new)
     return change

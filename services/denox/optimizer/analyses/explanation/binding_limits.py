@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from denox.api.convert.periods import fleet_period_limits
 from denox.optimizer.analyses.explanation.baseline import Baseline
-from denox.optimizer.analyses.explanation.relaxations import LimitName, RelaxedPlant, relaxations
+from denox.optimizer.analyses.explanation.relaxations import LimitName, relaxations
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
 from denox.optimizer.core.checks import GENERATOR, SIMULATOR, DisagreementError
 from denox.optimizer.core.columns import CHANGES, Column
@@ -28,28 +28,24 @@ _ALL_LIMITS = "", ""  # stands for the plant with no limit removed
 def plant_reasons(baseline: Baseline, deadline: Deadline) -> list[PlantReason]:
     problem, prices = baseline.problem, baseline.problem.objective
     bests: list[dict[LimitName, SubproblemResult]] = [{} for _ in baseline.plan]
-    asked: list[tuple[int, RelaxedPlant]] = []
+    asked: dict[tuple[int, LimitName], Subproblem] = {}
     builder = TimelineFleetBuilder(problem.fleet)
     for index, planned in enumerate(baseline.plan):
         alone = builder.fleet_of([(index, planned.schedule.timeline)])
         alone.settings.outage_rule = OUTAGE_RULE_OWN
-        asked += [(index, relaxed) for relaxed in relaxations(alone)]
+        asked |= {(index, name): Subproblem(each, 0) for name, each in relaxations(alone).items()}
         if baseline.is_exact_by_plant:
             bests[index][_ALL_LIMITS] = SubproblemResult(planned, problem.value([planned]))
         else:
-            asked.append((index, RelaxedPlant(_ALL_LIMITS, Subproblem(alone, 0))))
-    subproblems = [relaxed.subproblem for _, relaxed in asked]
-    results = subproblem.solve_subproblems(subproblems, prices, baseline.backends, deadline)
-    for (index, relaxed), best in zip(asked, results, strict=True):
+            asked[index, _ALL_LIMITS] = Subproblem(alone, 0)
+    results = subproblem.solve_subproblems([*asked.values()], prices, baseline.backends, deadline)
+    for (index, name), best in zip(asked, results, strict=True):
         # The plant's outages with work that are off its timeline count as changed in any schedule.
         if dropped := builder.dropped(index, baseline.plan[index].schedule.timeline):
             best = best._replace(bound=best.bound + dropped * float(prices[CHANGES]))
             if best.column:
                 best.column.figures[CHANGES] += dropped
-        other = bests[index].get(relaxed.name, best)
-        column = min(best, other, key=lambda each: each.value(prices)).column
-        bound = min(best.bound, other.bound) if relaxed.is_exhaustive else -math.inf
-        bests[index][relaxed.name] = SubproblemResult(column, bound)
+        bests[index][name] = best
     return [_reason(baseline, index, some) for index, some in enumerate(bests)]
 
 

@@ -26,42 +26,42 @@ Exclusions = tuple[Decision, ...]  # all on one plant
 
 
 def solve_with_exclusions(
-    baseline: Baseline, subsets: Mapping[Exclusions, Exclusions], deadline: Deadline
+    baseline: Baseline, weaker: Mapping[Exclusions, Sequence[Exclusions]], deadline: Deadline
 ) -> dict[Exclusions, WhatIf]:
-    """A what-if for each key and each value of `subsets`, whose values are parts of their keys.
+    """A what-if for each key of `weaker`, and for each of its values, which exclude no more.
 
-    A subset is a relaxation, so it is solved first and passes on its bound and perhaps its plan.
-    Every what-if gets its quick bound and plan before any gets a solve of the whole fleet.
+    A weaker one is a relaxation, so it is solved first and passes on its bound and perhaps its
+    plan. Every what-if gets its quick bound and plan before any gets a solve of the whole fleet.
     """
 
     def new(excluded: Exclusions) -> WhatIf:
         return WhatIf(SolveState(baseline.problem, baseline.gap, deadline), excluded)
 
-    solver, what_ifs = _Solver(baseline, deadline), {part: new(part) for part in subsets.values()}
-    first = list(what_ifs.values())
-    for what_if in first:
+    pairs = [(whole, part) for whole, parts in weaker.items() for part in parts if part != whole]
+    solver, first = _Solver(baseline, deadline), {part: new(part) for _, part in pairs}
+    for what_if in first.values():
         what_if.state.raise_bound(baseline.bound)
-    solver.search_plants(first, deadline.share(1 / 2))
-    relaxations = {whole: what_ifs[part] for whole, part in subsets.items() if whole != part}
-    for excluded, relaxation in relaxations.items():
-        what_ifs[excluded] = _inherit(new(excluded), relaxation)
-    solver.search_plants([what_ifs[excluded] for excluded in relaxations], deadline.share(2 / 3))
-    solver.finish(first, deadline.share(1 / 2))
-    for excluded, relaxation in relaxations.items():
-        _inherit(what_ifs[excluded], relaxation)
+    solver.search_plants([*first.values()], deadline.share(1 / 2))
+    later = {whole: new(whole) for whole in weaker}
+    for whole, part in pairs:
+        _inherit(later[whole], first[part])
+    solver.search_plants([*later.values()], deadline.share(2 / 3))
+    solver.finish([*first.values()], deadline.share(1 / 2))
+    what_ifs = first | later
+    for whole, part in pairs:
+        _inherit(later[whole], relaxation := first[part])
         pooled = relaxation.state.problem.pooled_outages
-        if relaxation.is_answered and _respects(relaxation.plan, excluded, pooled):
-            what_ifs[excluded] = relaxation
-    solver.finish(list(what_ifs.values()), deadline)
+        if relaxation.is_answered and _respects(relaxation.plan, whole, pooled):
+            what_ifs[whole] = relaxation
+    solver.finish([*what_ifs.values()], deadline)
     return what_ifs
 
 
-def _inherit(what_if: WhatIf, relaxation: WhatIf) -> WhatIf:
+def _inherit(what_if: WhatIf, relaxation: WhatIf) -> None:
     what_if.state.raise_bound(relaxation.state.bound)
     pooled = what_if.state.problem.pooled_outages
     if (plan := relaxation.state.plan) and _respects(plan, what_if.decisions, pooled):
         what_if.state.offer(plan)
-    return what_if
 
 
 def _respects(plan: Sequence[Column] | None, excluded: Exclusions, pooled: int) -> bool:

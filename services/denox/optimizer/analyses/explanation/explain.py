@@ -46,7 +46,7 @@ def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
 
 def _is_complete(response: ExplainResponse) -> bool:
     chosen = [reason for reason in response.work if not reason.locked]
-    without = [each for reason in chosen for each in (reason.without, reason.without_substitute)]
+    without = [each for r in chosen for each in (r.without_layer, r.without, r.without_substitute)]
     steps = [step.cheapest for step in response.more_removal]
     return (
         response.best.stop_reason == solve_pb2.STOP_REASON_FINISHED

@@ -1,4 +1,4 @@
-"""What each limit on a period of the whole fleet costs: the best plan without that one limit."""
+"""What each limit on a period of the fleet or a station costs: the best plan without it."""
 
 from collections.abc import Iterator, Sequence
 
@@ -36,10 +36,12 @@ def period_reasons(baseline: Baseline, deadline: Deadline) -> Iterator[PeriodRea
         other = baseline.simulated
         if answer.changes and (plan := what_ifs[row].plan):
             other = baseline.backends.simulate_columns(problem.fleet, [*enumerate(plan)])
+        period, kind = resources[row]
         yield PeriodReason(
             limit=problem.kinds[row],
-            period=resources[row].period.name,
-            allowed=resources[row].limit,
+            period=period.name,
+            station=period.station,
+            allowed=period.limits[kind],
             used=period_use(baseline.simulated)[row],
             without=answer,
             used_without=period_use(other)[row],

@@ -22,7 +22,10 @@ def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> 
     # The tons go into a row of the master, so they are taken from the columns, which negate them.
     tons = -sum(float(column.figures[: len(_TONS)] @ _TONS) for column in baseline.plan)
     gaps = {1.0: baseline.gap}  # by the extra tons asked for
-    if baseline.problem.fleet.settings.objective == OBJECTIVE_MAX_RP:
+    settings = baseline.problem.fleet.settings
+    # A budget on the horizon may have put off work that costs more in the tail.
+    puts_off = settings.lookahead_years and settings.HasField("budget_usd")
+    if settings.objective == OBJECTIVE_MAX_RP or puts_off:
         gaps = {0.0: baseline.gap, **gaps}  # this plan need not be the cheapest for its tons
     if _LARGER_STEP * tons > 1:
         gaps[_LARGER_STEP * tons] = larger_gap
@@ -43,8 +46,9 @@ def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> 
 def _removing(baseline: Baseline, tons: float, gap: float, deadline: Deadline) -> WhatIf:
     """The search for the cheapest plan that removes at least so many tons, with no budget."""
     fleet = copy.deepcopy(baseline.problem.fleet)
-    # Without a change penalty, the cheapest plan within a budget is also the cheapest without it.
-    budget_matters = fleet.settings.change_penalty_usd and fleet.settings.HasField("budget_usd")
+    # If a budget is on all that is minimised, the cheapest plan within it is the cheapest of all.
+    beyond_budget = fleet.settings.change_penalty_usd or fleet.settings.lookahead_years
+    budget_matters = beyond_budget and fleet.settings.HasField("budget_usd")
     fleet.settings.ClearField("budget_usd")
     fleet.settings.objective = OBJECTIVE_MIN_COST
     problem = FleetProblem.of(fleet).with_row(_TONS, -tons * (1 - _ROUNDING))
