@@ -22,7 +22,8 @@ def test_each_written_point_evaluates_to_its_plan(denox, folder, tmp_path, where
 
 def test_the_readable_frontier_has_each_row_once_and_a_low_end_that_works(denox, folder):
     rows = [line.split() for line in denox("pareto", folder, "--points=3").out.splitlines()]
-    assert [row[0] for row in rows if row and row[0].isdigit()] == ["1", "2", "3"]
+    points = [row[0] for row in rows if row and row[0].isdigit() and row[1].startswith("$")]
+    assert points == ["1", "2", "3"]
     assert rows[1][2] == "$11,998,713"
     assert (
         denox("solve", folder, "--set", "budget_usd=" + rows[1][1][1:].replace(",", "")).status == 0
@@ -53,7 +54,8 @@ def test_compare_shows_four_plans_by_plant_and_writes_them(denox, folder, tmp_pa
     done = denox("compare", folder, "--out", tmp_path / "out", *where)
     rows = [" ".join(line.split()) for line in done.out.splitlines()]
     assert (done.status, sum(row.startswith("Total") for row in rows)) == (0, 4)
-    assert any(row.startswith("Least cost 1 ") and "$11,998,713" in row for row in rows)
+    plant = rows[rows.index("Least cost") + 1]
+    assert plant.startswith("1 ") and plant.endswith(" $11,998,713")
     assert len(names(tmp_path / "out")) == 4
     assert "$11,998,713" in denox("evaluate", tmp_path / "out/least-cost").out
 

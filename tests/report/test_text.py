@@ -111,7 +111,7 @@ def test_outages_that_change_hands_or_are_dropped_are_listed(fleet, response):
 
 
 def test_a_revised_point_is_marked_and_the_final_table_follows(fleet):
-    report, point = FrontierReport(), trade_offs_pb2.ParetoPoint(status="STATUS_NO_PLAN")
+    report, point = FrontierReport(fleet), trade_offs_pb2.ParetoPoint(status="STATUS_NO_PLAN")
     assert "revised" not in report.row(point)
     assert report.row(point).endswith("no plan (revised)")
     assert "All points" in report.ending(fleet, trade_offs_pb2.ParetoResponse(points=[point]))

@@ -24,7 +24,8 @@ def run(args: argparse.Namespace) -> int:
     """Unlike the other commands that solve, print each point as soon as it is found."""
     from denox.report.text.trade_offs import FrontierReport
 
-    loaded, report = load(args), FrontierReport()
+    loaded = load(args)
+    report = FrontierReport(loaded.fleet)
     on_point = None if args.json else lambda point: show(report.row(point))
     response = solving.optimize(args, loaded, on_point=on_point)
     return solving.present(args, loaded, response, report.ending)

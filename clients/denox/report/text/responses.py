@@ -26,5 +26,5 @@ def report_text(fleet: Fleet, response: responses.Response) -> str:
     if isinstance(response, ExplainResponse):
         return explanation.explanation_text(fleet, response)
     if isinstance(response, ParetoResponse):
-        return trade_offs.FrontierReport().ending(fleet, response)
+        return trade_offs.FrontierReport(fleet).ending(fleet, response)
     return trade_offs.comparison_text(fleet, response)

@@ -1,66 +1,100 @@
 """The text reports of pareto and compare."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from denox.report.text import sections
-from denox.report.text.layout import paragraphs
+from denox.report.text.layout import fitted, paragraphs
 from denox.report.view.answer import brief_status, limits_words
 from denox.report.view.blocks import Table
-from denox.report.view.trade_offs import trade_off_verdict
+from denox.report.view.scope import covered
+from denox.report.view.tail import is_continued
+from denox.report.view.trade_offs import (
+    current_caveats,
+    horizon_cost,
+    tail_costs,
+    trade_off_verdict,
+)
 from denox.report.view.words import dollars
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MIN_COST, Fleet
-from denox.v1.plan_pb2 import Plan
+from denox.v1.plan_pb2 import Plan, PlantPlan
+from denox.v1.solve_pb2 import STATUS_NO_PLAN, ProofScope, Status
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoPoint, ParetoResponse
 
-_TITLES = ("Point", "Budget", "Cost", "NOx removed, tons", "Removal", "Status")
-_WIDTHS = (5, 15, 15, 17, 7, 0)  # fixed, because a row is shown before the next is known
+# By title. They are fixed, because a row is shown before the next is known.
+_WIDTHS = {"Point": 5, "Budget": 15, "Cost": 15, "NOx removed, tons": 17, "Removal": 7, "Status": 0}
+_WIDTHS_WITH_TAIL = {
+    "Point": 5,
+    "Budget": 15,
+    "Horizon": 15,
+    "Tail": 15,
+    "Together": 15,
+    "Tons removed": 12,
+    "Removal": 7,
+    "Status": 0,
+}
 
 
 class FrontierReport:
     """The report of pareto, printed in pieces: a row as each point arrives, and then the rest."""
 
-    def __init__(self) -> None:
+    def __init__(self, fleet: Fleet) -> None:
+        self._has_tail = bool(fleet.settings.lookahead_years)
+        self._widths = _WIDTHS_WITH_TAIL if self._has_tail else _WIDTHS
         self._shown: list[int] = []
 
     def row(self, point: ParetoPoint) -> str:
-        header = [] if self._shown else [_line(_TITLES)]
+        header = [] if self._shown else [self._line(self._widths)]
         mark = " (revised)" if point.index in self._shown else ""
         self._shown.append(point.index)
-        return "\n".join([*header, _row(point) + mark])
+        return "\n".join([*header, self._row(point) + mark])
 
     def ending(self, fleet: Fleet, response: ParetoResponse) -> str:
         """The rest of the report. It repeats the table, unless the rows so far are final."""
         table = []
         if self._shown != [point.index for point in response.points]:
-            table = ["All points, by budget", _line(_TITLES), *map(_row, response.points)]
-        current, facts = response.current_plan, []
-        if response.HasField("least_cost_usd"):
-            budget = dollars(math.ceil(response.least_cost_usd))  # rounded up, so that it suffices
-            facts.append(("Lowest budget", f"{budget} covers the cheapest plan found"))
-        figures = f"{dollars(current.cost_usd)} for {sections.removal_words(current)}"
+            rows = map(self._row, response.points)
+            table = ["All points, by budget", self._line(self._widths), *rows]
         summary = sections.whole_report(
             fleet,
             trade_off_verdict(fleet, response),
-            [*facts, ("Current plan", figures)],
+            [*_frontier_facts(response), *_scope_facts(response.scope, response.status)],
             sections.diagnosis_section(response.diagnosis),
-            sections.current_violations_section(current),
+            sections.current_violations_section(response.current_plan),
             sections.statistics_section(response.statistics),
         )
         return "\n" * bool(self._shown) + paragraphs(table, [summary])
 
+    def _row(self, point: ParetoPoint) -> str:
+        plan = point.plan
+        figures = [dollars(plan.cost_usd), *(tail_costs(plan) if self._has_tail else ())]
+        figures += [f"{plan.nox_removed_tons:,.0f}", f"{plan.fleet_removal_pct:.1f} %"]
+        shown = (figure * point.HasField("plan") for figure in figures)
+        status = brief_status(point, OBJECTIVE_MAX_REMOVAL)
+        return self._line([str(point.index + 1), dollars(point.budget_usd), *shown, status])
 
-def _row(point: ParetoPoint) -> str:
-    plan, figures = point.plan, ["", "", ""]
-    if point.HasField("plan"):
-        tons, share = f"{plan.nox_removed_tons:,.0f}", f"{plan.fleet_removal_pct:.1f} %"
-        figures = [dollars(plan.cost_usd), tons, share]
-    status = brief_status(point, OBJECTIVE_MAX_REMOVAL)
-    return _line([str(point.index + 1), dollars(point.budget_usd), *figures, status])
+    def _line(self, cells: Iterable[str]) -> str:
+        return "  " + "  ".join(map(str.rjust, cells, self._widths.values()))
 
 
-def _line(cells: Sequence[str]) -> str:
-    return "  " + "  ".join(map(str.rjust, cells, _WIDTHS))
+def _frontier_facts(response: ParetoResponse) -> Iterator[tuple[str, str]]:
+    current, least_usd = response.current_plan, response.least_cost_usd
+    if response.HasField("least_cost_tail_usd"):
+        tail_usd = response.least_cost_tail_usd
+        parts = f"{dollars(least_usd)} in the horizon, and {dollars(tail_usd)} in the tail"
+        yield "Cheapest plan", f"{dollars(least_usd + tail_usd)}: {parts}"
+        yield "", "Budgets are for the horizon alone, so a point's plan may leave more to the tail."
+    elif response.HasField("least_cost_usd"):
+        budget = dollars(math.ceil(least_usd))  # rounded up, so that it suffices
+        yield "Lowest budget", f"{budget} covers the cheapest plan found"
+    after = f", and {dollars(current.tail_usd)} in the tail" * is_continued(current)
+    yield "Current plan", f"{horizon_cost(current)} for {sections.removal_words(current)}{after}"
+    yield from (("", sentence) for sentence in current_caveats(current))
+
+
+def _scope_facts(scope: ProofScope, status: Status) -> Iterator[tuple[str, str]]:
+    if scope.setpoint_levels and status != STATUS_NO_PLAN:
+        yield from zip(("Proof covers", ""), covered(scope), strict=True)
 
 
 def comparison_text(fleet: Fleet, response: CompareResponse) -> str:
@@ -72,24 +106,28 @@ def comparison_text(fleet: Fleet, response: CompareResponse) -> str:
         "Most removal at current cost": (response.most_removal_at_current_cost, most),
     }
     facts, rows = [("Current plan", limits_words(current))], [*_plan_rows("Current plan", current)]
+    cost = "Horizon" if fleet.settings.lookahead_years else "Cost"
+    heads = "Plan and plant", "Removal", "NOx removed, tons", cost, "Tail", "Together"
     for title, (solved, objective) in solves.items():
         facts.append((title, brief_status(solved, objective)))
         if solved.HasField("plan"):
-            rows += [("",) * 5, *_plan_rows(title, solved.plan)]
+            rows += [("",) * len(heads), *_plan_rows(title, solved.plan)]
+    facts += _scope_facts(response.least_cost.scope, response.least_cost.status)
     return sections.whole_report(
         fleet,
         trade_off_verdict(fleet, response),
         facts,
         sections.diagnosis_section(response.least_cost.diagnosis),
-        Table("Plans", ("Plan", "Plant", "Removal", "NOx removed, tons", "Cost"), rows, "<<>>>"),
+        fitted(Table("Plans", heads, rows, "<>>>>>").without_empty_columns()),
         sections.current_violations_section(current),
         sections.statistics_section(response.statistics),
     )
 
 
 def _plan_rows(title: str, plan: Plan) -> Iterator[tuple[str, ...]]:
-    parts = [(p.plant, p.avg_removal_pct, p.nox_removed_tons, p.cost_usd) for p in plan.plants]
-    parts.append(("Total", plan.fleet_removal_pct, plan.nox_removed_tons, plan.cost_usd))
-    for name, removal_pct, tons, cost_usd in parts:
-        yield title, name, f"{removal_pct:.2f} %", f"{tons:,.0f}", dollars(cost_usd)
-        title = ""
+    parts: list[tuple[str, float, Plan | PlantPlan]]
+    parts = [(part.plant, part.avg_removal_pct, part) for part in plan.plants]
+    yield title, *[""] * 5
+    for name, removal_pct, part in (*parts, ("Total", plan.fleet_removal_pct, plan)):
+        removal = f"{removal_pct:.2f} %", f"{part.nox_removed_tons:,.0f}"
+        yield f"  {name}", *removal, dollars(part.cost_usd), *tail_costs(part)

@@ -12,7 +12,10 @@ def scope_words(response: SolveResponse) -> list[str]:
     is_proven = response.HasField("bound") or response.status == STATUS_INFEASIBLE
     if not (is_proven and response.HasField("scope")):
         return []
-    scope = response.scope
+    return covered(response.scope)
+
+
+def covered(scope: ProofScope) -> list[str]:
     levels = counted(scope.setpoint_levels, "setpoint level")
     return [_curves(scope), f"{levels}, over {_end_rule(scope)}"]
 

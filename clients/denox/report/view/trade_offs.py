@@ -1,16 +1,41 @@
 """The verdicts on a Pareto front and on a comparison, each of which takes several solves."""
 
+from denox.report.view.answer import limits_words
 from denox.report.view.levels import level_notice
-from denox.report.view.words import counted, dollars
+from denox.report.view.saving import by_part, difference, first_misses
+from denox.report.view.tail import continuation_caveat, is_continued, lacks_continuation, total_usd
+from denox.report.view.words import counted, dollars, in_words
 from denox.v1 import fleet_pb2, solve_pb2
+from denox.v1.plan_pb2 import Plan, PlantPlan
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
 
 
 def trade_off_verdict(
     fleet: fleet_pb2.Fleet, response: CompareResponse | ParetoResponse
 ) -> list[str]:
-    lines = [_frontier(response)] if isinstance(response, ParetoResponse) else _comparison(response)
-    return [*lines, *level_notice(fleet, response)]
+    if isinstance(response, CompareResponse):
+        return [*_comparison(response), *level_notice(fleet, response)]
+    return [_frontier(response), *_false_savings(response), *level_notice(fleet, response)]
+
+
+def current_caveats(current: Plan) -> list[str]:
+    """Sentences that qualify any comparison with the current plan."""
+    lines = [f"The current plan {limits_words(current)}."] if current.violations else []
+    lines += first_misses(current)
+    if caveat := continuation_caveat(current):
+        no_sum = " So it has no cost with a tail, and no lasting saving can be given."
+        lines.append(f"The current plan {caveat}.{no_sum * lacks_continuation(current)}")
+    return lines
+
+
+def tail_costs(part: Plan | PlantPlan) -> list[str]:
+    """The cost of a plan's tail, and that of both parts. They are empty without a continuation."""
+    is_known = is_continued(part) if isinstance(part, Plan) else part.HasField("tail")
+    return [dollars(usd) * is_known for usd in (part.tail_usd, part.cost_usd + part.tail_usd)]
+
+
+def horizon_cost(plan: Plan) -> str:
+    return dollars(plan.cost_usd) + " in the horizon" * plan.HasField("tail")
 
 
 def _frontier(response: ParetoResponse) -> str:
@@ -26,21 +51,55 @@ def _frontier(response: ParetoResponse) -> str:
     return f"Infeasible: it is proven that no plan meets the limits at {where}."
 
 
+def _false_savings(response: ParetoResponse) -> list[str]:
+    """Names the points whose plans save less in the horizon than they add to the tail."""
+    plans = {point.index + 1: point.plan for point in response.points if is_continued(point.plan)}
+    beaten = [
+        str(number)
+        for number, plan in plans.items()
+        if any(total_usd(plans[later]) < total_usd(plan) - 0.5 for later in plans if later > number)
+    ]
+    which = f"point{'s' * (len(beaten) > 1)} {in_words(beaten)}"
+    words = (
+        f"With the tail counted, a higher budget removes as much or more than {which}, for less."
+    )
+    return [words] if beaten else []
+
+
 def _comparison(response: CompareResponse) -> list[str]:
     current, cheapest = response.current_plan, response.least_cost
-    at_cost, cost = response.most_removal_at_current_cost, dollars(current.cost_usd)
     if cheapest.status == solve_pb2.STATUS_INFEASIBLE:
         return ["Infeasible: it is proven that no plan meets the limits, at any cost."]
-    if at_cost.HasField("plan"):
-        more = at_cost.plan.nox_removed_tons - current.nox_removed_tons
-        tons = f"{abs(more):,.0f} tons {'less' if more < -0.5 else 'more'}"
-        lines = [f"For the current plan's {cost}, the best plan found removes {tons} NOx."]
-    elif at_cost.status == solve_pb2.STATUS_INFEASIBLE:
-        lines = [f"No plan within the limits costs as little as the current plan's {cost}."]
-    else:
-        lines = [f"The search stopped before it found a plan for the current plan's {cost}."]
+    lines = [_at_current_cost(response.most_removal_at_current_cost, current)]
     if cheapest.HasField("plan"):
-        extra = cheapest.plan.cost_usd - current.cost_usd
-        amount = f"{dollars(abs(extra))} {'more' if extra > 0.5 else 'less'}"
-        lines.append(f"The cheapest plan found costs {amount} than the current one.")
-    return lines
+        lines.append(_cheapest(cheapest.plan, current))
+    return [*lines, *current_caveats(current)]
+
+
+def _at_current_cost(best: solve_pb2.SolveResponse, current: Plan) -> str:
+    cost = f"the current plan's {horizon_cost(current)}"
+    if best.status == solve_pb2.STATUS_INFEASIBLE:
+        return f"No plan within the limits costs as little as {cost}."
+    if not best.HasField("plan"):
+        return f"The search stopped before it found a plan for {cost}."
+    more = best.plan.nox_removed_tons - current.nox_removed_tons
+    tons = f"{abs(more):,.0f} tons {'less' if more < -0.5 else 'more'}"
+    words = f"For {cost}, the best plan found removes {tons} NOx."
+    if is_continued(current):
+        words += (
+            f" With the tail, it costs {difference(total_usd(best.plan) - total_usd(current))}."
+        )
+    return words
+
+
+def _cheapest(plan: Plan, current: Plan) -> str:
+    extra_usd = plan.cost_usd - current.cost_usd
+    if lacks_continuation(current):
+        return f"In the horizon alone, the cheapest plan found costs {_than_current(extra_usd)}."
+    tail_usd = plan.tail_usd - current.tail_usd
+    parts = f": {by_part(extra_usd, tail_usd)}" if is_continued(current) else ""
+    return f"The cheapest plan found costs {_than_current(extra_usd + tail_usd)}{parts}."
+
+
+def _than_current(extra_usd: float) -> str:
+    return f"{difference(extra_usd)} {'than' if round(extra_usd) else 'as'} the current one"

@@ -7,6 +7,7 @@ from denox.report.view.answer import brief_status, limits_words
 from denox.report.view.confidence import confidence_facts, confidence_verdict
 from denox.report.view.explanation import UNFINISHED, reasons
 from denox.report.view.risk import ESTIMATES, risk_tables
+from denox.report.view.trade_offs import current_caveats, tail_costs
 from denox.v1.solve_pb2 import SolveResponse
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
 
@@ -40,8 +41,11 @@ def trade_offs(report: ReportModel) -> Section | None:
     if report.chosen:
         plans = {c.title: c.result.plan for c in report.choices if c.result.HasField("plan")}
         chart = scatter(plans, report.chosen.title, report.current, linked=is_frontier)
-    words = {"status": brief_status, "limits_words": limits_words}
-    body = render("trade_offs", report=report, chart=chart, is_frontier=is_frontier, **words)
+    words = {"status": brief_status, "limits_words": limits_words, "tail_costs": tail_costs}
+    caveats = current_caveats(report.current) if is_frontier else []  # compare's verdict has them
+    body = render(
+        "trade_offs", report=report, chart=chart, is_frontier=is_frontier, caveats=caveats, **words
+    )
     return Section("trade-offs", "The frontier" if is_frontier else "Four plans", body)
 
 

@@ -1,7 +1,8 @@
 """The best plan and the best bound that are known for each budget.
 
 A plan serves every budget that covers its cost, and a bound holds for every budget below its own.
-All answers choose from the same plans, so none is dominated by another, whatever the gap.
+All answers choose from the same plans, so none is dominated by another, whatever the gap. A
+budget is on the horizon's cost, and of plans that remove as much the tail counts in the cheapest.
 """
 
 import math
@@ -18,8 +19,10 @@ from denox.v1.solve_pb2 import SolveResponse
 
 class _KnownPlan(NamedTuple):
     cost_usd: float
+    total_usd: float  # with the tail
     tons: float
-    is_cheapest: bool  # it is proven that no plan that removes as much costs less
+    # Within any budget up to this, it is proven that no plan that removes as much is cheaper.
+    cheapest_up_to_usd: float
     plan: Plan
 
 
@@ -29,10 +32,14 @@ class Answers:
         self._plans: list[_KnownPlan] = []
         self._most_tons: dict[float, float] = {}  # by budget; -inf where there is no plan
         self.stops: dict[float, solve_pb2.StopReason] = {}  # why the solve of each budget stopped
-        self.least_usd = 0.0  # no plan costs less
+        self.least_usd = 0.0  # no plan costs less over the horizon
 
-    def add_plan(self, plan: Plan, *, is_cheapest: bool) -> None:
-        self._plans.append(_KnownPlan(plan.cost_usd, plan.nox_removed_tons, is_cheapest, plan))
+    def add_plan(self, plan: Plan, *, is_cheapest: bool, within_usd: float = math.inf) -> None:
+        """`is_cheapest` says that no plan within the budget `within_usd` is as good and cheaper."""
+        # A plan that spends more in the horizon can be the cheaper only through its tail.
+        up_to_usd = within_usd if plan.HasField("tail") else math.inf
+        figures = plan.cost_usd, plan.cost_usd + plan.tail_usd, plan.nox_removed_tons
+        self._plans.append(_KnownPlan(*figures, up_to_usd if is_cheapest else -math.inf, plan))
 
     def add_bound(self, budget_usd: float, tons: float) -> None:
         self._most_tons[budget_usd] = min(tons, self._most_tons.get(budget_usd, math.inf))
@@ -53,7 +60,7 @@ class Answers:
         tons = max((entry.tons for entry in within), default=0) * (1 - SAME_TONS)
         return min(
             (entry for entry in within if entry.tons >= tons),
-            key=lambda entry: (entry.cost_usd, -entry.tons, not entry.is_cheapest),
+            key=lambda entry: (entry.total_usd, -entry.tons, -entry.cheapest_up_to_usd),
             default=None,
         )
 
@@ -71,7 +78,7 @@ class Answers:
             response.status = solve_pb2.STATUS_OPTIMAL if proven else solve_pb2.STATUS_FEASIBLE
             if (gap := relative_gap(best.tons, bound)) is not None:
                 response.gap = gap
-            if proven and best.is_cheapest:
+            if proven and budget_usd <= best.cheapest_up_to_usd:
                 response.stop_reason = solve_pb2.STOP_REASON_FINISHED
         elif -math.inf in (bound, -self.least_usd) or limits.most(budget_usd) < self.least_usd:
             finished = solve_pb2.STOP_REASON_FINISHED

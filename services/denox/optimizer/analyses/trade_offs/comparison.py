@@ -11,10 +11,13 @@ def compare(request: CompareRequest, backends: Backends) -> CompareResponse:
     sweep.find_ends(ANY_COST)
     for _ in sweep.run([ANY_COST, current_usd]):
         pass
-    return CompareResponse(
+    response = CompareResponse(
         current_plan=sweep.current_plan,
         most_removal=sweep.answers.at(ANY_COST),
         least_cost=sweep.least_cost,
         most_removal_at_current_cost=sweep.answers.at(current_usd),
         statistics=sweep.statistics(),
     )
+    for solved in (response.most_removal, response.most_removal_at_current_cost):
+        solved.scope.CopyFrom(response.least_cost.scope)
+    return response

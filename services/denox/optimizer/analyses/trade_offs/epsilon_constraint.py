@@ -49,6 +49,8 @@ class BudgetSweep:
         fleet = self._fleet
         if not self._is_pricing or is_pooled(fleet) or len(fleet.plants) > MAX_PLANTS_FOR_FRONTS:
             return
+        if fleet.settings.lookahead_years:  # it has two figures, and the tail's cost is a third
+            return
         search = FrontSearch(fleet, self._backends, self._deadline.share(1 / 2))
         self._front_is_complete = search.run()
         self._planner.count_work(self._statistics, Statistics(rounds=search.rounds))
@@ -132,7 +134,9 @@ class BudgetSweep:
     def _solve_for_cost(self, share: float) -> None:
         self.least_cost = self._solve(self._variant(OBJECTIVE_MIN_COST), share)
         no_plan = self.least_cost.status == solve_pb2.STATUS_INFEASIBLE
-        least_usd = math.inf if no_plan else self.least_cost.bound
+        # With a tail, the bound is of the sum, and says nothing of what a budget must be.
+        bound_usd = 0.0 if self._fleet.settings.lookahead_years else self.least_cost.bound
+        least_usd = math.inf if no_plan else bound_usd
         self.answers.least_usd = max(self.answers.least_usd, least_usd)
 
     def _variant(self, objective: Objective, budget_usd: float = ANY_COST) -> Fleet:
@@ -147,7 +151,9 @@ class BudgetSweep:
         solved = self._planner.solve(variant, self._deadline.share(share))
         self._take_statistics(solved)
         if solved.status in (solve_pb2.STATUS_OPTIMAL, solve_pb2.STATUS_FEASIBLE):
-            self.answers.add_plan(solved.plan, is_cheapest=solved.stop_reason == _FINISHED)
+            settings, is_cheapest = variant.settings, solved.stop_reason == _FINISHED
+            budget_usd = settings.budget_usd if settings.HasField("budget_usd") else ANY_COST
+            self.answers.add_plan(solved.plan, is_cheapest=is_cheapest, within_usd=budget_usd)
         return solved
 
     def _take_statistics(self, solved: SolveResponse) -> None:

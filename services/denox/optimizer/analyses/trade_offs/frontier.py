@@ -7,6 +7,7 @@ import numpy as np
 
 from denox.optimizer.analyses.trade_offs.epsilon_constraint import ANY_COST, BudgetSweep
 from denox.optimizer.backends.backends import Backends
+from denox.optimizer.solve.scope import proof_scope
 from denox.v1 import solve_pb2
 from denox.v1.trade_offs_pb2 import ParetoPoint, ParetoRequest, ParetoResponse
 
@@ -36,7 +37,9 @@ def frontier(request: ParetoRequest, backends: Backends) -> Iterator[ParetoRespo
     yield ParetoResponse(
         status=_overall(statuses),
         least_cost_usd=cheapest.plan.cost_usd if cheapest.HasField("plan") else None,
+        least_cost_tail_usd=cheapest.plan.tail_usd if cheapest.plan.HasField("tail") else None,
         diagnosis=cheapest.diagnosis if cheapest.HasField("diagnosis") else None,
+        scope=proof_scope(request.fleet),
         statistics=sweep.statistics(),
     )
 
