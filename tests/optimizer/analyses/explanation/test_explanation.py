@@ -138,16 +138,19 @@ def test_one_of_two_layers_in_an_outage_is_valued_in_whichever_slot(embedded, ca
 
 def test_the_text_splits_a_layers_worth_between_the_horizon_and_the_tail(embedded, cases):
     fleet = read_fleet(cases / "real-tail")
-    del fleet.plants[:2]
     response = embedded.explain(fleet)
-    (reason,) = response.work
-    assert any(outage.work for outage in response.best.plan.plants[0].tail.outages)
-    best, other = response.best.plan, reason.without_layer
+    best, other = response.best.plan, response.work[0].without_layer
+    assert any(outage.work for outage in best.plants[1].tail.outages)
+    assert all(r.piece.start_date < fleet.settings.horizon_end for r in response.work)
     horizon_usd, tail_usd = other.cost_usd - best.cost_usd, other.tail_usd - best.tail_usd
+    text = " ".join(explanation_text(fleet, response).split())
     assert (
         f"Without it: ${horizon_usd + tail_usd:,.0f} more (${horizon_usd:,.0f} more in the "
         f"horizon, and ${tail_usd:,.0f} more in the tail)."
-    ) in " ".join(explanation_text(fleet, response).split())
+    ) in text
+    (change,) = response.work[1].without.changes
+    assert len(change.dropped_in_tail) == len(change.added_in_tail) + 1
+    assert "work on 1 layer fewer in the tail." in text
 
 
 def test_a_budget_that_only_the_best_plan_meets_is_what_breaks(embedded, cases):
