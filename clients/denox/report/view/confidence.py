@@ -1,7 +1,7 @@
 """The result of a solve with --confidence. It keeps what is proven apart from what is estimated."""
 
 from denox.report.view.answer import status_words
-from denox.report.view.risk import complement, share, with_interval
+from denox.report.view.risk import complement, scope_lines, share, with_interval
 from denox.report.view.tail import is_continued, total_usd
 from denox.report.view.words import dollars, first_names, printable
 from denox.v1 import solve_pb2
@@ -18,6 +18,7 @@ def confidence_verdict(response: SolveResponse) -> list[str]:
             "fresh scenarios. That is an estimate.",
             "It is proven that the plan meets every limit if all goes as planned. It is not proven",
             "to be the best safe plan: the bound below is on all plans, safe or not.",
+            *scope_lines(confidence.risk),
         ]
     if response.stop_reason != solve_pb2.STOP_REASON_NOTHING_SAFE:
         return []

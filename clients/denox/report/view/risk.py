@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from denox.report.view.blocks import Table
+from denox.report.view.margins import limit_name
 from denox.report.view.words import dollars, enum_words
 from denox.v1.plan_pb2 import Limit
 from denox.v1.risk_pb2 import Chance, LimitRisk, Percentile, PlanRisk
@@ -11,19 +12,40 @@ ESTIMATES = [
     "Chances and percentiles are estimates. The 95 % intervals cover sampling error alone, and",
     "spreads that the fleet does not state are assumed.",
 ]
+_WITH_A_TAIL = [
+    "The chances cover the horizon's limits, and the limits that hold at every moment until each",
+    "plant's first outage in the tail, where it can act again. A plant with no outage there counts",
+    "to the end of its tail and reserve.",
+]
 
 
 def risk_tables(risk: PlanRisk) -> list[Table]:
-    plants = [(p.plant, *_cells(p.any_limit), _which(p.limits)) for p in risk.plants]
+    until = _has_tail(risk)  # whether there is a column of dates
+    plants = [
+        (
+            p.plant,
+            *[p.counted_until or "retirement"] * until,
+            *_cells(p.any_limit),
+            _which(p.limits),
+        )
+        for p in risk.plants
+    ]
     fleet = [(_name(each), *_cells(each.chance)) for each in risk.fleet_limits]
     percentiles = {"10th": risk.cost_p10, "50th": risk.cost_p50, "90th": risk.cost_p90}
     costs = [(name, dollars(cost.usd), _cost_interval(cost)) for name, cost in percentiles.items()]
     heads = "Chance", "95 % interval"
+    of_plants, aligned = ("Plant", *["Until"] * until, *heads, "Which"), "<" * until + "<>><"
+    spread = "Spread of the horizon's cost" if until else "Spread of cost"
     return [
-        Table("Chance that a plant breaks a limit", ("Plant", *heads, "Which"), plants, "<>><"),
+        Table("Chance that a plant breaks a limit", of_plants, plants, aligned),
         Table("Chance that the fleet breaks a limit", ("Limit", *heads), fleet, "<>>"),
-        Table("Spread of cost", ("Percentile", "Cost", heads[1]), costs, "<>>"),
+        Table(spread, ("Percentile", "Cost", heads[1]), costs, "<>>"),
     ]
+
+
+def scope_lines(risk: PlanRisk) -> list[str]:
+    """Which limits count. There are no lines without a tail, when all do."""
+    return _WITH_A_TAIL * _has_tail(risk)
 
 
 def share(pct: float) -> str:
@@ -44,14 +66,19 @@ def complement(chance: Chance) -> Chance:
     )
 
 
+def _has_tail(risk: PlanRisk) -> bool:
+    return any(plant.counted_until for plant in risk.plants)
+
+
 def _cells(chance: Chance) -> tuple[str, str]:
     low = share(chance.low_pct).removesuffix(" %")
     return share(chance.pct), f"{low} to {share(chance.high_pct)}"
 
 
 def _name(risk: LimitRisk) -> str:
-    words = enum_words(Limit, risk.limit)
-    return f"{words.removeprefix('period ')} in {risk.period}" if risk.period else words
+    if not risk.period:
+        return limit_name(risk.limit)
+    return f"{enum_words(Limit, risk.limit).removeprefix('period ')} in {risk.period}"
 
 
 def _which(limits: Sequence[LimitRisk]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from denox.api.convert.columns import extend_column
 from denox.api.convert.fleets import setpoints_of
 from denox.api.convert.plants import PlantReader
 from denox.api.convert.samples import joined
-from denox.api.convert.spreads import Spreads, read_spreads
+from denox.api.convert.spreads import read_spreads
 from denox.api.validate.risk import check_run_samples
-from denox.kernel.scoring.batch import Scenarios, Scored, score_batch
+from denox.kernel.scoring.batch import Scenarios, Scored
 from denox.model import limits, periods
 from denox.model.arrays import Flags, Floats
 from denox.model.plant import Plant
@@ -20,6 +21,7 @@ from denox.model.schedules import Batch, LayerAction, Schedule
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.rpc.threads import Threads
+from denox.simulator.sampling.commitments import Commitment
 from denox.simulator.sampling.scenarios import Draws, scenarios_of
 from denox.v1 import fleet_pb2
 from denox.v1.plan_pb2 import Limit
@@ -61,14 +63,14 @@ def _failures(
     """
     plant, batch = reader[index], read_batch(request.batches[index])
     spreads = read_spreads(request.fleet.plants[index], request.fleet.settings)
-    failures = np.zeros(len(batch), np.int64)
+    commitment, failures = Commitment(plant), np.zeros(len(batch), np.int64)
     for draws in ranges:
         scenarios, step = scenarios_of(plant, spreads, draws), _RUNS_AT_ONCE // draws.size
         for first in range(0, len(batch), step):
             check_running(deadline)
             part = batch.part(first, first + step)
             each = Scenarios(*(np.repeat(drawn, len(part), axis=0) for drawn in scenarios))
-            failed = score_batch(plant, part.repeated(draws.size), each).violations != 0
+            failed = commitment.score(part.repeated(draws.size), each).violations != 0
             failures[first : first + step] += failed.reshape(draws.size, -1).sum(axis=0)
     return list(failures.tolist())
 
@@ -80,22 +82,27 @@ def _run_plan(reader: PlantReader, deadline: Deadline, draws: Draws) -> RunSampl
     """
     fleet, response = reader.fleet, RunSamplesResponse()
     totals = {name: np.zeros(draws.size) for name in _TOTALS}
-    fleet_use = np.zeros((draws.size, len(periods.limited(reader.periods))))
+    shared = periods.limited(reader.periods)
+    fleet_use = np.zeros((draws.size, len(shared)))
+    counts = np.array([r.period.first_day < reader.settings.horizon_days for r in shared], bool)
     failed = np.zeros(draws.size, bool)
     for index, message in enumerate(fleet.plants):
         check_running(deadline)
         plant = reader[index]
-        scored = _run_plant(plant, message, read_spreads(message, fleet.settings), draws)
+        commitment = Commitment(plant)
+        scenarios = scenarios_of(plant, read_spreads(message, fleet.settings), draws)
+        scored = commitment.score(_own_plan(plant, draws.size), scenarios, [setpoints_of(message)])
+        counts[[*map(commitment.can_recover, periods.limited(plant.fleet_periods))]] = False
         for name, total in totals.items():  # delays can leave a seasonal plant no hours at all
             total += np.nan_to_num(scored.figures[name])
         fleet_use += scored.fleet_use
         failed |= scored.violations != 0
         response.failures.append(int(np.count_nonzero(scored.violations)))
-        for limit, period, violated in _plant_violations(plant, scored):
+        for limit, period, violated in _plant_violations(commitment.plant, scored):
             if count := int(violated.sum()):
                 response.breaches.add(plant=plant.name, limit=limit, period=period, samples=count)
     response.any_plant = int(failed.sum())
-    in_periods = _period_violations(reader.periods, fleet_use)
+    in_periods = _period_violations([*compress(shared, counts)], fleet_use[:, counts])
     for limit, period, violated in (*_fleet_violations(fleet.settings, totals), *in_periods):
         failed |= violated
         response.breaches.add(limit=limit, period=period, samples=int(violated.sum()))
@@ -104,21 +111,19 @@ def _run_plan(reader: PlantReader, deadline: Deadline, draws: Draws) -> RunSampl
     return response
 
 
-def _run_plant(plant: Plant, message: fleet_pb2.Plant, spreads: Spreads, draws: Draws) -> Scored:
-    """Score the plant's own work and setpoints, once in each scenario."""
+def _own_plan(plant: Plant, times: int) -> Batch:
     work = [LayerAction(at, *w) for at, outage in enumerate(plant.outages) for w in outage.work]
-    batch = Batch.of([Schedule(0, tuple(work))]).repeated(draws.size)
-    return score_batch(plant, batch, scenarios_of(plant, spreads, draws), [setpoints_of(message)])
+    return Batch.of([Schedule(0, tuple(work))]).repeated(times)
 
 
 def _plant_violations(plant: Plant, scored: Scored) -> Violations:
     for limit in limits.PLANT_LIMITS + limits.WORK_LIMITS:
         yield limit.id, "", scored.violations & 1 << Limit.Value(limit.id) != 0
-    yield from _period_violations(plant.own_periods, scored.own_use)
+    yield from _period_violations(periods.limited(plant.own_periods), scored.own_use)
 
 
-def _period_violations(listed: tuple[periods.Period, ...], use: Floats) -> Violations:
-    for resource, used in zip(periods.limited(listed), use.T, strict=True):
+def _period_violations(listed: list[periods.PeriodResource], use: Floats) -> Violations:
+    for resource, used in zip(listed, use.T, strict=True):
         limit = limits.PERIOD_LIMITS[resource.kind]
         yield limit.id, resource.period.name, used > limits.most(resource.limit)
 

@@ -71,9 +71,12 @@ def _delays(plant: Plant, mean_days: float, draws: Draws) -> Floats:
 def _latest_starts(plant: Plant) -> list[int]:
     """The last day on which each outage may begin.
 
-    Every outage must still begin within the horizon, so that no sample is spared its work's cost.
+    Every outage of the horizon must still begin within it, so that no sample is spared its work's
+    cost. Those of the tail stay in the tail.
     """
-    starts: list[int] = []
+    settings, starts = plant.settings, list[int]()
     for outage in reversed(plant.outages):
-        starts.append(starts[-1] - outage.days if starts else plant.settings.end_day - 1)
+        in_horizon = outage.first_day < settings.horizon_days
+        last_day = (settings.horizon_days if in_horizon else settings.end_day) - 1
+        starts.append(min(last_day, starts[-1] - outage.days) if starts else last_day)
     return starts[::-1]

@@ -2,9 +2,9 @@
 
 from datetime import date, timedelta
 
-from denox.api.convert.fleets import outages_in_horizon
 from denox.api.convert.plants import read_plants
 from denox.api.convert.spreads import read_spreads
+from denox.api.convert.tail import close_calendar, planned_outages
 from denox.simulator.sampling.scenarios import Draws, scenarios_of
 from denox.v1.fleet_pb2 import Fleet
 
@@ -33,13 +33,14 @@ def scenario_fleet(fleet, sample):
                 days = _day(fleet.settings.horizon_start) - _day(slot.installed)
                 slot.age_hours = days.days * 24 * (plant.operating_pct or 100) / 100
         _scale_hours(fleet, plant, hours)
-        outages = outages_in_horizon(fleet.plants[index], fleet.settings)
+        outages = planned_outages(fleet.plants[index], fleet.settings)
         del plant.outages[:]
         for outage, days in zip(outages, delays, strict=True):
             plant.outages.append(outage)
             for field in ("start_date", "end_date"):
                 later = _day(getattr(outage, field)) + timedelta(days=days)
                 setattr(plant.outages[-1], field, later.isoformat())
+        close_calendar(plant, fleet.settings)
     return changed
 
 
@@ -49,7 +50,8 @@ def _day(text):
 
 def _scale_hours(fleet, plant, factor):
     plant.operating_pct = min(100, (plant.operating_pct or 100) * factor)
-    for at, period in enumerate([*fleet.periods, *plant.periods]):
+    shared = [period for period in fleet.periods if period.station in ("", plant.station)]
+    for at, period in enumerate([*sorted(shared, key=lambda p: bool(p.station)), *plant.periods]):
         if period.HasField("operating_pct"):
             plant.periods.add(
                 period=f"hours {at}",

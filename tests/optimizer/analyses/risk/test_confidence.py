@@ -37,7 +37,7 @@ def safe_schedules(simulator, fleet, index):
         failures = simulator.RunSamples(asked).failures
         return [each for each, count in zip(some, failures, strict=True) if count <= most]
 
-    by_cost = sorted(oracle.schedules(fleet, index), key=lambda each: each.cost_usd)
+    by_cost = sorted(oracle.schedules(fleet, index), key=lambda each: each.total_usd)
     for each in holding(by_cost, SEARCH_SERIES, 200, 40):
         if all(holding([each], series, 10_000, 1000) for series in (SEARCH_SERIES, CHECK_SERIES)):
             yield each

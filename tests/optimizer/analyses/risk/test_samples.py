@@ -15,14 +15,20 @@ from denox.v1.plan_pb2 import LIMIT_LEAD_TIME
 from denox.v1.schedule_pb2 import ScheduleBatch
 from denox.v1.simulator_pb2 import RunSamplesRequest
 from tests.optimizer.analyses.risk.scenarios import drawn, scenario_fleet, with_spreads
-from tests.oracle import score_plant
+from tests.oracle import FEATURES, REAL_FEATURES, random_real_fleet, score_plant
 from tests.oracle.fleets import seeds
 from tests.oracle.period_fleets import random_period_fleet
 
 
-@pytest.mark.parametrize("seed", seeds(10))
-def test_a_sample_is_the_evaluation_of_its_perturbed_fleet(simulator, embedded, seed):
-    fleet = with_spreads(random_period_fleet(seed, bind=False), 30, 20, 90)
+def real_fleet(seed, bind):
+    features = [feature for feature in (*REAL_FEATURES, *FEATURES) if feature != "tail"]
+    return random_real_fleet(seed, [features[seed % 12]], features, bind=bind, most=20)
+
+
+@pytest.mark.parametrize("make", [random_period_fleet, real_fleet])
+@pytest.mark.parametrize("seed", seeds(12))
+def test_a_sample_is_the_evaluation_of_its_perturbed_fleet(simulator, embedded, seed, make):
+    fleet = with_spreads(make(seed, bind=False), 30, 20, 90)
     for catalyst in fleet.catalysts:  # an order is placed for the planned date
         catalyst.ClearField("lead_days")
     nominal = embedded.evaluate(fleet).plan

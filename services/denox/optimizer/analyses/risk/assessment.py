@@ -7,9 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from denox.api.convert.samples import joined
+from denox.api.convert.tail import outages_in_tail, plant_end
 from denox.api.validate.risk import DEFAULT_SAMPLES
 from denox.optimizer.analyses.risk.estimates import chance, percentile
 from denox.optimizer.backends.backends import Backends
+from denox.optimizer.solve.continuation import score_given_plan
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.risk_pb2 import PlanRisk, RiskRequest, RiskResponse
@@ -24,7 +26,7 @@ def assess(request: RiskRequest, backends: Backends) -> RiskResponse:
     samples = request.samples or DEFAULT_SAMPLES
     asked = RunSamplesRequest(fleet=request.fleet, seed=request.seed, samples=samples)
     risk = risk_of(asked, backends, Deadline())
-    return RiskResponse(plan=backends.simulate(request.fleet), risk=risk)
+    return RiskResponse(plan=score_given_plan(request.fleet, backends), risk=risk)
 
 
 def risk_of(asked: RunSamplesRequest, backends: Backends, stop: Deadline) -> PlanRisk:
@@ -63,6 +65,9 @@ def _summary(fleet: Fleet, counted: RunSamplesResponse) -> PlanRisk:
     lists = {"": risk.fleet_limits}
     for plant, failures in zip(fleet.plants, counted.failures, strict=True):
         entry = risk.plants.add(plant=plant.plant, any_limit=chance(failures, samples))
+        if (end := plant_end(plant, fleet.settings)) > fleet.settings.horizon_end:
+            starts = (outage.start_date for outage in outages_in_tail(plant, fleet.settings))
+            entry.counted_until = next(starts, end)
         lists[plant.plant] = entry.limits
     for each in counted.breaches:
         how_often = chance(each.samples, samples)

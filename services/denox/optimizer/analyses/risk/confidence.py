@@ -127,7 +127,8 @@ class _SafeSearch:
         response.plan.CopyFrom(self._simulate(plan, **self._planner.details))
         write_gap(response, self._problem, plan, bound, response.plan)
         confidence.risk.CopyFrom(self._risk(plan))
-        confidence.safety_cost_usd = response.plan.cost_usd - confidence.plain_plan.cost_usd
+        safe, plain = (p.cost_usd + p.tail_usd for p in (response.plan, confidence.plain_plan))
+        confidence.safety_cost_usd = safe - plain
 
     def _failing(self, plan: Sequence[Column]) -> list[int]:
         """The plants whose schedules are not safe on the samples of the final check."""

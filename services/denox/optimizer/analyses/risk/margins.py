@@ -3,11 +3,14 @@
 import copy
 import math
 
-from denox.api.convert.spreads import read_spreads
+from denox.api.convert.spreads import Spreads, read_spreads
+from denox.api.convert.tail import outages_in_tail
 from denox.api.validate.ranges import MIN_LIFE_HOURS
+from denox.model.decay import blockage_rate
+from denox.model.properties import HG_OXIDATION
 from denox.v1.fleet_pb2 import Fleet, Plant
 
-_MIN_RP_FACTOR = 0.001
+_MIN_RP_FACTOR, _MOST_PCT = 0.001, 99.0
 
 
 def with_margin(fleet: Fleet, index: int, sigmas: float) -> Plant:
@@ -21,7 +24,8 @@ def with_margin(fleet: Fleet, index: int, sigmas: float) -> Plant:
     shortest_life = min((each.life_pct / 100 for each in fleet.catalysts), default=1.0)
     fewest_hours = max(1.0, 1.001 * MIN_LIFE_HOURS / shortest_life)
     # When an outage is late, every layer ages by the delay before any work is done.
-    late_hours = spreads.delay_days * 24 * (plant.operating_pct or 100) / 100
+    fastest = max((p.wear_pct / 100 for p in (*fleet.periods, *plant.periods)), default=0.0)
+    late_hours = spreads.delay_days * 24 * (plant.operating_pct or 100) / 100 * max(1.0, fastest)
     loss = late_hours * sum(1 / slot.decay_hours for slot in plant.slots) / len(plant.slots)
     # Independent spreads add in squares. They are comparable because, over a layer's life, the
     # logarithm of its activity falls by about 1.
@@ -35,4 +39,27 @@ def with_margin(fleet: Fleet, index: int, sigmas: float) -> Plant:
     for period in plant.periods:
         if period.max_nox_tons:
             period.max_nox_tons *= math.exp(-sigmas * spreads.hours)
+    if 0 < plant.min_hg_oxidation_pct < _MOST_PCT:  # rp_factor does not act on mercury
+        potential = HG_OXIDATION.total(plant.min_hg_oxidation_pct) / max(kept, _MIN_RP_FACTOR)
+        plant.min_hg_oxidation_pct = min(_MOST_PCT, HG_OXIDATION.figure(potential))
+    if plant.HasField("max_pressure_drop_pa"):
+        _block_sooner(plant, spreads, late_hours, sigmas)
     return plant
+
+
+def until_it_can_act(plant: Plant, fleet: Fleet) -> Plant | None:
+    """A copy that ends at its first outage in the tail, after which it needs no margin."""
+    for outage in outages_in_tail(plant, fleet.settings):
+        ended = copy.deepcopy(plant)
+        ended.retirement_date = outage.start_date
+        return ended
+    return None
+
+
+def _block_sooner(plant: Plant, spreads: Spreads, late_hours: float, sigmas: float) -> None:
+    """Pressure drop does not depend on decay. It grows with more hours, and with a late outage."""
+    rates = [blockage_rate(slot.blockage_pct_per_1000h) for slot in plant.slots]
+    plant.max_pressure_drop_pa *= math.exp(-sigmas * late_hours * sum(rates) / len(rates))
+    for slot in plant.slots:
+        faster = slot.blockage_pct_per_1000h * math.exp(sigmas * spreads.hours)
+        slot.blockage_pct_per_1000h = min(_MOST_PCT, faster)

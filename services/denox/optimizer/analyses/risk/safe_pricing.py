@@ -7,13 +7,14 @@ from denox.api.convert.fleets import with_plants
 from denox.api.convert.plants import read_plants
 from denox.model.arrays import Floats
 from denox.model.schedules import Schedule
-from denox.optimizer.analyses.risk.margins import with_margin
+from denox.optimizer.analyses.risk.margins import until_it_can_act, with_margin
 from denox.optimizer.analyses.risk.neighbours import neighbours
 from denox.optimizer.analyses.risk.sequential_test import Candidate, SequentialTest
+from denox.optimizer.analyses.risk.tails import best_continuations, in_horizon
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column
 from denox.rpc.deadline import Deadline
-from denox.v1.fleet_pb2 import Fleet
+from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.generator_pb2 import PlantSearch
 
 _MAX_SIGMAS = 6.0
@@ -32,16 +33,22 @@ class SafePricing:
     ) -> None:
         self._fleet, self._test, self._backends, self._stop = fleet, test, backends, stop
         self._plants = read_plants(fleet)
-        # Each plant's schedules so far. None marks one that is infeasible even with no uncertainty.
-        self._known: list[dict[Schedule, Candidate | None]] = [{} for _ in fleet.plants]
+        self._scored: list[set[Schedule]] = [set() for _ in fleet.plants]
+        # For each plant, by a schedule's part in the horizon: its test, and its feasible columns.
+        self._known: list[dict[Schedule, tuple[Candidate, list[Column]]]] = [
+            {} for _ in fleet.plants
+        ]
         self._expanded: set[tuple[int, Schedule]] = set()
         self._margins: dict[int, float] = {}
 
     def safe(self) -> list[list[Column]]:
-        return [[c.column for c in known.values() if c and c.safe] for known in self._known]
+        return [
+            [column for candidate, some in known.values() if candidate.safe for column in some]
+            for known in self._known
+        ]
 
     def reject(self, plant: int, column: Column) -> None:
-        if candidate := self._known[plant].get(column.schedule):
+        if candidate := self._candidate(plant, column.schedule):
             candidate.safe = False
 
     def offer(self, schedules: Mapping[int, Iterable[Schedule]]) -> None:
@@ -49,15 +56,18 @@ class SafePricing:
         unknown = [
             (plant, sorted(new))
             for plant, some in schedules.items()
-            if (new := set(some) - self._known[plant].keys())
+            if (new := set(some) - self._scored[plant])
         ]
         for first in range(0, len(unknown), _PLANTS_AT_ONCE):
             if self._stop.expired:
                 raise TimeoutError
             group = dict(unknown[first : first + _PLANTS_AT_ONCE])
             for plant, columns in self._backends.feasible_columns(self._fleet, group).items():
-                self._known[plant].update(dict.fromkeys(group[plant]))
-                self._known[plant].update((c.schedule, Candidate(plant, c)) for c in columns)
+                self._scored[plant].update(group[plant])
+                for column in columns:
+                    begun = in_horizon(self._plants[plant], column.schedule)
+                    entry = self._known[plant].setdefault(begun, (Candidate(plant, column), []))
+                    entry[1].append(column)
 
     def bisect_margins(self, prices: Floats) -> None:
         """Bisect for each plant's smallest safety margin at which its best schedule is safe."""
@@ -69,8 +79,7 @@ class SafePricing:
         for _ in range(steps):
             middles = {plant: sum(interval) / 2 for plant, interval in intervals.items()}
             found = self._search(middles, prices)
-            self.offer(found)
-            tops = {at: top for at, s in found.items() if s and (top := self._known[at][s[0]])}
+            tops = {at: top for at, s in found.items() if s and (top := self._candidate(at, s[0]))}
             self._test.decide({plant: [top] for plant, top in tops.items()}, self._stop)
             for plant, middle in middles.items():
                 # The margin is the new upper end if it gave a safe schedule, or none at all.
@@ -89,6 +98,7 @@ class SafePricing:
             if seeds <= self._expanded:
                 return
             self.expand(seeds)
+            self._continue(sorted(seeds), prices)
         self.decide(prices, 1)
 
     def expand(self, seeds: Iterable[tuple[int, Schedule]]) -> None:
@@ -99,23 +109,55 @@ class SafePricing:
 
     def decide(self, prices: Floats, wanted: int) -> dict[int, list[Candidate]]:
         """Find each plant's `wanted` best safe candidates. Returns all, by rising value."""
-        queues = {
-            plant: sorted(filter(None, known.values()), key=lambda c: c.column.figures @ prices)
-            for plant, known in enumerate(self._known)
-        }
+        queues = {}
+        for plant, known in enumerate(self._known):
+            for candidate, columns in known.values():
+                if len(columns) > 1:
+                    candidate.column = min(columns, key=lambda column: column.figures @ prices)
+            candidates = (candidate for candidate, _ in known.values())
+            queues[plant] = sorted(candidates, key=lambda c: c.column.figures @ prices)
         self._test.decide(queues, self._stop, wanted)
         return queues
 
+    def _candidate(self, plant: int, schedule: Schedule) -> Candidate | None:
+        """None if no schedule that begins so is known to be feasible with no uncertainty."""
+        entry = self._known[plant].get(in_horizon(self._plants[plant], schedule))
+        return entry[0] if entry else None
+
+    def _continue(self, begun: Iterable[tuple[int, Schedule]], prices: Floats) -> None:
+        """Offer each schedule with the best work in its tail, where it needs no margin."""
+        begun = [(at, schedule) for at, schedule in begun if self._plants[at].tail_outages]
+        found = best_continuations(self._fleet, begun, prices, self._backends, self._stop)
+        offered: dict[int, list[Schedule]] = {}
+        for (plant, _), schedule in zip(begun, found, strict=True):
+            offered.setdefault(plant, []).extend([schedule] if schedule else [])
+        self.offer(offered)
+
     def _search(self, margins: Mapping[int, float], prices: Floats) -> dict[int, list[Schedule]]:
-        plants = (with_margin(self._fleet, plant, sigmas) for plant, sigmas in margins.items())
-        searches = [PlantSearch(plant=at, effort=1) for at in range(len(margins))]
-        fleet = with_plants(self._fleet, plants)
+        """Offer each plant's best schedules at its margin, and return them.
+
+        If none keeps the margin through the tail, it is kept only until the plant can act again.
+        """
+        plants = {at: with_margin(self._fleet, at, sigmas) for at, sigmas in margins.items()}
+        found = self._best_of(plants, prices)
+        self.offer(found)
+        self._continue([(at, some[0]) for at, some in found.items() if some], prices)
+        ended = {at: until_it_can_act(plants[at], self._fleet) for at in plants if not found[at]}
+        begun = self._best_of({at: plant for at, plant in ended.items() if plant}, prices)
+        self._continue([(at, each) for at, some in begun.items() for each in some], prices)
+        return found | begun
+
+    def _best_of(self, plants: Mapping[int, Plant], prices: Floats) -> dict[int, list[Schedule]]:
+        if not plants:
+            return {}
+        searches = [PlantSearch(plant=at, effort=1) for at in range(len(plants))]
+        fleet = with_plants(self._fleet, plants.values())
         results = self._backends.search_columns(
             fleet, searches, prices, self._stop, max_schedules=_SCHEDULES_PER_SEARCH
         )
         if self._stop.expired:
             raise TimeoutError
-        return {at: [c.schedule for c in r.columns] for at, r in zip(margins, results, strict=True)}
+        return {at: [c.schedule for c in r.columns] for at, r in zip(plants, results, strict=True)}
 
 
 def _seeds(queue: Sequence[Candidate]) -> list[Candidate]:

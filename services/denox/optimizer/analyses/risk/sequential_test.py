@@ -27,7 +27,10 @@ _SHORT_RUNS, _LONG_RUNS = (32, 256), (1024, 4096, 20_000)  # total samples after
 
 @dataclass
 class Candidate:
-    """A schedule that is within its plant's limits if all goes as planned."""
+    """A schedule that is within its plant's limits if all goes as planned.
+
+    It also stands for those that differ from it only in the tail, as their risk is the same.
+    """
 
     plant: int
     column: Column

@@ -1,0 +1,48 @@
+"""A schedule's risk depends only on its setpoint and its work in the horizon.
+
+The work in its tail has to meet the limits as planned, and should be the best that does.
+"""
+
+from collections.abc import Sequence
+
+from denox.api.convert.fleets import outages_in_horizon
+from denox.model.arrays import Floats
+from denox.model.plant import Plant
+from denox.model.schedules import Schedule
+from denox.optimizer.backends.backends import Backends
+from denox.optimizer.core.plans import with_schedule
+from denox.optimizer.methods.pricing.branching import Decision
+from denox.optimizer.methods.pricing.subproblem import Subproblem, solve_subproblems
+from denox.rpc.deadline import Deadline
+from denox.v1 import fleet_pb2
+
+
+def in_horizon(plant: Plant, schedule: Schedule) -> Schedule:
+    outages = len(plant.horizon_outages)
+    return Schedule(schedule.setpoint, tuple(a for a in schedule.work if a.outage < outages))
+
+
+def best_continuations(
+    fleet: fleet_pb2.Fleet,
+    begun: Sequence[tuple[int, Schedule]],
+    prices: Floats,
+    backends: Backends,
+    stop: Deadline,
+) -> list[Schedule | None]:
+    """For each plant and schedule, the best with that setpoint and that work in the horizon."""
+    subproblems = [
+        Subproblem(fleet, at, (Decision(at, each.setpoint, True),), _locked_to(fleet, at, each))
+        for at, each in begun
+    ]
+    found = solve_subproblems(subproblems, prices, backends, stop)
+    return [each.column.schedule if each.column else None for each in found]
+
+
+def _locked_to(fleet: fleet_pb2.Fleet, index: int, schedule: Schedule) -> fleet_pb2.Plant:
+    plant = fleet_pb2.Plant()
+    plant.CopyFrom(fleet.plants[index])
+    planned = outages_in_horizon(with_schedule(fleet, index, schedule), fleet.settings)
+    for outage, wanted in zip(outages_in_horizon(plant, fleet.settings), planned, strict=True):
+        outage.CopyFrom(wanted)
+        outage.locked = True
+    return plant
