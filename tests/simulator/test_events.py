@@ -1,39 +1,31 @@
 """A plant's events, against hand calculations and the oracle."""
 
 import math
-from datetime import date, timedelta
 
 import pytest
 
 from denox.files import read_fleet
 from denox.model.limits.plant import PlantLimit, Threshold
 from denox.model.limits.relaxation import Relaxation
-from denox.simulator.events import reactor
+from denox.simulator.events import crossings
 from denox.v1 import fleet_pb2, plan_pb2
 from tests import oracle
-
-FRESH_RP = 40 * 268.8 * 400 / 2_325_000
-HOURS_PER_DAY, DECAY_HOURS = 24 * 0.9, 60_000
+from tests.simulator.simulating import real_fleet, simulated
+from tests.simulator.two_layers import (
+    DECAY_HOURS,
+    FRESH_RP,
+    HOURS_PER_DAY,
+    day_of,
+    in_lb_per_mmbtu,
+    on,
+    rp_on,
+    two_layer_fleet,
+)
 
 
 @pytest.fixture
 def fleet(cases):
-    """Two new layers that decay alike, so that each crossing has a closed form."""
-    fleet = read_fleet(cases / "one-plant")
-    plant = fleet.plants[0]
-    del plant.outages[:], plant.slots[:2]
-    for slot in plant.slots:
-        slot.catalyst, slot.installed = "new", "2010-01-01"
-        slot.k0_m_per_h, slot.decay_hours, slot.blockage_pct_per_1000h = 40, DECAY_HOURS, 0
-    plant.min_removal_pct, plant.min_avg_removal_pct, plant.max_removal_pct = 0, 0, 80
-    plant.setpoint, fleet.settings.reserve_days = "high", 0
-    return fleet
-
-
-def day_of(removal):
-    """When the harmonic curve gives this removal at a slip of 4 ppm in 260."""
-    rp = math.log((1 + removal * 260 / 4) / (1 - removal)) / 2
-    return DECAY_HOURS * math.log(2 * FRESH_RP / rp) / HOURS_PER_DAY
+    return two_layer_fleet(cases)
 
 
 def events_of(client, fleet):
@@ -42,10 +34,6 @@ def events_of(client, fleet):
 
 def kinds(events):
     return [(plan_pb2.EventKind.Name(e.kind).removeprefix("EVENT_KIND_"), e.date) for e in events]
-
-
-def on(day):
-    return (date(2010, 1, 1) + timedelta(math.floor(day))).isoformat()
 
 
 def test_slip_reaches_its_limit_and_then_removal_its_floor_on_the_calculated_days(client, fleet):
@@ -64,7 +52,7 @@ def test_a_limit_that_is_added_to_the_table_is_dated_by_its_threshold(embedded, 
     threshold = Threshold(lambda *_: 1.9 * FRESH_RP, lambda *_: "its RP is too low")
     # A real limit would have an id of its own in the API.
     least_rp = PlantLimit("LIMIT_SLOT", lambda *_: None, True, "", 2, "", Relaxation(), threshold)
-    monkeypatch.setattr(reactor, "PLANT_LIMITS", (*reactor.PLANT_LIMITS, least_rp))
+    monkeypatch.setattr(crossings, "PLANT_LIMITS", (*crossings.PLANT_LIMITS, least_rp))
     event = events_of(embedded, fleet)[0]
     assert (event.limit, event.message) == (plan_pb2.LIMIT_SLOT, "Its RP is too low.")
     assert event.day == pytest.approx(DECAY_HOURS * math.log(2 / 1.9) / HOURS_PER_DAY)
@@ -118,6 +106,82 @@ def test_work_a_broken_rule_and_retirement_are_listed_in_order(embedded, fleet):
     assert [e.limit for e in events[4:6]] == [plan_pb2.LIMIT_SLOT, plan_pb2.LIMIT_PLANT_BUDGET]
 
 
+def broken(events):
+    return [(plan_pb2.Limit.Name(e.limit).removeprefix("LIMIT_"), e.day) for e in events if e.limit]
+
+
+def near(limit, day):
+    return limit, pytest.approx(day, abs=1e-4)
+
+
+def test_min_rp_and_the_30_day_rate_are_dated_where_they_are_crossed(embedded, fleet):
+    plant = fleet.plants[0]
+    plant.min_rp, plant.max_30day_nox_lb_per_mmbtu = rp_on(400.5), 0.3 * in_lb_per_mmbtu(plant)
+    assert broken(events_of(embedded, fleet)) == [
+        near("MIN_RP", 400.5),
+        near("ROLLING_RATE", day_of(0.7)),
+    ]
+
+
+def test_mercury_falls_and_pressure_drop_rises_to_their_limits_in_worn_hours(embedded, fleet):
+    plant, blockage = fleet.plants[0], -math.log(0.99) / 1000
+    fleet.catalysts[0].hg_potential, fleet.catalysts[0].pressure_drop_pa = 1, 200
+    for slot in plant.slots:
+        slot.blockage_pct_per_1000h = 1
+    plant.min_hg_oxidation_pct, plant.max_pressure_drop_pa = 80, 500
+    fleet.periods.add(period="coal", start_date="2010-01-01", end_date="2015-01-01", wear_pct=150)
+    mercury_hours = math.log(2 / -math.log(0.2)) / (1 / DECAY_HOURS + blockage)
+    assert broken(events_of(embedded, fleet)) == [
+        near("HG_OXIDATION", mercury_hours / 1.5 / HOURS_PER_DAY),
+        near("PRESSURE_DROP", math.log(500 / 400) / blockage / 1.5 / HOURS_PER_DAY),
+    ]
+
+
+def test_an_added_layer_breaks_the_so2_limit_when_its_outage_ends(embedded, fleet):
+    plant, fleet.catalysts[0].so2_conversion_pct = fleet.plants[0], 0.4
+    plant.max_so2_conversion_pct = 1
+    plant.slots.add(layer=1, volume_m3=200, area_m2_per_m3=400, k0_m_per_h=40, decay_hours=50_000)
+    outage = plant.outages.add(start_date="2010-02-01", end_date="2010-02-11")
+    outage.work.add(action="ACTION_ADD", layer=1, catalyst="new")
+    events = events_of(embedded, fleet)
+    assert kinds(events)[2:4] == [("UP", "2010-02-11"), ("LIMIT_BROKEN", "2010-02-11")]
+    assert broken(events) == [("SO2_CONVERSION", 41)]
+    assert events[3].message == "SO2 conversion is above its maximum of 1 %."
+
+
+def test_the_totals_of_the_horizon_are_dated_before_the_tail_begins(fleet):
+    plant, fleet.settings.lookahead_years = fleet.plants[0], 1
+    plant.min_avg_removal_pct, plant.max_cost_usd = 79.9, 1
+    plant.periods.add(period="last", start_date="2014-12-01", end_date="2015-01-01", max_layers=1)
+    plant.periods.add(period="next", start_date="2015-01-01", end_date="2015-02-01", max_layers=1)
+    events = simulated(fleet, events=True).plants[0].events
+    assert kinds(events)[2:] == [
+        ("PERIOD_ENDS", "2015-01-01"),
+        ("LIMIT_BROKEN", "2015-01-01"),
+        ("LIMIT_BROKEN", "2015-01-01"),
+        ("TAIL_BEGINS", "2015-01-01"),
+        ("PERIOD_BEGINS", "2015-01-01"),
+        ("PERIOD_ENDS", "2015-02-01"),
+        ("LIMIT_BROKEN", "2016-01-01"),
+    ]
+    assert broken(events) == [("AVERAGE", 1826), ("PLANT_BUDGET", 1826), ("AVERAGE", 2191)]
+    assert ["in the tail" in e.message for e in events if e.limit] == [False, False, True]
+
+
+@pytest.mark.parametrize("seed", oracle.seeds(12))
+def test_with_a_tail_the_events_and_both_ledgers_match_the_oracle(seed):
+    fleet = real_fleet(seed, "tail")
+    plan = simulated(fleet, trace=True, events=True)
+    for plant, scored in zip(fleet.plants, plan.plants, strict=True):
+        expected, days = oracle.score_plant(fleet, plant), [event.day for event in scored.events]
+        assert days == sorted(days)
+        assert {name for name, _ in broken(scored.events)} == expected.violations
+        ledgers = scored.ledger, scored.tail.ledger
+        sums = [sum(year.cost_usd for year in ledger.years) for ledger in ledgers]
+        assert sums == pytest.approx([scored.cost_usd, scored.tail_usd], rel=1e-9)
+        assert sums == pytest.approx([expected.cost_usd, expected.tail_usd], rel=1e-6)
+
+
 def test_events_come_only_on_request_and_change_no_figure(client, cases):
     fleet = read_fleet(cases / "three-plant")
     plain, listed = client.solve(fleet), client.solve(fleet, events=True)
@@ -139,7 +203,7 @@ def test_events_are_in_order_and_name_the_limits_that_the_oracle_finds_broken(em
     for plant, scored in zip(fleet.plants, plan.plants, strict=True):
         days = [event.day for event in scored.events]
         assert days == sorted(days)
-        broken = {plan_pb2.Limit.Name(event.limit) for event in scored.events if event.limit}
-        assert broken == {f"LIMIT_{name}" for name in oracle.score_plant(fleet, plant).violations}
+        named = {plan_pb2.Limit.Name(event.limit) for event in scored.events if event.limit}
+        assert named == {f"LIMIT_{name}" for name in oracle.score_plant(fleet, plant).violations}
         at_limit = {e.day for e in scored.events if e.kind == plan_pb2.EVENT_KIND_SLIP_LIMIT}
         assert at_limit >= set(scored.trace.slip_limit_days)

@@ -21,7 +21,7 @@ def until_first_tail_outage(plant: Plant) -> Plant:
         return plant
     if later := plant.tail_outages:
         settings = replace(settings, end_day=later[0].first_day, reserve_days=0)
-    days = settings.horizon_days, settings.end_day
+    days = settings.horizon_days, settings.end_day if later else math.inf
     return replace(
         plant,
         settings=settings,
@@ -32,9 +32,9 @@ def until_first_tail_outage(plant: Plant) -> Plant:
     )
 
 
-def _committed(period: Period, horizon_days: int, end_day: int) -> Period:
+def _committed(period: Period, horizon_days: int, cut_day: float) -> Period:
     """A cap that is passed stays so, but the rate of a period that is cut short could recover."""
     limits = [*period.limits] if period.first_day < horizon_days else [math.inf for _ in KINDS]
-    if period.end_day > end_day:
+    if period.end_day > cut_day:
         limits[NOX_RATE] = math.inf
     return period._replace(limits=tuple(limits))

@@ -6,6 +6,7 @@ from denox.api.validate.requests import check_evaluate, check_score
 from denox.rpc.client.calls import deadline_of
 from denox.rpc.telemetry import metrics
 from denox.rpc.threads import Threads
+from denox.simulator.batch.decay_margins import add_decay_margins
 from denox.simulator.batch.scores import score
 from denox.simulator.results.plans import simulate
 from denox.v1.simulator_pb2 import (
@@ -25,7 +26,8 @@ class Simulator(SimulatorServiceServicer):
 
     def Simulate(self, request: SimulateRequest, context: grpc.ServicerContext) -> SimulateResponse:
         check_evaluate(request)
-        plan = simulate(request, deadline_of(context))
+        plan = simulate(request, deadline := deadline_of(context))
+        add_decay_margins(plan, request.fleet, deadline)
         metrics.count_scored(len(plan.plants))
         return SimulateResponse(plan=plan)
 

@@ -23,6 +23,11 @@ def read_periods(
     return tuple(period for message in messages for period in _periods(message, settings))
 
 
+def in_rank(of_fleet: Iterable[Period], own: Iterable[Period]) -> list[Period]:
+    """The fleet's periods, a station's, and a plant's own. Where they overlap, the last wins."""
+    return [*sorted(of_fleet, key=lambda period: bool(period.station)), *own]
+
+
 def fleet_period_limits(fleet: fleet_pb2.Fleet) -> list[PeriodResource]:
     """The resources of the fleet's periods that have a limit, and so link the plants."""
     return limited(read_periods(fleet.periods, fleet.settings))

@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable
 from dataclasses import fields, replace
 from datetime import date
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any
 
 from denox.api.cache import Cache, shared_key
 from denox.api.convert.loads import USUAL, read_loads
 from denox.api.convert.nox import Nox, read_levels, read_nox
-from denox.api.convert.periods import read_periods
+from denox.api.convert.periods import in_rank, read_periods
 from denox.api.convert.slots import as_quoted, read_slots
-from denox.api.convert.tail import planned_outages, tail_end
+from denox.api.convert.tail import ordinal, planned_outages, tail_end
 from denox.api.fields.field import DATE, Field
 from denox.api.fields.tables import CATALYSTS, PLANTS, SETTINGS
 from denox.model import periods
@@ -58,7 +58,7 @@ class PlantReader:
         nox, hours_per_day = read_nox(message), 24 * PLANTS["operating_pct"].value_in(message) / 100
         settings, catalysts = self._own_settings(message), as_quoted(self._catalysts, message)
         slots = read_slots(
-            message, catalysts, lambda day: (self._start - _ordinal(day)) * hours_per_day
+            message, catalysts, lambda day: (self._start - ordinal(day)) * hours_per_day
         )
         inlet, loads = nox.inlet_lb_per_mmbtu, read_loads(self.fleet.loads, message.loads)
         usual = periods.Segment(
@@ -71,7 +71,7 @@ class PlantReader:
         )
         own_periods = read_periods(message.periods, self._terms) if message.periods else ()
         fleet_periods = tuple(period.at_station(message.station) for period in self.periods)
-        ranked = [*sorted(fleet_periods, key=lambda period: bool(period.station)), *own_periods]
+        ranked = in_rank(fleet_periods, own_periods)
         days = settings.horizon_days, settings.end_day
         table = read_table(self._tables[message.curve]) if message.curve in self._tables else None
         copied = {field.name: field.value_in(message) for field in _copied(Plant)}
@@ -103,7 +103,7 @@ class PlantReader:
         settings = self.settings
         if not plant.retirement_date:
             return settings
-        days = _ordinal(plant.retirement_date) - self._start
+        days = ordinal(plant.retirement_date) - self._start
         return replace(
             settings,
             horizon_days=min(days, settings.horizon_days),
@@ -143,7 +143,7 @@ class PlantReader:
             )
             for each in message.work
         ]
-        first, end = _ordinal(message.start_date), _ordinal(message.end_date)
+        first, end = ordinal(message.start_date), ordinal(message.end_date)
         is_given = self._terms.tail_only and message.start_date < self._terms.horizon_end
         return Outage(first - self._start, end - self._start, message.locked or is_given, (*work,))
 
@@ -196,11 +196,6 @@ def read_table(message: fleet_pb2.CurveTable) -> Table:
     return Table(message.curve, [(p.rp, p.slip_ppm, p.removal_pct / 100) for p in message.points])
 
 
-@lru_cache(maxsize=1 << 15)
-def _ordinal(text: str) -> int:
-    return date.fromisoformat(text).toordinal()
-
-
 @cache
 def _copied(model: Any) -> list[Field]:
     """The numeric input fields that a model class has as attributes of the same name."""
@@ -213,8 +208,8 @@ def _settings(message: fleet_pb2.Settings) -> Settings:
     return Settings(
         **{field.name: field.value_in(message) for field in _copied(Settings)},
         horizon_start=date.fromisoformat(message.horizon_start),
-        horizon_days=_ordinal(message.horizon_end) - _ordinal(message.horizon_start),
-        end_day=_ordinal(tail_end(message)) - _ordinal(message.horizon_start),
+        horizon_days=ordinal(message.horizon_end) - ordinal(message.horizon_start),
+        end_day=ordinal(tail_end(message)) - ordinal(message.horizon_start),
         tail_only=message.tail_only,
         oldest_first=message.change_rule == fleet_pb2.CHANGE_RULE_OLDEST,
     )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from denox.api.convert.fleets import horizon_end, outages_in_horizon
 from denox.api.convert.plants import read_plants
 from denox.api.convert.tail import close_calendar, outages_in_tail
-from denox.api.fields.tables import SETTINGS
+from denox.api.fields.tables import MAX_OUTAGES, SETTINGS
 from denox.model.timelines import OutagePool, Timeline
 from denox.v1 import fleet_pb2
 
@@ -61,7 +61,8 @@ def on_timeline(
 ) -> fleet_pb2.Plant:
     """A copy of the plant that stops in these outages of the pool, with no work in them.
 
-    They come first in its list. Its own outages in the tail follow.
+    They come first in its list. Its own outages in the tail follow. Without a tail it keeps those
+    outside the horizon, as an applied plan does, because they say when it can next do work.
     """
     moved = copy.deepcopy(plant)
     moved.ClearField("outages")
@@ -72,4 +73,27 @@ def on_timeline(
         )
     moved.outages.extend(outages_in_tail(plant, settings))
     close_calendar(moved, settings)
+    if not settings.lookahead_years:
+        outside = _outside(plant, moved.outages, settings)
+        moved.outages.extend(outside[: max(0, MAX_OUTAGES - len(timeline))])
     return moved
+
+
+def _outside(
+    plant: fleet_pb2.Plant, taken: Sequence[fleet_pb2.Outage], settings: fleet_pb2.Settings
+) -> list[fleet_pb2.Outage]:
+    """The plant's outages before and after the horizon, less the days that it has taken."""
+    first = min([settings.horizon_start, *(outage.start_date for outage in taken[:1])])
+    last = max([settings.horizon_end, *(outage.end_date for outage in taken[-1:])])
+    rests = []
+    for outage in plant.outages:
+        start, end = outage.start_date, outage.end_date
+        if end <= settings.horizon_start:
+            end = min(end, first)
+        elif start >= settings.horizon_end:
+            start = max(start, last)
+        else:
+            continue
+        if start < end:
+            rests.append(fleet_pb2.Outage(start_date=start, end_date=end, assumed=outage.assumed))
+    return rests

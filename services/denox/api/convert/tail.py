@@ -2,13 +2,28 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from itertools import count, pairwise
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
 
 from denox.api.convert.fleets import outages_in_horizon
 from denox.v1.fleet_pb2 import Outage, Plant, Settings
 
 _YEAR_DAYS = 365
 _LAST_DATE = date(2999, 12, 31)  # that a request may hold
+
+
+class Stop(NamedTuple):
+    """An outage without its work. Its days are ordinals."""
+
+    first: int
+    end: int
+    assumed: bool
+
+
+@lru_cache(maxsize=1 << 15)
+def ordinal(text: str) -> int:
+    return date.fromisoformat(text).toordinal()
 
 
 def years_on(day: date, years: int) -> date:
@@ -33,21 +48,34 @@ def plant_end(plant: Plant, settings: Settings) -> str:
 
 def assumed_outages(plant: Plant, first: str, end: str) -> Iterator[Outage]:
     """Continue the plant's calendar, and yield the outages that start from `first` until `end`."""
-    if not plant.outages or max(outage.start_date for outage in plant.outages) >= end:
+    for stop in _continued(_listed(plant), ordinal(first), ordinal(end)):
+        down, up = (date.fromordinal(day).isoformat() for day in stop[:2])
+        yield Outage(start_date=down, end_date=up, assumed=True)
+
+
+def next_outage(plant: Plant, day: int) -> Stop | None:
+    """The first outage, listed or else assumed, that starts on this day or later."""
+    listed = _listed(plant)
+    if listed and listed[-1][0] >= day:
+        return Stop(*next(outage for outage in listed if outage[0] >= day))
+    return next(_continued(listed, day, _LAST_DATE.toordinal()), None)
+
+
+def _listed(plant: Plant) -> list[tuple[int, int, bool]]:
+    return sorted([(ordinal(o.start_date), ordinal(o.end_date), o.assumed) for o in plant.outages])
+
+
+def _continued(listed: list[tuple[int, int, bool]], first: int, end: int) -> Iterator[Stop]:
+    if not listed:
         return
-    starts = sorted(date.fromisoformat(outage.start_date) for outage in plant.outages)
-    ends = sorted(date.fromisoformat(outage.end_date) for outage in plant.outages)
-    length = _median([up - down for down, up in zip(starts, ends, strict=True)])
-    interval = _median([b - a for a, b in pairwise(starts)] or [timedelta(_YEAR_DAYS)])
-    running_from = ends[-1]
-    for intervals in count(1):
-        start = starts[-1] + intervals * interval
-        if start.isoformat() >= end:
-            return
+    length = _median([up - down for down, up, _ in listed])
+    interval = _median([b[0] - a[0] for a, b in pairwise(listed)] or [_YEAR_DAYS])
+    last_start, running_from, _ = listed[-1]
+    for start in range(last_start + interval, end, interval):
         if start >= running_from:
-            running_from = min(start + length, _LAST_DATE)
-            if start.isoformat() >= first:
-                yield Outage(start_date=str(start), end_date=str(running_from), assumed=True)
+            running_from = min(start + length, _LAST_DATE.toordinal())
+            if start >= first:
+                yield Stop(start, running_from, assumed=True)
 
 
 def outages_in_tail(plant: Plant, settings: Settings) -> list[Outage]:
@@ -83,6 +111,6 @@ def close_calendar(plant: Plant, settings: Settings) -> None:
         plant.outages.add(start_date=str(start), end_date=str(start + timedelta(1)), assumed=True)
 
 
-def _median(spans: list[timedelta]) -> timedelta:
-    days = sorted(span.days for span in spans)
-    return timedelta(round((days[len(days) // 2] + days[(len(days) - 1) // 2]) / 2))
+def _median(days: list[int]) -> int:
+    days.sort()
+    return round((days[len(days) // 2] + days[(len(days) - 1) // 2]) / 2)

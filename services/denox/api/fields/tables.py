@@ -17,6 +17,7 @@ MIN_LB_PER_MMBTU, MAX_LB_PER_MMBTU = 1e-6, 100
 MAX_RP = 100  # the harmonic curve takes exp(2 RP)
 MAX_SETPOINT_LEVELS = 51
 MAX_LOOKAHEAD_YEARS = 30
+MAX_OUTAGES = 400  # of one plant
 SETPOINT_WORDS = ("low", "high")
 
 

@@ -13,7 +13,7 @@ from denox.api.fields.field import REQUIRED
 MAX_PROBLEMS = 20  # so that they fit in the details of a gRPC status
 
 MAX_PLANTS = 20_000
-MAX_OUTAGES = 400
+MAX_OUTAGES = tables.MAX_OUTAGES
 MAX_POOLED_OUTAGES = 1_000
 MAX_SLOTS = 12
 MAX_CATALYSTS = 32

@@ -68,9 +68,8 @@ def score_batch(
     for name in ("setpoints", "owners", "outages", "slots", "catalysts"):
         setattr(struct, name, view(getattr(batch, name), np.int32))
     if scenarios:
-        shares = 1 - np.array(plant.slots.blockage_rates)[:, None] / plant.slots.rate
         shapes = (count, len(plant.slots)), (count,), (count, len(calendar))
-        struct.decay_shares = view(shares, float)
+        struct.blockage_rates = view(plant.slots.blockage_rates, float)
         for name, factors, shape in zip(scenarios._fields, scenarios, shapes, strict=True):
             setattr(struct, name, view(np.broadcast_to(factors, shape).copy(), float))
     if (simulated := (long if count >= _LONG_BATCH else quick).score_batch(struct)) < 0:

@@ -24,10 +24,10 @@ typedef struct {
     const int32_t *owners, *outages, *slots, *catalysts; // [action_count], by rising owner
     const bool *changes;                                 // [action_count]
     // A scenario for each schedule. All are null if everything goes as planned.
-    const double *decay_factors; // [count][slots], on the rate of decay
-    const double *decay_shares;  // [slots][1 + catalysts]: the part of Plant.rate that they scale
-    const double *hours_factors; // [count]
-    const double *delay_days;    // [count][outage_count]
+    const double *decay_factors;  // [count][slots], on the rate of decay
+    const double *blockage_rates; // [slots]: the part of Plant.rate that they leave alone
+    const double *hours_factors;  // [count]
+    const double *delay_days;     // [count][outage_count]
     // The results. A row has the Figures, the cost columns, and the use of each period resource.
     double *rows;        // [count]
     int64_t *violations; // [count]
@@ -36,3 +36,19 @@ typedef struct {
 // Returns how many schedules it simulated to the end, which is fewer than `count` if some are
 // equal, or -1 if memory ran out.
 EXPORT int64_t score_batch(const Batch *batch);
+
+// One plan, and the search for the fastest decay at which it keeps the plant's limits.
+typedef struct {
+    const Plant *plant;
+    Setpoints setpoints;
+    int64_t outage_count, action_count;
+    const double *days;           // [outage_count][2]: the first day and the end day
+    const int32_t *work;          // [action_count][4]: outage, slot, catalyst, and 1 for a change
+    const double *blockage_rates; // as in Batch
+    int64_t steps_per_unit, most_steps; // so many steps make decay twice as fast
+    int64_t steps;                      // the result: the most at which no limit breaks
+} DecayMargin;
+
+// Returns the violations one step past the result, 0 if there are none up to `most_steps`, or -1 if
+// memory ran out.
+EXPORT int64_t find_decay_margin(DecayMargin *margin);

@@ -56,7 +56,7 @@ INLINE void install(const Scorer *scorer, int64_t at, int slot, int kind) {
     double rp = plant->rp[index], rate = plant->rate[index];
     if (batch->decay_factors) {
         double factor = batch->decay_factors[at * plant->slot_count + slot];
-        double faster = rate * batch->decay_shares[index] * (factor - 1);
+        double faster = (rate - batch->blockage_rates[slot]) * (factor - 1);
         if (kind == 0) rp *= exp(-faster * plant->age_hours[slot]);
         rate += faster;
     }

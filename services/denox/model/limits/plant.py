@@ -49,8 +49,10 @@ class PlantLimit(NamedTuple):
 
     def check(self, plant: Plant, outcome: Outcome) -> str | None:
         """Return None if the limit is met, or else a message that follows the plant's name."""
-        if not (reading := self.nearest(plant, outcome)) or self.is_met(reading):
-            return None
+        reading = self.nearest(plant, outcome)
+        return self.words(reading) if reading and not self.is_met(reading) else None
+
+    def words(self, reading: Reading) -> str:
         value, required = shown_apart(reading.value, reading.required, self.decimals)
         return self.message.format(value=value, required=required, when=reading.when)
 
@@ -191,16 +193,19 @@ LAYER_LIMITS = (
 )
 
 
-def _nearest_average(plant: Plant, outcome: Outcome) -> Reading | None:
+def averages(plant: Plant, outcome: Outcome) -> list[Reading]:
     """Removal meets its minimum on average over the horizon, and again over the tail."""
     horizon = None if plant.settings.tail_only else outcome.horizon
     tail = outcome.tail if plant.averages_tail else None
-    readings = [
+    return [
         Reading(100 * part.average_removal, 100 * needed, None, when, bool(when))
         for part, when in ((horizon, ""), (tail, " in the tail"))
         if part and (needed := plant.needed_average(part.inlet, part.heat)) > 0
     ]
-    return min(readings, key=lambda each: each.value / each.required, default=None)
+
+
+def _nearest_average(plant: Plant, outcome: Outcome) -> Reading | None:
+    return min(averages(plant, outcome), key=lambda each: each.value / each.required, default=None)
 
 
 AVERAGE = PlantLimit(

@@ -94,6 +94,7 @@ def _without_continuation(
     """The plan over the horizon alone, with the reason why it has no tail."""
     plan = backends.simulate(without_tail(fleet), **details)
     plan.ClearField("tail_usd")
+    _clear_outlook(plan)
     plan.tail.CopyFrom(
         Tail(start_date=fleet.settings.horizon_end, end_date=tail_end(fleet.settings))
     )
@@ -113,6 +114,15 @@ def _without_continuation(
             )
             plan.violations.add(limit=LIMIT_TAIL, plant=plant, message=message)
     return plan
+
+
+def _clear_outlook(plan: Plan) -> None:
+    """Take out what the simulator says only because it was given a fleet with no tail."""
+    if any(scored.HasField("later_breach") for scored in plan.plants):
+        del plan.warnings[-1]
+    for scored in plan.plants:
+        for field in ("decay_margin_pct", "decay_margin_limit", "later_breach"):
+            scored.ClearField(field)
 
 
 def _infeasible_plants(state: SolveState, backends: Backends) -> list[str]:

@@ -13,7 +13,8 @@ from denox.model.periods import KINDS
 from denox.model.plant import Plant
 from denox.model.properties import PROPERTIES, RP, LayerProperty
 from denox.model.units import AMMONIA_PER_NOX
-from denox.simulator.events.history import History, WorkedOutage, aged
+from denox.simulator.events.history import History, WorkedOutage
+from denox.simulator.events.layers import aged
 from denox.simulator.events.quadrature import Integrals, Spans
 
 

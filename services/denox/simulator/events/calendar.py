@@ -25,7 +25,9 @@ def _schedule_periods(env: simpy.Environment, reactor: Reactor, history: History
     """Schedule the start of each segment now, so that each is the first event of its day."""
     plant, end_day = history.plant, history.plant.settings.end_day
     segments = {segment.first_day: segment for segment in plant.segments}
-    changes: dict[int, list[tuple[Kind, Period]]] = defaultdict(list)
+    changes: dict[int, list[tuple[Kind, Period | None]]] = defaultdict(list)
+    if plant.settings.horizon_days < end_day:
+        changes[plant.settings.horizon_days].append((Kind.TAIL_BEGINS, None))
     for period in plant.fleet_periods + plant.own_periods:
         if period.first_day < min(period.end_day, end_day):
             changes[period.first_day].append((Kind.PERIOD_BEGINS, period))

@@ -1,6 +1,5 @@
 """What happened to a plant in the simulation. Days count from the horizon's start."""
 
-import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from denox.model.limits.work import WorkLimit
 from denox.model.modes import Mode
 from denox.model.periods import Period, Segment
 from denox.model.plant import Plant, Setpoints
-from denox.model.properties import RP, LayerProperty, growth
+from denox.simulator.events.layers import Layers, Span
 
 
 class Kind(Enum):
@@ -25,6 +24,7 @@ class Kind(Enum):
     SLIP_LIMIT = auto()
     LIMIT_BROKEN = auto()
     RETIREMENT = auto()
+    TAIL_BEGINS = auto()
 
 
 class WorkViolation(NamedTuple):
@@ -43,37 +43,7 @@ class Crossing(NamedTuple):
 
 
 # An event is a day, a kind and a subject. When slip reaches its limit, the subject is the mode.
-Event = tuple[float, Kind, Outage | Work | Period | Mode | Crossing | WorkViolation]
-
-
-@dataclass(slots=True)
-class Span:
-    """The part of a run that lies in one segment. No work is done during it."""
-
-    segment: Segment
-    mode: Mode
-    # By slot: the kind of layer, as in Slots, and the clock when it went in, or None if empty.
-    kinds: tuple[int, ...]
-    installed_at: tuple[float | None, ...]
-    clock: float  # the hours of wear before its first day
-    rps: list[float]  # by slot, on its first day; 0 for an empty slot
-    rates: list[float]  # by slot, per operating hour at the segment's wear
-    # Its first day, each moment at which RP passes a kink of the mode, and its end. Between two
-    # of these lies a stretch, in which everything is smooth.
-    days: list[float]
-    slip_limit_day: float = math.inf  # from then on, slip is at its limit
-
-    @property
-    def hours(self) -> float:
-        return (self.days[-1] - self.days[0]) * self.segment.hours_per_day
-
-    def layers_of(self, plant: Plant, of: LayerProperty) -> tuple[list[float], list[float]]:
-        """Like `rps` and `rates`, for any property of the layers."""
-        if of is RP:
-            return self.rps, self.rates
-        ages = [0.0 if at is None else self.clock - at for at in self.installed_at]
-        rates = [of.rate(plant, *layer) * self.segment.wear for layer in enumerate(self.kinds)]
-        return of.of_layers(plant, self.kinds, ages), rates
+Event = tuple[float, Kind, Outage | Work | Period | Mode | Crossing | WorkViolation | None]
 
 
 class WorkedOutage(NamedTuple):
@@ -92,19 +62,16 @@ class History:
     plant: Plant
     setpoints: Setpoints
     outages: tuple[Outage, ...]  # with the work of the schedule that is simulated
+    layers: Layers = field(init=False)  # as they are now, and so at last at the end of the tail
     events: list[Event] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
     worked_outages: list[WorkedOutage] = field(default_factory=list)
     work_violations: list[WorkViolation] = field(default_factory=list)
     reserve: Span | None = None  # it is not among `spans`
 
+    def __post_init__(self) -> None:
+        self.layers = Layers(self.plant.slots)
+
     @property
     def usual_target(self) -> float:
         return self.plant.mode(self.setpoints[0], self.plant.usual.loads).target
-
-
-def aged(values: list[float], rates: list[float], hours: float) -> list[float]:
-    """Each layer's RP, or other property, after so many more operating hours."""
-    if min(rates) < 0:
-        return [value * growth(-rate * hours) for value, rate in zip(values, rates, strict=True)]
-    return [value * math.exp(-rate * hours) for value, rate in zip(values, rates, strict=True)]

@@ -13,7 +13,7 @@ import numpy as np
 from denox.model.arrays import Floats, Ints
 from denox.model.curves import Curve
 from denox.model.limits.outcome import SpanEnd
-from denox.simulator.events.history import Span
+from denox.simulator.events.layers import Span
 
 _AGREEMENT = 1e-10  # in shares of the inlet NOx, on average over the span
 _MOST_HALVINGS = 40

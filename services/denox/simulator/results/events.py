@@ -1,6 +1,6 @@
 """A plant's events, as the API lists them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from denox.api.convert.plants import work_message
@@ -8,6 +8,7 @@ from denox.model.arrays import Floats
 from denox.model.calendar import Outage, Work
 from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
 from denox.model.limits.outcome import Outcome
+from denox.model.limits.plant import AVERAGE, PlantLimit, Reading, averages
 from denox.model.modes import Mode
 from denox.model.periods import Period
 from denox.model.plant import Plant
@@ -15,11 +16,13 @@ from denox.simulator.events.history import Crossing, History, Kind, WorkViolatio
 from denox.simulator.results.violations import period_amounts, work_violation_words
 from denox.v1.plan_pb2 import Event
 
+Broken = tuple[PlantLimit, Reading]
+
 
 def events_of(history: History, outcome: Outcome, period_use: Floats) -> Iterator[Event]:
     """Yield the events by date. `period_use` is what the plant uses in each of its own periods.
 
-    A limit on a total is checked once the total is known, at the end of its period or the horizon.
+    A limit on a total is dated at the end of its period, of the horizon or of the tail.
     """
     plant = history.plant
     use = dict(zip(map(id, plant.own_periods), period_use.tolist(), strict=True))
@@ -28,7 +31,15 @@ def events_of(history: History, outcome: Outcome, period_use: Floats) -> Iterato
         date, message = plant.settings.date_of(day).isoformat(), f"{words[0].upper()}{words[1:]}."
         return Event(kind=f"EVENT_KIND_{kind.name}", date=date, day=day, message=message, **details)
 
+    def broken_at(day: float, readings: Iterable[Broken]) -> Iterator[Event]:
+        for limit, reading in readings:
+            yield event(day, Kind.LIMIT_BROKEN, limit.words(reading), limit=limit.id)
+
+    undated = _undated(history, outcome)
     for day, kind, subject in history.events:
+        if kind is Kind.TAIL_BEGINS:
+            yield from broken_at(day, [each for each in undated if not each[1].after_horizon])
+            undated = [each for each in undated if each[1].after_horizon]
         words, details = _describe(plant, kind, subject)
         yield event(day, kind, words, **details)
         if kind is Kind.PERIOD_ENDS and isinstance(subject, Period) and id(subject) in use:
@@ -37,13 +48,24 @@ def events_of(history: History, outcome: Outcome, period_use: Floats) -> Iterato
             ):
                 if broken := limit.check(subject.name, *amounts):
                     yield event(day, Kind.LIMIT_BROKEN, broken, limit=limit.id, **details)
-    end_day = plant.settings.end_day
-    dated = {subject.limit for *_, subject in history.events if isinstance(subject, Crossing)}
-    for total in PLANT_LIMITS:
-        if total.id not in dated and (broken := total.check(plant, outcome)):
-            yield event(end_day, Kind.LIMIT_BROKEN, broken, limit=total.id)
+    yield from broken_at(end_day := plant.settings.end_day, undated)
     if plant.retires:
         yield event(end_day, Kind.RETIREMENT, "retires")
+
+
+def _undated(history: History, outcome: Outcome) -> list[Broken]:
+    """The broken limits that no crossing has dated: totals, and what breaks only in the reserve."""
+    plant = history.plant
+    dated = {subject.limit for *_, subject in history.events if isinstance(subject, Crossing)}
+    return [
+        (limit, reading)
+        for limit in PLANT_LIMITS
+        if limit.id not in dated
+        for reading in (
+            averages(plant, outcome) if limit is AVERAGE else [limit.nearest(plant, outcome)]
+        )
+        if reading and not limit.is_met(reading)
+    ]
 
 
 def _describe(plant: Plant, kind: Kind, subject: object) -> tuple[str, dict[str, Any]]:
@@ -65,4 +87,4 @@ def _describe(plant: Plant, kind: Kind, subject: object) -> tuple[str, dict[str,
             return threshold.words(plant, segment), {"limit": name}
         case WorkViolation(limit=limit):
             return work_violation_words(plant, subject), {"limit": limit.id}
-    return "runs again", {}
+    return "the tail begins" if kind is Kind.TAIL_BEGINS else "runs again", {}

@@ -11,7 +11,8 @@ from denox.api.convert.plants import work_message
 from denox.model import costs
 from denox.model.plant import Plant
 from denox.simulator.events.accounts import Accounts, outage_usd
-from denox.simulator.events.history import History, Span, WorkedOutage, aged
+from denox.simulator.events.history import History, WorkedOutage
+from denox.simulator.events.layers import Span, aged
 from denox.v1.plan_pb2 import Ledger, Purchase
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from denox.api.convert.fleets import outages_in_horizon, setpoints_of
+from denox.api.convert.next_run import read_next_run
 from denox.api.convert.plants import PlantReader
 from denox.api.convert.tail import outages_in_tail, tail_end
 from denox.model.arrays import Floats
@@ -19,6 +20,7 @@ from denox.rpc.errors import check_running
 from denox.simulator.events import calendar
 from denox.simulator.events.accounts import Accounts, lowest_removal_pct
 from denox.simulator.events.history import History
+from denox.simulator.results.later_breach import crosses_a_limit, end_warning, later_breach
 from denox.simulator.results.margins import add_margins
 from denox.simulator.results.off_table import off_the_table
 from denox.simulator.results.operation import operating_figures
@@ -54,6 +56,10 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
         if len(own_use := use[len(fleet_use) :]):
             _add_periods(own_periods, plant.own_periods, own_use, reader.settings, plant.name)
         add_margins(scored, plant, outcome, own_use)
+        if not (fleet.settings.lookahead_years or crosses_a_limit(history)):
+            run = read_next_run(fleet, message, plant)
+            if run and (breach := later_breach(history, run)):
+                scored.later_breach.CopyFrom(breach)
         if request.trace or request.events:
             _add_details(scored, request, history, outcome, own_use)
     if fleet.settings.lookahead_years:
@@ -64,6 +70,7 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
     _add_up(plan, fleet.settings)
     _add_periods(plan, reader.periods, fleet_use, reader.settings)
     plan.MergeFrom(own_periods)
+    plan.warnings.extend(end_warning(plan))
     return plan
 
 

@@ -11,7 +11,8 @@ from denox.model.plant import Plant, Setpoints
 from denox.model.properties import PROPERTIES
 from denox.model.schedules import Batch, with_work
 from denox.simulator.events import calendar
-from denox.simulator.events.history import History, aged
+from denox.simulator.events.history import History
+from denox.simulator.events.layers import aged
 from denox.v1.plan_pb2 import Regime, Trace
 
 _STEP_DAYS = 30
