@@ -7,7 +7,7 @@ from denox.api.fields.tables import MAX_LB_PER_MMBTU, PLANTS
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.wording import number, quoted
-from denox.model.limits.tolerance import shown_apart
+from denox.model.limits.tolerance import short, shown_apart
 from denox.model.setpoints import HIGH, LOW
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Plant, Settings
 
@@ -74,8 +74,8 @@ def check_nox(
 
 def _average_above_aim(plant: Plant, nox: Nox) -> tuple[str, str]:
     """Return the field to report and why, when the required average exceeds the highest target."""
-    average, most = number(nox.average_pct), number(nox.most_pct)
     if (nox.average_pct, nox.most_pct) == (plant.min_avg_removal_pct, plant.max_removal_pct):
+        average, most = short(nox.average_pct, 1), short(nox.most_pct, -1)
         return _AVERAGES[0], f"{average} is above {_AIMS[0]}, {most}. Are they swapped?"
     average, most = shown_apart(nox.average_pct, nox.most_pct, 1)
     complaint = f"The average needs {average} % removal, but the plant aims for {most} % at most."
@@ -92,5 +92,5 @@ def _check_setpoints(
             continue
         high = plant.max_slip_ppm if is_slip else nox.most_pct
         if not (_NUMBER.fullmatch(text) and least <= float(text) <= high * (1 + 1e-11)):
-            allowed = f"{LOW}, {HIGH} or {what} from {number(least)} to {number(high)}"
+            allowed = f"{LOW}, {HIGH} or {what} from {number(least)} to {short(high, -1)}"
             found.add(path, field, f"{quoted(text)} is not {allowed}.")
