@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from denox.model.limits.relaxation import Holder, Relaxation
+from denox.model.limits.relaxation import ON_COST, ON_NOX, Holder, Relaxation
 from denox.model.limits.tolerance import least, most, shown_apart
 
 Row = tuple[dict[str, float], float]  # weights by figure, and the most that their sum may be
@@ -16,13 +16,15 @@ class FleetLimit(NamedTuple):
     figure: str  # of Plan, which the message shows
     decimals: int
     message: str  # follows "The fleet"; takes the figure and the limit
-    shortfall: str  # this and the next are as in Relaxation
-    order: int = 0
+    shortfall: str  # this and the next two are as in Relaxation
+    order: int = ON_NOX
+    on_performance: bool = False
 
     @property
     def relaxation(self) -> Relaxation:
         holders, fields = (Holder.SETTINGS,), (self.field,)
-        return Relaxation(holders, fields, self.shortfall, figure=self.figure, order=self.order)
+        how = Relaxation(holders, fields, self.shortfall, figure=self.figure, order=self.order)
+        return how._replace(on_performance=self.on_performance)
 
     def is_broken(self, totals: Mapping[str, Any], value: float) -> Any:
         """The totals are numbers, or arrays with an entry for each scenario."""
@@ -44,7 +46,7 @@ FLEET_LIMITS = (
         0,
         "costs ${}, above its budget of ${}",
         "costs at least {}, above its budget of {}",
-        order=2,
+        order=ON_COST,
     ),
     FleetLimit(
         "LIMIT_GENERATION",
@@ -63,5 +65,6 @@ FLEET_LIMITS = (
         1,
         "removes {} % of its NOx, below its minimum of {} %",
         "removes at most {} of its NOx, below its minimum of {}",
+        on_performance=True,
     ),
 )

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from denox.model.limits.relaxation import Holder, Relaxation
+from denox.model.limits.relaxation import ON_NOX, ON_WORK, ON_WORK_USD, Holder, Relaxation
 from denox.model.limits.tolerance import most, shown_apart
 from denox.model.units import LB_PER_TON
 
@@ -16,7 +16,7 @@ class PeriodLimit(NamedTuple):
     heading: str  # of its column in a report
     label: str  # this and the next two are as in Relaxation
     best_label: str
-    order: int = 0
+    order: int = ON_NOX
     makes_season: bool = False
 
     @property
@@ -24,7 +24,8 @@ class PeriodLimit(NamedTuple):
         # A cap makes its days a season. A price, if only of 0, keeps them one without the cap.
         keeps = "allowance_usd_per_ton" if self.makes_season else ""
         fields, labels = (self.field,), (self.label, self.best_label)
-        return Relaxation((Holder.PERIOD,), fields, "", *labels, self.figure, self.order, keeps)
+        how = Relaxation((Holder.PERIOD,), fields, "", *labels, self.figure, self.order, keeps)
+        return how._replace(on_performance=self.order == ON_NOX)
 
     def share_in(self, row: Any) -> float:
         """What a PeriodPlan uses of the limit, as in the API's Scores.period_shares."""
@@ -62,7 +63,7 @@ PERIOD_LIMITS = (
         "Work, not discounted",
         "work budget",
         "the least that can be spent",
-        order=1,
+        order=ON_WORK_USD,
     ),
     PeriodLimit(
         "LIMIT_PERIOD_LAYERS",
@@ -73,6 +74,7 @@ PERIOD_LIMITS = (
         "Layers",
         "limit on layers",
         "the fewest that will do",
+        order=ON_WORK,
     ),
     PeriodLimit(
         "LIMIT_PERIOD_RATE",

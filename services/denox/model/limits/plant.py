@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from denox.model import properties
 from denox.model.limits.outcome import Outcome, SpanEnd
-from denox.model.limits.relaxation import Holder, Relaxation
+from denox.model.limits.relaxation import ON_COST, ON_LAYERS, Holder, Relaxation
 from denox.model.limits.tolerance import least, most, shown_apart
 from denox.model.modes import Mode
 from denox.model.periods import Segment
@@ -91,6 +91,7 @@ FLOOR = PlantLimit(
         "can hold {} at most, below its floor of {}",
         label="floor",
         best_label="the best that can be held",
+        rate_shortfall="emits at least {} in its worst load band, above its limit of {}",
     ),
     Threshold(
         lambda _, segment, mode: mode.rp_for_floor(segment, least(1.0)),
@@ -143,7 +144,7 @@ ROLLING_RATE = PlantLimit(
     Relaxation(
         (Holder.PLANT,),
         ("max_30day_nox_lb_per_mmbtu",),
-        "reaches at least {}, above its 30-day limit of {}",
+        "emits at least {} at its worst, above its 30-day limit of {}",
     ),
     Threshold(
         _rolling_rate_rp,
@@ -180,7 +181,13 @@ def _layer_limit(limit_id: str, of: LayerProperty, noun: str, unit: str, places:
         unit,
         places,
         f"has {noun} of {{value}}{suffix}{{when}}, {past} of {{required}}{suffix}",
-        Relaxation((Holder.PLANT,), (of.field,), f"{best}, {past} of {{}}", default_of=default_of),
+        Relaxation(
+            (Holder.PLANT,),
+            (of.field,),
+            f"{best}, {past} of {{}}",
+            order=ON_LAYERS,
+            default_of=default_of,
+        ),
         Threshold(level, lambda plant, _: f"{name} is {past} of {of.limit(plant):g}{suffix}", of),
     )
 
@@ -220,6 +227,7 @@ AVERAGE = PlantLimit(
         ("min_avg_removal_pct", "max_avg_nox_lb_per_mmbtu"),
         "averages at most {} removal, below its minimum of {}",
         figure="avg_removal_pct",
+        rate_shortfall="averages at least {}, above its limit of {}",
         keeps="min_avg_removal_pct",  # without any average, `low` would follow the floor
         applies=lambda plant: plant.average_can_bind,
     ),
@@ -244,7 +252,8 @@ BUDGET = PlantLimit(
         ("max_cost_usd",),
         "costs at least {}, above its budget of {}",
         figure="cost_usd",
-        order=2,  # under fixed_nox the average is also the low target, which moves the cost
+        order=ON_COST,  # under fixed_nox other limits set the low target, which moves the cost
+        on_performance=False,
     ),
 )
 

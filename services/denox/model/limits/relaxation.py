@@ -12,6 +12,8 @@ from denox.model.plant import Plant
 
 # The API's messages that can hold a limit's field.
 Holder = Enum("Holder", ["PLANT", "PERIOD", "SETTINGS", "CATALYST"])
+# The values of Relaxation.order. A permit is the last to give way, and dollars are the first.
+ON_NOX, ON_LAYERS, ON_WORK, ON_WORK_USD, ON_COST = range(5)
 
 
 class Relaxation(NamedTuple):
@@ -29,12 +31,16 @@ class Relaxation(NamedTuple):
     # one solve gives the best value. Otherwise it is found by bisection.
     figure: str = ""
     # A diagnosis removes all limits, and restores them by rising order, with ties in the table's
-    # order. Of two limits that conflict, it relaxes the later. Limits in dollars come last.
-    order: int = 0
+    # order. Of two limits that conflict, it relaxes the later.
+    order: int = ON_NOX
     # A field that must still be given, if only as 0, after the limit is removed.
     keeps: str = ""
     # A field whose default is this limit's value, and the field without which it is not read. When
     # the limit changes, the first keeps the old value.
     default_of: tuple[str, str] | None = None
+    # In place of `shortfall`, for a field in lb/MMBtu that stands for no one removal in percent.
+    rate_shortfall: str = ""
+    # Whether it limits what a reactor does. A diagnosis then seeks other remedies than relaxing it.
+    on_performance: bool = True
     # Whether the limit, when it is given, restricts this plant at all.
     applies: Callable[[Plant], bool] = lambda _: True

@@ -1,7 +1,7 @@
 """Why a fleet has no plan, and the smallest changes that give one. See docs/guide/no-plan.md.
 
 Obstacles are sought in this order: locked outages, limits that all plants share, each plant's own
-limits, and the coupling limits.
+limits, and the coupling limits. Then come the remedies that would keep those limits as they are.
 """
 
 import copy
@@ -20,7 +20,8 @@ from denox.optimizer.what_if.obstacles import shared
 from denox.optimizer.what_if.obstacles.fleet import CouplingObstacles
 from denox.optimizer.what_if.obstacles.plant import limit_obstacles, lock_obstacles
 from denox.optimizer.what_if.plant_queries import Queries, run_together
-from denox.optimizer.what_if.solves import UndecidedError, VariantSolver
+from denox.optimizer.what_if.remedies.advice import add_advice
+from denox.optimizer.what_if.solves import UndecidedError, VariantSolver, time_for_variants
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import DownstreamError
 from denox.v1.diagnosis_pb2 import Diagnosis, Obstacle
@@ -28,22 +29,25 @@ from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.plan_pb2 import Limit, Plan
 from denox.v1.solve_pb2 import SolveResponse
 
-_MAX_SECONDS = 60
+REMEDY_SECONDS = 15
 
 
-def add_diagnosis(planner: Planner, response: SolveResponse, variant: Fleet | None = None) -> None:
-    """Add the diagnosis to an INFEASIBLE response, and its work to the response's statistics."""
+def add_diagnosis(
+    planner: Planner, response: SolveResponse, variant: Fleet | None = None, share: float = 1.0
+) -> None:
+    """Add the diagnosis to an INFEASIBLE response, and its work to the response's statistics.
+
+    It takes this share of what is left of a time limit.
+    """
     fleet, backends = planner.problem(variant).fleet, planner.backends
-    response.diagnosis.CopyFrom(diagnose(fleet, planner.current_plan, backends, planner.deadline))
+    deadline = time_for_variants(backends, planner.deadline, share)
+    response.diagnosis.CopyFrom(diagnose(fleet, planner.current_plan, backends, deadline))
     planner.count_work(response.statistics, backends.take_statistics())
 
 
 def diagnose(fleet: Fleet, current: Plan, backends: Backends, deadline: Deadline) -> Diagnosis:
     """`fleet` is proven to have no plan, and `current` is the plan that it came with."""
-    if deadline.at >= backends.deadline.at:  # the solve has no time limit of its own
-        deadline = deadline.within(_MAX_SECONDS)
-    # The proof of infeasibility must reach the caller before the call's own deadline.
-    solver = VariantSolver(backends, deadline.within(backends.deadline.remaining / 2))
+    solver = VariantSolver(backends, deadline)
     feasible = columns_of(current, fleet)
     suspects = [index for index in range(len(fleet.plants)) if index not in feasible]
     common = shared_limits(fleet, Holder.PERIOD) + shared_limits(fleet, Holder.CATALYST)
@@ -58,7 +62,13 @@ def diagnose(fleet: Fleet, current: Plan, backends: Backends, deadline: Deadline
     places = {plant.plant: index for index, plant in enumerate(fleet.plants)}
     first = {Limit.Value(limit.id) for limit in common}
     found.sort(key=lambda o: places.get(o.plant, -1 if o.limit in first else len(places)))
-    return Diagnosis(obstacles=found, complete=complete, message=_summary(len(found), complete))
+    advised = False
+    with suppress(UndecidedError, DownstreamError):
+        solver = solver._replace(deadline=deadline.within(REMEDY_SECONDS))
+        advised = complete and add_advice(fleet, found, solver)
+    diagnosis = Diagnosis(obstacles=found, complete=complete, remedies_complete=advised)
+    diagnosis.message = _summary(diagnosis)
+    return diagnosis
 
 
 def _add_limit_obstacles(
@@ -92,11 +102,13 @@ def _of_each_plant(
         raise UndecidedError
 
 
-def _summary(count: int, complete: bool) -> str:
-    if not complete:
+def _summary(diagnosis: Diagnosis) -> str:
+    if not diagnosis.complete:
         return "The diagnosis is unfinished: there may be obstacles that it does not list."
-    if count == 1:
-        return "One change gives a plan."
-    return (
-        f"{count} changes are needed at once, and together give a plan. Each assumes those above."
-    )
+    summary = "One change gives a plan."
+    if (count := len(diagnosis.obstacles)) > 1:
+        summary = f"{count} changes are needed at once, and together give a plan."
+        summary += " Each assumes those above."
+    if not diagnosis.remedies_complete:
+        summary += " The search for remedies is unfinished: work or an outage may keep a limit."
+    return summary

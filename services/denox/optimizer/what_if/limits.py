@@ -60,6 +60,16 @@ class RelaxableLimit(NamedTuple):
     def relaxes_upward(self) -> bool:
         return not self.field.startswith(("min_", "lead_"))
 
+    @property
+    def highest(self) -> float:
+        """The most that its field can hold."""
+        return (self.input_field.allowed or (0, 1e9))[1]
+
+    @property
+    def is_rate(self) -> bool:
+        """Whether it is in lb/MMBtu, and stands for no one removal in percent."""
+        return self.field.endswith("_mmbtu") and not self.inlet_lb_per_mmbtu
+
     def as_pct(self, value: float) -> float:
         """Convert an outlet rate in lb/MMBtu to percent removal. Other values stay as they are."""
         inlet = self.inlet_lb_per_mmbtu

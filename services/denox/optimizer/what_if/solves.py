@@ -1,7 +1,8 @@
 """Solves of variants of a whole fleet. The event simulator checks every plan that they find."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,11 +14,16 @@ from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods import pricing
 from denox.optimizer.methods.pricing.branching import Decision
-from denox.optimizer.methods.pricing.subproblem import Subproblem, solve_subproblems
+from denox.optimizer.methods.pricing.subproblem import (
+    Subproblem,
+    SubproblemResult,
+    solve_subproblems,
+)
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import Plan
 
+_MOST_SECONDS = 60
 _ANY_GAP = 2.0  # every cost is within this gap of the bound 0, so the first plan ends the solve
 # The search cannot optimise a ratio, but it can optimise the numerator.
 _NUMERATORS = dict.fromkeys(("avg_removal_pct", "fleet_removal_pct"), "nox_removed_tons")
@@ -52,15 +58,47 @@ class VariantSolver(NamedTuple):
     def has_plan(self, fleet: Fleet) -> bool:
         return bool(self.any_plan(FleetProblem.of(fleet), ColumnPool(len(fleet.plants))))
 
+    def have_plans(self, fleets: Mapping[int, Fleet]) -> dict[int, bool]:
+        """Whether each fleet has a plan. This one does not raise: it leaves out the undecided.
+
+        The fleets in which nothing links the plants share each call to the services.
+        """
+        linked = {number for number, fleet in fleets.items() if FleetProblem.of(fleet).is_coupled}
+        apart = {number: fleet for number, fleet in fleets.items() if number not in linked}
+        alone = [
+            Subproblem(fleet, at) for fleet in apart.values() for at in range(len(fleet.plants))
+        ]
+        found, answers = iter(self._search(alone)), {}
+        for number, fleet in apart.items():
+            results = [next(found) for _ in fleet.plants]
+            if any(result.bound == math.inf for result in results):
+                answers[number] = False
+            elif all(result.column for result in results):
+                answers[number] = True
+        for number in sorted(linked):
+            with suppress(UndecidedError):
+                answers[number] = self.has_plan(fleets[number])
+        return answers
+
     def infeasible_plants(self, fleet: Fleet, plants: Sequence[int]) -> list[int]:
         """Those of `plants` that have no feasible schedule even when taken alone."""
         own = [tuple(each for each in self.decisions if each.plant == at) for at in plants]
         alone = [Subproblem(fleet, *pair) for pair in zip(plants, own, strict=True)]
-        cost = weights_of("cost_usd")
-        found = solve_subproblems(alone, cost, self.backends, self.deadline, feasibility_only=True)
+        found = self._search(alone)
         if not all(result.column or result.bound == math.inf for result in found):
             raise UndecidedError
         return [at for at, result in zip(plants, found, strict=True) if not result.column]
+
+    def _search(self, alone: Sequence[Subproblem]) -> list[SubproblemResult]:
+        cost = weights_of("cost_usd")
+        return solve_subproblems(alone, cost, self.backends, self.deadline, feasibility_only=True)
+
+
+def time_for_variants(backends: Backends, deadline: Deadline, share: float = 1.0) -> Deadline:
+    """When to stop work that follows a proof of infeasibility, given its share of a time limit."""
+    has_limit = deadline.at < backends.deadline.at
+    deadline = deadline.share(share) if has_limit else deadline.within(_MOST_SECONDS)
+    return deadline.within(backends.deadline.remaining / 2)  # the proof must reach the caller
 
 
 def objective_for(figure: str, fleet: Fleet) -> str | None:

@@ -2,21 +2,20 @@
 
 import copy
 
-from denox.v1 import solve_pb2
+from denox.v1 import plan_pb2, solve_pb2
 from tests import oracle
+
+_BUDGETS = {"max_cost_usd", "budget_usd", "max_work_usd", "max_layers"}
+_ON_SUMS = {*_BUDGETS, "min_fleet_removal_pct", "max_nox_tons", "max_avg_nox_lb_per_mmbtu"}
 
 
 def changed(fleet, obstacles, smaller=None):
     """With all the changes made; that of the obstacle `smaller` falls short."""
     fleet = copy.deepcopy(fleet)
-    plants = {plant.plant: plant for plant in fleet.plants}
     for obstacle in obstacles:
-        holder, short = plants.get(obstacle.plant, fleet.settings), obstacle is smaller
-        if obstacle.period:
-            holder = plants.get(obstacle.plant, fleet).periods[obstacle.period_index]
-            assert holder.period == obstacle.period
-        elif obstacle.catalyst:
-            holder = next(c for c in fleet.catalysts if c.catalyst == obstacle.catalyst)
+        holder, short = _holder(fleet, obstacle), obstacle is smaller
+        if obstacle.HasField("design_rp"):
+            holder.design_rp = obstacle.design_rp
         if obstacle.field:
             if obstacle.field != "min_generation_mwh":  # which a pool has by default
                 assert getattr(holder, obstacle.field) == obstacle.required
@@ -30,6 +29,48 @@ def changed(fleet, obstacles, smaller=None):
     return fleet
 
 
+def remedied(fleet, obstacles, obstacle, remedy):
+    """The fleet in which a remedy promises a plan: with its changes in place of the obstacle's."""
+    at = obstacles.index(obstacle)
+    own = [o for o in obstacles[at:] if o is obstacle or (o.plant and o.plant == obstacle.plant)]
+    budgets = [o for o in obstacles[at + 1 :] if o.field in _BUDGETS]
+    fleet = changed(fleet, [o for o in obstacles if o not in own + budgets])
+    for budget in budgets:
+        _holder(fleet, budget).ClearField(budget.field)
+    for change in remedy.changes:
+        holder = _holder(fleet, change)
+        if change.field:
+            setattr(holder, change.field, type(getattr(holder, change.field))(change.value))
+        elif change.unlock:
+            next(o for o in holder.outages if o.start_date == change.unlock).locked = False
+        else:
+            listed = [o for o in holder.outages if o.start_date == change.move]
+            outage = listed[0] if change.move else holder.outages.add()
+            outage.start_date, outage.end_date = change.outage.start_date, change.outage.end_date
+    if obstacle.plant or obstacle.limit == plan_pb2.LIMIT_FLOOR:
+        _uncouple(fleet)
+    return fleet
+
+
+def _uncouple(fleet):
+    for holder in (fleet.settings, *fleet.periods):
+        for field in _ON_SUMS.intersection(holder.DESCRIPTOR.fields_by_name):
+            holder.ClearField(field)
+    fleet.settings.min_generation_mwh = 0
+
+
+def _holder(fleet, change):
+    """The message that has the field of an Obstacle or an InputChange."""
+    plant = next((plant for plant in fleet.plants if plant.plant == change.plant), None)
+    if change.period:
+        period = (plant or fleet).periods[change.period_index]
+        assert period.period == change.period
+        return period
+    if change.catalyst:
+        return next(each for each in fleet.catalysts if each.catalyst == change.catalyst)
+    return plant or fleet.settings
+
+
 def smallest_changes(client, fleet):
     response = client.solve(fleet)
     assert response.status == solve_pb2.STATUS_INFEASIBLE
@@ -39,3 +80,15 @@ def smallest_changes(client, fleet):
     for obstacle in obstacles:
         assert not oracle.best_plan(changed(fleet, obstacles, obstacle)), obstacle.message
     return obstacles
+
+
+def has_plan(client, fleet):
+    """A remedy can make a fleet too large for brute force, so the oracle scores a solve's plan."""
+    plan = client.solve(fleet, gap=1).plan
+    for plant, planned in zip(fleet.plants, plan.plants, strict=True):
+        outages = [*planned.outages, *planned.tail.outages]
+        plant = oracle.with_outages(fleet.settings, plant, outages)
+        plant.setpoint, plant.season_setpoint = planned.setpoint, planned.season_setpoint
+        if oracle.score_plant(fleet, plant).violations:
+            return False
+    return not plan.violations

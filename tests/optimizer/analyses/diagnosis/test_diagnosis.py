@@ -32,6 +32,14 @@ def infeasible_fleet(seed, draw=oracle.random_fleet):
     return fleet
 
 
+def _finding(obstacle):
+    """All but the advice, which a stop may cut short."""
+    bare = copy.deepcopy(obstacle)
+    bare.ClearField("message")
+    bare.ClearField("remedies")
+    return bare.SerializeToString()
+
+
 def test_a_late_outage_is_named_with_its_plant_floor_and_date(client, cases):
     floor = smallest_changes(client, read_fleet(cases / "late-outage"))[0]
     assert (floor.plant, floor.limit, floor.required) == ("3", plan_pb2.LIMIT_FLOOR, 70)
@@ -80,7 +88,7 @@ def test_a_diagnosis_that_is_stopped_lists_only_what_the_whole_one_does(embedded
         monkeypatch.setattr(procedure, "diagnose", lambda *given, s=stop: diagnose(*given[:3], s))
         response = embedded.solve(fleet)
         assert response.status == solve_pb2.STATUS_INFEASIBLE
-        assert all(obstacle in whole.obstacles for obstacle in response.diagnosis.obstacles)
+        assert {*map(_finding, response.diagnosis.obstacles)} <= {*map(_finding, whole.obstacles)}
         assert response.diagnosis == whole or "unfinished" in response.diagnosis.message
         assert checks or not response.diagnosis.complete
 

@@ -9,17 +9,18 @@ from denox.optimizer.what_if.solves import UndecidedError
 # A proposal may overshoot by this share of its change twice: in the bisection, and in rounding.
 PRECISION = 0.004
 _FINEST_SHARE = 1e-11  # of the value itself
+_NOISE = 1e-14  # a sum such as 0.1 + 0.2 must not be rounded up to 0.31
 
 
 class Bisection:
     """Yields values to try. The caller must `record` the outcome of each before taking the next."""
 
-    def __init__(self, limit: RelaxableLimit) -> None:
-        self._limit, self.infeasible = limit, limit.required
+    def __init__(self, limit: RelaxableLimit, precision: float = PRECISION) -> None:
+        self._limit, self._precision, self.infeasible = limit, precision, limit.required
         self.feasible = math.inf if limit.relaxes_upward else 0.0
 
     def __iter__(self) -> Iterator[float]:
-        is_whole, (_, highest) = self._limit.is_whole, self._limit.input_field.allowed or (0, 1e9)
+        is_whole, highest = self._limit.is_whole, self._limit.highest
         while self.feasible == math.inf:  # grow the value until the answer is bracketed
             if self.infeasible >= highest:
                 raise UndecidedError
@@ -38,17 +39,18 @@ class Bisection:
     def _tolerance(self) -> float:
         required = self._limit.required
         finest = _FINEST_SHARE * max(required, self.feasible, 1e-6)
-        return max(finest, PRECISION * abs(required - self.infeasible))
+        return max(finest, self._precision * abs(required - self.infeasible))
 
 
-def rounded(limit: RelaxableLimit, best: float) -> float:
+def rounded(limit: RelaxableLimit, best: float, precision: float = PRECISION) -> float:
     """Round `best` to few decimals, away from the required value so that it stays feasible."""
     if limit.is_whole:
         return round(best)
-    tolerance = max(PRECISION * abs(limit.required - best), 1e-12)
+    tolerance = max(precision * abs(limit.required - best), 1e-12)
     scale: int = 10 ** max(int(limit.input_field.unit == "%"), math.ceil(-math.log10(tolerance)))
-    to_whole = math.ceil if best > limit.required else math.floor
-    return max(0.0, to_whole(best * scale) / scale)
+    if best > limit.required:
+        return min(limit.highest, math.ceil(best * scale * (1 - _NOISE)) / scale)
+    return max(0.0, math.floor(best * scale * (1 + _NOISE)) / scale)
 
 
 def restore_in_turn(

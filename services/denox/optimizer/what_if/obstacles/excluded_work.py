@@ -31,7 +31,7 @@ def own_obstacles(infeasible: Sequence[Subproblem], solver: VariantSolver) -> li
             coroutines.append((subproblem._replace(fleet=fleet), limit_obstacles(fleet, plant)))
     found: list[list[Obstacle]] = [[] for _ in infeasible]
     for number, later in zip(earlier, run_together(coroutines, solver), strict=True):
-        found[number] = [] if later is None else earlier[number] + later
+        found[number] = [] if later is None else _unadvised(earlier[number] + later)
     return found
 
 
@@ -39,12 +39,17 @@ def joint_obstacles(fleet: Fleet, solver: VariantSolver, pool: ColumnPool) -> li
     """The obstacles of a fleet in which every plant has a schedule alone. Empty if time ran out."""
     with suppress(UndecidedError):
         if lead_times := shared.sufficient_lead_times(fleet, solver):
-            return lead_times
+            return _unadvised(lead_times)
         if shared.compete_for_outages(fleet, solver):
             fleet = copy.deepcopy(fleet)
-            return [
-                *shared.shared_obstacles(fleet, (), solver),
-                *shared.pool_obstacles(fleet, solver),
-            ]
-        return [*CouplingObstacles(fleet, solver, pool)]
+            floors = shared.shared_obstacles(fleet, (), solver)
+            return _unadvised([*floors, *shared.pool_obstacles(fleet, solver)])
+        return _unadvised([*CouplingObstacles(fleet, solver, pool)])
     return []
+
+
+def _unadvised(obstacles: list[Obstacle]) -> list[Obstacle]:
+    """The excluded work is the remedy, so no message advises relaxing a limit in its place."""
+    for obstacle in obstacles:
+        obstacle.message = obstacle.shortfall
+    return obstacles

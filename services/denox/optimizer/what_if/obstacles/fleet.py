@@ -1,13 +1,16 @@
 """The obstacles in the coupling limits.
 
 These are rows of the master problem. Changing them leaves every schedule's figures as they were, so
-all solves share one column pool.
+all solves share one column pool. Only a rate is different: a schedule's share in its row is the
+tons beyond those that it allows.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from denox.api.convert.periods import read_periods
-from denox.model.periods import limited
+from denox.model.limits import PERIOD_LIMITS
+from denox.model.periods import NOX_RATE, limited
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.what_if.limits import RelaxableLimit, coupling_limits
@@ -42,6 +45,7 @@ class CouplingObstacles:
                 value = obstacle.proposed
                 yield obstacle
             self._restored = self._problem_with(limit, value)
+            self._pool, self._fleet = self._pool_for(limit, value), self._restored.fleet
 
     def _optimise(self, limit: RelaxableLimit, objective: str) -> Iterator[Obstacle]:
         """Optimise the limit's figure, at ever smaller gaps until its best value is certain."""
@@ -81,7 +85,9 @@ class CouplingObstacles:
                 if len(rows) == 1 or not self._plan(alone):
                     unmet.append(self._years[row][1])
             for value in bisection:
-                plan = self._plan(self._problem_with(limit, value))
+                plan = self._solver.any_plan(
+                    self._problem_with(limit, value), self._pool_for(limit, value)
+                )
                 bisection.record(reached(plan, value), plan)
         except UndecidedError:
             if limit.period:
@@ -94,7 +100,11 @@ class CouplingObstacles:
         problem, changed = self._restored, FleetProblem.of(limit.at(self._fleet, value))
         for row in self._rows(limit, changed):
             problem = problem.with_row(changed.rows[row], changed.limits[row], changed.kinds[row])
-        return problem
+        return replace(problem, fleet=changed.fleet) if _is_rate(limit) else problem
+
+    def _pool_for(self, limit: RelaxableLimit, value: float) -> ColumnPool:
+        is_new = _is_rate(limit) and value != limit.required
+        return ColumnPool(len(self._fleet.plants)) if is_new else self._pool
 
     def _rows(self, limit: RelaxableLimit, problem: FleetProblem | None = None) -> list[int]:
         kinds = map(Limit.Name, (problem or self._whole).kinds)
@@ -103,3 +113,7 @@ class CouplingObstacles:
 
     def _plan(self, problem: FleetProblem) -> Plan | None:
         return self._solver.any_plan(problem, self._pool)
+
+
+def _is_rate(limit: RelaxableLimit) -> bool:
+    return limit.id == PERIOD_LIMITS[NOX_RATE].id

@@ -18,8 +18,9 @@ from denox.optimizer.what_if.limits import (
     year_by_year,
 )
 from denox.optimizer.what_if.obstacles.bisection import restore_in_turn
-from denox.optimizer.what_if.obstacles.proposals import listed, proposal, shown
+from denox.optimizer.what_if.obstacles.proposals import proposal, shown
 from denox.optimizer.what_if.solves import UndecidedError, VariantSolver
+from denox.optimizer.what_if.wording import listed
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
 
@@ -102,7 +103,7 @@ def _lead_obstacles(
         who = _names(fleet, failing(limit.at(rest)))
         words = (
             f"needs {limit.catalyst} catalyst {shown(limit, best)} into the horizon"
-            f"{who and f', at {who}'}, but its lead time is {shown(limit, limit.required)}"
+            f"{who and f', at {who}'}, but its lead time is {shown(limit)}"
         )
         obstacle = proposal(limit, "", best, words)
         obstacle.message += " Or, if it is on order, list the work and lock its outage."
