@@ -148,3 +148,16 @@ def test_safety_is_priced_and_bounded_with_the_tail(embedded, cases):
     assert response.gap == pytest.approx(1 - response.bound / safe) and response.bound <= plain
     again = embedded.risk(apply_plan(fleet, response.plan), samples=5000, seed=7)
     assert again.risk.any_plant.low_pct < 10 and not again.plan.violations
+
+
+def test_a_tail_that_only_just_holds_does_not_stand_in_the_way_of_safety(embedded, one_layer):
+    """After its outage in 2030 even a new layer ends the reserve with nothing to spare."""
+    plant = with_spreads(one_layer, 15, 0, 0).plants[0]
+    plant.outages.add(start_date="2028-10-01", end_date="2028-11-01")
+    plant.outages.add(start_date="2035-01-01", end_date="2035-02-01")
+    one_layer.settings.reserve_days = 1070 - 334  # the new layer's run lasts 1,070 days in all
+    plant.min_rp = rp_after(1071)  # the first layer would have run 1,065 days by that outage
+    response = embedded.solve(one_layer, confidence_pct=90)
+    (safe,), (plain,) = response.plan.plants, response.confidence.plain_plan.plants
+    assert [bool(each.outages[0].work) for each in (plain, safe)] == [False, True]
+    assert [work.catalyst for work in safe.tail.outages[0].work] == ["new"]

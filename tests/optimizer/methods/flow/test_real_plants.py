@@ -10,10 +10,10 @@ from denox.api.problems import InvalidRequestError
 from denox.client import InvalidInputError
 from denox.files import read_fleet
 from denox.model.schedules import LayerAction
-from denox.optimizer import methods
 from denox.optimizer.core.columns import FIGURES, SIGNS
 from denox.optimizer.methods.flow.average_rp import add_average_rp
 from denox.optimizer.methods.flow.formulation import FlowModel, networks_of
+from denox.optimizer.solve.planner import Planner
 from denox.v1 import fleet_pb2, solve_pb2
 from tests import oracle
 from tests.optimizer.proofs import assert_optimal, assert_true_claims
@@ -165,7 +165,8 @@ def test_a_limit_on_a_shared_period_and_a_change_penalty_are_refused(embedded, c
 
 
 @pytest.mark.parametrize("method", [solve_pb2.METHOD_SGO, solve_pb2.METHOD_SINGLE_CUT])
-def test_a_method_is_checked_without_a_search_or_a_simulation(backend, cases, method):
+def test_a_method_refuses_before_the_current_plan_is_continued(backend, cases, method):
     fleet = read_fleet(cases / "real-tail-budget", {"lookahead_years": "20"})
+    only_counts = Mock(spec=["enumerate", "limit_time"], enumerate=backend.enumerate)
     with pytest.raises(InvalidRequestError, match="pricing"):
-        methods.check(method, fleet, Mock(spec=["enumerate"], enumerate=backend.enumerate))
+        Planner(fleet, solve_pb2.SolveOptions(method=method), only_counts)
