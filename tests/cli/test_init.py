@@ -24,7 +24,8 @@ def units(tmp_path):
 
 def cost(result):
     assert result.status == 0, result.err
-    return json.loads(result.out)["plan"]["cost_usd"]
+    plan = json.loads(result.out)["plan"]
+    return plan["cost_usd"] + plan["tail_usd"]
 
 
 @pytest.mark.parametrize("name", ["start", "start.xlsx"])
@@ -50,23 +51,49 @@ def test_a_unit_is_sized_as_by_hand(denox, units, tmp_path):
         40
         * 400
         * slot.volume_m3
-        * math.exp(-slot.age_hours / 45_000)
-        * 0.999 ** (slot.age_hours / 1000)
+        * math.exp(-(slot.age_hours + 8000) / 45_000)
+        * 0.999 ** (slot.age_hours / 1000 + 8)
         for slot in plant.slots
         if slot.catalyst
     )
-    e, slip = math.exp(2 * rp / plant.flue_gas_nm3_per_h), 2 / 293.4  # 2,000 lb/h are 293.4 ppm
-    assert slip * (e - 1) / (1 + slip * e) == pytest.approx(0.9, abs=1e-3)
+    slip = 2 / 293.4  # 2,000 lb/h are 293.4 ppm
+    assert slip * math.expm1(rp / plant.flue_gas_nm3_per_h) == pytest.approx(0.9, abs=3e-3)
+    assert (plant.curve, plant.max_slip_ppm) == ("first_order", 2)
+    assert plant.max_30day_nox_lb_per_mmbtu == 0.08
 
 
-def test_any_allowed_units_get_a_plan_within_their_limits_and_no_warning(denox, units, tmp_path):
+@pytest.mark.parametrize(("flags", "end"), [((), "2040-01-01"), (("--years", 1), "2031-01-01")])
+def test_the_horizon_has_the_years_asked_for_and_a_tail_of_five(denox, tmp_path, flags, end):
+    assert denox("init", tmp_path / "f", "--first-year", 2030, *flags).status == 0
+    settings = read_fleet(tmp_path / "f").settings
+    assert (settings.horizon_end, settings.lookahead_years, settings.setpoint_levels) == (
+        end,
+        5,
+        11,
+    )
+    assert denox("evaluate", tmp_path / "f").status == 0
+
+
+def test_a_folder_has_a_column_for_each_kind_of_permit_and_the_units_stations(denox, tmp_path):
+    (tmp_path / "u.csv").write_text("name,station,MW,heat rate,NOx\nA,North,500,10000,0.4\n")
+    denox("init", tmp_path / "f", "--units", tmp_path / "u.csv")
+    plants, periods = (
+        set((tmp_path / "f" / name).read_text().splitlines()[0].split(","))
+        for name in ("plants.csv", "periods.csv")
+    )
+    assert {"max_30day_nox_lb_per_mmbtu", "max_nox_lb_per_mmbtu", "min_rp"} <= plants
+    assert {"max_avg_nox_lb_per_mmbtu", "station", "repeat"} <= periods
+    assert read_fleet(tmp_path / "f").plants[0].station == "North"
+
+
+def test_any_allowed_units_get_a_plan_within_their_limits(denox, units, tmp_path):
     rng = random.Random(5)
     ends = [(5, 2000), (6000, 20_000), (0.02, 2), (2, 100)]
     rows = [
         [f"U{n}", *(rng.choice([*pair, round(rng.uniform(*pair), 2)]) for pair in ends)]
         for n in range(120)
     ]
-    assert denox("init", tmp_path / "f", *units(*rows)).status == 0
+    assert denox("init", tmp_path / "f", "--years", 5, *units(*rows)).status == 0
     assert denox("evaluate", tmp_path / "f").status == 0
 
 
@@ -91,6 +118,7 @@ def test_nothing_is_written_for_a_bad_list_or_a_form_without_marks(denox, units,
     assert denox("init", tmp_path / "f", *units(["A", 500, 10, 0.4, ""])).status == 2
     assert denox("init", tmp_path / "f", "--units", tmp_path / "none.csv").status == 2
     assert denox("init", tmp_path / "f", "--first-year", 27).status == 2
+    assert denox("init", tmp_path / "f", "--years", 0).status == 2
     assert denox("init", tmp_path / "f.json").status == 2
     assert [path.name for path in tmp_path.iterdir()] == ["units.csv"]
 
@@ -112,7 +140,8 @@ def test_a_name_like_markup_or_a_formula_stays_text_through_every_form(denox, un
 def test_a_new_workbook_has_empty_optional_sheets_that_take_a_row(denox, tmp_path):
     denox("init", tmp_path / "f.xlsx", "--first-year", 2030)
     book = openpyxl.load_workbook(tmp_path / "f.xlsx")
-    assert [book[name].max_row for name in ("periods", "curves", "samples", "readings")] == [1] * 4
+    optional = ("periods", "loads", "quotes", "curves", "samples", "readings")
+    assert [book[name].max_row for name in optional] == [1] * 6
     book["periods"].append(["ozone", "2030-05-01", "2030-09-30", None, "yearly", 900])
     book.save(tmp_path / "f.xlsx")
     warning, _, also, _ = denox("check", tmp_path / "f.xlsx").out.splitlines()

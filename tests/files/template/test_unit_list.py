@@ -28,7 +28,7 @@ def test_the_way_a_list_was_saved_does_not_change_its_units(tmp_path, data):
 
 def test_a_workbooks_first_sheet_is_the_list(tmp_path):
     book = openpyxl.Workbook()
-    for row in HEADER.split(","), UNITS[0], (3.0, *UNITS[1][1:]):
+    for row in HEADER.split(","), UNITS[0][:4], (3.0, *UNITS[1][1:4]):
         book.active.append(tuple(row))
     book.save(tmp_path / "u.xlsx")
     assert read_units(tmp_path / "u.xlsx") == (UNITS, [])

@@ -12,9 +12,10 @@ from denox.cli.output.console import CommandError, ExitStatus, show
 
 _GUIDE = "columns.txt"
 _YEARS = range(1950, 2900)
+_MOST_YEARS = 40
 
 _EPILOG = """\
-units.csv has a row for each unit, and may add a column operating_pct:
+units.csv has a row for each unit, and may add the columns operating_pct and station:
   name,capacity_mw,heat_rate_btu_per_kwh,inlet_nox_lb_per_mmbtu
   North 1,600,10000,0.35"""
 
@@ -40,7 +41,10 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "--first-year",
         type=int,
         metavar="YEAR",
-        help="the first of the five years planned (default: next year)",
+        help="the first year planned (default: next year)",
+    )
+    parser.add_argument(
+        "--years", type=int, default=10, metavar="N", help="how many years to plan (default: 10)"
     )
     parser.add_argument("--force", action="store_true", help="replace a fleet that is at PATH")
     fleet_input.add_convention_arguments(parser, dates=False)
@@ -54,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     from denox.files import write_fleet
     from denox.files.formats.paths import file_form
     from denox.files.schema.glossary import columns_text
-    from denox.files.schema.tables import OPTIONAL_SCHEMAS, REMARK
+    from denox.files.schema.tables import OPTIONAL_SCHEMAS, PERIODS, REMARK
     from denox.files.template.estimate import estimate_fleet
     from denox.files.template.unit_list import read_units
     from denox.files.write.destination import write_file
@@ -68,15 +72,19 @@ def run(args: argparse.Namespace) -> int:
     if year not in _YEARS:
         why = f"{year} is not from {_YEARS[0]} to {_YEARS[-1]}."
         raise CommandError(ExitStatus.BAD_INPUT, f"{origin(args, '--first-year')}: {why}")
+    if not 1 <= args.years <= _MOST_YEARS:
+        why = f"{args.years} is not from 1 to {_MOST_YEARS}."
+        raise CommandError(ExitStatus.BAD_INPUT, f"{origin(args, '--years')}: {why}")
     if args.units is not None:
         with fleet_input.reading():
             units, warnings = read_units(args.units, fleet_input.conventions(args))
         fleet_input.warn(warnings)
-    fleet, notes = estimate_fleet(units, year)
+    fleet, notes = estimate_fleet(units, year, args.years)
     if problems := fleet_problems(fleet):  # too many units, or too long a name
         raise CommandError(ExitStatus.BAD_INPUT, *(f"{args.units}: {why}" for _, why in problems))
-    # A workbook gets a sheet for each optional table. An empty one is written only if it has notes.
-    for schema in OPTIONAL_SCHEMAS if form else ():
+    # A workbook gets a sheet for each optional table, and a folder the one for yearly permits.
+    # An empty table is written only if it has a column of notes.
+    for schema in OPTIONAL_SCHEMAS if form else (PERIODS,):
         notes.keep_columns(schema, {0: REMARK})
     guide = Path(args.path, _GUIDE)
     with writing(args.path, "denox init"):
@@ -89,8 +97,9 @@ def run(args: argparse.Namespace) -> int:
         f'{notes.count_assumed():,} figures are assumed. The column "assumed" names them'
         + (", and they are yellow." if form else f"; {_GUIDE} explains each column."),
         "Replace them with your own before you rely on a result.",
-        "Optional: periods (NOx caps, budgets), curves, samples and readings. "
-        + ("Their sheets may stay empty." if form else f"{_GUIDE} shows their files."),
+        "Optional: periods (yearly permits, caps, budgets), loads, quotes, curves, samples and "
+        "readings.",
+        "Their sheets may stay empty." if form else f"{_GUIDE} shows their files.",
         f"Next: denox check {path}, then denox solve {path}",
     )
     show("\n".join(map(printable, lines)))

@@ -91,6 +91,7 @@ UNITS = Schema(
     fields.table(
         *(fields.PLANTS[name]._replace(default=REQUIRED) for name in _UNIT_TITLES),
         fields.PLANTS["operating_pct"],
+        fields.PLANTS["station"],
     ),
     aliases=tuple((title, name) for name, text in _UNIT_TITLES.items() for title in text.split()),
 )

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import pairwise
 
 from google.protobuf.message import Message
 
 from denox.api.fields import tables as fields
-from denox.files.lint.nox import LB_PER_NM3_PPM
+from denox.files.lint.nox import LB_PER_NM3_PPM, removal_pct
 from denox.files.notes import Notes
 from denox.files.schema.cells import work_cells
 from denox.files.schema.glossary import meaning
@@ -16,22 +17,20 @@ from denox.files.template.unit_list import Unit
 from denox.v1.fleet_pb2 import Catalyst, Fleet, Plant, Settings, Slot, Work
 
 EXAMPLE_UNITS = (Unit("Unit 1", 600, 10_000, 0.35), Unit("Unit 2", 350, 10_600, 0.45))
-YEARS = 5
 
 # EPA Method 19 gives 9,780 dry scf at 20 C for an MMBtu of bituminous coal, with no excess air.
 # Here that is converted to Nm3 at 3 % oxygen and 0 C.
 _GAS_NM3_PER_MMBTU = 9780 * 20.9 / (20.9 - 3) * 0.3048**3 * 273.15 / 293.15
 _FAN_KW_PER_MW = 0.45
-_PLANT = Plant(
-    operating_pct=85,
-    slip_ppm=2,
-    max_slip_ppm=4,
-    min_removal_pct=70,
-    min_avg_removal_pct=80,
-    max_removal_pct=90,
-)
+_PLANT = Plant(operating_pct=85, max_slip_ppm=2, max_removal_pct=90, curve="first_order")
+_PERMIT_REMOVAL_PCT = 80
+_LEAST_PERMIT_LB_PER_MMBTU = 0.005  # a lower one would get a warning
+# The other ways to state a permit and a vendor's guarantee, left blank.
+_BLANK_COLUMNS = ("max_nox_lb_per_mmbtu", "station", "min_rp", "design_removal_pct")
 _SLOT = Slot(area_m2_per_m3=400, k0_m_per_h=40, decay_hours=45_000, blockage_pct_per_1000h=0.1)
 _AGES_HOURS = {2: 8000.0, 3: 16_000.0, 4: 24_000.0}  # by layer; 1 is the spare slot
+_HOURS_LEFT = 8000  # for which those layers still give the highest removal
+_RP_MARGIN = 1.02  # that the current plan keeps above what the permit needs
 _DECAY_PER_HOUR = 1 / _SLOT.decay_hours - math.log(1 - _SLOT.blockage_pct_per_1000h / 100) / 1000
 _OUTAGE_STARTS = ((3, 15), (10, 1), (4, 15), (9, 10))  # month and day; the units take turns
 _OUTAGE = timedelta(days=21)
@@ -39,7 +38,9 @@ _CATALYSTS = (("new", 100, 100, 5300), ("regen", 92, 95, 3300))  # activity, lif
 _SETTINGS = Settings(
     policy="POLICY_FIXED_NOX",
     objective="OBJECTIVE_MIN_COST",
+    lookahead_years=5,
     reserve_days=180,
+    setpoint_levels=11,
     ammonia_usd_per_ton=600,
     electricity_usd_per_mwh=40,
     disposal_usd_per_m3=88,
@@ -47,14 +48,16 @@ _SETTINGS = Settings(
 )
 
 
-def estimate_fleet(units: Sequence[Unit] | None, first_year: int) -> tuple[Fleet, Notes]:
+def estimate_fleet(
+    units: Sequence[Unit] | None, first_year: int, years: int = 10
+) -> tuple[Fleet, Notes]:
     """Return a fleet whose current plan meets its limits, and notes that mark what is assumed.
 
     With `units` None, it is made from two example units.
     """
     fleet, notes = Fleet(settings=_SETTINGS), Notes()
     fleet.settings.horizon_start = date(first_year, 1, 1).isoformat()
-    fleet.settings.horizon_end = date(first_year + YEARS, 1, 1).isoformat()
+    fleet.settings.horizon_end = date(first_year + years, 1, 1).isoformat()
     for name, field in fields.SETTINGS.items():
         assumed = ["value"] if name in _given(fleet.settings) else []
         notes.mark(SETTINGS, (name,), assumed, meaning(field))
@@ -68,24 +71,29 @@ def estimate_fleet(units: Sequence[Unit] | None, first_year: int) -> tuple[Fleet
         plant = _plant(unit, notes, is_real=bool(units))
         _add_slots(plant, notes)
         month, day = _OUTAGE_STARTS[index % len(_OUTAGE_STARTS)]
-        _add_outages(plant, [date(first_year + year, month, day) for year in range(YEARS)], notes)
+        starts = [date(first_year + year, month, day) for year in range(years + 1)]
+        _add_outages(plant, starts, notes)
         fleet.plants.append(plant)
+    notes.offer_columns(PLANTS, _BLANK_COLUMNS)
     return fleet, notes
 
 
 def _plant(unit: Unit, notes: Notes, *, is_real: bool) -> Plant:
     mmbtu_per_h = unit.capacity_mw * unit.heat_rate_btu_per_kwh / 1000
+    permit = unit.inlet_nox_lb_per_mmbtu * (1 - _PERMIT_REMOVAL_PCT / 100)
     plant = Plant(
         plant=unit.plant,
+        station=unit.station,
         capacity_mw=unit.capacity_mw,
         heat_rate_btu_per_kwh=unit.heat_rate_btu_per_kwh,
         flue_gas_nm3_per_h=round(mmbtu_per_h * _GAS_NM3_PER_MMBTU, -2),
         inlet_nox_lb_per_h=round(mmbtu_per_h * unit.inlet_nox_lb_per_mmbtu, 2),
         fan_kw_per_layer=round(unit.capacity_mw * _FAN_KW_PER_MW),
+        max_30day_nox_lb_per_mmbtu=max(float(f"{permit:.3g}"), _LEAST_PERMIT_LB_PER_MMBTU),
     )
     plant.MergeFrom(_PLANT)
     listed = ("capacity_mw", "heat_rate_btu_per_kwh", "inlet_nox_lb_per_h")
-    known = {"plant", *(listed if is_real else ())}
+    known = {"plant", "station", *(listed if is_real else ())}
     if unit.operating_pct:
         plant.operating_pct = unit.operating_pct
         known.add("operating_pct")
@@ -98,10 +106,14 @@ def _plant(unit: Unit, notes: Notes, *, is_real: bool) -> Plant:
 
 
 def _add_slots(plant: Plant, notes: Notes) -> None:
-    """Add slots, sized so that their layers just give the highest removal at the usual slip."""
-    rp = _needed_rp(plant, plant.max_removal_pct, plant.slip_ppm)
-    volume_m3 = math.ceil(10 * rp / _rp_per_m3(plant, _AGES_HOURS)) / 10
-    remark = f"Sized for {plant.max_removal_pct:g} % removal at {plant.slip_ppm:g} ppm slip."
+    """Add slots, sized so that their layers give the highest removal for about one more year."""
+    later = {layer: age + _HOURS_LEFT for layer, age in _AGES_HOURS.items()}
+    rp = _needed_rp(plant, plant.max_removal_pct)
+    volume_m3 = math.ceil(10 * rp / _rp_per_m3(plant, later)) / 10
+    remark = (
+        f"Sized for {plant.max_removal_pct:g} % removal at {plant.max_slip_ppm:g} ppm slip, "
+        f"for {_HOURS_LEFT:,} more hours."
+    )
     for layer in (1, *_AGES_HOURS):
         slot = Slot(volume_m3=volume_m3)
         slot.MergeFrom(_SLOT)
@@ -114,15 +126,17 @@ def _add_slots(plant: Plant, notes: Notes) -> None:
 
 
 def _add_outages(plant: Plant, starts: list[date], notes: Notes) -> None:
-    """Add the outages, with a plan by rule of thumb: a new layer just before removal would sag."""
-    needed = _needed_rp(plant, plant.min_avg_removal_pct, plant.max_slip_ppm)
-    last = date(starts[-1].year + 1, 1, 1) + timedelta(_SETTINGS.reserve_days)
+    """Add the outages, with a plan by rule of thumb: a new layer just before removal would sag.
+
+    The last of `starts` is the tail's first outage. It is not listed, but the plan must reach it.
+    """
+    needed = _RP_MARGIN * _needed_rp(plant, removal_pct(plant, plant.max_30day_nox_lb_per_mmbtu))
 
     def aged(ages: dict[int, float], run: timedelta) -> dict[int, float]:
         return {at: age + run.days * 24 * plant.operating_pct / 100 for at, age in ages.items()}
 
     ages = aged(_AGES_HOURS, starts[0] - date(starts[0].year, 1, 1))
-    for start, following in zip(starts, [*starts[1:], last], strict=True):
+    for start, following in pairwise(starts):
         end = start + _OUTAGE
         outage = plant.outages.add(start_date=start.isoformat(), end_date=end.isoformat())
         key, dates = (plant.plant, outage.start_date, outage.end_date), ["start_date", "end_date"]
@@ -137,11 +151,11 @@ def _add_outages(plant: Plant, starts: list[date], notes: Notes) -> None:
         ages = aged(ages, following - end)
 
 
-def _needed_rp(plant: Plant, removal_pct: float, slip_ppm: float) -> float:
-    """Solve the harmonic curve for the reactor potential that gives this removal and slip."""
+def _needed_rp(plant: Plant, target_pct: float) -> float:
+    """Solve first_order for the reactor potential that gives this removal within the slip limit."""
     inlet_ppm = plant.inlet_nox_lb_per_h / plant.flue_gas_nm3_per_h / LB_PER_NM3_PPM
-    removal, slip = removal_pct / 100, slip_ppm / inlet_ppm
-    return math.log((removal + slip) / (slip * (1 - removal))) / 2
+    removal, slip = target_pct / 100, plant.max_slip_ppm / inlet_ppm
+    return max(math.log1p(removal / slip), -math.log1p(-removal))
 
 
 def _rp_per_m3(plant: Plant, ages_hours: dict[int, float]) -> float:

@@ -21,6 +21,7 @@ class Unit(NamedTuple):
     heat_rate_btu_per_kwh: float
     inlet_nox_lb_per_mmbtu: float
     operating_pct: float | None = None
+    station: str = ""
 
 
 def read_units(
@@ -37,7 +38,9 @@ def read_units(
         elif name in units:
             log.error(row.at("plant"), f"{quoted(name)} is listed twice. Rename one.")
         mw, heat_rate, nox, operating = (_number(row, column, log) for column in _ALLOWED)
-        units[name] = Unit(name, mw, heat_rate, nox, operating or None)
+        units[name] = Unit(
+            name, mw, heat_rate, nox, operating or None, row.cells.get("station", "")
+        )
     if table.complete and not units:
         log.error(Location(path.name), "It lists no units. Add a row for each.")
     log.raise_any()
