@@ -127,7 +127,7 @@ def test_a_partial_plan_is_marked_and_is_never_the_answer(embedded, fleet, reade
     cost = f"${response.current_plan.plants[1].cost_usd:,.0f}"
     answer, _, partial = prose(report_text(fleet, response)).partition("Partial plan: ")
     assert answer.startswith("Infeasible") and "$" not in answer
-    assert "only 1 of the 2 plants, and leaves out plant 1." in partial and cost in partial
+    assert "covers only 1 of the 2 plants, and leaves out plant 1." in partial and cost in partial
     reader.show(tmp_path, report_page(embedded, fleet, response))
     assert not reader.texts("#answer .tiles") and reader.texts("#partial #cost .figure") == [cost]
     assert reader.texts("article bdi") == ["2"]

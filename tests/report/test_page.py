@@ -143,7 +143,8 @@ def test_an_explanation_has_its_plan_and_the_worth_of_each_piece(run, reader, fo
 def test_an_unfinished_explanation_says_so_and_its_names_stay_text(embedded, cases):
     fleet = read_fleet(cases / "one-plant")
     solved = embedded.solve(fleet)
-    work = {"plant": NAMES[0], "without": {"changes": [{"plant": NAMES[0], "setpoint": "low"}]}}
+    changes = [{"plant": NAMES[0], "setpoint": "low"}]
+    work = {"plant": NAMES[0], "without_substitute": {"changes": changes}}
     response = ExplainResponse(best=solved, work=[work], plants=[{"plant": NAMES[0]}])
     page = report_page(embedded, fleet, response)
     assert "unfinished" in page and "<script" not in page

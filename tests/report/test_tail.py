@@ -8,7 +8,6 @@ import pytest
 from denox.files import read_fleet
 from denox.report import plant_rows, report_text, tail_rows, work_rows
 from denox.report.page import report_page
-from denox.v1.optimizer_pb2 import EvaluateResponse
 from denox.v1.plan_pb2 import LIMIT_TAIL
 from denox.v1.solve_pb2 import SolveResponse
 from tests.report.reading import figure, prose
@@ -139,10 +138,9 @@ def test_a_plan_with_no_continuation_is_shown_for_its_horizon(embedded, fleet, r
 
 
 def test_a_limit_that_breaks_before_the_next_outage_is_told_above_the_work(embedded, cases):
-    fleet = read_fleet(cases / "one-plant")
-    plan = embedded.evaluate(fleet).plan
-    plan.plants[0].later_breach.date = "2015-02-03"
-    response = EvaluateResponse(plan=plan)
+    fleet = read_fleet(cases / "one-plant", {"reserve_days": 0})
+    response = embedded.solve(fleet)
+    date = response.plan.plants[0].later_breach.date
     above = prose(report_text(fleet, response).partition("\nWork\n")[0])
-    assert re.search("Warning: .* plant 1 on 2015-02-03. Set lookahead_years", above)
-    assert "plant 1 on 2015-02-03" in report_page(embedded, fleet, response).partition("<dl")[0]
+    assert re.search(f"saving may not last.* Warning: .* on {date}: .* Set lookahead_years", above)
+    assert f" on {date}: " in report_page(embedded, fleet, response).partition("<dl")[0]

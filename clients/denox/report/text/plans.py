@@ -115,7 +115,7 @@ def _outcome_facts(plan: Plan) -> Iterator[_Fact]:
 
 def _partial_sections(fleet: Fleet, response: SolveResponse) -> Iterator[Section]:
     plan = response.partial_plan
-    yield wrapped(partial_verdict(fleet, response))
+    yield wrapped(partial_verdict(fleet, response), "Partial plan: ")
     yield labelled([*_cost_facts(plan, fleet.settings), *_outcome_facts(plan)])
     yield from plan_sections(partial_fleet(fleet, response), plan)
     yield sections.totals_section({"Partial plan": plan})

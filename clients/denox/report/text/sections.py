@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from denox.report.text.layout import Section, columns, labelled, paragraphs, sentences, wrapped
+from denox.report.view.answer import obstacle_words
 from denox.report.view.blocks import Table
 from denox.report.view.plan import totals
 from denox.report.view.scope import curve_caveat
@@ -32,8 +33,10 @@ def removal_words(plan: Plan) -> str:
 
 
 def diagnosis_section(diagnosis: Diagnosis) -> list[str]:
-    messages = [*(obstacle.message for obstacle in diagnosis.obstacles), diagnosis.message]
-    return sentences("Why there is no plan", messages if diagnosis.message else [])
+    lines = ["Why there is no plan"]
+    for shortfall, advice in map(obstacle_words, diagnosis.obstacles):
+        lines += [*wrapped(shortfall, "  ", "  "), *wrapped(advice, "    ", "    ")]
+    return [*lines, *wrapped(diagnosis.message, "  ", "  ")] if diagnosis.message else []
 
 
 def totals_section(plans: Mapping[str, Plan]) -> Table:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from denox.report.view.levels import ADVICE, TOLERANCE, Answer, level_words
 from denox.report.view.words import counted, dollars, enum_words
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
+from denox.v1.diagnosis_pb2 import Obstacle
 
 
 class _Wording(NamedTuple):
@@ -107,6 +108,12 @@ def stop_words(answer: Answer, objective: fleet_pb2.Objective) -> str:
     if stop and answer.status == solve_pb2.STATUS_OPTIMAL and objective in _WORDINGS:
         return f"{stop}; a plan as good may cost less"
     return stop
+
+
+def obstacle_words(obstacle: Obstacle) -> tuple[str, str]:
+    """What is wrong, and the advice. A server of an earlier release does not tell them apart."""
+    shortfall = obstacle.shortfall or obstacle.message
+    return shortfall, obstacle.message.removeprefix(shortfall).strip()
 
 
 def percent(share: float) -> str:

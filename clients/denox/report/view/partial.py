@@ -27,7 +27,7 @@ def partial_verdict(fleet: Fleet, response: SolveResponse) -> str:
     left_out = [plant.plant for plant in fleet.plants if plant.plant not in names]
     is_proven = response.partial_status == STATUS_OPTIMAL
     return (
-        f"Partial plan: what follows covers only {len(names):,} of the "
+        f"What follows covers only {len(names):,} of the "
         f"{counted(len(fleet.plants), 'plant')}, and leaves out {first_names(left_out)}. "
         f"It is {'' if is_proven else 'not '}proven optimal for the plants that it covers."
     )

@@ -38,7 +38,7 @@ def saving(plan: Plan, current: Plan) -> Saving:
         outcome = outcome if with_tail else "So no lasting saving can be given."
         notes.append(f"The current plan {caveat}. {outcome}")
     if tail.end_warnings(plan) and saved_usd > 0.5:
-        notes.append("It may not last, because nothing after the horizon is planned.")
+        notes.append("The saving may not last, because nothing after the horizon is planned.")
     return Saving(
         "Extra cost" if saved_usd < -0.5 else "Saving",
         dollars(abs(saved_usd)),

@@ -57,18 +57,9 @@ def continuation_caveat(plan: Plan) -> str:
 
 def end_warnings(plan: Plan) -> list[str]:
     """The warning that a plan with no tail breaks a limit before a plant's next outage."""
-    breaches = [part for part in plan.plants if part.HasField("later_breach")]
-    if not breaches:
-        return []
-    first = min(breaches, key=lambda part: part.later_breach.date)
-    # Only a solve adds a warning of its own, which names the setting.
-    return [warning for warning in plan.warnings if "lookahead_years" in warning] or [
-        f"After the horizon, {counted(len(breaches), 'plant')} would break a limit before the "
-        f"next outage, first plant {first.plant} on {first.later_breach.date}. Set "
-        "lookahead_years to plan and pay for those years too."
-    ]
+    is_breached = any(part.HasField("later_breach") for part in plan.plants)
+    return plan.warnings[-1:] if is_breached else []  # the API puts it last
 
 
 def other_warnings(plan: Plan) -> list[str]:
-    at_the_end = set(end_warnings(plan))
-    return [warning for warning in plan.warnings if warning not in at_the_end]
+    return plan.warnings[: len(plan.warnings) - len(end_warnings(plan))]

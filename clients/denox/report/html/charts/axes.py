@@ -43,7 +43,7 @@ class Scale:
     @property
     def money_unit(self) -> tuple[float, str]:
         units = ((1e9, "billions of dollars"), (1e6, "millions of dollars"))
-        return next((unit for unit in units if self.ticks[-1] >= 2 * unit[0]), (1.0, "dollars"))
+        return next((unit for unit in units if self.ticks[-1] >= unit[0]), (1.0, "dollars"))
 
     def as_y_axis(self, left: float, right: float, unit: float = 1.0) -> Iterator[Markup]:
         yield lines("grid", *([(left, self(t)), (right, self(t))] for t in self.ticks[1:]))

@@ -11,7 +11,7 @@ from denox.report.html.charts.shapes import WIDTH, box, lines, picture, text, te
 from denox.report.view.periods import Use, by_holder, holder, period_limits, period_name, uses
 from denox.v1.plan_pb2 import PeriodPlan, Plan
 
-_LEFT, _RIGHT, _ROW = 220, 700, 21
+_LEFT, _RIGHT, _ROW = 200, 670, 21
 _MOST_BARS = 48  # as many as fit on a printed page
 _LONGEST_PCT = 200
 

@@ -3,7 +3,7 @@
 from denox.report.html.charts.scatter import scatter
 from denox.report.html.markup import Section, render
 from denox.report.html.model import ReportModel
-from denox.report.view.answer import brief_status, limits_words
+from denox.report.view.answer import brief_status, limits_words, obstacle_words
 from denox.report.view.confidence import confidence_facts, confidence_verdict
 from denox.report.view.explanation import UNFINISHED, reasons
 from denox.report.view.risk import ESTIMATES, risk_tables
@@ -28,8 +28,8 @@ def diagnosis(report: ReportModel) -> Section | None:
         response = response.least_cost
     if not isinstance(response, SolveResponse | ParetoResponse) or not response.diagnosis.message:
         return None
-    sentences = [obstacle.message for obstacle in response.diagnosis.obstacles]
-    body = render("alerts", lists={response.diagnosis.message: sentences}, shown=len(sentences))
+    obstacles = map(obstacle_words, response.diagnosis.obstacles)
+    body = render("diagnosis", summary=response.diagnosis.message, obstacles=obstacles)
     return Section("diagnosis", "Why there is no plan", body)
 
 

@@ -12,11 +12,12 @@ from denox.report.view import tail
 from denox.report.view.margins import least_decay_margin
 from denox.report.view.plan import totals
 from denox.report.view.saving import Saving, saving
-from denox.report.view.scope import curve_caveat, scope_words
+from denox.report.view.scope import covered, curve_caveat, scope_words
 from denox.report.view.words import dollars
 from denox.v1.fleet_pb2 import Settings
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveResponse
+from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
 
 _MOST_UNFOLDED = 10  # further alerts are in a collapsed list
 
@@ -32,13 +33,12 @@ class Tile(NamedTuple):
 
 def answer(report: ReportModel) -> Section:
     """With no new plan it has no figures, because others would be taken for an answer."""
-    response = report.response
     has_answer = not report.partial and (report.chosen or not report.choices)
     body = render(
         "answer",
         report=report,
         figures=_figures(report) if has_answer else "",
-        scope=scope_words(response) if isinstance(response, SolveResponse) else [],
+        scope=_scope(report),
         caveat=curve_caveat(report.fleet),
     )
     return Section("answer", "The answer", body)
@@ -62,6 +62,15 @@ def warnings(report: ReportModel) -> Section | None:
     sentences = tail.other_warnings(report.plan)
     body = render("alerts", lists={report.title: sentences}, shown=_MOST_UNFOLDED)
     return Section("warnings", "Warnings", body) if sentences else None
+
+
+def _scope(report: ReportModel) -> list[str]:
+    response = report.response
+    if isinstance(response, CompareResponse):
+        response = response.least_cost
+    if isinstance(response, ParetoResponse):
+        return covered(response.scope) if response.HasField("scope") else []
+    return scope_words(response) if isinstance(response, SolveResponse) else []
 
 
 def _figures(report: ReportModel) -> Markup:

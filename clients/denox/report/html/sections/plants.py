@@ -9,7 +9,6 @@ from denox.report.html.model import ReportModel
 from denox.report.view.margins import (
     LAYER_FIGURES,
     layers_table,
-    limit_name,
     margin_cells,
     margin_notes,
     margins_table,
@@ -48,7 +47,7 @@ def plant_charts(report: ReportModel) -> Section:
         for plant, part, was in report.plants
     ]
     calls = {"work_label": work_label, "average_limits": _average_limits, "symbols_of": symbols_of}
-    calls |= {"other_limits": _other_limits, "margin_cells": margin_cells, "limit_name": limit_name}
+    calls |= {"other_limits": _other_limits, "margin_cells": margin_cells}
     no_events = "" if has_events(plan) else NO_EVENTS
     body = render("plant_charts", report=report, charts=charts, no_events=no_events, **calls)
     return Section("charts", "Plant by plant", body, is_of_plan=True)
