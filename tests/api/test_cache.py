@@ -40,7 +40,7 @@ def outcome(fleet):
     plain = [
         getattr(plant, f.name)
         for f in fields(plant)
-        if f.name not in ("mode_at", "_modes", "table")
+        if f.name not in ("mode_at", "_modes", "family", "table")
     ]
     removals = [curve.removal([0.01, 0.1, 1.0, 3.0]).tolist() for curve in plant.curves]
     setpoints = [(type(curve), curve.target, curve.slip_limit) for curve in plant.curves]

@@ -29,12 +29,13 @@ class Cache(Generic[Value]):
         with self._lock:
             return entry[0] if (entry := self._entries.get(key)) else None
 
-    def put(self, key: bytes, value: Value, more_bytes: int = 0) -> None:
-        """`more_bytes` is the most that the value can grow to, beyond what its key accounts for."""
+    def put(self, key: bytes, value: Value, more_bytes: int = 0) -> bool:
+        """Return whether it fits. The value can grow to `more_bytes` beyond its key's share."""
         size = _BYTES_PER_KEY_BYTE * len(key) + more_bytes
-        if size <= self._entries.maxsize:
+        if fits := size <= self._entries.maxsize:
             with self._lock:
                 self._entries[key] = value, size
+        return fits
 
 
 def shared_parts(fleet: Fleet) -> Fleet:

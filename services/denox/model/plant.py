@@ -133,6 +133,10 @@ class Slots:
 Setpoints = tuple[str, str]  # as a plan names them: outside the season, and in it
 
 
+class Family:
+    """Stands for plants that differ only in their outages, as a key to what they have in common."""
+
+
 @dataclass(frozen=True, eq=False)
 class Plant:
     """Inlet NOx, heat input and fan power are those at full load."""
@@ -167,6 +171,13 @@ class Plant:
     settings: Settings
     averages_tail: bool  # whether its averages hold over the tail too
     _modes: dict[tuple[str, Loads], Mode] = field(default_factory=dict, init=False, repr=False)
+    family: Family = field(default_factory=Family, init=False, repr=False)
+
+    def with_outages(self, outages: tuple[Outage, ...]) -> "Plant":
+        """Unlike a copy by `replace`, it keeps its family, and the modes that were made."""
+        plant = object.__new__(Plant)
+        vars(plant).update(vars(self), outages=outages)
+        return plant
 
     @property
     def floor(self) -> float:

@@ -33,7 +33,7 @@ def read_next_run(fleet: fleet_pb2.Fleet, message: fleet_pb2.Plant, plant: Plant
     up_day = max(0, plant.outages[-1].end_day - plant.settings.end_day) if plant.outages else 0
     if (end_day := min(until - first, _MOST_DAYS)) <= up_day:
         return None
-    usual = plant.usual._replace(first_day=up_day)
+    usual = plant.usual._replace(first_day=up_day) if up_day else plant.usual
     segments = [usual]
     if fleet.periods or message.periods:
         days = fleet_pb2.Settings(

@@ -48,13 +48,28 @@ class PlantReader:
             if message.curve in self._tables
             else b""
         )
-        key = b"%b%d:%b%b" % (self._shared_key, len(table), table, message.SerializeToString())
-        if not (plant := CACHE.get(key)):
-            plant = self._read(message)
-            CACHE.put(key, plant, _grown_bytes(plant))
+        prefix = b"%b%d:%b" % (self._shared_key, len(table), table)
+        if not (plant := CACHE.get(key := prefix + message.SerializeToString())):
+            # A solve sends each plant with several plans, which share all else.
+            bare_key = b"bare" + prefix + self._without_plan(message).SerializeToString()
+            alike = CACHE.get(bare_key)
+            plant = alike or self._read(message)
+            listed = planned_outages(message, self._terms)
+            plant = plant.with_outages(tuple([self._outage(o, plant.slots) for o in listed]))
+            if CACHE.put(key, plant, _grown_bytes(plant)) and not alike:
+                CACHE.put(bare_key, plant)
         return plant
 
+    def _without_plan(self, message: fleet_pb2.Plant) -> fleet_pb2.Plant:
+        bare = fleet_pb2.Plant()
+        bare.CopyFrom(message)
+        bare.ClearField("outages")
+        if not self.settings.tail_only:  # otherwise the setpoints are its only levels
+            bare.setpoint = bare.season_setpoint = ""
+        return bare
+
     def _read(self, message: fleet_pb2.Plant) -> Plant:
+        """The plant without its outages."""
         nox, hours_per_day = read_nox(message), 24 * PLANTS["operating_pct"].value_in(message) / 100
         settings, catalysts = self._own_settings(message), as_quoted(self._catalysts, message)
         slots = read_slots(
@@ -89,7 +104,7 @@ class PlantReader:
             mode_at=self._mode_maker(message, nox, table),
             table=table,
             slots=slots,
-            outages=tuple(self._outage(o, slots) for o in planned_outages(message, self._terms)),
+            outages=(),
             usual=usual,
             segments=tuple(periods.segments(usual, ranked, loads, inlet, *days)),
             own_periods=own_periods,
@@ -135,17 +150,14 @@ class PlantReader:
         return mode_at
 
     def _outage(self, message: fleet_pb2.Outage, slots: Slots) -> Outage:
-        work = [
-            Work(
-                slots.layers.index(each.layer),
-                self._kinds[each.catalyst],
-                each.action == fleet_pb2.ACTION_CHANGE,
-            )
-            for each in message.work
-        ]
+        work = tuple(self._work(each, slots) for each in message.work) if message.work else ()
         first, end = ordinal(message.start_date), ordinal(message.end_date)
-        is_given = self._terms.tail_only and message.start_date < self._terms.horizon_end
-        return Outage(first - self._start, end - self._start, message.locked or is_given, (*work,))
+        is_given = self.settings.tail_only and message.start_date < self._terms.horizon_end
+        return Outage(first - self._start, end - self._start, message.locked or is_given, work)
+
+    def _work(self, message: fleet_pb2.Work, slots: Slots) -> Work:
+        is_change = message.action == fleet_pb2.ACTION_CHANGE
+        return Work(slots.layers.index(message.layer), self._kinds[message.catalyst], is_change)
 
 
 def _grown_bytes(plant: Plant) -> int:

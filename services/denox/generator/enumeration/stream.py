@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
 from denox.api.convert.batches import write_batch
@@ -50,7 +49,7 @@ def _in_turn(waiting: Iterator[Responses]) -> Responses:
 def _of_plant(index: int, plant: Plant, pool: OutagePool | None, deadline: Deadline) -> Responses:
     for timeline in pool.timelines(index) if pool else [()]:
         taken = tuple(pool.outages[n] for n in timeline) if pool else ()
-        moved = replace(plant, outages=taken + plant.tail_outages) if pool else plant
+        moved = plant.with_outages(taken + plant.tail_outages) if pool else plant
         for batch in sequences(moved, deadline):
             numbers = Timeline(outages=timeline) if pool else None
             yield EnumerateResponse(plant=index, timeline=numbers, schedules=write_batch(batch))

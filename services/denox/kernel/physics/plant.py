@@ -13,7 +13,7 @@ from denox.kernel.structs import array
 from denox.model import costs, periods
 from denox.model.limits import LAYER_LIMITS, least, most
 from denox.model.loads import Loads
-from denox.model.plant import Plant, Setpoints
+from denox.model.plant import Family, Plant, Setpoints
 from denox.model.properties import RP
 from denox.model.units import LB_PER_TON
 
@@ -23,7 +23,7 @@ class _Packed(NamedTuple):
     modes: list[tuple[bool, Loads]]  # what sets each of its modes apart: the season, and the loads
 
 
-_PACKED: WeakKeyDictionary[Plant, _Packed] = WeakKeyDictionary()
+_PACKED: WeakKeyDictionary[Family, _Packed] = WeakKeyDictionary()
 
 
 def pack_plant(plant: Plant) -> Any:
@@ -37,7 +37,7 @@ def pack_setpoints(plant: Plant, setpoints: Setpoints) -> c.Setpoints:
 
 
 def _packed(plant: Plant) -> _Packed:
-    if not (packed := _PACKED.get(plant)):
+    if not (packed := _PACKED.get(plant.family)):
         modes: dict[tuple[bool, Loads], int] = {}
         segments = [
             c.Segment.of(
@@ -48,7 +48,8 @@ def _packed(plant: Plant) -> _Packed:
             )
             for each in (*plant.segments, plant.reserve)
         ]
-        packed = _PACKED[plant] = _Packed(pointer(_struct(plant, segments, len(modes))), [*modes])
+        packed = _Packed(pointer(_struct(plant, segments, len(modes))), [*modes])
+        _PACKED[plant.family] = packed
     return packed
 
 

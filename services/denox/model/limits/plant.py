@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from operator import attrgetter, itemgetter
 from typing import NamedTuple
 
 from denox.model import properties
@@ -47,12 +48,8 @@ class PlantLimit(NamedTuple):
         value, required = reading[:2]
         return value >= least(required) if self.is_minimum else value <= most(required)
 
-    def check(self, plant: Plant, outcome: Outcome) -> str | None:
-        """Return None if the limit is met, or else a message that follows the plant's name."""
-        reading = self.nearest(plant, outcome)
-        return self.words(reading) if reading and not self.is_met(reading) else None
-
     def words(self, reading: Reading) -> str:
+        """The message for a reading that breaks the limit."""
         value, required = shown_apart(reading.value, reading.required, self.decimals)
         return self.message.format(value=value, required=required, when=reading.when)
 
@@ -66,16 +63,15 @@ def _at(plant: Plant, outcome: Outcome, end: SpanEnd, value: float, required: fl
     return Reading(value, required, end.day, f" on {settings.date_of(end.day)}", end.in_tail)
 
 
-def _above_floor(end: SpanEnd) -> tuple[float, float]:
-    """Level removal is nearest to its floor where RP is lowest, but breaks it at the first end."""
-    return end.removal - end.floor, end.rp if end.removal >= least(end.floor) else 0.0
-
-
 def _nearest_floor(plant: Plant, outcome: Outcome, ends: Iterable[SpanEnd]) -> Reading | None:
     """Removal is never below the floor in any band: the plant's, or a period's if higher."""
-    floored = (end for end in ends if end.is_limited and end.floor)
-    end = min(floored, key=_above_floor, default=None)
-    return _at(plant, outcome, end, 100 * end.removal, 100 * end.floor) if end else None
+    floored = [(end.removal - end.floor, end) for end in ends if end.is_limited and end.floor]
+    if not floored:
+        return None
+    least_room, end = min(floored, key=itemgetter(0))
+    if end.removal >= least(end.floor):  # level removal is nearest to its floor where RP is lowest
+        end = min([each for room, each in floored if room == least_room], key=attrgetter("rp"))
+    return _at(plant, outcome, end, 100 * end.removal, 100 * end.floor)
 
 
 FLOOR = PlantLimit(
@@ -258,3 +254,9 @@ BUDGET = PlantLimit(
 )
 
 PLANT_LIMITS = (*LAYER_LIMITS, FLOOR, RESERVE, ROLLING_RATE, AVERAGE, BUDGET)
+Readings = list[tuple[PlantLimit, Reading]]
+
+
+def nearest_readings(plant: Plant, outcome: Outcome) -> Readings:
+    """Each limit that the plant has, and where it comes nearest to it."""
+    return [(limit, near) for limit in PLANT_LIMITS if (near := limit.nearest(plant, outcome))]

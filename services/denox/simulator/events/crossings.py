@@ -2,14 +2,24 @@
 
 from math import fsum, inf, log
 from operator import itemgetter, mul
+from typing import NamedTuple
 
 from denox.model.limits import PLANT_LIMITS
+from denox.model.limits.plant import Threshold
 from denox.model.modes import Mode
 from denox.model.periods import Segment
 from denox.model.plant import Plant, Setpoints
 from denox.model.properties import RP
-from denox.simulator.events.history import Crossing
 from denox.simulator.events.layers import Span, aged
+
+
+class Crossing(NamedTuple):
+    """The layers are past the threshold that a limit has in this segment."""
+
+    limit: str  # its id
+    threshold: Threshold
+    segment: Segment
+
 
 # An operating hour of a span, and what happens then: a limit is crossed, slip reaches the limit of
 # the mode, or with None the curve only has a kink.

@@ -5,11 +5,11 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from denox.model.calendar import Outage, Work
-from denox.model.limits.plant import Threshold
 from denox.model.limits.work import WorkLimit
 from denox.model.modes import Mode
 from denox.model.periods import Period, Segment
 from denox.model.plant import Plant, Setpoints
+from denox.simulator.events.crossings import Crossing, Watches
 from denox.simulator.events.layers import Layers, Span
 
 
@@ -34,14 +34,6 @@ class WorkViolation(NamedTuple):
     outage: Outage
 
 
-class Crossing(NamedTuple):
-    """The layers are past the threshold that a limit has in this segment."""
-
-    limit: str  # its id
-    threshold: Threshold
-    segment: Segment
-
-
 # An event is a day, a kind and a subject. When slip reaches its limit, the subject is the mode.
 Event = tuple[float, Kind, Outage | Work | Period | Mode | Crossing | WorkViolation | None]
 
@@ -63,14 +55,16 @@ class History:
     setpoints: Setpoints
     outages: tuple[Outage, ...]  # with the work of the schedule that is simulated
     layers: Layers = field(init=False)  # as they are now, and so at last at the end of the tail
+    watches: Watches = field(init=False)
     events: list[Event] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
     worked_outages: list[WorkedOutage] = field(default_factory=list)
     work_violations: list[WorkViolation] = field(default_factory=list)
+    crossed: set[str] = field(default_factory=set)  # the limits of every moment that it broke
     reserve: Span | None = None  # it is not among `spans`
 
     def __post_init__(self) -> None:
-        self.layers = Layers(self.plant.slots)
+        self.layers, self.watches = Layers(self.plant.slots), Watches(self.plant, self.setpoints)
 
     @property
     def usual_target(self) -> float:

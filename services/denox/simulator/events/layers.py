@@ -81,4 +81,4 @@ class Layers:
 def aged(values: list[float], rates: list[float], hours: float) -> list[float]:
     """Each layer's RP, or other property, after so many more operating hours."""
     exp = growth if min(rates) < 0 else math.exp
-    return [value * exp(-rate * hours) for value, rate in zip(values, rates, strict=True)]
+    return [value * exp(-rates[slot] * hours) for slot, value in enumerate(values)]

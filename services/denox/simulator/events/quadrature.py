@@ -13,6 +13,7 @@ import numpy as np
 from denox.model.arrays import Floats, Ints
 from denox.model.curves import Curve
 from denox.model.limits.outcome import SpanEnd
+from denox.model.modes import Mode
 from denox.simulator.events.layers import Span
 
 _AGREEMENT = 1e-10  # in shares of the inlet NOx, on average over the span
@@ -44,6 +45,21 @@ class Integrals(NamedTuple):
     slip: Floats
 
 
+def _conditions(span: Span) -> tuple[float, ...]:
+    """The last four are means over the bands, against full load. The last is what is removed."""
+    segment, loads = span.segment, span.segment.loads
+    means = loads.inlet, loads.heat, loads.output, span.mode.target * loads.treated
+    return segment.hours_per_day, segment.in_tail, segment.is_limited, *means
+
+
+def _by_slot(rows: list[list[float]], padding: float) -> Floats:
+    """[slots, spans], from a list for each span. Plants may differ in their number of slots."""
+    lengths = np.fromiter(map(len, rows), np.intp, len(rows))
+    table = np.full((len(rows), lengths.max(initial=1)), padding)
+    table[np.arange(table.shape[1]) < lengths[:, None]] = np.fromiter(chain(*rows), float)
+    return np.ascontiguousarray(table.T)
+
+
 class Spans:
     """The spans of many plants as arrays, so that numpy can integrate them all at once.
 
@@ -52,39 +68,46 @@ class Spans:
 
     def __init__(self, spans: Sequence[Span], discount_per_day: float) -> None:
         self._spans, self._discount_per_day = spans, discount_per_day
-        slots = max((len(span.rps) for span in spans), default=1)
-        rows = [
-            [
-                *(span.days[0], span.days[-1], segment.hours_per_day, segment.in_tail),
-                *(loads.inlet, loads.heat, loads.output, span.mode.target * loads.treated),
-                len(span.rps) - span.installed_at.count(None),
-                *(*span.rps, *[0.0] * (slots - len(span.rps))),
-                *(*span.rates, *[1.0] * (slots - len(span.rates))),
-            ]
-            for span in spans
-            if (loads := (segment := span.segment).loads)
-        ]
-        table = np.array(rows).reshape(-1, 9 + 2 * slots).T
-        self.first_day, self.end_day, self._hours_per_day, self.in_tail = table[:4]
-        # The first four are means over the bands, against full load. The fourth is what is removed.
-        self.inlet, self.heat, self.output, self.on_target, self.layers = table[4:9]
-        self._rps, self._rates = table[9 : 9 + slots], table[9 + slots :]
+        # Most spans of a plant share their segment and mode, so each such regime is read once.
+        regimes: dict[tuple[int, Mode], int] = {}
+        numbers = [regimes.setdefault((id(s.segment), s.mode), len(regimes)) for s in spans]
+        examples = [*dict(zip(numbers, spans, strict=True)).values()]
+        regime_of = np.array(numbers, np.intp)
+        table = np.array([_conditions(span) for span in examples]).reshape(-1, 7)[regime_of].T
+        self._hours_per_day, self.in_tail, self._is_limited = table[:3]
+        self.inlet, self.heat, self.output, self.on_target = table[3:]
+        self.first_day = np.array([span.days[0] for span in spans], float)
+        self.end_day = np.array([span.days[-1] for span in spans], float)
         self.hours = (self.end_day - self.first_day) * self._hours_per_day
-        points: list[tuple[float, ...]] = []
+        self.layers = np.array([len(s.rps) - s.installed_at.count(None) for s in spans], float)
+        self._rps = _by_slot([span.rps for span in spans], 0.0)
+        self._rates = _by_slot([span.rates for span in spans], 1.0)
+        self._lay_out_points(examples, regime_of)
+
+    def _lay_out_points(self, examples: list[Span], regime_of: Ints) -> None:
+        """Repeat the operating points of each regime for each of its spans."""
+        points = [(span.segment, point) for span in examples for point in span.mode.points]
+        counts = np.array([len(span.mode.points) for span in examples], np.intp)
+        self._span_of = np.repeat(np.arange(len(regime_of)), counts[regime_of])
+        place_in_span = np.arange(len(self._span_of)) - self._span_of.searchsorted(self._span_of)
+        rows = (counts.cumsum() - counts)[regime_of[self._span_of]] + place_in_span
+        table = [
+            (curve.target, curve.slip_limit, segment.floor_at(inlet_nox), factor, weight, inlet_nox)
+            for segment, (curve, factor, weight, inlet_nox) in points
+        ]
+        columns = np.array(table).reshape(-1, 6)[rows].T
+        self._target, self._slip_limit, self._floor = columns[:3]
+        self._rp_factor, self._weight, self._inlet_nox = columns[3:]
         families: dict[Hashable, list[int]] = defaultdict(list)
-        for at, span in enumerate(spans):
-            for curve, *scales in span.mode.points:
-                families[curve.family].append(len(points))
-                floor = span.segment.floor_at(scales[-1])
-                points.append((at, curve.target, curve.slip_limit, floor, *scales))
-        table = np.array(points).reshape(-1, 7).T
-        self._span_of, (self._target, self._slip_limit, self._floor) = (
-            table[0].astype(int),
-            table[1:4],
-        )
-        self._rp_factor, self._weight, self._inlet_nox = table[4:]
-        curves = [point.curve for span in spans for point in span.mode.points]
-        self._families = [(curves[some[0]], np.array(some)) for some in families.values()]
+        for row, (_, point) in enumerate(points):
+            families[point.curve.family].append(row)
+        family_of = np.empty(len(points), np.intp)
+        for number, members in enumerate(families.values()):
+            family_of[members] = number
+        self._families = [
+            (points[members[0]][1].curve, np.flatnonzero(family_of[rows] == number))
+            for number, members in enumerate(families.values())
+        ]
 
     def rp_hours(self) -> Floats:
         return np.asarray((self._rps * -np.expm1(-self._rates * self.hours) / self._rates).sum(0))
@@ -104,11 +127,9 @@ class Spans:
         firsts = order[np.diff(span_of, prepend=-1) > 0]  # each span's point nearest to its floor
         nearest[span_of[firsts]], floor[span_of[firsts]] = removal[firsts], self._floor[firsts]
         outlet = (self.inlet - np.bincount(span_of, removal * self._weight, len(rp))) / self.heat
-        rows = np.transpose([rp, lowest, nearest, floor, outlet, highest_slip]).tolist()
-        return [
-            SpanEnd(span.days[-1], span.segment.in_tail, span.segment.is_limited, *row)
-            for span, row in zip(self._spans, rows, strict=True)
-        ]
+        flags = self.in_tail.astype(bool), self._is_limited.astype(bool)
+        columns = self.end_day, *flags, rp, lowest, nearest, floor, outlet, highest_slip
+        return [*map(SpanEnd._make, zip(*(each.tolist() for each in columns), strict=True))]
 
     def integrals(self) -> tuple[Integrals, Integrals]:
         """Return the integrals twice: undiscounted, and with each hour discounted to day 0."""

@@ -12,8 +12,8 @@ from denox.model import costs
 from denox.model.calendar import Outage
 from denox.model.limits import WORK_LIMITS
 from denox.model.periods import Segment
-from denox.simulator.events.crossings import Moment, Watches
-from denox.simulator.events.history import Crossing, History, Kind, WorkedOutage, WorkViolation
+from denox.simulator.events.crossings import Crossing, Moment
+from denox.simulator.events.history import History, Kind, WorkedOutage, WorkViolation
 from denox.simulator.events.layers import Span, aged
 
 Process = Generator[simpy.Event, None, None]
@@ -24,14 +24,13 @@ _SLIP_LIMIT = "slip limit"  # in place of a limit's id
 class Reactor:
     def __init__(self, env: simpy.Environment, history: History) -> None:
         self._env, self._history, self._plant = env, history, history.plant
-        self._layers, self._watches = history.layers, Watches(history.plant, history.setpoints)
-        self._is_up = False
+        self._layers, self._is_up = history.layers, False
         self.enter(self._plant.segments[0])
         self.process = env.process(self._live())
 
     def enter(self, segment: Segment) -> None:
         """From now on, run at this segment's hours, loads, setpoint and floor."""
-        self._segment, self._watch = segment, self._watches[segment]
+        self._segment, self._watch = segment, self._history.watches[segment]
         if self._is_up:
             self.process.interrupt()
 
@@ -96,6 +95,7 @@ class Reactor:
                 span.days.append(env.now)
             if isinstance(subject, Crossing):
                 name, kind = subject.limit, Kind.LIMIT_BROKEN
+                self._history.crossed.add(name)
             elif subject:
                 name, kind, span.slip_limit_day = _SLIP_LIMIT, Kind.SLIP_LIMIT, span.days[-1]
             else:

@@ -1,6 +1,6 @@
 """A plant's events, as the API lists them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from denox.api.convert.plants import work_message
@@ -8,15 +8,14 @@ from denox.model.arrays import Floats
 from denox.model.calendar import Outage, Work
 from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
 from denox.model.limits.outcome import Outcome
-from denox.model.limits.plant import AVERAGE, PlantLimit, Reading, averages
+from denox.model.limits.plant import AVERAGE, Readings, averages
 from denox.model.modes import Mode
 from denox.model.periods import Period
 from denox.model.plant import Plant
-from denox.simulator.events.history import Crossing, History, Kind, WorkViolation
+from denox.simulator.events.crossings import Crossing
+from denox.simulator.events.history import History, Kind, WorkViolation
 from denox.simulator.results.violations import period_amounts, work_violation_words
 from denox.v1.plan_pb2 import Event
-
-Broken = tuple[PlantLimit, Reading]
 
 
 def events_of(history: History, outcome: Outcome, period_use: Floats) -> Iterator[Event]:
@@ -31,7 +30,7 @@ def events_of(history: History, outcome: Outcome, period_use: Floats) -> Iterato
         date, message = plant.settings.date_of(day).isoformat(), f"{words[0].upper()}{words[1:]}."
         return Event(kind=f"EVENT_KIND_{kind.name}", date=date, day=day, message=message, **details)
 
-    def broken_at(day: float, readings: Iterable[Broken]) -> Iterator[Event]:
+    def broken_at(day: float, readings: Readings) -> Iterator[Event]:
         for limit, reading in readings:
             yield event(day, Kind.LIMIT_BROKEN, limit.words(reading), limit=limit.id)
 
@@ -53,14 +52,13 @@ def events_of(history: History, outcome: Outcome, period_use: Floats) -> Iterato
         yield event(end_day, Kind.RETIREMENT, "retires")
 
 
-def _undated(history: History, outcome: Outcome) -> list[Broken]:
+def _undated(history: History, outcome: Outcome) -> Readings:
     """The broken limits that no crossing has dated: totals, and what breaks only in the reserve."""
     plant = history.plant
-    dated = {subject.limit for *_, subject in history.events if isinstance(subject, Crossing)}
     return [
         (limit, reading)
         for limit in PLANT_LIMITS
-        if limit.id not in dated
+        if limit.id not in history.crossed
         for reading in (
             averages(plant, outcome) if limit is AVERAGE else [limit.nearest(plant, outcome)]
         )

@@ -1,40 +1,35 @@
 """Runs a plant on from the end of a horizon without a tail, until it could do work again."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from operator import itemgetter
 
 from denox.api.convert.next_run import NextRun
-from denox.simulator.events.crossings import Watches
-from denox.simulator.events.history import Crossing, History
-from denox.v1.plan_pb2 import LaterBreach, Plan
+from denox.simulator.events.history import History
+from denox.v1.plan_pb2 import LaterBreach, Plan, PlantPlan
 
 
-def crosses_a_limit(history: History) -> bool:
-    return any(type(subject) is Crossing for _, _, subject in history.events)
-
-
-def later_breach(history: History, run: NextRun) -> LaterBreach | None:
-    """The first limit that breaks in the run. It ages the history's layers."""
+def add_later_breach(scored: PlantPlan, history: History, run: NextRun) -> None:
+    """Add the first limit that breaks in the run, if any does. It ages the history's layers."""
     plant, layers = history.plant, history.layers
-    watches, edges = Watches(plant, history.setpoints), [s.first_day for s in run.segments]
-    for segment, (day, end_day) in zip(run.segments, pairwise([*edges, run.end_day]), strict=True):
-        if not (hours := (end_day - day) * segment.hours_per_day):
+    end_days = [*(segment.first_day for segment in run.segments[1:]), run.end_day]
+    for segment, end_day in zip(run.segments, end_days, strict=True):
+        if not (hours := (end_day - segment.first_day) * segment.hours_per_day):
             continue
-        watch = watches[segment]
-        span = layers.begin_span(segment, watch.mode, day)
+        watch = history.watches[segment]
+        span = layers.begin_span(segment, watch.mode, segment.first_day)
         layers.end_span(span, end_day)
         if crossings := watch.crossings(span, hours, sum(layers.rps)):
             hour, (limit, threshold, _) = min(crossings, key=itemgetter(0))
-            days_in = plant.settings.end_day + day + hour / segment.hours_per_day
-            return LaterBreach(
+            day = plant.settings.end_day + segment.first_day + hour / segment.hours_per_day
+            breach = LaterBreach(
                 limit=limit,
-                date=plant.settings.date_of(days_in).isoformat(),
+                date=plant.settings.date_of(day).isoformat(),
                 until_date=run.until.isoformat(),
                 assumed=run.assumed,
                 reason=threshold.words(plant, segment),
             )
-    return None
+            scored.later_breach.CopyFrom(breach)
+            return
 
 
 def end_warning(plan: Plan) -> Iterator[str]:

@@ -1,12 +1,13 @@
 """How near a plant comes to each of its own limits."""
 
+import math
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any
 
 from denox.model.arrays import Floats
-from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS, TOLERANCE, most
-from denox.model.limits.outcome import Outcome
-from denox.model.limits.plant import AVERAGE, FLOOR, RESERVE, ROLLING_RATE, Reading
+from denox.model.limits import PERIOD_LIMITS, TOLERANCE, most
+from denox.model.limits.plant import AVERAGE, FLOOR, RESERVE, ROLLING_RATE, Reading, Readings
 from denox.model.periods import EMITTED_TONS, NOX_RATE
 from denox.model.plant import Plant
 from denox.simulator.results.violations import period_amounts
@@ -16,35 +17,27 @@ Fields = dict[str, Any]  # of a Margin
 
 _ON_REMOVAL = {FLOOR.id, RESERVE.id, AVERAGE.id}
 _SET_BY_SETPOINT = {*_ON_REMOVAL, ROLLING_RATE.id, PERIOD_LIMITS[NOX_RATE].id}
+_NEARNESS = itemgetter("held_by_setpoint", "spare_pct")
 _PERIOD_UNITS = {EMITTED_TONS: "tons", NOX_RATE: "lb/MMBtu"}
 
 
-def add_margins(scored: PlantPlan, plant: Plant, outcome: Outcome, period_use: Floats) -> None:
+def add_margins(scored: PlantPlan, plant: Plant, readings: Readings, period_use: Floats) -> None:
     """`period_use` is what the plant uses in each of its own periods."""
-    margins = [
-        _margin(plant, limit.id, limit.unit, reading, limit.is_met(reading))
-        for limit in PLANT_LIMITS
-        if (reading := limit.nearest(plant, outcome))
-    ]
+    margins = [_margin(plant, row.id, row.unit, near, row.is_met(near)) for row, near in readings]
     for kind in _PERIOD_UNITS if plant.own_periods else ():
-        margins += sorted(_period_margins(plant, kind, period_use), key=_nearness)[:1]
-    for margin in sorted(margins, key=_nearness):
+        margins += sorted(_period_margins(plant, kind, period_use), key=_NEARNESS)[:1]
+    for margin in sorted(margins, key=_NEARNESS):
         scored.margins.add(**margin)
-
-
-def _nearness(margin: Fields) -> tuple[bool, float]:
-    return margin["held_by_setpoint"], margin["spare_pct"]
 
 
 def _period_margins(plant: Plant, kind: int, period_use: Floats) -> Iterator[Fields]:
     for period, used in zip(plant.own_periods, period_use.tolist(), strict=True):
-        if (maximum := period.limits[kind]) < float("inf"):
+        if (maximum := period.limits[kind]) < math.inf:
             in_tail = period.first_day >= plant.settings.horizon_days
             reading = Reading(period_amounts(used)[kind], maximum, after_horizon=in_tail)
             limit, is_met = PERIOD_LIMITS[kind].id, reading.value <= most(maximum)
-            yield _margin(plant, limit, _PERIOD_UNITS[kind], reading, is_met) | {
-                "period": period.name
-            }
+            margin = _margin(plant, limit, _PERIOD_UNITS[kind], reading, is_met)
+            yield margin | {"period": period.name}
 
 
 def _margin(plant: Plant, limit: str, unit: str, reading: Reading, is_met: bool) -> Fields:

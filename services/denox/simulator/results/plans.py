@@ -13,6 +13,7 @@ from denox.model.arrays import Floats
 from denox.model.costs import COSTS
 from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS
 from denox.model.limits.outcome import Outcome
+from denox.model.limits.plant import nearest_readings
 from denox.model.periods import KINDS, NOX_RATE, Period
 from denox.model.plant import Settings
 from denox.rpc.deadline import Deadline
@@ -20,7 +21,7 @@ from denox.rpc.errors import check_running
 from denox.simulator.events import calendar
 from denox.simulator.events.accounts import Accounts, lowest_removal_pct
 from denox.simulator.events.history import History
-from denox.simulator.results.later_breach import crosses_a_limit, end_warning, later_breach
+from denox.simulator.results.later_breach import add_later_breach, end_warning
 from denox.simulator.results.margins import add_margins
 from denox.simulator.results.off_table import off_the_table
 from denox.simulator.results.operation import operating_figures
@@ -44,29 +45,21 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
     own_periods = Plan()  # the plants' periods and their violations, listed after the fleet's
     simulated = _simulate_plants(reader, deadline)
     for message, (history, outcome, use) in zip(fleet.plants, simulated, strict=True):
-        plant, figures = history.plant, operating_figures(history, outcome)
-        scored = plan.plants.add(plant=message.plant, **outcome.figures, **figures)
-        scored.setpoint, scored.season_setpoint = setpoints_of(message)
-        scored.outages.extend(outages_in_horizon(message, fleet.settings))
-        if fleet.settings.lookahead_years:
-            _add_tail(scored, outages_in_tail(message, fleet.settings), outcome)
-        plan.violations.extend(plant_violations(history, outcome))
+        plant, own_use = history.plant, use[len(fleet_use) :]
+        scored = _add_plant(plan, fleet, message, history, outcome)
+        readings = nearest_readings(plant, outcome)
+        add_margins(scored, plant, readings, own_use)
+        plan.violations.extend(plant_violations(history, readings))
         plan.warnings.extend(off_the_table(history, outcome))
-        fleet_use += use[: len(fleet_use)]
-        if len(own_use := use[len(fleet_use) :]):
+        if reader.periods:
+            fleet_use += use[: len(fleet_use)]
+        if plant.own_periods:
             _add_periods(own_periods, plant.own_periods, own_use, reader.settings, plant.name)
-        add_margins(scored, plant, outcome, own_use)
-        if not (fleet.settings.lookahead_years or crosses_a_limit(history)):
-            run = read_next_run(fleet, message, plant)
-            if run and (breach := later_breach(history, run)):
-                scored.later_breach.CopyFrom(breach)
         if request.trace or request.events:
             _add_details(scored, request, history, outcome, own_use)
     if fleet.settings.lookahead_years:
-        plan.tail.start_date, plan.tail.end_date = (
-            fleet.settings.horizon_end,
-            tail_end(fleet.settings),
-        )
+        plan.tail.start_date = fleet.settings.horizon_end
+        plan.tail.end_date = tail_end(fleet.settings)
     _add_up(plan, fleet.settings)
     _add_periods(plan, reader.periods, fleet_use, reader.settings)
     plan.MergeFrom(own_periods)
@@ -88,6 +81,21 @@ def _simulate_plants(
         calendar.simulate(histories)
         accounts = Accounts(histories)
         yield from zip(histories, accounts.outcomes(), accounts.period_use(), strict=True)
+
+
+def _add_plant(
+    plan: Plan, fleet: fleet_pb2.Fleet, message: fleet_pb2.Plant, history: History, outcome: Outcome
+) -> PlantPlan:
+    """Add the plant's figures and outages, and what follows its horizon."""
+    figures = operating_figures(history, outcome)
+    scored = plan.plants.add(plant=message.plant, **outcome.figures, **figures)
+    scored.setpoint, scored.season_setpoint = history.setpoints
+    scored.outages.extend(outages_in_horizon(message, fleet.settings))
+    if fleet.settings.lookahead_years:
+        _add_tail(scored, outages_in_tail(message, fleet.settings), outcome)
+    elif not history.crossed and (run := read_next_run(fleet, message, history.plant)):
+        add_later_breach(scored, history, run)
+    return scored
 
 
 def _add_tail(scored: PlantPlan, outages: list[fleet_pb2.Outage], outcome: Outcome) -> None:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from denox.model.limits import PERIOD_LIMITS, PLANT_LIMITS
-from denox.model.limits.outcome import Outcome
+from denox.model.limits import PERIOD_LIMITS
+from denox.model.limits.plant import Readings
 from denox.model.periods import Period
 from denox.model.plant import Plant
 from denox.model.units import LB_PER_TON
@@ -11,14 +11,14 @@ from denox.simulator.events.history import History, WorkViolation
 from denox.v1.plan_pb2 import Violation
 
 
-def plant_violations(history: History, outcome: Outcome) -> Iterator[Violation]:
+def plant_violations(history: History, readings: Readings) -> Iterator[Violation]:
     """Yield the plant's violations, except those of its periods' caps, budgets and layer limits."""
     plant = history.plant
     for broken in history.work_violations:
         yield violation(broken.limit.id, work_violation_words(plant, broken), plant.name)
-    for limit in PLANT_LIMITS:
-        if words := limit.check(plant, outcome):
-            yield violation(limit.id, words, plant.name)
+    for limit, reading in readings:
+        if not limit.is_met(reading):
+            yield violation(limit.id, limit.words(reading), plant.name)
 
 
 def period_amounts(used: Sequence[float]) -> list[float]:
