@@ -155,6 +155,8 @@ def year_by_year(owner: Owner, limit: RelaxableLimit, settings: Settings) -> dic
     period, years = owner.periods[limit.row], {}
     days = map(date.fromisoformat, (settings.horizon_start, tail_end(settings)))
     for name, first, end in occurrences(period, *days):
+        if str(first) < period.limits_from and limit.id != FLOOR.id:
+            continue
         years[name] = variant = copy.deepcopy(owner)
         dates = {"start_date": str(first), "end_date": str(end)}
         variant.periods.add(period=_ONE_YEAR, station=limit.station, **dates)

@@ -95,6 +95,8 @@ def test_a_yearly_rate_is_named_with_whom_it_holds_for(embedded, fleet, owner):
     assert (rate.limit, rate.station) == (plan_pb2.LIMIT_PERIOD_RATE, station)
     assert rate.message.startswith(f"{owner} cannot meet the limit on the average rate of permit")
     assert "%" not in rate.message
+    periods[0].limits_from = "2014-01-01"
+    assert embedded.solve(fleet).diagnosis.obstacles[0].unmet_periods == ["permit 2014"]
 
 
 @pytest.mark.parametrize("field", ["min_avg_removal_pct", "max_avg_nox_lb_per_mmbtu"])
