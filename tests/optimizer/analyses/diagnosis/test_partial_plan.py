@@ -29,7 +29,9 @@ def planned(response):
 
 def test_the_other_plants_get_their_best_plan_with_its_details(embedded, stations):
     stations.plants[1].min_rp = 50
-    response = embedded.solve(stations, trace=True, events=True)
+    reports = []
+    response = embedded.solve(stations, trace=True, events=True, on_progress=reports.append)
+    assert not any(report.HasField("best") for report in reports)  # they are of the whole fleet
     assert (planned(response), response.partial_status) == ("ACD", solve_pb2.STATUS_OPTIMAL)
     assert all(plant.trace.day and plant.events for plant in response.partial_plan.plants)
     del stations.plants[1:]
