@@ -13,10 +13,11 @@ from denox.rpc.deadline import Deadline
 from denox.v1 import fleet_pb2 as pb
 from denox.v1.generator_pb2 import Prices, SearchRequest
 from tests import oracle
-from tests.oracle.brute_force import FIGURES
+from tests.oracle.brute_force import FIGURES, work_sequences
 from tests.oracle.fleets import date_text
 from tests.oracle.mixtures import MIXTURES, fleet_of_kind
 from tests.oracle.periods import USES, day_of, limits_of, spans
+from tests.oracle.scoring import Reactor
 
 _PRICED = (*FIGURES, "changed_outages")
 _SIGNS = (1, -1, -1, -1, 1, 1, 1)
@@ -89,6 +90,56 @@ def _real(mixture, rng, seed):
     return fleet_of_kind(mixture, seed, plants=plants, bind=plants == 1, unmet=0.03, most=250)
 
 
+def _tail_average(rng, seed):
+    """A long tail in which removal sags, with a limit that only some schedules' averages meet."""
+    shape = {"plants": 1, "outages": 1, "slots": rng.choice([1, 2]), "catalysts": 1}
+    fleet = oracle.random_real_fleet(seed, (), ["loads", "wear", "heat"], unmet=0, **shape)
+    settings, plant = fleet.settings, fleet.plants[0]
+    settings.lookahead_years, settings.max_layers_per_outage = 4, 1
+    first = day_of(settings, settings.horizon_end)
+    starts = [first // 2, *(first + 300 * n + rng.randint(0, 200) for n in range(4))]
+    outages = [pb.Outage(start_date=date_text(day), end_date=date_text(day + 20)) for day in starts]
+    plant.CopyFrom(oracle.with_outages(settings, plant, outages))
+    _lift_limits(fleet, "min_removal_pct", "min_avg_removal_pct")
+    for slot in plant.slots:
+        slot.decay_hours = rng.uniform(15_000, 30_000)
+    reactor = Reactor(fleet, plant, high=True)
+    scores = [score for _, score in work_sequences(reactor, reactor.start, 0, ())]
+    averages = sorted(min(each.avg_removal_pct, each.tail.avg_removal_pct) for each in scores)
+    plant.min_avg_removal_pct = averages[int(len(averages) * rng.uniform(0.3, 0.8))] - 1e-3
+    return fleet
+
+
+def _dear_disposal(rng, seed):
+    """What a change costs depends much on the layer that comes out."""
+    fleet = oracle.random_real_fleet(
+        seed, ["quotes"], (), plants=1, outages=3, slots=2, catalysts=2
+    )
+    fleet.settings.disposal_usd_per_m3, plant = 20_000, fleet.plants[0]
+    del plant.quotes[:]
+    for catalyst, share in zip(fleet.catalysts, rng.sample([0.6, 1.6], 2), strict=True):
+        catalyst.volume_m3, catalyst.area_m2_per_m3 = plant.slots[0].volume_m3 * share, 400 / share
+    _lift_limits(fleet, "min_removal_pct")
+    return fleet
+
+
+def _blocked(rng, seed):
+    """Layers so blocked at the start that the limit on pressure drop has some of them changed."""
+    shape = {"plants": 1, "outages": 3, "slots": 2, "catalysts": 2}
+    fleet = oracle.random_real_fleet(seed, ["pressure_drop"], ["wear"], unmet=0, **shape)
+    plant = fleet.plants[0]
+    _lift_limits(fleet, "min_removal_pct", "min_avg_removal_pct")
+    plant.ClearField("max_pressure_drop_pa")
+    for slot in plant.slots:
+        slot.blockage_pct_per_1000h = rng.uniform(2, 4)
+        if slot.catalyst:
+            slot.age_hours = rng.uniform(8000, 15_000)
+    reactor = Reactor(fleet, plant)
+    drops = [s.worst.pressure_drop_pa for _, s in work_sequences(reactor, reactor.start, 0, ())]
+    plant.max_pressure_drop_pa = sorted(drops)[len(drops) // 2] * 1.001
+    return fleet
+
+
 def _lift_limits(fleet, *fields):
     plant = fleet.plants[0]
     for field in fields:
@@ -109,6 +160,7 @@ KINDS = {
     )
 }
 REAL_KINDS = {f"real_{name}": partial(_real, name) for name in MIXTURES}
+REAL_KINDS |= {f"real{make.__name__}": make for make in (_tail_average, _dear_disposal, _blocked)}
 KINDS |= REAL_KINDS
 
 

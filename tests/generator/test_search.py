@@ -14,7 +14,7 @@ from denox.v1.generator_pb2 import Branch, Piece, PlantSearch
 from tests.generator.cases import KINDS, REAL_KINDS, Case
 from tests.oracle import seeds
 
-_COUNTS = {"plain": 40, "mixed": 12, **dict.fromkeys(REAL_KINDS, 2)}
+_COUNTS = {"plain": 40, "mixed": 12, **dict.fromkeys(REAL_KINDS, 3)}
 
 
 @pytest.fixture(

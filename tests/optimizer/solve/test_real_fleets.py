@@ -6,16 +6,19 @@ import random
 
 import pytest
 
+from denox.api.convert.pool import read_pool
 from denox.files import read_fleet
+from denox.v1 import fleet_pb2 as pb
 from denox.v1 import solve_pb2
-from denox.v1.plan_pb2 import LIMIT_TAIL, Limit
+from denox.v1.plan_pb2 import LIMIT_SLOT, LIMIT_TAIL, Limit
 from tests import oracle
 from tests.optimizer.proofs import assert_optimal
 from tests.oracle.mixtures import kinds_and_seeds, limited_fleet_of_kind
 from tests.oracle.periods import tail_end
 from tests.oracle.permits import Permit
 
-CASES = kinds_and_seeds(1, 1)
+# The first seeds of these two mixtures have no plan, so each gets a second.
+CASES = sorted({*kinds_and_seeds(1, 1), ("shared", 1), ("all", 1)})
 WITH_A_TAIL = [case for case in CASES if case[0] in ("tail", "long", "pooled", "shared", "all")]
 REFERENCES = ["tail", "tail-budget", "design-point", "loads", "permits", "chemistry", "reserve"]
 
@@ -86,6 +89,27 @@ def test_a_given_plan_gets_its_cheapest_continuation_or_is_told_that_it_has_none
 def test_a_solve_scores_the_current_plan_with_its_cheapest_continuation(embedded, kind, seed):
     fleet = limited_fleet_of_kind(kind, seed)
     assert_continued(fleet, embedded.solve(fleet, gap=0).current_plan)
+
+
+def test_a_plan_with_work_that_cannot_be_done_gets_a_warning_and_no_tail(embedded, cases):
+    fleet = read_fleet(cases / "real-tail")
+    fleet.plants[0].outages[1].work[0].action = pb.ACTION_ADD
+    plan = embedded.evaluate(fleet).plan
+    assert [violation.limit for violation in plan.violations] == [LIMIT_SLOT]
+    assert not plan.HasField("tail_usd") and any("no tail" in each for each in plan.warnings)
+
+
+@pytest.mark.parametrize(
+    ("first_in_tail", "may_take_it"), [("2029-01-20", True), ("2029-01-19", False)]
+)
+def test_a_pooled_outage_must_end_before_its_takers_tail_outage(cases, first_in_tail, may_take_it):
+    fleet = read_fleet(cases / "real-tail", {"outage_rule": "pooled", "window_max_days": "700"})
+    lent, own = fleet.plants[1].outages[1], fleet.plants[0].outages[2]
+    lent.start_date, lent.end_date = "2028-12-20", "2029-01-20"
+    own.start_date, own.end_date = first_in_tail, "2029-02-01"
+    timelines, last = oracle.timelines(fleet, 0), len(oracle.pool_of(fleet)) - 1
+    assert any(last in timeline for timeline in timelines) == may_take_it
+    assert set(read_pool(fleet).timelines(0)) == timelines
 
 
 def test_some_of_the_fleets_have_no_plan_and_some_plans_no_continuation():
