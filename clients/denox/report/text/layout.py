@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from denox.report.view.blocks import Outline, Row, Table
 from denox.report.view.words import printable
@@ -70,8 +71,8 @@ def fitted(table: Table, *notes: str) -> list[str]:
     """
     if not table.rows:
         return []
-    body = [[*map(printable, row)] for row in table.rows]
-    widths = [max(map(_width, column)) for column in zip(*body, strict=True)]
+    body = [row if "".join(row).isprintable() else [*map(printable, row)] for row in table.rows]
+    widths = [*map(_widest, zip(*body, strict=True))]
     heads = [*zip(*map(_folded, table.heads, widths), strict=True)]
     widths = [max(width, *map(len, head)) for width, *head in zip(widths, *heads, strict=True)]
     room = max(WIDTH - sum(widths[1:]) - 2 * len(widths), _LEAST_NAME)
@@ -97,7 +98,20 @@ def _folded(head: str, width: int) -> tuple[str, str]:
 
 
 def _line(cells: Row, widths: Sequence[int], align: str) -> str:
+    if "".join(cells).isascii():  # nearly always, and much faster for a large fleet
+        return _template(tuple(widths), align).format(*cells).rstrip()
     return ("  " + "  ".join(map(_pad, cells, widths, align))).rstrip()
+
+
+@lru_cache(maxsize=8)
+def _template(widths: tuple[int, ...], align: str) -> str:
+    return "".join(
+        f"  {{:{side}{width or ''}}}" for width, side in zip(widths, align, strict=False)
+    )
+
+
+def _widest(column: Sequence[str]) -> int:
+    return max(map(len if "".join(column).isascii() else _width, column))
 
 
 def _indented(outline: Outline) -> list[str]:

@@ -15,7 +15,7 @@ class Table(NamedTuple):
     align: str  # for each column, "<" for left or ">" for right
 
     def without_empty_columns(self) -> "Table":
-        kept = [at for at in range(len(self.heads)) if any(row[at] for row in self.rows)]
+        kept = [at for at, column in enumerate(zip(*self.rows, strict=True)) if any(column)]
         heads, align, *rows = ([r[at] for at in kept] for r in (self.heads, self.align, *self.rows))
         return Table(self.title, heads, rows, "".join(align))
 

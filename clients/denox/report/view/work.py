@@ -10,9 +10,9 @@ from denox.v1.plan_pb2 import Plan
 
 
 def work_table(fleet: Fleet, plan: Plan, *, in_tail: bool) -> Table:
-    rows = []
+    rows, is_ordered = [], not in_tail and any(kind.lead_days for kind in fleet.catalysts)
     for plant, part in zip(fleet.plants, plan.plants, strict=True):
-        cells = [*_work_cells(fleet, part.tail.outages if in_tail else part.outages, in_tail)]
+        cells = [*_work_cells(fleet, part.tail.outages if in_tail else part.outages, is_ordered)]
         retires = retirement(plant, plan, fleet.settings)
         if retires and in_tail == (retires >= fleet.settings.horizon_end):
             cells.append((retires, "retires", ""))
@@ -23,11 +23,11 @@ def work_table(fleet: Fleet, plan: Plan, *, in_tail: bool) -> Table:
 
 
 def _work_cells(
-    fleet: Fleet, outages: Sequence[Outage], in_tail: bool
+    fleet: Fleet, outages: Sequence[Outage], is_ordered: bool
 ) -> Iterator[tuple[str, str, str]]:
     for outage in outages:
-        dates = outage_dates(outage) + " (assumed)" * outage.assumed
         for work in outage.work:
-            order = outage.start_date if in_tail else order_date(fleet, outage, work).isoformat()
+            dates = outage_dates(outage) + " (assumed)" * outage.assumed
+            order = str(order_date(fleet, outage, work)) if is_ordered else outage.start_date
             words = work_words(work) + " (locked)" * outage.locked
             yield dates, words, "" if order == outage.start_date else order
