@@ -13,7 +13,7 @@ from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from denox.v1.plan_pb2 import Plan, Tail
 from denox.v1.trade_offs_pb2 import ParetoResponse
 from tests import oracle
-from tests.optimizer.proofs import assert_optimal
+from tests.optimizer.proofs import assert_optimal, assert_true_claims
 from tests.oracle.brute_force import allowed_plans
 
 MOST_REMOVAL, LEAST_COST = fleet_pb2.OBJECTIVE_MAX_REMOVAL, fleet_pb2.OBJECTIVE_MIN_COST
@@ -78,6 +78,29 @@ def test_a_plan_that_is_cheapest_within_one_budget_is_not_proven_so_for_a_higher
     assert [answers.is_open(usd) for usd in (50, 60, 80)] == [False, False, True]
     answers.add_plan(Plan(cost_usd=70, tail_usd=5, nox_removed_tons=100), is_cheapest=True)
     assert [answers.at(usd).plan.cost_usd for usd in (60, 80)] == [50, 70]
+
+
+def test_a_budget_is_open_again_when_a_lower_one_finds_more_removal_within_the_gap():
+    answers = Answers(gap=0.1)
+    answers.add_bound(80, 105)
+    for budget_usd, tons in ((80, 100), (60, 101)):
+        assert answers.is_open(80) == (budget_usd == 80)
+        plan = Plan(cost_usd=50, tail_usd=tons, tail=Tail(), nox_removed_tons=tons)
+        answers.add_plan(plan, is_cheapest=True, within_usd=budget_usd)
+        answers.stops[budget_usd] = solve_pb2.STOP_REASON_FINISHED
+    assert (answers.is_open(60), answers.is_open(80)) == (False, True)
+
+
+@pytest.mark.parametrize("seed", oracle.seeds(1))
+def test_at_a_wide_gap_each_point_is_the_cheapest_of_the_plans_as_good(embedded, seed):
+    fleet = real_fleet(4 * seed + 1)
+    fleet.settings.objective = MOST_REMOVAL
+    for point in embedded.pareto(fleet, points=8, gap=0.02).points:
+        fleet.settings.budget_usd = point.budget_usd
+        assert point.stop_reason == solve_pb2.STOP_REASON_FINISHED
+        assert_true_claims(fleet, point, best := oracle.best_plan(fleet))
+        least_usd = best.cheapest_as_good_as(point.plan.nox_removed_tons)
+        assert total_usd(point.plan) * (1 - 0.02) <= least_usd
 
 
 def test_the_text_names_a_point_that_a_higher_budget_beats_with_the_tail(cases):

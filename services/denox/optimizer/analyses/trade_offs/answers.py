@@ -39,7 +39,17 @@ class Answers:
         # A plan that spends more in the horizon can be the cheaper only through its tail.
         up_to_usd = within_usd if plan.HasField("tail") else math.inf
         figures = plan.cost_usd, plan.cost_usd + plan.tail_usd, plan.nox_removed_tons
-        self._plans.append(_KnownPlan(*figures, up_to_usd if is_cheapest else -math.inf, plan))
+        new = _KnownPlan(*figures, up_to_usd if is_cheapest else -math.inf, plan)
+        # A solve that ended within its gap has not settled the ties of a plan that removes more.
+        for budget, stop in list(self.stops.items()):
+            old = self._best(budget) if stop == solve_pb2.STOP_REASON_FINISHED else None
+            if (
+                old
+                and old.tons < new.tons * (1 - SAME_TONS)
+                and new.cost_usd <= limits.most(budget)
+            ):
+                del self.stops[budget]
+        self._plans.append(new)
 
     def add_bound(self, budget_usd: float, tons: float) -> None:
         self._most_tons[budget_usd] = min(tons, self._most_tons.get(budget_usd, math.inf))

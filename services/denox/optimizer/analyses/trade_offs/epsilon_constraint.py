@@ -96,7 +96,7 @@ class BudgetSweep:
                     still_open = sum(map(self.answers.is_open, waiting[place:]))
                     self.solve_at(budget, share=1 / max(1, still_open))
                 yield budget, solving
-            waiting = list(filter(self._needs_time, waiting))
+            waiting = sorted(filter(self._needs_time, budgets_usd), reverse=True)
 
     def solve_at(self, budget_usd: float, share: float) -> None:
         """Maximise removal within a budget, in this share of the time that is left."""
