@@ -22,8 +22,6 @@ def outcome(other: Alternative, best: solve_pb2.SolveResponse, settings: fleet_p
     if not other.HasField("cost_usd"):
         return "not known; the search stopped with neither a plan nor a proof."
     parts = [difference(other.extra_usd) if round(other.extra_usd) else "the same cost"]
-    if round(other.extra_tail_usd):
-        parts[0] += f" ({by_part(other.extra_usd - other.extra_tail_usd, other.extra_tail_usd)})"
     if tons := round(other.extra_tons, 1):
         parts.append(f"{abs(tons):,.1f} tons {'less' if tons < 0 else 'more'} removed")
     if settings.objective == fleet_pb2.OBJECTIVE_MAX_RP:
@@ -56,6 +54,8 @@ def instead(other: Alternative, reason: WorkReason | None = None) -> list[Outlin
     """
     plant, changes = reason.plant if reason else None, other.changes
     sentences = [obstacle.message for obstacle in other.obstacles]
+    if round(tail_usd := other.extra_tail_usd):
+        sentences.append(f"It costs {by_part(other.extra_usd - tail_usd, tail_usd)}.")
     for change in sorted(changes, key=lambda change: change.plant != plant)[:_MOST_CHANGES]:
         excluded = reason.piece if reason and change.plant == plant else None
         if steps := list(_steps(change, excluded)):

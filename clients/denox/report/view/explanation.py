@@ -101,7 +101,7 @@ def _binding_limit(reason: PlantReason) -> str:
 
 def _name(limit: plan_pb2.Limit) -> str:
     of_period = period_limits().get(limit)
-    return of_period.label if of_period else limit_name(limit)
+    return of_period.label.removeprefix("limit on the ") if of_period else limit_name(limit)
 
 
 def _head(limit: plan_pb2.Limit) -> str:

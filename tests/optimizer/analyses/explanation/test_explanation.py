@@ -145,8 +145,8 @@ def test_the_text_splits_a_layers_worth_between_the_horizon_and_the_tail(embedde
     horizon_usd, tail_usd = other.cost_usd - best.cost_usd, other.tail_usd - best.tail_usd
     text = " ".join(explanation_text(fleet, response).split())
     assert (
-        f"Without it: ${horizon_usd + tail_usd:,.0f} more (${horizon_usd:,.0f} more in the "
-        f"horizon, and ${tail_usd:,.0f} more in the tail)."
+        f"Without it: ${horizon_usd + tail_usd:,.0f} more. It costs ${horizon_usd:,.0f} more in "
+        f"the horizon, and ${tail_usd:,.0f} more in the tail."
     ) in text
     (change,) = response.work[1].without.changes
     assert len(change.dropped_in_tail) == len(change.added_in_tail) + 1
