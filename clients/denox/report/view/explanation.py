@@ -65,8 +65,9 @@ def _worth(
     piece = f"Plant {reason.plant}, {reason.piece.start_date}: {work_words(reason.piece.work)}"
     if reason.locked:
         return Outline(piece, [Outline("Its outage is locked.")])
+    # For a single layer this is without_layer, which an earlier release does not give.
     cases = {"Without it": reason.without_substitute}
-    if layers > 1 and reason.without_layer.status:  # an earlier release does not give it
+    if layers > 1 and reason.HasField("without_layer"):
         cases = {"With one layer fewer in this outage": reason.without_layer}
         if reason.without_substitute != reason.without_layer:
             cases["With work only on the slots of its other layers"] = reason.without_substitute
