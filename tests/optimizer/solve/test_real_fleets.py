@@ -13,13 +13,15 @@ from denox.v1 import solve_pb2
 from denox.v1.plan_pb2 import LIMIT_SLOT, LIMIT_TAIL, Limit
 from tests import oracle
 from tests.optimizer.proofs import assert_optimal
-from tests.oracle.mixtures import kinds_and_seeds, limited_fleet_of_kind
+from tests.oracle.mixtures import fleet_of_kind, kinds_and_seeds, limited_fleet_of_kind
 from tests.oracle.periods import tail_end
 from tests.oracle.permits import Permit
 
-# The first seeds of these two mixtures have no plan, so each gets a second.
-CASES = sorted({*kinds_and_seeds(1, 1), ("shared", 1), ("all", 1)})
-WITH_A_TAIL = [case for case in CASES if case[0] in ("tail", "long", "pooled", "shared", "all")]
+# The first seeds of two mixtures have no plan, and diagnosing so many limits takes seconds.
+CASES = [(kind, seed + (kind in ("shared", "all"))) for kind, seed in kinds_and_seeds(1, 1)]
+WITH_A_TAIL = [
+    case for case in kinds_and_seeds(1, 1) if case[0] in ("tail", "long", "pooled", "shared", "all")
+]
 REFERENCES = ["tail", "tail-budget", "design-point", "loads", "permits", "chemistry", "reserve"]
 
 
@@ -27,7 +29,19 @@ REFERENCES = ["tail", "tail-budget", "design-point", "loads", "permits", "chemis
 @pytest.mark.parametrize(("kind", "seed"), CASES)
 def test_an_exact_method_finds_the_brute_force_optimum(embedded, kind, seed, method):
     fleet = limited_fleet_of_kind(kind, seed)
-    assert_optimal(fleet, embedded.solve(fleet, method=method, gap=0), oracle.best_plan(fleet))
+    response = embedded.solve(fleet, method=method, gap=0)
+    assert_optimal(fleet, response, oracle.best_plan(fleet))
+    if fleet.settings.lookahead_years:
+        assert_continued(fleet, response.current_plan)
+
+
+@pytest.mark.parametrize("method", ["pricing", "sgo"])
+@pytest.mark.parametrize("kind", ["min_rp", "rolling", "rates", "so2", "pressure_drop", "hg"])
+def test_an_exact_method_proves_that_a_limit_cannot_be_met(embedded, kind, method):
+    shape = {"plants": 1, "outages": 1, "unmet": 1}
+    fleets = (fleet_of_kind(kind, seed, **shape) for seed in range(30))
+    fleet = next(fleet for fleet in fleets if not oracle.best_plan(fleet))
+    assert_optimal(fleet, embedded.solve(fleet, method=method, gap=0), None)
 
 
 @pytest.mark.parametrize("options", [{}, {"method": "sgo"}], ids=["default", "sgo"])
@@ -85,12 +99,6 @@ def test_a_given_plan_gets_its_cheapest_continuation_or_is_told_that_it_has_none
         assert_continued(fleet, embedded.evaluate(fleet).plan)
 
 
-@pytest.mark.parametrize(("kind", "seed"), WITH_A_TAIL)
-def test_a_solve_scores_the_current_plan_with_its_cheapest_continuation(embedded, kind, seed):
-    fleet = limited_fleet_of_kind(kind, seed)
-    assert_continued(fleet, embedded.solve(fleet, gap=0).current_plan)
-
-
 def test_a_plan_with_work_that_cannot_be_done_gets_a_warning_and_no_tail(embedded, cases):
     fleet = read_fleet(cases / "real-tail")
     fleet.plants[0].outages[1].work[0].action = pb.ACTION_ADD
@@ -112,11 +120,7 @@ def test_a_pooled_outage_must_end_before_its_takers_tail_outage(cases, first_in_
     assert set(read_pool(fleet).timelines(0)) == timelines
 
 
-def test_some_of_the_fleets_have_no_plan_and_some_plans_no_continuation():
-    assert {oracle.best_plan(limited_fleet_of_kind(*case)) is None for case in CASES} == {
-        True,
-        False,
-    }
+def test_the_given_plans_have_a_continuation_or_none_for_a_plant_or_for_the_fleet():
     stuck = [oracle.best_continuation(f).stuck for case in WITH_A_TAIL for f in given_plans(*case)]
     assert {frozenset(map(bool, names)) for names in stuck} == set(
         map(frozenset, [[], [True], [False]])
