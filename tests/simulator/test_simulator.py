@@ -128,6 +128,22 @@ def test_the_trace_marks_the_moment_that_slip_reaches_its_limit(services, cases,
     assert (removal[after] < 75).all() and removal[~after] == pytest.approx(75)
 
 
+def test_slip_is_at_its_limit_from_the_start_if_no_rp_in_a_table_reaches_the_target(
+    services, cases
+):
+    fleet = read_fleet(cases / "one-plant")
+    plant, table = fleet.plants[0], fleet.curves.add(curve="weak")
+    for rp in (0.01, 0.02):  # the reactor stays above both
+        for slip_ppm in (1, 10):
+            table.points.add(rp=rp, slip_ppm=slip_ppm, removal_pct=70)
+    plant.curve, plant.min_removal_pct = "weak", 60
+    del plant.outages[:]
+    request = SimulateRequest(fleet=fleet, trace=True, events=True)
+    scored = services.simulator.Simulate(request, timeout=60).plan.plants[0]
+    assert scored.trace.slip_limit_days == [0]
+    assert plan_pb2.EVENT_KIND_SLIP_LIMIT in {event.kind for event in scored.events}
+
+
 def test_removal_that_is_level_below_the_floor_is_dated_by_its_first_run(services, cases):
     fleet = read_fleet(cases / "one-plant")
     plant, table = fleet.plants[0], fleet.curves.add(curve="level")

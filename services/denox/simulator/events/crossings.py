@@ -39,7 +39,7 @@ class Watch:
         ]
         levels = [level if each.threshold.of is RP else inf for level, each in self._thresholds]
         # Nothing happens in a span that ends above this RP.
-        self.quiet_rp = max([0.0, *mode.kinks, *levels])
+        self.quiet_rp = max([mode.slip_limit_rp, *mode.kinks, *levels])
 
     def moments(self, span: Span, hours: float, last_rp: float) -> list[Moment]:
         """What happens within so many hours, in order. `last_rp` is the RP after them."""
