@@ -104,7 +104,9 @@ def put(message, cells):
         ),
         ({"max_nox_lb_per_mmbtu": 0.15}, ""),
         ({"max_30day_nox_lb_per_mmbtu": 0.08}, ""),
-        ({"min_rp": 2.5}, ""),
+        ({"min_rp": 2.5}, "min_avg_removal_pct...low injects no ammonia"),
+        ({"min_rp": 2.5, "min_avg_removal_pct": 0}, ""),
+        ({"min_rp": 2.5, "max_avg_nox_lb_per_mmbtu": 0.08}, ""),
     ],
 )
 def test_a_plant_with_no_floor_of_any_kind_is_told_the_right_column(fleet, cells, expected):

@@ -27,6 +27,7 @@ _REPORTS_LACK_OF = {
     "design_removal_pct": ("min_rp", "design_rp"),
     "design_rp": ("design_removal_pct",),
     "min_removal_pct": FLOORS,
+    "min_avg_removal_pct": FLOORS,
 }
 _ANY = "*"
 

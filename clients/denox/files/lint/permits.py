@@ -6,11 +6,12 @@ from denox.api.fields.field import rounded
 from denox.files.errors import quoted
 from denox.files.lint.nox import floor_out_of_reach, inlet_lb_per_mmbtu, lowest_rate
 from denox.files.lint.typical_ranges import Warnings
-from denox.v1.fleet_pb2 import Fleet, Period, Plant
+from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Fleet, Period, Plant
 
 ROLLING = "max_30day_nox_lb_per_mmbtu"
 OUTLETS = ("max_nox_lb_per_mmbtu", ROLLING, "max_avg_nox_lb_per_mmbtu", "min_nox_lb_per_mmbtu")
-FLOORS = ("min_removal_pct", "max_nox_lb_per_mmbtu", ROLLING, "min_rp")
+NOX_FLOORS = ("min_removal_pct", "max_nox_lb_per_mmbtu", ROLLING)
+FLOORS = (*NOX_FLOORS, "min_rp")
 
 
 def periods_of(plant: Plant, fleet: Fleet) -> Iterator[Period]:
@@ -19,11 +20,14 @@ def periods_of(plant: Plant, fleet: Fleet) -> Iterator[Period]:
     yield from (period for period in fleet.periods if period.station in ("", plant.station))
 
 
+def _has_floor(plant: Plant, fleet: Fleet) -> bool:
+    in_periods = (p.min_removal_pct or p.max_nox_lb_per_mmbtu for p in periods_of(plant, fleet))
+    return any(getattr(plant, column) for column in FLOORS) or any(in_periods)
+
+
 def no_floor(plant: Plant, fleet: Fleet) -> Warnings:
     """Warn of a plant whose removal may fall to nothing, as long as any averages hold."""
-    if any(getattr(plant, column) for column in FLOORS):
-        return
-    if any(p.min_removal_pct or p.max_nox_lb_per_mmbtu for p in periods_of(plant, fleet)):
+    if _has_floor(plant, fleet):
         return
     if plant.max_avg_nox_lb_per_mmbtu:
         yield (
@@ -37,6 +41,20 @@ def no_floor(plant: Plant, fleet: Fleet) -> Warnings:
             "min_removal_pct",
             "The plant has no floor, so a plan may let its removal fall to any level. Give one "
             f"here, or in {ROLLING} for a 30-day permit, max_nox_lb_per_mmbtu or min_rp.",
+        )
+
+
+def no_low_target(plant: Plant, fleet: Fleet) -> Warnings:
+    """Warn of a plant that aims for no removal, unless `no_floor` has warned of it."""
+    if plant.HasField("min_avg_removal_pct") or fleet.settings.policy == POLICY_FIXED_SLIP:
+        return
+    limits = (getattr(plant, column) for column in (*NOX_FLOORS, "max_avg_nox_lb_per_mmbtu"))
+    if not any(limits) and _has_floor(plant, fleet):
+        yield (
+            "min_avg_removal_pct",
+            "The plant's row has no limit on NOx, so its setpoint low injects no ammonia, and a "
+            "solve spreads its levels from 0 % removal. Give its usual target here or in "
+            "max_avg_nox_lb_per_mmbtu, or write 0.",
         )
 
 

@@ -169,6 +169,7 @@ _RULES = (
     (permits.floor_above_target, ("min_removal_pct", "heat_rate_btu_per_kwh", *_AIM)),
     (permits.rolling_rate_out_of_reach, (*_INLET, *_AIM)),
     (permits.no_floor, ()),
+    (permits.no_low_target, ()),
     (permits.unused_design_point, ("design_removal_pct",)),
     (layer_limits.limits_without_property, tuple(layer_limits.PROPERTIES)),
     (layer_limits.broken_from_the_start, (*_LAYER_LIMITS, *_LAYER_SIZE, *_LAYER_STATE)),
