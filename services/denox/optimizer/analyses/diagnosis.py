@@ -108,6 +108,8 @@ def _summary(diagnosis: Diagnosis) -> str:
     summary = "One change gives a plan."
     if (count := len(diagnosis.obstacles)) > 1:
         summary = f"{count} changes are needed at once, and together give a plan."
+        if any(obstacle.remedies for obstacle in diagnosis.obstacles):
+            summary = f"Without the remedies, {summary}"
         summary += " Each assumes those above."
     if not diagnosis.remedies_complete:
         summary += " The search for remedies is unfinished: work or an outage may keep a limit."

@@ -109,3 +109,12 @@ def test_a_search_for_remedies_that_runs_out_of_time_says_so(embedded, fleet, mo
     assert (diagnosis.complete, diagnosis.remedies_complete) == (True, False)
     assert "The search for remedies is unfinished" in diagnosis.message
     assert "To keep this limit, unlock its outage of 2012-10-01." in diagnosis.obstacles[0].message
+
+
+def test_two_limits_that_one_remedy_keeps_are_not_said_to_need_two_changes(embedded, fleet):
+    plant = fleet.plants[0]
+    plant.min_rp = 0.99 * embedded.solve(fleet).plan.plants[0].lowest_rp
+    plant.outages[1].locked = True
+    diagnosis = embedded.solve(fleet).diagnosis
+    assert len(diagnosis.obstacles) == 2 and diagnosis.obstacles[0].remedies
+    assert diagnosis.message.startswith("Without the remedies, 2 changes are needed")
