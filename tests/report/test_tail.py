@@ -8,6 +8,7 @@ import pytest
 from denox.files import read_fleet
 from denox.report import plant_rows, report_text, tail_rows, work_rows
 from denox.report.page import report_page
+from denox.report.view.work import work_table
 from denox.v1.plan_pb2 import LIMIT_TAIL
 from denox.v1.solve_pb2 import SolveResponse
 from tests.report.reading import figure, prose
@@ -122,6 +123,13 @@ def test_the_page_sets_the_tail_apart(embedded, fleet, solved, reader, tmp_path)
         assert x == pytest.approx(left + share * width, abs=1)
 
 
+def test_a_plant_that_retires_in_the_horizon_has_no_row_in_the_tails_work(fleet, solved):
+    names = [plant.plant for plant in fleet.plants]
+    fleet.plants[0].retirement_date = fleet.settings.horizon_start
+    listed = {row[0] for row in work_table(fleet, solved.plan, in_tail=True).rows}
+    assert listed - {""} == set(names[1:])
+
+
 def test_a_plan_with_no_continuation_is_shown_for_its_horizon(embedded, fleet, reader, tmp_path):
     del fleet.plants[1:]
     plant = fleet.plants[0]
@@ -142,5 +150,5 @@ def test_a_limit_that_breaks_before_the_next_outage_is_told_above_the_work(embed
     response = embedded.solve(fleet)
     date = response.plan.plants[0].later_breach.date
     above = prose(report_text(fleet, response).partition("\nWork\n")[0])
-    assert re.search(f"saving may not last.* Warning: .* on {date}: .* Set lookahead_years", above)
-    assert f" on {date}: " in report_page(embedded, fleet, response).partition("<dl")[0]
+    assert re.search(f"saving may not last.* Warning: .* on {date}, .* Set lookahead_years", above)
+    assert f" on {date}, " in report_page(embedded, fleet, response).partition("<dl")[0]

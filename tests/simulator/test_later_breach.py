@@ -35,14 +35,14 @@ def test_a_solve_warns_once_and_names_the_setting(client, fleet):
         reason="removal is below its floor of 50 %",
     )
     assert plan.warnings == [
-        f"After the horizon, plant 1 would break a limit before its next outage, on "
-        f"{on(day_of(0.5))}: removal is below its floor of 50 %. Set lookahead_years to plan and "
-        "pay for those years too."
+        f"After the horizon, plant 1 would break a limit on {on(day_of(0.5))}, before its next "
+        "outage: removal is below its floor of 50 %. Set lookahead_years to plan and pay for "
+        "those years too."
     ]
     fleet.plants.append(plant)
     fleet.plants[1].plant, fleet.plants[1].min_rp = "2", rp_on(1500.5)
     (warning,) = client.explain(fleet).best.plan.warnings
-    assert "2 plants would" in warning and f"plant 2 on {on(1500)}: reactor potential" in warning
+    assert "2 plants would" in warning and f"plant 2, on {on(1500)}: reactor potential" in warning
 
 
 def test_a_job_warns_too(server_address, fleet):
@@ -97,6 +97,24 @@ def test_a_fleet_with_a_tail_is_not_told_to_set_one(embedded, fleet):
     plan = embedded.evaluate(fleet).plan
     assert [violation.limit for violation in plan.violations] == [plan_pb2.LIMIT_TAIL]
     assert not plan.warnings and not plan.plants[0].HasField("later_breach")
+
+
+def test_a_plan_with_no_continuation_says_what_breaks_before_work_can_be_done(embedded, fleet):
+    fleet.plants[0].outages.add(start_date="2017-01-01", end_date="2017-01-11")
+    fleet.settings.lookahead_years = 4
+    (violation,) = embedded.evaluate(fleet).plan.violations
+    assert violation.message.endswith(
+        f"From {on(day_of(0.5))}, before any can be done, removal is below its floor of 50 %."
+    )
+
+
+def test_a_limit_that_breaks_only_after_the_tail_is_not_blamed_for_it(embedded, fleet):
+    plant, settings = fleet.plants[0], fleet.settings
+    plant.outages.add(start_date="2019-01-01", end_date="2019-01-11")
+    settings.horizon_end, settings.lookahead_years, settings.reserve_days = "2012-01-01", 1, 1000
+    assert on(day_of(0.5)) > "2013-01-01"
+    (violation,) = embedded.evaluate(fleet).plan.violations
+    assert violation.message.endswith("whatever work is done in the tail.")
 
 
 def first_breaches(fleet):

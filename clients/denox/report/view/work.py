@@ -14,6 +14,8 @@ def work_table(fleet: Fleet, plan: Plan, *, in_tail: bool) -> Table:
     for plant, part in zip(fleet.plants, plan.plants, strict=True):
         cells = [*_work_cells(fleet, part.tail.outages if in_tail else part.outages, is_ordered)]
         retires = retirement(plant, plan, fleet.settings)
+        if in_tail and retires and retires < fleet.settings.horizon_end:
+            continue
         if retires and in_tail == (retires >= fleet.settings.horizon_end):
             cells.append((retires, "retires", ""))
         first, *rest = cells or [("", "no work", "")]

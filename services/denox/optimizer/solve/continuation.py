@@ -94,10 +94,15 @@ def _without_continuation(
     """The plan over the horizon alone, with the reason why it has no tail."""
     plan = backends.simulate(without_tail(fleet), **details)
     plan.ClearField("tail_usd")
-    _clear_outlook(plan)
     plan.tail.CopyFrom(
         Tail(start_date=fleet.settings.horizon_end, end_date=tail_end(fleet.settings))
     )
+    causes = {
+        part.plant: f" From {breach.date}, before any can be done, {breach.reason}."
+        for part in plan.plants
+        if "" < (breach := part.later_breach).date < plan.tail.end_date
+    }
+    _clear_outlook(plan)
     if any(each.limit in (LIMIT_SLOT, LIMIT_OUTAGE_UNDER_WAY) for each in plan.violations):
         plan.warnings.append("The given plan has work that cannot be done, so it has no tail.")
     elif state.bound < math.inf:
@@ -112,6 +117,7 @@ def _without_continuation(
                 f"{f'Plant {plant}' if plant else 'The fleet'} cannot keep to its limits after "
                 f"{plan.tail.start_date} at these setpoints, whatever work is done in the tail."
             )
+            message += causes.get(plant, "")
             plan.violations.add(limit=LIMIT_TAIL, plant=plant, message=message)
     return plan
 

@@ -38,12 +38,13 @@ def end_warning(plan: Plan) -> Iterator[str]:
         return
     first = min(breaking, key=lambda plant: plant.later_breach.date)
     breach, name = first.later_breach, first.plant
-    who = (
-        f"{len(breaking)} plants would break a limit before their next outage, first plant {name}"
-        if len(breaking) > 1
-        else f"plant {name} would break a limit before its next outage,"
-    )
+    who = f"plant {name} would break a limit on {breach.date}, before its next outage"
+    if len(breaking) > 1:
+        who = (
+            f"{len(breaking)} plants would break a limit before their next outage. The first is "
+            f"plant {name}, on {breach.date}"
+        )
     yield (
-        f"After the horizon, {who} on {breach.date}: {breach.reason}. Set lookahead_years to plan "
-        "and pay for those years too."
+        f"After the horizon, {who}: {breach.reason}. Set lookahead_years to plan and pay for those "
+        "years too."
     )
