@@ -86,7 +86,27 @@ def test_a_setpoint_is_a_number(embedded, cases, policy, words):
 
 def test_a_limit_missed_by_a_hair_does_not_look_met():
     margin = Margin(limit="LIMIT_FLOOR", value=79.996, required=80, unit="%", spare_pct=-0.02)
-    assert margin_cells(margin)[1:3] == ("79.996", "80.000")
+    assert margin_cells(margin, Plan())[1:3] == ("79.996", "80.000")
+
+
+@pytest.mark.parametrize(
+    ("date", "tail_end", "when"),
+    [
+        ("2033-10-09", "2035-01-01", "2033-10-09 (tail)"),
+        ("2035-03-02", "2035-01-01", "2035-03-02 (reserve)"),
+        ("2033-10-09", "", "2033-10-09 (reserve)"),
+    ],
+)
+def test_a_closest_approach_after_the_horizon_is_marked(date, tail_end, when):
+    margin = Margin(limit="LIMIT_MIN_RP", date=date, after_horizon=True)
+    assert margin_cells(margin, Plan(tail={"end_date": tail_end}))[3] == when
+
+
+def test_a_target_of_zero_is_a_number_too(embedded, cases):
+    fleet = read_fleet(cases / "one-plant")
+    for field in ("min_removal_pct", "min_avg_removal_pct", "setpoint"):
+        fleet.plants[0].ClearField(field)
+    assert "Cost 1 0.0 % 0.0 % " in prose(report_text(fleet, embedded.evaluate(fleet)))
 
 
 def test_a_decay_margin_is_rounded_down_and_a_broken_limit_leaves_none():

@@ -70,7 +70,7 @@ def margins_table(plan: Plan) -> Table:
     rows = [
         (
             part.plant,
-            *margin_cells(part.margins[0]),
+            *margin_cells(part.margins[0], plan),
             *(_decay_cells(part, part.plant in breaking) if has_decay else ("", "")),
         )
         for part in plan.plants
@@ -93,11 +93,11 @@ def margin_notes(plan: Plan) -> list[str]:
     return notes
 
 
-def margin_cells(margin: Margin) -> tuple[str, str, str, str]:
+def margin_cells(margin: Margin, plan: Plan) -> tuple[str, str, str, str]:
     """The limit's name with its unit, the plan's figure, the limit's, and when that is."""
     name = margin.period or limit_name(margin.limit)
     if margin.unit == "$":
-        return name, dollars(margin.value), dollars(margin.required), _when(margin)
+        return name, dollars(margin.value), dollars(margin.required), _when(margin, plan)
     decimals = 2 if margin.limit == plan_pb2.LIMIT_SO2_CONVERSION else _DECIMALS.get(margin.unit, 0)
     # A limit that is missed by a hair must not look as if it were met.
     while margin.spare_pct < 0 and decimals < _MOST_DECIMALS:
@@ -105,13 +105,17 @@ def margin_cells(margin: Margin) -> tuple[str, str, str, str]:
             break
         decimals += 1
     figures = number(margin.value, decimals), number(margin.required, decimals)
-    return f"{name}, {margin.unit}" if margin.unit else name, *figures, _when(margin)
+    return f"{name}, {margin.unit}" if margin.unit else name, *figures, _when(margin, plan)
 
 
-def _when(margin: Margin) -> str:
+def _when(margin: Margin, plan: Plan) -> str:
     if margin.held_by_setpoint:
         return "by setpoint"
-    return margin.date or "in the tail" * margin.after_horizon
+    if not margin.after_horizon:
+        return margin.date
+    if not margin.date:
+        return "in the tail"
+    return f"{margin.date} ({'tail' if margin.date <= plan.tail.end_date else 'reserve'})"
 
 
 def least_decay_margin(plan: Plan) -> str:

@@ -76,9 +76,14 @@ def outage_dates(outage: Outage) -> str:
     return f"{outage.start_date} to {outage.end_date}"
 
 
+def _has_operation(part: PlantPlan) -> bool:
+    """A server of an earlier release gives only the setpoints' names, and no slip."""
+    return bool(part.target_pct or part.slip_limit_ppm)
+
+
 def setpoint_cells(part: PlantPlan, settings: Settings) -> tuple[str, str]:
     """The figure that the policy varies, and the season's if that differs."""
-    if not part.target_pct:  # a server of an earlier release gives only the setpoints' names
+    if not _has_operation(part):
         usual, in_season = part.setpoint[:6], part.season_setpoint[:6]
     elif settings.policy == POLICY_FIXED_SLIP:
         usual, in_season = (
@@ -115,7 +120,7 @@ def plants_table(settings: Settings, plan: Plan) -> Table:
             *setpoint_cells(part, settings),
             f"{part.avg_removal_pct:.1f} %",
             f"{part.lowest_removal_pct:.1f} %",
-            f"{part.highest_slip_ppm:.2f}" if part.target_pct else "",
+            f"{part.highest_slip_ppm:.2f}" if _has_operation(part) else "",
             *outlet_cells(part),
             f"{part.avg_rp:.2f}",
             dollars(part.cost_usd),

@@ -32,7 +32,7 @@ def curve_caveat(fleet: Fleet) -> str:
     if scaled:
         sentences.append(
             f"At {counted(scaled, 'plant')}, a built-in curve is scaled to the vendor's design "
-            "point, and is an estimate away from it."
+            "point. At other conditions it is an estimate."
         )
     if unchecked:
         sentences.append(
