@@ -141,6 +141,14 @@ def test_one_sample_leaves_the_other_slots_as_given_and_moves_its_own_part_of_th
     assert shorter < fitted.decay_hours < longer and fitted.prior_decay_hours == 38_000
 
 
+def test_one_early_sample_that_agrees_with_the_given_decay_narrows_its_spread_little(embedded):
+    """At a quarter of the life, a scatter of 8 % is 32 % of the rate: with 15 %, that is 13.6 %."""
+    fleet = blank_fleet()
+    fleet.plants[0].slots[3].samples.add(age_hours=9_500, k_m_per_h=TRUE_K0 * math.exp(-0.25))
+    fitted = embedded.fit(fleet).fleet.plants[0].slots[3]
+    assert fitted.decay_spread_pct == pytest.approx(13.6, abs=1.5)
+
+
 def test_a_slot_without_samples_keeps_its_given_ratio_to_those_that_agree_with_theirs(embedded):
     fleet = sampled((0, 6, 6, 6), (0, 43_300, 40_700, 38_000), scatter=0.01)
     fleet.plants[0].slots[0].decay_hours = 90_000

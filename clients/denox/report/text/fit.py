@@ -51,7 +51,8 @@ def _answer(plants: Sequence[PlantFit]) -> list[str]:
         decays = counted(sum(slot.HasField("decay_hours") for slot in slots), "slot")
         activities = sum(slot.HasField("k0_m_per_h") for slot in slots)
         used = counted(samples.count(_USED), "sample")
-        lines.append(f"Fitted the decay of {decays}, and the K0 of {activities}, to {used}.")
+        also = f", and the K0 of {activities}," if activities else ""
+        lines.append(f"Fitted the decay of {decays}{also} to {used}.")
     if readings:
         factors = counted(sum(plant.HasField("rp_factor") for plant in plants), "plant")
         used = counted(readings.count(_USED), "reading")

@@ -48,6 +48,9 @@ class PooledRates:
         errors = np.array([[-line.slope - 1] for line in lines]) / scales
         weights = np.array([[line.weight] for line in lines]) * scales**2
         scatters, log_density = _scatter_posterior([*lines, *others])
+        if not in_doubt and not any(line.dof for line in (*lines, *others)):
+            # Else a sample that happens to agree with its prior would pass for an exact one.
+            log_density = np.where(scatters < TYPICAL_SCATTER / 2, -np.inf, log_density)
         grid = np.meshgrid(scatters, _MULTIPLES**2, _MULTIPLES**2, indexing="ij")
         scatter, shared, own = (axis.ravel() for axis in grid)
         own = own * [[_DOUBT**2 if at in in_doubt else 1] for at in range(len(lines))]
