@@ -8,7 +8,9 @@ import pytest
 from denox.files import read_fleet
 from denox.report import plant_rows, report_text, tail_rows, work_rows
 from denox.report.page import report_page
+from denox.report.view.explanation import reasons
 from denox.report.view.work import work_table
+from denox.v1.explanation_pb2 import ExplainResponse
 from denox.v1.plan_pb2 import LIMIT_TAIL
 from denox.v1.solve_pb2 import SolveResponse
 from tests.report.reading import figure, prose
@@ -152,3 +154,10 @@ def test_a_limit_that_breaks_before_the_next_outage_is_told_above_the_work(embed
     above = prose(report_text(fleet, response).partition("\nWork\n")[0])
     assert re.search(f"saving may not last.* Warning: .* on {date}, .* Set lookahead_years", above)
     assert f" on {date}, " in report_page(embedded, fleet, response).partition("<dl")[0]
+
+
+def test_the_price_of_a_ton_is_also_given_without_the_tails_dollars(fleet):
+    cheapest = {"cost_usd": 9e6, "extra_usd": 3000, "extra_tail_usd": 1000, "extra_tons": 10}
+    step = {"asked_tons": 1, "usd_per_ton": 300, "cheapest": cheapest}
+    told = str(reasons(ExplainResponse(more_removal=[step]), fleet.settings))
+    assert "That is $300.00 a ton, or $200.00 without the tail" in told

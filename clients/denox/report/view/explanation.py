@@ -11,10 +11,12 @@ from denox.report.view.plan import work_words
 from denox.report.view.words import counted, dollars
 from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from denox.v1.explanation_pb2 import (
+    Alternative,
     ExplainResponse,
     LimitGain,
     PeriodReason,
     PlantReason,
+    RemovalStep,
     WorkReason,
 )
 
@@ -140,6 +142,15 @@ def _period(
     return Outline(use, [Outline(relaxed, instead(reason.without))])
 
 
+def _without_tail(step: RemovalStep, first: RemovalStep) -> str:
+    """The rate of the horizon's dollars to its tons, which compares with an allowance price."""
+    origin = Alternative() if first.asked_tons else first.cheapest
+    if not round(tail_usd := step.cheapest.extra_tail_usd - origin.extra_tail_usd):
+        return ""
+    rate = step.usd_per_ton - tail_usd / (step.cheapest.extra_tons - origin.extra_tons)
+    return f", or {'-' * (rate < 0)}${abs(rate):,.2f} without the tail's dollars"
+
+
 def _more_removal(response: ExplainResponse, settings: fleet_pb2.Settings) -> Outline:
     steps, points = response.more_removal, []
     for_cost = fleet_pb2.Settings(change_penalty_usd=settings.change_penalty_usd)
@@ -148,7 +159,7 @@ def _more_removal(response: ExplainResponse, settings: fleet_pb2.Settings) -> Ou
         words += f": {outcome(step.cheapest, response.best, for_cost)}"
         if step.HasField("usd_per_ton"):
             origin = "That" if steps[0].asked_tons else "Counted from the first, that"
-            words += f" {origin} is ${step.usd_per_ton:,.2f} a ton."
+            words += f" {origin} is ${step.usd_per_ton:,.2f} a ton{_without_tail(step, steps[0])}."
         points.append(Outline(words, instead(step.cheapest)))
     if any(round(step.cheapest.extra_tail_usd) for step in steps):
         points.append(Outline("These dollars include the tail. The tons are the horizon's alone."))
