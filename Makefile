@@ -6,7 +6,7 @@ PROTOS := $(wildcard protos/denox/v1/*.proto)
 KERNEL := $(wildcard services/denox/kernel/*.[ch] services/denox/kernel/*/*.[ch])
 
 .NOTPARALLEL:
-.PHONY: run stack test test-installs test-benchmarks lint bench bench-methods bench-service compiled dashboard constraints clean
+.PHONY: run stack test test-slow test-installs test-benchmarks lint bench bench-methods bench-service compiled dashboard constraints clean
 
 run: .venv/.installed
 	$(BIN)/denox solve examples/utility $(ARGS)
@@ -17,6 +17,9 @@ stack: .venv/.installed
 # A module's tests stay in one process, which starts their servers once.
 test: .venv/.dev .venv/.installed
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+
+test-slow: .venv/.dev .venv/.installed
+	$(BIN)/pytest --numprocesses=2 --dist=loadfile -m slow $(ARGS)
 
 test-installs: .venv/.dev .venv/.installed
 	$(BIN)/pytest --numprocesses=2 -m installs tests/packaging $(ARGS)

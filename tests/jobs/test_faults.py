@@ -18,6 +18,8 @@ from tests.jobs.optimizers import (
 )
 from tests.rpc.processes import eventually
 
+pytestmark = pytest.mark.slow
+
 
 def is_ready(optimizer):
     health = HealthStub(optimizer.channel).Check(HealthCheckRequest())

@@ -117,7 +117,8 @@ def test_the_comments_in_the_proto_state_the_same_defaults():
 def test_the_services_read_a_blank_as_its_default(path, field):
     def as_read(fleet):
         (plant,) = read_plants(fleet)
-        values = [v for name, v in vars(plant).items() if name not in ("mode_at", "table")]
+        unprintable = ("mode_at", "family", "table")
+        values = [v for name, v in vars(plant).items() if name not in unprintable]
         spreads = read_spreads(fleet.plants[0], fleet.settings)
         return repr([values, spreads, window_days(fleet.settings)])
 

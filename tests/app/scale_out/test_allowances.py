@@ -21,6 +21,7 @@ from denox.simulator.servicer import Simulator
 from denox.v1 import solve_pb2
 from denox.v1.generator_pb2_grpc import GeneratorServiceStub
 from denox.v1.plan_pb2 import Plan, PlantPlan, Violation
+from denox.v1.simulator_pb2 import SimulateResponse
 from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 
 
@@ -83,21 +84,25 @@ def test_a_stopped_solve_keeps_the_plan_that_it_reported(tmp_path):
 
 
 def test_time_is_kept_back_for_simulating_the_last_plan(cases, monkeypatch):
-    class SlowServices:
-        def limit_time(self, seconds):
-            self.limit = Deadline().within(seconds)
-            return self.limit
+    class SlowSimulator:
+        Score = None
 
-        def simulate(self, fleet):
+        def Simulate(self, request):
             time.sleep(1)
-            return Plan(plants=[PlantPlan(plant="1")], violations=[Violation(plant="1")])
+            plan = Plan(plants=[PlantPlan(plant="1")], violations=[Violation(plant="1")])
+            return SimulateResponse(plan=plan)
 
     monkeypatch.setattr("denox.optimizer.solve.planner.check_probes", lambda *_: None)
-    services, options = SlowServices(), solve_pb2.SolveOptions(time_limit_seconds=60)
-    planner = Planner(read_fleet(cases / "one-plant"), options, services)
-    assert 0.9 < services.limit.at - planner.deadline.at <= 20
+    monkeypatch.setattr("denox.optimizer.backends.backends.call", lambda rpc, sent, _: rpc(sent))
+    backends = Backends(SlowSimulator(), None, Solver(), Deadline())
+    limit, options = Deadline().within(60), solve_pb2.SolveOptions(time_limit_seconds=60)
+    fleet = read_fleet(cases / "one-plant")
+    monkeypatch.setattr(backends, "limit_time", lambda _: limit)
+    planner = Planner(fleet, options, backends)
+    assert 0.9 < limit.at - planner.deadline.at <= 20
 
 
+@pytest.mark.slow
 def test_the_largest_fleet_that_must_be_served_is_accepted(tmp_path):
     fleet = generated(tmp_path, plants=1, years=40, slots=8, catalysts=16)
     plant = fleet.plants[0]

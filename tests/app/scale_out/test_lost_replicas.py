@@ -13,6 +13,8 @@ from denox.v1 import jobs_pb2, solve_pb2
 from tests.jobs.optimizers import assert_stopped, optimizer_process, refused
 from tests.rpc.processes import denox, eventually, serve
 
+pytestmark = pytest.mark.slow
+
 SOLVES = [
     ("pricing", "six-plant", {"objective": "max_removal", "budget_usd": "62330000"}),
     ("sgo", "one-plant", {}),

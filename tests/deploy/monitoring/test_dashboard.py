@@ -18,6 +18,8 @@ from tests.deploy.containers import DEPLOY, check_a_job_is_solved, is_healthy, r
 from tests.deploy.monitoring.prometheus import filled, needs_prometheus, scraping, settled
 from tests.rpc.processes import TIMEOUT_SECONDS, eventually
 
+pytestmark = pytest.mark.slow
+
 SAVED = (DEPLOY / "grafana/dashboards/denox.json").read_text()
 QUERIES = {
     panel["title"]: [target["expr"] for target in panel["targets"]]

@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import pytest
+
 from benchmarks import fleets
 from denox.files import read_fleet
 from denox.v1 import solve_pb2
@@ -12,6 +14,7 @@ def test_the_example_is_the_benchmarks_fleet(tmp_path):
     assert read_fleet(tmp_path) == read_fleet(EXAMPLE)
 
 
+@pytest.mark.slow
 def test_it_is_proven_within_half_a_percent_and_both_kinds_of_limit_bind(embedded):
     fleet = read_fleet(EXAMPLE)
     both = embedded.solve(fleet, gap=0.005)
