@@ -126,6 +126,26 @@ def test_a_periods_floor_counts_only_for_the_plants_of_its_station(fleet):
     assert_only(fleet, '"south" is another station than "South"')
 
 
+@pytest.mark.parametrize(
+    ("name", "station", "expected"),
+    [
+        ("1", "Oak Creak 1", '"Oak Creak 1" is another station than "Oak Creek 1"'),
+        ("1", "Oka Creek 1", '"Oka Creek 1" is another station than "Oak Creek 1"'),
+        ("Oak Creek 1 A", "", 'the periods of "Oak Creek 1" do not hold here'),
+        ("1", "Oak Creek 2", ""),
+        ("1", "Elm Road 1", ""),
+        ("1", "", ""),
+    ],
+)
+def test_a_plant_that_a_slip_keeps_out_of_its_stations_periods_gets_a_warning(
+    fleet, name, station, expected
+):
+    put(fleet.plants[0], {"plant": name, "station": station})
+    dates = {"start_date": "2010-05-01", "end_date": "2010-10-01"}
+    fleet.periods.add(period="p", min_removal_pct=60, station="Oak Creek 1", **dates)
+    assert_only(fleet, expected)
+
+
 @pytest.mark.parametrize("column", ["max_30day_nox_lb_per_mmbtu", "max_avg_nox_lb_per_mmbtu"])
 def test_a_permit_that_hours_without_ammonia_put_out_of_reach_gets_a_warning(fleet, column):
     fleet.plants[0].heat_rate_btu_per_kwh = 10_000

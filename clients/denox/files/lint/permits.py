@@ -1,5 +1,6 @@
 """Warn of a plant's NOx limits that do not say what its permit probably does."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from denox.api.fields.field import rounded
@@ -94,14 +95,28 @@ def unused_design_point(plant: Plant, fleet: Fleet) -> Warnings:
 
 
 def station_spellings(fleet: Fleet) -> Warnings:
-    """Warn of stations that differ only in case or spacing, if a period names one of them."""
-
-    def folded(station: str) -> str:
-        return "".join(station.casefold().split())
-
-    named = {period.station for period in fleet.periods if period.station}
-    alike = {folded(station): station for station in named}
+    """Warn of a plant that seems meant to be at a station that a period names, and is not."""
+    named = sorted({period.station for period in fleet.periods if period.station})
+    plants_at = Counter(plant.station for plant in fleet.plants)
     for index, plant in enumerate(fleet.plants if named else ()):
-        if plant.station not in named and (meant := alike.get(folded(plant.station))):
-            why = f"{quoted(plant.station)} is another station than {quoted(meant)}"
-            yield f"fleet.plants[{index}].station", f"{why}, whose periods do not hold here."
+        path, station = f"fleet.plants[{index}].station", plant.station
+        if not station:
+            for meant in [each for each in named if plant.plant.startswith(f"{each} ")][:1]:
+                yield path, f"It is blank, so the periods of {quoted(meant)} do not hold here."
+        elif station not in named:
+            is_alone = plants_at[station] == 1
+            for meant in [each for each in named if _is_misspelt(station, each, is_alone)][:1]:
+                why = f"{quoted(station)} is another station than {quoted(meant)}"
+                yield path, f"{why}, whose periods do not hold here."
+
+
+def _is_misspelt(station: str, meant: str, is_alone: bool) -> bool:
+    """Case and spacing always count. A slip of the finger counts if no other plant has it too."""
+    typed, wanted = ("".join(name.casefold().split()) for name in (station, meant))
+    if typed == wanted or not is_alone:
+        return typed == wanted
+    if [*filter(str.isdigit, typed)] != [*filter(str.isdigit, wanted)]:
+        return False
+    from difflib import SequenceMatcher  # imported here so that most fleets never load it
+
+    return sorted(typed) == sorted(wanted) or SequenceMatcher(None, typed, wanted).ratio() > 0.85

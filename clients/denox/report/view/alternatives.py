@@ -67,10 +67,12 @@ def instead(other: Alternative, reason: WorkReason | None = None) -> list[Outlin
 
 
 def _steps(change: PlantChange, excluded: DatedWork | None) -> Iterator[str]:
+    unit = change.setpoint_unit
     if change.setpoint:
-        yield f"run at {_setpoint(change.setpoint)}"
+        yield f"run at {_setpoint(change.setpoint, change.setpoint_value, unit)}"
     if change.season_setpoint:
-        yield f"run at {_setpoint(change.season_setpoint)} in the season"
+        in_season = _setpoint(change.season_setpoint, change.season_setpoint_value, unit)
+        yield f"run at {in_season} in the season"
     if change.outage_dates:
         yield f"stop on {', '.join(change.outage_dates)}"
     for prefix, pieces in (("", change.added), ("not ", change.dropped)):
@@ -83,5 +85,8 @@ def _steps(change: PlantChange, excluded: DatedWork | None) -> Iterator[str]:
         yield "do other work in the tail"
 
 
-def _setpoint(name: str) -> str:
+def _setpoint(name: str, value: float, unit: str) -> str:
+    """An older server gives only the name."""
+    if unit:
+        return f"{value:.1f} % removal" if unit == "%" else f"a slip limit of {value:.3g} {unit}"
     return f"its {name} setpoint" if name.isalpha() else f"the setpoint {float(name):.4g}"

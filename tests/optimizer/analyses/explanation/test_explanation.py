@@ -123,6 +123,12 @@ def test_a_layer_is_valued_by_doing_without_it_and_not_by_its_slot(embedded, cas
     assert text.index(f"Without it: ${worth_usd:,.0f} more") < text.index("With another slot in")
 
 
+def test_another_setpoint_is_given_as_a_number(embedded, cases):
+    fleet = read_fleet(cases / "six-plant")
+    text = " ".join(explanation_text(embedded.explain(fleet), fleet).split())
+    assert f"Plant 3 would run at {fleet.plants[2].max_removal_pct:.1f} % removal" in text
+
+
 def test_one_of_two_layers_in_an_outage_is_valued_in_whichever_slot(embedded, cases):
     fleet = read_fleet(cases / "two-outages")
     fleet.settings.objective, fleet.settings.max_layers_per_outage = OBJECTIVES[2], 2

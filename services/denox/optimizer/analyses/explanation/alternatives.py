@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from denox.api.convert.fleets import outages_in_horizon, setpoints_of, with_plants
+from denox.api.convert.nox import read_levels
 from denox.api.convert.plants import read_plants
 from denox.api.convert.tail import outages_in_tail
 from denox.model.schedules import Schedule
@@ -17,7 +18,7 @@ from denox.optimizer.methods.pricing.subproblem import Subproblem
 from denox.rpc.deadline import Deadline
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.explanation_pb2 import Alternative, DatedWork, PlantChange
-from denox.v1.fleet_pb2 import Outage
+from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Outage
 from denox.v1.plan_pb2 import PlantPlan
 from denox.v1.solve_pb2 import STATUS_INFEASIBLE, STATUS_OPTIMAL
 
@@ -136,6 +137,10 @@ def _change(baseline: Baseline, index: int, schedule: Schedule) -> PlantChange:
         (model,) = read_plants(with_plants(fleet, [after]))
         if len(model.setpoints) > model.levels.size:  # it has days in the season and out of it
             change.season_setpoint = in_season
+    for which in ("setpoint", "season_setpoint"):
+        if name := getattr(change, which):
+            setattr(change, f"{which}_value", read_levels(after, fleet).value(name))
+            change.setpoint_unit = "ppm" if fleet.settings.policy == POLICY_FIXED_SLIP else "%"
     if schedule.timeline != baseline.plan[index].schedule.timeline:
         change.outage_dates.extend(outage.start_date for outage in new)
     return change
