@@ -18,8 +18,8 @@ from denox.generator.pricing.first_bound import first_bound
 from denox.kernel.scoring.batch import score_batch
 from denox.model import costs, limits, periods
 from denox.model.costs import CostTerm, Rates
-from denox.model.placements import as_work
-from denox.model.schedules import Batch, Schedule, with_work
+from denox.model.planning.placements import as_work
+from denox.model.planning.schedules import Batch, Schedule, with_work
 from denox.simulator.events import calendar
 from denox.simulator.events.accounts import Accounts
 from denox.simulator.events.history import History

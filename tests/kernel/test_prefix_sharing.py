@@ -7,7 +7,7 @@ import pytest
 
 from denox.api.convert.plants import read_plants
 from denox.kernel.scoring.batch import score_batch
-from denox.model.schedules import Batch, LayerAction, Schedule
+from denox.model.planning.schedules import Batch, LayerAction, Schedule
 from tests import oracle
 
 

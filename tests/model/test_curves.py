@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from denox.model import limits
-from denox.model.curves import FirstOrder, Harmonic
-from denox.model.dominance import undominated
+from denox.model.chemistry.curves import FirstOrder, Harmonic
+from denox.model.planning.dominance import undominated
 from denox.v1 import plan_pb2
 
 CURVES = [

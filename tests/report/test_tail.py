@@ -8,7 +8,7 @@ import pytest
 from denox.files import read_fleet
 from denox.report import plant_rows, report_text, tail_rows, work_rows
 from denox.report.page import report_page
-from denox.report.view.explanation import reasons
+from denox.report.view.analyses.explanation import reasons
 from denox.report.view.work import work_table
 from denox.v1.explanation_pb2 import ExplainResponse
 from denox.v1.plan_pb2 import LIMIT_TAIL

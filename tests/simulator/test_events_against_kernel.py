@@ -10,7 +10,7 @@ from denox.api.convert.plants import read_plants, work_message
 from denox.api.convert.tail import list_assumed_outages, planned_outages
 from denox.model import costs, limits
 from denox.model.calendar import Work
-from denox.model.schedules import LayerAction, Schedule
+from denox.model.planning.schedules import LayerAction, Schedule
 from denox.rpc.deadline import Deadline
 from denox.rpc.threads import Threads
 from denox.simulator.batch.scores import score

@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from denox.api.convert.batches import write_schedules
-from denox.model.schedules import LayerAction, Schedule
+from denox.model.planning.schedules import LayerAction, Schedule
 from denox.rpc.deadline import Deadline
 from denox.rpc.threads import Threads
 from denox.simulator.batch.scores import score

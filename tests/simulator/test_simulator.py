@@ -8,7 +8,7 @@ import pytest
 from denox.api.convert.batches import write_schedules
 from denox.api.convert.fleets import outages_in_horizon
 from denox.files import read_fleet
-from denox.model.schedules import LayerAction, Schedule
+from denox.model.planning.schedules import LayerAction, Schedule
 from denox.v1 import plan_pb2
 from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
 from tests import oracle

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.model.curves import Curve
+from denox.model.chemistry.curves import Curve
 from denox.model.loads import Loads
 from denox.model.periods import Segment
 

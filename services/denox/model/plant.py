@@ -14,12 +14,12 @@ import numpy as np
 
 from denox.model.arrays import Flags, Floats
 from denox.model.calendar import Outage
-from denox.model.curves import Curve
+from denox.model.chemistry.curves import Curve
+from denox.model.chemistry.tables import Table
 from denox.model.loads import FULL_LOAD, Loads
 from denox.model.modes import Mode
 from denox.model.periods import Period, Segment, outlet_share
 from denox.model.setpoints import Levels
-from denox.model.tables import Table
 
 
 @dataclass(frozen=True)

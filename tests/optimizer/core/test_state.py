@@ -6,7 +6,7 @@ import threading
 import numpy as np
 import pytest
 
-from denox.model.schedules import Schedule
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.checks import DisagreementError
 from denox.optimizer.core.columns import Column

@@ -3,9 +3,9 @@
 from denox.report.text.layout import fitted, wrapped
 from denox.report.text.plans import solution_facts, solution_text
 from denox.report.text.sections import statistics_section, whole_report
+from denox.report.view.analyses.explanation import UNFINISHED, as_solved, reasons
 from denox.report.view.answer import solution_verdict
 from denox.report.view.blocks import Outline, Table
-from denox.report.view.explanation import UNFINISHED, as_solved, reasons
 from denox.v1.explanation_pb2 import ExplainResponse
 from denox.v1.fleet_pb2 import Fleet
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from denox.report.text import sections
 from denox.report.text.details import plan_sections
 from denox.report.text.layout import Section, columns, labelled, paragraphs, wrapped
-from denox.report.view import answer, confidence, risk, tail
+from denox.report.view import answer, tail
+from denox.report.view.analyses import confidence, risk
 from denox.report.view.levels import level_words
 from denox.report.view.margins import least_decay_margin
 from denox.report.view.partial import partial_fleet, partial_verdict

@@ -1,7 +1,13 @@
 """The text report of risk."""
 
 from denox.report.text.sections import whole_report
-from denox.report.view.risk import ESTIMATES, risk_tables, scope_lines, share, with_interval
+from denox.report.view.analyses.risk import (
+    ESTIMATES,
+    risk_tables,
+    scope_lines,
+    share,
+    with_interval,
+)
 from denox.report.view.tail import continuation_caveat, is_continued
 from denox.report.view.words import counted, dollars
 from denox.v1.fleet_pb2 import Fleet

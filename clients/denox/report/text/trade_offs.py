@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator
 
 from denox.report.text import sections
 from denox.report.text.layout import fitted, paragraphs
-from denox.report.view.answer import brief_status, limits_words
-from denox.report.view.blocks import Table
-from denox.report.view.scope import covered
-from denox.report.view.tail import is_continued
-from denox.report.view.trade_offs import (
+from denox.report.view.analyses.trade_offs import (
     current_caveats,
     horizon_cost,
     tail_costs,
     trade_off_verdict,
 )
+from denox.report.view.answer import brief_status, limits_words
+from denox.report.view.blocks import Table
+from denox.report.view.scope import covered
+from denox.report.view.tail import is_continued
 from denox.report.view.words import dollars
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MIN_COST, Fleet
 from denox.v1.plan_pb2 import Plan, PlantPlan

@@ -6,7 +6,7 @@ from itertools import islice, zip_longest
 import numpy as np
 
 from denox.model.arrays import Ints
-from denox.model.schedules import Batch, LayerAction, Schedule
+from denox.model.planning.schedules import Batch, LayerAction, Schedule
 from denox.v1.schedule_pb2 import ScheduleBatch, Timeline
 
 

@@ -17,11 +17,11 @@ from denox.api.fields.field import DATE, Field
 from denox.api.fields.tables import CATALYSTS, PLANTS, SETTINGS
 from denox.model import periods
 from denox.model.calendar import Outage, Work
-from denox.model.curves import STAND_INS, Curve
+from denox.model.chemistry.curves import STAND_INS, Curve
+from denox.model.chemistry.tables import Table
 from denox.model.loads import Loads
 from denox.model.modes import Mode, OperatingPoint
 from denox.model.plant import Catalysts, Plant, Settings, Slots
-from denox.model.tables import Table
 from denox.model.units import LB_PER_TON
 from denox.v1 import fleet_pb2
 

@@ -8,7 +8,7 @@ from denox.api.convert.fleets import horizon_end, outages_in_horizon
 from denox.api.convert.plants import read_plants
 from denox.api.convert.tail import close_calendar, outages_in_tail
 from denox.api.fields.tables import MAX_OUTAGES, SETTINGS
-from denox.model.timelines import OutagePool, Timeline
+from denox.model.planning.timelines import OutagePool, Timeline
 from denox.v1 import fleet_pb2
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from denox.api.fields.tables import PLANTS
-from denox.model import decay
+from denox.model.chemistry import decay
 from denox.model.plant import Catalysts, Slots
 from denox.v1 import fleet_pb2
 

@@ -9,7 +9,7 @@ import numpy as np
 from denox.api.convert.plants import curve_name, curve_scale, make_curve
 from denox.calibration.fitting.samples import Step
 from denox.calibration.history import Layer, read_histories, without_tail
-from denox.model.curves import Curve
+from denox.model.chemistry.curves import Curve
 from denox.model.loads import Band
 from denox.v1.fleet_pb2 import Fleet, Reading
 

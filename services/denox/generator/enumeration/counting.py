@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 
 from denox.api.validate.enumeration import exceeded_limit
 from denox.model.calendar import Outage
+from denox.model.planning.timelines import Graph, OutagePool, Timeline, holds
 from denox.model.plant import Plant
-from denox.model.timelines import Graph, OutagePool, Timeline, holds
 from denox.v1.enumeration_pb2 import EnumerationCount
 
 _MOST_COUNTED = 10**300  # larger counts are cut to this, so that they fit a double

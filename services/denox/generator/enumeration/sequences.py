@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from denox.generator.choices import choices_at
 from denox.kernel.labeling.graphs import Choices
-from denox.model import decay
 from denox.model.arrays import Flags, Floats, Ints
+from denox.model.chemistry import decay
 from denox.model.limits import PLANT_LIMITS
 from denox.model.limits.work import passes_over
 from denox.model.periods import Segment
+from denox.model.planning.schedules import Batch
 from denox.model.plant import Plant
 from denox.model.properties import RP
 from denox.model.runs import runs
-from denox.model.schedules import Batch
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 

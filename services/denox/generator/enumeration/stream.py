@@ -11,8 +11,8 @@ from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate.enumeration import check_enumerate, exceeded_limit
 from denox.generator.enumeration.counting import count_schedules
 from denox.generator.enumeration.sequences import sequences
+from denox.model.planning.timelines import OutagePool
 from denox.model.plant import Plant
-from denox.model.timelines import OutagePool
 from denox.rpc.deadline import Deadline
 from denox.v1.enumeration_pb2 import EnumerateRequest, EnumerateResponse
 from denox.v1.schedule_pb2 import Timeline

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from denox.model import costs, limits, periods, runs
 from denox.model.periods import Segment
+from denox.model.planning.timelines import OutagePool
 from denox.model.plant import Plant
-from denox.model.timelines import OutagePool
 from denox.model.units import LB_PER_TON
 from denox.v1.generator_pb2 import Prices
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from denox.model.timelines import Graph, OutagePool, chain, holds
+from denox.model.planning.timelines import Graph, OutagePool, chain, holds
 from denox.v1.generator_pb2 import Branch
 
 

@@ -10,7 +10,7 @@ from denox.generator.pricing.graphs import pooled_graphs
 from denox.kernel.labeling.graphs import pack_graph
 from denox.kernel.labeling.search import Request, Search
 from denox.model import periods
-from denox.model.timelines import chain, followed_by
+from denox.model.planning.timelines import chain, followed_by
 from denox.v1.generator_pb2 import FIGURE_CHANGED_OUTAGES, PlantSearch, SearchRequest, SearchResult
 
 

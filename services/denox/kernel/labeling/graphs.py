@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from denox.kernel import bindings as c
 from denox.kernel.structs import array
 from denox.model.calendar import Outage
-from denox.model.timelines import Graph
+from denox.model.planning.timelines import Graph
 
 _NO_MATCH = 255  # for a slot that the current plan fills with two catalysts in one outage
 

@@ -12,9 +12,9 @@ from denox.kernel import bindings as c
 from denox.kernel.library import quick
 from denox.kernel.structs import array
 from denox.model.arrays import Floats
-from denox.model.curves import Curve, FirstOrder, Harmonic
+from denox.model.chemistry.curves import Curve, FirstOrder, Harmonic
+from denox.model.chemistry.tables import TableCurve
 from denox.model.modes import Mode
-from denox.model.tables import TableCurve
 
 _KINDS = {Harmonic: c.HARMONIC, FirstOrder: c.FIRST_ORDER, TableCurve: c.TABLE}
 _MOST_RATIO, _MOST_CUTS = 4.0, 12

@@ -11,8 +11,8 @@ from denox.kernel.physics.plant import pack_plant, pack_setpoints
 from denox.kernel.structs import array, view
 from denox.model import costs
 from denox.model.arrays import Floats, Ints
+from denox.model.planning.schedules import Batch
 from denox.model.plant import Plant, Setpoints
-from denox.model.schedules import Batch
 
 _FIGURES = [field[0] for field in c.Figures._fields_]
 _LONG_BATCH = 256  # from this many schedules on, other threads run during the call

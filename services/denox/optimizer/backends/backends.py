@@ -12,8 +12,8 @@ import grpc
 from denox.api.convert.batches import read_schedules, write_schedules
 from denox.api.convert.fleets import with_plants
 from denox.model.arrays import Floats
-from denox.model.schedules import Schedule
-from denox.model.timelines import Timeline
+from denox.model.planning.schedules import Schedule
+from denox.model.planning.timelines import Timeline
 from denox.optimizer.backends import cross_checks
 from denox.optimizer.backends.retries import Retries
 from denox.optimizer.backends.search_requests import search_request, search_terms

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from denox.model.arrays import Floats
 from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS, PLANT_LIMITS
-from denox.model.schedules import Schedule
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.core import checks
 from denox.optimizer.core.checks import EVENT_SIMULATOR, SIMULATOR, check_equal, check_value
 from denox.optimizer.core.columns import (

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from denox.api.convert.fleets import with_plants
 from denox.api.convert.pool import is_pooled, on_timeline, pooled_outages
-from denox.model.timelines import Timeline
+from denox.model.planning.timelines import Timeline
 from denox.v1.fleet_pb2 import Fleet, Plant
 
 _NAME_CHARACTERS = 100  # leaves room for a number within the limit on names

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.model.schedules import Schedule
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.core.bound_cache import BoundCache
 from denox.v1.fleet_pb2 import Settings
 from denox.v1.simulator_pb2 import Scores

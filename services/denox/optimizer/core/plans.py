@@ -10,7 +10,7 @@ from denox.api.convert.nox import read_levels
 from denox.api.convert.pool import is_pooled, on_timeline, own_timelines, pooled_outages
 from denox.api.convert.tail import list_assumed_outages, planned_outages
 from denox.model.arrays import Floats
-from denox.model.schedules import LayerAction, Schedule
+from denox.model.planning.schedules import LayerAction, Schedule
 from denox.optimizer.core.columns import FIGURES, SIGNS, Column, SimulatedColumn
 from denox.v1.fleet_pb2 import ACTION_ADD, ACTION_CHANGE, Fleet, Plant
 from denox.v1.plan_pb2 import Plan, PlantPlan

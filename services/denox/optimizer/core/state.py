@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from denox.model.arrays import Floats
-from denox.model.schedules import Schedule
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.core.columns import CHANGES, Column, figures_of
 from denox.optimizer.core.problem import LEAST_GAP, FleetProblem
 from denox.rpc.deadline import Deadline

@@ -5,7 +5,7 @@ from typing import cast
 from denox.api.convert.fleets import setpoints_of
 from denox.api.convert.plants import PlantReader
 from denox.kernel.scoring.decay_margin import decay_margin
-from denox.model.commitment import until_first_tail_outage
+from denox.model.planning.commitment import until_first_tail_outage
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.v1.fleet_pb2 import Fleet

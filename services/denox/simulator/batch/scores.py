@@ -10,9 +10,9 @@ from denox.api.convert.batches import read_batch
 from denox.api.convert.columns import extend_column
 from denox.api.convert.plants import PlantReader
 from denox.kernel.scoring.batch import score_batch
-from denox.model.changes import changed_outages
+from denox.model.planning.changes import changed_outages
+from denox.model.planning.schedules import Batch
 from denox.model.plant import Plant
-from denox.model.schedules import Batch
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.rpc.threads import Threads

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
-from denox.model.curves import Curve
+from denox.model.chemistry.curves import Curve
 from denox.model.limits.outcome import SpanEnd
 from denox.model.modes import Mode
 from denox.simulator.events.layers import Span

@@ -7,9 +7,9 @@ import numpy as np
 from denox.model.limits import most
 from denox.model.modes import Mode
 from denox.model.periods import Segment
+from denox.model.planning.schedules import Batch, with_work
 from denox.model.plant import Plant, Setpoints
 from denox.model.properties import PROPERTIES
-from denox.model.schedules import Batch, with_work
 from denox.simulator.events import calendar
 from denox.simulator.events.history import History
 from denox.simulator.events.layers import aged

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from denox.kernel.scoring.batch import Scenarios, Scored, score_batch
-from denox.model.commitment import until_first_tail_outage
 from denox.model.periods import NOX_RATE, PeriodResource
+from denox.model.planning.commitment import until_first_tail_outage
+from denox.model.planning.schedules import Batch
 from denox.model.plant import Plant, Setpoints
-from denox.model.schedules import Batch
 
 
 class Commitment:

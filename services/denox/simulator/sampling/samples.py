@@ -16,8 +16,8 @@ from denox.api.validate.risk import check_run_samples
 from denox.kernel.scoring.batch import Scenarios, Scored
 from denox.model import limits, periods
 from denox.model.arrays import Flags, Floats
+from denox.model.planning.schedules import Batch, LayerAction, Schedule
 from denox.model.plant import Plant
-from denox.model.schedules import Batch, LayerAction, Schedule
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.rpc.threads import Threads

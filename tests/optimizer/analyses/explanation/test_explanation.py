@@ -125,7 +125,7 @@ def test_a_layer_is_valued_by_doing_without_it_and_not_by_its_slot(embedded, cas
 
 def test_another_setpoint_is_given_as_a_number(embedded, cases):
     fleet = read_fleet(cases / "six-plant")
-    text = " ".join(explanation_text(embedded.explain(fleet), fleet).split())
+    text = " ".join(explanation_text(fleet, embedded.explain(fleet)).split())
     assert f"Plant 3 would run at {fleet.plants[2].max_removal_pct:.1f} % removal" in text
 
 

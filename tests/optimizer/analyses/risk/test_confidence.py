@@ -10,7 +10,7 @@ from denox.api.convert.batches import write_schedules
 from denox.api.convert.fleets import with_plants
 from denox.client import Client, InvalidInputError
 from denox.files import apply_plan, read_fleet
-from denox.model.schedules import LayerAction, Schedule
+from denox.model.planning.schedules import LayerAction, Schedule
 from denox.optimizer.analyses.risk.sequential_test import (
     CHECK_SERIES,
     SEARCH_SERIES,

@@ -6,7 +6,7 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 
-from denox.model.schedules import Schedule
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.analyses.risk.safe_master import SafeMaster
 from denox.optimizer.core.columns import FIRST_SHARE, Column, weights_of
 from denox.optimizer.core.problem import FleetProblem

@@ -9,7 +9,7 @@ import pytest
 from denox.api.convert.batches import write_schedules
 from denox.api.convert.plants import read_plants
 from denox.api.convert.samples import joined
-from denox.model.schedules import Schedule
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.core.plans import columns_of, with_schedules
 from denox.v1.plan_pb2 import LIMIT_LEAD_TIME
 from denox.v1.schedule_pb2 import ScheduleBatch

@@ -9,7 +9,7 @@ import pytest
 from denox.files import read_fleet
 from denox.model import costs
 from denox.model.costs import COSTS
-from denox.model.schedules import LayerAction, with_work
+from denox.model.planning.schedules import LayerAction, with_work
 from denox.optimizer.core.columns import COST, SIGNS, ColumnPool
 from denox.optimizer.methods.flow.average_rp import add_average_rp
 from denox.optimizer.methods.flow.cuts.bands import add_bands

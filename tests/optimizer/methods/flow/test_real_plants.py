@@ -9,7 +9,7 @@ import pytest
 from denox.api.problems import InvalidRequestError
 from denox.client import InvalidInputError
 from denox.files import read_fleet
-from denox.model.schedules import LayerAction
+from denox.model.planning.schedules import LayerAction
 from denox.optimizer.core.columns import FIGURES, SIGNS
 from denox.optimizer.methods.flow.average_rp import add_average_rp
 from denox.optimizer.methods.flow.formulation import FlowModel, networks_of

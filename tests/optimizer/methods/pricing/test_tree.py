@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from denox.model.schedules import Schedule
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.core.columns import Column
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState

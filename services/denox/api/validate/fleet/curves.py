@@ -5,7 +5,7 @@ from itertools import pairwise, product
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.wording import number, quoted
-from denox.model.curves import STAND_INS
+from denox.model.chemistry.curves import STAND_INS
 from denox.v1.fleet_pb2 import CurveTable, Fleet
 
 _Place = tuple[float, float]  # an RP and a slip

@@ -8,7 +8,7 @@ from denox.api.convert.fleets import outages_in_horizon, setpoints_of, with_plan
 from denox.api.convert.nox import read_levels
 from denox.api.convert.plants import read_plants
 from denox.api.convert.tail import outages_in_tail
-from denox.model.schedules import Schedule
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.core.columns import Column
 from denox.optimizer.core.plans import with_schedule

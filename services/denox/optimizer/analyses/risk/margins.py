@@ -6,7 +6,7 @@ import math
 from denox.api.convert.spreads import Spreads, read_spreads
 from denox.api.convert.tail import outages_in_tail
 from denox.api.validate.ranges import MIN_LIFE_HOURS
-from denox.model.decay import blockage_rate
+from denox.model.chemistry.decay import blockage_rate
 from denox.model.properties import HG_OXIDATION
 from denox.v1.fleet_pb2 import Fleet, Plant
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import combinations, product
 
-from denox.model.placements import Placement, as_work
+from denox.model.planning.placements import Placement, as_work
+from denox.model.planning.schedules import Schedule
 from denox.model.plant import Plant
-from denox.model.schedules import Schedule
 
 
 def neighbours(plant: Plant, schedule: Schedule) -> set[Schedule]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from denox.api.convert.fleets import with_plants
 from denox.api.convert.plants import read_plants
 from denox.model.arrays import Floats
-from denox.model.schedules import Schedule
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.analyses.risk.margins import until_it_can_act, with_margin
 from denox.optimizer.analyses.risk.neighbours import neighbours
 from denox.optimizer.analyses.risk.sequential_test import Candidate, SequentialTest

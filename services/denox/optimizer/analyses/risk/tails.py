@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from denox.api.convert.fleets import outages_in_horizon
 from denox.model.arrays import Floats
+from denox.model.planning.schedules import Schedule
 from denox.model.plant import Plant
-from denox.model.schedules import Schedule
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.plans import with_schedule
 from denox.optimizer.methods.pricing.branching import Decision

@@ -13,7 +13,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.model.dominance import undominated
+from denox.model.planning.dominance import undominated
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column, figures_of
 from denox.rpc.deadline import Deadline

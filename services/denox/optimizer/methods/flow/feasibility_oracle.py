@@ -8,7 +8,7 @@ import numpy as np
 
 from denox.model import costs
 from denox.model.arrays import Flags, Floats, Ints
-from denox.model.schedules import LayerAction, Schedule
+from denox.model.planning.schedules import LayerAction, Schedule
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core import checks
 from denox.optimizer.core.columns import ColumnPool, feasible_among

@@ -3,7 +3,7 @@
 import math
 
 from denox.model.arrays import Floats, Ints
-from denox.model.schedules import Schedule
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import TOTAL, ColumnPool
 from denox.optimizer.core.state import SolveState

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from denox.model.schedules import Schedule
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.core.columns import TOTAL
 from denox.optimizer.master.master import Relaxation
 from denox.v1 import generator_pb2

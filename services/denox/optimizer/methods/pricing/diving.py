@@ -4,7 +4,7 @@ import math
 from collections import Counter
 
 from denox.api.convert.pool import own_timelines
-from denox.model.timelines import Timeline
+from denox.model.planning.timelines import Timeline
 from denox.optimizer.master.master import Duals, Relaxation
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.column_generation import generate_columns

@@ -5,10 +5,10 @@ from collections import defaultdict
 import numpy as np
 
 from denox.api.convert.batches import read_batch
-from denox.model.dominance import undominated
 from denox.model.limits import WORK_LIMITS
-from denox.model.schedules import Schedule
-from denox.model.timelines import Timeline
+from denox.model.planning.dominance import undominated
+from denox.model.planning.schedules import Schedule
+from denox.model.planning.timelines import Timeline
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
 from denox.optimizer.core.checks import GENERATOR

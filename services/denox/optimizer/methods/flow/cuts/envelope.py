@@ -7,7 +7,7 @@ import numpy as np
 
 from denox.model import limits
 from denox.model.arrays import Floats
-from denox.model.curves import Curve
+from denox.model.chemistry.curves import Curve
 from denox.optimizer.methods.flow.formulation import ROUNDING, Network
 from denox.optimizer.methods.flow.formulation.limit_rows import needed_removal
 

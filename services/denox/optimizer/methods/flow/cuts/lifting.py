@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from denox.model.arrays import Flags, Floats, Ints
-from denox.model.curves import Curve
-from denox.model.schedules import LayerAction
+from denox.model.chemistry.curves import Curve
+from denox.model.planning.schedules import LayerAction
 from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
 from denox.optimizer.methods.flow.formulation import HIGH, LOW, FlowModel, Work
 

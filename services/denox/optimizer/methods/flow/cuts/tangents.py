@@ -7,7 +7,7 @@ import numpy as np
 
 from denox.model import limits
 from denox.model.arrays import Floats, Ints
-from denox.model.curves import Curve
+from denox.model.chemistry.curves import Curve
 from denox.optimizer.methods.flow.cuts.envelope import Envelope, floor_rp
 from denox.optimizer.methods.flow.formulation import HIGH, LOW, FlowModel, Network
 

@@ -6,15 +6,15 @@ import numpy as np
 
 from denox.api.convert.plants import read_plants
 from denox.api.validate.flow import check_flow_method
-from denox.model import decay
 from denox.model.arrays import Flags, Floats, Ints
+from denox.model.chemistry import decay
 from denox.model.modes import Mode
 from denox.model.periods import Segment
-from denox.model.placements import as_work
+from denox.model.planning.placements import as_work
+from denox.model.planning.schedules import LayerAction
 from denox.model.plant import Plant
 from denox.model.properties import LayerProperty, growth
 from denox.model.runs import runs
-from denox.model.schedules import LayerAction
 from denox.optimizer.backends.backends import Backends
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.flow_pb2 import EdgesRequest, PlantEdges

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from denox.model.dominance import undominated
+from denox.model.planning.dominance import undominated
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool, figures_of, weights_of
 from denox.optimizer.core.state import SolveState

@@ -6,7 +6,7 @@ import numpy as np
 
 from denox.model.arrays import Ints
 from denox.model.calendar import Outage
-from denox.model.schedules import Batch
+from denox.model.planning.schedules import Batch
 
 
 def changed_outages(outages: Sequence[Outage], batch: Batch) -> Ints:

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.model.curves import Curve
+from denox.model.chemistry.curves import Curve
 
 
 class Table:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from denox.report.view.alternatives import instead, outcome
+from denox.report.view.analyses.alternatives import instead, outcome
 from denox.report.view.blocks import Outline, Table
 from denox.report.view.margins import limit_name
 from denox.report.view.periods import period_limits, with_unit

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from denox.model.planning.schedules import LayerAction
 from denox.model.plant import Plant
-from denox.model.schedules import LayerAction
 
 Placement = tuple[int, int, int]  # an outage, a slot and a catalyst, by index
 

@@ -1,7 +1,7 @@
 """The result of a solve with --confidence. It keeps what is proven apart from what is estimated."""
 
+from denox.report.view.analyses.risk import complement, scope_lines, share, with_interval
 from denox.report.view.answer import status_words
-from denox.report.view.risk import complement, scope_lines, share, with_interval
 from denox.report.view.tail import is_continued, total_usd
 from denox.report.view.words import dollars, first_names, printable
 from denox.v1 import solve_pb2

@@ -1,0 +1,1 @@
+"""The views of an explanation, a trade-off, a risk and a plan for a confidence."""
