@@ -144,6 +144,7 @@ NEW_SETTING = Fleet(settings=Fleet().settings.FromString(NEW_FIELD))
         ("generator", Fleet(settings={"policy": 99}), "may need upgrading.*policy: 99 is not"),
     ],
 )
+@pytest.mark.slow
 def test_the_optimizers_caller_hears_which_replica_is_too_old(servers, fleet, old, newer, words):
     addition = simulator_pb2.SimulateRequest(fleet=newer).SerializeToString()
     addresses = {"simulator": servers.simulator, "generator": servers.generator}

@@ -5,6 +5,8 @@ import re
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from tests.rpc.processes import DENOX
 
 PAGE = Path(__file__).parents[2] / "docs/guide/tutorial.md"
@@ -12,6 +14,7 @@ PAGE = Path(__file__).parents[2] / "docs/guide/tutorial.md"
 STEP = r"```sh\n(.*?)```\n(?:\n```text\n(.*?)```\n)?(?:\nIt exits with status (\d))?"
 
 
+@pytest.mark.slow
 def test_each_step_of_the_tutorial_prints_what_the_page_shows(tmp_path):
     page = PAGE.read_text()
     steps = re.findall(STEP, page, re.DOTALL)

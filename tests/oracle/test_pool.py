@@ -36,6 +36,7 @@ def test_the_default_limit_on_generation_is_that_of_the_current_plan(cases):
     assert oracle.least_generation_mwh(fleet) == pytest.approx(45_331_624.32)
 
 
+@pytest.mark.slow
 def test_swapping_never_costs_and_often_pays_in_random_pooled_fleets():
     paid = 0
     for seed in range(12):

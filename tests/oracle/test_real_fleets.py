@@ -34,6 +34,7 @@ def lifted(fleet, field):
         ("rates", RATE),
     ],
 )
+@pytest.mark.slow
 def test_a_drawn_limit_often_binds_and_sometimes_cannot_be_met(feature, field):
     binding = unmet = 0
     for seed in range(14):

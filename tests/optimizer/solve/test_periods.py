@@ -71,6 +71,7 @@ def solved(make, seed):
 @pytest.mark.parametrize("method", ["pricing", "sgo"])
 @pytest.mark.parametrize("seed", oracle.seeds(6))
 @pytest.mark.parametrize("make", [_together, _penalized, _pooled, _tightened])
+@pytest.mark.slow
 def test_an_exact_method_finds_the_brute_force_optimum(embedded, make, seed, method):
     fleet, best = solved(make, seed)
     assert_optimal(fleet, embedded.solve(fleet, method=method, gap=0), best)
