@@ -11,7 +11,8 @@ from denox.kernel import bindings as c
 from denox.kernel.physics.curves import pack_mode
 from denox.kernel.structs import array
 from denox.model import costs, periods
-from denox.model.limits import LAYER_LIMITS, least, most
+from denox.model.limits import LAYER_LIMITS
+from denox.model.limits.plant import layer_level
 from denox.model.loads import Loads
 from denox.model.plant import Family, Plant, Setpoints
 from denox.model.properties import RP
@@ -92,7 +93,7 @@ def _layer_limits(plant: Plant) -> Iterator[c.LayerLimit]:
     slots = range(len(plant.slots))
     for row in LAYER_LIMITS:
         of = row.threshold.of if row.threshold else RP
-        if of is RP or (limit := of.limit(plant)) is None:
+        if of is RP or (level := layer_level(plant, of)) is None:
             continue
         factors = [
             of.fresh(plant, *layer) / ((RP.fresh(plant, *layer) or 1.0) if of.decays else 1.0)
@@ -101,7 +102,7 @@ def _layer_limits(plant: Plant) -> Iterator[c.LayerLimit]:
         yield c.LayerLimit(
             limit=getattr(c, row.id),
             decays=of.decays,
-            level=of.total(least(limit) if of.decays else most(limit)),
+            level=level,
             factors=array(c_double, factors),
             growth=array(c_double, [0.0 if of.decays else -of.rate(plant, at, 0) for at in slots]),
         )

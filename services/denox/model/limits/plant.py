@@ -124,7 +124,8 @@ def _nearest_rolling_rate(plant: Plant, outcome: Outcome) -> Reading | None:
     return _at(plant, outcome, end, end.outlet * plant.inlet_lb_per_mmbtu, limit) if end else None
 
 
-def _rolling_rate_rp(plant: Plant, _: Segment, mode: Mode) -> float | None:
+def rolling_rate_rp(plant: Plant, mode: Mode) -> float | None:
+    """The RP below which the plant breaks its 30-day limit. None if it has none."""
     if plant.max_30day_outlet == math.inf:
         return None
     return mode.rp_for_outlet(most(plant.max_30day_outlet), plant.slots.highest_rp)
@@ -143,10 +144,16 @@ ROLLING_RATE = PlantLimit(
         "emits at least {} at its worst, above its 30-day limit of {}",
     ),
     Threshold(
-        _rolling_rate_rp,
+        lambda plant, _, mode: rolling_rate_rp(plant, mode),
         lambda p, _: f"NOx is above its 30-day limit of {p.max_30day_nox_lb_per_mmbtu:g} lb/MMBtu",
     ),
 )
+
+
+def layer_level(plant: Plant, of: LayerProperty) -> float | None:
+    """The sum over the layers past which the limit on a property is broken. None without one."""
+    limit = of.limit(plant)
+    return None if limit is None else of.total(least(limit) if of.decays else most(limit))
 
 
 def _layer_limit(limit_id: str, of: LayerProperty, noun: str, unit: str, places: int) -> PlantLimit:
@@ -162,10 +169,6 @@ def _layer_limit(limit_id: str, of: LayerProperty, noun: str, unit: str, places:
             return None
         end, value = (min if of.decays else max)(limited, key=lambda pair: pair[1])
         return _at(plant, outcome, end, value, limit)
-
-    def level(plant: Plant, *_: object) -> float | None:
-        limit = of.limit(plant)
-        return None if limit is None else of.total(least(limit) if of.decays else most(limit))
 
     best = f"can hold {noun} of {{}} at most" if of.decays else f"reaches {noun} of at least {{}}"
     name = noun.removeprefix("a ").removeprefix("an ")
@@ -184,7 +187,11 @@ def _layer_limit(limit_id: str, of: LayerProperty, noun: str, unit: str, places:
             order=ON_LAYERS,
             default_of=default_of,
         ),
-        Threshold(level, lambda plant, _: f"{name} is {past} of {of.limit(plant):g}{suffix}", of),
+        Threshold(
+            lambda plant, *_: layer_level(plant, of),
+            lambda plant, _: f"{name} is {past} of {of.limit(plant):g}{suffix}",
+            of,
+        ),
     )
 
 

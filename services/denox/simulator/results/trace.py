@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from denox.model.limits import most
+from denox.model.limits.plant import rolling_rate_rp
 from denox.model.modes import Mode
 from denox.model.periods import Segment
 from denox.model.planning.schedules import Batch, with_work
@@ -61,11 +61,13 @@ def trace_of(history: History) -> Trace:
 def _regimes(plant: Plant, setpoints: Setpoints) -> list[Regime]:
     """Consecutive segments with the same setpoint, and the same needs for RP, make one regime."""
     modes = [plant.mode_in(segment, setpoints) for segment in plant.segments]
-    rolling_rps = {mode: _rolling_rate_rp(plant, mode) for mode in set(modes)}
+    rolling_rps = {
+        mode: rp for mode in set(modes) if (rp := rolling_rate_rp(plant, mode)) is not None
+    }
     regimes: list[Regime] = []
     last = None
     for segment, mode in zip(plant.segments, modes, strict=True):
-        fields = _needs(plant, segment, mode) | {"rolling_rate_rp": rolling_rps[mode]}
+        fields = _needs(plant, segment, mode) | {"rolling_rate_rp": rolling_rps.get(mode, math.inf)}
         if last == (last := {name: value for name, value in fields.items() if value < math.inf}):
             continue
         if regimes:
@@ -84,9 +86,3 @@ def _needs(plant: Plant, segment: Segment, mode: Mode) -> dict[str, float]:
         "floor_rp": mode.rp_for_floor(segment),
         "min_rp": plant.min_rp or math.inf,
     }
-
-
-def _rolling_rate_rp(plant: Plant, mode: Mode) -> float:
-    if (outlet := plant.max_30day_outlet) == math.inf:
-        return math.inf
-    return mode.rp_for_outlet(most(outlet), plant.slots.highest_rp)

@@ -7,7 +7,7 @@ from statistics import median_high
 from typing import NamedTuple
 
 from denox.api.convert.nox import read_nox
-from denox.api.convert.tail import planned_outages, plant_end
+from denox.api.convert.tail import ordinal, planned_outages, plant_end
 from denox.api.fields.tables import SETTINGS
 from denox.model.limits.relaxation import Holder, Relaxation
 from denox.optimizer.what_if.changes import days_of
@@ -115,10 +115,6 @@ def runs_of(plant: Plant, settings: Settings) -> Iterator[range]:
         yield range(up, ordinal(outage.start_date))
         up = ordinal(outage.end_date)
     yield range(up, ordinal(plant_end(plant, settings)))
-
-
-def ordinal(text: str) -> int:
-    return date.fromisoformat(text).toordinal()
 
 
 def _unlocks(case: Case, with_work: bool) -> list[Lever]:

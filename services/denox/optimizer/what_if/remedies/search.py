@@ -8,10 +8,10 @@ import copy
 from collections.abc import Generator, Sequence
 from typing import TypeVar
 
-from denox.api.convert.tail import list_assumed_outages, outages_in_tail, planned_outages
+from denox.api.convert.tail import list_assumed_outages, ordinal, outages_in_tail, planned_outages
 from denox.optimizer.what_if.changes import days_of, with_changes
 from denox.optimizer.what_if.obstacles.bisection import Bisection, rounded
-from denox.optimizer.what_if.remedies.levers import Lever, new_outage, ordinal, runs_of
+from denox.optimizer.what_if.remedies.levers import Lever, new_outage, runs_of
 from denox.v1.diagnosis_pb2 import InputChange
 from denox.v1.fleet_pb2 import Fleet
 
