@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from denox.api.fields import tables
 from denox.api.fields.field import rounded
+from denox.api.fields.layers import fresh_m3_per_h
 from denox.files.dates import days_between
 from denox.files.lint.permits import periods_of
 from denox.files.lint.typical_ranges import Warnings
@@ -79,7 +80,7 @@ def _figures_at_start(plant: Plant, fleet: Fleet) -> dict[str, float]:
         so2 += kind.so2_conversion_pct
         drop += kind.pressure_drop_pa * math.exp(blockage * hours)
         hg += kind.hg_potential * left
-        rp += _fresh_nm3_per_h(plant, slot, kind) * left
+        rp += fresh_m3_per_h(plant, slot, kind) * left
     rp *= tables.PLANTS["rp_factor"].value_in(plant) / plant.flue_gas_nm3_per_h
     return dict(zip(_FIGURES, (so2, drop, -100 * math.expm1(-hg), rp), strict=True))
 
@@ -96,11 +97,3 @@ def _layers(plant: Plant, fleet: Fleet) -> Iterator[tuple[Slot, Catalyst, float]
                 kinds[slot.catalyst],
                 slot.age_hours if slot.HasField("age_hours") else by_date,
             )
-
-
-def _fresh_nm3_per_h(plant: Plant, slot: Slot, kind: Catalyst) -> float:
-    """Return activity times surface: the gas flow at which a new layer has a potential of 1."""
-    quoted_m3 = next((q.volume_m3 for q in plant.quotes if q.catalyst == kind.catalyst), 0)
-    volume = quoted_m3 or kind.volume_m3 or slot.volume_m3
-    activity = (kind.k0_m_per_h or slot.k0_m_per_h) * (kind.activity_pct or 100) / 100
-    return activity * volume * (kind.area_m2_per_m3 or slot.area_m2_per_m3)
