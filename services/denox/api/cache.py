@@ -39,7 +39,7 @@ class Cache(Generic[Value]):
 
 
 def shared_parts(fleet: Fleet) -> Fleet:
-    """A copy of the fleet without its plants and its vendors' tables."""
+    """A copy of the fleet without its plants, its vendors' tables and its stock."""
     return Fleet(
         settings=fleet.settings, catalysts=fleet.catalysts, periods=fleet.periods, loads=fleet.loads
     )

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Rates(NamedTuple):
-    """Dollars for one unit of each quantity, before discounting. None may be negative."""
+    """Dollars for one unit of each quantity, at the prices of day 0. None may be negative."""
 
     per_hour: float = 0.0  # of operation
     per_layer_hour: float = 0.0
@@ -34,8 +34,8 @@ class CostTerm(NamedTuple):
     name: str  # of its field in Plan, PlantPlan, YearSpend and Scores
     label: str
     rates: Callable[[Plant, Segment], Rates] | None = None
-    # What work adds, before discounting. It counts against a period's budget. Each takes a slot and
-    # a kind of layer, as in Slots: the one that goes in, and the one that a change takes out.
+    # What work adds, at the prices of day 0. It counts against a period's budget. Each takes a slot
+    # and a kind of layer, as in Slots: the one that goes in, and the one that a change takes out.
     install: Callable[[Plant, int, int], float] | None = None
     removal: Callable[[Plant, int, int], float] | None = None
 
@@ -46,6 +46,9 @@ def _catalyst_and_labor(plant: Plant, slot: int, kind: int) -> float:
 
 
 def _disposal(plant: Plant, slot: int, kind: int) -> float:
+    catalyst = plant.slots.catalyst_of(slot, kind)
+    if catalyst is not None and plant.catalysts.leaves[catalyst]:
+        return 0.0
     return plant.slots.volume_rows[slot][kind] * plant.settings.disposal_usd_per_m3
 
 
@@ -96,5 +99,10 @@ def work_usd_by_term(plant: Plant, work: Work, kind_out: int) -> list[float]:
 
 
 def discount(plant: Plant, day: float) -> float:
-    """What a dollar spent on this day is worth on day 0."""
+    """The present value of buying on this day what costs a dollar on day 0."""
     return math.exp(-plant.settings.discount_per_day * day)
+
+
+def escalation(plant: Plant, day: float) -> float:
+    """The price on this day of what costs a dollar on day 0."""
+    return math.exp(plant.settings.escalation_per_day * day)

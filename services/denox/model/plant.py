@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,10 +38,16 @@ class Settings:
     electricity_usd_per_mwh: float
     disposal_usd_per_m3: float
     discount_rate_pct: float
+    escalation_pct: float
+
+    @cached_property
+    def escalation_per_day(self) -> float:
+        return math.log1p(self.escalation_pct / 100) / 365.25
 
     @cached_property
     def discount_per_day(self) -> float:
-        return math.log1p(self.discount_rate_pct / 100) / 365.25
+        """The rate for costs at the prices of day 0. It is negative if prices rise faster."""
+        return math.log1p(self.discount_rate_pct / 100) / 365.25 - self.escalation_per_day
 
     def date_of(self, day: float) -> date:
         return self.horizon_start + timedelta(days=math.floor(day))
@@ -64,17 +71,46 @@ class Catalysts:
     k0_m_per_h: tuple[float, ...]
     area_m2_per_m3: tuple[float, ...]
     volume_m3: tuple[float, ...]
+    uses: tuple[str, ...]  # like `leaves`, the name of an item, or empty
+    leaves: tuple[str, ...]
+    turnaround_days: tuple[int, ...]  # 0 without `uses`
+
+    @cached_property
+    def items(self) -> tuple[str, ...]:
+        """The items that can limit a plan, which are those that some catalyst uses."""
+        return tuple(dict.fromkeys(filter(None, self.uses)))
+
+    @cached_property
+    def used_items(self) -> tuple[int, ...]:
+        """Like `left_items`, an index in `items` for each catalyst, or -1."""
+        return tuple(self.items.index(name) if name else -1 for name in self.uses)
+
+    @cached_property
+    def left_items(self) -> tuple[int, ...]:
+        return tuple(self.items.index(name) if name in self.items else -1 for name in self.leaves)
 
     def too_soon(self, outage: Outage) -> int:
         """A bit for each catalyst that cannot arrive in time. Locked work is already ordered."""
         day = max(0, outage.first_day)
-        if outage.locked or day >= self._longest_lead_days:
+        if outage.locked or day >= self._longest_notice_days:
             return 0
-        return sum(1 << at for at, days in enumerate(self.lead_days) if day < days)
+        return sum(1 << at for at, days in enumerate(self._notice_days) if day < days)
 
     @cached_property
-    def _longest_lead_days(self) -> int:
-        return max(self.lead_days, default=0)
+    def _notice_days(self) -> list[int]:
+        return [*map(max, self.lead_days, self.turnaround_days)]
+
+    @cached_property
+    def _longest_notice_days(self) -> int:
+        return max(self._notice_days, default=0)
+
+
+class Arrival(NamedTuple):
+    """Sets that the fleet's stock brings to a warehouse."""
+
+    item: str
+    day: int  # not before day 0
+    sets: int
 
 
 @dataclass(frozen=True)
@@ -95,6 +131,9 @@ class Slots:
 
     def __len__(self) -> int:
         return len(self.layers)
+
+    def catalyst_of(self, slot: int, kind: int) -> int | None:
+        return kind - 1 if kind else self.first_catalysts[slot]
 
     @cached_property
     def filled_bits(self) -> int:
@@ -169,6 +208,8 @@ class Plant:
     fleet_periods: tuple[Period, ...]  # those of other stations have no days
     catalysts: Catalysts
     settings: Settings
+    module: str  # of the warehouse that it shares; empty if it has its own
+    arrivals: tuple[Arrival, ...]  # at its own warehouse
     averages_tail: bool  # whether its averages hold over the tail too
     _modes: dict[tuple[str, Loads], Mode] = field(default_factory=dict, init=False, repr=False)
     family: Family = field(default_factory=Family, init=False, repr=False)

@@ -36,7 +36,7 @@ class LayerProperty(NamedTuple):
 
     def fresh(self, plant: Plant, slot: int, kind: int) -> float:
         """The value of a layer when it was new. `kind` is a column of Slots.rp."""
-        if (catalyst := kind - 1 if kind else plant.slots.first_catalysts[slot]) is None:
+        if (catalyst := plant.slots.catalyst_of(slot, kind)) is None:
             return 0.0
         if self.fresh_field:
             return float(getattr(plant.catalysts, self.fresh_field)[catalyst])

@@ -29,6 +29,7 @@ MESSAGES = {
     "PERIODS": (pb.Period, "fleet.periods[0]"),
     "LOADS": (pb.Load, "fleet.plants[0].loads[0]"),
     "QUOTES": (pb.Quote, "fleet.plants[0].quotes[0]"),
+    "STOCK": (pb.Stock, "fleet.plants[0].stock[0]"),
     "CURVES": (pb.CurvePoint, "fleet.curves[0].points[0]"),
     "SAMPLES": (pb.Sample, "fleet.plants[0].slots[1].samples[0]"),
     "READINGS": (pb.Reading, "fleet.plants[0].readings[0]"),
@@ -66,6 +67,7 @@ def full_request():
     full.fleet.plants[0].slots[1].samples.add(age_hours=8000, k_m_per_h=33.5)
     full.fleet.plants[0].loads.add(load_pct=90, hours_pct=100)
     full.fleet.plants[0].quotes.add(catalyst=full.fleet.catalysts[0].catalyst, labor_usd=90_000)
+    full.fleet.plants[0].stock.add(item="used once", sets=1)
     return full
 
 

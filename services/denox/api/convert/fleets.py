@@ -8,12 +8,15 @@ from denox.v1 import fleet_pb2
 
 
 def with_plants(fleet: fleet_pb2.Fleet, plants: Iterable[fleet_pb2.Plant]) -> fleet_pb2.Fleet:
-    """The fleet with only these plants, and only the vendors' tables that they name."""
+    """The fleet with only these plants, and only the vendors' tables and the stock of those."""
     part = shared_parts(fleet)
     part.plants.extend(plants)
     if fleet.curves:
         named = {plant.curve for plant in part.plants}
         part.curves.extend(table for table in fleet.curves if table.curve in named)
+    if fleet.stock:
+        modules = {plant.module for plant in part.plants}
+        part.stock.extend(row for row in fleet.stock if row.module in modules)
     return part
 
 

@@ -12,8 +12,9 @@ from denox.api.convert.loads import USUAL, read_loads
 from denox.api.convert.nox import Nox, read_levels, read_nox
 from denox.api.convert.periods import in_rank, read_periods
 from denox.api.convert.slots import as_quoted, read_slots
+from denox.api.convert.stock import read_arrivals
 from denox.api.convert.tail import ordinal, planned_outages, tail_end
-from denox.api.fields.field import DATE, Field
+from denox.api.fields.field import Field
 from denox.api.fields.tables import CATALYSTS, PLANTS, SETTINGS
 from denox.model import periods
 from denox.model.calendar import Outage, Work
@@ -93,6 +94,8 @@ class PlantReader:
         return Plant(
             **copied | ({"max_cost_usd": math.inf} if settings.tail_only else {}),
             name=message.plant,
+            arrivals=read_arrivals(message.stock, self._terms) if message.stock else (),
+            module=message.module,
             mmbtu_per_h=message.capacity_mw * message.heat_rate_btu_per_kwh / 1000,
             inlet_ppm=nox.inlet_ppm,
             inlet_tons_per_h=nox.inlet_lb_per_h / LB_PER_TON,
@@ -213,7 +216,7 @@ def _copied(model: Any) -> list[Field]:
     """The numeric input fields that a model class has as attributes of the same name."""
     table = {Plant: PLANTS, Settings: SETTINGS, Catalysts: CATALYSTS}[model]
     named = (table[field.name] for field in fields(model) if field.name in table)
-    return [field for field in named if field.unit != DATE]
+    return [field for field in named if field.allowed or not isinstance(field.default, str)]
 
 
 def _settings(message: fleet_pb2.Settings) -> Settings:
@@ -229,8 +232,11 @@ def _settings(message: fleet_pb2.Settings) -> Settings:
 
 def _catalysts(fleet: fleet_pb2.Fleet) -> Catalysts:
     rows = fleet.catalysts
+    copied = {field.name: tuple(map(field.value_in, rows)) for field in _copied(Catalysts)}
     return Catalysts(
-        **{field.name: tuple(map(field.value_in, rows)) for field in _copied(Catalysts)},
+        **copied | {"turnaround_days": tuple(row.turnaround_days * bool(row.uses) for row in rows)},
+        uses=tuple(row.uses for row in rows),
+        leaves=tuple(row.leaves for row in rows),
         names=tuple(row.catalyst for row in rows),
         activity=tuple((row.activity_pct or 100) / 100 for row in rows),
         life=tuple(row.life_pct / 100 for row in rows),

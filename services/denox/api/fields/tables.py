@@ -18,6 +18,7 @@ MAX_RP = 100  # the harmonic curve takes exp(2 RP)
 MAX_SETPOINT_LEVELS = 51
 MAX_LOOKAHEAD_YEARS = 30
 MAX_OUTAGES = 400  # of one plant
+MAX_SETS = 10_000  # in one row of stock
 SETPOINT_WORDS = ("low", "high")
 
 
@@ -136,6 +137,8 @@ PLANTS = table(
     Field("max_pressure_drop_pa", NO_LIMIT, "Most pressure drop across the layers, at full load.",
           *_PRESSURE_DROP),
     Field("min_hg_oxidation_pct", NO_LIMIT, "Least mercury oxidation, at full load.", *_REMOVAL),
+    Field("module", "a warehouse of its own",
+          "The size of its catalyst modules. Plants of one module share a warehouse."),
 )
 
 LAYERS = table(
@@ -198,6 +201,21 @@ CATALYSTS = table(
     Field("hg_potential", 0,
           "What one fresh layer adds to H, where 1 - exp(-H) of the mercury is oxidised.",
           "", (0, MAX_RP), Typical(0.02, 5, advice="For 50 % oxidation in one layer, write 0.69.")),
+    Field("uses", "can be bought in any number",
+          "An item of which installing a layer takes one set from the warehouse."),
+    Field("turnaround_days", 0, "How many days before the outage that set is taken.",
+          *_CENTURY, Typical(7, 730, {"in months": 30, "in weeks": 7})),
+    Field("leaves", "it is disposed of",
+          "An item of which a pulled layer of this kind adds one set to the warehouse."),
+)
+
+STOCK = table(
+    Field("module", REQUIRED,
+          "The `module` of the plants that share the warehouse, or a plant that has its own."),
+    Field("item", REQUIRED, "What the sets are, as a catalyst's `uses` names it."),
+    Field("sets", REQUIRED, "How many. A set is one layer's worth of modules.",
+          "", (0, MAX_SETS), Typical(1, 30, advice="Count whole layers, not modules.")),
+    Field("from_date", "`horizon_start`", "The first day on which they can be taken.", DATE),
 )
 
 QUOTES = table(
@@ -247,10 +265,12 @@ SETTINGS = table(
           "$/ton", (0, 1e9), Typical(50, 5000, {"per lb": 2000})),
     Field("electricity_usd_per_mwh", REQUIRED, "Price of fan power and of lost generation.",
           "$/MWh", (0, 1e9), Typical(2, 1000, {"per kWh": 1e3})),
-    Field("disposal_usd_per_m3", 0, "Paid for a layer that comes out.",
+    Field("disposal_usd_per_m3", 0, "Paid for a layer that comes out and `leaves` no set.",
           "$/m3", (0, 1e9), Typical(5, 5000, _PER_FT3)),
     Field("discount_rate_pct", 0, "Yearly discount rate: 7, not 0.07.",
           "%", (0, 100), Typical(0.3, 30, _FRACTION)),
+    Field("escalation_pct", 0, "Yearly rise of every price: 3, not 0.03.",
+          "%", (0, 50), Typical(0.3, 15, _FRACTION)),
     Field("budget_usd", NO_LIMIT, "Most that the fleet's plan may cost.", *_BUDGET),
     Field("min_generation_mwh", "no limit, but with pooled outages the current plan's",
           "Least that the fleet must generate over the horizon.",
@@ -279,7 +299,7 @@ PERIODS = table(
     Field("allowance_usd_per_ton", "none", "The price of each ton of NOx emitted in the period.",
           "$/ton", (0, 1e9), Typical(0.5, 200_000, {"per lb": 2000})),
     Field("max_work_usd", NO_LIMIT,
-          "A budget, undiscounted, for work in the outages that start in the period.",
+          "A budget, in the money of the day, for work in the outages that start in the period.",
           "$", (0, 1e18), Typical(10_000, inf, _SCALED)),
     Field("max_layers", NO_LIMIT,
           "Most layers installed in the outages that start in the period."),

@@ -36,7 +36,8 @@ class _Part:
 
     def __init__(self, plant: Plant, pool: OutagePool | None, *, in_tail: bool) -> None:
         self._plant, settings = plant, plant.settings
-        self._end_day = settings.end_day if in_tail else settings.horizon_days
+        end_day = settings.end_day if in_tail else settings.horizon_days
+        self._discounts = 1.0, costs.discount(plant, end_day)  # the others lie between these
         # Pooled outages are not known in advance, so the most that they can take is subtracted.
         every_run = [runs.spans(plant, 0, settings.end_day)] if pool else runs.runs(plant)
         self._spans = [span for run in every_run for span in run if span.segment.in_tail == in_tail]
@@ -51,6 +52,8 @@ class _Part:
         each = [(span, per_hour(span.segment)) for span in self._spans]
         whole = sum((span.paid_hours if discounted else span.hours) * value for span, value in each)
         per_day = max((span.segment.hours_per_day * value for span, value in each), default=0.0)
+        if discounted:
+            per_day *= max(self._discounts)
         return max(0.0, whole - self._days_down * per_day)
 
     def least_usd(self) -> float:
@@ -61,11 +64,11 @@ class _Part:
         running = self.least(
             lambda s: rates[s].per_hour + rates[s].per_layer_hour * layers, discounted=True
         )
-        # The floor holds at all times. What the average asks beyond it is cheapest at the end.
+        # The floor holds at all times. What the average asks beyond it goes on the cheapest day.
         beyond_floor = self.least(lambda segment: max(0.0, self._beyond_floor(segment)))
         beyond_floor -= self.most(lambda segment: max(0.0, -self._beyond_floor(segment)))
         removal = self.least(_at_floor, discounted=True)
-        removal += max(0.0, beyond_floor) * costs.discount(plant, self._end_day)
+        removal += max(0.0, beyond_floor) * min(self._discounts)
         per_ton = min((each.per_removed_ton for each in rates.values()), default=0.0)
         return running + per_ton * limits.least(removal) * plant.inlet_tons_per_h
 

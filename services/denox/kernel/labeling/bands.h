@@ -233,7 +233,8 @@ static f64x4 bound_run(Bands *bands, const Lagrangians *lagrangians, const Arc *
         for (int total = 0; total < TOTALS; total++) base += weights[total] * totals[total];
         // Sag turns removed tons into emitted ones. Take the span's most optimistic discount.
         double usd = inlet * (rates->per_emitted_ton - rates->per_removed_ton);
-        usd *= usd > 0 ? span->last_discount : span->first_discount;
+        double least_discount = MIN(span->first_discount, span->last_discount);
+        usd *= usd > 0 ? least_discount : MAX(span->first_discount, span->last_discount);
         bool in_tail = span->segment->in_tail;
         f64x4 per_usd = cost_weight(weights, in_tail);
         f64x4 price = weights[PRICED] * (arc->prices[at].per_ton * inlet) + per_usd * usd;
@@ -241,7 +242,7 @@ static f64x4 bound_run(Bands *bands, const Lagrangians *lagrangians, const Arc *
         for (int form = 0; form < FORMS; form++)
             if (has_average(plant, span->segment, form))
                 price += weights[SHORTFALL + FORMS * in_tail + form];
-        double slip_usd = inlet * AMMONIA_PER_NOX * rates->per_slip_ton * span->last_discount;
+        double slip_usd = inlet * AMMONIA_PER_NOX * rates->per_slip_ton * least_discount;
         add_least(bands, span, later_hours, MAX(price, none), per_usd * slip_usd);
         // Where sag has a negative price, the optimistic state of a cell is its weakest.
         if (max_of(-price) > 0) base -= add_most(bands, span, later_hours, MAX(-price, none));

@@ -127,6 +127,7 @@ static int64_t begin_label(Extender *extender, const Label *label) {
         if (holds_day(resource, labeling->network->stops[extender->stop].first_day))
             *spare = MIN(*spare, most(resource->limit) - resources_of(plant, label)[at]);
     }
+    extender->spare[WORK_USD] /= labeling->network->prices[extender->stop].downtime.escalation;
     for (int group = 0; group < labeling->objective->groups; group++) {
         const Lagrangians *lagrangians = &labeling->objective->lagrangians[group];
         f64x4 sum = lagrangians->offsets + labeling->bound->after[group][extender->stop].base;
@@ -177,6 +178,6 @@ static void do_work(const Network *network, int stop, const uint8_t *chosen, Lab
     label->totals[PRICED] += work.usd * prices->per_usd + work.actions * prices->per_layer;
     label->totals[CHANGES] += !prices->downtime.in_tail && changes_plan(network, stop, chosen);
     if (work.actions)
-        use_resources_for_work(plant, network->carried, network->stops[stop].first_day, work.usd,
-                               work.actions, resources_of(plant, label));
+        use_resources_for_work(plant, network->carried, &prices->downtime, work.usd, work.actions,
+                               resources_of(plant, label));
 }

@@ -165,9 +165,9 @@ static Network new_network(Arena *arena, const Plant *plant, const Graph *graph,
     Span *scratch = NEW(arena, Span, plant->segment_count);
     for (int at = 0; at < end; at++) {
         double day = graph->stops[at].first_day;
-        network.prices[at] = (StopPrices){
-            downtime_of(plant, day, graph->stops[at].end_day - day, 1.0),
-            period_price(&network, WORK_USD, day), period_price(&network, LAYERS, day)};
+        Downtime downtime = downtime_of(plant, day, graph->stops[at].end_day - day, 1.0);
+        double per_usd = period_price(&network, WORK_USD, day) * downtime.escalation;
+        network.prices[at] = (StopPrices){downtime, per_usd, period_price(&network, LAYERS, day)};
         for (int64_t number = graph->first_arc[at]; number < graph->first_arc[at + 1]; number++)
             *arc++ = new_arc(&network, at, (int)graph->arc_to[number], scratch);
         network.arcs[at + 1] = arc;

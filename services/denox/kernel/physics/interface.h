@@ -105,7 +105,8 @@ typedef struct {
     int64_t own_resource_count, resource_count;
     int64_t max_layers_per_outage, oldest_first; // the rules for outages that are not locked
     int64_t averages_tail;
-    double horizon_days, end_day, discount_per_day, highest_rp, fastest_rate, slowest_rate;
+    double discount_per_day, escalation_per_day; // the first is net of the second, so of any sign
+    double horizon_days, end_day, highest_rp, fastest_rate, slowest_rate;
     double capacity_mw, inlet_tons_per_h, reserve_hours;
     double min_avg_removal, max_avg_outlet, max_30day_outlet, min_rp, max_cost_usd;
 } Plant;

@@ -40,7 +40,7 @@ static int cut_run(const Plant *plant, double first_day, double end_day, double 
             .first_day = first,
             .hours = hours,
             .wear_hours = hours * segment->wear,
-            .paid_hours = first_discount * hours * (decay > 0 ? -expm1(-decay) / decay : 1.0),
+            .paid_hours = first_discount * hours * (decay ? -expm1(-decay) / decay : 1.0),
             .first_discount = first_discount,
             .last_discount = discount(plant, first + days),
             .discount_per_hour = plant->discount_per_day / hours_per_day,
@@ -67,7 +67,7 @@ INLINE const Mode *mode_in(const Setpoints *setpoints, const Segment *segment) {
 // hours that has passed.
 typedef struct {
     f64x8 rp_terms;
-    double hours, first_discount, discount_decay, first_rp, last_rp;
+    double hours, highest_discount, discount_decay, first_rp, last_rp;
 } Panel;
 
 // The share of a panel at which RP falls to a level between its first and its last.
@@ -122,8 +122,9 @@ INLINE void add_stretch(const Curve *curve, int stretch, const Panel *panel, dou
                            0.181341891689181,   0.181341891689181,   0.15685332293894363,
                            0.11119051722668724, 0.05061426814518813};
     f64x8 share = begin + (end - begin) * nodes, hours = weights * ((end - begin) * panel->hours);
-    f64x8 discount_decay = panel->discount_decay * share;
-    f64x8 paid = hours * panel->first_discount * POLYNOMIAL(exp_series, discount_decay);
+    // The series is of a falling factor, so one that rises is followed back from the panel's end.
+    f64x8 discount_decay = panel->discount_decay * share - MIN(panel->discount_decay, 0.0);
+    f64x8 paid = hours * panel->highest_discount * POLYNOMIAL(exp_series, discount_decay);
     Nodes sampled = {POLYNOMIAL(panel->rp_terms, share), hours, paid, curve, stretch, sums};
     if (!queue) {
         add_nodes(&sampled);
@@ -166,7 +167,7 @@ INLINE int64_t panels_in(const Mode *mode, const Span *span, double rp, double f
         steepness = MAX(steepness, own);
     }
     double per_hour = fastest_rate * span->segment->wear * MAX(steepness / 2, 1 / SERIES_RANGE);
-    per_hour = MAX(per_hour, span->discount_per_hour * (1 / SERIES_RANGE));
+    per_hour = MAX(per_hour, fabs(span->discount_per_hour) * (1 / SERIES_RANGE));
     return 1 + (int64_t)(span->hours * per_hour);
 }
 
@@ -181,13 +182,14 @@ INLINE void integrate(const Plant *plant, const Mode *mode, Layers *layers, cons
     int64_t panels = panels_in(mode, span, rp, max_of(MAX(rates.lo, rates.hi)));
     *sums = (Integrals){0};
     Panel panel = {.hours = panels > 1 ? span->hours / (double)panels : span->hours,
-                   .first_discount = span->first_discount,
+                   .highest_discount = span->first_discount,
                    .last_rp = rp};
     panel.discount_decay = span->discount_per_hour * panel.hours;
+    if (panel.discount_decay < 0) panel.highest_discount *= exp(-panel.discount_decay);
     double wear_hours = panel.hours * span->segment->wear;
     for (int64_t at = 0; at < panels; at++) {
         if (at) {
-            panel.first_discount *= exp(-panel.discount_decay);
+            panel.highest_discount *= exp(-panel.discount_decay);
             // Subnormal numbers would slow the processor a hundredfold.
             for (int block = 0; block < blocks; block++)
                 layers->rp[block] = layers->rp[block] < 1e-100 ? 0.0 : layers->rp[block];

@@ -84,15 +84,6 @@ INLINE void use_resources_for_span(const Plant *plant, int64_t count, const Span
     }
 }
 
-INLINE void use_resources_for_work(const Plant *plant, int64_t count, double day, double usd,
-                                   int actions, double *used) {
-    for (int64_t at = 0; at < count; at++) {
-        const PeriodResource *resource = &plant->resources[at];
-        if (holds_day(resource, day) && !counts_tons(resource))
-            used[at] += resource->kind == WORK_USD ? usd : actions;
-    }
-}
-
 // Adds a span to the totals, and returns the tons of NOx that it emits. Unless `usd` is null, it
 // gets the horizon's cost in each column after the first.
 INLINE double add_span(const Plant *plant, const Setpoints *setpoints, const Span *span, int layers,
@@ -134,7 +125,7 @@ INLINE double add_span(const Plant *plant, const Setpoints *setpoints, const Spa
 
 // An outage, with the prices of its first day, on which all of its work and lost power is paid.
 typedef struct {
-    double first_day, days, discount, mwh_per_day;
+    double first_day, days, discount, escalation, mwh_per_day;
     const Rates *rates; // [cost columns]
     bool in_tail;
 } Downtime;
@@ -147,12 +138,23 @@ INLINE Downtime downtime_of(const Plant *plant, double first_day, double days,
     return (Downtime){first_day,
                       days,
                       discount(plant, first_day),
+                      plant->escalation_per_day ? exp(plant->escalation_per_day * first_day) : 1.0,
                       hours_per_day_in(segment, hours_factor) * mw,
                       segment->rates,
                       segment->in_tail};
 }
 
-// A cost of work before discounting, from Plant.install_usd or Plant.removal_usd.
+// Adds work to the plant's first `count` resources. A budget is in the money of the day.
+INLINE void use_resources_for_work(const Plant *plant, int64_t count, const Downtime *downtime,
+                                   double usd, int actions, double *used) {
+    for (int64_t at = 0; at < count; at++) {
+        const PeriodResource *resource = &plant->resources[at];
+        if (holds_day(resource, downtime->first_day) && !counts_tons(resource))
+            used[at] += resource->kind == WORK_USD ? usd * downtime->escalation : actions;
+    }
+}
+
+// A cost of work at the prices of day 0, from Plant.install_usd or Plant.removal_usd.
 INLINE double layer_usd(const Plant *plant, const double *table, int64_t column, int slot,
                         int kind) {
     return table[layer_index(plant, column * plant->slot_count + slot, kind)];

@@ -72,7 +72,7 @@ INLINE void work_on(const Scorer *scorer, const Outage *outage, const Downtime *
     add_outage(downtime, outage_usd(downtime, 0, usd[0], mwh), mwh, reactor->totals);
     for (int64_t column = 1; column < plant->cost_columns && !downtime->in_tail; column++)
         reactor->sums[column] += outage_usd(downtime, column, usd[column], mwh);
-    use_resources_for_work(plant, plant->resource_count, downtime->first_day, usd[0], count,
+    use_resources_for_work(plant, plant->resource_count, downtime, usd[0], count,
                            reactor->sums + plant->cost_columns);
 }
 

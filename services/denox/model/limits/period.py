@@ -60,7 +60,7 @@ PERIOD_LIMITS = (
         "work_usd",
         0,
         "spends ${} on work in {}, above its budget of ${}",
-        "Work, not discounted",
+        "Work, money of the day",
         "work budget",
         "the least that can be spent",
         order=ON_WORK_USD,

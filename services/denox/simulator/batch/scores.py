@@ -4,18 +4,21 @@ from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from denox.api.convert.batches import read_batch
 from denox.api.convert.columns import extend_column
 from denox.api.convert.plants import PlantReader
 from denox.kernel.scoring.batch import score_batch
+from denox.model import stock
 from denox.model.planning.changes import changed_outages
 from denox.model.planning.schedules import Batch
 from denox.model.plant import Plant
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.rpc.threads import Threads
+from denox.v1.plan_pb2 import LIMIT_STOCK
 from denox.v1.simulator_pb2 import ScoreRequest, ScoreResponse, Scores
 
 # The schedules in one call of the kernel. Smaller chunks spend longer in Python, and larger ones
@@ -60,4 +63,13 @@ def _score(request: ScoreRequest, deadline: Deadline, chunk: _Chunk) -> dict[str
         del columns["total_usd"]
     if request.fleet.settings.change_penalty_usd:
         columns["changed_outages"] = changed_outages(chunk.plant.horizon_outages, chunk.batch)
+    if chunk.plant.catalysts.items:
+        moves, count = stock.moves_of(chunk.plant, chunk.batch), len(chunk.batch)
+        if chunk.plant.module:
+            columns.update(
+                move_counts=np.bincount(moves.owners, minlength=count), moves=moves.numbers
+            )
+        else:
+            is_short = stock.own_limits(chunk.plant).are_exceeded(moves, count)
+            columns["violations"] = scored.violations | is_short.astype(np.int64) << LIMIT_STOCK
     return columns

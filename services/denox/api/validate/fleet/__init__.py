@@ -14,6 +14,7 @@ from denox.api.validate.fleet.curves import check_curves
 from denox.api.validate.fleet.loads import check_loads
 from denox.api.validate.fleet.periods import check_periods, is_per_mmbtu
 from denox.api.validate.fleet.plant import FleetContext, PlantSizes, check_plant
+from denox.api.validate.fleet.stock import check_stock
 from denox.api.validate.wording import quoted
 from denox.model.runs import runs
 from denox.v1.fleet_pb2 import Fleet, Period, Settings
@@ -46,6 +47,7 @@ def check_fleet(found: ProblemList, fleet: Fleet) -> list[PlantSizes] | None:
     context.curves = check_curves(found, fleet)
     check_periods(found, _ROOT, fleet, context.with_tail)
     check_loads(found, _ROOT, fleet)
+    check_stock(found, _ROOT, fleet)
     context.stations_per_mmbtu = {each.station for each in fleet.periods if is_per_mmbtu(each)}
     sizes = [
         check_plant(found, ("fleet", "plants", index), plant, context)
@@ -120,6 +122,9 @@ def _check_catalysts(found: ProblemList, fleet: Fleet, context: FleetContext) ->
     for index, catalyst in enumerate(fleet.catalysts):
         path = ("fleet", "catalysts", index)
         found.name(path, "catalyst", catalyst.catalyst, context.catalysts)
+        for field in ("uses", "leaves"):
+            if item := getattr(catalyst, field):
+                found.name(path, field, item, set())
         if not (catalyst.HasField("activity_pct") or catalyst.HasField("k0_m_per_h")):
             found.add(path, "activity_pct", "A value is required.")
         if found.numbers(path, catalyst, ranges.CATALYST):

@@ -14,6 +14,7 @@ from denox.api.validate.fleet.measurements import check_readings, check_samples
 from denox.api.validate.fleet.nox import check_nox
 from denox.api.validate.fleet.outages import check_outages, check_tail
 from denox.api.validate.fleet.periods import check_periods, is_per_mmbtu
+from denox.api.validate.fleet.stock import check_stock
 from denox.api.validate.wording import number, quoted, unknown_catalyst
 from denox.v1.fleet_pb2 import Catalyst, Plant, Settings, Slot
 
@@ -87,6 +88,10 @@ def _check_fields(
         check_loads(found, path, plant)
     if plant.station:
         found.name(path, "station", plant.station, set())
+    if plant.module:
+        found.name(path, "module", plant.module, set())
+    if plant.stock:
+        check_stock(found, path, plant)
     _check_design_point(found, path, plant, invalid)
     volumes = _check_quotes(found, path, plant, context) if plant.quotes else {}
     horizon = _horizon_of(found, path, plant, context.horizon)

@@ -1,7 +1,7 @@
 """Check the names by which one part of a whole fleet refers to another.
 
-Only the optimizer checks these. It sends the other services a few plants at a time, so a station or
-a period that a fleet's own rows name may be missing there.
+Only the optimizer checks these. It sends the other services a few plants at a time, so a station, a
+module or a period that a fleet's own rows name may be missing there.
 """
 
 from collections.abc import Collection
@@ -21,6 +21,11 @@ def check_references(found: ProblemList, fleet: Fleet) -> None:
         if period.station and period.station not in stations:
             why = f"No plant is at station {quoted(period.station)}. {_known(stations, 'stations')}"
             found.add(("fleet", "periods", index), "station", why)
+    modules = {plant.module for plant in fleet.plants} - {""}
+    for index, row in enumerate(fleet.stock):
+        if row.module.strip() and row.module not in modules:
+            why = f"No plant has module {quoted(row.module)}. {_known(modules, 'modules')}"
+            found.add(("fleet", "stock", index), "module", why)
     if fleet.loads:
         every = {period.period for owner in (fleet, *fleet.plants) for period in owner.periods}  # type: ignore[attr-defined]
         _check_periods_of_loads(found, ("fleet",), fleet, every, "a period")
