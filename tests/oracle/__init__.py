@@ -24,12 +24,22 @@ from tests.oracle.period_fleets import FEATURES, random_period_fleet, sampled_ta
 from tests.oracle.pool import assignments, least_generation_mwh, on_timeline, pool_of, timelines
 from tests.oracle.real_fleets import REAL_FEATURES, random_real_fleet
 from tests.oracle.scoring import Score, fleet_violations, score_plant
+from tests.oracle.stock import fleet_shortages
+from tests.oracle.stock_fleets import (
+    STOCK_FEATURES,
+    STOCK_KINDS,
+    random_stock_fleet,
+    stock_fleet_of_kind,
+    stock_kinds_and_seeds,
+)
 from tests.oracle.tail import tail_outages, with_outages
 
 __all__ = [
     "FEATURES",
     "FLEET_LIMITS",
     "REAL_FEATURES",
+    "STOCK_FEATURES",
+    "STOCK_KINDS",
     "Best",
     "Continuation",
     "Schedule",
@@ -39,6 +49,7 @@ __all__ = [
     "best_continuation",
     "best_plan",
     "continuations",
+    "fleet_shortages",
     "fleet_violations",
     "full_schedules",
     "least_generation_mwh",
@@ -49,10 +60,13 @@ __all__ = [
     "random_period_fleet",
     "random_pooled_fleet",
     "random_real_fleet",
+    "random_stock_fleet",
     "sampled_table",
     "schedules",
     "score_plant",
     "seeds",
+    "stock_fleet_of_kind",
+    "stock_kinds_and_seeds",
     "tail_outages",
     "timelines",
     "with_outages",

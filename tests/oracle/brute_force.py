@@ -19,6 +19,7 @@ from tests.oracle.pool import (
     timelines,
 )
 from tests.oracle.scoring import LayerAction, Reactor, at_least, at_most
+from tests.oracle.stock import balance, module_moves, take_day
 from tests.oracle.tail import with_outages
 
 FIGURES = ("cost_usd", "nox_removed_tons", "generation_mwh", "avg_rp", "nox_inlet_tons")
@@ -41,7 +42,9 @@ class Schedule(NamedTuple):
 # Its work counts outages along its timeline.
 PooledSchedule = namedtuple("PooledSchedule", (*Schedule._fields, "timeline"))
 # A schedule with every figure that couples plants. Its timeline is None unless outages are pooled.
-FullSchedule = namedtuple("FullSchedule", (*PooledSchedule._fields, "changed_outages", "resources"))
+FullSchedule = namedtuple(
+    "FullSchedule", (*PooledSchedule._fields, "changed_outages", "resources", "moves")
+)
 
 
 @dataclass(frozen=True)
@@ -77,10 +80,10 @@ def full_schedules(fleet, plant_index, timeline=None):
     current = {(own[at], *piece[:2]) for at, stop in enumerate(stops) for piece in stop.pieces}
     moved = fleet if timeline is None else on_timeline(fleet, plant_index, timeline)
     taken, found = timeline or own, []
-    for schedule, resources in _scored(moved, plant_index):
+    for schedule, shared in _scored(moved, plant_index):
         work = {(taken[at], *piece) for at, *piece in schedule.work if at < len(taken)}
         changed = {outage for outage, _, _ in work ^ current}
-        found.append(FullSchedule(*schedule, timeline, len(changed), resources))
+        found.append(FullSchedule(*schedule, timeline, len(changed), *shared))
     return found
 
 
@@ -88,6 +91,7 @@ def _scored(fleet, plant_index):
     alone = pb.Fleet()
     alone.CopyFrom(fleet)
     del alone.plants[plant_index + 1 :], alone.plants[:plant_index]
+    alone.ClearField("stock")
     for field in ("objective", "budget_usd", "min_generation_mwh", "min_fleet_removal_pct"):
         alone.settings.ClearField(field)
     for period in alone.periods:  # their limits are not the plant's, but a cap makes a season
@@ -114,7 +118,7 @@ def _schedules(serialized):
         reactor = Reactor(fleet, usual.plant, setpoints=usual.permit.setpoint_names(setpoint))
         for work, score in work_sequences(reactor, reactor.start, 0, ()):
             figures = (getattr(score, name) for name in (*FIGURES, "total_usd"))
-            found.append((Schedule(setpoint, work, *figures), score.resources))
+            found.append((Schedule(setpoint, work, *figures), (score.resources, score.moves)))
     return found
 
 
@@ -215,24 +219,45 @@ def allowed_plans(fleet, also=()):
     return {figure: column[allowed] for figure, column in plans.items()}
 
 
+def stock_checks(fleet):
+    """Each module, item and day on which some outage of the fleet could take a set."""
+    starts = {stop.start for plant in fleet.plants for stop in Reactor(fleet, plant).stops}
+    return sorted(
+        {
+            (plant.module, catalyst.uses, take_day(start, catalyst))
+            for plant, catalyst, start in product(fleet.plants, fleet.catalysts, starts)
+            if plant.module and catalyst.uses
+        }
+    )
+
+
 def _totals(fleet, matter):
-    """For each way to share out the outages: its plans within the limits on periods.
+    """For each way to share out the outages: its plans within the limits on periods and stock.
 
     A plan's row has _COLUMNS, and then its use of each of those limits.
     """
     limits = limits_of(spans(fleet.settings, fleet.periods))
-    width, most = len(_COLUMNS) + len(limits), np.array([limit for _, limit in limits])
+    checks = stock_checks(fleet)
+    arrived = [balance(module_moves(fleet, module, ()), *when) for module, *when in checks]
+    most = np.array([*(limit for _, limit in limits), *arrived])
+    width = len(_COLUMNS) + len(most)
     less_is_better = np.zeros(width)
     less_is_better[len(_COLUMNS) :] = 1
     for figure in matter:
         less_is_better[_COLUMNS.index(figure)] = 1 if figure in _BURDENS else -1
-    # A later plant can make up for an excess over a rate, but for no other.
-    most_so_far = np.where([limit_name(at) == "PERIOD_RATE" for at, _ in limits], np.inf, most)
+    # A later plant can make up for an excess over a rate or a lack of sets, but for no other.
+    signed = [limit_name(at) == "PERIOD_RATE" for at, _ in limits] + [True] * len(checks)
+    most_so_far = np.where(signed, np.inf, most)
 
     @cache
     def rows(index, timeline):
+        own = fleet.plants[index].module
         figures = [
-            [*(getattr(s, name) for name in _COLUMNS), *(s.resources[at] for at, _ in limits)]
+            [
+                *(getattr(s, name) for name in _COLUMNS),
+                *(s.resources[at] for at, _ in limits),
+                *(-balance(s.moves, *when) if module == own else 0 for module, *when in checks),
+            ]
             for s in full_schedules(fleet, index, timeline)
         ]
         return _unbeaten(np.array(figures).reshape(-1, width), less_is_better)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from tests.oracle.brute_force import work_sequences
 from tests.oracle.periods import lasting_limits_of, spans
 from tests.oracle.scoring import over, reactor_of
+from tests.oracle.stock import first_tail_takes, module_moves, modules_of, shortages
 
 
 class Continuation(NamedTuple):
@@ -32,9 +33,16 @@ def best_continuation(fleet):
     if stuck := frozenset(name for name, scores in options.items() if not scores):
         return Continuation(None, stuck)
     limits = lasting_limits_of(fleet.settings, spans(fleet.settings, fleet.periods))
+    first_days = {
+        name: first_tail_takes(reactor_of(fleet, p) for p in fleet.plants if p.module == name)
+        for name in modules_of(fleet)
+    }
     allowed = [
         Continuation(scores, frozenset())
         for scores in product(*options.values())
         if not over(limits, {at: sum(s.resources[at] for s in scores) for at, _ in limits})
+        and not any(
+            shortages(module_moves(fleet, name, scores), days) for name, days in first_days.items()
+        )
     ]
     return min(allowed, key=lambda each: each.tail_usd, default=Continuation(None, frozenset([""])))

@@ -38,6 +38,7 @@ def random_real_fleet(
     bind=True,
     unmet=0.1,
     most=130,
+    vary=None,
     **shape,
 ):
     """A random_fleet with the features in `always`, and about a third of those in `maybe`.
@@ -45,6 +46,7 @@ def random_real_fleet(
     Each plant has about `most` sequences of work, its tail included. Its limits are drawn so that
     they rule out its best schedules but leave some; with the chance `unmet`, one limit
     is then made too strict. The current plan is mostly allowed. `bind` is for periods' limits.
+    `vary` may change the fleet once it has its calendar, and before it has a plan or limits.
     """
     rng = random.Random(f"real {seed}")
     features = {*always, *(feature for feature in maybe if rng.random() < 0.35)}
@@ -64,6 +66,8 @@ def random_real_fleet(
         )
     if "tail" in features:
         _add_tail(rng, fleet, features, shape, most)
+    if vary:
+        vary(fleet)
     _add_periods(rng, fleet, features)
     if "loads" in features:
         _add_loads(rng, fleet)

@@ -18,6 +18,15 @@ from tests.oracle.periods import (
     tail_end,
 )
 from tests.oracle.permits import Permit
+from tests.oracle.stock import (
+    arrivals,
+    first_tail_takes,
+    module_moves,
+    modules_of,
+    moves_of,
+    notice_days,
+    shortages,
+)
 from tests.oracle.tail import assumed_outages
 
 COSTS = ("work_usd", "reagent_usd", "fan_usd", "lost_power_usd", "allowance_usd")
@@ -66,6 +75,7 @@ class Score(NamedTuple):
     violations: frozenset  # names such as "FLOOR"
     tail_violations: frozenset  # those of them that do not lie wholly in the horizon
     resources: tuple  # the USES of each span: the fleet's, and then the plant's own
+    moves: tuple  # the sets that its work takes and leaves, in the horizon and the tail
 
 
 class LayerAction(NamedTuple):
@@ -90,6 +100,7 @@ class State(NamedTuple):
     layers: tuple  # for each slot: None, or a catalyst's index and its age in hours
     resources: tuple
     day: int = 0
+    moves: tuple = ()
     horizon: "State | None" = None  # in the tail: the state in which the horizon ended
     hours: float = 0.0
     flow_hours: float = 0.0  # the hours at full load that pass as much flue gas
@@ -209,6 +220,7 @@ class Reactor:
             layers,
             self._tallied(state, state.day, tons=inlet - removed, mmbtu=mmbtu),
             until,
+            state.moves,
             state.horizon,
             hours=state.hours + hours,
             flow_hours=state.flow_hours + hours * day.flow,
@@ -243,19 +255,25 @@ class Reactor:
     def work(self, state, stop, pieces):
         state = self.in_part(state, stop.start)
         layers, usd, days = list(state.layers), 0.0, 0.0
+        moves = list(state.moves)
         for slot, index, change in pieces:
             out = self.kinds[slot][layers[slot][0]] if layers[slot] else self.slots[slot]
             usd += self.kinds[slot][index].usd
-            usd += self.settings.disposal_usd_per_m3 * out.volume_m3 if change else 0
+            pulled = self.catalysts[layers[slot][0]] if change and layers[slot] else None
+            if change and not (pulled and pulled.leaves):
+                usd += self.settings.disposal_usd_per_m3 * out.volume_m3
+            moves += moves_of(stop.start, self.catalysts[index], pulled)
             days += self.catalysts[index].work_days
             layers[slot] = (index, 0.0)
         overrun_days, day = max(0, days - (stop.end - stop.start)), self.on(max(0, stop.start))
         lost_mwh = overrun_days * day.hours * day.output * self.plant.capacity_mw
         lost_usd = lost_mwh * self.settings.electricity_usd_per_mwh
+        paid_usd = usd * self._escalation(stop.start)
         return state._replace(
             layers=tuple(layers),
-            resources=self._tallied(state, stop.start, usd=usd, layers=len(pieces)),
+            resources=self._tallied(state, stop.start, usd=paid_usd, layers=len(pieces)),
             day=stop.end,
+            moves=tuple(moves),
             work_usd=state.work_usd + usd * self._discount(stop.start),
             generation_mwh=state.generation_mwh - lost_mwh,
             lost_power_usd=state.lost_power_usd + lost_usd * self._discount(stop.start),
@@ -271,6 +289,9 @@ class Reactor:
         early = horizon.violations | self._broken_average(horizon) | over(self._own_limits, own)
         if plant.HasField("max_cost_usd") and not at_most(horizon.cost_usd, plant.max_cost_usd):
             early |= {"PLANT_BUDGET"}
+        if not plant.module and (moves := [*arrivals(self.settings, plant.stock), *tail.moves]):
+            early |= _names({"STOCK": shortages(moves)})
+            late |= _names({"STOCK": shortages(moves, first_tail_takes([self]))})
         emitted_hours = (horizon.inlet_tons - horizon.removed_tons) / self.tons_per_hour
         return Score(
             horizon.cost_usd,
@@ -291,6 +312,7 @@ class Reactor:
             violations=early | late,
             tail_violations=late,
             resources=tail.resources,
+            moves=tail.moves,
         )
 
     def avg_nox_lb_per_mmbtu(self, state):
@@ -301,7 +323,7 @@ class Reactor:
         """The state as it is, or with its totals started again if that day opens the tail."""
         if day < self.days or state.horizon:
             return state
-        return State(state.layers, state.resources, state.day, horizon=state)
+        return State(state.layers, state.resources, state.day, state.moves, horizon=state)
 
     def _reserve(self, layers):
         """Its last Moment, and the limits that this breaks."""
@@ -364,7 +386,7 @@ class Reactor:
             "OUTAGE_UNDER_WAY": stop.start < 0 and pieces,
             "LAYERS_PER_OUTAGE": not stop.locked and len(pieces) > self.most_pieces,
             "LEAD_TIME": not stop.locked
-            and any(max(0, stop.start) < self.catalysts[p.catalyst].lead_days for p in pieces),
+            and any(max(0, stop.start) < notice_days(self.catalysts[p.catalyst]) for p in pieces),
             "CHANGE_RULE": not stop.locked and oldest_rule and not _takes_oldest(layers, pieces),
         }
         return _names(broken)
@@ -380,8 +402,12 @@ class Reactor:
     def _day(self, text):
         return day_of(self.settings, text)
 
+    def _escalation(self, day):
+        return (1 + self.settings.escalation_pct / 100) ** (day / 365.25)
+
     def _discount(self, day):
-        return (1 + self.settings.discount_rate_pct / 100) ** (-day / 365.25)
+        """The present value of buying on that day what costs a dollar on day 0."""
+        return self._escalation(day) / (1 + self.settings.discount_rate_pct / 100) ** (day / 365.25)
 
     def _catalyst(self, name):
         return [catalyst.catalyst for catalyst in self.catalysts].index(name)
@@ -459,6 +485,7 @@ def fleet_violations(fleet, scores):
         "GENERATION": settings.HasField("min_generation_mwh")
         and not at_least(generation, settings.min_generation_mwh),
         "FLEET_REMOVAL": not at_least(100 * removed / inlet, settings.min_fleet_removal_pct),
+        "STOCK": any(shortages(module_moves(fleet, name, scores)) for name in modules_of(fleet)),
     }
     limits = limits_of(spans(settings, fleet.periods))
     return _names(broken) | over(
