@@ -8,8 +8,8 @@ from markupsafe import Markup
 
 from denox.client import Client
 from denox.report.html.markup import render
-from denox.report.html.model import report_model
 from denox.report.html.sections import SECTIONS
+from denox.report.view.model import report_model
 from denox.report.view.responses import Response, check_is_response
 from denox.v1.fleet_pb2 import Fleet
 

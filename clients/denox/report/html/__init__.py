@@ -1,1 +1,1 @@
-"""The HTML report: `model` picks the plans, `sections` fill the `templates`, and `charts` draw."""
+"""The HTML report: `sections` fill the `templates`, and `charts` draw."""

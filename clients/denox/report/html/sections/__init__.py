@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from denox.report.html.markup import Section
-from denox.report.html.model import ReportModel
 from denox.report.html.sections import analyses, answer, assumptions, fleet, plants
+from denox.report.view.model import ReportModel
 
 SECTIONS: list[Callable[[ReportModel], Section | None]] = [
     answer.answer,

@@ -2,12 +2,12 @@
 
 from denox.report.html.charts.scatter import scatter
 from denox.report.html.markup import Section, render
-from denox.report.html.model import ReportModel
 from denox.report.view.analyses.confidence import confidence_facts, confidence_verdict
 from denox.report.view.analyses.explanation import UNFINISHED, reasons
 from denox.report.view.analyses.risk import ESTIMATES, risk_tables
 from denox.report.view.analyses.trade_offs import current_caveats, tail_costs
 from denox.report.view.answer import brief_status, limits_words, obstacle_words
+from denox.report.view.model import ReportModel
 from denox.v1.solve_pb2 import SolveResponse
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
 

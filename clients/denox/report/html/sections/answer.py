@@ -6,10 +6,10 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from denox.report.html.markup import Section, element, render
-from denox.report.html.model import Choice, ReportModel
 from denox.report.view import answer as words
 from denox.report.view import tail
 from denox.report.view.margins import least_decay_margin
+from denox.report.view.model import Choice, ReportModel
 from denox.report.view.plan import totals
 from denox.report.view.saving import Saving, saving
 from denox.report.view.scope import covered, curve_caveat, scope_words

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from denox.report.html.markup import Section, render
-from denox.report.html.model import ReportModel
 from denox.report.view.inputs import design_points_table, input_tables
+from denox.report.view.model import ReportModel
 from denox.report.view.scope import curve_caveat
 from denox.v1 import fleet_pb2
 from denox.v1.solve_pb2 import SolveResponse

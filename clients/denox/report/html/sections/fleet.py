@@ -8,7 +8,7 @@ from denox.report.html.charts.axes import TimeAxis
 from denox.report.html.charts.catalysts import catalyst_marks
 from denox.report.html.charts.limits import limit_bars
 from denox.report.html.markup import Section, element, render
-from denox.report.html.model import ReportModel
+from denox.report.view.model import ReportModel
 from denox.report.view.periods import Use, by_holder, listed, period_cells, period_heads
 from denox.report.view.plan import cost_labels, moves_table, retirement
 from denox.report.view.tail import ASSUMED, every_outage, is_continued, tail_notes

@@ -5,7 +5,6 @@ from denox.report.html.charts.catalysts import catalyst_marks, work_label
 from denox.report.html.charts.events import symbols_of
 from denox.report.html.charts.sawtooth import LEFT, RIGHT, sawtooth
 from denox.report.html.markup import Section, render
-from denox.report.html.model import ReportModel
 from denox.report.view.margins import (
     LAYER_FIGURES,
     layers_table,
@@ -13,6 +12,7 @@ from denox.report.view.margins import (
     margin_notes,
     margins_table,
 )
+from denox.report.view.model import ReportModel
 from denox.report.view.plan import NO_EVENTS, has_events, plants_table, removal_note, retirement
 from denox.report.view.words import given
 from denox.v1.fleet_pb2 import Plant

@@ -5,7 +5,6 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from denox.client import Client
-from denox.report.html.tracing import add_details
 from denox.report.view import answer
 from denox.report.view.analyses.explanation import as_solved
 from denox.report.view.analyses.trade_offs import trade_off_verdict
@@ -13,6 +12,7 @@ from denox.report.view.levels import level_words
 from denox.report.view.partial import partial_fleet, partial_verdict
 from denox.report.view.responses import Response
 from denox.report.view.tail import is_continued
+from denox.report.view.tracing import add_details
 from denox.v1 import fleet_pb2
 from denox.v1.explanation_pb2 import ExplainResponse
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, Fleet, Objective, Plant
