@@ -140,8 +140,8 @@ def test_a_name_like_markup_or_a_formula_stays_text_through_every_form(denox, un
 def test_a_new_workbook_has_empty_optional_sheets_that_take_a_row(denox, tmp_path):
     denox("init", tmp_path / "f.xlsx", "--first-year", 2030)
     book = openpyxl.load_workbook(tmp_path / "f.xlsx")
-    optional = ("periods", "loads", "quotes", "curves", "samples", "readings")
-    assert [book[name].max_row for name in optional] == [1] * 6
+    optional = ("periods", "loads", "quotes", "stock", "curves", "samples", "readings")
+    assert [book[name].max_row for name in optional] == [1] * 7
     book["periods"].append(["ozone", "2030-05-01", "2030-09-30", None, "yearly", 900])
     book.save(tmp_path / "f.xlsx")
     warning, _, also, _ = denox("check", tmp_path / "f.xlsx").out.splitlines()

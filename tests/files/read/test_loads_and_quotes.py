@@ -17,6 +17,7 @@ TABLES = {
 OWN = {
     "loads": [["plant", "date", "Load (%)"], ["1", "Monday", "high"]],
     "quotes": [["plant", "catalyst", "vendor", "offer"], ["1", "any", "Acme", "ask again"]],
+    "stock": [["item", "module", "count"], ["gaskets", "A", "a few"]],
 }
 
 
@@ -106,6 +107,7 @@ def test_a_users_own_file_of_that_name_is_not_read_and_never_replaced(folder, na
     write_fleet(plain, folder, overwrite=True)
     plain.loads.add(load_pct=80, hours_pct=100)
     plain.plants[0].quotes.add(catalyst="new", labor_usd=1e5)
+    plain.plants[0].stock.add(item="spare set", sets=1)
     with pytest.raises(FleetFileError, match=f"Its {name}.csv is no table of a fleet"):
         write_fleet(plain, folder, overwrite=True)
     assert file.read_bytes() == own

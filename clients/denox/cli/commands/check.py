@@ -70,6 +70,7 @@ def _optional_counts(loaded: "LoadedFleet") -> list[str]:
         "period": len(fleet.periods) + sum(len(plant.periods) for plant in plants),
         "load band": len(fleet.loads) + sum(len(plant.loads) for plant in plants),
         "quote": sum(len(plant.quotes) for plant in plants),
+        "stock row": len(fleet.stock) + sum(len(plant.stock) for plant in plants),
         "curve": len(fleet.curves),
         "sample": sum(len(slot.samples) for plant in plants for slot in plant.slots),
         "reading": sum(len(plant.readings) for plant in plants),

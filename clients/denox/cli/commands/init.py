@@ -97,8 +97,8 @@ def run(args: argparse.Namespace) -> int:
         f'{notes.count_assumed():,} figures are assumed. The column "assumed" names them'
         + (", and they are yellow." if form else f"; {_GUIDE} explains each column."),
         "Replace them with your own before you rely on a result.",
-        "Optional: periods (yearly permits, caps, budgets), loads, quotes, curves, samples and "
-        "readings.",
+        "Optional: periods (yearly permits, caps, budgets), loads, quotes, stock, curves, "
+        "samples and readings.",
         "Their sheets may stay empty." if form else f"{_GUIDE} shows their files.",
         f"Next: denox check {path}, then denox solve {path}",
     )

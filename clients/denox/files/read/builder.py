@@ -9,6 +9,7 @@ from denox.files.errors import ErrorLog, Location, nearest, quoted, suggestion
 from denox.files.notes import Notes, RowKeys, take_outage_mark
 from denox.files.read.sources import SourceMap
 from denox.files.read.table import FileRow, FileTables
+from denox.files.read.warehouses import Warehouses
 from denox.files.schema.cells import CellError, keyword, parse_action, parsers, work_cells
 from denox.files.schema.tables import (
     CATALYSTS,
@@ -23,12 +24,15 @@ from denox.files.schema.tables import (
     SAMPLES,
     SETTING_NAMES,
     SETTINGS,
+    STOCK,
     Schema,
 )
-from denox.v1.fleet_pb2 import Fleet, Plant, Slot, Work
+from denox.v1.fleet_pb2 import Fleet, Plant, Slot, Stock, Work
 
 _MOST_COMPARISONS = 100_000  # of names, in the search for suggestions
 _PLANT_PARTS = {LAYERS.file: "slots", OUTAGES.file: "outages"}  # the fields of Plant that they fill
+_FLEET_PARTS = (PLANTS, CATALYSTS, PERIODS, LOADS, STOCK, CURVES)  # each fills a field of Fleet
+_OWNERS = {CURVES: "curve", STOCK: "module"}  # what the rows belong to, if not to a plant
 
 
 class FleetBuilder:
@@ -50,8 +54,6 @@ class FleetBuilder:
 
     def build(self, overrides: Mapping[str, str]) -> None:
         """Add all rows. `overrides` replace rows of the settings, and a blank one clears a row."""
-        for schema in PLANTS, CATALYSTS, SETTINGS, PERIODS, LOADS, CURVES:
-            self.sources.add(f"fleet.{schema.sheet}", Location(schema.file))
         self._add_rows(PLANTS, self._add_plant)
         self._add_rows(LAYERS, self._add_slot)
         self._add_rows(OUTAGES, self._add_outage)
@@ -60,9 +62,12 @@ class FleetBuilder:
         self._add_rows(PERIODS, self._add_period)
         self._add_rows(LOADS, self._add_load)
         self._add_rows(QUOTES, self._add_quote)
+        self._add_stock()
         self._add_rows(CURVES, self._add_point)
         self._add_rows(SAMPLES, self._add_sample)
         self._add_rows(READINGS, self._add_reading)
+        for schema in SETTINGS, *_FLEET_PARTS:
+            self.sources.add(f"fleet.{schema.sheet}", Location(schema.file))
         self._mark_incomplete_tables()
         for schema, table in self._tables.items():
             self.notes.keep_columns(schema, table.note_columns)
@@ -75,7 +80,7 @@ class FleetBuilder:
 
     def _mark_incomplete_tables(self) -> None:
         """Mark what an incomplete table may have held, so that it is not reported as missing."""
-        for schema in PLANTS, CATALYSTS, PERIODS, LOADS, CURVES:
+        for schema in _FLEET_PARTS:
             if schema.file in self._incomplete:
                 self.sources.unread.add(f"fleet.{schema.sheet}")
         for file in self._incomplete & _PLANT_PARTS.keys():
@@ -184,6 +189,25 @@ class FleetBuilder:
         plant, path = self._plant_of(row)
         self._append(QUOTES, row, plant.quotes, f"{path}.quotes", plant.plant)
 
+    def _add_stock(self) -> None:
+        """A row's module names a shared warehouse, or else a plant that has its own."""
+        if not self._tables[STOCK].rows:
+            return
+        warehouses = Warehouses(self._tables[PLANTS])
+        for row in self._tables[STOCK].rows:
+            name = row.cells.get("module", "")
+            if name in warehouses.shared:
+                self._append(STOCK, row, self.fleet.stock, "fleet.stock", name)
+            elif name in warehouses.own:
+                plant, path = self._plants[name]
+                self._append(STOCK, row, plant.stock, f"{path}.stock", name).ClearField("module")
+            else:
+                # If a plant's row may have been refused, this row may well be correct.
+                if self._tables[PLANTS].complete or not name:
+                    self._log.error(row.at("module"), warehouses.why_unknown(name))
+                self._fill(Stock(), row)
+                self._incomplete.add(STOCK.file)
+
     def _append_to_plant_or_fleet(self, schema: Schema, row: FileRow) -> Any:
         """Add a row of a table in which a blank plant means the fleet, and return its message."""
         part = schema.sheet
@@ -260,10 +284,10 @@ class FleetBuilder:
     def _append(self, schema: Schema, row: FileRow, messages: Any, path: str, *owner: str) -> Any:
         """Add the row's message to the repeated field at `path`, and return the message.
 
-        `owner` names what the field belongs to: a curve, a plant, or a plant and a layer.
+        `owner` names what the field belongs to: a curve, a module, a plant, or its layer too.
         """
         if not messages and any(owner):
-            whose = f"{'curve' if schema is CURVES else 'plant'} {quoted(owner[0])}"
+            whose = f"{_OWNERS.get(schema, 'plant')} {quoted(owner[0])}"
             self.sources.add(path, Location(schema.file, column=whose))
         self.sources.add(f"{path}[{len(messages)}]", row.location)
         message = messages.add()

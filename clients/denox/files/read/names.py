@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from denox.files.read.table import FileTable, FileTables
+from denox.files.read.warehouses import Warehouses
 from denox.files.schema.cells import ACTION
-from denox.files.schema.tables import CATALYSTS, CURVES, OUTAGES, PERIODS, PLANTS
+from denox.files.schema.tables import CATALYSTS, CURVES, OUTAGES, PERIODS, PLANTS, STOCK
 
 _WHOLE_WITH_FRACTION = re.compile(r"([0-9]+)[.,]0+")
 _LISTED_IN = {
@@ -20,10 +21,13 @@ _LISTED_IN = {
 
 
 def unify_names(tables: FileTables) -> None:
-    """Rewrite each reference to a plant, catalyst, curve, period or station as it is listed."""
+    """Rewrite each reference to a plant, a catalyst or anything else as that is listed."""
     _unify_numbered_plants(tables)
     _unify_curve_rows(tables)
-    matchers = {column: _matcher(tables[schema], column) for column, schema in _LISTED_IN.items()}
+    _unify_stock(tables)
+    matchers = {
+        column: _matcher(_names(tables[schema], column)) for column, schema in _LISTED_IN.items()
+    }
     catalyst = matchers["pulled_catalyst"] = matchers["catalyst"]
     cells_by_row = [row.cells for table in tables.values() for row in table.rows]
     for column, listed in (*matchers.items(), ("pulled_catalyst", catalyst)):
@@ -35,21 +39,37 @@ def unify_names(tables: FileTables) -> None:
             row.cells["action"] = row.cells["action"][: match.start(2)] + catalyst(match[2].strip())
 
 
-def _matcher(table: FileTable, column: str) -> Callable[[str], str]:
+def _unify_stock(tables: FileTables) -> None:
+    if not tables[STOCK].rows:
+        return
+    warehouses, kinds = Warehouses(tables[PLANTS]), tables[CATALYSTS]
+    matchers = {
+        "module": _matcher(warehouses.shared | warehouses.own),
+        "item": _matcher(_names(kinds, "uses") | _names(kinds, "leaves")),
+    }
+    for row in tables[STOCK].rows:
+        for column in matchers.keys() & row.cells.keys():
+            row.cells[column] = matchers[column](row.cells[column])
+
+
+def _names(table: FileTable, column: str) -> set[str]:
+    return {row.cells[column] for row in table.rows if column in row.cells}
+
+
+def _matcher(names: set[str]) -> Callable[[str], str]:
     """Return a function that gives a name's listed spelling.
 
     A name is rewritten only if it differs from exactly one listed name in letter case, spacing or
-    character width.
+    character width, or as 1.0 does from 1.
     """
-    names = {row.cells[column] for row in table.rows if column in row.cells}
     alike = defaultdict(list)
     for name in names:
-        alike[_folded(name)].append(name)
+        alike[_folded(_whole(name))].append(name)
 
     def listed(name: str) -> str:
         if name in names:
             return name
-        matches = alike.get(_folded(name), [])
+        matches = alike.get(_folded(_whole(name)), [])
         return matches[0] if len(matches) == 1 else name
 
     return listed
@@ -57,8 +77,7 @@ def _matcher(table: FileTable, column: str) -> Callable[[str], str]:
 
 def _unify_curve_rows(tables: FileTables) -> None:
     """Merge a curve's nearly equal spellings, unless plants use them to name different curves."""
-    named = {row.cells["curve"] for row in tables[PLANTS].rows if "curve" in row.cells}
-    uses = Counter(map(_folded, named))
+    uses = Counter(map(_folded, _names(tables[PLANTS], "curve")))
     first: dict[str, str] = {}
     for row in tables[CURVES].rows:
         if (name := row.cells.get("curve")) and uses[_folded(name)] < 2:
@@ -67,6 +86,10 @@ def _unify_curve_rows(tables: FileTables) -> None:
 
 def _folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def _whole(name: str) -> str:
+    return match[1] if (match := _WHOLE_WITH_FRACTION.fullmatch(name)) else name
 
 
 def _unify_numbered_plants(tables: FileTables) -> None:

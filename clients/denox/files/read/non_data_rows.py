@@ -15,7 +15,7 @@ from denox.files.schema.tables import DATE_FIELDS, NUMBER_FIELDS
 _TOTAL = re.compile(r"((grand|fleet)_)?(totals?|sum|summe|gesamt):?")
 _AVERAGE = re.compile(r"(fleet_)?(average|avg\.?|mean):?")
 _QUANTITIES = NUMBER_FIELDS - {"layer"}
-_LABELS = ("plant", "catalyst", "period", "curve")
+_LABELS = ("plant", "catalyst", "period", "curve", "module", "item")
 _FOOT_ROWS = 3
 
 

@@ -15,6 +15,7 @@ from denox.files.schema.tables import NUMBER_FIELDS, OPTIONAL_SCHEMAS, SCHEMAS, 
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods")
 _LIKENESS = 0.8
+_OTHER_WORDS = ("stack",)  # of the trade, and only by chance like a table's name
 
 
 def optional_files(folder: Path, log: ErrorLog) -> list[Schema]:
@@ -52,7 +53,8 @@ def has_header(schema: Schema, head: Iterable[Sequence[str]]) -> bool:
 
 
 def warn_of_other_layout(schema: Schema, log: ErrorLog) -> None:
-    needs = " and ".join(schema.needed(()))
+    *first, last = schema.needed(())
+    needs = f"{', '.join(first)} and {last}"
     if not schema.required & _figures(schema):
         needs += f", and one of {', '.join(n for n in schema.columns if n in _figures(schema))}"
     description = f"It is not read. If it is part of the fleet, give it the columns {needs}."
@@ -77,7 +79,7 @@ def warn_of_similar_names(absent: str, others: Mapping[str, str], log: ErrorLog)
 def _resembles(stem: str, table: str) -> bool:
     if {table, table.removesuffix("s")}.intersection(stem.split("_")):
         return True
-    if stem[:1] != table[0]:
+    if stem[:1] != table[0] or stem in _OTHER_WORDS:
         return False
     from difflib import SequenceMatcher  # imported here, as few folders get this far
 

@@ -16,7 +16,7 @@ class Schema:
 
     file: str
     columns: fields.Table  # in the order in which they are written
-    key: tuple[str, ...] = ()  # the fields that identify a row, within its plant or curve
+    key: tuple[str, ...] = ()  # the fields that identify a row, within its plant, curve or module
     purpose: str = ""  # what an optional table is for
     aliases: tuple[tuple[str, str], ...] = ()  # pairs of another title and the column that it means
     # Users kept files and sheets of their own under this name before it was a table. So the name
@@ -74,9 +74,16 @@ QUOTES = Schema(
     "a catalyst's price for one plant",
     known_by_header=True,
 )
+STOCK = Schema(
+    "stock.csv",
+    fields.STOCK,
+    ("item", "from_date"),
+    "the sets that are in a warehouse, or on their way to it",
+    known_by_header=True,
+)
 
 REQUIRED_SCHEMAS = (PLANTS, LAYERS, OUTAGES, CATALYSTS, SETTINGS)
-OPTIONAL_SCHEMAS = (PERIODS, LOADS, QUOTES, CURVES, SAMPLES, READINGS)
+OPTIONAL_SCHEMAS = (PERIODS, LOADS, QUOTES, STOCK, CURVES, SAMPLES, READINGS)
 SCHEMAS = REQUIRED_SCHEMAS + OPTIONAL_SCHEMAS
 
 # The list of units is no part of a fleet: `denox init` estimates a fleet from it.

@@ -27,10 +27,11 @@ from denox.files.schema.tables import (
     SCHEMAS,
     SETTING_NAMES,
     SETTINGS,
+    STOCK,
     Schema,
 )
 from denox.files.write.destination import check_destination, write_file, write_files, write_members
-from denox.v1.fleet_pb2 import Fleet, Outage, Settings
+from denox.v1.fleet_pb2 import Fleet, Outage, Settings, Stock
 
 _WrittenRow = tuple[dict[str, str], list[str]]  # the cells by column, and the notes
 # These columns are written even if they are blank throughout, for the user to fill in.
@@ -117,6 +118,8 @@ def _tables(fleet: Fleet, notes: Notes | None) -> dict[Schema, list[list[str]]]:
     tables[SETTINGS] += _setting_rows(fleet.settings, notes)
     add(PERIODS, fleet.periods, plant="")
     add(LOADS, fleet.loads, plant="")
+    for module, row in _stock_rows(fleet):
+        add(STOCK, [row], module=module)
     for curve in fleet.curves:
         add(CURVES, curve.points, curve=curve.curve)
     for plant in fleet.plants:
@@ -139,6 +142,18 @@ def _tables(fleet: Fleet, notes: Notes | None) -> dict[Schema, list[list[str]]]:
 def _cells(schema: Schema, message: Message) -> dict[str, str]:
     fields = message.DESCRIPTOR.fields_by_name
     return {column: format_field(message, column) for column in schema.columns if column in fields}
+
+
+def _stock_rows(fleet: Fleet) -> Iterator[tuple[str, Stock]]:
+    """Yield each row with the name of its warehouse, which for a plant's own is the plant's."""
+    yield from ((row.module, row) for row in fleet.stock)
+    modules = {plant.module for plant in fleet.plants}
+    for plant in fleet.plants:
+        if plant.stock and plant.plant in modules:
+            why = f"{quoted(plant.plant)} names both a module and a plant with sets of its own"
+            description = f"{why}, so its rows would not read back. Rename the module."
+            raise FleetFileError([Fault(Location(STOCK.file, column="module"), description)])
+        yield from ((plant.plant, row) for row in plant.stock)
 
 
 def _outage_key(plant: str, outage: Outage) -> Key:
