@@ -20,6 +20,8 @@ _CHECKED_AGAINST = (
     (r"fleet\.periods\[\d+\]\.station", "fleet.plants"),
     (r".*\.loads\[\d+\]\.period", "fleet.periods"),
     (r".*\.loads\[\d+\]\.(hours_pct|ammonia)", "fleet.loads"),
+    (r".*\.(stock\[\d+\]\.item|catalysts\[\d+\]\.(uses|leaves))", "fleet.catalysts"),
+    (r"fleet\.catalysts\[\d+\]\.uses", "fleet.stock"),
     (r"fleet\.plants\[\d+\]\.curve|fleet\.curves\[\d+\]\.points", "fleet.curves"),
 )
 # Columns at which the lack of another one in the same row is reported.

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from denox.api.fields.field import rounded
 from denox.files.errors import quoted
 from denox.files.lint.nox import floor_out_of_reach, inlet_lb_per_mmbtu, lowest_rate
+from denox.files.lint.spelling import is_misspelt
 from denox.files.lint.typical_ranges import Warnings
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Fleet, Period, Plant
 
@@ -105,18 +106,6 @@ def station_spellings(fleet: Fleet) -> Warnings:
                 yield path, f"It is blank, so the periods of {quoted(meant)} do not hold here."
         elif station not in named:
             is_alone = plants_at[station] == 1
-            for meant in [each for each in named if _is_misspelt(station, each, is_alone)][:1]:
+            for meant in [each for each in named if is_misspelt(station, each, is_alone)][:1]:
                 why = f"{quoted(station)} is another station than {quoted(meant)}"
                 yield path, f"{why}, whose periods do not hold here."
-
-
-def _is_misspelt(station: str, meant: str, is_alone: bool) -> bool:
-    """Case and spacing always count. A slip of the finger counts if no other plant has it too."""
-    typed, wanted = ("".join(name.casefold().split()) for name in (station, meant))
-    if typed == wanted or not is_alone:
-        return typed == wanted
-    if [*filter(str.isdigit, typed)] != [*filter(str.isdigit, wanted)]:
-        return False
-    from difflib import SequenceMatcher  # imported here so that most fleets never load it
-
-    return sorted(typed) == sorted(wanted) or SequenceMatcher(None, typed, wanted).ratio() > 0.85

@@ -9,7 +9,9 @@ from denox.files.lint.loads import load_warnings
 from denox.files.lint.nox import inlet_lb_per_h, lb_per_h_by_ppm
 from denox.files.lint.periods import period_warnings
 from denox.files.lint.quotes import own_volumes, quote_warnings
+from denox.files.lint.stock import catalysts_without_uses, stock_warnings
 from denox.files.lint.typical_ranges import Warnings, atypical
+from denox.files.lint.warehouses import module_spellings, unequal_sets
 from denox.files.plans import last_date
 from denox.files.schema.cells import is_number
 from denox.files.schema.tables import SETPOINT_FIELDS
@@ -35,6 +37,7 @@ def plausibility_warnings(fleet: Fleet) -> Warnings:
     of_catalysts = _catalysts(fleet)
     yield from of_catalysts.items()
     in_catalysts = {field.rpartition(".")[2] for field in of_catalysts}
+    with_odd_volume = set()  # the indexes of the plants
     for index, plant in enumerate(fleet.plants):
         path = f"fleet.plants[{index}]"
         found = list(atypical(path, plant, tables.PLANTS))
@@ -50,15 +53,22 @@ def plausibility_warnings(fleet: Fleet) -> Warnings:
         yield from period_warnings(path, plant.periods, [plant], fleet)
         yield from _measurements(path, plant)
         yield from load_warnings(path, plant.loads)
-        yield from quote_warnings(path, plant)
+        of_quotes = list(quote_warnings(path, plant))
+        yield from of_quotes
+        if "volume_m3" in flagged or any(field.endswith("volume_m3") for field, _ in of_quotes):
+            with_odd_volume.add(index)
     yield from permits.station_spellings(fleet)
     yield from period_warnings("fleet", fleet.periods, fleet.plants, fleet)
     yield from load_warnings("fleet", fleet.loads)
     yield from _curves(fleet)
+    yield from stock_warnings(fleet)
+    yield from module_spellings(fleet)
+    yield from unequal_sets(fleet, with_odd_volume)
 
 
 def _catalysts(fleet: Fleet) -> dict[str, str]:
     found = [*own_volumes(fleet), *layer_limits.catalysts_without_property(fleet)]
+    found += catalysts_without_uses(fleet)
     for index, catalyst in enumerate(fleet.catalysts):
         found += atypical(f"fleet.catalysts[{index}]", catalyst, tables.CATALYSTS)
     return dict(found)  # the last warning on a field replaces the others
