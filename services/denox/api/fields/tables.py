@@ -139,6 +139,8 @@ PLANTS = table(
     Field("min_hg_oxidation_pct", NO_LIMIT, "Least mercury oxidation, at full load.", *_REMOVAL),
     Field("module", "a warehouse of its own",
           "The size of its catalyst modules. Plants of one module share a warehouse."),
+    Field("outage_wait_days", "the setting",
+          "How long an outage can be put off for a late set. Only for risk.", *_DELAY),
 )
 
 LAYERS = table(
@@ -281,10 +283,14 @@ SETTINGS = table(
           "", (2, MAX_SETPOINT_LEVELS)),
     Field("change_penalty_usd", 0,
           "Counts against each outage whose work differs from the current plan.", "$", (0, 1e12)),
-    # These three defaults are assumed: none comes from measurements.
+    # These five defaults are assumed: none comes from measurements.
     LAYERS["decay_spread_pct"]._replace(default=15),
     PLANTS["operating_spread_pct"]._replace(default=5),
     PLANTS["outage_delay_days"]._replace(default=14),
+    Field("set_delay_days", 14,
+          "How late a set comes on average, from the regenerator or on its `from_date`. Only for "
+          "risk.", *_DELAY),
+    PLANTS["outage_wait_days"]._replace(default=14),
 )
 
 PERIODS = table(
