@@ -2,5 +2,6 @@
 
 The figures, traces and events that a user sees come from it. `calendar` and `reactor` are the
 processes, `layers` and `crossings` are what a reactor holds and waits for, `history` is what it
-records, and `accounts` turns that into dollars and tons.
+records, and `accounts` turns that into dollars and tons. `warehouse` moves the sets that the
+plants own.
 """

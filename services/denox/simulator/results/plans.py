@@ -21,6 +21,7 @@ from denox.rpc.errors import check_running
 from denox.simulator.events import calendar
 from denox.simulator.events.accounts import Accounts, lowest_removal_pct
 from denox.simulator.events.history import History
+from denox.simulator.results.assumed_purchases import Purchases, assumed_purchases, cheap_layers
 from denox.simulator.results.later_breach import add_later_breach, end_warning
 from denox.simulator.results.margins import add_margins
 from denox.simulator.results.off_table import off_the_table
@@ -36,14 +37,14 @@ from denox.v1.plan_pb2 import PeriodPlan, Plan, PlantPlan, PlantTail
 from denox.v1.simulator_pb2 import SimulateRequest
 
 _SUMMED = ("cost_usd", "tail_usd", *COSTS, "nox_removed_tons", "generation_mwh")
-_PLANTS_AT_ONCE = 64  # no plant waits for another, so they run in groups that take little memory
+_PLANTS_AT_ONCE = 64  # no reactor waits for another, so they run in groups, to save memory
 
 
 def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
     fleet, plan, reader = request.fleet, Plan(), PlantReader(request.fleet)
     fleet_use = np.zeros((len(reader.periods), len(KINDS)))
     own_periods = Plan()  # the plants' periods and their violations, listed after the fleet's
-    simulated = _simulate_plants(reader, deadline)
+    simulated, bought = _simulate_plants(reader, deadline), Purchases()
     for message, (history, outcome, use) in zip(fleet.plants, simulated, strict=True):
         plant, own_use = history.plant, use[len(fleet_use) :]
         scored = _add_plant(plan, fleet, message, history, outcome)
@@ -51,6 +52,7 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
         add_margins(scored, plant, readings, own_use)
         plan.violations.extend(plant_violations(history, readings))
         plan.warnings.extend(off_the_table(history, outcome))
+        bought.update(cheap_layers(plant))
         if reader.periods:
             fleet_use += use[: len(fleet_use)]
         if plant.own_periods:
@@ -63,8 +65,28 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
     _add_up(plan, fleet.settings)
     _add_periods(plan, reader.periods, fleet_use, reader.settings)
     plan.MergeFrom(own_periods)
+    if _has_sets(fleet):
+        _add_warehouses(plan, reader, deadline, events=request.events)
+    plan.assumed_purchases.extend(assumed_purchases(bought, [c.catalyst for c in fleet.catalysts]))
     plan.warnings.extend(end_warning(plan))
     return plan
+
+
+def _has_sets(fleet: fleet_pb2.Fleet) -> bool:
+    listed = fleet.stock or any(plant.stock for plant in fleet.plants)
+    return bool(listed) or any(each.uses or each.leaves for each in fleet.catalysts)
+
+
+def _add_warehouses(plan: Plan, reader: PlantReader, deadline: Deadline, *, events: bool) -> None:
+    """A fleet that owns no sets never imports these modules."""
+    from denox.simulator.events.membership import warehouses_of
+    from denox.simulator.events.warehouse import Warehouse, jobs_of
+    from denox.simulator.results.warehouses import add_warehouse
+
+    for plants, arrivals in warehouses_of(reader):
+        check_running(deadline)
+        jobs = [job for plant in plants for job in jobs_of(plant, plant.outages)]
+        add_warehouse(plan, Warehouse(jobs, arrivals), plants, events=events)
 
 
 def _simulate_plants(
