@@ -1,6 +1,7 @@
 """Turns the recorded histories into figures: dollars, tons, averages and the use of periods."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -29,6 +30,13 @@ class Quantities(NamedTuple):
     lost_mwh: Floats
 
 
+class Spend(NamedTuple):
+    """One plant's costs. Each is [the horizon and the tail, cost terms]."""
+
+    present: list[list[float]]
+    cash: list[list[float]]  # in the money of the day
+
+
 class _Sums(NamedTuple):
     """What one plant's spans add up to, in the horizon or in the tail."""
 
@@ -40,8 +48,14 @@ class _Sums(NamedTuple):
     rp_hours: float
 
 
+def money_factors(plant: Plant, worked: WorkedOutage) -> tuple[float, float]:
+    """From an outage's cost at the prices of day 0 to present value, and to money of the day."""
+    day = worked.outage.first_day
+    return costs.discount(plant, day), costs.escalation(plant, day)
+
+
 def outage_usd(plant: Plant, worked: WorkedOutage) -> list[float]:
-    """What an outage's work costs in each term, before discounting."""
+    """What an outage's work costs in each term, at the prices of day 0."""
     parts = worked.work_usd.copy()
     if worked.lost_mwh:
         by_term = costs.rates_by_term(plant, worked.segment)
@@ -58,13 +72,19 @@ class Accounts:
         self._owners = np.repeat(np.arange(len(histories)), counts)
         self._slices = [slice(*ends) for ends in pairwise(accumulate(counts, initial=0))]
         every_span = [span for history in histories for span in history.spans]
-        self.spans = Spans(every_span, histories[0].plant.settings.discount_per_day)
+        self.spans = Spans(every_span)
         self._inlet = np.repeat([history.plant.inlet_tons_per_h for history in histories], counts)
-        self._plain, self._discounted = self.spans.integrals()
-        self._quantities = self._priced_quantities(self._plain)
+        settings = histories[0].plant.settings
+        rates = settings.discount_per_day, -settings.escalation_per_day
+        self._plain, *self._priced = self.spans.integrals(*rates)
+        self.quantities = self._priced_quantities(self._plain)
 
-    def running_usd(self, *, discounted: bool) -> Floats:
-        """What each span costs to run, as [spans, cost terms]. Outages are not included."""
+    @cached_property
+    def running_usd(self) -> Floats:
+        """What each span costs to run, as [2, spans, cost terms]. Outages are not included.
+
+        The first is present value, and the second the money of the day.
+        """
         rates: list[list[costs.Rates]] = []
         places = []
         for history in self._histories:
@@ -73,8 +93,22 @@ class Accounts:
                 place_of[segment.first_day] = len(rates)
                 rates.append(costs.rates_by_term(history.plant, segment))
             places += [place_of[span.segment.first_day] for span in history.spans]
-        quantities = self._priced_quantities(self._discounted) if discounted else self._quantities
-        return np.asarray(np.einsum("stq,qs->st", np.array(rates)[places], np.array(quantities)))
+        quantities = np.array([self._priced_quantities(each) for each in self._priced])
+        return np.asarray(np.einsum("stq,mqs->mst", np.array(rates)[places], quantities))
+
+    @cached_property
+    def spend(self) -> list[Spend]:
+        """For each plant, its running costs and its outages together."""
+        found = [*map(Spend, *map(self._by_part, self.running_usd))]
+        for history, spend in zip(self._histories, found, strict=True):
+            for worked in history.worked_outages:
+                discount, escalation = money_factors(history.plant, worked)
+                in_tail = worked.segment.in_tail
+                for term, usd in enumerate(outage_usd(history.plant, worked)):
+                    if usd:
+                        spend.present[in_tail][term] += discount * usd
+                        spend.cash[in_tail][term] += escalation * usd
+        return found
 
     def outcomes(self) -> Iterator[Outcome]:
         """Yield the outcome of each plant. Every plant must operate within the horizon."""
@@ -83,8 +117,8 @@ class Accounts:
         sag = self._plain.sag + (target * spans.inlet - spans.on_target) * spans.hours
         means = spans.hours * [spans.inlet, spans.heat, spans.output]
         sums = self._by_part(np.transpose([spans.hours, *means, sag, spans.rp_hours()]))
-        usd, ends = self._by_part(self.running_usd(discounted=True)), spans.ends()
-        reserves = iter(Spans([each.reserve for each in histories if each.reserve], 0.0).ends())
+        ends = spans.ends()
+        reserves = iter(Spans([each.reserve for each in histories if each.reserve]).ends())
         for at, history in enumerate(histories):
             horizon, tail = (_Sums(*part) for part in sums[at])
             own_ends, reserve_end = (
@@ -92,7 +126,7 @@ class Accounts:
                 next(reserves) if history.reserve else None,
             )
             totals = _totals(history, horizon)
-            figures = _figures(history, usd[at], horizon, totals.average_removal)
+            figures = _figures(history, self.spend[at].present, horizon, totals.average_removal)
             yield Outcome(
                 figures
                 | {"lowest_removal_pct": lowest_removal_pct(own_ends, in_tail=False) or 0.0},
@@ -106,18 +140,19 @@ class Accounts:
     def period_use(self) -> Iterator[Floats]:
         """For each plant, [periods, KINDS]: its use in the fleet's periods, and then in its own.
 
-        In the place of the rate is the heat input, in MMBtu.
+        Work is in the money of the day. In the place of the rate is the heat input, in MMBtu.
         """
         no_periods, heat_hours = np.zeros((0, len(KINDS))), self.spans.hours * self.spans.heat
         for history, own in zip(self._histories, self._slices, strict=True):
-            plant, tons = history.plant, self._quantities.emitted_tons[own]
+            plant, tons = history.plant, self.quantities.emitted_tons[own]
             if not (periods := plant.fleet_periods + plant.own_periods):
                 yield no_periods
                 continue
             # Each row is a day, and what counts on it.
             work = [
-                (worked.outage.first_day, 0.0, sum(usd), 1.0, 0.0)
+                (day, 0.0, sum(usd) * costs.escalation(plant, day), 1.0, 0.0)
                 for worked in history.worked_outages
+                for day in [worked.outage.first_day]
                 for usd in worked.work_usd
             ]
             mmbtu = heat_hours[own] * plant.mmbtu_per_h
@@ -158,13 +193,9 @@ def _totals(history: History, sums: _Sums) -> Totals:
 def _figures(
     history: History, usd: list[list[float]], horizon: _Sums, removal: float
 ) -> dict[str, float]:
-    """`usd` has the running cost of the horizon and of the tail, in each term."""
-    plant, lost_mwh = history.plant, 0.0
-    for worked in history.worked_outages:
-        factor, in_tail = costs.discount(plant, worked.outage.first_day), worked.segment.in_tail
-        lost_mwh += 0.0 if in_tail else worked.lost_mwh
-        for term, more in enumerate(outage_usd(plant, worked)):
-            usd[in_tail][term] += factor * more
+    """`usd` has the cost of the horizon and of the tail, in each term."""
+    plant = history.plant
+    lost_mwh = sum(each.lost_mwh for each in history.worked_outages if not each.segment.in_tail)
     return dict(
         zip(costs.COSTS, usd[0], strict=True),
         cost_usd=sum(usd[0]),

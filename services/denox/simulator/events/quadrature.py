@@ -66,8 +66,8 @@ class Spans:
     A span has an operating point for each of its load bands that has ammonia.
     """
 
-    def __init__(self, spans: Sequence[Span], discount_per_day: float) -> None:
-        self._spans, self._discount_per_day = spans, discount_per_day
+    def __init__(self, spans: Sequence[Span]) -> None:
+        self._spans = spans
         # Most spans of a plant share their segment and mode, so each such regime is read once.
         regimes: dict[tuple[int, Mode], int] = {}
         numbers = [regimes.setdefault((id(s.segment), s.mode), len(regimes)) for s in spans]
@@ -131,9 +131,13 @@ class Spans:
         columns = self.end_day, *flags, rp, lowest, nearest, floor, outlet, highest_slip
         return [*map(SpanEnd._make, zip(*(each.tolist() for each in columns), strict=True))]
 
-    def integrals(self) -> tuple[Integrals, Integrals]:
-        """Return the integrals twice: undiscounted, and with each hour discounted to day 0."""
-        sums = np.zeros((4, len(self._span_of)))
+    def integrals(self, *discounts_per_day: float) -> list[Integrals]:
+        """The plain integrals, and then for each rate those with each hour discounted to day 0.
+
+        A rate may be negative, as it is for prices that rise.
+        """
+        rates = [*dict.fromkeys([0.0, *discounts_per_day])]
+        sums = np.zeros((2 * len(rates), len(self._span_of)))
         for curve, members in self._families:
             edges = [self._spans[at].days for at in self._span_of[members].tolist()]
             points = np.repeat(members, [len(days) - 1 for days in edges])
@@ -141,26 +145,43 @@ class Spans:
             ends = np.fromiter(chain.from_iterable(days[1:] for days in edges), float)
             for at in range(0, len(points), _STRETCHES_AT_ONCE):
                 some = slice(at, at + _STRETCHES_AT_ONCE)
-                self._add(sums, curve, points[some], firsts[some], ends[some] - firsts[some])
+                days = ends[some] - firsts[some]
+                self._add(sums, np.array(rates), curve, points[some], firsts[some], days)
         count = len(self._spans)
-        sag, slip, *paid = (np.bincount(self._span_of, row * self._weight, count) for row in sums)
-        return Integrals(self.hours, sag, slip), Integrals(self._discounted_hours(), *paid)  # type: ignore[arg-type]
+        by_span = np.array([np.bincount(self._span_of, row * self._weight, count) for row in sums])
+        found = {
+            rate: Integrals(self._discounted_hours(rate), sag, slip)
+            for rate, sag, slip in zip(rates, by_span[::2], by_span[1::2], strict=True)
+        }
+        return [found[rate] for rate in (0.0, *discounts_per_day)]
 
-    def _discounted_hours(self) -> Floats:
-        if not (rate := self._discount_per_day):
+    def _discounted_hours(self, rate: float) -> Floats:
+        if not rate:
             return np.asarray(self.hours)
         fall = -np.expm1(-rate * (self.end_day - self.first_day)) * np.exp(-rate * self.first_day)
         return np.asarray(fall / rate * self._hours_per_day)
 
-    def _add(self, sums: Floats, curve: Curve, points: Ints, first: Floats, days: Floats) -> None:
+    def _add(
+        self,
+        sums: Floats,
+        discounts: Floats,
+        curve: Curve,
+        points: Ints,
+        first: Floats,
+        days: Floats,
+    ) -> None:
         for halvings in range(_MOST_HALVINGS + 1):
             spans = self._span_of[points]
             hours = days * self._hours_per_day[spans]
-            values = self._integrands(curve, points, first[:, None] + days[:, None] * _NODES)
+            nodes = first[:, None] + days[:, None] * _NODES
+            factors = np.exp(-discounts[:, None, None, None] * nodes)
+            values = (factors * self._integrands(curve, points, nodes)).reshape(-1, *nodes.shape)
             fine, coarse = np.moveaxis(values @ _WEIGHTS, -1, 0) * hours
             # Slip may be many times the inlet NOx, and so may its rounding error.
             size = self.hours[spans] + sums[1, points] + fine[1]
-            rough = abs(fine - coarse).max(axis=0) > _AGREEMENT * size
+            # Prices that rise multiply it too.
+            growth = np.exp(np.maximum(0.0, -discounts[:, None] * first)).repeat(2, axis=0)
+            rough = (abs(fine - coarse) / growth).max(axis=0) > _AGREEMENT * size
             # Both rules could step over a layer that dies within the first hours.
             ages = (first - self.first_day[spans]) * self._hours_per_day[spans]
             rates = self._rates[:, spans]
@@ -175,11 +196,10 @@ class Spans:
             days = np.tile(half, 2)
 
     def _integrands(self, curve: Curve, points: Ints, day: Floats) -> Floats:
-        """[4, stretches, nodes]: sag and slip, and both again discounted."""
+        """[2, stretches, nodes]: sag and slip."""
         at, span = points[:, None], self._span_of[points, None]
         hours = (day - self.first_day[span]) * self._hours_per_day[span]
         rp = (self._rps[:, span] * np.exp(-self._rates[:, span] * hours)).sum(axis=0)
         target, scaled = self._target[at], rp * self._rp_factor[at]
         removal, slip = curve.respond(scaled, target, self._slip_limit[at])
-        sag, discount = target - removal, np.exp(-self._discount_per_day * day)
-        return np.stack([sag, slip, sag * discount, slip * discount])
+        return np.stack([target - removal, slip])

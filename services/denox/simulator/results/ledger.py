@@ -1,4 +1,4 @@
-"""A plant's costs by calendar year, and by piece of work."""
+"""A plant's costs and emissions by calendar year, and its share of each period."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,42 +7,104 @@ from itertools import pairwise
 
 import numpy as np
 
-from denox.api.convert.plants import work_message
 from denox.model import costs
+from denox.model.arrays import Flags, Floats
+from denox.model.periods import LAYERS, WORK_USD
 from denox.model.plant import Plant
-from denox.simulator.events.accounts import Accounts, outage_usd
-from denox.simulator.events.history import History, WorkedOutage
+from denox.model.units import AMMONIA_PER_NOX, LB_PER_TON
+from denox.simulator.events.accounts import Accounts, money_factors, outage_usd
+from denox.simulator.events.history import History
 from denox.simulator.events.layers import Span, aged
-from denox.v1.plan_pb2 import Ledger, Purchase
+from denox.simulator.results.money import fill_cash
+from denox.v1.plan_pb2 import Emissions, Ledger, PlantPlan
 
 
-def ledger_of(history: History, *, in_tail: bool = False) -> Ledger:
-    """The ledger of the horizon, or that of the tail."""
-    plant, settings = history.plant, history.plant.settings
-    first, end = (
-        (settings.horizon_days, settings.end_day) if in_tail else (0, settings.horizon_days)
-    )
-    years = range(_year(plant, first), _year(plant, end - 1) + 1) if first < end else range(0)
-    new_years = [(date(year, 1, 1) - settings.horizon_start).days for year in years]
-    whole = (span for span in history.spans if span.segment.in_tail == in_tail)
-    spans = [part for span in whole for part in _cut(span, new_years)]
-    # In present value, and as paid: [2, years, cost terms].
-    spend = np.zeros((2, len(years), len(costs.COSTS)))
-    if spans:
+def add_ledgers(scored: PlantPlan, history: History) -> None:
+    """Add the ledger of the horizon, and that of any tail. The plant must have its orders."""
+    books, settings = _Books(history), history.plant.settings
+    books.fill(scored.ledger, 0, settings.horizon_days)
+    scored.ledger.purchases.extend(scored.orders)
+    if scored.HasField("tail"):
+        books.fill(scored.tail.ledger, settings.horizon_days, settings.end_day)
+        scored.tail.ledger.purchases.extend(scored.tail.orders)
+
+
+class _Books:
+    """One plant's spans, cut at each new year, so that each lies wholly in or out of every sum."""
+
+    def __init__(self, history: History) -> None:
+        self._plant = plant = history.plant
+        start = plant.settings.horizon_start
+        years = range(start.year, plant.settings.date_of(plant.settings.end_day).year + 2)
+        self._new_years = {year: (date(year, 1, 1) - start).days for year in years}
+        spans = [part for span in history.spans for part in _cut(span, [*self._new_years.values()])]
         accounts = Accounts([replace(history, spans=spans)])
-        year_of = [_year(plant, span.days[0]) - years[0] for span in spans]
-        for sums, discounted in zip(spend, (True, False), strict=True):
-            np.add.at(sums, year_of, accounts.running_usd(discounted=discounted))
-    ledger = Ledger()
-    for worked in (each for each in history.worked_outages if each.segment.in_tail == in_tail):
-        day = worked.outage.first_day
-        usd = np.outer([costs.discount(plant, day), 1], outage_usd(plant, worked))
-        spend[:, _year(plant, day) - years[0]] += usd
-        ledger.purchases.extend(_purchases(plant, worked))
-    for year, usd, paid_usd in zip(years, *spend.tolist(), strict=True):
-        terms = dict(zip(costs.COSTS, usd, strict=True))
-        ledger.years.add(year=year, cost_usd=sum(usd), undiscounted_cost_usd=sum(paid_usd), **terms)
-    return ledger
+        self._days, self._amounts = accounts.spans.first_day, _amounts(plant, accounts)
+        self._in_season = np.array([span.segment.in_season for span in spans])
+        (self._period_use,) = accounts.period_use()
+        # The spans and then the outages. An outage that is under way on day 0 counts on that day.
+        worked = history.worked_outages
+        self._paid_days = np.r_[self._days, [max(0, each.outage.first_day) for each in worked]]
+        usd = [np.outer(money_factors(plant, each), outage_usd(plant, each)) for each in worked]
+        self._usd = np.array([*accounts.running_usd.swapaxes(0, 1), *usd])  # [.., 2, cost terms]
+
+    def fill(self, ledger: Ledger, first: int, end: int) -> None:
+        ledger.SetInParent()
+        for (year, begins), (_, ends) in pairwise(self._new_years.items()):
+            if max(first, begins) < min(end, ends):
+                self._add_year(ledger, year, max(first, begins), min(end, ends))
+        self._add_periods(ledger, first, end)
+
+    def _add_year(self, ledger: Ledger, year: int, first: int, end: int) -> None:
+        present, cash = self._usd[_within(self._paid_days, first, end)].sum(axis=0).tolist()
+        terms = dict(zip(costs.COSTS, present, strict=True))
+        row = ledger.years.add(
+            year=year, cost_usd=sum(present), undiscounted_cost_usd=sum(cash), **terms
+        )
+        fill_cash(row.cash, cash)
+        in_year = _within(self._days, first, end)
+        self._add_up(row.emissions, in_year)
+        for emissions, days in (row.in_season, self._in_season), (row.off_season, ~self._in_season):
+            if (in_year & days).any():
+                self._add_up(emissions, in_year & days)
+
+    def _add_periods(self, ledger: Ledger, first: int, end: int) -> None:
+        plant, date_of = self._plant, self._plant.settings.date_of
+        for at, period in enumerate(plant.fleet_periods + plant.own_periods):
+            # The period of another station has no days.
+            if first <= period.first_day < min(end, period.end_day):
+                share = ledger.periods.add(
+                    period=period.name,
+                    station=period.station,
+                    own=at >= len(plant.fleet_periods),
+                    start_date=date_of(period.first_day).isoformat(),
+                    end_date=date_of(period.end_day).isoformat(),
+                    work_usd=self._period_use[at, WORK_USD],
+                    layers=round(self._period_use[at, LAYERS]),
+                )
+                self._add_up(share.emissions, _within(self._days, period.first_day, period.end_day))
+
+    def _add_up(self, emissions: Emissions, spans: Flags) -> None:
+        hours, ammonia, inlet, emitted, mmbtu = (spans @ self._amounts).tolist()
+        emissions.operating_hours, emissions.ammonia_tons = hours, ammonia
+        emissions.nox_inlet_tons, emissions.nox_emitted_tons = inlet, emitted
+        if self._plant.mmbtu_per_h:
+            emissions.heat_input_mmbtu = mmbtu
+        if mmbtu:
+            emissions.nox_lb_per_mmbtu = emitted * LB_PER_TON / mmbtu
+
+
+def _amounts(plant: Plant, accounts: Accounts) -> Floats:
+    """For each span: its hours, its tons of ammonia, of inlet and of emitted NOx, and its MMBtu."""
+    of = accounts.quantities
+    ammonia = of.removed_tons * AMMONIA_PER_NOX + of.slip_tons
+    mmbtu = of.hours * accounts.spans.heat * plant.mmbtu_per_h
+    inlet = of.removed_tons + of.emitted_tons
+    return np.column_stack([of.hours, ammonia, inlet, of.emitted_tons, mmbtu])
+
+
+def _within(days: Floats, first: int, end: int) -> Flags:
+    return (first <= days) & (days < end)
 
 
 def _cut(span: Span, days: Sequence[int]) -> Iterator[Span]:
@@ -51,21 +113,3 @@ def _cut(span: Span, days: Sequence[int]) -> Iterator[Span]:
     for first, end in pairwise([begins, *(day for day in days if begins < day < ends), ends]):
         rps = aged(span.rps, span.rates, (first - begins) * span.segment.hours_per_day)
         yield replace(span, rps=rps, days=[first, *(d for d in span.days if first < d < end), end])
-
-
-def _purchases(plant: Plant, worked: WorkedOutage) -> Iterator[Purchase]:
-    day, date_of = worked.outage.first_day, plant.settings.date_of
-    for work, usd in zip(worked.outage.work, worked.work_usd, strict=True):
-        yield Purchase(
-            date=date_of(day).isoformat(),
-            order_date=date_of(day - plant.catalysts.lead_days[work.catalyst]).isoformat(),
-            year=_year(plant, day),
-            work=work_message(plant, work),
-            volume_m3=plant.slots.volume_rows[work.slot][1 + work.catalyst],
-            work_usd=sum(usd) * costs.discount(plant, day),
-        )
-
-
-def _year(plant: Plant, day: float) -> int:
-    """An outage that is under way on day 0 counts in the horizon's first year."""
-    return plant.settings.date_of(max(day, 0)).year

@@ -19,11 +19,12 @@ from denox.model.plant import Settings
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
 from denox.simulator.events import calendar
-from denox.simulator.events.accounts import Accounts, lowest_removal_pct
+from denox.simulator.events.accounts import Accounts, Spend, lowest_removal_pct
 from denox.simulator.events.history import History
 from denox.simulator.results.assumed_purchases import Purchases, assumed_purchases, cheap_layers
 from denox.simulator.results.later_breach import add_later_breach, end_warning
 from denox.simulator.results.margins import add_margins
+from denox.simulator.results.money import add_money, add_up_cash
 from denox.simulator.results.off_table import off_the_table
 from denox.simulator.results.operation import operating_figures
 from denox.simulator.results.violations import (
@@ -45,9 +46,10 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
     fleet_use = np.zeros((len(reader.periods), len(KINDS)))
     own_periods = Plan()  # the plants' periods and their violations, listed after the fleet's
     simulated, bought = _simulate_plants(reader, deadline), Purchases()
-    for message, (history, outcome, use) in zip(fleet.plants, simulated, strict=True):
+    for message, (history, outcome, use, spend) in zip(fleet.plants, simulated, strict=True):
         plant, own_use = history.plant, use[len(fleet_use) :]
         scored = _add_plant(plan, fleet, message, history, outcome)
+        add_money(scored, history, spend)
         readings = nearest_readings(plant, outcome)
         add_margins(scored, plant, readings, own_use)
         plan.violations.extend(plant_violations(history, readings))
@@ -63,6 +65,7 @@ def simulate(request: SimulateRequest, deadline: Deadline) -> Plan:
         plan.tail.start_date = fleet.settings.horizon_end
         plan.tail.end_date = tail_end(fleet.settings)
     _add_up(plan, fleet.settings)
+    add_up_cash(plan)
     _add_periods(plan, reader.periods, fleet_use, reader.settings)
     plan.MergeFrom(own_periods)
     if _has_sets(fleet):
@@ -91,8 +94,8 @@ def _add_warehouses(plan: Plan, reader: PlantReader, deadline: Deadline, *, even
 
 def _simulate_plants(
     reader: PlantReader, deadline: Deadline
-) -> Iterator[tuple[History, Outcome, Floats]]:
-    """Yield each plant's history, outcome, and use of the fleet's periods and then of its own."""
+) -> Iterator[tuple[History, Outcome, Floats, Spend]]:
+    """Yield each plant's history, outcome, use of the fleet's and its own periods, and costs."""
     messages = reader.fleet.plants
     for first in range(0, len(messages), _PLANTS_AT_ONCE):
         check_running(deadline)
@@ -102,7 +105,8 @@ def _simulate_plants(
             histories.append(History(plant, setpoints_of(message), plant.outages))
         calendar.simulate(histories)
         accounts = Accounts(histories)
-        yield from zip(histories, accounts.outcomes(), accounts.period_use(), strict=True)
+        figures = accounts.outcomes(), accounts.period_use(), accounts.spend
+        yield from zip(histories, *figures, strict=True)
 
 
 def _add_plant(
@@ -136,9 +140,7 @@ def _add_details(
 
     if request.trace:
         scored.trace.CopyFrom(trace.trace_of(history))
-        scored.ledger.CopyFrom(ledger.ledger_of(history))
-        if scored.HasField("tail"):
-            scored.tail.ledger.CopyFrom(ledger.ledger_of(history, in_tail=True))
+        ledger.add_ledgers(scored, history)
     if request.events:
         scored.events.extend(events.events_of(history, outcome, use))
 

@@ -64,7 +64,7 @@ class Bench:
         calendar.simulate([history])
         accounts = Accounts([history])
         sag_hours = accounts.spans.integrals()[0].sag
-        reagent_usd = accounts.running_usd(discounted=True)[:, COSTS.index("reagent_usd")]
+        reagent_usd = accounts.running_usd[0, :, COSTS.index("reagent_usd")]
         values[model.removals] = curve.target - sag_hours / network.span_hours
         for at, name in enumerate(names):
             if "_days_over_" in name:
