@@ -45,3 +45,16 @@ def test_a_labs_sheet_of_k_per_k0_with_a_low_newest_sample_gets_a_warning(denox,
     assert "Low, and counted in the fit: 1 newest measurement." in lines
     remarks = [line.partition("%")[2].strip() for line in lines if "K/K0" in line]
     assert remarks == ["pulled layer of regen", "excluded", "", "low, and counted"]
+
+
+def test_the_fitted_fleet_keeps_its_stock(embedded, measured):
+    fleet = read_fleet(measured)
+    fleet.catalysts[0].leaves = fleet.catalysts[1].uses = "used"
+    fleet.plants.append(fleet.plants[0])
+    fleet.plants[1].plant, fleet.plants[1].module = "2", "A"
+    fleet.plants[0].stock.add(item="used", sets=1)
+    fleet.stock.add(module="A", item="used", sets=2, from_date="2011-01-01")
+    fitted = embedded.fit(fleet).fleet
+    assert fitted.plants[1].rp_factor != 1 and fitted.plants[1].module == "A"
+    assert (fitted.stock, fitted.catalysts) == (fleet.stock, fleet.catalysts)
+    assert fitted.plants[0].stock == fleet.plants[0].stock

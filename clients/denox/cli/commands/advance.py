@@ -21,7 +21,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "advance",
         help="roll a fleet forward to a later date",
         description="Give the fleet as of a later date: its plan so far is done, its layers have "
-        "aged, and its budgets and caps hold what is left. The rest of the plan is kept.",
+        "aged, and its warehouses, budgets and caps hold what is left. The rest of the plan is "
+        "kept.",
     )
     add_fleet_arguments(parser)
     parser.add_argument(

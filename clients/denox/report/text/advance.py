@@ -11,7 +11,8 @@ from denox.v1.advance_pb2 import AdvanceResponse
 def advance_text(response: AdvanceResponse) -> str:
     settings, spent = response.fleet.settings, dollars(response.undiscounted_spent_usd)
     if settings.discount_rate_pct:
-        spent += f", or {dollars(response.spent_usd)} discounted to the old start"
+        present = dollars(response.spent_usd)
+        spent += f" in the money of the day, or {present} discounted to the old start"
     answer = [
         f"The fleet now runs from {settings.horizon_start} to {settings.horizon_end}.",
         f"Its plan up to that start is taken as done, and cost {spent}.",

@@ -15,6 +15,8 @@ from denox.calibration.advancing.layers import age_layers
 from denox.calibration.advancing.outages import advance_outages
 from denox.calibration.advancing.past import ElapsedTotals, Simulate
 from denox.calibration.advancing.periods import PeriodCarrier, remove_periods
+from denox.calibration.advancing.prices import escalate_prices
+from denox.calibration.advancing.warehouses import advance_warehouses
 from denox.calibration.history import LayerHistory, read_histories
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
@@ -36,7 +38,8 @@ class _Advance:
         self._as_run = as_run(request, self._day)
         self._past = ElapsedTotals(self._old, self._as_run, self._day, simulate)
         settings = next(iter(self._past.histories.values())).plant.settings
-        self._growth = math.exp(settings.discount_per_day * self._day)
+        self._escalation = math.exp(settings.escalation_per_day * self._day)
+        self._growth = math.exp(settings.discount_per_day * self._day) * self._escalation
         self._response = AdvanceResponse(fleet=self._old, spent_usd=self._past.total("cost_usd"))
         self._fleet, self._log = self._response.fleet, ChangeLog(self._response)
 
@@ -47,6 +50,7 @@ class _Advance:
         self._move_horizon()
         self._carry_fleet_limits()
         self._advance_plants(deadline)
+        advance_warehouses(self._old, self._fleet, self._log)
         self._warn_of_missing_hours()
         remove_periods(self._fleet, self._to, self._log)
         self._require_valid()
@@ -70,8 +74,9 @@ class _Advance:
         if settings.discount_rate_pct:
             log.change(
                 f"Dollars are now discounted to {self._to}, which multiplies those to come by "
-                f"{shown(self._growth)}. Prices stay."
+                f"{shown(self._growth)}.{'' if settings.escalation_pct else ' Prices stay.'}"
             )
+        escalate_prices(self._fleet, self._escalation, log)
         if is_pooled(self._fleet):
             log.change("Under pooled outages, each plant's next outage now stays its own.")
         if end and end != settings.horizon_end:
@@ -97,14 +102,14 @@ class _Advance:
         limits.lower_generation(settings, past.total("generation_mwh"), log)
 
     def _advance_plants(self, deadline: Deadline) -> None:
-        lead_days = {kind.catalyst: kind.lead_days for kind in self._fleet.catalysts}
+        catalysts = {kind.catalyst: kind for kind in self._fleet.catalysts}
         staying = []
         for plant in self._fleet.plants:
             check_running(deadline)
             history, log = self._past.histories[plant.plant], ChangeLog(self._response, plant.plant)
             if self._has_retired(plant, history, log):
                 continue
-            advance_outages(plant, self._old.settings, self._fleet.settings, lead_days, log)
+            advance_outages(plant, self._old.settings, self._fleet.settings, catalysts, log)
             age_layers(plant, history, self._day, log)
             spent_usd = self._past.plants[plant.plant].cost_usd
             limits.lower_budget(plant, "max_cost_usd", spent_usd, self._growth, log)

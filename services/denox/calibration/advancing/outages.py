@@ -1,16 +1,17 @@
 """Bring a plant's outages up to the new horizon."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, timedelta
 
 from denox.api.convert.fleets import horizon_end
 from denox.api.convert.tail import assumed_outages
 from denox.calibration.advancing.change_log import ChangeLog
-from denox.v1.fleet_pb2 import ACTION_ADD, Outage, Plant, Settings
+from denox.calibration.advancing.warehouses import send_date
+from denox.v1.fleet_pb2 import ACTION_ADD, Catalyst, Outage, Plant, Settings
 
 
 def advance_outages(
-    plant: Plant, old: Settings, new: Settings, lead_days: Mapping[str, int], log: ChangeLog
+    plant: Plant, old: Settings, new: Settings, catalysts: Mapping[str, Catalyst], log: ChangeLog
 ) -> None:
     to, has_tail = new.horizon_start, bool(new.lookahead_years)
     # The tail's assumed outages follow from all the listed ones, so past ones must then stay.
@@ -25,7 +26,7 @@ def advance_outages(
             under_way = "is under way, and stays without its work"
             log.change(f"{_named(outage)} {under_way}. Done: {_work(outage)}.")
         elif outage.work and not outage.locked:
-            _advance_open_work(outage, old, new, lead_days, log)
+            _advance_open_work(outage, old, new, catalysts, log)
         if outage.start_date < to:
             outage.ClearField("work")
     if has_tail:
@@ -37,17 +38,26 @@ def advance_outages(
 
 
 def _advance_open_work(
-    outage: Outage, old: Settings, new: Settings, lead_days: Mapping[str, int], log: ChangeLog
+    outage: Outage, old: Settings, new: Settings, catalysts: Mapping[str, Catalyst], log: ChangeLog
 ) -> None:
-    named, first = _named(outage), date.fromisoformat(outage.start_date)
-    lead = max(lead_days[work.catalyst] for work in outage.work)
+    named, kinds = _named(outage), [catalysts[work.catalyst] for work in outage.work]
+    lead = timedelta(max(kind.lead_days for kind in kinds))
+    ordered = str(date.fromisoformat(outage.start_date) - lead)
+    sent = min(send_date(outage, kind) for kind in kinds)
     if new.lookahead_years and outage.start_date >= old.horizon_end:
         if outage.start_date < new.horizon_end:
             log.warn(f"{named} was in the tail, and its work is now in the plan: {_work(outage)}.")
-    elif (first - date.fromisoformat(old.horizon_start)).days < lead:
+        if old.horizon_start <= min(ordered, sent) and sent < new.horizon_start:
+            log.warn(
+                f"{named} had open work in the tail, whose set was to be sent on {sent}. It is "
+                f"locked: {_work(outage)}. If the set was not sent, unlock it."
+            )
+            outage.locked = True
+    elif min(ordered, sent) < old.horizon_start:
         log.warn(f"{named} needs catalyst sooner than it could come, so is not locked.")
-    elif (first - date.fromisoformat(new.horizon_start)).days < lead:
-        log.change(f"{named} is locked, as its catalyst is on order: {_work(outage)}.")
+    elif min(ordered, sent) < new.horizon_start:
+        why = "its catalyst is on order" if ordered < new.horizon_start else "its set has been sent"
+        log.change(f"{named} is locked, as {why}: {_work(outage)}.")
         outage.locked = True
     elif new.lookahead_years and outage.start_date >= new.horizon_end:
         log.change(f"{named} now lies past the horizon, where its work counts only if locked.")

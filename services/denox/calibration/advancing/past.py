@@ -10,7 +10,7 @@ from denox.api.convert.periods import occurrences
 from denox.calibration.history import read_histories, without_tail
 from denox.model.limits import FLEET_LIMITS, PERIOD_LIMITS, PLANT_LIMITS
 from denox.v1.fleet_pb2 import Fleet
-from denox.v1.plan_pb2 import LIMIT_PERIOD_RATE, Limit, Plan, PlantPlan
+from denox.v1.plan_pb2 import LIMIT_PERIOD_RATE, LIMIT_STOCK, Limit, Plan, PlantPlan
 
 Simulate = Callable[[Fleet], Plan]
 
@@ -53,6 +53,8 @@ class ElapsedTotals:
             each.message
             for each in plan.violations
             if each.limit not in _WHOLE_HORIZON
+            # A warehouse also serves idle plants and later work, so it is checked apart.
+            and each.limit != LIMIT_STOCK
             # The days to come may still bring a rate down.
             and not (each.limit == LIMIT_PERIOD_RATE and (each.plant, each.period) in under_way)
         ]
