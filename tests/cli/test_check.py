@@ -106,6 +106,30 @@ def test_one_fault_has_no_echo_in_bands_quotes_or_stations(check, folder, edit):
 
 
 @pytest.mark.parametrize(
+    "edit",
+    [
+        ("stock", "1,spare set", "one,spare set"),
+        ("stock", "spare set,1", "spare set,1,1"),
+        ("stock", "spare set,1", "spare set,"),
+        ("stock", "spare set,1", ",1"),
+        ("catalysts", "used once\n", "used once,\n"),
+        ("catalysts", "spare set,", "spare set,,"),
+        ("plants", "plant,", "unit,"),
+    ],
+    ids=str,
+)
+def test_one_fault_has_no_echo_in_the_items_that_it_hides(check, folder, edit):
+    (folder / "stock.csv").write_text("module,item,sets\n1,spare set,1\n")
+    (folder / "catalysts.csv").write_text(
+        "catalyst,activity_pct,life_pct,price_usd_per_m3,uses,leaves\nnew,100,100,5300,,used once\n"
+        "regen,92,95,3300,used once,\nclean,100,100,0,spare set,\n"
+    )
+    assert check() == []
+    lines = [line for line in check(edit) if "is not known" not in line]
+    assert len(lines) == 1 and lines[0].startswith(f"error: {edit[0]}.csv"), lines
+
+
+@pytest.mark.parametrize(
     ("edit", "place", "fix"),
     [
         (("plants", ",75,", ",0.75,"), "row 2, min_avg_removal_pct", "fraction, write 75."),

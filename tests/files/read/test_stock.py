@@ -66,6 +66,16 @@ def test_ordinary_variants_give_the_same_stock(full, variant):
     assert load_fleet(full).fleet == clean
 
 
+def test_items_and_modules_that_differ_only_in_spacing_are_one(full):
+    clean = load_fleet(full).fleet
+    edit(full / "catalysts.csv", "used once,90", "used\N{NO-BREAK SPACE}once,90")
+    assert load_fleet(full).fleet == clean
+    edit(full / "plants.csv", "Large\n2", "Large  plate\n2")
+    edit(full / "plants.csv", "Large\n", "Large plate\n")
+    edit(full / "stock.csv", "Large", "Large plate")
+    assert len({plant.module for plant in load_fleet(full).fleet.plants[:2]}) == 1
+
+
 def test_a_module_that_is_1_in_one_file_and_1_point_0_in_another_is_one(full):
     edit(full / "plants.csv", "Large", "7.0")
     edit(full / "stock.csv", "Large", "7")

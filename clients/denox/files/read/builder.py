@@ -196,6 +196,8 @@ class FleetBuilder:
         warehouses = Warehouses(self._tables[PLANTS])
         for row in self._tables[STOCK].rows:
             name = row.cells.get("module", "")
+            if "item" not in row.cells:  # the services refuse it, and it may be any item
+                self._incomplete.add(STOCK.file)
             if name in warehouses.shared:
                 self._append(STOCK, row, self.fleet.stock, "fleet.stock", name)
             elif name in warehouses.own:

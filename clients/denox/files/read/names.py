@@ -24,6 +24,8 @@ def unify_names(tables: FileTables) -> None:
     """Rewrite each reference to a plant, a catalyst or anything else as that is listed."""
     _unify_numbered_plants(tables)
     _unify_curve_rows(tables)
+    _unify_spacing(tables[PLANTS], "module")
+    _unify_spacing(tables[CATALYSTS], "uses", "leaves")
     _unify_stock(tables)
     matchers = {
         column: _matcher(_names(tables[schema], column)) for column, schema in _LISTED_IN.items()
@@ -37,6 +39,15 @@ def unify_names(tables: FileTables) -> None:
     for row in tables[OUTAGES].rows:
         if "action" in row.cells and (match := ACTION.fullmatch(row.cells["action"])):
             row.cells["action"] = row.cells["action"][: match.start(2)] + catalyst(match[2].strip())
+
+
+def _unify_spacing(table: FileTable, *columns: str) -> None:
+    """Merge names that are listed nowhere else and differ only in spacing, which is hard to see."""
+    first: dict[tuple[str, ...], str] = {}
+    for row in table.rows:
+        for column in columns:
+            if name := row.cells.get(column):
+                row.cells[column] = first.setdefault(tuple(name.split()), name)
 
 
 def _unify_stock(tables: FileTables) -> None:
