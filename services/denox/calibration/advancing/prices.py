@@ -25,7 +25,8 @@ def escalate_prices(fleet: Fleet, factor: float, log: ChangeLog) -> None:
 
 def _prices(fleet: Fleet) -> Iterator[tuple[Settings | Catalyst | Quote | Period, str]]:
     yield from ((fleet.settings, field) for field in _OF_SETTINGS)
-    for offers in (fleet.catalysts, *(plant.quotes for plant in fleet.plants)):
-        yield from ((offer, field) for offer in offers for field in _OF_CATALYSTS)
+    offers: list[Catalyst | Quote] = [*fleet.catalysts]
+    offers += [quote for plant in fleet.plants for quote in plant.quotes]
+    yield from ((offer, field) for offer in offers for field in _OF_CATALYSTS)
     for periods in (fleet.periods, *(plant.periods for plant in fleet.plants)):
         yield from ((period, "allowance_usd_per_ton") for period in periods)

@@ -7,7 +7,6 @@ takes its set on the first day, so the set counts once and no other work can hav
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
-from itertools import groupby
 from typing import NamedTuple
 
 from denox.api.convert.fleets import outages_in_horizon
@@ -159,9 +158,10 @@ class _Carrier:
 
 def _first_shortage(moves: list[_Move]) -> str:
     sets = 0
-    for day, same_day in groupby(sorted(moves), key=lambda move: move.date):
-        if (sets := sets + sum(move.sets for move in same_day)) < 0:
-            return day
+    # Only the end of a day counts, so its sets come before they go.
+    for move in sorted(moves, key=lambda move: (move.date, -move.sets)):
+        if (sets := sets + move.sets) < 0:
+            return move.date
     return ""
 
 
