@@ -77,6 +77,6 @@ def random_owning_fleet(cases, seed):
     for plant in fleet.plants:
         for outage in plant.outages:
             outage.locked = rng.random() < 0.3
-    if fleet.plants[0].module and rng.random() < 0.3:
+    if fleet.plants[0].module and rng.random() < 0.3 and len(jobs) > 1:
         fleet.plants[-1].module = "B"
     return fleet

@@ -3,6 +3,8 @@
 from denox.report.text.sections import whole_report
 from denox.report.view.analyses.risk import (
     ESTIMATES,
+    late_set_facts,
+    late_set_lines,
     risk_tables,
     scope_lines,
     share,
@@ -28,7 +30,9 @@ def risk_text(fleet: Fleet, response: RiskResponse, seed: int = 0) -> str:
     facts = [
         ("Any limit breaks", with_interval(risk.any_limit)),
         ("Some plant breaks one", with_interval(risk.any_plant)),
+        *late_set_facts(risk),
         ("Cost as planned", cost),
         ("Scenarios", f"{risk.samples:,}, from seed {seed}"),
     ]
-    return whole_report(fleet, verdict, facts, *risk_tables(risk), scope_lines(risk), ESTIMATES)
+    notes = late_set_lines(risk), scope_lines(risk), ESTIMATES
+    return whole_report(fleet, verdict, facts, *risk_tables(risk), *notes)

@@ -18,6 +18,13 @@ def joined(parts: Iterable[RunSamplesResponse]) -> RunSamplesResponse:
         whole.cost_usd.MergeFrom(part.cost_usd)
         whole.any_plant += part.any_plant
         whole.any_limit += part.any_limit
+        whole.any_delayed += part.any_delayed
+        whole.any_cancelled += part.any_cancelled
+        for total, more in zip(whole.late_work, part.late_work, strict=False):
+            total.delayed += more.delayed
+            total.cancelled += more.cancelled
+        if not whole.late_work:
+            whole.late_work.extend(part.late_work)
         for each in part.breaches:
             violations[each.plant, each.limit, each.period] += each.samples
     whole.failures.extend(failures.tolist())

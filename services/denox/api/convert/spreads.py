@@ -13,6 +13,8 @@ class Spreads(NamedTuple):
     decay: dict[int, float]  # by Slot.layer: the standard deviation of ln(decay_hours)
     hours: float  # the standard deviation of ln(operating hours)
     delay_days: float  # the mean delay of an outage
+    set_delay_days: float  # the mean delay of a set
+    wait_days: float  # the longest that an outage waits for a set
 
 
 def read_spreads(plant: Plant, settings: Settings) -> Spreads:
@@ -23,4 +25,6 @@ def read_spreads(plant: Plant, settings: Settings) -> Spreads:
         {slot.layer: given(slot, "decay_spread_pct") / 100 for slot in plant.slots},
         given(plant, "operating_spread_pct") / 100,
         given(plant, "outage_delay_days"),
+        given(settings, "set_delay_days"),
+        given(plant, "outage_wait_days"),
     )

@@ -27,14 +27,16 @@ class Commitment:
             )
 
     def score(
-        self, batch: Batch, scenarios: Scenarios, setpoints: Sequence[Setpoints] = ()
+        self, batch: Batch, scenarios: Scenarios | None = None, setpoints: Sequence[Setpoints] = ()
     ) -> Scored:
         """The batch and the scenarios are of the whole plant. Work in the tail is left out."""
         if not (kept := batch.outages < self._in_horizon).all():
             work = batch.outages[kept], batch.slots[kept], batch.catalysts[kept]
             batch = Batch(batch.setpoints, batch.owners[kept], *work, batch.changes[kept])
-        delays = scenarios.delay_days[:, : len(self.plant.outages)]
-        return score_batch(self.plant, batch, scenarios._replace(delay_days=delays), setpoints)
+        if scenarios:
+            delays = scenarios.delay_days[:, : len(self.plant.outages)]
+            scenarios = scenarios._replace(delay_days=delays)
+        return score_batch(self.plant, batch, scenarios, setpoints)
 
     def can_recover(self, resource: PeriodResource) -> bool:
         """Whether this is a period's rate that the plant could still lower after it acts again."""

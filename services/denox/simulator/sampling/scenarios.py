@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from denox.api.convert.spreads import Spreads
 from denox.kernel.scoring.batch import Scenarios
 from denox.model.arrays import Floats
 from denox.model.plant import Plant
+from denox.simulator.events.warehouse import Job
 
+RUNS_AT_ONCE = 4096  # limits the memory in use, however many samples are asked for
 # Assumed: a plant's layers meet the same coal and ash, so they mostly age fast or slowly together.
 _DECAY_CORRELATION = 0.75
 
@@ -41,6 +44,33 @@ class Draws(NamedTuple):
         radius, angle = self.uniforms(*name)
         return np.asarray(np.sqrt(-2 * np.log(radius)) * np.cos(2 * math.pi * angle))
 
+    def late_days(self, mean_days: float, *name: object) -> Floats:
+        """One geometric number of whole days for each sample."""
+        if not mean_days:
+            return np.zeros(self.size)
+        rate = math.log1p(1 / mean_days)
+        return np.asarray(np.floor(-np.log(self.uniforms(*name)[0]) / rate))
+
+
+class SetDelays:
+    """Draws how late the sets of a plant's warehouse come. Many schedules can share the draws."""
+
+    def __init__(self, plant: Plant, mean_days: float, draws: Draws) -> None:
+        self._warehouse = ("module", plant.module) if plant.module else ("plant", plant.name)
+        self._date_of, self.samples = plant.settings.date_of, draws.size
+        self._late_days = lru_cache(256)(partial(draws.late_days, mean_days))
+
+    def arrival_days(self, item: str, day: int) -> Floats:
+        """When listed sets come. Those of one item and day come together, and day 0 is certain."""
+        if not day:
+            return np.zeros(self.samples)
+        return day + self._late_days(*self._warehouse, "arrival", item, self._date_of(day))
+
+    def at_regenerator(self, job: Job) -> Floats:
+        """The days by which the turnaround of the job's set runs over."""
+        layer = job.plant.slots.layers[job.work.slot]
+        return self._late_days(job.plant.name, "turnaround", self._date_of(job.day), layer)
+
 
 def scenarios_of(plant: Plant, spreads: Spreads, draws: Draws) -> Scenarios:
     shared = math.sqrt(_DECAY_CORRELATION) * draws.normals(plant.name, "decay")
@@ -58,17 +88,17 @@ def _delays(plant: Plant, mean_days: float, draws: Draws) -> Floats:
     delays = np.zeros((len(plant.outages), draws.size))
     if not mean_days:
         return delays
-    rate, free_from = math.log1p(1 / mean_days), np.zeros(draws.size)
-    for at, (outage, latest) in enumerate(zip(plant.outages, _latest_starts(plant), strict=True)):
+    free_from = np.zeros(draws.size)
+    for at, (outage, latest) in enumerate(zip(plant.outages, latest_starts(plant), strict=True)):
         if not outage.under_way:
-            chances = draws.uniforms(plant.name, "delay", plant.settings.date_of(outage.first_day))
-            wanted = outage.first_day + np.floor(-np.log(chances[0]) / rate)
+            date = plant.settings.date_of(outage.first_day)
+            wanted = outage.first_day + draws.late_days(mean_days, plant.name, "delay", date)
             delays[at] = np.minimum(np.maximum(wanted, free_from), latest) - outage.first_day
         free_from = outage.end_day + delays[at]
     return delays
 
 
-def _latest_starts(plant: Plant) -> list[int]:
+def latest_starts(plant: Plant) -> list[int]:
     """The last day on which each outage may begin.
 
     Every outage of the horizon must still begin within it, so that no sample is spared its work's

@@ -1,6 +1,13 @@
 """The result of a solve with --confidence. It keeps what is proven apart from what is estimated."""
 
-from denox.report.view.analyses.risk import complement, scope_lines, share, with_interval
+from denox.report.view.analyses.risk import (
+    complement,
+    late_set_facts,
+    late_set_lines,
+    scope_lines,
+    share,
+    with_interval,
+)
 from denox.report.view.answer import status_words
 from denox.report.view.tail import is_continued, total_usd
 from denox.report.view.words import dollars, first_names, printable
@@ -18,6 +25,7 @@ def confidence_verdict(response: SolveResponse) -> list[str]:
             "fresh scenarios. That is an estimate.",
             "It is proven that the plan meets every limit if all goes as planned. It is not proven",
             "to be the best safe plan: the bound below is on all plans, safe or not.",
+            *late_set_lines(confidence.risk),
             *scope_lines(confidence.risk),
         ]
     if response.stop_reason != solve_pb2.STOP_REASON_NOTHING_SAFE:
@@ -37,6 +45,7 @@ def confidence_facts(response: SolveResponse) -> list[tuple[str, str]]:
         if confidence.risk.fleet_limits:
             every = with_interval(complement(confidence.risk.any_limit))
             facts.append(("With the fleet's limits", f"{every}; those are met only as planned"))
+        facts += late_set_facts(confidence.risk)
         usd = confidence.safety_cost_usd
         part = f" ({100 * usd / total_usd(plain):.1f} %)" if total_usd(plain) else ""
         facts.append(("Safety costs", f"{dollars(usd)}{part} against the plain plan"))

@@ -17,6 +17,10 @@ _WITH_A_TAIL = [
     "plant's first outage in the tail, where it can act again. A plant with no outage there counts",
     "to the end of its tail and reserve.",
 ]
+_WITH_CANCELLATIONS = [
+    "Work is cancelled if its set comes later than its outage can wait (outage_wait_days). The",
+    "chances of breaking a limit include what follows from that. Cancelled work is not paid for.",
+]
 
 
 def risk_tables(risk: PlanRisk) -> list[Table]:
@@ -39,8 +43,19 @@ def risk_tables(risk: PlanRisk) -> list[Table]:
     return [
         Table("Chance that a plant breaks a limit", of_plants, plants, aligned),
         Table("Chance that the fleet breaks a limit", ("Limit", *heads), fleet, "<>>"),
+        _late_work_table(risk),
         Table(spread, ("Percentile", "Cost", heads[1]), costs, "<>>"),
     ]
+
+
+def late_set_facts(risk: PlanRisk) -> list[tuple[str, str]]:
+    """There are none unless some work in the horizon takes a set."""
+    facts = [("Work waits for a set", risk.any_delayed), ("Work is cancelled", risk.any_cancelled)]
+    return [(label, with_interval(chance)) for label, chance in facts if risk.work]
+
+
+def late_set_lines(risk: PlanRisk) -> list[str]:
+    return _WITH_CANCELLATIONS * bool(risk.any_cancelled.pct)
 
 
 def scope_lines(risk: PlanRisk) -> list[str]:
@@ -64,6 +79,24 @@ def complement(chance: Chance) -> Chance:
     return Chance(
         pct=100 - chance.pct, low_pct=100 - chance.high_pct, high_pct=100 - chance.low_pct
     )
+
+
+def _late_work_table(risk: PlanRisk) -> Table:
+    """Work whose set is never late is left out."""
+    rows = [
+        (
+            each.plant,
+            each.date,
+            str(each.work.layer),
+            each.work.catalyst,
+            share(each.delayed.pct),
+            share(each.cancelled.pct),
+        )
+        for each in risk.work
+        if each.delayed.pct or each.cancelled.pct
+    ]
+    heads = "Plant", "Outage", "Layer", "Catalyst", "Delayed", "Cancelled"
+    return Table("Chance that a late set delays or cancels work", heads, rows, "<<><>>")
 
 
 def _has_tail(risk: PlanRisk) -> bool:

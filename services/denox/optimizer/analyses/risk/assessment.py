@@ -72,4 +72,12 @@ def _summary(fleet: Fleet, counted: RunSamplesResponse) -> PlanRisk:
     for each in counted.breaches:
         how_often = chance(each.samples, samples)
         lists[each.plant].add(limit=each.limit, period=each.period, chance=how_often)
+    for late in counted.late_work:
+        delayed, cancelled = chance(late.delayed, samples), chance(late.cancelled, samples)
+        risk.work.add(
+            plant=late.plant, date=late.date, work=late.work, delayed=delayed, cancelled=cancelled
+        )
+    if risk.work:
+        risk.any_delayed.CopyFrom(chance(counted.any_delayed, samples))
+        risk.any_cancelled.CopyFrom(chance(counted.any_cancelled, samples))
     return risk
