@@ -10,17 +10,17 @@ from denox.api.convert.plants import read_plants
 from denox.api.convert.tail import outages_in_tail
 from denox.model.planning.schedules import Schedule
 from denox.optimizer.analyses.explanation.baseline import Baseline
-from denox.optimizer.core.columns import Column
+from denox.optimizer.analyses.explanation.parts import Part
+from denox.optimizer.core.columns import Column, ColumnPool
 from denox.optimizer.core.plans import with_schedule
 from denox.optimizer.core.state import SolveState, write_gap
 from denox.optimizer.methods.pricing.branching import Decision
-from denox.optimizer.methods.pricing.subproblem import Subproblem
 from denox.rpc.deadline import Deadline
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.explanation_pb2 import Alternative, DatedWork, PlantChange
-from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Outage
+from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Fleet, Outage
 from denox.v1.plan_pb2 import PlantPlan
-from denox.v1.solve_pb2 import STATUS_INFEASIBLE, STATUS_OPTIMAL
+from denox.v1.solve_pb2 import STATUS_FEASIBLE, STATUS_INFEASIBLE, STATUS_OPTIMAL
 
 _PLANTS_AT_ONCE = 1_000
 
@@ -29,13 +29,15 @@ _PLANTS_AT_ONCE = 1_000
 class WhatIf:
     """One variant of the problem, with what is known of its best plan so far."""
 
-    state: SolveState
-    decisions: tuple[Decision, ...] = ()  # all on one plant
+    part: Part
+    state: SolveState  # of the part alone
+    decisions: tuple[Decision, ...] = ()  # all on one plant, which has its index in the fleet
     # Where the objective is not cost: a plan as good as the state's that costs less, and whether
     # it is proven that none costs less still.
     cheaper: list[Column] | None = None
     is_cheapest: bool = False
     obstacles: list[Obstacle] = field(default_factory=list)  # if there is no plan
+    own_pool: ColumnPool | None = None  # if its plants have schedules that the part's do not
 
     @property
     def plan(self) -> list[Column] | None:
@@ -47,14 +49,22 @@ class WhatIf:
             return self.state.problem.is_least_cost or self.is_cheapest
         return self.state.status == STATUS_INFEASIBLE and bool(self.obstacles)
 
-    @property
-    def subproblem(self) -> Subproblem:
-        """The search of the one plant that the decisions are about."""
-        return Subproblem(self.state.problem.fleet, self.decisions[0].plant, self.decisions)
-
     def solve(self, baseline: Baseline, deadline: Deadline) -> None:
         self.state.deadline = deadline
-        baseline.solve(self.state, self.decisions)
+        self._solve(baseline, self.state)
+
+    def solve_with_ties(self, baseline: Baseline, deadline: Deadline) -> None:
+        """Of the plans that are best in removal or reactor potential, also find the cheapest."""
+        self.solve(baseline, deadline)
+        if self.state.status == STATUS_OPTIMAL and not self.is_answered:
+            problem, plan = self.state.problem, self.plan or []
+            state = self.part.state(deadline, problem.cheapest_as_good_as(problem.value(plan)))
+            state.offer(plan)
+            self._solve(baseline, state)
+            self.cheaper, self.is_cheapest = state.plan or plan, state.gap_closed
+
+    def _solve(self, baseline: Baseline, state: SolveState) -> None:
+        baseline.solve(state, self.own_pool or self.part.pool, self.part.placed(self.decisions))
 
 
 def round_robin(
@@ -77,25 +87,31 @@ def round_robin(
         what_ifs = unfinished
 
 
-def alternatives(baseline: Baseline, what_ifs: Sequence[WhatIf]) -> Iterator[Alternative]:
+def alternatives(
+    baseline: Baseline, what_ifs: Sequence[WhatIf], variant: Fleet | None = None
+) -> Iterator[Alternative]:
     """Report each what-if, with figures from the event simulator.
 
     A plant's figures do not depend on the other plants. So only the schedules that differ from the
-    baseline's are simulated, each once.
+    baseline's are simulated, each once. That is in `variant`, if the plants' own limits differ.
     """
-    fleet, old = baseline.problem.fleet, baseline.simulated
-    differences = [baseline.differences(each.plan or baseline.plan) for each in what_ifs]
+    fleet, old = variant or baseline.problem.fleet, baseline.simulated
+    plans = [each.plan and baseline.whole_plan(each.part, each.plan) for each in what_ifs]
+    differences = [baseline.differences(plan or baseline.plan) for plan in plans]
     distinct = [*{(at, c.schedule): (at, c) for some in differences for at, c in some}.values()]
     simulated: dict[tuple[int, Schedule], PlantPlan] = {}
     for first in range(0, len(distinct), _PLANTS_AT_ONCE):
         batch = distinct[first : first + _PLANTS_AT_ONCE]
         plants = baseline.backends.simulate_columns(fleet, batch).plants
         simulated.update(zip([(at, column.schedule) for at, column in batch], plants, strict=True))
-    for what_if, changed in zip(what_ifs, differences, strict=True):
-        answer = Alternative(status=what_if.state.status, obstacles=what_if.obstacles)
+    for what_if, plan, changed in zip(what_ifs, plans, differences, strict=True):
+        state, part = what_if.state, what_if.part
+        answer = Alternative(status=state.status, obstacles=what_if.obstacles)
+        if plan and not (part is baseline.whole or baseline.is_optimal):
+            answer.status = STATUS_FEASIBLE  # the other plants may do better
         answer.proven_cheapest = answer.status == STATUS_OPTIMAL and what_if.is_answered
-        write_gap(answer, what_if.state.problem, what_if.plan, what_if.state.bound)
-        if what_if.plan:
+        write_gap(answer, state.problem, plan, state.bound + part.bound_of_rest)
+        if plan:
             pairs = [(simulated[at, column.schedule], old.plants[at]) for at, column in changed]
             horizon_usd, tail_usd, answer.extra_tons, extra_rp = (
                 math.fsum(getattr(after, name) - getattr(before, name) for after, before in pairs)

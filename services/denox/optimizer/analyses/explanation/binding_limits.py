@@ -71,7 +71,8 @@ def _reason(
         for name, best in bests.items()
     ]
     if own.column and planned - best_alone > noise:  # coupling limits keep it from its own best
-        violated = dict.fromkeys(_violated_rows(problem, baseline.with_column(index, own.column)))
+        plan = baseline.whole.with_column(index, own.column)
+        violated = dict.fromkeys(_violated_rows(problem, plan))
         gains += [gain(name, planned - best_alone, planned - own.bound) for name in violated]
     greatest = max((each.gain for each in gains), default=0.0)
     binding = next((g for g in gains if g.gain and g.gain >= greatest - noise), LimitGain())

@@ -5,6 +5,7 @@ from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.binding_limits import plant_reasons
 from denox.optimizer.analyses.explanation.periods import period_reasons
 from denox.optimizer.analyses.explanation.removal import removal_steps
+from denox.optimizer.analyses.explanation.repricing import Repricing
 from denox.optimizer.analyses.explanation.work import work_reasons
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.statistics import add_statistics
@@ -32,11 +33,13 @@ def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
     response.best.ClearField("statistics")
     if not best.HasField("plan"):
         return response
-    baseline, deadline = Baseline(planner, best), deadline.share(1 - _SPARE_SHARE)
+    deadline = deadline.share(1 - _SPARE_SHARE)
+    baseline = Baseline(planner, best, deadline.share(1 / 4))
+    repricing = Repricing(baseline)
     response.plants.extend(plant_reasons(baseline, deadline.share(1 / 3)))
-    response.periods.extend(period_reasons(baseline, deadline.share(1 / 3)))
+    response.periods.extend(period_reasons(baseline, repricing, deadline.share(1 / 3)))
     response.more_removal.extend(removal_steps(baseline, usual_gap, deadline.share(1 / 3)))
-    response.work.extend(work_reasons(baseline, deadline))
+    response.work.extend(work_reasons(baseline, repricing, deadline))
     response.complete = _is_complete(response)
     work = backends.take_statistics()
     work.rounds = baseline.rounds

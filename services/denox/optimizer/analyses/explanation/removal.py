@@ -21,12 +21,12 @@ def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> 
     """`larger_gap` is the gap for the larger step, whose extra cost is far above it."""
     # The tons go into a row of the master, so they are taken from the columns, which negate them.
     tons = -sum(float(column.figures[: len(_TONS)] @ _TONS) for column in baseline.plan)
-    gaps = {1.0: baseline.gap}  # by the extra tons asked for
+    gaps = {1.0: baseline.whole.gap}  # by the extra tons asked for
     settings = baseline.problem.fleet.settings
     # A budget on the horizon may have put off work that costs more in the tail.
     puts_off = settings.lookahead_years and settings.HasField("budget_usd")
     if settings.objective == OBJECTIVE_MAX_RP or puts_off:
-        gaps = {0.0: baseline.gap, **gaps}  # this plan need not be the cheapest for its tons
+        gaps = {0.0: baseline.whole.gap, **gaps}  # this plan need not be the cheapest for its tons
     if _LARGER_STEP * tons > 1:
         gaps[_LARGER_STEP * tons] = larger_gap
     what_ifs = [_removing(baseline, tons + more, gap, deadline) for more, gap in gaps.items()]
@@ -55,5 +55,5 @@ def _removing(baseline: Baseline, tons: float, gap: float, deadline: Deadline) -
     state = SolveState(problem, gap, deadline)
     state.offer(baseline.plan)
     if baseline.problem.is_least_cost and not budget_matters:
-        state.raise_bound(baseline.bound)
-    return WhatIf(state)
+        state.raise_bound(baseline.whole.bound)
+    return WhatIf(baseline.whole, state)

@@ -9,6 +9,7 @@ from denox.api.convert.pool import pooled_outages
 from denox.optimizer.analyses.explanation.alternatives import alternatives, dated_work
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.exclusions import Exclusions, solve_with_exclusions
+from denox.optimizer.analyses.explanation.repricing import Repricing
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.rpc.deadline import Deadline
 from denox.v1.explanation_pb2 import WorkReason
@@ -23,11 +24,11 @@ class _Piece(NamedTuple):
     every_substitute: Exclusions  # this excludes all that the other two do
 
 
-def work_reasons(baseline: Baseline, deadline: Deadline) -> list[WorkReason]:
+def work_reasons(baseline: Baseline, repricing: Repricing, deadline: Deadline) -> list[WorkReason]:
     pieces = list(_pieces(baseline))
     chosen = [piece for piece in pieces if not piece.reason.locked]
     weaker = {piece.every_substitute: (piece.as_many_layers, piece.own_slot) for piece in chosen}
-    what_ifs = solve_with_exclusions(baseline, weaker, deadline)
+    what_ifs = solve_with_exclusions(baseline, repricing, weaker, deadline)
     answers = dict(zip(what_ifs, alternatives(baseline, [*what_ifs.values()]), strict=True))
     for reason, own_slot, as_many_layers, every_substitute in chosen:
         reason.without.CopyFrom(answers[own_slot])
@@ -39,8 +40,8 @@ def work_reasons(baseline: Baseline, deadline: Deadline) -> list[WorkReason]:
 def _pieces(baseline: Baseline) -> Iterator[_Piece]:
     fleet, pool = baseline.planned, pooled_outages(baseline.problem.fleet)
     catalysts = range(len(fleet.catalysts))
-    for index, (plant, (schedule, _)) in enumerate(zip(fleet.plants, baseline.plan, strict=True)):
-        outages = outages_in_horizon(plant, fleet.settings)
+    for index, (plant, column) in enumerate(zip(fleet.plants, baseline.plan, strict=True)):
+        outages, schedule = outages_in_horizon(plant, fleet.settings), column.schedule
         in_horizon = (action for action in schedule.work if action.outage < len(outages))
         for action, dated in zip(in_horizon, dated_work(outages), strict=True):
             numbers, locked = [action.outage], outages[action.outage].locked
