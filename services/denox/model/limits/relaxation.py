@@ -1,7 +1,8 @@
 """How a limit can be relaxed. Diagnosis and explanation work from this description alone.
 
-To relax a limit is to change the input field that sets it. A field whose name begins with `min_` or
-`lead_` is relaxed by lowering it, and any other by raising it. Clearing it removes the limit.
+To relax a limit is to change the input field that sets it. A field whose name begins with `min_`,
+`lead_` or `turnaround_` is relaxed by lowering it, and any other by raising it. Clearing it removes
+the limit.
 """
 
 from collections.abc import Callable

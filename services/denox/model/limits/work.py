@@ -80,6 +80,6 @@ WORK_LIMITS = (
         "LIMIT_LEAD_TIME",
         _comes_too_soon,
         "needs catalyst in {outage} sooner than it can come. If it is on order, lock the outage",
-        Relaxation((Holder.CATALYST,), ("lead_days",), on_performance=False),
+        Relaxation((Holder.CATALYST,), ("lead_days", "turnaround_days"), on_performance=False),
     ),
 )

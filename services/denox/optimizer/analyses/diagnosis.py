@@ -1,7 +1,8 @@
 """Why a fleet has no plan, and the smallest changes that give one. See docs/guide/no-plan.md.
 
 Obstacles are sought in this order: locked outages, limits that all plants share, each plant's own
-limits, and the coupling limits. Then come the remedies that would keep those limits as they are.
+limits, stock, and the coupling limits. Until its turn, stock is taken to be ample. Then come the
+remedies that would keep those limits as they are.
 """
 
 import copy
@@ -15,13 +16,16 @@ from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.plans import columns_of
 from denox.optimizer.methods.pricing.subproblem import Subproblem
 from denox.optimizer.solve.planner import Planner
-from denox.optimizer.what_if.limits import shared_limits, without
+from denox.optimizer.what_if.changes import with_changes
+from denox.optimizer.what_if.limits import shared_limits, uncoupled, without
 from denox.optimizer.what_if.obstacles import shared
 from denox.optimizer.what_if.obstacles.fleet import CouplingObstacles
 from denox.optimizer.what_if.obstacles.plant import limit_obstacles, lock_obstacles
+from denox.optimizer.what_if.obstacles.shortages import added_sets, stock_obstacles
 from denox.optimizer.what_if.plant_queries import Queries, run_together
 from denox.optimizer.what_if.remedies.advice import add_advice
 from denox.optimizer.what_if.solves import UndecidedError, VariantSolver, time_for_variants
+from denox.optimizer.what_if.stock import restore_stock, with_ample_stock
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import DownstreamError
 from denox.v1.diagnosis_pb2 import Diagnosis, Obstacle
@@ -54,14 +58,17 @@ def diagnose(fleet: Fleet, current: Plan, backends: Backends, deadline: Deadline
     found: list[Obstacle] = []
     complete = False
     with suppress(UndecidedError, DownstreamError):
-        unlocked = without(fleet, common)
+        unlocked = without(with_ample_stock(fleet), common)
         found.extend(_of_each_plant(lock_obstacles, unlocked, suspects, solver))
-        _add_limit_obstacles(found, with_plants(fleet, unlocked.plants), suspects, solver)
+        _add_limit_obstacles(found, with_plants(fleet, unlocked.plants), fleet, suspects, solver)
         complete = bool(found)
-    # The shared limits are listed before the plants' own, and the coupling limits after them.
+    # The shared limits are listed before the plants' own, and stock and coupling limits after them.
     places = {plant.plant: index for index, plant in enumerate(fleet.plants)}
     first = {Limit.Value(limit.id) for limit in common}
-    found.sort(key=lambda o: places.get(o.plant, -1 if o.limit in first else len(places)))
+    last = len(places)
+    found.sort(
+        key=lambda o: last if o.item else places.get(o.plant, -1 if o.limit in first else last)
+    )
     advised = False
     with suppress(UndecidedError, DownstreamError):
         solver = solver._replace(deadline=deadline.within(REMEDY_SECONDS))
@@ -72,11 +79,20 @@ def diagnose(fleet: Fleet, current: Plan, backends: Backends, deadline: Deadline
 
 
 def _add_limit_obstacles(
-    found: list[Obstacle], fleet: Fleet, suspects: Sequence[int], solver: VariantSolver
+    found: list[Obstacle],
+    fleet: Fleet,
+    given: Fleet,
+    suspects: Sequence[int],
+    solver: VariantSolver,
 ) -> None:
-    """`found` holds what is proven so far, also when this raises. `fleet` is changed."""
+    """`found` holds what is proven so far, also when this raises.
+
+    `fleet` has ample stock in place of that of `given`, and is changed.
+    """
     if lead_times := shared.sufficient_lead_times(fleet, solver):
         found.extend(lead_times)
+        restore_stock(fleet, given)
+        found.extend(stock_obstacles(fleet, solver))
         return
     found.extend(shared.shared_obstacles(fleet, suspects, solver))
     count, relaxed = len(found), copy.deepcopy(fleet)
@@ -84,6 +100,9 @@ def _add_limit_obstacles(
     if shared.compete_for_outages(relaxed, solver):
         # The plants' proposals counted on the same pooled outages, so they are replaced.
         found[count:], relaxed = [*shared.pool_obstacles(fleet, solver)], fleet
+    restore_stock(relaxed, given)
+    found.extend(stock_obstacles(uncoupled(relaxed), solver))
+    relaxed = with_changes(relaxed, added_sets(found))
     found.extend(CouplingObstacles(relaxed, solver, ColumnPool(len(fleet.plants))))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any
 
-from denox.optimizer.what_if.wording import change_words, listed
+from denox.optimizer.what_if.wording import change_words, listed, stock_words, warehouse_words
 from denox.v1.diagnosis_pb2 import InputChange, Remedy
 from denox.v1.fleet_pb2 import ChangeRule, Fleet, Outage, Plant
 
@@ -18,6 +18,8 @@ def with_changes(fleet: Fleet, changes: Iterable[InputChange]) -> Fleet:
         if change.field:
             holder = _holder(variant, plant, change)
             setattr(holder, change.field, type(getattr(holder, change.field))(change.value))
+        elif change.HasField("stock"):
+            (plant or variant).stock.append(change.stock)
         elif plant and change.unlock:
             _outage(plant, change.unlock).locked = False
         elif plant:
@@ -66,6 +68,11 @@ def _words(
         if change.field == "change_rule":
             rule = ChangeRule.Name(int(change.value)).removeprefix("CHANGE_RULE_").lower()
             yield f"set change_rule to {rule}"
+        elif change.HasField("stock"):
+            module = change.stock.module
+            yield stock_words([change.stock]) + (
+                module and f" to the {warehouse_words(module, '')}"
+            )
         elif change.field:
             old = getattr(_holder(fleet, plant, change), change.field)
             yield change_words(change.field, change.period or change.catalyst, old, change.value)

@@ -58,7 +58,7 @@ class RelaxableLimit(NamedTuple):
 
     @property
     def relaxes_upward(self) -> bool:
-        return not self.field.startswith(("min_", "lead_"))
+        return not self.field.startswith(("min_", "lead_", "turnaround_"))
 
     @property
     def highest(self) -> float:
@@ -176,13 +176,16 @@ def _given(
 ) -> Iterator[RelaxableLimit]:
     """The fields of these rows of the table that the owner gives in these kinds of message.
 
-    A minimum of 0 limits nothing, and nor does a period outside the horizon and its tail.
+    A minimum of 0 limits nothing, and nor does a period outside the horizon and its tail, or the
+    turnaround of a catalyst that uses no set.
     """
     for row, holder in product(sorted(rows, key=lambda row: row.relaxation.order), holders):
         how, messages = row.relaxation, enumerate(_messages(owner, holder))
         for field, (at, message) in product(how.fields if holder in how.holders else (), messages):
             given = {each.name: value for each, value in message.ListFields()}
             if field not in given or ("period" in given and not read_periods([message], settings)):
+                continue
+            if field == "turnaround_days" and not message.uses:
                 continue
             names = (given.get(name, "") for name in ("period", "catalyst"))
             limit = RelaxableLimit(row.id, how, holder, field, given[field], at, *names)

@@ -1,10 +1,10 @@
 """Solves of variants of a whole fleet. The event simulator checks every plan that they find."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from denox.api.convert.pool import is_pooled
 from denox.model.limits import PERIOD_LIMITS
@@ -22,6 +22,10 @@ from denox.optimizer.methods.pricing.subproblem import (
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import Plan
+
+Result = TypeVar("Result")
+# A coroutine that yields variants of a fleet, and is told whether each has a plan.
+Search = Generator[Fleet, bool, Result]
 
 _MOST_SECONDS = 60
 _ANY_GAP = 2.0  # every cost is within this gap of the bound 0, so the first plan ends the solve
@@ -66,7 +70,7 @@ class VariantSolver(NamedTuple):
         linked = {number for number, fleet in fleets.items() if FleetProblem.of(fleet).is_coupled}
         apart = {number: fleet for number, fleet in fleets.items() if number not in linked}
         alone = [
-            Subproblem(fleet, at) for fleet in apart.values() for at in range(len(fleet.plants))
+            self._alone(fleet, at) for fleet in apart.values() for at in range(len(fleet.plants))
         ]
         found, answers = iter(self._search(alone)), {}
         for number, fleet in apart.items():
@@ -82,12 +86,13 @@ class VariantSolver(NamedTuple):
 
     def infeasible_plants(self, fleet: Fleet, plants: Sequence[int]) -> list[int]:
         """Those of `plants` that have no feasible schedule even when taken alone."""
-        own = [tuple(each for each in self.decisions if each.plant == at) for at in plants]
-        alone = [Subproblem(fleet, *pair) for pair in zip(plants, own, strict=True)]
-        found = self._search(alone)
+        found = self._search([self._alone(fleet, at) for at in plants])
         if not all(result.column or result.bound == math.inf for result in found):
             raise UndecidedError
         return [at for at, result in zip(plants, found, strict=True) if not result.column]
+
+    def _alone(self, fleet: Fleet, plant: int) -> Subproblem:
+        return Subproblem(fleet, plant, tuple(d for d in self.decisions if d.plant == plant))
 
     def _search(self, alone: Sequence[Subproblem]) -> list[SubproblemResult]:
         cost = weights_of("cost_usd")

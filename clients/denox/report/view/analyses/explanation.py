@@ -17,6 +17,7 @@ from denox.v1.explanation_pb2 import (
     PeriodReason,
     PlantReason,
     RemovalStep,
+    StockReason,
     WorkReason,
 )
 
@@ -25,6 +26,10 @@ UNFINISHED = "The explanation is unfinished: what is not proven is marked so, or
 _GAINS: dict[int, tuple[str, Callable[[float], str]]] = {
     fleet_pb2.OBJECTIVE_MAX_REMOVAL: ("tons it could also remove", "{:,.1f}".format),
     fleet_pb2.OBJECTIVE_MAX_RP: ("what it could add to the fleet's average RP", "{:.4f}".format),
+}
+_SET_GAINS: dict[int, str] = {
+    fleet_pb2.OBJECTIVE_MAX_REMOVAL: "{} tons removed",
+    fleet_pb2.OBJECTIVE_MAX_RP: "{} of average RP",
 }
 _STEPS = {0.0: "As much as this plan", 1.0: "One more ton"}
 _SAVINGS = ("what it could save", dollars)
@@ -55,6 +60,8 @@ def reasons(response: ExplainResponse, settings: fleet_pb2.Settings) -> list[Out
         parts.append(_binding_limits(response.plants, settings.objective))
     if response.periods:
         parts.append(_periods(response, settings))
+    if response.stock:
+        parts.append(_one_more_set(response, settings))
     if response.more_removal:
         parts.append(_more_removal(response, settings))
     return parts
@@ -112,7 +119,7 @@ def _head(limit: plan_pb2.Limit) -> str:
     return name[:1].upper() + name[1:]
 
 
-def _gain(gain: LimitGain, figure: Callable[[float], str]) -> str:
+def _gain(gain: LimitGain | StockReason, figure: Callable[[float], str]) -> str:
     if not gain.HasField("most_gain"):
         return f"{figure(gain.gain)} or more"
     return " to ".join(dict.fromkeys([figure(gain.gain), figure(gain.most_gain)]))
@@ -140,6 +147,21 @@ def _period(
     relaxed = f"Without it, at {with_unit(kind, reason.used_without)}: "
     relaxed += outcome(reason.without, best, settings)
     return Outline(use, [Outline(relaxed, instead(reason.without))])
+
+
+def _one_more_set(response: ExplainResponse, settings: fleet_pb2.Settings) -> Outline:
+    figure, points = _GAINS.get(settings.objective, _SAVINGS)[1], []
+    for reason in response.stock:
+        if (other := reason.with_one_more).changes or not other.proven_cheapest:
+            owner = f"Module {reason.module}" if reason.module else f"Plant {reason.plant}"
+            worth = _SET_GAINS.get(settings.objective, "{}").format(_gain(reason, figure))
+            plan = Outline(f"With it: {outcome(other, response.best, settings)}", instead(other))
+            points.append(Outline(f"{owner}, {reason.item}: {worth}", [plan] * bool(other.changes)))
+    if rest := len(response.stock) - len(points):
+        which = f"In {counted(rest, 'other case')}" if points else "In every warehouse"
+        points.append(Outline(f"{which}, one more set gains nothing, within the gap."))
+    title = f"What one more set would be worth, in the warehouse on {settings.horizon_start}"
+    return Outline(title, points)
 
 
 def _without_tail(step: RemovalStep, first: RemovalStep) -> str:

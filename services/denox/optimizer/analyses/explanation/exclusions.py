@@ -110,7 +110,6 @@ class _Solver:
     def _solve_part(self, what_if: WhatIf, deadline: Deadline) -> None:
         what_if.solve_with_ties(self._baseline, deadline)
         if what_if.state.status == STATUS_INFEASIBLE and not what_if.obstacles:
-            solver = VariantSolver(self._backends, deadline, what_if.decisions)
-            what_if.obstacles = joint_obstacles(
-                self._problem.fleet, solver, self._baseline.whole.pool
-            )
+            part = what_if.part
+            solver = VariantSolver(self._backends, deadline, part.placed(what_if.decisions))
+            what_if.obstacles = joint_obstacles(part.problem.fleet, solver, part.pool)

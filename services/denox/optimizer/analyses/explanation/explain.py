@@ -6,6 +6,7 @@ from denox.optimizer.analyses.explanation.binding_limits import plant_reasons
 from denox.optimizer.analyses.explanation.periods import period_reasons
 from denox.optimizer.analyses.explanation.removal import removal_steps
 from denox.optimizer.analyses.explanation.repricing import Repricing
+from denox.optimizer.analyses.explanation.stock import stock_reasons
 from denox.optimizer.analyses.explanation.work import work_reasons
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.statistics import add_statistics
@@ -38,6 +39,7 @@ def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
     repricing = Repricing(baseline)
     response.plants.extend(plant_reasons(baseline, deadline.share(1 / 3)))
     response.periods.extend(period_reasons(baseline, repricing, deadline.share(1 / 3)))
+    response.stock.extend(stock_reasons(baseline, deadline.share(1 / 3)))
     response.more_removal.extend(removal_steps(baseline, usual_gap, deadline.share(1 / 3)))
     response.work.extend(work_reasons(baseline, repricing, deadline))
     response.complete = _is_complete(response)
@@ -58,5 +60,6 @@ def _is_complete(response: ExplainResponse) -> bool:
             each.proven_cheapest or each.status == solve_pb2.STATUS_INFEASIBLE for each in steps
         )
         and all(reason.without.status == solve_pb2.STATUS_OPTIMAL for reason in response.periods)
+        and all(reason.with_one_more.proven_cheapest for reason in response.stock)
         and all(reason.proven for reason in response.plants)
     )

@@ -3,10 +3,13 @@
 import copy
 
 from denox.api.convert.plants import read_plants
+from denox.api.convert.stock import has_stock
 from denox.model.limits.plant import RESERVE
 from denox.model.limits.relaxation import Holder
 from denox.optimizer.what_if.limits import own_limits, shared_limits
+from denox.optimizer.what_if.stock import with_ample_stock
 from denox.v1.fleet_pb2 import POLICY_FIXED_SLIP, Fleet
+from denox.v1.plan_pb2 import LIMIT_STOCK, Limit
 
 LimitName = tuple[str, str]  # a limit's id, and the name of its period if it has one
 
@@ -29,4 +32,6 @@ def relaxations(alone: Fleet) -> dict[LimitName, Fleet]:
             # The low target follows the limits. If it moved, schedules would be lost with them.
             if alone.settings.policy != POLICY_FIXED_SLIP:
                 variant.plants[0].low_target_pct = model.levels.low
+    if has_stock(alone) and not alone.plants[0].module:
+        variants[Limit.Name(LIMIT_STOCK), ""] = with_ample_stock(alone)
     return variants

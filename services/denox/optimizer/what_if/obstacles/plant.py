@@ -3,6 +3,7 @@
 import copy
 
 from denox.api.convert.loads import USUAL, read_loads
+from denox.api.convert.stock import has_stock
 from denox.api.convert.tail import planned_outages
 from denox.model.limits import PLANT_LIMITS
 from denox.model.limits.plant import AVERAGE, ROLLING_RATE
@@ -58,7 +59,8 @@ def limit_obstacles(fleet: Fleet, plant: Plant) -> Queries[list[Obstacle]]:
     if locks and obstacles:
         obstacles[-1].unlock_instead.extend(locks)
         changes = [InputChange(plant=plant.plant, unlock=date) for date in locks]
-        obstacles[0].remedies.append(remedy_of(changes, fleet, plant.plant))
+        if not has_stock(fleet):  # the work might need a set that the real warehouse lacks
+            obstacles[0].remedies.append(remedy_of(changes, fleet, plant.plant))
     if obstacles:
         write_messages(obstacles)
     return obstacles

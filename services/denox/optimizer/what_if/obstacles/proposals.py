@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from denox.model.limits.tolerance import short
 from denox.optimizer.what_if.limits import RelaxableLimit
 from denox.optimizer.what_if.obstacles.bisection import Bisection, rounded
-from denox.optimizer.what_if.wording import change_words, listed
+from denox.optimizer.what_if.wording import change_words, listed, stock_words
 from denox.v1.diagnosis_pb2 import Obstacle
 
 
@@ -54,6 +54,10 @@ def proposal(
 def write_messages(obstacles: Sequence[Obstacle]) -> None:
     """Write the messages of obstacles whose changes the remedies of the first would replace."""
     first = obstacles[0]
+    if first.add_stock:
+        sentences = [first.shortfall, f"In stock.csv, {stock_words(first.add_stock)}."]
+        first.message = " ".join([*sentences, *(f"Or {each.message}." for each in first.remedies)])
+        return
     for obstacle in obstacles:
         sentences, opening = [obstacle.shortfall], ""
         if first.remedies:

@@ -1,7 +1,8 @@
 """The obstacles in what plants share: lead times, the floors of the fleet's periods, and outages.
 
 Lead times are facts more than choices, so they are shortened only if that alone is enough for the
-whole fleet, or for one plant. The other functions that return obstacles also relax `fleet`.
+whole fleet, or for one plant. A turnaround is one of them. The functions that return obstacles also
+relax `fleet`, whose stock must be ample.
 """
 
 import copy
@@ -24,15 +25,20 @@ from denox.optimizer.what_if.wording import listed
 from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
 
+_WAITS = {
+    "lead_days": ("lead time", "it is on order"),
+    "turnaround_days": ("turnaround", "its set is already at the regenerator, put it in stock.csv"),
+}
+
 _lead_times = partial(shared_limits, holder=Holder.CATALYST)
 _period_floors = partial(shared_limits, holder=Holder.PERIOD)
 
 
 def sufficient_lead_times(fleet: Fleet, solver: VariantSolver) -> list[Obstacle]:
-    """The lead times to shorten, if that is all that the fleet needs. `fleet` stays as it is."""
+    """The lead times to shorten, if that is all that the fleet needs."""
     if not ((leads := _lead_times(fleet)) and solver.has_plan(without(fleet, leads))):
         return []
-    return [*_lead_obstacles(copy.deepcopy(fleet), solver.has_plan, lambda _: [])]
+    return [*_lead_obstacles(fleet, solver.has_plan, lambda _: [])]
 
 
 def shared_obstacles(
@@ -101,12 +107,13 @@ def _lead_obstacles(
 ) -> Iterator[Obstacle]:
     for limit, rest, best in restore_in_turn(fleet, _lead_times(fleet), has_plan):
         who = _names(fleet, failing(limit.at(rest)))
+        wait, advice = _WAITS[limit.field]
         words = (
             f"needs {limit.catalyst} catalyst {shown(limit, best)} into the horizon"
-            f"{who and f', at {who}'}, but its lead time is {shown(limit)}"
+            f"{who and f', at {who}'}, but its {wait} is {shown(limit)}"
         )
         obstacle = proposal(limit, "", best, words)
-        obstacle.message += " Or, if it is on order, list the work and lock its outage."
+        obstacle.message += f" Or, if {advice}, list the work and lock its outage."
         yield obstacle
 
 

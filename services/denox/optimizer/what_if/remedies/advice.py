@@ -13,8 +13,8 @@ from denox.optimizer.what_if.remedies import levers
 from denox.optimizer.what_if.remedies.cases import Case, Cases, Relaxed
 from denox.optimizer.what_if.remedies.levers import Lever
 from denox.optimizer.what_if.remedies.search import smallest_changes
-from denox.optimizer.what_if.solves import VariantSolver
-from denox.v1.diagnosis_pb2 import Obstacle
+from denox.optimizer.what_if.solves import UndecidedError, VariantSolver
+from denox.v1.diagnosis_pb2 import InputChange, Obstacle
 from denox.v1.fleet_pb2 import Fleet
 
 Kind = Callable[[Case], list[Lever]]
@@ -26,6 +26,7 @@ _KINDS: tuple[Kind, ...] = (
     levers.any_layer,
     levers.own_budgets,
     levers.lead_times,
+    levers.more_sets,
     levers.extra_outages,
     levers.higher_aims,
     levers.more_slip,
@@ -34,7 +35,7 @@ _KIND_SHARE = 0.7  # of the time that is left, so that a slow kind leaves some f
 
 
 class _Group(NamedTuple):
-    """Obstacles whose changes one remedy replaces: those of a plant, or one of the fleet."""
+    """Obstacles whose changes one remedy replaces: those of a plant, or any other one."""
 
     obstacles: list[Obstacle]
     case: Case
@@ -48,8 +49,11 @@ def add_advice(fleet: Fleet, obstacles: Sequence[Obstacle], solver: VariantSolve
     finished = not fleet.settings.lookahead_years or _blame_the_tail(cases, solver)
     for own in owners.values():
         write_messages([each.obstacle for each in own])
+    for shortage in cases.shortages:
+        write_messages([shortage])
     kept = ([e for e in own if e.limit.relaxation.on_performance] for own in owners.values())
     groups = [_group(some, cases, solver) for some in kept if some]
+    groups += [_Group([each], cases.without_sets(each)) for each in cases.shortages]
     for kind in _KINDS:
         in_its_time = solver._replace(deadline=solver.deadline.share(_KIND_SHARE))
         finished &= _add_remedies(groups, kind, in_its_time)
@@ -61,8 +65,13 @@ def add_advice(fleet: Fleet, obstacles: Sequence[Obstacle], solver: VariantSolve
 
 def _group(kept: Sequence[Relaxed], cases: Cases, solver: VariantSolver) -> _Group:
     fleet, names = cases.with_limits(kept)
-    if len(linked_groups(fleet)) > 1:  # a period's floor, which only some plants may miss
-        fleet = part_of(fleet, solver.infeasible_plants(fleet, range(len(fleet.plants))))
+    if len(linked := linked_groups(fleet)) > 1:  # a period's floor, which only some plants may miss
+        have_plans = solver.have_plans({at: part_of(fleet, some) for at, some in enumerate(linked)})
+        if len(have_plans) < len(linked):
+            raise UndecidedError
+        fleet = part_of(
+            fleet, [p for at, some in enumerate(linked) if not have_plans[at] for p in some]
+        )
     return _Group([each.obstacle for each in kept], Case(fleet, names))
 
 
@@ -74,8 +83,8 @@ def _all_kinds(case: Case) -> list[Lever]:
 def _add_remedies(groups: Sequence[_Group], kind: Kind, solver: VariantSolver) -> bool:
     searches = []
     for obstacles, case in groups:
-        kept = {(obstacle.plant, obstacle.field) for obstacle in obstacles}
-        free = [each for each in kind(case) if (each.change.plant, each.change.field) not in kept]
+        kept = {(o.plant, o.field, o.module, o.item) for o in obstacles}
+        free = [each for each in kind(case) if _target(each.change) not in kept]
         searches.append(smallest_changes(case.fleet, free))
     results = in_step(searches, solver.have_plans)
     for (obstacles, case), found in zip(groups, results, strict=True):
@@ -87,11 +96,17 @@ def _add_remedies(groups: Sequence[_Group], kind: Kind, solver: VariantSolver) -
     return None not in results
 
 
+def _target(change: InputChange) -> tuple[str, str, str, str]:
+    return change.plant, change.field, change.stock.module, change.stock.item
+
+
 def _blame_the_tail(cases: Cases, solver: VariantSolver) -> bool:
+    obstacles = [each.obstacle for each in cases.relaxed] + cases.shortages
     asked = [cases.with_limits([each]) for each in cases.relaxed]
+    asked += map(cases.without_sets, cases.shortages)
     can_be_met = solver.have_plans({at: without_tail(c.fleet) for at, c in enumerate(asked)})
     for at in filter(can_be_met.get, can_be_met):
-        obstacle, case = cases.relaxed[at].obstacle, asked[at]
+        obstacle, case = obstacles[at], asked[at]
         obstacle.in_tail = True
         obstacle.shortfall += " The tail is the cause: over the horizon alone the limit can be met."
         tails = (outages_in_tail(plant, case.fleet.settings) for plant in case.plants)

@@ -15,6 +15,8 @@ from denox.optimizer.what_if.limits import (
     uncoupled,
 )
 from denox.optimizer.what_if.links import linked_groups, part_of
+from denox.optimizer.what_if.obstacles.shortages import added_sets
+from denox.optimizer.what_if.stock import StockItem, stock_items
 from denox.v1.diagnosis_pb2 import InputChange, Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
 
@@ -50,8 +52,26 @@ class Cases:
                 limit = self._limit(fleet, obstacle)
                 limit.set(self._owner(self._fleet, obstacle), obstacle.proposed)
                 self.relaxed += [] if obstacle.catalyst else [Relaxed(place, obstacle, limit)]
+        self.shortages = [obstacle for obstacle in obstacles if obstacle.add_stock]
+        self._with_given_stock = uncoupled(self._fleet)
+        self._fleet = with_changes(self._fleet, added_sets(obstacles))
         self._budgets = [each for each in self.relaxed if not each.limit.relaxation.on_performance]
         self._uncoupled = uncoupled(self._fleet)
+        self._groups = {at: group for group in linked_groups(self._uncoupled) for at in group}
+
+    def without_sets(self, shortage: Obstacle) -> Case:
+        """The plants that a warehouse links, without the sets that this obstacle adds to it."""
+        item, fleet = (
+            StockItem(shortage.module, shortage.plant, shortage.item),
+            self._with_given_stock,
+        )
+        names = [plant.plant for plant in filter(item.serves, fleet.plants)]
+        part = part_of(fleet, self._groups[self._places[names[0]]])
+        items = stock_items(part)
+        others = added_sets([each for each in self.shortages if each is not shortage])
+        return Case(
+            with_changes(part, (c for c in others if StockItem.of(c) in items)), frozenset(names)
+        )
 
     def with_limits(self, kept: Sequence[Relaxed]) -> Case:
         """The plants that some limits of one owner concern, with those limits as they were given.
@@ -61,7 +81,7 @@ class Cases:
         place, first, limit = kept[0]
         budgets = [each for each in self._budgets if each.place > place]
         if first.plant and not is_pooled(self._fleet):
-            fleet = part_of(self._uncoupled, [self._places[first.plant]])
+            fleet = part_of(self._uncoupled, self._groups[self._places[first.plant]])
             budgets = [each for each in budgets if each.obstacle.plant == first.plant]
         else:
             is_coupling = not first.plant and limit in self._coupling
@@ -77,10 +97,7 @@ class Cases:
         return Case(part_of(fleet, linked), frozenset(fleet.plants[at].plant for at in concerned))
 
     def _owner(self, fleet: Fleet, obstacle: Obstacle) -> Fleet | Plant:
-        """`fleet` has all the plants, or only the obstacle's."""
-        if not obstacle.plant:
-            return fleet
-        return fleet.plants[self._places[obstacle.plant] if len(fleet.plants) > 1 else 0]
+        return next((plant for plant in fleet.plants if plant.plant == obstacle.plant), fleet)
 
     def _limit(self, fleet: Fleet, obstacle: Obstacle) -> RelaxableLimit:
         if obstacle.plant:

@@ -13,6 +13,7 @@ from denox.model.limits.relaxation import Holder, Relaxation
 from denox.optimizer.what_if.changes import days_of
 from denox.optimizer.what_if.limits import RelaxableLimit, own_limits, shared_limits
 from denox.optimizer.what_if.remedies.cases import Case
+from denox.optimizer.what_if.stock import stock_items
 from denox.v1.diagnosis_pb2 import InputChange
 from denox.v1.fleet_pb2 import CHANGE_RULE_ANY, CHANGE_RULE_OLDEST, Outage, Plant, Settings
 
@@ -52,6 +53,10 @@ def any_layer(case: Case) -> list[Lever]:
 
 def lead_times(case: Case) -> list[Lever]:
     return [_of_limit("", limit, 0) for limit in shared_limits(case.fleet, Holder.CATALYST)]
+
+
+def more_sets(case: Case) -> list[Lever]:
+    return [Lever(item.added()) for item in stock_items(case.fleet, case.plants)]
 
 
 def own_budgets(case: Case) -> list[Lever]:

@@ -1,22 +1,22 @@
 """Finds the fewest and smallest of some changes that give a fleet a plan.
 
-A search is a coroutine that yields variants of the fleet, and is told whether each has a plan. It
-returns only changes that it was told give one, so it need not assume that more always helps.
+A search returns only changes that it was told give one, so it need not assume that more always
+helps.
 """
 
 import copy
-from collections.abc import Generator, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 from denox.api.convert.tail import list_assumed_outages, ordinal, outages_in_tail, planned_outages
 from denox.optimizer.what_if.changes import days_of, with_changes
 from denox.optimizer.what_if.obstacles.bisection import Bisection, rounded
+from denox.optimizer.what_if.obstacles.shortages import fewest_sets, latest_date
 from denox.optimizer.what_if.remedies.levers import Lever, new_outage, runs_of
+from denox.optimizer.what_if.solves import Search
+from denox.optimizer.what_if.stock import StockItem
 from denox.v1.diagnosis_pb2 import InputChange
 from denox.v1.fleet_pb2 import Fleet
 
-Result = TypeVar("Result")
-Search = Generator[Fleet, bool, Result]
 Changes = list[InputChange]
 
 _MOST_CHANGES = 12  # a remedy with more is no advice
@@ -74,6 +74,9 @@ def _eased(fleet: Fleet, lever: Lever) -> Search[InputChange]:
     change, limit = lever
     if change.HasField("outage"):
         return (yield from _latest_outage(fleet, change))
+    if change.HasField("stock"):
+        sets = yield from fewest_sets(fleet, item := StockItem.of(change), 1)
+        return item.added(sets, (yield from latest_date(fleet, item, sets)))
     if not limit:
         return change
 
