@@ -54,7 +54,7 @@ def test_the_text_adds_the_tail_up_to_the_reference_optimum(cases, fleet, solved
         (
             {"tail_usd": 200, "tail": {}},
             "Saving $100 (8.3 %) against the current plan "
-            "This plan costs $400 less in the horizon, and $300 more in the tail. NOx",
+            "This plan costs $400 less in the horizon, and $300 more in the tail. To budget",
         ),
         (
             {"tail_usd": 200, "tail": {"unproven": True, "bound_usd": 50}},

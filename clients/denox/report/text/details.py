@@ -1,14 +1,16 @@
-"""One plan in detail, as text: its warnings, work, tail, plants, margins, periods and events."""
+"""One plan in detail, as text: its warnings, work, stock, tail, plants, periods and events."""
 
 from collections.abc import Iterator, Sequence
 
 from denox.report.text.layout import Section, fitted, sentences, wrapped
+from denox.report.text.money import work_by_year
 from denox.report.view import margins, periods, tail
 from denox.report.view import plan as plan_view
 from denox.report.view.blocks import Table
+from denox.report.view.supply import stock_table
 from denox.report.view.words import counted, enum_words
 from denox.report.view.work import work_table
-from denox.v1.fleet_pb2 import Fleet
+from denox.v1.fleet_pb2 import Fleet, Settings
 from denox.v1.plan_pb2 import EventKind, PeriodPlan, Plan
 
 _MOST_PLANTS_WITH_TAIL = 20  # the tail of a larger fleet is only summed up
@@ -18,12 +20,14 @@ def plan_sections(fleet: Fleet, plan: Plan, *, with_moves: bool = False) -> Iter
     yield from (wrapped(warning, "Warning: ") for warning in tail.end_warnings(plan))
     yield sentences("Warnings", tail.other_warnings(plan))
     yield fitted(work_table(fleet, plan, in_tail=False))
+    yield work_by_year(plan, fleet.settings)
+    yield fitted(stock_table(plan, fleet.settings))
     yield plan_view.moves_table(fleet, plan) if with_moves else []
     yield _tail_section(fleet, plan) if tail.is_continued(plan) else []
     yield fitted(plan_view.plants_table(fleet.settings, plan), plan_view.removal_note(plan))
     yield fitted(margins.margins_table(plan), *margins.margin_notes(plan))
     yield fitted(margins.layers_table(fleet, plan))
-    yield _periods_section(plan) if plan.periods else []
+    yield _periods_section(plan, fleet.settings) if plan.periods else []
     yield _events_table(plan)
 
 
@@ -37,7 +41,7 @@ def _tail_section(fleet: Fleet, plan: Plan) -> list[str]:
     return sentences("Work in the tail", [f"{layers} in {outages}: --json lists them.", *notes])
 
 
-def _periods_section(plan: Plan) -> list[str]:
+def _periods_section(plan: Plan, settings: Settings) -> list[str]:
     """The periods of each station or plant follow its name."""
     shown, rest = periods.listed(plan.periods)
     rows: list[Sequence[str]] = []
@@ -45,7 +49,9 @@ def _periods_section(plan: Plan) -> list[str]:
         rows += [(f"At {holder}:", "", "", "")] if holder else []
         rows += [row for period in group for row in _period_rows(period, "  " * bool(holder))]
     table = Table("Periods", ("Period", "Days", "Use", "Limit"), rows, "<<<<")
-    return fitted(table.without_empty_columns(), rest) or sentences("Periods", [rest])
+    has_budget = any(period.HasField("max_work_usd") for period in shown)
+    basis = "Work is in the money of the day." if has_budget and settings.discount_rate_pct else ""
+    return fitted(table.without_empty_columns(), basis, rest) or sentences("Periods", [rest])
 
 
 def _period_rows(period: PeriodPlan, indent: str) -> Iterator[Sequence[str]]:

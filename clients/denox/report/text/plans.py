@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from denox.report.text import sections
+from denox.report.text import money, sections
 from denox.report.text.details import plan_sections
 from denox.report.text.layout import Section, columns, labelled, paragraphs, wrapped
 from denox.report.view import answer, tail
@@ -12,6 +12,7 @@ from denox.report.view.margins import least_decay_margin
 from denox.report.view.partial import partial_fleet, partial_verdict
 from denox.report.view.saving import saving
 from denox.report.view.scope import scope_words
+from denox.report.view.supply import assumed_purchase_words
 from denox.report.view.words import dollars
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_RP, Fleet, Settings
 from denox.v1.plan_pb2 import Plan
@@ -24,10 +25,10 @@ def evaluation_text(fleet: Fleet, plan: Plan) -> str:
     return sections.whole_report(
         fleet,
         [answer.evaluation_verdict(plan)],
-        [*_cost_facts(plan, fleet.settings), *_outcome_facts(plan)],
+        [*_cost_facts(plan, fleet.settings), *_outcome_facts(plan, fleet.settings)],
         sections.violations_section("Violations", plan),
         *plan_sections(fleet, plan),
-        sections.totals_section({"Current plan": plan}),
+        money.totals_section({"Current plan": plan}, fleet.settings),
     )
 
 
@@ -40,7 +41,7 @@ def solution_text(fleet: Fleet, response: SolveResponse) -> str:
         details = [
             sections.violations_section("Limits that this plan breaks", plan),
             *plan_sections(fleet, plan, with_moves=True),
-            sections.totals_section({"This plan": plan, **others}),
+            money.totals_section({"This plan": plan, **others}, fleet.settings),
         ]
     elif response.HasField("partial_plan"):
         details = [*_partial_sections(fleet, response)]
@@ -75,7 +76,7 @@ def solution_facts(fleet: Fleet, response: SolveResponse) -> Iterator[_Fact]:
             yield from _saving_facts(plan, response.current_plan)
         if response.HasField("changed_outages"):
             yield "Changes", answer.change_words(response.changed_outages, penalty_usd)
-        yield from _outcome_facts(plan)
+        yield from _outcome_facts(plan, fleet.settings)
         if objective == OBJECTIVE_MAX_RP:
             yield "Average RP", f"{plan.avg_rp:.4f}"
     if response.HasField("bound"):
@@ -92,7 +93,8 @@ def solution_facts(fleet: Fleet, response: SolveResponse) -> Iterator[_Fact]:
 
 
 def _cost_facts(plan: Plan, settings: Settings) -> Iterator[_Fact]:
-    yield "Cost", dollars(plan.cost_usd) + " in the horizon" * plan.HasField("tail")
+    cost = dollars(plan.cost_usd) + " in the horizon" * plan.HasField("tail")
+    yield "Cost", cost + ", as present value" * bool(settings.discount_rate_pct)
     if tail.is_continued(plan):
         yield "Tail", f"{dollars(plan.tail_usd)} in {tail.tail_span(plan, settings)}"
     if caveat := tail.continuation_caveat(plan):
@@ -108,7 +110,10 @@ def _saving_facts(plan: Plan, current: Plan) -> Iterator[_Fact]:
     yield from (("", sentence) for sentence in (*saved.misses, *saved.notes))
 
 
-def _outcome_facts(plan: Plan) -> Iterator[_Fact]:
+def _outcome_facts(plan: Plan, settings: Settings) -> Iterator[_Fact]:
+    yield from money.budget_facts(plan, settings)
+    for at, sentence in enumerate(assumed_purchase_words(plan)):
+        yield "" if at else "Supply", sentence
     yield "NOx removed", sections.removal_words(plan) + " in the horizon" * plan.HasField("tail")
     if margin := least_decay_margin(plan):
         yield "Least margin", margin
@@ -117,6 +122,6 @@ def _outcome_facts(plan: Plan) -> Iterator[_Fact]:
 def _partial_sections(fleet: Fleet, response: SolveResponse) -> Iterator[Section]:
     plan = response.partial_plan
     yield wrapped(partial_verdict(fleet, response), "Partial plan: ")
-    yield labelled([*_cost_facts(plan, fleet.settings), *_outcome_facts(plan)])
+    yield labelled([*_cost_facts(plan, fleet.settings), *_outcome_facts(plan, fleet.settings)])
     yield from plan_sections(partial_fleet(fleet, response), plan)
-    yield sections.totals_section({"Partial plan": plan})
+    yield money.totals_section({"Partial plan": plan}, fleet.settings)

@@ -1,11 +1,8 @@
 """The sections that the text reports are made of. One with nothing to say is empty."""
 
-from collections.abc import Mapping
-
 from denox.report.text.layout import Section, columns, labelled, paragraphs, sentences, wrapped
+from denox.report.text.money import dollar_facts
 from denox.report.view.answer import obstacle_words
-from denox.report.view.blocks import Table
-from denox.report.view.plan import totals
 from denox.report.view.scope import curve_caveat
 from denox.report.view.words import counted
 from denox.v1.diagnosis_pb2 import Diagnosis
@@ -20,11 +17,10 @@ def whole_report(
     fleet: Fleet, verdict: list[str], facts: list[tuple[str, str]], *sections: Section
 ) -> str:
     """The verdict first, then its main figures, the sections, and any caveat on the curves."""
-    settings, rate = fleet.settings, fleet.settings.discount_rate_pct
-    scope = f"{counted(len(fleet.plants), 'plant')}, {settings.horizon_start} to "
-    scope += settings.horizon_end + (f", dollars discounted at {rate:g} % a year" if rate else "")
+    settings, plants = fleet.settings, counted(len(fleet.plants), "plant")
+    scope = f"{plants}, {settings.horizon_start} to {settings.horizon_end}"
     opening = [line for sentence in verdict for line in wrapped(sentence)]
-    summary = labelled([*facts, ("Fleet", scope)])
+    summary = labelled([*facts, ("Fleet", scope), *dollar_facts(settings)])
     return paragraphs(opening, summary, *sections, wrapped(curve_caveat(fleet)))
 
 
@@ -37,12 +33,6 @@ def diagnosis_section(diagnosis: Diagnosis) -> list[str]:
     for shortfall, advice in map(obstacle_words, diagnosis.obstacles):
         lines += [*wrapped(shortfall, "  ", "  "), *wrapped(advice, "    ", "    ")]
     return [*lines, *wrapped(diagnosis.message, "  ", "  ")] if diagnosis.message else []
-
-
-def totals_section(plans: Mapping[str, Plan]) -> Table:
-    """A column for each plan, under its title."""
-    rows = [[total.label, *total.cells] for total in totals(*plans.values())]
-    return Table("Totals", ["", *plans], rows, "<" + ">" * len(plans))
 
 
 def violations_section(title: str, plan: Plan, most: int | None = None) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from denox.report.text import sections
 from denox.report.text.layout import fitted, paragraphs
+from denox.report.text.money import has_two_amounts
 from denox.report.view.analyses.trade_offs import (
     current_caveats,
     horizon_cost,
@@ -33,6 +34,7 @@ _WIDTHS_WITH_TAIL = {
     "Removal": 7,
     "Status": 0,
 }
+_CASH = "To budget is the horizon's cost in the money of the day. The others are present value."
 
 
 class FrontierReport:
@@ -105,29 +107,32 @@ def comparison_text(fleet: Fleet, response: CompareResponse) -> str:
         "Least cost": (response.least_cost, OBJECTIVE_MIN_COST),
         "Most removal at current cost": (response.most_removal_at_current_cost, most),
     }
-    facts, rows = [("Current plan", limits_words(current))], [*_plan_rows("Current plan", current)]
+    with_cash = has_two_amounts(fleet.settings, current)
+    facts = [("Current plan", limits_words(current))]
+    rows = [*_plan_rows("Current plan", current, with_cash)]
     cost = "Horizon" if fleet.settings.lookahead_years else "Cost"
-    heads = "Plan and plant", "Removal", "NOx removed, tons", cost, "Tail", "Together"
+    heads = "Plan and plant", "Removal", "NOx removed, tons", cost, "Tail", "Together", "To budget"
     for title, (solved, objective) in solves.items():
         facts.append((title, brief_status(solved, objective)))
         if solved.HasField("plan"):
-            rows += [("",) * len(heads), *_plan_rows(title, solved.plan)]
+            rows += [("",) * len(heads), *_plan_rows(title, solved.plan, with_cash)]
     facts += _scope_facts(response.least_cost.scope, response.least_cost.status)
     return sections.whole_report(
         fleet,
         trade_off_verdict(fleet, response),
         facts,
         sections.diagnosis_section(response.least_cost.diagnosis),
-        fitted(Table("Plans", heads, rows, "<>>>>>").without_empty_columns()),
+        fitted(Table("Plans", heads, rows, "<>>>>>>").without_empty_columns(), _CASH * with_cash),
         sections.current_violations_section(current),
         sections.statistics_section(response.statistics),
     )
 
 
-def _plan_rows(title: str, plan: Plan) -> Iterator[tuple[str, ...]]:
+def _plan_rows(title: str, plan: Plan, with_cash: bool) -> Iterator[tuple[str, ...]]:
     parts: list[tuple[str, float, Plan | PlantPlan]]
     parts = [(part.plant, part.avg_removal_pct, part) for part in plan.plants]
-    yield title, *[""] * 5
+    yield title, *[""] * 6
     for name, removal_pct, part in (*parts, ("Total", plan.fleet_removal_pct, plan)):
         removal = f"{removal_pct:.2f} %", f"{part.nox_removed_tons:,.0f}"
-        yield f"  {name}", *removal, dollars(part.cost_usd), *tail_costs(part)
+        cash = dollars(part.cash.cost_usd) * with_cash
+        yield f"  {name}", *removal, dollars(part.cost_usd), *tail_costs(part), cash

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any, TypedDict, cast
 
+from denox.api.fields.layers import volume_m3
 from denox.files.plans import check_is_plan_of
 from denox.model.costs import COST_TERMS
 from denox.report.view.tail import lacks_continuation
-from denox.v1.fleet_pb2 import ACTION_ADD, Catalyst, Fleet, Outage, Plant, Quote, Work
+from denox.v1.fleet_pb2 import ACTION_ADD, Fleet, Outage, Plant, Work
 from denox.v1.plan_pb2 import Plan, PlantPlan
 
 
@@ -96,15 +97,12 @@ def _work(fleet: Fleet, plan: Plan, *, in_tail: bool) -> Iterator[tuple[WorkRow,
 
 
 def _volume_m3(fleet: Fleet, plant: Plant, work: Work) -> float:
-    """The volume of the plant's quote, or else the catalyst's own, or else the slot's."""
-    offers: list[Quote | Catalyst] = [*plant.quotes, *fleet.catalysts]
-    volumes = [offer.volume_m3 for offer in offers if offer.catalyst == work.catalyst]
-    volumes += [slot.volume_m3 for slot in plant.slots if slot.layer == work.layer]
-    return next(filter(None, volumes))
+    slot = next(slot for slot in plant.slots if slot.layer == work.layer)
+    return volume_m3(plant, slot, next(c for c in fleet.catalysts if c.catalyst == work.catalyst))
 
 
 def order_date(fleet: Fleet, outage: Outage, work: Work) -> date:
-    """The last day on which to order the layer. Only a traced plan has it in its ledger."""
+    """The last day on which to order the layer. The plan of an earlier server lacks it."""
     lead_days = {kind.catalyst: kind.lead_days for kind in fleet.catalysts}.get(work.catalyst, 0)
     return date.fromisoformat(outage.start_date) - timedelta(lead_days)
 
