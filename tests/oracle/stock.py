@@ -35,6 +35,11 @@ def arrivals(settings, rows):
     ]
 
 
+def items_of(fleet):
+    """Those that some catalyst uses, numbered as in StockRows."""
+    return list(dict.fromkeys(catalyst.uses for catalyst in fleet.catalysts if catalyst.uses))
+
+
 def modules_of(fleet):
     """The names of the warehouses that are not a plant's own."""
     return sorted({plant.module for plant in fleet.plants} - {""})

@@ -14,15 +14,16 @@ from tests import oracle
 
 CASES = sorted(path.parent for path in Path(__file__).parents[1].glob("cases/*/expected.json"))
 QUICK = ("two-outages", "late-outage", "real-permits", "real-chemistry", "real-reserve")
+WITH_STOCK = ("real-stock", "real-warehouse", "real-slow-stock", "real-together")
 
 
 def expected(case):
     return json.loads((case / "expected.json").read_text())
 
 
-def runs(cases):
+def runs(cases, marks=()):
     return [
-        pytest.param(case, run, id=f"{case.name}-{index}")
+        pytest.param(case, run, id=f"{case.name}-{index}", marks=marks)
         for case in cases
         for index, run in enumerate(expected(case)["runs"])
         if "outage_rule" not in run["set"]
@@ -83,13 +84,18 @@ def test_reference_optima_are_allowed_and_have_their_stated_value(case, run):
     assert value == pytest.approx(run["value"], rel=1e-7, abs=1e-6)
 
 
-@pytest.mark.parametrize(("case", "run"), runs(c for c in CASES if c.name in QUICK))
+@pytest.mark.parametrize(
+    ("case", "run"),
+    runs(c for c in CASES if c.name in QUICK)
+    + runs((c for c in CASES if c.name in WITH_STOCK), pytest.mark.slow),
+)
 def test_brute_force_finds_the_reference_optimum(case, run):
     best = oracle.best_plan(fleet_of(case, run))
     if run["status"] == "INFEASIBLE":
         assert best is None
     else:
-        assert (best.figure, best.value) == (run["figure"], pytest.approx(run["value"], rel=1e-7))
+        figure = run["figure"].removesuffix("+tail_usd")
+        assert (best.figure, best.value) == (figure, pytest.approx(run["value"], rel=1e-7))
 
 
 def test_three_free_outages_with_six_choices_give_343_schedules_a_setpoint():

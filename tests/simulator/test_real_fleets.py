@@ -1,8 +1,9 @@
-"""Both simulators against the oracle, on fleets with a tail, loads, permits and layer limits."""
+"""Both simulators against the oracle, on fleets with a tail, loads, permits, stock and the rest."""
 
 import copy
 import random
 from functools import cache
+from itertools import islice
 
 import pytest
 
@@ -12,15 +13,18 @@ from denox.rpc.deadline import Deadline
 from denox.rpc.threads import Threads
 from denox.simulator.batch.scores import score
 from denox.simulator.results.plans import simulate
-from denox.v1.plan_pb2 import Limit
+from denox.v1.plan_pb2 import LIMIT_STOCK, Limit
 from denox.v1.simulator_pb2 import ScoreRequest, SimulateRequest
 from tests import oracle
 from tests.oracle.fleets import date_text
 from tests.oracle.mixtures import fleet_of_kind, kinds_and_seeds
 from tests.oracle.periods import USES, day_of, limits_of, spans
 from tests.oracle.scoring import COSTS, MOMENT_LIMITS, Reactor
+from tests.oracle.stock import items_of
 
+STOCK_KINDS = ("own_slow", "own_tail", "chain", "wash", "spare", "same_day", "steep", "together")
 CASES = kinds_and_seeds(1, 1)
+CASES += [(f"stock {kind}", seed) for kind, seed in oracle.stock_kinds_and_seeds(2, STOCK_KINDS)]
 SUMMED = ("cost_usd", *COSTS, "nox_removed_tons", "generation_mwh")
 FIGURES = (*SUMMED, "nox_inlet_tons", "avg_removal_pct", "lowest_removal_pct", "avg_rp")
 SCHEDULES = 6
@@ -36,7 +40,7 @@ def random_schedule(rng, reactor):
     for number, stop in enumerate(reactor.stops):
         placed = [piece[:2] for piece in stop.pieces]
         if rng.random() < (0.6 if reactor.outages[stop.listed].assumed else 0.3):
-            slots = rng.sample(range(len(filled)), rng.choice([0, 1, 1, 2]))
+            slots = rng.sample(range(len(filled)), min(len(filled), rng.choice([0, 1, 1, 2])))
             placed = [(slot, rng.randrange(len(reactor.catalysts))) for slot in slots]
         for slot, catalyst in sorted(placed):
             work.append(LayerAction(number, slot, catalyst, filled[slot]))
@@ -49,7 +53,12 @@ def plans_of(kind, seed):
     """A fleet, some schedules for each plant, and each row of those as a fleet with its scores."""
     rng = random.Random(f"{kind} {seed}")
     shape = rng.choice([{}, {}, {"slots": rng.choice([3, 4, 9]), "outages": 3, "most": 10_000}])
-    fleet = fleet_of_kind(kind, seed, bind=False, **shape)
+    if kind.startswith("stock "):
+        stock = oracle.STOCK_KINDS[kind.removeprefix("stock ")]
+        shape = shape and {"slots": 3, "outages": 4}
+        fleet = oracle.random_stock_fleet(rng.randrange(10**6), bind=False, **stock, **shape)
+    else:
+        fleet = fleet_of_kind(kind, seed, bind=False, **shape)
     reactors = [Reactor(fleet, plant) for plant in fleet.plants]
     batches = [[random_schedule(rng, each) for _ in range(SCHEDULES)] for each in reactors]
     plans = []
@@ -82,6 +91,20 @@ def test_the_kernel_gives_the_oracles_figures_verdicts_and_shares(kind, seed):
         # A rate's share is a difference, of tons that are each good to about 1e-7.
         slack = 1e-7 * true[0].nox_inlet_tons
         assert list(found.period_shares) == pytest.approx(shares, rel=1e-6, abs=slack)
+        if fleet.plants[index].module:
+            assert_moves(items_of(fleet), found, true)
+        else:
+            assert not found.move_counts and not found.moves
+
+
+def assert_moves(items, found, scores):
+    codes = iter(found.moves)
+    for count, true in zip(found.move_counts or [0] * len(scores), scores, strict=True):
+        assert sorted(islice(codes, count)) == sorted(
+            2 * (65536 * items.index(move.item) + move.day) + (move.sets < 0)
+            for move in true.moves
+            if move.item in items
+        )
 
 
 @pytest.mark.parametrize(("kind", "seed"), CASES)
@@ -99,6 +122,11 @@ def test_the_event_simulator_gives_the_oracles_figures_and_verdicts(kind, seed):
         for name in (*SUMMED, "tail_usd"):
             assert getattr(plan, name) == close(sum(getattr(s, name) for s in scores)), name
         assert {(v.plant, Limit.Name(v.limit)[6:]) for v in plan.violations} == broken
+        assert {
+            (v.module, v.plant, v.item): day_of(fleet.settings, v.date)
+            for v in plan.violations
+            if v.limit == LIMIT_STOCK
+        } == oracle.fleet_shortages(fleet, scores)
         assert_periods(fleet, scores, plan)
 
 
@@ -142,5 +170,5 @@ def test_a_plan_lists_the_outages_of_its_tail_and_says_which_are_assumed(kind, s
 def test_the_schedules_both_break_and_meet_each_new_limit():
     scores = [s for case in CASES for _, row in plans_of(*case)[2] for s in row]
     broken = set().union(*(each.violations for each in scores))
-    assert broken >= {*MOMENT_LIMITS, "PERIOD_RATE", "FLOOR", "RESERVE", "AVERAGE"}
+    assert broken >= {*MOMENT_LIMITS, "PERIOD_RATE", "FLOOR", "RESERVE", "AVERAGE", "STOCK"}
     assert sum(not each.violations for each in scores) > len(scores) / 10
