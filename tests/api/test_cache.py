@@ -65,7 +65,7 @@ def test_a_change_to_any_value_gives_what_it_would_with_nothing_remembered(monke
 def test_a_fleet_field_is_in_the_key_or_known_to_be_left_out():
     """A new field of Fleet must go into shared_key if a plant depends on it."""
     in_keys = {"settings", "catalysts", "periods", "loads", "curves", "plants"}
-    assert {field.name for field in Fleet.DESCRIPTOR.fields} == in_keys
+    assert {field.name for field in Fleet.DESCRIPTOR.fields} == in_keys | {"stock"}
 
 
 def _usual(fleet):

@@ -5,7 +5,7 @@ those left. The plants of a warehouse may together use no more than the fleet's 
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -18,7 +18,8 @@ from denox.model.calendar import Outage
 from denox.model.planning.schedules import Batch
 from denox.model.plant import Arrival, Catalysts, Plant
 
-_DAYS = 1 << 16  # more than the longest horizon and tail have
+DAYS = 1 << 16  # more than the longest horizon and tail have
+NO_MOVES: Ints = np.zeros(0, np.int64)
 
 
 class Moves(NamedTuple):
@@ -26,6 +27,11 @@ class Moves(NamedTuple):
 
     owners: Ints  # the schedule of each move, in rising order
     numbers: Ints
+
+    @classmethod
+    def of(cls, by_schedule: Sequence[Ints]) -> "Moves":
+        owners = np.arange(len(by_schedule)).repeat([*map(len, by_schedule)])
+        return cls(owners, np.concatenate([NO_MOVES, *by_schedule]))
 
 
 def moves_of(plant: Plant, batch: Batch) -> Moves:
@@ -35,7 +41,7 @@ def moves_of(plant: Plant, batch: Batch) -> Moves:
     # The last entry stands for an empty slot.
     left = np.array([*catalysts.left_items, -1])[_catalysts_out(plant, batch)]
     items = np.column_stack([left, np.array(catalysts.used_items)[batch.catalysts]])
-    numbers = 2 * (items * _DAYS + np.maximum(0, np.column_stack([days, take_days]))) + [0, 1]
+    numbers = 2 * (items * DAYS + np.maximum(0, np.column_stack([days, take_days]))) + [0, 1]
     return Moves(batch.owners.repeat(2)[(items >= 0).ravel()], numbers[items >= 0])
 
 
@@ -63,10 +69,13 @@ class StockRows:
     def __len__(self) -> int:
         return len(self.items)
 
+    def with_values(self, values: Floats) -> "StockRows":
+        return StockRows(self.items, self.days, values)
+
     def first_rows(self, numbers: Ints) -> Ints:
         """The first row that each move counts in, or `len(self)` if there is none."""
         rows = self._keys.searchsorted(numbers >> 1)
-        return np.where(self._padded_items[rows] == (numbers >> 1) // _DAYS, rows, len(self))
+        return np.where(self._padded_items[rows] == (numbers >> 1) // DAYS, rows, len(self))
 
     def use(self, moves: Moves, count: int) -> Ints:
         """The use of each row by each of `count` schedules, as [schedules, rows]."""
@@ -100,11 +109,14 @@ class StockRows:
 
     @cached_property
     def _keys(self) -> Ints:
-        return np.asarray(self.items * _DAYS + self.days)
+        return np.asarray(self.items * DAYS + self.days)
 
     @cached_property
     def _padded_items(self) -> Ints:
         return np.append(self.items, -1)
+
+
+NO_ROWS = StockRows(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
 
 
 def sets_taken(numbers: Ints) -> Ints:
@@ -113,13 +125,17 @@ def sets_taken(numbers: Ints) -> Ints:
 
 
 def stock_limits(
-    catalysts: Catalysts, outages: Iterable[Outage], arrivals: Sequence[Arrival], open_from: int = 0
+    catalysts: Catalysts,
+    slots: int,
+    outages: Sequence[Outage],
+    arrivals: Sequence[Arrival],
+    open_from: int = 0,
 ) -> StockRows:
     """The rows that keep a warehouse from falling short, whatever is done in these outages.
 
     Stock falls only when a set is taken. So a row is needed only for the last day on which one can
     be taken before one can come. The rows begin with the first that an outage from `open_from` on
-    can affect.
+    can affect. There is none for so many sets that all `slots` could take one in every outage.
     """
     starts, rows = sorted({max(0, outage.first_day) for outage in outages}), []
     opened = starts[bisect_right(starts, open_from - 1) :]
@@ -136,15 +152,17 @@ def stock_limits(
             if day >= first
             and (following is None or bisect_right(comes, day) < bisect_right(comes, following))
         ]
-    items, days, sets = np.array(rows, np.int64).reshape(-1, 3).T
+    binding = [row for row in rows if row[2] < slots * len(outages)]
+    items, days, sets = np.array(binding, np.int64).reshape(-1, 3).T
     return StockRows(items, days, sets.astype(float))
 
 
-def own_limits(plant: Plant, outages: Iterable[Outage] | None = None) -> StockRows:
+def own_limits(plant: Plant, outages: Sequence[Outage] | None = None) -> StockRows:
     """The rows of a plant's own warehouse, for its outages or for those given."""
     settings = plant.settings
     return stock_limits(
         plant.catalysts,
+        len(plant.slots),
         plant.outages if outages is None else outages,
         plant.arrivals,
         settings.horizon_days * settings.tail_only,

@@ -12,6 +12,7 @@ from denox.api.validate.fleet import check_fleet, check_pool_size
 from denox.api.validate.fleet.references import check_references
 from denox.api.validate.options import check_options
 from denox.api.validate.schedules import check_batches, check_plant_search
+from denox.api.validate.stock_rows import check_stock_rows
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.generator_pb2 import Figure, SearchRequest
 from denox.v1.optimizer_pb2 import EvaluateRequest
@@ -76,6 +77,7 @@ def check_search(request: SearchRequest) -> None:
             shared, shares = len(fleet_period_limits(request.fleet)), request.prices.period_shares
             _check_prices(found, "period_shares", shares, shared, "limit on the fleet's periods")
             check_pool_size(found, request.fleet, sizes)
+            check_stock_rows(found, request)
             for index, search in enumerate(request.searches):
                 check_plant_search(found, ("searches", index), search, sizes, pool)
 

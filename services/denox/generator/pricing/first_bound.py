@@ -6,13 +6,16 @@ from denox.model import costs, limits, periods, runs
 from denox.model.periods import Segment
 from denox.model.planning.timelines import OutagePool
 from denox.model.plant import Plant
+from denox.model.stock import NO_ROWS, StockRows
 from denox.model.units import LB_PER_TON
 from denox.v1.generator_pb2 import Prices
 
 PerHour = Callable[[Segment], float]  # it is never negative
 
 
-def first_bound(plant: Plant, prices: Prices, pool: OutagePool | None) -> float:
+def first_bound(
+    plant: Plant, prices: Prices, pool: OutagePool | None, stock: StockRows = NO_ROWS
+) -> float:
     """Take each figure at its own best, though no one schedule may reach all of them."""
     horizon, tail = _Part(plant, pool, in_tail=False), _Part(plant, pool, in_tail=True)
     inlet, target = (
@@ -28,7 +31,14 @@ def first_bound(plant: Plant, prices: Prices, pool: OutagePool | None) -> float:
         - prices.generation_mwh * plant.capacity_mw * horizon.most(lambda s: s.loads.output)
         - prices.avg_rp * plant.slots.highest_rp
         - _most_credit(plant, prices)
+        - (_most_for_sets(plant, pool, stock) if stock else 0.0)
     )
+
+
+def _most_for_sets(plant: Plant, pool: OutagePool | None, prices: StockRows) -> float:
+    """What the plant would earn by leaving the dearest set from every slot in every outage."""
+    outages = len(plant.outages) + (len(pool.outages) if pool else 0)
+    return float(prices.set_prices.max()) * len(plant.slots) * outages
 
 
 class _Part:

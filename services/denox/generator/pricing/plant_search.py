@@ -4,14 +4,23 @@ import math
 
 from denox.api.convert.plants import PlantReader
 from denox.api.convert.pool import is_pooled, read_pool
+from denox.api.convert.stock import read_rows
 from denox.generator.choices import choices_at, open_setpoints
 from denox.generator.pricing.first_bound import first_bound
 from denox.generator.pricing.graphs import pooled_graphs
+from denox.generator.pricing.stock import search_stock
 from denox.kernel.labeling.graphs import pack_graph
 from denox.kernel.labeling.search import Request, Search
 from denox.model import periods
 from denox.model.planning.timelines import chain, followed_by
-from denox.v1.generator_pb2 import FIGURE_CHANGED_OUTAGES, PlantSearch, SearchRequest, SearchResult
+from denox.model.stock import NO_ROWS
+from denox.v1.generator_pb2 import (
+    FIGURE_CHANGED_OUTAGES,
+    FIGURE_STOCK,
+    PlantSearch,
+    SearchRequest,
+    SearchResult,
+)
 
 
 class PricingProblem:
@@ -23,6 +32,8 @@ class PricingProblem:
         self._pool = read_pool(request.fleet) if is_pooled(request.fleet) else None
         self._outage_prices = list(prices.outages)
         self._counts_changes = prices.changed_outages or FIGURE_CHANGED_OUTAGES in request.list_by
+        self._stock_prices = {rows.module: read_rows(rows) for rows in prices.stock}
+        self._lists_stock = FIGURE_STOCK in request.list_by
         self.request = Request(
             prices,
             list(prices.period_shares) or [0.0] * len(periods.limited(self.plants.periods)),
@@ -47,7 +58,11 @@ class PricingProblem:
         ceiling = asked.ceiling if asked.HasField("ceiling") else math.inf
         with_work = sum(bool(outage.work) for outage in plant.horizon_outages) if compared else 0
         setpoints = open_setpoints(plant, branches)
-        return Search(self.request, plant, packed, setpoints, ceiling, with_work)
+        stock = None
+        if plant.catalysts.items:
+            rows = self._stock_prices.get(plant.module, NO_ROWS), read_rows(asked.stock_limits)
+            stock = search_stock(plant, outages, *rows, is_listed=self._lists_stock)
+        return Search(self.request, plant, packed, setpoints, ceiling, with_work, stock)
 
     def result(self, asked: PlantSearch, search: Search) -> SearchResult:
         found = search.result()
@@ -64,4 +79,7 @@ class PricingProblem:
         return result
 
     def bound_without_search(self, asked: PlantSearch) -> float:
-        return first_bound(self.plants[asked.plant], self._prices, self._pool)
+        plant = self.plants[asked.plant]
+        return first_bound(
+            plant, self._prices, self._pool, self._stock_prices.get(plant.module, NO_ROWS)
+        )

@@ -9,6 +9,7 @@
 #define MOST_CLASSES 512.0 // of a slot: their extremes take memory beside the bound's tables
 
 #define PROPERTY_WEIGHT 0.1 // in merging classes, against RP; found by trial
+#define WORTH_WEIGHT 0.5    // the same for what a layer earns as a set
 
 // The classes after the work at one stop.
 typedef struct {
@@ -20,9 +21,10 @@ typedef struct {
     double *strongest[MAX_SLOTS], *weakest[MAX_SLOTS], *youngest[MAX_SLOTS];
 } Classes;
 
-// The range of RP in a class, and of its layers' shares of the layer limits.
+// The range of RP in a class, of what its layers earn as sets, and of their shares of the layer
+// limits.
 typedef struct {
-    double low, high;
+    double low, high, least_worth, most_worth;
     f64x4 least, most;
     int number;
 } Extent;
@@ -67,8 +69,23 @@ INLINE f64x4 most_properties(const Plant *plant) {
 }
 
 INLINE Extent joined(Extent a, Extent b) {
-    return (Extent){MIN(a.low, b.low), MAX(a.high, b.high), MIN(a.least, b.least),
-                    MAX(a.most, b.most), a.number};
+    return (Extent){MIN(a.low, b.low),
+                    MAX(a.high, b.high),
+                    MIN(a.least_worth, b.least_worth),
+                    MAX(a.most_worth, b.most_worth),
+                    MIN(a.least, b.least),
+                    MAX(a.most, b.most),
+                    a.number};
+}
+
+// Roughly how much RP a unit of reduced cost buys at a stop.
+static double rp_per_dollar(const Network *network, int stop, double most_worth) {
+    const Plant *plant = network->plant;
+    const Prices *prices = &network->request->prices;
+    double per_usd =
+        (prices->cost_usd + prices->total_usd) * network->prices[stop].downtime.discount;
+    double layer = MAX(most_worth, per_usd * mean_layer_usd(plant));
+    return WORTH_WEIGHT * plant->highest_rp / plant->slot_count / layer;
 }
 
 // Merges the two nearby classes that make the narrowest one, until `limit` of the `count`
@@ -87,7 +104,9 @@ static int merge(const Network *network, int stop, int slot, int16_t *of_origin,
     ahead = MIN(MAX(ahead, 0.0), 0.25 / plant->slowest_rate);
     Extent *extents = resize(network->arena, NULL, (sizeof(Extent) + sizeof(int)) * count);
     int *renumbered = (int *)(extents + count);
-    for (int at = 0; at < count; at++) extents[at] = (Extent){INFINITY, 0, INFINITY, -INFINITY, at};
+    for (int at = 0; at < count; at++)
+        extents[at] = (Extent){INFINITY, 0, INFINITY, 0, INFINITY, -INFINITY, at};
+    double most_worth = 0;
     for (int origin = empty; origin < origins; origin++) {
         if (of_origin[origin] < 0) continue;
         double days = stops[stop].end_day - stops[stop_of(plant, origin)].end_day;
@@ -96,7 +115,11 @@ static int merge(const Network *network, int stop, int slot, int16_t *of_origin,
         double age = origin ? hours : hours + plant->age_hours[slot];
         f64x4 values = properties_of(plant, slot, kind_of(plant, origin), rp, age);
         Extent *extent = &extents[of_origin[origin]];
-        *extent = joined(*extent, (Extent){rp, rp, values, values});
+        double worth = 0;
+        if (network->stock_prices)
+            worth = worth_of(plant, &network->stock_prices[stop], slot, kind_of(plant, origin));
+        most_worth = MAX(most_worth, worth);
+        *extent = joined(*extent, (Extent){rp, rp, worth, worth, values, values});
     }
     Extent *sorted = extents + empty;
     for (int at = 1; at < left; at++) { // an insertion sort, as they are nearly in order already
@@ -111,7 +134,8 @@ static int merge(const Network *network, int stop, int slot, int16_t *of_origin,
     // are alike in that need not be neighbours in RP.
     f64x4 scale = PROPERTY_WEIGHT * plant->highest_rp / most_properties(plant);
     scale = MIN(MAX(scale, -scale), (f64x4)1e30);
-    int reach = plant->layer_limit_count ? 2 * (int)plant->catalyst_count : 1;
+    double rp_per_worth = most_worth ? rp_per_dollar(network, stop, most_worth) : 0;
+    int reach = plant->layer_limit_count || most_worth ? 2 * (int)plant->catalyst_count : 1;
     for (; left > limit; left--) {
         int kept = 0, gone = 1;
         double narrowest = INFINITY;
@@ -119,6 +143,7 @@ static int merge(const Network *network, int stop, int slot, int16_t *of_origin,
             for (int other = at + 1; other < left && other <= at + reach; other++) {
                 Extent both = joined(sorted[at], sorted[other]);
                 double width = both.high - both.low + max_of((both.most - both.least) * scale);
+                width += (both.most_worth - both.least_worth) * rp_per_worth;
                 if (width < narrowest) narrowest = width, kept = at, gone = other;
             }
         }

@@ -5,6 +5,10 @@
 // of its states, and the rule `oldest` and the plant's own limits on a period's work are ignored,
 // so no real schedule does better. With finer classes the bound nears the true cost to go.
 //
+// A class may hold layers that earn different prices as sets. So the tables count a layer's worth
+// as earned when it goes in, and charge its fall in worth along each arc. A label's bound is the
+// table's, less the worth of the layers that it holds.
+//
 // A bound is a float64 base plus a float32 table. The tables only add terms that are not negative,
 // so their rounding error is relative, and a small margin covers it.
 #pragma once
@@ -46,6 +50,7 @@ typedef struct {
     bool checks_layers;         // whether any layer limit holds at its end, or in the reserve
     bool merging;               // whether the stop's table already holds the bounds of other arcs
     f32x4 old_shift, new_shift; // these bring those bounds and this arc's to a common base
+    f64x4 credit;               // the most that one action at the current stop can earn
 } Pass;
 
 // The integral over an arc's hours in the horizon of an RP that starts at 1.
@@ -69,12 +74,14 @@ static f64x4 share_slot(Pass *pass, int stop, const Arc *arc, int slot) {
     Share *shares = pass->shares[slot];
     f64x4 *properties = pass->properties[slot], per_layer = 0.0;
     double rp_hours[count], most_rp_hours = 0;
+    const StockPrices *stock = pass->network->stock_prices;
+    double falls[count]; // the least fall in worth among a class's layers
     for (const Span *span = arc->spans; span < arc->spans + arc->span_count; span++)
         per_layer += cost_weight(weights, span->segment->in_tail) *
                      (span->segment->rates->per_layer_hour * span->paid_hours);
     for (int at = 0; at < count; at++) {
         shares[at] = (Share){.weakest = plant->highest_rp};
-        rp_hours[at] = 0, properties[at] = 1e300;
+        rp_hours[at] = 0, properties[at] = 1e300, falls[at] = stock ? INFINITY : 0;
         if (!pass->next) continue;
         const Classes *later = &pass->classes[arc->to];
         shares[at].next_cell =
@@ -87,6 +94,9 @@ static f64x4 share_slot(Pass *pass, int stop, const Arc *arc, int slot) {
         double left = exp(-rate * arc->wear_hours);
         double last_left = into_reserve ? left * exp(-rate * reserve_wear) : left;
         double per_rp = pass->network->request->prices.avg_rp ? rp_hours_along(arc, rate) : 0;
+        double fall = stock ? worth_of(plant, &stock[stop], slot, kind) -
+                                  worth_of(plant, &stock[arc->to], slot, kind)
+                            : 0;
         for (int at = 0; at < count; at++) {
             double high = classes->strongest[slot][at * kinds + kind];
             double low = classes->weakest[slot][at * kinds + kind];
@@ -96,6 +106,7 @@ static f64x4 share_slot(Pass *pass, int stop, const Arc *arc, int slot) {
             shares[at].in_reserve = MAX(shares[at].in_reserve, high * last_left);
             rp_hours[at] = MAX(rp_hours[at], high * per_rp);
             most_rp_hours = MAX(most_rp_hours, rp_hours[at]);
+            falls[at] = MIN(falls[at], fall);
             if (!pass->checks_layers) continue;
             double age =
                 classes->youngest[slot][at * kinds + kind] + arc->wear_hours + reserve_wear;
@@ -106,8 +117,9 @@ static f64x4 share_slot(Pass *pass, int stop, const Arc *arc, int slot) {
     // RP has a negative weight, so the base takes the best class's and the table the shortfall.
     bool filled = plant->filled_bits >> slot & 1;
     for (int at = 0; at < count; at++)
-        shares[at].value = TO_F32(weights[RP_HOURS] * (rp_hours[at] - most_rp_hours) +
-                                  per_layer * (double)(!filled && at));
+        shares[at].value =
+            TO_F32(weights[RP_HOURS] * (rp_hours[at] - most_rp_hours) +
+                   per_layer * (double)(!filled && at) + weights[PRICED] * falls[at]);
     return weights[RP_HOURS] * most_rp_hours + per_layer * (double)filled;
 }
 
@@ -194,6 +206,30 @@ INLINE f64x4 price_of_work(const f64x4 *weights, const StopPrices *prices, doubl
            weights[MWH] * (downtime->in_tail ? 0 : mwh);
 }
 
+// What putting in a layer adds to the Lagrangians, before anything is taken out. It is negative
+// if the layer is worth more as a set than it costs.
+static f64x4 price_of_layer(const Pass *pass, int stop, int slot, int catalyst) {
+    const Plant *plant = pass->network->plant;
+    const StopPrices *at_stop = &pass->network->prices[stop];
+    // Several actions together lose at least the sum of what each would lose alone.
+    double mwh = lost_mwh(&at_stop->downtime, plant->work_days[catalyst]);
+    double usd = action_usd(plant, 0, slot, catalyst, -1);
+    f64x4 price = price_of_work(pass->lagrangians->weights, at_stop, usd, 1, mwh);
+    const StockPrices *stock = pass->network->stock_prices;
+    double sets = stock ? net_set_price(plant, &stock[stop], slot, catalyst) : 0;
+    return price + pass->lagrangians->weights[PRICED] * sets;
+}
+
+static f64x4 most_credit(const Pass *pass, int stop) {
+    f64x4 credit = 0.0;
+    for (int slot = 0; pass->network->stock_prices && slot < pass->network->plant->slot_count;
+         slot++)
+        for (uint32_t left = pass->network->stops[stop].choices.allowed[slot]; left;
+             left &= left - 1)
+            credit = MAX(credit, -price_of_layer(pass, stop, slot, __builtin_ctz(left)));
+    return credit;
+}
+
 // The least that it costs to take out a layer of this class.
 static double least_removal_usd(const Plant *plant, const Classes *classes, int slot, int number) {
     int kinds = 1 + (int)plant->catalyst_count;
@@ -205,7 +241,7 @@ static double least_removal_usd(const Plant *plant, const Classes *classes, int 
 }
 
 // Lowers each cell of `best` to the bound for putting one of these catalysts into a slot, and going
-// on from the table `then`.
+// on from the table `then`. The action is charged `pass->credit` more, so that it is not negative.
 static void work_slot(const Pass *pass, int stop, int slot, uint32_t catalysts, const f32x4 *then,
                       f32x4 *best) {
     const Plant *plant = pass->network->plant;
@@ -218,10 +254,7 @@ static void work_slot(const Pass *pass, int stop, int slot, uint32_t catalysts, 
     int options = 0, count = classes->shape[slot];
     for (catalysts &= choices->allowed[slot]; catalysts; catalysts &= catalysts - 1, options++) {
         int catalyst = __builtin_ctz(catalysts);
-        // Several actions together lose at least the sum of what each would lose alone.
-        double mwh = lost_mwh(&at_stop->downtime, plant->work_days[catalyst]);
-        double usd = action_usd(plant, 0, slot, catalyst, -1);
-        prices[options] = TO_F32(price_of_work(weights, at_stop, usd, 1, mwh));
+        prices[options] = TO_F32(price_of_layer(pass, stop, slot, catalyst) + pass->credit);
         cells[options] = classes->of_origin[slot][first_origin(plant, stop) + catalyst] * stride;
     }
     if (!options) return;
@@ -252,6 +285,13 @@ static f32x4 *copy_of(const Pass *pass, int stop, const f32x4 *rest) {
     return copy;
 }
 
+// Charges the credit for actions that are not done, as the base counts it as earned by all of them.
+static void forgo_credit(const Pass *pass, int stop, int actions, f32x4 *rest) {
+    if (max_of(pass->credit) <= 0) return;
+    f32x4 forgone = TO_F32(pass->credit * (double)actions);
+    for (int64_t cell = 0; cell < pass->classes[stop].cells; cell++) rest[cell] += forgone;
+}
+
 // The bound for doing exactly this work and going on from `then`. With no work it is `then` itself.
 static f32x4 *with_work(const Pass *pass, int stop, const uint8_t *work, f32x4 *then) {
     f32x4 *rest = then;
@@ -267,7 +307,7 @@ static f32x4 *with_work(const Pass *pass, int stop, const uint8_t *work, f32x4 *
 }
 
 // Returns the bound on arriving at a stop, in a new table. `during` must start equal to `after`.
-static Table before_work(const Pass *pass, int stop, Table after, Table *during) {
+static Table before_work(Pass *pass, int stop, Table after, Table *during) {
     Arena *arena = pass->network->arena;
     const Stop *at = &pass->network->stops[stop];
     const f64x4 *weights = pass->lagrangians->weights;
@@ -276,6 +316,9 @@ static Table before_work(const Pass *pass, int stop, Table after, Table *during)
     Table before = {after.base + weights[PRICED] * at->price -
                     weights[CHANGES] * (double)(actions_in(at->current) > 0)};
     if (most < 0) return (Table){before.base, copy_of(pass, stop, NULL)};
+    pass->credit = most_credit(pass, stop);
+    before.base -= pass->credit * (double)most;
+    during->base -= pass->credit * (double)MAX(most - 1, 0);
     f32x4 *with_more[MAX_SLOTS + 1] = {after.rest}; // the bound with up to 0, 1, ... more actions
     int deepest = required ? most - 1 : most;
     for (int actions = 1; actions <= deepest; actions++) {
@@ -283,6 +326,7 @@ static Table before_work(const Pass *pass, int stop, Table after, Table *during)
         // The last round stands for the stop's first action, which a branch can demand.
         bool optional = !(at->choices.must_work && !required && actions == most);
         with_more[actions] = copy_of(pass, stop, optional ? with_more[actions - 1] : NULL);
+        forgo_credit(pass, stop, 1, with_more[actions]);
         for (int slot = 0; slot < pass->network->plant->slot_count; slot++)
             work_slot(pass, stop, slot, UINT32_MAX, with_more[actions - 1], with_more[actions]);
     }
@@ -293,9 +337,11 @@ static Table before_work(const Pass *pass, int stop, Table after, Table *during)
     if (penalises_changes(pass->network, stop)) {
         // Either the current plan's work is kept, or any work is done and the penalty is paid.
         f32x4 *kept = with_work(pass, stop, at->current, after.rest);
+        int not_done = most - actions_in(at->current); // with too many, the work cannot be kept
         f32x4 penalty = TO_F32(weights[CHANGES]);
+        f32x4 forgone = not_done < 0 ? INFINITY : TO_F32(pass->credit * (double)not_done);
         for (int64_t cell = 0; cell < pass->classes[stop].cells; cell++)
-            before.rest[cell] = MIN(before.rest[cell] + penalty, kept[cell]);
+            before.rest[cell] = MIN(before.rest[cell] + penalty, kept[cell] + forgone);
         if (kept != after.rest) release(arena, kept);
     }
     return before;

@@ -53,6 +53,15 @@ static int write_criteria(const Objective *objective, int compared, int stop, co
     for (int64_t at = 0; at < network->carried; at++)
         if (at >= plant->own_resource_count || plant->resources[at].end_day > day)
             criteria[count++] = resources_of(plant, label)[at];
+    // Nor does a row of the warehouse that is closed. Its rows from today on all have one use.
+    const Stock *stock = network->stock;
+    double today = MAX(day_of(network, stop), 0.0);
+    for (int64_t row = 0, done = -1; row < stock->carried; row++) {
+        if (stock->items[row] == done) continue;
+        if (stock->days[row] >= today) done = stock->items[row];
+        if (stock->items[row] == done || lists_stock(network) || is_open(stock, row, day))
+            criteria[count++] = sets_of(network, label)[row];
+    }
     return count;
 }
 
@@ -63,26 +72,29 @@ static void drop_dominated(Labeling *labeling, int stop, const List *labels) {
     Arena *arena = network->arena;
     int compared = compared_totals(labeling->objective, stop);
     int64_t count = labels->count, buckets = 16, words = network->plant->slot_count + 3;
-    int64_t most_criteria = 2 + __builtin_popcount(compared) + network->carried;
+    double first[2 + 2 * TOTALS + network->carried + network->stock->carried];
+    int size =
+        count ? write_criteria(labeling->objective, compared, stop, labels->items, first) : 0;
     while (buckets < 2 * count) buckets *= 2;
     int64_t *keys = NEW(arena, int64_t, count *words);
-    double *criteria = NEW(arena, double, count *most_criteria);
+    double *criteria = NEW(arena, double, count *size);
     // A hash table by key, with a chain of the undominated labels in each bucket.
     int32_t *firsts = FILLED(arena, int32_t, buckets, -1), *nexts = NEW(arena, int32_t, count);
     Extension *beam = labeling->beam.items;
     for (int32_t at = 0; at < count; at++) {
         const Label *label = label_at(labeling, labels, at);
         int64_t *key = keys + at * words;
-        double *own = criteria + at * most_criteria;
+        double *own = criteria + at * size;
         write_key(network, label, key);
-        int size = write_criteria(labeling->objective, compared, stop, label, own), tries = 0;
+        write_criteria(labeling->objective, compared, stop, label, own);
+        int tries = 0;
         uint64_t hash = 0;
         for (int word = 0; word < words; word++)
             hash = (hash ^ hash >> 29 ^ key[word]) * 0x9e3779b97f4a7c15;
         int32_t *first = &firsts[hash >> 32 & (buckets - 1)];
         bool dominated = false;
         for (int32_t *link = first; *link >= 0 && !dominated && tries++ < MOST_COMPARISONS;) {
-            const double *other = criteria + *link * most_criteria;
+            const double *other = criteria + *link * size;
             bool alike = !memcmp(key, keys + *link * words, sizeof(int64_t) * words);
             bool better = false, worse = false;
             for (int one = 0; alike && one < size; one++)

@@ -15,7 +15,8 @@ typedef struct {
     int64_t required, filled;     // bits, by slot
     int64_t offsets[MAX_SLOTS];   // what each slot's class adds to the index of the label's cell
     double spare[RESOURCE_KINDS]; // what the plant's own limits on periods leave for this stop
-    f64x4 so_far[MAX_GROUPS];     // the label's Lagrangians, plus the base of the stop's bound
+    f64x4 so_far[MAX_GROUPS];     // the label's Lagrangians, less the worth of its layers as sets
+    double next_day;              // of the first stop that can follow
     Extension extension;
     int64_t tried;
 } Extender;
@@ -25,14 +26,19 @@ typedef struct {
     int64_t worked; // a bit for each slot
     int actions;
     double usd, days;
+    double sets; // the sum of `net_set_price`
 } Work;
 
-INLINE Work with_action(const Plant *plant, Work work, const Label *label, int slot, int catalyst) {
+INLINE Work with_action(const Network *network, int stop, Work work, const Label *label, int slot,
+                        int catalyst) {
+    const Plant *plant = network->plant;
+    if (network->stock_prices)
+        work.sets += net_set_price(plant, &network->stock_prices[stop], slot, catalyst);
     bool change = label->origins[slot] || plant->filled_bits >> slot & 1;
     int kind_out = change ? kind_of(plant, label->origins[slot]) : -1;
     return (Work){work.worked | 1 << slot, work.actions + 1,
                   work.usd + action_usd(plant, 0, slot, catalyst, kind_out),
-                  work.days + plant->work_days[catalyst]};
+                  work.days + plant->work_days[catalyst], work.sets};
 }
 
 INLINE bool changes_plan(const Network *network, int stop, const uint8_t *work) {
@@ -50,8 +56,9 @@ INLINE double bound_of(const Extender *extender, Table *const *tables, const Wor
     for (int group = 0; group < labeling->objective->groups; group++) {
         const Lagrangians *lagrangians = &labeling->objective->lagrangians[group];
         const f64x4 *weights = lagrangians->weights;
-        f64x4 rest = __builtin_convertvector(tables[group][extender->stop].rest[cell], f64x4);
-        f64x4 all = extender->so_far[group] +
+        const Table *table = &tables[group][extender->stop];
+        f64x4 rest = __builtin_convertvector(table->rest[cell], f64x4);
+        f64x4 all = extender->so_far[group] + table->base + weights[PRICED] * work->sets +
                     price_of_work(weights, prices, work->usd, work->actions, mwh) +
                     rest * labeling->bound->margin;
         if (changed) all += weights[CHANGES];
@@ -63,6 +70,24 @@ INLINE double bound_of(const Extender *extender, Table *const *tables, const Wor
         bound = MAX(bound, max_of(all));
     }
     return bound;
+}
+
+// Adds a stop's work to the use of the warehouse's rows. The label is as it was before the work.
+INLINE void move_sets(const Network *network, int stop, const Label *label, const uint8_t *work,
+                      int16_t *used) {
+    const Plant *plant = network->plant;
+    for (int slot = 0; slot < plant->slot_count; slot++)
+        if (work[slot])
+            use_sets(plant, network->stock, day_of(network, stop), slot, work[slot] - 1,
+                     kind_of(plant, label->origins[slot]), used);
+}
+
+static bool lacks_sets(const Extender *extender) {
+    const Network *network = extender->labeling->network;
+    int16_t used[network->stock->carried];
+    memcpy(used, sets_of(network, extender->label), sizeof used);
+    move_sets(network, extender->stop, extender->label, extender->extension.work, used);
+    return falls_short(network->stock, used, extender->next_day);
 }
 
 // Offers the beam the work so far as the stop's whole work, if the rules allow that.
@@ -78,6 +103,7 @@ INLINE void offer(Extender *extender, const Work *work, int64_t cell) {
                    changes_plan(network, extender->stop, extension->work);
     extension->bound = bound_of(extender, labeling->bound->after, work, changed, cell);
     if (!admits(labeling, extension->bound)) return;
+    if (network->stock->carried && lacks_sets(extender)) return;
     *(Extension *)append(network->arena, &labeling->beam, sizeof(Extension)) = *extension;
     if (labeling->beam.count >= 2 * OVERSHOOT * labeling->width)
         keep_lowest(labeling, OVERSHOOT * labeling->width);
@@ -99,7 +125,8 @@ static void add_actions(Extender *extender, Work so_far, int first_slot, int64_t
         const int16_t *fresh = classes->of_origin[slot] + first_origin(plant, extender->stop);
         for (; catalysts; catalysts &= catalysts - 1) {
             int catalyst = __builtin_ctz(catalysts);
-            Work work = with_action(plant, so_far, extender->label, slot, catalyst);
+            Work work = with_action(labeling->network, extender->stop, so_far, extender->label,
+                                    slot, catalyst);
             if (work.usd > extender->spare[WORK_USD]) continue;
             int64_t next =
                 cell - extender->offsets[slot] + fresh[catalyst] * classes->strides[slot];
@@ -112,6 +139,15 @@ static void add_actions(Extender *extender, Work so_far, int first_slot, int64_t
         extender->extension.work[slot] = 0;
         if (choices->required[slot]) return;
     }
+}
+
+static double worth_of_layers(const Network *network, int stop, const Label *label) {
+    const Plant *plant = network->plant;
+    double sum = 0;
+    for (int slot = 0; network->stock_prices && slot < plant->slot_count; slot++)
+        sum += worth_of(plant, &network->stock_prices[stop], slot,
+                        kind_of(plant, label->origins[slot]));
+    return sum;
 }
 
 // Prepares the extender for a label, and returns the label's cell.
@@ -128,9 +164,10 @@ static int64_t begin_label(Extender *extender, const Label *label) {
             *spare = MIN(*spare, most(resource->limit) - resources_of(plant, label)[at]);
     }
     extender->spare[WORK_USD] /= labeling->network->prices[extender->stop].downtime.escalation;
+    double worth = worth_of_layers(labeling->network, extender->stop, label);
     for (int group = 0; group < labeling->objective->groups; group++) {
         const Lagrangians *lagrangians = &labeling->objective->lagrangians[group];
-        f64x4 sum = lagrangians->offsets + labeling->bound->after[group][extender->stop].base;
+        f64x4 sum = lagrangians->offsets - lagrangians->weights[PRICED] * worth;
         for (int total = 0; total < TOTALS; total++)
             sum += lagrangians->weights[total] * label->totals[total];
         extender->so_far[group] = sum;
@@ -149,6 +186,10 @@ static void extend_labels(Labeling *labeling, int stop, const List *arrived) {
                          &labeling->network->stops[stop].choices, &labeling->bound->classes[stop]};
     for (int slot = 0; slot < MAX_SLOTS; slot++)
         extender.required |= (extender.choices->required[slot] > 0) << slot;
+    const Network *network = labeling->network;
+    extender.next_day = INFINITY;
+    for (const Arc *arc = network->arcs[stop]; arc < network->arcs[stop + 1]; arc++)
+        extender.next_day = MIN(extender.next_day, day_of(network, arc->to));
     labeling->threshold = labeling->cutoff;
     labeling->beam.count = 0;
     for (int64_t at = 0; at < arrived->count && extender.most_actions >= 0; at++) {
@@ -166,9 +207,15 @@ static void do_work(const Network *network, int stop, const uint8_t *chosen, Lab
     const Plant *plant = network->plant;
     const StopPrices *prices = &network->prices[stop];
     Work work = {0};
+    if (network->stock->carried) move_sets(network, stop, label, chosen, sets_of(network, label));
     for (int slot = 0; slot < plant->slot_count; slot++) {
         if (!chosen[slot]) continue;
-        work = with_action(plant, work, label, slot, chosen[slot] - 1);
+        work = with_action(network, stop, work, label, slot, chosen[slot] - 1);
+        if (network->stock_prices) {
+            const StockPrices *sets = &network->stock_prices[stop];
+            double left = worth_of(plant, sets, slot, kind_of(plant, label->origins[slot]));
+            label->totals[PRICED] += sets->taken[chosen[slot] - 1] - left;
+        }
         label->origins[slot] = first_origin(plant, stop) + chosen[slot] - 1;
         label->installed_at[slot] = label->totals[CLOCK];
     }

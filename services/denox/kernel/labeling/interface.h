@@ -48,6 +48,15 @@ typedef struct {
     volatile int64_t cancelled; // another thread sets it to end every search
 } Request;
 
+// Rows of the plant's warehouse, by item and then by day.
+typedef struct {
+    int64_t row_count;
+    int64_t carried; // by a label: all of them if they have limits or are listed by, or else none
+    double longest_turnaround;
+    const int64_t *items, *days;
+    const double *prices, *limits; // no price is negative
+} Stock;
+
 // The schedules on one graph at one pair of setpoints.
 typedef struct {
     const Graph *graph;
@@ -85,6 +94,7 @@ enum { FINISHED, CANCELLED, OUT_OF_MEMORY, NOT_A_NUMBER };
 typedef struct {
     const Request *request;
     const Plant *plant;
+    Stock stock;
     Subproblem *subproblems; // those on the same graph stand together
     int64_t subproblem_count;
     int64_t outages_with_work; // in the current plan, if changes to it are counted

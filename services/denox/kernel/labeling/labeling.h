@@ -62,6 +62,8 @@ static bool run_arc(const Objective *objective, const Arc *arc, Layers layers, c
     Contents contents = {kinds, label->installed_at};
     if (ends_limited(arc) && layer_violations(plant, &layers, contents, totals[CLOCK]))
         return false;
+    if (falls_short(network->stock, sets_of(network, label), day_of(network, arc->to)))
+        return false;
     if (arc->to == network->end)
         return totals[HOURS] > 0 && !period_violations(plant, used, INFINITY) &&
                !final_violations(plant, setpoints, totals, &layers, contents, plant->reserve_hours);

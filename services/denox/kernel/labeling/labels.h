@@ -7,7 +7,7 @@ typedef struct {
     uint16_t origins[MAX_SLOTS]; // of the layer in each slot
     double totals[TOTALS];
     // For each slot, totals[CLOCK] when its layer went in. The use of each carried resource
-    // follows.
+    // follows, and then that of each carried row of the warehouse.
     double installed_at[];
 } Label;
 
@@ -44,7 +44,9 @@ typedef struct {
 } Labeling;
 
 INLINE size_t label_bytes(const Network *network) {
-    return sizeof(Label) + sizeof(double) * (network->plant->slot_count + network->carried);
+    int64_t for_sets = (network->stock->carried + 3) / 4; // four fit into a double
+    return sizeof(Label) +
+           sizeof(double) * (network->plant->slot_count + network->carried + for_sets);
 }
 
 INLINE Label *label_at(const Labeling *labeling, const List *labels, int64_t at) {
@@ -58,6 +60,14 @@ INLINE Label *append_copy(const Labeling *labeling, List *labels, const Label *l
 
 INLINE double *resources_of(const Plant *plant, const Label *label) {
     return (double *)label->installed_at + plant->slot_count;
+}
+
+INLINE int16_t *sets_of(const Network *network, const Label *label) {
+    return (int16_t *)(resources_of(network->plant, label) + network->carried);
+}
+
+INLINE bool lists_stock(const Network *network) {
+    return network->request->list_by >> FIGURE_STOCK & 1;
 }
 
 INLINE int64_t filled_in(const Plant *plant, const Label *label) {

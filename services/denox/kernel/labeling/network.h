@@ -2,7 +2,7 @@
 // between any two stops.
 #pragma once
 #include "../physics/limits.h"
-#include "arena.h"
+#include "stock.h"
 
 // What the fleet's prices on periods charge for a span.
 typedef struct {
@@ -27,11 +27,13 @@ typedef struct {
     Arena *arena;
     const Request *request;
     const Plant *plant;
+    const Stock *stock;
     const Stop *stops;
     int end, most_arcs, most_actions; // the last two are those of any one stop
     int64_t carried;                  // how many of the plant's period resources a label adds up
     Arc **arcs;                       // [end + 1]: a stop's arcs lie between its entry and the next
     StopPrices *prices;               // [end]
+    StockPrices *stock_prices;        // [end + 1]; null if no set has a price
     double *least_wear, *most_wear;   // [to][from], both end + 1; infinite if there is no path
     double shortest_hours, longest_hours; // that a timeline operates within the horizon
 } Network;
@@ -76,6 +78,15 @@ INLINE bool penalises_changes(const Network *network, int stop) {
 // Whether the plant's limits apply at the end of a run. They do in every span after such a one.
 INLINE bool ends_limited(const Arc *arc) {
     return arc->span_count && arc->spans[arc->span_count - 1].segment->is_limited;
+}
+
+// The mean cost of adding a layer, at the prices of day 0. Guesses are scaled by it.
+static double mean_layer_usd(const Plant *plant) {
+    double usd = 0;
+    for (int slot = 0; slot < plant->slot_count; slot++)
+        for (int catalyst = 0; catalyst < plant->catalyst_count; catalyst++)
+            usd += action_usd(plant, 0, slot, catalyst, -1);
+    return usd / MAX(1, plant->slot_count * plant->catalyst_count);
 }
 
 // The sum of the fleet's prices on one kind of resource, over the periods that hold the day.
@@ -154,9 +165,16 @@ static void measure_timelines(Network *network) {
     network->shortest_hours = fewest[0] > 0 ? fewest[0] : least_running;
 }
 
-static Network new_network(Arena *arena, const Plant *plant, const Graph *graph, int most_actions) {
+// The first day of a stop. Nothing follows the tail's end.
+INLINE double day_of(const Network *network, int stop) {
+    return stop < network->end ? network->stops[stop].first_day : INFINITY;
+}
+
+static Network new_network(Arena *arena, const Search *search, const Graph *graph,
+                           int most_actions) {
     int end = (int)graph->end;
-    Network network = {arena, arena->request, plant, graph->stops, end};
+    const Plant *plant = search->plant;
+    Network network = {arena, arena->request, plant, &search->stock, graph->stops, end};
     bool by_periods = arena->request->list_by >> FIGURE_PERIOD_SHARES & 1;
     network.carried = by_periods ? plant->resource_count : plant->own_resource_count;
     network.prices = NEW(arena, StopPrices, end);
@@ -175,6 +193,11 @@ static Network new_network(Arena *arena, const Plant *plant, const Graph *graph,
         network.most_actions = MAX(network.most_actions, graph->stops[at].choices.most_actions);
     }
     network.most_actions = MIN(network.most_actions, most_actions);
+    if (has_prices(network.stock)) {
+        network.stock_prices = NEW(arena, StockPrices, end + 1);
+        for (int at = 0; at <= end; at++)
+            network.stock_prices[at] = stock_prices(plant, network.stock, day_of(&network, at));
+    }
     measure_wear(&network);
     measure_timelines(&network);
     return network;

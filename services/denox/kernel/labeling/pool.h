@@ -31,6 +31,8 @@ static int write_figures(const Objective *objective, const Label *label, double 
     int count = write_totals(listed_totals(network->request), &shifted, figures);
     for (int64_t at = network->plant->own_resource_count; at < network->carried; at++)
         figures[count++] = resources_of(network->plant, label)[at];
+    for (int64_t row = 0; row < network->stock->carried && lists_stock(network); row++)
+        figures[count++] = sets_of(network, label)[row];
     return count;
 }
 
@@ -42,7 +44,8 @@ static Solution *new_solution(const Labeling *labeling, int setpoint, const Labe
     int outages = 0, actions = 0;
     for (int at = label->visit; at; at = visits[at].before) outages++;
     for (int at = label->step; at; at = steps[at].before) actions += actions_in(steps[at].work);
-    Solution *solution = malloc(sizeof(Solution) + sizeof(double) * (TOTALS + network->carried) +
+    int64_t most_figures = TOTALS + network->carried + network->stock->carried;
+    Solution *solution = malloc(sizeof(Solution) + sizeof(double) * most_figures +
                                 sizeof(int32_t) * outages + sizeof(LayerAction) * actions);
     if (!solution) abandon_level(network->arena, OUT_OF_MEMORY);
     double value = reduced_cost(labeling->objective, label->totals);

@@ -4,7 +4,7 @@
 #include "network.h"
 
 // A label carries two more totals than the physics has. PRICED is what the fleet's prices charge
-// for period resources and pooled outages, and CHANGES counts the outages with changed work.
+// for period resources, sets and pooled outages. CHANGES counts the outages with changed work.
 enum { PRICED = PLANT_TOTALS, CHANGES, TOTALS };
 
 // A group of four linear functions of the totals, one in each lane of a vector.
@@ -62,15 +62,6 @@ static void add_lagrangian(Objective *objective, bool is_test, double multiplier
         group->tests = (group->tests & ~(1 << lane)) | is_test << lane;
     }
     objective->groups = (objective->lagrangian_count + 3) / 4;
-}
-
-// The mean cost of adding a layer, before discounting. The guesses at multipliers are scaled by it.
-static double mean_layer_usd(const Plant *plant) {
-    double usd = 0;
-    for (int slot = 0; slot < plant->slot_count; slot++)
-        for (int catalyst = 0; catalyst < plant->catalyst_count; catalyst++)
-            usd += action_usd(plant, 0, slot, catalyst, -1);
-    return usd / MAX(1, plant->slot_count * plant->catalyst_count);
 }
 
 // Adds a spread of multipliers for the averages. Each Lagrangian has one for the horizon and one

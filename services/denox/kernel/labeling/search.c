@@ -17,6 +17,8 @@ static double pruning_cutoff(const Search *search) {
             per_ton += search->request->share_prices[at - plant->own_resource_count] / 10;
     double noise = 1e-13 * (per_ton * plant->inlet_tons_per_h * most_inlet_hours(plant) +
                             prices->generation_mwh * plant->capacity_mw * 24 * plant->horizon_days);
+    for (int64_t row = 0; row < search->stock.row_count; row++)
+        noise += 1e-13 * search->stock.prices[row];
     return search->cutoff - noise - 1e-12 * fabs(search->cutoff);
 }
 
@@ -81,7 +83,7 @@ __attribute__((noinline)) static void solve_all(Search *search, Arena *arena, co
         if (subproblem->proven_below >= pruning_cutoff(search)) continue;
         if (subproblem->graph->stops != network.stops) {
             release_since(arena, NULL);
-            network = new_network(arena, search->plant, subproblem->graph, level->most_actions);
+            network = new_network(arena, search, subproblem->graph, level->most_actions);
             classes = aggregate(&network, cells_within(&network, level));
         }
         if (network.longest_hours > 0)

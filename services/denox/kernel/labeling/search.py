@@ -11,7 +11,8 @@ import numpy as np
 from denox.kernel import bindings as c
 from denox.kernel.library import long, quick
 from denox.kernel.physics.plant import pack_plant, pack_setpoints
-from denox.kernel.structs import array
+from denox.kernel.structs import array, view
+from denox.model.arrays import Floats, Ints
 from denox.model.plant import Plant
 
 _ACTION = np.dtype(c.LayerAction)
@@ -50,6 +51,16 @@ class Request:
         self.cancelled = self.struct.cancelled = True
 
 
+class Stock(NamedTuple):
+    """Rows of the plant's warehouse. interface.h describes the fields."""
+
+    items: Ints
+    days: Ints
+    prices: Floats
+    limits: Floats
+    is_listed: bool
+
+
 class Result(NamedTuple):
     """The fields of the API's SearchResult. If nothing is proven, the first is minus infinity."""
 
@@ -71,6 +82,7 @@ class Search:
         setpoints: Sequence[int],
         ceiling: float,
         outages_with_work: int,
+        stock: Stock | None = None,
     ) -> None:
         """`graphs` come from `pack_graph`. Each is searched at each of the setpoints."""
         modes = {number: pack_setpoints(plant, plant.levels.names(number)) for number in setpoints}
@@ -91,6 +103,8 @@ class Search:
             least_overflow=math.inf,
             proven_below=-math.inf,
         )
+        if stock:
+            self.struct.stock = _pack_stock(plant, stock)
 
     @property
     def goes_on(self) -> bool:
@@ -113,6 +127,19 @@ class Search:
 
     def close(self) -> None:
         quick.close_search(self.struct)
+
+
+def _pack_stock(plant: Plant, stock: Stock) -> c.Stock:
+    is_carried = stock.is_listed or bool(np.isfinite(stock.limits).any())
+    return c.Stock(
+        row_count=len(stock.items),
+        carried=len(stock.items) * is_carried,
+        longest_turnaround=max(plant.catalysts.turnaround_days),
+        items=view(stock.items, np.int64),
+        days=view(stock.days, np.int64),
+        prices=view(stock.prices, float),
+        limits=view(stock.limits, float),
+    )
 
 
 def run_level(searches: Sequence[Search], level: Level) -> None:

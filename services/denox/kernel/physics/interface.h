@@ -98,7 +98,10 @@ typedef struct {
     const double *age_hours;                 // [slots]
     const double *install_usd, *removal_usd; // [cost columns][slots][1 + catalysts]
     const double *work_days;                 // [catalysts]
-    const Segment *segments;                 // one more follows the last: the reserve
+    // Items are numbered as in the model's Catalysts, and -1 is none.
+    const int64_t *used_items, *turnaround_days; // [catalysts]
+    const int64_t *left_items; // [slots][1 + catalysts]; an empty slot leaves none
+    const Segment *segments;   // one more follows the last: the reserve
     const LayerLimit *layer_limits;
     // The plant's own resources come first, and only they limit it. The fleet's follow.
     const PeriodResource *resources;

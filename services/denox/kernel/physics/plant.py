@@ -1,7 +1,7 @@
 """Lays out a plant for the kernel, with its prices from the table of cost terms."""
 
 from collections.abc import Iterator
-from ctypes import POINTER, c_double, pointer
+from ctypes import POINTER, c_double, c_int64, pointer
 from functools import lru_cache
 from itertools import chain, product
 from typing import Any, NamedTuple
@@ -74,12 +74,21 @@ def _struct(plant: Plant, segments: list[c.Segment], mode_count: int) -> c.Plant
         install_usd=_work_usd(plant, [term.install for term in costs.COST_TERMS], first_kind=1),
         removal_usd=_work_usd(plant, [term.removal for term in costs.COST_TERMS], first_kind=0),
         work_days=array(c_double, plant.catalysts.work_days),
+        used_items=array(c_int64, plant.catalysts.used_items),
+        turnaround_days=array(c_int64, plant.catalysts.turnaround_days),
+        left_items=array(c_int64, _left_items(plant)),
         segments=array(c.Segment, segments),
         layer_limits=array(c.LayerLimit, layer_limits),
         resources=array(c.PeriodResource, resources),
         own_resource_count=len(own),
         resource_count=len(resources),
     )
+
+
+def _left_items(plant: Plant) -> list[int]:
+    fresh = plant.catalysts.left_items
+    firsts = (-1 if first is None else fresh[first] for first in plant.slots.first_catalysts)
+    return [item for first in firsts for item in (first, *fresh)]
 
 
 def _resource(plant: Plant, resource: periods.PeriodResource) -> c.PeriodResource:

@@ -28,7 +28,16 @@ from denox.optimizer.core.checks import (
     DisagreementError,
     check_bound,
 )
-from denox.optimizer.core.columns import Column, SimulatedColumn, feasible_among, values_of
+from denox.optimizer.core.columns import (
+    NO_CHARGES,
+    NO_LINK_PRICES,
+    Charges,
+    Column,
+    LinkPrices,
+    SimulatedColumn,
+    feasible_among,
+    values_of,
+)
 from denox.optimizer.core.plans import planned_plants
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.mip import Solver
@@ -216,7 +225,7 @@ class Backends:
         prices: Floats,
         stop: Deadline,
         *,
-        outage_prices: Sequence[float] = (),
+        links: LinkPrices = NO_LINK_PRICES,
         list_by: Iterable[int] = (),
         max_schedules: int = 1,
         known: Sequence[Sequence[Column]] = (),
@@ -228,7 +237,7 @@ class Backends:
         not scored again. They are also the only check of a search that returns nothing, or that
         overlooks schedules: none of them may lie below its bound.
         """
-        asked = search_terms(prices, outage_prices, list_by, max_schedules)
+        asked = search_terms(prices, links, list_by, max_schedules)
         results, known = self._search(fleet, searches, asked, stop), known or [()] * len(searches)
         offers = [read_schedules(result.schedules, result.timelines) for result in results]
         scored: dict[int, dict[Schedule, Column]] = defaultdict(dict)
@@ -236,11 +245,12 @@ class Backends:
         for search, offered, columns in zip(searches, offers, known, strict=True):
             scored[search.plant].update((column.schedule, column) for column in columns)
             unscored[search.plant] += [s for s in offered if s not in scored[search.plant]]
-        for plant, new in self.feasible_columns(fleet, unscored, stop, GENERATOR).items():
-            scored[plant].update((column.schedule, column) for column in new)
+        for index, new in self.feasible_columns(fleet, unscored, stop, GENERATOR).items():
+            scored[index].update((column.schedule, column) for column in new)
         checked = []
         for search, result, offered, columns in zip(searches, results, offers, known, strict=True):
-            name, pricing = fleet.plants[search.plant].plant, (prices, outage_prices)
+            plant = fleet.plants[search.plant]
+            name, pricing = plant.plant, (prices, links.charges(plant.module))
             found = cross_checks.check_search(name, result, offered, scored[search.plant], *pricing)
             bound = self.checked_bound(fleet, search.plant, found.bound, columns, *pricing)
             checked.append(found._replace(bound=bound))
@@ -253,14 +263,14 @@ class Backends:
         bound: float,
         columns: Sequence[Column],
         prices: Floats,
-        outage_prices: Sequence[float] = (),
+        charges: Charges = NO_CHARGES,
     ) -> float:
         """Raise if the generator's bound is above a known column. Return one that holds for all.
 
         The current plan may meet a limit in the event simulator, and miss it by a rounding error in
         the kernel. The generator's bound then does not cover it.
         """
-        name, pricing = fleet.plants[plant].plant, (prices, outage_prices)
+        name, pricing = fleet.plants[plant].plant, (prices, charges)
         try:
             check_bound(name, bound, columns, *pricing)
         except DisagreementError:

@@ -13,6 +13,7 @@ from denox.optimizer.core.columns import (
     FIGURES,
     FIRST_SHARE,
     INLET,
+    Charges,
     Column,
     figures_of,
     magnitudes,
@@ -42,13 +43,15 @@ def check_search(
     offered: Sequence[Schedule],
     scored: Mapping[Schedule, Column],
     prices: Floats,
-    outage_prices: Sequence[float],
+    charges: Charges,
 ) -> CheckedSearch:
     """Compare the generator's value of each schedule that it offered with the simulator's."""
     claims = dict(zip(offered, result.values, strict=True))
     columns = [scored[schedule] for schedule in offered if schedule in scored]
-    for column, value in zip(columns, values_of(columns, prices, outage_prices), strict=True):
-        check_value(plant, "a schedule's", claims.pop(column.schedule), column, value, prices)
+    for column, value in zip(columns, values_of(columns, prices, charges), strict=True):
+        check_value(
+            plant, "a schedule's", claims.pop(column.schedule), column, value, prices, charges
+        )
     # What is left was not scored in time, or misses a limit by a rounding error. The generator may
     # have dropped other schedules in its favour, so nothing is proven beyond its value.
     proven_below = min([result.proven_below, *claims.values()])

@@ -65,9 +65,15 @@ def _probes(fleet: Fleet) -> Fleet:
         period.min_removal_pct = 0
         for field in ("max_nox_lb_per_mmbtu", *(limit.field for limit in PERIOD_LIMITS)):
             period.ClearField(field)
+    for probe in probes.plants:  # each has a warehouse of its own, with the set that it needs
+        probe.module = ""
+        probe.ClearField("stock")
+    probes.ClearField("stock")
     slot = max(plant.slots, key=lambda slot: bool(slot.catalyst))
     action = ACTION_CHANGE if slot.catalyst else ACTION_ADD
     for probe, catalyst in zip(probes.plants, fleet.catalysts, strict=True):
         for outage in outages_in_horizon(probe, fleet.settings)[-1:]:
             outage.work.add(action=action, layer=slot.layer, catalyst=catalyst.catalyst)
+            if catalyst.uses:
+                probe.stock.add(item=catalyst.uses, sets=1)
     return probes

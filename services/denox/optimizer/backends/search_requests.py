@@ -1,22 +1,25 @@
 """Builds the requests for the generator's Search."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from denox.api.convert.fleets import with_plants
 from denox.api.convert.pool import is_pooled
+from denox.api.convert.stock import write_rows
 from denox.model.arrays import Floats
-from denox.optimizer.core.columns import FIGURE_NAMES, FIRST_SHARE, figure_names
+from denox.optimizer.core.columns import FIGURE_NAMES, FIRST_SHARE, LinkPrices, figure_names
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.generator_pb2 import PlantSearch, Prices, SearchRequest
 
 
 def search_terms(
-    weights: Floats, outages: Sequence[float], list_by: Iterable[int], most: int
+    weights: Floats, links: LinkPrices, list_by: Iterable[int], most: int
 ) -> SearchRequest:
     """The part of a request that all calls of one search share."""
     single = dict(zip(FIGURE_NAMES[:FIRST_SHARE], weights.tolist(), strict=False))
-    prices = Prices(**single, period_shares=weights[FIRST_SHARE:], outages=outages)
+    prices = Prices(**single, period_shares=weights[FIRST_SHARE:], outages=links.outages)
+    prices.stock.extend(write_rows(rows, module) for module, rows in links.stock.items())
     figures = [f"FIGURE_{name.upper()}" for name in figure_names(list_by)]
+    figures += ["FIGURE_STOCK"] if figures and links.stock else []
     return SearchRequest(prices=prices, list_by=figures, max_schedules=most)
 
 

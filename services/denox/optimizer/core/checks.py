@@ -7,9 +7,12 @@ of one is trusted until another has confirmed it.
 from collections.abc import Sequence
 
 import grpc
+import numpy as np
 
 from denox.model.arrays import Floats
 from denox.optimizer.core.columns import (
+    NO_CHARGES,
+    Charges,
     Column,
     SimulatedColumn,
     figure_names,
@@ -57,7 +60,13 @@ def check_equal(
 
 
 def check_value(
-    plant: str, what: str, claim: float, column: Column, value: float, prices: Floats
+    plant: str,
+    what: str,
+    claim: float,
+    column: Column,
+    value: float,
+    prices: Floats,
+    charges: Charges,
 ) -> None:
     """Compare what the generator claims with a column's `value` at the prices."""
     source, tolerance = SIMULATOR, KERNEL_TOLERANCE
@@ -65,6 +74,7 @@ def check_value(
         source, tolerance = EVENT_SIMULATOR, SIMULATOR_TOLERANCE
     if not abs(claim - value) <= tolerance * abs(value):  # otherwise the size is not needed
         size = float(magnitudes(column.figures)[: len(prices)] @ prices)
+        size += float(np.abs(charges.sets.charges(column.moves)).sum())
         sides = (GENERATOR, claim), (source, value)
         check_equal(f"plant {plant}", f"{what} {value_name(prices)}", *sides, tolerance, size)
 
@@ -74,13 +84,16 @@ def check_bound(
     bound: float,
     columns: Sequence[Column],
     prices: Floats,
-    outage_prices: Sequence[float] = (),
+    charges: Charges = NO_CHARGES,
 ) -> None:
     """Raise if the generator's lower bound for a plant is above the value of a feasible column."""
-    if columns and not bound <= (values := values_of(columns, prices, outage_prices)).min():
-        check_value(plant, "the lowest", bound, columns[int(values.argmin())], values.min(), prices)
+    if columns and not bound <= (values := values_of(columns, prices, charges)).min():
+        check_value(
+            plant, "the lowest", bound, columns[int(values.argmin())], values.min(), prices, charges
+        )
 
 
 def value_name(prices: Floats) -> str:
     """What a message calls the priced sum of a schedule's figures."""
-    return f"value at the prices on {', '.join(figure_names(prices.nonzero()[0])) or 'outages'}"
+    priced = ", ".join(figure_names(prices.nonzero()[0])) or "outages and sets"
+    return f"value at the prices on {priced}"

@@ -1,12 +1,13 @@
 """Columns of the master problem: feasible schedules, with the figures that the simulator gave."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from denox.model.arrays import Floats
+from denox.model.arrays import Floats, Ints
 from denox.model.planning.schedules import Schedule
+from denox.model.stock import NO_MOVES, NO_ROWS, Moves, StockRows
 from denox.optimizer.core.bound_cache import BoundCache
 from denox.v1.fleet_pb2 import Settings
 from denox.v1.simulator_pb2 import Scores
@@ -31,6 +32,7 @@ COST, TONS, _, _, INLET, TOTAL, CHANGES, FIRST_SHARE = range(len(FIGURE_NAMES))
 class Column(NamedTuple):
     schedule: Schedule
     figures: Floats  # multiplied by SIGNS
+    moves: Ints = NO_MOVES  # the sets that it takes from a shared warehouse, and leaves there
 
 
 class SimulatedColumn(Column):
@@ -42,13 +44,38 @@ def figures_of(columns: Sequence[Column], width: int = len(FIGURES)) -> Floats:
     return np.array([column.figures for column in columns]) if columns else np.zeros((0, width))
 
 
-def values_of(
-    columns: Sequence[Column], prices: Floats, outage_prices: Sequence[float] = ()
-) -> Floats:
-    """Each column's priced figures, plus the prices of the pooled outages on its timeline."""
+def moves_of(columns: Sequence[Column]) -> Moves:
+    return Moves.of([column.moves for column in columns])
+
+
+class Charges(NamedTuple):
+    """The prices that one plant pays for the resources of which a schedule uses only a few."""
+
+    outages: Sequence[float] = ()  # of the pool
+    sets: StockRows = NO_ROWS  # of its warehouse
+
+
+class LinkPrices(NamedTuple):
+    """Those prices for the whole fleet."""
+
+    outages: Sequence[float] = ()
+    stock: Mapping[str, StockRows] = {}  # by module
+
+    def charges(self, module: str) -> Charges:
+        return Charges(self.outages, self.stock.get(module, NO_ROWS))
+
+
+NO_CHARGES, NO_LINK_PRICES = Charges(), LinkPrices()
+
+
+def values_of(columns: Sequence[Column], prices: Floats, charges: Charges = NO_CHARGES) -> Floats:
+    """Each column's priced figures, plus the charges for its pooled outages and its sets."""
     values = figures_of(columns, len(prices))[:, : len(prices)] @ prices
-    if any(outage_prices):
-        values += [sum(outage_prices[at] for at in column.schedule.timeline) for column in columns]
+    if any(on_outages := charges.outages):
+        values += [sum(on_outages[at] for at in column.schedule.timeline) for column in columns]
+    if charges.sets:
+        owners, numbers = moves_of(columns)
+        values += np.bincount(owners, charges.sets.charges(numbers), len(columns))
     return values
 
 
@@ -93,10 +120,18 @@ def signed_figures(scores: Scores, dropped: int = 0) -> Floats:
     return np.column_stack([figures, np.broadcast_to(changes, len(figures)), shares])
 
 
+def moves_in(scores: Scores) -> Moves:
+    owners = np.arange(len(scores.move_counts)).repeat(np.asarray(scores.move_counts, np.int64))
+    return Moves(owners, np.asarray(scores.moves, np.int64))
+
+
 def feasible_among(schedules: Sequence[Schedule], scores: Scores, dropped: int = 0) -> list[Column]:
     """The columns of those scored schedules that break none of their plant's limits."""
-    scored = zip(schedules, signed_figures(scores, dropped), scores.violations, strict=True)
-    return [Column(schedule, figures) for schedule, figures, broken in scored if not broken]
+    moves = [NO_MOVES] * len(schedules)
+    if scores.move_counts:
+        moves = np.split(moves_in(scores).numbers, np.cumsum(scores.move_counts)[:-1])
+    columns = map(Column, schedules, signed_figures(scores, dropped), moves)
+    return [each for each, broken in zip(columns, scores.violations, strict=True) if not broken]
 
 
 def figure_names(indexes: Iterable[int]) -> list[str]:
@@ -109,6 +144,7 @@ class ColumnPool:
 
     def __init__(self, plants: int) -> None:
         self._columns: list[dict[Schedule, Column]] = [{} for _ in range(plants)]
+        self._parts: dict[tuple[int, ...], ColumnPool] = {}
         self.bound_cache = BoundCache(plants)
 
     def of(self, plant: int) -> list[Column]:
@@ -119,3 +155,10 @@ class ColumnPool:
         before = len(self._columns[plant])
         self._columns[plant].update((column.schedule, column) for column in columns)
         return len(self._columns[plant]) > before
+
+    def part(self, plants: Sequence[int]) -> "ColumnPool":
+        """The pool of a fleet of only these plants. A column that is added to one is in both."""
+        if not (part := self._parts.get(key := tuple(plants))):
+            part = self._parts[key] = ColumnPool(len(plants))
+            part._columns = [self._columns[plant] for plant in plants]
+        return part

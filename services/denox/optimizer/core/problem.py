@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from denox.api.convert.fleets import with_plants
 from denox.api.convert.periods import fleet_period_limits
 from denox.api.convert.pool import is_pooled, pooled_outages
 from denox.model.arrays import Floats
@@ -25,6 +26,7 @@ from denox.optimizer.core.columns import (
     magnitudes,
     weights_of,
 )
+from denox.optimizer.core.stock import SharedStock
 from denox.v1 import fleet_pb2, plan_pb2
 from denox.v1.plan_pb2 import LIMIT_UNSPECIFIED, Limit
 
@@ -37,8 +39,8 @@ class FleetProblem:
     """Choose a column for each plant: minimise `objective @ totals` if `rows @ totals <= limits`.
 
     The totals are the sums of the chosen columns' figures. No weight is negative. In addition, no
-    pooled outage may be on two timelines (3.10). The first rows are the limits on the fleet's
-    periods, in the order of the columns' shares in them.
+    pooled outage may be on two timelines (3.10), and no shared warehouse may fall short. The first
+    rows are the limits on the fleet's periods, in the order of the columns' shares in them.
     """
 
     fleet: fleet_pb2.Fleet
@@ -89,15 +91,19 @@ class FleetProblem:
     def pooled_outages(self) -> int:
         return len(pooled_outages(self.fleet)) if is_pooled(self.fleet) else 0
 
+    @cached_property
+    def stock(self) -> SharedStock:
+        return SharedStock(self.fleet)
+
     @property
     def is_coupled(self) -> bool:
         """Whether any constraint involves more than one plant."""
-        return bool(len(self.rows) or self.pooled_outages)
+        return bool(len(self.rows) or self.pooled_outages or self.stock.row_count)
 
     @property
     def has_many_rows(self) -> bool:
         """Each row can make one more plant fractional in the LP, which is then far from a plan."""
-        return len(self.rows) > 3
+        return len(self.rows) + self.stock.row_count > 3
 
     @property
     def is_least_cost(self) -> bool:
@@ -111,6 +117,34 @@ class FleetProblem:
         kept = [row for row in range(len(self.rows)) if row not in dropped]
         kinds = tuple(self.kinds[row] for row in kept)
         return replace(self, rows=self.rows[kept], limits=self.limits[kept], kinds=kinds)
+
+    def linked_groups(self) -> list[list[int]]:
+        """The indexes of the plants, in groups that have no effect on each other's plans."""
+        stations = self._stations()
+        if self.pooled_outages or "" in stations:
+            return [list(range(self.plants))]
+        groups = {index: [index] for index in range(self.plants)}
+        linked = [warehouse.plants for warehouse in self.stock.warehouses.values()]
+        for station in set(stations):
+            linked.append([at for at, p in enumerate(self.fleet.plants) if p.station == station])
+        for plants in linked:
+            joined = sorted({member for plant in plants for member in groups[plant]})
+            groups.update(dict.fromkeys(joined, joined))
+        return [group for index, group in groups.items() if group[0] == index]
+
+    def part(self, plants: Sequence[int]) -> "FleetProblem":
+        """The problem of some of the linked groups. Its columns are those of the whole."""
+        fleet = with_plants(self.fleet, (self.fleet.plants[index] for index in plants))
+        here = {"", *(plant.station for plant in fleet.plants)}
+        others = [row for row, station in enumerate(self._stations()) if station not in here]
+        return replace(self.without_rows(others), fleet=fleet)
+
+    def _stations(self) -> list[str]:
+        """For each row, the station that it holds for, or "" for the whole fleet."""
+        shared = fleet_period_limits(self.fleet) if self.width > FIRST_SHARE else []
+        of_figure = [""] * FIRST_SHARE + [resource.period.station for resource in shared]
+        by_row = ({of_figure[at] for at in row.nonzero()[0]} for row in self.rows)
+        return [stations.pop() if len(stations) == 1 else "" for stations in by_row]
 
     def cheapest_as_good_as(self, value: float) -> "FleetProblem":
         """The problem of finding the cheapest of the plans whose objective reaches this value."""
@@ -126,7 +160,8 @@ class FleetProblem:
 
     def allows(self, plan: Sequence[Column]) -> bool:
         outages = [outage for column in plan for outage in column.schedule.timeline]
-        return bool((self.used(plan) <= self.limits).all()) and len(set(outages)) == len(outages)
+        is_within = (self.used(plan) <= self.limits).all() and len(set(outages)) == len(outages)
+        return bool(is_within) and self.stock.allows(plan)
 
     def check_bound(self, plan: Sequence[Column], bound: float) -> None:
         """Raise if a lower bound on all plans is above this plan's value by more than rounding."""

@@ -1,11 +1,14 @@
 """The master as an integer program. The caller has already scaled its entries."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from denox.model.arrays import Floats, Ints
+from denox.optimizer.master.links import Links
 from denox.optimizer.mip import Program
+from denox.optimizer.mip.program import Entries
 
 
 class IntegerMaster:
@@ -34,6 +37,18 @@ class IntegerMaster:
         self._places = np.concatenate([members[0] for members in self._groups])
         for row, limit in zip(entries[1:, self._places].tolist(), rhs.tolist(), strict=True):
             self.program.add_row(range(len(row)), row, "<=", limit)
+
+    def add_links(self, links: Links, entries: Entries) -> None:
+        """`entries` has the columns' use of the links. There must be no groups."""
+        carries = links.carry_entries().shifted(0, len(self.program.costs))
+        for _ in links.carrying:
+            self.program.add_variable(0.0, upper=math.inf, integer=False)
+        rows, variables, values = Entries.joined([entries, carries])
+        order = rows.argsort(kind="stable")
+        by_row = np.split(order, rows[order].searchsorted(np.arange(1, len(links))))
+        for own, supply in zip(by_row, links.supply.tolist(), strict=True):
+            if own.size:
+                self.program.add_row(variables[own].tolist(), values[own].tolist(), "<=", supply)
 
     def at_most(self, places: Iterable[int], count: int) -> None:
         """Allow at most `count` of the columns at these positions. There must be no groups."""

@@ -6,9 +6,24 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from denox.model.arrays import Floats
+from denox.model.arrays import Floats, Ints
 
 Sense = Literal["<=", ">=", "=="]
+
+
+class Entries(NamedTuple):
+    """A sparse matrix. Entries in the same place add up."""
+
+    rows: Ints
+    columns: Ints
+    values: Floats
+
+    @classmethod
+    def joined(cls, parts: Iterable["Entries"]) -> "Entries":
+        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
+
+    def shifted(self, rows: int, columns: int = 0) -> "Entries":
+        return Entries(self.rows + rows, self.columns + columns, self.values)
 
 
 class ProgramRow(NamedTuple):

@@ -4,12 +4,12 @@ import copy
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from importlib.util import find_spec
 
 import numpy as np
 
-from denox.api.problems import InvalidRequestError, Problem
 from denox.optimizer.mip import cbc
 from denox.optimizer.mip.program import Program
 from denox.optimizer.mip.solution import Solution, SolverError, Status
@@ -18,7 +18,6 @@ from denox.rpc.deadline import Deadline
 from denox.v1.solve_pb2 import SOLVER_HIGHS, SolverOptions
 
 _CUTOFF_TOLERANCE = 2e-8  # relative: twice what CBC lets a solution exceed its cutoff by
-_NO_HIGHS = "HiGHS is not installed where the optimizer runs. Install the extra denox[highs] there."
 
 
 class Solver:
@@ -26,8 +25,6 @@ class Solver:
 
     def __init__(self, options: SolverOptions | None = None) -> None:
         self._options = options or SolverOptions()
-        if self._options.solver == SOLVER_HIGHS and not find_spec("highspy"):
-            raise InvalidRequestError([Problem("options.solver.solver", _NO_HIGHS)])
         self.met_limit = False  # whether a limit in the options has stopped a solve
         self._lock = threading.Lock()
         self.seconds = 0.0  # spent in all solves that have ended
@@ -48,20 +45,26 @@ class Solver:
         The options' limits and `most_nodes` can stop the solve before the deadline. An unbounded
         program raises SolverError.
         """
-        started = time.perf_counter()
         options, own_limit = self._options, False
         if most_nodes and not (options.HasField("max_nodes") and options.max_nodes <= most_nodes):
             options, own_limit = copy.deepcopy(options), not options.seconds
             options.max_nodes = most_nodes
         task = SolverTask(options, relaxed, absolute_gap, cutoff)
-        try:
+        with self.timed():
             solution = _solve(program, deadline.within(self._options.seconds or None), task)
-        finally:
-            with self._lock:
-                self.seconds += time.perf_counter() - started
         if solution.status is Status.STOPPED and not (deadline.expired or own_limit):
             self.met_limit = True
         return solution
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        """Count the block's time as a solver's."""
+        started = time.perf_counter()
+        try:
+            yield
+        finally:
+            with self._lock:
+                self.seconds += time.perf_counter() - started
 
 
 def _solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:

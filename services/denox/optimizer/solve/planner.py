@@ -6,6 +6,7 @@ import time
 from functools import partial
 
 from denox.api.convert.pool import is_pooled
+from denox.api.convert.stock import has_stock
 from denox.optimizer import methods
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.probes import check_probes
@@ -50,7 +51,8 @@ class Planner:
             self.deadline = self.deadline.within(began + limit - max(0, spare) - time.monotonic())
         # With the current plan in the pool, a solve that stops early is never worse than it.
         self.pool, plan = ColumnPool(len(fleet.plants)), columns_of(self.current_plan, fleet)
-        if FleetProblem.of(fleet).width > len(FIGURES):  # only batch scoring gives the others
+        # Only batch scoring gives a column's other figures, and its moves of sets.
+        if FleetProblem.of(fleet).width > len(FIGURES) or has_stock(fleet):
             current = {plant: [column.schedule] for plant, column in plan.items()}
             scored = backends.feasible_columns(fleet, current, vouched_by=EVENT_SIMULATOR)
             plan = {plant: columns[0] for plant, columns in scored.items() if columns}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from denox.api.cache import Cache
 from denox.api.convert.nox import level_count
+from denox.api.fields.layers import fresh_m3_per_h
 from denox.api.fields.tables import MAX_RP, PLANTS
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
@@ -93,7 +94,7 @@ def _check_fields(
     if plant.stock:
         check_stock(found, path, plant)
     _check_design_point(found, path, plant, invalid)
-    volumes = _check_quotes(found, path, plant, context) if plant.quotes else {}
+    quotes_are_valid = not plant.quotes or _check_quotes(found, path, plant, context)
     horizon = _horizon_of(found, path, plant, context.horizon)
     slots = len(plant.slots)
     if not slots:
@@ -104,7 +105,8 @@ def _check_fields(
     full_m3_per_h = 0.0
     for index, slot in enumerate(plant.slots):
         if _check_slot(found, (*path, "slots", index), slot, layers, context):
-            each = (_m3_per_h(slot, kind, volumes) for kind in context.valid_catalysts)
+            kinds = context.valid_catalysts if quotes_are_valid else ()
+            each = (fresh_m3_per_h(plant, slot, kind) for kind in kinds)
             full_m3_per_h += max(each, default=0.0)
     if "flue_gas_nm3_per_h" not in invalid:
         factor = 1.0 if "rp_factor" in invalid else PLANTS["rp_factor"].value_in(plant)
@@ -128,25 +130,14 @@ def _check_design_point(found: ProblemList, path: Path, plant: Plant, invalid: s
         found.add(path, "design_rp", "It needs design_removal_pct, the removal promised there.")
 
 
-def _check_quotes(
-    found: ProblemList, path: Path, plant: Plant, context: FleetContext
-) -> dict[str, float]:
-    """Check the plant's quotes. Return the volumes that they give, by catalyst."""
-    volumes, names = {}, set[str]()
+def _check_quotes(found: ProblemList, path: Path, plant: Plant, context: FleetContext) -> bool:
+    before, names = len(found.problems), set[str]()
     for here, quote in found.each(path, plant, "quotes", ranges.MAX_CATALYSTS):
         found.name(here, "catalyst", quote.catalyst, names)
         if quote.catalyst and quote.catalyst not in context.catalysts:
             found.add(here, "catalyst", unknown_catalyst(quote.catalyst, context.catalysts))
-        if found.numbers(here, quote, ranges.QUOTE):
-            volumes[quote.catalyst] = quote.volume_m3
-    return volumes
-
-
-def _m3_per_h(slot: Slot, kind: Catalyst, quoted_m3: dict[str, float]) -> float:
-    """The activity times the surface of a fresh layer."""
-    volume = quoted_m3.get(kind.catalyst) or kind.volume_m3 or slot.volume_m3
-    k0 = (kind.k0_m_per_h or slot.k0_m_per_h) * (kind.activity_pct or 100) / 100
-    return k0 * volume * (kind.area_m2_per_m3 or slot.area_m2_per_m3)
+        found.numbers(here, quote, ranges.QUOTE)
+    return len(found.problems) == before
 
 
 def _horizon_of(found: ProblemList, path: Path, plant: Plant, horizon: range) -> range:

@@ -1,5 +1,5 @@
 """Branch-and-price, with column enumeration to close the gap before it branches."""
 
-from denox.optimizer.methods.pricing.tree import solve
+from denox.optimizer.methods.pricing.parts import solve
 
 __all__ = ["solve"]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from denox.model.planning.schedules import Schedule
 from denox.optimizer.core.columns import TOTAL
-from denox.optimizer.master.master import Relaxation
+from denox.optimizer.master.linear import Relaxation
 from denox.v1 import generator_pb2
 
 # What a decision is about. It is a setpoint; a pooled outage; work on more than some number of

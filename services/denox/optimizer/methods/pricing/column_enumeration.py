@@ -50,7 +50,7 @@ def close_gap(
 def _whole_window(node: Node, priced: PricingResult) -> float:
     """The reduced cost beyond which a column is in no feasible plan that beats the incumbent."""
     best = node.state.value if priced.duals.with_objective else 0.0
-    return best - priced.bound + 1e-11 * float(np.abs(priced.plant_bounds).sum()) + 1e-300
+    return best - priced.bound + 1e-11 * priced.size + 1e-300
 
 
 def _enumerate(
@@ -91,7 +91,7 @@ def _solve_master(node: Node, priced: PricingResult, below: Floats, can_branch: 
         node.raise_bound(min(state.value, of_others))
         return
     master = Master(columns, state, node.backends.solver)
-    with_tabu = problem.has_many_rows and not problem.pooled_outages
+    with_tabu = problem.has_many_rows and not (problem.pooled_outages or problem.stock.row_count)
     if with_tabu and duals.with_objective:
         steps = sum(map(len, columns)) * (1 if node.decisions else 3)
         master.tabu_search(duals, min(TABU_STEPS, steps))

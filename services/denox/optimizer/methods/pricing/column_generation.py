@@ -9,7 +9,8 @@ import numpy as np
 
 from denox.model.arrays import Floats
 from denox.optimizer.core.checks import check_bound
-from denox.optimizer.master.master import Duals, Relaxation
+from denox.optimizer.master.duals import Duals
+from denox.optimizer.master.linear import Box, Relaxation
 from denox.optimizer.methods.pricing.node import Node
 
 _COLUMNS_PER_SEARCH, _COLUMNS_PER_POOLED_SEARCH = 6, 20
@@ -37,6 +38,12 @@ class PricingResult:
         return float(self.plant_bounds.sum() - self.priced_rhs)
 
     @property
+    def size(self) -> float:
+        """What the bound's rounding errors are relative to. The charges for sets can cancel."""
+        on_sets = 100 * len(self.plant_bounds) * self.duals.stock.sum()
+        return float(np.abs(self.plant_bounds).sum() + on_sets)
+
+    @property
     def estimate(self) -> float:
         """What the bound would be if the searches had missed nothing."""
         return float(self.best_known.sum() - self.priced_rhs)
@@ -52,50 +59,47 @@ def generate_columns(
 ) -> Generated:
     """Solve the node's LP relaxation. `start` are duals that were good in a similar node."""
     problem = node.problem
+    has_links = bool(problem.pooled_outages or problem.stock.row_count)
     relaxation = None if start else _solve_master(node)
-    if relaxation and not problem.pooled_outages:
+    if relaxation and not has_links:
         start = relaxation.duals
-    elif relaxation and relaxation.duals.with_objective:  # outage prices start at 0: see `_boxstep`
+    elif relaxation and relaxation.duals.with_objective:  # the prices of links start at 0
         start = Duals.zero(problem)._replace(rows=relaxation.duals.rows)
     best = _price(node, start or Duals.zero(problem), relaxation)
-    width = _FIRST_BOX * abs(best.estimate) / problem.plants
+    # Boxstep stabilisation. Most links are just used up, so the LP is degenerate, and its own
+    # prices on them are all but arbitrary.
+    width = _FIRST_BOX * abs(best.estimate) / problem.plants * has_links
     for _ in islice(count(), rounds):
-        if node.done or not (relaxation := _solve_master(node)):
+        needs_box = best.duals.with_objective and 0 < width < abs(best.estimate)
+        if not (relaxation := _solve_master(node, Box(best.duals, width) if needs_box else None)):
             break
         comparable = best.duals.with_objective and relaxation.duals.with_objective
         if comparable and relaxation.value - best.bound <= _negligible(node, relaxation):
-            break
-        boxed = _boxstep(node, relaxation, best, width) if comparable else None
-        priced = _price(node, boxed or relaxation.duals, relaxation)
+            if not relaxation.is_boxed:
+                break
+            width *= 5
+            continue
+        priced = _price(node, relaxation.duals, relaxation)
         if not comparable or priced.estimate > best.estimate:
             best, width = priced, width * 1.3
         else:
             width *= 0.8
         if not priced.grew:
-            if not boxed:
+            if not relaxation.is_boxed:
                 return Generated(priced if priced.bound > best.bound else best, relaxation)
             width *= 5
-    return Generated(best, relaxation)
+    return Generated(
+        best, _solve_master(node) if relaxation and relaxation.is_boxed else relaxation
+    )
 
 
-def _solve_master(node: Node) -> Relaxation | None:
+def _solve_master(node: Node, box: Box | None = None) -> Relaxation | None:
     """Solve the restricted master's LP, and offer the plans that its solution can be rounded to."""
-    master = node.master() if node.problem.is_coupled else None
-    relaxation = master.solve_relaxation() if master else None
-    for plan in islice(product(*relaxation.shares), _MOST_ROUNDINGS) if relaxation else ():
+    relaxation = node.relax(box) if node.problem.is_coupled else None
+    most = 1 if node.problem.stock.row_count else _MOST_ROUNDINGS  # with stock they seldom fit
+    for plan in islice(product(*relaxation.shares), most) if relaxation else ():
         node.state.offer([column for column, _ in plan])
     return relaxation
-
-
-def _boxstep(node: Node, relaxation: Relaxation, best: PricingResult, width: float) -> Duals | None:
-    """Boxstep stabilisation: the best duals whose outage prices are near the best ones so far.
-
-    Nearly every pooled outage is taken, so the LP is degenerate and its own prices on them are all
-    but arbitrary. Returns None where no box is needed.
-    """
-    needed = node.problem.pooled_outages and 0 < width < abs(relaxation.value)
-    master = node.master() if needed else None
-    return master.duals_within(best.duals.outages, width) if master else None
 
 
 def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> PricingResult:
@@ -106,7 +110,11 @@ def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> PricingRe
         check_bound(name, cached[plant], node.pool.of(plant), duals.prices(problem))
     bounds = np.minimum(cached, known)
     priced = PricingResult(duals, bounds, known, duals.priced_rhs(problem), node.first_level)
-    wanted = _COLUMNS_PER_POOLED_SEARCH if problem.pooled_outages else _COLUMNS_PER_SEARCH
+    wanted = (
+        _COLUMNS_PER_POOLED_SEARCH
+        if problem.pooled_outages or problem.stock.row_count
+        else _COLUMNS_PER_SEARCH
+    )
     _raise_bound(node, priced)
     rounding = 1e-12 * np.abs(np.nan_to_num(bounds, neginf=0.0))
     unproven = np.flatnonzero(known > bounds + rounding).tolist()
@@ -140,7 +148,7 @@ def _raise_bound(node: Node, priced: PricingResult) -> None:
         node.raise_bound(math.inf)
     elif priced.duals.with_objective:
         node.raise_bound(priced.bound)
-    elif priced.bound > 1e-12 * np.abs(priced.plant_bounds).sum():
+    elif priced.bound > 1e-12 * priced.size:
         node.raise_bound(math.inf)
 
 

@@ -5,7 +5,8 @@ from collections import Counter
 
 from denox.api.convert.pool import own_timelines
 from denox.model.planning.timelines import Timeline
-from denox.optimizer.master.master import Duals, Relaxation
+from denox.optimizer.master.duals import Duals
+from denox.optimizer.master.linear import Relaxation
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.column_generation import generate_columns
 from denox.optimizer.methods.pricing.node import Node

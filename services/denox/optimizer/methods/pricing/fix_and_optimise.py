@@ -8,7 +8,7 @@ master picks those that fit together.
 from itertools import cycle
 
 from denox.api.convert.pool import read_pool
-from denox.optimizer.master.master import Duals
+from denox.optimizer.master.duals import Duals
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.node import Node
 

@@ -2,16 +2,18 @@
 
 import heapq
 import math
+from collections.abc import Generator, Iterator
 from itertools import count
 from typing import NamedTuple
 
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.state import SolveState
-from denox.optimizer.master.master import Duals
+from denox.optimizer.master.duals import Duals
 from denox.optimizer.methods.pricing.branching import Decision, split
 from denox.optimizer.methods.pricing.column_enumeration import close_gap
 from denox.optimizer.methods.pricing.column_generation import generate_columns
+from denox.optimizer.methods.pricing.coordinate_descent import descend, descend_from_prices
 from denox.optimizer.methods.pricing.diving import dive, keep_own_outages
 from denox.optimizer.methods.pricing.fix_and_optimise import fix_and_optimise
 from denox.optimizer.methods.pricing.node import Node
@@ -26,28 +28,29 @@ class _Open(NamedTuple):
     duals: Duals | None = None  # the best duals of its parent
 
 
-def solve(
+def explore(
     state: SolveState, backends: Backends, pool: ColumnPool, given: tuple[Decision, ...] = ()
-) -> None:
+) -> Iterator[None]:
     """Explore the node with the lowest bound, until no node can hold a better plan.
 
     Until there is a plan, explore the deepest node instead. In either order, the solve's bound is
-    the lowest of all nodes. Only plans that keep to the `given` decisions count.
+    the lowest of all nodes. Only plans that keep to the `given` decisions count. It yields between
+    steps, so that other trees can take their turns.
     """
-    order = count()
+    order, whole = count(), Node(state, backends, pool)
     open_ = [_Open(state.bound, next(order), given)]
     closed = math.inf  # the lowest bound of the nodes that need no more work
     while open_ and not state.gap_closed:
         bound, _, decisions, duals = heapq.heappop(open_) if state.plan else pop_deepest(open_)
-        elsewhere = min(closed, open_[0].bound if open_ else math.inf)
-        node = Node(state, backends, pool, decisions, bound, elsewhere)
-        branches, duals = _explore(node, duals, is_root=decisions == given)
+        node = whole.narrowed(decisions, bound, min(closed, open_[0].bound if open_ else math.inf))
+        branches, duals = yield from _explore(node, duals, is_root=decisions == given)
         for branch in branches:
             heapq.heappush(open_, _Open(node.bound, next(order), (*decisions, branch), duals))
         if not branches:
             closed = min(closed, node.bound)
         if state.done:
             return
+        yield
 
 
 def pop_deepest(open_: list[_Open]) -> _Open:
@@ -60,12 +63,16 @@ def pop_deepest(open_: list[_Open]) -> _Open:
 
 def _explore(
     node: Node, start: Duals | None, *, is_root: bool
-) -> tuple[tuple[Decision, ...], Duals | None]:
+) -> Generator[None, None, tuple[tuple[Decision, ...], Duals | None]]:
     """Raise the node's bound as far as possible. Returns its branches, and its best duals."""
     pooled_root = is_root and node.problem.pooled_outages
     if pooled_root:
         keep_own_outages(node)
         fix_and_optimise(node)
+    stock_root = is_root and node.problem.stock.row_count
+    if stock_root:
+        descend(node, Duals.zero(node.problem))
+        yield
     priced, relaxation = generate_columns(node, start)
     if node.done or not relaxation:
         return (), None
@@ -73,5 +80,8 @@ def _explore(
     if pooled_root and branches and priced.duals.with_objective:
         dive(node, priced.duals, relaxation)
         fix_and_optimise(node)
+    if stock_root and branches and priced.duals.with_objective:
+        descend_from_prices(node, priced.duals)
+        yield
     close_gap(node, priced, can_branch=bool(branches))
     return () if node.done else branches, priced.duals if priced.duals.with_objective else None
