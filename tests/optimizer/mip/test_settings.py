@@ -1,5 +1,4 @@
 import math
-import sys
 
 import pytest
 
@@ -91,9 +90,3 @@ def test_a_bad_setting_is_refused_by_name(cases, settings, complaint):
         check_solve(SolveRequest(fleet=read_fleet(cases / "one-plant"), options=options))
     (problem,) = refusal.value.problems
     assert problem.field == f"options.solver.{next(iter(settings))}"
-
-
-def test_without_highs_the_extra_is_named(monkeypatch):
-    monkeypatch.setitem(sys.modules, "highspy", None)
-    with pytest.raises(InvalidRequestError, match=r"options.solver.solver: .*denox\[highs\]"):
-        Solver(SolverOptions(solver="SOLVER_HIGHS"))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -138,8 +139,8 @@ class LinearMaster:
     def _solved(
         self, costs: Floats, is_open: Flags, deadline: Deadline, *, with_objective: bool
     ) -> Relaxation | None:
-        with self._solver.timed():
-            solution = self._simplex.solve(costs, np.where(is_open, math.inf, 0.0), deadline)
+        uppers = np.where(is_open, math.inf, 0.0)
+        solution = self._solver.run(partial(self._simplex.solve, costs, uppers), deadline)
         if solution.status is not Status.OPTIMAL:
             return None
         assert solution.values is not None and solution.duals is not None

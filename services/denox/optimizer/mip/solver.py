@@ -4,9 +4,9 @@ import copy
 import math
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -50,21 +50,25 @@ class Solver:
             options, own_limit = copy.deepcopy(options), not options.seconds
             options.max_nodes = most_nodes
         task = SolverTask(options, relaxed, absolute_gap, cutoff)
-        with self.timed():
-            solution = _solve(program, deadline.within(self._options.seconds or None), task)
-        if solution.status is Status.STOPPED and not (deadline.expired or own_limit):
-            self.met_limit = True
-        return solution
+        return self.run(partial(_solve, program, task=task), deadline, has_own_limit=own_limit)
 
-    @contextmanager
-    def timed(self) -> Iterator[None]:
-        """Count the block's time as a solver's."""
+    def run(
+        self,
+        solve: Callable[[Deadline], Solution],
+        deadline: Deadline,
+        *,
+        has_own_limit: bool = False,
+    ) -> Solution:
+        """Count a solve's time, and give it no more than the options allow."""
         started = time.perf_counter()
         try:
-            yield
+            solution = solve(deadline.within(self._options.seconds or None))
         finally:
             with self._lock:
                 self.seconds += time.perf_counter() - started
+        if solution.status is Status.STOPPED and not (deadline.expired or has_own_limit):
+            self.met_limit = True
+        return solution
 
 
 def _solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:

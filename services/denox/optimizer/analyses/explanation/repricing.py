@@ -95,4 +95,5 @@ class Repricing:
     def _node(self, what_if: WhatIf) -> Node:
         state, part = what_if.state, what_if.part
         decisions = part.placed(what_if.decisions)
-        return Node(state, self._baseline.backends, part.pool, decisions, state.bound, math.inf)
+        whole = Node(state, self._baseline.backends, part.pool)
+        return whole.narrowed(decisions, state.bound, math.inf)

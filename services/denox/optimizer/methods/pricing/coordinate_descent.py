@@ -4,7 +4,6 @@ Few plans can be made of the LP's columns, because each counts on sets from a bl
 The columns that are found here fit together.
 """
 
-
 import numpy as np
 
 from denox.optimizer.core.columns import Column
