@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from denox.api.fields import tables
 from denox.api.fields.field import rounded
-from denox.api.fields.layers import fresh_m3_per_h
+from denox.api.layers import fresh_m3_per_h
 from denox.files.dates import days_between
 from denox.files.lint.permits import periods_of
 from denox.files.lint.typical_ranges import Warnings

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from denox.api.fields.field import rounded
-from denox.api.fields.layers import volume_m3
+from denox.api.layers import volume_m3
 from denox.files.errors import quoted
 from denox.files.lint.spelling import folded, is_misspelt
 from denox.files.lint.typical_ranges import Warnings

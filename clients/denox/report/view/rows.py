@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any, TypedDict, cast
 
-from denox.api.fields.layers import volume_m3
+from denox.api.layers import volume_m3
 from denox.files.plans import check_is_plan_of
 from denox.model.costs import COST_TERMS
 from denox.report.view.tail import lacks_continuation

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from denox.api.cache import Cache
 from denox.api.convert.nox import level_count
-from denox.api.fields.layers import fresh_m3_per_h
 from denox.api.fields.tables import MAX_RP, PLANTS
+from denox.api.layers import fresh_m3_per_h
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.fleet.loads import check_loads
