@@ -97,11 +97,9 @@ def _slip_envelope(curve: Curve, low: float, high: float) -> Envelope:
 
 def least_discounts(network: Network, panels: int) -> Floats:
     """A lower bound on each panel's share of its run's discounted hours, [runs, panels]."""
-    plant, first_days, hours = (
-        network.plant,
-        network.span_days[:, None],
-        network.span_hours[:, None],
-    )
-    last_days = first_days + hours / plant.usual.hours_per_day * np.arange(1, panels + 1) / panels
-    least = np.exp(-plant.settings.discount_per_day * last_days) * hours / panels
+    plant, hours = network.plant, network.span_hours[:, None] / panels
+    days = network.span_days[:, None] + hours / plant.usual.hours_per_day * np.arange(panels + 1)
+    # Escalation can make the factor rise, so either border of a panel may have the lower one.
+    factors = np.exp(-plant.settings.discount_per_day * days)
+    least = np.minimum(factors[:, :-1], factors[:, 1:]) * hours
     return np.asarray(least / network.paid_hours[:, None])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from denox.model import limits, periods
+from denox.model import costs, limits, periods, stock
 from denox.model.arrays import Flags, Floats
 from denox.model.limits.plant import FLOOR, PlantLimit, Threshold
 from denox.model.units import LB_PER_TON
@@ -112,9 +112,22 @@ def work_rows(network: Network) -> Iterator[LimitRow]:
         nodes = np.pad(_within(period, days), 1)
         used = 1.0 * nodes[network.tails]
         if kind == periods.WORK_USD:
-            used = used * network.install_usd + nodes[network.heads] * network.removal_usd
+            rise = nodes * np.pad([costs.escalation(network.plant, day) for day in days], 1)
+            used = rise[network.tails] * network.install_usd
+            used += rise[network.heads] * network.removal_usd
         if unit := used.max(initial=0.0):
             yield LimitRow(used / unit, "<=", most / unit + ROUNDING, name)
+
+
+def stock_rows(network: Network, names: Names) -> Iterator[LimitRow]:
+    """Rows on the edges, for a warehouse that is the plant's own."""
+    if network.plant.module or not network.plant.catalysts.items:
+        return
+    rows = stock.own_limits(network.plant)
+    for at, use in enumerate(network.stock_use(rows).T):
+        if (use > 0).any():
+            name = names.stock(rows.items[at], rows.days[at])
+            yield LimitRow(use, "<=", rows.values[at], name)
 
 
 def _own_limits(

@@ -44,7 +44,11 @@ class FlowModel:
             figures = {"cost_usd": cost_usd[edge], "total_usd": total_usd[edge], "avg_rp": rp}
             self.add_variable(self.names.edge(edge), 1.0, integer=True, **figures)
         self._add_paths()
-        for row in (*limit_rows.moment_rows(network, self.names), *limit_rows.work_rows(network)):
+        for row in (
+            *limit_rows.moment_rows(network, self.names),
+            *limit_rows.work_rows(network),
+            *limit_rows.stock_rows(network, self.names),
+        ):
             self.add_row(row.factors, row.sense, row.rhs, name=row.name)
         for node in range(1, network.sink):
             self._add_outage(node)
@@ -147,9 +151,7 @@ class FlowModel:
         """Add a variable for each span's mean removal in the bands that have ammonia.
 
         Only the plant's limits hold these up, so the model pays for the least reagent that meets
-        those. Removal and the discount factor both fall during a span, so the mean of their product
-        is at least the product of their means (Chebyshev's inequality), and the cost is a lower
-        bound.
+        those.
         """
         network, removals = self.network, []
         for at, least in enumerate(limit_rows.least_removals(network)):
@@ -169,18 +171,25 @@ def _running_costs(network: Network) -> Floats:
     """A lower bound on the costs of running that the edges leave out, from the table's rates.
 
     Returns [3, spans]: a fixed cost, the cost of a mean removal of 1, and that of a mean slip of 1.
-    The last two may not be negative (see `_add_removals`). So if removing a ton saves money, the
-    fixed cost takes all that the highest target could save.
+
+    Removal falls during a span. If the discount factor falls too, the mean of their product is at
+    least the product of their means (Chebyshev's inequality). If escalation makes the factor rise,
+    removal beyond the least that every hour needs is priced as on the span's first day. And if
+    removing a ton saves money, the fixed cost takes all that the highest target could save.
     """
     plant, by_span = network.plant, []
-    for span in network.spans:
+    for span, least in zip(network.spans, limit_rows.least_removals(network), strict=True):
         rates, loads = costs.total_rates(plant, span.segment), span.segment.loads
         tons = plant.inlet_tons_per_h * span.paid_hours
         removing = (rates.per_removed_ton - rates.per_emitted_ton) * loads.treated * tons
         fixed = rates.per_hour * span.paid_hours + rates.per_emitted_ton * loads.inlet * tons
-        fixed += min(0.0, removing) * network.high_mode(span.segment).target
+        if removing < 0:
+            fixed, removing = fixed + removing * network.high_mode(span.segment).target, 0.0
+        elif plant.settings.discount_per_day < 0:
+            share = span.hours * costs.discount(plant, span.first_day) / span.paid_hours
+            fixed, removing = fixed + removing * (1 - share) * least, removing * share
         slip = rates.per_slip_ton * AMMONIA_PER_NOX * loads.treated * tons
-        by_span.append((fixed, max(0.0, removing), slip))
+        by_span.append((fixed, removing, slip))
     return np.array(by_span).T
 
 

@@ -28,6 +28,11 @@ class Names:
         tail, head = self.nodes[network.tails[edge]], self.nodes[network.heads[edge]]
         return f"{self.slots[slot]}_{held}_{tail}_{head}"
 
+    def stock(self, item: int, day: int) -> str:
+        plant = self._network.plant
+        named = _word(f"i{item + 1}", plant.catalysts.items[item])
+        return f"stock_{named}_{plant.settings.date_of(day):%Y%m%d}"
+
     def span(self, at: int) -> str:
         """The last span of a run is named for the next node, and any other for its end."""
         network = self._network

@@ -15,6 +15,7 @@ from denox.model.planning.schedules import LayerAction
 from denox.model.plant import Plant
 from denox.model.properties import LayerProperty, growth
 from denox.model.runs import runs
+from denox.model.stock import StockRows
 from denox.optimizer.backends.backends import Backends
 from denox.v1.fleet_pb2 import Fleet
 from denox.v1.flow_pb2 import EdgesRequest, PlantEdges
@@ -107,6 +108,23 @@ class Network:
             )
             values[edge] = of.fresh(plant, slot, kind) * growth(-of.rate(plant, slot, kind) * age)
         return values
+
+    def stock_use(self, rows: StockRows) -> Floats:
+        """Each edge's use of a warehouse's rows, [edges, rows].
+
+        A layer may take a set ahead of its tail, and leave one at its head.
+        """
+        plant, use = self.plant, np.zeros((len(self), len(rows)))
+        kinds, days = plant.catalysts, [0, *(outage.first_day for outage in plant.outages)]
+        for (slot, tail, head, content), edge in self._edges.items():
+            if (kind := plant.slots.catalyst_of(slot, content)) is None:
+                continue
+            if tail:
+                taken = days[tail] - kinds.turnaround_days[kind]
+                use[edge] += (rows.items == kinds.used_items[kind]) & (rows.days >= taken)
+            if head < self.sink:
+                use[edge] -= (rows.items == kinds.left_items[kind]) & (rows.days >= days[head])
+        return use
 
     def in_slots(self, by_span: Floats, flow: Ints) -> Floats:
         """Pick the flow's edges from an array [spans, edges], and add them up by slot."""
