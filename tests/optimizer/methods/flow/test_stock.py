@@ -6,11 +6,13 @@ from functools import cache
 import numpy as np
 import pytest
 
+from denox.files import read_fleet
 from denox.optimizer.core.columns import TOTAL
 from denox.optimizer.methods.flow.cuts.tangents import least_discounts
 from denox.optimizer.methods.flow.formulation import FlowModel, networks_of
 from denox.v1 import fleet_pb2
 from tests import oracle
+from tests.optimizer.methods.flow.test_export import cbc_optimum
 from tests.optimizer.methods.flow.test_real_plants import FLOW_METHODS, PERIOD_LIMITS, point_of
 from tests.optimizer.proofs import assert_optimal, assert_true_claims
 
@@ -25,10 +27,10 @@ FEATURES = [
 ]
 
 
-def cases(count, quick):
+def seeds(count, quick):
     """Seeds, of which all but these few are slow."""
-    seeds = oracle.seeds(count)
-    return [pytest.param(seed, marks=[pytest.mark.slow] * (seed not in quick)) for seed in seeds]
+    every = oracle.seeds(count)
+    return [pytest.param(seed, marks=[pytest.mark.slow] * (seed not in quick)) for seed in every]
 
 
 @cache
@@ -53,7 +55,7 @@ def allowed_by_rows(backend, fleet, free, word):
     return {*points}, {work for work, at in points.items() if all(r.excess(at) <= 0 for r in rows)}
 
 
-@pytest.mark.parametrize("seed", cases(14, quick=(0, 2)))
+@pytest.mark.parametrize("seed", seeds(14, quick=(0, 2)))
 def test_the_rows_of_an_own_warehouse_allow_just_the_work_that_it_can_supply(backend, seed):
     fleet = stock_fleet(seed, "own")
     free = copy.deepcopy(fleet)
@@ -78,7 +80,7 @@ def test_a_plants_own_budget_is_in_the_money_of_the_day(backend):
     assert set() < in_model == allowed < at_flat_prices <= every
 
 
-@pytest.mark.parametrize("seed", cases(8, quick=(7,)))
+@pytest.mark.parametrize("seed", seeds(8, quick=(7,)))
 def test_the_model_stays_a_lower_bound_when_prices_outgrow_the_discount_rate(backend, seed):
     fleet = oracle.random_fleet(seed, plants=1, most=60)
     fleet.settings.escalation_pct, fleet.settings.discount_rate_pct = 50, 0
@@ -96,10 +98,32 @@ def test_the_model_stays_a_lower_bound_when_prices_outgrow_the_discount_rate(bac
     assert np.all((shares > 0.9) & (shares < 1))
 
 
-@pytest.mark.parametrize("warehouse", ["own"])
-@pytest.mark.parametrize("seed", cases(10, quick=(1,)))
+@pytest.mark.parametrize("warehouse", ["own", "shared"])
+@pytest.mark.parametrize("seed", seeds(10, quick=(1,)))
 def test_a_flow_method_is_right_about_stock(embedded, seed, warehouse):
     method = FLOW_METHODS[seed % len(FLOW_METHODS)]
     fleet = stock_fleet(seed, warehouse, lifted=method == "lifted-cut")
     check = assert_true_claims if method == "relaxed" else assert_optimal
     check(fleet, embedded.solve(fleet, method=method, gap=0), oracle.best_plan(fleet))
+
+
+def test_the_exported_model_has_the_rows_of_a_shared_warehouse(embedded, cases, tmp_path):
+    fleet, path = read_fleet(cases / "real-warehouse"), tmp_path / "flow.lp"
+    path.write_text(model := embedded.export(fleet), "ascii")
+    assert "m1_A_stock_i2_spare_set_20291109:" in model
+    bound = embedded.solve(fleet, method="relaxed").bound
+    assert cbc_optimum(path) == pytest.approx(bound, 1e-7)
+    fleet.stock[1].sets = 9
+    assert embedded.solve(fleet, method="relaxed").bound < bound < 13_455_540
+
+
+def test_plants_that_each_need_the_only_set_are_proven_infeasible(embedded, cases):
+    fleet = read_fleet(cases / "two-outages")
+    del fleet.catalysts[1:]
+    fleet.catalysts[0].uses, fleet.plants[0].module = "offer", "A"
+    fleet.stock.add(module="A", item="offer", sets=1)
+    assert oracle.best_plan(fleet)
+    fleet.plants.append(fleet.plants[0])
+    fleet.plants[1].plant = "sister"
+    for method in "relaxed", "single-cut", "sgo":
+        assert_optimal(fleet, embedded.solve(fleet, method=method), None)

@@ -90,3 +90,15 @@ def test_columns_that_the_budget_rules_out_do_not_blur_the_proof(embedded):
     fleet = limited_fleet(7002, OBJECTIVES[1], 0, plants=2, outages=2, slots=2)
     fleet.settings.budget_usd = 1_601_930
     assert_optimal(fleet, embedded.solve(fleet, method="sgo", gap=0), oracle.best_plan(fleet))
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        pytest.param(*case, marks=[pytest.mark.slow] * (case not in [("chain", 0), ("wash", 0)]))
+        for case in oracle.stock_kinds_and_seeds(1)
+    ],
+)
+def test_sgo_finds_the_brute_force_optimum_with_stock(embedded, small_chunks, kind, seed):
+    fleet = oracle.stock_fleet_of_kind(kind, seed)
+    assert_optimal(fleet, embedded.solve(fleet, method="sgo", gap=0), oracle.best_plan(fleet))

@@ -7,6 +7,7 @@ from denox.model.planning.schedules import Schedule
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import TOTAL, ColumnPool
 from denox.optimizer.core.state import SolveState
+from denox.optimizer.core.stock import Warehouse
 from denox.optimizer.master.master import Master
 from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
 from denox.optimizer.methods.flow.formulation import FlowModel, Network, Work
@@ -20,7 +21,7 @@ _TIE = 3e-8  # relative: a gain this small may be only the rounding of the plant
 
 
 def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
-    """Solve each plant alone, and all together only if that breaks a fleet-wide limit."""
+    """Solve each plant alone, and all together only if that breaks a limit that they share."""
     solutions: dict[FlowModel, Floats] = {}
 
     def keep_solution(model: FlowModel, oracle: FeasibilityOracle) -> Separator:
@@ -36,14 +37,24 @@ def solve(state: SolveState, backends: Backends, pool: ColumnPool) -> None:
     if len(solutions) < len(loop.plants) or loop.bound > loop.most_usd:
         return
     models = [plant.model for plant in loop.plants]
-    flows: list[Ints] | None = [model.flow_in(solutions[model]) for model in models]
+    alone = [model.flow_in(solutions[model]) for model in models]
+    flows: list[Ints] | None = alone
     totals = sum(model.constants + solutions[model] @ model.figures for model in models)
     state.finished = not any(plant.cut_short for plant in loop.plants)
-    if (state.problem.rows @ totals > state.problem.limits).any():
+    if (state.problem.rows @ totals > state.problem.limits).any() or any(
+        _falls_short(warehouse, models, alone)
+        for warehouse in state.problem.stock.warehouses.values()
+    ):
         flows = _solve_together(loop, solutions)
     if flows is not None:
         works = {m.network: m.network.work_of(flow) for m, flow in zip(models, flows, strict=True)}
         _present(works, state, backends, pool)
+
+
+def _falls_short(warehouse: Warehouse, models: list[FlowModel], flows: list[Ints]) -> bool:
+    rows = warehouse.limits
+    use = sum(models[at].network.stock_use(rows)[flows[at]].sum(axis=0) for at in warehouse.plants)
+    return bool((use > rows.values).any())
 
 
 def _solve_together(loop: FleetLoop, solutions: dict[FlowModel, Floats]) -> list[Ints] | None:

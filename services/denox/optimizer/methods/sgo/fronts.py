@@ -12,9 +12,9 @@ from denox.model.planning.timelines import Timeline
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.timeline_fleet import TimelineFleetBuilder
 from denox.optimizer.core.checks import GENERATOR
-from denox.optimizer.core.columns import Column, figures_of, signed_figures
+from denox.optimizer.core.columns import Column, figures_of, moves_in, moves_of, signed_figures
+from denox.optimizer.core.problem import FleetProblem
 from denox.v1.enumeration_pb2 import EnumerateResponse
-from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import Limit
 from denox.v1.simulator_pb2 import Scores
 
@@ -24,11 +24,15 @@ _PROMISED_BITS = sum(1 << Limit.Value(name) for name in _PROMISED)
 
 
 class Fronts:
-    """Keeps the feasible schedules that no other on their timeline dominates in `figures`."""
+    """Keeps the feasible schedules that no other on their timeline dominates.
 
-    def __init__(self, figures: list[int], fleet: Fleet, backends: Backends) -> None:
-        self._figures, self._fleet, self._backends = figures, fleet, backends
-        self._builder = TimelineFleetBuilder(fleet)
+    They are compared in `figures`, and in their use of each row of a shared warehouse. So a dearer
+    schedule stays if it takes a set later, or leaves one sooner.
+    """
+
+    def __init__(self, figures: list[int], problem: FleetProblem, backends: Backends) -> None:
+        self._figures, self._fleet, self._backends = figures, problem.fleet, backends
+        self._builder, self._stock = TimelineFleetBuilder(problem.fleet), problem.stock
         self._fronts: dict[int, dict[Timeline, list[Column]]] = defaultdict(dict)
 
     def of(self, plant: int) -> list[Column]:
@@ -48,7 +52,14 @@ class Fronts:
         front, feasible = self._fronts[plant].get(timeline, []), np.flatnonzero(violations == 0)
         figures = signed_figures(scores, self._builder.dropped(plant, timeline))
         rivals = np.vstack([figures_of(front, figures.shape[1]), figures[feasible]])
-        kept = undominated(rivals[:, self._figures].T) - len(front)  # below 0 for the old front
+        rivals, moves = rivals[:, self._figures], moves_in(scores)
+        if rows := self._stock.rows_of(plant):
+            uses = rows.use(moves_of(front), len(front)), rows.use(moves, len(figures))[feasible]
+            rivals = np.hstack([rivals, np.vstack(uses)])
+        kept = undominated(rivals.T) - len(front)  # below 0 for the old front
         if entering := sorted(feasible[kept[kept >= 0]].tolist()):
-            new = [Column(schedule(at), figures[at].copy()) for at in entering]
+            new = [
+                Column(schedule(at), figures[at].copy(), moves.numbers[moves.owners == at])
+                for at in entering
+            ]
             self._fronts[plant][timeline] = [front[at] for at in kept[kept < 0]] + new

@@ -73,7 +73,7 @@ def _list(
     pool: ColumnPool,
 ) -> list[int]:
     """Fill the pool. Returns the plants that were enumerated to the end."""
-    fronts, finished = Fronts(sorted(figures), request.fleet, backends), []
+    fronts, finished = Fronts(sorted(figures), state.problem, backends), []
     with closing(scored_schedules(request, backends, state.deadline)) as scored:
         for response, scores in scored:
             if not response.last:

@@ -12,6 +12,7 @@ import numpy as np
 from denox.model import costs, limits
 from denox.model.arrays import Flags, Floats, Ints
 from denox.model.periods import Segment
+from denox.model.stock import NO_ROWS, StockRows
 from denox.model.units import AMMONIA_PER_NOX
 from denox.optimizer.core.columns import COST, FIGURES, SIGNS
 from denox.optimizer.methods.flow.formulation import limit_rows
@@ -60,14 +61,20 @@ class FlowModel:
         """What one unit of each variable adds to each figure of a column, [variables, figures]."""
         return np.array(self._figures)
 
-    def least(self, prices: Floats) -> float:
-        """A lower bound on any solution's value, from the variables' bounds alone."""
-        gains = np.minimum(0.0, self.figures @ prices) @ self.program.uppers
-        return float(self.constants @ prices + gains)
+    def weights(self, prices: Floats, sets: StockRows = NO_ROWS) -> Floats:
+        """What each variable adds to a solution's value. `sets` has a shared warehouse's prices."""
+        weights = self.figures @ prices
+        if sets:
+            weights[: len(self.network)] += self.network.stock_use(sets) @ sets.values
+        return np.asarray(weights)
 
-    def most(self, prices: Floats) -> float:
+    def least(self, weights: Floats) -> float:
+        """A lower bound on the weighted sum of the variables, from their bounds alone."""
+        return float(np.minimum(0.0, weights) @ self.program.uppers)
+
+    def most(self, weights: Floats) -> float:
         """The upper bound that corresponds to `least`."""
-        return -self.least(-prices)
+        return -self.least(-weights)
 
     def add_variable(
         self, name: str, upper: float, *, integer: bool = False, **figures: float

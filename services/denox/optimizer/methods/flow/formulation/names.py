@@ -12,13 +12,11 @@ class Names:
 
     def __init__(self, network: Network) -> None:
         self._network, plant = network, network.plant
-        self.plant = _word(f"p{network.index + 1}", plant.name)
+        self.plant = word(f"p{network.index + 1}", plant.name)
         dates = (plant.settings.date_of(outage.first_day) for outage in plant.outages)
         self.nodes = ["start", *(f"{day:%Y%m%d}" for day in dates), "end"]
         self.slots = [f"layer{layer}" for layer in plant.slots.layers]
-        self._catalysts = [
-            _word(f"c{at}", name) for at, name in enumerate(plant.catalysts.names, 1)
-        ]
+        self._catalysts = [word(f"c{at}", name) for at, name in enumerate(plant.catalysts.names, 1)]
 
     def edge(self, edge: int) -> str:
         network = self._network
@@ -30,7 +28,7 @@ class Names:
 
     def stock(self, item: int, day: int) -> str:
         plant = self._network.plant
-        named = _word(f"i{item + 1}", plant.catalysts.items[item])
+        named = word(f"i{item + 1}", plant.catalysts.items[item])
         return f"stock_{named}_{plant.settings.date_of(day):%Y%m%d}"
 
     def span(self, at: int) -> str:
@@ -42,6 +40,6 @@ class Names:
         return f"until_{self.nodes[node + 1]}"
 
 
-def _word(number: str, text: str) -> str:
+def word(number: str, text: str) -> str:
     plain = "_".join(re.findall("[A-Za-z0-9]+", text))[:_MOST_CHARACTERS]
     return f"{number}_{plain}".rstrip("_")

@@ -7,9 +7,10 @@ import numpy as np
 
 from denox.model.planning.dominance import undominated
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.core.columns import ColumnPool, figures_of, weights_of
+from denox.optimizer.core.columns import ColumnPool, figures_of, moves_of, weights_of
 from denox.optimizer.core.state import SolveState
-from denox.optimizer.master.master import Duals, Master
+from denox.optimizer.master.duals import Duals
+from denox.optimizer.master.master import Master
 from denox.optimizer.methods import Method
 from denox.optimizer.methods.flow.loops.fleet_loop import FleetLoop
 from denox.optimizer.methods.flow.loops.plant_loop import PlantLoop, SeparatorFactory
@@ -25,7 +26,7 @@ def cutting_plane_method(factory: SeparatorFactory) -> Method:
 def _cut_until_proven(
     factory: SeparatorFactory, state: SolveState, backends: Backends, pool: ColumnPool
 ) -> None:
-    """Plan each plant alone. Only if that breaks a fleet-wide limit are they brought together."""
+    """Plan each plant alone. Only if that breaks a limit that they share are they joined."""
     loop = FleetLoop(factory, state, backends, pool)
     loop.offer_best()
     for _ in loop.sweeps(lambda plant: plant.best_value * (1 - 0.9 * state.wanted_gap)):
@@ -61,9 +62,9 @@ def _price_limits(loop: FleetLoop) -> Duals:
 def _improve(loop: FleetLoop, duals: Duals) -> bool:
     """Whether some plant has a better schedule at these prices than those scored so far."""
     problem = loop.state.problem
-    prices, priced_rhs = duals.prices(problem), duals.priced_rhs(problem)
-    loop.set_prices(prices)
-    sizes = {p: float(np.abs(p.best.figures) @ prices) for p in loop.plants if p.best}
+    priced_rhs = duals.priced_rhs(problem)
+    loop.set_prices(duals.prices(problem), duals.links(problem))
+    sizes = {plant: plant.size for plant in loop.plants if plant.best}
     cutoffs = {plant: plant.best_value - _TIE * size for plant, size in sizes.items()}
     for _ in loop.sweeps(cutoffs.__getitem__):
         if duals.with_objective:
@@ -83,7 +84,7 @@ def _close_gap(loop: FleetLoop, duals: Duals) -> None:
     """
     state = loop.state
     priced_rhs = duals.priced_rhs(state.problem)
-    loop.set_prices(duals.prices(state.problem))
+    loop.set_prices(duals.prices(state.problem), duals.links(state.problem))
     state.cuts += sum(plant.cut_dominated(state.problem) for plant in loop.plants)
     margin = 0.0
 
@@ -113,6 +114,8 @@ def _solve_master(loop: FleetLoop) -> float:
 def _master(loop: FleetLoop) -> Master:
     problem = loop.state.problem
     weights, columns = np.vstack([problem.objective, problem.rows]), []
-    for scored in (plant.columns for plant in loop.plants):
-        columns.append([scored[at] for at in undominated(weights @ figures_of(scored).T)])
+    for index, scored in enumerate(plant.columns for plant in loop.plants):
+        use = problem.stock.rows_of(index).use(moves_of(scored), len(scored))
+        kept = undominated(np.vstack([weights @ figures_of(scored).T, use.T]))
+        columns.append([scored[at] for at in kept])
     return Master(columns, loop.state, loop.solver)

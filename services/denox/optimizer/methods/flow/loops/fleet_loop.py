@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from denox.model import limits
 from denox.model.arrays import Floats
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.core.columns import ColumnPool
+from denox.optimizer.core.columns import NO_LINK_PRICES, ColumnPool, LinkPrices
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
 from denox.optimizer.methods.flow.formulation import networks_of
@@ -41,9 +41,9 @@ class FleetLoop:
     def stalled(self) -> bool:
         return any(plant.stalled for plant in self.plants)
 
-    def set_prices(self, prices: Floats) -> None:
-        for plant in self.plants:
-            plant.set_prices(prices)
+    def set_prices(self, prices: Floats, links: LinkPrices = NO_LINK_PRICES) -> None:
+        for plant, given in zip(self.plants, self.state.problem.fleet.plants, strict=True):
+            plant.set_prices(prices, links.charges(given.module))
 
     def raise_bound(self, cost_usd: float) -> None:
         """A bound above the most that a plan may cost proves that there is no plan."""

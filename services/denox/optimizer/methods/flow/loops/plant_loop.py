@@ -7,7 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.core.columns import COST, FIGURES, TOTAL, Column, figures_of
+from denox.optimizer.core.columns import (
+    COST,
+    FIGURES,
+    NO_CHARGES,
+    TOTAL,
+    Charges,
+    Column,
+    figures_of,
+    values_of,
+)
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.methods.flow.feasibility_oracle import FeasibilityOracle
 from denox.optimizer.methods.flow.formulation import FlowModel
@@ -28,6 +37,7 @@ class PlantLoop:
     def __init__(self, oracle: FeasibilityOracle, make_separator: SeparatorFactory) -> None:
         self._oracle, self._make_separator = oracle, make_separator
         self._prices: Floats = np.zeros(len(FIGURES))
+        self._charges = NO_CHARGES
         self.unscored_bound = -math.inf
         self.best: Column | None = None  # the pool's column of lowest value at the prices
         self.best_value = math.inf
@@ -49,21 +59,32 @@ class PlantLoop:
     def columns(self) -> list[Column]:
         return self._oracle.pool.of(self._oracle.network.index)
 
-    def set_prices(self, prices: Floats) -> None:
-        if self.unscored_bound < math.inf and not np.array_equal(prices, self._prices):
-            self.unscored_bound = -math.inf if np.delete(prices, [COST, TOTAL]).any() else 0.0
-        self._prices, self.stalled = prices, False
+    @property
+    def size(self) -> float:
+        """What rounding errors in the value of the best column are relative to."""
+        priced = np.abs(self.best.figures) @ self._prices if self.best else 0.0
+        return float(priced + self._charges.sets.values.sum())
+
+    def set_prices(self, prices: Floats, charges: Charges) -> None:
+        sets = charges.sets if charges.sets.values.any() else NO_CHARGES.sets
+        is_same = np.array_equal(prices, self._prices)
+        is_same &= np.array_equal(sets.values, self._charges.sets.values)
+        if self.unscored_bound < math.inf and not is_same:
+            may_gain = sets or np.delete(prices, [COST, TOTAL]).any()
+            self.unscored_bound = -math.inf if may_gain else 0.0
+        self._prices, self._charges, self.stalled = prices, Charges(sets=sets), False
         self._find_best()
 
     def take_round(self, cutoff: float, deadline: Deadline) -> None:
         """Find the model's solution of lowest value below the cutoff, and have it cut off."""
         model, separate, solver = self.model, self._separator, self._oracle.backends.solver
         constant = float(model.constants @ self._prices)
-        unit = set_objective(model.program, model.figures @ self._prices, constant)
-        self.unscored_bound = max(self.unscored_bound, model.least(self._prices))
+        weights = model.weights(self._prices, self._charges.sets)
+        unit = set_objective(model.program, weights, constant)
+        self.unscored_bound = max(self.unscored_bound, constant + model.least(weights))
         if self.unscored_bound >= cutoff:
             return
-        if cutoff > model.most(self._prices):
+        if cutoff > constant + model.most(weights):
             cutoff = math.inf  # so that "infeasible" means that no schedule is left
         solution = solve_up_to(solver, model.program, (cutoff - constant) / unit, deadline)
         self.rounds += 1
@@ -85,11 +106,13 @@ class PlantLoop:
 
         Returns the number of cuts added.
         """
-        cost = TOTAL if problem.objective[TOTAL] else COST
+        if problem.stock.rows_of(self._oracle.network.index):
+            return 0  # a dearer schedule may leave a set that another plant needs
+        model, cost = self.model, TOTAL if problem.objective[TOTAL] else COST
         figures, rows = figures_of(self.columns), problem.rows[problem.rows[:, cost] == 0]
-        ideals = np.array([self.model.least(row) for row in rows])
+        ideals = np.array([model.constants @ row + model.least(model.weights(row)) for row in rows])
         ideal = (figures @ rows.T <= ideals + 1e-14 * np.abs(ideals)).all(axis=1)
-        self.model.limit_cost(figures[ideal, cost].min(initial=math.inf), figure=cost)
+        model.limit_cost(figures[ideal, cost].min(initial=math.inf), figure=cost)
         return int(ideal.any())
 
     @cached_property
@@ -99,5 +122,5 @@ class PlantLoop:
 
     def _find_best(self) -> None:
         if columns := self.columns:
-            values = figures_of(columns) @ self._prices
+            values = values_of(columns, self._prices, self._charges)
             self.best, self.best_value = columns[values.argmin()], float(values.min())
