@@ -11,11 +11,11 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.markdown import hardware
 from benchmarks.measure import drop_user_variables
-from benchmarks.speed import goals, hard, own, page, phases, sweeps
+from benchmarks.speed import goals, hard, own, page, phases, stock, sweeps
 from benchmarks.speed.bench import ROLES, TOY, Bench, Sizes
 from benchmarks.speed.runs import RefusedError
 
-_PARTS = ("goals", "hard", "sweeps", "phases")
+_PARTS = ("goals", "hard", "stock", "sweeps", "phases")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -48,6 +48,7 @@ def _run_parts(bench: Bench, sections: dict[str, str], args: argparse.Namespace)
     reports: dict[str, Callable[[Bench], str]] = {
         "goals": goals.report,
         "hard": hard.report,
+        "stock": stock.report,
         "sweeps": partial(sweeps.report, plot=plot),
         "phases": phases.report,
     }

@@ -10,7 +10,7 @@ from benchmarks.baseline_plant import read_plants
 from benchmarks.fleets import Recipe
 from benchmarks.measure import DENOX, REPOSITORY, Measurement, measure
 from benchmarks.service.durability import grown
-from benchmarks.speed import goals, hard, own, phases, sweeps
+from benchmarks.speed import goals, hard, own, phases, stock, sweeps
 from benchmarks.speed.bench import TOY, Bench
 from benchmarks.speed.runs import RefusedError, Run, proven
 from benchmarks.speed.verdicts import Figures, Goal, goal_rows
@@ -52,6 +52,14 @@ def test_a_toy_run_judges_every_goal_and_fills_the_page(tmp_path):
 def test_each_hard_fleet_has_a_row(bench, in_process):
     rows = re.findall(r"\| (?:OPTIMAL|FEASIBLE|NO_PLAN) \|", hard.report(bench))
     assert len(rows) == 7 and not bench.refusals
+
+
+@pytest.mark.benchmark
+def test_stock_is_timed_against_the_baseline_and_sharing_costs_no_more(bench):
+    text = stock.report(bench)
+    _, _, shared, alone = (float(usd.replace(",", "")) for usd in re.findall(r"\$([\d,]+)", text))
+    assert shared <= alone * (1 + 1e-4) and not bench.refusals
+    assert len(re.findall(r"\| (met|\*\*missed\*\*) \|", text)) == 1
 
 
 @pytest.mark.benchmark

@@ -21,3 +21,24 @@ def test_a_minimum_of_0_adds_no_row_but_a_budget_of_0_does():
     assert not FleetProblem.of(fleet).is_coupled
     fleet.settings.budget_usd = 0
     assert FleetProblem.of(fleet).kinds == (plan_pb2.LIMIT_FLEET_BUDGET,)
+
+
+def test_warehouses_and_the_limits_of_stations_link_plants_into_groups():
+    fleet = oracle.random_stock_fleet(0, always=["shared"], bind=False)
+    del fleet.plants[1:], fleet.stock[:]
+    places = [("A", ""), ("", "River"), ("A", "River"), ("", "Lake"), ("B", ""), ("B", "")]
+    fleet.plants.extend([fleet.plants[0]] * 5)
+    for number, (plant, (module, station)) in enumerate(zip(fleet.plants, places, strict=True)):
+        plant.plant, plant.module, plant.station = f"Unit {number}", module, station
+    dates = {"start_date": fleet.settings.horizon_start, "end_date": fleet.settings.horizon_end}
+    fleet.periods.add(period="permit", station="River", max_nox_tons=1e6, **dates)
+    whole = FleetProblem.of(fleet)
+    assert whole.linked_groups() == [[0, 1, 2], [3], [4, 5]]
+    parts = [whole.part(group) for group in whole.linked_groups()]
+    assert [(len(p.rows), [*p.stock.warehouses]) for p in parts] == [
+        (1, ["A"]),
+        (0, []),
+        (0, ["B"]),
+    ]
+    fleet.settings.budget_usd = 1e9
+    assert FleetProblem.of(fleet).linked_groups() == [[0, 1, 2, 3, 4, 5]]

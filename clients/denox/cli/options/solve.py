@@ -55,7 +55,7 @@ def add_solve_options(parser: argparse.ArgumentParser, kind: str | None = None) 
     parser.add_argument("--method", choices=METHODS, metavar="METHOD", help=text)
     budgets = parser.add_argument_group("the budgets of pareto")
     solver = parser.add_argument_group("the solver within a method")
-    text = "default: cbc; highs needs denox[highs]"
+    text = "for integer programs; default: cbc"
     solver.add_argument("--solver", choices=("cbc", "highs"), help=text)
     for group, flags in ((parser, _GOALS), (budgets, _BUDGETS), (solver, _SOLVER_SETTINGS)):
         for usage, text in flags.items():
