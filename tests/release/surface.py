@@ -26,7 +26,13 @@ from denox.report.view.rows import PlantRow, WorkRow
 from denox.rpc.telemetry.prometheus import Recorder
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
-MODULES = ("denox.client", "denox.files", "denox.report", "denox.report.page")
+MODULES = (
+    "denox.client",
+    "denox.files",
+    "denox.report",
+    "denox.report.page",
+    "denox.report.workbook",
+)
 # Callers get these from denox and never make one. Of each, only these members are promised.
 RECEIVED = {
     "LoadedFleet": ["fleet", "sources", "notes", "warnings"],

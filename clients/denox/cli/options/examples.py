@@ -20,6 +20,9 @@ _EXAMPLES = {
     },
     "denox evaluate": {
         "what the current plan costs": "fleet.xlsx",
+        "its budget, with prices that rise 3 % a year": (
+            "fleet.xlsx --set escalation_pct=3 --report budget.xlsx"
+        ),
         "each plant's history by date": "fleet.xlsx --events",
         "the cost in discounted dollars, as JSON": "fleet.xlsx --set discount_rate_pct=7 --json",
     },
@@ -31,6 +34,7 @@ _EXAMPLES = {
         "the cheapest plan, as a workbook and a report": (
             "fleet.xlsx --out plan.xlsx --report plan.html"
         ),
+        "its budget by year, and the orders": "fleet.xlsx --report budget.xlsx",
         "the most NOx removed for $62 million": (
             "fleet.xlsx --set objective=max_removal --set budget_usd=62e6"
         ),

@@ -9,16 +9,16 @@ from denox.v1.plan_pb2 import Plan
 from denox.v1.stock_pb2 import AssumedPurchase, Warehouse
 
 _MOST_WAREHOUSES = 12  # more are added up by item
+_OWN_SETS = 'A catalyst that is made from your own sets needs their item in its column "uses".'
 _COUNTS = "Listed", "Pulled", "Taken", "Left at the end", "Lacking"
 
 
 def assumed_purchase_words(plan: Plan) -> list[str]:
     """A sentence for each catalyst that is cheaper than new, and is bought in any number."""
-    return [
-        f"The plan assumes that {_layers(each)} can be bought. If only your own sets can be "
-        'used, name their item under "uses" in the table of catalysts.'
-        for each in plan.assumed_purchases
+    found = [
+        f"The plan assumes that {_layers(each)} can be bought." for each in plan.assumed_purchases
     ]
+    return [*found[:-1], *(f"{last} {_OWN_SETS}" for last in found[-1:])]
 
 
 def _layers(bought: AssumedPurchase) -> str:
