@@ -18,4 +18,4 @@ def browser():
 
 @pytest.fixture(scope="module")
 def reader(browser):
-    return Reader(browser.new_page(viewport={"width": 1100, "height": 900}))
+    return Reader(browser.new_page())

@@ -1,10 +1,20 @@
 """Reading a report in a browser, as a person would."""
 
+import html
 import re
+from pathlib import Path
+
+DESK, PHONE = 1100, 390
+_FAULTS = Path(__file__).with_name("layout_faults.js").read_text(encoding="utf-8")
 
 
 def figure(text):
     return float(re.sub(r"[^-0-9.]", "", text.replace("\N{MINUS SIGN}", "-")) or 0)
+
+
+def words_of(page):
+    """The text of a page, without a browser."""
+    return html.unescape(re.sub("<style>.*</style>|<[^>]*>", "", page, flags=re.S))
 
 
 def prose(text):
@@ -23,6 +33,8 @@ class Reader:
         """Every page must load with no other request, and no complaint from the browser."""
         self.requests.clear()
         self.complaints.clear()
+        self.page.emulate_media(media="null")
+        self.resize(DESK)
         self.page.goto(file.as_uri())
         assert (self.requests, self.complaints) == ([file.as_uri()], [])
 
@@ -34,7 +46,17 @@ class Reader:
         return self.each(selector, "e.textContent.trim()")
 
     def each(self, selector, expression):
-        return self.page.eval_on_selector_all(selector, f"all => all.map(e => {expression})")
+        """A chart is in the page twice, and only the one that is shown counts."""
+        shown = "e => !e.closest('svg') || getComputedStyle(e.closest('svg')).display != 'none'"
+        script = f"all => all.filter({shown}).map(e => {expression})"
+        return self.page.eval_on_selector_all(selector, script)
+
+    def resize(self, width):
+        self.page.set_viewport_size({"width": width, "height": 900})
+
+    def faults(self, width):
+        self.resize(width)
+        return self.page.evaluate(_FAULTS)
 
     def tile(self, name):
         return self.page.inner_text(f"#{name} .figure")

@@ -39,14 +39,16 @@ def assert_shows(reader, title, plan):
     assert figure(reader.tile("tons")) == round(plan["nox_removed_tons"])
     totals, spend = reader.table("#totals"), reader.table("#spend")
     in_all = spend.pop("Total")
+    spend.pop("Current plan", None)
     for kind, field in COSTS.items():
-        assert figure(totals[kind][title]) == figure(in_all[kind]) == round(plan[field])
+        assert figure(totals[kind][title]) == round(plan[field])
+        assert figure(in_all[kind]) == round(plan["cash"][field])
         yearly = [figure(year[kind]) for year in spend.values()]
-        assert sum(yearly) == pytest.approx(plan[field], abs=len(yearly) / 2 + 0.1)
-    rows = reader.table("#plants")
+        assert sum(yearly) == pytest.approx(plan["cash"][field], abs=len(yearly) / 2 + 0.1)
+    rows, costs = reader.table("#running"), reader.table("#plant-costs")
     assert list(rows) == [part["plant"] for part in plan["plants"]]
     for row, part in zip(rows.values(), plan["plants"], strict=True):
-        assert figure(row["Cost"]) == round(part["cost_usd"])
+        assert figure(costs[part["plant"]]["Cost"]) == round(part["cost_usd"])
         assert figure(row["Average removal"]) == round(part["avg_removal_pct"], 1)
         assert figure(row["Lowest removal"]) == round(part["lowest_removal_pct"], 1)
     assert reader.texts("#calendar .work text") == [
@@ -70,6 +72,9 @@ def test_the_figures_of_a_solve_are_those_of_its_json(run, reader, cases):
     assert_shows(reader, "This plan", plan)
     saving = solved["current_plan"]["cost_usd"] - plan["cost_usd"]
     assert figure(reader.tile("saving")) == round(saving)
+    for part, was in zip(plan["plants"], solved["current_plan"]["plants"], strict=True):
+        shown = reader.table("#plant-costs")[part["plant"]]["Saving"]
+        assert figure(shown) == round(was["cost_usd"] - part["cost_usd"])
     assert reader.tile("status") == "Optimal"
     assert f"costs less than ${solved['bound']:,.0f}" in reader.texts("#status .note")[0]
 
@@ -81,8 +86,8 @@ def test_the_figures_of_a_solve_are_those_of_its_json(run, reader, cases):
             for year in (day[:4], "Total"):
                 ordered[year, kind] += volumes[plant, work["layer"]]
     shown = {
-        (year, kind): figure(cell.split()[-2])
-        for year, row in reader.table("#orders").items()
+        (year, kind): figure(cell.split()[0])
+        for year, row in reader.table("#order-years").items()
         for kind, cell in row.items()
         if "m³" in cell
     }
@@ -103,7 +108,7 @@ def test_a_charts_line_read_off_its_axis_gives_the_lowest_removal(run, reader, f
 
 def test_the_frontier_has_each_point_and_the_current_plan(run, reader, folder):
     frontier = run("pareto", folder, "--points=4", "--low=1", "--set=budget_usd=1")
-    rows, current = reader.table("#trade-offs"), frontier["current_plan"]
+    rows, current = reader.table("#plans"), frontier["current_plan"]
     plans = {f"Point {p['index'] + 1}": p["plan"] for p in frontier["points"] if "plan" in p}
     assert rows["Point 1"]["Status"] == "infeasible"
     for title, plan in {**plans, "Current plan": current}.items():
@@ -118,7 +123,7 @@ def test_the_frontier_has_each_point_and_the_current_plan(run, reader, folder):
 
 def test_a_comparison_has_four_plans_on_the_same_axes(run, reader, folder):
     compared = run("compare", folder)
-    rows = reader.table("#trade-offs")
+    rows = reader.table("#plans")
     for title in ("Least cost", "Most removal", "Most removal at current cost"):
         plan = compared[title.lower().replace(" ", "_")]["plan"]
         assert figure(rows[title]["Cost"]) == round(plan["cost_usd"])
@@ -155,7 +160,7 @@ def test_a_solve_with_no_plan_shows_its_diagnosis_and_no_cost(run, reader, cases
     obstacles = run("solve", cases / "late-outage", status=3)["diagnosis"]["obstacles"]
     assert reader.texts("#diagnosis li") == [obstacle["message"] for obstacle in obstacles]
     assert reader.texts(".verdict")[0].startswith("Infeasible")
-    assert not reader.texts(".tiles")
+    assert not reader.texts(".tiles, #orders, #spend")
 
 
 @pytest.mark.parametrize("command", ["pareto", "compare", "explain"])
@@ -180,7 +185,7 @@ def test_names_stay_text(run, reader, cases, tmp_path):
     fleet.catalysts[0].catalyst = NAMES[0]
     write_fleet(fleet, tmp_path / "<b>&.json")
     run("evaluate", tmp_path / "<b>&.json", status=3)
-    for place in ("#calendar tbody th", "#plants tbody th", "article bdi"):
+    for place in (".calendar tbody th", "#running tbody th", "article bdi"):
         assert reader.texts(place) == NAMES
     assert all(name in " ".join(reader.texts("#limits li")) for name in NAMES)
     assert any(words.startswith(NAMES[0]) for words in reader.texts(".slot text"))
@@ -206,7 +211,7 @@ def test_figures_marked_as_assumed_are_counted_at_the_top(run, reader, folder):
 
 def test_six_plants_print_on_a_few_pages(run, reader, cases):
     run("evaluate", cases / "six-plant")
-    assert 4 <= len(re.findall(rb"/Type /Page\b", reader.page.pdf())) <= 7
+    assert 4 <= len(re.findall(rb"/Type /Page\b", reader.page.pdf())) <= 8
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -217,7 +222,7 @@ def test_a_random_fleet_is_drawn_within_its_charts(embedded, reader, tmp_path, s
     assert not any(part.HasField("trace") for part in response.plan.plants)
     reader.open(tmp_path / "plan.html")
     overhangs = reader.each(
-        ".chart :is(rect, text, .plan, .current)",
+        ".chart[viewBox] :is(rect, text, .plan, .current)",
         """{
             const b = e.getBBox(), v = e.ownerSVGElement.viewBox.baseVal;
             return Math.max(-b.x, -b.y, b.x + b.width - v.width, b.y + b.height - v.height);

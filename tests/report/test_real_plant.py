@@ -9,7 +9,7 @@ from denox.report import plant_rows, report_text, work_rows
 from denox.report.page import report_page
 from denox.report.view.periods import limit_words, listed
 from denox.v1.plan_pb2 import PeriodPlan
-from tests.report.reading import figure
+from tests.report.reading import figure, words_of
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def real(fleet):
 
 
 def told(client, fleet, response):
-    return report_text(fleet, response), report_page(client, fleet, response)
+    return report_text(fleet, response), words_of(report_page(client, fleet, response))
 
 
 def test_a_plain_fleet_is_told_nothing_of_what_it_lacks(embedded, fleet):
@@ -73,14 +73,14 @@ def test_the_page_steps_its_limits_and_lists_periods_and_orders(embedded, real, 
     file = tmp_path / "plan.html"
     file.write_text(report_page(embedded, real, embedded.evaluate(real)), encoding="utf-8")
     reader.open(file)
-    periods = reader.table("#periods")
+    periods = reader.table("#periods table")
     assert list(periods) == [*(f"<i>ozone {year}" for year in range(2010, 2015)), "crew"]
     assert (periods["crew"]["Layers"], periods["crew"]["Limits"]) == (
         "2 of 1",
         "limit on layers exceeded",
     )
     assert reader.texts("#periods .chart .exceeded") == ["crew: 2 of 1"]
-    assert list(reader.table("#order-dates")) == ["2010-02-13", "2013-03-07"]
+    assert reader.texts('[data-label="Order by"]') == ["2010-02-13"] * 2 + ["2013-03-07"] * 2
     *years, total = (figure(row["Allowances"]) for row in reader.table("#spend").values())
     assert len(years) == 5 and sum(years) == pytest.approx(total, abs=3)
     assert {"80\N{EN DASH}85 % target", "50 % floor"} <= set(reader.texts("#plant-1 text"))

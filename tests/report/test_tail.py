@@ -13,7 +13,7 @@ from denox.report.view.work import work_table
 from denox.v1.explanation_pb2 import ExplainResponse
 from denox.v1.plan_pb2 import LIMIT_TAIL
 from denox.v1.solve_pb2 import SolveResponse
-from tests.report.reading import figure, prose
+from tests.report.reading import figure, prose, words_of
 
 _SOLVED = {}
 
@@ -100,8 +100,8 @@ def test_the_page_draws_the_plans_own_tail_and_not_a_cheaper_one(
     assert work.catalyst != "new"
     work.catalyst = "new"
     reader.show(tmp_path, report_page(embedded, fleet, solved))
-    rows = reader.texts(".purchases .in-tail .words")
-    assert len(rows) == len(tail_work(solved.plan)) and " new " in rows[-1]
+    rows = [row for row in reader.texts(".purchases .in-tail .words") if row != "No work"]
+    assert len(rows) == len(tail_work(solved.plan)) and "new" in rows[-1].split()
 
 
 def test_the_page_sets_the_tail_apart(embedded, fleet, solved, reader, tmp_path):
@@ -111,11 +111,13 @@ def test_the_page_sets_the_tail_apart(embedded, fleet, solved, reader, tmp_path)
     assert figure(reader.tile("saving")) == round(saved)
     assert figure(reader.tile("together")) == round(plan.cost_usd + plan.tail_usd)
     spend = reader.table("#spend")
-    for column, each in (("Total", plan), ("Current plan", current)):
+    for column, each in (("Total", plan), ("Current plan's total", current)):
         years = [figure(row[column]) for title, row in spend.items() if "(tail)" in title]
-        assert sum(years) == pytest.approx(each.tail_usd, abs=len(years))
-        assert figure(spend["Horizon"][column]) == round(each.cost_usd)
-    assert list(reader.table("#orders table:first-of-type")) == ["2027", "2028", "Total"]
+        assert sum(years) == pytest.approx(each.tail.cash.cost_usd, abs=len(years))
+        assert figure(spend["Horizon"][column]) == round(each.cash.cost_usd)
+    assert figure(spend["Tail"]["Present value"]) == round(plan.tail_usd)
+    assert figure(reader.table("#plant-costs")["Total"]["Saving"]) == round(saved)
+    assert list(reader.table("#order-years")) == ["2027", "2028", "Total"]
     assumed = [o for part in plan.plants for o in part.tail.outages if o.assumed]
     assert len(reader.texts("#calendar .chart .stop.assumed")) == len(assumed)
     # Two years of horizon come before the shading, in the calendar and on each plant's chart.
@@ -153,7 +155,7 @@ def test_a_limit_that_breaks_before_the_next_outage_is_told_above_the_work(embed
     date = response.plan.plants[0].later_breach.date
     above = prose(report_text(fleet, response).partition("\nWork\n")[0])
     assert re.search(f"saving may not last.* Warning: .* on {date}, .* Set lookahead_years", above)
-    assert f" on {date}, " in report_page(embedded, fleet, response).partition("<dl")[0]
+    assert f" on {date}, " in words_of(report_page(embedded, fleet, response).partition("<dl")[0])
 
 
 def test_the_price_of_a_ton_is_also_given_without_the_tails_dollars(fleet):

@@ -7,7 +7,6 @@ from denox.report.text.details import plan_sections
 from denox.report.text.layout import Section, columns, labelled, paragraphs, wrapped
 from denox.report.view import answer, tail
 from denox.report.view.analyses import confidence, risk
-from denox.report.view.levels import level_words
 from denox.report.view.margins import least_decay_margin
 from denox.report.view.partial import partial_fleet, partial_verdict
 from denox.report.view.saving import saving
@@ -79,16 +78,7 @@ def solution_facts(fleet: Fleet, response: SolveResponse) -> Iterator[_Fact]:
         yield from _outcome_facts(plan, fleet.settings)
         if objective == OBJECTIVE_MAX_RP:
             yield "Average RP", f"{plan.avg_rp:.4f}"
-    if response.HasField("bound"):
-        bound = answer.bound_words(
-            response.bound, objective, penalty_usd, fleet.settings.lookahead_years
-        )
-        levels = level_words(fleet, response)
-        yield "Bound", f"{levels}, {bound}" if levels else bound
-    if response.HasField("gap"):
-        yield "Gap", answer.percent(response.gap)
-    if stop := answer.stop_words(response, objective):
-        yield "Stopped", stop
+    yield from answer.search_facts(fleet, response)
     yield from zip(("Proof covers", ""), scope_words(response), strict=False)
 
 

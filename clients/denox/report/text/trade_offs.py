@@ -1,12 +1,12 @@
 """The text reports of pareto and compare."""
 
-import math
 from collections.abc import Iterable, Iterator
 
 from denox.report.text import sections
 from denox.report.text.layout import fitted, paragraphs
 from denox.report.text.money import has_two_amounts
 from denox.report.view.analyses.trade_offs import (
+    cheapest_facts,
     current_caveats,
     horizon_cost,
     tail_costs,
@@ -80,15 +80,8 @@ class FrontierReport:
 
 
 def _frontier_facts(response: ParetoResponse) -> Iterator[tuple[str, str]]:
-    current, least_usd = response.current_plan, response.least_cost_usd
-    if response.HasField("least_cost_tail_usd"):
-        tail_usd = response.least_cost_tail_usd
-        parts = f"{dollars(least_usd)} in the horizon, and {dollars(tail_usd)} in the tail"
-        yield "Cheapest plan", f"{dollars(least_usd + tail_usd)}: {parts}"
-        yield "", "Budgets are for the horizon alone, so a point's plan may leave more to the tail."
-    elif response.HasField("least_cost_usd"):
-        budget = dollars(math.ceil(least_usd))  # rounded up, so that it suffices
-        yield "Lowest budget", f"{budget} covers the cheapest plan found"
+    current = response.current_plan
+    yield from cheapest_facts(response)
     after = f", and {dollars(current.tail_usd)} in the tail" * is_continued(current)
     yield "Current plan", f"{horizon_cost(current)} for {sections.removal_words(current)}{after}"
     yield from (("", sentence) for sentence in current_caveats(current))

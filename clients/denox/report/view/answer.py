@@ -1,6 +1,6 @@
 """The words for a solve's answer: its verdict, bound, gap and reason for stopping."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from denox.report.view.levels import ADVICE, TOLERANCE, Answer, level_words
@@ -100,6 +100,21 @@ def bound_words(
     if objective not in _WORDINGS and bound <= 0:
         return "no useful bound yet"
     return f"no plan {wording.beyond} {wording.figure(bound)}{wording.ending}"
+
+
+def search_facts(
+    fleet: fleet_pb2.Fleet, response: solve_pb2.SolveResponse
+) -> Iterator[tuple[str, str]]:
+    """How far a solve came, each after its label: the bound, the gap and why it stopped."""
+    settings = fleet.settings
+    if response.HasField("bound"):
+        terms = settings.objective, change_penalty_usd(settings), settings.lookahead_years
+        bound, levels = bound_words(response.bound, *terms), level_words(fleet, response)
+        yield "Bound", f"{levels}, {bound}" if levels else bound
+    if response.HasField("gap"):
+        yield "Gap", percent(response.gap)
+    if stop := stop_words(response, settings.objective):
+        yield "Stopped", stop
 
 
 def stop_words(answer: Answer, objective: fleet_pb2.Objective) -> str:

@@ -6,11 +6,12 @@ from google.protobuf.message import Message
 
 from denox.report.view.blocks import Table
 from denox.report.view.words import given
-from denox.v1.fleet_pb2 import REPEAT_YEARLY, Fleet, Load
+from denox.v1.fleet_pb2 import REPEAT_YEARLY, Fleet, Load, Period
 
 # For each field: the head of its column, the format of its value, and the cell if it is not given.
 _Columns = dict[str, tuple[str, str, str]]
 
+_MOST_OPERATING = 200  # a generation plan may give hours for thousands of periods
 _QUOTED: _Columns = {
     "price_usd_per_m3": ("Price a m³", "${}", ""),
     "labor_usd": ("Labor a layer", "${}", ""),
@@ -31,6 +32,13 @@ _LAYER: _Columns = {
     "pressure_drop_pa": ("Pressure drop, Pa", "{}", ""),
     "hg_potential": ("Mercury potential", "{}", ""),
 }
+_PERIOD: _Columns = {
+    "allowance_usd_per_ton": ("Allowance price a ton", "${}", ""),
+    "min_removal_pct": ("Floor", "{} %", ""),
+    "max_nox_lb_per_mmbtu": ("Most NOx, lb/MMBtu", "{}", ""),
+    "wear_pct": ("Wear", "{} %", ""),
+    "operating_pct": ("Operating", "{} %", ""),
+}
 _BAND: _Columns = {
     "load_pct": ("Load", "{} %", ""),
     "hours_pct": ("Hours", "{} %", ""),
@@ -47,8 +55,9 @@ def input_tables(fleet: Fleet) -> list[Table]:
         _table("Catalysts", ("Catalyst",), kinds, _CATALYST),
         _table("One fresh layer of each catalyst", ("Catalyst",), kinds, _LAYER),
         _table("Quotes for single plants", ("Plant", "Catalyst"), quotes, _QUOTED | _VOLUME),
+        *_stock_tables(fleet),
         _loads_table(fleet),
-        _wear_table(fleet),
+        _periods_table(fleet),
     ]
 
 
@@ -79,21 +88,37 @@ def _loads_table(fleet: Fleet) -> Table:
     return _table("Load bands, against full load", ("Plant", "Period", "Ammonia"), bands, _BAND)
 
 
-def _wear_table(fleet: Fleet) -> Table:
+def _stock_tables(fleet: Fleet) -> list[Table]:
+    kinds = [
+        (kind.catalyst, kind.uses, f"{kind.turnaround_days:,}" * bool(kind.uses), kind.leaves)
+        for kind in fleet.catalysts
+        if kind.uses or kind.leaves
+    ]
+    heads = "Catalyst", "Takes a set of", "Days before the outage", "Leaves a set of"
+    listed = [(row.module, row) for row in fleet.stock]
+    listed += [(f"plant {plant.plant}", row) for plant in fleet.plants for row in plant.stock]
+    start = fleet.settings.horizon_start
+    stock = [(name, row.item, f"{row.sets:,}", max(row.from_date, start)) for name, row in listed]
+    return [
+        Table("Catalysts and stock", heads, kinds, "<<><").without_empty_columns(),
+        Table("Stock, there or on its way", ("Warehouse", "Item", "Sets", "From"), stock, "<<>>"),
+    ]
+
+
+def _periods_table(fleet: Fleet) -> Table:
+    """What holds in each period. Its limits on totals stand beside the plan's use of them."""
+
+    def names(holder: str, period: Period) -> tuple[str, ...]:
+        days = f"{period.start_date} to {period.end_date}"
+        return period.period, holder, days + ", yearly" * (period.repeat == REPEAT_YEARLY)
+
     periods = [(f"station {p.station}" if p.station else "the fleet", p) for p in fleet.periods]
     periods += [(f"plant {plant.plant}", p) for plant in fleet.plants for p in plant.periods]
-    rows = [
-        (
-            period.period,
-            holder,
-            f"{period.start_date} to {period.end_date}"
-            + ", yearly" * (period.repeat == REPEAT_YEARLY),
-            f"{given(period.wear_pct)} %",
-        )
-        for holder, period in periods
-        if period.HasField("wear_pct")
-    ]
-    return Table("Faster or slower wear", ("Period", "Holds for", "Days", "Wear"), rows, "<<<>")
+    named = [(names(holder, period), period) for holder, period in periods]
+    columns = dict(_PERIOD)
+    if sum(period.HasField("operating_pct") for _, period in periods) > _MOST_OPERATING:
+        del columns["operating_pct"]
+    return _table("What holds in each period", ("Period", "Holds for", "Days"), named, columns)
 
 
 def _table(

@@ -4,8 +4,9 @@ import math
 from typing import Any, NamedTuple, cast
 
 from denox.report.view.blocks import Table
+from denox.report.view.levels import TOLERANCE
 from denox.report.view.tail import is_continued
-from denox.report.view.words import dollars, enum_words, given, number
+from denox.report.view.words import beside_limit, decimals_apart, enum_words, number
 from denox.v1 import plan_pb2
 from denox.v1.fleet_pb2 import Fleet, Plant
 from denox.v1.plan_pb2 import Margin, Plan, PlantPlan
@@ -20,7 +21,6 @@ _NAMES = {
     plan_pb2.LIMIT_PERIOD_RATE: "period's NOx",
 }
 _DECIMALS = {"": 2, "%": 1, "lb/MMBtu": 4}  # by unit; any other is whole
-_MOST_DECIMALS = 8
 
 
 class LayerFigure(NamedTuple):
@@ -96,16 +96,19 @@ def margin_notes(plan: Plan) -> list[str]:
 def margin_cells(margin: Margin, plan: Plan) -> tuple[str, str, str, str]:
     """The limit's name with its unit, the plan's figure, the limit's, and when that is."""
     name = margin.period or limit_name(margin.limit)
-    if margin.unit == "$":
-        return name, dollars(margin.value), dollars(margin.required), _when(margin, plan)
     decimals = 2 if margin.limit == plan_pb2.LIMIT_SO2_CONVERSION else _DECIMALS.get(margin.unit, 0)
-    # A limit that is missed by a hair must not look as if it were met.
-    while margin.spare_pct < 0 and decimals < _MOST_DECIMALS:
-        if number(margin.value, decimals) != number(margin.required, decimals):
-            break
-        decimals += 1
-    figures = number(margin.value, decimals), number(margin.required, decimals)
-    return f"{name}, {margin.unit}" if margin.unit else name, *figures, _when(margin, plan)
+    pair = margin.value, margin.required
+    decimals = decimals_apart(*pair, decimals, is_broken=margin.spare_pct < 0)
+    sign, unit = ("$", "") if margin.unit == "$" else ("", margin.unit)
+    value, required = (sign + number(figure, decimals) for figure in pair)
+    return f"{name}, {unit}" if unit else name, value, required, _when(margin, plan)
+
+
+def against_limit(figure: float, plant: Plant, field: str, decimals: int) -> tuple[str, str]:
+    """The figure, and the plant's limit on it, whose field is named min_... or max_..."""
+    limit = getattr(plant, field)
+    excess = limit - figure if field.startswith("min_") else figure - limit
+    return beside_limit(figure, limit, decimals, is_broken=excess > TOLERANCE * limit)
 
 
 def _when(margin: Margin, plan: Plan) -> str:
@@ -144,9 +147,10 @@ def layers_table(fleet: Fleet, plan: Plan) -> Table:
 def _layer_cell(figure: LayerFigure, plant: Plant, part: PlantPlan) -> str:
     if not part.HasField(cast(Any, figure.extreme)):
         return ""
-    limit = getattr(plant, figure.limit)
-    worst = number(getattr(part, figure.extreme), figure.decimals)
-    return f"{worst} (limit {given(limit)})" if limit else worst
+    worst = getattr(part, figure.extreme)
+    if not getattr(plant, figure.limit):
+        return number(worst, figure.decimals)
+    return "{} (limit {})".format(*against_limit(worst, plant, figure.limit, figure.decimals))
 
 
 def _has_decay_margins(plan: Plan) -> bool:

@@ -63,6 +63,20 @@ class ReportModel:
         return self.chosen.title if self.chosen else "Current plan"
 
     @property
+    def is_rejected(self) -> bool:
+        """Whether a plan was asked for, and the one shown in full does not meet the limits."""
+        if self.chosen:
+            return bool(self.plan.violations)
+        return not isinstance(self.response, EvaluateResponse)
+
+    @property
+    def flag(self) -> str:
+        """What every heading must say of the plan, if it is not the answer."""
+        if self.is_rejected:
+            return f"{'rejected' if self.chosen else 'current'} plan, not an answer"
+        return "partial plan" if self.partial else ""
+
+    @property
     def baseline(self) -> Plan | None:
         """The current plan, unless it is the one shown in full or is of more plants than that."""
         return self.current if self.chosen and not self.partial else None

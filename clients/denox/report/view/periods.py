@@ -6,7 +6,7 @@ from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from denox.report.view.levels import TOLERANCE
-from denox.report.view.words import counted, dollars, number
+from denox.report.view.words import counted, decimals_apart, dollars, number
 from denox.v1.plan_pb2 import Limit, PeriodPlan
 
 if TYPE_CHECKING:
@@ -39,12 +39,20 @@ class Use(NamedTuple):
         return 0.0 if self.limit is None else math.inf if self.used else 1.0
 
     @property
+    def is_rate(self) -> bool:
+        return _unit(self.kind) == _RATE
+
+    @property
     def state(self) -> str:
         return "exceeded" if self.share > 1 + TOLERANCE else "reached" * (self.share >= _REACHED)
 
     def __str__(self) -> str:
         """Without a unit, which the heading has."""
-        return " of ".join(_figure(self.kind, each) for each in self[1:] if each is not None)
+        unit, pair = _unit(self.kind), (self.used or 0.0, self.limit or 0.0)
+        usual = self.kind.decimals * self.is_rate
+        decimals = decimals_apart(*pair, usual, is_broken=self.state == "exceeded")
+        figures = (number(each, decimals) for each in self[1:] if each is not None)
+        return " of ".join("$" * (unit == "usd") + figure for figure in figures)
 
     @property
     def with_unit(self) -> str:
@@ -55,11 +63,6 @@ class Use(NamedTuple):
 def _unit(kind: "PeriodLimit") -> str:
     """The unit that ends the name of the limit's field."""
     return _RATE if kind.figure.endswith("_lb_per_mmbtu") else kind.figure.rpartition("_")[2]
-
-
-def _figure(kind: "PeriodLimit", figure: float) -> str:
-    unit = _unit(kind)
-    return dollars(figure) if unit == "usd" else number(figure, kind.decimals * (unit == _RATE))
 
 
 def with_unit(kind: "PeriodLimit", figure: float) -> str:
@@ -115,7 +118,7 @@ def period_name(period: PeriodPlan) -> str:
 
 def limit_words(period: PeriodPlan) -> str:
     return ", ".join(
-        f"{'rate' if _unit(use.kind) == _RATE else use.kind.label} {use.state}"
+        f"{'rate' if use.is_rate else use.kind.label} {use.state}"
         for use in uses(period)
         if use.state
     )

@@ -112,7 +112,8 @@ def plants_table(settings: Settings, plan: Plan) -> Table:
             "Lowest removal",
             "Highest slip, ppm",
         ),
-        *("Outlet, lb/MMBtu", "Outlet, ppm", "Average RP", "Cost"),
+        *("Outlet, lb/MMBtu", "Outlet, ppm", "Average RP"),
+        "Present value" if settings.discount_rate_pct else "Cost",
     )
     rows = [
         (

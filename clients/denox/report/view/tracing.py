@@ -20,6 +20,8 @@ def add_details(client: Client, fleet: Fleet, plan: Plan, *, events: bool) -> No
     elif lacks_continuation(plan):
         given.settings.lookahead_years, given.settings.reserve_days = 0, 0
     traced = client.evaluate(given, trace=True, events=events).plan
+    if not plan.HasField("cash") and traced.HasField("cash"):  # an earlier release stored the job
+        plan.cash.CopyFrom(traced.cash)
     for part, full in zip(plan.plants, traced.plants, strict=True):
         part.trace.CopyFrom(full.trace)
         part.ledger.CopyFrom(full.ledger)

@@ -1,13 +1,14 @@
 """How names, counts and amounts are written in every report."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from google.protobuf.internal.enum_type_wrapper import EnumTypeWrapper
 
 _MOST_NAMES = 10
+_MOST_DECIMALS = 8
 
 
 def printable(text: str) -> str:
@@ -33,6 +34,29 @@ def dollars(usd: float) -> str:
 
 def number(figure: float, decimals: int = 0) -> str:
     return f"{figure:,.{decimals}f}"
+
+
+def signed(change: float, form: Callable[[float], str] = dollars) -> str:
+    """With a plus or a minus, unless it is shown as 0."""
+    size = form(abs(change))
+    return size if size == form(0) else ("+" if change > 0 else "\N{MINUS SIGN}") + size
+
+
+def decimals_apart(figure: float, limit: float, decimals: int, *, is_broken: bool) -> int:
+    """So many decimals, or more if a limit that is narrowly missed would look as if it were met."""
+    while is_broken and decimals < _MOST_DECIMALS:
+        if number(figure, decimals) != number(limit, decimals):
+            break
+        decimals += 1
+    return decimals
+
+
+def beside_limit(figure: float, limit: float, decimals: int, *, is_broken: bool) -> tuple[str, str]:
+    """A figure and a limit of the input, with the digits that show whether it is met."""
+    decimals = max(decimals, len(given(limit).partition(".")[2]))
+    decimals = decimals_apart(figure, limit, decimals, is_broken=is_broken)
+    required = number(limit, decimals)
+    return number(figure, decimals), required.rstrip("0").rstrip(".") if decimals else required
 
 
 def given(figure: float) -> str:

@@ -24,6 +24,7 @@ from tests import oracle
 from tests.optimizer.analyses.risk.scenarios import with_spreads
 from tests.oracle.fleets import seeds
 from tests.oracle.period_fleets import random_period_fleet
+from tests.report.reading import words_of
 
 
 def safe_schedules(simulator, fleet, index):
@@ -197,6 +198,6 @@ def test_the_command_writes_the_safe_plan_and_says_what_is_estimated(
     done = denox("solve", folder, "--confidence", 90, "--out", out, "--report", page)
     assert done.status == 0 and "Optimal" not in done.out
     for words in ("That is an estimate", "Safety costs", "All plants hold"):
-        assert words in done.out and words in page.read_text()
+        assert words in done.out and words in words_of(page.read_text())
     assert "Spread of decay" in page.read_text()
     assert embedded.risk(read_fleet(out), samples=4000).risk.any_plant.low_pct < 10

@@ -6,6 +6,7 @@ from denox.cli.main import main
 from denox.files import read_fleet
 from denox.v1 import fleet_pb2
 from tests import oracle
+from tests.report.reading import words_of
 
 
 @pytest.mark.parametrize("seed", oracle.seeds(1))
@@ -33,5 +34,5 @@ def test_the_plans_written_have_no_penalty_but_the_current_one(cases, tmp_path):
 def test_the_text_and_the_page_say_why_no_budget_has_a_plan(cases, tmp_path, capsys, command):
     page = tmp_path / "plan.html"
     assert main([command, str(cases / "late-outage"), "--report", str(page)]) == 3
-    for text in (capsys.readouterr().out, page.read_text()):
+    for text in (capsys.readouterr().out, words_of(page.read_text())):
         assert "Plant 3 falls below its floor of 70 % on 2013-01-12" in text

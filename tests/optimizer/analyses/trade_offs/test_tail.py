@@ -15,6 +15,7 @@ from denox.v1.trade_offs_pb2 import ParetoResponse
 from tests import oracle
 from tests.optimizer.proofs import assert_optimal, assert_true_claims
 from tests.oracle.brute_force import allowed_plans
+from tests.report.reading import words_of
 
 MOST_REMOVAL, LEAST_COST = fleet_pb2.OBJECTIVE_MAX_REMOVAL, fleet_pb2.OBJECTIVE_MIN_COST
 
@@ -151,4 +152,4 @@ def test_the_page_has_each_plans_tail_beside_its_horizon(cases, tmp_path, capsys
     totals = [line.split() for line in capsys.readouterr().out.splitlines() if "  Total  " in line]
     assert len(totals) == 4
     for row in totals:
-        assert "".join(f"<td>{usd}</td>" for usd in row[-3:]) in page.read_text()
+        assert "".join(row[-4:-1]) in words_of(page.read_text())

@@ -8,7 +8,8 @@ from itertools import pairwise
 
 from markupsafe import Markup
 
-from denox.report.html.charts.shapes import box, lines, text, text_width
+from denox.report.html.charts.shapes import box, lines, text
+from denox.report.html.typesetting import text_width
 from denox.v1.fleet_pb2 import Outage, Settings
 
 
@@ -45,6 +46,9 @@ class Scale:
         units = ((1e9, "billions of dollars"), (1e6, "millions of dollars"))
         return next((unit for unit in units if self.ticks[-1] >= unit[0]), (1.0, "dollars"))
 
+    def label_width(self, unit: float = 1.0) -> float:
+        return text_width(self.label(self.ticks[-1], unit))
+
     def as_y_axis(self, left: float, right: float, unit: float = 1.0) -> Iterator[Markup]:
         yield lines("grid", *([(left, self(t)), (right, self(t))] for t in self.ticks[1:]))
         yield lines("axis", [(left, self.start), (right, self.start)])
@@ -53,7 +57,8 @@ class Scale:
 
     def as_x_axis(self, top: float, bottom: float, unit: float = 1.0) -> Iterator[Markup]:
         yield lines("grid", *([(self(t), top), (self(t), bottom)] for t in self.ticks))
-        for tick in self.ticks:
+        pitch = (self.end - self.start) / (len(self.ticks) - 1)
+        for tick in self.ticks[:: math.ceil((self.label_width(unit) + 12) / pitch)]:
             yield text(self(tick), bottom + 14, self.label(tick, unit), "middle")
 
 
@@ -83,7 +88,7 @@ class TimeAxis:
         """A label in the middle of each year or month, unless it would overlap the one before."""
         free = self.left
         for (begin, label), (end, _) in pairwise([*self._spans, (self.right, "")]):
-            middle, half = (begin + end) / 2, 4 * len(label) + 2
+            middle, half = (begin + end) / 2, text_width(label, bold=True) / 2 + 3
             if free <= middle - half and middle + half <= self.right:
                 free = middle + half
                 yield text(middle, y, label, "middle")
@@ -104,7 +109,8 @@ class TimeAxis:
 
     def tail_label(self, y: float) -> Iterator[Markup]:
         if self._tail_start:
-            yield text((self.at(self._tail_start) + self.right) / 2, y, "Tail", "middle strong")
+            middle = (self.at(self._tail_start) + self.right) / 2
+            yield text(min(middle, self.right - 14), y, "Tail", "middle strong")
 
     def retired(self, iso_date: str, top: float, height: float) -> Iterator[Markup]:
         """Shade the days after a plant's retirement. With no date there is nothing to draw."""

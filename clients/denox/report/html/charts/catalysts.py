@@ -17,7 +17,7 @@ def catalyst_marks(fleet: Fleet) -> dict[str, Mark]:
     """The codes are the initials if those tell the kinds apart, or else A, B, C and so on."""
     names = [catalyst.catalyst for catalyst in fleet.catalysts]
     codes = [name[:1].upper() for name in names]
-    if len(set(codes)) < len(codes) or not all(code.isalpha() for code in codes):
+    if len(set(codes)) < len(codes) or not all(code.isupper() for code in codes):
         codes = [chr(ord("A") + at % 26) * (1 + at // 26) for at in range(len(names))]
     return {name: Mark(codes[at], f"tint{at % _TINTS}") for at, name in enumerate(names)}
 

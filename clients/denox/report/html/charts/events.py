@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from denox.report.html.charts.axes import TimeAxis
 from denox.report.html.charts.shapes import tooltip
-from denox.report.html.markup import element
+from denox.report.html.elements import element
 from denox.v1 import plan_pb2 as pb
 
 ROWS = ("Periods", "Limits")  # below the panels, for the events that belong to no one line

@@ -6,22 +6,29 @@ from markupsafe import Markup
 
 from denox.report.html.charts.axes import TimeAxis
 from denox.report.html.charts.catalysts import Mark, work_label
-from denox.report.html.charts.shapes import box, picture, text, text_width, tooltip
-from denox.report.html.markup import element
+from denox.report.html.charts.shapes import NARROW, WIDE, box, picture, text, tooltip
+from denox.report.html.elements import element
+from denox.report.html.typesetting import text_width
 from denox.report.view.tail import every_outage
-from denox.v1.fleet_pb2 import ACTION_ADD
+from denox.v1.fleet_pb2 import ACTION_ADD, Settings
 from denox.v1.plan_pb2 import PlantPlan
 
-ROW_WIDTH = 736
+_WIDTHS = {WIDE: 736, NARROW: NARROW}  # a name is beside its row, or on a phone above it
+LEAST_WIDTH = 620  # in which a wide row can still be read
 _LANE, _MARGIN = 21, 3
 _TAG = 15  # a tag is shorter than an outage's band, so that it never hides one
+
+
+def time_axes(settings: Settings, end_date: str) -> dict[int, TimeAxis]:
+    """By the width of a chart."""
+    return {full: TimeAxis(settings, end_date, 1, width - 1) for full, width in _WIDTHS.items()}
 
 
 def heading(time: TimeAxis) -> Markup:
     label = [*time.tail_label(9)]
     height = 36 if label else 20
     shapes = [*time.tail(0, height), *label, *time.labels(height - 10)]
-    return picture(height, "Time", shapes, ROW_WIDTH)
+    return picture(time.right + 1, height, "Time", shapes)
 
 
 def row(
@@ -39,7 +46,7 @@ def row(
     description = f"The outages and work of plant {part.plant}"
     grid = time.grid(-100, height + 100)  # a long name makes the row higher; its cell clips this
     behind = [*time.tail(0, height), grid, *time.retired(retires, 1, height - 2)]
-    return picture(height, description, [*behind, *shapes], ROW_WIDTH)
+    return picture(time.right + 1, height, description, [*behind, *shapes])
 
 
 def _lanes(
@@ -51,7 +58,7 @@ def _lanes(
         for work in outage.work:
             mark = marks[work.catalyst]
             label = f"{'+' * (work.action == ACTION_ADD)}{mark.code}{work.layer}"
-            width = text_width(label) + 10
+            width = text_width(label, bold=True) + 7
             x = max(time.at(outage.end_date), time.at(outage.start_date) + 2) + 1
             if x + width > time.right:
                 x = max(time.left, time.at(outage.start_date) - width - 1)

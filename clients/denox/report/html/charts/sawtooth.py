@@ -10,17 +10,25 @@ from denox.report.html.charts.axes import Scale, TimeAxis
 from denox.report.html.charts.catalysts import Mark
 from denox.report.html.charts.events import ROWS, event_marks
 from denox.report.html.charts.panels import Panel, panels
-from denox.report.html.charts.shapes import Point, box, lines, picture, text, text_width
-from denox.report.html.markup import element
+from denox.report.html.charts.shapes import NARROW, WIDE, Point, box, lines, picture, text
+from denox.report.html.elements import element
+from denox.report.html.typesetting import text_width
 from denox.report.view.tail import every_outage
-from denox.v1.fleet_pb2 import Plant, Slot
+from denox.v1.fleet_pb2 import Plant, Settings, Slot
 from denox.v1.plan_pb2 import PeriodPlan, PlantPlan
 
-LEFT, RIGHT = 58, 778
+LEFT = 58
+_RIGHTS = {WIDE: 778, NARROW: NARROW - 8}  # only a wide chart has room for labels at its right
 _TITLE, _GAP, _SLOT, _LABEL = 24, 12, 19, 14
 
 
+def time_axes(settings: Settings, end_date: str) -> dict[int, TimeAxis]:
+    """By the width of a chart."""
+    return {width: TimeAxis(settings, end_date, LEFT, right) for width, right in _RIGHTS.items()}
+
+
 def sawtooth(
+    width: int,
     time: TimeAxis,
     marks: Mapping[str, Mark],
     plant: Plant,
@@ -32,7 +40,11 @@ def sawtooth(
     shapes, top = [*time.tail_label(9)], 0.0
     for panel in panels(time, plant, part.trace, periods):
         shapes += [text(LEFT, top + 9, panel.title, "strong")]
-        shapes += _panel(time, panel, top + _TITLE, part, current, retires)
+        is_labelled = all(time.right + 8 + text_width(each.label) <= width for each in panel.limits)
+        if not is_labelled:
+            key, top = _key(panel, top, width)
+            shapes += key
+        shapes += _panel(time, panel, top + _TITLE, part, current, retires, is_labelled=is_labelled)
         top += _TITLE + panel.height + _GAP
     for title in ROWS:
         if row := _event_row(time, part, title, top + 4):
@@ -45,7 +57,20 @@ def sawtooth(
         shapes.append(element("g", "slot", *_slot_row(time, marks, slot, part, top, right)))
         top += _SLOT
     description = f"Reactor potential, slip, removal and layers of plant {plant.plant} over time"
-    return picture(top + 20, description, [*shapes, *time.labels(top + 10)])
+    return picture(width, top + 20, description, [*shapes, *time.labels(top + 10)])
+
+
+def _key(panel: Panel, top: float, width: float) -> tuple[list[Markup], float]:
+    """The labels of a panel's limits, in lines under its title, and the top of the last line."""
+    shapes, x = [], width
+    for limit in sorted(panel.limits, key=lambda limit: -limit.last_level):
+        needed = 26 + text_width(limit.label)
+        if x + needed > width:
+            x, top = LEFT, top + _LABEL + 1
+        shapes.append(lines(limit.style, [(x, top + 9), (x + 22, top + 9)]))
+        shapes.append(text(x + 26, top + 9, limit.label, f"{limit.style}-label"))
+        x += needed + 12
+    return shapes, top
 
 
 def _panel(
@@ -55,6 +80,8 @@ def _panel(
     part: PlantPlan,
     current: PlantPlan | None,
     retires: str,
+    *,
+    is_labelled: bool,
 ) -> Iterator[Markup]:
     plans = {"current": current, "plan": part}
     series = {style: _points(time, p, panel.column) for style, p in plans.items() if p}
@@ -65,14 +92,15 @@ def _panel(
     yield from time.tail(top, panel.height)
     yield from (time.band(outage, top, panel.height, "down") for outage in every_outage(part))
     yield time.grid(top, y.start)
-    yield from y.as_y_axis(LEFT, RIGHT)
+    yield from y.as_y_axis(LEFT, time.right)
     yield from time.retired(retires, top, panel.height)
     free = 0.0
     for at, limit in enumerate(sorted(panel.limits, key=lambda limit: -limit.last_level)):
         room = (len(panel.limits) - 1 - at) * _LABEL  # for the labels below this one
         level = min(y(limit.last_level), y.start - room)
         yield lines(limit.style, *([(time(d), y(v)) for d, v in line] for line in limit.strokes))
-        yield text(RIGHT + 8, max(level, free), limit.label, f"{limit.style}-label")
+        if is_labelled:
+            yield text(time.right + 8, max(level, free), limit.label, f"{limit.style}-label")
         free = max(level, free) + _LABEL
     for style, points in series.items():
         yield lines(f"{style} {panel.column}", [(time(day), y(figure)) for day, figure in points])
@@ -85,7 +113,7 @@ def _event_row(time: TimeAxis, part: PlantPlan, title: str, y: float) -> list[Ma
     marks = [*event_marks(time, part, title, lambda _: y)]
     return marks and [
         text(LEFT - 8, y, title, "end"),
-        lines("grid", [(LEFT, y), (RIGHT, y)]),
+        lines("grid", [(LEFT, y), (time.right, y)]),
         *marks,
     ]
 

@@ -1,28 +1,30 @@
 """The shapes that charts are made of. page.css gives each class its look."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 
 from markupsafe import Markup
 
-from denox.report.html.markup import element
+from denox.report.html.elements import element
 
-WIDTH = 920
+WIDE, NARROW = 920, 358  # of a chart on a desk or on paper, and on a phone
 Point = tuple[float, float]
+_TOOLTIP = re.compile("<title>[^<]*</title>")
 
 
-def picture(height: float, description: str, parts: Iterable[str], width: float = WIDTH) -> Markup:
-    box = f"0 0 {width:g} {height:g}"
-    return element("svg", "chart", *parts, viewBox=box, role="img", aria_label=description)
+def at_both_widths(draw: Callable[[int], Markup]) -> Markup:
+    """A page has no script, so it holds each chart twice, and page.css shows the one that fits."""
+    return draw(WIDE) + Markup(_TOOLTIP.sub("", draw(NARROW)))  # a phone has no pointer
+
+
+def picture(width: float, height: float, description: str, parts: Iterable[str]) -> Markup:
+    style, box = f"chart {'small' if width == NARROW else 'large'}", f"0 0 {width:g} {height:g}"
+    return element("svg", style, *parts, viewBox=box, role="img", aria_label=description)
 
 
 def text(x: float, y: float, words: str, style: str = "") -> Markup:
     """`y` is the middle of the line."""
     return element("text", style, words, x=x, y=y + 4)
-
-
-def text_width(words: str) -> float:
-    """An estimate in pixels, which is enough for the widest of the usual fonts."""
-    return sum(7.0 if ord(character) < 0x2E80 else 12.0 for character in words)
 
 
 def box(x: float, y: float, width: float, height: float, style: str, hint: str = "") -> Markup:

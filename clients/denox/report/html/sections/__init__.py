@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from denox.report.html.markup import Section
-from denox.report.html.sections import analyses, answer, assumptions, fleet, plants
+from denox.report.html.sections import analyses, answer, assumptions, budget, fleet, plants
 from denox.report.view.model import ReportModel
 
 SECTIONS: list[Callable[[ReportModel], Section | None]] = [
@@ -18,10 +18,14 @@ SECTIONS: list[Callable[[ReportModel], Section | None]] = [
     fleet.calendar,
     analyses.explanation,
     fleet.periods,
-    fleet.spend,
-    fleet.orders,
+    fleet.shares,
+    fleet.emissions,
+    budget.spend,
+    budget.orders,
+    fleet.stock,
     fleet.tail,
     plants.plant_table,
+    plants.index,
     plants.plant_charts,
     assumptions.assumptions,
 ]

@@ -1,14 +1,19 @@
 """The sections that only some results have: confidence, diagnosis, trade-offs and explanation."""
 
+from functools import partial
+from itertools import groupby, pairwise
+
 from denox.report.html.charts.scatter import scatter
+from denox.report.html.charts.shapes import at_both_widths
 from denox.report.html.markup import Section, render
 from denox.report.view.analyses.confidence import confidence_facts, confidence_verdict
 from denox.report.view.analyses.explanation import UNFINISHED, reasons
 from denox.report.view.analyses.risk import ESTIMATES, risk_tables
-from denox.report.view.analyses.trade_offs import current_caveats, tail_costs
-from denox.report.view.answer import brief_status, limits_words, obstacle_words
-from denox.report.view.model import ReportModel
-from denox.v1.solve_pb2 import SolveResponse
+from denox.report.view.analyses.trade_offs import current_caveats, steps_table, tail_costs
+from denox.report.view.answer import bound_words, brief_status, limits_words, obstacle_words
+from denox.report.view.by_plant import comparison_tables
+from denox.report.view.model import Choice, ReportModel
+from denox.v1.solve_pb2 import STATUS_OPTIMAL, SolveResponse
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
 
 
@@ -38,22 +43,43 @@ def trade_offs(report: ReportModel) -> Section | None:
     is_frontier, chart = isinstance(report.response, ParetoResponse), None
     if len(report.choices) < (1 if is_frontier else 2):
         return None
+    plans = {c.title: c.result.plan for c in report.choices if c.result.HasField("plan")}
     if report.chosen:
-        plans = {c.title: c.result.plan for c in report.choices if c.result.HasField("plan")}
-        chart = scatter(plans, report.chosen.title, report.current, linked=is_frontier)
-    words = {"status": brief_status, "limits_words": limits_words, "tail_costs": tail_costs}
-    caveats = current_caveats(report.current) if is_frontier else []  # compare's verdict has them
+        drawn = partial(scatter, plans, report.chosen.title, report.current, linked=is_frontier)
+        chart = at_both_widths(drawn)
+    if is_frontier:  # budgets that buy the same plan are one step
+        same = groupby(plans.items(), lambda each: (each[1].cost_usd, each[1].nox_removed_tons))
+        steps = list(pairwise(next(points) for _, points in same))
+    else:
+        steps = [(("Current plan", report.current), each) for each in plans.items()]
+    is_compared = plans and not is_frontier
     body = render(
-        "trade_offs", report=report, chart=chart, is_frontier=is_frontier, caveats=caveats, **words
+        "trade_offs",
+        report=report,
+        chart=chart,
+        is_frontier=is_frontier,
+        caveats=current_caveats(report.current) * is_frontier,  # compare's verdict has them
+        steps=steps_table(steps),
+        by_plant=comparison_tables(plans | {"Current plan": report.current}) if is_compared else [],
+        status=_status,
+        limits_words=limits_words,
+        tail_costs=tail_costs,
     )
     return Section("trade-offs", "The frontier" if is_frontier else "Four plans", body)
+
+
+def _status(choice: Choice, tail_years: int) -> str:
+    """With its bound, if that says more than the plan does."""
+    result, words = choice.result, brief_status(choice.result, choice.objective)
+    if result.status == STATUS_OPTIMAL or not result.HasField("bound"):
+        return words
+    return f"{words}; {bound_words(result.bound, choice.objective, tail_years=tail_years)}"
 
 
 def explanation(report: ReportModel) -> Section | None:
     if not report.explained or not report.chosen:
         return None
     parts = reasons(report.explained, report.fleet.settings)
-    body = render(
-        "explanation", parts=parts, unfinished=UNFINISHED * (not report.explained.complete)
-    )
+    unfinished = UNFINISHED * (not report.explained.complete)
+    body = render("explanation", report=report, parts=parts, unfinished=unfinished)
     return Section("explanation", "Why this plan", body)

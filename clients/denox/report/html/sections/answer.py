@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from denox.report.html.markup import Section, element, render
+from denox.report.html.elements import element
+from denox.report.html.markup import Section, render
 from denox.report.view import answer as words
 from denox.report.view import tail
+from denox.report.view.analyses.trade_offs import cheapest_facts
 from denox.report.view.margins import least_decay_margin
 from denox.report.view.model import Choice, ReportModel
-from denox.report.view.plan import totals
+from denox.report.view.plan import Total, totals
 from denox.report.view.saving import Saving, saving
 from denox.report.view.scope import covered, curve_caveat, scope_words
+from denox.report.view.supply import assumed_purchase_words
 from denox.report.view.words import dollars
-from denox.v1.fleet_pb2 import Settings
+from denox.v1.fleet_pb2 import OBJECTIVE_MAX_RP, Settings
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveResponse
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
@@ -33,11 +36,11 @@ class Tile(NamedTuple):
 
 def answer(report: ReportModel) -> Section:
     """With no new plan it has no figures, because others would be taken for an answer."""
-    has_answer = not report.partial and (report.chosen or not report.choices)
     body = render(
         "answer",
         report=report,
-        figures=_figures(report) if has_answer else "",
+        facts=list(_facts(report)),
+        figures="" if report.flag else _figures(report),
         scope=_scope(report),
         caveat=curve_caveat(report.fleet),
     )
@@ -64,6 +67,15 @@ def warnings(report: ReportModel) -> Section | None:
     return Section("warnings", "Warnings", body) if sentences else None
 
 
+def _facts(report: ReportModel) -> Iterator[tuple[str, str]]:
+    """What is known of the search, where no tile says it."""
+    response = report.response
+    if isinstance(response, ParetoResponse):
+        yield from cheapest_facts(response)
+    elif isinstance(response, SolveResponse) and report.flag:
+        yield from words.search_facts(report.fleet, response)
+
+
 def _scope(report: ReportModel) -> list[str]:
     response = report.response
     if isinstance(response, CompareResponse):
@@ -83,9 +95,21 @@ def _figures(report: ReportModel) -> Markup:
         tiles=list(_tiles(report, saved)),
         saved=saved,
         margin=least_decay_margin(plan),
-        totals=totals(plan, was) if was else totals(plan),
+        assumed=assumed_purchase_words(plan),
+        totals=_totals([plan, was] if was else [plan], report.fleet.settings),
         changes=_changes(report.chosen) if report.chosen else "",
     )
+
+
+def _totals(plans: list[Plan], settings: Settings) -> list[Total]:
+    rows = totals(*plans)
+    if settings.discount_rate_pct and all(plan.HasField("cash") for plan in plans):
+        label = f"{'Horizon' if settings.lookahead_years else 'Total'} in the money of the day"
+        after_sums = 1 + max(at for at, row in enumerate(rows) if row.is_sum)
+        rows.insert(after_sums, Total(label, [plan.cash.cost_usd for plan in plans]))
+    if settings.objective == OBJECTIVE_MAX_RP:
+        rows.append(Total("Average RP", [plan.avg_rp for plan in plans], "{:.4f}".format))
+    return rows
 
 
 def _changes(choice: Choice) -> str:
@@ -112,13 +136,16 @@ def _tiles(report: ReportModel, saved: Saving | None) -> Iterator[Tile]:
 
 def _cost_tiles(plan: Plan, settings: Settings) -> Iterator[Tile]:
     rate, caveat = settings.discount_rate_pct, tail.continuation_caveat(plan)
-    basis = f"discounted at {rate:g} % a year" if rate else "in all, not discounted"
+    basis = f"present value at {rate:g} % a year" if rate else "in all, not discounted"
+    if rate and plan.HasField("cash"):
+        basis += f"; {dollars(plan.cash.cost_usd)} in the money of the day"
     label = "Cost in the horizon" if plan.HasField("tail") else "Cost"
     yield Tile("cost", label, dollars(plan.cost_usd), basis)
     if tail.is_continued(plan):
         note = f"in {tail.tail_span(plan, settings)}" + f"; the plan {caveat}" * bool(caveat)
         yield Tile("tail-cost", "Cost in the tail", dollars(plan.tail_usd), note)
-        yield Tile("together", "Together", dollars(tail.total_usd(plan)), "horizon and tail")
+        both = "horizon and tail" + ", as present values" * bool(rate)
+        yield Tile("together", "Together", dollars(tail.total_usd(plan)), both)
     elif caveat:
         yield Tile("tail-cost", "Cost in the tail", "None", f"the plan {caveat}")
 

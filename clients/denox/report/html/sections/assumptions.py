@@ -29,7 +29,8 @@ _SETTINGS: dict[str, tuple[str, str | tuple[str, ...], str]] = {
     "electricity_usd_per_mwh": ("Electricity", "${:,.12g} a MWh", ""),
     "disposal_usd_per_m3": ("Disposal", "${:,.12g} a m³", "$0"),
     "discount_rate_pct": ("Discount rate", "{:g} % a year", "0 %"),
-    "budget_usd": ("Fleet budget", "${:,.0f}", "none"),
+    "escalation_pct": ("Escalation of every price", "{:g} % a year", "0 %"),
+    "budget_usd": ("Fleet budget, as a present value", "${:,.0f}", "none"),
     "min_generation_mwh": ("Least generation", "{:,.0f} MWh", "none"),
     "min_fleet_removal_pct": ("Least fleet removal", "{:.4g} %", "none"),
     "setpoint_levels": ("Setpoints to choose from", "{}", "2"),
@@ -37,8 +38,15 @@ _SETTINGS: dict[str, tuple[str, str | tuple[str, ...], str]] = {
     "decay_spread_pct": ("Spread of decay, unless a slot has its own", "{:g} %", "15 %"),
     "operating_spread_pct": ("Spread of hours, unless a plant has its own", "{:g} %", "5 %"),
     "outage_delay_days": ("Mean outage delay, unless a plant has its own", "{:g} days", "14 days"),
+    "set_delay_days": ("Mean delay of a set", "{:g} days", "14 days"),
+    "outage_wait_days": (
+        "Longest wait for a set, by default",
+        "{:g} days",
+        "14 days",
+    ),
 }
-_FOR_RISK = ("decay_spread_pct", "operating_spread_pct", "outage_delay_days")
+_FOR_STOCK = ("set_delay_days", "outage_wait_days")
+_FOR_RISK = ("decay_spread_pct", "operating_spread_pct", "outage_delay_days", *_FOR_STOCK)
 _SET_ASIDE = ("objective", "budget_usd", "change_penalty_usd")  # pareto and compare ignore these
 
 
@@ -72,6 +80,8 @@ def _settings(report: ReportModel) -> Iterator[tuple[str, str]]:
     sampled = _is_for_confidence(report)
     for field, (label, form, default) in _SETTINGS.items():
         if (field.startswith("window_") and not pooled) or (field in _FOR_RISK and not sampled):
+            continue
+        if field in _FOR_STOCK and not any(kind.uses for kind in report.fleet.catalysts):
             continue
         if field not in given:
             words = "the current plan's" if pooled and field == "min_generation_mwh" else default

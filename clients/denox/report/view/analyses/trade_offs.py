@@ -1,10 +1,14 @@
 """The verdicts on a Pareto front and on a comparison, each of which takes several solves."""
 
+import math
+from collections.abc import Iterable, Iterator
+
 from denox.report.view.answer import limits_words
+from denox.report.view.blocks import Table
 from denox.report.view.levels import level_notice
 from denox.report.view.saving import by_part, difference, first_misses
 from denox.report.view.tail import continuation_caveat, is_continued, lacks_continuation, total_usd
-from denox.report.view.words import counted, dollars, in_words
+from denox.report.view.words import counted, dollars, in_words, signed
 from denox.v1 import fleet_pb2, solve_pb2
 from denox.v1.plan_pb2 import Plan, PlantPlan
 from denox.v1.trade_offs_pb2 import CompareResponse, ParetoResponse
@@ -26,6 +30,34 @@ def current_caveats(current: Plan) -> list[str]:
         no_sum = " So it has no cost with a tail, and no lasting saving can be given."
         lines.append(f"The current plan {caveat}.{no_sum * lacks_continuation(current)}")
     return lines
+
+
+def cheapest_facts(response: ParetoResponse) -> Iterator[tuple[str, str]]:
+    """What the cheapest plan costs, whether or not a budget allows it."""
+    least_usd = response.least_cost_usd
+    if response.HasField("least_cost_tail_usd"):
+        tail_usd = response.least_cost_tail_usd
+        parts = f"{dollars(least_usd)} in the horizon, and {dollars(tail_usd)} in the tail"
+        yield "Cheapest plan", f"{dollars(least_usd + tail_usd)}: {parts}"
+        yield "", "Budgets are for the horizon alone, so a point's plan may leave more to the tail."
+    elif response.HasField("least_cost_usd"):
+        budget = dollars(math.ceil(least_usd))  # rounded up, so that it suffices
+        yield "Lowest budget", f"{budget} covers the cheapest plan found"
+
+
+def steps_table(steps: Iterable[tuple[tuple[str, Plan], tuple[str, Plan]]]) -> Table:
+    """For pairs of plans with their titles: what the second costs and removes beyond the first."""
+    rows = []
+    for (start, before), (title, plan) in steps:
+        usd, tons = plan.cost_usd - before.cost_usd, plan.nox_removed_tons - before.nox_removed_tons
+        shown = signed(usd), signed(tons, "{:,.1f}".format)
+        have_tails = is_continued(plan) and is_continued(before)
+        tail = signed(plan.tail_usd - before.tail_usd) * have_tails
+        # A ton has a price only where dollars and tons rise or fall together.
+        rate = f"${usd / tons:,.2f}" if round(usd) * round(tons, 1) > 0 else ""
+        rows.append((title, start, *shown, rate, tail))
+    heads = "Plan", "Against", "Extra cost", "Extra tons", "Dollars a ton", "Extra cost in the tail"
+    return Table("Extra cost and extra tons", heads, rows, "<<>>>>").without_empty_columns()
 
 
 def tail_costs(part: Plan | PlantPlan) -> list[str]:
