@@ -40,6 +40,20 @@ def test_the_example_checks_clean_and_solves_as_it_stands(denox, tmp_path, name)
     assert read_fleet(path).settings.horizon_start == "2040-01-01"
 
 
+def test_a_plan_regenerates_only_pulled_layers_and_each_at_most_twice(denox, units, tmp_path):
+    denox("init", tmp_path / "f", "--years", 20, *units(["A", 500, 10_000, 0.4, ""]))
+    (plant,) = json.loads(denox("solve", tmp_path / "f", "--json").out)["plan"]["plants"]
+    held, pulled, installed = dict.fromkeys((2, 3, 4), "new"), [], set()
+    for outage in plant["outages"]:  # a year apart, so a pulled layer is back for the next one
+        for work in outage.get("work", []):
+            if work["catalyst"] != "new":
+                pulled.remove({"regen": "new", "regen 2": "regen"}[work["catalyst"]])
+            pulled.append(held.get(work["layer"]))
+            held[work["layer"]] = work["catalyst"]
+            installed.add(work["catalyst"])
+    assert installed == {"new", "regen", "regen 2"}
+
+
 def test_a_unit_is_sized_as_by_hand(denox, units, tmp_path):
     denox("init", tmp_path / "f", *units(["A", 500, 10_000, 0.4, ""]))
     (plant,) = read_fleet(tmp_path / "f").plants

@@ -25,8 +25,8 @@ _FAN_KW_PER_MW = 0.45
 _PLANT = Plant(operating_pct=85, max_slip_ppm=2, max_removal_pct=90, curve="first_order")
 _PERMIT_REMOVAL_PCT = 80
 _LEAST_PERMIT_LB_PER_MMBTU = 0.005  # a lower one would get a warning
-# The other ways to state a permit and a vendor's guarantee, left blank.
-_BLANK_COLUMNS = ("max_nox_lb_per_mmbtu", "station", "min_rp", "design_removal_pct")
+# The other ways to state a permit and a vendor's guarantee, and to share a warehouse, left blank.
+_BLANK_COLUMNS = ("max_nox_lb_per_mmbtu", "station", "min_rp", "design_removal_pct", "module")
 _SLOT = Slot(area_m2_per_m3=400, k0_m_per_h=40, decay_hours=45_000, blockage_pct_per_1000h=0.1)
 _AGES_HOURS = {2: 8000.0, 3: 16_000.0, 4: 24_000.0}  # by layer; 1 is the spare slot
 _HOURS_LEFT = 8000  # for which those layers still give the highest removal
@@ -34,7 +34,13 @@ _RP_MARGIN = 1.02  # that the current plan keeps above what the permit needs
 _DECAY_PER_HOUR = 1 / _SLOT.decay_hours - math.log(1 - _SLOT.blockage_pct_per_1000h / 100) / 1000
 _OUTAGE_STARTS = ((3, 15), (10, 1), (4, 15), (9, 10))  # month and day; the units take turns
 _OUTAGE = timedelta(days=21)
-_CATALYSTS = (("new", 100, 100, 5300), ("regen", 92, 95, 3300))  # activity, life and price
+# Each kind has its activity, life and price, the item that it uses and the one that it leaves.
+_CATALYSTS = (
+    ("new", 100, 100, 5300, "", "used once"),
+    ("regen", 92, 95, 3300, "used once", "used twice"),
+    ("regen 2", 88, 90, 3300, "used twice", ""),
+)
+_TURNAROUND_DAYS = 90
 _SETTINGS = Settings(
     policy="POLICY_FIXED_NOX",
     objective="OBJECTIVE_MIN_COST",
@@ -61,12 +67,7 @@ def estimate_fleet(
     for name, field in fields.SETTINGS.items():
         assumed = ["value"] if name in _given(fleet.settings) else []
         notes.mark(SETTINGS, (name,), assumed, meaning(field))
-    for name, activity, life, price in _CATALYSTS:
-        kind = Catalyst(activity_pct=activity, life_pct=life, price_usd_per_m3=price)
-        kind.labor_usd, kind.work_days = 250_000, 8
-        notes.mark(CATALYSTS, (name,), _given(kind), "Replace with a vendor's quote.")
-        kind.catalyst = name
-        fleet.catalysts.append(kind)
+    _add_catalysts(fleet, notes)
     for index, unit in enumerate(units or EXAMPLE_UNITS):
         plant = _plant(unit, notes, is_real=bool(units))
         _add_slots(plant, notes)
@@ -76,6 +77,21 @@ def estimate_fleet(
         fleet.plants.append(plant)
     notes.offer_columns(PLANTS, _BLANK_COLUMNS)
     return fleet, notes
+
+
+def _add_catalysts(fleet: Fleet, notes: Notes) -> None:
+    """Add new catalyst, and the fleet's own layers after their first and second regeneration."""
+    for name, activity, life, price, uses, leaves in _CATALYSTS:
+        kind = Catalyst(activity_pct=activity, life_pct=life, price_usd_per_m3=price)
+        kind.labor_usd, kind.work_days = 250_000, 8
+        kind.uses, kind.leaves = uses, leaves
+        remark = "Replace with a vendor's quote."
+        if uses:
+            kind.turnaround_days = _TURNAROUND_DAYS
+            remark = f"A layer of your own that was {uses}, regenerated. {remark}"
+        notes.mark(CATALYSTS, (name,), _given(kind), remark)
+        kind.catalyst = name
+        fleet.catalysts.append(kind)
 
 
 def _plant(unit: Unit, notes: Notes, *, is_real: bool) -> Plant:
