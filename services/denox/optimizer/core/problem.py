@@ -31,6 +31,7 @@ from denox.v1 import fleet_pb2, plan_pb2
 from denox.v1.plan_pb2 import LIMIT_UNSPECIFIED, Limit
 
 LEAST_GAP = 1e-9  # relative: rounding allows no finer proof
+_MOST_DENSE_ROWS = 500
 _AS_GOOD = 1e-11  # relative: objectives that differ by less are a tie
 
 
@@ -96,14 +97,25 @@ class FleetProblem:
         return SharedStock(self.fleet)
 
     @property
+    def has_links(self) -> bool:
+        """Whether the master has sparse rows, for pooled outages or for shared warehouses."""
+        return bool(self.pooled_outages or self.stock.row_count)
+
+    @property
     def is_coupled(self) -> bool:
         """Whether any constraint involves more than one plant."""
-        return bool(len(self.rows) or self.pooled_outages or self.stock.row_count)
+        return bool(len(self.rows)) or self.has_links
 
     @property
     def has_many_rows(self) -> bool:
         """Each row can make one more plant fractional in the LP, which is then far from a plan."""
         return len(self.rows) + self.stock.row_count > 3
+
+    @property
+    def suits_tabu_search(self) -> bool:
+        """That search keeps every row in a dense table, and knows no pooled outages."""
+        is_small = self.stock.row_count <= _MOST_DENSE_ROWS
+        return self.has_many_rows and is_small and not self.pooled_outages
 
     @property
     def is_least_cost(self) -> bool:

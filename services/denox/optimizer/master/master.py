@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from denox.optimizer.core.columns import Column, figures_of
+from denox.optimizer.core.columns import Column, figures_of, moves_of
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.duals import Duals
 from denox.optimizer.master.integer import IntegerMaster
@@ -44,9 +44,22 @@ class Master:
         return linear.solve(self._by_plant, self._state.deadline)
 
     def tabu_search(self, duals: Duals, steps: int) -> None:
-        """Offer the plans that a tabu search finds. It knows no pooled outages or stock."""
-        state, terms = self._state, (self._costs, self._rows, self._rhs, self._plant)
-        for chosen in better_plans(*terms, duals.rows, steps, state.deadline):
+        """Offer the plans that a tabu search finds. It needs `problem.suits_tabu_search`."""
+        state, stock = self._state, self._state.problem.stock
+        use = np.zeros((stock.row_count, len(self._columns)))
+        for warehouse in stock.warehouses.values():
+            own = np.flatnonzero(np.isin(self._plant, warehouse.plants))
+            moves = moves_of([self._columns[at] for at in own])
+            use[warehouse.rows, own] = warehouse.limits.use(moves, len(own)).T
+        least = np.minimum.reduceat(use, self._firsts, axis=1)
+        rows = np.vstack([self._rows, use - least[:, self._plant]])
+        rhs, prices = (
+            np.append(self._rhs, stock.limits - least.sum(axis=1)),
+            np.append(duals.rows, duals.stock),
+        )
+        for chosen in better_plans(
+            self._costs, rows, rhs, self._plant, prices, steps, state.deadline
+        ):
             state.offer([self._columns[at] for at in chosen])
             if state.gap_closed:
                 return

@@ -91,7 +91,7 @@ def _solve_master(node: Node, priced: PricingResult, below: Floats, can_branch: 
         node.raise_bound(min(state.value, of_others))
         return
     master = Master(columns, state, node.backends.solver)
-    with_tabu = problem.has_many_rows and not (problem.pooled_outages or problem.stock.row_count)
+    with_tabu = problem.suits_tabu_search
     if with_tabu and duals.with_objective:
         steps = sum(map(len, columns)) * (1 if node.decisions else 3)
         master.tabu_search(duals, min(TABU_STEPS, steps))

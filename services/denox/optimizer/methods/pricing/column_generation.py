@@ -13,7 +13,7 @@ from denox.optimizer.master.duals import Duals
 from denox.optimizer.master.linear import Box, Relaxation
 from denox.optimizer.methods.pricing.node import Node
 
-_COLUMNS_PER_SEARCH, _COLUMNS_PER_POOLED_SEARCH = 6, 20
+_COLUMNS_PER_SEARCH, _COLUMNS_WITH_LINKS = 6, 20
 _MOST_ROUNDINGS = 64  # how many roundings of each LP solution are offered as plans
 _FIRST_BOX = 4e-3  # the box's half-width, relative to a plant's share of the objective
 
@@ -59,16 +59,15 @@ def generate_columns(
 ) -> Generated:
     """Solve the node's LP relaxation. `start` are duals that were good in a similar node."""
     problem = node.problem
-    has_links = bool(problem.pooled_outages or problem.stock.row_count)
     relaxation = None if start else _solve_master(node)
-    if relaxation and not has_links:
+    if relaxation and not problem.has_links:
         start = relaxation.duals
     elif relaxation and relaxation.duals.with_objective:  # the prices of links start at 0
         start = Duals.zero(problem)._replace(rows=relaxation.duals.rows)
     best = _price(node, start or Duals.zero(problem), relaxation)
     # Boxstep stabilisation. Most links are just used up, so the LP is degenerate, and its own
     # prices on them are all but arbitrary.
-    width = _FIRST_BOX * abs(best.estimate) / problem.plants * has_links
+    width = _FIRST_BOX * abs(best.estimate) / problem.plants * problem.has_links
     for _ in islice(count(), rounds):
         needs_box = best.duals.with_objective and 0 < width < abs(best.estimate)
         if not (relaxation := _solve_master(node, Box(best.duals, width) if needs_box else None)):
@@ -110,11 +109,7 @@ def _price(node: Node, duals: Duals, relaxation: Relaxation | None) -> PricingRe
         check_bound(name, cached[plant], node.pool.of(plant), duals.prices(problem))
     bounds = np.minimum(cached, known)
     priced = PricingResult(duals, bounds, known, duals.priced_rhs(problem), node.first_level)
-    wanted = (
-        _COLUMNS_PER_POOLED_SEARCH
-        if problem.pooled_outages or problem.stock.row_count
-        else _COLUMNS_PER_SEARCH
-    )
+    wanted = _COLUMNS_WITH_LINKS if problem.has_links else _COLUMNS_PER_SEARCH
     _raise_bound(node, priced)
     rounding = 1e-12 * np.abs(np.nan_to_num(bounds, neginf=0.0))
     unproven = np.flatnonzero(known > bounds + rounding).tolist()
