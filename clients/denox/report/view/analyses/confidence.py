@@ -61,6 +61,11 @@ def confidence_facts(response: SolveResponse) -> list[tuple[str, str]]:
 
 def _why_not_safe(confidence: Confidence) -> str:
     names = confidence.unsafe_plants
+    if not names and any(each.module for each in confidence.plain_plan.warehouses):
+        return (
+            "Each plant has schedules that are safe if its sets come on time, but those found make "
+            "no plan within the fleet's limits and its shared stock."
+        )
     if not names:
         return "Each plant has safe schedules, but those found break a limit on the whole fleet."
     return f"Nothing was safe enough for {printable(first_names(names))}."

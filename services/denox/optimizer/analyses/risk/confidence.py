@@ -10,22 +10,19 @@ from contextlib import suppress
 
 from denox.api.problems import InvalidRequestError, Problem
 from denox.api.validate.risk import MAX_RUNS
-from denox.optimizer.analyses.risk.assessment import risk_of
+from denox.optimizer.analyses.risk.plan_check import PlanCheck
 from denox.optimizer.analyses.risk.safe_master import SafeMaster
 from denox.optimizer.analyses.risk.safe_pricing import SafePricing
-from denox.optimizer.analyses.risk.sequential_test import CHECK_SERIES, SequentialTest
+from denox.optimizer.analyses.risk.sequential_test import SequentialTest
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.callback import SolveCallback
 from denox.optimizer.core.columns import Column
-from denox.optimizer.core.plans import with_schedules
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState, write_gap
 from denox.optimizer.solve.planner import Planner
 from denox.optimizer.solve.reporter import reporting
 from denox.v1 import solve_pb2
 from denox.v1.plan_pb2 import Plan
-from denox.v1.risk_pb2 import PlanRisk
-from denox.v1.simulator_pb2 import RunSamplesRequest
 from denox.v1.solve_pb2 import SolveProgress, SolveRequest, SolveResponse
 
 _PLAIN_SHARE = 0.3  # of the time limit, for the plain solve
@@ -75,7 +72,7 @@ class _SafeSearch:
             words = f"At this confidence a fleet may have up to {most:,} plants."
             raise InvalidRequestError([Problem("options.confidence_pct", words)])
         self._pricing = SafePricing(request.fleet, self._test, backends, self._stop)
-        self._risks: dict[tuple[object, ...], PlanRisk] = {}
+        self._check = PlanCheck(request.fleet, self._test, backends, self._stop)
 
     def make_safe(self, response: SolveResponse) -> None:
         """Replace the response's plain plan by a safe one, or by none. The bound stays."""
@@ -86,7 +83,7 @@ class _SafeSearch:
         bound = problem.in_own_units(response.bound) if response.HasField("bound") else -math.inf
         stages, finished = [self._stage(problem, bound)], False
         with suppress(TimeoutError), reporting(self._backends.callback, stages, self._simulate):
-            confidence.plain_risk.CopyFrom(self._risk(plain))
+            confidence.plain_risk.CopyFrom(self._check.risk(plain))
             self._search(stages, plain)
             finished = True
         if self._backends.callback.stopped() and not finished:
@@ -104,18 +101,18 @@ class _SafeSearch:
 
     def _search(self, stages: list[SolveState], plain: Sequence[Column]) -> None:
         first = stages[0]
-        if not self._failing(plain):
+        if not self._check.failing(plain):
             first.offer(plain)
             return
         pool = self._planner.pool
         met = {at: [column.schedule for column in pool.of(at)] for at in range(len(plain))}
         self._pricing.offer(met)
-        SafeMaster(first, self._pricing, self._backends.solver, self._failing).run()
+        SafeMaster(first, self._pricing, self._backends.solver, self._check.failing).run()
         if first.plan and not first.problem.is_least_cost:
             cheapest = self._stage(first.problem.cheapest_as_good_as(first.value), -math.inf)
             cheapest.offer(first.plan)
             stages.append(cheapest)
-            SafeMaster(cheapest, self._pricing, self._backends.solver, self._failing).run()
+            SafeMaster(cheapest, self._pricing, self._backends.solver, self._check.failing).run()
 
     def _stage(self, problem: FleetProblem, bound: float) -> SolveState:
         state = SolveState(problem, self._planner.gap, self._stop)
@@ -126,23 +123,9 @@ class _SafeSearch:
         response.status, confidence = solve_pb2.STATUS_FEASIBLE, response.confidence
         response.plan.CopyFrom(self._simulate(plan, **self._planner.details))
         write_gap(response, self._problem, plan, bound, response.plan)
-        confidence.risk.CopyFrom(self._risk(plan))
+        confidence.risk.CopyFrom(self._check.risk(plan))
         safe, plain = (p.cost_usd + p.tail_usd for p in (response.plan, confidence.plain_plan))
         confidence.safety_cost_usd = safe - plain
-
-    def _failing(self, plan: Sequence[Column]) -> list[int]:
-        """The plants whose schedules are not safe on the samples of the final check."""
-        risk = self._risk(plan)
-        failures = (plant.any_limit.pct / 100 * risk.samples for plant in risk.plants)
-        return [at for at, count in enumerate(failures) if not self._test.allows(count)]
-
-    def _risk(self, plan: Sequence[Column]) -> PlanRisk:
-        key = tuple(column.schedule for column in plan)
-        if key not in self._risks:
-            fleet, samples = with_schedules(self._fleet, key), self._test.samples
-            asked = RunSamplesRequest(fleet=fleet, series=CHECK_SERIES, samples=samples)
-            self._risks[key] = risk_of(asked, self._backends, self._stop)
-        return self._risks[key]
 
     def _simulate(self, plan: Sequence[Column], **details: bool) -> Plan:
         return self._backends.simulate_plan(self._problem, plan, **details)

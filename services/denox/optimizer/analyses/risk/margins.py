@@ -4,6 +4,7 @@ import copy
 import math
 
 from denox.api.convert.spreads import Spreads, read_spreads
+from denox.api.convert.stock import has_stock
 from denox.api.convert.tail import outages_in_tail
 from denox.api.validate.ranges import MIN_LIFE_HOURS
 from denox.model.chemistry.decay import blockage_rate
@@ -11,6 +12,8 @@ from denox.model.properties import HG_OXIDATION
 from denox.v1.fleet_pb2 import Fleet, Plant
 
 _MIN_RP_FACTOR, _MOST_PCT = 0.001, 99.0
+_NEVER_DAYS = 36_525  # a lead time that no horizon reaches
+_MEAN_DELAYS = 3  # one geometric delay in 20 is longer than so many of its mean
 
 
 def with_margin(fleet: Fleet, index: int, sigmas: float) -> Plant:
@@ -45,6 +48,24 @@ def with_margin(fleet: Fleet, index: int, sigmas: float) -> Plant:
     if plant.HasField("max_pressure_drop_pa"):
         _block_sooner(plant, spreads, late_hours, sigmas)
     return plant
+
+
+def wary_of_sets(fleet: Fleet) -> list[Fleet]:
+    """Copies whose schedules depend less on sets coming in time. There are none without stock.
+
+    In the first, open work takes no set, so its plants' schedules can be combined in any way. In
+    the second, each turnaround has days to spare.
+    """
+    if not has_stock(fleet):
+        return []
+    bought, slow = copy.deepcopy(fleet), copy.deepcopy(fleet)
+    for catalyst in (each for each in bought.catalysts if each.uses):
+        catalyst.lead_days = _NEVER_DAYS
+    spreads = [read_spreads(plant, fleet.settings) for plant in fleet.plants]
+    days = round(_MEAN_DELAYS * max(math.hypot(s.delay_days, s.set_delay_days) for s in spreads))
+    for catalyst in (each for each in slow.catalysts if each.turnaround_days):
+        catalyst.turnaround_days = min(_NEVER_DAYS, catalyst.turnaround_days + days)
+    return [bought, *[slow] * (slow != fleet)]
 
 
 def until_it_can_act(plant: Plant, fleet: Fleet) -> Plant | None:

@@ -1,14 +1,16 @@
 """A heuristic pricing search: each plant's safe schedules of least value at given prices."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
 
 from denox.api.convert.fleets import with_plants
 from denox.api.convert.plants import read_plants
-from denox.model.arrays import Floats
 from denox.model.planning.schedules import Schedule
-from denox.optimizer.analyses.risk.margins import until_it_can_act, with_margin
+from denox.optimizer.analyses.risk.margins import until_it_can_act, wary_of_sets, with_margin
 from denox.optimizer.analyses.risk.neighbours import neighbours
+from denox.optimizer.analyses.risk.price_list import PriceList
 from denox.optimizer.analyses.risk.sequential_test import Candidate, SequentialTest
 from denox.optimizer.analyses.risk.tails import best_continuations, in_horizon
 from denox.optimizer.backends.backends import Backends
@@ -23,6 +25,8 @@ _SCHEDULES_PER_SEARCH = 24
 _SAFE_SEEDS, _UNSAFE_SEEDS = 3, 3  # how many have their neighbours tried in each step
 _MAX_STEPS = 20
 _PLANTS_AT_ONCE = 64  # a deadline is noticed only between such groups
+
+Take = tuple[int, int]  # an outage, and a catalyst for which work in it takes a set
 
 
 class SafePricing:
@@ -40,6 +44,7 @@ class SafePricing:
         ]
         self._expanded: set[tuple[int, Schedule]] = set()
         self._margins: dict[int, float] = {}
+        self._let_down = Counter[tuple[int, Take]]()  # how often each plant failed over each take
 
     def safe(self) -> list[list[Column]]:
         return [
@@ -50,6 +55,22 @@ class SafePricing:
     def reject(self, plant: int, column: Column) -> None:
         if candidate := self._candidate(plant, column.schedule):
             candidate.safe = False
+
+    def reject_alike(self, plant: int, take: Take, prices: PriceList) -> None:
+        """A schedule failed because this set comes late: reject the best others that need it.
+
+        No test of one plant can see that, and there may be thousands of them. So the number that
+        is rejected doubles with each failure.
+        """
+        alike = (
+            candidate
+            for candidate in self._queue(plant, prices)
+            if candidate.safe is not False
+            and any((a.outage, a.catalyst) == take for a in candidate.column.schedule.work)
+        )
+        for candidate in islice(alike, 2 ** self._let_down[plant, take] - 1):
+            candidate.safe = False
+        self._let_down[plant, take] += 1
 
     def offer(self, schedules: Mapping[int, Iterable[Schedule]]) -> None:
         """Score the schedules that are new, and keep the feasible ones as candidates."""
@@ -69,27 +90,17 @@ class SafePricing:
                     entry = self._known[plant].setdefault(begun, (Candidate(plant, column), []))
                     entry[1].append(column)
 
-    def bisect_margins(self, prices: Floats) -> None:
+    def bisect_margins(self, prices: PriceList) -> None:
         """Bisect for each plant's smallest safety margin at which its best schedule is safe."""
-        steps = _LATER_BISECTIONS if self._margins else _FIRST_BISECTIONS
-        intervals = {
-            plant: [0.0, 2 * self._margins.get(plant, _MAX_SIGMAS / 2)]
-            for plant in range(len(self._plants))
-        }
-        for _ in range(steps):
-            middles = {plant: sum(interval) / 2 for plant, interval in intervals.items()}
-            found = self._search(middles, prices)
-            tops = {at: top for at, s in found.items() if s and (top := self._candidate(at, s[0]))}
-            self._test.decide({plant: [top] for plant, top in tops.items()}, self._stop)
-            for plant, middle in middles.items():
-                # The margin is the new upper end if it gave a safe schedule, or none at all.
-                intervals[plant][plant not in tops or bool(tops[plant].safe)] = middle
-        self._margins = self._margins or {
-            plant: interval[1] for plant, interval in intervals.items()
-        }
+        if self._margins:
+            self._bisect(self._fleet, prices, _LATER_BISECTIONS)
+        else:
+            for wary in wary_of_sets(self._fleet):
+                self._bisect(wary, prices, _FIRST_BISECTIONS)
+            self._margins = self._bisect(self._fleet, prices, _FIRST_BISECTIONS)
         self.decide(prices, 1)
 
-    def local_search(self, prices: Floats) -> None:
+    def local_search(self, prices: PriceList) -> None:
         """Try the neighbours of the best safe and nearly safe schedules, until none is new."""
         for _ in range(_MAX_STEPS):
             queues = self.decide(prices, 1)
@@ -98,7 +109,7 @@ class SafePricing:
             if seeds <= self._expanded:
                 return
             self.expand(seeds)
-            self._continue(sorted(seeds), prices)
+            self._continue(self._fleet, sorted(seeds), prices)
         self.decide(prices, 1)
 
     def expand(self, seeds: Iterable[tuple[int, Schedule]]) -> None:
@@ -107,53 +118,83 @@ class SafePricing:
             self.offer({plant: neighbours(self._plants[plant], schedule)})
             self._expanded.add((plant, schedule))
 
-    def decide(self, prices: Floats, wanted: int) -> dict[int, list[Candidate]]:
+    def decide(self, prices: PriceList, wanted: int) -> dict[int, list[Candidate]]:
         """Find each plant's `wanted` best safe candidates. Returns all, by rising value."""
-        queues = {}
-        for plant, known in enumerate(self._known):
-            for candidate, columns in known.values():
-                if len(columns) > 1:
-                    candidate.column = min(columns, key=lambda column: column.figures @ prices)
-            candidates = (candidate for candidate, _ in known.values())
-            queues[plant] = sorted(candidates, key=lambda c: c.column.figures @ prices)
+        queues = {plant: self._queue(plant, prices) for plant in range(len(self._plants))}
         self._test.decide(queues, self._stop, wanted)
         return queues
+
+    def _queue(self, plant: int, prices: PriceList) -> list[Candidate]:
+        """The plant's candidates by rising value, each with the best of its tails."""
+        message, known = self._fleet.plants[plant], self._known[plant].values()
+        for candidate, columns in known:
+            if len(columns) > 1:
+                candidate.column = columns[prices.values(message, columns).argmin()]
+        candidates = [candidate for candidate, _ in known]
+        values = prices.values(message, [candidate.column for candidate in candidates])
+        return [candidates[at] for at in values.argsort(kind="stable")]
+
+    def _bisect(self, fleet: Fleet, prices: PriceList, steps: int) -> dict[int, float]:
+        """Search `fleet`, which is the real one or a wary copy. Returns each plant's margin."""
+        intervals = {
+            plant: [0.0, 2 * self._margins.get(plant, _MAX_SIGMAS / 2)]
+            for plant in range(len(self._plants))
+        }
+        for _ in range(steps):
+            middles = {plant: sum(interval) / 2 for plant, interval in intervals.items()}
+            found = self._search(fleet, middles, prices)
+            tops = {at: top for at, s in found.items() if s and (top := self._candidate(at, s[0]))}
+            self._test.decide({plant: [top] for plant, top in tops.items()}, self._stop)
+            for plant, middle in middles.items():
+                # The margin is the new upper end if it gave a safe schedule, or none at all.
+                intervals[plant][plant not in tops or bool(tops[plant].safe)] = middle
+        return {plant: interval[1] for plant, interval in intervals.items()}
 
     def _candidate(self, plant: int, schedule: Schedule) -> Candidate | None:
         """None if no schedule that begins so is known to be feasible with no uncertainty."""
         entry = self._known[plant].get(in_horizon(self._plants[plant], schedule))
         return entry[0] if entry else None
 
-    def _continue(self, begun: Iterable[tuple[int, Schedule]], prices: Floats) -> None:
+    def _continue(
+        self, fleet: Fleet, begun: Iterable[tuple[int, Schedule]], prices: PriceList
+    ) -> None:
         """Offer each schedule with the best work in its tail, where it needs no margin."""
         begun = [(at, schedule) for at, schedule in begun if self._plants[at].tail_outages]
-        found = best_continuations(self._fleet, begun, prices, self._backends, self._stop)
+        found = best_continuations(fleet, begun, prices, self._backends, self._stop)
         offered: dict[int, list[Schedule]] = {}
         for (plant, _), schedule in zip(begun, found, strict=True):
             offered.setdefault(plant, []).extend([schedule] if schedule else [])
         self.offer(offered)
 
-    def _search(self, margins: Mapping[int, float], prices: Floats) -> dict[int, list[Schedule]]:
+    def _search(
+        self, fleet: Fleet, margins: Mapping[int, float], prices: PriceList
+    ) -> dict[int, list[Schedule]]:
         """Offer each plant's best schedules at its margin, and return them.
 
         If none keeps the margin through the tail, it is kept only until the plant can act again.
         """
-        plants = {at: with_margin(self._fleet, at, sigmas) for at, sigmas in margins.items()}
-        found = self._best_of(plants, prices)
+        plants = {at: with_margin(fleet, at, sigmas) for at, sigmas in margins.items()}
+        found = self._best_of(fleet, plants, prices)
         self.offer(found)
-        self._continue([(at, some[0]) for at, some in found.items() if some], prices)
-        ended = {at: until_it_can_act(plants[at], self._fleet) for at in plants if not found[at]}
-        begun = self._best_of({at: plant for at, plant in ended.items() if plant}, prices)
-        self._continue([(at, each) for at, some in begun.items() for each in some], prices)
+        self._continue(fleet, [(at, some[0]) for at, some in found.items() if some], prices)
+        ended = {at: until_it_can_act(plants[at], fleet) for at in plants if not found[at]}
+        begun = self._best_of(fleet, {at: plant for at, plant in ended.items() if plant}, prices)
+        self._continue(fleet, [(at, each) for at, some in begun.items() for each in some], prices)
         return found | begun
 
-    def _best_of(self, plants: Mapping[int, Plant], prices: Floats) -> dict[int, list[Schedule]]:
+    def _best_of(
+        self, fleet: Fleet, plants: Mapping[int, Plant], prices: PriceList
+    ) -> dict[int, list[Schedule]]:
         if not plants:
             return {}
         searches = [PlantSearch(plant=at, effort=1) for at in range(len(plants))]
-        fleet = with_plants(self._fleet, plants.values())
         results = self._backends.search_columns(
-            fleet, searches, prices, self._stop, max_schedules=_SCHEDULES_PER_SEARCH
+            with_plants(fleet, plants.values()),
+            searches,
+            prices.figures,
+            self._stop,
+            links=prices.links,
+            max_schedules=_SCHEDULES_PER_SEARCH,
         )
         if self._stop.expired:
             raise TimeoutError

@@ -46,9 +46,13 @@ class SequentialTest:
         self.samples = max(DEFAULT_SAMPLES, round(_MIN_FAILURES / self._risk))
         self._stages = [0, *_SHORT_RUNS, *(n for n in _LONG_RUNS if n < self.samples), self.samples]
 
-    def allows(self, failures: float) -> bool:
-        """Whether a schedule with this many failures in the full sample is safe."""
-        return failures <= self._risk * self.samples + 1e-6
+    def is_safe(self, failures: float, samples: int) -> bool | None:
+        """None if these samples are too few to tell, which the full sample never is."""
+        expected = self._risk * samples
+        if samples == self.samples:
+            return failures <= expected + 1e-6
+        margin = 1 + _EARLY_SIGMAS * math.sqrt(expected * (1 - self._risk))
+        return failures < expected if abs(failures - expected) > margin else None
 
     def decide(
         self, queues: Mapping[int, Sequence[Candidate]], stop: Deadline, wanted: int = 1
@@ -83,7 +87,7 @@ class SequentialTest:
             counts = (n for each in self._backends.run_samples(calls, stop) for n in each.failures)
             for candidate, failures in zip(due, counts, strict=True):
                 candidate.samples, candidate.failures = end, candidate.failures + failures
-                candidate.safe = self._is_safe(candidate)
+                candidate.safe = self.is_safe(candidate.failures, end)
 
     def _request(self, candidates: list[Candidate], first: int, end: int) -> RunSamplesRequest:
         """The candidates of one plant must be adjacent, so that the counts come back in order."""
@@ -99,14 +103,6 @@ class SequentialTest:
                 write_schedules([c.column.schedule for c in some]) for some in by_plant.values()
             ],
         )
-
-    def _is_safe(self, candidate: Candidate) -> bool | None:
-        if candidate.samples == self.samples:
-            return self.allows(candidate.failures)
-        expected = self._risk * candidate.samples
-        margin = 1 + _EARLY_SIGMAS * math.sqrt(expected * (1 - self._risk))
-        excess = candidate.failures - expected
-        return excess < 0 if abs(excess) > margin else None
 
 
 def _undecided(queue: Sequence[Candidate], wanted: int) -> Iterator[Candidate]:
