@@ -13,9 +13,8 @@ def solve(request: SolveRequest, backends: Backends) -> SolveResponse:
     if response.status == STATUS_INFEASIBLE:
         from denox.optimizer.analyses.diagnosis import add_diagnosis
         from denox.optimizer.analyses.partial_plan import add_partial_plan
-        from denox.optimizer.what_if.links import linked_groups
 
-        groups = linked_groups(request.fleet)
+        groups = planner.problem().linked_groups()
         add_diagnosis(planner, response, share=1 / 2 if groups[1:] else 1)
         if groups[1:]:
             add_partial_plan(response, request, groups, planner, lambda *both: _solve(*both)[1])

@@ -63,3 +63,15 @@ def test_plants_that_are_all_linked_get_no_partial_plan(embedded, stations, link
         stations.settings.outage_rule = fleet_pb2.OUTAGE_RULE_POOLED
     response = embedded.solve(stations)
     assert (planned(response), response.partial_status) == ("", solve_pb2.STATUS_UNSPECIFIED)
+
+
+@pytest.mark.parametrize("fault", ["plant", "stock"])
+def test_the_plants_of_a_warehouse_stand_or_fall_together(embedded, stations, fault):
+    stations.catalysts[0].uses, stations.plants[0].min_rp = "offer", 50 * (fault == "plant")
+    for plant, module in zip(stations.plants, ["small", "large"] * 2, strict=True):
+        plant.module = module
+    stations.stock.add(module="small", item="offer", sets=2 if fault == "plant" else 1)
+    stations.stock.add(module="large", item="offer", sets=2)
+    response = embedded.solve(stations)
+    assert planned(response) == "BD"
+    assert not response.partial_plan.violations

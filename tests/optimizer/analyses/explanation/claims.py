@@ -23,7 +23,7 @@ _FIELDS = {
     plan_pb2.LIMIT_AVERAGE: ("min_avg_removal_pct", RATE),
     plan_pb2.LIMIT_PLANT_BUDGET: ("max_cost_usd",),
     plan_pb2.LIMIT_CHANGE_RULE: ("change_rule",),
-    plan_pb2.LIMIT_LEAD_TIME: ("lead_days",),
+    plan_pb2.LIMIT_LEAD_TIME: ("lead_days", "turnaround_days"),
     **{plan_pb2.Limit.Value(f"LIMIT_{name}"): row[:1] for name, row in MOMENT_LIMITS.items()},
 }
 _OF_PERIODS = {plan_pb2.LIMIT_PERIOD_EMISSIONS + n: field for n, field in enumerate(PERIOD_LIMITS)}
@@ -67,6 +67,9 @@ class Plans:
         share = 100 * self.tons / self.totals["nox_inlet_tons"]
         least_mwh = oracle.least_generation_mwh(fleet) or -math.inf
         self.at_any_cost = at_least(share, settings.min_fleet_removal_pct)
+        if any(catalyst.uses for catalyst in fleet.catalysts):
+            short = (oracle.fleet_shortages(fleet, [s for s, _ in plan]) for plan in self.plans)
+            self.at_any_cost &= np.array([not each for each in short], bool)
         self.at_any_cost &= at_least(self.totals["generation_mwh"], least_mwh)
         budget = settings.budget_usd if settings.HasField("budget_usd") else math.inf
         self.but_for_periods = self.at_any_cost & at_most(self.cost, budget)
@@ -127,8 +130,30 @@ def assert_true_claims(fleet, response):
         others = np.delete(plans.kept, at, axis=1).all(axis=1)
         _assert_best(reason.without, best, plans, plans.but_for_periods & others, plans.figure)
         assert reason.used <= reason.allowed * (1 + 1e-7)
+    for reason in response.stock:
+        _assert_worth_of_a_set(fleet, reason, best)
     for at, reason in enumerate(response.plants):
         _assert_gains(fleet, at, best.plants[at], reason, plans)
+
+
+def _assert_worth_of_a_set(fleet, reason, best):
+    more = copy.deepcopy(fleet)
+    owner = next((plant for plant in more.plants if plant.plant == reason.plant), more)
+    owner.stock.add(module=reason.module, item=reason.item, sets=1)
+    plans = plans_of(more)
+    _assert_best(reason.with_one_more, best, plans, plans.allowed, plans.figure)
+    without, with_it = (oracle.best_plan(each).value for each in (fleet, more))
+    gain, slack = plans.sign * (without - with_it), 1e-7 * abs(without)
+    assert reason.gain <= gain + slack
+    assert not reason.HasField("most_gain") or gain <= reason.most_gain + slack
+    assert reason.most_gain == reason.gain or not reason.with_one_more.proven_cheapest
+
+
+def _with_ample_stock(fleet, plants):
+    for plant, catalyst in product(plants, fleet.catalysts):
+        if catalyst.uses:
+            owner = fleet if plant.module else plant
+            owner.stock.add(module=plant.module, item=catalyst.uses, sets=99)
 
 
 def _assert_best(answer, best, plans, chosen, figure):
@@ -159,6 +184,7 @@ def _assert_obstacles(fleet, obstacles, plant, excluded):
     relaxed = changed(fleet, obstacles)
     alone = obstacles[0].plant or obstacles[0].limit in _FIELDS
     if alone:
+        _with_ample_stock(relaxed, [each for each in relaxed.plants if each.module])
         for period, field in product(relaxed.periods, _OF_PERIODS.values()):
             if period.HasField(field):
                 setattr(period, field, 10**9)
@@ -189,6 +215,7 @@ def _assert_gains(fleet, at, planned, reason, plans):
 
     own, periods = least(), alone.plants[0].periods
     named = [(limit, "") for limit in _FIELDS]
+    named += [(plan_pb2.LIMIT_STOCK, "")] * (not alone.plants[0].module)
     named += [(n, p.period) for p in periods for n, f in _OF_PERIODS.items() if p.HasField(f)]
     floors = [p for p in [*periods, *alone.periods] if p.min_removal_pct or p.max_nox_lb_per_mmbtu]
     named += [(plan_pb2.LIMIT_FLOOR, period.period) for period in floors]
@@ -226,6 +253,8 @@ def _scores(alone, limit, period):
     if period:
         holders = [p for p in [*plant.periods, *variant.periods] if p.period == period]
     pinned = variant.SerializeToString()
+    if limit == plan_pb2.LIMIT_STOCK:
+        _with_ample_stock(variant, [plant])
     for holder in holders:
         for field, _ in holder.ListFields():
             if field.name in _FIELDS.get(limit, ()):

@@ -164,3 +164,12 @@ def test_a_request_that_cannot_be_served_names_its_field(client, fleet, argument
     with pytest.raises(InvalidInputError) as refusal:
         client.pareto(fleet, **arguments)
     assert [problem.field for problem in refusal.value.problems] == [field]
+
+
+@pytest.mark.parametrize("kind", ["own", "shared"])
+@pytest.mark.parametrize("seed", oracle.seeds(1))
+def test_points_keep_to_the_warehouses_which_the_plants_fronts_may_ignore(embedded, kind, seed):
+    fleet = oracle.random_stock_fleet(seed, [kind], maybe=(), most=40)
+    response = embedded.pareto(fleet, points=4, gap=0)
+    assert bool(response.points) == bool(oracle.best_plan(fleet))
+    assert_points(fleet, response, assert_optimal)

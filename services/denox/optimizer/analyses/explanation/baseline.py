@@ -2,21 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
-from denox.api.convert.fleets import with_plants
-from denox.api.convert.periods import fleet_period_limits
 from denox.optimizer.analyses.explanation.parts import Part
 from denox.optimizer.core.columns import Column, ColumnPool
 from denox.optimizer.core.plans import with_schedules
-from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.methods import pricing
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.optimizer.methods.pricing.subproblem import Subproblem, solve_subproblems
 from denox.optimizer.solve.planner import Planner
-from denox.optimizer.what_if.links import linked_groups
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import OUTAGE_RULE_OWN, Fleet
 from denox.v1.solve_pb2 import STATUS_OPTIMAL, STOP_REASON_FINISHED, SolveResponse
@@ -43,7 +38,7 @@ class Baseline:
             results = solve_subproblems(alone, problem.objective, backends, deadline)
             self.plant_bounds = [result.bound for result in results]
         # Within a gap, one part may give up removal for a cheaper tie, and another make up for it.
-        groups = linked_groups(problem.fleet) if problem.is_least_cost or is_exact else [[*plants]]
+        groups = problem.linked_groups() if problem.is_least_cost or is_exact else [[*plants]]
         self.parts = [self._part(group) for group in groups] if groups[1:] else [self.whole]
         self.part_of = {plant: part for part in self.parts for plant in part.plants}
 
@@ -71,9 +66,11 @@ class Baseline:
             self.rounds += state.rounds - before
 
     def _part(self, plants: Sequence[int]) -> Part:
-        whole, plan, pool = self.whole, [self.plan[at] for at in plants], ColumnPool(len(plants))
-        for place, plant in enumerate(plants):
-            pool.add(place, whole.pool.of(plant))
+        whole, plan, pool = (
+            self.whole,
+            [self.plan[at] for at in plants],
+            self.whole.pool.part(plants),
+        )
         value = self.problem.value(plan)
         rest = self._value - value
         # The fleet's optimum is the sum of the two, and neither is above its share of this plan.
@@ -82,9 +79,7 @@ class Baseline:
         gap, spare = whole.gap, whole.gap * abs(self._value) - (rest - of_rest)
         if self.is_optimal and spare < gap * abs(value):
             gap = max(0.0, spare / (abs(value) or 1))
-        return Part(
-            plants, _restricted(self.problem, plants), plan, pool, min(own, value), gap, of_rest
-        )
+        return Part(plants, self.problem.part(plants), plan, pool, min(own, value), gap, of_rest)
 
     def bound_without(self, part: Part, plants: Sequence[int]) -> float:
         """A lower bound on the value of the part's other plants, whatever these do."""
@@ -93,12 +88,3 @@ class Baseline:
     @cached_property
     def _value(self) -> float:
         return self.problem.value(self.plan)
-
-
-def _restricted(problem: FleetProblem, plants: Sequence[int]) -> FleetProblem:
-    fleet = with_plants(problem.fleet, (problem.fleet.plants[at] for at in plants))
-    stations = {plant.station for plant in fleet.plants}
-    others = [
-        r for r, x in enumerate(fleet_period_limits(fleet)) if x.period.station not in stations
-    ]
-    return replace(problem.without_rows(others), fleet=fleet)

@@ -19,7 +19,7 @@ from denox.optimizer.methods.pricing.subproblem import Subproblem, SubproblemRes
 from denox.rpc.deadline import Deadline
 from denox.v1.explanation_pb2 import LimitGain, PlantReason
 from denox.v1.fleet_pb2 import OUTAGE_RULE_OWN
-from denox.v1.plan_pb2 import Limit
+from denox.v1.plan_pb2 import LIMIT_STOCK, Limit
 
 _NO_GAIN = 1e-7  # as a share of the plant's own value: any less is rounding
 _ALL_LIMITS = "", ""  # stands for the plant with no limit removed
@@ -88,3 +88,5 @@ def _violated_rows(problem: FleetProblem, plan: list[Column]) -> Iterator[LimitN
     for row, total in enumerate(problem.used(plan)):
         if total > problem.limits[row]:
             yield Limit.Name(problem.kinds[row]), periods[row] if row < len(periods) else ""
+    if not problem.stock.allows(plan):
+        yield Limit.Name(LIMIT_STOCK), ""

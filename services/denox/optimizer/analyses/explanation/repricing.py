@@ -69,8 +69,7 @@ class Repricing:
         place = node.decisions[0].plant
 
         def best_known() -> float:
-            values = root.duals.values(node.problem, node.columns())
-            return float(values[place].min(initial=math.inf))
+            return node.best_columns(root.duals, [place])[place][1]
 
         for level in range(1, LAST_LEVEL + 1):
             found = node.search(root.duals, {place: best_known()}, level, 1)[0][place]

@@ -10,7 +10,7 @@ from denox.api.convert.stock import has_stock
 from denox.api.convert.tail import ordinal, planned_outages, tail_end
 from denox.api.fields.tables import MAX_SETS
 from denox.optimizer.what_if.changes import with_changes
-from denox.optimizer.what_if.links import linked_groups, part_of
+from denox.optimizer.what_if.links import lasting_groups, part_of
 from denox.optimizer.what_if.obstacles.proposals import write_messages
 from denox.optimizer.what_if.plant_queries import in_step
 from denox.optimizer.what_if.solves import Search, UndecidedError, VariantSolver
@@ -28,7 +28,7 @@ def stock_obstacles(fleet: Fleet, solver: VariantSolver) -> Iterator[Obstacle]:
     if not has_stock(fleet):
         return
     # Decisions know a plant by its index in the whole fleet.
-    parts = [fleet] if solver.decisions else [part_of(fleet, g) for g in linked_groups(fleet)]
+    parts = [fleet] if solver.decisions else [part_of(fleet, g) for g in lasting_groups(fleet)]
     results = in_step([shortages(part) for part in parts], solver.have_plans)
     for obstacles in results:
         yield from obstacles or ()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from denox.api.convert.tail import outages_in_tail
 from denox.optimizer.solve.continuation import without_tail
 from denox.optimizer.what_if.changes import remedy_of
-from denox.optimizer.what_if.links import linked_groups, part_of
+from denox.optimizer.what_if.links import lasting_groups, part_of
 from denox.optimizer.what_if.obstacles.proposals import write_messages
 from denox.optimizer.what_if.plant_queries import in_step
 from denox.optimizer.what_if.remedies import levers
@@ -65,7 +65,7 @@ def add_advice(fleet: Fleet, obstacles: Sequence[Obstacle], solver: VariantSolve
 
 def _group(kept: Sequence[Relaxed], cases: Cases, solver: VariantSolver) -> _Group:
     fleet, names = cases.with_limits(kept)
-    if len(linked := linked_groups(fleet)) > 1:  # a period's floor, which only some plants may miss
+    if len(linked := lasting_groups(fleet)) > 1:  # only some may miss a period's floor
         have_plans = solver.have_plans({at: part_of(fleet, some) for at, some in enumerate(linked)})
         if len(have_plans) < len(linked):
             raise UndecidedError

@@ -14,7 +14,7 @@ from denox.optimizer.what_if.limits import (
     shared_limits,
     uncoupled,
 )
-from denox.optimizer.what_if.links import linked_groups, part_of
+from denox.optimizer.what_if.links import lasting_groups, part_of
 from denox.optimizer.what_if.obstacles.shortages import added_sets
 from denox.optimizer.what_if.stock import StockItem, stock_items
 from denox.v1.diagnosis_pb2 import InputChange, Obstacle
@@ -57,7 +57,7 @@ class Cases:
         self._fleet = with_changes(self._fleet, added_sets(obstacles))
         self._budgets = [each for each in self.relaxed if not each.limit.relaxation.on_performance]
         self._uncoupled = uncoupled(self._fleet)
-        self._groups = {at: group for group in linked_groups(self._uncoupled) for at in group}
+        self._groups = {at: group for group in lasting_groups(self._uncoupled) for at in group}
 
     def without_sets(self, shortage: Obstacle) -> Case:
         """The plants that a warehouse links, without the sets that this obstacle adds to it."""
@@ -93,7 +93,7 @@ class Cases:
         if first.plant:
             return Case(fleet, frozenset([first.plant]))
         concerned = {at for at, p in enumerate(fleet.plants) if first.station in ("", p.station)}
-        linked = [at for group in linked_groups(fleet) if concerned & {*group} for at in group]
+        linked = [at for group in lasting_groups(fleet) if concerned & {*group} for at in group]
         return Case(part_of(fleet, linked), frozenset(fleet.plants[at].plant for at in concerned))
 
     def _owner(self, fleet: Fleet, obstacle: Obstacle) -> Fleet | Plant:
