@@ -152,6 +152,7 @@ def test_the_workbook_adds_up_has_real_dates_and_keeps_names_as_text(written):
     assert [cell.fill.patternType for cell in book["Orders"]["A"][1:]] == [None] * 7 + ["solid"] * 2
 
 
+@pytest.mark.slow
 def test_no_figure_is_too_wide_for_its_column(embedded, fleet):
     fleet.settings.ammonia_usd_per_ton = 90_000
     for sheet in opened(report_workbook(embedded, fleet, embedded.evaluate(fleet)), data_only=True):
@@ -217,7 +218,10 @@ def test_the_plan_of_an_earlier_server_is_refused_and_not_shown_as_free(embedded
         report_workbook(embedded, fleet, EvaluateResponse(plan=plan))
 
 
-@pytest.mark.parametrize("command", ["solve", "explain", "compare", "pareto"])
+@pytest.mark.parametrize(
+    "command",
+    ["solve", *(pytest.param(c, marks=pytest.mark.slow) for c in ("explain", "compare", "pareto"))],
+)
 def test_each_command_budgets_the_plan_that_it_found(denox, cases, tmp_path, command):
     file, points = tmp_path / "budget.xlsx", ["--points", "2"] * (command == "pareto")
     done = denox(command, cases / "two-outages", "--json", "--report", file, *points)
@@ -255,3 +259,19 @@ def test_only_a_report_that_nobody_has_saved_is_replaced(denox, folder, tmp_path
         before, done = file.read_bytes(), denox("evaluate", fleet, "--report", file)
         assert (done.status, done.out, file.read_bytes()) == (2, "", before)
         assert "or it has been edited, so it is kept" in done.err
+
+
+def test_a_partial_plan_is_budgeted_as_one_and_not_beside_the_whole_fleet(embedded, cases):
+    fleet = read_fleet(cases / "three-plant")
+    fleet.plants[0].max_cost_usd = 1
+    response = embedded.solve(fleet)
+    book = opened(report_workbook(embedded, fleet, response), data_only=True)
+    partial = response.partial_plan
+    assert summary(book)["Total"][:3] == [near(partial.cash.cost_usd), near(partial.cost_usd), None]
+    assert book["Summary"]["A3"].value.startswith("Partial plan: ")
+    assert list(blocks(book["Budget"])) == ["All plants", *(p.plant for p in fleet.plants[1:])]
+
+
+def test_a_command_with_no_report_names_those_that_have_one(denox, folder):
+    done = denox("risk", folder, "--report", "budget.xlsx")
+    assert done.status == 2 and "Only solve, evaluate, explain" in done.err

@@ -12,6 +12,7 @@ from denox.cli.options.examples import examples_of
 _TRUE, _FALSE = ("1", "true", "yes", "on"), ("0", "false", "no", "off")
 _WITHOUT_VARIABLE = ("--help", "--version")
 _REPEATABLE = (argparse._AppendAction,)  # the action "extend" is a subclass
+_REPORTING = "solve, evaluate, explain, compare, pareto and jobs wait"
 _HELP = """\
 Every option has a variable: --some-option is DENOX_SOME_OPTION. The option
 wins, and an empty variable counts as not set. A switch takes 1 or 0. An
@@ -77,6 +78,8 @@ class Parser(argparse.ArgumentParser):
 
         for flag in self._from_environment:
             message = message.replace(f"argument {flag}:", f"{variable(flag)}:")
+        if re.match(r"unrecognized arguments:.* --report\b", message):
+            message += f". Only {_REPORTING} write a report. For a fleet's own plan, use evaluate."
         message = re.sub(r"(?<=://).*@|(?<=password=)\S+", "...", message)  # a store's password
         super().error(printable(message))
 
