@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import zipfile
 from datetime import date, datetime
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
@@ -16,7 +17,6 @@ from denox.client import DenoxError
 from denox.files import read_fleet, write_fleet
 from denox.model.costs import COST_TERMS
 from denox.report.workbook import report_workbook
-from denox.v1.optimizer_pb2 import EvaluateResponse
 from tests.simulator.owned_sets import owning_fleet
 from tests.simulator.two_layers import in_lb_per_mmbtu, on
 
@@ -208,14 +208,20 @@ def test_rows_by_year_need_a_trace_and_say_so(embedded, cases, rows):
         rows(fleet, embedded.evaluate(fleet).plan)
 
 
-def test_the_plan_of_an_earlier_server_is_refused_and_not_shown_as_free(embedded, cases):
+def test_a_plan_of_an_earlier_release_is_priced_again_or_refused_but_never_free(embedded, cases):
     fleet = read_fleet(cases / "one-plant")
-    plan = embedded.evaluate(fleet).plan
-    plan.ClearField("cash")
+    response = embedded.evaluate(fleet, trace=True)
+    plan, (part,) = response.plan, response.plan.plants
+    paid = [order.cash_usd for order in part.orders]
+    for message, field in (plan, "cash"), (part, "cash"), (part, "orders"):
+        message.ClearField(field)
     with pytest.raises(ValueError, match="needs upgrading"):
         report.order_rows(fleet, plan)
+    orders = records(opened(report_workbook(embedded, fleet, response))["Orders"])
+    assert paid and [row["Total, money of the day"] for row in orders] == near(paid)
+    earlier_server = SimpleNamespace(evaluate=lambda *_, **__: response)
     with pytest.raises(DenoxError, match="needs upgrading"):
-        report_workbook(embedded, fleet, EvaluateResponse(plan=plan))
+        report_workbook(earlier_server, fleet, response)
 
 
 @pytest.mark.parametrize(

@@ -147,7 +147,7 @@ def order_rows(fleet: Fleet, plan: Plan) -> list[OrderRow]:
             present_value_usd=order.work_usd,
         )
         for plant, in_tail, part in _parts(fleet, plan)
-        for order in part.orders
+        for order in part.orders or part.ledger.purchases  # all that an earlier release's job has
     ]
 
 

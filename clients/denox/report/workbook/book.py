@@ -8,7 +8,6 @@ from denox.report.workbook import lists, years
 from denox.report.workbook.cells import Book
 from denox.report.workbook.summary import Summary
 from denox.v1.fleet_pb2 import Fleet
-from denox.v1.optimizer_pb2 import EvaluateResponse
 
 
 def report_workbook(
@@ -22,11 +21,11 @@ def report_workbook(
     """The .xlsx file for a response of evaluate, solve, explain, pareto or compare.
 
     It is of the plan that the page shows in full, and takes the same arguments. Raises ValueError
-    if a solve found no plan, since the current plan's budget could be mistaken for an answer.
+    if a solve found no plan within the limits, since another's budget could pass for an answer.
     """
     check_is_response(response)
     report = report_model(client, fleet, response)
-    if not report.chosen and not isinstance(response, EvaluateResponse):
+    if report.is_rejected:
         raise NoPlanError("there is no plan to budget from")
     of_plan = report.planned_fleet, report.plan
     if not report.plan.HasField("cash"):

@@ -125,7 +125,8 @@ class Summary:
 
 
 def _tail_costs(plan: Plan) -> tuple[Value, Value]:
-    return (plan.tail.cash.cost_usd, plan.tail_usd) if tail.is_continued(plan) else (None, None)
+    paid = sum(year.cash.cost_usd for part in plan.plants for year in part.tail.ledger.years)
+    return (paid, plan.tail_usd) if tail.is_continued(plan) else (None, None)
 
 
 def _verdict(report: ReportModel) -> Iterator[str]:
