@@ -11,13 +11,14 @@ from denox.api.convert.batches import read_schedules
 from denox.generator.pricing.search import Searches
 from denox.rpc.deadline import Deadline
 from denox.v1 import fleet_pb2 as pb
-from denox.v1.generator_pb2 import Prices, SearchRequest
+from denox.v1.generator_pb2 import Prices, SearchRequest, StockRows
 from tests import oracle
-from tests.oracle.brute_force import FIGURES, work_sequences
+from tests.oracle.brute_force import FIGURES, stock_checks, work_sequences
 from tests.oracle.fleets import date_text
 from tests.oracle.mixtures import MIXTURES, fleet_of_kind
 from tests.oracle.periods import USES, day_of, limits_of, spans
 from tests.oracle.scoring import Reactor
+from tests.oracle.stock import balance, items_of
 
 _PRICED = (*FIGURES, "changed_outages")
 _SIGNS = (1, -1, -1, -1, 1, 1, 1)
@@ -140,6 +141,25 @@ def _blocked(rng, seed):
     return fleet
 
 
+def _stock(kind, rng, seed):
+    """One plant with many sequences of work. Its sisters are only prices and limits."""
+    options = {"plants": 2 if "pooled" in kind else 1, "most": rng.choice([150, 400])}
+    options |= oracle.STOCK_KINDS[kind]
+    number = 100 * seed + list(oracle.STOCK_KINDS).index(kind)
+    return oracle.random_stock_fleet(number, bind="pooled" not in kind, **options)
+
+
+def _stock_rows(rng, fleet):
+    """Some items and days for the first plant's module: mostly days of takes, or beside one."""
+    module, items = fleet.plants[0].module, items_of(fleet)
+    rows = {
+        (items.index(item), max(0, day + rng.choice([0, 0, 0, -1, 1, 200])))
+        for name, item, day in stock_checks(fleet)
+        if name == module and rng.random() < 0.8
+    }
+    return sorted(rows)
+
+
 def _lift_limits(fleet, *fields):
     plant = fleet.plants[0]
     for field in fields:
@@ -162,6 +182,11 @@ KINDS = {
 REAL_KINDS = {f"real_{name}": partial(_real, name) for name in MIXTURES}
 REAL_KINDS |= {f"real{make.__name__}": make for make in (_tail_average, _dear_disposal, _blocked)}
 KINDS |= REAL_KINDS
+STOCK_KINDS = {
+    f"stock_{kind}": partial(_stock, kind)
+    for kind, options in oracle.STOCK_KINDS.items()
+    if "parts" not in options["always"]
+}
 
 
 @cache
@@ -170,36 +195,64 @@ class Case:
 
     def __init__(self, kind, seed):
         self.seed, rng = seed, random.Random(seed)
-        self.fleet = fleet = KINDS[kind](rng, seed)
+        if kind in STOCK_KINDS:
+            rng.seed(f"{kind} {seed}")
+        self.fleet = fleet = (KINDS | STOCK_KINDS)[kind](rng, seed)
+        has_total = kind in REAL_KINDS or kind in STOCK_KINDS
+        self.rows = _stock_rows(rng, fleet)
         pooled = fleet.settings.outage_rule == pb.OUTAGE_RULE_POOLED
         shares = [at for at, _ in limits_of(spans(fleet.settings, fleet.periods))]
-        self.priced = (*_PRICED, *["total_usd"] * (kind in REAL_KINDS))
-        self.names = np.array([*self.priced, *["period_shares"] * len(shares)])
+        self.priced = (*_PRICED, *["total_usd"] * has_total)
+        self.names = np.array(
+            [*self.priced, *["period_shares"] * len(shares), *["stock"] * len(self.rows)]
+        )
         scales = [1.0, 10 ** rng.uniform(1, 4), rng.uniform(0, 50), 10 ** rng.uniform(5, 7), 100]
         scales.append(0 if kind == "plain" else 10 ** rng.uniform(4, 6.5))
-        scales += [1.0] * (kind in REAL_KINDS)
+        scales += [1.0] * has_total
         scales += [(3000, 2, 1e6, 3000)[at % len(USES)] * rng.random() ** 2 for at in shares]
+        scales += [10 ** rng.uniform(4.5, 6.7) for _ in self.rows]
         self.prices = np.array([scale * (rng.random() < 0.5) for scale in scales])
         self.prices[0] = rng.random() < 0.8 or not self.prices.any()
-        if (
-            kind in REAL_KINDS and self.prices[6]
-        ):  # the horizon's cost then counts only for a budget
+        if has_total and self.prices[6]:  # the horizon's cost then counts only for a budget
             self.prices[0] *= rng.choice([0, 0, 0.5])
         self.outage_prices = [rng.choice([0, 1e5, 1e6]) for _ in oracle.pool_of(fleet) if pooled]
+        schedules = [
+            schedule
+            for timeline in (sorted(oracle.timelines(fleet, 0)) if pooled else [None])
+            for schedule in oracle.full_schedules(fleet, 0, timeline)
+        ]
+        self.limits = self._draw_limits(rng, schedules) if self.rows else {}
         figures = {
-            (s.setpoint, s.work, timeline): np.array(
+            (s.setpoint, s.work, s.timeline): np.array(
                 [
                     *(
                         sign * getattr(s, name)
                         for sign, name in zip(_SIGNS, self.priced, strict=False)
                     ),
                     *(s.resources[n] for n in shares),
+                    *(self._use(s, row) for row in self.rows),
                 ]
             )
-            for timeline in (sorted(oracle.timelines(fleet, 0)) if pooled else [None])
-            for s in oracle.full_schedules(fleet, 0, timeline)
+            for s in schedules
+            if all(self._use(s, row) <= most for row, most in self.limits.items())
         }
         self.set_figures(figures)
+
+    def _use(self, schedule, row):
+        return -balance(schedule.moves, items_of(self.fleet)[row[0]], row[1])
+
+    def _draw_limits(self, rng, schedules):
+        """Mostly those that one schedule just meets. A negative one asks for sets to be left."""
+        if not schedules or rng.random() < 0.4:
+            return {}
+        met, rows = rng.choice(schedules), _stock_rows(rng, self.fleet)
+        room = [0] * 12 + [1, 1, 0.5, -1 if rng.random() < 0.3 else 0]
+        return {row: self._use(met, row) + rng.choice(room) for row in rows if rng.random() < 0.6}
+
+    def _message(self, values):
+        items, days = zip(*values, strict=True)
+        module = self.fleet.plants[0].module
+        return StockRows(module=module, items=items, days=days, values=values.values())
 
     def set_figures(self, figures):
         """The figures of every allowed schedule, signed so that less is better."""
@@ -215,9 +268,14 @@ class Case:
     def search(self, asked, most_checks=0, deadline=None, **options):
         prices = Prices(
             **dict(zip(self.priced, self.prices, strict=False)),
-            period_shares=self.prices[len(self.priced) :],
+            period_shares=self.prices[self.names == "period_shares"],
             outages=self.outage_prices,
         )
+        if self.rows:
+            priced = zip(self.rows, self.prices[self.names == "stock"], strict=True)
+            prices.stock.append(self._message(dict(priced)))
+        if self.limits:
+            asked.stock_limits.CopyFrom(self._message(self.limits))
         request = SearchRequest(fleet=self.fleet, searches=[asked], prices=prices, **options)
         (result,) = Searches(request, deadline or Deadline(), most_checks=most_checks).search(
             [asked]

@@ -11,14 +11,19 @@ from denox.generator.pricing import levels
 from denox.kernel.labeling.search import Level
 from denox.rpc.deadline import Deadline
 from denox.v1.generator_pb2 import Branch, Piece, PlantSearch
-from tests.generator.cases import KINDS, REAL_KINDS, Case
+from tests.generator.cases import KINDS, REAL_KINDS, STOCK_KINDS, Case
 from tests.oracle import seeds
 
-_COUNTS = {"plain": 40, "mixed": 12, **dict.fromkeys(REAL_KINDS, 3)}
+_COUNTS = {
+    "plain": 40,
+    "mixed": 12,
+    **dict.fromkeys(REAL_KINDS, 3),
+    **dict.fromkeys(STOCK_KINDS, 1),
+}
 
 
 @pytest.fixture(
-    params=[(kind, seed) for kind in KINDS for seed in seeds(_COUNTS.get(kind, 4))],
+    params=[(kind, seed) for kind in KINDS | STOCK_KINDS for seed in seeds(_COUNTS.get(kind, 4))],
     ids=lambda param: "{}-{}".format(*param),
 )
 def case(request):
@@ -86,7 +91,7 @@ def test_a_list_stands_for_every_schedule_below_its_proof(case, each_bound):
     for room in (room for _ in each_bound() for room in (2, 100_000)):
         names = {
             *case.names[case.prices > 0],
-            *(n for n in case.names[: len(case.priced) + 1] if rng.random() < 0.5),
+            *(n for n in dict.fromkeys(case.names) if rng.random() < 0.5),
         }
         chosen = np.isin(case.names, list(names))
         ceiling = rng.choice([*case.values.values(), math.inf])

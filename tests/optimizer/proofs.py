@@ -1,11 +1,14 @@
 """What a solve's response must satisfy, held against brute force."""
 
+import copy
 import random
 
 import pytest
 
 from denox.v1 import fleet_pb2, solve_pb2
+from denox.v1.plan_pb2 import LIMIT_TAIL, Limit
 from tests import oracle
+from tests.oracle.periods import tail_end
 
 OBJECTIVES = [
     fleet_pb2.OBJECTIVE_MIN_COST,
@@ -74,3 +77,25 @@ def assert_optimal(fleet, response, best):
     assert value == pytest.approx(best.value, ACCURACY)
     assert response.gap <= 1e-9
     assert cost <= best.cheapest_as_good_as(value, 1e-12) * (1 + ACCURACY)
+
+
+def assert_continued(fleet, plan):
+    best = oracle.best_continuation(fleet)
+    named = {(v.plant, Limit.Name(v.limit)[6:]) for v in plan.violations if v.limit != LIMIT_TAIL}
+    assert {v.plant for v in plan.violations if v.limit == LIMIT_TAIL} == best.stuck
+    assert not plan.tail.unproven
+    assert plan.HasField("tail_usd") == plan.tail.HasField("bound_usd") == (not best.stuck)
+    if best.stuck:
+        fleet = copy.deepcopy(fleet)
+        fleet.settings.lookahead_years = fleet.settings.reserve_days = 0
+        scores = [oracle.score_plant(fleet, plant) for plant in fleet.plants]
+    else:
+        scores = best.scores
+        assert plan.tail_usd == pytest.approx(best.tail_usd, rel=1e-6, abs=1e-3)
+        assert plan.tail.bound_usd <= best.tail_usd * (1 + 1e-6) + 1e-3
+        assert plan.tail.end_date == tail_end(fleet.settings)
+    assert plan.cost_usd == pytest.approx(sum(score.cost_usd for score in scores), rel=1e-6)
+    broken = {("", limit) for limit in oracle.fleet_violations(fleet, scores)}
+    for plant, score in zip(fleet.plants, scores, strict=True):
+        broken |= {(plant.plant, limit) for limit in score.violations}
+    assert named == broken

@@ -41,6 +41,7 @@ STOCK_KINDS = {
     "pooled": {"always": ["shared"], "pooled": True},
     "parts": {"always": ["parts"]},
     "together": {"always": ["shared", "locks", "retirement", "tail", "budgets"]},
+    "stations": {"always": ["parts", "stations"]},
 }
 
 
@@ -55,7 +56,7 @@ def stock_fleet_of_kind(kind, seed):
     objective = rng.choice([pb.OBJECTIVE_MIN_COST] * 3 + pb.Objective.values()[1:])
     number = 100 * seed + list(STOCK_KINDS).index(kind)
     fleet = random_stock_fleet(number, objective=objective, **STOCK_KINDS[kind])
-    if kind == "parts" or rng.random() < 0.8:
+    if len(fleet.plants) > 3 or rng.random() < 0.8:
         return fleet
     return add_fleet_limits(fleet, rng.sample(FLEET_LIMITS, rng.choice([1, 2])), seed)
 

@@ -10,11 +10,10 @@ from denox.api.convert.pool import read_pool
 from denox.files import read_fleet
 from denox.v1 import fleet_pb2 as pb
 from denox.v1 import solve_pb2
-from denox.v1.plan_pb2 import LIMIT_SLOT, LIMIT_TAIL, Limit
+from denox.v1.plan_pb2 import LIMIT_SLOT
 from tests import oracle
-from tests.optimizer.proofs import assert_optimal
+from tests.optimizer.proofs import assert_continued, assert_optimal
 from tests.oracle.mixtures import fleet_of_kind, kinds_and_seeds, limited_fleet_of_kind
-from tests.oracle.periods import tail_end
 from tests.oracle.permits import Permit
 
 # The first seeds of two mixtures have no plan, and diagnosing so many limits takes seconds.
@@ -23,6 +22,7 @@ WITH_A_TAIL = [
     case for case in kinds_and_seeds(1, 1) if case[0] in ("tail", "long", "pooled", "shared", "all")
 ]
 REFERENCES = ["tail", "tail-budget", "design-point", "loads", "permits", "chemistry", "reserve"]
+REFERENCES += ["stock", "warehouse", "slow-stock", "together"]
 
 
 @pytest.mark.parametrize("method", ["pricing", "sgo"])
@@ -67,28 +67,6 @@ def given_plans(kind, seed):
         between = f"{Permit(fleet, plant).high * 0.97:.3f}"
         plant.setpoint, plant.season_setpoint = rng.choices(["low", "high", between], k=2)
     return fleet, idle, other
-
-
-def assert_continued(fleet, plan):
-    best = oracle.best_continuation(fleet)
-    named = {(v.plant, Limit.Name(v.limit)[6:]) for v in plan.violations if v.limit != LIMIT_TAIL}
-    assert {v.plant for v in plan.violations if v.limit == LIMIT_TAIL} == best.stuck
-    assert not plan.tail.unproven
-    assert plan.HasField("tail_usd") == plan.tail.HasField("bound_usd") == (not best.stuck)
-    if best.stuck:
-        fleet = copy.deepcopy(fleet)
-        fleet.settings.lookahead_years = fleet.settings.reserve_days = 0
-        scores = [oracle.score_plant(fleet, plant) for plant in fleet.plants]
-    else:
-        scores = best.scores
-        assert plan.tail_usd == pytest.approx(best.tail_usd, rel=1e-6, abs=1e-3)
-        assert plan.tail.bound_usd <= best.tail_usd * (1 + 1e-6) + 1e-3
-        assert plan.tail.end_date == tail_end(fleet.settings)
-    assert plan.cost_usd == pytest.approx(sum(score.cost_usd for score in scores), rel=1e-6)
-    broken = {("", limit) for limit in oracle.fleet_violations(fleet, scores)}
-    for plant, score in zip(fleet.plants, scores, strict=True):
-        broken |= {(plant.plant, limit) for limit in score.violations}
-    assert named == broken
 
 
 @pytest.mark.parametrize(("kind", "seed"), WITH_A_TAIL)

@@ -98,6 +98,30 @@ def test_a_solver_that_stops_at_its_limit_on_nodes_closes_no_node(embedded, monk
     assert stopped
 
 
+@pytest.mark.parametrize("by_lists", [True, False])
+@pytest.mark.parametrize("seed", [26, 33])
+def test_lists_or_branches_alone_close_the_gap_of_a_warehouse(
+    embedded, monkeypatch, bounds, seed, by_lists
+):
+    """These fleets' LPs are fractional, and no heuristic finds the best plan beforehand."""
+    gaps = []
+
+    def closing(node, priced, *, can_branch):
+        gaps.append(can_branch)
+        if by_lists or not can_branch:
+            column_enumeration.close_gap(node, priced, can_branch=False)
+
+    monkeypatch.setattr(tree, "close_gap", closing)
+    for heuristic in ("descend", "descend_from_prices"):
+        monkeypatch.setattr(tree, heuristic, lambda *_: None)
+    features = ["shared", "several", "budgets"], ["chain", "late", "slow", "spare"]
+    fleet = oracle.random_stock_fleet(seed, *features, plants=3, most=60)
+    best = oracle.best_plan(fleet)
+    assert_optimal(fleet, embedded.solve(fleet, gap=0), best)
+    assert max(bounds) <= best.value * (1 + ACCURACY)
+    assert any(gaps)
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_only_a_bound_within_the_gap_proves_a_plan(sign):
     objective = fleet_pb2.OBJECTIVE_MIN_COST if sign > 0 else fleet_pb2.OBJECTIVE_MAX_REMOVAL
