@@ -134,3 +134,11 @@ def test_every_price_rises_to_the_new_start_and_a_periods_budget_does_not(embedd
     assert prices == pytest.approx([1.1**4 * price for price in old])
     assert not plant.quotes[0].HasField("labor_usd") and later.periods[0].max_work_usd == 1e6
     assert settings.budget_usd == pytest.approx((1e9 - response.spent_usd) * 1.05**4)
+
+
+def test_the_command_keeps_the_remark_on_sets_that_have_arrived(denox, folder, tmp_path):
+    rows = "1,spare,1,2010-06-01,from a sister\n1,spare,2,2012-01-01,on order\n"
+    (folder / "stock.csv").write_text(f"module,item,sets,from_date,remark\n{rows}")
+    assert denox("advance", folder, "--to", "2011-01-01", "--out", tmp_path / "later").status == 0
+    written = (tmp_path / "later" / "stock.csv").read_text().splitlines()
+    assert written[1:] == ["1,spare,1,,from a sister", "1,spare,2,2012-01-01,on order"]

@@ -1,6 +1,7 @@
 """denox advance: roll a fleet forward to a later date."""
 
 import argparse
+from typing import TYPE_CHECKING
 
 from denox.cli.options.connection import connect
 from denox.cli.options.fleet_input import (
@@ -14,6 +15,10 @@ from denox.cli.options.fleet_input import (
 from denox.cli.options.out import add_out_arguments, check_out, saving_fleet
 from denox.cli.output.console import ExitStatus, say, show
 from denox.cli.output.message_json import as_json
+
+if TYPE_CHECKING:
+    from denox.files.notes import Notes
+    from denox.v1.fleet_pb2 import Fleet
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -56,6 +61,20 @@ def run(args: argparse.Namespace) -> int:
         )
     if args.out and loaded.notes.has_columns():
         say(f"warning: {args.out}: Your notes on rows that are removed are not kept.")
-    with saving_fleet(args, response.fleet, loaded.notes, "the advanced fleet"):
+    notes = _with_arrivals(loaded.notes, loaded.fleet, response.fleet.settings.horizon_start)
+    with saving_fleet(args, response.fleet, notes, "the advanced fleet"):
         show(as_json(response) if args.json else advance_text(response))
     return ExitStatus.OK
+
+
+def _with_arrivals(notes: "Notes", old: "Fleet", to_date: str) -> "Notes":
+    """The sets that have arrived become one row with no date, which takes the first row's notes."""
+    from denox.files.schema.tables import STOCK
+
+    rows = [(row.module, row) for row in old.stock]
+    rows += [(plant.plant, row) for plant in old.plants for row in plant.stock]
+    firsts: dict[tuple[str, str], str] = {}
+    for owner, row in sorted(rows, key=lambda each: each[1].from_date):
+        if row.from_date < to_date:
+            firsts.setdefault((owner, row.item), row.from_date)
+    return notes.moved(STOCK, {(*key, day): (*key, "") for key, day in firsts.items()})

@@ -117,6 +117,7 @@ def test_the_exported_model_has_the_rows_of_a_shared_warehouse(embedded, cases, 
     assert embedded.solve(fleet, method="relaxed").bound < bound < 13_455_540
 
 
+@pytest.mark.slow
 def test_plants_that_each_need_the_only_set_are_proven_infeasible(embedded, cases):
     fleet = read_fleet(cases / "two-outages")
     del fleet.catalysts[1:]
