@@ -112,8 +112,8 @@ class FleetProblem:
         return len(self.rows) + self.stock.row_count > 3
 
     @property
-    def suits_tabu_search(self) -> bool:
-        """That search keeps every row in a dense table, and knows no pooled outages."""
+    def is_knapsack(self) -> bool:
+        """Whether the master has many rows, and yet few enough to keep them in a dense table."""
         is_small = self.stock.row_count <= _MOST_DENSE_ROWS
         return self.has_many_rows and is_small and not self.pooled_outages
 

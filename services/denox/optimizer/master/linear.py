@@ -117,7 +117,8 @@ class LinearMaster:
         self._units = np.where(sizes > 0, sizes, 1.0) / scales
         highest = np.concatenate([np.ones(problem.plants), rhs / self._units[1:], links.supply])
         lowest = np.where(np.arange(len(highest)) < problem.plants, 1.0, -math.inf)
-        self._simplex, first_link = Simplex(lowest, highest), problem.plants + len(rhs)
+        self._simplex, first_link = Simplex(), problem.plants + len(rhs)
+        self._simplex.start(lowest, highest)
         self._simplex.add_variables(len(links.carrying), links.carry_entries().shifted(first_link))
         for first, sign in ((problem.plants, -1.0), (first_link, 1.0)):
             rows = np.arange(first, len(highest))

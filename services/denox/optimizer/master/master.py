@@ -1,19 +1,24 @@
 """The set-partitioning program (3.8) to (3.13): one column for each plant, within the rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
+from denox.model.arrays import Floats
 from denox.optimizer.core.columns import Column, figures_of, moves_of
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.duals import Duals
 from denox.optimizer.master.integer import IntegerMaster
+from denox.optimizer.master.knapsack import Knapsack
 from denox.optimizer.master.linear import OBJECTIVE_SCALE, LinearMaster, Relaxation
 from denox.optimizer.master.links import Links
 from denox.optimizer.master.tabu_search import better_plans
 from denox.optimizer.mip import Solver
 
 __all__ = ["Duals", "Master"]
+
+_PRUNED_GAP = 0.99  # of the wanted gap, so that rounding cannot leave a finished search short of it
 
 
 class Master:
@@ -44,25 +49,65 @@ class Master:
         return linear.solve(self._by_plant, self._state.deadline)
 
     def tabu_search(self, duals: Duals, steps: int) -> None:
-        """Offer the plans that a tabu search finds. It needs `problem.suits_tabu_search`."""
-        state, stock = self._state, self._state.problem.stock
-        use = np.zeros((stock.row_count, len(self._columns)))
-        for warehouse in stock.warehouses.values():
-            own = np.flatnonzero(np.isin(self._plant, warehouse.plants))
-            moves = moves_of([self._columns[at] for at in own])
-            use[warehouse.rows, own] = warehouse.limits.use(moves, len(own)).T
-        least = np.minimum.reduceat(use, self._firsts, axis=1)
-        rows = np.vstack([self._rows, use - least[:, self._plant]])
-        rhs, prices = (
-            np.append(self._rhs, stock.limits - least.sum(axis=1)),
-            np.append(duals.rows, duals.stock),
-        )
+        """Offer the plans that a tabu search finds. It needs `problem.is_knapsack`."""
+        state, (rows, rhs) = self._state, self._with_stock
+        prices = np.append(duals.rows, duals.stock)
         for chosen in better_plans(
             self._costs, rows, rhs, self._plant, prices, steps, state.deadline
         ):
             state.offer([self._columns[at] for at in chosen])
             if state.gap_closed:
                 return
+
+    def branch(self, duals: Duals, nodes_per_step: int) -> Iterator[float]:
+        """Offer ever better plans of these columns, and after each step yield a bound on them all.
+
+        It needs `problem.is_knapsack`. It ends when the bound is within the wanted gap.
+        """
+        from denox.optimizer.master.resource_branching import ResourceBranching  # it loads HiGHS
+
+        state, (rows, rhs) = self._state, self._with_stock
+        can_bind = np.maximum.reduceat(rows, self._firsts, axis=1).sum(axis=1) > rhs
+        rows, rhs, prices = (
+            rows[can_bind],
+            rhs[can_bind],
+            np.append(duals.rows, duals.stock)[can_bind],
+        )
+        units = np.where(rows.any(axis=1), rows.max(axis=1), np.abs(rhs))
+        unit = (float(self._costs.max()) or 1.0) / OBJECTIVE_SCALE
+        tree = ResourceBranching(
+            Knapsack(
+                self._costs / unit, (rows / units[:, None]).T.copy(), rhs / units, self._plant
+            ),
+            prices * units / unit * duals.with_objective,
+            lambda chosen: state.offer([self._columns[at] for at in chosen]),
+            lambda: (state.value - _PRUNED_GAP * state.tolerance - self._constant) / unit,
+        )
+        while not (tree.finished or state.deadline.expired):
+            before = tree.nodes
+            with self._solver.timed():
+                tree.run(nodes_per_step, state.deadline)
+            yield min(state.value, self._constant + unit * tree.bound)
+            if tree.nodes - before < nodes_per_step:  # it has ended, or an LP has failed
+                return
+
+    @cached_property
+    def _with_stock(self) -> tuple[Floats, Floats]:
+        """The rows and their right-hand sides, with those of the shared warehouses after them."""
+        problem = self._state.problem
+        use = np.zeros((problem.stock.row_count, len(self._columns)))
+        for warehouse in problem.stock.warehouses.values():
+            own = np.flatnonzero(np.isin(self._plant, warehouse.plants))
+            moves = moves_of([self._columns[at] for at in own])
+            use[warehouse.rows, own] = warehouse.limits.use(moves, len(own)).T
+        least = np.minimum.reduceat(use, self._firsts, axis=1)
+        rows = np.vstack([self._rows, use - least[:, self._plant]])
+        return rows, np.append(self._loose_rhs, problem.stock.limits - least.sum(axis=1))
+
+    @property
+    def _loose_rhs(self) -> Floats:
+        """The right-hand sides, with room for the rounding in what was subtracted from them."""
+        return np.asarray(self._rhs + 1e-14 * np.abs(self._state.problem.limits - self._rhs))
 
     def solve_integer(self, most_nodes: int | None = None) -> float:
         """Offer the best plan of these columns, and return a lower bound on all plans made of them.
@@ -71,8 +116,7 @@ class Master:
         is all that is proven of them. With `most_nodes` the plan may not be the best, and the bound
         is that of the solver's open nodes.
         """
-        state = self._state
-        rhs = self._rhs + 1e-14 * np.abs(state.problem.limits - self._rhs)
+        state, rhs = self._state, self._loose_rhs
         # No entry is negative, so a column that by itself breaks a row, or reaches the incumbent's
         # value, is in no better plan.
         fits = (self._rows <= rhs[:, None]).all(axis=0)

@@ -30,11 +30,15 @@ _OPTIONS: dict[str, bool | int | float | str] = {
 class Simplex:
     """Minimises over variables that are not negative. One thread at a time may use it."""
 
-    def __init__(self, lowest: Floats, highest: Floats) -> None:
-        """Each row's sum must lie between these."""
-        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
-            highs.setOptionValue(name, value)
+            self._highs.setOptionValue(name, value)
+
+    def start(self, lowest: Floats, highest: Floats) -> None:
+        """Begin a program with no variables. Each row's sum must lie between these."""
+        highs = self._highs
+        highs.clearModel()
         none = np.zeros(0, np.int32)
         highs.addRows(len(lowest), lowest, highest, 0, none, none, np.zeros(0))
         self._row_count, self._costs, self._uppers = len(lowest), np.zeros(0), np.zeros(0)

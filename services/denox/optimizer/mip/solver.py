@@ -4,7 +4,8 @@ import copy
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
@@ -60,15 +61,20 @@ class Solver:
         has_own_limit: bool = False,
     ) -> Solution:
         """Count a solve's time, and give it no more than the options allow."""
-        started = time.perf_counter()
-        try:
+        with self.timed():
             solution = solve(deadline.within(self._options.seconds or None))
-        finally:
-            with self._lock:
-                self.seconds += time.perf_counter() - started
         if solution.status is Status.STOPPED and not (deadline.expired or has_own_limit):
             self.met_limit = True
         return solution
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        started = time.perf_counter()
+        try:
+            yield
+        finally:
+            with self._lock:
+                self.seconds += time.perf_counter() - started
 
 
 def _solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:

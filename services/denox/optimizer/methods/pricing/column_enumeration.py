@@ -6,6 +6,7 @@ columns whose reduced cost is below the gap.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,16 +16,25 @@ from denox.optimizer.methods.pricing.column_generation import PricingResult
 from denox.optimizer.methods.pricing.node import LAST_LEVEL, Node
 
 # If a plant's list needs more columns or a higher search level than this, branching is better.
-LONGEST_LIST, _LEVEL_BEFORE_BRANCHING = 2_000, 3
+LONGEST_LIST, _LEVEL_BEFORE_BRANCHING = 10_000, 3
 _FIRST_SHARE_OF_GAP, _WIDENING = 1 / 8, 3.0  # of the window of reduced costs that is enumerated
-# With many rows, few columns dominate others. Long lists are then slow, and their columns alike.
-SHORT_LIST, TABU_STEPS = 30, 1_500
+# For a master with many rows that is no knapsack: the MIP solver is slow on long lists.
+SHORT_LIST = 30
+TABU_STEPS, NODES_PER_STEP, _FEW_STEPS = 1_500, 100, 2
 FEW_NODES = 300  # for the MIP solver, where it need not finish its proof
 
 
 def close_gap(
     node: Node, priced: PricingResult, *, can_branch: bool, enumerated_below: Floats | None = None
 ) -> None:
+    """Take all of `closing_steps`."""
+    for _ in closing_steps(node, priced, can_branch=can_branch, enumerated_below=enumerated_below):
+        pass
+
+
+def closing_steps(
+    node: Node, priced: PricingResult, *, can_branch: bool, enumerated_below: Floats | None = None
+) -> Iterator[None]:
     """Widen the window of reduced costs until the node is done, or the lists grow too long.
 
     `enumerated_below` has, for each plant, the value at these duals below which the pool is already
@@ -33,16 +43,16 @@ def close_gap(
     below = priced.plant_bounds.copy() if enumerated_below is None else enumerated_below
     if node.done or not np.isfinite(below).all():
         return
-    _solve_master(node, priced, below, can_branch)
+    yield from _solve_master(node, priced, below, can_branch)
     window = max(_whole_window(node, priced) * _FIRST_SHARE_OF_GAP, node.state.tolerance)
     if math.isinf(window):  # there is no incumbent yet
         window = 1e-3 * abs(priced.bound) / node.problem.plants + 1e-300
     while not node.done:
-        window = min(window, _whole_window(node, priced))
+        window = min(window, _needed_window(node, priced))
         complete = _enumerate(node, priced, window, below, can_branch)
-        _solve_master(node, priced, below, can_branch)
+        yield from _solve_master(node, priced, below, can_branch)
         window = max(window, float((below - priced.plant_bounds).min()))
-        if not complete or window >= _whole_window(node, priced):
+        if not complete or window >= _needed_window(node, priced):
             return
         window *= _WIDENING
 
@@ -53,6 +63,11 @@ def _whole_window(node: Node, priced: PricingResult) -> float:
     return best - priced.bound + 1e-11 * priced.size + 1e-300
 
 
+def _needed_window(node: Node, priced: PricingResult) -> float:
+    """The reduced cost beyond which a column is in no plan that beats it by the wanted gap."""
+    return _whole_window(node, priced) - 0.99 * node.state.tolerance * priced.duals.with_objective
+
+
 def _enumerate(
     node: Node, priced: PricingResult, window: float, below: Floats, can_branch: bool
 ) -> bool:
@@ -60,7 +75,8 @@ def _enumerate(
     problem, tops = node.problem, priced.plant_bounds + window
     longest, last_level = 100_000, LAST_LEVEL
     if can_branch:
-        longest = min(LONGEST_LIST, SHORT_LIST) if problem.has_many_rows else LONGEST_LIST
+        is_slow = problem.has_many_rows and not problem.is_knapsack
+        longest = min(LONGEST_LIST, SHORT_LIST) if is_slow else LONGEST_LIST
         last_level = max(priced.level, _LEVEL_BEFORE_BRANCHING)
     short = np.flatnonzero(below < tops).tolist()
     for level in range(1, last_level + 1):
@@ -75,7 +91,9 @@ def _enumerate(
     return bool((below >= tops).all())
 
 
-def _solve_master(node: Node, priced: PricingResult, below: Floats, can_branch: bool) -> None:
+def _solve_master(
+    node: Node, priced: PricingResult, below: Floats, can_branch: bool
+) -> Iterator[None]:
     """Find the best plan of the pool's columns, and bound the plans that use any other column."""
     state, problem, duals = node.state, node.problem, priced.duals
     tops, every = priced.plant_bounds + _whole_window(node, priced), node.columns()
@@ -91,13 +109,18 @@ def _solve_master(node: Node, priced: PricingResult, below: Floats, can_branch: 
         node.raise_bound(min(state.value, of_others))
         return
     master = Master(columns, state, node.backends.solver)
-    with_tabu = problem.suits_tabu_search
-    if with_tabu and duals.with_objective:
-        steps = sum(map(len, columns)) * (1 if node.decisions else 3)
-        master.tabu_search(duals, min(TABU_STEPS, steps))
-    # Deep in the tree, branching on is quicker than asking the solver where tabu search failed.
-    enough_tried = with_tabu and (state.plan or node.decisions)
-    if not (node.done or state.can_prune(of_others) or enough_tried):
+    if problem.is_knapsack:
+        if duals.with_objective:
+            steps = sum(map(len, columns)) * (1 if node.decisions else 3)
+            master.tabu_search(duals, min(TABU_STEPS, steps))
+        for step, bound in enumerate(() if node.done else master.branch(duals, NODES_PER_STEP), 1):
+            node.raise_bound(min(bound, of_others))
+            yield
+            # Unless these columns are enough for a proof, a wider window has more to gain.
+            if node.done or (can_branch and step >= _FEW_STEPS and not state.can_prune(of_others)):
+                return
+        return
+    if not (node.done or state.can_prune(of_others)):
         node.raise_bound(min(master.solve_integer(FEW_NODES), of_others))
     if state.can_prune(of_others) and not node.done:
         most_nodes = FEW_NODES if problem.has_many_rows and can_branch else None

@@ -8,36 +8,27 @@ import numpy as np
 
 from denox.optimizer.core.columns import Column
 from denox.optimizer.master.duals import Duals
-from denox.optimizer.methods.pricing.column_enumeration import FEW_NODES
 from denox.optimizer.methods.pricing.node import Node
 
-_ORDERS, _MOST_SWEEPS, _COLUMNS_PER_SEARCH = 3, 4, 5
+_MOST_SWEEPS, _COLUMNS_PER_SEARCH = 4, 5
 
 PartialPlan = list[Column | None]
 
 
-def descend_from_prices(node: Node, duals: Duals) -> None:
-    """Descend in several orders from the LP's duals, and let the master combine what they find."""
-    for turn in range(_ORDERS):
-        descend(node, duals, turn)
-    if master := node.master():
-        master.solve_integer(FEW_NODES)
-
-
-def descend(node: Node, duals: Duals, turn: int = 0) -> None:
+def descend(node: Node, duals: Duals) -> None:
     """Sweep at these duals until nothing changes, and then again with no price on sets.
 
-    A price makes a plant leave sets for those that come after it. `turn` rotates their order.
+    A price makes a plant leave sets for those that come after it.
     """
     plan: PartialPlan = [None] * node.problem.plants
     unpriced = duals._replace(stock=np.zeros_like(duals.stock))
     for prices in (duals, unpriced) if duals.stock.any() else (unpriced,):
         for _ in range(_MOST_SWEEPS):
-            if not _sweep(node, prices, plan, turn):
+            if not _sweep(node, prices, plan):
                 break
 
 
-def _sweep(node: Node, duals: Duals, plan: PartialPlan, turn: int) -> bool:
+def _sweep(node: Node, duals: Duals, plan: PartialPlan) -> bool:
     """Re-plan every plant, one of each warehouse at a time. Returns whether the plan changed."""
     stock, before = node.problem.stock, plan.copy()
     warehouses = stock.warehouses.values()
@@ -47,7 +38,7 @@ def _sweep(node: Node, duals: Duals, plan: PartialPlan, turn: int) -> bool:
             return False
         limits = {}
         for each in (each for each in warehouses if step < len(each.plants)):
-            plant = each.plants[(step + turn) % len(each.plants)]
+            plant = each.plants[step]
             others = [column for at in each.plants if at != plant and (column := plan[at])]
             limits[plant] = each.limits.with_values(each.spare(others))
         _replan(node.trial(limits=limits), duals, plan, [*limits, *(() if step else apart)])

@@ -11,9 +11,9 @@ from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.duals import Duals
 from denox.optimizer.methods.pricing.branching import Decision, split
-from denox.optimizer.methods.pricing.column_enumeration import close_gap
+from denox.optimizer.methods.pricing.column_enumeration import closing_steps
 from denox.optimizer.methods.pricing.column_generation import generate_columns
-from denox.optimizer.methods.pricing.coordinate_descent import descend, descend_from_prices
+from denox.optimizer.methods.pricing.coordinate_descent import descend
 from denox.optimizer.methods.pricing.diving import dive, keep_own_outages
 from denox.optimizer.methods.pricing.fix_and_optimise import fix_and_optimise
 from denox.optimizer.methods.pricing.node import Node
@@ -81,7 +81,7 @@ def _explore(
         dive(node, priced.duals, relaxation)
         fix_and_optimise(node)
     if stock_root and branches and priced.duals.with_objective:
-        descend_from_prices(node, priced.duals)
+        descend(node, priced.duals)
         yield
-    close_gap(node, priced, can_branch=bool(branches))
+    yield from closing_steps(node, priced, can_branch=bool(branches))
     return () if node.done else branches, priced.duals if priced.duals.with_objective else None
