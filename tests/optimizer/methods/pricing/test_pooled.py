@@ -134,11 +134,11 @@ def test_branching_on_outages_finds_it_without_lists_or_dives(embedded, monkeypa
 
     def list_only_at_the_leaves(node, priced, *, can_branch):
         if not can_branch:
-            column_enumeration.close_gap(node, priced, can_branch=False)
+            yield from column_enumeration.closing_steps(node, priced, can_branch=False)
 
     monkeypatch.setattr(tree, "split", noting_split)
     monkeypatch.setattr(tree, "dive", lambda *_: None)
-    monkeypatch.setattr(tree, "close_gap", list_only_at_the_leaves)
+    monkeypatch.setattr(tree, "closing_steps", list_only_at_the_leaves)
     for seed in (8, 41, 46):  # their first LP is no plan
         fleet = oracle.random_pooled_fleet(seed)
         assert_optimal(fleet, embedded.solve(fleet, gap=0), oracle.best_plan(fleet))

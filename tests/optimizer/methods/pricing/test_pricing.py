@@ -42,9 +42,9 @@ def test_branching_alone_finds_the_optimum(embedded, monkeypatch, objective):
     def list_nothing_where_it_can_branch(node, priced, *, can_branch):
         branched.append(can_branch)
         if not can_branch:
-            column_enumeration.close_gap(node, priced, can_branch=False)
+            yield from column_enumeration.closing_steps(node, priced, can_branch=False)
 
-    monkeypatch.setattr(tree, "close_gap", list_nothing_where_it_can_branch)
+    monkeypatch.setattr(tree, "closing_steps", list_nothing_where_it_can_branch)
     for seed in (0, 4 if objective == fleet_pb2.OBJECTIVE_MAX_REMOVAL else 5):
         fleet = limited_fleet(seed, objective, 2, plants=2)
         assert_optimal(fleet, embedded.solve(fleet, gap=0), oracle.best_plan(fleet))

@@ -36,13 +36,14 @@ def least_cost_fleet(seed):
     return fleet, oracle.best_plan(fleet)
 
 
-@pytest.mark.parametrize("gap", [0, 0.01])
+@pytest.mark.parametrize(("gap", "is_knapsack"), [(0, True), (0.01, True), (0, False)])
 @pytest.mark.parametrize("seed", oracle.seeds(2))
 def test_tabu_search_short_lists_and_few_nodes_lose_nothing(
-    embedded, monkeypatch, bounds, seed, gap
+    embedded, monkeypatch, bounds, seed, gap, is_knapsack
 ):
     monkeypatch.setattr(FleetProblem, "has_many_rows", True)
-    for name in ("SHORT_LIST", "TABU_STEPS", "FEW_NODES"):
+    monkeypatch.setattr(FleetProblem, "is_knapsack", is_knapsack)
+    for name in ("LONGEST_LIST", "TABU_STEPS", "FEW_NODES", "NODES_PER_STEP"):
         monkeypatch.setattr(column_enumeration, name, 1)
     fleet, best = least_cost_fleet(seed)
     response = embedded.solve(fleet, gap=gap)
@@ -66,11 +67,11 @@ def test_going_deep_for_a_first_plan_forgets_no_open_node(embedded, monkeypatch,
     def only_listing_at_leaves(node, priced, *, can_branch):
         if not can_branch:
             at_leaf.append(True)
-            column_enumeration.close_gap(node, priced, can_branch=False)
+            yield from column_enumeration.closing_steps(node, priced, can_branch=False)
 
     at_leaf = []
     monkeypatch.setattr(tree, "pop_deepest", noting)
-    monkeypatch.setattr(tree, "close_gap", only_listing_at_leaves)
+    monkeypatch.setattr(tree, "closing_steps", only_listing_at_leaves)
     monkeypatch.setattr(
         SolveState, "offer", lambda p, plan: offer(p, plan) if at_leaf else p.problem.allows(plan)
     )
@@ -90,7 +91,7 @@ def test_a_solver_that_stops_at_its_limit_on_nodes_closes_no_node(embedded, monk
 
     monkeypatch.setattr(Solver, "solve", giving_up)
     monkeypatch.setattr(FleetProblem, "has_many_rows", True)
-    monkeypatch.setattr(column_enumeration, "TABU_STEPS", 0)
+    monkeypatch.setattr(FleetProblem, "is_knapsack", False)
     for fleet, best in map(least_cost_fleet, (1, 5)):
         bounds.clear()
         assert_optimal(fleet, embedded.solve(fleet, gap=0), best)
@@ -109,11 +110,10 @@ def test_lists_or_branches_alone_close_the_gap_of_a_warehouse(
     def closing(node, priced, *, can_branch):
         gaps.append(can_branch)
         if by_lists or not can_branch:
-            column_enumeration.close_gap(node, priced, can_branch=False)
+            yield from column_enumeration.closing_steps(node, priced, can_branch=False)
 
-    monkeypatch.setattr(tree, "close_gap", closing)
-    for heuristic in ("descend", "descend_from_prices"):
-        monkeypatch.setattr(tree, heuristic, lambda *_: None)
+    monkeypatch.setattr(tree, "closing_steps", closing)
+    monkeypatch.setattr(tree, "descend", lambda *_: None)
     features = ["shared", "several", "budgets"], ["chain", "late", "slow", "spare"]
     fleet = oracle.random_stock_fleet(seed, *features, plants=3, most=60)
     best = oracle.best_plan(fleet)
