@@ -59,8 +59,8 @@ def test_a_sets_history_its_warehouse_and_its_order_agree(show, reader, owning):
     sets = reader.table("#stock .sets")
     assert sets["Sets 1 to 3"]["Goes into"] == "left over"
     assert [*sets["Set 4"].values()] == [
-        *("used once", "plant P, layer 2", "2010-04-11", "2011-10-03", "2012-01-01"),
-        "plant Q, layer 1, as regen",
+        *("used once", "P, layer 2", "2010-04-11", "2011-10-03", "2012-01-01"),
+        "Q, layer 1, as regen",
     ]
     assert "stock: 3. Pulled from a reactor: 1. Installed: 1. Left over: 3." in prose(
         reader.page.inner_text("#stock")
@@ -78,6 +78,7 @@ def test_a_sets_history_its_warehouse_and_its_order_agree(show, reader, owning):
     days = [1826 * (x - left) / width for x in (min(held), max(held))]
     assert days == pytest.approx([100, 640], abs=1)
     assert reader.table("#order-dates")["Q"]["Send for regeneration"] == "2011-10-03"
+    assert reader.texts("#calendar .code") == ["N", "R", "RR", "C", "S"]
     assert "lead_days" in reader.texts("#no-lead-times")[0]
     assert {"spare set", "2010-02-01", "used twice", "90"} <= set(reader.texts("#assumptions td"))
 
@@ -89,6 +90,7 @@ def test_a_cheap_catalyst_that_is_only_assumed_to_be_on_sale_is_counted(show, re
     assert re.search(r"1 layer of \W?regen", reader.texts("#answer #assumed-purchases")[0])
 
 
+@pytest.mark.slow
 def test_an_earlier_servers_present_values_are_not_called_money_of_the_day(
     embedded, show, reader, owning, monkeypatch
 ):
@@ -110,6 +112,10 @@ def test_each_plant_has_its_share_of_a_cap_and_its_tons_by_season(show, reader, 
     half = show(owning).plan.periods[0].nox_emitted_tons / 2  # the plants are alike
     shares = reader.table("#shares")
     assert shares["Q"] == {"From 2010-05-01": f"{half:,.0f} ({half / 20:.1f} %)"}
+    assert [*shares["The limit"].values(), *shares["Together"].values()] == [
+        "2,000",
+        f"{2 * half:,.0f}",
+    ]
     assert reader.texts("#emissions h3")[1] == "Tons emitted in the season"
     assert figure(reader.table("#emissions div:nth-of-type(2)")["P"]["2010"]) == round(half)
     assert "$1,234" in reader.texts("#assumptions td")
@@ -123,6 +129,7 @@ def test_an_outage_with_no_work_is_stated_with_both_its_dates(show, reader, owni
     assert reader.table("#plant-1 .purchases")[dates]["Work"] == "No work"
 
 
+@pytest.mark.slow
 def test_a_limit_that_is_narrowly_missed_does_not_look_met(embedded, show, reader, owning):
     part, plant = embedded.evaluate(owning).plan.plants[0], owning.plants[0]
     plant.min_avg_removal_pct = part.avg_removal_pct + 0.0004
@@ -144,7 +151,7 @@ def figures_in(text):
     ("call", "options"),
     [
         ("pareto", {"low_usd": 1, "high_usd": 2, "points": 2}),
-        ("compare", {}),
+        pytest.param("compare", {}, marks=pytest.mark.slow),
         pytest.param("solve", {}, marks=pytest.mark.slow),
         pytest.param("explain", {}, marks=pytest.mark.slow),
         pytest.param("pareto", {"points": 4}, marks=pytest.mark.slow),

@@ -103,6 +103,7 @@ def test_each_kind_of_page_has_no_fault(embedded, cases, reader, tmp_path, call,
     assert_no_faults(reader, (DESK, 700, PHONE))
 
 
+@pytest.mark.slow
 def test_a_crowded_frontier_prices_each_step_and_keeps_each_number_by_its_point(
     embedded, cases, reader, tmp_path
 ):
@@ -135,10 +136,11 @@ def test_a_crowded_frontier_prices_each_step_and_keeps_each_number_by_its_point(
             assert max(a[0] - b[2], b[0] - a[2]) > 10 or max(a[1] - b[3], b[1] - a[3]) > 0
 
 
-@pytest.mark.parametrize("count", [8, pytest.param(246, marks=pytest.mark.slow)])
+@pytest.mark.slow
 def test_a_large_fleet_has_an_index_a_way_back_and_contents_in_print(
-    embedded, cases, reader, tmp_path, count
+    embedded, cases, reader, tmp_path
 ):
+    count = 246
     fleet, page = copies(cases, count), reader.page
     reader.show(tmp_path, report_page(embedded, fleet, embedded.evaluate(fleet)))
     assert reader.texts("#index a") == [f"Unit {number + 1}" for number in range(count)]

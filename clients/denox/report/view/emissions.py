@@ -10,7 +10,7 @@ from denox.report.view.periods import Use, holder, uses
 from denox.report.view.words import number
 from denox.v1.plan_pb2 import PeriodPlan, PeriodShare, Plan
 
-_MOST_YEARS, _MOST_PERIODS = 10, 6  # columns in one table
+_MOST_YEARS, _MOST_PERIODS = 10, 5  # columns in one table
 _YEAR = re.compile(r" (\d{4})$")
 _PARTS = {"emissions": "by year", "in_season": "in the season", "off_season": "outside the season"}
 
@@ -42,14 +42,15 @@ def share_tables(plan: Plan) -> Iterator[Table]:
     limits: dict[str, list[tuple[PeriodPlan, Use]]] = defaultdict(list)
     for period in plan.periods:
         for use in uses(period):
-            if use.limit is not None and not period.plant and shares[_key(period)]:
+            if None not in use and not period.plant and shares[_key(period)]:
                 name = f"{_YEAR.sub('', period.period)}, for {holder(period) or 'the fleet'}"
                 limits[f"{use.kind.heading}: {name}"].append((period, use))
     for title, times in limits.items():
         columns = [_column(use, shares[_key(period)]) for period, use in times]
         plants = [part.plant for part in plan.plants if any(part.plant in c for c in columns)]
+        used, limit = zip(*(use.figures for _, use in times), strict=True)
         rows = [(plant, *(column.get(plant, "") for column in columns)) for plant in plants]
-        rows.append(("Together", *(str(use) for _, use in times)))
+        rows = [("The limit", *limit), *rows, ("Together", *used)]
         yield from _in_parts(title, [_head(period) for period, _ in times], rows, _MOST_PERIODS)
 
 

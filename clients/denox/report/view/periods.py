@@ -46,13 +46,17 @@ class Use(NamedTuple):
     def state(self) -> str:
         return "exceeded" if self.share > 1 + TOLERANCE else "reached" * (self.share >= _REACHED)
 
-    def __str__(self) -> str:
-        """Without a unit, which the heading has."""
+    @property
+    def figures(self) -> list[str]:
+        """The use and the limit, if each is known. They have no unit, which the heading has."""
         unit, pair = _unit(self.kind), (self.used or 0.0, self.limit or 0.0)
         usual = self.kind.decimals * self.is_rate
         decimals = decimals_apart(*pair, usual, is_broken=self.state == "exceeded")
         figures = (number(each, decimals) for each in self[1:] if each is not None)
-        return " of ".join("$" * (unit == "usd") + figure for figure in figures)
+        return ["$" * (unit == "usd") + figure for figure in figures]
+
+    def __str__(self) -> str:
+        return " of ".join(self.figures)
 
     @property
     def with_unit(self) -> str:

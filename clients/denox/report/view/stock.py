@@ -66,11 +66,15 @@ def _numbers(stay: SetStay) -> str:
 
 def _origin(stay: SetStay) -> str:
     if stay.from_plant:
-        return f"plant {stay.from_plant}, layer {stay.from_layer}"
+        return _place(stay.from_plant, stay.from_layer)
     return "the listed stock" if stay.added_date else "nowhere: it is not in stock"
 
 
 def _destination(stay: SetStay) -> str:
     if not stay.to_plant:
         return "left over"
-    return f"plant {stay.to_plant}, layer {stay.to_layer}, as {stay.catalyst}"
+    return f"{_place(stay.to_plant, stay.to_layer)}, as {stay.catalyst}"
+
+
+def _place(plant: str, layer: int) -> str:
+    return "plant " * (not plant[0].isalpha()) + f"{plant}, layer {layer}"

@@ -117,8 +117,9 @@ class TimeAxis:
         if iso_date:
             left, words = self.at(iso_date), f"Retired from {iso_date}"
             yield box(left, top, self.right - left, height, "retired", words)
-            if fitting := [w for w in (words, "Retired") if text_width(w) < self.right - left]:
-                yield text((left + self.right) / 2, top + height / 2, fitting[0], "middle")
+            room = self.right - left - 48  # the tag of the last work may reach into the shade
+            if fitting := [w for w in (words, "Retired") if text_width(w) < room]:
+                yield text(self.right - 6, top + height / 2, fitting[0], "end")
 
     def _divisions(self, end: date) -> Iterator[tuple[float, str]]:
         """The left edge and label of each year, or of each month if the horizon is short."""

@@ -14,10 +14,11 @@ class Mark(NamedTuple):
 
 
 def catalyst_marks(fleet: Fleet) -> dict[str, Mark]:
-    """The codes are the initials if those tell the kinds apart, or else A, B, C and so on."""
+    """The codes are the initials, doubled where one recurs. Failing that they are A, B, C."""
     names = [catalyst.catalyst for catalyst in fleet.catalysts]
-    codes = [name[:1].upper() for name in names]
-    if len(set(codes)) < len(codes) or not all(code.isupper() for code in codes):
+    initials = [name[:1].upper() for name in names]
+    codes = [initial * initials[: at + 1].count(initial) for at, initial in enumerate(initials)]
+    if len(set(codes)) < len(codes) or not all(c.isupper() and len(c) <= 2 for c in codes):
         codes = [chr(ord("A") + at % 26) * (1 + at // 26) for at in range(len(names))]
     return {name: Mark(codes[at], f"tint{at % _TINTS}") for at, name in enumerate(names)}
 

@@ -9,7 +9,7 @@ from denox.report.html.charts.shapes import Point, lines, picture
 from denox.v1.fleet_pb2 import Settings
 from denox.v1.stock_pb2 import StockLevel
 
-_LEFT, _TOP, _BOTTOM = 34, 22, 92
+_LEFT, _TOP, _BOTTOM = 34, 10, 80
 
 
 def stock_steps(levels: Sequence[StockLevel], settings: Settings, end: str, width: int) -> Markup:
@@ -24,7 +24,7 @@ def stock_steps(levels: Sequence[StockLevel], settings: Settings, end: str, widt
             points += [(x, points[-1][1]), (x, y(getattr(level, field)))]
         return [*points, (time.right, points[-1][1])]
 
-    shapes = [*time.tail(_TOP, _BOTTOM - _TOP), *time.tail_label(10), time.grid(_TOP, _BOTTOM)]
+    shapes = [*time.tail(_TOP, _BOTTOM - _TOP), time.grid(_TOP, _BOTTOM)]
     shapes += y.as_y_axis(_LEFT, time.right)
     if min(counts) < 0:
         shapes.append(lines("floor", [(time.left, y(0)), (time.right, y(0))]))
