@@ -11,7 +11,7 @@ from denox.report.page import report_page
 from denox.report.view.periods import uses
 from denox.v1.plan_pb2 import PeriodPlan
 from denox.v1.solve_pb2 import SolveResponse
-from tests.report.reading import figure, prose
+from tests.report.reading import DESK, PHONE, figure, prose
 from tests.simulator.owned_sets import owning_fleet
 
 LAYER_USD = 268.8 * 5000 + 1000  # of new catalyst in owning_fleet
@@ -163,6 +163,16 @@ def test_the_page_has_every_figure_of_the_terminal(embedded, cases, show, reader
     text = report_text(fleet, response).partition("\nStatistics")[0]
     reader.each("article", "e.style.contentVisibility = 'visible'")
     assert figures_in(text) - figures_in(reader.page.inner_text("main")) == set()
+
+
+@pytest.mark.slow
+def test_the_page_says_what_one_more_set_is_worth(embedded, cases, show, reader):
+    fleet = read_fleet(cases / "real-stock")
+    explained = show(fleet, embedded.explain(fleet))
+    assert any("one more set" in title for title in reader.texts("#explanation h3"))
+    text = report_text(fleet, explained).partition("\nStatistics")[0]
+    assert figures_in(text) - figures_in(reader.page.inner_text("main")) == set()
+    assert reader.faults(DESK) == reader.faults(PHONE) == []
 
 
 def test_a_search_with_no_plan_gives_its_bound_and_nothing_to_order(embedded, show, reader, owning):

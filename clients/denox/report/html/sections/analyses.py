@@ -23,7 +23,8 @@ def confidence(report: ReportModel) -> Section | None:
         return None
     tables = risk_tables(response.confidence.risk) if response.HasField("plan") else []
     verdict = confidence_verdict(response)
-    body = render("confidence", verdict=verdict, facts=facts, tables=tables, note=ESTIMATES)
+    told = {"verdict": verdict, "facts": facts, "tables": tables, "note": ESTIMATES}
+    body = render("confidence", report=report, **told)
     return Section("confidence", "Confidence", body)
 
 
