@@ -60,6 +60,7 @@ def test_awkward_names_and_large_figures_stay_whole(embedded, cases, reader, tmp
     labels = reader.texts(".bars li > :first-child")
     assert labels == ["موسم", *(f"{SEASON}, plant {name}" for name in NAMES)]
     assert ARABIC in reader.texts("#limits bdi")
+    assert reader.each("#spend table", "getComputedStyle(e).display") == ["table"]
     assert_no_faults(reader)
 
 

@@ -17,6 +17,7 @@ from denox.report.html.typesetting import text_width
 _NEEDS = (280, 355, 450, 550, 650, 750, 830, 915, 9999)  # .needs-280 and so on in page.css
 _CELLS = (68, 116, 175)  # .cells-68 and so on: the widths of a cell in such a block
 _FONT, _HEAD_FONT, _PADDING, _WORDS_PADDING = 13, 12, 14, 22  # as in page.css
+_PAGE, _DENSE = 915, 0.82  # a table a little wider than the page is shown smaller, as .dense
 _SHORT = 115  # words that fit in so many pixels stay on one line
 _TAG = re.compile("<[^>]*>")
 
@@ -54,6 +55,8 @@ def table_element(
         element("tbody", "", *(_row(*row, rest) for row in rows)),
     )
     needed = first.width + sum(c.width + (_WORDS_PADDING if c.is_words else _PADDING) for c in rest)
+    if _PAGE < needed <= _PAGE / _DENSE:
+        style, needed = f"{style} dense".strip(), _PAGE
     # In a block, a cell's label takes at most two lines.
     cells = (max(c.width, text_width(c.label, _HEAD_FONT) / 2) for c in rest if not c.is_broad)
     frame = f"{needs(needed)} cells-{_step(_CELLS, max(cells, default=0))}"
