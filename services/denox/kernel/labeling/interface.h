@@ -85,6 +85,8 @@ typedef struct {
     double *figures;   // those that are listed by, signed so that less is better
     int32_t *timeline; // empty unless outages are pooled
     LayerAction *actions;
+    int64_t signs; // bits for the figures that are not negative, and for those that are positive
+    bool is_new;    // it has not been compared with the rest of the pool
 } Solution;
 
 // How a level ended.
@@ -99,6 +101,8 @@ typedef struct {
     int64_t subproblem_count;
     int64_t outages_with_work; // in the current plan, if changes to it are counted
     double ceiling;            // the caller wants only reduced costs below it
+    int64_t
+        gives_up; // whether a pass ends once its beam overflows, as a later level will do better
     // The kernel updates the rest.
     double cutoff;         // starts at `ceiling`, and falls as solutions are found
     double least_overflow; // of the solutions that the pool had no room for; starts infinite

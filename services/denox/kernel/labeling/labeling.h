@@ -132,8 +132,13 @@ static double run_labeling(Search *search, const CompletionBound *bound, int set
     start->totals[CHANGES] = search->outages_with_work;
     for (int slot = 0; slot < network->plant->slot_count; slot++)
         start->installed_at[slot] = -network->plant->age_hours[slot];
-    for (int stop = 0; stop < network->end; stop++)
+    for (int stop = 0; stop < network->end; stop++) {
         if (arrivals[stop].count) pass_stop(&labeling, stop, arrivals, &worked);
+        if (search->gives_up && width && labeling.least_discarded < cutoff) {
+            release_since(arena, arrivals);
+            return -INFINITY;
+        }
+    }
     double left_out = add_to_pool(search, &labeling, setpoint, &arrivals[network->end]);
     release_since(arena, arrivals);
     return MIN(labeling.least_discarded, left_out);

@@ -53,7 +53,10 @@ static Solution *new_solution(const Labeling *labeling, int setpoint, const Labe
     int count = write_figures(labeling->objective, label, figures);
     int32_t *timeline = (int32_t *)(figures + count);
     LayerAction *work = (LayerAction *)(timeline + outages);
-    *solution = (Solution){value, setpoint, count, outages, actions, figures, timeline, work};
+    *solution = (Solution){value,   setpoint, count, outages,       actions,
+                           figures, timeline, work,  .is_new = true};
+    for (int at = 0; at < count; at++)
+        solution->signs |= (uint64_t)(2 * (figures[at] > 0) + (figures[at] >= 0)) << at % 32 * 2;
 
     for (int at = label->visit, place = outages; at; at = visits[at].before)
         timeline[--place] = network->stops[visits[at].stop].number;
@@ -76,7 +79,8 @@ static Solution *new_solution(const Labeling *labeling, int setpoint, const Labe
 // every figure. Otherwise it does so only if it is the same schedule.
 static bool makes_redundant(const Solution *solution, const Solution *other) {
     if (!solution->figure_count) return !compare_schedules(solution, other);
-    if (solution->outage_count != other->outage_count) return false;
+    if (solution->signs & ~other->signs || solution->outage_count != other->outage_count)
+        return false;
     for (int at = 0; at < solution->figure_count; at++)
         if (solution->figures[at] > other->figures[at]) return false;
     return !memcmp(solution->timeline, other->timeline, sizeof(int32_t) * other->outage_count);
@@ -104,16 +108,20 @@ static int compare_ranks(const void *one, const void *other) {
 }
 
 // Sorts the pool, keeps the best solutions that there is room for, and lowers the cutoff.
-static void trim_pool(Search *search) {
+static void trim_pool(Search *search, Arena *arena) {
     Solution **pool = search->pool;
     qsort(pool, search->pool_size, sizeof *pool, compare_solutions);
-    int64_t kept = 0;
+    int64_t kept = 0, new_count = 0;
+    Solution **new_ones = NEW(arena, Solution *, search->pool_size);
     for (int64_t at = 0; at < search->pool_size; at++) {
         Solution *solution = pool[at];
         bool full = kept == search->request->most_solutions;
         if ((!full || solution->value < search->least_overflow) &&
-            is_needed(pool, kept, solution)) {
+            (solution->is_new ? is_needed(pool, kept, solution)
+                              : is_needed(new_ones, new_count, solution))) {
             if (!full) {
+                if (solution->is_new) new_ones[new_count++] = solution;
+                solution->is_new = false;
                 pool[kept++] = solution;
                 continue;
             }
@@ -154,7 +162,7 @@ static double add_to_pool(Search *search, const Labeling *labeling, int setpoint
         else
             free(solution);
     }
-    trim_pool(search);
+    trim_pool(search, arena);
     return next < wanted ? MIN(left_out, ranked[next].value) : left_out;
 }
 

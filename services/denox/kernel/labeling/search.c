@@ -49,7 +49,9 @@ static void solve_subproblem(Search *search, const Network *network, const Class
     bool with_tests = level->with_tests && isinf(search->cutoff);
     Objective objective = new_objective(network, &subproblem->setpoints, with_tests);
     CompletionBound bound = new_bound(&objective, classes, level->bands);
-    for (int pass = 0; pass < 2 && subproblem->proven_below < pruning_cutoff(search); pass++) {
+    // A list has its cutoff from the start, and so needs no narrow pass to find one.
+    int first = search->request->list_by && level->widths[1] && isfinite(search->cutoff);
+    for (int pass = first; pass < 2 && subproblem->proven_below < pruning_cutoff(search); pass++) {
         int64_t width = level->widths[pass];
         if (pass && !width) break;
         // A first pass of no width discards the first label, and so gives the root bound.

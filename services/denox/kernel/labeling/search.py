@@ -111,6 +111,9 @@ class Search:
         """Whether another level could add anything."""
         return self.struct.ending == c.FINISHED and not self.struct.exhausted
 
+    def give_up_on_overflow(self, gives_up: bool) -> None:
+        self.struct.gives_up = gives_up
+
     def result(self) -> Result:
         search, request = self.struct, self.struct.request[0]
         if search.ending == c.NOT_A_NUMBER:

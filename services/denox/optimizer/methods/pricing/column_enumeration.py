@@ -78,16 +78,11 @@ def _enumerate(
         is_slow = problem.has_many_rows and not problem.is_knapsack
         longest = min(LONGEST_LIST, SHORT_LIST) if is_slow else LONGEST_LIST
         last_level = max(priced.level, _LEVEL_BEFORE_BRANCHING)
-    short = np.flatnonzero(below < tops).tolist()
-    for level in range(1, last_level + 1):
-        if not short or node.done:
-            break
-        cutoffs = {plant: float(tops[plant]) for plant in short}
-        found, _ = node.search(priced.duals, cutoffs, level, longest, problem.priced_figures)
+    cutoffs = {plant: float(tops[plant]) for plant in np.flatnonzero(below < tops).tolist()}
+    if cutoffs and not node.done:
+        found, _ = node.search(priced.duals, cutoffs, last_level, longest, problem.priced_figures)
         for plant, result in found.items():
             below[plant] = max(below[plant], result.proven_below)
-        # A higher level does not help a list that is full.
-        short = [at for at in short if below[at] < tops[at] and len(found[at].columns) < longest]
     return bool((below >= tops).all())
 
 
