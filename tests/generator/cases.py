@@ -149,6 +149,35 @@ def _stock(kind, rng, seed):
     return oracle.random_stock_fleet(number, bind="pooled" not in kind, **options)
 
 
+def _one_slot(rng, seed):
+    """Many schedules reach the same layer with other sets in hand, and it pays to keep one."""
+    shape = {"plants": 1, "slots": 1, "outages": 5}
+    fleet = oracle.random_stock_fleet(seed, ["own"], (), bind=False, **shape)
+    plant, (new, regen) = fleet.plants[0], fleet.catalysts
+    fleet.settings.escalation_pct, new.leaves, regen.leaves = 60, "", ""
+    regen.turnaround_days = rng.choice([0, 500])
+    plant.ClearField("stock")
+    plant.stock.add(item=regen.uses, sets=1)
+    plant.slots[0].decay_hours = 6000
+    _lift_limits(fleet, "min_removal_pct", "min_avg_removal_pct")
+    return fleet
+
+
+def _dear_sets(rng, seed):
+    """A layer earns more as a set than it costs, and several go into one outage."""
+    fleet = oracle.random_stock_fleet(seed, ["shared", "several"], ["penalty"], plants=1, most=600)
+    if seed % 2 == 0:  # no set can be left before the third outage, so work need not always pay
+        plant, (new, regen) = fleet.plants[0], fleet.catalysts
+        new.labor_usd, fleet.settings.max_layers_per_outage = 10_000_000, 1
+        regen.leaves, new.lead_days = "", Reactor(fleet, plant).stops[1].start
+        for outage in plant.outages:
+            outage.locked = False
+        for slot in filter(lambda slot: slot.catalyst, plant.slots):
+            slot.catalyst = regen.catalyst
+        _lift_limits(fleet, "min_removal_pct", "min_avg_removal_pct")
+    return fleet
+
+
 def _stock_rows(rng, fleet):
     """Some items and days for the first plant's module: mostly days of takes, or beside one."""
     module, items = fleet.plants[0].module, items_of(fleet)
@@ -187,6 +216,7 @@ STOCK_KINDS = {
     for kind, options in oracle.STOCK_KINDS.items()
     if "parts" not in options["always"]
 }
+STOCK_KINDS |= {f"stock{make.__name__}": make for make in (_one_slot, _dear_sets)}
 
 
 @cache
@@ -210,7 +240,8 @@ class Case:
         scales.append(0 if kind == "plain" else 10 ** rng.uniform(4, 6.5))
         scales += [1.0] * has_total
         scales += [(3000, 2, 1e6, 3000)[at % len(USES)] * rng.random() ** 2 for at in shares]
-        scales += [10 ** rng.uniform(4.5, 6.7) for _ in self.rows]
+        dearest = 8 if kind == "stock_dear_sets" else 6.7
+        scales += [10 ** (dearest - rng.uniform(2.2, 0)) for _ in self.rows]
         self.prices = np.array([scale * (rng.random() < 0.5) for scale in scales])
         self.prices[0] = rng.random() < 0.8 or not self.prices.any()
         if has_total and self.prices[6]:  # the horizon's cost then counts only for a budget

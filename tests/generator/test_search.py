@@ -19,11 +19,19 @@ _COUNTS = {
     "mixed": 12,
     **dict.fromkeys(REAL_KINDS, 3),
     **dict.fromkeys(STOCK_KINDS, 1),
+    "stock_own_pooled": 2,
 }
+_QUICK_STOCK = ("own_slow", "own_tail", "own_pooled", "one_slot", "shared", "chain", "same_day")
+_QUICK_STOCK += ("locks", "escalation", "tail", "pooled", "together")
+_SLOW = STOCK_KINDS.keys() - {f"stock_{kind}" for kind in _QUICK_STOCK}
 
 
 @pytest.fixture(
-    params=[(kind, seed) for kind in KINDS | STOCK_KINDS for seed in seeds(_COUNTS.get(kind, 4))],
+    params=[
+        pytest.param((kind, seed), marks=pytest.mark.slow if kind in _SLOW else ())
+        for kind in KINDS | STOCK_KINDS
+        for seed in seeds(_COUNTS.get(kind, 4))
+    ],
     ids=lambda param: "{}-{}".format(*param),
 )
 def case(request):
@@ -53,6 +61,9 @@ def test_the_search_finds_the_brute_force_best(case, each_bound):
     for _ in each_bound():
         result, _ = case.search(PlantSearch(effort=1), max_schedules=3)
         case.assert_best(result, case.values.values())
+        if case.rows and case.values:  # every set may earn a credit, which no branch then hides
+            result, _ = case.search(PlantSearch(effort=1, ceiling=case.best + case.slack))
+            case.assert_best(result, case.values.values())
 
 
 def test_a_beam_of_one_label_still_gives_a_true_bound(case, each_bound):

@@ -40,6 +40,16 @@ def items_of(fleet):
     return list(dict.fromkeys(catalyst.uses for catalyst in fleet.catalysts if catalyst.uses))
 
 
+def move_numbers(fleet, moves):
+    """As in Scores.moves, in rising order."""
+    items = items_of(fleet)
+    return sorted(
+        2 * (65536 * items.index(move.item) + move.day) + (move.sets < 0)
+        for move in moves
+        if move.item in items
+    )
+
+
 def modules_of(fleet):
     """The names of the warehouses that are not a plant's own."""
     return sorted({plant.module for plant in fleet.plants} - {""})

@@ -1,9 +1,10 @@
 """Seeded fleets whose catalyst comes out of warehouses that often run short."""
 
+import copy
 import math
 import random
 from functools import lru_cache, partial
-from itertools import permutations
+from itertools import permutations, product
 
 from denox.v1 import fleet_pb2 as pb
 from tests.oracle.brute_force import full_schedules, with_schedule
@@ -27,8 +28,8 @@ STOCK_FEATURES = (
     "escalation",
 )
 # These are only there if asked for: every kind takes a set; prices outgrow the discount rate;
-# no plant names a module; four plants have two or three warehouses.
-_ON_REQUEST = ("scarce", "steep", "own", "parts")
+# no plant names a module; each names another; four plants have two or three warehouses.
+_ON_REQUEST = ("scarce", "steep", "own", "apart", "parts")
 _OTHERS = ("tail", "retirement", "budgets", "caps", "layers", "penalty", "lead", "quotes", "so2")
 
 STOCK_KINDS = {
@@ -42,6 +43,7 @@ STOCK_KINDS = {
     "parts": {"always": ["parts"]},
     "together": {"always": ["shared", "locks", "retirement", "tail", "budgets"]},
     "stations": {"always": ["parts", "stations"]},
+    "pooled_apart": {"always": ["apart", "late"], "pooled": True},
 }
 
 
@@ -87,6 +89,16 @@ def random_stock_fleet(
     dates = [(o.start_date, o.end_date) for plant in fleet.plants for o in plant.outages]
     if pooled and len(set(dates)) < len(dates):
         fleet.settings.ClearField("change_penalty_usd")  # a plan does not say whose outage it took
+    return fleet
+
+
+def with_plenty(fleet):
+    """A copy in which no warehouse can run short."""
+    fleet = copy.deepcopy(fleet)
+    for plant, catalyst in product(fleet.plants, fleet.catalysts):
+        if catalyst.uses:
+            owner = fleet if plant.module else plant
+            owner.stock.add(module=plant.module, item=catalyst.uses, sets=99)
     return fleet
 
 
@@ -159,6 +171,8 @@ def _name_modules(rng, fleet, features):
     names = [rng.choice(["", "", "A", "B"]) for _ in fleet.plants]
     if "shared" in features:
         names = ["A", "A", *(rng.choice(["A", "A", "B", ""]) for _ in names)]
+    if "apart" in features:
+        names = [f"M{index}" for index in range(len(names))]
     if "parts" in features:
         names = rng.choice([["A", "B", "A", "B"], ["", "A", "B", "A"], ["B", "", "", "B"]])
     for plant, name in zip(fleet.plants, names, strict=False):

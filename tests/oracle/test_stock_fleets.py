@@ -1,6 +1,5 @@
 """The random fleets with stock do try what they are meant to, and brute force skips no plan."""
 
-import copy
 from collections import Counter
 from itertools import product
 
@@ -9,15 +8,7 @@ import pytest
 from denox.api.validate.requests import check_solve
 from denox.v1.solve_pb2 import SolveRequest
 from tests import oracle
-
-
-def with_plenty(fleet):
-    fleet = copy.deepcopy(fleet)
-    for plant, catalyst in product(fleet.plants, fleet.catalysts):
-        if catalyst.uses:
-            owner = fleet if plant.module else plant
-            owner.stock.add(module=plant.module, item=catalyst.uses, sets=99)
-    return fleet
+from tests.oracle.stock_fleets import with_plenty
 
 
 @pytest.mark.slow

@@ -20,7 +20,7 @@ from tests.oracle.fleets import date_text
 from tests.oracle.mixtures import fleet_of_kind, kinds_and_seeds
 from tests.oracle.periods import USES, day_of, limits_of, spans
 from tests.oracle.scoring import COSTS, MOMENT_LIMITS, Reactor
-from tests.oracle.stock import items_of
+from tests.oracle.stock import move_numbers
 
 STOCK_KINDS = ("own_slow", "own_tail", "chain", "wash", "spare", "same_day", "steep", "together")
 CASES = kinds_and_seeds(1, 1)
@@ -92,19 +92,15 @@ def test_the_kernel_gives_the_oracles_figures_verdicts_and_shares(kind, seed):
         slack = 1e-7 * true[0].nox_inlet_tons
         assert list(found.period_shares) == pytest.approx(shares, rel=1e-6, abs=slack)
         if fleet.plants[index].module:
-            assert_moves(items_of(fleet), found, true)
+            assert_moves(fleet, found, true)
         else:
             assert not found.move_counts and not found.moves
 
 
-def assert_moves(items, found, scores):
+def assert_moves(fleet, found, scores):
     codes = iter(found.moves)
     for count, true in zip(found.move_counts or [0] * len(scores), scores, strict=True):
-        assert sorted(islice(codes, count)) == sorted(
-            2 * (65536 * items.index(move.item) + move.day) + (move.sets < 0)
-            for move in true.moves
-            if move.item in items
-        )
+        assert sorted(islice(codes, count)) == move_numbers(fleet, true.moves)
 
 
 @pytest.mark.parametrize(("kind", "seed"), CASES)

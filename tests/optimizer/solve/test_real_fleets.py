@@ -22,7 +22,8 @@ WITH_A_TAIL = [
     case for case in kinds_and_seeds(1, 1) if case[0] in ("tail", "long", "pooled", "shared", "all")
 ]
 REFERENCES = ["tail", "tail-budget", "design-point", "loads", "permits", "chemistry", "reserve"]
-REFERENCES += ["stock", "warehouse", "slow-stock", "together"]
+REFERENCES += ["warehouse", "slow-stock"]
+REFERENCES += [pytest.param(case, marks=pytest.mark.slow) for case in ("stock", "together")]
 
 
 @pytest.mark.parametrize("method", ["pricing", "sgo"])

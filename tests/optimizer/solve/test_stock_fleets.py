@@ -8,7 +8,9 @@ import pytest
 from tests import oracle
 from tests.optimizer.proofs import assert_continued, assert_optimal
 from tests.oracle.brute_force import possible_work
+from tests.oracle.fleets import date_text
 from tests.oracle.scoring import Reactor
+from tests.oracle.stock import first_tail_takes
 
 QUICK = ("own_tail", "chain", "scarce", "steep", "own_pooled", "stations")
 CASES = [
@@ -28,7 +30,7 @@ def test_an_exact_method_finds_the_brute_force_optimum(embedded, kind, seed, met
 
 
 def given_plans(kind, seed):
-    """The fleet's plan, and two with random work in its horizon, which may overdraw the stock."""
+    """The fleet's plan, and some with random work in its horizon, which may overdraw the stock."""
     fleet, rng = oracle.stock_fleet_of_kind(kind, seed), random.Random(seed)
     yield fleet
     for _ in range(2):
@@ -44,6 +46,20 @@ def given_plans(kind, seed):
             work += [(outage, piece.slot, piece.catalyst) for piece in pieces]
         other.plants[index].CopyFrom(oracle.with_schedule(fleet, index, 1, work))
         yield other
+    yield with_late_sets(other)
+
+
+def with_late_sets(fleet):
+    """Short of sets in the horizon, but not from the day on which the tail can first take one."""
+    fleet = copy.deepcopy(fleet)
+    for owner in (fleet, *fleet.plants):
+        owner.ClearField("stock")
+    for plant in fleet.plants:
+        sisters = [p for p in fleet.plants if p.module == plant.module] if plant.module else [plant]
+        for item, day in first_tail_takes(Reactor(fleet, each) for each in sisters).items():
+            rows = (fleet if plant.module else plant).stock
+            rows.add(module=plant.module, item=item, sets=2, from_date=date_text(day))
+    return fleet
 
 
 @pytest.mark.parametrize(
