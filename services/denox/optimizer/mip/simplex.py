@@ -80,6 +80,20 @@ class Simplex:
         while verdict == _Verdict.kTimeLimit and (seconds := deadline.remaining):
             limit = self._highs.getRunTime() + min(seconds, _SLICE_SECONDS)
             self._highs.setOptionValue("time_limit", limit)
-            self._highs.run()
+            self._run_beside_others()
             verdict = self._highs.getModelStatus()
         return verdict
+
+    def _run_beside_others(self) -> None:
+        """HiGHS keeps a scheduler for each calling thread, and refuses a run for another size.
+
+        The thread may be that of a program which uses HiGHS too. So borrow its scheduler if it has
+        one, and leave none behind.
+        """
+        highs = self._highs
+        if highs.run() == highspy.HighsStatus.kError:
+            highs.setOptionValue("threads", 0)  # any number
+            highs.run()
+            highs.setOptionValue("threads", 1)
+        else:
+            highspy.Highs.resetGlobalScheduler(False)
