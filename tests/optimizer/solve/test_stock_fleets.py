@@ -5,12 +5,14 @@ import random
 
 import pytest
 
+from denox.v1.plan_pb2 import LIMIT_TAIL
 from tests import oracle
 from tests.optimizer.proofs import assert_continued, assert_optimal
 from tests.oracle.brute_force import possible_work
 from tests.oracle.fleets import date_text
 from tests.oracle.scoring import Reactor
 from tests.oracle.stock import first_tail_takes
+from tests.simulator.owned_sets import owning_fleet
 
 QUICK = ("own_tail", "chain", "scarce", "steep", "own_pooled", "stations")
 CASES = [
@@ -68,3 +70,14 @@ def with_late_sets(fleet):
 def test_a_given_plan_goes_on_with_the_sets_that_it_leaves(embedded, kind, seed):
     for fleet in given_plans(kind, seed):
         assert_continued(fleet, embedded.evaluate(fleet).plan)
+
+
+@pytest.mark.parametrize(("module", "owner"), [("A", 'module "A"'), ("", "plant P")])
+def test_a_plan_with_no_continuation_names_the_sets_that_it_owes(embedded, cases, module, owner):
+    jobs = {"P": [(100, 2, "spare"), (400, 3, "spare")], "Q": [(100, 2, "new")]}
+    fleet = owning_fleet(cases, jobs, module=module)
+    fleet.settings.lookahead_years = 1
+    violations = embedded.evaluate(fleet).plan.violations
+    [message] = [each.message for each in violations if each.limit == LIMIT_TAIL]
+    assert f'warehouse of {owner} ends the horizon 2 sets of "spare set" short' in message
+    assert "used once" not in message

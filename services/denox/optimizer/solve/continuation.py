@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from denox.api.convert.fleets import with_plants
 from denox.api.convert.tail import tail_end
@@ -117,9 +117,25 @@ def _without_continuation(
                 f"{f'Plant {plant}' if plant else 'The fleet'} cannot keep to its limits after "
                 f"{plan.tail.start_date} at these setpoints, whatever work is done in the tail."
             )
-            message += causes.get(plant, "")
+            message += causes.get(plant, "") + "".join(_shortages_left(plan, plant))
             plan.violations.add(limit=LIMIT_TAIL, plant=plant, message=message)
     return plan
+
+
+def _shortages_left(plan: Plan, plant: str) -> Iterator[str]:
+    """A sentence for each item that the horizon leaves short, for one plant or for the fleet."""
+    for warehouse in plan.warehouses:
+        if plant and list(warehouse.plants) != [plant]:
+            continue
+        owner = (
+            f'module "{warehouse.module}"' if warehouse.module else f"plant {warehouse.plants[0]}"
+        )
+        for item, sets in {level.item: level.sets for level in warehouse.levels}.items():
+            if sets < 0:
+                yield (
+                    f" The warehouse of {owner} ends the horizon {-sets:,} set{'s' * (sets < -1)} "
+                    f'of "{item}" short, and may not be short in the tail.'
+                )
 
 
 def _clear_outlook(plan: Plan) -> None:
