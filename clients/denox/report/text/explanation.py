@@ -9,7 +9,7 @@ from denox.report.view.blocks import Outline, Table
 from denox.v1.explanation_pb2 import ExplainResponse
 from denox.v1.fleet_pb2 import Fleet
 
-_ADVICE = "More time, or a wider --gap, may finish it."
+_ADVICE = "A longer --time-limit, or a wider --gap, may finish it."
 
 
 def explanation_text(fleet: Fleet, response: ExplainResponse) -> str:

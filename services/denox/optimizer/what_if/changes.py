@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from denox.optimizer.what_if.wording import change_words, listed, stock_words, warehouse_words
-from denox.v1.diagnosis_pb2 import InputChange, Remedy
+from denox.v1.diagnosis_pb2 import InputChange, Obstacle, Remedy
 from denox.v1.fleet_pb2 import ChangeRule, Fleet, Outage, Plant
 
 
@@ -26,6 +26,10 @@ def with_changes(fleet: Fleet, changes: Iterable[InputChange]) -> Fleet:
             outage = _outage(plant, change.move) if change.move else plant.outages.add()
             outage.start_date, outage.end_date = change.outage.start_date, change.outage.end_date
     return variant
+
+
+def unlocking(obstacles: Iterable[Obstacle]) -> list[InputChange]:
+    return [InputChange(plant=each.plant, unlock=day) for each in obstacles for day in each.unlock]
 
 
 def remedy_of(changes: Sequence[InputChange], fleet: Fleet, subject: str) -> Remedy:

@@ -62,17 +62,22 @@ class VariantSolver(NamedTuple):
     def has_plan(self, fleet: Fleet) -> bool:
         return bool(self.any_plan(FleetProblem.of(fleet), ColumnPool(len(fleet.plants))))
 
-    def have_plans(self, fleets: Mapping[int, Fleet]) -> dict[int, bool]:
+    def have_plans(self, fleets: Mapping[int, Fleet], share: float = 1.0) -> dict[int, bool]:
         """Whether each fleet has a plan. This one does not raise: it leaves out the undecided.
 
-        The fleets in which nothing links the plants share each call to the services.
+        The fleets in which nothing links the plants share each call to the services. Together,
+        like each of the others, they get this share of the time that is left.
         """
+
+        def in_turn() -> VariantSolver:
+            return self._replace(deadline=self.deadline.share(share))
+
         linked = {number for number, fleet in fleets.items() if FleetProblem.of(fleet).is_coupled}
         apart = {number: fleet for number, fleet in fleets.items() if number not in linked}
         alone = [
             self._alone(fleet, at) for fleet in apart.values() for at in range(len(fleet.plants))
         ]
-        found, answers = iter(self._search(alone)), {}
+        found, answers = iter(in_turn()._search(alone)), {}
         for number, fleet in apart.items():
             results = [next(found) for _ in fleet.plants]
             if any(result.bound == math.inf for result in results):
@@ -81,7 +86,7 @@ class VariantSolver(NamedTuple):
                 answers[number] = True
         for number in sorted(linked):
             with suppress(UndecidedError):
-                answers[number] = self.has_plan(fleets[number])
+                answers[number] = in_turn().has_plan(fleets[number])
         return answers
 
     def infeasible_plants(self, fleet: Fleet, plants: Sequence[int]) -> list[int]:

@@ -7,6 +7,7 @@ from itertools import combinations_with_replacement
 import pytest
 
 from denox.optimizer.analyses import diagnosis as procedure
+from denox.optimizer.what_if.solves import VariantSolver
 from denox.v1 import fleet_pb2, plan_pb2
 from tests import oracle
 from tests.optimizer.analyses.diagnosis.changes import changed, has_plan, remedied, smallest_changes
@@ -101,6 +102,7 @@ def test_a_set_that_comes_late_has_a_shorter_turnaround_as_its_remedy(embedded, 
     assert "Or lower turnaround_days of new to 30." in obstacle.message
 
 
+@pytest.mark.slow
 def test_of_two_items_that_would_do_the_one_that_needs_fewer_sets_is_proposed(
     embedded, short, monkeypatch
 ):
@@ -152,9 +154,25 @@ def test_a_remedy_counts_on_a_sisters_set_but_on_none_that_is_missing(embedded, 
     assert floor.remedies[0].message == "unlock its outage of 2012-10-01"
 
 
+@pytest.mark.slow
 def test_a_cap_that_needs_a_set_has_that_as_a_remedy(embedded, short):
     short.plants[0].min_removal_pct = 0
     short.periods.add(period="2013", start_date="2013-06-01", end_date="2014-01-01")
     short.periods[0].max_avg_nox_lb_per_mmbtu = 0.15
     (rate,) = smallest_changes(embedded, short)
     assert rate.remedies[0].message == "add 1 set of used once by 2012-07-03 at plant 3"
+
+
+def test_sets_that_are_not_proven_the_fewest_say_so_and_give_a_plan(embedded, short, monkeypatch):
+    have_plans = VariantSolver.have_plans
+
+    def without_proofs(solver, fleets, *share):
+        """Only the fleet as it is given is ever proven to have no plan."""
+        answers = have_plans(solver, fleets, *share).items()
+        return {at: has for at, has in answers if has or not fleets[at].plants[0].stock}
+
+    monkeypatch.setattr(VariantSolver, "have_plans", without_proofs)
+    monkeypatch.setattr(procedure, "REMEDY_SECONDS", 0)
+    (obstacle,) = embedded.solve(short).diagnosis.obstacles
+    assert obstacle.unproven and "time ran out before fewer or later sets" in obstacle.message
+    assert oracle.best_plan(changed(short, [obstacle]))

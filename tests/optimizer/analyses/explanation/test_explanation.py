@@ -10,7 +10,7 @@ from denox.files import read_fleet
 from denox.optimizer.backends.backends import Backends
 from denox.report.text.explanation import explanation_text
 from denox.rpc.deadline import Deadline
-from denox.v1 import plan_pb2, solve_pb2
+from denox.v1 import fleet_pb2, plan_pb2, solve_pb2
 from tests import oracle
 from tests.optimizer.analyses.explanation.claims import assert_true_claims
 from tests.optimizer.proofs import OBJECTIVES, assert_optimal, limited_fleet
@@ -205,3 +205,14 @@ def test_a_name_stays_text(embedded, cases):
     text = explanation_text(fleet, embedded.explain(fleet))
     assert "Plant 3\\u202e" in text
     assert "\u202e" not in text
+
+
+def test_an_addition_that_locked_work_changes_cannot_be_done_without(embedded, cases):
+    fleet = read_fleet(cases / "late-outage")
+    plant = fleet.plants[0]
+    del fleet.catalysts[1:]
+    plant.min_removal_pct = plant.min_avg_removal_pct = 0
+    plant.outages[1].work.add(action=fleet_pb2.ACTION_CHANGE, layer=1, catalyst="new")
+    plant.outages[1].locked = True
+    (obstacle,) = assert_explained(embedded, fleet).work[0].without_layer.obstacles
+    assert (obstacle.limit, obstacle.unlock) == (plan_pb2.LIMIT_SLOT, ["2014-11-15"])

@@ -23,7 +23,6 @@ Exclusions = tuple[Decision, ...]  # all on one plant
 
 def solve_with_exclusions(
     baseline: Baseline,
-    repricing: Repricing,
     weaker: Mapping[Exclusions, Sequence[Exclusions]],
     deadline: Deadline,
 ) -> dict[Exclusions, WhatIf]:
@@ -38,7 +37,7 @@ def solve_with_exclusions(
         return WhatIf(part, part.state(deadline), excluded)
 
     pairs = [(whole, less) for whole, some in weaker.items() for less in some if less != whole]
-    solver, first = _Solver(baseline, repricing), {less: new(less) for _, less in pairs}
+    solver, first = _Solver(baseline), {less: new(less) for _, less in pairs}
     for what_if in first.values():
         what_if.state.raise_bound(what_if.part.bound)
     solver.search_plants([*first.values()], deadline.share(1 / 2))
@@ -69,8 +68,8 @@ def _respects(plan: Sequence[Column] | None, what_if: WhatIf) -> bool:
 
 
 class _Solver:
-    def __init__(self, baseline: Baseline, repricing: Repricing) -> None:
-        self._baseline, self._repricing = baseline, repricing
+    def __init__(self, baseline: Baseline) -> None:
+        self._baseline, self._repricing = baseline, Repricing(baseline)
         self._problem, self._backends = baseline.problem, baseline.backends
         self._infeasible_alone: set[WhatIf] = set()
 
@@ -89,7 +88,7 @@ class _Solver:
             else:
                 bound += self._baseline.bound_without(part, [plant])
             what_if.state.raise_bound(bound)
-        self._repricing.exclude([each for each in open_ if not each.state.gap_closed], deadline)
+        self._repricing.solve([each for each in open_ if not each.state.gap_closed], deadline)
 
     def finish(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
         """Diagnose the plants that have no schedule, and solve the parts for the other what-ifs."""

@@ -5,7 +5,6 @@ from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.binding_limits import plant_reasons
 from denox.optimizer.analyses.explanation.periods import period_reasons
 from denox.optimizer.analyses.explanation.removal import removal_steps
-from denox.optimizer.analyses.explanation.repricing import Repricing
 from denox.optimizer.analyses.explanation.stock import stock_reasons
 from denox.optimizer.analyses.explanation.work import work_reasons
 from denox.optimizer.backends.backends import Backends
@@ -15,6 +14,9 @@ from denox.v1 import solve_pb2
 from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
 
 _SPARE_SHARE = 0.05  # the share of the time that is kept for simulating and writing the answers
+# A row on the fleet's tons puts all shared warehouses into one tree, whose proof may take hours. So
+# even without a time limit those steps end after so many seconds, or times the best plan's solve.
+_REMOVAL_SECONDS, _REMOVAL_SOLVES = 20, 4
 
 
 def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
@@ -36,12 +38,13 @@ def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
         return response
     deadline = deadline.share(1 - _SPARE_SHARE)
     baseline = Baseline(planner, best, deadline.share(1 / 4))
-    repricing = Repricing(baseline)
     response.plants.extend(plant_reasons(baseline, deadline.share(1 / 3)))
-    response.periods.extend(period_reasons(baseline, repricing, deadline.share(1 / 3)))
-    response.stock.extend(stock_reasons(baseline, deadline.share(1 / 3)))
-    response.more_removal.extend(removal_steps(baseline, usual_gap, deadline.share(1 / 3)))
-    response.work.extend(work_reasons(baseline, repricing, deadline))
+    response.periods.extend(period_reasons(baseline, deadline.share(1 / 4)))
+    response.stock.extend(stock_reasons(baseline, deadline.share(1 / 4)))
+    response.work.extend(work_reasons(baseline, deadline.share(3 / 4)))
+    if baseline.problem.stock.row_count and not request.options.time_limit_seconds:
+        deadline = deadline.within(max(_REMOVAL_SECONDS, _REMOVAL_SOLVES * baseline.seconds))
+    response.more_removal.extend(removal_steps(baseline, usual_gap, deadline))
     response.complete = _is_complete(response)
     work = backends.take_statistics()
     work.rounds = baseline.rounds

@@ -6,25 +6,21 @@ from denox.api.convert.periods import fleet_period_limits
 from denox.optimizer.analyses.explanation.alternatives import WhatIf, alternatives, round_robin
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.parts import Part
-from denox.optimizer.analyses.explanation.repricing import Repricing
 from denox.optimizer.what_if.solves import period_use
 from denox.rpc.deadline import Deadline
 from denox.v1.explanation_pb2 import PeriodReason
 
 
-def period_reasons(
-    baseline: Baseline, repricing: Repricing, deadline: Deadline
-) -> Iterator[PeriodReason]:
-    problem, by_row = baseline.problem, dict[int, WhatIf]()
+def period_reasons(baseline: Baseline, deadline: Deadline) -> Iterator[PeriodReason]:
+    problem, by_row, used = baseline.problem, dict[int, WhatIf](), period_use(baseline.simulated)
     if not (resources := fleet_period_limits(problem.fleet)):
         return
     for done, part in enumerate(limited := [part for part in baseline.parts if part.problem.kinds]):
         stations = {"", *(plant.station for plant in part.problem.fleet.plants)}
-        rows = [row for row, each in enumerate(resources) if each.period.station in stations]
-        turn = deadline.share(1 / 2 / (len(limited) - done))
-        by_row.update(
-            zip(rows, _without_each(baseline, repricing, part, len(rows), turn), strict=True)
-        )
+        own = {row: each for row, each in enumerate(resources) if each.period.station in stations}
+        shares = [used[row] / (period.limits[kind] or 1) for row, (period, kind) in own.items()]
+        turn = deadline.share(2 / 3 / (len(limited) - done))
+        by_row.update(zip(own, _without_each(baseline, part, shares, turn), strict=True))
     what_ifs = [by_row[row] for row in range(len(resources))]
     round_robin(what_ifs, lambda what_if, turn: what_if.solve(baseline, turn), deadline)
 
@@ -39,28 +35,36 @@ def period_reasons(
             period=period.name,
             station=period.station,
             allowed=period.limits[kind],
-            used=period_use(baseline.simulated)[row],
+            used=used[row],
             without=answer,
             used_without=period_use(other)[row],
         )
 
 
 def _without_each(
-    baseline: Baseline, repricing: Repricing, part: Part, count: int, deadline: Deadline
+    baseline: Baseline, part: Part, shares: Sequence[float], deadline: Deadline
 ) -> list[WhatIf]:
-    """A what-if for each of the part's first `count` rows, with all that they can share."""
+    """A what-if for each of the part's first rows, of whose limits the plan uses these shares.
+
+    If the plan is still optimal without several rows, that one solve answers for each. So all are
+    dropped at once, and then those with the most room, half of them at a time.
+    """
 
     def without(rows: Sequence[int]) -> WhatIf:
         state = part.state(deadline, part.problem.without_rows(rows))
         state.offer(part.plan)
         return WhatIf(part, state)
 
-    # If the plan is still optimal without any of these limits, this one solve answers for all.
-    loosest, what_ifs = without(range(count)), [without([row]) for row in range(count)]
-    loosest.solve(baseline, deadline.share(1 / 2))
-    for what_if in what_ifs:
-        what_if.state.raise_bound(loosest.state.bound)
-        what_if.state.offer(loosest.plan or part.plan)
-    if count > 1:  # the schedules that they list must be compared by the same figures
-        repricing.drop_rows(dict(enumerate(what_ifs)), deadline)
+    open_ = sorted(range(len(shares)), key=shares.__getitem__)
+    what_ifs, size = [without([row]) for row in range(len(shares))], len(open_)
+    while size > 1:
+        (looser := without(open_[:size])).solve(baseline, deadline.share(1 / 2))
+        for row in open_[:size]:
+            what_ifs[row].state.raise_bound(looser.state.bound)
+            what_ifs[row].state.offer(looser.plan or part.plan)
+        left = [row for row in open_ if not what_ifs[row].state.gap_closed]
+        open_, size = (
+            left,
+            (len(left) if len(left) == len(open_) - size else min(size, len(left))) // 2,
+        )
     return what_ifs

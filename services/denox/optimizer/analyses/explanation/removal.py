@@ -1,11 +1,12 @@
 """What more removal costs. Layers come whole, so both a small and a larger step are priced."""
 
 import copy
+from collections.abc import Sequence
 from itertools import product
 
 from denox.optimizer.analyses.explanation.alternatives import WhatIf, alternatives, round_robin
 from denox.optimizer.analyses.explanation.baseline import Baseline
-from denox.optimizer.core.columns import weights_of
+from denox.optimizer.core.columns import Column, weights_of
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState
 from denox.rpc.deadline import Deadline
@@ -19,8 +20,7 @@ _TONS = weights_of("nox_removed_tons")
 
 def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> list[RemovalStep]:
     """`larger_gap` is the gap for the larger step, whose extra cost is far above it."""
-    # The tons go into a row of the master, so they are taken from the columns, which negate them.
-    tons = -sum(float(column.figures[: len(_TONS)] @ _TONS) for column in baseline.plan)
+    tons = _tons(baseline.plan)
     gaps = {1.0: baseline.whole.gap}  # by the extra tons asked for
     settings = baseline.problem.fleet.settings
     # A budget on the horizon may have put off work that costs more in the tail.
@@ -30,7 +30,13 @@ def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> 
     if _LARGER_STEP * tons > 1:
         gaps[_LARGER_STEP * tons] = larger_gap
     what_ifs = [_removing(baseline, tons + more, gap, deadline) for more, gap in gaps.items()]
-    round_robin(what_ifs, lambda what_if, turn: what_if.solve(baseline, turn), deadline)
+    if baseline.problem.stock.row_count and baseline.parts[1:]:
+        _offer_one_part(baseline, what_ifs[[*gaps].index(1.0)].state, deadline.share(1 / 4))
+    # The larger step is the more useful, and the likelier to be proven.
+    first_seconds = deadline.remaining * 2 / 3
+    round_robin(
+        what_ifs[::-1], lambda each, turn: each.solve(baseline, turn), deadline, first_seconds
+    )
     for what_if, other in product(what_ifs, repeat=2):
         what_if.state.offer(other.plan or baseline.plan)
     answers = zip(gaps, alternatives(baseline, what_ifs), strict=True)
@@ -41,6 +47,26 @@ def removal_steps(baseline: Baseline, larger_gap: float, deadline: Deadline) -> 
         if step.asked_tons and step.cheapest.HasField("cost_usd") and more_tons > 0:
             step.usd_per_ton = (step.cheapest.extra_usd - origin.extra_usd) / more_tons
     return steps
+
+
+def _tons(plan: Sequence[Column]) -> float:
+    """The tons go into a row of the master, so they come from the columns, which negate them."""
+    return -sum(float(column.figures[: len(_TONS)] @ _TONS) for column in plan)
+
+
+def _offer_one_part(baseline: Baseline, state: SolveState, deadline: Deadline) -> None:
+    """Offer the plans in which one part alone removes the extra ton.
+
+    One of them is likely the best, and a tree over several warehouses is slow to find it.
+    """
+    unlinked = state.problem.without_rows([len(state.problem.rows) - 1])
+    what_ifs = []
+    for part in sorted(baseline.parts, key=lambda part: len(part.plants)):
+        problem = unlinked.part(part.plants).with_row(_TONS, -_tons(part.plan) - 1)
+        what_ifs.append(WhatIf(part, part.state(deadline, problem)))
+    round_robin(what_ifs, lambda each, turn: each.solve(baseline, turn), deadline, again=False)
+    for each in what_ifs:
+        state.offer(baseline.whole_plan(each.part, each.plan or each.part.plan))
 
 
 def _removing(baseline: Baseline, tons: float, gap: float, deadline: Deadline) -> WhatIf:

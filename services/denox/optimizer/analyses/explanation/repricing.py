@@ -1,8 +1,7 @@
 """Lagrangian bounds for what-ifs of linked plants, at the baseline's optimal dual prices.
 
 Excluding work at one plant changes neither the other plants' bounds at those prices nor their
-enumerated columns. So such a what-if needs searches of only that one plant. Dropping a row that has
-no price changes none of them.
+enumerated columns. So a what-if needs searches of only that one plant.
 """
 
 import math
@@ -33,7 +32,7 @@ class Repricing:
         self._baseline = baseline
         self._roots: dict[Part, _Root] = {}
 
-    def exclude(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
+    def solve(self, what_ifs: Sequence[WhatIf], deadline: Deadline) -> None:
         priced: dict[WhatIf, PricingResult] = {}
         for what_if in what_ifs:
             if not deadline.expired and (root := self._root(what_if.part, deadline)):
@@ -42,19 +41,9 @@ class Repricing:
                 what_if.state.raise_bound(priced[what_if].bound)
         self._close_gaps(priced, deadline)
 
-    def drop_rows(self, what_ifs: Mapping[int, WhatIf], deadline: Deadline) -> None:
-        """Each what-if lacks the row of its part that is its key."""
-        priced: dict[WhatIf, PricingResult] = {}
-        for row, what_if in what_ifs.items():
-            root = None if what_if.state.gap_closed else self._root(what_if.part, deadline)
-            if root and not (duals := root.priced.duals).rows[row]:
-                duals = duals._replace(rows=np.delete(duals.rows, row))
-                priced[what_if] = replace(root.priced, duals=duals)
-                what_if.state.raise_bound(root.priced.bound)
-        self._close_gaps(priced, deadline)
-
     def _root(self, part: Part, deadline: Deadline) -> _Root | None:
-        if part.problem.pooled_outages or not part.problem.is_coupled:
+        # Excluding work moves the prices of outages and of sets too far for the old ones to help.
+        if part.problem.pooled_outages or part.problem.stock.row_count or not part.problem.kinds:
             return None
         if part not in self._roots:
             node = self._node(WhatIf(part, part.state(deadline.share(1 / 2))))

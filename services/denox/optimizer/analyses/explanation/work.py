@@ -9,7 +9,6 @@ from denox.api.convert.pool import pooled_outages
 from denox.optimizer.analyses.explanation.alternatives import alternatives, dated_work
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.exclusions import Exclusions, solve_with_exclusions
-from denox.optimizer.analyses.explanation.repricing import Repricing
 from denox.optimizer.methods.pricing.branching import Decision
 from denox.rpc.deadline import Deadline
 from denox.v1.explanation_pb2 import WorkReason
@@ -24,11 +23,11 @@ class _Piece(NamedTuple):
     every_substitute: Exclusions  # this excludes all that the other two do
 
 
-def work_reasons(baseline: Baseline, repricing: Repricing, deadline: Deadline) -> list[WorkReason]:
+def work_reasons(baseline: Baseline, deadline: Deadline) -> list[WorkReason]:
     pieces = list(_pieces(baseline))
     chosen = [piece for piece in pieces if not piece.reason.locked]
     weaker = {piece.every_substitute: (piece.as_many_layers, piece.own_slot) for piece in chosen}
-    what_ifs = solve_with_exclusions(baseline, repricing, weaker, deadline)
+    what_ifs = solve_with_exclusions(baseline, weaker, deadline)
     answers = dict(zip(what_ifs, alternatives(baseline, [*what_ifs.values()]), strict=True))
     for reason, own_slot, as_many_layers, every_substitute in chosen:
         reason.without.CopyFrom(answers[own_slot])

@@ -9,11 +9,11 @@ from denox.api.convert.stock import has_stock
 from denox.model.limits.relaxation import Holder
 from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.methods.pricing.subproblem import Subproblem
-from denox.optimizer.what_if.changes import with_changes
-from denox.optimizer.what_if.limits import shared_limits, uncoupled
+from denox.optimizer.what_if.changes import unlocking, with_changes
+from denox.optimizer.what_if.limits import shared_limits, uncoupled, without
 from denox.optimizer.what_if.obstacles import shared
 from denox.optimizer.what_if.obstacles.fleet import CouplingObstacles
-from denox.optimizer.what_if.obstacles.plant import limit_obstacles
+from denox.optimizer.what_if.obstacles.plant import limit_obstacles, lock_obstacles
 from denox.optimizer.what_if.obstacles.shortages import added_sets, shortages, stock_obstacles
 from denox.optimizer.what_if.plant_queries import PlantQuery, Queries, run_together
 from denox.optimizer.what_if.solves import UndecidedError, VariantSolver
@@ -31,14 +31,27 @@ def own_obstacles(infeasible: Sequence[Subproblem], solver: VariantSolver) -> li
         return []
     earlier: dict[int, list[Obstacle]] = {}
     coroutines, ample = [], with_ample_stock(given := infeasible[0].fleet)
-    for number, subproblem in enumerate(infeasible):
+    common = shared_limits(given, Holder.CATALYST) + shared_limits(given, Holder.PERIOD)
+    # Locked work may change a layer that only the excluded work would have added.
+    bare = without(ample, common)
+    locks = [
+        (each._replace(fleet=bare), lock_obstacles(bare, copy.deepcopy(bare.plants[each.plant])))
+        for each in infeasible
+    ]
+    for number, locked in enumerate(run_together(locks, solver)):
+        if locked is None:
+            continue
         with suppress(UndecidedError):
-            fleet, at, obstacles = ample, subproblem.plant, []
-            if shared_limits(fleet, Holder.CATALYST) or shared_limits(fleet, Holder.PERIOD):
+            subproblem, obstacles = infeasible[number], []
+            fleet, at = (
+                with_changes(ample, unlocking(locked)) if locked else ample,
+                subproblem.plant,
+            )
+            if common:
                 relaxed, own = copy.deepcopy(fleet), solver._replace(decisions=subproblem.decisions)
                 if obstacles := shared.shared_obstacles(relaxed, [at], own):
                     fleet = relaxed
-            earlier[number] = obstacles
+            earlier[number] = locked + obstacles
             coroutines.append((subproblem._replace(fleet=fleet), _of_plant(fleet, at, given)))
     found: list[list[Obstacle]] = [[] for _ in infeasible]
     for number, later in zip(earlier, run_together(coroutines, solver), strict=True):

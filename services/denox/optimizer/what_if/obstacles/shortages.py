@@ -20,6 +20,7 @@ from denox.v1.diagnosis_pb2 import InputChange, Obstacle
 from denox.v1.fleet_pb2 import Fleet, Outage, Settings
 from denox.v1.plan_pb2 import LIMIT_STOCK
 
+_QUERY_SHARE = 0.05  # of the time that is left, once a warehouse is known to fall short
 _MOST_MIXES = 100  # of items that can replace each other, tried in search of a lower total
 
 
@@ -29,9 +30,19 @@ def stock_obstacles(fleet: Fleet, solver: VariantSolver) -> Iterator[Obstacle]:
         return
     # Decisions know a plant by its index in the whole fleet.
     parts = [fleet] if solver.decisions else [part_of(fleet, g) for g in lasting_groups(fleet)]
-    results = in_step([shortages(part) for part in parts], solver.have_plans)
-    for obstacles in results:
-        yield from obstacles or ()
+    short, unproven = set[int](), set[int]()
+
+    def answer(variants: dict[int, Fleet]) -> dict[int, bool]:
+        """A plan is far quicker to find than to rule out, so no one proof may take all the time."""
+        answers = solver.have_plans(variants, _QUERY_SHARE if short >= {*variants} else 1 / 2)
+        undecided = (variants.keys() - answers.keys()) & short
+        short.update(number for number, has_plan in answers.items() if not has_plan)
+        unproven.update(undecided)
+        return answers | dict.fromkeys(undecided, False)
+
+    results = in_step([shortages(part) for part in parts], answer)
+    for number, obstacles in enumerate(results):
+        yield from map(_as_unproven, obstacles or ()) if number in unproven else obstacles or ()
     if None in results:
         raise UndecidedError
 
@@ -42,8 +53,6 @@ def added_sets(obstacles: Sequence[Obstacle]) -> list[InputChange]:
 
 def shortages(fleet: Fleet) -> Search[list[Obstacle]]:
     """The obstacles of a fleet that has a plan with ample stock."""
-    if (yield fleet):
-        return []
     counts, obstacles = (yield from _fewest_in_all(fleet)), list[Obstacle]()
     for item in [*counts]:
         sets = counts.pop(item)
@@ -81,13 +90,15 @@ def _bisect(works: int, fails: int, variant: Callable[[int], Fleet]) -> Search[i
 
 
 def _fewest_in_all(fleet: Fleet) -> Search[Counter[StockItem]]:
-    """The sets to add of each item. The fleet has no plan without any."""
-    if len(items := stock_items(fleet)) == 1:
-        return Counter({items[0]: (yield from fewest_sets(fleet, items[0], 1))})
+    """The sets to add of each item, if any.
+
+    A shortage of one item is far quicker to prove while the others are ample, so that comes first.
+    """
+    items = stock_items(fleet)
     ample, least = dict.fromkeys(items, MAX_SETS), Counter[StockItem]()
     for item in items:
         least[item] = yield from fewest_sets(_with_sets(fleet, ample | {item: 0}), item)
-    if least.total() and (yield _with_sets(fleet, least)):
+    if not items[1:] or (yield _with_sets(fleet, least)):
         return +least
     # Some items can replace each other. Taken in turn, none gets a set that it can spare.
     counts = Counter(ample)
@@ -139,6 +150,16 @@ def _obstacle(fleet: Fleet, item: StockItem, deliveries: Counter[str]) -> Obstac
     obstacle.shortfall = (
         f"The {warehouse_words(item.module, item.plant)} runs short of {item.item} on {first}, and "
         f"lacks {sets_words(deliveries.total())} in all.{_locked_work(fleet, item, first)}"
+    )
+    write_messages([obstacle])
+    return obstacle
+
+
+def _as_unproven(obstacle: Obstacle) -> Obstacle:
+    obstacle.unproven = True
+    obstacle.shortfall = (
+        f"The {warehouse_words(obstacle.module, obstacle.plant)} runs short. A plan was found with "
+        f"more of {obstacle.item}, but time ran out before fewer or later sets were ruled out."
     )
     write_messages([obstacle])
     return obstacle

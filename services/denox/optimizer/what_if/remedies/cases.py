@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from denox.api.convert.pool import is_pooled
 from denox.model.limits.relaxation import Holder
-from denox.optimizer.what_if.changes import with_changes
+from denox.optimizer.what_if.changes import unlocking, with_changes
 from denox.optimizer.what_if.limits import (
     RelaxableLimit,
     coupling_limits,
@@ -17,7 +17,7 @@ from denox.optimizer.what_if.limits import (
 from denox.optimizer.what_if.links import lasting_groups, part_of
 from denox.optimizer.what_if.obstacles.shortages import added_sets
 from denox.optimizer.what_if.stock import StockItem, stock_items
-from denox.v1.diagnosis_pb2 import InputChange, Obstacle
+from denox.v1.diagnosis_pb2 import Obstacle
 from denox.v1.fleet_pb2 import Fleet, Plant
 
 
@@ -45,8 +45,7 @@ class Cases:
         """The obstacles are those of a complete diagnosis of the fleet."""
         self._places = {plant.plant: index for index, plant in enumerate(fleet.plants)}
         self._coupling = coupling_limits(fleet)
-        unlocks = (InputChange(plant=o.plant, unlock=date) for o in obstacles for date in o.unlock)
-        self._fleet, self.relaxed = with_changes(fleet, unlocks), list[Relaxed]()
+        self._fleet, self.relaxed = with_changes(fleet, unlocking(obstacles)), list[Relaxed]()
         for place, obstacle in enumerate(obstacles):
             if obstacle.field:
                 limit = self._limit(fleet, obstacle)
