@@ -54,6 +54,8 @@ typedef struct {
     int64_t carried; // by a label: all of them if they have limits or are listed by, or else none
     double longest_turnaround;
     const int64_t *items, *days;
+    const int64_t
+        *final_days; // after which no set can be left in time for a row; -1 if none ever can
     const double *prices, *limits; // no price is negative
 } Stock;
 
@@ -86,7 +88,7 @@ typedef struct {
     int32_t *timeline; // empty unless outages are pooled
     LayerAction *actions;
     int64_t signs; // bits for the figures that are not negative, and for those that are positive
-    bool is_new;    // it has not been compared with the rest of the pool
+    bool is_new;   // it has not been compared with the rest of the pool
 } Solution;
 
 // How a level ended.

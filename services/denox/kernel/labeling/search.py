@@ -134,12 +134,14 @@ class Search:
 
 def _pack_stock(plant: Plant, stock: Stock) -> c.Stock:
     is_carried = stock.is_listed or bool(np.isfinite(stock.limits).any())
+    is_left = np.isin(stock.items, plant.catalysts.left_items)
     return c.Stock(
         row_count=len(stock.items),
         carried=len(stock.items) * is_carried,
         longest_turnaround=max(plant.catalysts.turnaround_days),
         items=view(stock.items, np.int64),
         days=view(stock.days, np.int64),
+        final_days=view(np.where(is_left, stock.days, -1), np.int64),
         prices=view(stock.prices, float),
         limits=view(stock.limits, float),
     )

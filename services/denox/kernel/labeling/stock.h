@@ -66,7 +66,7 @@ INLINE void use_sets(const Plant *plant, const Stock *stock, double day, int slo
 INLINE bool falls_short(const Stock *stock, const int16_t *used, double day) {
     bool is_short = false;
     for (int64_t row = 0; row < stock->carried; row++)
-        is_short |= stock->days[row] < day && used[row] > stock->limits[row];
+        is_short |= stock->final_days[row] < day && used[row] > stock->limits[row];
     return is_short;
 }
 
