@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 LOW, HIGH = "low", "high"
+_DIRECTIONS = ((1, 0), (0, 1), (1, 1))
 
 
 class Levels(NamedTuple):
@@ -28,6 +29,16 @@ class Levels(NamedTuple):
         shift, level = divmod(setpoint, self.size)
         return level, (level + shift) % self.size
 
+    def near(self, setpoint: int) -> set[int]:
+        """The setpoint, and those that differ from it by a power of 3 in one level or in both."""
+        usual, in_season = self.pair(setpoint)
+        steps = [0, *(sign * 3**power for power in range(4) for sign in (-1, 1))]
+        pairs = [(usual + a * step, in_season + b * step) for step in steps for a, b in _DIRECTIONS]
+        return {self._number(*pair) for pair in pairs if 0 <= min(pair) <= max(pair) < self.size}
+
+    def _number(self, usual: int, in_season: int) -> int:
+        return usual + self.size * ((in_season - usual) % self.size)
+
     def names(self, setpoint: int) -> tuple[str, str]:
         usual, in_season = self.pair(setpoint)
         return self.given or (self.name(usual), self.name(in_season))
@@ -39,7 +50,7 @@ class Levels(NamedTuple):
         first, second = self.level(usual), self.level(in_season)
         if first is None or second is None:
             return None
-        return first + self.size * ((second - first) % self.size)
+        return self._number(first, second)
 
     def level(self, name: str) -> int | None:
         """The level with this name or value, or None if the value lies between two levels."""

@@ -80,6 +80,7 @@ def check_plant_search(
     if search.plant >= len(sizes):
         return
     own = sizes[search.plant]
+    _check_index(found, path, "near_setpoint", search.near_setpoint, own.setpoints, _SETPOINTS)
     outages = (own.outages, _OUTAGES) if pool is None else (pool + own.in_tail, _POOLED)
     for here, branch in found.each(path, search, "branches", ranges.MAX_BRANCHES):
         subject = branch.WhichOneof("subject")

@@ -58,6 +58,8 @@ class PricingProblem:
         ceiling = asked.ceiling if asked.HasField("ceiling") else math.inf
         with_work = sum(bool(outage.work) for outage in plant.horizon_outages) if compared else 0
         setpoints = open_setpoints(plant, branches)
+        if asked.HasField("near_setpoint"):
+            setpoints = sorted(plant.levels.near(asked.near_setpoint).intersection(setpoints))
         stock = None
         if plant.catalysts.items:
             rows = self._stock_prices.get(plant.module, NO_ROWS), read_rows(asked.stock_limits)

@@ -53,7 +53,7 @@ def test_branching_alone_finds_the_optimum(embedded, monkeypatch, objective):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_lists_that_are_cut_short_lose_nothing(embedded, monkeypatch, seed):
-    monkeypatch.setattr(column_enumeration, "LONGEST_LIST", 1)
+    monkeypatch.setattr(column_enumeration, "EFFORTS", [(1, 3)])
     fleet = limited_fleet(seed, fleet_pb2.OBJECTIVE_MIN_COST, 3)
     assert_optimal(fleet, embedded.solve(fleet, gap=0), oracle.best_plan(fleet))
 

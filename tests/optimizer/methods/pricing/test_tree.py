@@ -43,7 +43,8 @@ def test_tabu_search_short_lists_and_few_nodes_lose_nothing(
 ):
     monkeypatch.setattr(FleetProblem, "has_many_rows", True)
     monkeypatch.setattr(FleetProblem, "is_knapsack", is_knapsack)
-    for name in ("LONGEST_LIST", "TABU_STEPS", "FEW_NODES", "NODES_PER_STEP"):
+    monkeypatch.setattr(column_enumeration, "EFFORTS", [(1, 0), (2, 3)])
+    for name in ("TABU_STEPS", "FEW_NODES", "NODES_PER_STEP"):
         monkeypatch.setattr(column_enumeration, name, 1)
     fleet, best = least_cost_fleet(seed)
     response = embedded.solve(fleet, gap=gap)

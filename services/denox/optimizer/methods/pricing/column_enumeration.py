@@ -15,11 +15,12 @@ from denox.optimizer.master.master import Master
 from denox.optimizer.methods.pricing.column_generation import PricingResult
 from denox.optimizer.methods.pricing.node import LAST_LEVEL, Node
 
-# If a plant's list needs more columns or a higher search level than this, branching is better.
-LONGEST_LIST, _LEVEL_BEFORE_BRANCHING = 10_000, 3
+# The longest list and the highest search level to try in turn. Short lists bring better plans, and so
+# a narrower window, before long ones are needed. If the last are not enough, branching is better.
+EFFORTS = ((500, 1), (3_000, 2), (10_000, 3))
 _FIRST_SHARE_OF_GAP, _WIDENING = 1 / 8, 3.0  # of the window of reduced costs that is enumerated
 # For a master with many rows that is no knapsack: the MIP solver is slow on long lists.
-SHORT_LIST = 30
+_SHORT_LIST = (30, 3)
 TABU_STEPS, NODES_PER_STEP, _FEW_STEPS = 1_500, 100, 2
 FEW_NODES = 300  # for the MIP solver, where it need not finish its proof
 
@@ -47,14 +48,26 @@ def closing_steps(
     window = max(_whole_window(node, priced) * _FIRST_SHARE_OF_GAP, node.state.tolerance)
     if math.isinf(window):  # there is no incumbent yet
         window = 1e-3 * abs(priced.bound) / node.problem.plants + 1e-300
-    while not node.done:
+    efforts = _efforts(node, can_branch)
+    while efforts and not node.done:
         window = min(window, _needed_window(node, priced))
-        complete = _enumerate(node, priced, window, below, can_branch)
+        complete = _enumerate(node, priced, window, below, *efforts[0])
         yield from _solve_master(node, priced, below, can_branch)
         window = max(window, float((below - priced.plant_bounds).min()))
-        if not complete or window >= _needed_window(node, priced):
+        if not complete:
+            del efforts[0]
+        elif window >= _needed_window(node, priced):
             return
-        window *= _WIDENING
+        else:
+            window *= _WIDENING
+
+
+def _efforts(node: Node, can_branch: bool) -> list[tuple[int, int]]:
+    if not can_branch:
+        return [(100_000, LAST_LEVEL)]
+    if node.problem.is_knapsack:
+        return [*EFFORTS]
+    return [_SHORT_LIST if node.problem.has_many_rows else EFFORTS[-1]]
 
 
 def _whole_window(node: Node, priced: PricingResult) -> float:
@@ -69,18 +82,13 @@ def _needed_window(node: Node, priced: PricingResult) -> float:
 
 
 def _enumerate(
-    node: Node, priced: PricingResult, window: float, below: Floats, can_branch: bool
+    node: Node, priced: PricingResult, window: float, below: Floats, longest: int, level: int
 ) -> bool:
     """Raise `below` to the window's top for each plant. Returns whether all plants reached it."""
-    problem, tops = node.problem, priced.plant_bounds + window
-    longest, last_level = 100_000, LAST_LEVEL
-    if can_branch:
-        is_slow = problem.has_many_rows and not problem.is_knapsack
-        longest = min(LONGEST_LIST, SHORT_LIST) if is_slow else LONGEST_LIST
-        last_level = max(priced.level, _LEVEL_BEFORE_BRANCHING)
+    problem, tops, level = node.problem, priced.plant_bounds + window, max(level, priced.level)
     cutoffs = {plant: float(tops[plant]) for plant in np.flatnonzero(below < tops).tolist()}
     if cutoffs and not node.done:
-        found, _ = node.search(priced.duals, cutoffs, last_level, longest, problem.priced_figures)
+        found, _ = node.search(priced.duals, cutoffs, level, longest, problem.priced_figures)
         for plant, result in found.items():
             below[plant] = max(below[plant], result.proven_below)
     return bool((below >= tops).all())

@@ -42,6 +42,7 @@ class Node:
         # The sets that a plant may use. One that has a warehouse to itself can count on no others.
         warehouses = self.problem.stock.warehouses.values()
         self._limits = {each.plants[0]: each.limits for each in warehouses if not each.plants[1:]}
+        self._is_heuristic = False
         self._verdicts: dict[int, list[bool]] = defaultdict(list)  # on the pool's columns
 
     def narrowed(
@@ -65,6 +66,12 @@ class Node:
         """
         node = self.narrowed(decisions, self.bound, -math.inf)
         node.last_level, node._limits = 1, {**self._limits, **limits}
+        return node
+
+    def heuristic(self) -> "Node":
+        """A trial whose quick searches try few setpoints, and take what they find for the best."""
+        node = self.trial()
+        node.first_level, node.last_level, node._is_heuristic = 0, 0, True
         return node
 
     @property
@@ -113,7 +120,8 @@ class Node:
 
     def cache_bounds(self, duals: Duals, bounds: Floats) -> None:
         """Only bounds that rest on nothing but the prices of figures hold in other nodes too."""
-        if not (self.decisions or self._limits or duals.outages.any() or duals.stock.any()):
+        is_narrowed = self.decisions or self._limits or self._is_heuristic
+        if not (is_narrowed or duals.outages.any() or duals.stock.any()):
             self.pool.bound_cache.add(duals.prices(self.problem), bounds)
 
     def search(
@@ -136,6 +144,12 @@ class Node:
             )
             for plant, cutoff in cutoffs.items()
         ]
+        if self._is_heuristic:
+            for search, (column, _) in zip(
+                searches, self.best_columns(duals, cutoffs).values(), strict=True
+            ):
+                if column:
+                    search.near_setpoint = column.schedule.setpoint
         answers = self.backends.search_columns(
             self.problem.fleet,
             searches,
@@ -144,8 +158,10 @@ class Node:
             links=duals.links(self.problem),
             list_by=list_by,
             max_schedules=max_schedules,
-            known=[self._columns_of(plant) for plant in cutoffs],
+            known=[] if self._is_heuristic else [self._columns_of(plant) for plant in cutoffs],
         )
+        if self._is_heuristic:
+            answers = [each._replace(proven_below=math.inf, complete=True) for each in answers]
         results = dict(zip(cutoffs, answers, strict=True))
         grown = [self.pool.add(plant, result.columns) for plant, result in results.items()]
         return results, any(grown)
