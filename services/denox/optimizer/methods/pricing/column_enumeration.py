@@ -15,8 +15,8 @@ from denox.optimizer.master.master import Master
 from denox.optimizer.methods.pricing.column_generation import PricingResult
 from denox.optimizer.methods.pricing.node import LAST_LEVEL, Node
 
-# The longest list and the highest search level to try in turn. Short lists bring better plans, and so
-# a narrower window, before long ones are needed. If the last are not enough, branching is better.
+# The longest list and the highest search level to try in turn. Short lists bring better plans, and
+# so a narrower window, before long ones are needed. If the last is not enough, branching is better.
 EFFORTS = ((500, 1), (3_000, 2), (10_000, 3))
 _FIRST_SHARE_OF_GAP, _WIDENING = 1 / 8, 3.0  # of the window of reduced costs that is enumerated
 # For a master with many rows that is no knapsack: the MIP solver is slow on long lists.
