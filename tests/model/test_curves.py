@@ -33,7 +33,8 @@ def test_needed_rp_is_the_inverse_of_removal(curve):
 def test_the_table_has_each_limit_of_the_api_once():
     table = limits.PLANT_LIMITS + limits.WORK_LIMITS + limits.PERIOD_LIMITS + limits.FLEET_LIMITS
     by_a_solve = ["LIMIT_TAIL"]  # no simulation can tell that a plan has no continuation
-    assert sorted([*(limit.id for limit in table), *by_a_solve]) == sorted(
+    by_a_warehouse = ["LIMIT_STOCK"]  # it is relaxed by adding rows, and not by changing a field
+    assert sorted([*(limit.id for limit in table), *by_a_solve, *by_a_warehouse]) == sorted(
         plan_pb2.Limit.keys()[1:]
     )
 

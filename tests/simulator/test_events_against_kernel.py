@@ -23,6 +23,7 @@ from tests import oracle
 SEEDS = oracle.seeds(40)
 SCHEDULES = 20  # enough for the kernel to share their prefixes
 NOT_FIGURES = {"violations", "traces", "changed_outages", "period_shares", "total_usd"}
+NOT_FIGURES |= {"move_counts", "moves"}
 FIGURES = sorted(set(Scores.DESCRIPTOR.fields_by_name) - NOT_FIGURES)
 
 

@@ -172,7 +172,7 @@ def test_an_eliminated_schedule_is_either_scored_or_not_allowed(backend, seed, m
     for flow in bench.some_flows(12):
         cut(bench.point(flow, HIGH))
         assert not bench.holds(bench.point(flow, HIGH), bench.model.program.rows[-1:])
-    scored = {(s.setpoint, tuple(p[:3] for p in s.work)) for s, _ in bench.pool.of(0)}
+    scored = {(s.setpoint, tuple(p[:3] for p in s.work)) for s, *_ in bench.pool.of(0)}
     for schedule, point in bench.allowed():
         assert bench.holds(point) or schedule[:2] in scored
 
