@@ -1,10 +1,11 @@
 """A reactor as a simpy process.
 
 It waits for the next of these: an outage, its RP or another property of its layers reaching a level
-at which something changes, and the end of its tail. A new segment interrupts the wait.
+at which something changes, the end of its segment, and the end of its tail.
 """
 
 from collections.abc import Generator
+from itertools import pairwise
 
 import simpy
 
@@ -24,15 +25,15 @@ _SLIP_LIMIT = "slip limit"  # in place of a limit's id
 class Reactor:
     def __init__(self, env: simpy.Environment, history: History) -> None:
         self._env, self._history, self._plant = env, history, history.plant
-        self._layers, self._is_up = history.layers, False
+        self._layers = history.layers
+        self._segment_ends = dict(pairwise([each.first_day for each in self._plant.segments]))
         self.enter(self._plant.segments[0])
-        self.process = env.process(self._live())
+        env.process(self._live())
 
     def enter(self, segment: Segment) -> None:
         """From now on, run at this segment's hours, loads, setpoint and floor."""
         self._segment, self._watch = segment, self._history.watches[segment]
-        if self._is_up:
-            self.process.interrupt()
+        self._until = self._segment_ends.get(segment.first_day, self._plant.settings.end_day)
 
     def _live(self) -> Process:
         history, plant = self._history, self._plant
@@ -52,30 +53,22 @@ class Reactor:
             history.reserve = self._layers.begin_span(plant.reserve, mode, end_day)
             history.reserve.days.append(end_day + plant.settings.reserve_days)
 
-    def _run(self, day: float, end_day: int) -> Process:
+    def _run(self, day: int, end_day: int) -> Process:
         """Run from now until `end_day`, and record a span for each segment on the way."""
-        self._is_up = True
         passed: set[str] = set()  # the limits, and the slip limit, that the last span ended past
         while day < end_day:
-            watch, hours_per_day = self._watch, self._segment.hours_per_day
-            span = self._layers.begin_span(self._segment, watch.mode, day)
-            last_rps: list[float] | None
-            last_rps = aged(span.rps, span.rates, hours := (end_day - day) * hours_per_day)
-            end = simpy.Timeout(self._env, end_day - day)  # now, while the clock is at a whole day
-            try:
-                if hours:
-                    was_passed, passed = passed, set()
-                    if (last_rp := sum(last_rps)) <= watch.quiet_rp:
-                        moments = watch.moments(span, hours, last_rp)
-                        yield from self._pass(span, moments, end_day, was_passed, passed)
-                yield end
-                day = end_day
-            except simpy.Interrupt:
-                day, last_rps = self._env.now, None
-            if hours:
-                self._layers.end_span(span, day, last_rps)
+            watch, until = self._watch, min(end_day, self._until)
+            end = simpy.Timeout(self._env, until - day)  # now, while the clock is at a whole day
+            if hours := (until - day) * self._segment.hours_per_day:
+                span = self._layers.begin_span(self._segment, watch.mode, day)
+                last_rps, was_passed, passed = aged(span.rps, span.rates, hours), passed, set()
+                if (last_rp := sum(last_rps)) <= watch.quiet_rp:
+                    moments = watch.moments(span, hours, last_rp)
+                    yield from self._pass(span, moments, until, was_passed, passed)
+                self._layers.end_span(span, until, last_rps)
                 self._history.spans.append(span)
-        self._is_up = False
+            yield end
+            day = until
 
     def _pass(
         self,
