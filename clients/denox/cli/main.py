@@ -46,6 +46,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Only a server lives long enough for its garbage to matter.
     gc.set_threshold(100_000 if words[:1] == ["serve"] else 500_000)
     atexit.register(gc.freeze)  # skips the final collection, which would only delay the exit
+    # Once glibc has freed a block of this size, it keeps smaller ones for reuse. Until then it asks
+    # the system for fresh pages for every large array and message.
+    bytes(8_000_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
