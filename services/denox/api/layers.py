@@ -5,8 +5,10 @@ from denox.v1.fleet_pb2 import Catalyst, Plant, Slot
 
 def volume_m3(plant: Plant, slot: Slot, kind: Catalyst) -> float:
     """Return the volume of the plant's quote, or else the catalyst's own, or else the slot's."""
-    quoted = next((q.volume_m3 for q in plant.quotes if q.catalyst == kind.catalyst), 0.0)
-    return quoted or kind.volume_m3 or slot.volume_m3
+    for quote in plant.quotes or ():  # iterating an empty repeated field is slow
+        if quote.catalyst == kind.catalyst and quote.volume_m3:
+            return quote.volume_m3
+    return kind.volume_m3 or slot.volume_m3
 
 
 def fresh_m3_per_h(plant: Plant, slot: Slot, kind: Catalyst) -> float:

@@ -8,7 +8,7 @@ no numpy, because reports read their labels from it.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from denox.model.units import AMMONIA_PER_NOX
@@ -83,6 +83,13 @@ _FREE = Rates()
 
 def rates_by_term(plant: Plant, segment: Segment) -> list[Rates]:
     return [term.rates(plant, segment) if term.rates else _FREE for term in COST_TERMS]
+
+
+def rates_by_segment(plant: Plant, segments: Sequence[Segment]) -> list[list[Rates]]:
+    """`rates_by_term` of each segment. Most differ only in their first day, and share a list."""
+    examples = {segment[1:]: segment for segment in segments}
+    rates = {conditions: rates_by_term(plant, each) for conditions, each in examples.items()}
+    return [rates[segment[1:]] for segment in segments]
 
 
 def total_rates(plant: Plant, segment: Segment) -> Rates:

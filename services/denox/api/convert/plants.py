@@ -36,7 +36,9 @@ class PlantReader:
         self.fleet, self._terms = fleet, fleet.settings
         self.settings, self._catalysts = _settings(fleet.settings), _catalysts(fleet)
         self.periods = read_periods(fleet.periods, fleet.settings)
-        self._tables = {table.curve: table for table in fleet.curves}
+        tables = {table.curve: table for table in fleet.curves}
+        self._table_bytes = {name: table.SerializeToString() for name, table in tables.items()}
+        self._table = cache(lambda name: read_table(tables[name]) if name in tables else None)
         self._shared_key = shared_key(fleet)
         self._start = self.settings.horizon_start.toordinal()
         self._kinds = {name: at for at, name in enumerate(self._catalysts.names)}
@@ -44,11 +46,7 @@ class PlantReader:
     def __getitem__(self, index: int) -> Plant:
         message = self.fleet.plants[index]
         # The key has the table's length, so that its bytes cannot be mistaken for the plant's.
-        table = (
-            self._tables[message.curve].SerializeToString()
-            if message.curve in self._tables
-            else b""
-        )
+        table = self._table_bytes.get(message.curve, b"")
         prefix = b"%b%d:%b" % (self._shared_key, len(table), table)
         if not (plant := CACHE.get(key := prefix + message.SerializeToString())):
             # A solve sends each plant with several plans, which share all else.
@@ -89,7 +87,7 @@ class PlantReader:
         fleet_periods = tuple(period.at_station(message.station) for period in self.periods)
         ranked = in_rank(fleet_periods, own_periods)
         days = settings.horizon_days, settings.end_day
-        table = read_table(self._tables[message.curve]) if message.curve in self._tables else None
+        table = self._table(message.curve)
         copied = {field.name: field.value_in(message) for field in _copied(Plant)}
         return Plant(
             **copied | ({"max_cost_usd": math.inf} if settings.tail_only else {}),

@@ -11,7 +11,6 @@ import numpy as np
 from denox.kernel import bindings as c
 from denox.kernel.library import quick
 from denox.kernel.structs import array
-from denox.model.arrays import Floats
 from denox.model.chemistry.curves import Curve, FirstOrder, Harmonic
 from denox.model.chemistry.tables import TableCurve
 from denox.model.modes import Mode
@@ -42,32 +41,39 @@ def _pack(curve: Curve) -> Any:
 
 def _stretches(curve: TableCurve) -> Iterator[c.Stretch]:
     """The table's smooth parts, by rising RP."""
-    kinks = np.array(curve.kinks)
+    rps, slips, crossings = curve.kinks, curve.slips.tolist(), curve.crossings.tolist()
+    kinks = np.array([*rps, rps[-1] + 1])  # beyond the last one the table is level
     ends = np.array([np.interp(kinks, curve.rps, column) for column in curve.columns])
-    slopes = np.diff(ends, append=ends[:, -1:]) / np.diff(kinks, append=kinks[-1] + 1)
-    lines = np.stack([ends - slopes * kinks, slopes], axis=-1)  # [slips, kinks, 2]
-    for at, rp in enumerate(kinks.tolist()):
-        removal, above, below = map(tuple, _formulas(curve, rp, lines[:, at]))
-        for cut in _cuts(rp, kinks[min(at + 1, len(kinks) - 1)], below):
+    slopes = (ends[:, 1:] - ends[:, :-1]) / (kinks[1:] - kinks[:-1])
+    lines = np.array([ends[:, :-1] - slopes * kinks[:-1], slopes]).T.tolist()  # [kinks, slips, 2]
+    short = len(slips)  # how many columns fall short of the target
+    for rp, top_rp, by_slip in zip(rps, [*rps[1:], rps[-1]], lines, strict=True):
+        while short and crossings[short - 1] <= rp:
+            short -= 1
+        removal, above, below = _formulas(curve.target, slips, by_slip, short)
+        for cut in _cuts(rp, top_rp, below):
             yield c.Stretch(
                 least_rp=cut, removal=removal, slip_numerator=above, slip_denominator=below
             )
 
 
-def _formulas(curve: TableCurve, rp: float, lines: Floats) -> tuple[Line, Line, Line]:
-    """Removal, and slip's numerator and denominator, from this RP up to the next kink.
+def _formulas(
+    target: float, slips: list[float], lines: list[Line], short: int
+) -> tuple[Line, Line, Line]:
+    """Removal, and slip's numerator and denominator, from one kink up to the next.
 
-    `lines` has the removal there in each of the table's columns, one for each slip.
+    `lines` has the removal there at each slip. The first `short` of them fall short of the target.
     """
-    target, slips = curve.target, curve.slips
-    short = int((curve.crossings > rp).sum())  # how many columns fall short of the target
     if short == len(slips):
-        return lines[-1], (slips[-1], 0.0), (1.0, 0.0)
+        return tuple(lines[-1]), (slips[-1], 0.0), (1.0, 0.0)
     if short == 0:
         return (target, 0.0), (0.0, 0.0), (1.0, 0.0)
     # Slip is interpolated between the last column that falls short and the next one.
-    rise, to_go = lines[short] - lines[short - 1], (target, 0.0) - lines[short - 1]
-    return (target, 0.0), slips[short - 1] * rise + (slips[short] - slips[short - 1]) * to_go, rise
+    (at_zero, slope), (next_at_zero, next_slope) = lines[short - 1 : short + 1]
+    slip, step = slips[short - 1], slips[short] - slips[short - 1]
+    rise = next_at_zero - at_zero, next_slope - slope
+    above = slip * rise[0] + step * (target - at_zero), slip * rise[1] - step * slope
+    return (target, 0.0), above, rise
 
 
 def _cuts(rp: float, top_rp: float, denominator: Line) -> list[float]:

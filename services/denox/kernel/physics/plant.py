@@ -40,14 +40,15 @@ def pack_setpoints(plant: Plant, setpoints: Setpoints) -> c.Setpoints:
 def _packed(plant: Plant) -> _Packed:
     if not (packed := _PACKED.get(plant.family)):
         modes: dict[tuple[bool, Loads], int] = {}
+        given = (*plant.segments, plant.reserve)
         segments = [
             c.Segment.of(
                 each,
                 mode=modes.setdefault((each.in_season, each.loads), len(modes)),
                 loads=_pack_loads(each.loads),
-                rates=_pack_rates(*costs.rates_by_term(plant, each)),
+                rates=_pack_rates(*rates),
             )
-            for each in (*plant.segments, plant.reserve)
+            for each, rates in zip(given, costs.rates_by_segment(plant, given), strict=True)
         ]
         packed = _Packed(pointer(_struct(plant, segments, len(modes))), [*modes])
         _PACKED[plant.family] = packed
@@ -94,7 +95,12 @@ def _left_items(plant: Plant) -> list[int]:
 def _resource(plant: Plant, resource: periods.PeriodResource) -> c.PeriodResource:
     period, kind = resource
     lb_per_h = period.limits[kind] * plant.mmbtu_per_h if kind == periods.NOX_RATE else 0.0
-    return c.PeriodResource.of(resource, period, allowed_tons_per_h=lb_per_h / LB_PER_TON)
+    return _pack_resource(resource, lb_per_h / LB_PER_TON)
+
+
+@lru_cache(maxsize=256)  # the fleet's periods are the same for each plant
+def _pack_resource(resource: periods.PeriodResource, tons_per_h: float) -> c.PeriodResource:
+    return c.PeriodResource.of(resource, resource.period, allowed_tons_per_h=tons_per_h)
 
 
 def _layer_limits(plant: Plant) -> Iterator[c.LayerLimit]:

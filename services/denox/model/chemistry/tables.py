@@ -5,6 +5,7 @@ falls in a straight line to 0 at no RP, and at no slip. Above the table it rises
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Hashable, Iterable
 
 import numpy as np
@@ -31,10 +32,14 @@ class Table:
         return 1500 + 8 * self._removal.size + 64 * (len(self._rp) + len(self._slip_ppm))
 
     def curve(self, target: float, limit_ppm: float, inlet_ppm: float) -> "TableCurve":
-        below = self._slip_ppm < limit_ppm
-        at_limit = [np.interp(limit_ppm, self._slip_ppm, row) for row in self._removal]
-        columns = np.vstack([self._removal.T[below], at_limit])
-        slips = np.append(self._slip_ppm[below], limit_ppm) / inlet_ppm
+        grid_ppm, by_slip = self._slip_ppm, self._removal.T
+        below = int(grid_ppm.searchsorted(limit_ppm))  # how many of the grid's slips
+        at_limit = by_slip[min(below, len(grid_ppm) - 1)]
+        if below < len(grid_ppm) and limit_ppm < grid_ppm[below]:
+            slope = (at_limit - by_slip[below - 1]) / (grid_ppm[below] - grid_ppm[below - 1])
+            at_limit = slope * (limit_ppm - grid_ppm[below - 1]) + by_slip[below - 1]
+        columns = np.concatenate([by_slip[:below], [at_limit]])
+        slips = np.append(grid_ppm[:below], limit_ppm) / inlet_ppm
         # Rounding must not let the last column fall below the one before it.
         return TableCurve(target, self._rp, slips, np.maximum.accumulate(columns, axis=0))
 
@@ -46,7 +51,8 @@ class TableCurve(Curve):
         """`columns` is the removal, [slips, RPs]. Both axes rise from 0."""
         self.rps, self.slips, self.columns = rps, slips, columns
         # For each slip, the least RP at which it gives the target. They never rise.
-        self.crossings = np.array([_first_reaching(target, rps, column) for column in columns])
+        grid = rps.tolist()
+        self.crossings = np.array([_first_reaching(target, grid, row) for row in columns.tolist()])
         super().__init__(target, float(slips[-1]))
 
     @property
@@ -74,13 +80,13 @@ class TableCurve(Curve):
         return removal, least_slip + (most_slip - least_slip) * between
 
     def _inverse(self, removal: float) -> float:
-        return _first_reaching(removal, self.rps, self.columns[-1])
+        return _first_reaching(removal, self.rps.tolist(), self.columns[-1].tolist())
 
 
-def _first_reaching(target: float, rps: Floats, removal: Floats) -> float:
+def _first_reaching(target: float, rps: list[float], removal: list[float]) -> float:
     """The least RP at which a column of the table gives the target."""
-    at = int(np.searchsorted(removal, target))
+    at = bisect_left(removal, target)
     if at in (0, len(rps)):
         return math.inf if at else 0.0
     overshoot = (removal[at] - target) / (removal[at] - removal[at - 1])
-    return float(rps[at] - (rps[at] - rps[at - 1]) * overshoot)
+    return rps[at] - (rps[at] - rps[at - 1]) * overshoot

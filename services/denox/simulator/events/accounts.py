@@ -85,16 +85,17 @@ class Accounts:
 
         The first is present value, and the second the money of the day.
         """
-        rates: list[list[costs.Rates]] = []
+        rows: dict[tuple[costs.Rates, ...], int] = {}  # most plants and segments repeat a few
         places = []
         for history in self._histories:
-            place_of = {}
-            for segment in history.plant.segments:
-                place_of[segment.first_day] = len(rates)
-                rates.append(costs.rates_by_term(history.plant, segment))
+            segments = history.plant.segments
+            by_segment = zip(segments, costs.rates_by_segment(history.plant, segments), strict=True)
+            place_of = {
+                s.first_day: rows.setdefault((*rates,), len(rows)) for s, rates in by_segment
+            }
             places += [place_of[span.segment.first_day] for span in history.spans]
         quantities = np.array([self._priced_quantities(each) for each in self._priced])
-        return np.asarray(np.einsum("stq,mqs->mst", np.array(rates)[places], quantities))
+        return np.asarray(np.einsum("stq,mqs->mst", np.array([*rows])[places], quantities))
 
     @cached_property
     def spend(self) -> list[Spend]:

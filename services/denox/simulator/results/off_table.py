@@ -1,11 +1,13 @@
 """Warnings for a plant whose RP or slip leaves the range of its vendor's table."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
 from denox.model.limits import least, most
 from denox.model.limits.outcome import Outcome
+from denox.model.modes import Mode
 from denox.simulator.events.history import History
 
 
@@ -13,14 +15,14 @@ def off_the_table(history: History, outcome: Outcome) -> Iterator[str]:
     plant = history.plant
     if not plant.table:
         return
-    rps, slips = [], []
+    rps_in: dict[Mode, list[float]] = defaultdict(list)  # at both ends of each span
     for span, end in zip(history.spans, outcome.ends, strict=True):
-        for point in span.mode.points:
-            rps += [sum(span.rps) * point.rp_factor, end.rp * point.rp_factor]
-            slips += [*point.slip(np.array([sum(span.rps), end.rp]))]
-    if not rps:
+        rps_in[span.mode] += sum(span.rps), end.rp
+    points = [(point, np.array(rps)) for mode, rps in rps_in.items() for point in mode.points]
+    if not points:
         return
-    rp, slip_ppm = np.array(rps), np.array(slips) * plant.inlet_ppm
+    rp = np.concatenate([rps * point.rp_factor for point, rps in points])
+    slip_ppm = np.concatenate([point.slip(rps) for point, rps in points]) * plant.inlet_ppm
     leaves = f"Plant {plant.name} leaves the table of curve {plant.table.name}"
     for what, unit, values, (low, high) in (
         ("RP", "", rp, plant.table.rp_range),
