@@ -15,6 +15,31 @@ def cover():
     return program
 
 
+def undecided_by_dual_simplex():
+    """A master's LP that HiGHS 1.16 calls Unknown. It is infeasible.
+
+    The last row leaves columns 1 to 4 and column 5. The one before it then bars 1 and 2, and both
+    others break the row before that.
+    """
+    program = Program()
+    for cost in (0, 8544.2, 5906.6, 4446.3, 4449.9, 0, 4226.8):
+        program.add_variable(cost, upper=math.inf)
+    program.add_row(range(5), [1] * 5, "==", 1)
+    program.add_row([5, 6], [1, 1], "==", 1)
+    for *factors, rhs in [
+        (0, 416.44, 103.82, 103.82, 103.82, 0, 0, 1000),
+        (0, 1000, 1000, 1000, 1000, 0, 0, 1000),
+        (0, 416.66, 71.077, 0, 0, 0, 0, 1000),
+        (0, 403.33, 0, 0, 0, 0, 269.43, 1000),
+        (94.474, 417.03, 255.18, 0, 0, 0, 682, 1000),
+        (1000, 392.3, 392.3, 1000, 678.98, 0, 0, 392.3),
+        (0, 413.22, 413.22, 0, 0, 396.12, 0, 396.12),
+        (1000, 0, 0, 0, 0, 0, 370.82, 0),
+    ]:
+        program.add_row(range(7), factors, "<=", rhs)
+    return program
+
+
 def market_split():
     """Easy to satisfy with slack, and far too hard to prove. Its optimum is 1 by construction."""
     rng = np.random.default_rng(0)

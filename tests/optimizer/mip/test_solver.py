@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from denox.optimizer.mip import Program, SolverError, Status, child
+from denox.optimizer.mip import Program, Solution, Status, child
 from denox.rpc.deadline import Deadline
 from tests.optimizer.mip.programs import cover, market_split
 
@@ -76,11 +76,11 @@ def test_only_solutions_below_the_cutoff_count(solve, relaxed, optimum):
 
 
 @pytest.mark.parametrize("relaxed", [False, True])
-def test_an_unbounded_program_is_an_error(solve, relaxed):
+def test_an_unbounded_program_proves_nothing_and_is_logged(solve, relaxed, caplog):
     program = cover()
     program.add_row([program.add_variable(-1, upper=math.inf)], [1], ">=", 1)
-    with pytest.raises(SolverError, match="nbounded"):
-        solve(program, relaxed=relaxed)
+    assert solve(program, relaxed=relaxed) == Solution(Status.STOPPED)
+    assert "nbounded" in caplog.text
 
 
 def test_figures_that_cbc_would_misread_are_refused():

@@ -1,4 +1,4 @@
-"""HiGHS, which runs in this process. This module is imported only when HiGHS is chosen."""
+"""HiGHS, which runs in this process. This module is imported only when HiGHS is needed."""
 
 import math
 import threading
@@ -15,6 +15,7 @@ from denox.rpc.deadline import Deadline
 
 _Verdict = highspy.HighsModelStatus
 _CUT_SHORT = (_Verdict.kTimeLimit, _Verdict.kInterrupt, _Verdict.kSolutionLimit)
+_PRIMAL_SIMPLEX = 4
 
 
 def solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
@@ -46,6 +47,11 @@ def _run(program: Program, seconds: float, task: SolverTask, stop: threading.Eve
     checks.subscribe(lambda event: event.interrupt(stop.is_set()))
     try:
         highs.run()
+        if task.relaxed and highs.getModelStatus() == _Verdict.kUnknown:
+            # The dual simplex can fail to confirm that an LP is infeasible. The primal one can.
+            highs.clearSolver()
+            highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+            highs.run()
         return _answer(highs, program, task)
     finally:
         checks.clear()  # type: ignore[no-untyped-call]

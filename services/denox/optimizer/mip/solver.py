@@ -1,6 +1,7 @@
 """Runs CBC or HiGHS, and handles the cases that are trivial or in which the two would differ."""
 
 import copy
+import logging
 import math
 import threading
 import time
@@ -16,9 +17,13 @@ from denox.optimizer.mip.program import Program
 from denox.optimizer.mip.solution import Solution, SolverError, Status
 from denox.optimizer.mip.task import TOLERANCE, SolverTask
 from denox.rpc.deadline import Deadline
-from denox.v1.solve_pb2 import SOLVER_HIGHS, SolverOptions
+from denox.v1.solve_pb2 import SOLVER_CBC, SOLVER_HIGHS, SolverOptions
 
 _CUTOFF_TOLERANCE = 2e-8  # relative: twice what CBC lets a solution exceed its cutoff by
+# SolverError is a RuntimeError, and these two are also how HiGHS's C++ exceptions arrive.
+_FAILURES = (RuntimeError, MemoryError)
+
+_log = logging.getLogger(__name__)
 
 
 class Solver:
@@ -26,7 +31,8 @@ class Solver:
 
     def __init__(self, options: SolverOptions | None = None) -> None:
         self._options = options or SolverOptions()
-        self.met_limit = False  # whether a limit in the options has stopped a solve
+        self.met_limit = False  # whether a limit in the options, or a failure, has stopped a solve
+        self._failed: set[str] = set()  # the solvers whose failure is in the log
         self._lock = threading.Lock()
         self.seconds = 0.0  # spent in all solves that have ended
 
@@ -43,15 +49,16 @@ class Solver:
         """Minimise the program. Returns at most a second after the deadline.
 
         `relaxed` drops integrality and gives duals. Only solutions below `cutoff` are wanted.
-        The options' limits and `most_nodes` can stop the solve before the deadline. An unbounded
-        program raises SolverError.
+        The options' limits and `most_nodes` can stop the solve before the deadline. So does a
+        program that neither solver can decide, such as an unbounded one.
         """
         options, own_limit = self._options, False
         if most_nodes and not (options.HasField("max_nodes") and options.max_nodes <= most_nodes):
             options, own_limit = copy.deepcopy(options), not options.seconds
             options.max_nodes = most_nodes
         task = SolverTask(options, relaxed, absolute_gap, cutoff)
-        return self.run(partial(_solve, program, task=task), deadline, has_own_limit=own_limit)
+        solve = partial(self._solve_with_either, program, task)
+        return self.run(solve, deadline, has_own_limit=own_limit)
 
     def run(
         self,
@@ -75,6 +82,25 @@ class Solver:
         finally:
             with self._lock:
                 self.seconds += time.perf_counter() - started
+
+    def _solve_with_either(
+        self, program: Program, task: SolverTask, deadline: Deadline
+    ) -> Solution:
+        """A solver's failure must not end the method, which may already hold a plan."""
+        solvers = [("CBC", SOLVER_CBC), ("HiGHS", SOLVER_HIGHS)]
+        for name, solver in solvers[::-1] if task.options.solver == SOLVER_HIGHS else solvers:
+            options = copy.deepcopy(task.options)
+            options.solver = solver
+            try:
+                return _solve(program, deadline, replace(task, options=options))
+            except _FAILURES as error:
+                if name not in self._failed:
+                    self._failed.add(name)
+                    _log.warning(
+                        "%s failed, and the solve goes on without its answer: %s", name, error
+                    )
+        self.met_limit = True
+        return Solution(Status.STOPPED)
 
 
 def _solve(program: Program, deadline: Deadline, task: SolverTask) -> Solution:
