@@ -31,6 +31,6 @@ def sets_words(sets: int) -> str:
 def stock_words(rows: Sequence[Stock]) -> str:
     """An instruction to add these rows, which are of one item."""
     first, *later = rows
-    words = [f"{sets_words(first.sets)} of {first.item} by {first.from_date}"]
+    words = [f'{sets_words(first.sets)} of "{first.item}" by {first.from_date}']
     words += [f"{row.sets} more by {row.from_date}" for row in later]
     return f"add {listed(words, len(words))}"

@@ -90,8 +90,8 @@ def test_a_shortage_is_named_by_item_warehouse_and_day(embedded, sisters):
     assert (obstacle.item, obstacle.date) == ("used once", "2012-06-03")
     assert deliveries(obstacle) == [(1, "2012-06-03"), (1, "2012-07-03")]
     assert obstacle.message.startswith(
-        "The warehouse of module large runs short of used once on 2012-06-03, and lacks 2 sets in "
-        "all. In stock.csv, add 1 set of used once by 2012-06-03 and 1 more by 2012-07-03."
+        'The warehouse of module large runs short of "used once" on 2012-06-03, and lacks 2 sets '
+        'in all. In stock.csv, add 1 set of "used once" by 2012-06-03 and 1 more by 2012-07-03.'
     )
 
 
@@ -141,7 +141,7 @@ def test_a_remedy_counts_on_a_sisters_set_but_on_none_that_is_missing(embedded, 
     sisters.plants[0].outages[1].locked, sisters.plants[1].min_removal_pct = True, 0
     floor = smallest_changes(embedded, sisters)[0]
     (both,) = floor.remedies
-    assert "add 1 set of used once by " in both.message
+    assert 'add 1 set of "used once" by ' in both.message
     assert has_plan(embedded, remedied(sisters, [floor], floor, both))
     old = sisters.catalysts.add()
     old.CopyFrom(sisters.catalysts[0])
@@ -160,7 +160,7 @@ def test_a_cap_that_needs_a_set_has_that_as_a_remedy(embedded, short):
     short.periods.add(period="2013", start_date="2013-06-01", end_date="2014-01-01")
     short.periods[0].max_avg_nox_lb_per_mmbtu = 0.15
     (rate,) = smallest_changes(embedded, short)
-    assert rate.remedies[0].message == "add 1 set of used once by 2012-07-03 at plant 3"
+    assert rate.remedies[0].message == 'add 1 set of "used once" by 2012-07-03 at plant 3'
 
 
 def test_sets_that_are_not_proven_the_fewest_say_so_and_give_a_plan(embedded, short, monkeypatch):

@@ -148,8 +148,8 @@ def _obstacle(fleet: Fleet, item: StockItem, deliveries: Counter[str]) -> Obstac
     obstacle = Obstacle(limit=LIMIT_STOCK, date=first, **item._asdict())
     obstacle.add_stock.extend(item.added(sets, day).stock for day, sets in deliveries.items())
     obstacle.shortfall = (
-        f"The {warehouse_words(item.module, item.plant)} runs short of {item.item} on {first}, and "
-        f"lacks {sets_words(deliveries.total())} in all.{_locked_work(fleet, item, first)}"
+        f'The {warehouse_words(item.module, item.plant)} runs short of "{item.item}" on {first}, '
+        f"and lacks {sets_words(deliveries.total())} in all.{_locked_work(fleet, item, first)}"
     )
     write_messages([obstacle])
     return obstacle
@@ -159,7 +159,7 @@ def _as_unproven(obstacle: Obstacle) -> Obstacle:
     obstacle.unproven = True
     obstacle.shortfall = (
         f"The {warehouse_words(obstacle.module, obstacle.plant)} runs short. A plan was found with "
-        f"more of {obstacle.item}, but time ran out before fewer or later sets were ruled out."
+        f'more of "{obstacle.item}", but time ran out before fewer or later sets were ruled out.'
     )
     write_messages([obstacle])
     return obstacle
