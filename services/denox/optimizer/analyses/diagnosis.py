@@ -17,7 +17,7 @@ from denox.optimizer.core.plans import columns_of
 from denox.optimizer.methods.pricing.subproblem import Subproblem
 from denox.optimizer.solve.planner import Planner
 from denox.optimizer.what_if.changes import with_changes
-from denox.optimizer.what_if.limits import shared_limits, uncoupled, without
+from denox.optimizer.what_if.limits import coupling_limits, shared_limits, uncoupled, without
 from denox.optimizer.what_if.obstacles import shared
 from denox.optimizer.what_if.obstacles.fleet import CouplingObstacles
 from denox.optimizer.what_if.obstacles.plant import limit_obstacles, lock_obstacles
@@ -34,6 +34,7 @@ from denox.v1.plan_pb2 import Limit, Plan
 from denox.v1.solve_pb2 import SolveResponse
 
 REMEDY_SECONDS = 15
+_QUICK_SHARE = 1 / 3  # of the time that is left, for a step that only saves later work
 
 
 def add_diagnosis(
@@ -52,13 +53,12 @@ def add_diagnosis(
 def diagnose(fleet: Fleet, current: Plan, backends: Backends, deadline: Deadline) -> Diagnosis:
     """`fleet` is proven to have no plan, and `current` is the plan that it came with."""
     solver = VariantSolver(backends, deadline)
-    feasible = columns_of(current, fleet)
-    suspects = [index for index in range(len(fleet.plants)) if index not in feasible]
     common = shared_limits(fleet, Holder.PERIOD) + shared_limits(fleet, Holder.CATALYST)
     found: list[Obstacle] = []
     complete = False
     with suppress(UndecidedError, DownstreamError):
-        unlocked = without(with_ample_stock(fleet), common)
+        ample = with_ample_stock(fleet)
+        suspects, unlocked = _suspects(ample, current, solver), without(ample, common)
         found.extend(_of_each_plant(lock_obstacles, unlocked, suspects, solver))
         _add_limit_obstacles(found, with_plants(fleet, unlocked.plants), fleet, suspects, solver)
         complete = bool(found)
@@ -78,6 +78,15 @@ def diagnose(fleet: Fleet, current: Plan, backends: Backends, deadline: Deadline
     return diagnosis
 
 
+def _suspects(fleet: Fleet, current: Plan, solver: VariantSolver) -> list[int]:
+    """The plants that are not known to have a schedule within their limits."""
+    feasible = columns_of(current, fleet)
+    plants = [index for index in range(len(fleet.plants)) if index not in feasible]
+    quickly = solver._replace(deadline=solver.deadline.share(_QUICK_SHARE))
+    has_schedule = quickly.search_alone(fleet, plants)
+    return [index for index in plants if not has_schedule.get(index)]
+
+
 def _add_limit_obstacles(
     found: list[Obstacle],
     fleet: Fleet,
@@ -89,7 +98,7 @@ def _add_limit_obstacles(
 
     `fleet` has ample stock in place of that of `given`, and is changed.
     """
-    if lead_times := shared.sufficient_lead_times(fleet, solver):
+    if lead_times := shared.sufficient_lead_times(fleet, suspects, solver):
         found.extend(lead_times)
         restore_stock(fleet, given)
         found.extend(stock_obstacles(fleet, solver))
@@ -103,7 +112,17 @@ def _add_limit_obstacles(
     restore_stock(relaxed, given)
     found.extend(stock_obstacles(uncoupled(relaxed), solver))
     relaxed = with_changes(relaxed, added_sets(found))
-    found.extend(CouplingObstacles(relaxed, solver, ColumnPool(len(fleet.plants))))
+    if not (found and _has_plan_readily(relaxed, solver)):
+        found.extend(CouplingObstacles(relaxed, solver, ColumnPool(len(fleet.plants))))
+
+
+def _has_plan_readily(fleet: Fleet, solver: VariantSolver) -> bool:
+    """One quick solve often shows that the changes so far are enough. False proves nothing."""
+    if coupling_limits(fleet):
+        quickly = solver._replace(deadline=solver.deadline.share(_QUICK_SHARE))
+        with suppress(UndecidedError):
+            return quickly.at_highest_setpoint(fleet, range(len(fleet.plants))).has_plan(fleet)
+    return False
 
 
 def _of_each_plant(

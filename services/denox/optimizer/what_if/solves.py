@@ -1,11 +1,12 @@
 """Solves of variants of a whole fleet. The event simulator checks every plan that they find."""
 
 import math
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
+from denox.api.convert.nox import level_count
 from denox.api.convert.pool import is_pooled
 from denox.model.limits import PERIOD_LIMITS
 from denox.optimizer.backends.backends import Backends
@@ -95,6 +96,33 @@ class VariantSolver(NamedTuple):
         if not all(result.column or result.bound == math.inf for result in found):
             raise UndecidedError
         return [at for at, result in zip(plants, found, strict=True) if not result.column]
+
+    def search_alone(self, fleet: Fleet, plants: Sequence[int]) -> dict[int, bool]:
+        """Whether each of many plants has a schedule when taken alone. It leaves out the undecided.
+
+        Only those that have none at the highest setpoint are searched at every setpoint.
+        """
+        found = self._search(
+            [self.at_highest_setpoint(fleet, [p])._alone(fleet, p) for p in plants]
+        )
+        rest = [self._alone(fleet, at) for at, r in zip(plants, found, strict=True) if not r.column]
+        answers = dict.fromkeys(plants, True)
+        for each, result in zip(rest, self._search(rest), strict=True):
+            if result.bound == math.inf:
+                answers[each.plant] = False
+            elif not result.column:
+                del answers[each.plant]
+        return answers
+
+    def at_highest_setpoint(self, fleet: Fleet, plants: Iterable[int]) -> "VariantSolver":
+        """A solver that holds these plants there. If it finds no plan, that proves nothing.
+
+        One setpoint is many times quicker to search than all, and most limits are easiest there.
+        """
+        high = level_count(fleet.settings) - 1  # this setpoint is high in the season too
+        return self._replace(
+            decisions=(*self.decisions, *(Decision(p, high, True) for p in plants))
+        )
 
     def _alone(self, fleet: Fleet, plant: int) -> Subproblem:
         return Subproblem(fleet, plant, tuple(d for d in self.decisions if d.plant == plant))

@@ -63,7 +63,7 @@ def joint_obstacles(fleet: Fleet, solver: VariantSolver, pool: ColumnPool) -> li
     """The obstacles of a fleet in which every plant has a schedule alone. Empty if time ran out."""
     with suppress(UndecidedError):
         relaxed = with_ample_stock(fleet)
-        if lead_times := shared.sufficient_lead_times(relaxed, solver):
+        if lead_times := shared.sufficient_lead_times(relaxed, (), solver):
             restore_stock(relaxed, fleet)
             return _unadvised([*lead_times, *stock_obstacles(relaxed, solver)])
         if shared.compete_for_outages(relaxed, solver):

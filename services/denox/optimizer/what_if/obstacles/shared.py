@@ -34,11 +34,17 @@ _lead_times = partial(shared_limits, holder=Holder.CATALYST)
 _period_floors = partial(shared_limits, holder=Holder.PERIOD)
 
 
-def sufficient_lead_times(fleet: Fleet, solver: VariantSolver) -> list[Obstacle]:
+def sufficient_lead_times(
+    fleet: Fleet, suspects: Sequence[int], solver: VariantSolver
+) -> list[Obstacle]:
     """The lead times to shorten, if that is all that the fleet needs."""
-    if not ((leads := _lead_times(fleet)) and solver.has_plan(without(fleet, leads))):
+
+    def has_plan(variant: Fleet) -> bool:
+        return all(solver.search_alone(variant, suspects).values()) and solver.has_plan(variant)
+
+    if not ((leads := _lead_times(fleet)) and has_plan(without(fleet, leads))):
         return []
-    return [*_lead_obstacles(fleet, solver.has_plan, lambda _: [])]
+    return [*_lead_obstacles(fleet, has_plan, lambda _: [])]
 
 
 def shared_obstacles(
