@@ -20,3 +20,17 @@ def test_each_plan_gets_a_file_that_evaluates_to_it(denox, folder, words, ending
     for figure in "cost_usd", "nox_removed_tons":
         assert again[figure] == pytest.approx(plan_of(json.loads(result.out))[figure], rel=1e-12)
     assert denox(*words, folder, "--out", folder / f"plans.{ending}").status == 2
+
+
+@pytest.mark.parametrize("command", ["solve", "explain", "pareto", "compare"])
+def test_only_a_proof_says_that_there_is_no_plan(denox, cases, tmp_path, command):
+    words = command, cases / "late-outage", "--out", tmp_path / "out"
+    stopped = denox(*words, "--time-limit", 1e-6)
+    assert stopped.status == 3
+    assert "No plan within the limits was found yet, so nothing was written" in stopped.err
+    assert "There is no plan within the limits, so nothing was written" in denox(*words).err
+
+
+def test_a_cutoff_that_no_plan_beats_does_not_deny_that_there_are_plans(denox, folder):
+    result = denox("solve", folder, "--cutoff", 1, "--out", folder / "out")
+    assert "No plan was found that meets all that was asked" in result.err

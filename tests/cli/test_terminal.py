@@ -89,6 +89,20 @@ def test_the_bar_fills_by_the_gap_or_by_the_time_whichever_is_further():
     assert bar.line(61).startswith("[############----] 1:01")
 
 
+@pytest.mark.parametrize("limit_seconds", [None, 600])
+def test_only_a_solve_with_no_limit_says_what_is_left_and_ever_less_often(limit_seconds):
+    bar, handler = Bar(limit_seconds), signal.signal(signal.SIGINT, signal.default_int_handler)
+    bar.update(SolveProgress(best=2_000_000, bound=1_999_000, gap=0.0005))
+    with bar.stoppable():
+        notes = {seconds: note for seconds in range(1, 60) if (note := bar.note(seconds))}
+    signal.signal(signal.SIGINT, handler)
+    assert list(notes) == ([] if limit_seconds else [10, 20, 40])
+    assert limit_seconds or notes[10] == (
+        "denox: after 0:10, best plan $2,000,000, gap 0.05 %: at most $1,000 left to gain. "
+        "There is no time limit. Ctrl-C stops and keeps the best plan."
+    )
+
+
 def test_the_bar_does_not_pass_a_change_penalty_off_as_cost():
     bar = Bar()
     bar.penalised = True

@@ -125,7 +125,8 @@ def assert_stopped(job, why):
     assert (job.state, job.attempts, solved.stop_reason) == (state, 1, why)
     assert solved.status == solve_pb2.STATUS_FEASIBLE
     assert not solved.plan.violations
-    assert solved.HasField("bound")
+    # A worker that is killed before it has a bound leaves none, and never one of 0.
+    assert solved.HasField("bound") == solved.HasField("gap") == (solved.bound > 0)
     assert solved.bound <= solved.plan.cost_usd <= solved.current_plan.cost_usd
 
 

@@ -68,7 +68,7 @@ def present(
     with writing_report(args, loaded, response):
         try:
             if args.out:
-                save_plans(args, loaded, plans)
+                save_plans(args, loaded, plans, response)
         finally:
             if args.json:
                 show(as_json(response))

@@ -70,8 +70,21 @@ def plans_to_save(kind: str, response: Any) -> dict[str, SavedPlan]:
     return {"plan": SavedPlan(plan)} if plan.plants and not plan.violations else {}
 
 
+def why_no_plan(kind: str, response: Any) -> str:
+    """Why a response has no plan to save. Only a proof may say that there is none."""
+    from denox.v1.solve_pb2 import STATUS_INFEASIBLE, STOP_REASON_FINISHED
+
+    if kind in ("compare", "explain"):
+        response = response.least_cost if kind == "compare" else response.best
+    if response.status == STATUS_INFEASIBLE:
+        return "There is no plan within the limits"
+    if kind == "solve" and response.stop_reason == STOP_REASON_FINISHED:
+        return "No plan was found that meets all that was asked"  # such as a cutoff
+    return "No plan within the limits was found yet"
+
+
 def save_plans(
-    args: argparse.Namespace, loaded: "LoadedFleet", plans: Mapping[str, SavedPlan]
+    args: argparse.Namespace, loaded: "LoadedFleet", plans: Mapping[str, SavedPlan], response: Any
 ) -> None:
     """Write each plan as a fleet. A command that finds one plan writes it at --out itself."""
     from denox.files.formats.paths import file_form
@@ -80,7 +93,7 @@ def save_plans(
     from denox.report.view.words import counted
 
     if not plans:
-        say(f"There is no plan within the limits, so nothing was written to {args.out}")
+        say(f"{why_no_plan(args.kind, response)}, so nothing was written to {args.out}")
         return
     if not (pattern := NAME_PATTERNS.get(args.kind)):
         _save_fleet(args, *_with_plan(loaded, plans["plan"], args.out), "the plan")

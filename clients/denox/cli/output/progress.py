@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from denox.cli.output.console import say
 from denox.cli.output.terminal import is_terminal, status_line
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ _QUIET_SECONDS = 0.5  # a call that is over by then shows no bar
 _REDRAW_SECONDS = 0.1
 _CELLS, _SWEEPER = 16, "###"
 _DEFAULT_GAP, _LEAST_GAP = 1e-4, 1e-9
+# A solve with no time limit says how it stands after this long, and again whenever that doubles.
+_FIRST_NOTE_SECONDS = 10.0
 _STOPPING = "Stopping with the best so far. Ctrl-C again quits at once."
 
 
@@ -34,6 +37,7 @@ class Bar:
         self._limit_seconds, self._gap = time_limit_seconds, gap
         self._began = time.monotonic()
         self._progress: SolveProgress | None = None
+        self._next_note_seconds = math.inf  # only a solve that Ctrl-C can stop has notes
 
     @classmethod
     def of_one_solve(cls, time_limit_seconds: float | None, gap: float | None) -> "Bar":
@@ -55,11 +59,27 @@ class Bar:
             cells = "#" * int(share * _CELLS)
         progress = self._progress
         figures = progress_text(progress, self.penalised, self.has_tail) if progress else ""
-        return f"[{cells:-<{_CELLS}}] {seconds // 60:.0f}:{int(seconds % 60):02}  {figures}"
+        return f"[{cells:-<{_CELLS}}] {_clock(seconds)}  {figures}"
+
+    def note(self, seconds: float) -> str:
+        """What a solve with no time limit may still gain, if it is time to say so."""
+        progress = self._progress
+        if seconds < self._next_note_seconds or self.stop.is_set() or not progress:
+            return ""
+        from denox.report.text.progress import left_to_gain, progress_text
+
+        if not (left := left_to_gain(progress)):
+            return ""
+        self._next_note_seconds = 2 * seconds
+        return (
+            f"denox: after {_clock(seconds)}, "
+            f"{progress_text(progress, self.penalised, self.has_tail)}: {left}. "
+            "There is no time limit. Ctrl-C stops and keeps the best plan."
+        )
 
     @contextmanager
     def shown(self) -> Iterator["Bar"]:
-        if not is_terminal(sys.stderr):
+        if not is_terminal(sys.stderr) and self._next_note_seconds == math.inf:
             yield self
             return
         ended = threading.Event()
@@ -84,6 +104,8 @@ class Bar:
         is_ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
         if is_ours := is_ours and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, ask)
+            if not self._limit_seconds:
+                self._next_note_seconds = _FIRST_NOTE_SECONDS
         try:
             with self.shown():
                 yield self
@@ -94,7 +116,9 @@ class Bar:
     def _draw(self, ended: threading.Event) -> None:
         while not ended.wait(_REDRAW_SECONDS):
             seconds = time.monotonic() - self._began
-            if seconds >= _QUIET_SECONDS or self.stop.is_set():
+            if note := self.note(seconds):
+                say(note)
+            if is_terminal(sys.stderr) and (seconds >= _QUIET_SECONDS or self.stop.is_set()):
                 status_line.draw(self.line(seconds))
 
     def _share(self, seconds: float) -> float | None:
@@ -106,3 +130,7 @@ class Bar:
             # The scale is logarithmic: each tenfold fall of the gap fills as many cells.
             shares.append(math.log(max(self._progress.gap, self._gap), self._gap))
         return min(1.0, max([0.0, *shares])) if shares else None
+
+
+def _clock(seconds: float) -> str:
+    return f"{seconds // 60:.0f}:{int(seconds % 60):02}"

@@ -18,3 +18,11 @@ def progress_text(progress: SolveProgress, penalised: bool, has_tail: bool) -> s
     is_bounded = progress.HasField("gap") and progress.bound > 0
     gap = f"gap {percent(progress.gap)}" if is_bounded else "no bound yet"
     return f"best plan {best}, {gap}"
+
+
+def left_to_gain(progress: SolveProgress) -> str:
+    """The distance from the best plan to the bound, in the objective's units. Empty if unknown."""
+    if not (progress.HasField("best") and progress.HasField("gap") and progress.bound > 0):
+        return ""
+    figure = _FIGURES.get(progress.objective, dollars)(abs(progress.best - progress.bound))
+    return f"at most {figure} left to gain"

@@ -57,6 +57,7 @@ from denox.v1.simulator_pb2_grpc import SimulatorServiceStub
 from denox.v1.solve_pb2 import Statistics
 
 _CALLS_AT_ONCE = 8
+_SECONDS_ONCE_STOPPED = 0.5  # how long a caller who has asked to stop is kept waiting for a bound
 TIMELINES_AT_ONCE = 1_000
 # Fewer plants than this are not worth a call of their own.
 _FEWEST_SEARCHED_PLANTS, _FEWEST_SCORED_PLANTS = 3, 64
@@ -285,9 +286,30 @@ class Backends:
         self, fleet: Fleet, searches: Sequence[PlantSearch], asked: SearchRequest, stop: Deadline
     ) -> list[SearchResult]:
         """Call Search, with no checks. `asked` lacks the fleet, the searches and the time limit."""
+        if stop.expired:  # even with no time to search, a call on a large fleet takes seconds
+            return [SearchResult(proven_below=-math.inf)] * len(searches)
         # At its time limit a search answers by itself; only a cancellation has to break it off.
         call_ended = self.deadline.cancelled
         deadline = Deadline(self.deadline.at, lambda: call_ended() or stop.cancelled())
+        return self._call_search(fleet, searches, asked, stop, deadline)
+
+    def bounds_without_search(self, fleet: Fleet, prices: Floats) -> list[float]:
+        """A bound on each plant's value, for a solve that had no time to search for a better."""
+        searches = [PlantSearch(plant=plant) for plant in range(len(fleet.plants))]
+        asked = search_terms(prices, NO_LINK_PRICES, (), 1)
+        deadline = self.deadline.within(_SECONDS_ONCE_STOPPED if self.callback.stopped() else None)
+        results = self._call_search(fleet, searches, asked, Deadline(at=0.0), deadline)
+        return [result.proven_below for result in results]
+
+    def _call_search(
+        self,
+        fleet: Fleet,
+        searches: Sequence[PlantSearch],
+        asked: SearchRequest,
+        stop: Deadline,
+        deadline: Deadline,
+    ) -> list[SearchResult]:
+        """The searches end at `stop`, and the calls are broken off at `deadline`."""
 
         def search_some(part: list[int]) -> Sequence[SearchResult]:
             request = search_request(fleet, [searches[at] for at in part], asked)

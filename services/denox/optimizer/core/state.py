@@ -66,6 +66,11 @@ class SolveState:
         return min(self._bound, self.value)
 
     @property
+    def shown_bound(self) -> float:
+        """The bound for an answer. The 0 that a cost starts from says nothing, and is left out."""
+        return self.bound if self._bound or self.gap_closed else -math.inf
+
+    @property
     def tolerance(self) -> float:
         """The wanted gap in the objective's units, less a margin for rounding."""
         return 0.95 * self.wanted_gap * abs(self.value) if self.plan else 0.0

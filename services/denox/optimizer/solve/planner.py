@@ -20,13 +20,18 @@ from denox.optimizer.core.state import DEFAULT_GAP, SolveState, write_gap
 from denox.optimizer.solve.continuation import score_given_plan
 from denox.optimizer.solve.reporter import reporting
 from denox.optimizer.solve.scope import proof_scope
+from denox.optimizer.solve.simulated_plans import SimulatedPlans
 from denox.rpc.deadline import Deadline
 from denox.rpc.telemetry import metrics
 from denox.v1 import solve_pb2
 from denox.v1.fleet_pb2 import Fleet
+from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveOptions, SolveResponse, Statistics
 
-_OVERTIME_SECONDS = 0.5  # by which simulating the last plan may overrun the time limit
+_OVERTIME_SECONDS = 1.0  # by which the work after the last search may overrun the time limit
+# That work, as a multiple of one simulation: the last plan is simulated and scored, and the plants
+# that were not searched are bounded.
+_CLOSING_SIMULATIONS = 1.5
 
 
 class Planner:
@@ -45,20 +50,25 @@ class Planner:
         stop = self.deadline.within(limit / 3 or None)
         self.current_plan = score_given_plan(fleet, backends, stop, **details)
         backends.callback.scored_current_plan(self.current_plan)
-        if limit:
-            # Keep back time to simulate the last plan, which for a large fleet takes seconds.
-            spare = min(1.5 * backends.last_simulation_seconds - _OVERTIME_SECONDS, limit / 3)
+        if limit:  # for a large fleet, the work after the last search takes seconds
+            spare = _CLOSING_SIMULATIONS * backends.last_simulation_seconds - _OVERTIME_SECONDS
             self.deadline = self.deadline.within(began + limit - max(0, spare) - time.monotonic())
         # With the current plan in the pool, a solve that stops early is never worse than it.
         self.pool, plan = ColumnPool(len(fleet.plants)), columns_of(self.current_plan, fleet)
         # Only batch scoring gives a column's other figures, and its moves of sets.
-        if FleetProblem.of(fleet).width > len(FIGURES) or has_stock(fleet):
+        if self.current_plan.violations and self.deadline.expired:
+            plan = {}  # it is no answer, and there is no time to build on it
+        elif FleetProblem.of(fleet).width > len(FIGURES) or has_stock(fleet):
             current = {plant: [column.schedule] for plant, column in plan.items()}
             scored = backends.feasible_columns(fleet, current, vouched_by=EVENT_SIMULATOR)
             plan = {plant: columns[0] for plant, columns in scored.items() if columns}
         for plant, column in plan.items():
             self.pool.add(plant, [column])
         self._plans = [list(plan.values())] if len(plan) == len(fleet.plants) else []
+        self._simulated = SimulatedPlans(backends, details)
+        if self._plans:
+            self._simulated.add_current(self._plans[0], self.current_plan)
+        self._first_bounds: dict[bytes, float] = {}  # by the objective
         check_probes(fleet, backends, self.deadline)
 
     def solve(
@@ -79,6 +89,7 @@ class Planner:
         simulate = partial(self.backends.simulate_plan, problem)
         with reporting(listener or self.backends.callback, stages, simulate):
             best = self._run(stages, problem, cutoff, deadline or self.deadline)
+            self._ensure_bound(best)
             if best.plan and not problem.is_least_cost:
                 self._run(stages, problem.cheapest_as_good_as(best.value), math.inf, best.deadline)
         response = self._response(stages)
@@ -89,6 +100,21 @@ class Planner:
             response.gap if response.HasField("gap") else None,
         )
         return response
+
+    def draft(self, variant: Fleet, deadline: Deadline) -> Plan | None:
+        """A plan for the variant from the schedules that earlier solves found, with no search.
+
+        Returns None unless it is better than all of their plans.
+        """
+        from denox.optimizer.solve.recombination import recombine
+
+        state = self._state(self.problem(variant), math.inf, deadline)
+        known = state.plan
+        recombine(state, self.backends, self.pool)
+        if not state.plan or state.plan is known:
+            return None
+        self._plans.append(state.plan)
+        return self._simulated.of(state.problem, state.plan)
 
     def count_work(self, total: Statistics, work: Statistics) -> None:
         """Record work that was done outside any solve, and add it to `total`."""
@@ -117,14 +143,34 @@ class Planner:
     def _run(
         self, stages: list[SolveState], problem: FleetProblem, cutoff: float, deadline: Deadline
     ) -> SolveState:
-        state = SolveState(problem, self.gap, deadline, cutoff)
-        for plan in self._plans:
-            state.offer(plan)
-        stages.append(state)
+        stages.append(state := self._state(problem, cutoff, deadline))
         methods.load(self._method)(state, self.backends, self.pool)
         if state.plan:
             self._plans.append(state.plan)
         return state
+
+    def _state(self, problem: FleetProblem, cutoff: float, deadline: Deadline) -> SolveState:
+        state = SolveState(problem, self.gap, deadline, cutoff)
+        for plan in self._plans:
+            state.offer(plan)
+        return state
+
+    def _ensure_bound(self, state: SolveState) -> None:
+        """Bound a solve that stopped before it had priced the objective at every plant.
+
+        Without the rows each plant can only do better, so the sum of their own bounds holds.
+        """
+        problem = state.problem
+        if state.gap_closed or not state.deadline.expired:
+            return
+        # A group of plants that was never searched counts as 0 in the sum of the groups' bounds.
+        in_groups = problem.is_coupled and problem.linked_groups()[1:]
+        if state.shown_bound > -math.inf and not in_groups:
+            return
+        if (key := problem.objective.tobytes()) not in self._first_bounds:
+            bounds = self.backends.bounds_without_search(problem.fleet, problem.objective)
+            self._first_bounds[key] = sum(bounds)
+        state.raise_bound(self._first_bounds[key])
 
     def _response(self, stages: list[SolveState]) -> SolveResponse:
         """The first stage has the proof. A second one has the cheapest plan that is as good."""
@@ -133,11 +179,12 @@ class Planner:
         response.scope.CopyFrom(proof_scope(problem.fleet))
         plan, backends = None if first.infeasible_plan else last.plan, self.backends
         if plan:
-            response.plan.CopyFrom(backends.simulate_plan(problem, plan, **self.details))
+            reuse = not first.gap_closed  # a proof always gets its own cross-check
+            response.plan.CopyFrom(self._simulated.of(problem, plan, reuse=reuse))
         elif first.infeasible_plan:
             planned = with_schedules(problem.fleet, first.infeasible_plan)
             response.plan.CopyFrom(backends.simulate(planned, **self.details))
-        write_gap(response, problem, plan, first.bound, response.plan)
+        write_gap(response, problem, plan, first.shown_bound, response.plan)
         response.statistics.CopyFrom(self.backends.take_statistics())
         response.statistics.rounds = sum(stage.rounds for stage in stages)
         response.statistics.cuts = sum(stage.cuts for stage in stages)

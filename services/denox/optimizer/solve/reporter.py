@@ -74,5 +74,5 @@ def _progress(
     problem = stages[0].problem
     objective = problem.fleet.settings.objective or OBJECTIVE_MIN_COST
     progress = SolveProgress(rounds=sum(stage.rounds for stage in stages), objective=objective)
-    write_gap(progress, problem, shown, stages[0].bound, plan)
+    write_gap(progress, problem, shown, stages[0].shown_bound, plan)
     return progress

@@ -1,4 +1,6 @@
 import json
+import math
+import threading
 from itertools import permutations
 
 import pytest
@@ -6,6 +8,7 @@ import pytest
 from denox.client import InvalidInputError
 from denox.files import read_fleet
 from denox.optimizer.analyses.trade_offs import epsilon_constraint
+from denox.optimizer.solve.planner import Planner
 from denox.v1 import fleet_pb2
 from denox.v1.solve_pb2 import STATUS_INFEASIBLE, STATUS_OPTIMAL
 from tests import oracle
@@ -91,12 +94,13 @@ def test_points_solved_one_by_one_equal_brute_force(embedded, one_by_one, seed):
 
 
 def test_a_point_cut_short_is_sent_again_until_it_is_best(embedded, one_by_one, fleet, monkeypatch):
-    solve_at, starved, streamed = epsilon_constraint.BudgetSweep.solve_at, [0, 0], []
+    solve_at, starved, streamed = epsilon_constraint.BudgetSweep.solve_at, [0, 0, 0], []
 
     def with_no_time_at_first(self, budget_usd, share):
         solve_at(self, budget_usd, starved.pop() if starved else share)
 
     monkeypatch.setattr(epsilon_constraint.BudgetSweep, "solve_at", with_no_time_at_first)
+    monkeypatch.setattr(Planner, "draft", lambda *_: None)
     span = {"low_usd": 13e6, "high_usd": 15e6, "points": 2}
     response = embedded.pareto(fleet, **span, time_limit_seconds=600, on_point=streamed.append)
     short, lower, improved, best = streamed
@@ -110,6 +114,24 @@ def test_a_point_cut_short_is_sent_again_until_it_is_best(embedded, one_by_one, 
 def test_no_point_is_dominated_even_at_a_wide_gap(embedded, one_by_one, seed):
     fleet = oracle.random_fleet(seed, plants=3)
     assert_points(fleet, embedded.pareto(fleet, points=8, gap=0.02), assert_true_claims)
+
+
+def test_points_have_plans_of_their_own_before_any_is_solved(
+    embedded, one_by_one, cases, monkeypatch
+):
+    solve_at, stop = epsilon_constraint.BudgetSweep.solve_at, threading.Event()
+
+    def only_the_end(self, budget_usd, share):
+        if budget_usd == math.inf:
+            solve_at(self, budget_usd, share)
+        else:
+            stop.set()
+
+    monkeypatch.setattr(epsilon_constraint.BudgetSweep, "solve_at", only_the_end)
+    fleet = read_fleet(cases / "six-plant")
+    points = embedded.pareto(fleet, points=4, time_limit_seconds=600, stop=stop).points
+    assert len({point.plan.nox_removed_tons for point in points}) == 4
+    assert all(p.plan.cost_usd <= p.budget_usd and not p.plan.violations for p in points)
 
 
 def test_budgets_that_one_plan_answers_take_no_more_work_than_one(embedded, one_by_one, fleet):

@@ -110,7 +110,8 @@ def alternatives(
         if plan and not (part is baseline.whole or baseline.is_optimal):
             answer.status = STATUS_FEASIBLE  # the other plants may do better
         answer.proven_cheapest = answer.status == STATUS_OPTIMAL and what_if.is_answered
-        write_gap(answer, state.problem, plan, state.bound + part.bound_of_rest)
+        bound = state.bound + part.bound_of_rest or state.shown_bound
+        write_gap(answer, state.problem, plan, bound)
         if plan:
             pairs = [(simulated[at, column.schedule], old.plants[at]) for at, column in changed]
             horizon_usd, tail_usd, answer.extra_tons, extra_rp = (

@@ -1,8 +1,10 @@
 """The plan that is explained, and what its solve left for the later solves to reuse."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+
+import numpy as np
 
 from denox.optimizer.analyses.explanation.parts import Part
 from denox.optimizer.core.columns import Column, ColumnPool
@@ -15,6 +17,8 @@ from denox.optimizer.solve.planner import Planner
 from denox.rpc.deadline import Deadline
 from denox.v1.fleet_pb2 import OUTAGE_RULE_OWN, Fleet
 from denox.v1.solve_pb2 import STATUS_OPTIMAL, STOP_REASON_FINISHED, SolveResponse
+
+_PLANTS_AT_ONCE = 32
 
 
 class Baseline:
@@ -32,11 +36,11 @@ class Baseline:
         # True if nothing couples the plants, and each has the cheapest of its best schedules.
         self.is_exact_by_plant = is_exact and not problem.is_coupled
         # A lower bound on each plant's value, when it is taken alone.
-        self.plant_bounds = [problem.value([column]) for column in self.plan]
+        self.plant_bounds = np.array([problem.value([column]) for column in self.plan])
         if not self.is_exact_by_plant:
             alone = [Subproblem(problem.fleet, plant) for plant in plants]
             results = solve_subproblems(alone, problem.objective, backends, deadline)
-            self.plant_bounds = [result.bound for result in results]
+            self.plant_bounds = np.array([result.bound for result in results])
         # Within a gap, one part may give up removal for a cheaper tie, and another make up for it.
         groups = problem.linked_groups() if problem.is_least_cost or is_exact else [[*plants]]
         self.parts = [self._part(group) for group in groups] if groups[1:] else [self.whole]
@@ -65,7 +69,7 @@ class Baseline:
             pricing.solve(state, self.backends, pool, decisions)
             self.rounds += state.rounds - before
 
-    def _part(self, plants: Sequence[int]) -> Part:
+    def _part(self, plants: list[int]) -> Part:
         whole, plan, pool = (
             self.whole,
             [self.plan[at] for at in plants],
@@ -74,7 +78,7 @@ class Baseline:
         value = self.problem.value(plan)
         rest = self._value - value
         # The fleet's optimum is the sum of the two, and neither is above its share of this plan.
-        own = max(whole.bound - rest, sum(self.plant_bounds[at] for at in plants))
+        own = max(whole.bound - rest, float(self.plant_bounds[plants].sum()))
         of_rest = max(whole.bound - value, self.bound_without(whole, plants))
         gap, spare = whole.gap, whole.gap * abs(self._value) - (rest - of_rest)
         if self.is_optimal and spare < gap * abs(value):
@@ -83,7 +87,23 @@ class Baseline:
 
     def bound_without(self, part: Part, plants: Sequence[int]) -> float:
         """A lower bound on the value of the part's other plants, whatever these do."""
-        return sum(self.plant_bounds[at] for at in part.plants if at not in plants)
+        if part is self.whole:  # every part asks for this, so it must be quick on a large fleet
+            return float(np.delete(self.plant_bounds, plants).sum())
+        return float(sum(self.plant_bounds[at] for at in part.plants if at not in plants))
+
+    def batches(self, deadline: Deadline) -> Iterator[tuple[range, Deadline | None]]:
+        """The plants in turn, each batch with its deadline, or with None once time has run out.
+
+        Setting up the questions about a plant and writing their answers takes time even if nothing
+        is searched. The first batch is always asked about.
+        """
+        plants = range(self.problem.plants)
+        size = _PLANTS_AT_ONCE if deadline.at < math.inf else len(plants)
+        for first in plants[::size]:
+            # One question about linked plants could take all the time.
+            share = min(1, size / len(plants[first:])) if self.problem.is_coupled else 1
+            turn = None if first and deadline.expired else deadline.share(share)
+            yield plants[first : first + size], turn
 
     @cached_property
     def _value(self) -> float:

@@ -26,11 +26,22 @@ _ALL_LIMITS = "", ""  # stands for the plant with no limit removed
 
 
 def plant_reasons(baseline: Baseline, deadline: Deadline) -> list[PlantReason]:
+    reasons, plants = [], baseline.problem.fleet.plants
+    for batch, turn in baseline.batches(deadline):
+        if turn:  # each plant is searched alone, so no batch needs to be held to a share
+            reasons += _reasons(baseline, batch, deadline)
+        else:
+            reasons += [PlantReason(plant=plants[index].plant) for index in batch]
+    return reasons
+
+
+def _reasons(baseline: Baseline, batch: range, deadline: Deadline) -> list[PlantReason]:
     problem, prices = baseline.problem, baseline.problem.objective
-    bests: list[dict[LimitName, SubproblemResult]] = [{} for _ in baseline.plan]
+    bests: dict[int, dict[LimitName, SubproblemResult]] = {index: {} for index in batch}
     asked: dict[tuple[int, LimitName], Subproblem] = {}
     builder = TimelineFleetBuilder(problem.fleet)
-    for index, planned in enumerate(baseline.plan):
+    for index in batch:
+        planned = baseline.plan[index]
         alone = builder.fleet_of([(index, planned.schedule.timeline)])
         alone.settings.outage_rule = OUTAGE_RULE_OWN
         asked |= {(index, name): Subproblem(each, 0) for name, each in relaxations(alone).items()}
@@ -46,7 +57,7 @@ def plant_reasons(baseline: Baseline, deadline: Deadline) -> list[PlantReason]:
             if best.column:
                 best.column.figures[CHANGES] += dropped
         bests[index][name] = best
-    return [_reason(baseline, index, some) for index, some in enumerate(bests)]
+    return [_reason(baseline, index, some) for index, some in bests.items()]
 
 
 def _reason(

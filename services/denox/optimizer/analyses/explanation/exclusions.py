@@ -24,6 +24,7 @@ Exclusions = tuple[Decision, ...]  # all on one plant
 def solve_with_exclusions(
     baseline: Baseline,
     weaker: Mapping[Exclusions, Sequence[Exclusions]],
+    repricing: Repricing,
     deadline: Deadline,
 ) -> dict[Exclusions, WhatIf]:
     """A what-if for each key of `weaker`, and for each of its values, which exclude no more.
@@ -37,7 +38,7 @@ def solve_with_exclusions(
         return WhatIf(part, part.state(deadline), excluded)
 
     pairs = [(whole, less) for whole, some in weaker.items() for less in some if less != whole]
-    solver, first = _Solver(baseline), {less: new(less) for _, less in pairs}
+    solver, first = _Solver(baseline, repricing), {less: new(less) for _, less in pairs}
     for what_if in first.values():
         what_if.state.raise_bound(what_if.part.bound)
     solver.search_plants([*first.values()], deadline.share(1 / 2))
@@ -68,8 +69,8 @@ def _respects(plan: Sequence[Column] | None, what_if: WhatIf) -> bool:
 
 
 class _Solver:
-    def __init__(self, baseline: Baseline) -> None:
-        self._baseline, self._repricing = baseline, Repricing(baseline)
+    def __init__(self, baseline: Baseline, repricing: Repricing) -> None:
+        self._baseline, self._repricing = baseline, repricing
         self._problem, self._backends = baseline.problem, baseline.backends
         self._infeasible_alone: set[WhatIf] = set()
 

@@ -1,8 +1,10 @@
 """What each limit on a period of the fleet or a station costs: the best plan without it."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from denox.api.convert.periods import fleet_period_limits
+from denox.model.periods import NOX_RATE
 from denox.optimizer.analyses.explanation.alternatives import WhatIf, alternatives, round_robin
 from denox.optimizer.analyses.explanation.baseline import Baseline
 from denox.optimizer.analyses.explanation.parts import Part
@@ -25,11 +27,14 @@ def period_reasons(baseline: Baseline, deadline: Deadline) -> Iterator[PeriodRea
     round_robin(what_ifs, lambda what_if, turn: what_if.solve(baseline, turn), deadline)
 
     for row, answer in enumerate(alternatives(baseline, what_ifs)):
-        other, what_if = baseline.simulated, what_ifs[row]
+        used_without, what_if, (period, kind) = used[row], what_ifs[row], resources[row]
         if answer.changes and what_if.plan:
             plan = baseline.whole_plan(what_if.part, what_if.plan)
-            other = baseline.backends.simulate_columns(problem.fleet, [*enumerate(plan)])
-        period, kind = resources[row]
+            if kind == NOX_RATE or deadline.at == math.inf:
+                other = baseline.backends.simulate_columns(problem.fleet, [*enumerate(plan)])
+                used_without = period_use(other)[row]
+            else:  # a sum over the plants, and simulating them for every row would overrun
+                used_without = float(problem.used(plan)[row])
         yield PeriodReason(
             limit=problem.kinds[row],
             period=period.name,
@@ -37,7 +42,7 @@ def period_reasons(baseline: Baseline, deadline: Deadline) -> Iterator[PeriodRea
             allowed=period.limits[kind],
             used=used[row],
             without=answer,
-            used_without=period_use(other)[row],
+            used_without=used_without,
         )
 
 

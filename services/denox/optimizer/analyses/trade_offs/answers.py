@@ -59,6 +59,10 @@ class Answers:
         stop = self._status(budget_usd, self._best(budget_usd)).stop_reason
         return stop == solve_pb2.STOP_REASON_TIME_LIMIT
 
+    def most_tons(self, budget_usd: float) -> float:
+        """What the best known plan within the budget removes. It is 0 if there is none."""
+        return best.tons if (best := self._best(budget_usd)) else 0.0
+
     def at(self, budget_usd: float) -> SolveResponse:
         response = self._status(budget_usd, best := self._best(budget_usd))
         if best:

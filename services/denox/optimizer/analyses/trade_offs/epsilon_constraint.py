@@ -32,6 +32,7 @@ class BudgetSweep:
             solve_pb2.METHOD_UNSPECIFIED,
             solve_pb2.METHOD_PRICING,
         )
+        self._is_timed = bool(options.time_limit_seconds)
         self._planner = Planner(fleet, options, backends)
         self._deadline, self._statistics = self._planner.deadline, Statistics()
         self._front: FleetFront | None = None
@@ -51,6 +52,8 @@ class BudgetSweep:
             return
         if fleet.settings.lookahead_years:  # it has two figures, and the tail's cost is a third
             return
+        if self._is_timed and self._planner.problem().has_many_rows:
+            return  # its plans would hardly ever fit the rows, and the points need the time
         search = FrontSearch(fleet, self._backends, self._deadline.share(1 / 2))
         self._front_is_complete = search.run()
         self._planner.count_work(self._statistics, Statistics(rounds=search.rounds))
@@ -63,21 +66,28 @@ class BudgetSweep:
                 self.least_cost = SolveResponse(status=status, plan=cheapest, stop_reason=_FINISHED)
 
     def find_ends(self, highest_usd: float) -> None:
-        """Find the most removal, and then the least cost.
+        """Find the least cost and the most removal.
 
-        In this order a method that can only minimise cost refuses at once. The cheapest plan gets
-        most of the time, because it is the plan to fall back on at every budget.
+        Under a time limit the cheapest plan comes first: it is the plan to fall back on at every
+        budget, and one for the other solves to start from.
         """
         self._read_front(highest_usd)
-        if self.answers.is_open(highest_usd):
-            self.solve_at(highest_usd, share=1 / 4)
+        cheapest_first = self._is_timed and self._is_pricing
+        if not cheapest_first and self.answers.is_open(highest_usd):
+            self.solve_at(highest_usd, share=1 / 4)  # a method for least cost alone refuses here
         if not self.least_cost.status:
-            self._solve_for_cost(share=1 / 2)
+            self._solve_for_cost(share=1 / 3 if cheapest_first else 1 / 2)
         if self.least_cost.status == solve_pb2.STATUS_NO_PLAN and not self._deadline.expired:
             self._solve_for_cost(share=1)
         if self.least_cost.status == solve_pb2.STATUS_INFEASIBLE:
             add_diagnosis(self._planner, self.least_cost, self._variant(OBJECTIVE_MIN_COST))
             self._take_statistics(self.least_cost)
+        # The budgets lie between the two ends, so it is worth a second turn to set them apart.
+        for share in (1 / 3, 2 / 3) if cheapest_first else ():
+            if self._needs_time(highest_usd):
+                self.solve_at(highest_usd, share)
+            if self.answers.most_tons(highest_usd) > self.least_cost.plan.nox_removed_tons:
+                break
 
     def run(self, budgets_usd: Sequence[float]) -> Iterator[tuple[float, bool]]:
         """Yields each budget once it has an answer, and again if spare time is spent on it.
@@ -87,6 +97,8 @@ class BudgetSweep:
         for budget in budgets_usd:
             if not self._deadline.expired:
                 self._read_front(budget)
+        if self._is_timed and self._is_pricing:
+            self._draft(sorted(filter(self._needs_time, budgets_usd)))
         # The highest go first, because a solve also answers each lower budget that covers its plan.
         waiting = sorted(filter(self._needs_time, budgets_usd), reverse=True)
         yield from ((budget, False) for budget in budgets_usd if budget not in waiting)
@@ -113,6 +125,15 @@ class BudgetSweep:
 
     def _needs_time(self, budget_usd: float) -> bool:
         return not self._deadline.expired and self.answers.is_open(budget_usd)
+
+    def _draft(self, budgets_usd: Sequence[float]) -> None:
+        """Give every budget a plan of its own before any time goes into a proof."""
+        for place, budget in enumerate(budgets_usd):
+            if self._deadline.expired:
+                return
+            turn = self._deadline.share(1 / (len(budgets_usd) - place))
+            if plan := self._planner.draft(self._variant(OBJECTIVE_MAX_REMOVAL, budget), turn):
+                self.answers.add_plan(plan, is_cheapest=False)
 
     def _read_front(self, budget_usd: float) -> None:
         if self._front:
