@@ -7,7 +7,7 @@ that field, or from its default in the table of input fields.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
@@ -50,7 +50,7 @@ class Settings:
         return math.log1p(self.discount_rate_pct / 100) / 365.25 - self.escalation_per_day
 
     def date_of(self, day: float) -> date:
-        return self.horizon_start + timedelta(days=math.floor(day))
+        return date.fromordinal(self.horizon_start.toordinal() + math.floor(day))
 
 
 @dataclass(frozen=True)

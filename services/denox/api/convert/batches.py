@@ -5,6 +5,7 @@ from itertools import islice, zip_longest
 
 import numpy as np
 
+from denox.api.convert.columns import read_column
 from denox.model.arrays import Ints
 from denox.model.planning.schedules import Batch, LayerAction, Schedule
 from denox.v1.schedule_pb2 import ScheduleBatch, Timeline
@@ -18,13 +19,13 @@ def read_batch(message: ScheduleBatch) -> Batch:
         outages=_column(message.work_outages),
         slots=_column(message.work_slots),
         catalysts=_column(message.work_catalysts),
-        changes=np.asarray(message.work_changes, bool),
+        changes=read_column(message.work_changes, bool),
     )
 
 
 def _column(checked: Sequence[int]) -> Ints:
     """Return int32, which the kernel takes without a copy. Checked indexes all fit."""
-    return np.asarray(checked, np.uint32).view(np.int32)
+    return read_column(checked, np.uint32).view(np.int32)
 
 
 def write_batch(batch: Batch) -> ScheduleBatch:
@@ -48,4 +49,12 @@ def read_schedules(message: ScheduleBatch, timelines: Sequence[Timeline] = ()) -
 
 
 def write_schedules(schedules: Sequence[Schedule]) -> ScheduleBatch:
-    return write_batch(Batch.of(schedules))
+    work = [action for schedule in schedules for action in schedule.work]
+    return ScheduleBatch(
+        setpoints=[schedule.setpoint for schedule in schedules],
+        work_counts=[len(schedule.work) for schedule in schedules],
+        work_outages=[action.outage for action in work],
+        work_slots=[action.slot for action in work],
+        work_catalysts=[action.catalyst for action in work],
+        work_changes=[bool(action.change) for action in work],
+    )

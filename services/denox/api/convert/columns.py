@@ -1,4 +1,4 @@
-"""Appends numpy arrays to a message's repeated fields."""
+"""Converts between numpy arrays and a message's repeated fields."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,6 +9,10 @@ from google.protobuf.wrappers_pb2 import UInt64Value
 from numpy.typing import NDArray
 
 _LONG_COLUMN = 64  # below this many entries, a list is quicker than bytes
+
+
+def read_column(column: Sequence[Any], kind: type) -> NDArray[Any]:
+    return np.asarray(column[:] if len(column) < _LONG_COLUMN else column, kind)
 
 
 def extend_column(message: Message, name: str, parts: Sequence[NDArray[Any]]) -> None:

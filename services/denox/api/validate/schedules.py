@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from denox.api.convert.columns import read_column
 from denox.api.validate import ranges
 from denox.api.validate.collector import Path, ProblemList
 from denox.api.validate.fleet.plant import PlantSizes
@@ -44,7 +45,7 @@ def _check_batch(
     schedules, counts = len(batch.setpoints), len(batch.work_counts)
     if counts != schedules:
         found.add(path, "work_counts", f"It has {counts:,} entries for {schedules:,} setpoints.")
-    work_counts = np.asarray(batch.work_counts, dtype=np.int64)
+    work_counts = read_column(batch.work_counts, np.int64)
     most = ranges.MAX_OUTAGES * ranges.MAX_SLOTS
     longest = int(work_counts.max(initial=0))
     found.count(path, "work_counts", longest, most, "pieces of work in one schedule")
@@ -63,7 +64,7 @@ def _check_batch(
     ):
         # Report only the first index that is out of range: a caller's bug usually affects them all.
         if indexes := getattr(batch, column):
-            first = int((np.asarray(indexes) >= count).argmax())
+            first = int((read_column(indexes, np.uint32) >= count).argmax())
             _check_index(found, (*path, column), first, indexes[first], count, things)
 
 
