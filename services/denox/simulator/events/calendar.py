@@ -1,4 +1,4 @@
-"""The clock that the reactors share, and the periods that it announces to them."""
+"""Runs reactors on one clock, which announces the periods to them."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import simpy
 
 from denox.model.periods import Period
+from denox.simulator.events.clock import Clock
 from denox.simulator.events.history import History, Kind
 from denox.simulator.events.reactor import Reactor
 
 
 def simulate(histories: Sequence[History]) -> None:
     """Run these plants side by side, and fill their histories."""
-    env = simpy.Environment()
+    env = Clock()
     for history in histories:
         reactor = Reactor(env, history)
         plant = history.plant
@@ -21,8 +22,8 @@ def simulate(histories: Sequence[History]) -> None:
     env.run()
 
 
-def _schedule_periods(env: simpy.Environment, reactor: Reactor, history: History) -> None:
-    """Schedule the start of each segment now, so that each is the first event of its day."""
+def _schedule_periods(env: Clock, reactor: Reactor, history: History) -> None:
+    """Schedule the start of each segment now, so that each comes first on its day."""
     plant, end_day = history.plant, history.plant.settings.end_day
     segments = {segment.first_day: segment for segment in plant.segments}
     changes: dict[int, list[tuple[Kind, Period | None]]] = defaultdict(list)
@@ -35,10 +36,10 @@ def _schedule_periods(env: simpy.Environment, reactor: Reactor, history: History
 
     def change(_: simpy.Event | None = None) -> None:
         day = int(env.now)
-        history.events.extend((day, kind, period) for kind, period in changes[day])
+        history.events += [(day, kind, period) for kind, period in changes[day]]
         if day in segments:
             reactor.enter(segments[day])
 
     change()
     for day in (changes.keys() | segments.keys()) - {0}:
-        env.timeout(day).callbacks.append(change)
+        env.start_of(day).callbacks.append(change)

@@ -38,8 +38,9 @@ class Watch:
             if (level := threshold.level(plant, segment, mode)) is not None
         ]
         levels = [level if each.threshold.of is RP else inf for level, each in self._thresholds]
-        # Nothing happens in a span that ends above this RP.
-        self.quiet_rp = max([mode.slip_limit_rp, *mode.kinks, *levels])
+        # A span that ends above the first RP breaks no limit. Above the second, nothing happens.
+        self._safe_rp = max(levels, default=0.0)
+        self.quiet_rp = max(mode.slip_limit_rp, self._safe_rp, *mode.kinks)
 
     def moments(self, span: Span, hours: float, last_rp: float) -> list[Moment]:
         """What happens within so many hours, in order. `last_rp` is the RP after them."""
@@ -54,6 +55,8 @@ class Watch:
 
     def crossings(self, span: Span, hours: float, last_rp: float) -> list[tuple[float, Crossing]]:
         """Those of the moments that break a limit, in no order."""
+        if last_rp > self._safe_rp:
+            return []
         found = []
         for level, crossing in self._thresholds:
             of = crossing.threshold.of

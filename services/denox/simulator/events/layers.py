@@ -59,8 +59,8 @@ class Layers:
 
     def begin_span(self, segment: Segment, mode: Mode, first_day: float) -> Span:
         rates = self._rates if (wear := segment.wear) == 1 else [r * wear for r in self._rates]
-        layers = self.kinds, self.installed_at, self.clock, self.rps, rates
-        return Span(segment, mode, *layers, [first_day])
+        days = [first_day]
+        return Span(segment, mode, self.kinds, self.installed_at, self.clock, self.rps, rates, days)
 
     def end_span(self, span: Span, end_day: float, rps: list[float] | None = None) -> None:
         """Age the layers to this day. `rps` are theirs on it, if the caller has those already."""

@@ -13,6 +13,7 @@ from denox.model import costs
 from denox.model.calendar import Outage
 from denox.model.limits import WORK_LIMITS
 from denox.model.periods import Segment
+from denox.simulator.events.clock import Clock
 from denox.simulator.events.crossings import Crossing, Moment
 from denox.simulator.events.history import History, Kind, WorkedOutage, WorkViolation
 from denox.simulator.events.layers import Span, aged
@@ -23,7 +24,7 @@ _SLIP_LIMIT = "slip limit"  # in place of a limit's id
 
 
 class Reactor:
-    def __init__(self, env: simpy.Environment, history: History) -> None:
+    def __init__(self, env: Clock, history: History) -> None:
         self._env, self._history, self._plant = env, history, history.plant
         self._layers = history.layers
         self._segment_ends = dict(pairwise([each.first_day for each in self._plant.segments]))
@@ -44,7 +45,7 @@ class Reactor:
             history.events.append((down_day, Kind.DOWN, outage))
             if outage.work:
                 self._work(outage, down_day)
-            yield simpy.Timeout(self._env, day - down_day)
+            yield self._env.start_of(day)
             if day < end_day:
                 history.events.append((day, Kind.UP, outage))
         yield from self._run(day, end_day)
@@ -58,7 +59,7 @@ class Reactor:
         passed: set[str] = set()  # the limits, and the slip limit, that the last span ended past
         while day < end_day:
             watch, until = self._watch, min(end_day, self._until)
-            end = simpy.Timeout(self._env, until - day)  # now, while the clock is at a whole day
+            end = self._env.start_of(until)  # now, while the clock is at a whole day
             if hours := (until - day) * self._segment.hours_per_day:
                 span = self._layers.begin_span(self._segment, watch.mode, day)
                 last_rps, was_passed, passed = aged(span.rps, span.rates, hours), passed, set()
