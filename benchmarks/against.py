@@ -44,7 +44,7 @@ def _solve(bench: Bench, command: Path, fleet: Path) -> Run:
     return proven(answered(bench, [str(command), "solve", str(fleet), "--json"]))
 
 
-def _take_turns(bench: Bench, other: Path, fleet: Path) -> Turns:
+def take_turns(bench: Bench, other: Path, fleet: Path) -> Turns:
     commands = {"this": THIS, "other": other}
     sides = {name: partial(_solve, bench, command, fleet) for name, command in commands.items()}
     Turns().take(sides, 1)  # an untimed round fills the file cache and compiles the bytecode
@@ -69,7 +69,7 @@ def main() -> int:
     with TemporaryDirectory(prefix="denox-") as scratch:
         bench = Bench(Sizes(), args.runs, Path(scratch), patience_seconds=math.inf)
         fleets = [(str(fleet), fleet.resolve()) for fleet in args.fleets] or [bench.fleet("large")]
-        rows = [[name, *cells(bench, _take_turns(bench, other, fleet))] for name, fleet in fleets]
+        rows = [[name, *cells(bench, take_turns(bench, other, fleet))] for name, fleet in fleets]
     print(f"{table(_TITLES, rows)}\n\nTimes are medians of {args.runs}, on {hardware()}.")
     return 1 if bench.refusals else 0
 

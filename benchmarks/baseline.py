@@ -11,8 +11,8 @@ import json
 import math
 import sys
 import time
-from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from collections.abc import Collection, Iterator, Sequence
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +22,7 @@ import numpy as np
 from benchmarks.baseline_plant import Plant, Row, UnsupportedFleetError, read_plants
 
 SECONDS_PER_MODEL = 60.0
-_USD = 1e6  # the objective's unit
+USD = 1e6  # the objective's unit
 _TANGENTS = 6
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(2)
 
@@ -36,6 +36,16 @@ class Edge(NamedTuple):
     rp: float
     rate: float
     born_hour: float
+    layer_usd: float = 0  # this and the next are in the money of the day
+    disposal_usd: float = 0
+
+
+class Point(NamedTuple):
+    """A point of the quadrature, and the operating hours that it stands for."""
+
+    day: float
+    hours: float
+    removal: Any
 
 
 class Result(NamedTuple):
@@ -43,11 +53,28 @@ class Result(NamedTuple):
     proven: bool
 
 
+def new_highs() -> Any:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    return highs
+
+
+def best_usd(highs: Any) -> float:
+    """The cost of the best plan that a run has found, or infinity."""
+    info = highs.getInfo()
+    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible.value
+    return float(info.objective_function_value * USD) if found else math.inf
+
+
 class FlowModel:
-    def __init__(self, plant: Plant, target_pct: float) -> None:
-        self.plant = plant
-        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
-        self.highs.silent()
+    """Adds one plant to `highs`. Removal is integrated separately on each side of the `days`."""
+
+    def __init__(
+        self, plant: Plant, target_pct: float, highs: Any, days: Collection[int] = ()
+    ) -> None:
+        self.plant, self.highs, self.days = plant, highs, sorted(days)
+        self.points: list[Point] = []
         hours = [(end - first) * plant.hours_per_day for first, end in plant.runs]
         self.clock = [0.0, *accumulate(hours)]
         fan_mw = plant.row.get("fan_kw_per_layer", 0) / 1000
@@ -64,14 +91,12 @@ class FlowModel:
         self._add_removal(target_pct / 100)
 
     def solve(self, seconds: float, cutoff_usd: float) -> Result:
-        options = {"time_limit": seconds, "threads": 1, "objective_bound": cutoff_usd / _USD}
+        options = {"time_limit": seconds, "objective_bound": cutoff_usd / USD}
         for name, value in options.items():
             self.highs.setOptionValue(name, value)
         self.highs.run()
-        info = self.highs.getInfo()
-        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible.value
         proven = self.highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit
-        return Result(info.objective_function_value * _USD if found else math.inf, proven)
+        return Result(best_usd(self.highs), proven)
 
     def _add_slot(self, slot: Row) -> None:
         """One unit of flow passes through the slot's edges, from the first run to the last."""
@@ -93,14 +118,16 @@ class FlowModel:
                 yield Edge(0, stop, self.highs.addBinary(obj=0), 0, 0, 0)
             return
         work_usd = plant.work_usd(plant.outages[first - 1], slot, catalyst) if first else 0
+        layer_usd = plant.layer_usd(slot, catalyst) if first else 0
         born_hour = self.clock[first] if first else -plant.first_age_hours(slot)
         disposal_usd = plant.settings.get("disposal_usd_per_m3", 0) * slot["volume_m3"]
         for stop in range(first + 1, runs + 1):
             usd = self.fan_usd[stop] - self.fan_usd[first]
             if stop < runs:
                 usd += disposal_usd * plant.discount(plant.runs[stop - 1][1])
-            chosen = self.highs.addBinary(obj=(work_usd + usd) / _USD)
-            yield Edge(first, stop, chosen, *plant.fresh(slot, catalyst), born_hour)
+            chosen = self.highs.addBinary(obj=(work_usd + usd) / USD)
+            paid = layer_usd, disposal_usd * (stop < runs)
+            yield Edge(first, stop, chosen, *plant.fresh(slot, catalyst), born_hour, *paid)
 
     def _add_removal(self, target: float) -> None:
         """Hold the floor at each run's end. Integrate removal and reagent at two points a run."""
@@ -109,21 +136,34 @@ class FlowModel:
         usd_per_hour = (
             plant.tons_per_hour * 17.031 / 46.0055 * plant.settings["ammonia_usd_per_ton"]
         )
-        shares = []
         for run, (first, end) in enumerate(plant.runs):
-            last_hour, hours = self.clock[run + 1], self.clock[run + 1] - self.clock[run]
+            last_hour = self.clock[run + 1]
             reserve = plant.reserve_hours if run == len(plant.runs) - 1 else 0
             highs.addConstr(self._rp(run, last_hour + reserve) >= plant.needed_rp(floor))
             if target == average:
                 highs.addConstr(self._rp(run, last_hour) >= plant.needed_rp(target))
-            for at, weight in zip((_NODES + 1) / 2, _WEIGHTS / 2, strict=True):
-                usd = usd_per_hour * hours * weight * plant.discount(first + (end - first) * at)
-                removal = highs.addVariable(0, target, obj=usd / _USD)
-                shares.append(float(hours * weight / self.clock[-1]) * removal)
+            for day, hours in self._quadrature(first, end):
+                usd = usd_per_hour * hours * plant.discount(day)
+                removal = highs.addVariable(0, target, obj=usd / USD)
+                self.points.append(Point(day, hours, removal))
                 if target > average:
-                    rp = self._rp(run, self.clock[run] + hours * at)
+                    rp = self._rp(run, self.clock[run] + (day - first) * plant.hours_per_day)
                     self._add_tangents(removal, rp, floor, target)
+        shares = (point.hours / self.clock[-1] * point.removal for point in self.points)
         highs.addConstr(highs.qsum(shares) >= average - 1e-9)
+
+    def _quadrature(self, first: int, end: int) -> Iterator[tuple[float, float]]:
+        """The day and the operating hours of each point of one run.
+
+        A run that is split takes the middle of each part, which keeps the model small.
+        """
+        if splits := [day for day in self.days if first < day < end]:
+            for start, stop in pairwise([first, *splits, end]):
+                yield (start + stop) / 2, (stop - start) * self.plant.hours_per_day
+            return
+        hours = (end - first) * self.plant.hours_per_day
+        for at, weight in zip((_NODES + 1) / 2, _WEIGHTS / 2, strict=True):
+            yield float(first + (end - first) * at), float(hours * weight)
 
     def _add_tangents(self, removal: Any, rp_terms: Any, floor: float, target: float) -> None:
         rp, slip = self.highs.addVariable(), self.plant.slip_limit
@@ -146,11 +186,11 @@ class FlowModel:
 def solve(plants: Sequence[Plant], seconds: float = SECONDS_PER_MODEL) -> Result:
     total_usd, proven = 0.0, True
     for plant in plants:
-        best_usd = math.inf
+        least_usd = math.inf
         for target in ("min_avg_removal_pct", "max_removal_pct"):
-            result = FlowModel(plant, plant.row[target]).solve(seconds, best_usd)
-            best_usd, proven = min(best_usd, result.cost_usd), proven and result.proven
-        total_usd += best_usd
+            result = FlowModel(plant, plant.row[target], new_highs()).solve(seconds, least_usd)
+            least_usd, proven = min(least_usd, result.cost_usd), proven and result.proven
+        total_usd += least_usd
     return Result(total_usd, proven)
 
 

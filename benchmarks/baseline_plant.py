@@ -5,7 +5,7 @@ import math
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 Row = dict[str, Any]
 Tables = dict[str, list[Row]]  # by the file's name, without ".csv"
@@ -13,10 +13,20 @@ Tables = dict[str, list[Row]]  # by the file's name, without ".csv"
 LB_PER_NM3_PPM = 1e-6 / 22.414 * 46.0055 / 0.45359237
 _TABLES = ("settings", "catalysts", "plants", "layers", "outages")
 _NAMES = ("plant", "catalyst")
+_PERIOD_COLUMNS = {"period", "start_date", "end_date", "repeat", "max_nox_tons", "max_work_usd"}
 
 
 class UnsupportedFleetError(Exception):
     """The fleet needs something that the baseline does not model."""
+
+
+class Period(NamedTuple):
+    """Limits on the whole fleet, from day `first` up to day `end`."""
+
+    first: int
+    end: int
+    max_nox_tons: float | None
+    max_work_usd: float | None
 
 
 class Plant:
@@ -64,20 +74,49 @@ class Plant:
         """The RP at which the harmonic curve gives this removal at the slip limit."""
         return math.log((removal + self.slip_limit) / (self.slip_limit * (1 - removal))) / 2
 
+    def layer_usd(self, slot: Row, catalyst: str) -> float:
+        kind = self.catalysts[catalyst]
+        return float(kind["price_usd_per_m3"] * slot["volume_m3"] + kind.get("labor_usd", 0))
+
     def work_usd(self, outage: tuple[int, int], slot: Row, catalyst: str) -> float:
         kind, (first, end) = self.catalysts[catalyst], outage
         overrun_days = max(0, kind.get("work_days", 0) - (end - first))
         lost_mwh = overrun_days * self.hours_per_day * self.row["capacity_mw"]
-        usd = kind["price_usd_per_m3"] * slot["volume_m3"] + kind.get("labor_usd", 0)
-        usd += lost_mwh * self.settings["electricity_usd_per_mwh"]
+        usd = self.layer_usd(slot, catalyst) + lost_mwh * self.settings["electricity_usd_per_mwh"]
         return float(usd) * self.discount(first)
 
 
 def read_plants(folder: Path) -> list[Plant]:
     """Raises UnsupportedFleetError if the fleet has anything that the baseline would ignore."""
-    tables = {name: _read_table(folder / f"{name}.csv") for name in _TABLES}
-    if (periods := folder / "periods.csv").exists() and _read_table(periods):
+    if _period_rows(folder):
         raise UnsupportedFleetError("the baseline does not model periods")
+    return _plants(folder)
+
+
+def read_linked(folder: Path) -> tuple[list[Plant], list[Period]]:
+    """Like read_plants, but takes fleet-wide caps and budgets, and any number of setpoints."""
+    plants, periods = _plants(folder, ignored_setting="setpoint_levels"), []
+    day, horizon_end = plants[0].day, plants[0].settings["horizon_end"]
+    for row in _period_rows(folder):
+        if lacking := sorted(row.keys() - _PERIOD_COLUMNS):
+            raise UnsupportedFleetError(f"the baseline does not model a period's {lacking[0]}")
+        first, end = row["start_date"], row["end_date"]
+        for years in range(horizon_end.year - first.year + 1 if "repeat" in row else 1):
+            start, stop = (day(when.replace(year=when.year + years)) for when in (first, end))
+            if start < plants[0].days:
+                periods.append(
+                    Period(start, stop, row.get("max_nox_tons"), row.get("max_work_usd"))
+                )
+    return plants, periods
+
+
+def _period_rows(folder: Path) -> list[Row]:
+    return _read_table(path) if (path := folder / "periods.csv").exists() else []
+
+
+def _plants(folder: Path, ignored_setting: str = "") -> list[Plant]:
+    tables = {name: _read_table(folder / f"{name}.csv") for name in _TABLES}
+    tables["settings"] = [row for row in tables["settings"] if row["name"] != ignored_setting]
     plants = [Plant(row, tables) for row in tables["plants"]]
     for plant in plants:
         if lacking := _unsupported(plant):

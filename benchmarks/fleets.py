@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.baseline_plant import LB_PER_NM3_PPM, Plant, Row, Tables
 
-_START = date(2027, 1, 1)
+START = date(2027, 1, 1)
 _OUTAGE_DAYS = (5, 7, 8, 10, 14, 14, 21, 28, 42)
 _KINDS = (("new", 100, 100, 5300, 250_000, 8), ("regen", 92, 95, 3300, 250_000, 8))
 _CLEANED = ("clean", 65, 80, 1700, 200_000, 3)
@@ -70,8 +70,8 @@ def write_fleet(recipe: Recipe, folder: Path) -> None:
 
 def _settings(recipe: Recipe) -> list[Row]:
     settings = {
-        "horizon_start": _START,
-        "horizon_end": _START.replace(year=_START.year + recipe.years),
+        "horizon_start": START,
+        "horizon_end": START.replace(year=START.year + recipe.years),
         "reserve_days": 240,
         "discount_rate_pct": 7,
         "ammonia_usd_per_ton": 600,
@@ -89,11 +89,11 @@ def _settings(recipe: Recipe) -> list[Row]:
 
 def _periods(plants: list[Row]) -> list[Row]:
     """Seasonal caps and yearly budgets. With a dozen plants or more, some of each kind bind."""
-    first, end = _START.replace(month=5), _START.replace(month=10)
+    first, end = START.replace(month=5), START.replace(month=10)
     lb_per_h = sum(p["inlet_nox_lb_per_h"] * p["operating_pct"] / 100 for p in plants)
     cap = (1 - _SEASON_REMOVAL) * lb_per_h * 24 * (end - first).days / 2000
     budget = _WORK_USD_PER_MW * sum(plant["capacity_mw"] for plant in plants)
-    year = {"start_date": _START, "end_date": _START.replace(year=_START.year + 1)}
+    year = {"start_date": START, "end_date": START.replace(year=START.year + 1)}
     season = {"start_date": first, "end_date": end}
     return [
         {"period": "ozone", **season, "repeat": "yearly", "max_nox_tons": round(cap, -1)},
@@ -147,7 +147,7 @@ def _layers(rng: random.Random, plant: Row, slots: int) -> list[Row]:
         }
         if index >= empty:
             age_days = rng.randint(30, 1500 if empty < 2 else 400)
-            row |= {"catalyst": "new", "installed": _START - timedelta(age_days)}
+            row |= {"catalyst": "new", "installed": START - timedelta(age_days)}
         rows.append(row)
     return rows
 
@@ -157,7 +157,7 @@ def _outages(rng: random.Random, plant: Row, recipe: Recipe) -> list[Row]:
     period_days = 365 // recipe.outages_per_year
     usual_day = rng.choice([rng.randint(72, 92), rng.randint(285, 320)])
     rows = []
-    for year in range(_START.year, _START.year + recipe.years):
+    for year in range(START.year, START.year + recipe.years):
         for period in range(recipe.outages_per_year):
             day = period * period_days + (usual_day + rng.randint(-14, 14)) * period_days // 365
             start = date(year, 1, 1) + timedelta(day)

@@ -22,10 +22,11 @@ class Sizes(NamedTuple):
     pareto_points: int = 20
     scored_schedules: int = 200_000
     enumerated_years: int = 6  # the generator refuses to list a plant's schedules for 7 or more
-    hard_seconds: float = 15
+    variant_seconds: float = 15
     # The sweeps leave out the sizes that other tables time, so that no solve has two figures.
     swept_plants: tuple[int, ...] = (1, 3, 10, 30, 100, 800)
     swept_years: tuple[int, ...] = (5, 8, 12, 15, 18, 20)
+    toy_b_seconds: float | None = None  # stands in for B, and makes the hard fleets tiny
 
     @property
     def tenfold(self) -> Recipe:
@@ -42,9 +43,10 @@ TOY = Sizes(
     pareto_points=2,
     scored_schedules=500,
     enumerated_years=2,
-    hard_seconds=0.2,
+    variant_seconds=0.2,
     swept_plants=(1, 2),
     swept_years=(2, 3),
+    toy_b_seconds=30,
 )
 
 

@@ -24,7 +24,7 @@ def report(bench: Bench) -> str:
     name, plain = bench.fleet("medium")
     unlimited, shared, alone = (
         _changed(plain, bench.scratch / f"stock-{number}", *changes)
-        for number, changes in enumerate([(), (_own_layers, _by_size), (_own_layers,)])
+        for number, changes in enumerate([(), (own_layers, by_size), (own_layers,)])
     )
     goal = f"three warehouses, at `--gap {_GOAL_GAP}`"
     sides = {
@@ -61,7 +61,7 @@ def _changed(folder: Path, copy: Path, *changes: Callable[[Path], None]) -> Path
     return copy
 
 
-def _own_layers(folder: Path) -> None:
+def own_layers(folder: Path) -> None:
     def linked(rows: list[Row]) -> list[Row]:
         new, regenerated, *cleaned = rows
         sent = regenerated | {"turnaround_days": "90"}
@@ -75,7 +75,7 @@ def _own_layers(folder: Path) -> None:
     rewrite(folder / "catalysts.csv", linked)
 
 
-def _by_size(folder: Path) -> None:
+def by_size(folder: Path) -> None:
     def with_module(row: Row) -> Row:
         size = sum(float(row["capacity_mw"]) >= mw for mw in _SIZES_MW)
         return row | {"module": ("small", "medium", "large")[size]}

@@ -26,12 +26,18 @@ _LIMITS = {
 
 def with_whole_model(folder: Path, copy: Path) -> Path:
     shutil.copytree(folder, copy, dirs_exist_ok=True, copy_function=shutil.copyfile)
-    kinds = (dict(zip(_PROPERTIES, each, strict=True)) for each in cycle(_CATALYSTS))
-    rewrite(copy / "catalysts.csv", lambda rows: [row | next(kinds) for row in rows])
-    rewrite(copy / "plants.csv", lambda rows: [row | _LIMITS for row in rows])
-    rewrite(copy / "settings.csv", lambda rows: [*rows, {"name": "lookahead_years", "value": "5"}])
-    (copy / "loads.csv").write_text(_LOADS, encoding="utf-8")
+    add_whole_model(copy)
     return copy
+
+
+def add_whole_model(folder: Path) -> None:
+    kinds = (dict(zip(_PROPERTIES, each, strict=True)) for each in cycle(_CATALYSTS))
+    rewrite(folder / "catalysts.csv", lambda rows: [row | next(kinds) for row in rows])
+    rewrite(folder / "plants.csv", lambda rows: [row | _LIMITS for row in rows])
+    rewrite(
+        folder / "settings.csv", lambda rows: [*rows, {"name": "lookahead_years", "value": "5"}]
+    )
+    (folder / "loads.csv").write_text(_LOADS, encoding="utf-8")
 
 
 def rewrite(path: Path, change: Callable[[list[Row]], list[Row]]) -> None:

@@ -10,7 +10,7 @@ from benchmarks.baseline_plant import read_plants
 from benchmarks.fleets import Recipe
 from benchmarks.measure import DENOX, REPOSITORY, Measurement, measure
 from benchmarks.service.durability import grown
-from benchmarks.speed import goals, hard, own, phases, stock, sweeps
+from benchmarks.speed import goals, own, phases, stock, sweeps, variants
 from benchmarks.speed.bench import TOY, Bench
 from benchmarks.speed.runs import RefusedError, Run, proven
 from benchmarks.speed.verdicts import Figures, Goal, goal_rows
@@ -49,9 +49,9 @@ def test_a_toy_run_judges_every_goal_and_fills_the_page(tmp_path):
 
 
 @pytest.mark.benchmark
-def test_each_hard_fleet_has_a_row(bench, in_process):
-    rows = re.findall(r"\| (?:OPTIMAL|FEASIBLE|NO_PLAN) \|", hard.report(bench))
-    assert len(rows) == 7 and not bench.refusals
+def test_each_variant_has_a_row(bench, in_process):
+    rows = re.findall(r"\| (?:OPTIMAL|FEASIBLE|NO_PLAN) \|", variants.report(bench))
+    assert len(rows) == 5 and not bench.refusals
 
 
 @pytest.mark.benchmark

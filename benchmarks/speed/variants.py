@@ -4,11 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.markdown import table
-from benchmarks.measure import DENOX, REPOSITORY
+from benchmarks.measure import DENOX
 from benchmarks.speed.bench import Bench, size_of
 from benchmarks.speed.runs import RefusedError, answered
-
-_OZONE_SEASON, _OZONE_GAP = "examples/ozone-season", "0.005"
 
 
 def report(bench: Bench) -> str:
@@ -19,20 +17,17 @@ def report(bench: Bench) -> str:
         "six slots": replace(usual, slots=6),
         "six catalysts": replace(usual, catalysts=6),
         "two layers an outage": replace(usual, layers_per_outage=2),
-        "pooled outages": replace(usual, pooled=True),
     }
     rows = [[name, *_cells(bench, bench.generated(recipe))] for name, recipe in recipes.items()]
-    periods = _cells(bench, REPOSITORY / _OZONE_SEASON, f"--gap={_OZONE_GAP}")
-    rows.append([f"periods: `{_OZONE_SEASON}` at `--gap {_OZONE_GAP}`", *periods])
     titles = (size_of(usual), "status", "gap", "seconds", "peak MB")
-    note = f"One run each, for least cost, with `--time-limit {bench.sizes.hard_seconds:g}`."
+    note = f"One run each, for least cost, with `--time-limit {bench.sizes.variant_seconds:g}`."
     return f"{table(titles, rows, text_columns=2)}\n\n{note}"
 
 
-def _cells(bench: Bench, folder: Path, *options: str) -> list[str]:
-    limit = f"--time-limit={bench.sizes.hard_seconds}"
+def _cells(bench: Bench, folder: Path) -> list[str]:
+    limit = f"--time-limit={bench.sizes.variant_seconds}"
     try:
-        run = answered(bench, [*DENOX, "solve", str(folder), "--json", limit, *options])
+        run = answered(bench, [*DENOX, "solve", str(folder), "--json", limit])
     except RefusedError as error:
         return [bench.refuse(error), "", "", ""]
     gap = f"{100 * run.answer['gap']:.3f} %" if "gap" in run.answer else "none"
