@@ -114,8 +114,7 @@ class FleetProblem:
     @property
     def is_knapsack(self) -> bool:
         """Whether the master has many rows, and yet few enough to keep them in a dense table."""
-        is_small = self.stock.row_count <= _MOST_DENSE_ROWS
-        return self.has_many_rows and is_small and not self.pooled_outages
+        return self.has_many_rows and self.pooled_outages + self.stock.row_count <= _MOST_DENSE_ROWS
 
     @property
     def is_least_cost(self) -> bool:

@@ -44,6 +44,15 @@ class Links:
             parts.append(Entries(first + rows, owners[own], sets_taken(numbers[own]).astype(float)))
         return Entries.joined(parts)
 
+    def dense(self, columns: Sequence[Column], plants: Ints) -> Floats:
+        """The same use as [rows, columns], with a set counted in every row that it affects."""
+        rows, owners, values = self.entries(columns, plants)
+        use = np.zeros((len(self), len(columns)))
+        np.add.at(use, (rows, owners), values)
+        for row in self.carrying.tolist():
+            use[row + 1] += use[row]
+        return use
+
     def carry_entries(self) -> Entries:
         """The entries of a variable for what each row carries into the next."""
         count = len(self.carrying)

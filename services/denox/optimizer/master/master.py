@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.core.columns import Column, figures_of, moves_of
+from denox.optimizer.core.columns import Column, figures_of
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.duals import Duals
 from denox.optimizer.master.integer import IntegerMaster
@@ -50,11 +50,9 @@ class Master:
 
     def tabu_search(self, duals: Duals, steps: int) -> None:
         """Offer the plans that a tabu search finds. It needs `problem.is_knapsack`."""
-        state, (rows, rhs) = self._state, self._with_stock
-        prices = np.append(duals.rows, duals.stock)
-        for chosen in better_plans(
-            self._costs, rows, rhs, self._plant, prices, steps, state.deadline
-        ):
+        state, (knapsack, prices) = self._state, self._knapsack(duals)
+        terms = knapsack.costs, knapsack.use.T, knapsack.rhs, knapsack.plants
+        for chosen in better_plans(*terms, prices, steps, state.deadline):
             state.offer([self._columns[at] for at in chosen])
             if state.gap_closed:
                 return
@@ -66,20 +64,9 @@ class Master:
         """
         from denox.optimizer.master.resource_branching import ResourceBranching  # it loads HiGHS
 
-        state, (rows, rhs) = self._state, self._with_stock
-        can_bind = np.maximum.reduceat(rows, self._firsts, axis=1).sum(axis=1) > rhs
-        rows, rhs, prices = (
-            rows[can_bind],
-            rhs[can_bind],
-            np.append(duals.rows, duals.stock)[can_bind],
-        )
-        units = np.where(rows.any(axis=1), rows.max(axis=1), np.abs(rhs))
-        unit = (float(self._costs.max()) or 1.0) / OBJECTIVE_SCALE
+        state, unit = self._state, self._cost_unit
         tree = ResourceBranching(
-            Knapsack(
-                self._costs / unit, (rows / units[:, None]).T.copy(), rhs / units, self._plant
-            ),
-            prices * units / unit * duals.with_objective,
+            *self._knapsack(duals),
             lambda chosen: state.offer([self._columns[at] for at in chosen]),
             lambda: (state.value - _PRUNED_GAP * state.tolerance - self._constant) / unit,
         )
@@ -91,18 +78,27 @@ class Master:
             if tree.nodes - before < nodes_per_step:  # it has ended, or an LP has failed
                 return
 
-    @cached_property
-    def _with_stock(self) -> tuple[Floats, Floats]:
-        """The rows and their right-hand sides, with those of the shared warehouses after them."""
-        problem = self._state.problem
-        use = np.zeros((problem.stock.row_count, len(self._columns)))
-        for warehouse in problem.stock.warehouses.values():
-            own = np.flatnonzero(np.isin(self._plant, warehouse.plants))
-            moves = moves_of([self._columns[at] for at in own])
-            use[warehouse.rows, own] = warehouse.limits.use(moves, len(own)).T
+    def _knapsack(self, duals: Duals) -> tuple[Knapsack, Floats]:
+        """The master with every row that can bind, the links' too, and the duals of those rows."""
+        problem, use = self._state.problem, self._link_use
         least = np.minimum.reduceat(use, self._firsts, axis=1)
+        limits = np.append(np.ones(problem.pooled_outages), problem.stock.limits)
         rows = np.vstack([self._rows, use - least[:, self._plant]])
-        return rows, np.append(self._loose_rhs, problem.stock.limits - least.sum(axis=1))
+        rhs = np.append(self._loose_rhs, limits - least.sum(axis=1))
+        prices = np.concatenate([duals.rows, duals.outages, duals.stock]) * duals.with_objective
+        can_bind = np.maximum.reduceat(rows, self._firsts, axis=1).sum(axis=1) > rhs
+        rows, rhs, prices = rows[can_bind], rhs[can_bind], prices[can_bind]
+        units = np.where(rows.any(axis=1), rows.max(axis=1), np.abs(rhs))
+        scaled = self._costs / self._cost_unit, (rows.T / units).copy(), rhs / units
+        return Knapsack(*scaled, self._plant), prices * units / self._cost_unit
+
+    @cached_property
+    def _link_use(self) -> Floats:
+        return Links(self._state.problem).dense(self._columns, self._plant)
+
+    @cached_property
+    def _cost_unit(self) -> float:
+        return (float(self._costs.max()) or 1.0) / OBJECTIVE_SCALE
 
     @property
     def _loose_rhs(self) -> Floats:

@@ -45,7 +45,7 @@ def better_plans(
     costs, plant, rhs = costs[kept], plant[kept], np.clip(rhs / unit, -1, len(firsts) + 1)
     rows = rows[:, kept] / unit[:, None]
     chosen = np.searchsorted(kept, starts)
-    typical = max(float((duals * unit).mean()), 1e-3 * float(costs.max()), 1e-300)
+    typical = max(float(duals @ unit) / max(1, len(unit)), 1e-3 * float(costs.max()), 1e-300)
     prices, rough_rows = duals * unit + 0.3 * typical, rows.astype(np.float32)
     rng, tabu_until, best = random.Random(len(values)), np.zeros(len(kept)), np.inf
     for step in range(steps):

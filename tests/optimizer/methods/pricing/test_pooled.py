@@ -90,9 +90,9 @@ def test_fix_and_optimise_alone_reaches_a_small_optimum_and_claims_no_proof(
 ):
     fleet, values = oracle.random_pooled_fleet(seed), []
 
-    def only_the_heuristic(node):
+    def only_the_heuristic(node, duals):
         values.append(node.state.value)
-        fix_and_optimise.fix_and_optimise(node)
+        fix_and_optimise.fix_and_optimise(node, duals)
         values.append(node.state.value)
         node.state.deadline = Deadline(at=0)
 

@@ -9,7 +9,7 @@ from denox.model.planning.schedules import Schedule
 from denox.optimizer.core.columns import Column
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState
-from denox.optimizer.methods.pricing import column_enumeration, tree
+from denox.optimizer.methods.pricing import column_enumeration, known_columns, tree
 from denox.optimizer.mip import Solver
 from denox.rpc.deadline import Deadline
 from denox.v1 import fleet_pb2, solve_pb2
@@ -44,7 +44,9 @@ def test_tabu_search_short_lists_and_few_nodes_lose_nothing(
     monkeypatch.setattr(FleetProblem, "has_many_rows", True)
     monkeypatch.setattr(FleetProblem, "is_knapsack", is_knapsack)
     monkeypatch.setattr(column_enumeration, "EFFORTS", [(1, 0), (2, 3)])
-    for name in ("TABU_STEPS", "FEW_NODES", "NODES_PER_STEP"):
+    for name in ("TABU_STEPS", "CORE_COLUMNS"):
+        monkeypatch.setattr(known_columns, name, 1)
+    for name in ("FEW_NODES", "NODES_PER_STEP"):
         monkeypatch.setattr(column_enumeration, name, 1)
     fleet, best = least_cost_fleet(seed)
     response = embedded.solve(fleet, gap=gap)

@@ -13,6 +13,7 @@ import numpy as np
 from denox.model.arrays import Floats
 from denox.optimizer.master.master import Master
 from denox.optimizer.methods.pricing.column_generation import PricingResult
+from denox.optimizer.methods.pricing.known_columns import find_plans
 from denox.optimizer.methods.pricing.node import LAST_LEVEL, Node
 
 # The longest list and the highest search level to try in turn. Short lists bring better plans, and
@@ -21,7 +22,7 @@ EFFORTS = ((500, 1), (3_000, 2), (10_000, 3))
 _FIRST_SHARE_OF_GAP, _WIDENING = 1 / 8, 3.0  # of the window of reduced costs that is enumerated
 # For a master with many rows that is no knapsack: the MIP solver is slow on long lists.
 _SHORT_LIST = (30, 3)
-TABU_STEPS, NODES_PER_STEP, _FEW_STEPS = 1_500, 100, 2
+NODES_PER_STEP, _FEW_STEPS = 100, 2
 FEW_NODES = 300  # for the MIP solver, where it need not finish its proof
 
 
@@ -114,8 +115,7 @@ def _solve_master(
     master = Master(columns, state, node.backends.solver)
     if problem.is_knapsack:
         if duals.with_objective:
-            steps = sum(map(len, columns)) * (1 if node.decisions else 3)
-            master.tabu_search(duals, min(TABU_STEPS, steps))
+            find_plans(node, duals, columns)
         for step, bound in enumerate(() if node.done else master.branch(duals, NODES_PER_STEP), 1):
             node.raise_bound(min(bound, of_others))
             yield

@@ -8,18 +8,25 @@ from denox.model.planning.timelines import Timeline
 from denox.optimizer.master.duals import Duals
 from denox.optimizer.master.linear import Relaxation
 from denox.optimizer.methods.pricing.branching import Decision
+from denox.optimizer.methods.pricing.column_enumeration import closing_steps
 from denox.optimizer.methods.pricing.column_generation import generate_columns
 from denox.optimizer.methods.pricing.node import Node
+from denox.optimizer.methods.pricing.warm_up import warm_up
 
 _STEPS, _ROUNDS_PER_STEP = 6, 3
+_SHARE_FOR_OWN = 0.5  # of the time that is left
 
 
-def keep_own_outages(node: Node) -> None:
-    """Find a first plan on the plants' own timelines, which never share an outage."""
+def keep_own_outages(node: Node) -> Duals:
+    """Plan on the plants' own timelines, so that pooling costs no more. Returns the duals."""
     own = node.trial(_decisions(dict(enumerate(own_timelines(node.problem.fleet)))))
-    generate_columns(own, rounds=_ROUNDS_PER_STEP)
-    if master := own.master():
-        master.solve_integer()
+    own.first_level, own.last_level = 1, node.last_level
+    turn = node.state.deadline.share(_SHARE_FOR_OWN)
+    priced, _ = generate_columns(own, warm_up(own) if node.problem.is_knapsack else None)
+    for _ in closing_steps(own, priced, can_branch=True):
+        if turn.expired:
+            break
+    return priced.duals if priced.duals.with_objective else Duals.zero(node.problem)
 
 
 def dive(node: Node, duals: Duals, relaxation: Relaxation | None) -> None:

@@ -22,7 +22,9 @@ _ALLOWED_LOSS = 0.02
 _LISTED, _MOST_NODES = 40, 300
 
 
-def fix_and_optimise(node: Node) -> None:
+def fix_and_optimise(node: Node, duals: Duals) -> None:
+    """The lists are priced at `duals`, but for the outages: those are what the plants trade."""
+    duals = duals._replace(outages=0 * duals.outages)
     state = node.state
     if not state.plan or node.problem.pooled_outages <= FEW_OUTAGES:
         return
@@ -33,18 +35,23 @@ def fix_and_optimise(node: Node) -> None:
         for first in range(days[0] - shift, days[-1] + 1, length):
             if node.done or turn.expired:
                 return
-            _free(node, {at for at, day in enumerate(days) if first <= day < first + length})
+            _free(node, duals, {at for at, day in enumerate(days) if first <= day < first + length})
         if before - state.value <= _LEAST_GAIN * abs(before):
             return
 
 
-def _free(node: Node, outages: set[int]) -> None:
+def _free(node: Node, duals: Duals, outages: set[int]) -> None:
     """Optimise over the plans that keep the incumbent's timelines but for these outages."""
-    problem, plan, duals = node.problem, node.state.plan or [], Duals.zero(node.problem)
+    problem, plan = node.problem, node.state.plan or []
     taken = ((plant, at) for plant, column in enumerate(plan) for at in column.schedule.timeline)
     trial = node.trial([Decision(plant, (at,), True) for plant, at in taken if at not in outages])
     loss = _ALLOWED_LOSS * abs(node.state.value) / problem.plants
-    cutoffs = {plant: problem.value([column]) + loss for plant, column in enumerate(plan)}
+    values = duals.values(problem, [[column] for column in plan])
+    cutoffs = {plant: float(value[0]) + loss for plant, value in enumerate(values)}
     trial.search(duals, cutoffs, 1, _LISTED, problem.priced_figures)
-    if master := trial.master():
+    if not (master := trial.master()):
+        return
+    if problem.is_knapsack:
+        next(master.branch(duals, _MOST_NODES), None)
+    else:
         master.solve_integer(_MOST_NODES)

@@ -11,12 +11,13 @@ from denox.optimizer.core.columns import ColumnPool
 from denox.optimizer.core.state import SolveState
 from denox.optimizer.master.duals import Duals
 from denox.optimizer.methods.pricing.branching import Decision, split
-from denox.optimizer.methods.pricing.column_enumeration import TABU_STEPS, closing_steps
+from denox.optimizer.methods.pricing.column_enumeration import closing_steps
 from denox.optimizer.methods.pricing.column_generation import generate_columns
 from denox.optimizer.methods.pricing.coordinate_descent import descend
 from denox.optimizer.methods.pricing.diving import dive, keep_own_outages
 from denox.optimizer.methods.pricing.fix_and_optimise import fix_and_optimise
 from denox.optimizer.methods.pricing.node import Node
+from denox.optimizer.methods.pricing.warm_up import warm_up
 
 
 class _Open(NamedTuple):
@@ -61,42 +62,27 @@ def pop_deepest(open_: list[_Open]) -> _Open:
     return node
 
 
-def _warm_up(node: Node) -> Generator[None, None, Duals | None]:
-    """Bring the duals near their optimum by heuristic pricing, and look for a first plan there.
-
-    One round at every setpoint comes first. It gives a bound, and a column for every plant.
-    """
-    usual_level, node.first_level = node.first_level, 0
-    generate_columns(node, rounds=0)
-    node.first_level = usual_level
-    duals = generate_columns(node.heuristic()).priced.duals
-    if duals.with_objective and (master := node.master()):
-        master.tabu_search(duals, min(TABU_STEPS, 3 * sum(map(len, node.columns()))))
-    yield
-    return duals if duals.with_objective else None
-
-
 def _explore(
     node: Node, start: Duals | None, *, is_root: bool
 ) -> Generator[None, None, tuple[tuple[Decision, ...], Duals | None]]:
     """Raise the node's bound as far as possible. Returns its branches, and its best duals."""
     pooled_root = is_root and node.problem.pooled_outages
     if pooled_root:
-        keep_own_outages(node)
-        fix_and_optimise(node)
+        fix_and_optimise(node, keep_own_outages(node))
     stock_root = is_root and node.problem.stock.row_count
     if stock_root:
         descend(node, Duals.zero(node.problem))
         yield
-    if is_root and node.problem.is_knapsack:
-        start = yield from _warm_up(node)
+    if is_root and node.problem.is_knapsack and not pooled_root:
+        start = warm_up(node)
+        yield
     priced, relaxation = generate_columns(node, start)
     if node.done or not relaxation:
         return (), None
     branches = split(relaxation, node.problem.pooled_outages)
     if pooled_root and branches and priced.duals.with_objective:
         dive(node, priced.duals, relaxation)
-        fix_and_optimise(node)
+        fix_and_optimise(node, priced.duals)
     if stock_root and branches and priced.duals.with_objective:
         descend(node, priced.duals)
         yield

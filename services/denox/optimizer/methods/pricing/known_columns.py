@@ -1,0 +1,32 @@
+"""Heuristics that make plans of the columns that are known, where the master is a knapsack."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from denox.optimizer.core.columns import Column
+from denox.optimizer.master.duals import Duals
+from denox.optimizer.master.master import Master
+from denox.optimizer.methods.pricing.node import Node
+
+TABU_STEPS = 1_500
+# The core is each plant's best column, and so many more of the lowest reduced cost. Good plans of a
+# large fleet use few others, and a search among all of them loses its way.
+CORE_COLUMNS, _CORE_NODES = 300, 200
+
+
+def find_plans(node: Node, duals: Duals, columns: Sequence[Sequence[Column]]) -> None:
+    """Offer what a tabu search finds, and then a short branch-and-bound on the core."""
+    state, solver, count = node.state, node.backends.solver, sum(map(len, columns))
+    steps = min(TABU_STEPS, count * (1 if node.decisions else 3))
+    Master(columns, state, solver).tabu_search(duals, steps)
+    size = len(columns) + CORE_COLUMNS
+    if count <= 2 * size or node.done:
+        return
+    reduced = [values - values.min() for values in duals.values(node.problem, columns)]
+    highest = np.partition(np.concatenate(reduced), size)[size]
+    core = [
+        [some[at] for at in np.flatnonzero(costs <= highest)]
+        for some, costs in zip(columns, reduced, strict=True)
+    ]
+    next(Master(core, state, solver).branch(duals, _CORE_NODES), None)
