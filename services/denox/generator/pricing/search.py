@@ -69,6 +69,6 @@ class Searches:
             # cutoff comes from the schedules that work on one layer at a time.
             yield levels.LEVELS[0]._replace(most_actions=1), [*opened]
         for number, level in enumerate(levels.LEVELS):
-            for search, asked in opened.items() if self._problem.request.list_by else ():
-                search.give_up_on_overflow(asked.effort > number and asked.HasField("ceiling"))
+            for search, asked in opened.items():
+                search.give_up_on_overflow(asked.effort > number)
             yield level, [search for search, asked in opened.items() if asked.effort >= number]

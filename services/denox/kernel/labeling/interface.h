@@ -103,8 +103,8 @@ typedef struct {
     int64_t subproblem_count;
     int64_t outages_with_work; // in the current plan, if changes to it are counted
     double ceiling;            // the caller wants only reduced costs below it
-    int64_t
-        gives_up; // whether a pass ends once its beam overflows, as a later level will do better
+    int64_t gives_up; // whether a wide pass ends once its beam overflows, as a later level will do
+                      // better
     // The kernel updates the rest.
     double cutoff;         // starts at `ceiling`, and falls as solutions are found
     double least_overflow; // of the solutions that the pool had no room for; starts infinite

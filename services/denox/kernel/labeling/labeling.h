@@ -118,7 +118,7 @@ static void pass_stop(Labeling *labeling, int stop, List *arrivals, List *worked
 // Adds the schedules that it finds to the pool. Every other schedule of the subproblem is no better
 // than one of those, or has a reduced cost of at least the number that it returns.
 static double run_labeling(Search *search, const CompletionBound *bound, int setpoint,
-                           double cutoff, int64_t width) {
+                           double cutoff, int64_t width, bool gives_up) {
     const Network *network = bound->objective->network;
     Arena *arena = network->arena;
     size_t bytes = label_bytes(network);
@@ -134,7 +134,7 @@ static double run_labeling(Search *search, const CompletionBound *bound, int set
         start->installed_at[slot] = -network->plant->age_hours[slot];
     for (int stop = 0; stop < network->end; stop++) {
         if (arrivals[stop].count) pass_stop(&labeling, stop, arrivals, &worked);
-        if (search->gives_up && width && labeling.least_discarded < cutoff) {
+        if (gives_up && labeling.least_discarded < cutoff) {
             release_since(arena, arrivals);
             return -INFINITY;
         }

@@ -56,8 +56,11 @@ static void solve_subproblem(Search *search, const Network *network, const Class
         if (pass && !width) break;
         // A first pass of no width discards the first label, and so gives the root bound.
         double cutoff = width ? pruning_cutoff(search) : -INFINITY;
+        bool gives_up = pass && search->gives_up && isfinite(cutoff);
+        // Labels take longer than tables, so a finer bound is better than a wider beam.
+        if (gives_up && !search->request->list_by) width /= 4;
         double proven = run_labeling(search, &bound, subproblem->setpoint, cutoff,
-                                     width_within(network, width));
+                                     width_within(network, width), gives_up);
         if (level->most_actions >= MAX_SLOTS)
             subproblem->proven_below = MAX(subproblem->proven_below, proven);
     }

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from denox.model.planning.schedules import Schedule
+from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import Column
 from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.core.state import SolveState
@@ -136,3 +137,23 @@ def test_only_a_bound_within_the_gap_proves_a_plan(sign):
     assert state.absolute_gap < state.tolerance
     state.raise_bound(sign * 1000 - 9)
     assert state.status == solve_pb2.STATUS_OPTIMAL
+
+
+def test_heuristic_pricing_that_finds_nothing_bounds_nothing(embedded, monkeypatch, bounds):
+    """It takes what it finds for the best, so its own bounds are far too high here."""
+    search, asked = Backends.search_columns, []
+
+    def blind_if_heuristic(backends, fleet, searches, *args, **options):
+        found = search(backends, fleet, searches, *args, **options)
+        if not any(each.HasField("near_setpoint") for each in searches):
+            return found
+        asked.append(searches)
+        return [each._replace(columns=[]) for each in found]
+
+    monkeypatch.setattr(Backends, "search_columns", blind_if_heuristic)
+    monkeypatch.setattr(FleetProblem, "has_many_rows", True)
+    for fleet, best in map(least_cost_fleet, (1, 5)):
+        bounds.clear()
+        assert_optimal(fleet, embedded.solve(fleet, gap=0), best)
+        assert max(bounds) <= best.value * (1 + ACCURACY)
+    assert asked

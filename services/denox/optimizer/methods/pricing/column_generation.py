@@ -149,7 +149,7 @@ def _raise_bound(node: Node, priced: PricingResult) -> None:
 
 def _needs_higher_level(node: Node, priced: PricingResult, relaxation: Relaxation | None) -> bool:
     """Whether a harder search at these duals promises more than a round at new duals."""
-    if priced.level == node.last_level:
+    if priced.level >= node.last_level:
         return False
     if math.isinf(priced.estimate) or not node.problem.is_coupled:
         return True

@@ -1,9 +1,14 @@
 """Heuristic pricing, which goes before the exact rounds where the master has many rows."""
 
+from itertools import islice
+
 from denox.optimizer.master.duals import Duals
 from denox.optimizer.methods.pricing.column_generation import generate_columns
 from denox.optimizer.methods.pricing.known_columns import find_plans
 from denox.optimizer.methods.pricing.node import Node
+
+_NODES_PER_STEP, _MOST_STEPS = 100, 10  # of branch-and-bound, until there is a plan
+_LEVEL_FOR_PROOFS = 2  # the rounds that follow are for the bound, which lower levels seldom prove
 
 
 def warm_up(node: Node) -> Duals | None:
@@ -12,10 +17,15 @@ def warm_up(node: Node) -> Duals | None:
     One round at every setpoint comes first. It gives a bound, and a column for every plant.
     Returns None if the LP is still infeasible.
     """
-    usual_level, node.first_level = node.first_level, 0
+    node.first_level = 0
     generate_columns(node, rounds=0)
-    node.first_level = usual_level
+    node.first_level = _LEVEL_FOR_PROOFS
     duals = generate_columns(node.heuristic()).priced.duals
-    if duals.with_objective and not node.done and all(columns := node.columns()):
-        find_plans(node, duals, columns)
-    return duals if duals.with_objective else None
+    if not duals.with_objective:
+        return None
+    if master := node.master():
+        find_plans(node, duals, node.columns())
+        for _ in islice(master.branch(duals, _NODES_PER_STEP), _MOST_STEPS):
+            if node.state.plan:
+                break
+    return duals
