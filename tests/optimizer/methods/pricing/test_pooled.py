@@ -15,6 +15,7 @@ from denox.generator.pricing.search import Searches
 from denox.kernel.labeling.search import Level
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.core.columns import FIGURES, SIGNS
+from denox.optimizer.core.problem import FleetProblem
 from denox.optimizer.methods.pricing import column_enumeration, fix_and_optimise, tree
 from denox.optimizer.mip import Solver
 from denox.rpc.deadline import Deadline
@@ -166,3 +167,12 @@ def test_a_pooled_frontier_has_the_brute_force_removal_at_each_budget(embedded):
     for point in points:
         fleet.settings.budget_usd = point.budget_usd
         assert point.plan.nox_removed_tons == pytest.approx(oracle.best_plan(fleet).value, 1e-7)
+
+
+@pytest.mark.parametrize("seed", oracle.seeds(2))
+def test_branching_on_the_rows_of_outages_finds_the_brute_force_optimum(
+    embedded, monkeypatch, seed
+):
+    monkeypatch.setattr(FleetProblem, "has_many_rows", True)
+    fleet = oracle.random_pooled_fleet(seed + 4)
+    assert_optimal(fleet, embedded.solve(fleet, gap=0), oracle.best_plan(fleet))

@@ -1,6 +1,7 @@
 """Heuristics that make plans of the columns that are known, where the master is a knapsack."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -26,7 +27,6 @@ def find_plans(node: Node, duals: Duals, columns: Sequence[Sequence[Column]]) ->
     reduced = [values - values.min() for values in duals.values(node.problem, columns)]
     highest = np.partition(np.concatenate(reduced), size)[size]
     core = [
-        [some[at] for at in np.flatnonzero(costs <= highest)]
-        for some, costs in zip(columns, reduced, strict=True)
+        [*compress(some, costs <= highest)] for some, costs in zip(columns, reduced, strict=True)
     ]
     next(Master(core, state, solver).branch(duals, _CORE_NODES), None)
