@@ -83,3 +83,12 @@ def test_explain_lists_the_plants_that_it_had_no_time_for(embedded, cases, monke
     assert [each.piece for each in short.work] == [each.piece for each in whole.work]
     assert short.work[-1].without.status == STATUS_NO_PLAN and not short.complete
     assert [bool(each.gains) for each in short.plants] == [True, False, False]
+
+
+def test_a_solve_may_outlast_its_turn_until_it_has_a_plan(backend, cases):
+    fleet = read_fleet(cases / "one-plant")
+    for outage in fleet.plants[0].outages:
+        outage.ClearField("work")
+    planner = Planner(fleet, SolveOptions(), backend)
+    assert planner.solve(deadline=Deadline(0)).status == STATUS_NO_PLAN
+    assert planner.solve(deadline=Deadline(0), until_plan=True).HasField("plan")

@@ -1,6 +1,9 @@
 """A bound on a plant's reduced cost that needs no search, for when there is no time for one."""
 
+from collections import defaultdict
 from collections.abc import Callable
+from itertools import chain
+from typing import NamedTuple
 
 from denox.model import costs, limits, periods, runs
 from denox.model.periods import Segment
@@ -17,12 +20,13 @@ def first_bound(
     plant: Plant, prices: Prices, pool: OutagePool | None, stock: StockRows = NO_ROWS
 ) -> float:
     """Take each figure at its own best, though no one schedule may reach all of them."""
-    horizon, tail = _Part(plant, pool, in_tail=False), _Part(plant, pool, in_tail=True)
+    spans = _spans_by_segment(plant, pool)
+    horizon, tail = (_Part(plant, pool, spans, in_tail=in_tail) for in_tail in (False, True))
     inlet, target = (
         plant.inlet_tons_per_h,
         plant.mode(plant.levels.name(plant.levels.size - 1)).target,
     )
-    horizon_usd = horizon.least_usd()
+    horizon_usd = horizon.least_usd() if prices.cost_usd or prices.total_usd else 0.0
     return (
         prices.cost_usd * horizon_usd
         + (prices.total_usd and prices.total_usd * (horizon_usd + tail.least_usd()))
@@ -41,16 +45,35 @@ def _most_for_sets(plant: Plant, pool: OutagePool | None, prices: StockRows) -> 
     return float(prices.set_prices.max()) * len(plant.slots) * outages
 
 
+class _Hours(NamedTuple):
+    segment: Segment
+    hours: float
+    paid_hours: float
+
+
+def _spans_by_segment(plant: Plant, pool: OutagePool | None) -> list[_Hours]:
+    """Add up each segment's hours, so that its rates are worked out once."""
+    # Pooled outages are not known in advance, so the most that they can take is subtracted later.
+    every_run = [runs.spans(plant, 0, plant.settings.end_day)] if pool else runs.runs(plant)
+    by_segment = defaultdict(list)
+    for span in chain.from_iterable(every_run):
+        by_segment[id(span.segment)].append(span)
+    return [
+        _Hours(some[0].segment, sum(s.hours for s in some), sum(s.paid_hours for s in some))
+        for some in by_segment.values()
+    ]
+
+
 class _Part:
     """Bounds on sums over the operating hours of the horizon, or of the tail."""
 
-    def __init__(self, plant: Plant, pool: OutagePool | None, *, in_tail: bool) -> None:
+    def __init__(
+        self, plant: Plant, pool: OutagePool | None, spans: list[_Hours], *, in_tail: bool
+    ) -> None:
         self._plant, settings = plant, plant.settings
         end_day = settings.end_day if in_tail else settings.horizon_days
         self._discounts = 1.0, costs.discount(plant, end_day)  # the others lie between these
-        # Pooled outages are not known in advance, so the most that they can take is subtracted.
-        every_run = [runs.spans(plant, 0, settings.end_day)] if pool else runs.runs(plant)
-        self._spans = [span for run in every_run for span in run if span.segment.in_tail == in_tail]
+        self._spans = [span for span in spans if span.segment.in_tail == in_tail]
         self._days_down = pool.most_days_down(settings.horizon_days) if pool else 0
         if pool and in_tail:
             self._days_down += sum(outage.days for outage in plant.tail_outages)

@@ -76,11 +76,14 @@ class Planner:
         variant: Fleet | None = None,
         deadline: Deadline | None = None,
         listener: SolveCallback | None = None,
+        *,
+        until_plan: bool = False,
     ) -> SolveResponse:
         """Solve the fleet, or a `variant` that differs only in its objective and fleet-wide limits.
 
         `listener` gets the progress reports instead of the backends' callback. The response leaves
-        out the current plan, and its statistics cover the work since the last solve.
+        out the current plan, and its statistics cover the work since the last solve. With
+        `until_plan` it goes on past `deadline`, within the time limit, until it has a plan.
         """
         problem = self.problem(variant)
         solver = self._options.solver
@@ -88,10 +91,17 @@ class Planner:
         stages: list[SolveState] = []
         simulate = partial(self.backends.simulate_plan, problem)
         with reporting(listener or self.backends.callback, stages, simulate):
-            best = self._run(stages, problem, cutoff, deadline or self.deadline)
+            best = self._state(problem, cutoff, deadline or self.deadline)
+            if until_plan and not best.plan:
+                turn, cancelled = best.deadline, self.deadline.cancelled
+                best.deadline = Deadline(
+                    self.deadline.at, lambda: cancelled() or (bool(best.plan) and turn.expired)
+                )
+            self._run(stages, best)
             self._ensure_bound(best)
             if best.plan and not problem.is_least_cost:
-                self._run(stages, problem.cheapest_as_good_as(best.value), math.inf, best.deadline)
+                as_good = problem.cheapest_as_good_as(best.value)
+                self._run(stages, self._state(as_good, math.inf, best.deadline))
         response = self._response(stages)
         metrics.record_solve(
             self.method_name,
@@ -140,14 +150,11 @@ class Planner:
         limited.settings.min_generation_mwh = max(0.0, self.current_plan.generation_mwh)
         return limited
 
-    def _run(
-        self, stages: list[SolveState], problem: FleetProblem, cutoff: float, deadline: Deadline
-    ) -> SolveState:
-        stages.append(state := self._state(problem, cutoff, deadline))
+    def _run(self, stages: list[SolveState], state: SolveState) -> None:
+        stages.append(state)
         methods.load(self._method)(state, self.backends, self.pool)
         if state.plan:
             self._plans.append(state.plan)
-        return state
 
     def _state(self, problem: FleetProblem, cutoff: float, deadline: Deadline) -> SolveState:
         state = SolveState(problem, self.gap, deadline, cutoff)

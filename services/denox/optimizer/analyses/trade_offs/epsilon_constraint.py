@@ -12,6 +12,7 @@ from denox.optimizer.analyses.trade_offs.plant_fronts import FrontSearch
 from denox.optimizer.backends.backends import Backends
 from denox.optimizer.backends.statistics import add_statistics
 from denox.optimizer.solve.planner import Planner
+from denox.rpc.deadline import Deadline
 from denox.v1 import solve_pb2
 from denox.v1.fleet_pb2 import OBJECTIVE_MAX_REMOVAL, OBJECTIVE_MIN_COST, Fleet, Objective
 from denox.v1.plan_pb2 import Plan
@@ -77,11 +78,11 @@ class BudgetSweep:
             self.solve_at(highest_usd, share=1 / 4)  # a method for least cost alone refuses here
         if not self.least_cost.status:
             self._solve_for_cost(share=1 / 3 if cheapest_first else 1 / 2)
-        if self.least_cost.status == solve_pb2.STATUS_NO_PLAN and not self._deadline.expired:
-            self._solve_for_cost(share=1)
         if self.least_cost.status == solve_pb2.STATUS_INFEASIBLE:
             add_diagnosis(self._planner, self.least_cost, self._variant(OBJECTIVE_MIN_COST))
             self._take_statistics(self.least_cost)
+        if cheapest_first and self._needs_time(highest_usd):
+            self._draft([highest_usd], self._deadline.share(1 / 4))
         # The budgets lie between the two ends, so it is worth a second turn to set them apart.
         for share in (1 / 3, 2 / 3) if cheapest_first else ():
             if self._needs_time(highest_usd):
@@ -98,7 +99,7 @@ class BudgetSweep:
             if not self._deadline.expired:
                 self._read_front(budget)
         if self._is_timed and self._is_pricing:
-            self._draft(sorted(filter(self._needs_time, budgets_usd)))
+            self._draft(sorted(filter(self._needs_time, budgets_usd)), self._deadline)
         # The highest go first, because a solve also answers each lower budget that covers its plan.
         waiting = sorted(filter(self._needs_time, budgets_usd), reverse=True)
         yield from ((budget, False) for budget in budgets_usd if budget not in waiting)
@@ -126,13 +127,14 @@ class BudgetSweep:
     def _needs_time(self, budget_usd: float) -> bool:
         return not self._deadline.expired and self.answers.is_open(budget_usd)
 
-    def _draft(self, budgets_usd: Sequence[float]) -> None:
+    def _draft(self, budgets_usd: Sequence[float], deadline: Deadline) -> None:
         """Give every budget a plan of its own before any time goes into a proof."""
-        for place, budget in enumerate(budgets_usd):
-            if self._deadline.expired:
+        # Every eighth budget goes before every fourth, and so on, in case time runs out.
+        for place in sorted(range(len(budgets_usd)), key=lambda at: -(at & -at)):
+            if deadline.expired:
                 return
-            turn = self._deadline.share(1 / (len(budgets_usd) - place))
-            if plan := self._planner.draft(self._variant(OBJECTIVE_MAX_REMOVAL, budget), turn):
+            variant = self._variant(OBJECTIVE_MAX_REMOVAL, budgets_usd[place])
+            if plan := self._planner.draft(variant, deadline):
                 self.answers.add_plan(plan, is_cheapest=False)
 
     def _read_front(self, budget_usd: float) -> None:
@@ -153,7 +155,7 @@ class BudgetSweep:
         return plan
 
     def _solve_for_cost(self, share: float) -> None:
-        self.least_cost = self._solve(self._variant(OBJECTIVE_MIN_COST), share)
+        self.least_cost = self._solve(self._variant(OBJECTIVE_MIN_COST), share, until_plan=True)
         no_plan = self.least_cost.status == solve_pb2.STATUS_INFEASIBLE
         # With a tail, the bound is of the sum, and says nothing of what a budget must be.
         bound_usd = 0.0 if self._fleet.settings.lookahead_years else self.least_cost.bound
@@ -168,8 +170,8 @@ class BudgetSweep:
             variant.settings.budget_usd = budget_usd
         return variant
 
-    def _solve(self, variant: Fleet, share: float) -> SolveResponse:
-        solved = self._planner.solve(variant, self._deadline.share(share))
+    def _solve(self, variant: Fleet, share: float, *, until_plan: bool = False) -> SolveResponse:
+        solved = self._planner.solve(variant, self._deadline.share(share), until_plan=until_plan)
         self._take_statistics(solved)
         if solved.status in (solve_pb2.STATUS_OPTIMAL, solve_pb2.STATUS_FEASIBLE):
             settings, is_cheapest = variant.settings, solved.stop_reason == _FINISHED
