@@ -1,6 +1,7 @@
 """Runs the plan that a fleet holds through sampled scenarios."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -17,6 +18,7 @@ from denox.model.planning.schedules import Batch, LayerAction, Schedule
 from denox.model.plant import Plant
 from denox.rpc.deadline import Deadline
 from denox.rpc.errors import check_running
+from denox.rpc.threads import Threads
 from denox.simulator.events.membership import warehouses_of
 from denox.simulator.sampling.commitments import Commitment
 from denox.simulator.sampling.scenarios import RUNS_AT_ONCE, Draws, SetDelays, scenarios_of
@@ -28,9 +30,11 @@ from denox.v1.simulator_pb2 import RunSamplesResponse
 _TOTALS = ("cost_usd", "generation_mwh", "nox_removed_tons", "nox_inlet_tons")
 _STOCK = Limit.Name(LIMIT_STOCK)
 _STARTS_AT_ONCE = 4_000_000  # samples times the outages of plants that share warehouses
+_PLANTS_AT_ONCE = 32  # whose results are held until they are added up
 
 # Each is a limit, its period if it has one, and whether each sample breaks it.
 Violations = Iterator[tuple[str, str, Flags]]
+_ScoredPlant = tuple[Commitment, Scored, Execution | None]
 
 
 class SampledPlan:
@@ -47,7 +51,7 @@ class SampledPlan:
                 outages += sum(len(plant.outages) for plant in plants if plant.module)
         self.samples_at_once = max(1, min(RUNS_AT_ONCE, _STARTS_AT_ONCE // outages))
 
-    def run(self, draws: Draws) -> RunSamplesResponse:
+    def run(self, draws: Draws, threads: Threads) -> RunSamplesResponse:
         """Plants are added up in their order, so a sample's figures are the same in any range."""
         reader, response = self._reader, RunSamplesResponse()
         totals = {name: np.zeros(draws.size) for name in _TOTALS}
@@ -55,7 +59,7 @@ class SampledPlan:
         fleet_use = np.zeros((draws.size, len(shared)))
         counts = np.array([r.period.first_day < reader.settings.horizon_days for r in shared], bool)
         failed, late = np.zeros(draws.size, bool), np.zeros((2, draws.size), bool)
-        for commitment, scored, execution in self._scored_plants(draws):
+        for commitment, scored, execution in self._scored_plants(draws, threads):
             plant = commitment.plant
             counts[[*map(commitment.can_recover, periods.limited(plant.fleet_periods))]] = False
             for name, total in totals.items():  # delays can leave a seasonal plant no hours at all
@@ -77,24 +81,32 @@ class SampledPlan:
         extend_column(response, "cost_usd", [totals["cost_usd"]])
         return response
 
-    def _scored_plants(self, draws: Draws) -> Iterator[tuple[Commitment, Scored, Execution | None]]:
+    def _scored_plants(self, draws: Draws, threads: Threads) -> Iterator[_ScoredPlant]:
         executions: dict[str, Execution] = {}  # a warehouse's plants get theirs all at once
-        for index, message in enumerate(self._fleet.plants):
-            check_running(self._deadline)
-            plant, setpoints = self._reader[index], setpoints_of(message)
-            commitment, planned = Commitment(plant), _own_plan(plant)
-            if not (supply := self._supplies.get(plant.name)):
-                scenarios = scenarios_of(plant, read_spreads(message, self._fleet.settings), draws)
-                batch = planned.repeated(draws.size)
-                yield commitment, commitment.score(batch, scenarios, [setpoints]), None
-                continue
-            if plant.name not in executions:
-                executions |= self._execute(supply, draws)
-            execution = executions.pop(plant.name)
-            as_planned = int(commitment.score(planned, None, [setpoints]).violations[0])
-            scored = execution.score(commitment, setpoints, as_planned)
-            scored.violations[:] |= (supply.is_short and not plant.module) << LIMIT_STOCK
-            yield commitment, scored, execution
+        plants = range(len(self._fleet.plants))
+        size = _PLANTS_AT_ONCE if threads.cores > 1 and not self._supplies else 1
+        for first in plants[::size]:
+            score = partial(self._scored_plant, draws, executions)
+            yield from threads.map(score, plants[first : first + size])
+
+    def _scored_plant(
+        self, draws: Draws, executions: dict[str, Execution], index: int
+    ) -> _ScoredPlant:
+        check_running(self._deadline)
+        message = self._fleet.plants[index]
+        plant, setpoints = self._reader[index], setpoints_of(message)
+        commitment, planned = Commitment(plant), _own_plan(plant)
+        if not (supply := self._supplies.get(plant.name)):
+            scenarios = scenarios_of(plant, read_spreads(message, self._fleet.settings), draws)
+            batch = planned.repeated(draws.size)
+            return commitment, commitment.score(batch, scenarios, [setpoints]), None
+        if plant.name not in executions:
+            executions |= self._execute(supply, draws)
+        execution = executions.pop(plant.name)
+        as_planned = int(commitment.score(planned, None, [setpoints]).violations[0])
+        scored = execution.score(commitment, setpoints, as_planned)
+        scored.violations[:] |= (supply.is_short and not plant.module) << LIMIT_STOCK
+        return commitment, scored, execution
 
     def _execute(self, supply: Supply, draws: Draws) -> dict[str, Execution]:
         names = [plant.name for plant in supply.plants]

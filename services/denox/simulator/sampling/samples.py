@@ -20,7 +20,9 @@ def run_samples(
     fleet, reader = request.fleet, PlantReader(request.fleet)
     if not request.batches:
         plan = SampledPlan(reader, deadline)
-        return joined(threads.map(plan.run, _ranges(request, plan.samples_at_once)))
+        ranges = _ranges(request, plan.samples_at_once)
+        for_plants = Threads(max(1, threads.cores // len(ranges)))  # the cores that ranges leave
+        return joined(threads.map(lambda draws: plan.run(draws, for_plants), ranges))
 
     def count(index: int) -> list[int]:
         spreads, batch = read_spreads(fleet.plants[index], fleet.settings), request.batches[index]
