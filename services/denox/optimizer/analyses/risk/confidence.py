@@ -4,6 +4,7 @@ The plain optimum gives the bound, and a heuristic finds a plan whose plants are
 samples then estimate the risk of both plans.
 """
 
+import copy
 import math
 from collections.abc import Sequence
 from contextlib import suppress
@@ -26,6 +27,7 @@ from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveProgress, SolveRequest, SolveResponse
 
 _PLAIN_SHARE = 0.3  # of the time limit, for the plain solve
+_PLAIN_GAP = 1e-3  # safety mostly costs several percent, so a tighter bound would tell no more
 
 
 class _BoundsOnly(SolveCallback):
@@ -50,16 +52,31 @@ def solve_for_confidence(
     request: SolveRequest, planner: Planner, backends: Backends
 ) -> SolveResponse:
     search = _SafeSearch(request, planner, backends)
-    listener = _BoundsOnly(backends.callback)
-    response = planner.solve(None, planner.deadline.share(_PLAIN_SHARE), listener)
-    if response.stop_reason == solve_pb2.STOP_REASON_TIME_LIMIT and not response.HasField("plan"):
-        earlier, response = response, planner.solve(None, None, listener)
+    response = _solve_plain(planner, backends, max(planner.gap, _PLAIN_GAP))
+    finished = response.stop_reason == solve_pb2.STOP_REASON_FINISHED
+    # The plain plan is worth its proof only if it may be the answer.
+    if finished and response.status == solve_pb2.STATUS_FEASIBLE and search.plain_may_be_safe():
+        earlier, response = response, _solve_plain(planner, backends, planner.gap)
         planner.count_work(response.statistics, earlier.statistics)
     response.confidence.confidence_pct = request.options.confidence_pct
     response.confidence.plain_status = response.status
     if response.HasField("plan"):
         search.make_safe(response)
         planner.count_work(response.statistics, backends.take_statistics())
+    return response
+
+
+def _solve_plain(planner: Planner, backends: Backends, gap: float) -> SolveResponse:
+    """The status is OPTIMAL only within the planner's own gap. The plans go to its pool."""
+    rough, listener, problem = copy.copy(planner), _BoundsOnly(backends.callback), planner.problem()
+    if problem.is_coupled and problem.is_least_cost:
+        rough.gap = gap
+    response = rough.solve(None, planner.deadline.share(_PLAIN_SHARE), listener)
+    if response.stop_reason == solve_pb2.STOP_REASON_TIME_LIMIT and not response.HasField("plan"):
+        earlier, response = response, rough.solve(None, None, listener)
+        planner.count_work(response.statistics, earlier.statistics)
+    if rough.gap > planner.gap and response.gap > planner.gap:
+        response.status = solve_pb2.STATUS_FEASIBLE
     return response
 
 
@@ -74,6 +91,14 @@ class _SafeSearch:
         self._pricing = SafePricing(request.fleet, self._test, backends, self._stop)
         self._check = PlanCheck(request.fleet, self._test, backends, self._stop)
 
+    def plain_may_be_safe(self) -> bool:
+        """False if a short run rules out the planner's latest plan, or if the time is up."""
+        plain, pool = self._planner.latest_plan, self._planner.pool
+        with suppress(TimeoutError):
+            self._pricing.offer({at: [c.schedule for c in pool.of(at)] for at in range(len(plain))})
+            return not self._pricing.is_clearly_unsafe(plain)
+        return False
+
     def make_safe(self, response: SolveResponse) -> None:
         """Replace the response's plain plan by a safe one, or by none. The bound stays."""
         problem, plain, confidence = self._problem, self._planner.latest_plan, response.confidence
@@ -83,8 +108,8 @@ class _SafeSearch:
         bound = problem.in_own_units(response.bound) if response.HasField("bound") else -math.inf
         stages, finished = [self._stage(problem, bound)], False
         with suppress(TimeoutError), reporting(self._backends.callback, stages, self._simulate):
-            confidence.plain_risk.CopyFrom(self._check.risk(plain))
             self._search(stages, plain)
+            confidence.plain_risk.CopyFrom(self._check.risk(plain))
             finished = True
         if self._backends.callback.stopped() and not finished:
             response.stop_reason = solve_pb2.STOP_REASON_CANCELLED
@@ -101,12 +126,9 @@ class _SafeSearch:
 
     def _search(self, stages: list[SolveState], plain: Sequence[Column]) -> None:
         first = stages[0]
-        if not self._check.failing(plain):
+        if self.plain_may_be_safe() and not self._check.failing(plain):
             first.offer(plain)
             return
-        pool = self._planner.pool
-        met = {at: [column.schedule for column in pool.of(at)] for at in range(len(plain))}
-        self._pricing.offer(met)
         SafeMaster(first, self._pricing, self._backends.solver, self._check.failing).run()
         if first.plan and not first.problem.is_least_cost:
             cheapest = self._stage(first.problem.cheapest_as_good_as(first.value), -math.inf)

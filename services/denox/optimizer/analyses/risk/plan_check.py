@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 from denox.api.convert.tail import planned_outages
+from denox.model.planning.schedules import Schedule
 from denox.optimizer.analyses.risk.assessment import risk_of
 from denox.optimizer.analyses.risk.safe_pricing import Take
 from denox.optimizer.analyses.risk.sequential_test import (
     CHECK_SERIES,
     SEARCH_SERIES,
+    Candidate,
     SequentialTest,
 )
 from denox.optimizer.backends.backends import Backends
@@ -28,21 +30,28 @@ class PlanCheck:
         self, fleet: Fleet, test: SequentialTest, backends: Backends, stop: Deadline
     ) -> None:
         self._fleet, self._test, self._backends, self._stop = fleet, test, backends, stop
+        self._passed_alone: dict[tuple[int, Schedule], bool] = {}
         self._risks: dict[tuple[object, ...], PlanRisk] = {}
 
     def risk(self, plan: Sequence[Column]) -> PlanRisk:
         """On the scenarios of the final check."""
         return self._run(plan, CHECK_SERIES, self._test.samples)
 
-    def failing(self, plan: Sequence[Column]) -> dict[int, Take | None]:
+    def failing(
+        self, plan: Sequence[Column], borderline: Sequence[int] = ()
+    ) -> dict[int, Take | None]:
         """The plants whose schedules are not safe, each with the shared set most to blame, if any.
 
         The search tests each schedule alone, and so misses late sets of a shared warehouse. A plan
         with those is first run on the search's scenarios, so that the final ones stay fresh.
+        In any other plan a plant fares as it does alone, so the `borderline` plants are first run
+        alone, and a failure among them costs no run of the whole fleet.
         """
         runs = [(CHECK_SERIES, self._test.samples)]
         if any(len(column.moves) for column in plan):
             runs[:0] = (SEARCH_SERIES, _SHORT_RUN), (SEARCH_SERIES, self._test.samples)
+        elif alone := self._failing_alone(plan, borderline):
+            return dict.fromkeys(alone)
         for series, samples in runs:
             risk = self._run(plan, series, samples)
             if failing := {
@@ -52,6 +61,14 @@ class PlanCheck:
             }:
                 return failing
         return {}
+
+    def _failing_alone(self, plan: Sequence[Column], plants: Sequence[int]) -> list[int]:
+        test, passed = self._test, self._passed_alone
+        new = [Candidate(at, plan[at]) for at in plants if (at, plan[at].schedule) not in passed]
+        counts = test.count_failures(new, CHECK_SERIES, 0, test.samples, self._stop)
+        for each, failures in zip(new, counts, strict=True):
+            passed[each.plant, each.column.schedule] = bool(test.is_safe(failures, test.samples))
+        return [at for at in plants if not passed[at, plan[at].schedule]]
 
     def _latest_take(self, plant: Plant, risk: PlanRisk) -> Take | None:
         """The take from a shared warehouse that is most often cancelled, or else delayed."""

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice
 
 from denox.api.convert.fleets import with_plants
@@ -46,17 +47,64 @@ class SafePricing:
         self._margins: dict[int, float] = {}
         self._let_down = Counter[tuple[int, Take]]()  # how often each plant failed over each take
 
+    @contextmanager
+    def keeping_back(self, seconds: float) -> Iterator[None]:
+        """Stop the searches within this block so long before the deadline."""
+        stop = self._stop
+        self._stop = Deadline(stop.at - seconds, stop.cancelled)
+        try:
+            yield
+        finally:
+            self._stop = stop
+
     def safe(self) -> list[list[Column]]:
+        return self._columns(lambda candidate: bool(candidate.safe))
+
+    def promising(self) -> list[list[Column]]:
+        """The safe columns, and those that a short run has left undecided."""
+        return self._columns(self._test.may_be_safe)
+
+    def _columns(self, is_wanted: Callable[[Candidate], bool]) -> list[list[Column]]:
         return [
-            [column for candidate, some in known.values() if candidate.safe for column in some]
+            [
+                column
+                for candidate, some in known.values()
+                if is_wanted(candidate)
+                for column in some
+            ]
             for known in self._known
         ]
 
-    def reject(self, plant: int, column: Column) -> None:
+    def is_clearly_unsafe(self, plan: Sequence[Column]) -> bool:
+        """Whether a short run rules out one of the plan's schedules."""
+        queues = {plant: [candidate] for plant, candidate in self._candidates_in(plan).items()}
+        self._test.screen(queues, self._stop)
+        return bool(self.unsafe_in(plan))
+
+    def confirm(self, plan: Sequence[Column]) -> bool:
+        """Finish the tests of the plan's schedules. Returns whether all are safe."""
+        chosen = self._candidates_in(plan)
+        self._test.decide({plant: [each] for plant, each in chosen.items()}, self._stop)
+        return not self.unsafe_in(plan)
+
+    def unsafe_in(self, plan: Sequence[Column]) -> list[int]:
+        return [plant for plant, each in self._candidates_in(plan).items() if each.safe is False]
+
+    def borderline(self, plan: Sequence[Column]) -> list[int]:
+        """The plants whose schedules needed the full sample, and so may well fail on another."""
+        chosen = self._candidates_in(plan)
+        return [plant for plant, each in chosen.items() if each.samples == self._test.samples]
+
+    def reject(self, plant: int, column: Column, take: Take | None, prices: PriceList) -> None:
+        """A schedule has failed the check, because of a late set if `take` is given."""
         if candidate := self._candidate(plant, column.schedule):
             candidate.safe = False
+            if not take:
+                self._test.reject(candidate)
+        if take:
+            self._reject_alike(plant, take, prices)
 
-    def reject_alike(self, plant: int, take: Take, prices: PriceList) -> None:
+    def _reject_alike(self, plant: int, take: Take, prices: PriceList) -> None:
         """A schedule failed because this set comes late: reject the best others that need it.
 
         No test of one plant can see that, and there may be thousands of them. So the number that
@@ -98,19 +146,44 @@ class SafePricing:
             for wary in wary_of_sets(self._fleet):
                 self._bisect(wary, prices, _FIRST_BISECTIONS)
             self._margins = self._bisect(self._fleet, prices, _FIRST_BISECTIONS)
-        self.decide(prices, 1)
 
-    def local_search(self, prices: PriceList) -> None:
-        """Try the neighbours of the best safe and nearly safe schedules, until none is new."""
+    def find_any_safe(self, prices: PriceList) -> None:
+        """Find a safe schedule for each plant with few samples, though it may not be the best."""
+        queues = self._queues(prices)
+        likely = {at: [*filter(self._test.looks_safe, queue)] for at, queue in queues.items()}
+        self._test.decide_clear_cases(likely, self._stop)
+        self._test.decide(
+            {at: sorted(likely[at], key=_failure_rate) for at in self._lacking()}, self._stop
+        )
+        self.local_search(prices, self._lacking())
+        self.settle(prices, self._lacking())
+
+    def _lacking(self) -> list[int]:
+        return [plant for plant, safe in enumerate(self.safe()) if not safe]
+
+    def local_search(self, prices: PriceList, plants: Sequence[int] | None = None) -> list[int]:
+        """Try the neighbours of the best safe and nearly safe schedules, until none is new.
+
+        It makes only short runs. Returns the plants that had new neighbours.
+        """
+        moved: set[int] = set()
         for _ in range(_MAX_STEPS):
-            queues = self.decide(prices, 1)
-            self._test.screen(queues, self._stop, _SAFE_SEEDS)
-            seeds = {(c.plant, c.column.schedule) for q in queues.values() for c in _seeds(q)}
-            if seeds <= self._expanded:
-                return
+            self._test.screen(queues := self._queues(prices, plants), self._stop, _SAFE_SEEDS)
+            seeds = {(c.plant, c.column.schedule) for q in queues.values() for c in self._seeds(q)}
+            if not (plants := sorted({plant for plant, _ in seeds - self._expanded})):
+                break
+            moved.update(plants)
             self.expand(seeds)
-            self._continue(self._fleet, sorted(seeds), prices)
-        self.decide(prices, 1)
+            self._continue(self._fleet, sorted(s for s in seeds if s[0] in plants), prices)
+        return sorted(moved)
+
+    def settle(self, prices: PriceList, plants: Sequence[int] | None = None) -> None:
+        """Decide each plant's best candidates, and search on wherever that changes the seeds."""
+        for _ in range(_MAX_STEPS):
+            self.decide(prices, plants)
+            if not (plants := self.local_search(prices, plants)):
+                return
+        self.decide(prices, plants)
 
     def expand(self, seeds: Iterable[tuple[int, Schedule]]) -> None:
         """Offer the neighbours of these schedules, each of which comes with its plant."""
@@ -118,11 +191,27 @@ class SafePricing:
             self.offer({plant: neighbours(self._plants[plant], schedule)})
             self._expanded.add((plant, schedule))
 
-    def decide(self, prices: PriceList, wanted: int) -> dict[int, list[Candidate]]:
-        """Find each plant's `wanted` best safe candidates. Returns all, by rising value."""
-        queues = {plant: self._queue(plant, prices) for plant in range(len(self._plants))}
-        self._test.decide(queues, self._stop, wanted)
-        return queues
+    def screen(self, prices: PriceList, wanted: int) -> None:
+        """Make short runs until `wanted` of each plant's best candidates look safe."""
+        self._test.screen(self._queues(prices), self._stop, wanted)
+
+    def decide(self, prices: PriceList, plants: Iterable[int] | None = None) -> None:
+        """Find the best safe candidate of each of these plants, or of all."""
+        self._test.decide(self._queues(prices, plants), self._stop)
+
+    def _queues(
+        self, prices: PriceList, plants: Iterable[int] | None = None
+    ) -> dict[int, list[Candidate]]:
+        plants = range(len(self._plants)) if plants is None else plants
+        return {plant: self._queue(plant, prices) for plant in plants}
+
+    def _seeds(self, queue: Sequence[Candidate]) -> list[Candidate]:
+        """The best that look safe, and of those better than any of them, the least unsafe."""
+        places = (at for at, candidate in enumerate(queue) if self._test.looks_safe(candidate))
+        safe = list(islice(places, _SAFE_SEEDS))
+        better = queue[: safe[0]] if safe else queue
+        nearest = sorted(better, key=_failure_rate)
+        return [queue[at] for at in safe] + nearest[:_UNSAFE_SEEDS]
 
     def _queue(self, plant: int, prices: PriceList) -> list[Candidate]:
         """The plant's candidates by rising value, each with the best of its tails."""
@@ -144,16 +233,20 @@ class SafePricing:
             middles = {plant: sum(interval) / 2 for plant, interval in intervals.items()}
             found = self._search(fleet, middles, prices)
             tops = {at: top for at, s in found.items() if s and (top := self._candidate(at, s[0]))}
-            self._test.decide({plant: [top] for plant, top in tops.items()}, self._stop)
+            self._test.screen({plant: [top] for plant, top in tops.items()}, self._stop)
             for plant, middle in middles.items():
                 # The margin is the new upper end if it gave a safe schedule, or none at all.
-                intervals[plant][plant not in tops or bool(tops[plant].safe)] = middle
+                intervals[plant][plant not in tops or self._test.looks_safe(tops[plant])] = middle
         return {plant: interval[1] for plant, interval in intervals.items()}
 
     def _candidate(self, plant: int, schedule: Schedule) -> Candidate | None:
         """None if no schedule that begins so is known to be feasible with no uncertainty."""
         entry = self._known[plant].get(in_horizon(self._plants[plant], schedule))
         return entry[0] if entry else None
+
+    def _candidates_in(self, plan: Sequence[Column]) -> dict[int, Candidate]:
+        found = (self._candidate(plant, column.schedule) for plant, column in enumerate(plan))
+        return {candidate.plant: candidate for candidate in found if candidate}
 
     def _continue(
         self, fleet: Fleet, begun: Iterable[tuple[int, Schedule]], prices: PriceList
@@ -201,9 +294,5 @@ class SafePricing:
         return {at: [c.schedule for c in r.columns] for at, r in zip(plants, results, strict=True)}
 
 
-def _seeds(queue: Sequence[Candidate]) -> list[Candidate]:
-    """The best that may be safe, and of those better than any safe one, the least unsafe."""
-    safe = [candidate for candidate in queue if candidate.safe is not False][:_SAFE_SEEDS]
-    better = queue[: next((at for at, candidate in enumerate(queue) if candidate.safe), len(queue))]
-    nearest = sorted(better, key=lambda c: c.failures / (c.samples or math.inf))
-    return safe + nearest[:_UNSAFE_SEEDS]
+def _failure_rate(candidate: Candidate) -> float:
+    return candidate.failures / (candidate.samples or math.inf)
