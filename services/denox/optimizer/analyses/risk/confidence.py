@@ -109,6 +109,7 @@ class _SafeSearch:
         stages, finished = [self._stage(problem, bound)], False
         with suppress(TimeoutError), reporting(self._backends.callback, stages, self._simulate):
             self._search(stages, plain)
+            finished = not stages[-1].plan  # a stop from here on must not hide the unsafe plants
             confidence.plain_risk.CopyFrom(self._check.risk(plain))
             finished = True
         if self._backends.callback.stopped() and not finished:

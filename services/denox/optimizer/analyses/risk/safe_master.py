@@ -43,6 +43,8 @@ class SafeMaster:
         """Offer plans to the state as they pass the check. Raises TimeoutError if stopped."""
         pricing, prices = self._pricing, PriceList(self._problem.objective)
         self._first_plan(prices)
+        if not pricing.serve_every_plant(prices):
+            return  # better schedules for the other plants would still make no plan
         try:
             with pricing.keeping_back(_CHECKS_KEPT_BACK * self._check_seconds):
                 self._improve_plan(prices)

@@ -155,8 +155,13 @@ class SafePricing:
         self._test.decide(
             {at: sorted(likely[at], key=_failure_rate) for at in self._lacking()}, self._stop
         )
+        self.serve_every_plant(prices)
+
+    def serve_every_plant(self, prices: PriceList) -> bool:
+        """Search on for the plants with no safe schedule. Returns whether all then have one."""
         self.local_search(prices, self._lacking())
         self.settle(prices, self._lacking())
+        return not self._lacking()
 
     def _lacking(self) -> list[int]:
         return [plant for plant, safe in enumerate(self.safe()) if not safe]
