@@ -15,6 +15,7 @@ from denox.optimizer.mip.task import TOLERANCE
 from denox.rpc.deadline import Deadline
 
 _Verdict = highspy.HighsModelStatus
+_PRIMAL = 4
 _SLICE_SECONDS = 0.25  # between checks of whether a solve is cancelled
 _OPTIONS: dict[str, bool | int | float | str] = {
     "output_flag": False,
@@ -65,8 +66,12 @@ class Simplex:
         highs.changeColsBounds(len(changed), changed, np.zeros(len(changed)), uppers[changed])
         self._costs, self._uppers = costs.copy(), uppers.copy()
         if (verdict := self._run(deadline)) not in (_Verdict.kOptimal, _Verdict.kInfeasible):
-            highs.clearSolver()  # the old basis may be ill-conditioned
+            # The old basis may be ill-conditioned, or the dual simplex may be unable to confirm
+            # that the LP is infeasible.
+            highs.clearSolver()
+            highs.setOptionValue("simplex_strategy", _PRIMAL)
             verdict = self._run(deadline)
+            highs.setOptionValue("simplex_strategy", _OPTIONS["simplex_strategy"])
         if verdict == _Verdict.kInfeasible:
             return Solution(Status.INFEASIBLE, bound=math.inf)
         if verdict != _Verdict.kOptimal:
