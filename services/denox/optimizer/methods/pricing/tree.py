@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Generator, Iterator
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 from denox.optimizer.backends.backends import Backends
@@ -15,9 +15,12 @@ from denox.optimizer.methods.pricing.column_enumeration import closing_steps
 from denox.optimizer.methods.pricing.column_generation import generate_columns
 from denox.optimizer.methods.pricing.coordinate_descent import descend
 from denox.optimizer.methods.pricing.diving import dive, keep_own_outages
+from denox.optimizer.methods.pricing.feasibility import settle_feasibility
 from denox.optimizer.methods.pricing.fix_and_optimise import fix_and_optimise
 from denox.optimizer.methods.pricing.node import Node
 from denox.optimizer.methods.pricing.warm_up import warm_up
+
+STEPS_FOR_A_FIRST_PLAN = 6  # of column enumeration, before the search for one sets cost aside
 
 
 class _Open(NamedTuple):
@@ -86,5 +89,9 @@ def _explore(
     if stock_root and branches and priced.duals.with_objective:
         descend(node, priced.duals)
         yield
-    yield from closing_steps(node, priced, can_branch=bool(branches))
+    steps = closing_steps(node, priced, can_branch=bool(branches))
+    if is_root:
+        yield from islice(steps, STEPS_FOR_A_FIRST_PLAN)
+        yield from settle_feasibility(node, priced, explore)
+    yield from steps
     return () if node.done else branches, priced.duals if priced.duals.with_objective else None
