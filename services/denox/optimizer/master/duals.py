@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from denox.model.arrays import Floats
-from denox.optimizer.core.columns import Column, LinkPrices, values_of
+from denox.optimizer.core.columns import Charges, Column, LinkPrices, values_of
 from denox.optimizer.core.problem import FleetProblem
 
 
@@ -33,6 +33,13 @@ class Duals(NamedTuple):
 
     def links(self, problem: FleetProblem) -> LinkPrices:
         return LinkPrices(self.outages.tolist(), problem.stock.priced(self.stock))
+
+    def charges(self, problem: FleetProblem, plant: int) -> Charges:
+        if not (warehouse := problem.stock.warehouse_of(plant)):
+            return Charges(self.outages.tolist())
+        return Charges(
+            self.outages.tolist(), warehouse.limits.with_values(self.stock[warehouse.rows])
+        )
 
     def values(self, problem: FleetProblem, columns: Sequence[Sequence[Column]]) -> list[Floats]:
         """The value of each column of each plant."""

@@ -15,6 +15,7 @@ from denox.optimizer.methods.pricing.node import Node
 
 _COLUMNS_PER_SEARCH, _COLUMNS_WITH_LINKS = 6, 20
 _MOST_ROUNDINGS = 64  # how many roundings of each LP solution are offered as plans
+_WIDEST_GAP = 5e-3  # however wide a gap is wanted, poorer duals than this make plans hard to find
 _FIRST_BOX = 4e-3  # the box's half-width, relative to a plant's share of the objective
 
 
@@ -163,4 +164,4 @@ def _needs_higher_level(node: Node, priced: PricingResult, relaxation: Relaxatio
 
 def _negligible(node: Node, relaxation: Relaxation) -> float:
     """A distance between the bound and the LP's value that is not worth another round."""
-    return node.state.wanted_gap * abs(relaxation.value) / 10
+    return min(node.state.wanted_gap, _WIDEST_GAP) * abs(relaxation.value) / 10

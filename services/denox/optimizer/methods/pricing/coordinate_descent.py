@@ -41,7 +41,9 @@ def _sweep(node: Node, duals: Duals, plan: PartialPlan) -> bool:
             plant = each.plants[step]
             others = [column for at in each.plants if at != plant and (column := plan[at])]
             limits[plant] = each.limits.with_values(each.spare(others))
-        _replan(node.trial(limits=limits), duals, plan, [*limits, *(() if step else apart)])
+        _replan(
+            node.heuristic().trial(limits=limits), duals, plan, [*limits, *(() if step else apart)]
+        )
         if all(plan):
             node.state.offer([column for column in plan if column])
     return any(old is not new for old, new in zip(before, plan, strict=True))

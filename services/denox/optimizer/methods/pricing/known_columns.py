@@ -10,7 +10,7 @@ from denox.optimizer.master.duals import Duals
 from denox.optimizer.master.master import Master
 from denox.optimizer.methods.pricing.node import Node
 
-TABU_STEPS = 1_500
+TABU_STEPS, _USUAL_ROWS = 1_500, 50  # a step takes longer with more rows, so then there are fewer
 # The core is each plant's best column, and so many more of the lowest reduced cost. Good plans of a
 # large fleet use few others, and a search among all of them loses its way.
 CORE_COLUMNS, _CORE_NODES = 300, 200
@@ -19,7 +19,10 @@ CORE_COLUMNS, _CORE_NODES = 300, 200
 def find_plans(node: Node, duals: Duals, columns: Sequence[Sequence[Column]]) -> None:
     """Offer what a tabu search finds, and then a short branch-and-bound on the core."""
     state, solver, count = node.state, node.backends.solver, sum(map(len, columns))
-    steps = min(TABU_STEPS, count * (1 if node.decisions else 3))
+    rows = len(duals.rows) + len(duals.outages) + len(duals.stock)
+    steps = min(
+        TABU_STEPS * _USUAL_ROWS // max(_USUAL_ROWS, rows), count * (1 if node.decisions else 3)
+    )
     Master(columns, state, solver).tabu_search(duals, steps)
     size = len(columns) + CORE_COLUMNS
     if count <= 2 * size or node.done:

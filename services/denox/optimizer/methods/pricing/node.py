@@ -102,13 +102,7 @@ class Node:
         self, duals: Duals, plants: Iterable[int]
     ) -> dict[int, tuple[Column | None, float]]:
         """For each of these plants, its known column of lowest value, and that value."""
-        prices, links = duals.prices(self.problem), duals.links(self.problem)
-        best: dict[int, tuple[Column | None, float]] = {}
-        for plant in plants:
-            columns, module = self._columns_of(plant), self.problem.fleet.plants[plant].module
-            values = values_of(columns, prices, links.charges(module))
-            best[plant] = (columns[values.argmin()], values.min()) if columns else (None, math.inf)
-        return best
+        return {plant: self._best_of(self._columns_of(plant), duals, plant) for plant in plants}
 
     def cached_bounds(self, duals: Duals) -> Floats:
         """Each plant's bound from earlier searches. It ignores outage prices, which only add."""
@@ -144,12 +138,9 @@ class Node:
             )
             for plant, cutoff in cutoffs.items()
         ]
-        if self._is_heuristic:
-            for search, (column, _) in zip(
-                searches, self.best_columns(duals, cutoffs).values(), strict=True
-            ):
-                if column:
-                    search.near_setpoint = column.schedule.setpoint
+        for search in searches if self._is_heuristic else ():
+            if column := self._best_of(self.pool.of(search.plant), duals, search.plant)[0]:
+                search.near_setpoint = column.schedule.setpoint
         answers = self.backends.search_columns(
             self.problem.fleet,
             searches,
@@ -165,6 +156,15 @@ class Node:
         results = dict(zip(cutoffs, answers, strict=True))
         grown = [self.pool.add(plant, result.columns) for plant, result in results.items()]
         return results, any(grown)
+
+    def _best_of(
+        self, columns: Sequence[Column], duals: Duals, plant: int
+    ) -> tuple[Column | None, float]:
+        if not columns:
+            return None, math.inf
+        problem = self.problem
+        values = values_of(columns, duals.prices(problem), duals.charges(problem, plant))
+        return columns[values.argmin()], values.min()
 
     def _columns_of(self, plant: int) -> list[Column]:
         columns, verdicts = self.pool.of(plant), self._verdicts[plant]

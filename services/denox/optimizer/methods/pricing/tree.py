@@ -72,7 +72,8 @@ def _explore(
     pooled_root = is_root and node.problem.pooled_outages
     if pooled_root:
         fix_and_optimise(node, keep_own_outages(node))
-    stock_root = is_root and node.problem.stock.row_count
+    # The descent keeps to no other rows, and with any its plans seldom do.
+    stock_root = is_root and node.problem.stock.row_count and not len(node.problem.rows)
     if stock_root:
         descend(node, Duals.zero(node.problem))
         yield
