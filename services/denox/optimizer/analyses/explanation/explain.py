@@ -8,7 +8,6 @@ from denox.optimizer.analyses.explanation.removal import removal_steps
 from denox.optimizer.analyses.explanation.stock import stock_reasons
 from denox.optimizer.analyses.explanation.work import work_reasons
 from denox.optimizer.backends.backends import Backends
-from denox.optimizer.backends.statistics import add_statistics
 from denox.optimizer.solve.planner import Planner
 from denox.v1 import solve_pb2
 from denox.v1.explanation_pb2 import ExplainRequest, ExplainResponse
@@ -24,10 +23,7 @@ def explain(request: ExplainRequest, backends: Backends) -> ExplainResponse:
     usual_gap, deadline = planner.gap, planner.deadline
     if not (request.options.HasField("gap") or planner.problem().is_coupled):
         planner.gap = 0.0  # one layer may be worth less than the usual gap on a whole fleet
-    best = planner.solve(deadline=deadline.share(1 / 2))
-    if best.status == solve_pb2.STATUS_NO_PLAN and not deadline.expired:
-        earlier, best = best.statistics, planner.solve()
-        add_statistics(best.statistics, earlier)
+    best = planner.solve(deadline=deadline.share(1 / 2), until_plan=True)
     if best.status == solve_pb2.STATUS_INFEASIBLE:
         add_diagnosis(planner, best)
     response = ExplainResponse(
