@@ -89,7 +89,7 @@ def test_a_bound_of_nothing_is_called_useless(fleet, response):
     response.stop_reason = solve_pb2.STOP_REASON_SOLVER_LIMIT
     report = lines(report_text(fleet, response))
     assert "Bound no useful bound yet" in report
-    assert "Stopped at the solver's limit on seconds or nodes" in report
+    assert "Stopped at the solver's limit on seconds or nodes, or where it failed" in report
 
 
 def test_the_effort_is_shown_service_by_service(fleet, response):

@@ -37,7 +37,9 @@ _WORDINGS = {  # for the objectives other than cost
 _STOPS = {
     solve_pb2.STOP_REASON_TIME_LIMIT: "at the time limit",
     solve_pb2.STOP_REASON_SEARCH_LIMIT: "at the search's memory limit",
-    solve_pb2.STOP_REASON_SOLVER_LIMIT: "at the solver's limit on seconds or nodes",
+    solve_pb2.STOP_REASON_SOLVER_LIMIT: (
+        "at the solver's limit on seconds or nodes, or where it failed"
+    ),
     solve_pb2.STOP_REASON_CANCELLED: "on request",
 }
 
