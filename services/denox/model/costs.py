@@ -86,10 +86,7 @@ def rates_by_term(plant: Plant, segment: Segment) -> list[Rates]:
 
 
 def rates_by_segment(plant: Plant, segments: Sequence[Segment]) -> list[list[Rates]]:
-    """`rates_by_term` of each segment. Most differ only in their first day, and share a list."""
-    examples = {segment[1:]: segment for segment in segments}
-    rates = {conditions: rates_by_term(plant, each) for conditions, each in examples.items()}
-    return [rates[segment[1:]] for segment in segments]
+    return [rates_by_term(plant, segment) for segment in segments]
 
 
 def total_rates(plant: Plant, segment: Segment) -> Rates:

@@ -164,7 +164,7 @@ class Node:
             return None, math.inf
         problem = self.problem
         values = values_of(columns, duals.prices(problem), duals.charges(problem, plant))
-        return columns[values.argmin()], values.min()
+        return columns[int(values.argmin())], values.min()
 
     def _columns_of(self, plant: int) -> list[Column]:
         columns, verdicts = self.pool.of(plant), self._verdicts[plant]
