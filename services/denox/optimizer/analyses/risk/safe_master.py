@@ -94,6 +94,7 @@ class SafeMaster:
     def _search_widely(self, prices: PriceList) -> None:
         self._pricing.bisect_margins(prices)
         self._pricing.local_search(prices)
+        self._pricing.find_any_safe(prices)  # a search that is stopped chooses among the safe ones
 
     def _generate(
         self, prices: PriceList, search: Callable[[PriceList], None], until_a_plan: bool = False
