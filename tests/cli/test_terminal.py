@@ -4,6 +4,7 @@ import json
 import re
 import signal
 import subprocess
+import time
 from contextlib import suppress
 
 import psutil
@@ -29,6 +30,9 @@ def frozen_cbc(process):
             with suppress(psutil.Error):
                 if child.name() == "cbc":
                     child.suspend()
+                    # One that was already exiting never stops.
+                    while is_alive(child) and child.status() != psutil.STATUS_STOPPED:
+                        time.sleep(0.001)
                     return is_alive(child) and child
         return None
 

@@ -28,7 +28,7 @@ from denox.v1.fleet_pb2 import Fleet
 from denox.v1.plan_pb2 import Plan
 from denox.v1.solve_pb2 import SolveOptions, SolveResponse, Statistics
 
-_OVERTIME_SECONDS = 1.0  # by which the work after the last search may overrun the time limit
+_OVERTIME_SECONDS = 0.5  # by which the work after the last search may overrun the time limit
 # That work, as a multiple of one simulation: the last plan is simulated and scored, and the plants
 # that were not searched are bounded.
 _CLOSING_SIMULATIONS = 1.5
