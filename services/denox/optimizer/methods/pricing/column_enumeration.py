@@ -22,7 +22,7 @@ EFFORTS = ((500, 1), (3_000, 2), (10_000, 3))
 _FIRST_SHARE_OF_GAP, _WIDENING = 1 / 8, 3.0  # of the window of reduced costs that is enumerated
 # For a master with many rows that is no knapsack: the MIP solver is slow on long lists.
 _SHORT_LIST = (30, 3)
-NODES_PER_STEP, _FEW_STEPS = 100, 2
+NODES_PER_STEP, _FEW_STEPS, _MOST_STEPS, _COLUMNS_PER_STEP = 100, 2, 15, 400
 FEW_NODES = 300  # for the MIP solver, where it need not finish its proof
 
 
@@ -116,11 +116,13 @@ def _solve_master(
     if problem.is_knapsack:
         if duals.with_objective:
             find_plans(node, duals, columns)
+        # A better plan narrows the window, which saves more the longer the lists already are.
+        most_steps = min(_MOST_STEPS, _FEW_STEPS + sum(map(len, columns)) // _COLUMNS_PER_STEP)
         for step, bound in enumerate(() if node.done else master.branch(duals, NODES_PER_STEP), 1):
             node.raise_bound(min(bound, of_others))
             yield
             # Unless these columns are enough for a proof, a wider window has more to gain.
-            if node.done or (can_branch and step >= _FEW_STEPS and not state.can_prune(of_others)):
+            if node.done or (can_branch and step >= most_steps and not state.can_prune(of_others)):
                 return
         return
     if not (node.done or state.can_prune(of_others)):
